@@ -1,0 +1,34 @@
+"""Rhombot's public API for shapes, algorithms and traces. Nothing here needs Blender.
+
+The paper's definitions are in `rhombot.core.vocabulary`, vector figures in `rhombot.core.drawing`.
+"""
+
+from .algorithms import ICICLE, LINE, PARALLELOGRAM, PYRAMID
+from .automaton import Algorithm, Next, View, state
+from .configuration import Configuration
+from .distance import diameter
+from .errors import InputError, InputWarning, RhombotError
+from .formats import read_shape, read_trace, write_shape
+from .formats.trace_file import write_trace
+from .generators import generate
+from .lattice import (
+    DE, DIRECTIONS, DNW, DSW, NE, NW, PICKUP, PLACE, SE, SW, TERMINATE, UNE, USE, UW,
+    Action, N, Node, S, neighbour, to_world,
+)
+from .loader import load_algorithm
+from .settings import Settings
+from .simulator import ModelViolation, simulate
+from .summary import summarise
+from .trace import Fault, Trace
+from .vocabulary import is_icicle
+
+__all__ = [  # noqa: RUF022  Grouped by topic.
+    "Configuration", "Node", "generate", "read_shape", "write_shape",
+    "diameter", "is_icicle", "neighbour", "to_world",
+    "simulate", "summarise", "Trace", "Fault", "read_trace", "write_trace",
+    "Algorithm", "View", "Next", "state", "load_algorithm",
+    "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID",
+    "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE",
+    "UNE", "UW", "USE", "N", "NW", "SW", "S", "SE", "NE", "DNW", "DSW", "DE",
+    "Settings", "RhombotError", "InputError", "InputWarning", "ModelViolation",
+]  # fmt: skip

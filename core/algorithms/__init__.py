@@ -1,0 +1,18 @@
+"""The built-in algorithms, by name. A name never loads code; see `core.loader` for that."""
+
+from ..automaton import Algorithm
+from ..errors import unknown
+from .icicle import ICICLE
+from .line import LINE
+from .parallelogram import PARALLELOGRAM
+from .pyramid import PYRAMID
+
+ALGORITHMS = {algorithm.name: algorithm for algorithm in (ICICLE, PARALLELOGRAM, LINE, PYRAMID)}
+
+
+def get_algorithm(algorithm: str | Algorithm) -> Algorithm:
+    if isinstance(algorithm, Algorithm):
+        return algorithm
+    if algorithm not in ALGORITHMS:
+        raise unknown("algorithm", algorithm, ALGORITHMS)
+    return ALGORITHMS[algorithm]

@@ -1,0 +1,33 @@
+"""A straight line, by way of the icicle: all tiles join the tower at its south-east corner."""
+
+from ..automaton import Algorithm, Next, View, state
+from ..lattice import DIRECTIONS, DSW, NW, PLACE, TERMINATE, N, neighbour
+from ..vocabulary import Tiles
+from .icicle import ICICLE
+from .supply import take_tile, to_corner
+
+
+@state("line")
+def at_corner(view: View) -> Next:
+    return extend() if view.first(N, NW) else TERMINATE
+
+
+@state("line")
+def extend(view: View) -> Next:
+    if view.here:
+        return DSW, extend()
+    return PLACE, to_corner(take_tile(at_corner(), at_corner()))
+
+
+def is_line(tiles: Tiles) -> bool:
+    """Whether the tiles form one straight line without gaps."""
+    return any(sum(neighbour(node, d) not in tiles for node in tiles) == 1 for d in DIRECTIONS)
+
+
+LINE = Algorithm(
+    "line",
+    to_corner(at_corner()),
+    goal=is_line,
+    after=ICICLE,
+    description="One straight line, built from the icicle",
+)

@@ -1,0 +1,36 @@
+"""The paper's 2D algorithm: one layer of tiles becomes a parallelogram."""
+
+from ..automaton import Algorithm, Next, View, state
+from ..errors import InputError
+from ..lattice import NW, SW, TERMINATE, N
+from ..vocabulary import Tiles, is_parallelogram, layers
+from .build_par import BUILD_PAR, Exits, build_par
+
+
+@state("search")
+def search(view: View) -> Next:
+    if direction := view.first(NW, SW, N):
+        return direction, search()
+    return build_par(Exits(search(), finished()))
+
+
+@state(BUILD_PAR)
+def finished(view: View) -> Next:
+    return TERMINATE
+
+
+def _one_layer(tiles: Tiles) -> None:
+    if (count := len(layers(tiles))) > 1:
+        raise InputError(
+            f"the parallelogram algorithm needs a shape of one layer, and this one has {count}; "
+            "use the icicle algorithm"
+        )
+
+
+PARALLELOGRAM = Algorithm(
+    "parallelogram",
+    search(),
+    goal=is_parallelogram,
+    requires=_one_layer,
+    description="The 2D algorithm: one layer becomes a parallelogram",
+)

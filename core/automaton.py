@@ -1,0 +1,215 @@
+"""The interface that every algorithm is written against: a finite automaton and its view."""
+
+import inspect
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+from .errors import RhombotError, brief
+from .lattice import DIRECTIONS, TERMINATE, Action
+from .vocabulary import Tiles
+
+#: A view is 13 bits: one for each direction, by its value, and this one for the agent's node.
+HERE = 1 << 12
+
+
+class AlgorithmError(RhombotError):
+    """An algorithm's code failed, or returned something that is no transition."""
+
+    def __init__(self, message: str, view: "View | None" = None) -> None:
+        super().__init__(message)
+        #: The bits of the view that led to it.
+        self.read = view._read if view else 0
+
+
+class View:
+    """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
+
+    __slots__ = ("_bits", "_read", "carrying")
+
+    def __init__(self, bits: int, carrying: bool) -> None:
+        self._bits = bits
+        self._read = 0
+        #: Whether the agent carries a tile.
+        self.carrying = carrying
+
+    def __contains__(self, direction: Action) -> bool:
+        bit = _BITS[direction._value_]
+        self._read |= bit
+        return self._bits & bit != 0
+
+    @property
+    def here(self) -> bool:
+        """Whether the agent's own node is tiled."""
+        self._read |= HERE
+        return self._bits & HERE != 0
+
+    def first(self, *directions: Action) -> Action | None:
+        """The first of `directions` that is tiled, if any is."""
+        for direction in directions:
+            if direction in self:
+                return direction
+        return None
+
+    def among(self, *directions: Action) -> frozenset[Action]:
+        """Those of `directions` that are tiled; of all twelve if none is named."""
+        return frozenset(d for d in directions or DIRECTIONS if d in self)
+
+
+_BITS = [1 << direction.value for direction in DIRECTIONS]
+
+
+@dataclass(frozen=True)
+class State:
+    """A rule together with the values that it remembers."""
+
+    rule: "Rule"
+    memory: tuple[Hashable, ...]
+
+    def __str__(self) -> str:
+        pairs = zip(self.rule.parameters, map(_shown, self.memory), strict=True)
+        return f"{self.rule.function.__name__}({', '.join(f'{k}={v}' for k, v in pairs)})"
+
+    __repr__ = __str__
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, frozenset):
+        return "{" + ", ".join(sorted(map(str, value))) + "}"
+    return repr(value)
+
+
+#: What a rule returns: any number of actions and then the next state, or actions up to TERMINATE.
+Next = State | Action | tuple[Action | State | None, ...]
+
+
+class Rule:
+    """A function of the view and the agent's memory. Calling it names a state; nothing runs."""
+
+    def __init__(self, function: Callable[..., Next], phase: str) -> None:
+        self.function, self.phase = function, phase
+        self._signature = inspect.signature(function)
+        self.parameters = list(self._signature.parameters)[1:]
+        self._state = cache(self._bind)
+
+    def _bind(self, *args: Hashable, **kwargs: Hashable) -> State:
+        bound = self._signature.bind(None, *args, **kwargs)
+        bound.apply_defaults()
+        return State(self, tuple(bound.arguments.values())[1:])
+
+    def __call__(self, *args: Hashable, **kwargs: Hashable) -> State:
+        return self._state(*args, **kwargs)
+
+
+def state(phase: str) -> Callable[[Callable[..., Next]], Rule]:
+    """Make a function `rule(view, *memory)` a state whose steps belong to `phase`.
+
+    The function returns actions followed by the next state, as in `return N, PLACE, rest()`.
+    A state alone goes on there without taking a step. The result must depend on the arguments
+    alone: the simulator asks once and remembers the answer.
+    """
+    if not isinstance(phase, str):
+        raise TypeError('@state needs the name of a phase, as in @state("search")')
+    return lambda function: Rule(function, phase)
+
+
+class Control(NamedTuple):
+    """The automaton's whole state: where in a chain it is, and the actions it has yet to take."""
+
+    stage: int
+    state: State | None
+    queue: tuple[Action, ...] = ()
+    phase: str = ""
+
+    def __str__(self) -> str:
+        return ", ".join(str(part) for part in (*self.queue, self.state) if part is not None)
+
+
+class Transition(NamedTuple):
+    action: Action
+    control: Control
+    phase: str
+    #: The bits of the view that decided it.
+    read: int
+
+
+@dataclass(frozen=True, eq=False)
+class Algorithm:
+    """A deterministic finite automaton for the agent.
+
+    `goal` judges the final tiles. With `after`, that algorithm runs first, and this one starts
+    where it would terminate. `requires` raises `InputError` for tiles that are no valid input.
+    Only the simulator calls these two; the agent never sees the tiles.
+    """
+
+    name: str
+    start: State
+    goal: Callable[[Tiles], bool] | None = None
+    after: "Algorithm | None" = None
+    requires: Callable[[Tiles], None] | None = None
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.start, State):
+            raise TypeError("start must be a state: call the rule, as in start=search()")
+        if not isinstance(self.after, Algorithm | None):
+            raise TypeError("after must be an algorithm, such as ICICLE")
+
+    @cached_property
+    def stages(self) -> tuple["Algorithm", ...]:
+        return (*self.after.stages, self) if self.after else (self,)
+
+    @property
+    def initial(self) -> Control:
+        return Control(0, self.stages[0].start)
+
+    def check_input(self, tiles: Tiles) -> None:
+        if requires := self.stages[0].requires:
+            requires(tiles)
+
+    def step(self, control: Control, carrying: bool, bits: int) -> Transition:
+        """One look-compute cycle: the one action to take, and the state after it."""
+        view = View(bits, carrying)
+        stage, current, queue, phase = control
+        for _ in range(1000):
+            if not queue and current is not None:
+                phase = current.rule.phase
+                queue, current = _evaluate(current, view)
+            elif queue[0] is TERMINATE and stage + 1 < len(self.stages):
+                stage, queue = stage + 1, ()
+                current = self.stages[stage].start
+            else:
+                rest = Control(stage, current, queue[1:], phase if queue[1:] else "")
+                return Transition(queue[0], rest, phase, view._read)
+        raise AlgorithmError(f"states pass control in a circle with no action, {current} among them", view)
+
+
+def _evaluate(current: State, view: View) -> tuple[tuple[Action, ...], State | None]:
+    function = current.rule.function
+    try:
+        result = function(view, *current.memory)
+    except Exception as error:
+        raise AlgorithmError(f"{current} raised {describe(error, function)}", view) from error
+    parts: tuple[Any, ...] = result if isinstance(result, tuple) else (result,)
+    last = parts[-1] if parts else None
+    if all(type(part) is Action and part is not TERMINATE for part in parts[:-1]):
+        if isinstance(last, State):
+            return parts[:-1], last
+        if last is TERMINATE:
+            return parts, None
+    hint = "; call the rule to name its state" if isinstance(last, Rule) else ""
+    raise AlgorithmError(
+        f"{current} returned {brief(result)}, not actions and then a state or TERMINATE{hint}", view
+    )
+
+
+def describe(error: BaseException, origin: Callable[..., Any] | str) -> str:
+    """An exception from a user's code, with the last line of `origin`'s file that it passed."""
+    code = getattr(origin, "__code__", None)
+    file = code.co_filename if code else origin
+    line, frame = None, error.__traceback__
+    while frame:
+        line = frame.tb_lineno if frame.tb_frame.f_code.co_filename == file else line
+        frame = frame.tb_next
+    return f"{type(error).__name__}: {error}" + (f" ({file}, line {line})" if line else "")

@@ -1,0 +1,30 @@
+"""The errors that Rhombot reports to its user in one line."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class RhombotError(Exception):
+    """A failure whose message says all that the user needs."""
+
+
+class InputError(RhombotError, ValueError):
+    """A file, shape or setting that cannot be used. The command line exits with 2."""
+
+
+class InputWarning(UserWarning):
+    """Input that was usable, but not exactly as it was given."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the likeliest correction."""
+    names = list(known)
+    close = get_close_matches(str(name).lower(), names, n=1)
+    hint = f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(names)}"
+    return InputError(f"unknown {kind} {brief(name)}; {hint}")
+
+
+def brief(value: object, width: int = 60) -> str:
+    """A value as it is quoted in a message: on one line, and short."""
+    text = repr(value[: width + 1] if isinstance(value, str | list) else value)
+    return text if len(text) <= width else text[: width - 3] + "..."

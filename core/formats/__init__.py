@@ -1,0 +1,127 @@
+"""The one reader and the one writer behind every command and the panel."""
+
+import warnings
+from collections import Counter
+from pathlib import Path
+
+from ..configuration import Configuration
+from ..errors import InputError, InputWarning, unknown
+from ..files import PathLike, read_bytes, write_file
+from ..graph import components, require_connected
+from ..lattice import neighbours
+from ..limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
+from ..trace import Trace
+from . import json_kinds, npy, scen, tables, trace_file, visiblesim
+from .lattices import LATTICES
+from .text import LineError, Parsed, decode
+
+SHAPE_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".npy", ".xml", ".scen")
+#: The formats that shapes are written in, with their suffixes.
+WRITTEN = {"json": ".json", "csv": ".csv", "visiblesim": ".xml", "pathfinder": ".json"}
+
+
+def read(
+    path: PathLike,
+    lattice: str | None = None,
+    largest_component: bool = False,
+    connected: bool = True,
+) -> Configuration | Trace:
+    """Open a shape in any supported format, or a trace. Remarks come as `InputWarning`.
+
+    `lattice` is for VisibleSim files. A shape in several pieces is refused, unless only its
+    `largest_component` is wanted or it need not be `connected`.
+    """
+    if lattice not in (None, *LATTICES):
+        raise unknown("lattice", lattice, LATTICES)
+    suffix = Path(path).suffix.lower()
+    data = read_bytes(path, MAX_TRACE_BYTES if suffix == ".trace" else MAX_SHAPE_BYTES)
+    try:
+        if data.startswith(trace_file.MAGIC) or suffix == ".trace":
+            return trace_file.loads(data)
+        shape, notes = _shape(_parse(data, suffix, lattice), largest_component, connected)
+    except InputError as error:
+        raise InputError(f"{path}{',' if isinstance(error, LineError) else ':'} {error}") from None
+    for note in notes:
+        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
+    return shape
+
+
+def read_shape(
+    path: PathLike, lattice: str | None = None, largest_component: bool = False
+) -> Configuration:
+    """Open a connected shape; of a trace, its start."""
+    found = read(path, lattice, largest_component)
+    return found.start if isinstance(found, Trace) else found
+
+
+def read_trace(path: PathLike) -> Trace:
+    """Open a trace."""
+    found = read(path, connected=False)
+    if not isinstance(found, Trace):
+        raise InputError(f"{path}: this is a shape, not a trace; `rhombot run` makes one from it")
+    return found
+
+
+def _parse(data: bytes, suffix: str, lattice: str | None) -> Parsed:
+    if data.startswith(npy.MAGIC) or suffix == ".npy":
+        return npy.parse(data)
+    text = decode(data)
+    start = "".join(text[:4096].split())[:2]
+    if not text.strip():
+        raise InputError("the file is empty, so the shape has no tiles")
+    if start.startswith("<") or suffix == ".xml":
+        return visiblesim.parse(text, lattice)
+    if start.startswith("{") or start in ("[[", "[{", "[]") or suffix == ".json":
+        return json_kinds.parse(text)
+    if suffix == ".scen" or (suffix != ".csv" and scen.looks_like(text)):
+        return scen.parse(text)
+    return tables.parse(text)
+
+
+def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuration, list[str]]:
+    shape, notes = Configuration(parsed.tiles, parsed.agent), list(parsed.notes)
+    if extra := len(parsed.tiles) - len(shape):
+        example = Counter(parsed.tiles).most_common(1)[0][0]
+        notes.append(f"ignored {extra} duplicate tile{'s' * (extra > 1)}, such as {example}")
+    if shape.agent not in shape.tiles:
+        raise InputError(f"the agent at {shape.agent} is not on a tile")
+    if connected and not largest:
+        advice = parsed.advice or "--largest-component goes on with the largest"
+        require_connected(shape.tiles, "; ".join(["", *parsed.notes, advice]))
+    notes += [parsed.advice] if parsed.advice else []
+    if largest and len(parts := components(shape.array)) > 1:
+        notes.append(f"kept the largest of {len(parts)} components, {len(parts[0])} tiles")
+        if parsed.agent and parsed.agent not in parts[0]:
+            notes.append("the agent was on another component, and moves to the least tile")
+        shape = Configuration(parts[0], parsed.agent if parsed.agent in parts[0] else None)
+    return shape, notes
+
+
+def write_shape(
+    shape: Configuration, path: PathLike, format: str | None = None, lattice: str | None = None
+) -> None:
+    """Save a shape, atomically. Without a `format` from `WRITTEN`, the suffix picks it."""
+    suffix = Path(path).suffix.lower()
+    format = format or next((name for name in WRITTEN if WRITTEN[name] == suffix), None)
+    if format is None:
+        raise InputError(f"{path}: a shape is written as .json, .csv or .xml")
+    if format not in WRITTEN:
+        raise unknown("shape format", format, WRITTEN)
+    if lattice not in (None, *LATTICES):
+        raise unknown("lattice", lattice, LATTICES)
+    note = ""
+    if shape.agent not in shape.tiles:
+        node = min(shape.tiles.intersection(neighbours(shape.agent)) or shape.tiles)
+        note = f"the agent is on the empty node {shape.agent}, and is saved on the tile {node}"
+        shape = Configuration(shape.tiles, node)
+    if format == "visiblesim":
+        text = visiblesim.write(shape, lattice or LATTICES[0])
+    elif format == "pathfinder":
+        text = json_kinds.write_pathfinder(shape)
+    else:
+        text = (json_kinds if format == "json" else tables).write(shape)
+    if format in ("visiblesim", "pathfinder") and shape.agent != min(shape.tiles):
+        note = "this format has no agent, so its node is not saved"
+    write_file(path, text)
+    if note:
+        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)

@@ -1,0 +1,154 @@
+"""JSON shapes: ours, a bare list, Pathfinder's and HybridSim's, told apart by content."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from ..configuration import Configuration, whole
+from ..errors import InputError, brief
+from ..lattice import Node
+from ..limits import MAX_NESTING, MAX_TILES, check_tile_count
+from .lattices import from_cubic, from_hybridsim, to_cubic
+from .text import LineError, Parsed, coordinate
+
+FORMAT, VERSION = "rhombot-shape", 1
+_OURS = {"format", "version", "tiles", "agent"}
+
+
+class _Decimal(str):
+    """A number with a point or an exponent, kept as it was written."""
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = {key.lower(): value for key, value in pairs}
+    if len(result) < len(pairs):
+        keys = [key.lower() for key, _ in pairs]
+        twice = next(key for key, after in zip(sorted(keys), sorted(keys)[1:], strict=False) if key == after)
+        raise InputError(f"the key {brief(twice)} appears twice")
+    return result
+
+
+def load(text: str) -> Any:
+    """JSON within the limits, with keys in lower case."""
+    if text.count("[") + text.count("{") > 8 * MAX_TILES or text.count(",") > 16 * MAX_TILES:
+        raise InputError(f"the file holds more than the limit of {MAX_TILES:,} tiles can account for")
+    brackets = re.sub(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[^"\[\]{}]++', "", text).encode()
+    opening = np.isin(np.frombuffer(brackets, np.uint8), list(b"[{"))
+    if np.cumsum(np.where(opening, 1, -1)).max(initial=0) > MAX_NESTING:
+        raise InputError(f"the JSON is nested more than {MAX_NESTING} deep")
+    try:
+        return json.loads(text, object_pairs_hook=_object, parse_float=_Decimal)
+    except json.JSONDecodeError as error:
+        kind = "truncated" if error.pos >= len(text.rstrip()) else "damaged or truncated"
+        raise LineError(error.lineno, f"the JSON is {kind}: {error.msg}") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("the JSON holds a number that is far too long") from None
+
+
+def check_version(data: dict[str, Any], name: str, newest: int) -> None:
+    if data.get("format", name) != name:
+        raise InputError(f"the format is {brief(data['format'])}, not '{name}'")
+    version = data.get("version", 1)
+    if type(version) is not int or version < 1:
+        raise InputError(f"the format version {brief(version)} is not a whole number from 1 up")
+    if version > newest:
+        raise InputError(
+            f"format version {version} is newer than this Rhombot reads ({newest}); upgrade Rhombot"
+        )
+
+
+def parse(text: str) -> Parsed:
+    data = load(text)
+    if isinstance(data, list):
+        return Parsed(_nodes(data, "tile", text))
+    if isinstance(data, dict) and "modules" in data and "format" not in data:
+        return _pathfinder(data, text)
+    if isinstance(data, dict) and isinstance(data.get("tiles"), dict):
+        return _hybridsim(data, text)
+    if isinstance(data, dict):
+        check_version(data, FORMAT, VERSION)
+        if "tiles" in data:
+            return ours(data, text)
+    raise InputError('this JSON has neither "tiles" nor "modules", so it is not a shape')
+
+
+def ours(data: dict[str, Any], text: str) -> Parsed:
+    agent = data.get("agent")
+    ignored = ", ".join(map(brief, sorted(set(data) - _OURS)[:5]))
+    return Parsed(
+        _nodes(data.get("tiles"), "tile", text),
+        None if agent is None else _nodes([agent], "agent", text)[0],
+        (f"ignored the keys {ignored}",) if ignored else (),
+    )
+
+
+def _nodes(items: Any, kind: str, text: str, axes: str = "xyz") -> list[Node]:
+    if not isinstance(items, list):
+        raise InputError(f"the {kind}s must be a list, not {brief(items)}")
+    check_tile_count(len(items))
+    nodes = []
+    for index, item in enumerate(items, 1):
+        values = [item.get(axis) for axis in axes] if isinstance(item, dict) else item
+        value = None
+        try:
+            if not isinstance(values, list) or len(values) != len(axes):
+                raise InputError(f"{brief(item)} is not [{', '.join(axes)}]")
+            node = [0, 0, 0]
+            for axis, value in enumerate(values):
+                node[axis] = coordinate(value) if isinstance(value, str) else whole(value)
+        except InputError as error:
+            message = f"the agent: {error}" if kind == "agent" else f"{kind} {index}: {error}"
+            found = isinstance(value, _Decimal) and re.search(
+                rf"(?<![\w.-]){re.escape(value)}(?![\w.])", text
+            )
+            if found:
+                raise LineError(text.count("\n", 0, found.start()) + 1, message) from None
+            raise InputError(message) from None
+        nodes.append((node[0], node[1], node[2]))
+    return nodes
+
+
+def _members(items: Any, key: str, kind: str) -> list[Any]:
+    items = list(items.values()) if isinstance(items, dict) else items
+    if not isinstance(items, list) or not all(isinstance(i, dict) and key in i for i in items):
+        raise InputError(f'every {kind} needs a "{key}"')
+    return [item[key] for item in items]
+
+
+def _pathfinder(data: dict[str, Any], text: str) -> Parsed:
+    if str(data.get("order", 3)) not in ("3", "3.0") or data.get("adjacencymode") == "Cube Face":
+        raise InputError("this Pathfinder file is on a square or cubic lattice, not the FCC one")
+    positions = _members(data["modules"], "position", "module")
+    return Parsed(from_cubic(_nodes(positions, "module", text)))
+
+
+def _hybridsim(data: dict[str, Any], text: str) -> Parsed:
+    def nodes(kind: str) -> list[Node]:
+        found = _nodes(_members(data.get(f"{kind}s", []), "node", kind), kind, text, "xy")
+        return [from_hybridsim(x, y) for x, y, _ in found]
+
+    robots = nodes("robot")
+    notes = (f"the first of {len(robots)} robots is the agent",) if len(robots) > 1 else ()
+    return Parsed(nodes("tile"), robots[0] if robots else None, notes)
+
+
+def write(shape: Configuration) -> str:
+    tiles = ",\n".join(f"    {tile}" for tile in shape.array.tolist())
+    return (
+        f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n'
+        f'  "agent": {list(shape.agent)},\n  "tiles": [\n{tiles}\n  ]\n}}\n'
+    )
+
+
+def write_pathfinder(shape: Configuration) -> str:
+    points = to_cubic(shape.array)
+    points -= points.min(axis=0) // 2 * 2  # Into the grid, by an even shift that keeps the parity.
+    modules = ",\n".join(f'    {{"position": {p}, "static": false}}' for p in points.tolist())
+    return (
+        f'{{\n  "order": 3,\n  "axisSize": {points.max() + 1},\n  "adjacencyMode": "Cube Edge",\n'
+        f'  "modules": [\n{modules}\n  ]\n}}\n'
+    )

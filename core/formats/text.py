@@ -1,0 +1,84 @@
+"""Text and numbers as people save them."""
+
+import codecs
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..configuration import whole
+from ..errors import InputError, brief
+from ..lattice import Node
+from ..limits import MAX_COORDINATE
+
+
+class Parsed(NamedTuple):
+    """What a parser found, before duplicates, the agent and connectivity are checked."""
+
+    tiles: list[Node]
+    agent: Node | None = None
+    #: What the user should know about how the file was read.
+    notes: tuple[str, ...] = ()
+    #: What might make a shape connected that is not.
+    advice: str = ""
+
+
+class LineError(InputError):
+    """An error whose message starts with a line number, to follow the file's name."""
+
+    def __init__(self, line: int, message: object) -> None:
+        super().__init__(f"line {line}: {message}")
+
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(data: bytes) -> str:
+    """The text, with "\\n" for every kind of line end."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    if not encoding and abs(even - odd) > min(len(data), 200) // 4:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the {encoding.upper()} text is truncated or damaged") from None
+        # Which legacy code page it is does not matter: they agree on digits and punctuation.
+        text = data.decode("cp1252", errors="replace")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("this is a binary file, not a shape")
+    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+
+
+_PLAIN = re.compile(r"-?[0-9]{1,11}")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
+_DASHES = str.maketrans("\u2212\u2013\u2010\u2011", "----")
+
+
+def _tidy(text: str) -> str:
+    return text.translate(_DASHES).strip().strip("()[]'\"").strip()
+
+
+def is_number(text: str) -> bool:
+    return len(text) < 400 and bool(_NUMBER.fullmatch(_tidy(text)))
+
+
+def coordinate(text: str) -> int:
+    """A whole number in any usual spelling: 1, +1, 1.0, 1,0, 1.000e+00, with any minus sign."""
+    if _PLAIN.fullmatch(text):
+        return int(text)
+    if not text.strip():
+        raise InputError("a coordinate is missing")
+    if not is_number(text):
+        raise InputError(f"the coordinate {brief(text)} is not a number")
+    value = Decimal(_tidy(text).replace(",", "."))
+    if abs(value) <= MAX_COORDINATE and value != int(value):
+        raise InputError(f"the coordinate {text.strip()} is not a whole number")
+    return whole(int(value))

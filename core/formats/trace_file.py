@@ -1,0 +1,159 @@
+"""The .trace file: a zip of a JSON header and two byte strings. And a trace as a CSV of steps."""
+
+import csv
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ..configuration import Configuration, checked_node
+from ..errors import InputError
+from ..files import PathLike, atomic, write_file
+from ..lattice import ACTIONS, TERMINATE, Array
+from ..limits import MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
+from ..model import require_start
+from ..trace import Fault, Trace
+from . import json_kinds
+
+FORMAT, VERSION = "rhombot-trace", 1
+MAGIC = b"PK"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+def dumps(trace: Trace) -> bytes:
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "algorithm": trace.algorithm,
+        "steps": len(trace),
+        "phases": trace.phase_names,
+        "fault": trace.fault and asdict(trace.fault),
+        "agent": trace.start.agent,
+        "tiles": trace.start.array.tolist(),
+    }
+    members = {
+        "header.json": json.dumps(header, separators=(",", ":")).encode(),
+        "actions": trace.codes.tobytes(),
+        "phases": trace.phase_codes.tobytes(),
+    }
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in members.items():
+            # A bare ZipInfo has a fixed date, so equal runs give equal files.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
+def write_trace(trace: Trace, path: PathLike) -> None:
+    """Save a trace, atomically."""
+    write_file(path, dumps(trace))
+
+
+def loads(data: bytes) -> Trace:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if "header.json" not in archive.namelist():
+                raise InputError("this zip file is not a trace; save a spreadsheet as CSV")
+            text = _member(archive, "header.json", MAX_SHAPE_BYTES).decode("utf-8")
+            header = _checked_header(json_kinds.load(text))
+            codes, phases = (
+                np.frombuffer(_member(archive, name, header["steps"]), np.uint8)
+                for name in ("actions", "phases")
+            )
+    except InputError:
+        raise
+    except (*_DAMAGE, KeyError):
+        raise InputError("the trace is damaged or truncated") from None
+    tiles, agent, *_ = json_kinds.ours(header, text)
+    start = Configuration(tiles, agent)
+    require_start(start)
+    trace = Trace(start, header["algorithm"], codes, phases, header["phases"], _fault(header))
+    _check_steps(trace, header["steps"], codes, phases)
+    return trace
+
+
+def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
+    info = archive.getinfo(name)
+    if info.file_size > limit:
+        raise InputError(f"the trace's {name} unpacks to more than the {limit:,} bytes allowed")
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise zipfile.BadZipFile
+    with archive.open(info) as file:
+        return file.read(info.file_size + 1)
+
+
+def _checked_header(header: Any) -> dict[str, Any]:
+    if not isinstance(header, dict) or "format" not in header:
+        raise InputError("this zip file is not a trace")
+    json_kinds.check_version(header, FORMAT, VERSION)
+    steps, phases = header.get("steps"), header.get("phases")
+    if type(steps) is int and steps > MAX_STEPS:
+        raise InputError(f"more than {MAX_STEPS:,} steps, which is the limit")
+    if not (
+        type(steps) is int
+        and isinstance(phases, list)
+        and len(phases) <= MAX_PHASES
+        and all(isinstance(name, str) for name in [*phases, header.get("algorithm")])
+    ):
+        raise InputError("the trace's header is damaged")
+    return header
+
+
+def _fault(header: dict[str, Any]) -> Fault | None:
+    if (fault := header.get("fault")) is None:
+        return None
+    try:
+        texts = (str(fault[key]) for key in ("rule", "message", "state"))
+        return Fault(int(fault["step"]), checked_node(fault["node"]), *texts)
+    except (TypeError, KeyError, ValueError, OverflowError):
+        raise InputError("the trace's header is damaged") from None
+
+
+def _check_steps(trace: Trace, steps: int, codes: Array, phases: Array) -> None:
+    """Enough that every step has a configuration; `verify` checks the rest of the model."""
+    if not len(codes) == len(phases) == steps:
+        raise InputError("the trace is damaged or truncated")
+    if steps and (codes.max() >= len(ACTIONS) or phases.max() >= len(trace.phase_names)):
+        raise InputError("the trace holds an unknown action or phase")
+    if codes[:-1].max(initial=0) == TERMINATE.value:
+        raise InputError("the trace goes on after its agent terminated")
+    placed, lifted = trace.placements, trace.pickups
+    if not (
+        len(placed) - len(lifted) in (0, 1)
+        and (placed[: len(lifted)] < lifted).all()
+        and (lifted[: len(placed) - 1] < placed[1:]).all()
+    ):
+        raise InputError("the trace does not place and pick up in turn")
+    trace.stays  # noqa: B018  Refuses a place on a tile and a pickup from an empty node.
+
+
+def as_text(value: str) -> str:
+    """Keep a spreadsheet from running a name as a formula."""
+    return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+
+
+def write_steps(trace: Trace, path: PathLike) -> None:
+    """One row a step: its action and phase, then the agent's node and the tile last carried."""
+    actions = np.array([str(action) for action in ACTIONS], dtype=object)
+    phases = np.array([as_text(name) for name in trace.phase_names], dtype=object)
+    with atomic(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["step", "action", "phase", "x", "y", "z", "carrying", "tile"])
+        for start in range(0, len(trace), 1 << 16):
+            part = slice(start, start + (1 << 16))
+            steps = np.arange(start + 1, start + 1 + len(trace.codes[part]))
+            lifts = np.searchsorted(trace.pickups, steps, "right")
+            carrying = np.searchsorted(trace.placements, steps, "right") == lifts
+            columns = (
+                steps,
+                actions[trace.codes[part]],
+                phases[trace.phase_codes[part]],
+                *trace.agent_nodes(steps).T,
+                carrying.astype(int),
+                trace.handled[lifts],
+            )
+            writer.writerows(zip(*(column.tolist() for column in columns), strict=True))

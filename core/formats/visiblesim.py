@@ -1,0 +1,90 @@
+"""VisibleSim's XML configurations."""
+
+from xml.parsers import expat
+
+from ..configuration import Configuration
+from ..errors import InputError, brief
+from ..graph import is_connected
+from ..lattice import Node
+from ..limits import MAX_NESTING, check_tile_count
+from .lattices import LATTICES, from_visiblesim, to_visiblesim
+from .text import LineError, Parsed, coordinate
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.cells: list[Node] = []
+        self.found_list = False
+        self._open: list[str] = []
+        self._plane = 0
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if len(self._open) >= MAX_NESTING:
+            raise InputError(f"elements are nested more than {MAX_NESTING} deep")
+        if self._open[-2:] == ["world", "blockList"]:
+            self._modules(tag, attributes)
+            check_tile_count(len(self.cells))
+        self._open.append(tag)
+        self.found_list |= self._open[-2:] == ["world", "blockList"]
+
+    def end(self, tag: str) -> None:
+        self._open.pop()
+
+    def _modules(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "block":
+            position = attributes.get("position", "")
+            if position.count(",") != 2:
+                raise InputError(f"a block needs position=\"x,y,z\", not {brief(position)}")
+            x, y, z = map(coordinate, position.split(","))
+            self.cells.append((x, y, z))
+        elif tag == "blocksLine":
+            # As in VisibleSim, a missing plane is that of the line before.
+            self._plane = coordinate(attributes.get("plane", str(self._plane)))
+            y, values = coordinate(attributes.get("line", "0")), attributes.get("values", "")
+            check_tile_count(values.count("1"))
+            self.cells += [(x, y, self._plane) for x, value in enumerate(values) if value == "1"]
+        else:
+            raise InputError(
+                f"<{tag[:40]}> in the blockList is not supported; "
+                "list the modules as <block> or <blocksLine>"
+            )
+
+
+def _refuse_entity(*_: object) -> None:
+    raise InputError("the file declares an XML entity, and those are never expanded")
+
+
+def parse(text: str, lattice: str | None) -> Parsed:
+    reader, parser = _Reader(), expat.ParserCreate("utf-8")
+    parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
+    parser.EntityDeclHandler = _refuse_entity
+    body = text.lstrip()
+    skipped = text.count("\n", 0, len(text) - len(body))
+    try:
+        parser.Parse(body, True)
+    except expat.ExpatError as error:
+        message = f"the XML is damaged or truncated: {expat.ErrorString(error.code)}"
+        raise LineError(error.lineno + skipped, message) from None
+    except InputError as error:
+        raise LineError(parser.CurrentLineNumber + skipped, error) from None
+    if not reader.found_list:
+        raise InputError("this XML has no <world> with a <blockList>, so it is not VisibleSim's")
+    used = lattice or LATTICES[0]
+    other = LATTICES[used == LATTICES[0]]
+    tiles = from_visiblesim(reader.cells, used)
+    note = f"read on VisibleSim's {used} lattice"
+    if not is_connected(set(tiles)) and is_connected(set(from_visiblesim(reader.cells, other))):
+        return Parsed(tiles, advice=f"{note}; with --lattice {other} it is connected")
+    return Parsed(tiles, notes=(note if lattice else f"{note} (Datoms need --lattice skew)",))
+
+
+def write(shape: Configuration, lattice: str) -> str:
+    cells = to_visiblesim(shape.array, lattice)
+    size = ",".join(map(str, cells.max(axis=0) + 2))
+    blocks = "".join(f'    <block position="{x},{y},{z}"/>\n' for x, y, z in sorted(cells.tolist()))
+    return (
+        f'<?xml version="1.0" standalone="no" ?>\n<!-- lattice: {lattice} -->\n'
+        f'<world gridSize="{size}">\n'
+        f'  <blockList color="128,128,128" blockSize="10,10,10">\n{blocks}  </blockList>\n</world>\n'
+    )

@@ -1,0 +1,54 @@
+"""Seeded families of connected shapes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..configuration import Configuration
+from ..errors import InputError, unknown
+from ..lattice import Node
+from ..limits import MAX_TILES
+from . import families
+from .random import Stream
+from .sphere import sphere
+
+
+class Family(NamedTuple):
+    build: Callable[[int, Stream], list[Node]]
+    description: str
+    limit: int = MAX_TILES
+    #: Where the agent starts, if not on a random tile.
+    agent: Node | None = None
+
+
+FAMILIES = {
+    "sphere": Family(sphere, "the paper's sparse random shapes (n tiles or more)", 50_000),
+    "blob": Family(families.blob, "dense random growth"),
+    "tree": Family(families.tree, "thin and branching, with no cycle"),
+    "ball": Family(families.ball, "the nodes nearest to a centre"),
+    "shell": Family(families.shell, "a hollow ball"),
+    "box": Family(families.box, "a bounding box, filled layer by layer"),
+    "line": Family(families.line, "one row"),
+    "helix": Family(families.helix, "a coil, one tile thick"),
+    "flat": Family(families.flat, "one layer, with holes"),
+    "icicle": Family(families.icicle, "an icicle with towers of random length"),
+    "worst-case": Family(
+        families.worst_case,
+        "the paper's worst case for the diameter (n tiles or more)",
+        families.worst_case_size(55),
+        agent=(0, 0, 1),
+    ),
+}
+
+
+def generate(family: str, n: int, seed: int = 0) -> Configuration:
+    """A connected shape. The same arguments give the same shape and agent everywhere."""
+    if family not in FAMILIES:
+        raise unknown("family", family, FAMILIES)
+    build, _, limit, agent = FAMILIES[family]
+    if not 1 <= n <= limit:
+        raise InputError(f"the size of a {family} shape must be between 1 and {limit:,}, not {n}")
+    if seed < 0:
+        raise InputError(f"the seed must not be negative, and is {seed}")
+    stream = Stream(seed)
+    tiles = sorted(build(n, stream))
+    return Configuration(tiles, agent or tiles[stream.below(len(tiles))])

@@ -1,0 +1,98 @@
+"""The face-centred cubic lattice in the paper's coordinates, and the agent's actions on it."""
+
+from enum import Enum
+from math import sqrt
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Node = tuple[int, int, int]
+Array = NDArray[Any]
+
+
+class Action(Enum):
+    """A move in one of the twelve compass directions, or place, pickup or terminate.
+
+    The values are the codes in trace files, so they never change.
+    """
+
+    UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE = range(12)
+    PLACE, PICKUP, TERMINATE = range(12, 15)
+
+    @property
+    def is_move(self) -> bool:
+        return self.value < 12
+
+    @property
+    def offset(self) -> Node:
+        return _OFFSETS[self.value]
+
+    @property
+    def opposite(self) -> "Action":
+        x, y, z = self.offset
+        return DIRECTIONS[_OFFSETS.index((-x, -y, -z))] if self.is_move else self
+
+    def __str__(self) -> str:
+        return self.name if self.is_move else self.name.lower()
+
+    __repr__ = __str__
+
+
+_OFFSETS: tuple[Node, ...] = (
+    *((0, 0, 1), (1, -1, 1), (0, -1, 1)),
+    *((0, 1, 0), (1, 0, 0), (1, -1, 0), (0, -1, 0), (-1, 0, 0), (-1, 1, 0)),
+    *((0, 1, -1), (0, 0, -1), (-1, 1, -1)),
+    *[(0, 0, 0)] * 3,
+)
+
+ACTIONS = tuple(Action)
+UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE, PLACE, PICKUP, TERMINATE = ACTIONS
+DIRECTIONS = ACTIONS[:12]
+UP, PLANE, DOWN = DIRECTIONS[:3], DIRECTIONS[3:9], DIRECTIONS[9:]
+
+#: How each action code changes the agent's node.
+OFFSETS = np.array(_OFFSETS, dtype=np.int64)
+
+#: The x, y and z axes in world space: X east, Y north, Z up, neighbours 1 apart.
+BASIS = np.array([(-sqrt(3) / 2, 0.5, 0), (0, 1, 0), (1 / sqrt(12), 0.5, sqrt(2 / 3))])
+
+
+def neighbour(node: Node, direction: Action) -> Node:
+    """The paper's `node + direction`."""
+    dx, dy, dz = direction.offset
+    return node[0] + dx, node[1] + dy, node[2] + dz
+
+
+def neighbours(node: Node) -> list[Node]:
+    """The twelve neighbours, in the order of `DIRECTIONS`."""
+    x, y, z = node
+    return [(x + dx, y + dy, z + dz) for dx, dy, dz in _OFFSETS[:12]]
+
+
+def to_world(nodes: ArrayLike) -> Array:
+    """World positions of one node or of an array of nodes."""
+    return np.asarray(nodes, dtype=float) @ BASIS
+
+
+def squared_length(nodes: Array) -> Array:
+    """Squared world distance from the origin, in exact integers."""
+    x, y, z = nodes[..., 0], nodes[..., 1], nodes[..., 2]
+    return x * x + y * y + z * z + x * y + y * z
+
+
+def as_node(row: Array) -> Node:
+    return int(row[0]), int(row[1]), int(row[2])
+
+
+def as_nodes(rows: Array) -> list[Node]:
+    return list(zip(*rows.reshape(-1, 3).T.tolist(), strict=True))
+
+
+def displacement(codes: Array) -> Array:
+    """How far a sequence of action codes moves the agent."""
+    counts = np.zeros(len(ACTIONS), dtype=np.int64)
+    # In pieces, because bincount widens its whole input to eight bytes an item.
+    for start in range(0, len(codes), 1 << 20):
+        counts += np.bincount(codes[start : start + (1 << 20)], minlength=len(ACTIONS))
+    return counts @ OFFSETS

@@ -1,0 +1,184 @@
+"""Every render option, defined once. Flags, job-file keys and panel properties derive from it."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from .errors import InputError, brief, unknown
+
+
+class Option(NamedTuple):
+    name: str
+    kind: type
+    default: Any
+    help: str
+    #: "timing", "look", "extras", "camera" or "output".
+    group: str
+    choices: Mapping[str, str]
+    bounds: tuple[float, float]
+
+
+def _option(
+    default: Any, group: str, help: str, low: float = 0, high: float = 0, **choices: str
+) -> Any:
+    about = {"group": group, "help": help, "choices": choices, "bounds": (low, high)}
+    return field(default=default, metadata=about)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How a run is shown. Values are checked when the object is made."""
+
+    pace: str = _option(
+        "auto",
+        "timing",
+        "How steps are spread over the frames",
+        auto="Slow enough to follow at first, then faster",
+        step="Every step takes the same time",
+        shift="Every tile shift takes the same time",
+    )
+    duration: float = _option(
+        0.0, "timing", "Length in seconds, holds included; 0 chooses one", 0, 1e6
+    )
+    frames_per_step: float = _option(
+        0.0, "timing", "Frames for each step (or shift), in place of a duration; 0 is off", 0, 1e4
+    )
+    fps: int = _option(30, "timing", "Frames a second", 1, 240)
+    hold: float = _option(1.0, "timing", "Seconds of rest on the first and the last step", 0, 3600)
+    from_step: str = _option("first", "timing", "Where an animation starts: a step, first or last")
+    to_step: str = _option("last", "timing", "Where an animation ends: a step, first or last")
+    step: str = _option("last", "still", "The step that a still shows: a number, first or last")
+
+    look: str = _option(
+        "paper",
+        "look",
+        "Colours and shading",
+        paper="Flat and outlined, on white",
+        grey="Flat and outlined, for print without colour",
+        talk="Flat, on a dark ground",
+        studio="Lit, with a soft shadow on a transparent ground; slow",
+    )
+    colour: str = _option(
+        "layer",
+        "look",
+        "What a tile's colour tells",
+        layer="Its z-coordinate; lower is brighter",
+        fragment="The fragment that it belongs to",
+        tower="The tower that it belongs to",
+        moves="How often it has been moved; more is darker",
+        plain="Nothing",
+    )
+    transparent: bool = _option(False, "look", "No ground colour, in formats that have alpha")
+    explode: float = _option(0.0, "look", "Extra distance between layers", 0, 20)
+    cutaway: str = _option(
+        "none",
+        "look",
+        "The half of the structure to leave out",
+        none="Show every tile",
+        south="Leave out the southern half",
+        west="Leave out the western half",
+        north="Leave out the northern half",
+        east="Leave out the eastern half",
+    )
+
+    caption: bool = _option(False, "extras", "Write the step and phase below the picture")
+    highlight: bool = _option(False, "extras", "Colour the fragment that the agent works on")
+    marks: bool = _option(False, "extras", "A cross on a shift's source, a circle on its target")
+    trail: int = _option(0, "extras", "How many of the agent's last steps leave a trail", 0, 200)
+    box: bool = _option(False, "extras", "Draw the bounding box")
+    cylinder: bool = _option(False, "extras", "Draw the bounding cylinder")
+    compass: bool = _option(False, "extras", "Draw a labelled compass")
+
+    camera: str = _option(
+        "fixed",
+        "camera",
+        "How the camera moves",
+        fixed="Stand still, with the whole run in frame",
+        follow="Follow the structure as it sinks",
+        agent="Follow the agent, with the whole structure in frame",
+        orbit="Follow the structure and circle it once",
+        top="Look straight down, north up",
+    )
+    projection: str = _option(
+        "orthographic",
+        "camera",
+        "How space is projected",
+        orthographic="Parallel lines stay parallel",
+        perspective="Far tiles are smaller",
+    )
+    azimuth: float = _option(
+        250.0, "camera", "The camera's bearing from the shape, in degrees east of north", -360, 360
+    )
+    elevation: float = _option(24.0, "camera", "The camera's height, in degrees", -90, 90)
+
+    size: str = _option("1280x720", "output", "Width and height in pixels")
+    samples: int = _option(0, "output", "Samples a pixel; 0 takes the look's own", 0, 4096)
+    tiles: str = _option(
+        "auto",
+        "output",
+        "How the scene holds the tiles",
+        auto="Objects up to 2,000 tiles, instances above",
+        objects="One object for each tile",
+        instances="One instanced point mesh",
+    )
+    width_mm: float = _option(140.0, "vector", "Width of a vector figure, in millimetres", 10, 2000)
+    view: str = _option(
+        "3d",
+        "vector",
+        "The view of a vector figure",
+        **{"3d": "Solid tiles, as in a render", "flat": "Hexagons from above, as in the paper"},
+    )
+    filmstrip: str = _option(
+        "", "vector", "Several panels in one still: steps parted by commas, shifts or projections"
+    )
+    columns: int = _option(0, "vector", "Panels in a row of a filmstrip; 0 chooses", 0, 50)
+
+    def __post_init__(self) -> None:
+        for option in OPTIONS.values():
+            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
+        for name in ("step", "from_step", "to_step"):
+            if not re.fullmatch(r"first|last|[0-9]{1,12}", value := getattr(self, name)):
+                raise InputError(f"{name} must be a step's number, first or last, not {brief(value)}")
+        if self.duration and self.frames_per_step:
+            raise InputError("give either a duration or frames per step, not both")
+        if not all(16 <= side <= 16384 for side in self.pixels):
+            raise InputError(f"each side of the size must be 16 to 16384 pixels, not {self.size}")
+
+    @property
+    def pixels(self) -> tuple[int, int]:
+        match = re.fullmatch(r"\s*([0-9]{1,6})\s*[xX×]\s*([0-9]{1,6})\s*", self.size)
+        if not match:
+            raise InputError(f"size must be WIDTHxHEIGHT, as in 1280x720, not {brief(self.size)}")
+        return int(match[1]), int(match[2])
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> "Settings":
+        """From keys that a user wrote; an unknown one gets a suggestion."""
+        for key in values:
+            if key not in OPTIONS:
+                raise unknown("setting", key, OPTIONS)
+        return cls(**values)
+
+    def changed(self) -> dict[str, Any]:
+        """The values that differ from the defaults."""
+        return {name: v for name, v in vars(self).items() if v != OPTIONS[name].default}
+
+
+OPTIONS = {f.name: Option(f.name, type(f.default), f.default, **f.metadata) for f in fields(Settings)}
+
+
+def _checked(option: Option, value: Any) -> Any:
+    name, kind, (low, high) = option.name, option.kind, option.bounds
+    whole_number = hasattr(value, "__index__") and not isinstance(value, bool)
+    if whole_number and (kind in (int, float) or name.endswith(("step", "filmstrip"))):
+        value = kind(value)
+    if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
+        wanted = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+        raise InputError(f"{name} must be {wanted[kind]}, not {brief(value)}")
+    if option.choices and value not in option.choices:
+        raise unknown(name, value, option.choices)
+    if isinstance(value, int | float) and low < high and (math.isnan(value) or not low <= value <= high):
+        raise InputError(f"{name} must be between {low:g} and {high:g}, not {value}")
+    return value

@@ -1,0 +1,73 @@
+"""What a run or a shape amounts to, in a few numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from .algorithms.project import PROJECT
+from .configuration import Configuration
+from .distance import diameter
+from .errors import unknown
+from .graph import Nodes, as_array, component_labels, contacts
+from .lattice import PLANE, Array
+from .trace import Trace
+from .vocabulary import bounding_box, is_icicle
+
+EVENTS = ("step", "shift", "projection", "case")
+
+
+def event_steps(trace: Trace, kind: str) -> Array:
+    """The steps that end a tile shift, or begin a projection or one of cases 1 to 5."""
+    if kind == "step":
+        return np.arange(len(trace) + 1)
+    if kind == "shift":
+        return trace.pickups
+    if kind == "projection":
+        return trace.starts_of(PROJECT)
+    if kind == "case":
+        return trace.starts_of(*(name for name in trace.phase_names if name.startswith("case ")))
+    raise unknown("kind of event", kind, EVENTS)
+
+
+def _count(nodes: Array, *directions: Any) -> int:
+    return len(np.unique(component_labels(nodes, *directions)))
+
+
+def _diameter(nodes: Nodes) -> int | None:
+    rows = as_array(nodes)
+    return diameter(rows) if _count(rows) == 1 else None
+
+
+def summarise(trace: Trace) -> dict[str, Any]:
+    """A run's figures, as plain values. A shape that is not connected has no diameter."""
+    final = trace.final
+    lengths = np.diff(trace.phase_starts, append=len(trace) + 1)
+    counts = np.bincount(trace.phase_codes[trace.phase_starts - 1], lengths, len(trace.phase_names))
+    return {
+        "algorithm": trace.algorithm,
+        "tiles": len(trace.start),
+        "steps": len(trace),
+        "steps_by_phase": dict(zip(trace.phase_names, map(int, counts), strict=True)),
+        "shifts": len(trace.pickups),
+        "projections": len(event_steps(trace, "projection")),
+        "diameter_before": _diameter(trace.start.array),
+        "diameter_after": _diameter(final.array),
+        "icicle": is_icicle(final.tiles),
+        "fault": str(trace.fault) if trace.fault else None,
+    }
+
+
+def describe_shape(shape: Configuration) -> dict[str, Any]:
+    """A shape's figures, as plain values."""
+    box = bounding_box(shape.tiles)
+    return {
+        "tiles": len(shape),
+        "agent": list(shape.agent),
+        "contacts": contacts(shape.array),
+        "components": _count(shape.array),
+        "layers": len(np.unique(shape.array[:, 2])),
+        "fragments": _count(shape.array, PLANE),
+        "bounding_box": {"low": list(box.low), "high": list(box.high), "extent": list(box.extent)},
+        "diameter": _diameter(shape.array),
+        "icicle": is_icicle(shape.tiles),
+    }

@@ -1,0 +1,150 @@
+"""The paper's definitions as functions of a set of tiled nodes."""
+
+from collections.abc import Callable, Collection
+from collections.abc import Set as AbstractSet
+from typing import NamedTuple
+
+from .graph import components, is_connected
+from .lattice import DSW, PLANE, SE, UNE, UP, Action, Node, S, neighbour, neighbours
+
+Tiles = AbstractSet[Node]
+
+
+def _lines(tiles: Tiles, direction: Action) -> list[list[Node]]:
+    back = direction.opposite
+    lines = [[node] for node in sorted(tiles) if neighbour(node, back) not in tiles]
+    for line in lines:
+        while (following := neighbour(line[-1], direction)) in tiles:
+            line.append(following)
+    return lines
+
+
+def columns(tiles: Tiles) -> list[list[Node]]:
+    """The maximal runs of tiles from N to S."""
+    return _lines(tiles, S)
+
+
+def rows(tiles: Tiles) -> list[list[Node]]:
+    """The maximal runs of tiles from NW to SE."""
+    return _lines(tiles, SE)
+
+
+def towers(tiles: Tiles) -> list[list[Node]]:
+    """The maximal runs of tiles from UNE to DSW."""
+    return _lines(tiles, DSW)
+
+
+def layers(tiles: Tiles) -> dict[int, frozenset[Node]]:
+    """The tiles of each z, lowest first."""
+    found: dict[int, list[Node]] = {}
+    for node in tiles:
+        found.setdefault(node[2], []).append(node)
+    return {z: frozenset(found[z]) for z in sorted(found)}
+
+
+def fragments(tiles: Tiles) -> list[frozenset[Node]]:
+    """The connected components of each layer, largest first."""
+    return components(tiles, PLANE)
+
+
+class Bounds(NamedTuple):
+    """Inclusive bounds on x and y (a cylinder), or on x, y and z (a box)."""
+
+    low: tuple[int, ...]
+    high: tuple[int, ...]
+
+    def holds(self, node: Node) -> bool:
+        return all(a <= c <= b for a, c, b in zip(self.low, node, self.high, strict=False))
+
+    @property
+    def extent(self) -> tuple[int, ...]:
+        """Width and height, and for a box depth, in nodes."""
+        return tuple(b - a + 1 for a, b in zip(self.low, self.high, strict=True))
+
+
+def bounding_box(tiles: Collection[Node]) -> Bounds:
+    axes = list(zip(*tiles, strict=True))
+    return Bounds(tuple(map(min, axes)), tuple(map(max, axes)))
+
+
+def bounding_cylinder(tiles: Collection[Node]) -> Bounds:
+    low, high = bounding_box(tiles)
+    return Bounds(low[:2], high[:2])
+
+
+def tiled_neighbours(tiles: Tiles, node: Node) -> set[Node]:
+    return {other for other in neighbours(node) if other in tiles}
+
+
+def is_removable(tiles: Tiles, node: Node) -> bool:
+    """Whether the node's tiled neighbours are connected among themselves."""
+    return is_connected(tiled_neighbours(tiles, node))
+
+
+def bridge_nodes(tiles: Tiles, node: Node) -> set[Node]:
+    """The other nodes that would each connect the tiled neighbours of a non-removable node."""
+    around = tiled_neighbours(tiles, node)
+    if is_connected(around):
+        return set()
+    near = {other for tile in around for other in neighbours(tile)} - {node}
+    return {other for other in near if is_connected(around | {other})}
+
+
+def is_shiftable(tiles: Tiles, node: Node) -> bool:
+    return bool(bridge_nodes(tiles, node))
+
+
+def is_unmovable(tiles: Tiles, node: Node) -> bool:
+    return not is_removable(tiles, node) and not is_shiftable(tiles, node)
+
+
+def xy_coordinate(tiles: Tiles) -> Callable[[Node], int]:
+    """The paper's xy(v), which counts nodes from the south-east corner of the cylinder."""
+    (x_min, y_min), (_, y_max) = bounding_cylinder(tiles)
+    height = y_max - y_min + 1
+    return lambda node: (node[0] - x_min) * height + node[1] - y_min
+
+
+def is_platform(tiles: Tiles, fragment: Tiles) -> bool:
+    """P1: no tile rests on the fragment."""
+    return not any(neighbour(node, up) in tiles for node in fragment for up in UP)
+
+
+def is_covering(tiles: Tiles, fragment: Tiles) -> bool:
+    """P2: every tile shares its x and y with a tile of the fragment."""
+    return {node[:2] for node in tiles} <= {node[:2] for node in fragment}
+
+
+def is_aligned_parallelogram(tiles: Tiles, fragment: Tiles) -> bool:
+    """P3: the fragment's xy-coordinates count up from 0 without a gap."""
+    return set(map(xy_coordinate(tiles), fragment)) == set(range(len(fragment)))
+
+
+def platforms(tiles: Tiles) -> list[frozenset[Node]]:
+    return [fragment for fragment in fragments(tiles) if is_platform(tiles, fragment)]
+
+
+def is_icicle(tiles: Tiles) -> bool:
+    """Whether all towers hang from one fragment that satisfies P1 to P3."""
+    tops = {node for node in tiles if neighbour(node, UNE) not in tiles}
+    # With all tower tops in one layer, P1 and P2 follow, and P3 makes them one fragment.
+    return len({node[2] for node in tops}) == 1 and is_aligned_parallelogram(tiles, tops)
+
+
+def is_parallelogram(tiles: Tiles) -> bool:
+    """Whether the tiles are one (partially filled) parallelogram."""
+    return len(layers(tiles)) == 1 and is_icicle(tiles)
+
+
+def phi(tiles: Tiles) -> int:
+    """The potential Φ: the sum of all xy-coordinates plus the number of platforms."""
+    return sum(map(xy_coordinate(tiles), tiles)) + len(platforms(tiles))
+
+
+def psi(tiles: Tiles) -> int:
+    """The potential Ψ: the empty nodes of the bounding box with a tile somewhere DSW of them."""
+    top = max(node[2] for node in tiles)
+    lowest: dict[tuple[int, int], int] = {}
+    for x, y, z in tiles:
+        lowest[x, y] = min(z, lowest.get((x, y), z))
+    return sum(top - z + 1 for z in lowest.values()) - len(tiles)
