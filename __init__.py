@@ -6,9 +6,9 @@ This folder is both the Python package and the Blender extension. Importing it n
 
 def register() -> None:
     from .addon import ui
-    from .scripts.cli import main_in_blender
+    from .scripts.cli import main
 
-    ui.register(main_in_blender)
+    ui.register(main)
 
 
 def unregister() -> None:

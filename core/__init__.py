@@ -12,8 +12,26 @@ from .formats import read_shape, read_trace, write_shape
 from .formats.trace_file import write_trace
 from .generators import generate
 from .lattice import (
-    DE, DIRECTIONS, DNW, DSW, NE, NW, PICKUP, PLACE, SE, SW, TERMINATE, UNE, USE, UW,
-    Action, N, Node, S, neighbour, to_world,
+    DE,
+    DIRECTIONS,
+    DNW,
+    DSW,
+    NE,
+    NW,
+    PICKUP,
+    PLACE,
+    SE,
+    SW,
+    TERMINATE,
+    UNE,
+    USE,
+    UW,
+    Action,
+    N,
+    Node,
+    S,
+    neighbour,
+    to_world,
 )
 from .loader import load_algorithm
 from .settings import Settings

@@ -182,7 +182,9 @@ class Algorithm:
             else:
                 rest = Control(stage, current, queue[1:], phase if queue[1:] else "")
                 return Transition(queue[0], rest, phase, view._read)
-        raise AlgorithmError(f"states pass control in a circle with no action, {current} among them", view)
+        raise AlgorithmError(
+            f"states pass control in a circle with no action, {current} among them", view
+        )
 
 
 def _evaluate(current: State, view: View) -> tuple[tuple[Action, ...], State | None]:

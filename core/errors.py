@@ -1,7 +1,10 @@
 """The errors that Rhombot reports to its user in one line."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class RhombotError(Exception):
@@ -28,3 +31,20 @@ def brief(value: object, width: int = 60) -> str:
     """A value as it is quoted in a message: on one line, and short."""
     text = repr(value[: width + 1] if isinstance(value, str | list) else value)
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+@contextmanager
+def warnings_to(report: Callable[[str], object]) -> Iterator[None]:
+    """Hand each `InputWarning` to `report` as plain text."""
+    with warnings.catch_warnings():
+        usual = warnings.showwarning
+
+        def show(message: Any, category: type[Warning], *rest: Any, **named: Any) -> None:
+            if issubclass(category, InputWarning):
+                report(str(message))
+            else:
+                usual(message, category, *rest, **named)
+
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield

@@ -61,7 +61,9 @@ def components(nodes: Nodes, directions: Sequence[Action] = DIRECTIONS) -> list[
     """The connected components, largest first; ties go to the one with the least node."""
     rows = as_array(nodes)
     groups: dict[int, list[Node]] = {}
-    for label, node in zip(component_labels(rows, directions).tolist(), as_nodes(rows), strict=True):
+    for label, node in zip(
+        component_labels(rows, directions).tolist(), as_nodes(rows), strict=True
+    ):
         groups.setdefault(label, []).append(node)
     return sorted(map(frozenset, groups.values()), key=lambda part: (-len(part), min(part)))
 

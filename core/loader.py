@@ -43,10 +43,14 @@ def load_algorithm(name: PathLike) -> Algorithm:
     return AlgorithmSource.named(name).load()
 
 
-def _import(name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
+def _import(
+    name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+) -> Any:
     """`import rhombot` must mean this copy, which has another name when it is an extension."""
     if level == 0 and name.partition(".")[0] == "rhombot":
-        module = builtins.__import__(_ROOT + name.removeprefix("rhombot"), fromlist=fromlist or ["_"])
+        module = builtins.__import__(
+            _ROOT + name.removeprefix("rhombot"), fromlist=fromlist or ["_"]
+        )
         return module if fromlist else import_module(_ROOT)
     return builtins.__import__(name, globals, locals, fromlist, level)
 

@@ -70,7 +70,9 @@ def explore(algorithm: Algorithm, bound: int = 10_000) -> Reach:
 
 def phase_diagram(name: str, reach: Reach) -> str:
     """Graphviz source."""
-    phases = sorted(reach.first_phases | {p for pair in reach.changes for p in pair if p is not None})
+    phases = sorted(
+        reach.first_phases | {p for pair in reach.changes for p in pair if p is not None}
+    )
     ids = {None: "end", **{phase: f"p{index}" for index, phase in enumerate(phases)}}
     edges = [f"start -> {ids[phase]}" for phase in reach.first_phases]
     edges += [f"{ids[a]} -> {ids[b]}" for a, b in reach.changes]

@@ -14,7 +14,7 @@ class Option(NamedTuple):
     kind: type
     default: Any
     help: str
-    #: "timing", "look", "extras", "camera" or "output".
+    #: "timing", "still", "look", "extras", "camera", "output" or "vector".
     group: str
     choices: Mapping[str, str]
     bounds: tuple[float, float]
@@ -44,6 +44,14 @@ class Settings:
     )
     frames_per_step: float = _option(
         0.0, "timing", "Frames for each step (or shift), in place of a duration; 0 is off", 0, 1e4
+    )
+    glide: str = _option(
+        "auto",
+        "timing",
+        "Whether frames show the agent between nodes while steps are slow",
+        auto="Glide, unless the duration given has fewer frames than there are steps",
+        on="Glide wherever a step lasts a frame or more",
+        off="Every frame shows a whole step",
     )
     fps: int = _option(30, "timing", "Frames a second", 1, 240)
     hold: float = _option(1.0, "timing", "Seconds of rest on the first and the last step", 0, 3600)
@@ -109,9 +117,10 @@ class Settings:
         perspective="Far tiles are smaller",
     )
     azimuth: float = _option(
-        250.0, "camera", "The camera's bearing from the shape, in degrees east of north", -360, 360
+        230.0, "camera", "The camera's bearing from the shape, in degrees east of north", -360, 360
     )
-    elevation: float = _option(24.0, "camera", "The camera's height, in degrees", -90, 90)
+    elevation: float = _option(17.0, "camera", "The camera's height, in degrees", -90, 90)
+    zoom: float = _option(1.0, "camera", "Magnification; above 1 the frame crops", 0.1, 100)
 
     size: str = _option("1280x720", "output", "Width and height in pixels")
     samples: int = _option(0, "output", "Samples a pixel; 0 takes the look's own", 0, 4096)
@@ -131,16 +140,18 @@ class Settings:
         **{"3d": "Solid tiles, as in a render", "flat": "Hexagons from above, as in the paper"},
     )
     filmstrip: str = _option(
-        "", "vector", "Several panels in one still: steps parted by commas, shifts or projections"
+        "", "still", "Several panels in one still: steps parted by commas, shifts or projections"
     )
-    columns: int = _option(0, "vector", "Panels in a row of a filmstrip; 0 chooses", 0, 50)
+    columns: int = _option(0, "still", "Panels in a row of a filmstrip; 0 chooses", 0, 50)
 
     def __post_init__(self) -> None:
         for option in OPTIONS.values():
             object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
         for name in ("step", "from_step", "to_step"):
             if not re.fullmatch(r"first|last|[0-9]{1,12}", value := getattr(self, name)):
-                raise InputError(f"{name} must be a step's number, first or last, not {brief(value)}")
+                raise InputError(
+                    f"{name} must be a step's number, first or last, not {brief(value)}"
+                )
         if self.duration and self.frames_per_step:
             raise InputError("give either a duration or frames per step, not both")
         if not all(16 <= side <= 16384 for side in self.pixels):
@@ -166,7 +177,9 @@ class Settings:
         return {name: v for name, v in vars(self).items() if v != OPTIONS[name].default}
 
 
-OPTIONS = {f.name: Option(f.name, type(f.default), f.default, **f.metadata) for f in fields(Settings)}
+OPTIONS = {
+    f.name: Option(f.name, type(f.default), f.default, **f.metadata) for f in fields(Settings)
+}
 
 
 def _checked(option: Option, value: Any) -> Any:
@@ -179,6 +192,10 @@ def _checked(option: Option, value: Any) -> Any:
         raise InputError(f"{name} must be {wanted[kind]}, not {brief(value)}")
     if option.choices and value not in option.choices:
         raise unknown(name, value, option.choices)
-    if isinstance(value, int | float) and low < high and (math.isnan(value) or not low <= value <= high):
+    if (
+        isinstance(value, int | float)
+        and low < high
+        and (math.isnan(value) or not low <= value <= high)
+    ):
         raise InputError(f"{name} must be between {low:g} and {high:g}, not {value}")
     return value

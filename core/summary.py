@@ -8,8 +8,9 @@ from .algorithms.project import PROJECT
 from .configuration import Configuration
 from .distance import diameter
 from .errors import unknown
-from .graph import Nodes, as_array, component_labels, contacts
+from .graph import Nodes, adjacency, as_array, component_labels, contacts
 from .lattice import PLANE, Array
+from .model import local_parts
 from .trace import Trace
 from .vocabulary import bounding_box, is_icicle
 
@@ -71,3 +72,22 @@ def describe_shape(shape: Configuration) -> dict[str, Any]:
         "diameter": _diameter(shape.array),
         "icicle": is_icicle(shape.tiles),
     }
+
+
+def removable_count(nodes: Array) -> int:
+    """How many tiles are removable in the paper's sense."""
+    views, counts = np.unique((adjacency(nodes) >= 0) @ (1 << np.arange(12)), return_counts=True)
+    return int(counts @ [len(local_parts(view)) <= 1 for view in views.tolist()])
+
+
+def search_ends(trace: Trace) -> Array:
+    """The first step, the last, and those after which a round of BuildIcicle is over.
+
+    The tiles are then as they will be when the agent next leaves the search phase.
+    """
+    changes = trace.phase_starts[1:] - 1
+    # A projection, or case 4 or 5, is one round however many tiles it shifts.
+    rested = np.searchsorted(trace.placements, changes, "right") == np.searchsorted(
+        trace.pickups, changes, "right"
+    )
+    return np.unique([0, *changes[rested], len(trace)])

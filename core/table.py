@@ -40,7 +40,9 @@ class Table:
 
     def _row(self, control: Control, carrying: bool) -> Row:
         if len(self._rows) >= MAX_STATES:
-            raise AlgorithmError(f"more than {MAX_STATES:,} states; does its memory hold a counter?")
+            raise AlgorithmError(
+                f"more than {MAX_STATES:,} states; does its memory hold a counter?"
+            )
         return self._rows.setdefault((control, carrying), {_ABOUT: (control, carrying, {})})
 
     def resolve(self, row: Row, bits: int) -> tuple[Action, Entry]:

@@ -106,14 +106,16 @@ class Trace:
         nodes = self.stays.node[self.stays.during(step)]
         return Configuration(nodes, self.agent_at(step), len(nodes) == len(self.start))
 
-    @property
+    @cached_property
     def final(self) -> Configuration:
         return self.at(len(self))
 
     def identities(self, step: int | str) -> dict[int, Node]:
         """Where each tile stands after `step` steps. The carried tile is absent."""
         held = self.stays.during(self.resolve(step))
-        return dict(zip(self.stays.tile[held].tolist(), as_nodes(self.stays.node[held]), strict=True))
+        return dict(
+            zip(self.stays.tile[held].tolist(), as_nodes(self.stays.node[held]), strict=True)
+        )
 
     def agent_at(self, step: int | str) -> Node:
         return as_node(self.agent_nodes([self.resolve(step)])[0])

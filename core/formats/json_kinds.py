@@ -25,7 +25,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result = {key.lower(): value for key, value in pairs}
     if len(result) < len(pairs):
         keys = [key.lower() for key, _ in pairs]
-        twice = next(key for key, after in zip(sorted(keys), sorted(keys)[1:], strict=False) if key == after)
+        twice = next(
+            key for key, after in zip(sorted(keys), sorted(keys)[1:], strict=False) if key == after
+        )
         raise InputError(f"the key {brief(twice)} appears twice")
     return result
 
@@ -33,7 +35,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def load(text: str) -> Any:
     """JSON within the limits, with keys in lower case."""
     if text.count("[") + text.count("{") > 8 * MAX_TILES or text.count(",") > 16 * MAX_TILES:
-        raise InputError(f"the file holds more than the limit of {MAX_TILES:,} tiles can account for")
+        raise InputError(
+            f"the file holds more than the limit of {MAX_TILES:,} tiles can account for"
+        )
     brackets = re.sub(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[^"\[\]{}]++', "", text).encode()
     opening = np.isin(np.frombuffer(brackets, np.uint8), list(b"[{"))
     if np.cumsum(np.where(opening, 1, -1)).max(initial=0) > MAX_NESTING:

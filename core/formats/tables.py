@@ -125,7 +125,9 @@ def _header(line: Line, delimiters: tuple[str, ...]) -> _Layout | None:
             axes = ["z" if name == "layer" else a for name, a in zip(names, axes, strict=True)]
         if "x" not in axes or "y" not in axes:
             continue
-        if commented and any(not a and n not in _INDEX_NAMES for a, n in zip(axes, names, strict=True)):
+        if commented and any(
+            not a and n not in _INDEX_NAMES for a, n in zip(axes, names, strict=True)
+        ):
             continue  # Prose that mentions the axes.
         if max(map(axes.count, "xyz")) > 1:
             raise LineError(number, "the header names an axis twice")
@@ -215,7 +217,11 @@ def _read_rows(lines: Iterator[Line], layout: _Layout) -> Parsed:
             raise LineError(number, error) from None
         plain = plain or any(text.strip().isdigit() for text in texts)
         for text in texts:
-            if "000" in text and _GROUPED.fullmatch(text) and (layout.delimiter != "," or "," in text):
+            if (
+                "000" in text
+                and _GROUPED.fullmatch(text)
+                and (layout.delimiter != "," or "," in text)
+            ):
                 grouped = grouped or (number, text.strip())
     if grouped and plain:
         raise LineError(

@@ -35,7 +35,7 @@ class _Reader:
         if tag == "block":
             position = attributes.get("position", "")
             if position.count(",") != 2:
-                raise InputError(f"a block needs position=\"x,y,z\", not {brief(position)}")
+                raise InputError(f'a block needs position="x,y,z", not {brief(position)}')
             x, y, z = map(coordinate, position.split(","))
             self.cells.append((x, y, z))
         elif tag == "blocksLine":

@@ -1,0 +1,1 @@
+"""Blender scenes from traces, and rendering them. Only `ui` needs a window."""

@@ -1,0 +1,61 @@
+"""Every difference between the Blender versions from 4.2 to 5.2."""
+
+from typing import Any
+
+import bpy
+
+_VERSION = bpy.app.version
+EEVEE = "BLENDER_EEVEE_NEXT" if _VERSION < (5, 0) else "BLENDER_EEVEE"
+
+
+def assign_action(owner: Any, action: Any) -> None:
+    """Make a new action the owner's. From 4.4 on it plays only through a slot."""
+    animation = owner.animation_data_create()
+    animation.action = action
+    if _VERSION >= (4, 4):
+        animation.action_slot = action.slots.new(owner.id_type, owner.name)
+        strip = action.layers.new("Layer").strips.new(type="KEYFRAME")
+        strip.channelbag(animation.action_slot, ensure=True)
+
+
+def fcurves(action: Any) -> Any:
+    return (
+        action.layers[0].strips[0].channelbags[0].fcurves if _VERSION >= (4, 4) else action.fcurves
+    )
+
+
+def empty_node_tree(owner: Any) -> Any:
+    """A material's or world's node tree, with no nodes."""
+    if _VERSION < (5, 0):
+        owner.use_nodes = True
+    owner.node_tree.nodes.clear()
+    return owner.node_tree
+
+
+def set_file_format(image_settings: Any, name: str) -> None:
+    if _VERSION >= (5, 0):
+        image_settings.media_type = "VIDEO" if name == "FFMPEG" else "IMAGE"
+    image_settings.file_format = name
+
+
+def strips(scene: Any) -> Any:
+    editor = scene.sequence_editor_create()
+    return editor.strips if _VERSION >= (4, 4) else editor.sequences
+
+
+def use_builtin_font(node: Any) -> None:
+    """From 5.1 on, the font of a String to Curves node is a socket."""
+    for socket in node.inputs:
+        if socket.type == "FONT" and socket.default_value is None:
+            socket.default_value = bpy.data.fonts.load("<builtin>", check_existing=True)
+
+
+def has_denoiser() -> bool:
+    """Some distributions build Blender without it, and a render that asks for it fails."""
+    import _cycles
+
+    return bool(_cycles.with_openimagedenoise)
+
+
+def has_compositing(scene: Any) -> bool:
+    return bool(scene.compositing_node_group if _VERSION >= (5, 0) else scene.use_nodes)

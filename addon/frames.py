@@ -1,0 +1,177 @@
+"""Rendering a scene's frames into arrays, whatever output settings it has, and leaving them be."""
+
+import ctypes
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core.errors import InputError, RhombotError
+from ..core.lattice import Array
+from . import compat, owned
+from .changes import ChangeWatch, Region, is_predictable
+
+#: Alpha up to this is the veil that a shadow catcher leaves all over the floor.
+_VEIL = 14
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Blender reports every sample and file on stdout, from C."""
+    if not bpy.app.background:
+        yield
+        return
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        _flush_c_streams()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def _flush_c_streams() -> None:
+    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+
+
+@contextmanager
+def borrowed(owner: Any, **values: Any) -> Iterator[None]:
+    """Set properties for the length of a block."""
+    before = {name: getattr(owner, name) for name in values}
+    try:
+        for name, value in values.items():
+            setattr(owner, name, value)
+        yield
+    finally:
+        for name, value in before.items():
+            setattr(owner, name, value)
+
+
+@contextmanager
+def _raw_images(image_settings: Any) -> Iterator[None]:
+    before = image_settings.file_format, image_settings.color_mode, image_settings.color_depth
+    try:
+        compat.set_file_format(image_settings, "TARGA_RAW")
+        image_settings.color_mode = "RGBA"
+        yield
+    finally:
+        compat.set_file_format(image_settings, before[0])
+        image_settings.color_mode, image_settings.color_depth = before[1:]
+
+
+@contextmanager
+def _shared_material(scene: Any) -> Iterator[None]:
+    """The tiles' copies of their material serve Solid mode; Cycles would recompile each per frame."""
+    slots = [tile.material_slots[0] for tile in owned.objects(scene, "tile") if tile.material_slots]
+    copies = [(slot, slot.material) for slot in slots if slot.link == "OBJECT" and slot.material]
+    copies = [(slot, material) for slot, material in copies if owned.role(material)]
+    try:
+        for slot, _ in copies:
+            slot.material = slot.id_data.data.materials[0]
+        yield
+    finally:
+        for slot, material in copies:
+            slot.material = material
+
+
+def picture_size(scene: Any) -> tuple[int, int]:
+    render = scene.render
+    return (
+        render.resolution_x * render.resolution_percentage // 100,
+        render.resolution_y * render.resolution_percentage // 100,
+    )
+
+
+class Renderer(ExitStack):
+    """Use it in a `with` block; then `render(frame)` gives RGBA rows from the top."""
+
+    def __init__(self, scene: Any, incremental: bool = True) -> None:
+        super().__init__()
+        if scene.camera is None:
+            raise InputError("the scene has no camera; press Apply to get Rhombot's back")
+        self._scene, (self._width, self._height) = scene, picture_size(scene)
+        self._canvas = np.zeros((self._height, self._width, 4), dtype=np.uint8)
+        predictable = incremental and is_predictable(scene)
+        self._watch = ChangeWatch(scene, self._width, self._height) if predictable else None
+        self._shadowed = bool(owned.objects(scene, "floor"))
+
+    def __enter__(self) -> "Renderer":
+        scene = self._scene
+        with ExitStack() as stack:
+            # Blender reads "#" and braces in a path as patterns, so it writes under a plain one.
+            self._file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "frame.tga")
+            borders = {
+                f"border_{end}_{a}": float(end == "max") for end in ("min", "max") for a in "xy"
+            }
+            stack.callback(scene.frame_set, scene.frame_current)
+            stack.enter_context(_raw_images(scene.render.image_settings))
+            if scene.render.engine == "CYCLES":
+                stack.enter_context(_shared_material(scene))
+            stack.enter_context(
+                borrowed(
+                    scene.render,
+                    filepath=str(self._file),
+                    use_file_extension=False,
+                    use_sequencer=False,
+                    use_multiview=False,
+                    use_border=True,
+                    use_crop_to_border=True,
+                    **borders,
+                )
+            )
+            self.push(stack.pop_all())
+        return self
+
+    def render(self, frame: int) -> Array:
+        """The very same array comes back if the frame looks like the one before."""
+        self._scene.frame_set(frame)
+        whole = [Region(0, 0, self._width, self._height)]
+        regions = self._watch.regions() if self._watch else whole
+        if regions:
+            self._canvas = self._canvas.copy()
+        for region in regions:
+            rows = slice(self._height - region.top, self._height - region.bottom)
+            self._canvas[rows, region.left : region.right] = self._render_region(region)
+        if self._shadowed:
+            _lift_veil(self._canvas)
+        return self._canvas
+
+    def _render_region(self, region: Region) -> Array:
+        render = self._scene.render
+        # A quarter pixel in, so that truncating and rounding agree.
+        left, bottom, right, top = (np.array(region) + 0.25) / ((self._width, self._height) * 2)
+        render.border_min_x, render.border_max_x = left, right
+        render.border_min_y, render.border_max_y = bottom, top
+        self._file.unlink(missing_ok=True)
+        with quiet():
+            bpy.ops.render.render(write_still=True, scene=self._scene.name)
+        if not self._file.exists():
+            raise RhombotError("Blender stopped before it had rendered the frame")
+        data = self._file.read_bytes()
+        width, height = np.frombuffer(data, "<u2", 2, 12).tolist()
+        if (width, height) != (region.right - region.left, region.top - region.bottom):
+            raise RhombotError(f"Blender rendered {width}x{height} pixels for {region}")
+        pixels = np.frombuffer(data, np.uint8, 4 * width * height, 18 + data[0])
+        return pixels.reshape(height, width, 4)[:: 1 if data[17] & 32 else -1, :, [2, 1, 0, 3]]
+
+
+def _lift_veil(image: Array) -> None:
+    """Clear the faintest shadow, and fade the rest out towards the picture's edges."""
+    alpha, (height, width, _) = image[..., 3].astype(np.float32), image.shape
+    edges = (
+        np.minimum(np.arange(n), np.arange(n)[::-1]) / (0.08 * min(height, width))
+        for n in (height, width)
+    )
+    fade = np.clip(np.minimum.outer(*edges), 0, 1)
+    shadow = image[..., :3].max(axis=2) < 24
+    lifted = np.clip((alpha - _VEIL) * 255 / (255 - _VEIL), 0, 255)
+    image[..., 3] = np.where(shadow & (alpha < 250), lifted * fade * 0.8, alpha)

@@ -1,0 +1,115 @@
+"""The shaders of tiles, the agent and marks."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.picture.looks import AMBIENT, CONTRAST, to_linear
+from ..core.picture.timeline import Timeline
+from .nodes import Graph, by_identifier
+from .owned import own
+
+#: Half the distance between opposite sides of a tile's face.
+_HALF_FACE = 1 / 12**0.5
+
+
+def rgba(colours: ArrayLike) -> Any:
+    """sRGB colours as Blender stores them."""
+    linear = to_linear(colours)
+    return np.concatenate([linear, np.ones_like(linear[..., :1])], axis=-1)
+
+
+def _material(name: str, colour: ArrayLike) -> tuple[Any, Graph]:
+    material = own(bpy.data.materials.new(name))
+    material.diffuse_color, material.roughness, material.specular_intensity = rgba(colour), 1.0, 0.0
+    # Flat colours are emissions; Cycles must not gather every face as a lamp.
+    material.cycles.emission_sampling = "NONE"
+    return material, Graph.of(material)
+
+
+def _emit(graph: Graph, colour: Any) -> None:
+    graph.add("ShaderNodeOutputMaterial", graph.add("ShaderNodeEmission", colour)[0])
+
+
+def flat_material(name: str, colour: ArrayLike) -> Any:
+    material, graph = _material(name, colour)
+    _emit(graph, to_linear(colour))
+    return material
+
+
+def _geometry(graph: Graph) -> tuple[Any, Any]:
+    outputs = graph.add("ShaderNodeNewGeometry")
+    return by_identifier(outputs, "Normal"), by_identifier(outputs, "Incoming")
+
+
+def _shaded(graph: Graph, colour: Any, normal: Any, timeline: Timeline) -> Any:
+    facing = graph.vector("DOT_PRODUCT", normal, timeline.light)
+    return graph.vector("SCALE", colour, graph.math("MULTIPLY_ADD", facing, CONTRAST, AMBIENT))
+
+
+def agent_material(timeline: Timeline) -> Any:
+    """A ball within a halo."""
+    look = timeline.look
+    material, graph = _material("Agent", look.agent)
+    normal, incoming = _geometry(graph)
+    rim = graph.math("LESS_THAN", graph.vector("DOT_PRODUCT", normal, incoming), 0.55)
+    ball = _shaded(graph, to_linear(look.agent) * 1.1, normal, timeline)
+    _emit(graph, graph.mix(rim, ball, to_linear(look.halo)))
+    return material
+
+
+def line_width(timeline: Timeline) -> float:
+    """In world units: about a pixel and a half at 720p, less when tiles are tiny."""
+    width, height = timeline.settings.pixels
+    side = 2 * float(np.median(timeline.camera.half_height)) * min(1.0, width / height)
+    return min(0.06, max(0.026, side * max(0.0022, 1.1 / min(width, height))))
+
+
+def _on_outline(graph: Graph, normal: Any, incoming: Any, width: float) -> Any:
+    """1 within half a line of a face's side, measured in the picture so that all lines are even."""
+
+    def attribute(name: str) -> Any:
+        return graph.add("ShaderNodeAttribute", attribute_name=name)[1]
+
+    inside = graph.vector(
+        "SUBTRACT", (_HALF_FACE,) * 3, graph.vector("ABSOLUTE", attribute("across"))
+    )
+    slant = graph.math("ABSOLUTE", graph.vector("DOT_PRODUCT", normal, incoming))
+    gaps = [
+        graph.math(
+            "DIVIDE",
+            gap,
+            graph.vector("LENGTH", graph.vector("CROSS_PRODUCT", attribute(side), incoming)),
+        )
+        for gap, side in zip(
+            graph.add("ShaderNodeSeparateXYZ", inside), ("side_b", "side_a"), strict=False
+        )
+    ]
+    return graph.math(
+        "LESS_THAN", graph.math("MULTIPLY", graph.math("MINIMUM", *gaps), slant), width / 2
+    )
+
+
+def tile_shader(timeline: Timeline, lit: bool, scale: float = 1.0) -> Any:
+    """A node group from a colour to a tile's surface, for tiles drawn at `scale`."""
+    graph, colour = Graph.group("Rhombot tile", "Shader", "Color", "Shader")
+    normal, incoming = _geometry(graph)
+    outline = _on_outline(graph, normal, incoming, line_width(timeline) / scale)
+    face = colour if lit else _shaded(graph, colour, normal, timeline)
+    painted = graph.mix(outline, face, to_linear(timeline.look.outline))
+    if not lit:
+        return graph.finish(graph.add("ShaderNodeEmission", painted)[0])
+    surface = graph.add("ShaderNodeBsdfPrincipled", painted)[0]
+    by_identifier(surface.node.inputs, "Roughness").default_value = 0.45
+    return graph.finish(surface)
+
+
+def tile_material(name: str, shader: Any, colour: ArrayLike, from_object: bool = False) -> Any:
+    """In `colour`, or in each object's own colour."""
+    material, graph = _material(name, colour)
+    source = graph.add("ShaderNodeObjectInfo")[1] if from_object else to_linear(colour)
+    surface = graph.add("ShaderNodeGroup", source, node_tree=shader)[0]
+    graph.add("ShaderNodeOutputMaterial", surface)
+    return material

@@ -1,0 +1,56 @@
+"""Blender meshes from the core's solids."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core.lattice import Array
+from ..core.picture import geometry
+from ..core.picture.geometry import Solid
+from .owned import own
+
+
+def new_mesh(name: str, solid: Solid, material: Any = None, smooth: bool = False) -> Any:
+    mesh = own(bpy.data.meshes.new(name))
+    mesh.from_pydata(solid.vertices.tolist(), [], solid.faces, shade_flat=not smooth)
+    mesh.materials.append(material)
+    return mesh
+
+
+def set_attribute(mesh: Any, name: str, domain: str, values: Array) -> None:
+    kind, field = ("FLOAT", "value") if values.ndim == 1 else ("FLOAT_VECTOR", "vector")
+    mesh.attributes.new(name, kind, domain).data.foreach_set(field, values.astype("f4").ravel())
+
+
+def get_attribute(mesh: Any, name: str) -> Array:
+    data = mesh.attributes[name]
+    is_vector = data.data_type == "FLOAT_VECTOR"
+    values = np.empty((len(data.data), 3) if is_vector else len(data.data), dtype="f4")
+    data.data.foreach_get("vector" if is_vector else "value", values.ravel())
+    return values
+
+
+def tile_mesh(name: str, material: Any) -> Any:
+    """Twelve rhombi, with what the shader needs to outline them."""
+    solid = geometry.tile()
+    mesh = new_mesh(name, solid, material)
+    corners = solid.vertices[solid.faces]
+    sides = corners[:, [1, 3]] - corners[:, :1]
+    length = np.linalg.norm(sides[0, 0])
+    half_height = np.linalg.norm(np.cross(*sides[0])) / length / 2
+    # Distances from the two midlines, as shares of the way to the sides.
+    shares = np.tile([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], (12, 1))
+    set_attribute(mesh, "across", "CORNER", shares * half_height)
+    set_attribute(mesh, "side_a", "FACE", sides[:, 0] / length)
+    set_attribute(mesh, "side_b", "FACE", sides[:, 1] / length)
+    return mesh
+
+
+def point_mesh(name: str, positions: Array, **attributes: Array) -> Any:
+    mesh = own(bpy.data.meshes.new(name))
+    mesh.vertices.add(len(positions))
+    mesh.vertices.foreach_set("co", positions.astype("f4").ravel())
+    for attribute, values in attributes.items():
+        set_attribute(mesh, attribute, "POINT", values)
+    return mesh

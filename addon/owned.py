@@ -1,0 +1,57 @@
+"""Telling Rhombot's data from the user's, so that only ours is ever removed."""
+
+from typing import Any
+
+import bpy
+
+TAG = "rhombot_role"
+_KINDS = (
+    *("collections", "objects", "meshes", "curves", "cameras", "lights"),
+    *("materials", "worlds", "node_groups", "actions"),
+)
+
+
+def own(block: Any, role: str = "part") -> Any:
+    block[TAG] = role
+    return block
+
+
+def role(block: Any) -> str | None:
+    return block.get(TAG)
+
+
+def collection(scene: Any) -> Any:
+    for child in scene.collection.children_recursive:
+        if role(child):
+            return child
+    scene.collection.children.link(child := own(bpy.data.collections.new("Rhombot")))
+    return child
+
+
+def new_object(into: Any, name: str, data: Any, kind: str = "part") -> Any:
+    into.objects.link(created := own(bpy.data.objects.new(name, data), kind))
+    return created
+
+
+def objects(scene: Any, *kinds: str) -> list[Any]:
+    return [item for item in scene.objects if role(item) and (not kinds or role(item) in kinds)]
+
+
+def clear(scene: Any) -> None:
+    """Remove our objects from the scene, and all of our data that nothing else uses."""
+    ours = objects(scene)
+    for item in scene.objects:
+        if item.parent and role(item.parent) and not role(item):
+            item.parent, item.matrix_world = None, item.matrix_world.copy()
+    bpy.data.batch_remove(ours)
+    purge()
+
+
+def purge() -> None:
+    while unused := [
+        block
+        for kind in _KINDS
+        for block in getattr(bpy.data, kind)
+        if role(block) and not block.users
+    ]:
+        bpy.data.batch_remove(unused)

@@ -1,0 +1,21 @@
+"""Vector figures: draw on panels, lay them out, and save the result."""
+
+from pathlib import Path
+
+from ..errors import InputError
+from ..files import PathLike, write_file
+from . import svg, tikz
+from .layout import figure, stack
+from .model import Drawing
+from .panel import Panel
+from .steps import draw_run, draw_step
+
+__all__ = ["Drawing", "Panel", "draw_run", "draw_step", "figure", "save_text", "stack"]
+
+
+def save_text(drawing: Drawing, path: PathLike, comment: str = "") -> None:
+    """Write .svg or .tex. For PDF too, use `rhombot.scripts.export.save`."""
+    writer = {".svg": svg.write, ".tex": tikz.write}.get(Path(path).suffix.lower())
+    if writer is None:
+        raise InputError(f"{path}: a drawing is written as .svg, .pdf or .tex")
+    write_file(path, writer(drawing, comment))

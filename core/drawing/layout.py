@@ -1,0 +1,131 @@
+"""Panels set out on a page at one scale, in millimetres."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..lattice import Array
+from ..picture.pacing import panel_name
+from .model import TYPE_SIZE, Drawing, Paint, Shape, Text
+from .panel import Panel
+
+_GAP, _BORDER, _ARROWHEAD = 2.5, 0.6, 1.3
+#: Tiles are never drawn larger than this, however few there are.
+_LARGEST_SCALE = 16.0
+
+
+def _extent(panel: Panel, scale: float) -> Array:
+    """The lower left and upper right corners of a panel drawn at `scale`."""
+    corners = [np.zeros((0, 2))]
+    for item in panel.items:
+        if isinstance(item, Text):
+            half = np.array([item.width / 2, 0.6 * TYPE_SIZE])
+            corners.append(item.point * scale + [-half, half])
+        elif item.radius:
+            corners.append((item.points + item.radius * np.array([[-1], [1]])) * scale)
+        else:
+            corners.append(item.points * scale)
+    points = np.concatenate(corners)
+    return np.array([points.min(axis=0), points.max(axis=0)]) if len(points) else np.zeros((2, 2))
+
+
+def figure(
+    panels: Sequence[Panel],
+    columns: int | None = None,
+    width: float = 140.0,
+    max_height: float | None = None,
+    letters: bool | int = True,
+    aligned: bool = False,
+) -> Drawing:
+    """Rows of panels, `width` millimetres wide and as large as `max_height` allows.
+
+    Several panels are lettered (a), (b), ...; a number for `letters` skips that many letters.
+    If `aligned`, a node has the same place in every panel; else each is cropped to its contents.
+    """
+    if not panels:
+        raise InputError("a figure needs at least one panel")
+    columns = min(columns or 5, len(panels))
+    rows = [range(i, min(i + columns, len(panels))) for i in range(0, len(panels), columns)]
+    lettered = letters is not False and (len(panels) > 1 or letters is not True)
+    skip = 0 if isinstance(letters, bool) else letters
+    captions = [
+        f"{panel_name(i + skip) * lettered} {p.caption}".strip() for i, p in enumerate(panels)
+    ]
+    below = 1.7 * TYPE_SIZE * any(captions)
+
+    def measure(scale: float) -> tuple[Array, float, float]:
+        boxes = np.array([_extent(panel, scale) for panel in panels])
+        if aligned:
+            boxes[:] = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
+        sizes = boxes[:, 1] - boxes[:, 0]
+        wide = max(sizes[row, 0].sum() + _GAP * (len(row) - 1) for row in rows)
+        tall = sum(sizes[row, 1].max() + below + _GAP for row in rows) - _GAP
+        return boxes, wide + 2 * _BORDER, tall + 2 * _BORDER
+
+    # Type and gaps keep their size, so the fit is not quite proportional; a few rounds settle it.
+    scale, limit = _LARGEST_SCALE, max_height or width * (0.75 if len(rows) == 1 else 1.4)
+    boxes, wide, tall = measure(scale)
+    for _ in range(12):
+        if (excess := max(wide / width, tall / limit)) <= 1:
+            break
+        scale /= excess * 1.002
+        boxes, wide, tall = measure(scale)
+    drawing, top = Drawing(width, tall, scale=scale), tall - _BORDER
+    sizes = boxes[:, 1] - boxes[:, 0]
+    for row in rows:
+        # Equal panels keep their columns in a last row that is not full.
+        slots = sizes[rows[0] if aligned else row, 0]
+        spare, height = (width - 2 * _BORDER - slots.sum()) / len(slots), sizes[row, 1].max()
+        left = _BORDER + spare / 2
+        for i in row:
+            centre = np.array([left + sizes[i, 0] / 2, top - height / 2])
+            place(drawing, panels[i], scale, centre - boxes[i].mean(axis=0))
+            if captions[i]:
+                drawing.items.append(
+                    Text(np.array([centre[0], top - height - 0.62 * below]), captions[i])
+                )
+            left += sizes[i, 0] + spare
+        top -= height + below + _GAP
+    return drawing
+
+
+def place(drawing: Drawing, panel: Panel, scale: float, origin: Array) -> None:
+    drawing.colours |= panel.colours
+    drawing.items += _scaled(panel.items, scale, origin)
+
+
+def _scaled(items: list[Shape | Text], scale: float, origin: Array) -> Iterator[Shape | Text]:
+    for item in items:
+        if isinstance(item, Text):
+            yield item._replace(point=item.point * scale + origin)
+            continue
+        points = item.points * scale + origin
+        if item.style == "arrow":
+            along = points[-1] - points[-2]
+            along *= min(_ARROWHEAD / np.linalg.norm(along), 0.6)
+            across, base = 0.36 * along[::-1] * (1, -1), points[-1] - along
+            yield Shape(
+                np.array([points[-1], base + across, base - across]), "arrow", Paint("Ink"), True
+            )
+            points[-1] = base
+        yield item._replace(points=points, radius=item.radius * scale)
+
+
+def stack(drawings: Sequence[Drawing]) -> Drawing:
+    """Figures one above the other, each at its own scale."""
+    height = sum(part.height for part in drawings) + _GAP * (len(drawings) - 1)
+    width, scale = max(part.width for part in drawings), min(part.scale for part in drawings)
+    whole = Drawing(width, height, scale=scale)
+    for part in drawings:
+        height -= part.height
+        shift = np.array([(width - part.width) / 2, height])
+        whole.colours |= part.colours
+        whole.items += [
+            item._replace(point=item.point + shift)
+            if isinstance(item, Text)
+            else item._replace(points=item.points + shift)
+            for item in part.items
+        ]
+        height -= _GAP
+    return whole

@@ -1,0 +1,54 @@
+"""A drawing as SVG."""
+
+from itertools import groupby
+from xml.sax.saxutils import escape
+
+from .model import STYLES, TYPE_SIZE, Drawing, Shape, Text, hex_code, number, plain
+
+
+def write(drawing: Drawing, comment: str = "") -> str:
+    width, height = number(drawing.width), number(drawing.height)
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
+        f'viewBox="0 0 {width} {height}" stroke-linejoin="round">',
+    ]
+    if comment:
+        lines.append(f"<metadata>{escape(plain(comment))}</metadata>")
+    if ground := drawing.colours.get("Ground"):
+        lines.append(f'<rect width="{width}" height="{height}" fill="#{hex_code(ground)}"/>')
+    for style, items in groupby(
+        drawing.items, lambda i: "label" if isinstance(i, Text) else i.style
+    ):
+        lines.append(f'<g class="{style}" {_attributes(drawing, style)}>')
+        lines += [_text(drawing, i) if isinstance(i, Text) else _shape(drawing, i) for i in items]
+        lines.append("</g>")
+    return "\n".join([*lines, "</svg>", ""])
+
+
+def _attributes(drawing: Drawing, name: str) -> str:
+    if name == "label":
+        ink = hex_code(drawing.colours["Ink"])
+        return f'font-family="Helvetica, Arial, sans-serif" font-size="{number(TYPE_SIZE)}" fill="#{ink}"'
+    style = STYLES[name]
+    dashes = f'stroke-dasharray="{" ".join(map(number, style.dashes))}"'
+    return (
+        f'fill="none" stroke="#{hex_code(drawing.colours[style.colour])}" '
+        f'stroke-width="{number(drawing.line_width(name))}" '
+        + (dashes if style.dashes else 'stroke-linecap="round"')
+    )
+
+
+def _shape(drawing: Drawing, shape: Shape) -> str:
+    fill = f' fill="#{hex_code(drawing.rgb(shape.fill))}"' if shape.fill else ""
+    points = [(number(x), number(drawing.height - y)) for x, y in shape.points.tolist()]
+    if shape.radius:
+        return f'<circle cx="{points[0][0]}" cy="{points[0][1]}" r="{number(shape.radius)}"{fill}/>'
+    kind = "polygon" if shape.closed else "polyline"
+    return f'<{kind} points="{" ".join(map(",".join, points))}"{fill}/>'
+
+
+def _text(drawing: Drawing, text: Text) -> str:
+    (x, y), anchor = text.baseline, "start" if text.align == "left" else "middle"
+    place = f'x="{number(x)}" y="{number(drawing.height - y)}" text-anchor="{anchor}"'
+    return f"<text {place}>{escape(plain(text.text))}</text>"

@@ -1,0 +1,1 @@
+"""Image and model files that Rhombot writes itself, since Blender ships no library for them."""

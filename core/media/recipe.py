@@ -1,0 +1,47 @@
+"""How an output was made, as a stamp that every format carries somewhere in its bytes."""
+
+import base64
+import json
+import mmap
+import re
+from typing import Any
+
+from ..files import PathLike
+from ..settings import Settings
+from ..version import VERSION
+
+_STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=-]+);")
+
+
+def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) -> dict[str, Any]:
+    about = {
+        "version": VERSION,
+        "input": source,
+        "algorithm": algorithm,
+        "settings": vars(settings),
+    }
+    return about | {key: value for key, value in more.items() if value}
+
+
+def stamp(recipe: dict[str, Any]) -> str:
+    """Plain letters only, so that a file name in it cannot mean anything to TeX or XML."""
+    text = json.dumps(recipe, sort_keys=True, separators=(",", ":"))
+    return f"rhombot-recipe-1:{base64.urlsafe_b64encode(text.encode()).decode()};"
+
+
+def read_recipe(path: PathLike) -> dict[str, Any] | None:
+    try:
+        with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            found = _STAMP.findall(data)
+        recipe = json.loads(base64.urlsafe_b64decode(found[0])) if found else None
+    except (OSError, ValueError, RecursionError):
+        return None
+    return recipe if isinstance(recipe, dict) else None
+
+
+def trailer(suffix: str, text: str) -> bytes:
+    """Bytes to append to a video: an MP4 `free` box, or a WebM `Void` element. Players skip both."""
+    data = text.encode()
+    if suffix == ".mp4":
+        return (len(data) + 8).to_bytes(4, "big") + b"free" + data
+    return b"\xec\x01" + len(data).to_bytes(7, "big") + data

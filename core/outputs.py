@@ -1,0 +1,39 @@
+"""What kind of output a file name asks for."""
+
+import re
+from pathlib import Path
+
+from .errors import InputError
+
+KINDS = {
+    ".png": "still",
+    ".mp4": "video",
+    ".webm": "video",
+    ".gif": "video",
+    ".blend": "blend",
+    ".glb": "model",
+    ".svg": "vector",
+    ".pdf": "vector",
+    ".tex": "vector",
+}
+
+#: "frame-####.png". One "#" alone is an ordinary letter of a name.
+_NUMBER = re.compile(r"##+(?=[^#]*$)")
+
+
+def kind_of(path: Path) -> str:
+    """One of the values of `KINDS`, or "sequence"."""
+    suffix = path.suffix.lower()
+    if suffix not in KINDS:
+        raise InputError(
+            f"{path}: the suffix picks the format, and must be one of {', '.join(KINDS)}"
+        )
+    return "sequence" if suffix == ".png" and _NUMBER.search(path.name) else KINDS[suffix]
+
+
+def needs_blender(path: Path) -> bool:
+    return kind_of(path) not in ("model", "vector")
+
+
+def frame_path(pattern: Path, number: int) -> Path:
+    return pattern.with_name(_NUMBER.sub(lambda run: str(number).zfill(len(run[0])), pattern.name))

@@ -1,0 +1,1 @@
+"""What a picture of a run shows, worked out without Blender."""

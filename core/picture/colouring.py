@@ -1,0 +1,142 @@
+"""Which colour each tile has, and from which frame to which."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph import component_labels
+from ..lattice import PLANE, Array
+from ..settings import Settings
+from ..trace import Trace
+from .looks import LOOKS, Look
+
+_MOST_SHADES = 48
+
+
+class Spans(NamedTuple):
+    """A stay of the trace stands unfolded in one colour from frame index `first` to `last`."""
+
+    stay: Array
+    first: Array
+    last: Array
+    colour: Array
+
+    def take(self, rows: Array) -> "Spans":
+        return Spans(*(column[rows] for column in self))
+
+    def during(self, first: int, last: int | None = None) -> Array:
+        """Which spans hold in a frame, or somewhere in a range of frames."""
+        return (self.first <= (first if last is None else last)) & (first <= self.last)
+
+
+class Colouring(NamedTuple):
+    palette: Array
+    spans: Spans
+    #: For every stay of the trace, the colour that it unfolds into and folds from.
+    of_stay: Array
+
+
+def colour(trace: Trace, settings: Settings, steps: Array) -> Colouring:
+    stays, look = trace.stays, LOOKS[settings.look]
+    first = np.searchsorted(steps, stays.since, "left")
+    last = np.searchsorted(steps, stays.until - 1, "right") - 1
+    shown = np.flatnonzero(first <= last)
+    palette, of_stay = _steady(trace, settings.colour, look, shown)
+    spans = Spans(shown, first[shown], last[shown], of_stay[shown])
+    if settings.highlight:
+        palette = np.vstack([palette, look.highlight])
+    if settings.highlight or settings.colour == "fragment":
+        spans = _split(
+            _repaint(trace, settings, steps, spans, len(palette)), len(first), len(steps)
+        )
+        of_stay[spans.stay[::-1]] = spans.colour[::-1]
+    return Colouring(palette, spans, of_stay)
+
+
+def _steady(trace: Trace, mode: str, look: Look, shown: Array) -> tuple[Array, Array]:
+    """The palette, and the colours that stay as long as a tile does."""
+    x, y, z = trace.stays.node.T
+    if mode == "plain":
+        return np.array([look.plain]), np.zeros_like(z)
+    if mode in ("tower", "fragment"):  # No two neighbouring towers get the same colour.
+        return np.array(look.categories), (3 * x + y) % len(look.categories)
+    value = z if mode == "layer" else _times_moved(trace)
+    low, high = value[shown].min() if mode == "layer" else 0, value[shown].max()
+    count = int(min(high - low + 1, _MOST_SHADES))
+    return look.shades(count), (np.clip(value, low, high) - low) * count // (high - low + 1)
+
+
+def _times_moved(trace: Trace) -> Array:
+    tiles = trace.stays.tile
+    order = np.argsort(tiles, kind="stable")
+    moves = np.empty_like(tiles)
+    moves[order] = np.arange(len(tiles)) - np.searchsorted(tiles[order], tiles[order])
+    return moves + (tiles == len(trace.start))
+
+
+def _repaint(
+    trace: Trace, settings: Settings, steps: Array, spans: Spans, colours: int
+) -> Iterator[tuple[int, Array, Array]]:
+    """For each frame in which fragments may differ: its index, its stays and their colours."""
+    anchors = _work_nodes(trace, steps)
+    moved = np.flatnonzero((np.diff(anchors, axis=0) != 0).any(axis=1)) + 1
+    frames = np.unique(np.concatenate([spans.first, spans.last + 1, moved]))
+    kept = np.full(len(trace.stays.tile), -1)
+    for frame in frames[frames < len(steps)].tolist():
+        held = spans.take(spans.during(frame))
+        nodes, painted = trace.stays.node[held.stay], held.colour
+        if settings.colour == "fragment":
+            painted = _fragment_colours(nodes, kept[held.stay], colours - settings.highlight)
+            kept[held.stay] = painted
+        if settings.highlight:
+            painted = np.where(_fragment_at(nodes, anchors[frame]), colours - 1, painted)
+        yield frame, held.stay, painted
+
+
+def _work_nodes(trace: Trace, steps: Array) -> Array:
+    """The node of the next tile to be lifted, which lies in the fragment being worked on."""
+    sources = np.vstack([trace.stays.node[trace.lifted], [(2**62,) * 3]])
+    return sources[np.searchsorted(trace.pickups, steps, "right")]
+
+
+def _fragment_at(nodes: Array, node: Array) -> Array:
+    rows = np.flatnonzero(nodes[:, 2] == node[2])
+    inside = np.zeros(len(nodes), dtype=bool)
+    if len(rows):
+        labels = component_labels(np.vstack([nodes[rows], node]), PLANE)
+        # The node comes twice when it is tiled, and its twin may be the one that neighbours find.
+        twins = (nodes[rows] == node).all(axis=1)
+        inside[rows] = np.isin(labels[:-1], [labels[-1], *labels[:-1][twins]])
+    return inside
+
+
+def _fragment_colours(nodes: Array, before: Array, count: int) -> Array:
+    """A fragment keeps the colour of its oldest tile, unless another in its layer has that."""
+    labels = component_labels(nodes, PLANE)
+    roots, sizes = np.unique(labels, return_counts=True)
+    chosen = np.zeros(len(nodes), dtype=np.int64)
+    used: dict[int, list[int]] = {}
+    for root in roots[np.lexsort([-sizes, before[roots] < 0])].tolist():
+        z, pick = int(nodes[root, 2]), int(before[root])
+        here, above, below = (used.setdefault(z + d, [0] * count) for d in (0, 1, -1))
+        if pick < 0 or here[pick] > min(here):
+            pick = min(range(count), key=lambda c: (here[c], above[c] + below[c], (c - z) % count))
+        here[pick] += 1
+        chosen[root] = pick
+    return chosen[labels]
+
+
+def _split(frames: Iterator[tuple[int, Array, Array]], stay_count: int, length: int) -> Spans:
+    """Spans that end wherever a stay does or its colour changes."""
+    current, since = np.full(stay_count, -1), np.zeros(stay_count, dtype=np.int64)
+    done = []
+    for frame, stays, colours in chain(frames, [(length, np.zeros(0, int), np.zeros(0, int))]):
+        now = np.full(stay_count, -1)
+        now[stays] = colours
+        changed = now != current
+        ended = np.flatnonzero(changed & (current >= 0))
+        done.append((ended, since[ended], np.full(len(ended), frame - 1), current[ended]))
+        since[changed], current = frame, now
+    return Spans(*map(np.concatenate, zip(*done, strict=True)))

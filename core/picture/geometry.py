@@ -1,0 +1,99 @@
+"""The rhombic dodecahedron, and the few other solids that pictures are made of."""
+
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ..lattice import OFFSETS, Array, to_world
+
+#: The distance from a tile's centre to its farthest corners.
+TILE_RADIUS = 0.5**0.5
+
+#: Face i of a tile touches the neighbour in direction i.
+FACE_NORMALS = to_world(OFFSETS[:12])
+
+
+class Solid(NamedTuple):
+    vertices: Array
+    #: Counter-clockwise, seen from outside.
+    faces: list[list[int]]
+
+
+@cache
+def tile() -> Solid:
+    # A node's Voronoi cell: the corners of a cube and of an octahedron, in cubic coordinates.
+    cubic = np.array([*product((-0.5, 0.5), repeat=3), *np.eye(3), *-np.eye(3)])
+    vertices = to_world(cubic @ [(0.5, 0, 0.5), (0.5, 0, -0.5), (0.5, -1, 0.5)])
+    faces = []
+    for normal in FACE_NORMALS:
+        corners = np.flatnonzero(vertices @ normal > 0.49)
+        across = vertices[corners[0]] - normal / 2
+        angles = np.arctan2(
+            vertices[corners] @ np.cross(normal, across), vertices[corners] @ across
+        )
+        faces.append(corners[np.argsort(np.round(angles, 6) % (2 * np.pi))].tolist())
+    return Solid(vertices, faces)
+
+
+def _revolve(profile: list[tuple[float, float]], sides: int) -> Solid:
+    """Turn (radius, height) pairs about Z."""
+    angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
+    vertices = [(r * np.cos(a), r * np.sin(a), z) for r, z in profile for a in angles]
+    faces = [
+        [base + i, base + (i + 1) % sides, base + sides + (i + 1) % sides, base + sides + i]
+        for base in range(0, len(vertices) - sides, sides)
+        for i in range(sides)
+    ]
+    return Solid(np.array(vertices), faces)
+
+
+def sphere() -> Solid:
+    angles = np.linspace(0.01, np.pi - 0.01, 21)
+    profile = [(np.sin(a), -np.cos(a)) for a in angles]
+    return _revolve([(0, -1), *profile, (0, 1)], 40)
+
+
+def rod() -> Solid:
+    """Of radius 1, from the origin to 1 along Z."""
+    return _revolve([(0, 0), (1, 0), (1, 1), (0, 1)], 10)
+
+
+def dashed_rod() -> Solid:
+    ends = np.linspace(0, 1, 48).reshape(-1, 2)
+    return _revolve([p for a, b in ends for p in ((0, a), (1, a), (1, b), (0, b))], 8)
+
+
+def ring(width: float) -> Solid:
+    return _revolve([(1 + width / 2, 0), (1 - width / 2, 0)], 48)
+
+
+def cross(width: float) -> Solid:
+    half, reach = width / 2, 0.85 + width / 2
+    arm = np.array([(half, -half, 0), (reach, -half, 0), (reach, half, 0)])
+    turns = [np.pi / 4 + quarter * np.pi / 2 for quarter in range(4)]
+    rotations = [[(np.cos(a), np.sin(a), 0), (-np.sin(a), np.cos(a), 0), (0, 0, 1)] for a in turns]
+    return Solid(np.concatenate([arm @ rotation for rotation in rotations]), [list(range(12))])
+
+
+def square() -> Solid:
+    return Solid(np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], float), [[0, 1, 2, 3]])
+
+
+def node_positions(nodes: Array, explode: float = 0.0) -> Array:
+    """World positions, with `explode` added between layers."""
+    positions = to_world(nodes)
+    positions[..., 2] += explode * np.asarray(nodes)[..., 2]
+    return positions
+
+
+def box_edges(low: Array, high: Array) -> list[tuple[Array, Array]]:
+    """The twelve edges between two corners; the last four run along z."""
+    edges = []
+    for axis in range(3):
+        for picks in product((False, True), repeat=2):
+            upper = np.insert(picks, axis, False)
+            start = np.where(upper, high, low)
+            edges.append((start, np.where(np.arange(3) == axis, high, start)))
+    return edges

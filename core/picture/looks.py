@@ -1,0 +1,95 @@
+"""Colours and shading, shared by renders and vector drawings. Colours are sRGB, from 0 to 1."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..lattice import Array
+
+Colour = tuple[float, float, float]
+
+#: A face's brightness, in linear light, is AMBIENT + CONTRAST * (normal · light).
+AMBIENT, CONTRAST = 0.68, 0.32
+
+
+def rgb(code: str) -> Colour:
+    red, green, blue = bytes.fromhex(code.removeprefix("#"))
+    return red / 255, green / 255, blue / 255
+
+
+def _colours(codes: str) -> tuple[Colour, ...]:
+    return tuple(map(rgb, codes.split()))
+
+
+def to_linear(colour: ArrayLike) -> Array:
+    value = np.asarray(colour, dtype=float)
+    return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
+
+
+def to_srgb(linear: Array) -> Array:
+    return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
+
+
+@dataclass(frozen=True)
+class Look:
+    """Hues are Okabe and Ito's, or tints of them, and ramps change evenly in brightness."""
+
+    ground: Colour = rgb("ffffff")
+    ink: Colour = rgb("1a1a1a")
+    outline: Colour = rgb("14283c")
+    #: From the lowest layer to the highest.
+    ramp: tuple[Colour, ...] = _colours("eaf6fe a9d9f7 62b8ec 3596d8")
+    categories: tuple[Colour, ...] = _colours("56b4e9 2fb58f cc79a7 e69f00 1f7fc0 d9d9d9")
+    plain: Colour = rgb("b5dcf5")
+    highlight: Colour = rgb("f0e442")
+    agent: Colour = rgb("d55e00")
+    #: The ring that sets the agent and the marks off from what is behind them.
+    halo: Colour = rgb("ffffff")
+    carried: Colour = rgb("ffc94d")
+    fault: Colour = rgb("c4127f")
+    lit: bool = False
+    samples: int = 12
+
+    def shades(self, count: int) -> Array:
+        """`count` colours along the ramp; few stay near its middle."""
+        reach = min(0.5, 0.17 * (count - 1))
+        places = np.linspace(0.5 - reach, 0.5 + reach, count) * (len(self.ramp) - 1)
+        stops = np.array(self.ramp).T
+        return np.stack([np.interp(places, range(len(self.ramp)), c) for c in stops], axis=1)
+
+
+LOOKS = {
+    "paper": Look(),
+    "grey": Look(
+        outline=rgb("1a1a1a"),
+        ramp=_colours("fafafa 969696"),
+        categories=_colours("fafafa b8b8b8 787878 d9d9d9 999999 e9e9e9"),
+        plain=rgb("dcdcdc"),
+        highlight=rgb("595959"),
+        agent=rgb("000000"),
+        carried=rgb("ffffff"),
+        fault=rgb("000000"),
+    ),
+    "talk": Look(
+        ground=rgb("11161d"),
+        ink=rgb("f2f2f2"),
+        outline=rgb("0b1420"),
+        ramp=_colours("e6f6ff 8fd3f8 3fa9e6 2478c8"),
+        plain=rgb("7cc6f0"),
+        agent=rgb("ff7a1a"),
+        halo=rgb("11161d"),
+        fault=rgb("ff5ab8"),
+    ),
+    "studio": replace(Look(), outline=rgb("34526e"), lit=True, samples=24),
+}
+
+
+def light_direction(axes: Array) -> Array:
+    """Towards a light above and to the left of a camera with these right, up and back axes."""
+    direction = np.array([-0.45, 0.75, 0.5]) @ axes
+    return direction / np.linalg.norm(direction)
+
+
+def shade(colour: ArrayLike, normal: Array, light: Array) -> Array:
+    return to_srgb(to_linear(colour) * (AMBIENT + CONTRAST * float(normal @ light)))

@@ -1,0 +1,128 @@
+"""Which step each frame shows. A fraction is a step under way."""
+
+import numpy as np
+
+from ..errors import InputError
+from ..lattice import Array
+from ..settings import Settings
+from ..summary import EVENTS, event_steps
+from ..trace import Trace
+
+#: Blender's last frame.
+MAX_FRAMES = 1_048_574
+MAX_PANELS = 100
+
+#: Steps a second that the eye can follow, and tile shifts a second.
+_STEP_RATE, _SHIFT_RATE = 5.0, 2.0
+_LONGEST_DEFAULT = 30.0
+
+
+def frame_steps(trace: Trace, settings: Settings) -> Array:
+    """The step of every frame of an animation; the first and last are those of the range."""
+    first, last = trace.resolve(settings.from_step), trace.resolve(settings.to_step)
+    if first > last:
+        raise InputError(f"the range of steps runs backwards, from {first} to {last}")
+    inner = trace.pickups[(first < trace.pickups) & (trace.pickups < last)]
+    units = len(inner) + 1 if settings.pace == "shift" else last - first
+    moving, hold = _frame_counts(units, settings)
+    if settings.pace == "shift":
+        steps = np.interp(
+            np.linspace(0, units, moving + 1), range(units + 1), [first, *inner, last]
+        )
+    elif settings.pace == "auto" and not settings.frames_per_step:
+        steps = first + _speeding_up(units, moving, settings.fps)
+    else:
+        steps = np.linspace(first, last, moving + 1)
+    crowded = bool(settings.duration) and last - first > moving
+    glide = settings.glide == "on" or (settings.glide == "auto" and not crowded)
+    steps = _settle(trace, np.round(steps, 6), glide)
+    steps[-1] = last
+    return np.pad(steps, hold, mode="edge")
+
+
+def _frame_counts(units: int, settings: Settings) -> tuple[int, int]:
+    """How many frames follow the first while steps are taken, and how many each hold has."""
+    fps, hold = settings.fps, round(settings.hold * settings.fps)
+    if settings.duration:
+        total = max(2, round(settings.duration * fps))
+        # The default hold must not eat a short video; one that was asked for is kept if it fits.
+        hold = min(hold, total // 8 if settings.hold == Settings.hold else (total - 2) // 2)
+        moving = total - 1 - 2 * hold
+    elif settings.frames_per_step:
+        moving = round(units * settings.frames_per_step)
+    else:
+        moving = round(units * fps / (_SHIFT_RATE if settings.pace == "shift" else _STEP_RATE))
+        if settings.pace == "auto":
+            moving = min(moving, max(round(_LONGEST_DEFAULT * fps) - 1 - 2 * hold, 10 * fps))
+    if (total := moving + 1 + 2 * hold) > MAX_FRAMES:
+        raise InputError(
+            f"this takes {total:,} frames, and Blender's last is {MAX_FRAMES:,}; give a shorter "
+            "duration, fewer frames per step, or a range of steps"
+        )
+    return max(1, moving), hold
+
+
+def _speeding_up(span: int, frames: int, fps: int) -> Array:
+    """Steps done at each frame: slow for some seconds, then faster, and easing off at the end."""
+    slow = _STEP_RATE / fps
+    if span <= 1.25 * slow * frames or frames < 8:
+        return np.linspace(0, span, frames + 1)
+    time, wait = np.linspace(0, 1, frames), min(0.15, 4 * fps / frames)
+    weight = _ease((time - wait) / 0.4) * (1 - 0.5 * _ease((time - 0.92) / 0.08))
+    low, high = 0.0, 60.0
+    for _ in range(50):
+        rates = slow * np.exp((middle := (low + high) / 2) * weight)
+        low, high = (low, middle) if rates.sum() > span else (middle, high)
+    return np.concatenate([[0], np.cumsum(rates)]) * (span / rates.sum())
+
+
+def _ease(value: Array) -> Array:
+    value = np.clip(value, 0, 1)
+    return value * value * (3 - 2 * value)
+
+
+def _settle(trace: Trace, steps: Array, glide: bool) -> Array:
+    """Frames that skip steps show a whole one, and if possible one between shifts or projections.
+
+    Catching the work at the same stage in every frame is what keeps fast motion from flickering.
+    """
+    before = np.concatenate([steps[:1], steps[:-1]])
+    fast = steps - before > 1
+    settled = np.where(fast | (not glide), np.floor(steps), steps)
+    for rests in (trace.pickups, event_steps(trace, "projection") - 1):
+        if len(rests):
+            latest = rests[np.maximum(np.searchsorted(rests, steps, "right") - 1, 0)]
+            settled = np.where(fast & (before < latest) & (latest <= steps), latest, settled)
+    return settled
+
+
+def still_steps(trace: Trace, settings: Settings) -> list[int]:
+    """The step of a still, or those of a filmstrip's panels."""
+    if not (choice := settings.filmstrip.strip()):
+        return [trace.resolve(settings.step)]
+    if choice.removesuffix("s") in EVENTS:
+        first, last = trace.resolve(settings.from_step), trace.resolve(settings.to_step)
+        # A shift is shown just before its tile is placed: the source is tiled, the target empty.
+        kind = choice.removesuffix("s")
+        events = trace.placements - 1 if kind == "shift" else event_steps(trace, kind)
+        steps = [*events[(first <= events) & (events < last)][: MAX_PANELS + 1].tolist(), last]
+    else:
+        steps = [trace.resolve(step.strip()) for step in choice.split(",")]
+        if steps != sorted(steps):
+            raise InputError("the steps of a filmstrip must be in order")
+    if len(steps) > MAX_PANELS:
+        raise InputError(
+            f"a filmstrip has at most {MAX_PANELS} panels; narrow it with from_step and to_step"
+        )
+    return steps
+
+
+def panel_name(index: int) -> str:
+    """(a), (b), ..., (z), (aa), ..."""
+    high, low = divmod(index, 26)
+    return f"({chr(96 + high) if high else ''}{chr(97 + low)})"
+
+
+def panel_columns(count: int, settings: Settings) -> int:
+    """As asked, or rows of at most five that are about equally full."""
+    return min(count, settings.columns or -(-count // -(-count // 5)))

@@ -1,0 +1,102 @@
+"""Everything in a scene besides the tiles, as simple solids with a pose for every frame."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..lattice import PLANE, UNE, Array, to_world
+from . import geometry
+from .geometry import Solid
+from .looks import Colour
+from .timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
+
+COMPASS = (*PLANE, UNE)
+
+
+class Prop(NamedTuple):
+    name: str
+    solid: Solid
+    colour: Colour
+    position: Array
+    scale: Array
+    rotation: Array | None = None
+    #: Props with a rank show through the tiles, the highest foremost.
+    rank: int = 0
+    #: "flat", "agent" or "tile".
+    surface: str = "flat"
+
+
+def _even(scale: Array) -> Array:
+    return np.repeat(scale[:, None], 3, axis=1)
+
+
+def rod(name: str, solid: Solid, colour: Colour, ends: tuple[Array, Array], radius: Array) -> Prop:
+    x, y, z = (ends[1] - ends[0]).T
+    length = np.sqrt(x * x + y * y + z * z)
+    rotation = np.stack([np.zeros_like(x), np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)], axis=1)
+    radius = radius * (length > 1e-9)
+    return Prop(name, solid, colour, ends[0], np.stack([radius, radius, length], axis=1), rotation)
+
+
+def props(timeline: Timeline) -> Iterator[Prop]:
+    look, settings, emphasis = timeline.look, timeline.settings, timeline.emphasis
+    size = _even(AGENT_RADIUS * emphasis)
+    yield Prop("Agent", geometry.sphere(), look.agent, timeline.agent, size, None, 6, "agent")
+    # The tile's own object may be hidden in the structure; this likeness of it is not.
+    folded = np.isclose(timeline.hand.scale, FOLDED)
+    riding = timeline.agent + (RIDE_HEIGHT * emphasis)[:, None] * timeline.camera.axes[:, 1]
+    size = _even(1.02 * FOLDED * emphasis * folded)
+    yield Prop("Load", geometry.tile(), look.carried, riding, size, None, 5, "tile")
+    if settings.marks:
+        pending, source, target = timeline.shift_ends
+        yield from _mark(timeline, "Source", "cross", look.ink, source, 0.4 * pending)
+        yield from _mark(timeline, "Target", "ring", look.ink, target, 0.4 * pending)
+    if timeline.trace.fault:
+        yield from _mark(
+            timeline, "Fault", "ring", look.fault, timeline.agent, 0.8 * timeline.at_fault
+        )
+    yield from _trail(timeline)
+    thin, solid = timeline.camera.half_height * 0.003, geometry.rod()
+    for index, edge in enumerate(timeline.box if settings.box else []):
+        yield rod(f"Box {index + 1}", solid, look.ink, edge, thin)
+    solid = geometry.dashed_rod()
+    for index, edge in enumerate(timeline.cylinder if settings.cylinder else []):
+        yield rod(f"Cylinder {index + 1}", solid, look.ink, edge, thin)
+
+
+def _mark(
+    timeline: Timeline, name: str, shape: str, colour: Colour, position: Array, size: Array
+) -> Iterator[Prop]:
+    make = geometry.cross if shape == "cross" else geometry.ring
+    scale, facing = _even(size * timeline.emphasis), timeline.camera.rotation
+    yield Prop(f"{name} halo", make(0.46), timeline.look.halo, position, scale, facing, 3)
+    yield Prop(name, make(0.24), colour, position, scale, facing, 4)
+
+
+def _trail(timeline: Timeline) -> Iterator[Prop]:
+    length, solid, head = timeline.settings.trail, geometry.rod(), timeline.agent
+    for back in range(1, length + 1):
+        tail = timeline.trail(back)
+        radius = timeline.emphasis * 0.075 * (1 - 0.75 * back / length)
+        yield rod(f"Trail {back}", solid, timeline.look.agent, (head, tail), radius)._replace(
+            rank=2
+        )
+        head = tail
+
+
+def compass_arms(axes: Array) -> Array:
+    """The directions of `COMPASS` as a camera with these axes sees them: right and up."""
+    arms = to_world([direction.offset for direction in COMPASS])
+    arms[-1] *= 1.3  # Clear of the labels of the plane.
+    return np.moveaxis(axes[..., :2, :] @ arms.T, -1, 0)
+
+
+def compass_labels(arms: Array) -> Array:
+    """Where each arm's label goes: past its tip, and further if another label is there."""
+    lengths = np.linalg.norm(arms, axis=-1, keepdims=True)
+    labels = arms + arms / np.maximum(lengths, 1e-9) * (0.36, 0.24)
+    # UNE is the arm that may fall upon another; it yields.
+    gaps = np.linalg.norm((labels[:-1] - labels[-1]) / (0.62, 0.3), axis=-1).min(axis=0)
+    labels[-1, ..., 1] += 0.34 * np.clip(3 * (1.2 - gaps), 0, 1) * np.sign(labels[-1, ..., 1])
+    return labels

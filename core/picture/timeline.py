@@ -1,0 +1,253 @@
+"""A trace laid out over frames: where the agent, the tiles and the camera are in each."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..lattice import Array
+from ..settings import Settings
+from ..trace import Trace
+from .camera import CameraPath, envelope, plan_camera
+from .colouring import colour
+from .geometry import TILE_RADIUS, box_edges, node_positions
+from .looks import LOOKS, light_direction
+from .pacing import frame_steps, panel_columns, panel_name, still_steps
+
+AGENT_RADIUS = 0.3
+#: The size of a carried tile, and how far above the agent's centre it rides.
+FOLDED, RIDE_HEIGHT = 0.34, 0.4
+#: Beyond this, single precision would show tiles out of place.
+_FARTHEST = 20_000
+
+
+class Hand(NamedTuple):
+    """For each frame, the one tile that is carried or being folded; `tile` is -1 if none is."""
+
+    tile: Array
+    position: Array
+    scale: Array
+    colour: Array
+
+
+class TileKeys(NamedTuple):
+    """A tile's poses. Between two that are not in successive frames, nothing changes."""
+
+    tile: int
+    frames: Array
+    position: Array
+    scale: Array
+    colour: Array
+
+
+class Timeline:
+    """Arrays with one row for each frame, counted from 0. `steps` must not decrease."""
+
+    def __init__(
+        self,
+        trace: Trace,
+        settings: Settings,
+        steps: Sequence[float] | Array | None = None,
+        labels: Sequence[str] = (),
+    ) -> None:
+        self.trace, self.settings, self.look = trace, settings, LOOKS[settings.look]
+        self.steps = frame_steps(trace, settings) if steps is None else np.array(steps, float)
+        #: A text for each frame, in place of the usual caption.
+        self.labels = labels
+        self.done = np.floor(self.steps).astype(np.int64)
+        self.under_way = np.ceil(self.steps).astype(np.int64)
+        self._fraction = self.steps - self.done
+        here, there = (self.place(trace.agent_nodes(s)) for s in (self.done, self.under_way))
+        self.agent = here + (there - here) * self._fraction[:, None]
+        self.palette, self.all_spans, self._stay_colours = colour(trace, settings, self.steps)
+        self._kept = self._outside_cutaway()
+        #: The unfolded tiles that are to be seen.
+        self.spans = self.all_spans.take(self._kept[self.all_spans.stay])
+        self.positions = self.place(trace.stays.node[self.spans.stay])
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def place(self, nodes: Array) -> Array:
+        return node_positions(nodes, self.settings.explode)
+
+    def require_near_origin(self) -> None:
+        if np.abs(self.positions).max(initial=0) > _FARTHEST:
+            raise InputError(
+                f"tiles lie more than {_FARTHEST:,} from the origin, where a 3D scene cannot "
+                "place them exactly; move the shape with `rhombot convert --recentre`"
+            )
+
+    def _outside_cutaway(self) -> Array:
+        nodes, side = self.trace.stays.node, self.settings.cutaway
+        if side == "none":
+            return np.ones(len(nodes), dtype=bool)
+        # A cut along the lattice leaves whole towers, however far the shape sinks.
+        along = nodes[:, int(side in ("south", "north"))] * (1 if side in ("west", "north") else -1)
+        shown = along[self.all_spans.stay]
+        return 2 * along <= shown.min() + shown.max()
+
+    @cached_property
+    def jumps(self) -> Array:
+        """The frames after which the next one does not simply continue the motion."""
+        return np.append(np.diff(self.steps) >= 1, True)
+
+    @cached_property
+    def shift_index(self) -> Array:
+        """How many pickups have begun."""
+        return np.searchsorted(self.trace.pickups - 1, self.steps, "left")
+
+    @cached_property
+    def hand(self) -> Hand:
+        trace, index = self.trace, self.shift_index
+        in_hand = np.searchsorted(trace.placements, self.steps, "right") == index
+        placing = np.isin(self.under_way, trace.placements) & (self._fraction > 0)
+        lifting = np.isin(self.under_way, trace.pickups) & (self._fraction > 0)
+        stay = np.where(placing, len(trace.start) + index, np.append(0, trace.lifted)[index])
+        unfolded = placing * self._fraction + lifting * (1 - self._fraction)
+        unfolded = unfolded * unfolded * (3 - 2 * unfolded) * self._kept[stay]
+        rest = self.palette[self._stay_colours[stay]]
+        return Hand(
+            np.where(in_hand, trace.handled[index], -1),
+            self.agent + (RIDE_HEIGHT * (1 - unfolded))[:, None] * self.camera.axes[:, 1],
+            (FOLDED + (1 - FOLDED) * unfolded) * in_hand,
+            self.look.carried + (rest - self.look.carried) * unfolded[:, None],
+        )
+
+    def tile_keys(self) -> Iterator[TileKeys]:
+        """The poses of each tile in turn."""
+        spans, hand, stays = self.all_spans, self.hand, self.trace.stays
+        held = np.flatnonzero(hand.tile >= 0)
+        longer = np.flatnonzero(spans.last > spans.first)
+        rows = np.concatenate([np.arange(len(spans.stay)), longer])
+        stay = spans.stay[rows]
+        tile = np.concatenate([stays.tile[stay], hand.tile[held]])
+        frames = np.concatenate([spans.first, spans.last[longer], held])
+        position = np.concatenate([self.place(stays.node[stay]), hand.position[held]])
+        scale = np.concatenate([self._kept[stay], hand.scale[held]])
+        colours = np.concatenate([self.palette[spans.colour[rows]], hand.colour[held]])
+        order = np.lexsort([frames, tile])
+        for part in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1):
+            yield TileKeys(
+                int(tile[part[0]]), frames[part], position[part], scale[part], colours[part]
+            )
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        """The least and greatest coordinates of the tiles in each frame."""
+        spans = self.all_spans
+        nodes = self.trace.stays.node[spans.stay]
+        changes = np.unique(np.concatenate([spans.first, spans.last + 1]))[:-1]
+        held = (nodes[spans.during(frame)] for frame in changes)
+        corners = np.array([(part.min(axis=0), part.max(axis=0)) for part in held])
+        corners = corners[np.searchsorted(changes, np.arange(len(self)), "right") - 1]
+        return corners[:, 0], corners[:, 1]
+
+    @cached_property
+    def box(self) -> list[tuple[Array, Array]]:
+        """The ends of the bounding box's edges in each frame, half a node out from the centres."""
+        low, high = self.bounds
+        return [(self.place(a), self.place(b)) for a, b in box_edges(low - 0.5, high + 0.5)]
+
+    @cached_property
+    def cylinder(self) -> list[tuple[Array, Array]]:
+        """The four edges of the bounding cylinder, as far as they are drawn."""
+        beyond = self.place(np.array([0, 0, 1.5]))
+        return [(a - beyond, b + beyond) for a, b in self.box[8:]]
+
+    @cached_property
+    def floor(self) -> Array:
+        """The height of the ground that catches the shadow."""
+        lowest = self.place(self.bounds[0])[:, 2] - TILE_RADIUS
+        if self.settings.camera in ("fixed", "top"):
+            return np.full(len(self), lowest.min())
+        return -envelope(-lowest, 2 * self.settings.fps)
+
+    @property
+    def has_floor(self) -> bool:
+        return self.look.lit and self.settings.camera != "top" and self.settings.elevation > 5
+
+    @cached_property
+    def shift_ends(self) -> tuple[Array, Array, Array]:
+        """For each frame: whether a tile shift is under way or ahead, its source and its target."""
+        trace = self.trace
+        index = np.searchsorted(trace.pickups, self.steps, "right")
+        sources = np.append(trace.lifted, 0)[index]
+        pending = index < len(trace.pickups)
+        targets = np.where(pending, len(trace.start) + index, 0)
+        return pending, self.place(trace.stays.node[sources]), self.place(trace.stays.node[targets])
+
+    def trail(self, back: int) -> Array:
+        """Where the agent was `back` whole steps before each frame's."""
+        return self.place(self.trace.agent_nodes(np.maximum(self.under_way - back, 0)))
+
+    @property
+    def at_fault(self) -> Array:
+        return (self.steps == len(self.trace)) & (self.trace.fault is not None)
+
+    @property
+    def has_caption(self) -> bool:
+        return self.settings.caption or bool(self.labels) or bool(self.at_fault.any())
+
+    def captions(self) -> tuple[list[str], list[str]]:
+        """Each frame's step and phase, in words."""
+        trace, steps = self.trace, self.under_way.tolist()
+        phases = {step: trace.phase(step) for step in set(steps)}
+        if fault := trace.fault:
+            phases[len(trace)] = f"fault at step {fault.step:,}: {fault.rule}"
+        if self.labels:
+            return list(self.labels), [""] * len(self)
+        return [f"step {step:,} of {len(trace):,}" for step in steps], [phases[s] for s in steps]
+
+    @cached_property
+    def camera(self) -> CameraPath:
+        settings = self.settings
+        extras = [self.agent]
+        extras += [end for edge in self.box for end in edge] if settings.box else []
+        extras += [end for edge in self.cylinder for end in edge] if settings.cylinder else []
+        extras += [self.trail(back) for back in range(1, settings.trail + 1)]
+        if settings.marks:
+            pending, *ends = self.shift_ends
+            extras += [np.where(pending[:, None], end, self.agent) for end in ends]
+
+        def points(first: int, last: int) -> Array:
+            tiles = self.positions[self.spans.during(first, last)]
+            parts = [tiles, *(extra[first : last + 1] for extra in extras)]
+            if self.has_floor:
+                parts.append(tiles * (1, 1, 0) + (0, 0, self.floor[first : last + 1].min()))
+            return np.concatenate(parts)
+
+        return plan_camera(settings, self.agent, points, self.has_caption)
+
+    @cached_property
+    def light(self) -> Array:
+        return light_direction(self.camera.at(0).axes)
+
+    @cached_property
+    def emphasis(self) -> Array:
+        """How much the agent and the marks are enlarged, so that they show beside many tiles."""
+        width, height = self.settings.pixels
+        side = self.camera.half_height * min(1.0, width / height)
+        return np.maximum(1.0, side * max(0.024, 10 / min(width, height)) / AGENT_RADIUS).clip(
+            max=np.maximum(1.0, side * 0.03 / AGENT_RADIUS)
+        )
+
+
+def still_timeline(trace: Trace, settings: Settings) -> Timeline:
+    """One frame for a still, or one for each panel of a filmstrip, all at one scale."""
+    steps = still_steps(trace, settings)
+    if not settings.filmstrip:
+        return Timeline(trace, settings, steps)
+    width, height = settings.pixels
+    columns = panel_columns(len(steps), settings)
+    panel = replace(
+        settings,
+        size=f"{max(16, width // columns)}x{max(16, height // -(-len(steps) // columns))}",
+        marks=settings.marks or settings.filmstrip.startswith("shift"),
+        camera="top" if settings.camera == "top" else "fixed",
+    )
+    labels = [panel_name(i) + f" step {step:,}" * settings.caption for i, step in enumerate(steps)]
+    return Timeline(trace, panel, steps, labels)

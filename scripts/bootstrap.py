@@ -1,0 +1,32 @@
+"""Loads Rhombot from the folder that this file is in, whatever its name and without installing."""
+
+import importlib
+import importlib.util
+import sys
+import traceback
+from pathlib import Path
+
+# Not "rhombot": that name may belong to an installed copy of another version.
+_NAME = "rhombot_checkout"
+
+
+def run(module: str, *arguments: str) -> None:
+    """Call `main` of one of the scripts with what follows "--", and exit with its status."""
+    rest = sys.argv[sys.argv.index("--") + 1 :] if "--" in sys.argv else []
+    try:
+        spec = importlib.util.spec_from_file_location(
+            _NAME, Path(__file__).parents[1] / "__init__.py"
+        )
+        assert spec and spec.loader
+        sys.modules[_NAME] = package = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(package)
+        status = importlib.import_module(f"{_NAME}.scripts.{module}").main([*arguments, *rest])
+    except Exception:
+        # Left to itself, Blender would print this and exit with 0.
+        traceback.print_exc()
+        status = 1
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    run("worker")

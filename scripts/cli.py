@@ -1,0 +1,53 @@
+"""The `rhombot` command."""
+
+import argparse
+import os
+import sys
+from typing import NoReturn
+
+from ..core.errors import InputError, RhombotError, warnings_to
+from ..core.version import VERSION
+from .commands import algorithms, batch, pictures, runs, shapes, studies
+from .console import say
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="rhombot",
+        description="Simulate and render the 3D hybrid model of programmable matter.",
+        epilog="example: rhombot render sphere:40 -o run.mp4",
+    )
+    parser.add_argument("--version", action="version", version=f"rhombot {VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (shapes, runs, pictures, batch, algorithms, studies):
+        module.add_commands(commands)
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Exit status: 0 on success, 2 for bad input, 1 otherwise."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A legacy console must not choke on a file's name.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = build_parser().parse_args(arguments)
+        with warnings_to(lambda text: say(f"warning: {text}")):
+            status = options.command(options) or 0
+        sys.stdout.flush()
+        return status
+    except SystemExit as exit:  # From --help; Blender wants the status returned.
+        return int(exit.code or 0)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (RhombotError, OSError, MemoryError) as error:
+        say(f"error: {str(error) or 'out of memory'}")
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        say("interrupted")
+        return 130

@@ -1,0 +1,93 @@
+"""The subcommands, and the arguments that several of them share."""
+
+import argparse
+import json
+from collections.abc import Callable
+from typing import Any
+
+from ...core.algorithms import ALGORITHMS
+from ...core.formats.lattices import LATTICES
+from ..job import Source
+
+Options = argparse.Namespace
+Parser = argparse.ArgumentParser
+
+
+def add_command(
+    commands: Any, run: Callable[[Options], int | None], example: str, more: str = ""
+) -> Parser:
+    """A subcommand named after `run`, and described by its docstring."""
+    name = run.__name__.rstrip("_")
+    parser = commands.add_parser(
+        name,
+        help=run.__doc__,
+        description=run.__doc__,
+        epilog=f"{more}example:\n  rhombot {name} {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.set_defaults(command=run)
+    return parser
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
+    return int(text)
+
+
+def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
+    parser.add_argument(
+        "input", metavar=name, help="a file, or FAMILY:N[:SEED] for a generated shape"
+    )
+    parser.add_argument("--lattice", choices=LATTICES, help="of a VisibleSim file (default: fcc)")
+    parser.add_argument(
+        "--largest-component", action="store_true", help="go on with a shape's largest piece"
+    )
+
+
+def source_of(options: Options) -> Source:
+    return Source(options.input, options.lattice, options.largest_component)
+
+
+def add_output(parser: Parser, name: str, help: str, required: bool = True) -> None:
+    parser.add_argument("-o", "--output", metavar=name, required=required, help=help)
+
+
+def add_algorithm(parser: Parser, default: str | None = "icicle", more: str = "") -> None:
+    parser.add_argument(
+        "--algorithm",
+        metavar="NAME|FILE.py",
+        default=default,
+        help=f"{', '.join(ALGORITHMS)}, or a file of your own, which is run (default: icicle){more}",
+    )
+
+
+def add_step_limit(parser: Parser) -> None:
+    parser.add_argument("--max-steps", type=positive, metavar="N", help="give up after N steps")
+
+
+def add_workers(parser: Parser, default: str) -> None:
+    parser.add_argument(
+        "--jobs", type=positive, metavar="N", help=f"local processes (default: {default})"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+
+
+def add_json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def show(values: dict[str, Any], as_json: bool = False, indent: int = 0) -> None:
+    """Print results for a person, or for a program."""
+    if as_json:
+        print(json.dumps(values, indent=2))
+        return
+    for key, value in values.items():
+        name = "".join(c for c in " " * indent + key.replace("_", " ") if c.isprintable())
+        if isinstance(value, dict):
+            print(name)
+            show(value, indent=indent + 2)
+        elif value is not None:
+            text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
+            print(f"{name:<25} {''.join(c for c in text if c.isprintable())}")

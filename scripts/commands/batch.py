@@ -1,0 +1,127 @@
+"""batch."""
+
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import InputError, RhombotError
+from ..console import Progress, say
+from ..job import Job, Report
+from ..jobfile import read_jobs
+from ..launcher import Worker
+from ..parallel import run_all
+from . import Options, add_command, add_workers
+
+Outcome = tuple[Job, RhombotError | None]
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, batch, "jobs.toml --jobs 2")
+    parser.add_argument("file", metavar="JOBS.toml", help="a job file")
+    parser.add_argument(
+        "--dry-run", action="store_true", help="say what would be made, and make nothing"
+    )
+    parser.add_argument("--force", action="store_true", help="make outputs that are up to date too")
+    parser.add_argument(
+        "--allow-code", action="store_true", help="run the .py algorithms that the file names"
+    )
+    add_workers(parser, "1")
+
+
+def batch(options: Options) -> int:
+    """Make every output of a job file that is not up to date."""
+    # Absolute, because a cluster's workers have another working folder.
+    file = Path(options.file).absolute() if options.scheduler else options.file
+    todo, errors, skipped = [], list[RhombotError](), 0
+    for job in read_jobs(file, options.allow_code):
+        try:
+            if isinstance(job, InputError):
+                raise job
+            if job.is_up_to_date() and not options.force:
+                print(f"up to date, skipped: {job.output}")
+                skipped += 1
+            else:
+                todo.append(job)
+        except InputError as error:
+            say(f"error: {error}")
+            errors.append(error)
+    made = 0
+    for job, failure in _outcomes(todo, options):
+        if failure:
+            say(f"error: {job.output}: {failure}")
+            errors.append(failure)
+        else:
+            print(f"{'would make' if options.dry_run else 'made'}: {job.output}", flush=True)
+            made += 1
+    say(
+        f"{made} {'to make' if options.dry_run else 'made'}, {skipped} up to date, {len(errors)} failed"
+    )
+    return 0 if not errors else 2 if all(isinstance(e, InputError) for e in errors) else 1
+
+
+def _outcomes(jobs: list[Job], options: Options) -> Iterator[Outcome]:
+    if options.dry_run or not jobs:
+        yield from ((job, None) for job in jobs)
+        return
+    with Progress("batch") as progress:
+        progress.update(0, len(jobs))
+        if not options.scheduler:
+            yield from _run_here(
+                jobs, options.jobs or 1, lambda done: progress.update(done, len(jobs))
+            )
+            return
+        for done, outcome in enumerate(run_all(run_alone, jobs, scheduler=options.scheduler), 1):
+            progress.update(done, len(jobs))
+            yield outcome
+
+
+def _attempt(worker: Worker, job: Job, report: Report) -> RhombotError | None:
+    try:
+        worker.run(job, report, lambda text: say(f"warning: {text}"))
+    except RhombotError as error:
+        return error
+    return None
+
+
+def run_alone(job: Job) -> RhombotError | None:
+    """A cluster's task. Blender is not safe in the threads that Dask runs tasks in."""
+    with Worker() as worker:
+        return _attempt(worker, job, lambda done, total: None)
+
+
+def _run_here(jobs: list[Job], count: int, report: Callable[[float], None]) -> Iterator[Outcome]:
+    """Each thread only tends one child process."""
+    waiting = iter(jobs)
+    events: queue.SimpleQueue[tuple[Job, Any]] = queue.SimpleQueue()
+
+    def post(job: Job, done: float, total: float) -> None:
+        events.put((job, done / total))
+
+    def tend() -> None:
+        with Worker() as worker:
+            for job in waiting:
+                try:
+                    result = _attempt(worker, job, partial(post, job))
+                except Exception as error:  # The main thread waits for an answer to every job.
+                    result = RhombotError(str(error))
+                events.put((job, result))
+
+    threads = [threading.Thread(target=tend, daemon=True) for _ in range(min(count, len(jobs)))]
+    for thread in threads:
+        thread.start()
+    shares, left = dict.fromkeys(jobs, 0.0), len(jobs)
+    while left:
+        try:
+            job, event = events.get(timeout=0.5)  # On Windows, Ctrl+C cannot end an endless wait.
+        except queue.Empty:
+            continue
+        shares[job] = 0.99 * event if isinstance(event, float) else 1.0
+        report(sum(shares.values()))
+        if not isinstance(event, float):
+            left -= 1
+            yield job, event
+    for thread in threads:
+        thread.join()

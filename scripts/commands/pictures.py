@@ -1,0 +1,102 @@
+"""render, paper and examples."""
+
+import importlib
+import os
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import InputError
+from ...core.files import write_file
+from ...core.loader import AlgorithmSource
+from ...core.outputs import KINDS, needs_blender
+from ...core.settings import OPTIONS, Option, Settings
+from ..console import Progress, say
+from ..export import save
+from ..job import Job, run_job
+from ..launcher import Worker, can_import_bpy
+from . import Options, add_algorithm, add_command, add_output, add_source, add_step_limit, source_of
+
+_EXAMPLES = Path(__file__).parents[2] / "examples"
+_FIGURES = range(1, 9)
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, render, "shape.json -o run.mp4 --look talk --duration 20")
+    add_source(parser)
+    add_output(parser, "OUT", f"{', '.join(KINDS)}, or frame-####.png for an image sequence")
+    add_algorithm(parser)
+    add_step_limit(parser)
+    groups = {
+        g: parser.add_argument_group(g) for g in dict.fromkeys(o.group for o in OPTIONS.values())
+    }
+    for option in OPTIONS.values():
+        _add_setting(groups[option.group], option)
+
+    parser = add_command(commands, paper, "-o figures")
+    add_output(parser, "DIR", "the folder for figure-1 to figure-8, as PDF and SVG")
+    parser.add_argument(
+        "--only", type=int, nargs="+", choices=_FIGURES, metavar="N", help="these figures alone"
+    )
+    parser.add_argument("--runs", metavar="CSV", help="your own runs.csv for figure 7")
+
+    parser = add_command(commands, examples, "-o examples")
+    add_output(parser, "DIR", "the folder to copy them to")
+
+
+def _add_setting(group: Any, option: Option) -> None:
+    flags = ["--" + option.name.replace("_", "-"), *["--color"] * (option.name == "colour")]
+    if option.kind is bool:
+        group.add_argument(*flags, action="store_true", help=option.help)
+        return
+    name = "|".join(option.choices) or {int: "N", float: "X"}.get(option.kind, option.name.upper())
+    default = f" (default: {option.default})" if option.default else ""
+    group.add_argument(
+        *flags, type=option.kind, default=option.default, metavar=name, help=option.help + default
+    )
+
+
+def render(options: Options) -> None:
+    """Make a still, a video, a .blend, a glTF model or a vector figure."""
+    settings = Settings(**{name: getattr(options, name) for name in OPTIONS})
+    algorithm = AlgorithmSource.named(options.algorithm)
+    job = Job(source_of(options), options.output, settings, algorithm, options.max_steps)
+    with Progress("rendering") as progress:
+        if not needs_blender(Path(job.output)) or can_import_bpy():
+            run_job(job, progress.update)
+        else:
+            with Worker() as worker:
+                worker.run(job, progress.update, lambda text: say(f"warning: {text}"))
+    say(f"wrote {job.output}")
+
+
+def _require_examples() -> None:
+    if not _EXAMPLES.is_dir():
+        raise InputError("the examples come with the pip package, not with the extension")
+
+
+def paper(options: Options) -> None:
+    """Draw Rhombot's version of the paper's eight figures."""
+    _require_examples()
+    for number in options.only or _FIGURES:
+        script = importlib.import_module(f"...examples.paper.figure_{number}", __package__)
+        figure = (
+            script.build(Path(options.runs)) if number == 7 and options.runs else script.build()
+        )
+        for suffix in (".pdf", ".svg"):
+            save(figure, Path(options.output, f"figure-{number}{suffix}"))
+        say(f"wrote {os.path.join(options.output, f'figure-{number}')}.pdf and .svg")
+
+
+def examples(options: Options) -> None:
+    """Copy the example shapes, job files and scripts into a folder."""
+    _require_examples()
+    files = [
+        f for f in _EXAMPLES.rglob("*.*") if f.suffix in (".py", ".json", ".toml", ".csv", ".gz")
+    ]
+    for file in sorted(files):
+        target = options.output / file.relative_to(_EXAMPLES)
+        if target.exists():
+            say(f"kept your {target}")
+        elif file.name != "__init__.py":
+            write_file(target, file.read_bytes())
+    say(f"the examples are in {options.output}")

@@ -1,0 +1,75 @@
+"""run and plot."""
+
+from pathlib import Path
+from typing import Any
+
+from ... import core
+from ...core.files import check_writable
+from ...core.formats import SHAPE_SUFFIXES
+from ...core.outputs import KINDS
+from ..console import say
+from ..export import save
+from . import (
+    Options,
+    add_algorithm,
+    add_command,
+    add_json,
+    add_output,
+    add_source,
+    add_step_limit,
+    show,
+    source_of,
+)
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, run, "shape.json -o run.trace")
+    add_source(parser, "SHAPE")
+    add_output(parser, "TRACE", "where to save the trace", required=False)
+    add_algorithm(parser)
+    add_step_limit(parser)
+    add_json(parser)
+
+    parser = add_command(commands, plot, "run.trace -o potentials.pdf")
+    add_source(parser, "TRACE|SHAPE")
+    add_output(
+        parser,
+        "OUT",
+        "a .pdf, .svg or .png file (default: the input's name, as .pdf)",
+        required=False,
+    )
+
+
+def run(options: Options) -> int:
+    """Simulate an algorithm on a shape, checking every step."""
+    found = source_of(options).open()
+    start = found.start if isinstance(found, core.Trace) else found
+    algorithm = core.load_algorithm(options.algorithm)
+    if options.output:
+        if Path(options.output).suffix.lower() in (*SHAPE_SUFFIXES, *KINDS, ".py"):
+            raise core.InputError(f"{options.output}: a trace's name should end in .trace")
+        check_writable(options.output)
+    try:
+        trace = core.simulate(start, algorithm, options.max_steps)
+    except core.ModelViolation as error:
+        trace = error.trace
+    if options.output:
+        core.write_trace(trace, options.output)
+    if options.json or not trace.fault:
+        show(core.summarise(trace), options.json)
+    if trace.fault:
+        kept = f"; the steps so far are in {options.output}" if options.output else ""
+        say(f"error: {trace.fault}{kept}")
+    return int(bool(trace.fault))
+
+
+def plot(options: Options) -> None:
+    """Plot the proof's potentials and the diameter over one run."""
+    from ..plots import potentials
+
+    found = source_of(options).open()
+    output = options.output or Path(
+        options.input.replace(":", "-") if source_of(options).generated else options.input
+    ).with_suffix(".pdf")
+    save(potentials(found if isinstance(found, core.Trace) else core.simulate(found)), output)
+    say(f"wrote {output}")

@@ -1,0 +1,98 @@
+"""generate, info and convert."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+from ... import core
+from ...core.formats import WRITTEN
+from ...core.formats.trace_file import write_steps
+from ...core.generators import FAMILIES
+from ...core.graph import require_connected
+from ...core.media.recipe import read_recipe
+from ...core.outputs import KINDS
+from ...core.settings import OPTIONS
+from ...core.summary import describe_shape
+from ..console import say
+from . import Options, add_command, add_json, add_output, add_source, show, source_of
+
+
+def add_commands(commands: Any) -> None:
+    listing = "".join(f"  {name:<12}{family.description}\n" for name, family in FAMILIES.items())
+    parser = add_command(
+        commands, generate, "sphere -n 40 --seed 7 -o shape.json", f"families:\n{listing}\n"
+    )
+    parser.add_argument("family", metavar="FAMILY", help="see below")
+    parser.add_argument("-n", type=int, required=True, help="the number of tiles")
+    parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    add_output(parser, "SHAPE", "a .json, .csv or .xml file")
+
+    parser = add_command(commands, info, "shape.json")
+    add_source(parser, "SHAPE|TRACE|OUTPUT")
+    add_json(parser)
+
+    parser = add_command(commands, convert, "run.trace --step last -o icicle.csv")
+    add_source(parser)
+    add_output(parser, "OUT", "a .json, .csv or .xml file")
+    parser.add_argument(
+        "--step", metavar="N|first|last", help="write this step of a trace as a shape"
+    )
+    parser.add_argument("--format", choices=WRITTEN, help="(default: by the suffix)")
+    parser.add_argument(
+        "--recentre", action="store_true", help="move the agent's node to the origin"
+    )
+
+
+def generate(options: Options) -> None:
+    """Generate a connected shape."""
+    shape = core.generate(options.family, options.n, options.seed)
+    core.write_shape(shape, options.output)
+    say(f"wrote {options.output}: {len(shape)} tiles")
+
+
+def info(options: Options) -> None:
+    """Describe a shape or a trace, or tell how a picture was made."""
+    if Path(options.input).suffix.lower() in KINDS:
+        show(_origin(Path(options.input), options.json), options.json)
+        return
+    found = source_of(options).open(connected=False)
+    show(
+        core.summarise(found) if isinstance(found, core.Trace) else describe_shape(found),
+        options.json,
+    )
+
+
+def _origin(path: Path, whole: bool) -> dict[str, Any]:
+    recipe = read_recipe(path)
+    if recipe is None or not isinstance(recipe.get("settings"), dict):
+        cause = "it holds no record of being made by Rhombot" if path.exists() else "no such file"
+        raise core.InputError(f"{path}: {cause}")
+    settings = {
+        k: v for k, v in recipe["settings"].items() if k in OPTIONS and v != OPTIONS[k].default
+    }
+    flags = {k: recipe.get(k) for k in ("algorithm", "lattice", "largest_component", "max_steps")}
+    words = ["rhombot", "render", str(recipe.get("input")), "-o", path.name]
+    for key, value in ({k: v for k, v in flags.items() if v} | settings).items():
+        words.append("--" + key.replace("_", "-") + ("" if value is True else f"={value}"))
+    return recipe | {"command": shlex.join(words)} | ({} if whole else {"settings": settings})
+
+
+def convert(options: Options) -> None:
+    """Convert a shape to another format, or a trace to a CSV of its steps."""
+    found = source_of(options).open(connected=False)
+    if isinstance(found, core.Trace):
+        if options.step is None and not options.format and options.output.lower().endswith(".csv"):
+            write_steps(found, options.output)
+            return
+        found = found.at(options.step or "last")
+    elif options.step not in (None, "first", "0"):
+        raise core.InputError(
+            f"{options.input} is a shape, and has no steps; `rhombot run` makes a trace"
+        )
+    try:
+        require_connected(found.tiles)
+    except core.InputError as error:
+        say(f"warning: {options.input}: {error}")
+    if options.recentre:
+        found = core.Configuration(found.array - found.agent, (0, 0, 0))
+    core.write_shape(found, options.output, options.format, options.lattice)

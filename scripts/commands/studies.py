@@ -1,0 +1,88 @@
+"""experiment."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import InputError, unknown
+from ...core.files import write_file
+from ...core.generators import FAMILIES
+from ...core.limits import MAX_TILES
+from ...core.loader import AlgorithmSource
+from ..console import say
+from ..experiment import Experiment, run_experiment, summarise_rows
+from ..export import save
+from . import Options, add_algorithm, add_command, add_output, add_workers, positive, show
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, experiment, "--sizes 10:100:10 --samples 5 -o results")
+    add_output(parser, "DIR", "the folder for runs.csv, summary.json and the plots")
+    parser.add_argument(
+        "--sizes",
+        default="10:500",
+        help="FROM:TO[:STEP] without TO, or a comma list (default: 10:500)",
+    )
+    parser.add_argument(
+        "--samples",
+        type=positive,
+        default=25,
+        metavar="N",
+        help="shapes of each size (default: 25)",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    parser.add_argument(
+        "--family", default="sphere", help="a family, a comma list, or all (default: sphere)"
+    )
+    add_algorithm(parser, more="; a comma list compares several")
+    add_workers(parser, "all cores")
+
+
+def parse_sizes(text: str) -> list[int]:
+    number = r"\s*[0-9]{1,7}\s*"
+    if re.fullmatch(rf"{number}:{number}(:\s*0*[1-9][0-9]{{0,6}}\s*)?", text):
+        sizes = list(range(*map(int, text.split(":"))))
+    elif re.fullmatch(rf"{number}(,{number})*", text):
+        sizes = sorted(set(map(int, text.split(","))))
+    else:
+        raise InputError(f"--sizes takes FROM:TO[:STEP] or a comma list, not {text!r}")
+    if not sizes or sizes[0] < 1 or sizes[-1] > MAX_TILES:
+        raise InputError(
+            f"--sizes {text} must give at least one size, each from 1 to {MAX_TILES:,}"
+        )
+    return sizes
+
+
+def experiment(options: Options) -> None:
+    """Run many seeded shapes; by default, the paper's 12,250."""
+    from .. import plots
+
+    families = list(
+        FAMILIES if options.family == "all" else dict.fromkeys(options.family.split(","))
+    )
+    for family in families:
+        if family not in FAMILIES:
+            raise unknown("family", family, FAMILIES)
+    names = (
+        [options.algorithm] if Path(options.algorithm).is_file() else options.algorithm.split(",")
+    )
+    algorithms = [AlgorithmSource.named(name) for name in dict.fromkeys(names)]
+    if len({source.load().name for source in algorithms}) < len(algorithms):
+        raise InputError("two of the algorithms have the same name")
+    folder = Path(options.output)
+    plan = Experiment(
+        parse_sizes(options.sizes), options.samples, options.seed, families, algorithms
+    )
+    rows = run_experiment(plan, folder, options.jobs, options.scheduler)
+    summaries = summarise_rows(rows)
+    write_file(folder / "summary.json", json.dumps(summaries, indent=2) + "\n")
+    for summary in summaries:
+        show(summary)
+        print()
+    single = {"plots": plots.paper_plots, "growth": plots.growth}
+    for name, plot in (single if len(summaries) == 1 else {"comparison": plots.comparison}).items():
+        figure = plot(rows)
+        for suffix in (".pdf", ".png"):
+            save(figure, folder / (name + suffix))
+    say(f"wrote runs.csv, summary.json and the plots to {folder}")

@@ -1,0 +1,123 @@
+"""Job files: TOML with a [defaults] table and a [[job]] table for each output."""
+
+import glob
+import os
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, brief, unknown
+from ..core.files import PathLike, read_bytes
+from ..core.formats.json_kinds import check_version
+from ..core.formats.text import decode
+from ..core.loader import AlgorithmSource, is_file_name
+from ..core.outputs import kind_of
+from ..core.settings import OPTIONS, Settings
+from .job import Job, Source
+
+VERSION = 1
+_KEYS = {
+    "input": str,
+    "output": str,
+    "algorithm": str,
+    "lattice": str,
+    "largest_component": bool,
+    "max_steps": int,
+}
+
+
+def read_jobs(path: PathLike, allow_code: bool = False) -> list[Job | InputError]:
+    """The file's jobs in order; one that cannot be made stands as its error."""
+    content = read_bytes(path, 2**24)
+    try:
+        data = tomllib.loads(decode(content))
+        defaults, tables = _tables(data)
+    except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    jobs: list[Job | InputError] = []
+    outputs: set[str] = set()
+    for number, table in enumerate(tables, 1):
+        try:
+            found = list(_expand(_merged(defaults, table), Path(path).parent, allow_code))
+            names = [os.path.normcase(os.path.abspath(job.output)) for job in found]
+            if len(set(names) - outputs) < len(names):
+                raise InputError(f"{table.get('output')} is written twice; put {{name}} in it")
+            outputs.update(names)
+            jobs += found
+        except InputError as error:
+            jobs.append(InputError(f"{path}, job {number}: {error}"))
+    return jobs
+
+
+def _tables(data: dict[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    check_version({"version": data.pop("version", VERSION)}, "", VERSION)
+    defaults, tables = data.pop("defaults", {}), data.pop("job", [])
+    for key in data:
+        if key in (*_KEYS, *OPTIONS):
+            raise InputError(f"{key} belongs under [defaults] or a [[job]]")
+        raise unknown("table", key, ("defaults", "job", "version"))
+    if (
+        not tables
+        or not isinstance(tables, list)
+        or not all(isinstance(t, dict) for t in [defaults, *tables])
+    ):
+        raise InputError("a job file needs at least one [[job]] table, and at most one [defaults]")
+    return _spelled(defaults), tables
+
+
+def _spelled(table: dict[str, Any]) -> dict[str, Any]:
+    values = {key.replace("-", "_"): value for key, value in table.items()}
+    for key, value in values.items():
+        if key not in (*_KEYS, *OPTIONS):
+            raise unknown("key", key, (*_KEYS, *OPTIONS))
+        if key in _KEYS and type(value) is not _KEYS[key]:
+            raise InputError(f"{key} must be of type {_KEYS[key].__name__}, not {brief(value)}")
+    return values
+
+
+def _merged(defaults: dict[str, Any], table: dict[str, Any]) -> dict[str, Any]:
+    own, lengths = _spelled(table), {"duration", "frames_per_step"}
+    # A job's way of setting the length replaces the default's other way.
+    values = {k: v for k, v in defaults.items() if k not in lengths or not lengths & set(own)} | own
+    for key in ("input", "output"):
+        if key not in values:
+            raise InputError(f"it has no {key}")
+    return values
+
+
+def _expand(values: dict[str, Any], folder: Path, allow_code: bool) -> Iterator[Job]:
+    settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
+    name = values.get("algorithm", "icicle")
+    if is_file_name(name) and not allow_code:
+        raise InputError(
+            f"it would run the code in {name}; pass --allow-code if you trust that file"
+        )
+    algorithm = AlgorithmSource.named(folder / name if is_file_name(name) else name)
+    for file in _inputs(values["input"], folder):
+        stem = Path(file).stem.replace(":", "-")
+        words = vars(settings) | {"name": stem, "stem": stem, "algorithm": Path(name).stem}
+        output = folder / _filled(values["output"], words)
+        kind_of(output)
+        source = Source(file, values.get("lattice"), values.get("largest_component", False))
+        yield Job(source, str(output), settings, algorithm, values.get("max_steps"))
+
+
+def _inputs(pattern: str, folder: Path) -> list[str]:
+    if Source(pattern).generated:
+        return [pattern]
+    if (folder / pattern).exists() or not re.search(r"[*?\[]", pattern):
+        return [str(folder / pattern)]
+    if found := sorted(glob.glob(pattern, root_dir=folder, recursive=True)):
+        return [str(folder / file) for file in found]
+    raise InputError(f"no file matches {pattern}")
+
+
+def _filled(template: str, words: dict[str, Any]) -> str:
+    def word(match: re.Match[str]) -> str:
+        if match[1] not in words:
+            raise unknown("placeholder", match[1], words)
+        return str(words[match[1]])
+
+    return re.sub(r"\{(\w+)\}", word, template)

@@ -1,0 +1,140 @@
+"""Finding Blender, and running jobs in a process of their own."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from glob import glob
+from importlib.util import find_spec
+from pathlib import Path
+
+from ..core.errors import InputError, RhombotError
+from ..core.outputs import needs_blender
+from .job import Job, Report
+from .worker import PREFIX
+
+_BOOTSTRAP = str(Path(__file__).resolve().with_name("bootstrap.py"))
+_USUAL_PLACES = (
+    "/Applications/Blender*.app/Contents/MacOS/Blender",
+    "~/Applications/Blender*.app/Contents/MacOS/Blender",
+    r"%ProgramFiles%\Blender Foundation\Blender *\blender.exe",
+    r"%ProgramFiles(x86)%\Steam\steamapps\common\Blender\blender.exe",
+)
+#: A fresh process now and then keeps memory flat whatever Blender holds on to.
+_JOBS_PER_PROCESS = 20
+
+
+def host_executable() -> str | None:
+    """The Blender program that this code runs in, if it does."""
+    bpy = sys.modules.get("bpy")
+    # The module's binary_path is empty.
+    return (bpy and bpy.app.binary_path) or None
+
+
+@cache
+def _bpy_problem() -> str | None:
+    """Why the bpy module cannot be used, if it cannot. A child asks, since bpy may crash."""
+    if "bpy" in sys.modules:
+        return None
+    if find_spec("bpy") is None:
+        return "the bpy module is not installed"
+    probe = subprocess.run([sys.executable, "-c", "import bpy"], capture_output=True)
+    reason = probe.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    return f"the bpy module does not load ({reason})" if probe.returncode else None
+
+
+def can_import_bpy() -> bool:
+    try:
+        import bpy  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+def find_executable() -> str | None:
+    if named := os.environ.get("BLENDER"):
+        if found := shutil.which(named):
+            return found
+        raise InputError(f"BLENDER is set to {named}, which is not a program")
+    places = (os.path.expanduser(os.path.expandvars(place)) for place in _USUAL_PLACES)
+    return shutil.which("blender") or max(
+        (f for place in places for f in glob(place)), default=None
+    )
+
+
+def worker_command(blender: bool) -> list[str]:
+    executable = host_executable()
+    if not executable and (not blender or _bpy_problem() is None):
+        return [sys.executable, "-P", _BOOTSTRAP]
+    if executable := executable or find_executable():
+        _require_version(executable)
+        return [executable, "-b", "--factory-startup", "--python-exit-code", "1", "-P", _BOOTSTRAP]
+    raise RhombotError(
+        f"this output needs Blender 4.2 or later, but {_bpy_problem()} and there is no `blender` "
+        "on PATH. Install Blender from blender.org and set BLENDER to its program, or "
+        "`pip install bpy` on Python 3.11 or 3.13. SVG, PDF, TikZ and glTF need no Blender"
+    )
+
+
+@cache
+def _require_version(executable: str) -> None:
+    text = subprocess.run([executable, "--version"], capture_output=True).stdout
+    found = re.search(rb"Blender (\d+)\.(\d+)", text)
+    if found and (int(found[1]), int(found[2])) < (4, 2):
+        raise RhombotError(f"{executable} is {found[0].decode()}; Rhombot needs 4.2 or later")
+
+
+class Worker:
+    """Runs jobs one after another in a child process, so that a crash costs one job."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._jobs = 0
+
+    def __enter__(self) -> "Worker":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if process := self._process:
+            self._process = None
+            with suppress(OSError, ValueError, subprocess.TimeoutExpired):
+                process.communicate(timeout=2)
+            process.kill()
+            process.wait()
+
+    def run(self, job: Job, report: Report, note: Callable[[str], object]) -> None:
+        command = worker_command(needs_blender(Path(job.output)))
+        if self._jobs % _JOBS_PER_PROCESS == 0 or (self._process and self._process.args != command):
+            self.close()
+        self._jobs += 1
+        pipe = subprocess.PIPE
+        process = self._process = self._process or subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT
+        )
+        assert process.stdin and process.stdout
+        with suppress(OSError):  # If it has died already, its output says why.
+            process.stdin.write(json.dumps(job.to_json()).encode() + b"\n")
+            process.stdin.flush()
+        chatter: deque[str] = deque(maxlen=3)
+        for raw in process.stdout:
+            if not (line := raw.decode(errors="replace").strip()).startswith(PREFIX):
+                chatter.extend([line] if line else [])
+                continue
+            kind, *values = json.loads(line.removeprefix(PREFIX))
+            if kind == "done":
+                return
+            if kind in ("refused", "failed"):
+                raise (InputError if kind == "refused" else RhombotError)(*values)
+            report(*values) if kind == "progress" else note(*values)
+        status = process.wait()
+        self.close()
+        raise RhombotError(f"Blender stopped with status {status}: {' | '.join(chatter)}")

@@ -1,0 +1,166 @@
+"""Plots of experiments and of single runs, 140 mm wide like the other figures."""
+
+from collections.abc import Callable
+from functools import wraps
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from ..core import Trace, diameter
+from ..core.graph import is_connected
+from ..core.summary import search_ends
+from ..core.vocabulary import phi, psi
+from .experiment import Row, exponent, groups
+from .export import MM_PER_INCH, matplotlib, steady_style
+
+BLUE, RED = "#0072b2", "#d62d00"
+_COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = "os^Dv<>pPX*"
+_STYLE = {
+    "font.size": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3,
+    "legend.frameon": False,
+    "axes.formatter.limits": (-7, 9),
+    "axes.formatter.useoffset": False,
+}
+
+
+def _styled(plot: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(plot)
+    def in_style(*arguments: Any) -> Any:
+        with steady_style(**_STYLE):
+            figure = plot(*arguments)
+            # Ticks and layout are made on the first draw, and must be in this style too.
+            figure.draw_without_rendering()
+            figure.set_layout_engine("none")
+            return figure
+
+    return in_style
+
+
+def _figure(height_mm: float, rows: int = 1, columns: int = 1) -> tuple[Any, Any]:
+    size = (140 / MM_PER_INCH, height_mm / MM_PER_INCH)
+    figure = matplotlib().figure.Figure(size, layout="constrained")
+    return figure, figure.subplots(rows, columns, sharex=True)
+
+
+def _dots(axes: Any, x: Any, y: Any, colour: str, label: str, marker: str = "o") -> None:
+    # Thousands of vector dots make a paper slow to open, so the dots alone become an image.
+    many = len(x) > 2000
+    size = 1.3 if many else 2.6
+    axes.plot(
+        x,
+        y,
+        marker,
+        ms=size,
+        mew=0,
+        color=colour,
+        alpha=0.55 if many else 0.9,
+        label=label,
+        rasterized=many,
+    )
+
+
+@_styled
+def paper_plots(rows: list[Row]) -> Any:
+    """The paper's figure 7: steps beside n², and the change in diameter."""
+    (data,) = groups(rows).values()
+    n, change = data["n"], data["diameter_after"] - data["diameter_before"]
+    figure, (top, bottom) = _figure(110, rows=2)
+    _dots(top, n, data["steps"], BLUE, "one run")
+    grid = np.linspace(n.min(), n.max(), 200)
+    top.plot(grid, grid**2, "k--", label="$n^2$")
+    if slope := exponent(n, data["steps"]):
+        factor = np.exp(np.mean(np.log(data["steps"]) - slope * np.log(n)))
+        top.plot(grid, factor * grid**slope, "k", label=f"fit: ${factor:.1f}\\,n^{{{slope:.2f}}}$")
+    top.set(ylabel="steps until termination", ylim=(0, None))
+    top.yaxis.set_major_formatter("{x:,.0f}")
+    grew = change > 0
+    bottom.axhline(0, color="k", linewidth=0.6)
+    _dots(bottom, n[~grew], change[~grew], BLUE, "smaller or equal")
+    _dots(bottom, n[grew], change[grew], RED, f"larger ({grew.mean():.1%} of runs)", "^")
+    bottom.set(xlabel="tiles $n$", ylabel="diameter after − before")
+    top.legend(loc="upper left", markerscale=2)
+    bottom.legend(loc="lower left", markerscale=2)
+    return figure
+
+
+@_styled
+def comparison(rows: list[Row]) -> Any:
+    """Means by size for each family and algorithm."""
+    found = groups(rows)
+    families, algorithms = ({key[i] for key in found} for i in (0, 1))
+    measures: dict[str, Callable[[Any], Any]] = {"steps": lambda d: d["steps"]}
+    if len(algorithms) > 1:
+        measures["diameter after"] = lambda d: d["diameter_after"]
+        measures["removable tiles after"] = lambda d: d["removable_after"]
+    else:
+        measures["diameter after / before"] = lambda d: (
+            d["diameter_after"] / d["diameter_before"].clip(1)
+        )
+    figure, panels = _figure(60 + 5 * (len(found) // 3), columns=len(measures))
+    for (key, data), colour, marker in zip(found.items(), cycle(_COLOURS), cycle(_MARKERS)):
+        sizes = [data["n_asked"] == n for n in np.unique(data["n_asked"])]
+        name = ", ".join(
+            k for k, kinds in zip(key, (families, algorithms), strict=True) if len(kinds) > 1
+        )
+        for axes, measure in zip(panels, measures.values(), strict=True):
+            x, y = (
+                [values[size].mean() for size in sizes] for values in (data["n"], measure(data))
+            )
+            axes.loglog(x, y, marker=marker, color=colour, label=name.replace("$", r"\$"))
+    for axes, title in zip(panels, measures, strict=True):
+        axes.set(xlabel="tiles $n$", ylabel=title)
+        axes.tick_params(which="minor", labelbottom=False, labelleft=False)
+    if len(algorithms) == 1:
+        panels[1].axhline(1, color="grey", linewidth=0.6, linestyle="--", zorder=0)
+        panels[1].set_yscale("log", base=2)
+        panels[1].yaxis.set_major_formatter("{x:g}")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    return figure
+
+
+@_styled
+def growth(rows: list[Row]) -> Any:
+    """The diameter before and after on logarithmic axes, with the fitted exponents."""
+    (data,) = groups(rows).values()
+    figure, axes = _figure(65)
+    for name, colour, marker in (("before", BLUE, "o"), ("after", RED, "^")):
+        n, values = data["n"], data[f"diameter_{name}"]
+        slope = exponent(n, values)
+        label = name + (f": about $n^{{{slope:.2f}}}$" if slope else "")
+        axes.loglog(n, values, marker, color=colour, label=label)
+        if slope:
+            factor = np.exp(np.mean(np.log(values.clip(1)) - slope * np.log(n)))
+            axes.loglog(np.sort(n), factor * np.sort(n) ** slope, color=colour, linewidth=0.6)
+    axes.set(xlabel="tiles $n$", ylabel="diameter")
+    axes.legend()
+    return figure
+
+
+@_styled
+def potentials(trace: Trace) -> Any:
+    """Φ, Ψ and the diameter where the proof looks at them: as the agent leaves the search phase."""
+    steps = search_ends(trace)
+    steps = steps[np.unique(np.linspace(0, len(steps) - 1, 300).astype(int))]
+    shapes = [trace.at(int(step)).tiles for step in steps]
+    figure, panels = _figure(105, rows=3)
+
+    def width(tiles: Any) -> float:
+        return diameter(tiles) if is_connected(tiles) else np.nan
+
+    for axes, (name, measure) in zip(
+        panels, {"$\\Phi$": phi, "$\\Psi$": psi, "diameter": width}.items(), strict=True
+    ):
+        axes.plot(steps, [measure(tiles) for tiles in shapes], color=BLUE, drawstyle="steps-post")
+        axes.set_ylabel(name)
+        axes.yaxis.get_major_locator().set_params(integer=True, nbins=4)
+    panels[-1].set_xlabel("step")
+    panels[-1].xaxis.set_major_formatter("{x:,.0f}")
+    figure.align_ylabels()
+    return figure
