@@ -61,35 +61,32 @@ def agent_material(timeline: Timeline) -> Any:
 
 
 def line_width(timeline: Timeline) -> float:
-    """In world units: about a pixel and a half at 720p, less when tiles are tiny."""
+    """In world units: about two pixels at 720p, less when tiles are tiny."""
     width, height = timeline.settings.pixels
     side = 2 * float(np.median(timeline.camera.half_height)) * min(1.0, width / height)
-    return min(0.06, max(0.026, side * max(0.0022, 1.1 / min(width, height))))
+    return min(0.06, max(0.024, side * max(0.0026, 1.4 / min(width, height))))
 
 
 def _on_outline(graph: Graph, normal: Any, incoming: Any, width: float) -> Any:
-    """1 within half a line of a face's side, measured in the picture so that all lines are even."""
+    """1 near a face's sides. Distances are taken in the picture, so that all lines are even."""
 
     def attribute(name: str) -> Any:
         return graph.add("ShaderNodeAttribute", attribute_name=name)[1]
 
-    inside = graph.vector(
-        "SUBTRACT", (_HALF_FACE,) * 3, graph.vector("ABSOLUTE", attribute("across"))
-    )
-    slant = graph.math("ABSOLUTE", graph.vector("DOT_PRODUCT", normal, incoming))
-    gaps = [
-        graph.math(
-            "DIVIDE",
-            gap,
-            graph.vector("LENGTH", graph.vector("CROSS_PRODUCT", attribute(side), incoming)),
+    slant, lines = graph.vector("DOT_PRODUCT", normal, incoming), []
+    across = graph.add("ShaderNodeSeparateXYZ", attribute("across"))
+    for place, side in zip(across, ("side_b", "side_a"), strict=False):
+        turned = graph.vector("CROSS_PRODUCT", attribute(side), incoming)
+        gap = graph.math("SUBTRACT", _HALF_FACE, graph.math("ABSOLUTE", place))
+        # Two faces draw half a line each, but one draws all of it if the other is turned away.
+        outward = graph.math(
+            "MULTIPLY", graph.vector("DOT_PRODUCT", turned, normal), graph.math("SIGN", place)
         )
-        for gap, side in zip(
-            graph.add("ShaderNodeSeparateXYZ", inside), ("side_b", "side_a"), strict=False
-        )
-    ]
-    return graph.math(
-        "LESS_THAN", graph.math("MULTIPLY", graph.math("MINIMUM", *gaps), slant), width / 2
-    )
+        alone = graph.math("LESS_THAN", graph.math("MULTIPLY_ADD", outward, 3**0.5, slant), 0)
+        reach = graph.math("MULTIPLY_ADD", alone, 0.4 * width, 0.5 * width)
+        reach = graph.math("MULTIPLY", reach, graph.vector("LENGTH", turned))
+        lines.append(graph.math("LESS_THAN", graph.math("MULTIPLY", gap, slant), reach))
+    return graph.math("MAXIMUM", *lines)
 
 
 def tile_shader(timeline: Timeline, lit: bool, scale: float = 1.0) -> Any:

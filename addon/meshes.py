@@ -42,8 +42,9 @@ def tile_mesh(name: str, material: Any) -> Any:
     # Distances from the two midlines, as shares of the way to the sides.
     shares = np.tile([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], (12, 1))
     set_attribute(mesh, "across", "CORNER", shares * half_height)
+    # Each points so that the side it runs along at the positive end is on the same hand.
     set_attribute(mesh, "side_a", "FACE", sides[:, 0] / length)
-    set_attribute(mesh, "side_b", "FACE", sides[:, 1] / length)
+    set_attribute(mesh, "side_b", "FACE", -sides[:, 1] / length)
     return mesh
 
 

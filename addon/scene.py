@@ -30,9 +30,7 @@ def empty_file() -> Any:
 
 def new_scene() -> Any:
     """A scene for one shape and its run, so that the user's own scenes stay as they are."""
-    scene = bpy.data.scenes.new("Rhombot")
-    store.put_settings(scene, Settings())
-    return scene
+    return bpy.data.scenes.new("Rhombot")
 
 
 def show_run(scene: Any, trace: Trace, settings: Settings | None = None) -> None:
@@ -43,6 +41,7 @@ def show_run(scene: Any, trace: Trace, settings: Settings | None = None) -> None
 def show_timeline(scene: Any, timeline: Timeline) -> None:
     """As `show_run`, for chosen steps. The trace is stored in the scene."""
     build(scene, timeline)
+    store.put_settings(scene, timeline.settings)
     store.put_run(scene, timeline.trace)
     scene.frame_set(FIRST_FRAME)
 
@@ -51,7 +50,9 @@ def build(scene: Any, timeline: Timeline) -> None:
     """Make the objects. Whatever can be refused is refused before anything is removed."""
     timeline.require_near_origin()
     planned = list(props(timeline))
-    store.put_built(scene, timeline.settings, timeline.steps)
+    store.put_built(scene, timeline.settings)
+    store.put_frame_steps(scene, timeline.steps)
+    store.put(scene, view=json.dumps(_overview(timeline)))
     owned.clear(scene)
     collection = owned.collection(scene)
     stage.configure(scene, timeline)
@@ -64,6 +65,14 @@ def build(scene: Any, timeline: Timeline) -> None:
     add_overlay(scene, collection, timeline)
     _set_markers(scene, timeline)
     owned.purge()
+
+
+def _overview(timeline: Timeline) -> list[Any]:
+    """For the viewport: the camera's first rotation, and the middle and half size of the run."""
+    axes = timeline.camera.at(0).axes
+    seen = np.vstack([timeline.positions, timeline.agent]) @ axes.T
+    middle, half = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0) / 2 + 1.5
+    return [timeline.camera.rotation[0].tolist(), (middle @ axes).tolist(), half[:2].tolist()]
 
 
 def _set_markers(scene: Any, timeline: Timeline) -> None:

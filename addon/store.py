@@ -24,7 +24,7 @@ _KEY = "rhombot_data"
 
 
 def is_ours(scene: Any) -> bool:
-    return _KEY in scene
+    return _KEY in scene and "built" in scene[_KEY]
 
 
 def get(scene: Any, name: str, default: Any = None) -> Any:
@@ -111,17 +111,21 @@ def _steps(text: str) -> Array:
 
 
 def put_run(scene: Any, run: Trace) -> None:
-    put(scene, trace=_text(trace_file.dumps(run)), shape=None)
+    put(scene, trace=_packed(run), shape=None)
+
+
+@lru_cache(maxsize=1)
+def _packed(run: Trace) -> str:
+    return _text(trace_file.dumps(run))
 
 
 def put_shape(scene: Any, start: Configuration) -> None:
-    put(scene, shape=json_kinds.write(start), trace=None, summary=None)
+    put(scene, shape=json_kinds.write(start), trace=None)
 
 
-def put_built(scene: Any, values: Settings, steps: Array) -> None:
-    put_settings(scene, values)
-    put(
-        scene,
-        built=get(scene, "settings"),
-        steps=_text(zlib.compress(steps.astype("<f8").tobytes())),
-    )
+def put_built(scene: Any, values: Settings) -> None:
+    put(scene, built=json.dumps(vars(values)))
+
+
+def put_frame_steps(scene: Any, steps: Array) -> None:
+    put(scene, steps=_text(zlib.compress(steps.astype("<f8").tobytes())), slowed=None)

@@ -117,6 +117,14 @@ class Trace:
             zip(self.stays.tile[held].tolist(), as_nodes(self.stays.node[held]), strict=True)
         )
 
+    def view(self, step: int | str) -> tuple[int, bool]:
+        """What the agent sees after `step` steps, as the bits of a view, and whether it carries."""
+        nodes = self.stays.node[self.stays.during(self.resolve(step))] - self.agent_at(step)
+        near = nodes[np.abs(nodes).max(axis=1) <= 1]
+        # Bit 12 is the agent's own node, and action 12 has no offset.
+        tiled = (near[:, None] == OFFSETS[:13]).all(axis=2).any(axis=0)
+        return int(tiled @ (1 << np.arange(13))), len(nodes) == len(self.start)
+
     def agent_at(self, step: int | str) -> Node:
         return as_node(self.agent_nodes([self.resolve(step)])[0])
 

@@ -76,7 +76,9 @@ class Panel:
             return self.paint(shape.array, np.zeros(len(shape), int), palette, size)
         if layers:
             shades = np.clip(shape.array[:, 2] - layers[0], 0, len(layers) - 1)
-            return self.paint(shape.array, shades, self.look.shades(len(layers)), size)
+            return self.paint(
+                shape.array, shades, self.look.shades(np.linspace(0, 1, len(layers))), size
+            )
         timeline = Timeline(Trace(shape), self.settings, [0])
         if not self._placed and self.settings.projection == "perspective":
             self.camera, self._placed = timeline.camera.at(0), True

@@ -58,7 +58,8 @@ def write(drawing: Drawing, comment: str = "") -> str:
         *([f"% {plain(comment)}"] if comment else []),
         r"\ifdefined\tikzpicture\def\rhombotEnd{}\else",
         rf"\documentclass{{article}}\usepackage[papersize={{{paper}}},margin=0pt]{{geometry}}",
-        r"\usepackage{tikz}\def\rhombotEnd{\end{document}}\begin{document}\topskip0pt\noindent\fi",
+        r"\usepackage{tikz}\def\rhombotEnd{\hss\egroup\end{document}}",
+        r"\begin{document}\topskip0pt\hbox to0pt\bgroup\fi",
         r"\begingroup",
         *(
             rf"\providecolor{{{names[n]}}}{{HTML}}{{{hex_code(drawing.colours[n])}}}%"
@@ -66,7 +67,8 @@ def write(drawing: Drawing, comment: str = "") -> str:
         ),
         r"\begin{tikzpicture}[x=1mm, y=1mm, line join=round,",
         *(f"  rb {name}/.style={{{_style(drawing, name)}, rhombot {name}/.try}}," for name in used),
-        r"  rb label/.style={text=rhombotInk, inner sep=0, font=\fontsize{8}{10}\selectfont, rhombot label/.try}]",
+        r"  rb label/.style={text=rhombotInk, inner sep=0,",
+        r"    font=\fontsize{8}{10}\selectfont, rhombot label/.try}]",
         rf"\clip (0,0) rectangle {corner};",
         *([rf"\fill[rhombotGround] (0,0) rectangle {corner};"] if "Ground" in names else []),
         *(_text(item) if isinstance(item, Text) else _shape(item, names) for item in drawing.items),

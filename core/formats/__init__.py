@@ -4,10 +4,11 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
+from .. import editing
 from ..configuration import Configuration
 from ..errors import InputError, InputWarning, unknown
 from ..files import PathLike, read_bytes, write_file
-from ..graph import components, require_connected
+from ..graph import require_connected
 from ..lattice import neighbours
 from ..limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
 from ..trace import Trace
@@ -89,11 +90,11 @@ def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuratio
         advice = parsed.advice or "--largest-component goes on with the largest"
         require_connected(shape.tiles, "; ".join(["", *parsed.notes, advice]))
     notes += [parsed.advice] if parsed.advice else []
-    if largest and len(parts := components(shape.array)) > 1:
-        notes.append(f"kept the largest of {len(parts)} components, {len(parts[0])} tiles")
-        if parsed.agent and parsed.agent not in parts[0]:
+    if largest and len(kept := editing.largest_component(shape)) < len(shape):
+        notes.append(f"kept the largest component, {len(kept)} of {len(shape)} tiles")
+        if parsed.agent not in (None, kept.agent):
             notes.append("the agent was on another component, and moves to the least tile")
-        shape = Configuration(parts[0], parsed.agent if parsed.agent in parts[0] else None)
+        shape = kept
     return shape, notes
 
 

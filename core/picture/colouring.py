@@ -13,6 +13,8 @@ from ..trace import Trace
 from .looks import LOOKS, Look
 
 _MOST_SHADES = 48
+#: A shape sinks through many layers; those that it ends in get at least this much of the ramp.
+_RESULT_SHARE = 0.6
 
 
 class Spans(NamedTuple):
@@ -43,7 +45,9 @@ def colour(trace: Trace, settings: Settings, steps: Array) -> Colouring:
     first = np.searchsorted(steps, stays.since, "left")
     last = np.searchsorted(steps, stays.until - 1, "right") - 1
     shown = np.flatnonzero(first <= last)
-    palette, of_stay = _steady(trace, settings.colour, look, shown)
+    palette, of_stay = _steady(
+        trace, settings.colour, look, shown, shown[last[shown] == len(steps) - 1]
+    )
     spans = Spans(shown, first[shown], last[shown], of_stay[shown])
     if settings.highlight:
         palette = np.vstack([palette, look.highlight])
@@ -55,7 +59,7 @@ def colour(trace: Trace, settings: Settings, steps: Array) -> Colouring:
     return Colouring(palette, spans, of_stay)
 
 
-def _steady(trace: Trace, mode: str, look: Look, shown: Array) -> tuple[Array, Array]:
+def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> tuple[Array, Array]:
     """The palette, and the colours that stay as long as a tile does."""
     x, y, z = trace.stays.node.T
     if mode == "plain":
@@ -64,8 +68,12 @@ def _steady(trace: Trace, mode: str, look: Look, shown: Array) -> tuple[Array, A
         return np.array(look.categories), (3 * x + y) % len(look.categories)
     value = z if mode == "layer" else _times_moved(trace)
     low, high = value[shown].min() if mode == "layer" else 0, value[shown].max()
-    count = int(min(high - low + 1, _MOST_SHADES))
-    return look.shades(count), (np.clip(value, low, high) - low) * count // (high - low + 1)
+    places = np.linspace(0, 1, high - low + 1)
+    top = z[final].max()
+    if mode == "layer" and 0 < top - low < _RESULT_SHARE * (high - low):
+        places = np.interp(range(low, high + 1), [low, top, high], [0, _RESULT_SHARE, 1])
+    levels, index = np.unique(np.round(places * _MOST_SHADES), return_inverse=True)
+    return look.shades(levels / _MOST_SHADES), index[np.clip(value, low, high) - low]
 
 
 def _times_moved(trace: Trace) -> Array:

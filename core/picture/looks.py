@@ -1,6 +1,6 @@
 """Colours and shading, shared by renders and vector drawings. Colours are sRGB, from 0 to 1."""
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,12 +27,7 @@ def to_linear(colour: ArrayLike) -> Array:
     return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
 
 
-def to_srgb(linear: Array) -> Array:
-    return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
-
-
-@dataclass(frozen=True)
-class Look:
+class Look(NamedTuple):
     """Hues are Okabe and Ito's, or tints of them, and ramps change evenly in brightness."""
 
     ground: Colour = rgb("ffffff")
@@ -51,10 +46,10 @@ class Look:
     lit: bool = False
     samples: int = 12
 
-    def shades(self, count: int) -> Array:
-        """`count` colours along the ramp; few stay near its middle."""
-        reach = min(0.5, 0.17 * (count - 1))
-        places = np.linspace(0.5 - reach, 0.5 + reach, count) * (len(self.ramp) - 1)
+    def shades(self, places: Array) -> Array:
+        """The ramp's colours at places from 0 to 1. A few of them stay near its middle."""
+        reach = min(1.0, 0.34 * (len(places) - 1))
+        places = (0.5 + reach * (places - 0.5)) * (len(self.ramp) - 1)
         stops = np.array(self.ramp).T
         return np.stack([np.interp(places, range(len(self.ramp)), c) for c in stops], axis=1)
 
@@ -81,7 +76,7 @@ LOOKS = {
         halo=rgb("11161d"),
         fault=rgb("ff5ab8"),
     ),
-    "studio": replace(Look(), outline=rgb("34526e"), lit=True, samples=24),
+    "studio": Look(outline=rgb("34526e"), lit=True, samples=24),
 }
 
 
@@ -89,7 +84,3 @@ def light_direction(axes: Array) -> Array:
     """Towards a light above and to the left of a camera with these right, up and back axes."""
     direction = np.array([-0.45, 0.75, 0.5]) @ axes
     return direction / np.linalg.norm(direction)
-
-
-def shade(colour: ArrayLike, normal: Array, light: Array) -> Array:
-    return to_srgb(to_linear(colour) * (AMBIENT + CONTRAST * float(normal @ light)))

@@ -96,6 +96,18 @@ def _settle(trace: Trace, steps: Array, glide: bool) -> Array:
     return settled
 
 
+def slowed_around(steps: Array, step: int, reach: int = 20) -> Array:
+    """The same frames, but those about `step` show one step each."""
+    if len(steps) < 3:
+        raise InputError("the animation is too short to show a step between its ends")
+    middle = min(max(int(np.searchsorted(steps, step)), 1), len(steps) - 2)
+    low, high = max(1, middle - reach), min(len(steps) - 1, middle + reach + 1)
+    slow = np.clip(step + np.arange(low, high) - middle, steps[0], steps[-1])
+    return np.concatenate(
+        [np.minimum(steps[:low], slow[0]), slow, np.maximum(steps[high:], slow[-1])]
+    )
+
+
 def still_steps(trace: Trace, settings: Settings) -> list[int]:
     """The step of a still, or those of a filmstrip's panels."""
     if not (choice := settings.filmstrip.strip()):

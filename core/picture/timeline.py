@@ -14,7 +14,7 @@ from ..trace import Trace
 from .camera import CameraPath, envelope, plan_camera
 from .colouring import colour
 from .geometry import TILE_RADIUS, box_edges, node_positions
-from .looks import LOOKS, light_direction
+from .looks import LOOKS, Colour, light_direction
 from .pacing import frame_steps, panel_columns, panel_name, still_steps
 
 AGENT_RADIUS = 0.3
@@ -73,6 +73,12 @@ class Timeline:
 
     def place(self, nodes: Array) -> Array:
         return node_positions(nodes, self.settings.explode)
+
+    def recolour(self, stays: Array, colour: Colour) -> None:
+        """Give the stays that a mask picks a colour of their own."""
+        self.palette = np.vstack([self.palette, colour])
+        for spans in (self.all_spans, self.spans):
+            spans.colour[stays[spans.stay]] = len(self.palette) - 1
 
     def require_near_origin(self) -> None:
         if np.abs(self.positions).max(initial=0) > _FARTHEST:

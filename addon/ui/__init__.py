@@ -1,0 +1,47 @@
+"""The sidebar tab, its operators, and the `blender --command rhombot` entry."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import bpy
+
+from . import edit, files, panels, properties, run, shape
+
+_CLASSES = (
+    *properties.CLASSES,
+    *shape.CLASSES,
+    *edit.CLASSES,
+    *run.CLASSES,
+    *files.CLASSES,
+    *panels.CLASSES,
+)
+_undo: list[Callable[[], Any]] = []
+
+
+def register(command: Callable[[list[str]], int]) -> None:
+    # The pip package and the extension have the same operators; the later one takes over.
+    if other := getattr(bpy.types, "RHOMBOT_PT_shape", None):
+        other.unregister_copy()
+    panels.ShapePanel.unregister_copy = staticmethod(unregister)
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+        _undo.append(partial(bpy.utils.unregister_class, cls))
+    for name, group in (
+        ("rhombot", properties.Inputs),
+        ("rhombot_settings", properties.RenderSettings),
+    ):
+        setattr(bpy.types.Scene, name, bpy.props.PointerProperty(type=group))
+        _undo.append(partial(delattr, bpy.types.Scene, name))
+    bpy.types.TOPBAR_MT_file_import.append(files.draw_import_item)
+    _undo.append(partial(bpy.types.TOPBAR_MT_file_import.remove, files.draw_import_item))
+    _undo.append(
+        partial(
+            bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("rhombot", command)
+        )
+    )
+
+
+def unregister() -> None:
+    while _undo:
+        _undo.pop()()

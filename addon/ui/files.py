@@ -1,0 +1,229 @@
+"""Operators that open and save files."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+import bpy
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+
+from ...core import formats
+from ...core.errors import InputError
+from ...core.formats.trace_file import write_trace
+from ...core.outputs import KINDS
+from ...core.picture.camera import Camera
+from ...core.trace import Trace
+from .. import session, store
+from .base import Base, Task, Work, in_own_scene, viewports
+from .properties import items
+
+_OPENED = (*formats.SHAPE_SUFFIXES, ".trace")
+_LATTICE = EnumProperty(
+    name="Lattice",
+    description="For VisibleSim files, which do not name theirs",
+    items=[("fcc", "FCC", "Catoms3D"), ("skew", "Skew", "Datoms")],
+)
+#: For each button: its label, the usual end of the file's name, and a tooltip.
+OUTPUTS = {
+    "png": ("Still", ".png", "Render the current frame as a PNG"),
+    "mp4": ("Video", ".mp4", "Render the animation as an MP4"),
+    "blend": (".blend", ".blend", "Save a copy of this file; it plays without Rhombot"),
+    "webm": ("WebM", ".webm", "Render the animation as a WebM, which can be transparent"),
+    "gif": ("GIF", ".gif", "Render the animation as a GIF"),
+    "frames": ("Frames", "-####.png", "Render the animation as numbered PNG files"),
+    "svg": ("SVG", ".svg", "Draw the current step, from the current view, as an SVG"),
+    "tex": ("TikZ", ".tex", "Draw the current step, from the current view, for LaTeX"),
+    "glb": ("glTF", ".glb", "Write the animation as a 3D model"),
+    "csv": ("Steps as CSV", ".csv", "Write every step as a row of a table"),
+}
+
+
+def _file_fields(*suffixes: str) -> dict[str, Any]:
+    pattern = ";".join(f"*{suffix}" for suffix in suffixes)
+    return {
+        "filepath": StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE", "HIDDEN"}),
+        "filter_glob": StringProperty(default=pattern, options={"HIDDEN"}),
+    }
+
+
+_CONFIRM = {"check_existing": BoolProperty(default=True, options={"HIDDEN"})}
+
+
+def _path(operator: Any) -> Path:
+    if not Path(operator.filepath).name:
+        raise InputError("choose a file")
+    return Path(bpy.path.abspath(operator.filepath))
+
+
+def _ask(operator: Any, context: Any, name: str = "") -> set[str]:
+    operator.filepath = operator.filepath or name
+    context.window_manager.fileselect_add(operator)
+    return {"RUNNING_MODAL"}
+
+
+class Open(Base, bpy.types.Operator):
+    """Open a shape (JSON, CSV, .npy, VisibleSim, WebVis, Pathfinder, HybridSim) or a trace"""
+
+    bl_idname, bl_label = "rhombot.open", "Open"
+    bl_options = {"UNDO"}
+    __annotations__ = _file_fields(*_OPENED) | {"lattice": _LATTICE}
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if not self.filepath:
+            return _ask(self, context)
+        if self.filepath.lower().endswith(".xml"):  # Dropped, and its lattice is not known.
+            return context.window_manager.invoke_props_dialog(self)
+        return self.execute(context)
+
+    def run(self, context: Any) -> None:
+        path = _path(self)
+        found = formats.read(path, self.lattice, connected=False)
+
+        def show(scene: Any) -> None:
+            if isinstance(found, Trace):
+                session.show_new_run(scene, found)
+                store.put(scene, name=path.name)
+            else:
+                session.show_shape(scene, found, path.name)
+
+        in_own_scene(context, show)
+
+
+class Drop(bpy.types.FileHandler):
+    bl_idname, bl_label = "RHOMBOT_FH_open", "Rhombot shape or trace"
+    bl_import_operator, bl_file_extensions = Open.bl_idname, ";".join(_OPENED)
+
+    @classmethod
+    def poll_drop(cls, context: Any) -> bool:
+        return bool(context.area) and context.area.type == "VIEW_3D"
+
+
+def draw_import_item(menu: Any, context: Any) -> None:
+    menu.layout.operator(Open.bl_idname, text="Rhombot Shape or Trace")
+
+
+class _Save(Base):
+    """The file browser calls `check` to complete the name, before it asks about overwriting."""
+
+    bl_options: ClassVar[set[str]] = {"REGISTER"}
+    filepath: Any
+
+    def ending(self) -> str:
+        raise NotImplementedError
+
+    def check(self, context: Any) -> bool:
+        before, path = self.filepath, Path(self.filepath)
+        if path.name and path.suffix.lower() != "." + self.ending().rpartition(".")[2]:
+            known = path.suffix.lower() in (*_OPENED, *KINDS)
+            self.filepath = str(path.with_suffix("") if known else path) + self.ending()
+        return self.filepath != before
+
+
+class SaveShape(_Save, bpy.types.Operator):
+    """Save the shape, or the tiles of the current step"""
+
+    bl_idname, bl_label, needs = "rhombot.save_shape", "Save Shape", "shape"
+    __annotations__ = (
+        _file_fields(*formats.WRITTEN.values())
+        | _CONFIRM
+        | {
+            "format": EnumProperty(
+                name="Format", items=items(formats.WRITTEN), options={"SKIP_SAVE"}
+            ),
+            "lattice": _LATTICE,
+            "current": BoolProperty(
+                name="Current Step", description="Save the step shown, not the start"
+            ),
+        }
+    )
+
+    def ending(self) -> str:
+        return formats.WRITTEN[self.format]
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        return _ask(self, context, "shape.json")
+
+    def run(self, context: Any) -> None:
+        scene = context.scene
+        at_step = self.current and store.has_run(scene)
+        shape = (
+            store.trace(scene).at(session.current_step(scene)) if at_step else store.shape(scene)
+        )
+        chosen = self.format if self.properties.is_property_set("format") else None
+        formats.write_shape(shape, _path(self), chosen, self.lattice)
+
+
+class SaveTrace(_Save, bpy.types.Operator):
+    """Save the run as a trace, which the command line reads too"""
+
+    bl_idname, bl_label, needs = "rhombot.save_trace", "Save Trace", "run"
+    __annotations__ = _file_fields(".trace") | _CONFIRM
+
+    def ending(self) -> str:
+        return ".trace"
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        return _ask(self, context, "run.trace")
+
+    def run(self, context: Any) -> None:
+        write_trace(store.trace(context.scene), _path(self))
+
+
+def _viewport_camera(context: Any) -> Camera | None:
+    """The view of the viewport, if there is a window."""
+    area = (
+        context.area if context.area in viewports(context) else next(iter(viewports(context)), None)
+    )
+    if bpy.app.background or area is None:
+        return None
+    view = area.spaces[0].region_3d
+    eye = np.array(view.view_matrix.inverted())
+    target = eye[:3, 3] - view.view_distance * eye[:3, 2]
+    return Camera(eye[:3, :3].T, target, view.view_distance if view.is_perspective else None)
+
+
+class Export(_Save, Task, bpy.types.Operator):
+    """Write a picture, a video or a model; the file's suffix picks the format"""
+
+    bl_idname, bl_label, needs = "rhombot.export", "Save", "shape"
+    __annotations__ = (
+        _file_fields(*KINDS, ".csv")
+        | _CONFIRM
+        | {
+            "kind": EnumProperty(
+                items=[(key, label, text) for key, (label, _, text) in OUTPUTS.items()],
+                options={"HIDDEN"},
+            )
+        }
+    )
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return OUTPUTS[properties.kind][2]
+
+    def ending(self) -> str:
+        return OUTPUTS[self.kind][1]
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if context.screen.is_animation_playing:
+            bpy.ops.screen.animation_cancel(restore_frame=False)
+        self._interactive = True
+        return (
+            self.execute(context) if self.filepath else _ask(self, context, "run" + self.ending())
+        )
+
+    def execute(self, context: Any) -> set[str]:
+        return (
+            self.start(context)
+            if getattr(self, "_interactive", False)
+            else super().execute(context)
+        )
+
+    def work(self, context: Any) -> Work:
+        path = _path(self)
+        for done, total in session.export(context.scene, path, _viewport_camera(context)):
+            yield f"Frame {done} of {total}" if done < total else "Encoding", done / total
+        self.report({"INFO"}, f"Wrote {path}")
+
+
+CLASSES = (Open, Drop, SaveShape, SaveTrace, Export)

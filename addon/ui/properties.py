@@ -1,0 +1,162 @@
+"""The panel's fields. Render settings are views of what the scene stores, not copies.
+
+Properties are declared as `__annotations__ = {...}` throughout, since they are not types.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from ...core.algorithms import ALGORITHMS
+from ...core.errors import RhombotError
+from ...core.generators import FAMILIES
+from ...core.limits import MAX_STEPS, MAX_TILES
+from ...core.settings import OPTIONS, Option
+from .. import session, store
+
+#: Up to this many tiles a changed setting shows at once; above, it waits for Apply.
+_LIVE_TILES = 300
+
+
+def items(descriptions: Any) -> list[tuple[str, str, str]]:
+    return [
+        (key, key.capitalize(), text[:1].upper() + text[1:]) for key, text in descriptions.items()
+    ]
+
+
+FAMILY_ITEMS = items({name: family.description for name, family in FAMILIES.items()})
+ALGORITHM_ITEMS = items({name: algorithm.description for name, algorithm in ALGORITHMS.items()})
+
+
+def _attempt(scene: Any, action: Any) -> None:
+    """A field cannot report an error, so the panel shows it."""
+    try:
+        action()
+        store.put(scene, problem=None)
+    except RhombotError as error:
+        store.put(scene, problem=str(error))
+
+
+def _get_step(self: Any) -> int:
+    return session.current_step(self.id_data) if store.has_run(self.id_data) else 0
+
+
+def _set_step(self: Any, step: int) -> None:
+    if store.has_run(scene := self.id_data):
+        _attempt(scene, lambda: session.go_to_step(scene, min(step, len(store.trace(scene)))))
+
+
+class Inputs(bpy.types.PropertyGroup):
+    bl_idname = "RHOMBOT_PG_inputs"
+    __annotations__ = {
+        "family": EnumProperty(name="Family", description="The kind of shape", items=FAMILY_ITEMS),
+        "n": IntProperty(
+            name="Tiles",
+            description="How many tiles",
+            default=40,
+            min=1,
+            max=MAX_TILES,
+            soft_max=2000,
+        ),
+        "seed": IntProperty(
+            name="Seed", description="The same seed gives the same shape", default=7, min=0
+        ),
+        "across": IntProperty(
+            name="Tiles Across",
+            description="Tiles along the longest side of the object to fill",
+            default=12,
+            min=1,
+            max=500,
+        ),
+        "algorithm": EnumProperty(
+            name="Algorithm",
+            description="What the agent runs",
+            items=[
+                *ALGORITHM_ITEMS,
+                ("file", "Python File", "Your own; its code runs when you press Simulate"),
+                ("text", "Text Block", "Your own; its code runs when you press Simulate"),
+            ],
+        ),
+        "algorithm_file": StringProperty(
+            name="File", description="A .py file that defines an algorithm", subtype="FILE_PATH"
+        ),
+        "algorithm_text": PointerProperty(
+            name="Text", description="A text block that defines an algorithm", type=bpy.types.Text
+        ),
+        "max_steps": IntProperty(
+            name="Step Limit",
+            description="Give up after this many steps; 0 chooses a limit from the size",
+            min=0,
+            max=MAX_STEPS,
+        ),
+        "step": IntProperty(
+            name="Step",
+            description="The step shown; type one to go there",
+            min=0,
+            get=_get_step,
+            set=_set_step,
+            options=set(),
+        ),
+    }
+
+
+def _change(scene: Any, name: str, value: Any) -> None:
+    other = {"duration": "frames_per_step", "frames_per_step": "duration"}.get(name)
+    changes = {name: value} | ({other: 0.0} if other and value else {})
+    store.put_settings(scene, replace(store.settings(scene), **changes))
+    if OPTIONS[name].group in ("still", "vector"):  # They are no part of the scene.
+        store.put_built(scene, replace(store.built_settings(scene), **changes))
+    elif store.has_shape(scene) and (
+        not store.has_run(scene) or len(store.shape(scene)) <= _LIVE_TILES
+    ):
+        session.apply_settings(scene)
+
+
+def _property(option: Option) -> Any:
+    keys = list(option.choices)
+
+    def get(self: Any) -> Any:
+        value = getattr(store.settings(self.id_data), option.name)
+        return keys.index(value) if keys else value
+
+    def put(self: Any, value: Any) -> None:
+        # Blender's floats are single precision; 0.1 must not become 0.10000000149.
+        value = keys[value] if keys else float(f"{value:.7g}") if option.kind is float else value
+        if value != getattr(store.settings(self.id_data), option.name):
+            _attempt(self.id_data, lambda: _change(self.id_data, option.name, value))
+
+    about = {
+        "name": option.name.replace("_", " ")
+        .title()
+        .replace("Per", "per")
+        .replace("Fps", "FPS")
+        .replace("Mm", "(mm)"),
+        "description": option.help,
+        "default": option.default,
+        "get": get,
+        "set": put,
+        "options": set(),
+    }
+    if keys:
+        return EnumProperty(items=items(option.choices), **about)
+    if option.kind in (int, float):
+        make = IntProperty if option.kind is int else FloatProperty
+        return make(min=option.kind(option.bounds[0]), max=option.kind(option.bounds[1]), **about)
+    return (BoolProperty if option.kind is bool else StringProperty)(**about)
+
+
+class RenderSettings(bpy.types.PropertyGroup):
+    bl_idname = "RHOMBOT_PG_settings"
+    __annotations__ = {name: _property(option) for name, option in OPTIONS.items()}
+
+
+CLASSES = (Inputs, RenderSettings)

@@ -1,0 +1,19 @@
+"""Which tile and face a ray meets first."""
+
+import numpy as np
+
+from ..lattice import DIRECTIONS, Action, Array
+from .geometry import FACE_NORMALS
+
+
+def pick(centres: Array, origin: Array, heading: Array) -> tuple[int, Action] | None:
+    """The index of the first tile on the ray, and the direction that the face it enters by has."""
+    speed = FACE_NORMALS @ heading
+    room = 0.5 - (origin - centres) @ FACE_NORMALS.T
+    times = room / np.where(np.abs(speed) < 1e-12, 1e-12, speed)
+    entering = speed <= -1e-12
+    enter, leave = np.where(entering, times, -np.inf), np.where(entering, np.inf, times).min(axis=1)
+    when = np.where((enter.max(axis=1) <= leave) & (leave > 0), enter.max(axis=1), np.inf)
+    if not np.isfinite(when.min(initial=np.inf)):
+        return None
+    return int(when.argmin()), DIRECTIONS[enter[when.argmin()].argmax()]
