@@ -1,7 +1,7 @@
 """Filling a mesh or a text object with tiles."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 from math import ceil, floor
 from typing import Any
 
@@ -77,7 +77,7 @@ def _inside(tree: Any, start: Array) -> Iterator[int]:
     # Counting by facing lets parts overlap; through a hole in the mesh, only turns can be counted.
     closed = sum(facing for _, facing in crossings) == 0
     depth = 0
-    for (near, facing), (far, _) in zip(crossings, crossings[1:], strict=False):
+    for (near, facing), (far, _) in pairwise(crossings):
         depth = depth + facing if closed else 1 - depth
         if depth:
             yield from range(ceil(near), ceil(far))

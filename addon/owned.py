@@ -39,12 +39,25 @@ def objects(scene: Any, *kinds: str) -> list[Any]:
 
 def clear(scene: Any) -> None:
     """Remove our objects from the scene, and all of our data that nothing else uses."""
+    _leave_shared(scene)
     ours = objects(scene)
     for item in scene.objects:
         if item.parent and role(item.parent) and not role(item):
             item.parent, item.matrix_world = None, item.matrix_world.copy()
     bpy.data.batch_remove(ours)
     purge()
+
+
+def _leave_shared(scene: Any) -> None:
+    """A linked copy of a scene shares our collection with the original, which must keep it."""
+    for child in list(scene.collection.children):
+        if role(child) and child.users > 1:
+            scene.collection.children.unlink(child)
+            for item in child.objects:
+                if not role(item) and item.name not in scene.objects:
+                    scene.collection.objects.link(item)
+    if scene.camera and role(scene.camera):
+        scene.camera = None
 
 
 def purge() -> None:

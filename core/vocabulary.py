@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Collection
 from collections.abc import Set as AbstractSet
+from itertools import combinations
 from typing import NamedTuple
 
 from .graph import components, is_connected
-from .lattice import DSW, PLANE, SE, UNE, UP, Action, Node, S, neighbour, neighbours
+from .lattice import DOWN, DSW, NE, PLANE, SE, UNE, UP, Action, Node, S, neighbour, neighbours
 
 Tiles = AbstractSet[Node]
 
@@ -96,6 +97,12 @@ def is_shiftable(tiles: Tiles, node: Node) -> bool:
 
 def is_unmovable(tiles: Tiles, node: Node) -> bool:
     return not is_removable(tiles, node) and not is_shiftable(tiles, node)
+
+
+def search_neighbourhoods() -> list[frozenset[Node]]:
+    """The 64 ways to tile the origin and its neighbours so that the search phase stops there."""
+    free = [direction.offset for direction in (S, SE, NE, *DOWN)]
+    return [frozenset({(0, 0, 0), *chosen}) for k in range(7) for chosen in combinations(free, k)]
 
 
 def xy_coordinate(tiles: Tiles) -> Callable[[Node], int]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.drawing import Drawing, save_text
-from ..core.drawing.model import STYLES, TYPE_SIZE, Text
+from ..core.drawing.model import STYLES, TYPE_SIZE, Text, plain
 from ..core.errors import InputError, RhombotError
 from ..core.files import PathLike, write_file
 
@@ -22,7 +22,7 @@ _STEADY = {
 def matplotlib() -> Any:
     try:
         import matplotlib.figure
-        import matplotlib.style
+        import matplotlib.style  # noqa: F401
     except ImportError:
         raise RhombotError(
             "PDF and plots need matplotlib, which Blender does not ship; "
@@ -70,7 +70,7 @@ def _page(drawing: Drawing) -> Any:
             colour = drawing.colours["Ink"]
             page.text(
                 *item.baseline,
-                item.text,
+                plain(item.text),
                 ha=item.align,
                 size=TYPE_SIZE * _POINTS,
                 color=colour,

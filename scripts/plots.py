@@ -52,7 +52,7 @@ def _figure(height_mm: float, rows: int = 1, columns: int = 1) -> tuple[Any, Any
 def _dots(axes: Any, x: Any, y: Any, colour: str, label: str, marker: str = "o") -> None:
     # Thousands of vector dots make a paper slow to open, so the dots alone become an image.
     many = len(x) > 2000
-    size = 1.3 if many else 2.6
+    size = 1.3 if many else 3.2
     axes.plot(
         x,
         y,
@@ -83,7 +83,7 @@ def paper_plots(rows: list[Row]) -> Any:
     grew = change > 0
     bottom.axhline(0, color="k", linewidth=0.6)
     _dots(bottom, n[~grew], change[~grew], BLUE, "smaller or equal")
-    _dots(bottom, n[grew], change[grew], RED, f"larger ({grew.mean():.1%} of runs)", "^")
+    _dots(bottom, n[grew], change[grew], RED, f"larger ({grew.sum():,} of {len(n):,} runs)", "^")
     bottom.set(xlabel="tiles $n$", ylabel="diameter after − before")
     top.legend(loc="upper left", markerscale=2)
     bottom.legend(loc="lower left", markerscale=2)

@@ -39,7 +39,11 @@ class Base:
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        if message := cls.missing(context):
+        try:
+            message = cls.missing(context)
+        except RhombotError as error:
+            message = str(error)
+        if message:
             cls.poll_message_set(message)
         return not message
 

@@ -8,9 +8,18 @@ from . import svg, tikz
 from .layout import figure, stack
 from .model import Drawing
 from .panel import Panel
-from .steps import draw_run, draw_step
+from .steps import draw_run, draw_step, shift_path
 
-__all__ = ["Drawing", "Panel", "draw_run", "draw_step", "figure", "save_text", "stack"]
+__all__ = [
+    "Drawing",
+    "Panel",
+    "draw_run",
+    "draw_step",
+    "figure",
+    "save_text",
+    "shift_path",
+    "stack",
+]
 
 
 def save_text(drawing: Drawing, path: PathLike, comment: str = "") -> None:

@@ -112,14 +112,17 @@ def _scaled(items: list[Shape | Text], scale: float, origin: Array) -> Iterator[
         yield item._replace(points=points, radius=item.radius * scale)
 
 
-def stack(drawings: Sequence[Drawing]) -> Drawing:
-    """Figures one above the other, each at its own scale."""
-    height = sum(part.height for part in drawings) + _GAP * (len(drawings) - 1)
-    width, scale = max(part.width for part in drawings), min(part.scale for part in drawings)
-    whole = Drawing(width, height, scale=scale)
-    for part in drawings:
-        height -= part.height
-        shift = np.array([(width - part.width) / 2, height])
+def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
+    """Figures one above the other, or side by side if `across`; each keeps its own scale."""
+    sizes = np.array([(part.width, part.height) for part in drawings])
+    axis, size = int(not across), sizes.max(axis=0)
+    size[axis] = (sizes[:, axis] + _GAP).sum() - _GAP
+    whole, start = Drawing(*size.tolist(), scale=min(part.scale for part in drawings)), 0.0
+    for part, own in zip(drawings, sizes, strict=True):
+        # Side by side they stand on one line, so that their letters do.
+        shift = np.array(
+            (start, 0) if across else ((size[0] - own[0]) / 2, size[1] - start - own[1])
+        )
         whole.colours |= part.colours
         whole.items += [
             item._replace(point=item.point + shift)
@@ -127,5 +130,5 @@ def stack(drawings: Sequence[Drawing]) -> Drawing:
             else item._replace(points=item.points + shift)
             for item in part.items
         ]
-        height -= _GAP
+        start += own[axis] + _GAP
     return whole

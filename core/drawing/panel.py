@@ -196,9 +196,17 @@ class Panel:
         """The bounding box of the nodes. Its far edges pass behind what is drawn."""
         return self._edges(nodes, range(12), 0, "box")
 
-    def cylinder(self, nodes: Iterable[Any]) -> Self:
-        """The bounding cylinder's four edges, dashed, as they go on towards UNE and DSW."""
-        return self._edges(nodes, range(8, 12), 1.5, "cylinder")
+    def cylinder(self, nodes: Iterable[Any], arrows: bool = False) -> Self:
+        """The bounding cylinder, dashed: two sections, and edges that go on past them."""
+        rows = as_array(nodes)
+        for start, end in (
+            box_edges(rows.min(axis=0) - 0.5, rows.max(axis=0) + 0.5)[8:] if arrows else []
+        ):
+            for tip, sign in ((start, -1), (end, 1)):
+                self.arrow(*(tip + np.array([0, 0, sign * reach]) for reach in (1.5, 2.3)))
+        return self._edges(rows, range(8), 0, "cylinder")._edges(
+            rows, range(8, 12), 1.5, "cylinder"
+        )
 
     def _edges(self, nodes: Iterable[Any], which: range, beyond: float, style: str) -> Self:
         rows = as_array(nodes)

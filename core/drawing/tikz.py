@@ -49,7 +49,7 @@ def _colour_names(drawing: Drawing) -> dict[str, str]:
 
 def write(drawing: Drawing, comment: str = "") -> str:
     names, corner = _colour_names(drawing), f"({number(drawing.width)},{number(drawing.height)})"
-    paper = f"{number(drawing.width)}mm,{number(drawing.height + 0.1)}mm"
+    paper = f"{number(drawing.width)}mm,{number(drawing.height)}mm"
     used = dict.fromkeys(item.style for item in drawing.items if isinstance(item, Shape))
     lines = [
         "% Made by Rhombot. \\input it after \\usepackage{tikz}, or compile it as it is.",
@@ -58,8 +58,8 @@ def write(drawing: Drawing, comment: str = "") -> str:
         *([f"% {plain(comment)}"] if comment else []),
         r"\ifdefined\tikzpicture\def\rhombotEnd{}\else",
         rf"\documentclass{{article}}\usepackage[papersize={{{paper}}},margin=0pt]{{geometry}}",
-        r"\usepackage{tikz}\def\rhombotEnd{\hss\egroup\end{document}}",
-        r"\begin{document}\topskip0pt\hbox to0pt\bgroup\fi",
+        r"\usepackage{tikz}\def\rhombotEnd{\egroup\shipout\box0\end{document}}",
+        r"\begin{document}\hoffset-1in\voffset-1in\setbox0\hbox\bgroup\fi",
         r"\begingroup",
         *(
             rf"\providecolor{{{names[n]}}}{{HTML}}{{{hex_code(drawing.colours[n])}}}%"

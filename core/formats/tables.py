@@ -90,7 +90,7 @@ def _find_layout(head: list[Line], delimiters: tuple[str, ...]) -> tuple[_Layout
             if _is_title(line, delimiter, head[index + 1 :], delimiters):
                 continue
             layout = _guess_columns(data, delimiter)
-            layout.notes += _title_notes(head[:index])
+            layout.notes += _title_notes(head[:index], layout)
             return layout, index
     if named:
         return named, skip
@@ -105,10 +105,13 @@ def _is_title(line: Line, delimiter: str, rest: list[Line], delimiters: tuple[st
     return below != delimiter or any(_header(row, delimiters) for row in rest[:5])
 
 
-def _title_notes(lines: list[Line]) -> list[str]:
+def _title_notes(lines: list[Line], layout: _Layout) -> list[str]:
     titles = [(n, text) for n, text in lines if text.strip(" \t;,") and not _COMMENT.match(text)]
     for number, text in titles:
-        if re.fullmatch(r"[-+0-9.,;\s]+", text) and not _PANDAS_HEADER.fullmatch(text):
+        cells = _cells((number, text), layout.delimiter)
+        numbers = sum(map(is_number, cells))
+        mistyped = numbers == len(cells) or (len(cells) == layout.width and is_number(cells[0]))
+        if mistyped and not _PANDAS_HEADER.fullmatch(text):
             raise LineError(number, f"{brief(text)} is neither a title nor a whole row")
     return [f"line {n}: took {brief(text)} for a title, not a header" for n, text in titles[:3]]
 

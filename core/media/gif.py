@@ -47,7 +47,11 @@ def encode(frames: Iterable[Array], palette: Array, fps: int, comment: str) -> I
     images = (_indices(frame, palette, nearest) for frame in frames)
     shown, current, since = None, next(images), 0
     yield b"GIF89a" + struct.pack("<HHBBB", *current.shape[::-1], 0xF7, 0, 0) + table.tobytes()
-    yield b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0" + b"!\xfe" + _blocks(comment.encode())
+    yield (
+        b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0"
+        + b"!\xfe"
+        + _blocks(comment.encode() + b" " * (-len(comment) % 255))
+    )
     for count, image in enumerate(chain(images, [None]), 1):
         delay = round(100 * count / fps) - since
         # Browsers slow a frame of under two hundredths down to ten; such a frame is dropped.

@@ -10,7 +10,8 @@ from ..files import PathLike
 from ..settings import Settings
 from ..version import VERSION
 
-_STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=-]+);")
+# GIF cuts a comment into blocks, each led by the byte 255; base64 decoding passes over those.
+_STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=\xff-]+);")
 
 
 def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) -> dict[str, Any]:

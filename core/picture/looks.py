@@ -48,7 +48,7 @@ class Look(NamedTuple):
 
     def shades(self, places: Array) -> Array:
         """The ramp's colours at places from 0 to 1. A few of them stay near its middle."""
-        reach = min(1.0, 0.34 * (len(places) - 1))
+        reach = min(1.0, 0.5 * (len(places) - 1))
         places = (0.5 + reach * (places - 0.5)) * (len(self.ramp) - 1)
         stops = np.array(self.ramp).T
         return np.stack([np.interp(places, range(len(self.ramp)), c) for c in stops], axis=1)

@@ -93,6 +93,9 @@ def _settle(trace: Trace, steps: Array, glide: bool) -> Array:
         if len(rests):
             latest = rests[np.maximum(np.searchsorted(rests, steps, "right") - 1, 0)]
             settled = np.where(fast & (before < latest) & (latest <= steps), latest, settled)
+    # Rounding one frame down may make the next one skip.
+    while (skips := (np.diff(settled, prepend=settled[0]) > 1) & (settled % 1 > 0)).any():
+        settled[skips] = np.floor(settled[skips])
     return settled
 
 

@@ -160,9 +160,9 @@ class Timeline:
 
     @cached_property
     def cylinder(self) -> list[tuple[Array, Array]]:
-        """The four edges of the bounding cylinder, as far as they are drawn."""
+        """Two sections of the bounding cylinder, and its four edges as far as they are drawn."""
         beyond = self.place(np.array([0, 0, 1.5]))
-        return [(a - beyond, b + beyond) for a, b in self.box[8:]]
+        return self.box[:8] + [(a - beyond, b + beyond) for a, b in self.box[8:]]
 
     @cached_property
     def floor(self) -> Array:

@@ -1,0 +1,1 @@
+"""Example shapes, job files and scripts; `rhombot examples` copies them out."""

@@ -1,0 +1,1 @@
+"""The eight figures of the paper. Each script runs on its own."""

@@ -1,0 +1,148 @@
+"""Sets up a virtual environment in the checkout, and runs a task in it.
+
+    python make.py demo | test | lint | extension | benchmark | pictures [arguments]
+
+BPY=4.2, 4.5, 5.0 or 5.2 in the environment picks the Blender wheel; the default is 4.5, or 5.2
+where there is only Python 3.13. This file itself runs on any Python from 3.7.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+PYTHON_FOR = {"4.5": "3.11", "4.2": "3.11", "5.0": "3.11", "5.2": "3.13"}
+#: What the wheels load on Linux, and the Debian packages that hold it.
+LIBRARIES = {
+    "libGL.so.1": "libgl1",
+    "libSM.so.6": "libsm6",
+    "libX11.so.6": "libx11-6",
+    "libXext.so.6": "libxext6",
+    "libXfixes.so.3": "libxfixes3",
+    "libXi.so.6": "libxi6",
+    "libXrender.so.1": "libxrender1",
+    "libXxf86vm.so.1": "libxxf86vm1",
+    "libxkbcommon.so.0": "libxkbcommon0",
+    "libgomp.so.1": "libgomp1",
+}
+
+
+def run(*command: object, folder: Path = ROOT, problem: str = "") -> None:
+    status = subprocess.call([str(word) for word in command], cwd=folder)
+    if status:
+        sys.exit(f"error: {problem}" if problem else status)
+
+
+def find_python(version: str) -> list[str] | None:
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
+    commands = [[sys.executable], [f"python{version}"], ["py", f"-{version}"]]
+    commands += [[str(path)] for path in sorted(pyenv.glob(f"{version}.*/bin/python"))]
+    for command in commands:
+        if shutil.which(command[0]):
+            answer = subprocess.run([*command, "--version"], capture_output=True).stdout
+            if answer.startswith(f"Python {version}.".encode()):
+                return command
+    return None
+
+
+def check_libraries() -> None:
+    missing = {}
+    for library, package in LIBRARIES.items() if sys.platform == "linux" else ():
+        try:
+            ctypes.CDLL(library)
+        except OSError:
+            missing[library] = package
+    if missing:
+        sys.exit(
+            f"error: Blender needs {', '.join(missing)}. On Debian or Ubuntu:\n"
+            f"  sudo apt-get install {' '.join(missing.values())}"
+        )
+
+
+def set_up(extras: str) -> Path:
+    """The environment's Python, with Rhombot and `extras` installed."""
+    asked = os.environ.get("BPY")
+    if asked and asked not in PYTHON_FOR:
+        sys.exit(f"error: BPY must be one of {', '.join(sorted(PYTHON_FOR))}")
+    for blender in [asked] if asked else PYTHON_FOR:
+        base = find_python(PYTHON_FOR[blender])
+        if base:
+            break
+    else:
+        wanted = PYTHON_FOR[asked] if asked else "3.11 or 3.13"
+        sys.exit(
+            f"error: Blender's wheels need Python {wanted}, and none was found. Install one "
+            "(python.org, `uv python install` or pyenv), or see the README on using Blender itself."
+        )
+    check_libraries()
+    home = ROOT / (".venv" if blender == "4.5" else f".venv-{blender}")
+    python = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    recipe = (ROOT / "pyproject.toml").read_bytes() + str(ROOT).encode()
+    done = home / f"has-{extras}-{hashlib.sha256(recipe).hexdigest()[:12]}"
+    if not done.exists():
+        print(f"Installing Rhombot and Blender {blender} (about 1 GB) into {home.name}", flush=True)
+        run(*base, "-m", "venv", home, problem="no venv module; on Debian, install python3-venv")
+        install = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+        problem = "pip failed. If there is no bpy wheel for this system, see the README"
+        run(python, *install, "-e", f".[{extras}]", f"bpy=={blender}.*", problem=problem)
+        run(
+            python, "-c", "import bpy", problem="Blender does not load; install what is named above"
+        )
+        done.touch()
+    return python
+
+
+def demo(arguments: list[str]) -> None:
+    rhombot = (set_up("blender"), "-m", "rhombot")
+    run(*rhombot, "generate", "sphere", "-n", 40, "--seed", 7, "-o", "out/shape.json")
+    run(*rhombot, "run", "out/shape.json", "-o", "out/run.trace")
+    for name in ("icicle.png", "run.blend", "run.mp4"):
+        caption = ["--caption"] if name.startswith("run") else []
+        run(*rhombot, "render", "out/run.trace", "-o", f"out/{name}", *caption, *arguments)
+
+
+def test(arguments: list[str]) -> None:
+    run(set_up("test"), "-m", "pytest", "-n", "auto", "--maxprocesses", 4, *arguments)
+
+
+def lint(arguments: list[str]) -> None:
+    python = set_up("lint")
+    run(python, "-m", "ruff", "check", ".")
+    run(python, "-m", "ruff", "format", "--check", ".")
+    with tempfile.TemporaryDirectory() as folder:
+        # mypy takes a package's name from its folder, and the checkout's may be anything.
+        unchecked = shutil.ignore_patterns(".*", "tests", "docs", "out", "build", "dist", "venv")
+        shutil.copytree(ROOT, Path(folder, "rhombot"), ignore=unchecked)
+        options = ("--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache")
+        run(python, "-m", "mypy", *options, "rhombot", folder=Path(folder))
+
+
+def extension(arguments: list[str]) -> None:
+    python = set_up("blender")
+    tool = next(python.parents[1].rglob("bl_pkg/cli/blender_ext.py"))
+    (ROOT / "dist").mkdir(exist_ok=True)
+    run(python, tool, "build", "--output-dir", "dist")
+    for archive in (ROOT / "dist").glob("rhombot-*.zip"):
+        run(python, tool, "validate", archive)
+
+
+def benchmark(arguments: list[str]) -> None:
+    run(set_up("blender"), "-m", "rhombot.scripts.benchmarks", *arguments)
+
+
+def pictures(arguments: list[str]) -> None:
+    run(set_up("test"), "docs/make_pictures.py", *arguments)
+
+
+if __name__ == "__main__":
+    tasks = {task.__name__: task for task in (demo, test, lint, extension, benchmark, pictures)}
+    if len(sys.argv) < 2 or sys.argv[1] not in tasks:
+        sys.exit(__doc__)
+    tasks[sys.argv[1]](sys.argv[2:])

@@ -1,0 +1,29 @@
+"""Benchmarks, each beside its baseline in the same run. They need a checkout: `make benchmark`."""
+
+import runpy
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+#: Rows of a table: what was measured, and the result.
+Results = Iterator[tuple[str, str]]
+
+
+def timed(action: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = action()
+    return time.perf_counter() - start, result
+
+
+def plain() -> dict[str, Any]:
+    """The plain transcription that the tests keep."""
+    return runpy.run_path(str(Path(__file__).parents[2] / "tests" / "reference.py"))
+
+
+def peak_megabytes() -> float:
+    import resource
+    import sys
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6

@@ -1,0 +1,24 @@
+"""Run the named benchmarks, or all, each in a process of its own so that memory can be told."""
+
+import platform
+import subprocess
+import sys
+
+from ..parallel import core_count
+from . import scenes, simulation
+
+BENCHMARKS = {f.__name__: f for f in (*simulation.BENCHMARKS, *scenes.BENCHMARKS)}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if set(names) - set(BENCHMARKS):
+        sys.exit(f"choose from {', '.join(BENCHMARKS)}")
+    if len(names) == 1:
+        for what, result in BENCHMARKS[names[0]]():
+            print(f"| {names[0]} | {what} | {result} |", flush=True)
+    else:
+        print(
+            f"{platform.platform()}, {core_count()} cores, Python {platform.python_version()}",
+            flush=True,
+        )
+        sys.exit(any([subprocess.call([sys.executable, "-m", __package__, n]) for n in names]))  # noqa: C419

@@ -1,0 +1,64 @@
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+from PIL import Image
+
+from rhombot.core import Configuration
+from rhombot.core.lattice import neighbours
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+RHOMBOT = [sys.executable, "-m", "rhombot"]
+EXECUTABLE = os.environ.get("BLENDER") or shutil.which("blender")
+needs_executable = pytest.mark.skipif(not EXECUTABLE, reason="no blender on PATH or in BLENDER")
+
+
+def needs(*programs):
+    missing = [program for program in programs if not shutil.which(program)]
+    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
+
+
+def run(*command, **options):
+    done = subprocess.run(
+        [str(word) for word in command], capture_output=True, text=True, timeout=600, **options
+    )
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+def pixels(path, ground="white"):
+    with Image.open(path) as image:
+        flat = Image.new("RGBA", image.size, ground)
+        flat.alpha_composite(image.convert("RGBA"))
+    return np.asarray(flat)[..., :3].astype(int)
+
+
+@st.composite
+def shapes(draw, most=25):
+    """Connected shapes; growing from recent tiles makes them rich in hooks."""
+    tiles = [(0, 0, 0)]
+    for back, direction in draw(
+        st.lists(st.tuples(st.integers(0, 4), st.integers(0, 11)), max_size=most)
+    ):
+        node = neighbours(tiles[-1 - back % len(tiles)])[direction]
+        tiles += [node] * (node not in tiles)
+    return Configuration(tiles, draw(st.sampled_from(tiles)))
+
+
+def extension_tool():
+    bpy = pytest.importorskip("bpy", reason="the bpy wheel is not installed")
+    return next(Path(bpy.utils.resource_path("LOCAL")).rglob("blender_ext.py"))

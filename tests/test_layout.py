@@ -1,0 +1,44 @@
+"""Which part may import which."""
+
+import ast
+import sys
+from importlib.util import resolve_name
+
+import pytest
+from helpers import ROOT, run
+
+ALLOWED = {
+    "core": {"core", "numpy"},
+    "addon": {"core", "addon", "numpy", "bpy", "bpy_extras", "mathutils", "_cycles"},
+    "scripts": {"core", "addon", "scripts", "numpy", "bpy", "matplotlib", "tqdm", "distributed"},
+}
+
+
+def imports(file):
+    package = ".".join(["root", *file.relative_to(ROOT).parts[:-1]])
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{base}.{alias.name}".removeprefix("root.") for alias in node.names)
+
+
+@pytest.mark.parametrize("part", ALLOWED)
+def test_imports(part):
+    for file in (ROOT / part).rglob("*.py"):
+        used = {name.partition(".")[0] for name in imports(file)}
+        assert used - sys.stdlib_module_names <= ALLOWED[part], file
+
+
+def test_scenes_are_built_without_the_ui():
+    for file in (ROOT / "addon").glob("*.py"):
+        assert not [name for name in imports(file) if name.startswith("addon.ui")], file
+
+
+def test_the_package_and_the_command_line_load_no_blender():
+    run(
+        sys.executable,
+        "-c",
+        "import sys, rhombot.scripts.cli; assert not {'bpy', 'matplotlib'} & set(sys.modules)",
+    )
