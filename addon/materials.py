@@ -64,7 +64,7 @@ def line_width(timeline: Timeline) -> float:
     """In world units: about two pixels at 720p, less when tiles are tiny."""
     width, height = timeline.settings.pixels
     side = 2 * float(np.median(timeline.camera.half_height)) * min(1.0, width / height)
-    return min(0.06, max(0.024, side * max(0.0026, 1.4 / min(width, height))))
+    return min(0.06, max(0.012, side * max(0.0026, 1.4 / min(width, height))))
 
 
 def _on_outline(graph: Graph, normal: Any, incoming: Any, width: float) -> Any:
@@ -99,7 +99,8 @@ def tile_shader(timeline: Timeline, lit: bool, scale: float = 1.0) -> Any:
     if not lit:
         return graph.finish(graph.add("ShaderNodeEmission", painted)[0])
     surface = graph.add("ShaderNodeBsdfPrincipled", painted)[0]
-    by_identifier(surface.node.inputs, "Roughness").default_value = 0.45
+    by_identifier(surface.node.inputs, "Roughness").default_value = 0.5
+    by_identifier(surface.node.inputs, "Specular IOR Level").default_value = 0.15
     return graph.finish(surface)
 
 

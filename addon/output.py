@@ -16,7 +16,7 @@ from ..core.media.recipe import read_recipe, stamp, trailer
 from ..core.outputs import frame_path, kind_of
 from ..core.picture.looks import LOOKS
 from . import compat, store
-from .frames import Renderer, picture_size, quiet
+from .frames import Renderer, borrowed, picture_size, quiet
 
 Recipe = dict[str, Any]
 #: Frames done and frames in all, after each one.
@@ -40,7 +40,11 @@ def save_still(
 ) -> None:
     """Render the current frame, or several frames as the panels of one picture."""
     check_writable(path)
-    with Renderer(scene) as renderer:
+    settings, samples = store.built_settings(scene), scene.cycles.samples
+    # A still is looked at closely, and costs one frame only.
+    if not settings.samples and samples == LOOKS[settings.look].samples:
+        samples *= 4
+    with borrowed(scene.cycles, samples=samples), Renderer(scene) as renderer:
         panels = [renderer.render(frame) for frame in frames or [scene.frame_current]]
     blank = np.broadcast_to(panels[0][0, 0], panels[0].shape)
     panels += [blank] * (-len(panels) % columns)

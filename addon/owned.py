@@ -61,10 +61,14 @@ def _leave_shared(scene: Any) -> None:
 
 
 def purge() -> None:
-    while unused := [
-        block
-        for kind in _KINDS
-        for block in getattr(bpy.data, kind)
-        if role(block) and not block.users
-    ]:
+    while unused := _unused():
         bpy.data.batch_remove(unused)
+
+
+def _unused() -> set[Any]:
+    ours = [block for kind in _KINDS for block in getattr(bpy.data, kind) if role(block)]
+    if unused := {block for block in ours if not block.users}:
+        return unused
+    # Blender 4.2 goes on counting a removed material as a user of its node groups.
+    groups = bpy.data.user_map(subset=[group for group in bpy.data.node_groups if role(group)])
+    return {group for group, users in groups.items() if not users and not group.use_fake_user}

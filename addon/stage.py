@@ -35,6 +35,10 @@ def add_camera(scene: Any, collection: Any, timeline: Timeline) -> None:
     animate(camera, "location", path.eye, holds=False)
     animate(camera, "rotation_euler", path.rotation, holds=False)
     scene.camera = scene.camera or camera
+    # Its outline would lie right across the viewport's picture.
+    for layer in scene.view_layers:
+        layer.update()
+        camera.hide_set(True, view_layer=layer)
 
 
 def set_world(scene: Any, timeline: Timeline) -> None:
@@ -47,16 +51,16 @@ def set_world(scene: Any, timeline: Timeline) -> None:
     world.color = to_linear(look.ground)
     world.cycles.sampling_method = "NONE"
     graph = Graph.of(world)
-    sky = graph.add("ShaderNodeBackground", to_linear(look.ground), 0.55 if look.lit else 1.0)[0]
+    sky = graph.add("ShaderNodeBackground", to_linear(look.ground), 0.4 if look.lit else 1.0)[0]
     graph.add("ShaderNodeOutputWorld", sky)
 
 
 def add_studio(collection: Any, timeline: Timeline) -> None:
     """A soft sun from above, a weaker one from the camera's side, and a floor for the shadow."""
     above = timeline.light * 0.25 + (0, 0, 1)
-    for name, direction, energy in (("Sun", above, 1.3), ("Fill", timeline.light, 1.0)):
+    for name, direction, energy in (("Sun", above, 1.2), ("Fill", timeline.light, 1.3)):
         light = own(bpy.data.lights.new(name, "SUN"))
-        light.energy, light.angle, light.use_shadow = energy, np.radians(25), name == "Sun"
+        light.energy, light.angle, light.use_shadow = energy, np.radians(45), name == "Sun"
         lamp = new_object(collection, name, light)
         lamp.rotation_euler = Vector(direction).to_track_quat("Z", "Y").to_euler()
     if timeline.has_floor:
@@ -85,6 +89,8 @@ def configure(scene: Any, timeline: Timeline) -> None:
         "view_settings.view_transform": "Standard",
         "view_settings.look": "None",
         "cycles.samples": settings.samples or look.samples * (3 if look.lit and not denoise else 1),
+        # With no GPU set up in the preferences, Cycles falls back on the processor.
+        "cycles.device": "GPU" if look.lit else "CPU",
         "cycles.use_adaptive_sampling": look.lit,
         "cycles.use_denoising": denoise,
         "cycles.use_light_tree": False,
@@ -101,18 +107,14 @@ def configure(scene: Any, timeline: Timeline) -> None:
     scene.frame_start, scene.frame_end = FIRST_FRAME, FIRST_FRAME + len(timeline) - 1
 
 
-def use_gpu(scene: Any) -> None:
-    """Render on a GPU if there is one. It changes preferences, so only headless runs call it."""
+def find_gpu() -> None:
+    """Set up a GPU if there is one. It changes preferences, so only headless runs call it."""
     preferences = bpy.context.preferences.addons["cycles"].preferences
-    for kind, *_ in preferences.get_device_types(bpy.context):
-        found = (
-            [d for d in preferences.get_devices_for_type(kind) if d.type == kind != "CPU"]
-            if kind != "NONE"
-            else []
-        )
-        if found:
-            preferences.compute_device_type, scene.cycles.device = kind, "GPU"
-            for device in found:
+    offered = {kind for kind, *_ in preferences.get_device_types(bpy.context)}
+    for kind in (k for k in ("OPTIX", "CUDA", "HIP", "METAL", "ONEAPI") if k in offered):
+        if devices := [d for d in preferences.get_devices_for_type(kind) if d.type == kind]:
+            preferences.compute_device_type = kind
+            for device in devices:
                 device.use = True
             return
 

@@ -132,6 +132,8 @@ class Transition(NamedTuple):
     phase: str
     #: The bits of the view that decided it.
     read: int
+    #: The phases that it passed through, even those that took no step.
+    via: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,16 +174,17 @@ class Algorithm:
         """One look-compute cycle: the one action to take, and the state after it."""
         view = View(bits, carrying)
         stage, current, queue, phase = control
+        via = [phase] if queue else []
         for _ in range(1000):
             if not queue and current is not None:
-                phase = current.rule.phase
+                via.append(phase := current.rule.phase)
                 queue, current = _evaluate(current, view)
             elif queue[0] is TERMINATE and stage + 1 < len(self.stages):
                 stage, queue = stage + 1, ()
                 current = self.stages[stage].start
             else:
                 rest = Control(stage, current, queue[1:], phase if queue[1:] else "")
-                return Transition(queue[0], rest, phase, view._read)
+                return Transition(queue[0], rest, phase, view._read, tuple(via))
         raise AlgorithmError(
             f"states pass control in a circle with no action, {current} among them", view
         )

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -53,8 +54,9 @@ def explore(algorithm: Algorithm, bound: int = 10_000) -> Reach:
             if transition is None:
                 undefined += 1
                 continue
-            action, control, phase, _ = transition
-            phases.add(phase)
+            action, control, phase, _, via = transition
+            phases.add(via[0])
+            changes |= {(a, b) for a, b in pairwise(via) if a != b}
             if action is TERMINATE:
                 changes.add((phase, None))
                 continue

@@ -123,7 +123,9 @@ class Settings:
     zoom: float = _option(1.0, "camera", "Magnification; above 1 the frame crops", 0.1, 100)
 
     size: str = _option("1280x720", "output", "Width and height in pixels")
-    samples: int = _option(0, "output", "Samples a pixel; 0 takes the look's own", 0, 4096)
+    samples: int = _option(
+        0, "output", "Samples a pixel; 0 takes the look's own, and more for a still", 0, 4096
+    )
     tiles: str = _option(
         "auto",
         "output",

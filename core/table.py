@@ -66,7 +66,7 @@ class Table:
         return answer
 
     def _entry(self, origin: Row, transition: Transition, carrying: bool) -> Entry:
-        action, control, phase, _ = transition
+        action, control, phase, *_ = transition
         if phase not in self.phases:
             if len(self.phases) == MAX_PHASES:
                 raise AlgorithmError(f"more than {MAX_PHASES} phases")

@@ -45,6 +45,10 @@ class Source:
             return core.generate(*self.generated)
         return formats.read(self.input, self.lattice, self.largest_component, connected)
 
+    @property
+    def is_trace(self) -> bool:
+        return Path(self.input).suffix.lower() == ".trace"
+
     def digest(self) -> str | None:
         if self.generated:
             return None
@@ -78,7 +82,7 @@ class Job:
         code, source = self.algorithm.code, self.source
         return make_recipe(
             Path(source.input).name,
-            self.algorithm.name,
+            core.read_trace(source.input).algorithm if source.is_trace else self.algorithm.name,
             self.settings,
             input_sha256=source.digest(),
             algorithm_sha256=code and hashlib.sha256(code.encode()).hexdigest(),
@@ -104,6 +108,10 @@ def run_job(job: Job, report: Report = lambda done, total: None) -> None:
     found = job.source.open()
     if isinstance(found, Trace):
         trace = found
+        if job.algorithm.name not in ("icicle", trace.algorithm):
+            raise InputError(
+                f"{job.source.input} is a finished run; give a shape to run another algorithm"
+            )
         if trace.fault:
             warnings.warn(f"the run ends in a fault: {trace.fault}", InputWarning, stacklevel=2)
     elif kind in ("still", "vector") and _shows_input_only(job.settings):
@@ -158,7 +166,7 @@ def _render(
     built = scene.empty_file()
     scene.show_timeline(built, timeline)
     if timeline.look.lit and kind != "blend":
-        stage.use_gpu(built)
+        stage.find_gpu()
     if kind == "blend":
         stage.look_through_camera()
         output.save_blend(built, path, recipe)

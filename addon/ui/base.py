@@ -147,8 +147,17 @@ def in_own_scene(context: Any, show: Callable[[Any], None], fresh: bool = False)
     frame_view(context, scene)
 
 
+def _show_all_frames(context: Any) -> None:
+    for area in context.screen.areas if context.screen and not bpy.app.background else ():
+        if area.ui_type == "TIMELINE":
+            region = next(region for region in area.regions if region.type == "WINDOW")
+            with context.temp_override(area=area, region=region):
+                bpy.ops.action.view_all()
+
+
 def frame_view(context: Any, scene: Any) -> None:
     """Look from where Rhombot's camera does, at all that it frames."""
+    _show_all_frames(context)
     rotation, target, half = json.loads(store.get(scene, "view"))
     for area in viewports(context):
         space, view = area.spaces[0], area.spaces[0].region_3d

@@ -22,9 +22,11 @@ from ...core.generators import FAMILIES
 from ...core.limits import MAX_STEPS, MAX_TILES
 from ...core.settings import OPTIONS, Option
 from .. import session, store
+from .accessors import weakly
 
 #: Up to this many tiles a changed setting shows at once; above, it waits for Apply.
 _LIVE_TILES = 300
+_ACCESSORS: list[Any] = []
 
 
 def items(descriptions: Any) -> list[tuple[str, str, str]]:
@@ -102,16 +104,15 @@ class Inputs(bpy.types.PropertyGroup):
             name="Step",
             description="The step shown; type one to go there",
             min=0,
-            get=_get_step,
-            set=_set_step,
             options=set(),
+            **weakly(_get_step, _set_step, _ACCESSORS),
         ),
     }
 
 
 def _change(scene: Any, name: str, value: Any) -> None:
     other = {"duration": "frames_per_step", "frames_per_step": "duration"}.get(name)
-    changes = {name: value} | ({other: 0.0} if other and value else {})
+    changes: dict[str, Any] = {name: value} | ({other: 0.0} if other and value else {})
     store.put_settings(scene, replace(store.settings(scene), **changes))
     if OPTIONS[name].group in ("still", "vector"):  # They are no part of the scene.
         store.put_built(scene, replace(store.built_settings(scene), **changes))
@@ -142,8 +143,7 @@ def _property(option: Option) -> Any:
         .replace("Mm", "(mm)"),
         "description": option.help,
         "default": option.default,
-        "get": get,
-        "set": put,
+        **weakly(get, put, _ACCESSORS),
         "options": set(),
     }
     if keys:

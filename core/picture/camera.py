@@ -13,7 +13,8 @@ from .geometry import TILE_RADIUS
 
 #: Half the height of a perspective picture, at distance 1.
 TANGENT = 0.3
-_MARGIN = 0.95
+#: The rest is room for the agent's load, which is enlarged in pictures of many tiles.
+_MARGIN = 0.935
 #: Room for the caption and the compass, in halves of the picture's shorter side.
 CAPTION_ROOM, COMPASS_ROOM = 0.16, 0.62
 

@@ -44,7 +44,7 @@ class Look(NamedTuple):
     carried: Colour = rgb("ffc94d")
     fault: Colour = rgb("c4127f")
     lit: bool = False
-    samples: int = 12
+    samples: int = 16
 
     def shades(self, places: Array) -> Array:
         """The ramp's colours at places from 0 to 1. A few of them stay near its middle."""
@@ -70,13 +70,13 @@ LOOKS = {
         ground=rgb("11161d"),
         ink=rgb("f2f2f2"),
         outline=rgb("0b1420"),
-        ramp=_colours("e6f6ff 8fd3f8 3fa9e6 2478c8"),
+        ramp=_colours("eefaff a3dcfa 55b6ee 2f8edc"),
         plain=rgb("7cc6f0"),
         agent=rgb("ff7a1a"),
         halo=rgb("11161d"),
         fault=rgb("ff5ab8"),
     ),
-    "studio": Look(outline=rgb("34526e"), lit=True, samples=24),
+    "studio": Look(lit=True, samples=24),
 }
 
 

@@ -17,7 +17,7 @@ def build() -> Drawing:
     for digit, part in zip("₀₁₂₃₄₅₆₇₈₉", middle, strict=False):
         x, y, z = spot = max(part)
         if len(part) == 1:  # It is half hidden, by the agent or the layer above.
-            spot = (x, y - 2, z) if shape.agent in part else (x, y + 2, z)
+            spot = (x, y - 2, z) if shape.agent in part else (x - 2, y + 2, z)
             detail.arrow(spot, (x, y, z), gap=0.38)
         detail.label(spot, f"F{digit}")
     whole = Panel(elevation=9, explode=0.7).tiles(shape.tiles).agent(shape.agent)

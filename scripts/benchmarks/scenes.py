@@ -41,7 +41,7 @@ def keys() -> Results:
     slow, fast = bpy.data.objects.new("slow", None), bpy.data.objects.new("fast", None)
 
     def insert() -> None:
-        for frame, slow.location in enumerate(path.tolist(), 1):  # noqa: B020
+        for frame, slow.location in enumerate(path.tolist(), 1):
             slow.keyframe_insert("location", frame=frame)
 
     theirs, ours = timed(insert)[0], timed(partial(animate, fast, "location", path, False))[0]

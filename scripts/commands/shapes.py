@@ -14,6 +14,7 @@ from ...core.outputs import KINDS
 from ...core.settings import OPTIONS
 from ...core.summary import describe_shape
 from ..console import say
+from ..job import Source
 from . import Options, add_command, add_json, add_output, add_source, show, source_of
 
 
@@ -71,6 +72,8 @@ def _origin(path: Path, whole: bool) -> dict[str, Any]:
         k: v for k, v in recipe["settings"].items() if k in OPTIONS and v != OPTIONS[k].default
     }
     flags = {k: recipe.get(k) for k in ("algorithm", "lattice", "largest_component", "max_steps")}
+    if Source(str(recipe.get("input"))).is_trace:
+        del flags["algorithm"]
     words = ["rhombot", "render", str(recipe.get("input")), "-o", path.name]
     for key, value in ({k: v for k, v in flags.items() if v} | settings).items():
         words.append("--" + key.replace("_", "-") + ("" if value is True else f"={value}"))

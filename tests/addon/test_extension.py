@@ -3,10 +3,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
-from pathlib import Path
 
-import bpy
-import pytest
 from helpers import ROOT, extension_tool, run
 
 from rhombot.core.version import VERSION

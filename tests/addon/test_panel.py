@@ -20,7 +20,7 @@ def here():
 
 def shown():
     return sorted(
-        tuple(np.round(t.location, 2) + 0)
+        tuple(np.array(t.location, float).round(2) + 0)
         for t in owned.objects(here(), "tile")
         if t.scale.x > 0.999
     )

@@ -35,7 +35,9 @@ def rounded(points):
 
 @pytest.mark.parametrize("tiles", ["objects", "instances"])
 def test_a_saved_scene_plays_and_renders_without_the_add_on(scene, tmp_path, tiles):
-    show_run(scene, TRACE, Settings(duration=10, tiles=tiles, size="240x160", caption=True))
+    show_run(
+        scene, TRACE, Settings(duration=10, tiles=tiles, size="240x160", samples=4, caption=True)
+    )
     steps, frames = store.frame_steps(scene), reopened(scene, tmp_path, tmp_path / "theirs.png")
     assert len(frames) == 300 and (steps[0], steps[-1]) == (0, len(TRACE))
     for step, frame in zip(steps.astype(int).tolist(), frames, strict=True):

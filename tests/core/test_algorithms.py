@@ -165,7 +165,7 @@ def test_the_agent_is_a_finite_automaton():
         for bits in range(2**13):
             if any(bits & read in values for read, values in answered.items()):
                 continue
-            action, following, _, read = ICICLE.step(control, carrying, bits)
+            action, following, _, read, _ = ICICLE.step(control, carrying, bits)
             assert ICICLE.step(control, carrying, bits ^ (8191 & ~read))[:2] == (action, following)
             answered.setdefault(read, set()).add(bits & read)
             state = following, carrying if action in DIRECTIONS else action is PICKUP

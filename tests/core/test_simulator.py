@@ -30,7 +30,6 @@ from rhombot.core import (
     state,
     summarise,
 )
-from rhombot.core.algorithms import icicle
 from rhombot.core.lattice import DIRECTIONS, neighbours
 from rhombot.core.loader import AlgorithmSource
 from rhombot.core.reachable import explore, phase_diagram

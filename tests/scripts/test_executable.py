@@ -4,12 +4,11 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import EXECUTABLE, ROOT, needs, needs_executable, pixels, run
+from helpers import EXECUTABLE, ROOT, needs, needs_executable, pixels
 
 from rhombot.core import generate, simulate
 

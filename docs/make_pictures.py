@@ -1,0 +1,158 @@
+"""Remake the pictures of the manual: `make pictures`, or with ARGS naming some of the parts.
+
+Needs pdftoppm and dot; the screenshots need xvfb-run and a Blender program in BLENDER.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from PIL import Image, ImageDraw, ImageFont, ImageGrab
+
+from rhombot.core.generators import FAMILIES
+from rhombot.core.generators.families import worst_case_size
+from rhombot.scripts.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+IMAGES = ROOT / "docs" / "images"
+
+
+def rhombot(*words: object) -> None:
+    if main([str(word) for word in words]):
+        sys.exit(1)
+
+
+def keep(image: Image.Image, name: str) -> None:
+    """On white, and with a palette, to keep the repository small."""
+    flat = Image.new("RGBA", image.size, "white")
+    flat.alpha_composite(image.convert("RGBA"))
+    few = flat.convert("RGB").quantize(
+        256, Image.Quantize.MAXCOVERAGE, kmeans=3, dither=Image.Dither.NONE
+    )
+    few.save(IMAGES / f"{name}.png", optimize=True)
+
+
+def keep_pdf(path: Path, name: str) -> None:
+    subprocess.run(
+        ["pdftoppm", "-png", "-r", "170", "-singlefile", path, path.with_suffix("")], check=True
+    )
+    keep(Image.open(path.with_suffix(".png")), name)
+
+
+def sheet(name: str, files: dict[str, Path], columns: int) -> None:
+    width, height = Image.open(next(iter(files.values()))).size
+    page = Image.new("RGBA", (columns * width, -(-len(files) // columns) * (height + 36)), "white")
+    for index, (title, file) in enumerate(files.items()):
+        x, y = index % columns * width, index // columns * (height + 36)
+        page.alpha_composite(Image.open(file).convert("RGBA"), (x, y))
+        ImageDraw.Draw(page).text(
+            (x + width / 2, y + height + 16), title, "black", ImageFont.load_default(18), "mm"
+        )
+    keep(page, name)
+
+
+def gallery(work: Path) -> None:
+    shutil.copy(ROOT / "examples" / "gallery.toml", work)
+    rhombot("batch", work / "gallery.toml")
+    for group, columns in (("look", 2), ("colour", 3), ("extra", 3), ("camera", 3)):
+        files = sorted((work / "gallery").glob(f"{group}-*.png"), key=os.path.getmtime)
+        sheet(f"gallery-{group}", {f.stem.partition("-")[2]: f for f in files}, columns)
+    for video in (work / "gallery").glob("*.gif"):
+        shutil.copy(video, IMAGES)
+
+
+def shapes(work: Path) -> None:
+    for family in FAMILIES:
+        high = ["--elevation=50"] * (family == "flat") + ["--cutaway=south"] * (family == "shell")
+        n = {"line": 12, "shell": 300, "helix": 70}.get(family, 120)
+        rhombot(
+            "render",
+            f"{family}:{n}:1",
+            "-o",
+            work / f"{family}.png",
+            "--step=first",
+            "--size=330x300",
+            *high,
+        )
+    sheet("families", {family: work / f"{family}.png" for family in FAMILIES}, 4)
+    names = ("icicle", "line", "pyramid")
+    for name in names:
+        rhombot(
+            "render", "ball:45", "-o", work / f"{name}.png", "--algorithm", name, "--size=400x400"
+        )
+    sheet("algorithms", {name: work / f"{name}.png" for name in names}, 3)
+
+
+def figures(work: Path) -> None:
+    rhombot("paper", "-o", work)
+    for number in range(1, 9):
+        keep_pdf(work / f"figure-{number}.pdf", f"figure-{number}")
+    subprocess.run([sys.executable, ROOT / "examples" / "shift_figure.py"], cwd=work, check=True)
+    keep_pdf(work / "shift.pdf", "shift")
+    rhombot("plot", "sphere:100:1", "-o", work / "potentials.pdf")
+    keep_pdf(work / "potentials.pdf", "potentials")
+    rhombot("automaton", "icicle", "-o", work / "phases.dot")
+    subprocess.run(["dot", "-Tpng", "-O", work / "phases.dot"], check=True)
+    keep(Image.open(work / "phases.dot.png"), "phases")
+
+
+def studies(work: Path) -> None:
+    sizes = "50,100,200,400,800,1600"
+    worst = ",".join(str(worst_case_size(k)) for k in (6, 8, 10, 14, 20, 28))
+    plans = {
+        "families": ("comparison", "--family=all", f"--sizes={sizes}", "--samples=10"),
+        "algorithms": (
+            "comparison",
+            "--algorithm=icicle,line,pyramid",
+            f"--sizes={sizes}",
+            "--samples=10",
+        ),
+        "worst-case": ("growth", "--family=worst-case", f"--sizes={worst}", "--samples=1"),
+    }
+    for name, (plot, *options) in plans.items():
+        rhombot("experiment", *options, "-o", work / name)
+        keep_pdf(work / name / f"{plot}.pdf", f"study-{name}")
+
+
+def screenshots(work: Path) -> None:
+    if "DISPLAY" not in os.environ:
+        command = ["xvfb-run", "-a", "-s", "-screen 0 1500x1000x24", sys.executable, __file__]
+        subprocess.run([*command, "screenshots"], check=True)
+        return
+    subprocess.run([sys.executable, ROOT / "make.py", "extension"], check=True)
+    options = [
+        "--enable-event-simulate",
+        "-p",
+        "0",
+        "0",
+        "1500",
+        "1000",
+        "-P",
+        ROOT / "docs" / "screenshots.py",
+    ]
+    blender = subprocess.Popen(
+        [os.environ["BLENDER"], *options, "--", max(ROOT.glob("dist/*.zip")), work / "report"],
+        env=os.environ | {"BLENDER_USER_RESOURCES": str(work)},
+    )
+    shots = {}
+    while blender.poll() is None:
+        time.sleep(0.2)
+        for wanted in work.glob("*.wanted"):
+            shots[wanted.stem] = ImageGrab.grab()
+            wanted.rename(wanted.with_suffix(".taken"))
+    keep(shots.pop("run"), "panel")
+    strip = Image.new("RGB", (285 * len(shots), 800))
+    for index, shot in enumerate(shots.values()):
+        strip.paste(shot.crop((945, 75, 1230, 875)), (285 * index, 0))
+    keep(strip, "panel-sections")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (gallery, shapes, figures, studies, screenshots)}
+    for part in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as folder:
+            parts[part](Path(folder))
