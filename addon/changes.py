@@ -81,7 +81,7 @@ class ChangeWatch:
         )
 
     def _object(self, item: Any) -> tuple[Array, list[Array]]:
-        state = [*map(tuple, item.matrix_world), tuple(item.color)]
+        state: list[Any] = [*map(tuple, item.matrix_world), tuple(item.color)]
         if owned.role(item) == "caption":
             state.append(
                 get_attribute(item.data, "position").tobytes() if item.data.vertices else b""

@@ -70,7 +70,7 @@ def _raw_images(image_settings: Any) -> Iterator[None]:
 
 @contextmanager
 def _shared_material(scene: Any) -> Iterator[None]:
-    """The tiles' copies of their material serve Solid mode; Cycles would recompile each per frame."""
+    """The tiles' copies of their material serve Solid mode; Cycles would compile each anew."""
     slots = [tile.material_slots[0] for tile in owned.objects(scene, "tile") if tile.material_slots]
     copies = [(slot, slot.material) for slot in slots if slot.link == "OBJECT" and slot.material]
     copies = [(slot, material) for slot, material in copies if owned.role(material)]

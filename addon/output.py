@@ -149,7 +149,7 @@ def _encode_video(source: Any, files: list[Path], path: Path, recipe: Recipe, al
                 raise RhombotError("Blender wrote no video; was it built without FFmpeg?")
             with atomic(path) as draft:
                 shutil.copyfile(video, draft)
-                with open(draft, "ab") as file:
-                    file.write(trailer(suffix, stamp(recipe)))
+                with open(draft, "ab") as target:
+                    target.write(trailer(suffix, stamp(recipe)))
     finally:
         bpy.data.scenes.remove(scene)

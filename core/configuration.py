@@ -63,7 +63,7 @@ def whole(value: Any) -> int:
         return value
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
         raise InputError(f"the coordinate {brief(value)} is not a number")
-    if not abs(value) <= MAX_COORDINATE:
+    if not -MAX_COORDINATE <= value <= MAX_COORDINATE:  # type: ignore[operator]
         raise InputError(f"a coordinate lies beyond the limit of {MAX_COORDINATE:,}")
     if value % 1:
         raise InputError(f"the coordinate {value} is not a whole number")

@@ -75,7 +75,10 @@ def phase_diagram(name: str, reach: Reach) -> str:
     phases = sorted(
         reach.first_phases | {p for pair in reach.changes for p in pair if p is not None}
     )
-    ids = {None: "end", **{phase: f"p{index}" for index, phase in enumerate(phases)}}
+    ids: dict[str | None, str] = {
+        None: "end",
+        **{phase: f"p{index}" for index, phase in enumerate(phases)},
+    }
     edges = [f"start -> {ids[phase]}" for phase in reach.first_phases]
     edges += [f"{ids[a]} -> {ids[b]}" for a, b in reach.changes]
     lines = [

@@ -139,6 +139,8 @@ class Settings:
         "3d",
         "vector",
         "The view of a vector figure",
+        0,
+        0,
         **{"3d": "Solid tiles, as in a render", "flat": "Hexagons from above, as in the paper"},
     )
     filmstrip: str = _option(

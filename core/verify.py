@@ -19,7 +19,7 @@ from .trace import Fault, Trace
 
 
 def verify_trace(trace: Trace, algorithm: Algorithm | None = None) -> Fault | None:
-    """Replay every step under the model's rules; then compare with the algorithm, if it is known."""
+    """Replay every step under the model's rules, and compare with the algorithm if known."""
     world = World(trace.start)
     for done, code in enumerate(trace.codes.data):
         try:

@@ -1,4 +1,4 @@
-"""The procedure BuildPar, and the walk back to fetch a tile; shared by both of the paper's algorithms."""
+"""The procedure BuildPar and the walk back to fetch a tile, shared by the paper's algorithms."""
 
 from typing import NamedTuple
 

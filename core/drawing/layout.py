@@ -117,7 +117,10 @@ def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
     sizes = np.array([(part.width, part.height) for part in drawings])
     axis, size = int(not across), sizes.max(axis=0)
     size[axis] = (sizes[:, axis] + _GAP).sum() - _GAP
-    whole, start = Drawing(*size.tolist(), scale=min(part.scale for part in drawings)), 0.0
+    whole, start = (
+        Drawing(float(size[0]), float(size[1]), scale=min(part.scale for part in drawings)),
+        0.0,
+    )
     for part, own in zip(drawings, sizes, strict=True):
         # Side by side they stand on one line, so that their letters do.
         shift = np.array(

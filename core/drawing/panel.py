@@ -113,12 +113,12 @@ class Panel:
     def agent(self, node: ArrayLike, carrying: bool = False) -> Self:
         """A disk, with a folded tile above it if it carries one."""
         if carrying:
-            centre = self._world([node]) + RIDE_HEIGHT * self.emphasis * self.camera.axes[1]
+            centre = self._world(node)[None] + RIDE_HEIGHT * self.emphasis * self.camera.axes[1]
             self.items += self._tile_shapes(
                 np.zeros((1, 3), int), centre, ["Carried"], FOLDED * self.emphasis
             )
         radius = (0.72 if self.is_flat else 0.92) * AGENT_RADIUS * self._unit(node)
-        self.items.append(Shape(self.point([node]), "agent", Paint("Agent"), radius=radius))
+        self.items.append(Shape(self.point(node)[None], "agent", Paint("Agent"), radius=radius))
         return self
 
     def cross(self, node: ArrayLike) -> Self:
@@ -131,7 +131,9 @@ class Panel:
     def circle(self, node: ArrayLike, style: str = "mark", size: float = 1.0) -> Self:
         """The target of a shift."""
         radius = (0.34 if self.is_flat else 0.4) * size * self._unit(node)
-        self.items += [Shape(self.point([node]), name, radius=radius) for name in ("halo", style)]
+        self.items += [
+            Shape(self.point(node)[None], name, radius=radius) for name in ("halo", style)
+        ]
         return self
 
     def path(self, nodes: ArrayLike, style: str = "path") -> Self:

@@ -46,7 +46,7 @@ def _as_rendered(timeline: Timeline) -> Drawing:
             [-COMPASS_ROOM / 2, COMPASS_ROOM / 2 + CAPTION_ROOM]
         )
         panel.compass((corner - origin) / scale, 0.27 * COMPASS_ROOM * unit / scale)
-    drawing = Drawing(*size.tolist(), scale=scale)
+    drawing = Drawing(float(size[0]), float(size[1]), scale=scale)
     place(drawing, panel, scale, origin)
     if panel.caption:
         drawing.items.append(Text(unit * np.array([0.08, CAPTION_ROOM / 2]), panel.caption, "left"))

@@ -29,7 +29,8 @@ def write(drawing: Drawing, comment: str = "") -> str:
 def _attributes(drawing: Drawing, name: str) -> str:
     if name == "label":
         ink = hex_code(drawing.colours["Ink"])
-        return f'font-family="Helvetica, Arial, sans-serif" font-size="{number(TYPE_SIZE)}" fill="#{ink}"'
+        font = "Helvetica, Arial, sans-serif"
+        return f'font-family="{font}" font-size="{number(TYPE_SIZE)}" fill="#{ink}"'
     style = STYLES[name]
     dashes = f'stroke-dasharray="{" ".join(map(number, style.dashes))}"'
     return (

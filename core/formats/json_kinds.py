@@ -56,10 +56,10 @@ def load(text: str) -> Any:
 def check_version(data: dict[str, Any], name: str, newest: int) -> None:
     if data.get("format", name) != name:
         raise InputError(f"the format is {brief(data['format'])}, not '{name}'")
-    version = data.get("version", 1)
-    if type(version) is not int or version < 1:
+    version = str(data.get("version", 1)).removesuffix(".0")
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", version):
         raise InputError(f"the format version {brief(version)} is not a whole number from 1 up")
-    if version > newest:
+    if int(version) > newest:
         raise InputError(
             f"format version {version} is newer than this Rhombot reads ({newest}); upgrade Rhombot"
         )
@@ -124,8 +124,10 @@ def _members(items: Any, key: str, kind: str) -> list[Any]:
 
 
 def _pathfinder(data: dict[str, Any], text: str) -> Parsed:
-    if str(data.get("order", 3)) not in ("3", "3.0") or data.get("adjacencymode") == "Cube Face":
-        raise InputError("this Pathfinder file is on a square or cubic lattice, not the FCC one")
+    if str(data.get("order", 3)) not in ("3", "3.0"):
+        raise InputError(f"the order is {brief(data['order'])}, and the FCC lattice has 3 axes")
+    if data.get("adjacencymode") == "Cube Face":
+        raise InputError('"Cube Face" adjacency means a cubic lattice, not the FCC one')
     positions = _members(data["modules"], "position", "module")
     return Parsed(from_cubic(_nodes(positions, "module", text)))
 

@@ -15,7 +15,8 @@ from .text import LineError, Parsed, coordinate, is_number
 Line = tuple[int, str]
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENT = re.compile(r"\s*\"?(#|//|%)")
+# A spreadsheet's #N/A, #DIV/0! or #### is a bad cell, not a comment.
+_COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?]|#+\"?[,;\t])|//|%)")
 _TRAILING_COMMENT = re.compile(r"(\s#|#\s|\s//)[^\"]*$")
 _AXIS = re.compile(
     r"(?:(?:pos(?:ition)?|coord(?:inate)?|tile|node)[ _.-]?)?([xyz])"

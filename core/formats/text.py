@@ -54,7 +54,7 @@ def decode(data: bytes) -> str:
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("this is a binary file, not a shape")
-    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+    return re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text
 
 
 _PLAIN = re.compile(r"-?[0-9]{1,11}")
@@ -63,7 +63,9 @@ _DASHES = str.maketrans("\u2212\u2013\u2010\u2011", "----")
 
 
 def _tidy(text: str) -> str:
-    return text.translate(_DASHES).strip().strip("()[]'\"").strip()
+    """Without the bracket that opens or closes a row. "(1)" stays: accountants mean -1 by it."""
+    text = text.translate(_DASHES).strip().strip("'\"")
+    return (text.lstrip("([") if text.startswith(("(", "[")) else text.rstrip(")]")).strip()
 
 
 def is_number(text: str) -> bool:

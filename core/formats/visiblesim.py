@@ -86,5 +86,6 @@ def write(shape: Configuration, lattice: str) -> str:
     return (
         f'<?xml version="1.0" standalone="no" ?>\n<!-- lattice: {lattice} -->\n'
         f'<world gridSize="{size}">\n'
-        f'  <blockList color="128,128,128" blockSize="10,10,10">\n{blocks}  </blockList>\n</world>\n'
+        f'  <blockList color="128,128,128" blockSize="10,10,10">\n{blocks}  </blockList>\n'
+        "</world>\n"
     )

@@ -41,7 +41,7 @@ def read_recipe(path: PathLike) -> dict[str, Any] | None:
 
 
 def trailer(suffix: str, text: str) -> bytes:
-    """Bytes to append to a video: an MP4 `free` box, or a WebM `Void` element. Players skip both."""
+    """To append to a video: an MP4 `free` box, or a WebM `Void` element. Players skip both."""
     data = text.encode()
     if suffix == ".mp4":
         return (len(data) + 8).to_bytes(4, "big") + b"free" + data

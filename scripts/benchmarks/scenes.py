@@ -57,7 +57,8 @@ def _large(tiles: str) -> Results:
         seconds, _ = timed(
             partial(run_job, Job(source, str(output), core.Settings(duration=60, tiles=tiles)))
         )
-        cost = f"{seconds:.1f} s, {peak_megabytes():.0f} MB, a file of {output.stat().st_size / 1e6:.0f} MB"
+        size = output.stat().st_size / 1e6
+        cost = f"{seconds:.1f} s, {peak_megabytes():.0f} MB, a file of {size:.0f} MB"
     yield f"{Path(source.input).name} to a 60-second .blend", cost
     scene = sys.modules["bpy"].context.scene
     times = [timed(partial(scene.frame_set, frame))[0] for frame in range(1, 1800, 90)]

@@ -64,7 +64,8 @@ def reading() -> Results:
             (t0, m0), (t1, m1) = costs
             yield (
                 f"{name}, 20,000 and 200,000 tiles",
-                f"{t0:.2f} and {t1:.2f} s ({t1 / t0:.1f}×), {m0:.0f} and {m1:.0f} MB ({m1 / m0:.1f}×)",
+                f"{t0:.2f} and {t1:.2f} s ({t1 / t0:.1f}×), "
+                f"{m0:.0f} and {m1:.0f} MB ({m1 / m0:.1f}×)",
             )
 
 

@@ -59,7 +59,7 @@ def add_algorithm(parser: Parser, default: str | None = "icicle", more: str = ""
         "--algorithm",
         metavar="NAME|FILE.py",
         default=default,
-        help=f"{', '.join(ALGORITHMS)}, or a file of your own, which is run (default: icicle){more}",
+        help=f"{', '.join(ALGORITHMS)}, or your own file, which is run (default: icicle){more}",
     )
 
 

@@ -163,12 +163,8 @@ def automaton(options: Options) -> None:
     if reach.complete:
         print(f"{algorithm.name}: {reach.states} reachable states")
     else:
-        print(
-            f"{algorithm.name}: more than {options.bound} reachable states; is there a counter in its memory?"
-        )
+        print(f"{algorithm.name}: more than {options.bound} reachable states; is it finite?")
     if reach.undefined:
-        print(
-            f"{reach.undefined} kinds of view have no transition; `verify` tells whether a shape shows one"
-        )
+        print(f"{reach.undefined} kinds of view have no transition; try `verify` on shapes")
     if options.output:
         write_file(options.output, phase_diagram(algorithm.name, reach))

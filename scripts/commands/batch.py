@@ -56,9 +56,8 @@ def batch(options: Options) -> int:
         else:
             print(f"{'would make' if options.dry_run else 'made'}: {job.output}", flush=True)
             made += 1
-    say(
-        f"{made} {'to make' if options.dry_run else 'made'}, {skipped} up to date, {len(errors)} failed"
-    )
+    verb = "to make" if options.dry_run else "made"
+    say(f"{made} {verb}, {skipped} up to date, {len(errors)} failed")
     return 0 if not errors else 2 if all(isinstance(e, InputError) for e in errors) else 1
 
 

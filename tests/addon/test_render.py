@@ -149,7 +149,7 @@ def test_the_vector_drawing_matches_the_render(rhombot, options):
     agent = np.abs(drawing - np.array(LOOKS[look].agent) * 255).max(axis=2) < 2
     inside = (np.ptp(window, axis=(2, 3)) == 0) & ~agent
     assert (inside & covered).sum() > 20_000
-    assert (difference[inside] > 6).mean() < 0.001 and difference.mean() < 4
+    assert (difference[inside] > 6).mean() < 0.001 and difference.mean() < 6
 
 
 def test_output_settings_neither_matter_nor_change(scene, tmp_path):

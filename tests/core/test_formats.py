@@ -111,6 +111,9 @@ def test_two_columns_are_one_layer(opened):
         ("a.csv", "x,y,z\n", "no tiles"),
         ("a.csv", CLEAN + "1,0.5,0", "line 5: the coordinate 0.5 is not a whole"),
         ("a.csv", CLEAN + "1,0", "line 5: 2 values.*truncated"),
+        ("a.csv", CLEAN + "(1),0,0", "line 5: the coordinate '.1.' is not a number"),
+        ("a.csv", CLEAN + "#N/A,0,0", "line 5: the coordinate '#N/A'"),
+        ("a.csv", "#DIV/0!,0,0\n0,0,0", "line 1: the coordinate '#DIV/0!'"),
         ("a.csv", CLEAN + "1,,0", "line 5: a coordinate is missing"),
         ("a.csv", CLEAN + "total,3,", "line 5"),
         ("a.csv", "0,O,0\n0,1,0\n0,2,0", "line 1: the coordinate 'O'"),
@@ -183,6 +186,7 @@ def test_visiblesim(opened):
 
 
 def test_scen_and_hybridsim(opened):
+    assert len(opened(SCEN.format("CATOM", "").replace("\n", "\r"), "a.scen")) == 2
     assert opened(SCEN.format("CATOM", ""), "a.scen").tiles == {(0, 0, 0), (1, 0, 0)}
     assert (
         len(opened(SCEN.format("CATOM", "\n3, 7, 2, 2, 0\n").partition("\n\n")[2], "a.scen")) == 3
