@@ -17,6 +17,7 @@ from ..core.outputs import frame_path, kind_of
 from ..core.picture.looks import LOOKS
 from . import compat, store
 from .frames import Renderer, borrowed, picture_size, quiet
+from .stage import default_samples
 
 Recipe = dict[str, Any]
 #: Frames done and frames in all, after each one.
@@ -41,9 +42,8 @@ def save_still(
     """Render the current frame, or several frames as the panels of one picture."""
     check_writable(path)
     settings, samples = store.built_settings(scene), scene.cycles.samples
-    # A still is looked at closely, and costs one frame only.
-    if not settings.samples and samples == LOOKS[settings.look].samples:
-        samples *= 4
+    if not settings.samples and samples == default_samples(look := LOOKS[settings.look]):
+        samples = default_samples(look, still=True)
     with borrowed(scene.cycles, samples=samples), Renderer(scene) as renderer:
         panels = [renderer.render(frame) for frame in frames or [scene.frame_current]]
     blank = np.broadcast_to(panels[0][0, 0], panels[0].shape)

@@ -9,7 +9,7 @@ from mathutils import Vector
 
 from ..core.picture import geometry
 from ..core.picture.camera import TANGENT
-from ..core.picture.looks import to_linear
+from ..core.picture.looks import Look, to_linear
 from ..core.picture.timeline import Timeline
 from . import compat
 from .keyframes import FIRST_FRAME, animate
@@ -72,6 +72,11 @@ def add_studio(collection: Any, timeline: Timeline) -> None:
         animate(floor, "location", middle + timeline.floor[:, None] * (0, 0, 1), holds=False)
 
 
+def default_samples(look: Look, still: bool = False) -> int:
+    noisy = look.lit and not compat.has_denoiser()
+    return (look.still_samples if still else look.samples) * (4 if noisy else 1)
+
+
 def configure(scene: Any, timeline: Timeline) -> None:
     """Set what differs from last time, so that a change the user made since then stands."""
     look, settings = timeline.look, timeline.settings
@@ -88,13 +93,15 @@ def configure(scene: Any, timeline: Timeline) -> None:
         "render.use_persistent_data": True,
         "view_settings.view_transform": "Standard",
         "view_settings.look": "None",
-        "cycles.samples": settings.samples or look.samples * (3 if look.lit and not denoise else 1),
+        "cycles.samples": settings.samples or default_samples(look),
         # With no GPU set up in the preferences, Cycles falls back on the processor.
         "cycles.device": "GPU" if look.lit else "CPU",
         "cycles.use_adaptive_sampling": look.lit,
         "cycles.use_denoising": denoise,
         "cycles.use_light_tree": False,
-        "cycles.max_bounces": 3 if look.lit else 0,
+        "cycles.denoising_prefilter": "FAST",
+        "cycles.denoising_quality": "BALANCED",
+        "cycles.max_bounces": 2 if look.lit else 0,
         "cycles.filter_width": 1.5,
         "sync_mode": "FRAME_DROP",
     }

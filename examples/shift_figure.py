@@ -1,0 +1,21 @@
+"""A figure of your own: one tile shift, in the flat view and in three dimensions."""
+
+from rhombot.core import generate, simulate
+from rhombot.core.drawing import Panel, figure, shift_path
+from rhombot.scripts.export import save
+
+trace = simulate(generate("blob", 14, seed=11))
+shift = trace.shift(12)
+tiles = trace.at(shift.placed - 1).tiles
+
+flat = Panel(view="flat").tiles(tiles).empty(shift.target).path(shift_path(trace, 12))
+flat.cross(shift.source).circle(shift.target).label(shift.source, "v", offset=(0, 0.75))
+flat.caption = f"before step {shift.placed}"
+
+after = trace.at(shift.lifted)
+solid = Panel().tiles(after.tiles).agent(after.agent, after.carrying).compass()
+solid.caption = f"after step {shift.lifted}"
+
+drawing = figure([flat, solid], width=140)
+for name in ("shift.pdf", "shift.svg", "shift.tex"):
+    save(drawing, name)

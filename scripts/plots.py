@@ -113,7 +113,17 @@ def comparison(rows: list[Row]) -> Any:
             x, y = (
                 [values[size].mean() for size in sizes] for values in (data["n"], measure(data))
             )
-            axes.loglog(x, y, marker=marker, color=colour, label=name.replace("$", r"\$"))
+            axes.loglog(
+                x,
+                y,
+                marker=marker,
+                color=colour,
+                mfc="none",
+                mew=0.7,
+                ms=4,
+                lw=0.8,
+                label=name.replace("$", r"\$"),
+            )
     for axes, title in zip(panels, measures, strict=True):
         axes.set(xlabel="tiles $n$", ylabel=title)
         axes.tick_params(which="minor", labelbottom=False, labelleft=False)
@@ -139,6 +149,9 @@ def growth(rows: list[Row]) -> Any:
             factor = np.exp(np.mean(np.log(values.clip(1)) - slope * np.log(n)))
             axes.loglog(np.sort(n), factor * np.sort(n) ** slope, color=colour, linewidth=0.6)
     axes.set(xlabel="tiles $n$", ylabel="diameter")
+    axes.yaxis.set_major_locator(matplotlib().ticker.LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.tick_params(which="minor", labelleft=False)
     axes.legend()
     return figure
 

@@ -14,7 +14,7 @@ from .looks import LOOKS, Look
 
 _MOST_SHADES = 48
 #: A shape sinks through many layers; those that it ends in get at least this much of the ramp.
-_RESULT_SHARE = 0.6
+_RESULT_SHARE = 0.4
 
 
 class Spans(NamedTuple):
@@ -70,10 +70,11 @@ def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> 
     low, high = value[shown].min() if mode == "layer" else 0, value[shown].max()
     places = np.linspace(0, 1, high - low + 1)
     top = z[final].max()
-    if mode == "layer" and 0 < top - low < _RESULT_SHARE * (high - low):
+    sinks = mode == "layer" and bool(high - top > 2)
+    if sinks and 0 < top - low < _RESULT_SHARE * (high - low):
         places = np.interp(range(low, high + 1), [low, top, high], [0, _RESULT_SHARE, 1])
     levels, index = np.unique(np.round(places * _MOST_SHADES), return_inverse=True)
-    return look.shades(levels / _MOST_SHADES), index[np.clip(value, low, high) - low]
+    return look.shades(levels / _MOST_SHADES, sinks), index[np.clip(value, low, high) - low]
 
 
 def _times_moved(trace: Trace) -> Array:

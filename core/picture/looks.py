@@ -35,6 +35,8 @@ class Look(NamedTuple):
     outline: Colour = rgb("14283c")
     #: From the lowest layer to the highest.
     ramp: tuple[Colour, ...] = _colours("eaf6fe a9d9f7 62b8ec 3596d8")
+    #: Where the ramp goes on to for a shape that sinks through more layers than it ever has.
+    deep: Colour = rgb("1664a6")
     categories: tuple[Colour, ...] = _colours("56b4e9 2fb58f cc79a7 e69f00 1f7fc0 d9d9d9")
     plain: Colour = rgb("b5dcf5")
     highlight: Colour = rgb("f0e442")
@@ -44,21 +46,25 @@ class Look(NamedTuple):
     carried: Colour = rgb("ffc94d")
     fault: Colour = rgb("c4127f")
     lit: bool = False
-    samples: int = 16
+    #: Samples a pixel, for a frame of a video and for a still.
+    samples: int = 8
+    still_samples: int = 64
 
-    def shades(self, places: Array) -> Array:
+    def shades(self, places: Array, deep: bool = False) -> Array:
         """The ramp's colours at places from 0 to 1. A few of them stay near its middle."""
         reach = min(1.0, 0.5 * (len(places) - 1))
-        places = (0.5 + reach * (places - 0.5)) * (len(self.ramp) - 1)
-        stops = np.array(self.ramp).T
-        return np.stack([np.interp(places, range(len(self.ramp)), c) for c in stops], axis=1)
+        ramp = (*self.ramp, self.deep) if deep else self.ramp
+        places = (0.5 + reach * (places - 0.5)) * (len(ramp) - 1)
+        stops = np.array(ramp).T
+        return np.stack([np.interp(places, range(len(ramp)), c) for c in stops], axis=1)
 
 
 LOOKS = {
     "paper": Look(),
     "grey": Look(
         outline=rgb("1a1a1a"),
-        ramp=_colours("fafafa 969696"),
+        ramp=_colours("fafafa d9d9d9 b8b8b8 969696"),
+        deep=rgb("707070"),
         categories=_colours("fafafa b8b8b8 787878 d9d9d9 999999 e9e9e9"),
         plain=rgb("dcdcdc"),
         highlight=rgb("595959"),
@@ -71,12 +77,13 @@ LOOKS = {
         ink=rgb("f2f2f2"),
         outline=rgb("0b1420"),
         ramp=_colours("eefaff a3dcfa 55b6ee 2f8edc"),
+        deep=rgb("2268c4"),
         plain=rgb("7cc6f0"),
         agent=rgb("ff7a1a"),
         halo=rgb("11161d"),
         fault=rgb("ff5ab8"),
     ),
-    "studio": Look(lit=True, samples=24),
+    "studio": Look(lit=True, samples=12, still_samples=24),
 }
 
 

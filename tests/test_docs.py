@@ -1,0 +1,75 @@
+"""The manual's commands and snippets run, page by page, in an empty folder."""
+
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, run
+
+from rhombot.core.settings import OPTIONS
+from rhombot.scripts.cli import build_parser
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+QUICK = ["--size=96x64", "--samples=1"]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_and_snippets(rhombot, page):
+    errors = ""
+    for language, tag, text in blocks(page):
+        commands = [
+            shlex.split(line, comments=True)[1:]
+            for line in text.splitlines()
+            if line.startswith("rhombot ")
+        ]
+        if language == "console":  # Too long to run here, or in need of more than Rhombot.
+            assert all(build_parser().parse_args(words).command for words in commands)
+        elif language == "sh":
+            for words in commands:
+                quick = QUICK * (words[0] == "render" and words[3].endswith((".png", ".mp4")))
+                status, _, error = rhombot(*words, *quick)
+                assert status == (tag == "fails"), error
+                errors += error
+        elif language == "text":
+            assert " ".join(text.split()) in errors
+        elif tag.startswith("file="):
+            (file := Path(tag[5:])).write_text(text, "utf-8")
+        elif tag.startswith("replaces="):
+            old = re.search(
+                rf"@state\S*\ndef {tag[9:]}\(.*?\n(?=\n)", file.read_text("utf-8"), re.S
+            )[0]
+            file.write_text(file.read_text("utf-8").replace(old, text), "utf-8")
+        elif language == "python":
+            run(sys.executable, "-c", text)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+    ):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_manual_lists_every_setting_as_it_is_defined():
+    text = (ROOT / "docs" / "pictures.md").read_text("utf-8")
+    for name, option in OPTIONS.items():
+        default = str(option.default).lower().removesuffix(".0")
+        assert f"| `{name}` | {default} | {option.help}" in text
+        assert all(f"`{choice}`: " in text for choice in option.choices)
+
+
+def test_quoted_examples_are_the_bundled_ones():
+    for page, example in (("figures.md", "shift_figure.py"), ("command-line.md", "jobs.toml")):
+        source = (ROOT / "examples" / example).read_text("utf-8")
+        assert any(source.endswith(text) for _, _, text in blocks(ROOT / "docs" / page))
