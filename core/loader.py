@@ -65,7 +65,7 @@ def _run(name: str, code: str) -> Algorithm:
     except (Exception, SystemExit) as error:
         raise InputError(f"{name}: {describe(error, name)}") from None
     finally:
-        del sys.modules[module.__name__]
+        sys.modules.pop(module.__name__, None)
     own = {v for v in vars(module).values() if isinstance(v, Algorithm)} - {*ALGORITHMS.values()}
     final = own - {algorithm.after for algorithm in own}
     if isinstance(chosen := vars(module).get("algorithm"), Algorithm):

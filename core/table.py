@@ -1,6 +1,7 @@
 """An algorithm's transitions, remembered as a table that fills as views come up."""
 
 from functools import lru_cache
+from threading import get_ident
 from typing import Any
 
 from .automaton import Algorithm, AlgorithmError, Control, Transition
@@ -24,11 +25,10 @@ class Table:
 
     @staticmethod
     def of(algorithm: Algorithm) -> "Table":
-        """The algorithm's table, which all its runs share."""
-        table = _shared(algorithm)
-        if len(table._rows) >= MAX_STATES:
+        """The algorithm's table, which all its runs in this thread share."""
+        if len(_shared(algorithm, get_ident())._rows) >= MAX_STATES:
             _shared.cache_clear()
-        return _shared(algorithm)
+        return _shared(algorithm, get_ident())
 
     @staticmethod
     def control(row: Row) -> Control:
@@ -76,4 +76,6 @@ class Table:
         return row, direction, bytes([action.value, self.phases.index(phase)]), origin
 
 
-_shared = lru_cache(maxsize=8)(Table)
+@lru_cache(maxsize=64)
+def _shared(algorithm: Algorithm, thread: int) -> Table:
+    return Table(algorithm)

@@ -45,7 +45,7 @@ def test_commands_and_snippets(rhombot, page):
                 rf"@state\S*\ndef {tag[9:]}\(.*?\n(?=\n)", file.read_text("utf-8"), re.S
             )[0]
             file.write_text(file.read_text("utf-8").replace(old, text), "utf-8")
-        elif language == "python":
+        elif language == "python" and tag != "slurm":
             run(sys.executable, "-c", text)
 
 

@@ -54,7 +54,7 @@ def props(timeline: Timeline) -> Iterator[Prop]:
         yield from _mark(timeline, "Target", "ring", look.ink, target, 0.4 * pending)
     if timeline.trace.fault:
         yield from _mark(
-            timeline, "Fault", "ring", look.fault, timeline.agent, 0.8 * timeline.at_fault
+            timeline, "Fault", "ring", look.fault, timeline.agent, 0.66 * timeline.at_fault, 0.09
         )
     yield from _trail(timeline)
     thin, solid = timeline.camera.half_height * 0.003, geometry.rod()
@@ -66,12 +66,18 @@ def props(timeline: Timeline) -> Iterator[Prop]:
 
 
 def _mark(
-    timeline: Timeline, name: str, shape: str, colour: Colour, position: Array, size: Array
+    timeline: Timeline,
+    name: str,
+    shape: str,
+    colour: Colour,
+    position: Array,
+    size: Array,
+    width: float = 0.22,
 ) -> Iterator[Prop]:
     make = geometry.cross if shape == "cross" else geometry.ring
     scale, facing = _even(size * timeline.emphasis), timeline.camera.rotation
-    yield Prop(f"{name} halo", make(0.46), timeline.look.halo, position, scale, facing, 3)
-    yield Prop(name, make(0.24), colour, position, scale, facing, 4)
+    yield Prop(f"{name} halo", make(1.8 * width), timeline.look.halo, position, scale, facing, 3)
+    yield Prop(name, make(width), colour, position, scale, facing, 4)
 
 
 def _trail(timeline: Timeline) -> Iterator[Prop]:

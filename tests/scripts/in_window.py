@@ -91,6 +91,15 @@ def use():
     facts["run_is_back"] = store.has_run(window().scene)
     yield from press("ESC", *spot)
 
+    # Output from the window: a drawing from the viewport, and a video a frame at a time.
+    settings = window().scene.rhombot_settings
+    settings.size, settings.duration = "96x64", 0.3
+    for name in ("view.svg", "run.mp4"):
+        with bpy.context.temp_override(window=window(), area=region("WINDOW")[0]):
+            bpy.ops.rhombot.export("INVOKE_DEFAULT", filepath=f"{report}-{name}")
+        yield from until(lambda: not task.active)
+        facts[name] = os.path.getsize(f"{report}-{name}") > 1000
+
     # A run of many seconds is stopped with Esc.
     window().scene.rhombot.family, window().scene.rhombot.n = "tree", 20_000
     yield from press("LEFTMOUSE", *generate)

@@ -120,6 +120,8 @@ def test_clicking_through_the_window(blender, extension_zip, tmp_path):
         "added": len(start) + 1,
         "undone": len(start),
         "run_is_back": True,
+        "view.svg": True,
+        "run.mp4": True,
         "stopped": True,
         "users_objects": ["Camera", "Cube", "Light"],
     }

@@ -120,7 +120,7 @@ def cluster(tmp_path):
     processes = [subprocess.Popen([*dask, "scheduler", "--port", str(port), *local], **quiet)]
     processes += [
         subprocess.Popen(
-            [*dask, "worker", address, "--no-nanny", "--nthreads", "1", *local], **quiet
+            [*dask, "worker", address, "--no-nanny", "--nthreads", "2", *local], **quiet
         )
         for _ in range(2)
     ]
