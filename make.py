@@ -101,7 +101,7 @@ def set_up(extras: str) -> Path:
 
 def demo(arguments: list[str]) -> None:
     rhombot = (set_up("blender"), "-m", "rhombot")
-    run(*rhombot, "generate", "sphere", "-n", 40, "--seed", 7, "-o", "out/shape.json")
+    run(*rhombot, "generate", "sphere", "-n", 40, "--seed", 342, "-o", "out/shape.json")
     run(*rhombot, "run", "out/shape.json", "-o", "out/run.trace")
     for name in ("icicle.png", "run.blend", "run.mp4"):
         caption = ["--caption"] if name.startswith("run") else []

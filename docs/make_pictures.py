@@ -33,7 +33,10 @@ def keep(image: Image.Image, name: str) -> None:
     few = flat.convert("RGB").quantize(
         256, Image.Quantize.MAXCOVERAGE, kmeans=3, dither=Image.Dither.NONE
     )
-    few.save(IMAGES / f"{name}.png", optimize=True)
+    # A palette would band the soft shadow.
+    (flat.convert("RGB") if name == "gallery-look" else few).save(
+        IMAGES / f"{name}.png", optimize=True
+    )
 
 
 def keep_pdf(path: Path, name: str) -> None:

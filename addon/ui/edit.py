@@ -9,7 +9,7 @@ from bpy_extras import view3d_utils
 
 from ...core import editing
 from ...core.lattice import neighbour
-from .. import session, store
+from .. import store, workflow
 from .base import Base, redraw, viewports
 
 MODES = [
@@ -36,7 +36,7 @@ class EditTile(Base, bpy.types.Operator):
 
     def run(self, context: Any) -> None:
         x, y, z = self.node
-        session.show_shape(context.scene, _EDITS[self.mode](store.shape(context.scene), (x, y, z)))
+        workflow.show_shape(context.scene, _EDITS[self.mode](store.shape(context.scene), (x, y, z)))
 
 
 class Edit(Base, bpy.types.Operator):
@@ -73,10 +73,10 @@ class Edit(Base, bpy.types.Operator):
         if not plain_click or not (ray := _ray_under_mouse(context, event)):
             return {"PASS_THROUGH"}
         scene = context.scene
-        if store.has_run(scene) and session.current_step(scene) > 0:
+        if store.has_run(scene) and workflow.current_step(scene) > 0:
             self.report({"WARNING"}, "Only the start of a run can be edited; go to step 0")
             return {"RUNNING_MODAL"}
-        if not (hit := session.pick_tile(scene, *ray)):
+        if not (hit := workflow.pick_tile(scene, *ray)):
             return {"PASS_THROUGH"}
         node = neighbour(*hit) if Edit.active == "add" else hit[0]
         try:

@@ -13,7 +13,7 @@ from ...core.formats.trace_file import write_trace
 from ...core.outputs import KINDS
 from ...core.picture.camera import Camera
 from ...core.trace import Trace
-from .. import session, store
+from .. import store, workflow
 from .base import Base, Task, Work, in_own_scene, viewports
 from .properties import items
 
@@ -81,10 +81,10 @@ class Open(Base, bpy.types.Operator):
 
         def show(scene: Any) -> None:
             if isinstance(found, Trace):
-                session.show_new_run(scene, found)
+                workflow.show_new_run(scene, found)
                 store.put(scene, name=path.name)
             else:
-                session.show_shape(scene, found, path.name)
+                workflow.show_shape(scene, found, path.name)
 
         in_own_scene(context, show)
 
@@ -147,7 +147,7 @@ class SaveShape(_Save, bpy.types.Operator):
         scene = context.scene
         at_step = self.current and store.has_run(scene)
         shape = (
-            store.trace(scene).at(session.current_step(scene)) if at_step else store.shape(scene)
+            store.trace(scene).at(workflow.current_step(scene)) if at_step else store.shape(scene)
         )
         chosen = self.format if self.properties.is_property_set("format") else None
         formats.write_shape(shape, _path(self), chosen, self.lattice)
@@ -221,7 +221,7 @@ class Export(_Save, Task, bpy.types.Operator):
 
     def work(self, context: Any) -> Work:
         path = _path(self)
-        for done, total in session.export(context.scene, path, _viewport_camera(context)):
+        for done, total in workflow.export(context.scene, path, _viewport_camera(context)):
             yield f"Frame {done} of {total}" if done < total else "Encoding", done / total
         self.report({"INFO"}, f"Wrote {path}")
 

@@ -12,7 +12,7 @@ from ...core.errors import RhombotError
 from ...core.lattice import DOWN, PLANE, UP
 from ...core.settings import OPTIONS
 from ...core.summary import EVENTS, summarise
-from .. import session, store
+from .. import store, workflow
 from .base import Task
 from .edit import MODES, Edit
 from .files import OUTPUTS
@@ -83,7 +83,7 @@ class ShapePanel(_Panel, bpy.types.Panel):
         row.operator("rhombot.save_shape", text="Save", icon="FILE_TICK")
         if store.has_shape(context.scene):
             shape = store.shape(context.scene)
-            count = len(session.pieces(shape))
+            count = len(workflow.pieces(shape))
             state = "connected" if count == 1 else f"in {count:,} pieces"
             _note(
                 layout, context, f"{len(shape):,} tile{'s' * (len(shape) > 1)}, {state}", count > 1
@@ -144,7 +144,7 @@ class InspectPanel(_WithRun, bpy.types.Panel):
 
     def fill(self, layout: Any, context: Any) -> None:
         scene = context.scene
-        trace, step = store.trace(scene), session.current_step(scene)
+        trace, step = store.trace(scene), workflow.current_step(scene)
         row = layout.row(align=True)
         row.operator(
             "screen.animation_play",
@@ -210,7 +210,7 @@ class _SettingsPanel(_Panel):
             # A still from the panel shows the current frame, so it needs no `step`.
             if option.group in self.groups and option.name != "step":
                 _field(column, context.scene.rhombot_settings, option.name)
-        if session.is_stale(context.scene):
+        if workflow.is_stale(context.scene):
             _big(layout).operator("rhombot.apply", icon="FILE_REFRESH")
 
 

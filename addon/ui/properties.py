@@ -21,7 +21,7 @@ from ...core.errors import RhombotError
 from ...core.generators import FAMILIES
 from ...core.limits import MAX_STEPS, MAX_TILES
 from ...core.settings import OPTIONS, Option
-from .. import session, store
+from .. import store, workflow
 from .accessors import weakly
 
 #: Up to this many tiles a changed setting shows at once; above, it waits for Apply.
@@ -49,12 +49,12 @@ def _attempt(scene: Any, action: Any) -> None:
 
 
 def _get_step(self: Any) -> int:
-    return session.current_step(self.id_data) if store.has_run(self.id_data) else 0
+    return workflow.current_step(self.id_data) if store.has_run(self.id_data) else 0
 
 
 def _set_step(self: Any, step: int) -> None:
     if store.has_run(scene := self.id_data):
-        _attempt(scene, lambda: session.go_to_step(scene, min(step, len(store.trace(scene)))))
+        _attempt(scene, lambda: workflow.go_to_step(scene, min(step, len(store.trace(scene)))))
 
 
 class Inputs(bpy.types.PropertyGroup):
@@ -70,7 +70,7 @@ class Inputs(bpy.types.PropertyGroup):
             soft_max=2000,
         ),
         "seed": IntProperty(
-            name="Seed", description="The same seed gives the same shape", default=7, min=0
+            name="Seed", description="The same seed gives the same shape", default=342, min=0
         ),
         "across": IntProperty(
             name="Tiles Across",
@@ -119,7 +119,7 @@ def _change(scene: Any, name: str, value: Any) -> None:
     elif store.has_shape(scene) and (
         not store.has_run(scene) or len(store.shape(scene)) <= _LIVE_TILES
     ):
-        session.apply_settings(scene)
+        workflow.apply_settings(scene)
 
 
 def _property(option: Option) -> Any:

@@ -12,7 +12,7 @@ from ...core.loader import AlgorithmSource, is_file_name, load_algorithm
 from ...core.simulator import Simulation
 from ...core.summary import EVENTS
 from ...core.verify import verify_trace
-from .. import session, store
+from .. import store, workflow
 from .base import Base, Task, Work, frame_view
 from .shape import ONCE, given
 
@@ -41,7 +41,7 @@ class Simulate(Task, bpy.types.Operator):
     @classmethod
     def missing(cls, context: Any) -> str | None:
         message = super().missing(context)
-        if not message and len(session.pieces(store.shape(context.scene))) > 1:
+        if not message and len(workflow.pieces(store.shape(context.scene))) > 1:
             return "Connect the highlighted tiles, or keep the largest piece"
         return message
 
@@ -59,7 +59,7 @@ class Simulate(Task, bpy.types.Operator):
         if not store.has_shape(context.scene) or store.shape(context.scene) != start:
             raise RhombotError("the shape changed during the run; simulate again")
         trace = simulation.trace()
-        session.show_new_run(context.scene, trace)
+        workflow.show_new_run(context.scene, trace)
         frame_view(context, context.scene)
         if trace.fault:
             self.report({"WARNING"}, str(trace.fault))
@@ -99,7 +99,7 @@ class Jump(Base, bpy.types.Operator):
     def run(self, context: Any) -> None:
         if context.screen and context.screen.is_animation_playing:
             bpy.ops.screen.animation_cancel(restore_frame=False)
-        session.jump(context.scene, self.kind, self.forward)
+        workflow.jump(context.scene, self.kind, self.forward)
 
 
 class Apply(Base, bpy.types.Operator):
@@ -108,7 +108,7 @@ class Apply(Base, bpy.types.Operator):
     bl_idname, bl_label, needs = "rhombot.apply", "Apply", "shape"
 
     def run(self, context: Any) -> None:
-        session.apply_settings(context.scene)
+        workflow.apply_settings(context.scene)
         store.put(context.scene, problem=None)
 
 

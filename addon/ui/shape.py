@@ -7,7 +7,7 @@ from bpy.props import EnumProperty, IntProperty
 
 from ...core.editing import largest_component
 from ...core.generators import generate
-from .. import owned, session, store
+from .. import owned, store, workflow
 from ..fill import FILLABLE, fill
 from .base import Base, frame_view, in_own_scene
 from .properties import FAMILY_ITEMS
@@ -35,7 +35,7 @@ class Generate(Base, bpy.types.Operator):
         family, n, seed = (given(self, context, name) for name in ("family", "n", "seed"))
         shape = generate(family, n, seed)
         in_own_scene(
-            context, lambda scene: session.show_shape(scene, shape, f"{family}:{n}:{seed}")
+            context, lambda scene: workflow.show_shape(scene, shape, f"{family}:{n}:{seed}")
         )
 
 
@@ -56,7 +56,9 @@ class Fill(Base, bpy.types.Operator):
         item = context.view_layer.objects.active
         shape = fill(item, given(self, context, "across"))
         # In a new scene even from one of ours, where the object would hide its own tiles.
-        in_own_scene(context, lambda scene: session.show_shape(scene, shape, item.name), fresh=True)
+        in_own_scene(
+            context, lambda scene: workflow.show_shape(scene, shape, item.name), fresh=True
+        )
 
 
 class KeepLargest(Base, bpy.types.Operator):
@@ -65,7 +67,7 @@ class KeepLargest(Base, bpy.types.Operator):
     bl_idname, bl_label, needs = "rhombot.keep_largest", "Keep Largest Piece", "shape"
 
     def run(self, context: Any) -> None:
-        session.show_shape(context.scene, largest_component(store.shape(context.scene)))
+        workflow.show_shape(context.scene, largest_component(store.shape(context.scene)))
 
 
 class NewScene(Base, bpy.types.Operator):
@@ -75,7 +77,7 @@ class NewScene(Base, bpy.types.Operator):
 
     def run(self, context: Any) -> None:
         shape, name = store.shape(context.scene), store.get(context.scene, "name")
-        in_own_scene(context, lambda scene: session.show_shape(scene, shape, name), fresh=True)
+        in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, name), fresh=True)
 
 
 class FrameView(Base, bpy.types.Operator):

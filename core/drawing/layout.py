@@ -37,6 +37,7 @@ def figure(
     max_height: float | None = None,
     letters: bool | int = True,
     aligned: bool = False,
+    gap: float = _GAP,
 ) -> Drawing:
     """Rows of panels, `width` millimetres wide and as large as `max_height` allows.
 
@@ -59,8 +60,8 @@ def figure(
         if aligned:
             boxes[:] = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
         sizes = boxes[:, 1] - boxes[:, 0]
-        wide = max(sizes[row, 0].sum() + _GAP * (len(row) - 1) for row in rows)
-        tall = sum(sizes[row, 1].max() + below + _GAP for row in rows) - _GAP
+        wide = max(sizes[row, 0].sum() + gap * (len(row) - 1) for row in rows)
+        tall = sum(sizes[row, 1].max() + below + gap for row in rows) - gap
         return boxes, wide + 2 * _BORDER, tall + 2 * _BORDER
 
     # Type and gaps keep their size, so the fit is not quite proportional; a few rounds settle it.
@@ -86,7 +87,7 @@ def figure(
                     Text(np.array([centre[0], top - height - 0.62 * below]), captions[i])
                 )
             left += sizes[i, 0] + spare
-        top -= height + below + _GAP
+        top -= height + below + gap
     return drawing
 
 

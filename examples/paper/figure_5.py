@@ -45,7 +45,7 @@ def build() -> Drawing:
     longer = [column_shifts(t.start.tiles, t.phase(1)) for t in runs[len(single) :]]
     for letter, (before, after) in zip("st", longer, strict=True):
         before.caption, after.caption = f"({letter}) {before.caption}", "afterwards"
-    top = figure(single, columns=6, aligned=True)
+    top = figure(single, columns=6, aligned=True, gap=4.5)
     bottom = figure([*longer[0], *longer[1]], max_height=38, letters=False, aligned=True)
     return stack([top, bottom])
 

@@ -9,7 +9,7 @@ from rhombot.scripts.export import save
 def build() -> Drawing:
     removable = [tiles for tiles in search_neighbourhoods() if is_removable(tiles, V)]
     panels = [tiles_panel(tiles).agent(V) for tiles in removable]
-    return figure(panels, columns=9, letters=False, aligned=True)
+    return figure(panels, columns=9, letters=False, aligned=True, gap=4.5)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import pytest
 from helpers import DATA, ROOT, pixels
 
 import rhombot
-from rhombot.addon import owned, session, store
+from rhombot.addon import owned, store, workflow
 from rhombot.core import Settings, generate, is_icicle, read_shape, read_trace, to_world
 from rhombot.core import vocabulary as words
 from rhombot.core.settings import OPTIONS
@@ -91,7 +91,7 @@ def test_errors_are_reports(addon, tmp_path):
 
 def test_editing(addon):
     addon.generate(family="line", n=2)
-    assert session.pick_tile(here(), np.array([0, -9.0, 0]), np.array([0, 1.0, 0]))[0] == (0, 0, 0)
+    assert workflow.pick_tile(here(), np.array([0, -9.0, 0]), np.array([0, 1.0, 0]))[0] == (0, 0, 0)
     addon.edit_tile(mode="add", node=(0, -1, 0))
     addon.edit_tile(mode="agent", node=(0, -1, 0))
     assert store.shape(here()).agent == (0, -1, 0) and len(shown()) == 3
@@ -108,7 +108,7 @@ def test_filling_a_mesh_and_a_text(addon):
     bpy.context.object.data.body = "OX"
     addon.fill(across=30)
     shape = store.shape(here())
-    assert len(words.layers(shape.tiles)) == 1 and len(session.pieces(shape)) == 2
+    assert len(words.layers(shape.tiles)) == 1 and len(workflow.pieces(shape)) == 2
 
 
 def test_the_inspector_reaches_every_step_even_skipped_ones(simulated):
@@ -117,7 +117,7 @@ def test_the_inspector_reaches_every_step_even_skipped_ones(simulated):
         step for step in range(len(trace) // 2, len(trace)) if step not in store.frame_steps(here())
     )
     here().rhombot.step = skipped
-    assert session.current_step(here()) == skipped and shown() == expected(skipped)
+    assert workflow.current_step(here()) == skipped and shown() == expected(skipped)
     for kind, wanted in (
         ("step", skipped + 1),
         ("shift", trace.pickups[trace.pickups > skipped + 1][0]),
@@ -129,7 +129,7 @@ def test_the_inspector_reaches_every_step_even_skipped_ones(simulated):
     here().rhombot.step = 0
     simulated.jump(kind="case")
     assert trace.phase(here().rhombot.step).startswith("case ")
-    assert session.is_stale(here()) and simulated.apply() and not session.is_stale(here())
+    assert workflow.is_stale(here()) and simulated.apply() and not workflow.is_stale(here())
 
 
 def test_settings_rebuild_without_simulating_and_keep_the_users_things(simulated):

@@ -60,6 +60,21 @@ def open_sidebar():
     yield
 
 
+def save_through_the_browser(path):
+    windows = bpy.context.window_manager.windows
+    with bpy.context.temp_override(window=window(), area=region("WINDOW")[0]):
+        bpy.ops.rhombot.export("INVOKE_DEFAULT", kind=path.rpartition(".")[2])
+    yield from until(lambda: len(windows) == 2 and windows[1].screen.areas[0].spaces[0].params)
+    area = windows[1].screen.areas[0]
+    area.spaces[0].params.directory = os.path.dirname(path).encode()
+    area.spaces[0].params.filename = os.path.basename(path)
+    yield
+    with bpy.context.temp_override(window=windows[1], area=area):
+        bpy.ops.file.execute()
+    yield from until(lambda: len(windows) == 1)
+    yield
+
+
 def use():
     yield from open_sidebar()
     store, owned = sys.modules[f"{MODULE}.addon.store"], sys.modules[f"{MODULE}.addon.owned"]
@@ -95,10 +110,17 @@ def use():
     settings = window().scene.rhombot_settings
     settings.size, settings.duration = "96x64", 0.3
     for name in ("view.svg", "run.mp4"):
-        with bpy.context.temp_override(window=window(), area=region("WINDOW")[0]):
-            bpy.ops.rhombot.export("INVOKE_DEFAULT", filepath=f"{report}-{name}")
+        yield from save_through_the_browser(f"{report}-{name}")
         yield from until(lambda: not task.active)
         facts[name] = os.path.getsize(f"{report}-{name}") > 1000
+
+    folder, name = os.path.split(f"{report}-dropped.csv")
+    with open(os.path.join(folder, name), "w", encoding="utf-8") as file:
+        file.writelines(f"{x},0,0\n" for x in range(7))
+    with bpy.context.temp_override(window=window(), area=region("WINDOW")[0], region=main):
+        bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=folder, files=[{"name": name}])
+    yield
+    facts["dropped"] = count()
 
     # A run of many seconds is stopped with Esc.
     window().scene.rhombot.family, window().scene.rhombot.n = "tree", 20_000

@@ -112,7 +112,7 @@ def test_clicking_through_the_window(blender, extension_zip, tmp_path):
         tmp_path / "report",
         before=screen,
     )
-    start = generate("sphere", 40, 7)
+    start = generate("sphere", 40, 342)
     assert json.loads((tmp_path / "report").read_bytes()) == {
         "generated": len(start),
         "playing": True,
@@ -122,6 +122,7 @@ def test_clicking_through_the_window(blender, extension_zip, tmp_path):
         "run_is_back": True,
         "view.svg": True,
         "run.mp4": True,
+        "dropped": 7,
         "stopped": True,
         "users_objects": ["Camera", "Cube", "Light"],
     }
