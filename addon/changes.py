@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.lattice import Array
 from ..core.picture.geometry import TILE_RADIUS
+from ..core.picture.looks import LOOKS
 from . import compat, owned, store
 from .meshes import get_attribute
 
@@ -35,15 +36,14 @@ class Region(NamedTuple):
 
 
 def is_predictable(scene: Any) -> bool:
-    """Whether a pixel can change only where one of our objects does: no light, nothing foreign."""
+    """Whether the picture can change only if one of our objects or the camera does."""
     render = scene.render
     return (
         render.engine == "CYCLES"
-        and store.built_settings(scene).look != "studio"
         and all(
             owned.role(block) for block in (*scene.objects, *bpy.data.actions, scene.world) if block
         )
-        and not (scene.cycles.use_denoising or scene.cycles.use_animated_seed)
+        and not scene.cycles.use_animated_seed
         and not (render.use_motion_blur or render.use_freestyle or render.use_stamp)
         and not (scene.camera.data.dof.use_dof or scene.cycles.filter_width > _BLEED)
         and not compat.has_compositing(scene)
@@ -53,6 +53,8 @@ def is_predictable(scene: Any) -> bool:
 class ChangeWatch:
     def __init__(self, scene: Any, width: int, height: int) -> None:
         self._scene, self._size = scene, np.array([width, height])
+        # Light and the denoiser carry a change to pixels far from its object.
+        self._spreads = LOOKS[store.built_settings(scene).look].lit or scene.cycles.use_denoising
         self._view: Array | None = None
         self._states: dict[str, tuple[Any, Array]] = {}
         self._present: dict[str, Array] = {}
@@ -67,18 +69,21 @@ class ChangeWatch:
         self._view = view
         changed: list[list[Array]] = [[], []]
         everything: list[list[Array]] = [[], []]
-        for item in owned.objects(self._scene, "tile", "agent", "prop", "caption", "instances"):
+        for item in owned.objects(
+            self._scene, "tile", "agent", "prop", "caption", "instances", "floor"
+        ):
             look = self._instances if owned.role(item) == "instances" else self._object
             corners, differing = look(item.evaluated_get(depsgraph))
             # What rides on the camera lies far from the tiles, and may be cheaper on its own.
             everything[item.parent is not None].append(corners)
             changed[item.parent is not None] += differing
         covered, self._covered = self._covered, self._project(everything)
-        if before is None:
+        still = before is not None and np.array_equal(view, before)
+        if still and not any(len(corners) for group in changed for corners in group):
+            return []
+        if before is None or self._spreads:
             return [Region(0, 0, *self._size.tolist())]
-        return _merge(
-            self._project(changed) if np.array_equal(view, before) else covered + self._covered
-        )
+        return _merge(self._project(changed) if still else covered + self._covered)
 
     def _object(self, item: Any) -> tuple[Array, list[Array]]:
         state: list[Any] = [*map(tuple, item.matrix_world), tuple(item.color)]

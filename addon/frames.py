@@ -141,7 +141,7 @@ class Renderer(ExitStack):
         for region in regions:
             rows = slice(self._height - region.top, self._height - region.bottom)
             self._canvas[rows, region.left : region.right] = self._render_region(region)
-        if self._shadowed:
+        if self._shadowed and regions:
             _lift_veil(self._canvas)
         return self._canvas
 

@@ -66,7 +66,6 @@ def add_studio(collection: Any, timeline: Timeline) -> None:
     if timeline.has_floor:
         floor = new_object(collection, "Floor", new_mesh("Floor", geometry.square()), "floor")
         floor.is_shadow_catcher, floor.display_type = True, "WIRE"
-        floor.hide_viewport = True
         floor.scale = (8 * timeline.camera.half_height.max(),) * 3
         middle = timeline.camera.target.mean(axis=0) * (1, 1, 0)
         animate(floor, "location", middle + timeline.floor[:, None] * (0, 0, 1), holds=False)

@@ -152,6 +152,13 @@ def test_the_vector_drawing_matches_the_render(rhombot, options):
     assert (difference[inside] > 6).mean() < 0.001 and difference.mean() < 6
 
 
+def test_the_studio_look_renders_a_resting_frame_once(scene):
+    show_run(scene, TRACE, Settings(look="studio", size="64x48", samples=2, duration=1))
+    with Renderer(scene) as renderer:
+        first, second, later = (renderer.render(frame) for frame in (1, 2, 20))
+    assert first is second and not np.array_equal(first, later)
+
+
 def test_output_settings_neither_matter_nor_change(scene, tmp_path):
     show_run(scene, TRACE, Settings(size="120x90", samples=1, duration=0.2))
     save_still(scene, tmp_path / "before.png", {})
@@ -227,6 +234,13 @@ def test_a_filmstrip_of_rendered_stills(rhombot):
     panels = np.split(pixels("a.png"), 3, axis=1)
     assert all(panel.shape == (200, 200, 3) and is_agent(panel).sum() > 20 for panel in panels)
     assert not np.array_equal(panels[0], panels[2])
+
+
+def test_a_traces_own_algorithm_is_the_one_recorded(rhombot):
+    rhombot("run", "blob:5", "--algorithm=line", "-o", "a.trace")
+    assert rhombot("render", "a.trace", "-o", "a.blend")[0] == 0
+    assert read_recipe("a.blend")["algorithm"] == "line"
+    assert rhombot("render", "a.trace", "-o", "a.blend", "--algorithm=pyramid")[0] == 2
 
 
 def test_a_fault_is_drawn_and_reported(rhombot, tmp_path):
