@@ -85,8 +85,10 @@ def set_up(extras: str) -> Path:
     home = ROOT / (".venv" if blender == "4.5" else f".venv-{blender}")
     python = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     recipe = (ROOT / "pyproject.toml").read_bytes() + str(ROOT).encode()
-    done = home / f"has-{extras}-{hashlib.sha256(recipe).hexdigest()[:12]}"
-    if not done.exists():
+    digest = hashlib.sha256(recipe).hexdigest()[:12]
+    done = home / f"has-{extras}-{digest}"
+    # Blender itself comes with every set of extras.
+    if not (done.exists() or (extras == "blender" and any(home.glob(f"has-*-{digest}")))):
         print(f"Installing Rhombot and Blender {blender} (about 1 GB) into {home.name}", flush=True)
         run(*base, "-m", "venv", home, problem="no venv module; on Debian, install python3-venv")
         install = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
