@@ -4,6 +4,7 @@ import glob
 import hashlib
 import re
 import warnings
+import zipfile
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -47,7 +48,7 @@ class Source:
 
     @property
     def is_trace(self) -> bool:
-        return Path(self.input).suffix.lower() == ".trace"
+        return Path(self.input).suffix.lower() == ".trace" or zipfile.is_zipfile(self.input)
 
     def digest(self) -> str | None:
         if self.generated:

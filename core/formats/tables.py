@@ -48,7 +48,7 @@ def parse(text: str) -> Parsed:
     head, rows = [], 0
     delimiters: tuple[str, ...] = _DELIMITERS
     for number, line in lines:
-        if hint := re.fullmatch(r'"?sep=(.)"?[;,\t]*', line.strip(" "), re.IGNORECASE):
+        if hint := re.fullmatch(r'"?sep=([^"])"?[;,\t]*', line.strip(" "), re.IGNORECASE):
             delimiters = (hint[1],)
             continue
         head.append((number, line))
@@ -87,7 +87,7 @@ def _find_layout(head: list[Line], delimiters: tuple[str, ...]) -> tuple[_Layout
         elif delimiter := _data_delimiter(line, delimiters):
             data = [row for row in head[index:] if not _COMMENT.match(row[1])]
             if named:
-                return _fit_header(named, _cells(line, delimiter), delimiter), skip
+                return _fit_header(named, line, delimiter), skip
             if _is_title(line, delimiter, head[index + 1 :], delimiters):
                 continue
             layout = _guess_columns(data, delimiter)
@@ -143,10 +143,10 @@ def _header(line: Line, delimiters: tuple[str, ...]) -> _Layout | None:
     return None
 
 
-def _fit_header(layout: _Layout, first_row: list[str], delimiter: str) -> _Layout:
+def _fit_header(layout: _Layout, first_row: Line, delimiter: str) -> _Layout:
     """Adjust for a header that is not laid out like its rows."""
-    if len(first_row) == layout.width + 1 and first_row[0].strip() in ("0", "1"):
-        # R names no column for its row numbers.
+    if first_row[1].startswith('"1"') and len(_cells(first_row, delimiter)) == layout.width + 1:
+        # R quotes its row numbers, and names no column for them.
         layout.axes = [column + 1 for column in layout.axes]
         layout.agent = None if layout.agent is None else layout.agent + 1
         layout.width, layout.counted = layout.width + 1, True

@@ -237,10 +237,10 @@ def test_a_filmstrip_of_rendered_stills(rhombot):
 
 
 def test_a_traces_own_algorithm_is_the_one_recorded(rhombot):
-    rhombot("run", "blob:5", "--algorithm=line", "-o", "a.trace")
-    assert rhombot("render", "a.trace", "-o", "a.blend")[0] == 0
+    rhombot("run", "blob:5", "--algorithm=line", "-o", "a.run")
+    assert rhombot("render", "a.run", "-o", "a.blend")[0] == 0
     assert read_recipe("a.blend")["algorithm"] == "line"
-    assert rhombot("render", "a.trace", "-o", "a.blend", "--algorithm=pyramid")[0] == 2
+    assert rhombot("render", "a.run", "-o", "a.blend", "--algorithm=pyramid")[0] == 2
 
 
 def test_a_fault_is_drawn_and_reported(rhombot, tmp_path):

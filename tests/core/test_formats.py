@@ -114,6 +114,7 @@ def test_two_columns_are_one_layer(opened):
         ("a.csv", CLEAN + "(1),0,0", "line 5: the coordinate '.1.' is not a number"),
         ("a.csv", CLEAN + "#N/A,0,0", "line 5: the coordinate '#N/A'"),
         ("a.csv", "#DIV/0!,0,0\n0,0,0", "line 1: the coordinate '#DIV/0!'"),
+        ("a.csv", "x,y,z\n0,0,0,7\n1,0,0,7", "line 2: 4 values where the header has 3"),
         ("a.csv", CLEAN + "1,,0", "line 5: a coordinate is missing"),
         ("a.csv", CLEAN + "total,3,", "line 5"),
         ("a.csv", "0,O,0\n0,1,0\n0,2,0", "line 1: the coordinate 'O'"),
