@@ -56,7 +56,7 @@ def set_world(scene: Any, timeline: Timeline) -> None:
 
 
 def add_studio(collection: Any, timeline: Timeline) -> None:
-    """A soft sun from above, a weaker one from the camera's side, and a floor for the shadow."""
+    """A soft sun from above, a shadowless one from the camera's side, and a shadow catcher."""
     above = timeline.light * 0.25 + (0, 0, 1)
     for name, direction, energy in (("Sun", above, 1.2), ("Fill", timeline.light, 1.3)):
         light = own(bpy.data.lights.new(name, "SUN"))

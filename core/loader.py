@@ -1,6 +1,7 @@
 """Users' own algorithms. This is the only module that runs code from a file."""
 
 import builtins
+import hashlib
 import sys
 from functools import lru_cache
 from importlib import import_module
@@ -29,6 +30,10 @@ class AlgorithmSource(NamedTuple):
         if is_file_name(str(name)):
             return cls(Path(name).name, decode(read_bytes(name, 2**24)))
         return cls(get_algorithm(str(name)).name)
+
+    @property
+    def digest(self) -> str | None:
+        return None if self.code is None else hashlib.sha256(self.code.encode()).hexdigest()
 
     def load(self) -> Algorithm:
         return get_algorithm(self.name) if self.code is None else _run(self.name, self.code)

@@ -176,10 +176,6 @@ class Settings:
                 raise unknown("setting", key, OPTIONS)
         return cls(**values)
 
-    def changed(self) -> dict[str, Any]:
-        """The values that differ from the defaults."""
-        return {name: v for name, v in vars(self).items() if v != OPTIONS[name].default}
-
 
 OPTIONS = {
     f.name: Option(f.name, type(f.default), f.default, **f.metadata) for f in fields(Settings)

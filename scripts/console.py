@@ -4,6 +4,8 @@ import sys
 import time
 from typing import Any
 
+from ..core.drawing.model import plain
+
 try:
     from tqdm import tqdm
 except ImportError:  # Blender's own Python.
@@ -12,7 +14,7 @@ except ImportError:  # Blender's own Python.
 
 def say(message: str) -> None:
     # Names come from files; control characters in them must not reach the terminal.
-    line = "".join(c if c.isprintable() else " " for c in message)
+    line = plain(message)
     if tqdm:
         tqdm.write(line, file=sys.stderr)
     else:

@@ -60,10 +60,7 @@ class Experiment:
         return tasks
 
     def describe(self) -> dict[str, Any]:
-        algorithms = [
-            name if code is None else f"{name} {hashlib.sha256(code.encode()).hexdigest()}"
-            for name, code in self.algorithms
-        ]
+        algorithms = [f"{a.name} {a.digest}" if a.digest else a.name for a in self.algorithms]
         lists = {
             "sizes": list(self.sizes),
             "families": list(self.families),

@@ -80,13 +80,13 @@ class Job:
 
     def recipe(self) -> dict[str, Any]:
         """All that decides the output. Only the input's name is kept, not its folder."""
-        code, source = self.algorithm.code, self.source
+        source = self.source
         return make_recipe(
             Path(source.input).name,
             core.read_trace(source.input).algorithm if source.is_trace else self.algorithm.name,
             self.settings,
             input_sha256=source.digest(),
-            algorithm_sha256=code and hashlib.sha256(code.encode()).hexdigest(),
+            algorithm_sha256=self.algorithm.digest,
             lattice=source.lattice,
             largest_component=source.largest_component,
             max_steps=self.max_steps,

@@ -66,6 +66,11 @@ def _dots(axes: Any, x: Any, y: Any, colour: str, label: str, marker: str = "o")
     )
 
 
+def _factor(n: Any, values: Any, slope: float) -> float:
+    """The c that fits c * n ** slope best on logarithmic axes."""
+    return float(np.exp(np.mean(np.log(values.clip(1)) - slope * np.log(n))))
+
+
 @_styled
 def paper_plots(rows: list[Row]) -> Any:
     """The paper's figure 7: steps beside n², and the change in diameter."""
@@ -76,7 +81,7 @@ def paper_plots(rows: list[Row]) -> Any:
     grid = np.linspace(n.min(), n.max(), 200)
     top.plot(grid, grid**2, "k--", label="$n^2$")
     if slope := exponent(n, data["steps"]):
-        factor = np.exp(np.mean(np.log(data["steps"]) - slope * np.log(n)))
+        factor = _factor(n, data["steps"], slope)
         top.plot(grid, factor * grid**slope, "k", label=f"fit: ${factor:.1f}\\,n^{{{slope:.2f}}}$")
     top.set(ylabel="steps until termination", ylim=(0, None))
     top.yaxis.set_major_formatter("{x:,.0f}")
@@ -146,7 +151,7 @@ def growth(rows: list[Row]) -> Any:
         label = name + (f": about $n^{{{slope:.2f}}}$" if slope else "")
         axes.loglog(n, values, marker, color=colour, label=label)
         if slope:
-            factor = np.exp(np.mean(np.log(values.clip(1)) - slope * np.log(n)))
+            factor = _factor(n, values, slope)
             axes.loglog(np.sort(n), factor * np.sort(n) ** slope, color=colour, linewidth=0.6)
     axes.set(xlabel="tiles $n$", ylabel="diameter")
     axes.yaxis.set_major_locator(matplotlib().ticker.LogLocator(subs=(1, 2, 5)))

@@ -95,5 +95,5 @@ def hex_code(colour: Colour) -> str:
 
 
 def plain(text: str) -> str:
-    """Without the control characters that XML and TeX cannot hold."""
+    """Without the control characters that XML, TeX and terminals must not get."""
     return "".join(c if c.isprintable() else " " for c in text)

@@ -68,7 +68,7 @@ def _speeding_up(span: int, frames: int, fps: int) -> Array:
     if span <= 1.25 * slow * frames or frames < 8:
         return np.linspace(0, span, frames + 1)
     time, wait = np.linspace(0, 1, frames), min(0.15, 4 * fps / frames)
-    weight = _ease((time - wait) / 0.4) * (1 - 0.5 * _ease((time - 0.92) / 0.08))
+    weight = ease((time - wait) / 0.4) * (1 - 0.5 * ease((time - 0.92) / 0.08))
     low, high = 0.0, 60.0
     for _ in range(50):
         rates = slow * np.exp((middle := (low + high) / 2) * weight)
@@ -76,7 +76,7 @@ def _speeding_up(span: int, frames: int, fps: int) -> Array:
     return np.concatenate([[0], np.cumsum(rates)]) * (span / rates.sum())
 
 
-def _ease(value: Array) -> Array:
+def ease(value: Array) -> Array:
     value = np.clip(value, 0, 1)
     return value * value * (3 - 2 * value)
 

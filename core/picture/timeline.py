@@ -15,7 +15,7 @@ from .camera import CameraPath, envelope, plan_camera
 from .colouring import colour
 from .geometry import TILE_RADIUS, box_edges, node_positions
 from .looks import LOOKS, Colour, light_direction
-from .pacing import frame_steps, panel_columns, panel_name, still_steps
+from .pacing import ease, frame_steps, panel_columns, panel_name, still_steps
 
 AGENT_RADIUS = 0.3
 #: The size of a carried tile, and how far above the agent's centre it rides.
@@ -114,7 +114,7 @@ class Timeline:
         lifting = np.isin(self.under_way, trace.pickups) & (self._fraction > 0)
         stay = np.where(placing, len(trace.start) + index, np.append(0, trace.lifted)[index])
         unfolded = placing * self._fraction + lifting * (1 - self._fraction)
-        unfolded = unfolded * unfolded * (3 - 2 * unfolded) * self._kept[stay]
+        unfolded = ease(unfolded) * self._kept[stay]
         rest = self.palette[self._stay_colours[stay]]
         return Hand(
             np.where(in_hand, trace.handled[index], -1),

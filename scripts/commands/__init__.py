@@ -17,7 +17,7 @@ def add_command(
     commands: Any, run: Callable[[Options], int | None], example: str, more: str = ""
 ) -> Parser:
     """A subcommand named after `run`, and described by its docstring."""
-    name = run.__name__.rstrip("_")
+    name = run.__name__
     parser = commands.add_parser(
         name,
         help=run.__doc__,

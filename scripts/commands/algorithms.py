@@ -134,7 +134,8 @@ def _exhaustive(source: AlgorithmSource, options: Options) -> Failure | None:
                 run_all(check_share, tasks, options.jobs, options.scheduler), 1
             ):
                 tally = tally.plus(share)
-                progress.update(done, parts) if size > 5 else None
+                if size > 5:
+                    progress.update(done, parts)
         print(f"{size} tiles: {_counted(tally)}", flush=True)
         if tally.failure:
             return tally.failure
