@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core import Trace, diameter
+from ..core import InputError, Trace, diameter
 from ..core.graph import is_connected
 from ..core.summary import search_ends
 from ..core.vocabulary import phi, psi
@@ -66,6 +66,13 @@ def _dots(axes: Any, x: Any, y: Any, colour: str, label: str, marker: str = "o")
     )
 
 
+def _only_group(rows: list[Row]) -> dict[str, Any]:
+    found = list(groups(rows).values())
+    if len(found) != 1:
+        raise InputError(f"this plot needs runs of one family and one algorithm, not {len(found)}")
+    return found[0]
+
+
 def _factor(n: Any, values: Any, slope: float) -> float:
     """The c that fits c * n ** slope best on logarithmic axes."""
     return float(np.exp(np.mean(np.log(values.clip(1)) - slope * np.log(n))))
@@ -74,7 +81,7 @@ def _factor(n: Any, values: Any, slope: float) -> float:
 @_styled
 def paper_plots(rows: list[Row]) -> Any:
     """The paper's figure 7: steps beside n², and the change in diameter."""
-    (data,) = groups(rows).values()
+    data = _only_group(rows)
     n, change = data["n"], data["diameter_after"] - data["diameter_before"]
     figure, (top, bottom) = _figure(110, rows=2)
     _dots(top, n, data["steps"], BLUE, "one run")
@@ -143,7 +150,7 @@ def comparison(rows: list[Row]) -> Any:
 @_styled
 def growth(rows: list[Row]) -> Any:
     """The diameter before and after on logarithmic axes, with the fitted exponents."""
-    (data,) = groups(rows).values()
+    data = _only_group(rows)
     figure, axes = _figure(65)
     for name, colour, marker in (("before", BLUE, "o"), ("after", RED, "^")):
         n, values = data["n"], data[f"diameter_{name}"]

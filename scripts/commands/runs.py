@@ -35,7 +35,7 @@ def add_commands(commands: Any) -> None:
     add_output(
         parser,
         "OUT",
-        "a .pdf, .svg or .png file (default: the input's name, as .pdf)",
+        "a .pdf, .svg or .png file (default: NAME-potentials.pdf)",
         required=False,
     )
 
@@ -67,9 +67,12 @@ def plot(options: Options) -> None:
     """Plot the proof's potentials and the diameter over one run."""
     from ..plots import potentials
 
-    found = source_of(options).open()
-    output = options.output or Path(
-        options.input.replace(":", "-") if source_of(options).generated else options.input
-    ).with_suffix(".pdf")
+    source = source_of(options)
+    found, name = (
+        source.open(),
+        source.input.replace(":", "-") if source.generated else source.input,
+    )
+    # Not NAME.pdf, which is likely a figure of the same run.
+    output = options.output or f"{Path(name).with_suffix('')}-potentials.pdf"
     save(potentials(found if isinstance(found, core.Trace) else core.simulate(found)), output)
     say(f"wrote {output}")

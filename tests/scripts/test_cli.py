@@ -126,6 +126,13 @@ def test_paper_plot_automaton_and_examples(rhombot, tmp_path):
     assert '[label="climb"]' in Path("a.dot").read_text("utf-8")
 
 
+def test_plot_leaves_a_figure_of_the_same_run_alone(rhombot):
+    rhombot("run", "blob:8", "-o", "run.trace")
+    Path("run.pdf").write_bytes(b"mine")
+    assert rhombot("plot", "run.trace")[0] == 0
+    assert Path("run.pdf").read_bytes() == b"mine" and Path("run-potentials.pdf").exists()
+
+
 def test_every_command_has_an_example_that_parses():
     parser = build_parser()
     commands = next(a for a in parser._actions if isinstance(a, argparse._SubParsersAction)).choices

@@ -79,6 +79,8 @@ def test_comparing_algorithms_one_of_them_the_users(rhombot):
         15,
     ]
     assert Path("x/comparison.pdf").exists()
+    status, _, error = rhombot("paper", "-o", "p", "--only", 7, "--runs", "x/runs.csv")
+    assert status == 2 and "one family and one algorithm" in error
 
 
 def test_the_kept_results_are_what_the_code_gives():
