@@ -15,8 +15,19 @@ class InputError(RhombotError, ValueError):
     """A file, shape or setting that cannot be used. The command line exits with 2."""
 
 
+class WriteError(RhombotError, OSError):
+    """A file could not be written. It keeps the system's `errno`."""
+
+    def __str__(self) -> str:
+        return self.strerror or super().__str__()
+
+
 class InputWarning(UserWarning):
     """Input that was usable, but not exactly as it was given."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -1,12 +1,13 @@
 """Reading within limits, and writing so that a file is whole or absent."""
 
+import errno
+import hashlib
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .errors import InputError
+from .errors import InputError, RhombotError, WriteError
 
 PathLike = str | os.PathLike[str]
 
@@ -28,7 +29,10 @@ def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot make the folder: {error.strerror}") from None
+        message = f"{path}: cannot make the folder: {error.strerror}"
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise WriteError(error.errno, message) from None
+        raise InputError(message) from None
 
 
 def check_writable(path: PathLike) -> Path:
@@ -42,21 +46,55 @@ def check_writable(path: PathLike) -> Path:
     return path
 
 
+def hidden(path: Path, ending: str) -> Path:
+    """A hidden name beside `path` that is its own, short, and free of backslashes."""
+    name = path.name
+    if len(os.fsencode(name)) > 120 or "\\" in name:
+        digest = hashlib.sha256(os.fsencode(name)).hexdigest()[:12]
+        name = name[:24].replace("\\", "") + "-" + digest
+    return path.with_name(f".{name}.{ending}")
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """A failure of the system in this block is told in one line, as one to write `path`."""
+    try:
+        yield
+    except (RhombotError, BrokenPipeError):
+        raise
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise WriteError(error.errno, f"{path}: cannot write it: {cause}") from None
+
+
+def raise_if_no_room(file: Path) -> None:
+    """After a library failed to write `file` and gave no cause: try to write more of it."""
+    with open(file, "ab") as target:
+        target.write(os.urandom(1 << 20))
+        target.flush()
+        os.fsync(target.fileno())
+
+
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:
     """A temporary name beside `path`, which takes its place if the block succeeds."""
-    path = check_writable(path)
-    draft = path.with_name(f".{path.name[:80]}.{secrets.token_hex(4)}.part")
-    try:
-        yield draft
-        with open(draft, "rb+") as file:
-            os.fsync(file.fileno())
+    with writing(path):
+        path = check_writable(path)
+        draft = hidden(path, f"{os.urandom(4).hex()}.part")
         try:
-            os.replace(draft, path)
-        except PermissionError:
-            raise InputError(f"{path}: cannot replace it; is it open in another program?") from None
-    finally:
-        draft.unlink(missing_ok=True)
+            yield draft
+            with open(draft, "rb+") as file:
+                os.fsync(file.fileno())
+            _replace(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    try:
+        os.replace(draft, path)
+    except PermissionError:
+        raise InputError(f"{path}: cannot replace it; is it open in another program?") from None
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
