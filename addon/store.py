@@ -16,7 +16,7 @@ from ..core.errors import InputError
 from ..core.formats import json_kinds, trace_file
 from ..core.lattice import Array
 from ..core.picture.pacing import MAX_FRAMES
-from ..core.settings import OPTIONS, Settings
+from ..core.settings import Settings
 from ..core.trace import Trace
 
 VERSION = 1
@@ -60,11 +60,11 @@ def built_settings(scene: Any) -> Settings:
 
 @lru_cache(maxsize=8)
 def _settings(text: str) -> Settings:
-    return Settings(**{k: v for k, v in json.loads(text).items() if k in OPTIONS})
+    return Settings.from_stored(json.loads(text))
 
 
 def put_settings(scene: Any, values: Settings) -> None:
-    put(scene, settings=json.dumps(vars(values)))
+    put(scene, settings=json.dumps(values.stored()))
 
 
 def has_run(scene: Any) -> bool:
@@ -124,7 +124,7 @@ def put_shape(scene: Any, start: Configuration) -> None:
 
 
 def put_built(scene: Any, values: Settings) -> None:
-    put(scene, built=json.dumps(vars(values)))
+    put(scene, built=json.dumps(values.stored()))
 
 
 def put_frame_steps(scene: Any, steps: Array) -> None:

@@ -73,7 +73,7 @@ def show_new_run(scene: Any, trace: Trace) -> None:
 
 def is_stale(scene: Any) -> bool:
     """Whether the animation is other than the settings ask for."""
-    changed = store.settings(scene) != store.built_settings(scene)
+    changed = store.settings(scene).stored() != store.built_settings(scene).stored()
     return store.has_run(scene) and (changed or bool(store.get(scene, "slowed")))
 
 

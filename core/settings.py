@@ -4,9 +4,13 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from .errors import InputError, brief, unknown
+
+
+class Automatic(float):
+    """A default that Rhombot may depart from, unlike the same number given by the user."""
 
 
 class Option(NamedTuple):
@@ -54,7 +58,13 @@ class Settings:
         off="Every frame shows a whole step",
     )
     fps: int = _option(30, "timing", "Frames a second", 1, 240)
-    hold: float = _option(1.0, "timing", "Seconds of rest on the first and the last step", 0, 3600)
+    hold: float = _option(
+        Automatic(1.0),
+        "timing",
+        "Seconds of rest on the first and the last step; if not given, less in a short video",
+        0,
+        3600,
+    )
     from_step: str = _option("first", "timing", "Where an animation starts: a step, first or last")
     to_step: str = _option("last", "timing", "Where an animation ends: a step, first or last")
     step: str = _option("last", "still", "The step that a still shows: a number, first or last")
@@ -168,6 +178,28 @@ class Settings:
             raise InputError(f"size must be WIDTHxHEIGHT, as in 1280x720, not {brief(self.size)}")
         return int(match[1]), int(match[2])
 
+    def is_automatic(self, name: str) -> bool:
+        return isinstance(getattr(self, name), Automatic)
+
+    def changes(self) -> dict[str, Any]:
+        """The values that must be given to get these settings."""
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if value != OPTIONS[name].default
+            or (isinstance(OPTIONS[name].default, Automatic) and not self.is_automatic(name))
+        }
+
+    def stored(self) -> dict[str, Any]:
+        """For JSON: every value, and which of them were left to Rhombot."""
+        return vars(self) | {"automatic": [name for name in OPTIONS if self.is_automatic(name)]}
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Settings":
+        # Version 0.1 kept no such list, and took a hold of one second as not given.
+        automatic = stored.get("automatic", ["hold"] if stored.get("hold") == 1 else [])
+        return cls(**{k: v for k, v in stored.items() if k in OPTIONS and k not in automatic})
+
     @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> "Settings":
         """From keys that a user wrote; an unknown one gets a suggestion."""
@@ -178,7 +210,7 @@ class Settings:
 
 
 OPTIONS = {
-    f.name: Option(f.name, type(f.default), f.default, **f.metadata) for f in fields(Settings)
+    f.name: Option(f.name, cast(type, f.type), f.default, **f.metadata) for f in fields(Settings)
 }
 
 

@@ -69,11 +69,11 @@ class Job:
     max_steps: int | None = None
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"settings": self.settings.stored()}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Job":
-        source, settings = Source(**data["source"]), Settings(**data["settings"])
+        source, settings = Source(**data["source"]), Settings.from_stored(data["settings"])
         return cls(
             source, data["output"], settings, AlgorithmSource(*data["algorithm"]), data["max_steps"]
         )

@@ -132,7 +132,8 @@ def _property(option: Option) -> Any:
     def put(self: Any, value: Any) -> None:
         # Blender's floats are single precision; 0.1 must not become 0.10000000149.
         value = keys[value] if keys else float(f"{value:.7g}") if option.kind is float else value
-        if value != getattr(store.settings(self.id_data), option.name):
+        settings = store.settings(self.id_data)
+        if value != getattr(settings, option.name) or settings.is_automatic(option.name):
             _attempt(self.id_data, lambda: _change(self.id_data, option.name, value))
 
     about = {

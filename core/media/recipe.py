@@ -19,7 +19,7 @@ def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) ->
         "version": VERSION,
         "input": source,
         "algorithm": algorithm,
-        "settings": vars(settings),
+        "settings": settings.stored(),
     }
     return about | {key: value for key, value in more.items() if value}
 

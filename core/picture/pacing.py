@@ -46,7 +46,7 @@ def _frame_counts(units: int, settings: Settings) -> tuple[int, int]:
     if settings.duration:
         total = max(2, round(settings.duration * fps))
         # The default hold must not eat a short video; one that was asked for is kept if it fits.
-        hold = min(hold, total // 8 if settings.hold == Settings.hold else (total - 2) // 2)
+        hold = min(hold, total // 8 if settings.is_automatic("hold") else (total - 2) // 2)
         moving = total - 1 - 2 * hold
     elif settings.frames_per_step:
         moving = round(units * settings.frames_per_step)

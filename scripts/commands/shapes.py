@@ -11,7 +11,6 @@ from ...core.generators import FAMILIES
 from ...core.graph import require_connected
 from ...core.media.recipe import read_recipe
 from ...core.outputs import KINDS
-from ...core.settings import OPTIONS
 from ...core.summary import describe_shape
 from ..console import say
 from ..job import Source
@@ -68,9 +67,7 @@ def _origin(path: Path, whole: bool) -> dict[str, Any]:
     if recipe is None or not isinstance(recipe.get("settings"), dict):
         cause = "it holds no record of being made by Rhombot" if path.exists() else "no such file"
         raise core.InputError(f"{path}: {cause}")
-    settings = {
-        k: v for k, v in recipe["settings"].items() if k in OPTIONS and v != OPTIONS[k].default
-    }
+    settings = core.Settings.from_stored(recipe["settings"]).changes()
     flags = {k: recipe.get(k) for k in ("algorithm", "lattice", "largest_component", "max_steps")}
     if Source(str(recipe.get("input"))).is_trace:
         del flags["algorithm"]

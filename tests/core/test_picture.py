@@ -214,3 +214,13 @@ def test_gltf_passes_the_khronos_validator(tmp_path, settings):
     script = "require('gltf-validator').validateBytes(new Uint8Array(require('fs').readFileSync(process.argv[1]))).then(r => console.log(JSON.stringify(r.issues)))"
     report = json.loads(run("node", "-e", script, tmp_path / "a.glb"))
     assert (report["numErrors"], report["numWarnings"]) == (0, 0), report["messages"][:5]
+
+
+def test_a_hold_of_one_second_is_kept_when_it_is_given():
+    def rest(settings):
+        copy = Settings.from_stored(json.loads(json.dumps(settings.stored())))
+        return np.count_nonzero(frame_steps(TRACE, copy) == len(TRACE)) - 1
+
+    assert (rest(Settings(duration=3)), rest(Settings(duration=3, hold=1))) == (11, 30)
+    assert (Settings().changes(), Settings(hold=1).changes()) == ({}, {"hold": 1})
+    assert Settings.from_stored({"hold": 1.0}).is_automatic("hold")
