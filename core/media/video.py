@@ -1,0 +1,42 @@
+"""The last step of making a video: check what Blender's FFmpeg wrote, and tag its colours.
+
+Blender does not report a failed write. Its older versions convert with the BT.601 matrix and do
+not say so, and players take an untagged video of 720 lines or more for BT.709.
+"""
+
+import mmap
+from pathlib import Path
+
+from ..errors import RhombotError
+from . import mp4, webm
+
+_CONTAINERS = {".mp4": mp4, ".webm": webm}
+
+# Code points of ITU-T H.273, which both containers use.
+_PRIMARIES_BT709, _TRANSFER_SRGB, _MATRIX_BT601 = 1, 13, 6
+
+
+def finish(path: Path, suffix: str, frames: int) -> None:
+    """Raise `RhombotError` unless `path` is a whole video of `frames` frames; tag it if untagged.
+
+    The file is changed in place, and a failure to write it is an `OSError`.
+    """
+    container = _CONTAINERS[suffix]
+    if not path.exists() or not path.stat().st_size:
+        raise RhombotError("Blender wrote no video; is the disk full, or does it lack FFmpeg?")
+
+    with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        try:
+            found = container.count_frames(data)
+            if found != frames:
+                raise ValueError(f"it holds {found:,} frames, not {frames:,}")
+            patches = container.colour_patches(
+                data, _PRIMARIES_BT709, _TRANSFER_SRGB, _MATRIX_BT601
+            )
+        except ValueError as reason:
+            raise RhombotError(f"the video is not whole: {reason}; is the disk full?") from None
+
+    with open(path, "rb+") as file:
+        for offset, content in patches:
+            file.seek(offset)
+            file.write(content)

@@ -1,0 +1,172 @@
+"""Enough of WebM to count a video's frames and tag its colours. Damage is a `ValueError`."""
+
+from collections.abc import Iterator
+from mmap import mmap
+from typing import NamedTuple
+
+# Matroska's element ids.
+_SEGMENT, _VOID, _CUES = 0x18538067, 0xEC, 0x1C53BB6B
+_SEEK_HEAD, _SEEK, _SEEK_POSITION = 0x114D9B74, 0x4DBB, 0x53AC
+_TRACKS, _TRACK, _TRACK_NUMBER, _CODEC, _VIDEO = 0x1654AE6B, 0xAE, 0xD7, 0x86, 0xE0
+_COLOUR, _MATRIX, _RANGE, _TRANSFER, _PRIMARIES = 0x55B0, 0x55B1, 0x55B9, 0x55BA, 0x55BB
+_CLUSTER, _SIMPLE_BLOCK, _BLOCK_GROUP, _BLOCK = 0x1F43B675, 0xA3, 0xA0, 0xA1
+
+_LIMITED_RANGE, _UNSPECIFIED = 1, 2
+#: VP9's own numbers for the matrices of H.273.
+_VP9_COLOUR_SPACES = {1: 2, 5: 1, 6: 3}
+
+
+class _Element(NamedTuple):
+    id: int
+    start: int
+    body: int
+    end: int
+
+
+def count_frames(data: mmap) -> int:
+    """The number of frames, in a file whose every cluster is complete."""
+    segment = _segment(data)
+    if not _children(data, segment, _CUES):
+        raise ValueError("it has no index")
+    return sum(1 for _ in _frames(data, segment))
+
+
+def colour_patches(
+    data: mmap, primaries: int, transfer: int, matrix: int
+) -> list[tuple[int, bytes]]:
+    """What to write where, to tag limited-range video. Nothing if it names its matrix already.
+
+    The tag goes in twice: FFmpeg reads the key frames, and only the header can name the
+    primaries and the transfer function.
+    """
+    segment = _segment(data)
+    _, track, video = _path_to_video(data, segment)
+    for colour in _children(data, video, _COLOUR):
+        if any(_value(data, found) != _UNSPECIFIED for found in _children(data, colour, _MATRIX)):
+            return []
+
+    patches = []
+    codec = _child(data, track, _CODEC)
+    if data[codec.body : codec.end] == b"V_VP9":
+        for frame in _frames(data, segment):
+            if not _is_key_frame(data[frame : frame + 5]):
+                continue
+            # The colour space is the top three bits after the sync code; 0 is unknown.
+            settings = data[frame + 4]
+            if settings >> 5:
+                return []
+            patches.append((frame + 4, bytes([settings | _VP9_COLOUR_SPACES[matrix] << 5])))
+
+    values = {_MATRIX: matrix, _RANGE: _LIMITED_RANGE, _TRANSFER: transfer, _PRIMARIES: primaries}
+    fields = b"".join(_encode(key, bytes([value])) for key, value in values.items())
+    return patches + _header_patches(data, segment, _encode(_COLOUR, fields))
+
+
+def _is_key_frame(head: bytes) -> bool:
+    """Of VP9's profile 0, which is the 8-bit 4:2:0 that Blender writes."""
+    return len(head) == 5 and head[0] >> 2 == 0b100000 and head[1:4] == b"\x49\x83\x42"
+
+
+def _header_patches(data: mmap, segment: _Element, colour: bytes) -> list[tuple[int, bytes]]:
+    """Grow the track list into the padding that FFmpeg leaves before it, so no cluster moves."""
+    path = _path_to_video(data, segment)
+    tracks, video = path[0], path[-1]
+    old = next(iter(_children(data, video, _COLOUR)), _Element(_COLOUR, *[video.end] * 3))
+    grown = colour
+    for parent in reversed(path):
+        content = data[parent.body : old.start] + grown + data[old.end : parent.end]
+        grown, old = _encode(parent.id, content), parent
+    growth = len(grown) - (tracks.end - tracks.start)
+
+    padding = next(iter(_children(data, segment, _VOID)), None)
+    if padding is None or padding.end > tracks.start:
+        return []
+    # What is left of the padding needs a byte for its id, and eight for its size.
+    left = padding.end - padding.start - growth - 9
+    if left < 0:
+        return []
+    shrunk = bytes([_VOID, 1]) + left.to_bytes(7) + bytes(left)
+    patches = [(padding.start, shrunk + data[padding.end : tracks.start] + grown)]
+
+    for field in _seek_positions(data, segment):
+        position = _value(data, field)
+        if padding.end <= segment.body + position <= tracks.start:
+            patches.append((field.body, (position - growth).to_bytes(field.end - field.body)))
+    return patches
+
+
+def _seek_positions(data: mmap, segment: _Element) -> Iterator[_Element]:
+    for head in _children(data, segment, _SEEK_HEAD):
+        for seek in _children(data, head, _SEEK):
+            yield from _children(data, seek, _SEEK_POSITION)
+
+
+def _segment(data: mmap) -> _Element:
+    return _child(data, _Element(0, 0, 0, len(data)), _SEGMENT)
+
+
+def _path_to_video(data: mmap, segment: _Element) -> list[_Element]:
+    """The track list, the video's entry in it, and that entry's picture settings."""
+    tracks = _child(data, segment, _TRACKS)
+    for track in _children(data, tracks, _TRACK):
+        for video in _children(data, track, _VIDEO):
+            return [tracks, track, video]
+    raise ValueError("it has no video track")
+
+
+def _frames(data: mmap, segment: _Element) -> Iterator[int]:
+    """Where each frame of the video starts."""
+    _, track, _ = _path_to_video(data, segment)
+    wanted = _value(data, _child(data, track, _TRACK_NUMBER))
+    for cluster in _children(data, segment, _CLUSTER):
+        for element in _children(data, cluster, _SIMPLE_BLOCK, _BLOCK_GROUP):
+            # A transparent frame is a group, of a block and its alpha.
+            block = _child(data, element, _BLOCK) if element.id == _BLOCK_GROUP else element
+            number, after = _number(data, block.body)
+            if number == wanted:
+                yield after + 3  # Past the time and the flags.
+
+
+def _children(data: mmap, parent: _Element, *ids: int) -> list[_Element]:
+    """The children that have one of `ids`. All of them must fit into the parent."""
+    found, start = [], parent.body
+    while start < parent.end:
+        _, after_id = _number(data, start)
+        size, body = _number(data, after_id)
+        # The size of an unfinished element is all ones, and so ends up here too.
+        if body + size > parent.end:
+            raise ValueError("it is cut short")
+        element = _Element(int.from_bytes(data[start:after_id]), start, body, body + size)
+        if element.id in ids:
+            found.append(element)
+        start = element.end
+    return found
+
+
+def _child(data: mmap, parent: _Element, id: int) -> _Element:
+    found = _children(data, parent, id)
+    if not found:
+        raise ValueError("a part of it is missing")
+    return found[0]
+
+
+def _number(data: mmap, start: int) -> tuple[int, int]:
+    """A number whose leading zeros tell its length, and where it ends."""
+    if start >= len(data):
+        raise ValueError("it is cut short")
+    if not data[start]:
+        raise ValueError("it is damaged")
+    length = 9 - data[start].bit_length()
+    mask = (1 << 7 * length) - 1
+    return int.from_bytes(data[start : start + length]) & mask, start + length
+
+
+def _value(data: mmap, element: _Element) -> int:
+    return int.from_bytes(data[element.body : element.end])
+
+
+def _encode(id: int, content: bytes) -> bytes:
+    # A size of all ones would mean "unknown".
+    length = ((len(content) + 1).bit_length() + 6) // 7
+    size = (1 << 7 * length | len(content)).to_bytes(length)
+    return id.to_bytes((id.bit_length() + 7) // 8) + size + content
