@@ -1,8 +1,5 @@
 """Rendering a scene's frames into arrays, whatever output settings it has, and leaving them be."""
 
-import ctypes
-import os
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -16,31 +13,10 @@ from ..core.errors import InputError, RhombotError
 from ..core.lattice import Array
 from . import compat, owned
 from .changes import ChangeWatch, Region, is_predictable
+from .quiet import quiet
 
 #: Alpha up to this is the veil that a shadow catcher leaves all over the floor.
 _VEIL = 14
-
-
-@contextmanager
-def quiet() -> Iterator[None]:
-    """Blender reports every sample and file on stdout, from C."""
-    if not bpy.app.background:
-        yield
-        return
-    sys.stdout.flush()
-    saved = os.dup(1)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        yield
-    finally:
-        _flush_c_streams()
-        os.dup2(saved, 1)
-        os.close(saved)
-
-
-def _flush_c_streams() -> None:
-    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
 
 
 @contextmanager

@@ -6,13 +6,11 @@ import bpy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.picture.looks import AMBIENT, CONTRAST, to_linear
+from ..core.picture.geometry import EDGE_ON, HALF_FACE
+from ..core.picture.looks import AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST, to_linear
 from ..core.picture.timeline import Timeline
 from .nodes import Graph, by_identifier
 from .owned import own
-
-#: Half the distance between opposite sides of a tile's face.
-_HALF_FACE = 1 / 12**0.5
 
 
 def rgba(colours: ArrayLike) -> Any:
@@ -54,17 +52,14 @@ def agent_material(timeline: Timeline) -> Any:
     look = timeline.look
     material, graph = _material("Agent", look.agent)
     normal, incoming = _geometry(graph)
-    rim = graph.math("LESS_THAN", graph.vector("DOT_PRODUCT", normal, incoming), 0.55)
-    ball = _shaded(graph, to_linear(look.agent) * 1.1, normal, timeline)
+    rim = graph.math("LESS_THAN", graph.vector("DOT_PRODUCT", normal, incoming), AGENT_RIM)
+    ball = _shaded(graph, to_linear(look.agent) * AGENT_GLOW, normal, timeline)
     _emit(graph, graph.mix(rim, ball, to_linear(look.halo)))
     return material
 
 
 def line_width(timeline: Timeline) -> float:
-    """In world units: about two pixels at 720p, less when tiles are tiny."""
-    width, height = timeline.settings.pixels
-    side = 2 * float(np.median(timeline.camera.half_height)) * min(1.0, width / height)
-    return min(0.06, max(0.012, side * max(0.0026, 1.4 / min(width, height))))
+    return timeline.line_width
 
 
 def _on_outline(graph: Graph, normal: Any, incoming: Any, width: float) -> Any:
@@ -77,12 +72,12 @@ def _on_outline(graph: Graph, normal: Any, incoming: Any, width: float) -> Any:
     across = graph.add("ShaderNodeSeparateXYZ", attribute("across"))
     for place, side in zip(across, ("side_b", "side_a"), strict=False):
         turned = graph.vector("CROSS_PRODUCT", attribute(side), incoming)
-        gap = graph.math("SUBTRACT", _HALF_FACE, graph.math("ABSOLUTE", place))
+        gap = graph.math("SUBTRACT", HALF_FACE, graph.math("ABSOLUTE", place))
         # Two faces draw half a line each, but one draws all of it if the other is turned away.
         outward = graph.math(
             "MULTIPLY", graph.vector("DOT_PRODUCT", turned, normal), graph.math("SIGN", place)
         )
-        alone = graph.math("LESS_THAN", graph.math("MULTIPLY_ADD", outward, 3**0.5, slant), 0)
+        alone = graph.math("LESS_THAN", graph.math("MULTIPLY_ADD", outward, 3**0.5, slant), EDGE_ON)
         reach = graph.math("MULTIPLY_ADD", alone, 0.4 * width, 0.5 * width)
         reach = graph.math("MULTIPLY", reach, graph.vector("LENGTH", turned))
         lines.append(graph.math("LESS_THAN", graph.math("MULTIPLY", gap, slant), reach))
@@ -93,7 +88,7 @@ def tile_shader(timeline: Timeline, lit: bool, scale: float = 1.0) -> Any:
     """A node group from a colour to a tile's surface, for tiles drawn at `scale`."""
     graph, colour = Graph.group("Rhombot tile", "Shader", "Color", "Shader")
     normal, incoming = _geometry(graph)
-    outline = _on_outline(graph, normal, incoming, line_width(timeline) / scale)
+    outline = _on_outline(graph, normal, incoming, timeline.line_width / scale)
     face = colour if lit else _shaded(graph, colour, normal, timeline)
     painted = graph.mix(outline, face, to_linear(timeline.look.outline))
     if not lit:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+from ..core.picture.looks import LOAD_LINES
 from ..core.picture.props import Prop
-from ..core.picture.timeline import FOLDED, Timeline
+from ..core.picture.timeline import Timeline
 from . import materials
 from .keyframes import animate
 from .meshes import new_mesh, tile_mesh
@@ -45,7 +46,7 @@ def seen_by_camera_only(item: Any) -> None:
 
 def _mesh(prop: Prop, timeline: Timeline) -> Any:
     if prop.surface == "tile":
-        shader = materials.tile_shader(timeline, lit=False, scale=1.6 * FOLDED)
+        shader = materials.tile_shader(timeline, lit=False, scale=LOAD_LINES)
         return tile_mesh(prop.name, materials.tile_material(prop.name, shader, prop.colour))
     if prop.surface == "agent":
         return new_mesh(prop.name, prop.solid, materials.agent_material(timeline), smooth=True)

@@ -26,7 +26,7 @@ def add_camera(scene: Any, collection: Any, timeline: Timeline) -> None:
     camera = new_object(collection, "Rhombot camera", lens, "camera")
     lens.sensor_fit, lens.sensor_height = "VERTICAL", 24.0
     lens.shift_x, lens.shift_y = -path.offset / 2
-    lens.clip_start, lens.clip_end = 0.002 * path.distance.min(), 20 * path.distance.max()
+    lens.clip_start, lens.clip_end = path.clipping
     if path.perspective:
         lens.lens = lens.sensor_height / 2 / TANGENT * timeline.settings.zoom
     else:

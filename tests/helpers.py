@@ -60,6 +60,23 @@ def pixels(path, ground="white"):
     return np.asarray(flat)[..., :3].astype(int)
 
 
+def assert_alike(image, other):
+    """Two renders of one picture. Lines may be smoothed differently, but no patch may differ."""
+    assert image.shape == other.shape
+    both = np.array([image, other], dtype=float)
+    if both.shape[-1] == 4:
+        both[..., :3] *= both[..., 3:] / 255
+    difference = both[0] - both[1]
+    # Smoothing moves light between pixels, so squares are what a patch conserves.
+    patches = np.lib.stride_tricks.sliding_window_view(both**2, (7, 7), axis=(1, 2))
+    light = np.sqrt(patches.mean(axis=(4, 5)))
+    mean, worst = np.abs(difference).mean(), np.abs(light[0] - light[1]).max()
+    if folder := os.environ.get("RHOMBOT_KEEP_DIFFERENCES"):
+        sheet = np.hstack([*both, 255 - np.abs(difference)])[..., :3].astype(np.uint8)
+        Image.fromarray(sheet).save(Path(folder, f"{worst:05.1f}-{mean:.2f}.png"))
+    assert mean < 2.5 and worst < 30, (mean, worst)
+
+
 @st.composite
 def shapes(draw, most=25):
     """Connected shapes; growing from recent tiles makes them rich in hooks."""

@@ -89,6 +89,23 @@ class CameraPath(NamedTuple):
         tilt = np.full_like(self.azimuth, 90 - self.elevation)
         return np.radians(np.stack([tilt, np.zeros_like(tilt), 180 - self.azimuth], axis=1))
 
+    @property
+    def clipping(self) -> tuple[float, float]:
+        """The distances from the eye between which things are seen."""
+        return 0.002 * self.distance.min(), 20 * self.distance.max()
+
+    def matrix(self, frame: int, aspect: float) -> Array:
+        """From the world to a picture that runs from -1 to 1 each way, as OpenGL has it."""
+        axes, distance = self.at(frame).axes, self.distance[frame]
+        view = np.eye(4)
+        view[:3] = np.column_stack([axes, -axes @ self.target[frame]])
+        half = self.half_height[frame] * np.array([aspect, 1])
+        lens = np.diag([*1 / half, -1 / distance, 1])
+        if self.perspective:
+            lens[2:, 2:] = (-1 / distance, 0.9), (-1 / distance, 1)
+        lens[:2] += np.outer(self.offset / (aspect, 1), lens[3])
+        return lens @ view
+
     def at(self, frame: int) -> Camera:
         distance = float(self.distance[frame]) if self.perspective else None
         return Camera(

@@ -11,6 +11,12 @@ from ..lattice import OFFSETS, Array, to_world
 #: The distance from a tile's centre to its farthest corners.
 TILE_RADIUS = 0.5**0.5
 
+#: Half the distance between opposite sides of a tile's face.
+HALF_FACE = 1 / 12**0.5
+
+#: A face that is turned to the eye less than this counts as seen edge-on.
+EDGE_ON = 0.002
+
 #: Face i of a tile touches the neighbour in direction i.
 FACE_NORMALS = to_world(OFFSETS[:12])
 

@@ -11,6 +11,10 @@ Colour = tuple[float, float, float]
 
 #: A face's brightness, in linear light, is AMBIENT + CONTRAST * (normal · light).
 AMBIENT, CONTRAST = 0.68, 0.32
+#: The agent is this much brighter, and has its halo where it faces the eye less than this.
+AGENT_GLOW, AGENT_RIM = 1.1, 0.55
+#: Outlines of the agent's load are as wide as those of a tile drawn at this scale.
+LOAD_LINES = 0.544
 
 
 def rgb(code: str) -> Colour:
@@ -25,6 +29,11 @@ def _colours(codes: str) -> tuple[Colour, ...]:
 def to_linear(colour: ArrayLike) -> Array:
     value = np.asarray(colour, dtype=float)
     return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
+
+
+def to_srgb(colour: ArrayLike) -> Array:
+    value = np.clip(colour, 0, 1)
+    return np.where(value <= 0.0031308, value * 12.92, 1.055 * value ** (1 / 2.4) - 0.055)
 
 
 class Look(NamedTuple):

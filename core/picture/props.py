@@ -26,6 +26,17 @@ class Prop(NamedTuple):
     #: "flat", "agent" or "tile".
     surface: str = "flat"
 
+    def matrix(self, frame: int) -> Array:
+        """Its pose in a frame, as a 4 by 4 matrix."""
+        matrix = np.diag([*self.scale[frame], 1.0])
+        angles = np.zeros(3) if self.rotation is None else self.rotation[frame]
+        for axis, angle in enumerate(angles):
+            plane = [(axis + 1) % 3, (axis + 2) % 3]
+            cos, sin = np.cos(angle), np.sin(angle)
+            matrix[plane] = np.array([(cos, -sin), (sin, cos)]) @ matrix[plane]
+        matrix[:3, 3] = self.position[frame]
+        return matrix
+
 
 def _even(scale: Array) -> Array:
     return np.repeat(scale[:, None], 3, axis=1)

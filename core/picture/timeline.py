@@ -233,6 +233,13 @@ class Timeline:
         return light_direction(self.camera.at(0).axes)
 
     @cached_property
+    def line_width(self) -> float:
+        """Of outlines, in world units: about two pixels at 720p, less when tiles are tiny."""
+        width, height = self.settings.pixels
+        side = 2 * float(np.median(self.camera.half_height)) * min(1.0, width / height)
+        return min(0.06, max(0.012, side * max(0.0026, 1.4 / min(width, height))))
+
+    @cached_property
     def emphasis(self) -> Array:
         """How much the agent and the marks are enlarged, so that they show beside many tiles."""
         width, height = self.settings.pixels

@@ -1,0 +1,1 @@
+"""The fast way to a picture: flat looks drawn with Blender's `gpu` module, without a scene."""

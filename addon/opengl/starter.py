@@ -1,0 +1,41 @@
+"""Opens a graphics context in a Blender without a window. It also runs alone, as a trial."""
+
+import bpy
+import gpu
+
+
+def open_context() -> None:
+    if hasattr(gpu, "init"):
+        gpu.init()
+    else:
+        _render_nothing()
+    gpu.types.GPUOffScreen(4, 4).free()
+
+
+def _render_nothing() -> None:
+    """An engine that asks for a context gets one, which stays when it is done."""
+
+    class Engine(bpy.types.RenderEngine):
+        bl_idname = bl_label = "RHOMBOT_CONTEXT"
+        bl_use_gpu_context = True
+
+        def render(self, depsgraph: bpy.types.Depsgraph) -> None:
+            pass
+
+    bpy.utils.register_class(Engine)
+    scene, lens = bpy.data.scenes.new("Context"), bpy.data.cameras.new("Context")
+    scene.camera = camera = bpy.data.objects.new("Context", lens)
+    try:
+        scene.collection.objects.link(camera)
+        scene.render.resolution_x = scene.render.resolution_y = 4
+        scene.render.engine = Engine.bl_idname
+        bpy.ops.render.render(scene=scene.name)
+    finally:
+        bpy.data.scenes.remove(scene)
+        bpy.data.objects.remove(camera)
+        bpy.data.cameras.remove(lens)
+        bpy.utils.unregister_class(Engine)
+
+
+if __name__ == "__main__":
+    open_context()

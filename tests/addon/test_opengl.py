@@ -1,0 +1,66 @@
+"""The fast way against Blender's own render."""
+
+import numpy as np
+import pytest
+from helpers import assert_alike
+
+from rhombot.addon.frames import Renderer
+from rhombot.addon.opengl import context, painter
+from rhombot.addon.opengl.painter import Painter
+from rhombot.addon.scene import show_timeline
+from rhombot.core import Settings, generate, simulate
+from rhombot.core.picture.timeline import Timeline
+
+TRACE = simulate(generate("blob", 24, 1))
+ADDITIONS = dict.fromkeys(("caption", "marks", "box", "cylinder", "compass", "highlight"), True)
+CASES = {
+    "paper": {},
+    "grey from the top": {"look": "grey", "camera": "top", "colour": "moves"},
+    "talk with all additions": {"look": "talk", "camera": "follow", "trail": 5, **ADDITIONS},
+    "orbit in perspective": {"camera": "orbit", "projection": "perspective", **ADDITIONS},
+    "transparent instances": {"transparent": True, "tiles": "instances", "colour": "fragment"},
+    "opened up": {"explode": 0.7, "cutaway": "west", "camera": "agent", "elevation": -30},
+    "cropped and upright": {"zoom": 2.5, "size": "201x331", "compass": True, "colour": "tower"},
+}
+
+
+@pytest.fixture(autouse=True)
+def opengl():
+    if not context.is_available():
+        pytest.skip("no OpenGL")
+
+
+@pytest.mark.parametrize("options", CASES.values(), ids=CASES)
+def test_it_draws_what_cycles_renders(scene, options):
+    settings = Settings(**{"size": "400x300", "samples": 16} | options)
+    placed, lifted = TRACE.placements[5], TRACE.pickups[7]
+    timeline = Timeline(TRACE, settings, [0.5, placed - 0.4, lifted - 0.7, len(TRACE)])
+    show_timeline(scene, timeline)
+    with Painter(timeline, 16) as fast, Renderer(scene, incremental=False) as slow:
+        for frame in range(len(timeline)):
+            assert_alike(fast.paint(frame), slow.render(frame + 1))
+
+
+def test_one_wrong_tile_is_beyond_the_tolerance():
+    placed = int(TRACE.placements[0])
+    with Painter(Timeline(TRACE, Settings(size="400x300"), [placed - 1, placed]), 16) as fast:
+        before, after = fast.paint(0), fast.paint(1)
+    with pytest.raises(AssertionError):
+        assert_alike(before, after)
+
+
+def test_a_picture_drawn_in_blocks_has_no_seams(monkeypatch):
+    timeline = Timeline(TRACE, Settings(size="300x200", **ADDITIONS), [90])
+    with Painter(timeline, 9) as fast:
+        whole = fast.paint(0)
+    monkeypatch.setattr(painter, "_BLOCK", 200)
+    shares = []
+    with Painter(timeline, 9, shares.append) as fast:
+        assert (np.abs(fast.paint(0).astype(int) - whole) > 24).mean() < 0.001
+    assert len(shares) > 6 and shares[-1] == 1
+
+
+def test_a_resting_frame_is_drawn_once():
+    with Painter(Timeline(TRACE, Settings(size="64x48"), [0, 0, 1]), 4) as fast:
+        first, second, third = map(fast.paint, range(3))
+    assert first is second and not np.array_equal(first, third)
