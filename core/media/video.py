@@ -36,7 +36,7 @@ def finish(path: Path, suffix: str, frames: int) -> None:
         except ValueError as reason:
             raise RhombotError(f"the video is not whole: {reason}; is the disk full?") from None
 
-    with open(path, "rb+") as file:
+    with open(path, "rb+") as target:
         for offset, content in patches:
-            file.seek(offset)
-            file.write(content)
+            target.seek(offset)
+            target.write(content)
