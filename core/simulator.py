@@ -1,5 +1,6 @@
 """Runs an algorithm under the rules of the model and records its trace."""
 
+from collections.abc import Callable
 from itertools import repeat
 
 import numpy as np
@@ -17,6 +18,9 @@ from .trace import Fault, Trace
 
 _CHUNK = 1 << 16
 
+#: Called now and then with the number of steps so far.
+StepReport = Callable[[int], object]
+
 
 class ModelViolation(RhombotError):
     """A run broke a rule. `trace` holds every legal step before it, and `fault` says which rule."""
@@ -30,11 +34,18 @@ class ModelViolation(RhombotError):
 
 
 def simulate(
-    start: Configuration, algorithm: str | Algorithm = "icicle", max_steps: int | None = None
+    start: Configuration,
+    algorithm: str | Algorithm = "icicle",
+    max_steps: int | None = None,
+    *,
+    progress: StepReport | None = None,
 ) -> Trace:
-    """Run an algorithm until it terminates. Raises `ModelViolation` if it breaks a rule."""
+    """Run an algorithm until it terminates. Raises `ModelViolation` if it breaks a rule.
+
+    `progress` is called now and then with the number of steps so far.
+    """
     simulation = Simulation(start, algorithm, max_steps)
-    simulation.advance()
+    simulation.finish(progress)
     trace = simulation.trace()
     if trace.fault:
         raise ModelViolation(trace, trace.fault)
@@ -78,6 +89,12 @@ class Simulation:
             else:
                 self._review()
         return self.finished
+
+    def finish(self, progress: StepReport | None = None) -> None:
+        """Take all the steps that are left."""
+        while not self.advance(_CHUNK):
+            if progress:
+                progress(self.steps)
 
     def _run(self, count: int) -> None:
         """Take `count` steps: from the table where it has them, else with every check."""

@@ -2,52 +2,114 @@
 
 import sys
 import time
+from argparse import Namespace
 from typing import Any
 
 from ..core.drawing.model import plain
 
-try:
-    from tqdm import tqdm
-except ImportError:  # Blender's own Python.
-    tqdm = None  # type: ignore[assignment,misc,unused-ignore]
+# In seconds. Quick work shows no progress at all.
+_BAR_AFTER, _FIRST_LINE_AFTER, _BETWEEN_LINES = 0.5, 2.0, 5.0
+
+_open_bars: list[Any] = []
 
 
 def say(message: str) -> None:
     # Names come from files; control characters in them must not reach the terminal.
     line = plain(message)
-    if tqdm:
-        tqdm.write(line, file=sys.stderr)
+    if _open_bars:
+        _open_bars[-1].write(line, file=sys.stderr)
     else:
         print(line, file=sys.stderr, flush=True)
 
 
+def warn_ignored(options: Namespace, names: list[str], when: str) -> None:
+    """Warn of each of these options that was given. Their default must be None."""
+    for name in names:
+        if getattr(options, name) is not None:
+            say(f"warning: --{name.replace('_', '-')} has no effect {when}")
+
+
 class Progress:
-    """A bar on a terminal, and a line every few seconds in a log. Both tell the time left."""
+    """A bar on a terminal, and a line every few seconds in a log. Both tell the time left.
+
+    `title` may be changed on the way.
+    """
 
     def __init__(self, title: str) -> None:
-        self._title = title
+        self.title = title
+        self._began = time.monotonic()
+        self._live = sys.stderr.isatty()
         self._bar: Any = None
-        self._start: tuple[float, float] | None = None
-        self._last = 0.0
+        #: The time, `done` and `total` at which the present stage of the work was first seen.
+        self._stage: tuple[float, float, float] | None = None
+        self._next_line = self._began + _FIRST_LINE_AFTER
+        self._owes_last_line = False
 
     def __enter__(self) -> "Progress":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._bar:
-            self._bar.close()
+        self._close_bar()
+
+    def steps(self, done: int) -> None:
+        """For `simulate`, whose length is not known beforehand."""
+        self.update(done, 0)
 
     def update(self, done: float, total: float) -> None:
-        """The first call says where work starts, so that resumed work does not skew the rate."""
+        """A `total` of 0 is unknown, and `done` then counts steps. A new total is a new stage.
+
+        A stage's first call says where it starts, so that resumed work does not skew the rate.
+        """
         now = time.monotonic()
-        if self._start is None:
-            self._start, self._last = (now, done), now - 3
-            if tqdm and sys.stderr.isatty():
-                shape = "{l_bar}{bar}| {remaining} left"
-                self._bar = tqdm(desc=self._title, total=total, initial=done, bar_format=shape)
-        elif self._bar:
-            self._bar.update(done - self._bar.n)
-        elif done > self._start[1] and (now - self._last >= 5 or done >= total):
-            self._last = now
-            left = round((now - self._start[0]) * (total - done) / (done - self._start[1]))
-            say(f"{self._title}: {done / total:.0%}, {left // 60}:{left % 60:02} left")
+        if self._stage is None or total != self._stage[2]:
+            self._close_bar()
+            self._stage, self._owes_last_line = (now, done, total), False
+        finished = 0 < total <= done
+
+        if self._live and self._bar is None and not finished and now >= self._began + _BAR_AFTER:
+            self._open_bar(done, total)
+        if self._bar is not None:
+            self._bar.set_description_str(plain(self.title), refresh=False)
+            self._bar.update((total if finished else done) - self._bar.n)
+        elif finished:
+            if self._owes_last_line:
+                say(f"{self.title}: 100%")
+            self._owes_last_line = False
+        elif now >= self._next_line:
+            say(f"{self.title}: {_status(self._stage, now, done)}")
+            self._next_line, self._owes_last_line = now + _BETWEEN_LINES, True
+
+    def _open_bar(self, done: float, total: float) -> None:
+        try:
+            from tqdm import tqdm  # Only now, because the import slows every start.
+        except ImportError:  # Blender's own Python.
+            self._live = False
+            return
+        self._bar = tqdm(
+            desc=plain(self.title),
+            total=total or None,
+            initial=done,
+            miniters=0,
+            bar_format="{l_bar}{bar}| {remaining} left" if total else "{desc}: {n:,.0f} steps",
+            # A count that stops short of the last step would read as the result.
+            leave=bool(total),
+        )
+        _open_bars.append(self._bar)
+
+    def _close_bar(self) -> None:
+        if self._bar is not None:
+            # By identity: tqdm compares bars by their place on the screen.
+            _open_bars[:] = [bar for bar in _open_bars if bar is not self._bar]
+            self._bar.close()
+            self._bar = None
+
+
+def _status(stage: tuple[float, float, float], now: float, done: float) -> str:
+    since, first, total = stage
+    if not total:
+        return f"{done:,.0f} steps"
+    share = f"{min(done / total, 0.99):.0%}"
+    if done <= first:
+        return share
+    left = round((now - since) * (total - done) / (done - first))
+    return f"{share}, {left // 60}:{left % 60:02} left"

@@ -7,7 +7,7 @@ from ... import core
 from ...core.files import check_writable
 from ...core.formats import SHAPE_SUFFIXES
 from ...core.outputs import KINDS
-from ..console import say
+from ..console import Progress, say
 from ..export import save
 from . import (
     Options,
@@ -40,6 +40,13 @@ def add_commands(commands: Any) -> None:
     )
 
 
+def _simulate(
+    start: core.Configuration, algorithm: core.Algorithm, max_steps: int | None = None
+) -> core.Trace:
+    with Progress("simulating") as progress:
+        return core.simulate(start, algorithm, max_steps, progress=progress.steps)
+
+
 def run(options: Options) -> int:
     """Simulate an algorithm on a shape, checking every step."""
     found = source_of(options).open()
@@ -50,7 +57,7 @@ def run(options: Options) -> int:
             raise core.InputError(f"{options.output}: a trace's name should end in .trace")
         check_writable(options.output)
     try:
-        trace = core.simulate(start, algorithm, options.max_steps)
+        trace = _simulate(start, algorithm, options.max_steps)
     except core.ModelViolation as error:
         trace = error.trace
     if options.output:
@@ -74,5 +81,6 @@ def plot(options: Options) -> None:
     )
     # Not NAME.pdf, which is likely a figure of the same run.
     output = options.output or f"{Path(name).with_suffix('')}-potentials.pdf"
-    save(potentials(found if isinstance(found, core.Trace) else core.simulate(found)), output)
+    trace = found if isinstance(found, core.Trace) else _simulate(found, core.ICICLE)
+    save(potentials(trace), output)
     say(f"wrote {output}")
