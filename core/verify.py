@@ -10,36 +10,104 @@ from .automaton import Algorithm
 from .configuration import Configuration
 from .enumeration import connected_shapes
 from .errors import InputError
-from .generators import generate
+from .generators import FAMILIES, generate
 from .graph import is_connected
 from .lattice import ACTIONS, TERMINATE
+from .limits import MAX_STEPS, MAX_TILES
 from .model import BrokenRule, World
-from .simulator import Simulation
+from .simulator import Simulation, StepReport
 from .trace import Fault, Trace
 
+_SLICE = 1 << 16
+_RANDOM_FAMILIES = ("sphere", "tree", "blob", "flat")
 
-def verify_trace(trace: Trace, algorithm: Algorithm | None = None) -> Fault | None:
-    """Replay every step under the model's rules, and compare with the algorithm if known."""
+
+def verify_trace(
+    trace: Trace, algorithm: Algorithm | None = None, *, progress: StepReport | None = None
+) -> Fault | None:
+    """Replay every step under the model's rules, and compare with the algorithm if known.
+
+    A trace of a failed run gives its own fault, unless that is not what happened.
+    """
+    algorithm = algorithm or ALGORITHMS.get(trace.algorithm)
     world = World(trace.start)
-    for done, code in enumerate(trace.codes.data):
-        try:
-            world.apply(ACTIONS[code])
-        except BrokenRule as broken:
-            return Fault(done + 1, trace.agent_at(done), broken.rule, str(broken))
+    try:
+        rerun = Simulation(trace.start, algorithm, _step_limit(trace)) if algorithm else None
+    except InputError as refusal:
+        return Fault(0, trace.start.agent, "algorithm", str(refusal))
+
+    # Side by side, so that one count tells the progress of both.
+    for first in range(0, len(trace), _SLICE):
+        if progress:
+            progress(first)
+        codes = trace.codes[first : first + _SLICE]
+        for done, code in enumerate(codes.data, first):
+            try:
+                world.apply(ACTIONS[code])
+            except BrokenRule as broken:
+                return Fault(done + 1, trace.agent_at(done), broken.rule, str(broken))
+        if rerun:
+            rerun.advance(len(codes))
+
+    fault = _wrong_ending(trace)
+    if rerun and not fault:
+        fault = _difference(trace, rerun)
+    return fault or trace.fault
+
+
+def _step_limit(trace: Trace) -> int:
+    """The limit to run again with. The run's own is on record only where it was reached."""
+    if trace.fault and trace.fault.rule == "step limit":
+        return max(1, len(trace))
+    return min(len(trace) + 1, MAX_STEPS)
+
+
+def _wrong_ending(trace: Trace) -> Fault | None:
+    ends = np.flatnonzero(trace.codes == TERMINATE.value) + 1
+    if len(ends) and ends[0] < len(trace):
+        step = int(ends[0])
+        return Fault(step + 1, trace.agent_at(step), "terminate", "the agent has terminated")
+    last = trace.agent_at("last")
     if trace.fault:
-        return trace.fault
-    if trace.action(len(trace)) is not TERMINATE:
-        return Fault(len(trace), trace.agent_at("last"), "terminate", "the agent never terminates")
-    if algorithm := algorithm or ALGORITHMS.get(trace.algorithm):
-        rerun = Simulation(trace.start, algorithm)
-        rerun.advance(len(trace))
-        codes = rerun.trace().codes
-        if len(wrong := np.flatnonzero(codes != trace.codes[: len(codes)])):
-            done = int(wrong[0])
-            message = f"{algorithm.name} takes {ACTIONS[codes[done]]}, not {trace.action(done + 1)}"
-            return Fault(done + 1, trace.agent_at(done), "algorithm", message)
-        return rerun.fault
+        # A run stops at its fault: before an illegal step, or after a legal one.
+        if trace.fault.node != last or trace.fault.step - len(trace) not in (0, 1):
+            return _false_record(trace)
+    elif not len(ends):
+        return Fault(len(trace), last, "terminate", "the agent never terminates")
     return None
+
+
+def _difference(trace: Trace, rerun: Simulation) -> Fault | None:
+    """Where the trace is not the algorithm's own: in an action, a phase or the fault."""
+    own, name = rerun.trace(), rerun.algorithm.name
+    wrong = np.flatnonzero(own.codes != trace.codes[: len(own)])
+    if len(wrong):
+        step = int(wrong[0]) + 1
+        message = f"{name} takes {own.action(step)}, not {trace.action(step)}"
+        return Fault(step, trace.agent_at(step - 1), "algorithm", message)
+
+    # By name, because the two may number their phases differently.
+    numbers = {phase: code for code, phase in enumerate(own.phase_names)}
+    renumber = np.array([numbers.get(phase, -1) for phase in trace.phase_names], np.int16)
+    phases = renumber[trace.phase_codes[: len(own)]]
+    wrong = np.flatnonzero(phases != own.phase_codes[: len(phases)])
+    if len(wrong):
+        step = int(wrong[0]) + 1
+        message = f"{name} is in phase {own.phase(step)!r}, not {trace.phase(step)!r}"
+        return Fault(step, trace.agent_at(step - 1), "phase", message)
+
+    if not trace.fault or len(own) < len(trace):
+        return rerun.fault
+    rerun.advance(trace.fault.step - len(trace))
+    found = rerun.fault
+    if not found or (found.step, found.rule) != (trace.fault.step, trace.fault.rule):
+        return _false_record(trace)
+    return None
+
+
+def _false_record(trace: Trace) -> Fault:
+    message = f"the trace records a fault that does not happen: '{trace.fault}'"
+    return Fault(len(trace), trace.agent_at("last"), "record", message)
 
 
 class Failure(NamedTuple):
@@ -69,7 +137,9 @@ class Tally(NamedTuple):
         )
 
 
-def check_starts(algorithm: Algorithm, starts: Iterable[Configuration]) -> Tally:
+def check_starts(
+    algorithm: Algorithm, starts: Iterable[Configuration], progress: StepReport | None = None
+) -> Tally:
     """Run from each start; they count as one shape."""
     tally = Tally(shapes=1)
     for start in starts:
@@ -78,7 +148,9 @@ def check_starts(algorithm: Algorithm, starts: Iterable[Configuration]) -> Tally
         except InputError:
             tally = tally.plus(Tally(refused=1))
             continue
-        simulation.advance()
+        simulation.finish(progress)
+        if progress:
+            progress(simulation.steps)
         failure = Failure(start, simulation.fault) if simulation.fault else None
         tally = tally.plus(Tally(runs=1, failure=failure))
     return tally
@@ -92,19 +164,38 @@ def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) ->
     return tally
 
 
-def random_starts(count: int, size: int, seed: int) -> Iterator[Configuration]:
-    """Shapes of several families, growing to about `size` tiles."""
-    families = ("sphere", "tree", "blob", "flat")
+def random_starts(
+    count: int, size: int, seed: int, algorithm: Algorithm | None = None
+) -> Iterator[Configuration]:
+    """Shapes of several families, growing to about `size` tiles.
+
+    Where `algorithm` refuses a shape, one of another family takes its place if it can.
+    """
     for index in range(count):
         n = -(-size * (index + 1) // count)
-        yield generate(families[index % len(families)], n, seed * 1_000_003 + index)
+        turn = index % len(_RANDOM_FAMILIES)
+        for family in dict.fromkeys([*_RANDOM_FAMILIES[turn:], *_RANDOM_FAMILIES, *FAMILIES]):
+            if FAMILIES[family].limit < n <= MAX_TILES:
+                continue
+            start = generate(family, n, seed * 1_000_003 + index)
+            if algorithm is None or _accepts(algorithm, start):
+                break
+        yield start
 
 
-def shrink(algorithm: Algorithm, failure: Failure) -> Failure:
+def _accepts(algorithm: Algorithm, start: Configuration) -> bool:
+    try:
+        algorithm.check_input(start.tiles)
+    except InputError:
+        return False
+    return True
+
+
+def shrink(algorithm: Algorithm, failure: Failure, progress: StepReport | None = None) -> Failure:
     """Remove tiles and move the agent for as long as the same rule is still broken."""
     while True:
         for start in _smaller(failure.start):
-            found = check_starts(algorithm, [start]).failure
+            found = check_starts(algorithm, [start], progress).failure
             if found and found.fault.rule == failure.fault.rule:
                 failure = found
                 break

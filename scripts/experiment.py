@@ -84,6 +84,8 @@ def run_task(task: Task) -> list[Row]:
             raise RhombotError(
                 f"{algorithm.name} fails on {task.family}:{task.n}:{seed}: {error}"
             ) from None
+        except InputError as error:
+            raise InputError(f"{task.family}:{task.n}:{seed}: {error}") from None
         summary = summarise(trace)
         values = (task.family, algorithm.name, task.n, sample, seed, summary["tiles"])
         figures = (*(summary[key] for key in _FIGURES), removable_count(trace.final.array))
@@ -111,12 +113,20 @@ def run_experiment(
             progress.update(total - left, total)
             for task, rows in run_all(run_task, todo, jobs, scheduler):
                 write_file(parts / task.name, json.dumps(rows))
-                progress.update(total - (left := left - task.cost), total)
+                left -= task.cost
+                progress.update(total - left, total)
         _write_table(
             table, [row for t in tasks for row in json.loads((parts / t.name).read_bytes())]
         )
     shutil.rmtree(parts, ignore_errors=True)
-    return read_table(table)
+
+    rows = read_table(table)
+    expected = sum(len(task.samples) for task in experiment.tasks())
+    if len(rows) != expected:
+        raise InputError(
+            f"{table} holds {len(rows):,} runs, not {expected:,}; delete it to run them again"
+        )
+    return rows
 
 
 def _claim(folder: Path, description: dict[str, Any]) -> None:

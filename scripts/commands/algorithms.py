@@ -1,14 +1,16 @@
 """verify and automaton."""
 
+from pathlib import Path
 from typing import Any
 
 from ... import core
 from ...core.algorithms import ALGORITHMS
 from ...core.files import write_file
+from ...core.limits import MAX_TILES
 from ...core.loader import AlgorithmSource
+from ...core.outputs import KINDS
 from ...core.reachable import explore, phase_diagram
 from ...core.verify import (
-    Failure,
     Tally,
     check_all,
     check_starts,
@@ -16,11 +18,13 @@ from ...core.verify import (
     shrink,
     verify_trace,
 )
-from ..console import Progress, say
+from ..console import Progress, say, warn_ignored
 from ..parallel import run_all
 from . import Options, add_algorithm, add_command, add_output, add_workers, positive
 
 _LARGEST_EXHAUSTIVE = 9
+_RANDOM_SHAPES, _RANDOM_SIZE = 100, 60
+_NO_GOAL = "; it has no goal, so the final shape was not checked"
 
 
 def add_commands(commands: Any) -> None:
@@ -42,16 +46,15 @@ def add_commands(commands: Any) -> None:
         "--random",
         type=int,
         metavar="K",
-        help="K random shapes (default: 100, or none with --exhaustive)",
+        help=f"K random shapes (default: {_RANDOM_SHAPES}, or none with --exhaustive)",
     )
     parser.add_argument(
         "--size",
         type=positive,
-        default=60,
         metavar="N",
-        help="the largest random shape (default: 60)",
+        help=f"the largest random shape (default: {_RANDOM_SIZE})",
     )
-    parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    parser.add_argument("--seed", type=int, help="of the random shapes (default: 0)")
     add_output(
         parser,
         "SHAPE",
@@ -77,41 +80,80 @@ def add_commands(commands: Any) -> None:
 def verify(options: Options) -> int:
     """Check a trace against the model, or an algorithm against many shapes."""
     if options.trace:
-        if options.exhaustive or options.random:
-            raise core.InputError("give either a trace, or --exhaustive and --random")
         return _verify_trace(options)
-    if not (options.algorithm or options.exhaustive or options.random):
+    count = options.random
+    if count is None:
+        count = 0 if options.exhaustive else _RANDOM_SHAPES
+    _check_options(options, count)
+
+    source = AlgorithmSource.named(options.algorithm or "icicle")
+    algorithm = source.load()
+    tally = _exhaustive(source, options)
+    if count and not tally.failure:
+        tally = tally.plus(_random(algorithm, count, options))
+
+    if tally.failure:
+        start, fault = tally.failure
+        output = options.output or "failure.json"
+        core.write_shape(start, output)
+        say(f"error: {algorithm.name} fails on {len(start)} tiles, saved as {output}: {fault}")
+        return 1
+    if not tally.runs:
+        raise core.InputError(f"nothing was checked: {algorithm.name} refuses every shape tried")
+    print(f"ok: {algorithm.name} passed{'' if algorithm.goal else _NO_GOAL}")
+    return 0
+
+
+def _check_options(options: Options, count: int) -> None:
+    if not (options.algorithm or options.exhaustive or options.random is not None):
         raise core.InputError("give a trace, or --algorithm, --exhaustive or --random")
+    if count < 0 or not (count or options.exhaustive):
+        raise core.InputError(f"--random {count} checks nothing; give a number from 1 up")
     if (options.exhaustive or 0) > _LARGEST_EXHAUSTIVE:
         raise core.InputError(
             f"--exhaustive goes up to {_LARGEST_EXHAUSTIVE}; each tile more takes 13 times as long"
         )
-    source = AlgorithmSource.named(options.algorithm or "icicle")
-    name = source.load().name
-    count = options.random if options.random is not None else 0 if options.exhaustive else 100
-    failure = _exhaustive(source, options) or _random(source, count, options)
-    if not failure:
-        print(f"ok: {name} passed")
-        return 0
-    output = options.output or "failure.json"
-    core.write_shape(failure.start, output)
-    say(f"error: {name} fails on {len(failure.start)} tiles, saved as {output}: {failure.fault}")
-    return 1
+
+    if not count:
+        warn_ignored(options, ["size", "seed"], "without random shapes; add --random K")
+    elif (options.seed or 0) < 0:
+        raise core.InputError(f"the seed must not be negative, and is {options.seed}")
+    elif (options.size or 0) > MAX_TILES:
+        raise core.InputError(f"--size goes up to {MAX_TILES:,}")
+
+    if not options.exhaustive:
+        warn_ignored(options, ["jobs", "scheduler"], "without --exhaustive")
+    elif options.scheduler:
+        warn_ignored(options, ["jobs"], "with --scheduler")
 
 
 def _verify_trace(options: Options) -> int:
+    if options.exhaustive or options.random:
+        raise core.InputError("give either a trace, or --exhaustive and --random")
+    warn_ignored(options, ["random", "size", "seed", "output", "jobs", "scheduler"], "on a trace")
+
     trace = core.read_trace(options.trace)
-    algorithm = core.load_algorithm(options.algorithm) if options.algorithm else None
-    if fault := verify_trace(trace, algorithm):
+    if options.algorithm:
+        algorithm: core.Algorithm | None = core.load_algorithm(options.algorithm)
+    else:
+        algorithm = ALGORITHMS.get(trace.algorithm)
+    with Progress("verifying") as progress:
+        fault = verify_trace(
+            trace, algorithm, progress=lambda done: progress.update(done, len(trace))
+        )
+        if not fault:
+            progress.update(len(trace), len(trace))
+    if fault:
         say(f"error: {options.trace}: {fault}")
         return 1
-    known = algorithm or trace.algorithm in ALGORITHMS
-    rest = (
-        "the algorithm's own, and its goal is reached"
-        if known
-        else "pass --algorithm to check the goal too"
-    )
-    print(f"ok: all {len(trace)} steps are legal{' and' if known else ';'} {rest}")
+
+    legal = f"ok: all {len(trace)} steps are legal"
+    if not algorithm:
+        print(f"{legal}; pass --algorithm to check the phases and the goal too")
+    elif algorithm.goal:
+        print(f"{legal} and the algorithm's own, and its goal is reached")
+    else:
+        print(f"{legal} and the algorithm's own{_NO_GOAL}")
     return 0
 
 
@@ -124,41 +166,51 @@ def _counted(tally: Tally) -> str:
     return f"{tally.shapes:,} shapes, {tally.runs:,} runs{refused}"
 
 
-def _exhaustive(source: AlgorithmSource, options: Options) -> Failure | None:
+def _exhaustive(source: AlgorithmSource, options: Options) -> Tally:
     total = Tally()
     for size in range(1, (options.exhaustive or 0) + 1):
         parts = 1 if size < 5 else 8 * 6 ** min(size - 5, 3)
         tasks, tally = [(source, size, part, parts) for part in range(parts)], Tally()
         with Progress(f"{size} tiles") as progress:
+            progress.update(0, parts)
             for done, (_, share) in enumerate(
                 run_all(check_share, tasks, options.jobs, options.scheduler), 1
             ):
                 tally = tally.plus(share)
-                if size > 5:
-                    progress.update(done, parts)
+                progress.update(done, parts)
         print(f"{size} tiles: {_counted(tally)}", flush=True)
         if tally.failure:
-            return tally.failure
+            return tally
         total = total.plus(tally)
     if options.exhaustive:
         print(f"up to {options.exhaustive} tiles: {_counted(total)}")
-    return None
+    return total
 
 
-def _random(source: AlgorithmSource, count: int, options: Options) -> Failure | None:
-    algorithm, tally = source.load(), Tally()
-    for start in random_starts(count, options.size, options.seed):
-        tally = tally.plus(check_starts(algorithm, [start]))
-        if tally.failure:
-            print(f"a random shape of {len(start)} tiles fails; shrinking it", flush=True)
-            return shrink(algorithm, tally.failure)
-    if count > 0:
-        print(f"random: {_counted(tally)}")
-    return None
+def _random(algorithm: core.Algorithm, count: int, options: Options) -> Tally:
+    starts = random_starts(count, options.size or _RANDOM_SIZE, options.seed or 0, algorithm)
+    tally = Tally()
+    with Progress("random shapes") as progress:
+        for number, start in enumerate(starts, 1):
+            progress.title = f"shape {number:,} of {count:,}"
+            tally = tally.plus(check_starts(algorithm, [start], progress.steps))
+            if tally.failure:
+                break
+    if tally.failure:
+        print(f"a random shape of {len(tally.failure.start)} tiles fails; shrinking it", flush=True)
+        with Progress("shrinking") as progress:
+            return tally._replace(failure=shrink(algorithm, tally.failure, progress.steps))
+
+    print(f"random: {_counted(tally)}")
+    if options.exhaustive and not tally.runs:
+        say(f"warning: {algorithm.name} refuses every random shape")
+    return tally
 
 
 def automaton(options: Options) -> None:
     """Count an algorithm's reachable states, and draw its phases."""
+    if options.output and Path(options.output).suffix.lower() in KINDS:
+        raise core.InputError(f"{options.output}: the diagram is Graphviz text; name it .dot")
     algorithm = core.load_algorithm(options.algorithm)
     reach = explore(algorithm, options.bound)
     if reach.complete:
@@ -169,3 +221,5 @@ def automaton(options: Options) -> None:
         print(f"{reach.undefined} kinds of view have no transition; try `verify` on shapes")
     if options.output:
         write_file(options.output, phase_diagram(algorithm.name, reach))
+        if not reach.complete:
+            say(f"warning: {options.output} shows only the states found so far; raise --bound")

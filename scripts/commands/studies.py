@@ -10,7 +10,7 @@ from ...core.files import write_file
 from ...core.generators import FAMILIES
 from ...core.limits import MAX_TILES
 from ...core.loader import AlgorithmSource
-from ..console import say
+from ..console import say, warn_ignored
 from ..experiment import Experiment, run_experiment, summarise_rows
 from ..export import save
 from . import Options, add_algorithm, add_command, add_output, add_workers, positive, show
@@ -70,6 +70,8 @@ def experiment(options: Options) -> None:
     algorithms = [AlgorithmSource.named(name) for name in dict.fromkeys(names)]
     if len({source.load().name for source in algorithms}) < len(algorithms):
         raise InputError("two of the algorithms have the same name")
+    if options.scheduler:
+        warn_ignored(options, ["jobs"], "with --scheduler")
     folder = Path(options.output)
     plan = Experiment(
         parse_sizes(options.sizes), options.samples, options.seed, families, algorithms
