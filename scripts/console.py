@@ -1,5 +1,6 @@
 """Messages and progress. They go to stderr, so that stdout holds results alone."""
 
+import os
 import sys
 import time
 from argparse import Namespace
@@ -38,7 +39,7 @@ class Progress:
     def __init__(self, title: str) -> None:
         self.title = title
         self._began = time.monotonic()
-        self._live = sys.stderr.isatty()
+        self._live = _has_screen()
         self._bar: Any = None
         #: The time, `done` and `total` at which the present stage of the work was first seen.
         self._stage: tuple[float, float, float] | None = None
@@ -102,6 +103,14 @@ class Progress:
             _open_bars[:] = [bar for bar in _open_bars if bar is not self._bar]
             self._bar.close()
             self._bar = None
+
+
+def _has_screen() -> bool:
+    """A build server's terminal may have no size, and tqdm draws nothing on such a one."""
+    try:
+        return all(os.get_terminal_size(sys.stderr.fileno()))
+    except (OSError, ValueError):
+        return sys.stderr.isatty()
 
 
 def _status(stage: tuple[float, float, float], now: float, done: float) -> str:

@@ -68,6 +68,14 @@ def test_a_terminal_without_tqdm_gets_lines(clock, monkeypatch):
     assert sys.stderr.getvalue() == "work: 9 steps\n"
 
 
+def test_a_terminal_of_no_size_gets_lines(clock, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setattr(Terminal, "fileno", lambda _: 2)
+    monkeypatch.setattr(console, "os", SimpleNamespace(get_terminal_size=lambda _: (0, 0)))
+    play(clock, (1, 5, 0), (3, 9, 0))
+    assert sys.stderr.getvalue() == "work: 9 steps\n"
+
+
 def test_the_command_line_starts_without_tqdm():
     run(sys.executable, "-c", "import sys, rhombot.scripts.cli; assert 'tqdm' not in sys.modules")
 
