@@ -1,7 +1,7 @@
 """A drawing as SVG."""
 
+from html import escape
 from itertools import groupby
-from xml.sax.saxutils import escape
 
 from .model import STYLES, TYPE_SIZE, Drawing, Shape, Text, hex_code, number, plain
 
@@ -14,7 +14,7 @@ def write(drawing: Drawing, comment: str = "") -> str:
         f'viewBox="0 0 {width} {height}" stroke-linejoin="round">',
     ]
     if comment:
-        lines.append(f"<metadata>{escape(plain(comment))}</metadata>")
+        lines.append(f"<metadata>{escape(plain(comment), quote=False)}</metadata>")
     if ground := drawing.colours.get("Ground"):
         lines.append(f'<rect width="{width}" height="{height}" fill="#{hex_code(ground)}"/>')
     for style, items in groupby(
@@ -52,4 +52,4 @@ def _shape(drawing: Drawing, shape: Shape) -> str:
 def _text(drawing: Drawing, text: Text) -> str:
     (x, y), anchor = text.baseline, "start" if text.align == "left" else "middle"
     place = f'x="{number(x)}" y="{number(drawing.height - y)}" text-anchor="{anchor}"'
-    return f"<text {place}>{escape(plain(text.text))}</text>"
+    return f"<text {place}>{escape(plain(text.text), quote=False)}</text>"
