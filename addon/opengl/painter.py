@@ -17,7 +17,7 @@ from .strokes import Stroke, Strokes
 #: A larger picture is drawn in blocks of this many samples each way, which any card can hold.
 _BLOCK = 4096
 _FINEST_GRID = 6
-_WHOLE = {"position": np.float32([(-1, -1), (3, -1), (-1, 3)])}
+_WHOLE = {"position": np.array([(-1, -1), (3, -1), (-1, 3)])}
 
 
 def _batch(attributes: dict[str, Array]) -> gpu.types.GPUBatch:
@@ -102,7 +102,10 @@ class Painter(ExitStack):
         window[:2, 3] = (self._size - 2 * corner) / size - 1
         with self._samples.bind():
             target = gpu.state.active_framebuffer_get()
+            gpu.state.scissor_set(0, 0, *(size * self._grid).tolist())
+            gpu.state.scissor_test_set(True)
             target.clear(color=self._ground, depth=1.0)
+            gpu.state.scissor_test_set(False)
             gpu.state.viewport_set(0, 0, *(size * self._grid).tolist())
             gpu.state.blend_set("NONE")
             gpu.state.depth_test_set("LESS_EQUAL")
@@ -123,7 +126,7 @@ class Painter(ExitStack):
         width, height = size.tolist()
         with self._pixels.bind():
             gpu.state.viewport_set(0, 0, width, height)
-            shader = self._shader(averaging(self._grid))
+            shader = self._shader(averaging(self._grid, self._ground[3] == 0))
             shader.uniform_sampler("samples", self._samples.texture_color)
             _batch(_WHOLE).draw(shader)
             data = gpu.state.active_framebuffer_get().read_color(0, 0, width, height, 4, 0, "UBYTE")

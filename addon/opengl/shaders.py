@@ -76,11 +76,11 @@ AGENT = Program(
 )
 
 
-def averaging(grid: int) -> Program:
+def averaging(grid: int, transparent: bool) -> Program:
     """Each pixel from `grid` by `grid` samples. Squares are near enough to linear light."""
+    light = "tap.rgb * tap.rgb / max(tap.a, 1e-6)" if transparent else "tap.rgb * tap.rgb"
     taps = "".join(
-        f"tap = texelFetch(samples, corner + ivec2({x}, {y}), 0);"
-        "total += vec4(tap.rgb * tap.rgb / max(tap.a, 1e-6), tap.a);"
+        f"tap = texelFetch(samples, corner + ivec2({x}, {y}), 0); total += vec4({light}, tap.a);"
         for y in range(grid)
         for x in range(grid)
     )

@@ -18,7 +18,7 @@ from .shapes import text_triangles, triangles
 _OVERLAY_RANK = 100
 _HALVES = [0, 1, 2, 0, 2, 3]
 #: Whether a corner lies across the face from each side.
-_ACROSS = np.float32([(0, 1, 1, 0), (0, 0, 1, 1), (1, 0, 0, 1), (1, 1, 0, 0)])[_HALVES]
+_ACROSS = np.array([(0, 1, 1, 0), (0, 0, 1, 1), (1, 0, 0, 1), (1, 1, 0, 0)], "f4")[_HALVES]
 
 
 class Stroke(NamedTuple):

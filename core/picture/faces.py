@@ -97,5 +97,8 @@ class Surface:
         exposed = empty[self._neighbours[self._places[rows]]]
         outer = exposed.any(axis=1)
         rows, exposed = rows[outer], exposed[outer]
+        # Nearest first, so that a depth test spares painting what is hidden.
+        order = np.argsort(camera.remoteness(timeline.positions[rows]))
+        rows, exposed = rows[order], exposed[order]
         colours = self._colours[timeline.spans.colour[rows]]
         return facing(camera, timeline.positions[rows], 1, colours, exposed, timeline.line_width)
