@@ -68,6 +68,13 @@ class Settings:
     from_step: str = _option("first", "timing", "Where an animation starts: a step, first or last")
     to_step: str = _option("last", "timing", "Where an animation ends: a step, first or last")
     step: str = _option("last", "still", "The step that a still shows: a number, first or last")
+    frame: int = _option(
+        0,
+        "still",
+        "Take a still from this frame of the animation, or show a given step there; 0 is off",
+        0,
+        1_048_574,
+    )
 
     look: str = _option(
         "paper",

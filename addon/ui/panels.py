@@ -207,8 +207,8 @@ class _SettingsPanel(_Panel):
         _problem(layout, context)
         column = layout.column(align=True)
         for option in OPTIONS.values():
-            # A still from the panel shows the current frame, so it needs no `step`.
-            if option.group in self.groups and option.name != "step":
+            # A still from the panel shows the current frame, so it needs neither.
+            if option.group in self.groups and option.name not in ("step", "frame"):
                 _field(column, context.scene.rhombot_settings, option.name)
         if workflow.is_stale(context.scene):
             _big(layout).operator("rhombot.apply", icon="FILE_REFRESH")

@@ -106,6 +106,10 @@ class CameraPath(NamedTuple):
         lens[:2] += np.outer(self.offset / (aspect, 1), lens[3])
         return lens @ view
 
+    def take(self, rows: ArrayLike) -> "CameraPath":
+        names = ("azimuth", "target", "half_height", "distance")
+        return self._replace(**{name: getattr(self, name)[rows] for name in names})
+
     def at(self, frame: int) -> Camera:
         distance = float(self.distance[frame]) if self.perspective else None
         return Camera(

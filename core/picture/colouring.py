@@ -38,25 +38,41 @@ class Colouring(NamedTuple):
     spans: Spans
     #: For every stay of the trace, the colour that it unfolds into and folds from.
     of_stay: Array
+    #: For every stay, its colour before any highlight or fragment has a say.
+    steady: Array
 
 
-def colour(trace: Trace, settings: Settings, steps: Array) -> Colouring:
+class Precedent(NamedTuple):
+    """A frame of another colouring, whose colours are to be kept."""
+
+    colouring: Colouring
+    frame: int
+
+
+def colour(
+    trace: Trace, settings: Settings, steps: Array, like: Precedent | None = None
+) -> Colouring:
     stays, look = trace.stays, LOOKS[settings.look]
     first = np.searchsorted(steps, stays.since, "left")
     last = np.searchsorted(steps, stays.until - 1, "right") - 1
     shown = np.flatnonzero(first <= last)
-    palette, of_stay = _steady(
-        trace, settings.colour, look, shown, shown[last[shown] == len(steps) - 1]
-    )
-    spans = Spans(shown, first[shown], last[shown], of_stay[shown])
-    if settings.highlight:
-        palette = np.vstack([palette, look.highlight])
+    kept = np.full(len(first), -1)
+    if like:
+        palette, earlier, _, steady = like.colouring
+        earlier = earlier.take(earlier.during(like.frame))
+        is_lit = settings.highlight & (earlier.colour == len(palette) - 1)
+        kept[earlier.stay] = np.where(is_lit, -1, earlier.colour)
+    else:
+        final = shown[last[shown] == len(steps) - 1]
+        palette, steady = _steady(trace, settings.colour, look, shown, final)
+        if settings.highlight:
+            palette = np.vstack([palette, look.highlight])
+    spans, of_stay = Spans(shown, first[shown], last[shown], steady[shown]), steady.copy()
     if settings.highlight or settings.colour == "fragment":
-        spans = _split(
-            _repaint(trace, settings, steps, spans, len(palette)), len(first), len(steps)
-        )
+        repainted = _repaint(trace, settings, steps, spans, len(palette), kept)
+        spans = _split(repainted, len(first), len(steps))
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
-    return Colouring(palette, spans, of_stay)
+    return Colouring(palette, spans, of_stay, steady)
 
 
 def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> tuple[Array, Array]:
@@ -86,13 +102,12 @@ def _times_moved(trace: Trace) -> Array:
 
 
 def _repaint(
-    trace: Trace, settings: Settings, steps: Array, spans: Spans, colours: int
+    trace: Trace, settings: Settings, steps: Array, spans: Spans, colours: int, kept: Array
 ) -> Iterator[tuple[int, Array, Array]]:
     """For each frame in which fragments may differ: its index, its stays and their colours."""
     anchors = _work_nodes(trace, steps)
     moved = np.flatnonzero((np.diff(anchors, axis=0) != 0).any(axis=1)) + 1
     frames = np.unique(np.concatenate([spans.first, spans.last + 1, moved]))
-    kept = np.full(len(trace.stays.tile), -1)
     for frame in frames[frames < len(steps)].tolist():
         held = spans.take(spans.during(frame))
         nodes, painted = trace.stays.node[held.stay], held.colour

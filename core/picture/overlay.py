@@ -56,8 +56,9 @@ def _caption(timeline: Timeline) -> Iterator[Lettering]:
     steps, phases = timeline.captions()
     half = half_picture(timeline)
     # The phase has a place of its own, so that it does not shake as the number changes.
-    indent = 0.5 * (max(map(len, steps)) + 2)
-    length = indent + 0.5 * max(map(len, phases))
+    widest_step, widest_phase = timeline.caption_widths
+    indent = 0.5 * (widest_step + 2)
+    length = indent + 0.5 * widest_phase
     size = min(_TYPE_SIZE * (1.5 if timeline.labels else 1), (2 * half[0] - 0.2) / length)
     for name, texts, x in (("Step", steps, 0.0), ("Phase", phases, indent * size)):
         position = 0.08 - half[0] + x, 0.4 * CAPTION_ROOM - half[1], 0

@@ -12,7 +12,7 @@ from ..lattice import Array
 from ..settings import Settings
 from ..trace import Trace
 from .camera import CameraPath, envelope, plan_camera
-from .colouring import colour
+from .colouring import Colouring, colour
 from .geometry import TILE_RADIUS, box_edges, node_positions
 from .looks import LOOKS, Colour, light_direction
 from .pacing import ease, frame_steps, panel_columns, panel_name, still_steps
@@ -62,7 +62,8 @@ class Timeline:
         self._fraction = self.steps - self.done
         here, there = (self.place(trace.agent_nodes(s)) for s in (self.done, self.under_way))
         self.agent = here + (there - here) * self._fraction[:, None]
-        self.palette, self.all_spans, self._stay_colours = colour(trace, settings, self.steps)
+        self.colouring = self._colour()
+        self.palette, self.all_spans, self._stay_colours, _ = self.colouring
         self._kept = self._outside_cutaway()
         #: The unfolded tiles that are to be seen.
         self.spans = self.all_spans.take(self._kept[self.all_spans.stay])
@@ -86,6 +87,9 @@ class Timeline:
                 f"tiles lie more than {_FARTHEST:,} from the origin, where a 3D scene cannot "
                 "place them exactly; move the shape with `rhombot convert --recentre`"
             )
+
+    def _colour(self) -> Colouring:
+        return colour(self.trace, self.settings, self.steps)
 
     def _outside_cutaway(self) -> Array:
         nodes, side = self.trace.stays.node, self.settings.cutaway
@@ -209,6 +213,12 @@ class Timeline:
         return [f"step {step:,} of {len(trace):,}" for step in steps], [phases[s] for s in steps]
 
     @cached_property
+    def caption_widths(self) -> tuple[int, int]:
+        """The most letters that each part of the caption has."""
+        steps, phases = self.captions()
+        return max(map(len, steps)), max(map(len, phases))
+
+    @cached_property
     def camera(self) -> CameraPath:
         settings = self.settings
         extras = [self.agent]
@@ -251,6 +261,10 @@ class Timeline:
 
 def still_timeline(trace: Trace, settings: Settings) -> Timeline:
     """One frame for a still, or one for each panel of a filmstrip, all at one scale."""
+    if settings.frame and not settings.filmstrip:
+        from .moment import frame_of
+
+        return frame_of(trace, settings)
     steps = still_steps(trace, settings)
     if not settings.filmstrip:
         return Timeline(trace, settings, steps)
