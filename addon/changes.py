@@ -9,7 +9,7 @@ import numpy as np
 from ..core.lattice import Array
 from ..core.picture.geometry import TILE_RADIUS
 from ..core.picture.looks import LOOKS
-from . import compat, owned, store
+from . import fingerprint, owned, store
 from .meshes import get_attribute
 
 _CUBE = TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
@@ -17,6 +17,7 @@ _CUBE = TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
 _BLEED = 3
 #: A render's fixed cost, as the pixels that would take as long.
 _OVERHEAD = 20_000
+_OWN_SCENE: list[int] = []
 
 
 class Region(NamedTuple):
@@ -35,19 +36,15 @@ class Region(NamedTuple):
         return Region(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
 
 
+def vouch_for(scene: Any) -> None:
+    """Note a scene that this process made from nothing."""
+    _OWN_SCENE[:] = [scene.session_uid]
+
+
 def is_predictable(scene: Any) -> bool:
-    """Whether the picture can change only if one of our objects or the camera does."""
-    render = scene.render
-    return (
-        render.engine == "CYCLES"
-        and all(
-            owned.role(block) for block in (*scene.objects, *bpy.data.actions, scene.world) if block
-        )
-        and not scene.cycles.use_animated_seed
-        and not (render.use_motion_blur or render.use_freestyle or render.use_stamp)
-        and not (scene.camera.data.dof.use_dof or scene.cycles.filter_width > _BLEED)
-        and not compat.has_compositing(scene)
-    )
+    """Whether the picture can change only where one of our objects is seen to."""
+    is_own = bpy.app.background and scene.session_uid in _OWN_SCENE
+    return is_own and fingerprint.is_untouched(scene)
 
 
 class ChangeWatch:

@@ -24,6 +24,18 @@ def fcurves(action: Any) -> Any:
     )
 
 
+def playing_curves(animation: Any) -> list[Any]:
+    """The curves of whatever action is assigned, which may be the user's and may be empty."""
+    action = animation.action if animation else None
+    if action is None:
+        return []
+    if _VERSION < (4, 4):
+        return list(action.fcurves)
+    slot = animation.action_slot
+    bags = [strip.channelbag(slot) for layer in action.layers for strip in layer.strips if slot]
+    return [curve for bag in bags if bag for curve in bag.fcurves]
+
+
 def empty_node_tree(owner: Any) -> Any:
     """A material's or world's node tree, with no nodes."""
     if _VERSION < (5, 0):

@@ -10,7 +10,7 @@ from ..core.picture.props import props
 from ..core.picture.timeline import Timeline
 from ..core.settings import Settings
 from ..core.trace import Trace
-from . import owned, stage, store
+from . import changes, fingerprint, owned, stage, store
 from .keyframes import FIRST_FRAME
 from .overlay import add_overlay
 from .props import add_props
@@ -25,6 +25,7 @@ def empty_file() -> Any:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     scene = bpy.context.scene
     scene.name, scene.world = "Rhombot", None
+    changes.vouch_for(scene)
     return scene
 
 
@@ -65,6 +66,7 @@ def build(scene: Any, timeline: Timeline) -> None:
     add_overlay(scene, collection, timeline)
     _set_markers(scene, timeline)
     owned.purge()
+    fingerprint.seal(scene)
 
 
 def _overview(timeline: Timeline) -> list[Any]:

@@ -123,6 +123,15 @@ def put_shape(scene: Any, start: Configuration) -> None:
     put(scene, shape=json_kinds.write(start), trace=None)
 
 
+def source(scene: Any) -> dict[str, Any] | None:
+    """The input and the options of `rhombot render` that give this shape and run, if any do."""
+    return json.loads(get(scene, "source", "null"))
+
+
+def put_source(scene: Any, options: dict[str, Any] | None) -> None:
+    put(scene, source=options and json.dumps(options))
+
+
 def put_built(scene: Any, values: Settings) -> None:
     put(scene, built=json.dumps(values.stored()))
 
