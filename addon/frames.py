@@ -1,7 +1,8 @@
 """Rendering a scene's frames into arrays, whatever output settings it has, and leaving them be."""
 
+import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,13 @@ import bpy
 import numpy as np
 
 from ..core.errors import InputError, RhombotError
+from ..core.files import raise_if_no_room
 from ..core.lattice import Array
 from . import compat, owned
 from .changes import ChangeWatch, Region, is_predictable
-from .quiet import quiet
+from .paths import plain, writing_to
+from .quiet import handling
+from .quiet import quiet as quiet
 
 #: Alpha up to this is the veil that a shadow catcher leaves all over the floor.
 _VEIL = 14
@@ -70,8 +74,16 @@ def picture_size(scene: Any) -> tuple[int, int]:
 class Renderer(ExitStack):
     """Use it in a `with` block; then `render(frame)` gives RGBA rows from the top."""
 
-    def __init__(self, scene: Any, incremental: bool = True) -> None:
+    def __init__(
+        self,
+        scene: Any,
+        incremental: bool = True,
+        scratch: Path | None = None,
+        report: Callable[[float], object] = lambda share: None,
+    ) -> None:
+        """`report` hears how much of a frame is done."""
         super().__init__()
+        self._scratch, self._report = scratch, report
         if scene.camera is None:
             raise InputError("the scene has no camera; press Apply to get Rhombot's back")
         self._scene, (self._width, self._height) = scene, picture_size(scene)
@@ -83,8 +95,8 @@ class Renderer(ExitStack):
     def __enter__(self) -> "Renderer":
         scene = self._scene
         with ExitStack() as stack:
-            # Blender reads "#" and braces in a path as patterns, so it writes under a plain one.
-            self._file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "frame.tga")
+            folder = self._scratch or stack.enter_context(tempfile.TemporaryDirectory())
+            self._file = Path(folder, "frame.tga").absolute()
             borders = {
                 f"border_{end}_{a}": float(end == "max") for end in ("min", "max") for a in "xy"
             }
@@ -95,7 +107,7 @@ class Renderer(ExitStack):
             stack.enter_context(
                 borrowed(
                     scene.render,
-                    filepath=str(self._file),
+                    filepath=plain(self._file),
                     use_file_extension=False,
                     use_sequencer=False,
                     use_multiview=False,
@@ -128,16 +140,25 @@ class Renderer(ExitStack):
         render.border_min_x, render.border_max_x = left, right
         render.border_min_y, render.border_max_y = bottom, top
         self._file.unlink(missing_ok=True)
-        with quiet():
+        with writing_to(self._file), handling("render_stats", self._on_statistics):
             bpy.ops.render.render(write_still=True, scene=self._scene.name)
-        if not self._file.exists():
+        data = self._file.read_bytes() if self._file.exists() else b""
+        if len(data) < 18 + 4 * region.area:
+            raise_if_no_room(self._file)
             raise RhombotError("Blender stopped before it had rendered the frame")
-        data = self._file.read_bytes()
         width, height = np.frombuffer(data, "<u2", 2, 12).tolist()
         if (width, height) != (region.right - region.left, region.top - region.bottom):
             raise RhombotError(f"Blender rendered {width}x{height} pixels for {region}")
         pixels = np.frombuffer(data, np.uint8, 4 * width * height, 18 + data[0])
         return pixels.reshape(height, width, 4)[:: 1 if data[17] & 32 else -1, :, [2, 1, 0, 3]]
+
+    def _on_statistics(self, text: str, *_: object) -> None:
+        samples = re.search(r"Sample (\d+)/(\d+)", text)
+        if samples:
+            # A very large picture is rendered in tiles, each through all its samples.
+            tiles = re.search(r"(\d+)/(\d+) Tiles", text)
+            done, count = map(int, tiles.groups()) if tiles else (0, 1)
+            self._report(min(1.0, (done + int(samples[1]) / max(int(samples[2]), 1)) / count))
 
 
 def _lift_veil(image: Array) -> None:

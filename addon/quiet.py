@@ -4,7 +4,7 @@ import ctypes
 import os
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 import bpy
@@ -19,6 +19,17 @@ def quiet(errors_too: bool = False) -> Iterator[None]:
             for descriptor in (1, 2) if errors_too else (1,):
                 stack.enter_context(_silenced(descriptor))
         yield
+
+
+@contextmanager
+def handling(event: str, handler: Callable[..., object]) -> Iterator[None]:
+    """Hear of an operator's progress while it runs."""
+    handlers = getattr(bpy.app.handlers, event)
+    handlers.append(handler)
+    try:
+        yield
+    finally:
+        handlers.remove(handler)
 
 
 @contextmanager

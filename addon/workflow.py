@@ -1,56 +1,38 @@
 """What the panel does to a scene, as functions that scripts can call too."""
 
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ..core.configuration import Configuration
-from ..core.drawing import draw_run, draw_step, figure, save_text
 from ..core.errors import InputError
-from ..core.files import PathLike, write_file
+from ..core.export import Progress
+from ..core.export.options import refuse_conflicts
+from ..core.files import PathLike
 from ..core.formats.trace_file import write_steps
-from ..core.graph import components
 from ..core.lattice import Action, Array, Node, as_node
-from ..core.media import glb
-from ..core.media.recipe import make_recipe, stamp
 from ..core.outputs import kind_of
 from ..core.picture.camera import Camera
-from ..core.picture.pacing import panel_columns, slowed_around
+from ..core.picture.pacing import slowed_around
 from ..core.picture.picking import pick
-from ..core.picture.timeline import Timeline, still_timeline
+from ..core.picture.timeline import Timeline
 from ..core.summary import event_steps
 from ..core.trace import Trace
-from . import output, owned, store
+from . import store
+from .exporting import export_scene
 from .keyframes import FIRST_FRAME
-from .scene import build, new_scene, show_run, show_timeline
-
-#: Above this, a shape being edited is instanced, so that each click is quick.
-_EDITED_AS_OBJECTS = 200
-
-
-@lru_cache(maxsize=2)
-def pieces(shape: Configuration) -> list[frozenset[Node]]:
-    return components(shape.array)
-
-
-def _shape_timeline(scene: Any, shape: Configuration) -> Timeline:
-    settings = store.settings(scene)
-    if len(shape) > _EDITED_AS_OBJECTS:
-        settings = replace(settings, tiles="instances")
-    return Timeline(Trace(shape), replace(settings, caption=False), [0])
+from .scene import build, show_run
+from .timelines import pieces as pieces
+from .timelines import shape_timeline
 
 
 def show_shape(scene: Any, shape: Configuration, name: str | None = None) -> None:
     """Show a shape in place of any run. Tiles apart from its largest piece stand out."""
-    timeline = _shape_timeline(scene, shape)
-    if len(parts := pieces(shape)) > 1:
-        loose = [node not in parts[0] for node in sorted(shape.tiles)]
-        timeline.recolour(np.array(loose), timeline.look.fault)
-    build(scene, timeline)
+    build(scene, shape_timeline(shape, store.settings(scene)))
+    if name is None or name != store.get(scene, "name"):
+        store.put_source(scene, None)
     store.put_shape(scene, shape)
     store.put(scene, name=name or "edited shape")
     scene.frame_set(FIRST_FRAME)
@@ -59,7 +41,7 @@ def show_shape(scene: Any, shape: Configuration, name: str | None = None) -> Non
 def pick_tile(scene: Any, origin: Array, heading: Array) -> tuple[Node, Action] | None:
     """The tile of the scene's shape that a ray meets first, and the face."""
     shape = store.shape(scene)
-    timeline = _shape_timeline(scene, shape)
+    timeline = shape_timeline(shape, store.settings(scene))
     hit = pick(timeline.positions, origin, heading)
     return hit and (as_node(shape.array[timeline.spans.stay[hit[0]]]), hit[1])
 
@@ -67,6 +49,7 @@ def pick_tile(scene: Any, origin: Array, heading: Array) -> tuple[Node, Action] 
 def show_new_run(scene: Any, trace: Trace) -> None:
     """Replace the scene's run. A run that ends in a fault is shown at the fault."""
     show_run(scene, trace, replace(store.settings(scene), from_step="first", to_step="last"))
+    store.put_source(scene, None)
     if trace.fault:
         scene.frame_set(scene.frame_end)
 
@@ -121,59 +104,20 @@ def jump(scene: Any, kind: str, forward: bool = True) -> None:
     go_to_step(scene, int(events[0 if forward else -1]))
 
 
-def _trace(scene: Any) -> Trace:
-    return store.trace(scene) if store.has_run(scene) else Trace(store.shape(scene))
-
-
-def export(scene: Any, path: PathLike, camera: Camera | None = None) -> output.Progress:
+def export(scene: Any, path: PathLike, camera: Camera | None = None) -> Progress:
     """Write what the suffix asks for; stills show the current frame. Exhaust it to finish.
 
     A vector figure is seen through `camera`, if there is one.
     """
-    path, trace = Path(path), _trace(scene)
+    path = Path(path)
     if path.suffix.lower() == ".csv":
         write_steps(store.trace(scene), path)
         return
-    kind, step, settings = kind_of(path), current_step(scene), store.settings(scene)
-    is_still = kind in ("still", "vector")
+    step, settings = current_step(scene), store.settings(scene)
+    refuse_conflicts(path, settings)
+    is_still = kind_of(path) in ("still", "vector")
     if is_stale(scene) and (not is_still or settings != store.built_settings(scene)):
         apply_settings(scene)
         if is_still:
             go_to_step(scene, int(np.clip(step, *store.frame_steps(scene)[[0, -1]])))
-    settings = replace(settings, step=str(step)) if is_still else settings
-    recipe = make_recipe(
-        store.get(scene, "name", scene.name), trace.algorithm, settings, panel=True
-    )
-    if kind == "vector":
-        if camera and settings.view == "3d" and not settings.filmstrip:
-            panel = draw_step(trace, step, settings, camera)
-            drawing = figure(
-                [panel.compass() if settings.compass else panel], width=settings.width_mm
-            )
-        else:
-            drawing = draw_run(trace, settings)
-        save_text(drawing, path, stamp(recipe))
-    elif kind == "model":
-        write_file(path, glb.encode(Timeline(trace, settings), stamp(recipe)))
-    elif kind == "blend":
-        output.save_blend(scene, path, recipe)
-    elif kind != "still":
-        yield from output.render_animation(scene, path, recipe)
-    elif settings.filmstrip:
-        _save_filmstrip(still_timeline(trace, settings), path, recipe)
-    else:
-        output.save_still(scene, path, recipe)
-
-
-def _save_filmstrip(timeline: Timeline, path: Path, recipe: output.Recipe) -> None:
-    scene = new_scene()
-    try:
-        show_timeline(scene, timeline)
-        frames = range(scene.frame_start, scene.frame_end + 1)
-        output.save_still(
-            scene, path, recipe, frames, panel_columns(len(frames), timeline.settings)
-        )
-    finally:
-        owned.clear(scene)
-        bpy.data.scenes.remove(scene)
-        owned.purge()
+    yield from export_scene(scene, path, current_step(scene), camera)

@@ -37,3 +37,12 @@ def needs_blender(path: Path) -> bool:
 
 def frame_path(pattern: Path, number: int) -> Path:
     return pattern.with_name(_NUMBER.sub(lambda run: str(number).zfill(len(run[0])), pattern.name))
+
+
+def frame_number(pattern: Path, name: str) -> int:
+    """The number of the sequence's frame that has this name, or 0."""
+    before, after = _NUMBER.split(pattern.name)
+    digits = name.removeprefix(before).removesuffix(after)
+    if digits.isascii() and digits.isdecimal() and frame_path(pattern, int(digits)).name == name:
+        return int(digits)
+    return 0

@@ -85,6 +85,9 @@ class Open(Base, bpy.types.Operator):
                 store.put(scene, name=path.name)
             else:
                 workflow.show_shape(scene, found, path.name)
+            lattice = self.lattice if path.suffix.lower() == ".xml" else None
+            source = {"input": path.name, "lattice": lattice, "is_trace": isinstance(found, Trace)}
+            store.put_source(scene, source)
 
         in_own_scene(context, show)
 

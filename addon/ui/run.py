@@ -29,6 +29,14 @@ def _algorithm(choice: str, inputs: Any) -> Algorithm:
     return load_algorithm(choice)
 
 
+def _source(scene: bpy.types.Scene, choice: str) -> dict[str, Any] | None:
+    source, inputs = store.source(scene), scene.rhombot
+    if not source or source.get("is_trace") or choice == "text":
+        return None
+    name = bpy.path.basename(inputs.algorithm_file if choice == "file" else choice)
+    return source | {"algorithm": name, "max_steps": inputs.max_steps}
+
+
 class Simulate(Task, bpy.types.Operator):
     """Run the algorithm on the shape, and animate it"""
 
@@ -51,7 +59,8 @@ class Simulate(Task, bpy.types.Operator):
 
     def work(self, context: Any) -> Work:
         inputs, start = context.scene.rhombot, store.shape(context.scene)
-        algorithm = _algorithm(given(self, context, "algorithm"), inputs)
+        choice = given(self, context, "algorithm")
+        algorithm, source = _algorithm(choice, inputs), _source(context.scene, choice)
         simulation = Simulation(start, algorithm, inputs.max_steps or None)
         while not simulation.advance(20_000):
             yield f"{simulation.steps:,} steps", -1.0
@@ -60,6 +69,7 @@ class Simulate(Task, bpy.types.Operator):
             raise RhombotError("the shape changed during the run; simulate again")
         trace = simulation.trace()
         workflow.show_new_run(context.scene, trace)
+        store.put_source(context.scene, source)
         frame_view(context, context.scene)
         if trace.fault:
             self.report({"WARNING"}, str(trace.fault))

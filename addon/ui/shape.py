@@ -34,9 +34,9 @@ class Generate(Base, bpy.types.Operator):
     def run(self, context: Any) -> None:
         family, n, seed = (given(self, context, name) for name in ("family", "n", "seed"))
         shape = generate(family, n, seed)
-        in_own_scene(
-            context, lambda scene: workflow.show_shape(scene, shape, f"{family}:{n}:{seed}")
-        )
+        name = f"{family}:{n}:{seed}"
+        in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, name))
+        store.put_source(context.scene, {"input": name})
 
 
 class Fill(Base, bpy.types.Operator):
@@ -77,7 +77,9 @@ class NewScene(Base, bpy.types.Operator):
 
     def run(self, context: Any) -> None:
         shape, name = store.shape(context.scene), store.get(context.scene, "name")
+        source = store.source(context.scene)
         in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, name), fresh=True)
+        store.put_source(context.scene, None if source and source.get("is_trace") else source)
 
 
 class FrameView(Base, bpy.types.Operator):

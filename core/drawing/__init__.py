@@ -26,5 +26,5 @@ def save_text(drawing: Drawing, path: PathLike, comment: str = "") -> None:
     """Write .svg or .tex. For PDF too, use `rhombot.scripts.export.save`."""
     writer = {".svg": svg.write, ".tex": tikz.write}.get(Path(path).suffix.lower())
     if writer is None:
-        raise InputError(f"{path}: a drawing is written as .svg, .pdf or .tex")
+        raise InputError(f"{path}: write .svg or .tex here; `rhombot render` makes PDF too")
     write_file(path, writer(drawing, comment))

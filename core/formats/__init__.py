@@ -63,6 +63,14 @@ def read_trace(path: PathLike) -> Trace:
     return found
 
 
+def has_lattice(path: PathLike) -> bool:
+    """Whether `lattice` may bear on reading this file."""
+    if Path(path).suffix.lower() == ".xml" or not Path(path).is_file():  # A pipe can be read once.
+        return True
+    with open(path, "rb") as file:
+        return file.read(4096).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+
+
 def _parse(data: bytes, suffix: str, lattice: str | None) -> Parsed:
     if data.startswith(npy.MAGIC) or suffix == ".npy":
         return npy.parse(data)

@@ -1,0 +1,46 @@
+"""The one way from a run to a file, for the command line, batches and the panel."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ..drawing import Drawing, draw_run, save_text
+from ..files import check_writable, write_file, writing
+from ..media import glb
+from ..media.recipe import stamp
+from ..outputs import kind_of
+from ..picture.pacing import panel_columns
+from ..picture.timeline import Timeline
+from .animation import write_animation
+from .claim import claimed
+from .options import refuse_conflicts
+from .request import Film, Progress, Request, Studio
+from .still import write_still
+
+__all__ = ["Film", "Progress", "Request", "Studio", "export"]
+
+
+def export(
+    request: Request,
+    open_studio: Callable[[], Studio],
+    save_drawing: Callable[[Drawing, Path, str], None] = save_text,
+) -> Progress:
+    """Write what the path's suffix asks for. Exhaust the result to finish, or close it to stop.
+
+    `open_studio` is called only for formats that need Blender.
+    """
+    trace, settings, path, recipe = request.trace, request.settings, request.path, request.recipe
+    kind = kind_of(path)
+    refuse_conflicts(path, settings)
+    with writing(path), claimed(check_writable(path)) as scratch:
+        if kind == "vector":
+            save_drawing(request.drawing or draw_run(trace, settings), path, stamp(recipe))
+        elif kind == "model":
+            write_file(path, glb.encode(Timeline(trace, settings), stamp(recipe)))
+        elif kind == "blend":
+            open_studio().save_blend(request)
+        elif kind == "still":
+            with open_studio().still(request, scratch) as film:
+                yield from write_still(film, path, recipe, panel_columns(film.length, settings))
+        else:
+            with open_studio().animation(request, scratch) as film:
+                yield from write_animation(film, path, recipe, request.earlier)

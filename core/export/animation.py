@@ -1,0 +1,162 @@
+"""Image sequences and videos. Both are made frame by frame on disk, so both can be resumed."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..errors import InputError, RhombotError
+from ..files import atomic, hidden, make_folder, raise_if_no_room, write_file
+from ..lattice import Array
+from ..media import gif, png, video
+from ..media.recipe import read_recipe, stamp, trailer
+from ..media.whole import is_whole
+from ..outputs import frame_number, frame_path, kind_of
+from .options import require_even
+from .request import Earlier, Film, Progress, Recipe
+
+
+def write_animation(film: Film, path: Path, recipe: Recipe, earlier: Earlier) -> Progress:
+    recipe = recipe | {"drawn_by": film.drawn_by}
+    if kind_of(path) == "sequence":
+        return _write_sequence(film, path, recipe, earlier)
+    return _write_video(film, path, recipe, earlier)
+
+
+def sequence_recipe(recipe: Recipe, pattern: Path, length: int) -> Recipe:
+    return recipe | {"frames": length, "sequence": pattern.name}
+
+
+def _numbered(pattern: Path, length: int) -> list[Path]:
+    return [frame_path(pattern, number) for number in range(1, length + 1)]
+
+
+def _missing(files: list[Path], recipe: Recipe, earlier: Earlier) -> list[int]:
+    return [
+        index
+        for index, file in enumerate(files)
+        if earlier != "resume" or read_recipe(file) != recipe or not is_whole(file)
+    ]
+
+
+def _images(
+    film: Film, indices: list[int], recipe: Recipe, alpha: bool, level: int
+) -> Iterator[tuple[int, bytes]]:
+    shown, data, comment = None, b"", stamp(recipe)
+    for index in indices:
+        image = film.frame(index)
+        if image is not shown:
+            flat = image if alpha else png.flatten(image, film.ground)
+            shown, data = image, png.encode(flat, comment, level)
+        yield index, data
+
+
+def _write_sequence(film: Film, pattern: Path, recipe: Recipe, earlier: Earlier) -> Progress:
+    files, recipe = _numbered(pattern, film.length), sequence_recipe(recipe, pattern, film.length)
+    missing = _missing(files, recipe, earlier)
+    for file in (files[index] for index in missing if earlier != "force"):
+        if is_whole(file) and "frames" not in (read_recipe(file) or {}):
+            raise InputError(
+                f"{file} is in the way, and is no frame that Rhombot made; "
+                "move it, or choose another name"
+            )
+    done = film.length - len(missing)
+    yield done, film.length
+    for index, data in _images(film, missing, recipe, alpha=True, level=4):
+        write_file(files[index], data)
+        done += 1
+        yield done, film.length
+    _remove_later_frames(pattern, film.length)
+
+
+def _remove_later_frames(pattern: Path, length: int) -> None:
+    """Frames left by a longer run of the same name would pass for this one's."""
+    for name in os.listdir(pattern.parent):
+        number = frame_number(pattern, name)
+        if number > length:
+            recipe = read_recipe(pattern.with_name(name)) or {}
+            count = recipe.get("frames")
+            is_frame = isinstance(count, int) and number <= count
+            if is_frame and recipe.get("sequence", pattern.name) == pattern.name:
+                pattern.with_name(name).unlink()
+
+
+def _write_video(film: Film, path: Path, recipe: Recipe, earlier: Earlier) -> Progress:
+    require_even(path, film.size)
+    folder, suffix = hidden(path, "frames"), path.suffix.lower()
+    film = film._replace(transparent=film.transparent and suffix == ".webm")
+    files = _numbered(folder / "######.png", film.length)
+    missing = _missing(files, recipe, earlier)
+    make_folder(folder)
+    try:
+        done = film.length - len(missing)
+        yield done, film.length
+        for index, data in _images(film, missing, recipe, film.transparent, level=1):
+            # A frame cut short is found by its checksum, so it need not wait for the disk.
+            draft = folder / "frame.part"
+            draft.write_bytes(data)
+            draft.replace(files[index])
+            done += 1
+            yield done, film.length
+        if suffix == ".gif":
+            yield from _encode_gif(film, files, path, recipe)
+        else:
+            _encode_video(film, files, path, recipe)
+    except BaseException:
+        if earlier == "remake" or not files[0].exists():
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _distinct(files: list[Path]) -> Iterator[Array]:
+    before = b""
+    for file in files:
+        data = file.read_bytes()
+        if data != before:
+            yield png.decode(data)
+        before = data
+
+
+def _encode_gif(film: Film, files: list[Path], path: Path, recipe: Recipe) -> Progress:
+    palette = gif.palette_of(_distinct(files))
+    images = (png.decode(file.read_bytes()) for file in files)
+    with atomic(path) as draft, open(draft, "wb") as target:
+        for piece in gif.encode(images, palette, round(film.fps), stamp(recipe)):
+            target.write(piece)
+            yield film.length, film.length
+
+
+def _encode_video(film: Film, files: list[Path], path: Path, recipe: Recipe) -> None:
+    suffix = path.suffix.lower()
+    made = files[0].with_name("video" + suffix)
+    try:
+        try:
+            film.encode(film, files, made)
+            video.finish(made, suffix, film.length)
+        except RhombotError as error:
+            raise_if_no_room(made)
+            raise RhombotError(f"{path}: {error}") from None
+        with open(made, "ab") as target:
+            target.write(trailer(suffix, stamp(recipe)))
+        with atomic(path) as draft:
+            made.replace(draft)
+    finally:
+        made.unlink(missing_ok=True)
+
+
+def is_finished(path: Path, recipe: Recipe) -> bool:
+    """Whether the output is there, whole, and made by this recipe in either way."""
+
+    def matches(file: Path, wanted: Recipe) -> bool:
+        found = read_recipe(file) or {}
+        found.pop("drawn_by", None)
+        return found == wanted and is_whole(file)
+
+    if kind_of(path) != "sequence":
+        return matches(path, recipe)
+    length = (read_recipe(frame_path(path, 1)) or {}).get("frames")
+    if not isinstance(length, int) or length < 1:
+        return False
+    wanted = sequence_recipe(recipe, path, length)
+    return all(matches(frame_path(path, number + 1), wanted) for number in range(length))

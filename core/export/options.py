@@ -1,0 +1,87 @@
+"""Which settings have a say in which outputs, so that none is ignored in silence."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from ..errors import InputError, warn
+from ..outputs import kind_of
+from ..picture.looks import LOOKS
+from ..settings import OPTIONS, Settings
+from ..summary import EVENTS
+
+_PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
+
+
+def refuse_conflicts(path: Path, settings: Settings) -> None:
+    if kind_of(path) not in ("still", "vector"):
+        if settings.filmstrip:
+            raise InputError("a filmstrip is a still: write it as .png, .svg, .pdf or .tex")
+        require_even(path, settings.pixels)
+
+
+def require_even(path: Path, size: tuple[int, int]) -> None:
+    if path.suffix.lower() in (".mp4", ".webm") and any(side % 2 for side in size):
+        raise InputError("a video needs an even width and height")
+
+
+def shows_input_only(settings: Settings) -> bool:
+    """Whether a still with these settings needs no run."""
+    asks_for_run = settings.filmstrip or settings.marks or settings.highlight or settings.caption
+    return settings.step in ("first", "0") and not (asks_for_run or settings.frame)
+
+
+def warn_of_ignored(
+    path: Path, settings: Settings, given: Collection[str], others: dict[str, str]
+) -> None:
+    """`others` are further options without effect, each with the reason."""
+    for name, reason in (others | ignored(path, settings)).items():
+        if name in given:
+            warn(f"{name.replace('_', '-')} has no effect: {reason}")
+
+
+def ignored(path: Path, settings: Settings) -> dict[str, str]:
+    """The settings that do not bear on this output, each with the reason."""
+    kind, suffix = kind_of(path), path.suffix.lower()
+    reasons: dict[str, str] = {}
+
+    def note(reason: str, *names: str) -> None:
+        reasons.update(dict.fromkeys(names, reason))
+
+    if settings.camera == "top":
+        note("the top camera looks straight down", "azimuth", "elevation")
+    if not settings.filmstrip:
+        note("it is for a filmstrip", "columns")
+    if kind in ("still", "vector"):
+        _note_for_still(settings, reasons)
+    else:
+        note("it is for stills; from-step and to-step set an animation's range", "step", "frame")
+    if kind != "vector":
+        note("it is for .svg, .pdf and .tex", "width_mm", "view")
+    elif settings.view == "flat":
+        names = ("camera", "projection", "azimuth", "elevation", "zoom", "explode", "size")
+        note("the flat view looks straight down, and fills the width", *names)
+    elif settings.filmstrip:
+        note("a vector filmstrip fills its width", "zoom")
+    if kind in ("vector", "model"):
+        note(f"nothing is rendered for {suffix}", "samples", "tiles")
+    if kind == "model":
+        extras = [o.name for o in OPTIONS.values() if o.group == "extras" and o.name != "highlight"]
+        note("glTF holds the tiles, the agent and the camera only", *extras, "transparent")
+    if suffix in (".mp4", ".gif"):
+        note(f"{suffix} has no alpha; .webm and .png have", "transparent")
+    elif LOOKS[settings.look].lit and not settings.transparent and suffix != ".webm":
+        note("the studio look has no ground colour", "transparent")
+    return reasons
+
+
+def _note_for_still(settings: Settings, reasons: dict[str, str]) -> None:
+    if settings.filmstrip:
+        reasons |= dict.fromkeys(("step", "frame"), "the filmstrip names the steps")
+    elif settings.frame:
+        return
+    unused = list(_PACING)
+    if settings.filmstrip.strip().removesuffix("s") not in EVENTS:
+        unused += ["from_step", "to_step"]
+    if settings.camera in ("follow", "orbit"):
+        unused.append("camera")
+    reasons |= dict.fromkeys(unused, "it is for animations")

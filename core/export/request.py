@@ -1,0 +1,57 @@
+"""What an export is asked for, and what it needs of Blender."""
+
+from collections.abc import Callable, Generator
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Protocol
+
+from ..drawing import Drawing
+from ..lattice import Array
+from ..picture.looks import Colour
+from ..settings import Settings
+from ..trace import Trace
+
+Recipe = dict[str, Any]
+#: Frames done and frames in all, after each one.
+Progress = Generator[tuple[int, int], None, None]
+#: What becomes of frames that are there already. They can be resumed only if the recipe says all
+#: that decides them. "force" overwrites even a picture that is no frame of Rhombot's.
+Earlier = Literal["resume", "remake", "force"]
+
+
+class Request(NamedTuple):
+    trace: Trace
+    settings: Settings
+    path: Path
+    recipe: Recipe
+    earlier: Earlier = "remake"
+    #: For a vector figure, in place of the one that the settings describe.
+    drawing: Drawing | None = None
+
+
+class Film(NamedTuple):
+    """Frames that can be had one at a time, counted from 0."""
+
+    length: int
+    size: tuple[int, int]
+    fps: float
+    #: RGBA rows from the top; the very same array if the frame looks like the one before.
+    frame: Callable[[int], Array]
+    #: "opengl" or "render".
+    drawn_by: str
+    #: What lies under the frames in formats without alpha, and whether others go without it.
+    ground: Colour
+    transparent: bool
+    #: Makes numbered images in a folder into a video of the given name there.
+    encode: Callable[["Film", list[Path], Path], None]
+
+
+class Studio(Protocol):
+    """`scratch` is an empty folder beside the output, for as long as the export takes."""
+
+    def still(self, request: Request, scratch: Path) -> AbstractContextManager[Film]:
+        """One frame, or one for each panel of a filmstrip."""
+
+    def animation(self, request: Request, scratch: Path) -> AbstractContextManager[Film]: ...
+
+    def save_blend(self, request: Request) -> None: ...
