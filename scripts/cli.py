@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 from typing import NoReturn
 
@@ -9,6 +10,7 @@ from ..core.errors import InputError, RhombotError, warnings_to
 from ..core.version import VERSION
 from .commands import algorithms, batch, pictures, runs, shapes, studies
 from .console import say
+from .launcher import host_executable
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,6 +36,9 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A legacy console must not choke on a file's name.
             stream.reconfigure(errors="backslashreplace")
+    if host_executable() and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        # Blender takes Ctrl+C for itself, and heeds it only within a render.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         options = build_parser().parse_args(arguments)
         with warnings_to(lambda text: say(f"warning: {text}")):

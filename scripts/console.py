@@ -31,10 +31,7 @@ def warn_ignored(options: Namespace, names: list[str], when: str) -> None:
 
 
 class Progress:
-    """A bar on a terminal, and a line every few seconds in a log. Both tell the time left.
-
-    `title` may be changed on the way.
-    """
+    """A bar on a terminal, and a line every few seconds in a log. Both tell the time left."""
 
     def __init__(self, title: str) -> None:
         self.title = title
@@ -55,6 +52,12 @@ class Progress:
     def steps(self, done: int) -> None:
         """For `simulate`, whose length is not known beforehand."""
         self.update(done, 0)
+
+    def stage(self, title: str, done: float, total: float) -> None:
+        """For work in several stages, which are told apart by their titles."""
+        if title != self.title:
+            self.title, self._stage = title, None
+        self.update(done, total)
 
     def update(self, done: float, total: float) -> None:
         """A `total` of 0 is unknown, and `done` then counts steps. A new total is a new stage.

@@ -1,31 +1,32 @@
 """One input and one output: what `render` does once and `batch` many times."""
 
-import glob
 import hashlib
 import re
-import warnings
 import zipfile
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .. import core
 from ..core import formats
-from ..core.drawing.steps import draw_run
-from ..core.errors import InputError, InputWarning
-from ..core.files import check_writable, write_file
+from ..core.errors import InputError, warn
+from ..core.export import Request, Studio, export
+from ..core.export.animation import is_finished
+from ..core.export.options import refuse_conflicts, shows_input_only, warn_of_ignored
+from ..core.files import check_writable
 from ..core.loader import AlgorithmSource
-from ..core.media import glb
-from ..core.media.recipe import make_recipe, read_recipe, stamp
-from ..core.outputs import frame_path, kind_of
-from ..core.picture.pacing import panel_columns
-from ..core.picture.timeline import Timeline, still_timeline
+from ..core.media.recipe import make_recipe
+from ..core.outputs import kind_of
 from ..core.settings import Settings
 from ..core.trace import Trace
 from .export import save
 
+#: Frames done, and frames in all.
 Report = Callable[[float, float], object]
+#: Other work: what it is, how much is done, and of how much; 0 if that is not known.
+Aside = Callable[[str, float, float], object]
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,15 @@ class Source:
         if self.generated:
             return core.generate(*self.generated)
         return formats.read(self.input, self.lattice, self.largest_component, connected)
+
+    def ignored(self) -> dict[str, str]:
+        """Those of its options that are set and do not bear on it, each with the reason."""
+        reasons = {}
+        if self.lattice and (self.generated or not formats.has_lattice(self.input)):
+            reasons["lattice"] = "it is for VisibleSim files"
+        if self.largest_component and (self.generated or self.is_trace):
+            reasons["largest_component"] = "it is for shape files"
+        return reasons
 
     @property
     def is_trace(self) -> bool:
@@ -67,16 +77,22 @@ class Job:
     settings: Settings = field(default_factory=Settings)
     algorithm: AlgorithmSource = AlgorithmSource("icicle")  # noqa: RUF009  It is a tuple.
     max_steps: int | None = None
+    #: The options that the user set for this very job; by default, those that are not the default.
+    given: tuple[str, ...] | None = field(default=None, compare=False)
+    #: Whether frames that are there already are made again.
+    force: bool = field(default=False, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"settings": self.settings.stored()}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Job":
-        source, settings = Source(**data["source"]), Settings.from_stored(data["settings"])
-        return cls(
-            source, data["output"], settings, AlgorithmSource(*data["algorithm"]), data["max_steps"]
-        )
+        parts: dict[str, Any] = {
+            "source": Source(**data["source"]),
+            "settings": Settings.from_stored(data["settings"]),
+            "algorithm": AlgorithmSource(*data["algorithm"]),
+        }
+        return cls(**data | parts)
 
     def recipe(self) -> dict[str, Any]:
         """All that decides the output. Only the input's name is kept, not its folder."""
@@ -90,90 +106,68 @@ class Job:
             lattice=source.lattice,
             largest_component=source.largest_component,
             max_steps=self.max_steps,
+            is_trace=source.is_trace,
         )
 
     def is_up_to_date(self) -> bool:
-        path, recipe = Path(self.output), self.recipe()
-        if kind_of(path) != "sequence":
-            return read_recipe(path) == recipe
-        count = (read_recipe(frame_path(path, 1)) or {}).get("frames")
-        return isinstance(count, int) and all(
-            read_recipe(frame_path(path, n + 1)) == recipe | {"frames": count} for n in range(count)
-        )
+        return is_finished(Path(self.output), self.recipe())
 
 
-def run_job(job: Job, report: Report = lambda done, total: None) -> None:
-    """Make the output in this process. A run that breaks a rule is drawn, and then raised."""
-    path = Path(job.output)
-    kind, recipe, violation = kind_of(path), job.recipe(), None
+def run_job(
+    job: Job,
+    report: Report = lambda done, total: None,
+    aside: Aside = lambda title, done, total: None,
+    may_try_opengl: Callable[[], bool] | None = None,
+) -> None:
+    """Make the output in this process. A run that breaks a rule is drawn, and then raised.
+
+    `may_try_opengl` is for a process that can afford to abort; any other asks a child first.
+    """
+    path, recipe = Path(job.output), job.recipe()
+    refuse_conflicts(path, job.settings)
     found = job.source.open()
+    check_writable(path)
+    trace, ignored = _run(job, found, aside)
+    given = job.given if job.given is not None else [*job.settings.changes(), *ignored]
+    warn_of_ignored(path, job.settings, given, ignored)
+    fault = None if trace is found else trace.fault
+    if fault:
+        # So that a batch does not take the picture of a failure for a finished job.
+        recipe["fault"] = fault.rule
+
+    def open_studio() -> Studio:
+        from ..addon.studios import JobStudio
+
+        return JobStudio(aside, may_try_opengl)
+
+    request = Request(trace, job.settings, path, recipe, "force" if job.force else "resume")
+    with closing(export(request, open_studio, save)) as progress:
+        for done, total in progress:
+            report(done, total)
+    if fault:
+        raise core.ModelViolation(trace, fault)
+
+
+def _run(job: Job, found: core.Configuration | Trace, aside: Aside) -> tuple[Trace, dict[str, str]]:
+    """The run to show, and the options for running that had no effect, each with the reason."""
+    named = job.algorithm.name != "icicle" or "algorithm" in (job.given or ())
+    ignored, unused = job.source.ignored(), ["max_steps"] if job.max_steps else []
     if isinstance(found, Trace):
-        trace = found
-        if job.algorithm.name not in ("icicle", trace.algorithm):
+        if named and job.algorithm.name != found.algorithm:
             raise InputError(
                 f"{job.source.input} is a finished run; give a shape to run another algorithm"
             )
-        if trace.fault:
-            warnings.warn(f"the run ends in a fault: {trace.fault}", InputWarning, stacklevel=2)
-    elif kind in ("still", "vector") and _shows_input_only(job.settings):
-        trace = Trace(found)
-    else:
-        try:
-            trace = core.simulate(found, job.algorithm.load(), job.max_steps)
-        except core.ModelViolation as error:
-            trace, violation = error.trace, error
-    if violation:
-        # So that a batch does not take the picture of a failure for a finished job.
-        recipe["fault"] = violation.fault.rule
-    _write(trace, job.settings, path, recipe, report)
-    if violation:
-        raise violation
-
-
-def _shows_input_only(settings: Settings) -> bool:
-    """Then the shape need not be simulated."""
-    asks_for_run = settings.filmstrip or settings.marks or settings.highlight or settings.caption
-    return settings.step in ("first", "0") and not asks_for_run
-
-
-def _write(
-    trace: Trace, settings: Settings, path: Path, recipe: dict[str, Any], report: Report
-) -> None:
-    kind = kind_of(path)
-    if kind not in ("still", "vector"):
-        if settings.filmstrip:
-            raise InputError("a filmstrip is a still: write it as .png, .svg, .pdf or .tex")
-        if settings.step != Settings.step:
-            note = "step is for stills; from_step and to_step set an animation's range"
-            warnings.warn(note, InputWarning, stacklevel=2)
-    if kind == "vector":
-        save(draw_run(trace, settings), path, stamp(recipe))
-    elif kind == "model":
-        write_file(path, glb.encode(Timeline(trace, settings), stamp(recipe)))
-    else:
-        _render(trace, settings, path, recipe, report)
-
-
-def _render(
-    trace: Trace, settings: Settings, path: Path, recipe: dict[str, Any], report: Report
-) -> None:
-    from ..addon import output, scene, stage
-
-    kind = kind_of(path)
-    timeline = still_timeline(trace, settings) if kind == "still" else Timeline(trace, settings)
-    check_writable(path)
-    for draft in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
-        draft.unlink(missing_ok=True)  # Left by a run that was killed.
-    built = scene.empty_file()
-    scene.show_timeline(built, timeline)
-    if timeline.look.lit and kind != "blend":
-        stage.find_gpu()
-    if kind == "blend":
-        stage.look_through_camera()
-        output.save_blend(built, path, recipe)
-    elif kind == "still":
-        frames = range(built.frame_start, built.frame_end + 1)
-        output.save_still(built, path, recipe, frames, panel_columns(len(frames), settings))
-    else:
-        for done, total in output.render_animation(built, path, recipe, resume=True):
-            report(done, total)
+        if found.fault:
+            warn(f"the run ends in a fault: {found.fault}")
+        return found, ignored | dict.fromkeys(unused, "a trace is a finished run")
+    if kind_of(Path(job.output)) in ("still", "vector") and shows_input_only(job.settings):
+        unused += ["algorithm"] if named else []
+        return Trace(found), ignored | dict.fromkeys(unused, "the first step needs no run")
+    try:
+        algorithm = job.algorithm.load()
+        trace = core.simulate(
+            found, algorithm, job.max_steps, progress=lambda steps: aside("simulating", steps, 0)
+        )
+    except core.ModelViolation as error:
+        trace = error.trace
+    return trace, ignored

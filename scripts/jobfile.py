@@ -10,6 +10,7 @@ from typing import Any
 
 from ..core.errors import InputError, brief, unknown
 from ..core.files import PathLike, read_bytes
+from ..core.formats import read_trace
 from ..core.formats.json_kinds import check_version
 from ..core.formats.text import decode
 from ..core.loader import AlgorithmSource, is_file_name
@@ -40,7 +41,7 @@ def read_jobs(path: PathLike, allow_code: bool = False) -> list[Job | InputError
     outputs: set[str] = set()
     for number, table in enumerate(tables, 1):
         try:
-            found = list(_expand(_merged(defaults, table), Path(path).parent, allow_code))
+            found = list(_expand(defaults, table, Path(path).parent, allow_code))
             names = [os.path.normcase(os.path.abspath(job.output)) for job in found]
             if len(set(names) - outputs) < len(names):
                 raise InputError(f"{table.get('output')} is written twice; put {{name}} in it")
@@ -87,7 +88,11 @@ def _merged(defaults: dict[str, Any], table: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _expand(values: dict[str, Any], folder: Path, allow_code: bool) -> Iterator[Job]:
+def _expand(
+    defaults: dict[str, Any], table: dict[str, Any], folder: Path, allow_code: bool
+) -> Iterator[Job]:
+    # A default applies where it can; only a job's own keys are warned of.
+    values, given = _merged(defaults, table), tuple(_spelled(table))
     settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
     name = values.get("algorithm", "icicle")
     if is_file_name(name) and not allow_code:
@@ -96,12 +101,14 @@ def _expand(values: dict[str, Any], folder: Path, allow_code: bool) -> Iterator[
         )
     algorithm = AlgorithmSource.named(folder / name if is_file_name(name) else name)
     for file in _inputs(values["input"], folder):
+        source = Source(file, values.get("lattice"), values.get("largest_component", False))
         stem = Path(file).stem.replace(":", "-")
         words = vars(settings) | {"name": stem, "stem": stem, "algorithm": Path(name).stem}
+        if "{algorithm}" in values["output"] and source.is_trace:
+            words["algorithm"] = read_trace(file).algorithm
         output = folder / _filled(values["output"], words)
         kind_of(output)
-        source = Source(file, values.get("lattice"), values.get("largest_component", False))
-        yield Job(source, str(output), settings, algorithm, values.get("max_steps"))
+        yield Job(source, str(output), settings, algorithm, values.get("max_steps"), given)
 
 
 def _inputs(pattern: str, folder: Path) -> list[str]:
@@ -118,6 +125,8 @@ def _filled(template: str, words: dict[str, Any]) -> str:
     def word(match: re.Match[str]) -> str:
         if match[1] not in words:
             raise unknown("placeholder", match[1], words)
-        return str(words[match[1]])
+        # A name from a file stays part of a name: no folder, and no frame number.
+        text = re.sub(r"[/\\\0]|^\.+$", "-", str(words[match[1]]))
+        return re.sub("##+|^#|#$", "_", text)
 
     return re.sub(r"\{(\w+)\}", word, template)

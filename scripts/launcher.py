@@ -4,19 +4,21 @@ import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from glob import glob
+from glob import escape, glob
 from importlib.util import find_spec
 from pathlib import Path
 
 from ..core.errors import InputError, RhombotError
+from ..core.export.claim import tidy
 from ..core.outputs import needs_blender
-from .job import Job, Report
+from .job import Aside, Job, Report
 from .worker import PREFIX
 
 _BOOTSTRAP = str(Path(__file__).resolve().with_name("bootstrap.py"))
@@ -62,18 +64,27 @@ def find_executable() -> str | None:
         if found := shutil.which(named):
             return found
         raise InputError(f"BLENDER is set to {named}, which is not a program")
-    places = (os.path.expanduser(os.path.expandvars(place)) for place in _USUAL_PLACES)
+    # Only our own stars are patterns, not what a home folder's name holds.
+    parts = (place.split("*") for place in _USUAL_PLACES)
+    places = (
+        "*".join([escape(os.path.expanduser(os.path.expandvars(start))), *rest])
+        for start, *rest in parts
+    )
     return shutil.which("blender") or max(
         (f for place in places for f in glob(place)), default=None
     )
 
 
-def worker_command(blender: bool) -> list[str]:
+def worker_command(blender: bool, wheel_is_suspect: bool = True) -> list[str]:
+    """Unless the wheel is suspect, being installed is enough; trying it takes half a second."""
     executable = host_executable()
-    if not executable and (not blender or _bpy_problem() is None):
+    trusted = not wheel_is_suspect and ("bpy" in sys.modules or find_spec("bpy") is not None)
+    if not executable and (not blender or trusted or _bpy_problem() is None):
         return [sys.executable, "-P", _BOOTSTRAP]
-    if executable := executable or find_executable():
-        _require_version(executable)
+    executable = executable or find_executable()
+    if executable:
+        if executable != host_executable():
+            _require_version(executable)
         return [executable, "-b", "--factory-startup", "--python-exit-code", "1", "-P", _BOOTSTRAP]
     raise RhombotError(
         f"this output needs Blender 4.2 or later, but {_bpy_problem()} and there is no `blender` "
@@ -90,12 +101,19 @@ def _require_version(executable: str) -> None:
         raise RhombotError(f"{executable} is {found[0].decode()}; Rhombot needs 4.2 or later")
 
 
+class _Died(RhombotError):
+    """`last` is the kind of the worker's last report."""
+
+    last = ""
+
+
 class Worker:
     """Runs jobs one after another in a child process, so that a crash costs one job."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._jobs = 0
+        self._jobs, self._stopped = 0, False
+        self._has_opengl, self._wheel_is_suspect = True, False
 
     def __enter__(self) -> "Worker":
         return self
@@ -106,13 +124,64 @@ class Worker:
     def close(self) -> None:
         if process := self._process:
             self._process = None
-            with suppress(OSError, ValueError, subprocess.TimeoutExpired):
-                process.communicate(timeout=2)
+            # Between jobs it has nothing to lose, and Blender is slow to shut down.
             process.kill()
             process.wait()
+            for pipe in filter(None, (process.stdin, process.stdout)):
+                with suppress(OSError):
+                    pipe.close()
 
-    def run(self, job: Job, report: Report, note: Callable[[str], object]) -> None:
-        command = worker_command(needs_blender(Path(job.output)))
+    def stop(self) -> None:
+        """From another thread: end the job under way, and take no more."""
+        self._stopped, process = True, self._process
+        if process:
+            process.kill()
+
+    def run(
+        self,
+        job: Job,
+        report: Report,
+        note: Callable[[str], object],
+        aside: Aside = lambda title, done, total: None,
+    ) -> None:
+        path = Path(job.output)
+        listeners: dict[str, Callable[..., object]] = {
+            "progress": report,
+            "aside": aside,
+            "note": cache(note),  # A second try would say it all again.
+            "printed": sys.stdout.write,
+        }
+        while not self._stopped:
+            command = worker_command(needs_blender(path), self._wheel_is_suspect)
+            try:
+                return self._attempt(job, command, listeners)
+            except _Died as died:
+                self._abandon(path)
+                if not self._learn_from(died, command, path):
+                    raise
+            except KeyboardInterrupt:
+                self._abandon(path)
+                raise
+        raise KeyboardInterrupt
+
+    def _abandon(self, path: Path) -> None:
+        self.close()
+        if path.parent.is_dir():
+            tidy(path)
+
+    def _learn_from(self, died: _Died, command: list[str], path: Path) -> bool:
+        """Whether there is another way to try."""
+        if died.last == "trying opengl" and self._has_opengl:
+            self._has_opengl = False
+            return True
+        self._wheel_is_suspect = True
+        return worker_command(needs_blender(path)) != command
+
+    def _attempt(
+        self, job: Job, command: list[str], listeners: dict[str, Callable[..., object]]
+    ) -> None:
+        if not self._has_opengl:
+            command = [*command, "--", "no-opengl"]
         if self._jobs % _JOBS_PER_PROCESS == 0 or (self._process and self._process.args != command):
             self.close()
         self._jobs += 1
@@ -121,12 +190,16 @@ class Worker:
             command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT
         )
         assert process.stdin and process.stdout
+        if self._stopped:
+            raise KeyboardInterrupt
         with suppress(OSError):  # If it has died already, its output says why.
             process.stdin.write(json.dumps(job.to_json()).encode() + b"\n")
             process.stdin.flush()
         chatter: deque[str] = deque(maxlen=3)
+        kind = ""
         for raw in process.stdout:
-            if not (line := raw.decode(errors="replace").strip()).startswith(PREFIX):
+            line = raw.decode(errors="replace").strip()
+            if not line.startswith(PREFIX):
                 chatter.extend([line] if line else [])
                 continue
             kind, *values = json.loads(line.removeprefix(PREFIX))
@@ -134,7 +207,11 @@ class Worker:
                 return
             if kind in ("refused", "failed"):
                 raise (InputError if kind == "refused" else RhombotError)(*values)
-            report(*values) if kind == "progress" else note(*values)
+            if kind in listeners:
+                listeners[kind](*values)
         status = process.wait()
-        self.close()
-        raise RhombotError(f"Blender stopped with status {status}: {' | '.join(chatter)}")
+        if status == -signal.SIGINT or self._stopped:
+            raise KeyboardInterrupt
+        died = _Died(f"Blender stopped with status {status}: {' | '.join(chatter)}")
+        died.last = kind
+        raise died

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
-from ..core.errors import InputError, RhombotError
+from ..core.errors import InputError, RhombotError, warn
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -32,6 +32,8 @@ def run_all(
         if not installed:
             raise InputError("--scheduler needs the pip package, not Blender's own Python")
         return _on_cluster(function, tasks, scheduler)
+    if (jobs or 1) > 1 and not installed:
+        warn("--jobs has no effect in Blender's own Python; the pip package runs in parallel")
     jobs = min(jobs or core_count(), len(tasks), 61)  # 61 is Windows's limit.
     if jobs > 1 and installed:
         return _on_cores(function, tasks, jobs)

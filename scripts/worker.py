@@ -3,9 +3,15 @@
 It ends with its parent: a closed stdin stops it between jobs, a broken stdout within one.
 """
 
+import io
 import json
+import os
+import signal
 import sys
-from typing import Any
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from functools import partial
+from typing import Any, BinaryIO
 
 from ..core.errors import InputError, RhombotError, warnings_to
 from .job import Job, run_job
@@ -14,21 +20,49 @@ from .job import Job, run_job
 PREFIX = "rhombot-worker "
 
 
-def _send(kind: str, *values: Any) -> None:
-    print("\n" + PREFIX + json.dumps([kind, *values]), flush=True)
+def _send(channel: BinaryIO, kind: str, *values: Any) -> None:
+    try:
+        channel.write(f"\n{PREFIX}{json.dumps([kind, *values])}\n".encode())
+    except OSError:
+        os._exit(1)  # An exception would be lost in one of Blender's callbacks.
+
+
+class _Printed(io.TextIOBase):
+    """What a user's algorithm prints is theirs to see."""
+
+    def __init__(self, send: Callable[..., None]) -> None:
+        self._send = send
+
+    def write(self, text: str) -> int:
+        self._send("printed", text)
+        return len(text)
 
 
 def main(arguments: list[str]) -> int:
-    for line in sys.stdin:
-        try:
-            with warnings_to(lambda text: _send("note", text)):
-                run_job(Job.from_json(json.loads(line)), lambda *done: _send("progress", *done))
-        except BrokenPipeError:
-            return 1
-        except InputError as error:
-            _send("refused", str(error))
-        except (RhombotError, OSError) as error:
-            _send("failed", str(error))
-        else:
-            _send("done")
+    # Ctrl+C ends it at once, even within a render. Its parent tidies up.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if hasattr(signal, "SIGXFSZ"):  # A file size limit is an error to report, as in Python.
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    # A copy, since stdout itself is silenced while Blender renders.
+    with open(os.dup(1), "wb", buffering=0) as channel:
+        send = partial(_send, channel)
+
+        def may_try_opengl() -> bool:
+            send("trying opengl")
+            return "no-opengl" not in arguments
+
+        for line in sys.stdin:
+            _work(Job.from_json(json.loads(line)), send, may_try_opengl)
     return 0
+
+
+def _work(job: Job, send: Callable[..., None], may_try_opengl: Callable[[], bool]) -> None:
+    try:
+        with warnings_to(partial(send, "note")), redirect_stdout(_Printed(send)):  # type: ignore[type-var,unused-ignore]
+            run_job(job, partial(send, "progress"), partial(send, "aside"), may_try_opengl)
+    except InputError as error:
+        send("refused", str(error))
+    except (RhombotError, OSError, MemoryError) as error:
+        send("failed", str(error) or "out of memory")
+    else:
+        send("done")

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...core.algorithms import ALGORITHMS
+from ...core.errors import warn
 from ...core.formats.lattices import LATTICES
 from ..job import Source
 
@@ -46,8 +47,12 @@ def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
     )
 
 
-def source_of(options: Options) -> Source:
-    return Source(options.input, options.lattice, options.largest_component)
+def source_of(options: Options, *also_for_output: str) -> Source:
+    source = Source(options.input, options.lattice, options.largest_component)
+    for name, reason in source.ignored().items():
+        if name not in also_for_output:
+            warn(f"{name.replace('_', '-')} has no effect: {reason}")
+    return source
 
 
 def add_output(parser: Parser, name: str, help: str, required: bool = True) -> None:

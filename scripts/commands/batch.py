@@ -3,12 +3,13 @@
 import queue
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError, RhombotError
-from ..console import Progress, say
+from ..console import Progress, say, warn_ignored
 from ..job import Job, Report
 from ..jobfile import read_jobs
 from ..launcher import Worker
@@ -35,7 +36,10 @@ def batch(options: Options) -> int:
     """Make every output of a job file that is not up to date."""
     # Absolute, because a cluster's workers have another working folder.
     file = Path(options.file).absolute() if options.scheduler else options.file
-    todo, errors, skipped = [], list[RhombotError](), 0
+    if options.scheduler:
+        warn_ignored(options, ["jobs"], "with --scheduler")
+    errors: list[RhombotError] = []
+    todo, skipped = [], 0
     for job in read_jobs(file, options.allow_code):
         try:
             if isinstance(job, InputError):
@@ -44,7 +48,7 @@ def batch(options: Options) -> int:
                 print(f"up to date, skipped: {job.output}")
                 skipped += 1
             else:
-                todo.append(job)
+                todo.append(replace(job, force=options.force))
         except InputError as error:
             say(f"error: {error}")
             errors.append(error)
@@ -79,7 +83,10 @@ def _outcomes(jobs: list[Job], options: Options) -> Iterator[Outcome]:
 
 def _attempt(worker: Worker, job: Job, report: Report) -> RhombotError | None:
     try:
-        worker.run(job, report, lambda text: say(f"warning: {text}"))
+        # A job's other work is no share of the batch, but shows that it is alive.
+        worker.run(
+            job, report, lambda text: say(f"warning: {job.output}: {text}"), lambda *_: report(0, 1)
+        )
     except RhombotError as error:
         return error
     return None
@@ -99,28 +106,43 @@ def _run_here(jobs: list[Job], count: int, report: Callable[[float], None]) -> I
     def post(job: Job, done: float, total: float) -> None:
         events.put((job, done / total))
 
-    def tend() -> None:
-        with Worker() as worker:
+    def tend(worker: Worker) -> None:
+        with worker:
             for job in waiting:
                 try:
                     result = _attempt(worker, job, partial(post, job))
+                except KeyboardInterrupt:  # The worker got it, and so has the main thread.
+                    result = RhombotError("interrupted")
                 except Exception as error:  # The main thread waits for an answer to every job.
                     result = RhombotError(str(error))
                 events.put((job, result))
 
-    threads = [threading.Thread(target=tend, daemon=True) for _ in range(min(count, len(jobs)))]
+    workers = [Worker() for _ in range(min(count, len(jobs)))]
+    threads = [threading.Thread(target=tend, args=[worker], daemon=True) for worker in workers]
     for thread in threads:
         thread.start()
+    try:
+        yield from _collect(jobs, events, report)
+    except BaseException:
+        for worker in workers:
+            worker.stop()
+        raise
+    finally:
+        for thread in threads:
+            thread.join()
+
+
+def _collect(
+    jobs: list[Job], events: queue.SimpleQueue[tuple[Job, Any]], report: Callable[[float], None]
+) -> Iterator[Outcome]:
     shares, left = dict.fromkeys(jobs, 0.0), len(jobs)
     while left:
         try:
             job, event = events.get(timeout=0.5)  # On Windows, Ctrl+C cannot end an endless wait.
         except queue.Empty:
             continue
-        shares[job] = 0.99 * event if isinstance(event, float) else 1.0
+        shares[job] = max(shares[job], 0.99 * event) if isinstance(event, float) else 1.0
         report(sum(shares.values()))
         if not isinstance(event, float):
             left -= 1
             yield job, event
-    for thread in threads:
-        thread.join()

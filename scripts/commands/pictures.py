@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,11 @@ from ...core.files import write_file
 from ...core.loader import AlgorithmSource
 from ...core.outputs import KINDS, needs_blender
 from ...core.settings import OPTIONS, Option, Settings
-from ..console import Progress, say
+from ..console import Progress, say, warn_ignored
 from ..export import save
-from ..job import Job, run_job
-from ..launcher import Worker, can_import_bpy
-from . import Options, add_algorithm, add_command, add_output, add_source, add_step_limit, source_of
+from ..job import Job, Source, run_job
+from ..launcher import Worker
+from . import Options, add_algorithm, add_command, add_output, add_source, add_step_limit
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
 _FIGURES = range(1, 9)
@@ -24,7 +25,7 @@ def add_commands(commands: Any) -> None:
     parser = add_command(commands, render, "shape.json -o run.mp4 --look talk --duration 20")
     add_source(parser)
     add_output(parser, "OUT", f"{', '.join(KINDS)}, or frame-####.png for an image sequence")
-    add_algorithm(parser)
+    add_algorithm(parser, default=None)
     add_step_limit(parser)
     groups = {
         g: parser.add_argument_group(g) for g in dict.fromkeys(o.group for o in OPTIONS.values())
@@ -46,26 +47,28 @@ def add_commands(commands: Any) -> None:
 def _add_setting(group: Any, option: Option) -> None:
     flags = ["--" + option.name.replace("_", "-"), *["--color"] * (option.name == "colour")]
     if option.kind is bool:
-        group.add_argument(*flags, action="store_true", help=option.help)
+        group.add_argument(*flags, action="store_true", default=None, help=option.help)
         return
     name = "|".join(option.choices) or {int: "N", float: "X"}.get(option.kind, option.name.upper())
     default = f" (default: {option.default})" if option.default else ""
-    group.add_argument(
-        *flags, type=option.kind, default=option.default, metavar=name, help=option.help + default
-    )
+    group.add_argument(*flags, type=option.kind, metavar=name, help=option.help + default)
 
 
 def render(options: Options) -> None:
     """Make a still, a video, a .blend, a glTF model or a vector figure."""
-    settings = Settings(**{name: getattr(options, name) for name in OPTIONS})
-    algorithm = AlgorithmSource.named(options.algorithm)
-    job = Job(source_of(options), options.output, settings, algorithm, options.max_steps)
+    given = tuple(name for name, value in vars(options).items() if value is not None)
+    settings = Settings(**{name: getattr(options, name) for name in OPTIONS if name in given})
+    algorithm = AlgorithmSource.named(options.algorithm or "icicle")
+    source = Source(options.input, options.lattice, options.largest_component)
+    job = Job(source, options.output, settings, algorithm, options.max_steps, given)
     with Progress("rendering") as progress:
-        if not needs_blender(Path(job.output)) or can_import_bpy():
-            run_job(job, progress.update)
-        else:
+        report = partial(progress.stage, "rendering")
+        if needs_blender(Path(job.output)):
+            # Blender may abort, and does not heed Ctrl+C, so it gets a process of its own.
             with Worker() as worker:
-                worker.run(job, progress.update, lambda text: say(f"warning: {text}"))
+                worker.run(job, report, lambda text: say(f"warning: {text}"), progress.stage)
+        else:
+            run_job(job, report, progress.stage)
     say(f"wrote {job.output}")
 
 
@@ -77,6 +80,8 @@ def _require_examples() -> None:
 def paper(options: Options) -> None:
     """Draw Rhombot's version of the paper's eight figures."""
     _require_examples()
+    if options.only and 7 not in options.only:
+        warn_ignored(options, ["runs"], "without figure 7")
     for number in options.only or _FIGURES:
         script = importlib.import_module(f"...examples.paper.figure_{number}", __package__)
         figure = (

@@ -1,6 +1,5 @@
 """generate, info and convert."""
 
-import shlex
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +8,10 @@ from ...core.formats import WRITTEN
 from ...core.formats.trace_file import write_steps
 from ...core.generators import FAMILIES
 from ...core.graph import require_connected
-from ...core.media.recipe import read_recipe
 from ...core.outputs import KINDS
 from ...core.summary import describe_shape
 from ..console import say
-from ..job import Source
+from ..origin import origin
 from . import Options, add_command, add_json, add_output, add_source, show, source_of
 
 
@@ -53,7 +51,7 @@ def generate(options: Options) -> None:
 def info(options: Options) -> None:
     """Describe a shape or a trace, or tell how a picture was made."""
     if Path(options.input).suffix.lower() in KINDS:
-        show(_origin(Path(options.input), options.json), options.json)
+        show(origin(Path(options.input), options.json), options.json)
         return
     found = source_of(options).open(connected=False)
     show(
@@ -62,26 +60,14 @@ def info(options: Options) -> None:
     )
 
 
-def _origin(path: Path, whole: bool) -> dict[str, Any]:
-    recipe = read_recipe(path)
-    if recipe is None or not isinstance(recipe.get("settings"), dict):
-        cause = "it holds no record of being made by Rhombot" if path.exists() else "no such file"
-        raise core.InputError(f"{path}: {cause}")
-    settings = core.Settings.from_stored(recipe["settings"]).changes()
-    flags = {k: recipe.get(k) for k in ("algorithm", "lattice", "largest_component", "max_steps")}
-    if Source(str(recipe.get("input"))).is_trace:
-        del flags["algorithm"]
-    words = ["rhombot", "render", str(recipe.get("input")), "-o", path.name]
-    for key, value in ({k: v for k, v in flags.items() if v} | settings).items():
-        words.append("--" + key.replace("_", "-") + ("" if value is True else f"={value}"))
-    return recipe | {"command": shlex.join(words)} | ({} if whole else {"settings": settings})
-
-
 def convert(options: Options) -> None:
     """Convert a shape to another format, or a trace to a CSV of its steps."""
-    found = source_of(options).open(connected=False)
+    is_xml = options.format == "visiblesim" or options.output.lower().endswith(".xml")
+    found = source_of(options, *(["lattice"] if is_xml else [])).open(connected=False)
     if isinstance(found, core.Trace):
         if options.step is None and not options.format and options.output.lower().endswith(".csv"):
+            if options.recentre:
+                say("warning: --recentre has no effect on a table of steps; give a --step")
             write_steps(found, options.output)
             return
         found = found.at(options.step or "last")

@@ -64,20 +64,17 @@ def test_a_translated_interface_builds_the_same(blender, checkout, tmp_path):
         "import bpy; v = bpy.context.preferences.view; v.language = 'zh_HANS'; v.use_translate_new_dataname = True;"
         "assert bpy.app.translations.pgettext_data('Material') != 'Material'"
     )
+    # In this very process, and as a scene: the command line would start a Blender of its own.
+    render = (
+        "import os, sys; os.environ['RHOMBOT_OPENGL'] = '0'; sys.path.append('.');"
+        "from rhombot.scripts.job import *;"
+        "settings = Settings(caption=True, tiles='instances', size='160x120', samples=2);"
+        "run_job(Job(Source('blob:9'), sys.argv[-1], settings))"
+    )
+    checkout.rename(tmp_path / "rhombot")
     for name, setup in (("en.png", "pass"), ("zh.png", chinese)):
-        options = ["-o", name, "--caption", "--tiles", "instances", *SMALL]
-        done = blender(
-            "-b",
-            "--python-exit-code",
-            1,
-            "--python-expr",
-            setup,
-            "-P",
-            checkout / "scripts/render.py",
-            "--",
-            "blob:9",
-            *options,
-        )
+        script = f"{setup}\n{render}"
+        done = blender("-b", "--python-exit-code", 1, "--python-expr", script, "--", name)
         assert done.returncode == 0, done.stdout + done.stderr
     assert np.array_equal(pixels(tmp_path / "en.png"), pixels(tmp_path / "zh.png"))
 

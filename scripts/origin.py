@@ -1,0 +1,55 @@
+"""How an output was made, and the command that makes it again."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.export.options import ignored
+from ..core.media.recipe import read_recipe
+from ..core.outputs import frame_number, kind_of
+from ..core.settings import Settings
+
+_RUN_OPTIONS = ("algorithm", "lattice", "largest_component", "max_steps")
+
+
+def origin(path: Path, whole: bool) -> dict[str, Any]:
+    """The record, with only the settings that were changed unless it is wanted `whole`."""
+    recipe = read_recipe(path)
+    if recipe is None or not isinstance(recipe.get("settings"), dict):
+        cause = "it holds no record of being made by Rhombot" if path.exists() else "no such file"
+        raise InputError(f"{path}: {cause}")
+    output = _output(path, recipe)
+    made_with = Settings.from_stored(recipe["settings"])
+    unused = ignored(output or path, made_with)
+    settings = {name: value for name, value in made_with.changes().items() if name not in unused}
+    if recipe.get("panel") and "automatic" not in recipe["settings"]:
+        recipe["unrepeatable"] = "this version's panel did not record enough"
+    if output is None:
+        recipe["unrepeatable"] = "it is a frame of a sequence whose name is not known"
+    command = None if "unrepeatable" in recipe else _command(recipe, str(output), settings)
+    return recipe | {"command": command} | ({} if whole else {"settings": settings})
+
+
+def _output(path: Path, recipe: dict[str, Any]) -> Path | None:
+    if "frames" not in recipe:
+        return Path(path.name)
+    pattern = Path(Path(str(recipe.get("sequence"))).name)
+    is_pattern = pattern.suffix.lower() == ".png" and kind_of(pattern) == "sequence"
+    return pattern if is_pattern and frame_number(pattern, path.name) else None
+
+
+def _command(recipe: dict[str, Any], output: str, settings: dict[str, Any]) -> str:
+    source = str(recipe.get("input"))
+    options = {name: recipe[name] for name in _RUN_OPTIONS if recipe.get(name)}
+    is_trace = recipe.get("is_trace") or source.lower().endswith(".trace")
+    if is_trace or options.get("algorithm") == "icicle":
+        options.pop("algorithm", None)
+    words = ["rhombot", "render", _no_flag(source), "-o", _no_flag(output)]
+    for name, value in (options | settings).items():
+        words.append("--" + name.replace("_", "-") + ("" if value is True else f"={value}"))
+    return shlex.join(words)
+
+
+def _no_flag(name: str) -> str:
+    return f"./{name}" if name.startswith("-") else name
