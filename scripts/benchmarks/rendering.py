@@ -1,0 +1,63 @@
+"""Benchmarks of whole `rhombot render` commands at 1280x720, start-up included."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from ...core.errors import RhombotError
+from . import Results, timed
+
+#: What `blender -b scene.blend -E BLENDER_WORKBENCH -a` does, on the wheel.
+_WORKBENCH = """
+import sys, time, bpy
+file, step, folder = sys.argv[1:]
+bpy.ops.wm.open_mainfile(filepath=file)
+scene = bpy.context.scene
+scene.render.engine = "BLENDER_WORKBENCH"
+scene.render.filepath, scene.frame_step = folder + "/", int(step)
+bpy.ops.render.render()  # Shaders compile once; that is not counted.
+start = time.perf_counter()
+bpy.ops.render.render(animation=True)
+frames = len(range(scene.frame_start, scene.frame_end + 1, scene.frame_step))
+open(folder + "/seconds", "w").write(str((time.perf_counter() - start) / frames))
+"""
+_ORBIT = ("--duration=10", "--camera=orbit")
+_SHAPES = {"300 tiles": "blob:300:1", "20,000 tiles": "blob:20000:1"}
+
+
+def _call(*words: object, opengl: bool = True) -> float:
+    command = [sys.executable, *map(str, words)]
+    environment = os.environ | {"RHOMBOT_OPENGL": str(int(opengl))}
+    seconds, done = timed(lambda: subprocess.run(command, env=environment, capture_output=True))
+    if done.returncode:
+        raise RhombotError(f"a command failed; on Linux it needs libegl1: {done.stderr[-300:]!r}")
+    return seconds
+
+
+def _render(shape: str, output: Path, *options: str, opengl: bool = True) -> float:
+    return _call("-m", "rhombot", "render", shape, "-o", output, *options, opengl=opengl)
+
+
+def stills() -> Results:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, shape in _SHAPES.items():
+            path = Path(folder, "still.png")
+            ours = min(_render(shape, path) for _ in range(2))
+            cycles = _render(shape, path, opengl=False)
+            yield name, f"{ours:.1f} s, by Cycles {cycles:.1f} s: {cycles / ours:.1f}×"
+
+
+def videos() -> Results:
+    """Ten seconds with an orbiting camera."""
+    with tempfile.TemporaryDirectory() as folder:
+        for (name, shape), step in zip(_SHAPES.items(), (20, 75), strict=True):
+            _render(shape, Path(folder, "scene.blend"), *_ORBIT)
+            _call("-c", _WORKBENCH, Path(folder, "scene.blend"), step, folder)
+            theirs = 1 / float(Path(folder, "seconds").read_text("utf-8"))
+            ours = 300 / _render(shape, Path(folder, "video.mp4"), *_ORBIT)
+            yield name, f"{ours:.1f} frames/s, Workbench {theirs:.2f}: {ours / theirs:.1f}×"
+
+
+BENCHMARKS = (stills, videos)
