@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, cast
 
 from .errors import InputError, brief, unknown
+from .picture import choice
 
 
 class Automatic(float):
@@ -95,6 +96,9 @@ class Settings:
         moves="How often it has been moved; more is darker",
         plain="Nothing",
     )
+    paint: str = _option(
+        "", "look", "Colours for chosen tiles, by number or node, as in red: 3, 7-9, (0,1,-1)"
+    )
     transparent: bool = _option(False, "look", "No ground colour, in formats that have alpha")
     explode: float = _option(0.0, "look", "Extra distance between layers", 0, 20)
     cutaway: str = _option(
@@ -173,6 +177,7 @@ class Settings:
                 raise InputError(
                     f"{name} must be a step's number, first or last, not {brief(value)}"
                 )
+        choice.parse(self.paint)
         if self.duration and self.frames_per_step:
             raise InputError("give either a duration or frames per step, not both")
         if not all(16 <= side <= 16384 for side in self.pixels):

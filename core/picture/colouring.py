@@ -10,6 +10,7 @@ from ..graph import component_labels
 from ..lattice import PLANE, Array
 from ..settings import Settings
 from ..trace import Trace
+from . import choice
 from .looks import LOOKS, Look
 
 _MOST_SHADES = 48
@@ -40,6 +41,8 @@ class Colouring(NamedTuple):
     of_stay: Array
     #: For every stay, its colour before any highlight or fragment has a say.
     steady: Array
+    #: The start of the palette, without the colours of painted tiles.
+    plain_palette: Array
 
 
 class Precedent(NamedTuple):
@@ -58,10 +61,10 @@ def colour(
     shown = np.flatnonzero(first <= last)
     kept = np.full(len(first), -1)
     if like:
-        palette, earlier, _, steady = like.colouring
-        earlier = earlier.take(earlier.during(like.frame))
-        is_lit = settings.highlight & (earlier.colour == len(palette) - 1)
-        kept[earlier.stay] = np.where(is_lit, -1, earlier.colour)
+        palette, steady = like.colouring.plain_palette, like.colouring.steady
+        earlier = like.colouring.spans.take(like.colouring.spans.during(like.frame))
+        is_own = earlier.colour < len(palette) - settings.highlight
+        kept[earlier.stay] = np.where(is_own, earlier.colour, -1)
     else:
         final = shown[last[shown] == len(steps) - 1]
         palette, steady = _steady(trace, settings.colour, look, shown, final)
@@ -72,7 +75,13 @@ def colour(
         repainted = _repaint(trace, settings, steps, spans, len(palette), kept)
         spans = _split(repainted, len(first), len(steps))
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
-    return Colouring(palette, spans, of_stay, steady)
+    choices = choice.parse(settings.paint)
+    for index, chosen in enumerate(choices, len(palette)):
+        painted = chosen.holds(stays)
+        of_stay[painted] = index
+        spans.colour[painted[spans.stay]] = index
+    whole = np.vstack([palette, *(chosen.rgb for chosen in choices)])
+    return Colouring(whole, spans, of_stay, steady, palette)
 
 
 def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> tuple[Array, Array]:

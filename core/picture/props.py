@@ -1,5 +1,6 @@
 """Everything in a scene besides the tiles, as simple solids with a pose for every frame."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -25,6 +26,11 @@ class Prop(NamedTuple):
     rank: int = 0
     #: "flat", "agent" or "tile".
     surface: str = "flat"
+
+    @property
+    def kind(self) -> str:
+        """What "Trail 1" and "Trail 2" have in common: their solid and their surface."""
+        return re.sub(r" ([0-9]+|[A-Z]+)$", "", self.name)
 
     def matrix(self, frame: int) -> Array:
         """Its pose in a frame, as a 4 by 4 matrix."""

@@ -60,10 +60,10 @@ class Timeline:
         self.done = np.floor(self.steps).astype(np.int64)
         self.under_way = np.ceil(self.steps).astype(np.int64)
         self._fraction = self.steps - self.done
-        here, there = (self.place(trace.agent_nodes(s)) for s in (self.done, self.under_way))
-        self.agent = here + (there - here) * self._fraction[:, None]
+        self.agent = self._agent()
+        self._trails: dict[int, Array] = {}
         self.colouring = self._colour()
-        self.palette, self.all_spans, self._stay_colours, _ = self.colouring
+        self.palette, self.all_spans, self._stay_colours, *_ = self.colouring
         self._kept = self._outside_cutaway()
         #: The unfolded tiles that are to be seen.
         self.spans = self.all_spans.take(self._kept[self.all_spans.stay])
@@ -87,6 +87,10 @@ class Timeline:
                 f"tiles lie more than {_FARTHEST:,} from the origin, where a 3D scene cannot "
                 "place them exactly; move the shape with `rhombot convert --recentre`"
             )
+
+    def _agent(self) -> Array:
+        here, there = (self.place(self.trace.agent_nodes(s)) for s in (self.done, self.under_way))
+        return here + (there - here) * self._fraction[:, None]
 
     def _colour(self) -> Colouring:
         return colour(self.trace, self.settings, self.steps)
@@ -140,9 +144,13 @@ class Timeline:
         scale = np.concatenate([self._kept[stay], hand.scale[held]])
         colours = np.concatenate([self.palette[spans.colour[rows]], hand.colour[held]])
         order = np.lexsort([frames, tile])
-        for part in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1):
+        tile, frames, position, scale, colours = (
+            column[order] for column in (tile, frames, position, scale, colours)
+        )
+        starts = np.flatnonzero(np.diff(tile, prepend=-1)).tolist()
+        for part in map(slice, starts, [*starts[1:], None]):
             yield TileKeys(
-                int(tile[part[0]]), frames[part], position[part], scale[part], colours[part]
+                int(tile[part.start]), frames[part], position[part], scale[part], colours[part]
             )
 
     @cached_property
@@ -192,13 +200,16 @@ class Timeline:
 
     def trail(self, back: int) -> Array:
         """Where the agent was `back` whole steps before each frame's."""
-        return self.place(self.trace.agent_nodes(np.maximum(self.under_way - back, 0)))
+        if back not in self._trails:
+            nodes = self.trace.agent_nodes(np.maximum(self.under_way - back, 0))
+            self._trails[back] = self.place(nodes)
+        return self._trails[back]
 
     @property
     def at_fault(self) -> Array:
         return (self.steps == len(self.trace)) & (self.trace.fault is not None)
 
-    @property
+    @cached_property
     def has_caption(self) -> bool:
         return self.settings.caption or bool(self.labels) or bool(self.at_fault.any())
 
