@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import bpy
 
@@ -11,7 +12,7 @@ from .paths import plain, writing_to
 from .quiet import handling
 
 #: Container, codec and preset. VP9 is no faster in real-time mode.
-_CODECS = {".mp4": ("MPEG4", "H264", "REALTIME"), ".webm": ("WEBM", "WEBM", "GOOD")}
+_CODECS: dict[str, Any] = {".mp4": ("MPEG4", "H264", "REALTIME"), ".webm": ("WEBM", "WEBM", "GOOD")}
 
 
 def encode(
@@ -25,7 +26,7 @@ def encode(
         render.resolution_percentage, render.dither_intensity = 100, 0.0
         render.fps = max(1, round(film.fps))
         render.fps_base = render.fps / film.fps
-        scene.view_settings.view_transform = "Standard"
+        scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
         scene.frame_start, scene.frame_end = 1, len(files)
         compat.set_file_format(render.image_settings, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.ffmpeg_preset = _CODECS[
@@ -35,7 +36,7 @@ def encode(
         render.image_settings.color_mode = "RGBA" if film.transparent else "RGB"
         render.filepath, render.use_file_extension = plain(video), False
         with writing_to(video), handling("render_post", lambda *_: report(scene.frame_current)):
-            strip = compat.strips(scene).new_image("Frames", plain(files[0]), 1, 1)
+            strip = compat.strips(scene).new_image("Frames", f"./{files[0].name}", 1, 1)
             for file in files[1:]:
                 strip.elements.append(file.name)
             # Each frame is read once, and a cache would only grow.

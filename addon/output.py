@@ -3,9 +3,9 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ..core.errors import InputError, RhombotError
 from ..core.export.animation import write_animation
@@ -16,10 +16,10 @@ from ..core.files import PathLike, atomic, check_writable, raise_if_no_room, wri
 from ..core.media.recipe import stamp
 from ..core.media.whole import is_whole
 from . import films, store
-from .paths import writing_to
+from .paths import explaining
 
 
-def save_blend(scene: Any, path: PathLike, recipe: Recipe) -> None:
+def save_blend(scene: Scene, path: PathLike, recipe: Recipe) -> None:
     """Save a copy of the open file."""
     store.put(scene, recipe=stamp(recipe))
     try:
@@ -38,7 +38,7 @@ def _save_copy(draft: Path) -> None:
             "with a backslash in its name"
         )
     try:
-        with writing_to(draft):
+        with explaining(draft):
             bpy.ops.wm.save_as_mainfile(filepath=str(draft.resolve()), copy=True, compress=False)
     finally:
         draft.with_name(draft.name + "@").unlink(missing_ok=True)  # Blender's own draft.
@@ -48,7 +48,7 @@ def _save_copy(draft: Path) -> None:
 
 
 def save_still(
-    scene: Any, path: PathLike, recipe: Recipe, frames: Sequence[int] = (), columns: int = 1
+    scene: Scene, path: PathLike, recipe: Recipe, frames: Sequence[int] = (), columns: int = 1
 ) -> None:
     """Render the current frame, or several frames as the panels of one picture."""
     with (
@@ -60,13 +60,15 @@ def save_still(
             pass
 
 
-def save_animation(scene: Any, path: PathLike, recipe: Recipe, resume: bool = False) -> None:
+def save_animation(scene: Scene, path: PathLike, recipe: Recipe, resume: bool = False) -> None:
     """Render every frame into a video, or into images if the name has a run of "#"."""
     for _ in render_animation(scene, path, recipe, resume):
         pass
 
 
-def render_animation(scene: Any, path: PathLike, recipe: Recipe, resume: bool = False) -> Progress:
+def render_animation(
+    scene: Scene, path: PathLike, recipe: Recipe, resume: bool = False
+) -> Progress:
     """As `save_animation`, a frame at a time.
 
     With `resume`, frames that an interrupted run of the same recipe finished are kept.

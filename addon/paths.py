@@ -8,17 +8,34 @@ from ..core.errors import RhombotError
 from ..core.files import raise_if_no_room
 from .quiet import quiet
 
+#: From 5.2 on, Blender cannot write a file whose path has no folder.
+_FOLDER = "blender"
+
 
 def plain(file: Path) -> str:
-    """What Blender is told of a file that we named, for use within `writing_to`."""
-    return f"./{file.name}"
+    """Where Blender is told to write a file that we named, within `writing_to`."""
+    return f"{_FOLDER}/{file.name}"
 
 
 @contextmanager
 def writing_to(file: Path) -> Iterator[None]:
-    """Let Blender work in the file's folder, and find the cause if it fails."""
+    """Let Blender work in the file's folder, which must be one of ours."""
+    written = file.parent / plain(file)
+    written.parent.mkdir(exist_ok=True)
+    with explaining(file):
+        try:
+            with chdir(file.parent):
+                yield
+        finally:
+            if written.exists():
+                written.replace(file)
+
+
+@contextmanager
+def explaining(file: Path) -> Iterator[None]:
+    """Find the cause if Blender fails to write a file."""
     try:
-        with chdir(file.parent), quiet():
+        with quiet():
             yield
     except RuntimeError as error:  # How an operator reports.
         raise_if_no_room(file)

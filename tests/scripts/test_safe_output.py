@@ -36,7 +36,7 @@ def job_file(**keys):
     [
         # The frames fit, but not the video that is made of them.
         ("v.mp4", 40_000, ["--duration=4", "--camera=orbit", "--size=320x180"]),
-        ("v.webm", 40_000, ["--duration=4", "--camera=orbit", "--size=320x180"]),
+        ("v.webm", 12_000, ["--duration=2", "--camera=orbit", "--size=96x64"]),
         ("v.gif", 40_000, ["--duration=2", "--camera=orbit", "--size=320x180"]),
         ("a.png", 4000, []),
         ("a.png", 4000, ["--look=studio", *SMALL]),
