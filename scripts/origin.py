@@ -21,8 +21,11 @@ def origin(path: Path, whole: bool) -> dict[str, Any]:
         raise InputError(f"{path}: {cause}")
     output = _output(path, recipe)
     made_with = Settings.from_stored(recipe["settings"])
-    unused = ignored(output or path, made_with)
-    settings = {name: value for name, value in made_with.changes().items() if name not in unused}
+    settings = made_with.changes()
+    if recipe.get("panel"):  # It has a value for every setting, whatever the format.
+        settings = {
+            k: v for k, v in settings.items() if k not in ignored(output or path, made_with)
+        }
     if recipe.get("panel") and "automatic" not in recipe["settings"]:
         recipe["unrepeatable"] = "this version's panel did not record enough"
     if output is None:
