@@ -1,23 +1,24 @@
 """Which parts of the picture differ from the frame before, so that only they are rendered."""
 
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import bpy
 import numpy as np
+from bpy.types import Mesh, Object, Scene
 
 from ..core.lattice import Array
 from ..core.picture.geometry import TILE_RADIUS
 from ..core.picture.looks import LOOKS
 from . import fingerprint, owned, store
 from .meshes import get_attribute
+from .scene import is_from_empty_file
 
 _CUBE = TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
 #: Pixels around a region that the pixel filter may reach.
 _BLEED = 3
 #: A render's fixed cost, as the pixels that would take as long.
 _OVERHEAD = 20_000
-_OWN_SCENE: list[int] = []
 
 
 class Region(NamedTuple):
@@ -36,19 +37,14 @@ class Region(NamedTuple):
         return Region(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
 
 
-def vouch_for(scene: Any) -> None:
-    """Note a scene that this process made from nothing."""
-    _OWN_SCENE[:] = [scene.session_uid]
-
-
-def is_predictable(scene: Any) -> bool:
+def is_predictable(scene: Scene) -> bool:
     """Whether the picture can change only where one of our objects is seen to."""
-    is_own = bpy.app.background and scene.session_uid in _OWN_SCENE
+    is_own = bpy.app.background and is_from_empty_file(scene)
     return is_own and fingerprint.is_untouched(scene)
 
 
 class ChangeWatch:
-    def __init__(self, scene: Any, width: int, height: int) -> None:
+    def __init__(self, scene: Scene, width: int, height: int) -> None:
         self._scene, self._size = scene, np.array([width, height])
         # Light and the denoiser carry a change to pixels far from its object.
         self._spreads = LOOKS[store.built_settings(scene).look].lit or scene.cycles.use_denoising
@@ -82,12 +78,10 @@ class ChangeWatch:
             return [Region(0, 0, *self._size.tolist())]
         return _merge(self._project(changed) if still else covered + self._covered)
 
-    def _object(self, item: Any) -> tuple[Array, list[Array]]:
+    def _object(self, item: Object) -> tuple[Array, list[Array]]:
         state: list[Any] = [*map(tuple, item.matrix_world), tuple(item.color)]
         if owned.role(item) == "caption":
-            state.append(
-                get_attribute(item.data, "position").tobytes() if item.data.vertices else b""
-            )
+            state.append(get_attribute(cast(Mesh, item.data), "position").tobytes())
         old_state, old = self._states.get(item.name, (None, _CUBE[:0]))
         if state == old_state:
             return old, []
@@ -97,8 +91,8 @@ class ChangeWatch:
         self._states[item.name] = state, corners
         return corners, [old, corners] if len(old) or len(corners) else []
 
-    def _instances(self, item: Any) -> tuple[Array, list[Array]]:
-        mesh, frame = item.original.data, self._scene.frame_current
+    def _instances(self, item: Object) -> tuple[Array, list[Array]]:
+        mesh, frame = cast(Mesh, item.original.data), self._scene.frame_current
         present = (get_attribute(mesh, "first") <= frame) & (frame <= get_attribute(mesh, "last"))
         differing = present != self._present.get(item.name, present)
         self._present[item.name] = present

@@ -3,6 +3,7 @@
 from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 _VERSION = bpy.app.version
 EEVEE = "BLENDER_EEVEE_NEXT" if _VERSION < (5, 0) else "BLENDER_EEVEE"
@@ -22,6 +23,31 @@ def fcurves(action: Any) -> Any:
     return (
         action.layers[0].strips[0].channelbags[0].fcurves if _VERSION >= (4, 4) else action.fcurves
     )
+
+
+def animation_of(block: bpy.types.ID) -> bpy.types.AnimData | None:
+    return getattr(block, "animation_data", None)
+
+
+def editable_curves(block: Any) -> Any:
+    """The collection that holds the curves of a block's action, whoever made that."""
+    animation = block.animation_data
+    action = animation.action
+    if _VERSION < (4, 4):
+        return action.fcurves
+    if animation.action_slot is None:
+        animation.action_slot = action.slots.new(block.id_type, block.name)
+    layer = action.layers[0] if action.layers else action.layers.new("Layer")
+    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
+    return strip.channelbag(animation.action_slot, ensure=True).fcurves
+
+
+def replace_action(animation: Any, copy: Any) -> None:
+    """Play a copy of the present action instead."""
+    slot = getattr(animation, "action_slot", None)
+    animation.action = copy
+    if slot:
+        animation.action_slot = copy.slots[slot.identifier]
 
 
 def playing_curves(animation: Any) -> list[Any]:
@@ -50,7 +76,7 @@ def set_file_format(image_settings: Any, name: str) -> None:
     image_settings.file_format = name
 
 
-def strips(scene: Any) -> Any:
+def strips(scene: Scene) -> Any:
     editor = scene.sequence_editor_create()
     return editor.strips if _VERSION >= (4, 4) else editor.sequences
 
@@ -62,6 +88,11 @@ def use_builtin_font(node: Any) -> None:
             socket.default_value = bpy.data.fonts.load("<builtin>", check_existing=True)
 
 
+def deprecated_properties() -> set[str]:
+    """Those that no longer mean anything, and warn when they are read."""
+    return {"use_nodes"} if _VERSION >= (5, 0) else set()
+
+
 def has_denoiser() -> bool:
     """Some distributions build Blender without it, and a render that asks for it fails."""
     import _cycles
@@ -69,5 +100,5 @@ def has_denoiser() -> bool:
     return bool(_cycles.with_openimagedenoise)
 
 
-def has_compositing(scene: Any) -> bool:
-    return bool(scene.compositing_node_group if _VERSION >= (5, 0) else scene.use_nodes)
+def has_compositing(scene: Scene) -> bool:
+    return bool(getattr(scene, "compositing_node_group" if _VERSION >= (5, 0) else "use_nodes"))

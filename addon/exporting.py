@@ -3,13 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
-import bpy
-import numpy as np
+from bpy.types import Scene
 
 from ..core.drawing import Drawing, draw_step, figure
 from ..core.errors import warn
-from ..core.export import Progress, Request, export
-from ..core.export.options import shows_input_only
+from ..core.export import Progress, Request
+from ..core.export import export as write
+from ..core.export.options import refuse_conflicts, shows_input_only
+from ..core.files import PathLike
+from ..core.formats.trace_file import write_steps
 from ..core.media.recipe import make_recipe
 from ..core.outputs import kind_of
 from ..core.picture.camera import Camera
@@ -17,16 +19,37 @@ from ..core.settings import Settings
 from ..core.trace import Trace
 from . import store
 from .keyframes import FIRST_FRAME
+from .scene import finish, updating
+from .showing import apply_settings, awaits_settings
+from .stepping import current_row, current_step
 from .studios import SceneStudio
-from .timelines import pieces
+from .timelines import built_timeline, pieces, shown_timeline
 
 
-def export_scene(scene: bpy.types.Scene, path: Path, step: int, camera: Camera | None) -> Progress:
-    kind, studio = kind_of(path), SceneStudio(scene)
-    trace = store.trace(scene) if store.has_run(scene) else Trace(store.shape(scene))
+def export(scene: Scene, path: PathLike, camera: Camera | None = None) -> Progress:
+    """Write what the suffix asks for; stills show the current frame. Exhaust it to finish.
+
+    A vector figure is seen through `camera`, if there is one.
+    """
+    path = Path(path)
+    if path.suffix.lower() == ".csv":
+        write_steps(store.trace(scene), path)
+        return
+    refuse_conflicts(path, store.settings(scene))
+    if awaits_settings(scene):
+        apply_settings(scene)
+    # This brings back a camera that was deleted, and puts the caption before a new one.
+    finish(updating(scene, shown_timeline(scene)))
+    scene.frame_set(scene.frame_current)
+    yield from _export(scene, path, camera)
+
+
+def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
+    kind, studio, step = kind_of(path), SceneStudio(scene), current_step(scene)
+    trace = built_timeline(scene).trace
     settings = _settings(scene, kind, step)
     drawing = _seen_through(camera, trace, step, settings) if kind == "vector" else None
-    from_scene = kind not in ("vector", "model") and not settings.filmstrip
+    from_scene = kind not in ("vector", "model")
     if not (from_scene or studio.is_untouched):
         warn(f"{path.name} shows the run alone, without your objects and edits")
     obstacle = _obstacle(scene, kind, settings)
@@ -38,19 +61,19 @@ def export_scene(scene: bpy.types.Scene, path: Path, step: int, camera: Camera |
     source |= store.source(scene) or {}
     name, algorithm = source.pop("input"), source.pop("algorithm")
     recipe = make_recipe(name, algorithm, settings, panel=True, unrepeatable=obstacle, **source)
-    return export(Request(trace, settings, path, recipe, drawing=drawing), lambda: studio)
+    return write(Request(trace, settings, path, recipe, drawing=drawing), lambda: studio)
 
 
-def _settings(scene: bpy.types.Scene, kind: str, step: int) -> Settings:
+def _settings(scene: Scene, kind: str, step: int) -> Settings:
     """As the command line would have to be given them."""
     settings = replace(store.settings(scene), step=Settings.step, frame=0)
     if kind not in ("still", "vector") or settings.filmstrip:
         return settings
     if kind == "vector" or not store.has_run(scene):
         return replace(settings, step=str(step))
-    steps = store.frame_steps(scene)
-    row = int(np.clip(scene.frame_current - FIRST_FRAME, 0, len(steps) - 1))
-    return replace(settings, frame=row + 1, step=str(step) if steps[row] == step else Settings.step)
+    row = current_row(scene)
+    is_whole = store.frame_steps(scene)[row] == step
+    return replace(settings, frame=row + 1, step=str(step) if is_whole else Settings.step)
 
 
 def _seen_through(
@@ -62,15 +85,13 @@ def _seen_through(
     return figure([panel.compass() if settings.compass else panel], width=settings.width_mm)
 
 
-def _obstacle(scene: bpy.types.Scene, kind: str, settings: Settings) -> str | None:
+def _obstacle(scene: Scene, kind: str, settings: Settings) -> str | None:
     """Why no command would make the same file, if none would."""
     if not store.source(scene):
         return "its shape or algorithm is in no file; Save Trace keeps the run"
     if not store.has_run(scene):
         is_plain = kind in ("still", "vector") and shows_input_only(settings)
         return None if is_plain and len(pieces(store.shape(scene))) == 1 else "it shows no run"
-    if store.get(scene, "slowed") and kind != "vector":
-        return "its animation was slowed down around a step"
     frames = FIRST_FRAME, FIRST_FRAME + len(store.frame_steps(scene)) - 1
     if kind in ("video", "sequence") and (scene.frame_start, scene.frame_end) != frames:
         return "the scene's range of frames was changed"

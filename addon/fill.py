@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import pairwise, product
 from math import ceil, floor
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Object
 from mathutils import Vector
 from mathutils.bvhtree import BVHTree
 
@@ -20,17 +20,18 @@ FILLABLE = ("MESH", "FONT", "CURVE", "SURFACE")
 _NUDGE = np.array([0.0113, 0.0071, 0.0047])
 
 
-def fill(item: Any, across: int) -> Configuration:
+def fill(item: Object, across: int) -> Configuration:
     """Tiles at the nodes inside an object, scaled to be `across` tiles along its longest side.
 
-    An object thinner than a tile, such as plain text, gives one layer.
+    An object thinner than a tile, such as plain text, gives one layer, however it stands.
     """
     vertices, faces = _geometry(item)
     own = vertices * np.array(item.matrix_world.to_scale())
     if not faces or not np.ptp(own, axis=0).any():
         raise InputError(f"{item.name} has no faces to fill")
-    is_flat = np.ptp(own[:, 2]) * across < np.ptp(own, axis=0).max()
-    points = own if is_flat else vertices @ np.array(item.matrix_world)[:3, :3].T
+    standing = vertices @ np.array(item.matrix_world)[:3, :3].T
+    lying = [points for points in (own, _laid_down(standing)) if _is_thin(points, across)]
+    is_flat, points = bool(lying), lying[0] if lying else standing
     points = points - (points.min(axis=0) + points.max(axis=0)) / 2
     points = points * (across / np.ptp(points, axis=0).max()) + _NUDGE
     tree = BVHTree.FromPolygons(points.tolist(), faces)
@@ -54,10 +55,27 @@ def fill(item: Any, across: int) -> Configuration:
     return Configuration(tiles)
 
 
-def _geometry(item: Any) -> tuple[Array, list[list[int]]]:
+def _is_thin(points: Array, across: int) -> bool:
+    return bool(np.ptp(points[:, 2]) * across < np.ptp(points, axis=0).max())
+
+
+def _laid_down(points: Array) -> Array:
+    """Turned so that its thinnest way is up, what was up is north, and its front is on top."""
+    centred = points - points.mean(axis=0)
+    normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
+    normal = normal if normal @ (0.1, -1, 0.5) > 0 else -normal
+    up = np.array([0, 0, 1] if abs(normal[2]) < 0.9 else [0, 1, 0])
+    right = np.cross(up, normal) / np.linalg.norm(np.cross(up, normal))
+    return centred @ np.array([right, np.cross(normal, right), normal]).T
+
+
+def _geometry(item: Object) -> tuple[Array, list[list[int]]]:
     if item.type not in FILLABLE:
         raise InputError(f"{item.name} is not a mesh or a text")
-    evaluated = item.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    # In its own scene, which need not be the one on screen.
+    scene = item.users_scene[0] if item.users_scene else bpy.context.scene
+    with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+        evaluated = item.evaluated_get(bpy.context.evaluated_depsgraph_get())
     try:
         if (mesh := evaluated.to_mesh()) is None:
             return np.zeros((0, 3)), []
@@ -67,7 +85,7 @@ def _geometry(item: Any) -> tuple[Array, list[list[int]]]:
         evaluated.to_mesh_clear()
 
 
-def _inside(tree: Any, start: Array) -> Iterator[int]:
+def _inside(tree: BVHTree, start: Array) -> Iterator[int]:
     """The whole distances north of `start` that lie inside the mesh."""
     crossings: list[tuple[float, int]] = []
     origin, north = Vector(start), Vector((0, 1, 0))

@@ -5,10 +5,11 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ..core.errors import InputError, RhombotError
 from ..core.files import raise_if_no_room
@@ -49,21 +50,21 @@ def _raw_images(image_settings: Any) -> Iterator[None]:
 
 
 @contextmanager
-def _shared_material(scene: Any) -> Iterator[None]:
+def _shared_material(scene: Scene) -> Iterator[None]:
     """The tiles' copies of their material serve Solid mode; Cycles would compile each anew."""
-    slots = [tile.material_slots[0] for tile in owned.objects(scene, "tile") if tile.material_slots]
-    copies = [(slot, slot.material) for slot in slots if slot.link == "OBJECT" and slot.material]
-    copies = [(slot, material) for slot, material in copies if owned.role(material)]
+    tiles = [tile for tile in owned.objects(scene, "tile") if tile.material_slots]
+    plain = [tile for tile in tiles if owned.is_plain(tile.material_slots[0].material, tile)]
+    copies = [(tile.material_slots[0], tile.material_slots[0].material) for tile in plain]
     try:
-        for slot, _ in copies:
-            slot.material = slot.id_data.data.materials[0]
+        for tile in plain:
+            tile.material_slots[0].material = cast(bpy.types.Mesh, tile.data).materials[0]
         yield
     finally:
         for slot, material in copies:
             slot.material = material
 
 
-def picture_size(scene: Any) -> tuple[int, int]:
+def picture_size(scene: Scene) -> tuple[int, int]:
     render = scene.render
     return (
         render.resolution_x * render.resolution_percentage // 100,
@@ -76,7 +77,7 @@ class Renderer(ExitStack):
 
     def __init__(
         self,
-        scene: Any,
+        scene: Scene,
         incremental: bool = True,
         scratch: Path | None = None,
         report: Callable[[float], object] = lambda share: None,
@@ -85,7 +86,7 @@ class Renderer(ExitStack):
         super().__init__()
         self._scratch, self._report = scratch, report
         if scene.camera is None:
-            raise InputError("the scene has no camera; press Apply to get Rhombot's back")
+            raise InputError("the scene has no camera")
         self._scene, (self._width, self._height) = scene, picture_size(scene)
         self._canvas = np.zeros((self._height, self._width, 4), dtype=np.uint8)
         predictable = incremental and is_predictable(scene)
@@ -110,6 +111,7 @@ class Renderer(ExitStack):
                     filepath=plain(self._file),
                     use_file_extension=False,
                     use_sequencer=False,
+                    use_persistent_data=not any(mark.camera for mark in scene.timeline_markers),
                     use_multiview=False,
                     use_border=True,
                     use_crop_to_border=True,

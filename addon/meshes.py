@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Material, Mesh
 
 from ..core.lattice import Array
 from ..core.picture import geometry
@@ -11,27 +12,32 @@ from ..core.picture.geometry import Solid
 from .owned import own
 
 
-def new_mesh(name: str, solid: Solid, material: Any = None, smooth: bool = False) -> Any:
+def new_mesh(
+    name: str, solid: Solid, material: Material | None = None, smooth: bool = False
+) -> Mesh:
     mesh = own(bpy.data.meshes.new(name))
     mesh.from_pydata(solid.vertices.tolist(), [], solid.faces, shade_flat=not smooth)
     mesh.materials.append(material)
     return mesh
 
 
-def set_attribute(mesh: Any, name: str, domain: str, values: Array) -> None:
+def set_attribute(mesh: Mesh, name: str, domain: str, values: Array) -> None:
     kind, field = ("FLOAT", "value") if values.ndim == 1 else ("FLOAT_VECTOR", "vector")
-    mesh.attributes.new(name, kind, domain).data.foreach_set(field, values.astype("f4").ravel())
+    attribute: Any = mesh.attributes.new(name, kind, domain)  # type: ignore[arg-type]
+    attribute.data.foreach_set(field, values.astype("f4").ravel())
 
 
-def get_attribute(mesh: Any, name: str) -> Array:
-    data = mesh.attributes[name]
+def get_attribute(mesh: Mesh, name: str) -> Array:
+    if not mesh.vertices:
+        return np.zeros((0, 3) if name == "position" else 0, dtype="f4")
+    data: Any = mesh.attributes[name]
     is_vector = data.data_type == "FLOAT_VECTOR"
     values = np.empty((len(data.data), 3) if is_vector else len(data.data), dtype="f4")
     data.data.foreach_get("vector" if is_vector else "value", values.ravel())
     return values
 
 
-def tile_mesh(name: str, material: Any) -> Any:
+def tile_mesh(name: str, material: Material) -> Mesh:
     """Twelve rhombi, with what the shader needs to outline them."""
     solid = geometry.tile()
     mesh = new_mesh(name, solid, material)
@@ -48,10 +54,23 @@ def tile_mesh(name: str, material: Any) -> Any:
     return mesh
 
 
-def point_mesh(name: str, positions: Array, **attributes: Array) -> Any:
+def point_mesh(name: str, positions: Array, **attributes: Array) -> Mesh:
     mesh = own(bpy.data.meshes.new(name))
+    set_points(mesh, positions, attributes)
+    return mesh
+
+
+def set_points(mesh: Mesh, positions: Array, attributes: dict[str, Array]) -> None:
+    mesh.clear_geometry()
     mesh.vertices.add(len(positions))
     mesh.vertices.foreach_set("co", positions.astype("f4").ravel())
     for attribute, values in attributes.items():
         set_attribute(mesh, attribute, "POINT", values)
-    return mesh
+    mesh.update()
+
+
+def mesh_triangles(mesh: Mesh) -> Array:
+    """Three corners for each."""
+    corners = np.empty(3 * len(mesh.loop_triangles), dtype=np.int32)
+    mesh.loop_triangles.foreach_get("vertices", corners)
+    return get_attribute(mesh, "position")[corners]

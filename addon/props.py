@@ -1,59 +1,102 @@
 """The agent and the marks, and the modifier that shows them through the tiles."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import cast
+
+from bpy.types import Collection, FCurve, Material, Mesh, NodeSocket, NodeTree, Object
 
 from ..core.picture.looks import LOAD_LINES
 from ..core.picture.props import Prop
 from ..core.picture.timeline import Timeline
 from . import materials
-from .keyframes import animate
 from .meshes import new_mesh, tile_mesh
-from .nodes import Graph
+from .nodes import Graph, set_modifier
 from .owned import new_object
+from .parts import RUN, RUN_NUMBER, STAGE, Parts, parts_for
+
+#: Where it cannot be drawn in front, the agent is this much larger, and bulges out of its tile.
+_BULGE = 1.95
+OWN_RUN = "Own run"
 
 
-def add_props(collection: Any, timeline: Timeline, props: Iterable[Prop]) -> list[Any]:
-    groups: dict[int, Any] = {}
-    meshes: dict[tuple[bytes, tuple[float, ...]], Any] = {}
-    added = []
+def add_props(collection: Collection, timeline: Timeline, props: Iterable[Prop]) -> list[Object]:
+    with parts_for(collection) as parts:
+        return update_props(parts, timeline, props)
+
+
+def update_props(
+    parts: Parts, timeline: Timeline, props: Iterable[Prop], into: str = RUN
+) -> list[Object]:
+    meshes: dict[str, Mesh] = {}
+    items = []
     for prop in props:
-        key = prop.solid.vertices.tobytes(), prop.colour
-        if key not in meshes:
-            meshes[key] = _mesh(prop, timeline)
-        item = new_object(
-            collection, prop.name, meshes[key], "agent" if prop.surface == "agent" else "prop"
-        )
-        holds = timeline.jumps if prop.surface != "flat" else True
-        animate(item, "location", prop.position, holds)
-        animate(item, "scale", prop.scale)
-        if prop.rotation is not None:
-            animate(item, "rotation_euler", prop.rotation)
-        seen_by_camera_only(item)
+        if prop.kind not in meshes:
+            meshes[prop.kind] = _mesh(parts, prop, timeline)
+        make = partial(_new_prop, parts, prop, meshes[prop.kind])
+        item = parts.object(prop.name, make, into, hidden=into == STAGE)
         if prop.rank:
-            if prop.rank not in groups:
-                groups[prop.rank] = _in_front(prop.rank)
-            modifier = item.modifiers.new("In front", "NODES")
-            modifier.node_group, modifier.show_viewport = groups[prop.rank], False
-            item.show_in_front = True
-        added.append(item)
-    return added
+            group = parts.get(_front_key(prop), partial(_in_front, prop))
+            parts.tune(group, {OWN_RUN: parts.scene[RUN_NUMBER]})
+        holds = timeline.jumps if prop.surface != "flat" else True
+        # Keyed even at rest, so that showing another step adds no curve.
+        always, insist = len(timeline) > 1 and into == RUN, parts.new_run
+        with parts.channels(item) as channels:
+            channels.key(item, "location", prop.position, holds, always=always, insist=insist)
+            channels.key(item, "scale", prop.scale, always=always)
+            if prop.rotation is not None:
+                channels.key(item, "rotation_euler", prop.rotation, always=always)
+        items.append(item)
+    return items
 
 
-def seen_by_camera_only(item: Any) -> None:
+def _front_key(prop: Prop) -> str:
+    return f"in front {prop.rank}"
+
+
+def _new_prop(parts: Parts, prop: Prop, mesh: Mesh, into: Collection) -> Object:
+    item = new_object(into, prop.name, mesh, "agent" if prop.surface == "agent" else "prop")
+    seen_by_camera_only(item)
+    _put_in_front(parts, prop, item)
+    return item
+
+
+def _put_in_front(parts: Parts, prop: Prop, item: Object) -> None:
+    if prop.rank:
+        group = parts.get(_front_key(prop), partial(_in_front, prop))
+        modifier = set_modifier(item, "In front", group)
+        modifier.show_viewport, item.show_in_front = False, True
+        item["rank"] = prop.rank
+
+
+def renew_prop(parts: Parts, timeline: Timeline, prop: Prop, item: Object, keep_mesh: bool) -> None:
+    """Give an object of an earlier version today's mesh and modifier."""
+    if not keep_mesh:
+        item.data = _mesh(parts, prop, timeline)
+    _put_in_front(parts, prop, item)
+
+
+def seen_by_camera_only(item: Object) -> None:
     item.visible_shadow = item.visible_diffuse = item.visible_glossy = False
 
 
-def _mesh(prop: Prop, timeline: Timeline) -> Any:
+def _mesh(parts: Parts, prop: Prop, timeline: Timeline) -> Mesh:
+    name, dials = prop.kind, None
+    make: Callable[[], Material] = partial(materials.flat_material, name, prop.colour)
     if prop.surface == "tile":
-        shader = materials.tile_shader(timeline, lit=False, scale=LOAD_LINES)
-        return tile_mesh(prop.name, materials.tile_material(prop.name, shader, prop.colour))
-    if prop.surface == "agent":
-        return new_mesh(prop.name, prop.solid, materials.agent_material(timeline), smooth=True)
-    return new_mesh(prop.name, prop.solid, materials.flat_material(prop.name, prop.colour))
+        shader = materials.updated_tile_shader(parts, "load shader", timeline, False, LOAD_LINES)
+        make = partial(materials.tile_material, name, shader, prop.colour)
+    elif prop.surface == "agent":
+        make, dials = partial(materials.agent_material, timeline), materials.agent_dials(timeline)
+    material = parts.get(f"{name} surface", make)
+    materials.recolour(parts, material, prop.colour, dials)
+    if prop.surface == "tile":
+        return parts.get(f"{name} mesh", lambda: tile_mesh(name, material))
+    smooth = prop.surface == "agent"
+    return parts.get(f"{name} mesh", lambda: new_mesh(name, prop.solid, material, smooth))
 
 
-def _in_front(rank: int) -> Any:
+def _in_front(prop: Prop) -> NodeTree:
     """Slides a mesh along the lines of sight towards the active camera, so its image is the same.
 
     The viewport has "In Front" for this, but Cycles does not. The object itself stays put.
@@ -63,7 +106,7 @@ def _in_front(rank: int) -> Any:
     matrix = graph.add("GeometryNodeObjectInfo", camera, transform_space="RELATIVE")[0]
     eye = graph.add("FunctionNodeTransformPoint", (0, 0, 0), matrix)[0]
     point = graph.add("GeometryNodeInputPosition")[0]
-    left = 0.24 - 0.03 * rank  # The share of the distance to the camera that remains.
+    left = 0.24 - 0.03 * prop.rank  # The share of the distance to the camera that remains.
     shrunk = graph.mix(left, eye, point)
     # The object's origin in the camera's space tells its depth.
     inverse = graph.add("FunctionNodeInvertMatrix", matrix)[0]
@@ -72,17 +115,24 @@ def _in_front(rank: int) -> Any:
     slid = graph.vector(
         "ADD", point, graph.add("FunctionNodeTransformDirection", forward, matrix)[0]
     )
-    kind = graph.add("ShaderNodeValue")[0]
-    _follow_camera_type(kind)
-    moved = graph.mix(graph.math("COMPARE", kind, 1, 0.1), shrunk, slid)
+    is_orthographic = graph.math("COMPARE", _of_scene(graph, "camera.data.type"), 1, 0.1)
+    # In another scene the run may be an instance, whose place these nodes cannot know.
+    own_run = graph.number(OWN_RUN)
+    is_home = graph.math("COMPARE", _of_scene(graph, f'["{RUN_NUMBER}"]'), own_run, 0.1)
+    is_home = graph.math("MAXIMUM", is_home, graph.math("LESS_THAN", own_run, 0.5))
+    away = graph.vector("SCALE", point, _BULGE if prop.surface == "agent" else 1.0)
+    moved = graph.mix(is_home, away, graph.mix(is_orthographic, shrunk, slid))
     return graph.finish(graph.add("GeometryNodeSetPosition", mesh, None, moved)[0])
 
 
-def _follow_camera_type(socket: Any) -> None:
-    """1 for an orthographic camera. A driver without an expression needs no Python."""
-    driver = socket.driver_add("default_value").driver
+def _of_scene(graph: Graph, path: str) -> NodeSocket:
+    """A number from the scene being rendered. A driver without an expression needs no Python."""
+    socket = graph.add("ShaderNodeValue")[0]
+    driver = cast(FCurve, socket.driver_add("default_value")).driver
     driver.type = "SUM"
     variable = driver.variables.new()
     variable.type = "CONTEXT_PROP"
-    variable.targets[0].context_property = "ACTIVE_SCENE"
-    variable.targets[0].data_path = "camera.data.type"
+    target = variable.targets[0]
+    target.context_property, target.data_path = "ACTIVE_SCENE", path
+    target.use_fallback_value = True
+    return socket

@@ -1,72 +1,112 @@
 """Building a scene from a trace. These functions need no window."""
 
 import json
+from collections.abc import Generator
 from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ..core.picture.props import props
 from ..core.picture.timeline import Timeline
 from ..core.settings import Settings
 from ..core.trace import Trace
-from . import changes, fingerprint, owned, stage, store
+from . import stage, store
 from .keyframes import FIRST_FRAME
-from .overlay import add_overlay
-from .props import add_props
-from .tiles import add_tiles
+from .legacy import adopt_version_1
+from .overlay import update_overlay
+from .parts import Parts
+from .props import update_props
+from .tiles import update_tiles
+from .timelines import remember, shown_timeline
+
+#: The share done, now and then. Closing it early puts back what the scene showed before.
+Building = Generator[float, None, None]
 
 _MARKERS = 12
+_EMPTY_FILE: list[int] = []
 
 
-def empty_file() -> Any:
+def empty_file() -> Scene:
     """Drop everything in the open file, as a headless job may, and give its one scene."""
     # Unlike read_factory_settings, this leaves preferences and enabled extensions alone.
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    scene = bpy.context.scene
-    scene.name, scene.world = "Rhombot", None
-    changes.vouch_for(scene)
+    old, scene = bpy.context.scene, new_scene()
+    bpy.data.scenes.remove(old)
+    _EMPTY_FILE[:] = [scene.session_uid]
     return scene
 
 
-def new_scene() -> Any:
+def is_from_empty_file(scene: Scene) -> bool:
+    return scene.session_uid in _EMPTY_FILE
+
+
+def new_scene() -> Scene:
     """A scene for one shape and its run, so that the user's own scenes stay as they are."""
     return bpy.data.scenes.new("Rhombot")
 
 
-def show_run(scene: Any, trace: Trace, settings: Settings | None = None) -> None:
-    """Replace what Rhombot has put into the scene with an animation of `trace`."""
+def show_run(scene: Scene, trace: Trace, settings: Settings | None = None) -> None:
+    """Make what Rhombot has put into the scene an animation of `trace`."""
     show_timeline(scene, Timeline(trace, settings or store.settings(scene)))
 
 
-def show_timeline(scene: Any, timeline: Timeline) -> None:
+def show_timeline(scene: Scene, timeline: Timeline) -> None:
     """As `show_run`, for chosen steps. The trace is stored in the scene."""
-    build(scene, timeline)
+    finish(showing(scene, timeline))
+
+
+def finish(building: Building) -> None:
+    for _ in building:
+        pass
+
+
+def showing(scene: Scene, timeline: Timeline) -> Building:
+    is_new = not store.holds_run(scene, timeline.trace)
+    yield from building(scene, timeline, is_new)
     store.put_settings(scene, timeline.settings)
     store.put_run(scene, timeline.trace)
     scene.frame_set(FIRST_FRAME)
 
 
-def build(scene: Any, timeline: Timeline) -> None:
-    """Make the objects. Whatever can be refused is refused before anything is removed."""
+def build(scene: Scene, timeline: Timeline) -> None:
+    """Make or update the objects. Whatever can be refused is refused before anything changes."""
+    finish(building(scene, timeline))
+
+
+def building(scene: Scene, timeline: Timeline, new_run: bool = False) -> Building:
     timeline.require_near_origin()
-    planned = list(props(timeline))
-    store.put_built(scene, timeline.settings)
-    store.put_frame_steps(scene, timeline.steps)
+    try:
+        yield from updating(scene, timeline, new_run)
+    except BaseException:
+        if store.has_shape(scene):
+            finish(updating(scene, shown_timeline(scene)))
+        raise
+    remember(scene, timeline)
     store.put(scene, view=json.dumps(_overview(timeline)))
-    owned.clear(scene)
-    collection = owned.collection(scene)
-    stage.configure(scene, timeline)
-    stage.set_world(scene, timeline)
-    stage.add_camera(scene, collection, timeline)
-    if timeline.look.lit:
-        stage.add_studio(collection, timeline)
-    add_tiles(collection, timeline)
-    add_props(collection, timeline, planned)
-    add_overlay(scene, collection, timeline)
     _set_markers(scene, timeline)
-    owned.purge()
-    fingerprint.seal(scene)
+
+
+def updating(
+    scene: Scene, timeline: Timeline, new_run: bool = False, most_tiles: int | None = None
+) -> Building:
+    """Bring the objects in line with `timeline`, and store nothing about it."""
+    planned = list(props(timeline))
+    adopt_version_1(scene)
+    parts = Parts(scene, new_run)
+    try:
+        yield from update_tiles(parts, timeline, most_tiles)
+        stage.configure(scene, timeline)
+        stage.update_world(parts, timeline)
+        stage.update_camera(parts, timeline)
+        if timeline.look.lit:
+            stage.update_studio(parts, timeline)
+        update_props(parts, timeline, planned)
+        update_overlay(parts, timeline)
+    finally:
+        parts.save()
+    parts.finish()
 
 
 def _overview(timeline: Timeline) -> list[Any]:
@@ -77,7 +117,7 @@ def _overview(timeline: Timeline) -> list[Any]:
     return [timeline.camera.rotation[0].tolist(), (middle @ axes).tolist(), half[:2].tolist()]
 
 
-def _set_markers(scene: Any, timeline: Timeline) -> None:
+def _set_markers(scene: Scene, timeline: Timeline) -> None:
     """Marks where phases begin, far enough apart to read; the rarest phase near each is named."""
     markers, trace = scene.timeline_markers, timeline.trace
     ours = json.loads(store.get(scene, "markers", "[]"))

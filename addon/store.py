@@ -7,9 +7,10 @@ import base64
 import json
 import zlib
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from bpy.types import Scene
 
 from ..core.configuration import Configuration
 from ..core.errors import InputError
@@ -19,22 +20,32 @@ from ..core.picture.pacing import MAX_FRAMES
 from ..core.settings import Settings
 from ..core.trace import Trace
 
-VERSION = 1
+VERSION = 2
 _KEY = "rhombot_data"
+#: The latest runs by their stored text, so that a run just stored is not read back.
+_runs: dict[str, Trace] = {}
 
 
-def is_ours(scene: Any) -> bool:
-    return _KEY in scene and "built" in scene[_KEY]
+class Inspection(NamedTuple):
+    """A frame, counted from 0, that shows this step for now; and whether the camera fits it."""
+
+    frame: int
+    step: float
+    fitted: bool = False
 
 
-def get(scene: Any, name: str, default: Any = None) -> Any:
+def is_ours(scene: Scene) -> bool:
+    return "built" in scene.get(_KEY, ())
+
+
+def get(scene: Scene, name: str, default: Any = None) -> Any:
     data = scene.get(_KEY)
     if data is not None and data.get("version", VERSION) > VERSION:
         raise InputError("this scene was saved by a newer Rhombot; upgrade to open it")
     return default if data is None else data.get(name, default)
 
 
-def put(scene: Any, **values: Any) -> None:
+def put(scene: Scene, **values: Any) -> None:
     """Store values; `None` removes one."""
     if get(scene, "version") is None:
         scene[_KEY] = {"version": VERSION}
@@ -49,11 +60,11 @@ def _text(data: bytes) -> str:
     return base64.b64encode(data).decode()
 
 
-def settings(scene: Any) -> Settings:
+def settings(scene: Scene) -> Settings:
     return _settings(get(scene, "settings", "{}"))
 
 
-def built_settings(scene: Any) -> Settings:
+def built_settings(scene: Scene) -> Settings:
     """The settings that the scene's objects were made with."""
     return _settings(get(scene, "built", "{}"))
 
@@ -63,30 +74,41 @@ def _settings(text: str) -> Settings:
     return Settings.from_stored(json.loads(text))
 
 
-def put_settings(scene: Any, values: Settings) -> None:
+def put_settings(scene: Scene, values: Settings) -> None:
     put(scene, settings=json.dumps(values.stored()))
 
 
-def has_run(scene: Any) -> bool:
+def has_run(scene: Scene) -> bool:
     return is_ours(scene) and "trace" in scene[_KEY]
 
 
-def has_shape(scene: Any) -> bool:
+def has_shape(scene: Scene) -> bool:
     return is_ours(scene) and ("shape" in scene[_KEY] or has_run(scene))
 
 
-def trace(scene: Any) -> Trace:
+def trace(scene: Scene) -> Trace:
     if not has_run(scene):
         raise InputError("this scene has no run; simulate first")
     return _trace(get(scene, "trace"))
 
 
-@lru_cache(maxsize=2)
 def _trace(text: str) -> Trace:
-    return trace_file.loads(base64.b64decode(text))
+    if text not in _runs:
+        _keep(text, trace_file.loads(base64.b64decode(text)))
+    return _runs[text]
 
 
-def shape(scene: Any) -> Configuration:
+def _keep(text: str, run: Trace) -> None:
+    _runs[text] = run
+    for old in list(_runs)[:-2]:
+        del _runs[old]
+
+
+def holds_run(scene: Scene, run: Trace) -> bool:
+    return has_run(scene) and get(scene, "trace") == _packed(run)
+
+
+def shape(scene: Scene) -> Configuration:
     """The shape being edited, or the one that the run starts from."""
     if not has_shape(scene):
         raise InputError("this scene has no shape; generate or open one first")
@@ -99,9 +121,27 @@ def _shape(text: str) -> Configuration:
     return Configuration(tiles, agent)
 
 
-def frame_steps(scene: Any) -> Array:
-    """The step that each frame shows, as the scene was built."""
+def frame_steps(scene: Scene) -> Array:
+    """The step that each frame shows."""
+    steps, looked_at = paced_steps(scene), inspection(scene)
+    if looked_at:
+        steps = steps.copy()
+        steps[looked_at.frame] = looked_at.step
+    return steps
+
+
+def paced_steps(scene: Scene) -> Array:
+    """The step of each frame of the animation, whatever is being looked at."""
     return _steps(get(scene, "steps"))
+
+
+def inspection(scene: Scene) -> Inspection | None:
+    text = get(scene, "inspection")
+    return Inspection(*json.loads(text)) if text else None
+
+
+def put_inspection(scene: Scene, looked_at: Inspection | None) -> None:
+    put(scene, inspection=looked_at and json.dumps(looked_at))
 
 
 @lru_cache(maxsize=2)
@@ -110,8 +150,9 @@ def _steps(text: str) -> Array:
     return np.frombuffer(data, "<f8")
 
 
-def put_run(scene: Any, run: Trace) -> None:
+def put_run(scene: Scene, run: Trace) -> None:
     put(scene, trace=_packed(run), shape=None)
+    _keep(_packed(run), run)
 
 
 @lru_cache(maxsize=1)
@@ -119,22 +160,23 @@ def _packed(run: Trace) -> str:
     return _text(trace_file.dumps(run))
 
 
-def put_shape(scene: Any, start: Configuration) -> None:
+def put_shape(scene: Scene, start: Configuration) -> None:
     put(scene, shape=json_kinds.write(start), trace=None)
 
 
-def source(scene: Any) -> dict[str, Any] | None:
+def source(scene: Scene) -> dict[str, Any] | None:
     """The input and the options of `rhombot render` that give this shape and run, if any do."""
     return json.loads(get(scene, "source", "null"))
 
 
-def put_source(scene: Any, options: dict[str, Any] | None) -> None:
+def put_source(scene: Scene, options: dict[str, Any] | None) -> None:
     put(scene, source=options and json.dumps(options))
 
 
-def put_built(scene: Any, values: Settings) -> None:
+def put_built(scene: Scene, values: Settings) -> None:
     put(scene, built=json.dumps(values.stored()))
 
 
-def put_frame_steps(scene: Any, steps: Array) -> None:
-    put(scene, steps=_text(zlib.compress(steps.astype("<f8").tobytes())), slowed=None)
+def put_frame_steps(scene: Scene, steps: Array) -> None:
+    packed = _text(zlib.compress(steps.astype("<f8").tobytes()))
+    put(scene, steps=packed, slowed=None, inspection=None)

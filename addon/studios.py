@@ -7,14 +7,17 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ..core.errors import warn
+from ..core.errors import warn, warnings_to
 from ..core.export import Film, Request
+from ..core.picture.moment import Moment
 from ..core.picture.timeline import Timeline, still_timeline
-from . import films, fingerprint, output, owned, stage
+from . import films, fingerprint, output, stage, store
+from .frames import borrowed
 from .keyframes import FIRST_FRAME
 from .opengl import context
-from .scene import empty_file, new_scene, show_timeline
-from .timelines import built_timeline
+from .scene import empty_file, finish, show_timeline, updating
+from .stepping import current_inspection, inspecting
+from .timelines import built_timeline, shown_timeline
 
 
 def _can_draw(timeline: Timeline, is_safe: Callable[[], bool]) -> bool:
@@ -58,45 +61,74 @@ class JobStudio:
 
 
 class SceneStudio:
-    """For the panel. It shows what F12 would, and draws only what the user has not touched."""
+    """For the panel. It shows what F12 would, and draws only what the user has not touched.
+
+    A still is framed for its step, and an animation has its own pace in every frame. Afterwards the
+    scene is as it was.
+    """
 
     def __init__(self, scene: bpy.types.Scene) -> None:
         self._scene = scene
         self.is_untouched = fingerprint.is_untouched(scene)
 
-    def still(self, request: Request, scratch: Path) -> films.Shoot:
+    def _draws(self, timeline: Timeline) -> bool:
+        return self.is_untouched and _can_draw(timeline, context.survives_in_child)
+
+    @contextmanager
+    def still(self, request: Request, scratch: Path) -> Iterator[Film]:
+        scene, run = self._scene, built_timeline(self._scene)
         if request.settings.filmstrip:
-            return self._filmstrip(still_timeline(request.trace, request.settings), scratch)
-        frame = self._scene.frame_current
-        return self._shoot(request, range(frame, frame + 1), True, scratch)
+            with self._filmstrip(still_timeline(request.trace, request.settings), scratch) as film:
+                yield film
+            return
+        looked_at = None
+        if store.has_run(scene):
+            looked_at = current_inspection(scene, fitted=stage.has_own_camera(scene))
+        if self._draws(run):
+            timeline = Moment(run, looked_at.frame, looked_at.step) if looked_at else run
+            with films.drawn(timeline, [0], True) as film:
+                yield film
+            return
+        with (
+            inspecting(scene, looked_at),
+            films.rendered(scene, [scene.frame_current], True, scratch) as film,
+        ):
+            yield film
 
-    def animation(self, request: Request, scratch: Path) -> films.Shoot:
-        return self._shoot(request, films.all_frames(self._scene), False, scratch)
-
-    def _shoot(self, request: Request, frames: range, still: bool, scratch: Path) -> films.Shoot:
-        scene = self._scene
-        if self.is_untouched:
-            timeline = built_timeline(scene)
-            if _can_draw(timeline, context.survives_in_child):
-                rows = np.clip(np.array(frames) - FIRST_FRAME, 0, len(timeline) - 1)
-                return films.drawn(timeline, rows.tolist(), still)
-        return films.rendered(scene, frames, still, scratch)
+    @contextmanager
+    def animation(self, request: Request, scratch: Path) -> Iterator[Film]:
+        scene, run = self._scene, built_timeline(self._scene)
+        frames = films.all_frames(scene)
+        if self._draws(run):
+            rows = np.clip(np.array(frames) - FIRST_FRAME, 0, len(run) - 1)
+            with films.drawn(run, rows.tolist(), False) as film:
+                yield film
+            return
+        with inspecting(scene, None), films.rendered(scene, frames, False, scratch) as film:
+            yield film
 
     @contextmanager
     def _filmstrip(self, timeline: Timeline, scratch: Path) -> Iterator[Film]:
-        if _can_draw(timeline, context.survives_in_child):
+        if self._draws(timeline):
             with films.drawn(timeline, range(len(timeline)), True) as film:
                 yield film
             return
-        scene = new_scene()
-        try:
-            show_timeline(scene, timeline)
-            with films.rendered(scene, films.all_frames(scene), True, scratch) as film:
-                yield film
-        finally:
-            owned.clear(scene)
-            bpy.data.scenes.remove(scene)
-            owned.purge()
+        scene, render = self._scene, self._scene.render
+        frames = range(FIRST_FRAME, FIRST_FRAME + len(timeline))
+        # The user's own size and range would be overwritten along with Rhombot's.
+        with (
+            borrowed(scene, frame_start=scene.frame_start, frame_end=scene.frame_end),
+            borrowed(render, resolution_x=render.resolution_x, resolution_y=render.resolution_y),
+            warnings_to(lambda text: None),
+        ):
+            try:
+                finish(updating(scene, timeline))
+                with films.rendered(scene, frames, True, scratch) as film:
+                    yield film
+            finally:
+                finish(updating(scene, shown_timeline(scene)))
+                scene.frame_set(scene.frame_current)
 
     def save_blend(self, request: Request) -> None:
-        output.save_blend(self._scene, request.path, request.recipe)
+        with inspecting(self._scene, None):
+            output.save_blend(self._scene, request.path, request.recipe)

@@ -1,70 +1,175 @@
 """The tiles of a scene: an object for each, or one mesh of points that Geometry Nodes instances."""
 
-from typing import Any
+import re
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import islice
 
 import bpy
 import numpy as np
+from bpy.types import Collection, Material, Mesh, NodeTree, Object, Scene
 
 from ..core.picture.timeline import TileKeys, Timeline
-from .keyframes import FIRST_FRAME, animate
-from .materials import rgba, tile_material, tile_shader
+from .channels import digest
+from .keyframes import FIRST_FRAME
+from .materials import object_colour, recolour, rgba, tile_material, updated_tile_shader
 from .meshes import point_mesh, tile_mesh
-from .nodes import Graph
-from .owned import new_object, own
+from .nodes import Graph, set_modifier
+from .owned import OWN_MATERIAL, new_object, own
+from .parts import Parts, material_key, parts_for
 
 MOST_OBJECTS = 2000
+#: What a tile was last asked to show, so that most tiles need no closer look.
+_ASKED = "rhombot_asked"
 
 
-def add_tiles(collection: Any, timeline: Timeline) -> None:
-    shader = tile_shader(timeline, timeline.look.lit)
-    mesh = tile_mesh("Tile", tile_material("Tile", shader, timeline.look.plain, from_object=True))
+def tile_key(number: int) -> str:
+    return f"Tile {number}"
+
+
+def has_objects(timeline: Timeline) -> bool:
     mode = timeline.settings.tiles
-    if mode == "objects" or (mode == "auto" and len(timeline.trace.start) <= MOST_OBJECTS):
-        for keys in timeline.tile_keys():
-            _add_tile(collection, f"Tile {keys.tile}", mesh, keys, timeline)
-        return
-    _add_instances(collection, mesh, shader, timeline)
-    _, *pose = timeline.hand
-    _add_tile(
-        collection, "Carried tile", mesh, TileKeys(-1, np.arange(len(timeline)), *pose), timeline
+    return mode == "objects" or (mode == "auto" and len(timeline.trace.start) <= MOST_OBJECTS)
+
+
+def add_tiles(collection: Collection, timeline: Timeline) -> None:
+    with parts_for(collection) as parts:
+        for _ in update_tiles(parts, timeline):
+            pass
+
+
+def tile_surface(parts: Parts, timeline: Timeline) -> Material:
+    shader = updated_tile_shader(parts, "tile shader", timeline, timeline.look.lit)
+    colours = parts.get("tile colour", object_colour)
+    return parts.get(
+        "tile surface", lambda: tile_material("Tile", shader, (1, 1, 1), True, colours)
     )
 
 
-def _override_material(tile: Any, material: Any) -> None:
+def update_tiles(parts: Parts, timeline: Timeline, most: int | None = None) -> Iterator[float]:
+    """Yields the share done, at points where stopping loses nothing of the user's.
+
+    With `most`, only so many tiles get an object.
+    """
+    material = tile_surface(parts, timeline)
+    mesh = parts.get("tile mesh", lambda: tile_mesh("Tile", material))
+    if not has_objects(timeline):
+        _update_instances(parts, mesh, parts.blocks["tile shader"], timeline)
+        keys = TileKeys(-1, np.arange(len(timeline)), *timeline.hand[1:])
+        _update_tile(parts, "Carried tile", mesh, keys, timeline, True)
+        return
+    moving = set(timeline.trace.handled.tolist()) if len(timeline) > 1 else set()
+    edited = []
+    for keys in islice(timeline.tile_keys(), most):
+        key = tile_key(keys.tile)
+        if parts.new_run and key in parts.blocks and parts.has_users_work(key):
+            edited.append(keys)
+        elif _update_tile(parts, key, mesh, keys, timeline, keys.tile in moving):
+            yield keys.tile / len(timeline.trace.start)
+    for keys in edited:
+        _update_tile(parts, tile_key(keys.tile), mesh, keys, timeline, keys.tile in moving)
+
+
+def _override_material(tile: Object, material: Material) -> None:
     tile.material_slots[0].link = "OBJECT"
     tile.material_slots[0].material = material
 
 
-def _add_tile(collection: Any, name: str, mesh: Any, keys: TileKeys, timeline: Timeline) -> None:
-    tile = new_object(collection, name, mesh, "tile")
-    tile["tile"], tile.show_wire = keys.tile, True
-    holds, colours = timeline.jumps[keys.frames], rgba(keys.colour)
-    animate(tile, "location", keys.position, holds, keys.frames)
-    animate(tile, "scale", keys.scale[:, None].repeat(3, axis=1), holds, keys.frames)
-    animate(tile, "color", colours, holds, keys.frames)
-    # Solid mode shows a material's own colour, so each tile has a copy that follows its colour.
-    _override_material(tile, material := mesh.materials[0].copy())
-    material.name = name
-    animate(material, "diffuse_color", colours, holds, keys.frames)
+def _update_tile(
+    parts: Parts, key: str, mesh: Mesh, keys: TileKeys, timeline: Timeline, moves: bool
+) -> bool:
+    """Says whether there was anything to do."""
+
+    def make(into: Collection) -> Object:
+        tile = new_object(into, key, mesh, "tile")
+        tile["tile"], tile.show_wire = keys.tile, True
+        parts.blocks.pop(material_key(key), None)
+        return tile
+
+    def make_material() -> Material:
+        # Solid mode shows a material's own colour, so each tile has a copy that follows its colour.
+        material = parts.blocks["tile surface"].copy()
+        material.name, tile[OWN_MATERIAL] = key, material
+        if tile.material_slots and tile.material_slots[0].link == "DATA":
+            _override_material(tile, material)
+        return material
+
+    tile, holds = parts.object(key, make), timeline.jumps[keys.frames]
+    asked = digest(*keys, holds, moves)
+    if tile.get(_ASKED) == asked and not parts.new_run:
+        return False
+    material, colours = parts.get(material_key(key), make_material), rgba(keys.colour)
+    with parts.channels(tile) as channels:
+        for name, values in (
+            ("location", keys.position),
+            ("scale", keys.scale[:, None].repeat(3, 1)),
+        ):
+            channels.key(tile, name, values, holds, keys.frames, moves, insist=parts.new_run)
+        channels.key(tile, "color", colours, holds, keys.frames, moves)
+    with parts.channels(material) as channels:
+        channels.key(material, "diffuse_color", colours, holds, keys.frames, moves)
+    tile[_ASKED] = asked
+    return True
 
 
-def _add_instances(collection: Any, mesh: Any, shader: Any, timeline: Timeline) -> None:
+def renumber_tiles(scene: Scene, numbers: Mapping[int, int]) -> None:
+    """After an edit of the shape each object stays with its tile, or goes last if that is gone."""
+    parts = Parts(scene)
+    old = sorted(int(key[5:]) for key in parts.blocks if re.fullmatch(r"Tile [0-9]+", key))
+    spare = iter(range(max(numbers.values()) + 1, 1 << 30))
+    new = {number: numbers[number] if number in numbers else next(spare) for number in old}
+    moved = [
+        (name(tile_key(new[number])), new[number], parts.blocks.pop(name(tile_key(number))))
+        for number in old
+        for name in (str, material_key)
+        if new[number] != number and name(tile_key(number)) in parts.blocks
+    ]
+    named = [entry for entry in moved if re.fullmatch(r"Tile [0-9]+(\.[0-9]+)?", entry[2].name)]
+    for _, number, block in named:
+        block.name = f"Moving {number}"  # So that no new name is still taken.
+    for _, number, block in named:
+        block.name = tile_key(number)
+    for key, number, block in moved:
+        parts.blocks[key] = block
+        if isinstance(block, Object):
+            block["tile"] = number
+    parts.save()
+
+
+def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, timeline: Timeline) -> None:
     """A point for every stay, which carries a tile from its first frame to its last."""
-    palette = own(bpy.data.collections.new("Rhombot palette"))
+    palette = parts.get("palette", lambda: own(bpy.data.collections.new("Rhombot palette")))
+    used = []
     for index, colour in enumerate(timeline.palette):
-        name = f"Colour {index:03}"  # Instances are picked in the order of their names.
-        _override_material(new_object(palette, name, mesh), tile_material(name, shader, colour))
+        name = f"Colour {index:04}"  # Instances are picked in the order of their names.
+        material = parts.get(material_key(name), partial(tile_material, name, shader, colour))
+        if name not in parts.blocks:
+            _override_material(parts.get(name, partial(new_object, palette, name, mesh)), material)
+        used.append(parts.blocks[name])
+        if used[-1].name not in palette.objects:
+            palette.objects.link(used[-1])
+        recolour(parts, material, colour)
+    for item in [item for item in palette.objects if item not in used]:
+        palette.objects.unlink(item)
+    points = parts.get("points", lambda: point_mesh("Tiles", np.zeros((0, 3))))
+
+    def make(into: Collection) -> Object:
+        tiles = new_object(into, "Tiles", points, "instances")
+        tiles.show_wire = True
+        instancer = parts.get("instancer", lambda: _instancer(palette))
+        set_modifier(tiles, "Tiles", instancer)
+        return tiles
+
+    parts.object("Tiles", make)
     spans = timeline.spans
     # Outside the animation the first and last frame hold, as they do for keyframes.
     first = np.where(spans.first == 0, -2e6, spans.first + FIRST_FRAME)
     last = np.where(spans.last == len(timeline) - 1, 2e6, spans.last + FIRST_FRAME)
-    points = point_mesh("Tiles", timeline.positions, first=first, last=last, colour=spans.colour)
-    tiles = new_object(collection, "Tiles", points, "instances")
-    tiles.show_wire = True
-    tiles.modifiers.new("Tiles", "NODES").node_group = _instancer(palette)
+    with parts.channels(points) as channels:
+        channels.points(points, timeline.positions, first=first, last=last, colour=spans.colour)
 
 
-def _instancer(palette: Any) -> Any:
+def _instancer(palette: Collection) -> NodeTree:
     graph, points = Graph.group("Rhombot tiles", "Geometry", "Geometry", "Geometry")
     first, last, colour = (
         graph.add("GeometryNodeInputNamedAttribute", name, data_type="FLOAT")[0]

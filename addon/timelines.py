@@ -1,21 +1,23 @@
 """The timeline that a scene shows, from what the scene stores."""
 
+import json
 from dataclasses import replace
 from functools import lru_cache
 
-import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ..core.configuration import Configuration
 from ..core.graph import components
 from ..core.lattice import Node
+from ..core.picture.moment import Inspected
 from ..core.picture.timeline import Timeline
 from ..core.settings import Settings
 from ..core.trace import Trace
 from . import store
 
-#: Above this, a shape being edited is instanced, so that each click is quick.
-_EDITED_AS_OBJECTS = 200
+#: The latest timeline, with what a scene stores of it; making one takes seconds for large runs.
+_latest: list[tuple[tuple[object, ...], Timeline]] = []
 
 
 @lru_cache(maxsize=2)
@@ -25,8 +27,6 @@ def pieces(shape: Configuration) -> list[frozenset[Node]]:
 
 def shape_timeline(shape: Configuration, settings: Settings) -> Timeline:
     """Tiles apart from the largest piece stand out."""
-    if len(shape) > _EDITED_AS_OBJECTS:
-        settings = replace(settings, tiles="instances")
     timeline = Timeline(Trace(shape), replace(settings, caption=False), [0])
     parts = pieces(shape)
     if len(parts) > 1:
@@ -35,8 +35,38 @@ def shape_timeline(shape: Configuration, settings: Settings) -> Timeline:
     return timeline
 
 
-def built_timeline(scene: bpy.types.Scene) -> Timeline:
+def _stored(scene: Scene) -> tuple[object, ...]:
+    return tuple(store.get(scene, name) for name in ("built", "steps"))
+
+
+def remember(scene: Scene, timeline: Timeline) -> None:
+    """Store how the scene's objects were laid out."""
+    store.put_built(scene, timeline.settings)
+    store.put_frame_steps(scene, timeline.steps)
+    _latest[:] = [(_stored(scene), timeline)]
+
+
+def built_timeline(scene: Scene) -> Timeline:
+    """The animation itself, whatever step is being looked at."""
     settings = store.built_settings(scene)
-    if store.has_run(scene):
-        return Timeline(store.trace(scene), settings, store.frame_steps(scene))
-    return shape_timeline(store.shape(scene), settings)
+    if not store.has_run(scene):
+        return _shape_timeline(store.shape(scene), store.get(scene, "built"))
+    trace = store.trace(scene)
+    if not (_latest and _latest[0][0] == _stored(scene) and _latest[0][1].trace is trace):
+        _latest[:] = [(_stored(scene), Timeline(trace, settings, store.paced_steps(scene)))]
+    return _latest[0][1]
+
+
+@lru_cache(maxsize=1)
+def _shape_timeline(shape: Configuration, settings: str) -> Timeline:
+    return shape_timeline(shape, Settings.from_stored(json.loads(settings)))
+
+
+def shown_timeline(scene: Scene) -> Timeline:
+    """What the scene's objects show."""
+    return inspected(built_timeline(scene), store.inspection(scene))
+
+
+@lru_cache(maxsize=1)
+def inspected(run: Timeline, inspection: store.Inspection | None) -> Timeline:
+    return Inspected(run, *inspection) if inspection else run

@@ -1,6 +1,7 @@
 """Solids and lines of text as triangles."""
 
 from functools import lru_cache
+from typing import cast
 
 import bpy
 import numpy as np
@@ -8,7 +9,7 @@ from mathutils.geometry import tessellate_polygon
 
 from ...core.lattice import Array
 from ...core.picture.geometry import Solid
-from ..meshes import get_attribute
+from ..meshes import mesh_triangles
 
 
 def triangles(solid: Solid) -> Array:
@@ -25,7 +26,7 @@ def triangles(solid: Solid) -> Array:
 @lru_cache(maxsize=256)
 def text_triangles(text: str, centred: bool) -> Array:
     """Blender sets the type, so that it is the very same as in its renders."""
-    curve = bpy.data.curves.new("Text", "FONT")
+    curve = cast(bpy.types.TextCurve, bpy.data.curves.new("Text", "FONT"))
     item = bpy.data.objects.new("Text", curve)
     try:
         curve.body = text
@@ -34,9 +35,7 @@ def text_triangles(text: str, centred: bool) -> Array:
         mesh = item.to_mesh()
         if mesh is None or not mesh.polygons:
             return np.zeros((0, 3), dtype=np.float32)
-        corners = np.empty(3 * len(mesh.loop_triangles), dtype=np.int32)
-        mesh.loop_triangles.foreach_get("vertices", corners)
-        return get_attribute(mesh, "position")[corners]
+        return mesh_triangles(mesh)
     finally:
         bpy.data.objects.remove(item)
         bpy.data.curves.remove(curve)

@@ -19,7 +19,7 @@ def _render_nothing() -> None:
         bl_idname = bl_label = "RHOMBOT_CONTEXT"
         bl_use_gpu_context = True
 
-        def render(self, depsgraph: bpy.types.Depsgraph) -> None:
+        def render(self, depsgraph: bpy.types.Depsgraph) -> None:  # type: ignore[override]
             pass
 
     bpy.utils.register_class(Engine)
@@ -28,7 +28,7 @@ def _render_nothing() -> None:
     try:
         scene.collection.objects.link(camera)
         scene.render.resolution_x = scene.render.resolution_y = 4
-        scene.render.engine = Engine.bl_idname
+        scene.render.engine = Engine.bl_idname  # type: ignore[assignment]
         bpy.ops.render.render(scene=scene.name)
     finally:
         bpy.data.scenes.remove(scene)

@@ -55,6 +55,18 @@ def objects() -> Results:
     return _large("objects")
 
 
+def steps() -> Results:
+    """Going to a step that has no frame, against building the scene anew."""
+    from ...addon import scene, workflow
+
+    for n in (300, 2000, 20_000):
+        trace, built = core.simulate(core.generate("blob", n, 1)), scene.empty_file()
+        building, _ = timed(partial(scene.show_run, built, trace, core.Settings()))
+        wanted = np.linspace(len(trace) // 5, len(trace) - 999, 9).astype(int).tolist()
+        jump = np.median([timed(partial(workflow.go_to_step, built, step))[0] for step in wanted])
+        yield f"{n:,} tiles", f"{jump:.2f} s, building {building:.1f} s: {building / jump:.0f}×"
+
+
 def memory() -> Results:
     """In one process, which is harder than a batch: that starts a fresh one every 20 jobs."""
     peaks = []
@@ -72,4 +84,4 @@ def memory() -> Results:
     )
 
 
-BENCHMARKS = (keys, instances, objects, memory)
+BENCHMARKS = (keys, instances, objects, steps, memory)

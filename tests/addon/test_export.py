@@ -58,6 +58,10 @@ EDITS = {
     "a shader": edit_a_shader,
     "a mesh": stretch_the_mesh,
     "a key": move_a_key,
+    "one tile hidden": lambda scene: setattr(scene.objects["Tile 7"], "hide_render", True),
+    "one tile turned": lambda scene: setattr(scene.objects["Tile 7"], "rotation_euler", (1, 0, 0)),
+    "one tile keyed": lambda scene: scene.objects["Tile 7"].keyframe_insert("scale", frame=90),
+    "one tile modified": lambda scene: scene.objects["Tile 7"].modifiers.new("Mine", "BEVEL"),
     "hidden": lambda scene: setattr(scene.objects["Agent"], "hide_render", True),
     "the camera": lambda scene: setattr(scene.camera.data, "shift_x", 0.2),
     "exposure": lambda scene: setattr(scene.view_settings, "exposure", -2),
@@ -69,6 +73,7 @@ EDITS = {
 @pytest.mark.parametrize("edit", EDITS.values(), ids=EDITS)
 def test_an_edited_scene_is_rendered(run, tmp_path, edit):
     edit(run)
+    run.rhombot_settings.look, run.rhombot_settings.samples = "talk", 1  # An update hides no edit.
     bpy.ops.rhombot.export(filepath=str(tmp_path / "f##.png"))
     recipe = read_recipe("f06.png")
     assert recipe["drawn_by"] == "render" and "edited" in recipe["unrepeatable"]

@@ -1,0 +1,87 @@
+"""Moving through a run. A step that has no frame borrows one until another is asked for."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from bpy.types import Scene
+
+from ..core.errors import InputError
+from ..core.summary import event_steps
+from . import store
+from .keyframes import FIRST_FRAME
+from .scene import finish, updating
+from .store import Inspection
+from .timelines import built_timeline, inspected
+
+
+class NoSuchEvent(InputError):
+    """The run has none before or after the step shown."""
+
+
+def current_row(scene: Scene) -> int:
+    """The current frame, counted from 0. Outside the animation its first or last frame holds."""
+    return int(np.clip(scene.frame_current - FIRST_FRAME, 0, len(store.paced_steps(scene)) - 1))
+
+
+def current_step(scene: Scene) -> int:
+    """The step that the current frame shows, or has under way."""
+    return int(np.ceil(store.frame_steps(scene)[current_row(scene)]))
+
+
+def inspect(scene: Scene, looked_at: Inspection | None) -> None:
+    if looked_at != store.inspection(scene):
+        finish(updating(scene, inspected(built_timeline(scene), looked_at)))
+        store.put_inspection(scene, looked_at)
+
+
+@contextmanager
+def inspecting(scene: Scene, looked_at: Inspection | None) -> Iterator[None]:
+    """For the length of a block."""
+    before = store.inspection(scene)
+    try:
+        inspect(scene, looked_at)
+        yield
+    finally:
+        inspect(scene, before)
+        scene.frame_set(scene.frame_current)
+
+
+def go_to_step(scene: Scene, step: int | str) -> None:
+    """Show exactly this step. A camera that was fitted to a step is fitted to this one."""
+    steps, before = store.paced_steps(scene), store.inspection(scene)
+    step = store.trace(scene).resolve(step)
+    if not steps[0] <= step <= steps[-1]:
+        raise InputError(f"the animation covers steps {steps[0]:.0f} to {steps[-1]:.0f} only")
+    row, is_fitted = int(np.searchsorted(steps, step)), before is not None and before.fitted
+    if is_fitted or steps[row] != step:
+        inspect(scene, Inspection(row, step, is_fitted))
+    elif before and before.frame == row:
+        inspect(scene, None)
+    scene.frame_set(FIRST_FRAME + row)
+
+
+def current_inspection(scene: Scene, fitted: bool) -> Inspection:
+    row = current_row(scene)
+    return Inspection(row, float(store.frame_steps(scene)[row]), fitted)
+
+
+def fit_step(scene: Scene, fitted: bool = True) -> None:
+    """Frame the step shown as a still of it is framed; or frame the whole run again."""
+    looked_at = current_inspection(scene, fitted)
+    is_needed = fitted or looked_at.step != store.paced_steps(scene)[looked_at.frame]
+    inspect(scene, looked_at if is_needed else None)
+    scene.frame_set(scene.frame_current)
+
+
+def jump(scene: Scene, kind: str, forward: bool = True) -> None:
+    """To the next or previous "step", "shift", "projection" or "case"."""
+    step, steps = current_step(scene), store.paced_steps(scene)
+    events = (
+        np.array([step - 1, step + 1]) if kind == "step" else event_steps(store.trace(scene), kind)
+    )
+    events = events[(steps[0] <= events) & (events <= steps[-1])]
+    events = events[events > step] if forward else events[events < step][::-1]
+    if not len(events):
+        raise NoSuchEvent(f"there is no {'later' if forward else 'earlier'} {kind}")
+    go_to_step(scene, int(events[0]))
