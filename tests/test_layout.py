@@ -9,7 +9,18 @@ from helpers import ROOT, run
 
 ALLOWED = {
     "core": {"core", "numpy"},
-    "addon": {"core", "addon", "numpy", "bpy", "bpy_extras", "gpu", "mathutils", "_cycles"},
+    "addon": {
+        "core",
+        "addon",
+        "numpy",
+        "bpy",
+        "bpy_extras",
+        "gpu",
+        "gpu_extras",
+        "blf",
+        "mathutils",
+        "_cycles",
+    },
     "scripts": {"core", "addon", "scripts", "numpy", "bpy", "matplotlib", "tqdm", "distributed"},
 }
 

@@ -6,13 +6,14 @@ from typing import Any
 
 import bpy
 
-from . import edit, files, panels, properties, run, shape
+from . import camera, edit, files, panels, preview, properties, run, shape
 
 _CLASSES = (
     *properties.CLASSES,
     *shape.CLASSES,
     *edit.CLASSES,
     *run.CLASSES,
+    *camera.CLASSES,
     *files.CLASSES,
     *panels.CLASSES,
 )
@@ -23,7 +24,7 @@ def register(command: Callable[[list[str]], int]) -> None:
     # The pip package and the extension have the same operators; the later one takes over.
     if other := getattr(bpy.types, "RHOMBOT_PT_shape", None):
         other.unregister_copy()
-    panels.ShapePanel.unregister_copy = staticmethod(unregister)
+    panels.ShapePanel.unregister_copy = staticmethod(unregister)  # type: ignore[attr-defined]
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
         _undo.append(partial(bpy.utils.unregister_class, cls))
@@ -33,13 +34,16 @@ def register(command: Callable[[list[str]], int]) -> None:
     ):
         setattr(bpy.types.Scene, name, bpy.props.PointerProperty(type=group))
         _undo.append(partial(delattr, bpy.types.Scene, name))
+    for draw, stage in (
+        (preview.draw_in_space, "POST_VIEW"),
+        (preview.draw_on_picture, "POST_PIXEL"),
+    ):
+        handle = bpy.types.SpaceView3D.draw_handler_add(draw, (), "WINDOW", stage)
+        _undo.append(partial(bpy.types.SpaceView3D.draw_handler_remove, handle, "WINDOW"))
     bpy.types.TOPBAR_MT_file_import.append(files.draw_import_item)
     _undo.append(partial(bpy.types.TOPBAR_MT_file_import.remove, files.draw_import_item))
-    _undo.append(
-        partial(
-            bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("rhombot", command)
-        )
-    )
+    handle = bpy.utils.register_cli_command("rhombot", command)  # type: ignore[func-returns-value]
+    _undo.append(partial(bpy.utils.unregister_cli_command, handle))
 
 
 def unregister() -> None:

@@ -1,18 +1,21 @@
-"""What all operators share: poll messages, errors as reports, long tasks, and the viewport."""
+"""What all operators share: poll messages, errors as reports, and long work in slices."""
 
-import json
 import time
 import traceback
 from collections.abc import Callable, Generator
-from typing import Any, ClassVar
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import bpy
-import numpy as np
-from mathutils import Euler, Vector
+from bpy.types import Context, Event
 
 from ...core.errors import RhombotError, warnings_to
 from .. import store
-from ..scene import new_scene
+from ..scene import Building
+from .viewport import frame_view as frame_view
+from .viewport import in_own_scene as in_own_scene
+from .viewport import redraw as redraw
+from .viewport import viewports as viewports
 
 Work = Generator[tuple[str, float], None, None]
 _NAVIGATION = ("MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM")
@@ -27,8 +30,12 @@ class Base:
     report: Any
     poll_message_set: Any
 
+    if TYPE_CHECKING:  # Blender makes an attribute of each property.
+
+        def __getattr__(self, name: str) -> Any: ...
+
     @classmethod
-    def missing(cls, context: Any) -> str | None:
+    def missing(cls, context: Context) -> str | None:
         if Task.active:
             return "Wait for the running task, or stop it with Esc"
         if cls.needs and not store.has_shape(context.scene):
@@ -38,7 +45,7 @@ class Base:
         return None
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         try:
             message = cls.missing(context)
         except RhombotError as error:
@@ -47,10 +54,10 @@ class Base:
             cls.poll_message_set(message)
         return not message
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         raise NotImplementedError
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> set[str]:
         return self.guarded(lambda: self.run(context))
 
     def guarded(self, action: Callable[[], Any]) -> set[str]:
@@ -71,24 +78,31 @@ class Task(Base):
     #: The running task's text and share done, for the panel. The share is negative if unknown.
     active: ClassVar[tuple[str, float] | None] = None
     #: Whether the user may edit meanwhile; not if the work holds on to scene data.
-    shares_window: ClassVar[bool] = False
+    shares_window: bool = False
 
-    def work(self, context: Any) -> Work:
+    def work(self, context: Context) -> Work:
         raise NotImplementedError
 
-    def run(self, context: Any) -> None:
+    def build(self, building: Building) -> Work:
+        """Stopping it leaves the scene as it was."""
+        self.shares_window = False
+        with closing(building):
+            for share in building:
+                yield "Building", share
+
+    def run(self, context: Context) -> None:
         for _ in self.work(context):
             pass
 
-    def start(self, context: Any) -> set[str]:
+    def start(self, context: Context) -> set[str]:
         if bpy.app.background:
             return self.guarded(lambda: self.run(context))
         self._work, Task.active = self.work(bpy.context), ("Starting", -1.0)
         self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
-        context.window_manager.modal_handler_add(self)
+        context.window_manager.modal_handler_add(self)  # type: ignore[arg-type]
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def modal(self, context: Context, event: Event) -> set[str]:
         if event.type == "ESC":
             self.report({"INFO"}, "Stopped")
             result = {"CANCELLED"}
@@ -110,62 +124,8 @@ class Task(Base):
                 return {"RUNNING_MODAL"}
         return {"FINISHED"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         if work := getattr(self, "_work", None):
-            self._work, Task.active = None, None  # type: ignore[assignment]
+            self._work, Task.active = None, None
             context.window_manager.event_timer_remove(self._timer)
             work.close()
-
-
-def viewports(context: Any) -> list[Any]:
-    return (
-        [area for area in context.screen.areas if area.type == "VIEW_3D"] if context.screen else []
-    )
-
-
-def redraw(context: Any) -> None:
-    for area in viewports(context):
-        area.tag_redraw()
-
-
-def in_own_scene(context: Any, show: Callable[[Any], None], fresh: bool = False) -> None:
-    """Let `show` fill the current scene if it is Rhombot's, else a new one; then look at it."""
-    old = scene = context.scene
-    if fresh or not store.is_ours(old):
-        scene = new_scene()
-        store.put_settings(scene, store.settings(old))
-        for name in type(old.rhombot).__annotations__.keys() - {"step"}:
-            setattr(scene.rhombot, name, getattr(old.rhombot, name))
-    try:
-        show(scene)
-    except Exception:
-        if scene != old:
-            bpy.data.scenes.remove(scene)
-        raise
-    if scene != old:
-        (context.window or context.window_manager.windows[0]).scene = scene
-    frame_view(context, scene)
-
-
-def _show_all_frames(context: Any) -> None:
-    for area in context.screen.areas if context.screen and not bpy.app.background else ():
-        if area.ui_type == "TIMELINE":
-            region = next(region for region in area.regions if region.type == "WINDOW")
-            with context.temp_override(area=area, region=region):
-                bpy.ops.action.view_all()
-
-
-def frame_view(context: Any, scene: Any) -> None:
-    """Look from where Rhombot's camera does, at all that it frames."""
-    _show_all_frames(context)
-    rotation, target, half = json.loads(store.get(scene, "view"))
-    for area in viewports(context):
-        space, view = area.spaces[0], area.spaces[0].region_3d
-        covered = sum(region.width for region in area.regions if region.type in ("UI", "TOOLS"))
-        free = np.array([max(area.width - covered, 100), max(area.height - 60, 100)])
-        # At distance d the viewport's longer side spans 72 * d / lens.
-        per_pixel = (2.1 * np.array(half) / free).max()
-        view.view_perspective, view.view_rotation = "ORTHO", Euler(rotation).to_quaternion()
-        view.view_distance = per_pixel * max(area.width, area.height) * space.lens / 72
-        aside = sum(r.width * {"UI": 0.5, "TOOLS": -0.5}.get(r.type, 0) for r in area.regions)
-        view.view_location = Vector(target) + view.view_rotation @ Vector((aside * per_pixel, 0, 0))

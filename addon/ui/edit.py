@@ -1,42 +1,110 @@
 """Editing a shape by clicking in the viewport."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import bpy
-import numpy as np
 from bpy.props import EnumProperty, IntVectorProperty
-from bpy_extras import view3d_utils
+from bpy.types import Context, Event, OperatorProperties
 
 from ...core import editing
-from ...core.lattice import neighbour
-from .. import store, workflow
-from .base import Base, redraw, viewports
+from ...core.drawing.model import hex_code
+from ...core.errors import InputError
+from ...core.lattice import Array, neighbour
+from .. import owned, showing, store, workflow
+from .base import Base
+from .viewport import inputs_of, ray_through, redraw, stop_playing, viewports
 
 MODES = [
     ("add", "Add", "Click a face to add the tile next to it"),
     ("remove", "Remove", "Click a tile to remove it"),
     ("agent", "Agent", "Click a tile to put the agent on it"),
 ]
+_CLICKS = [*MODES, ("paint", "Paint", "Click a tile to paint it")]
 _EDITS = {"add": editing.add_tile, "remove": editing.remove_tile, "agent": editing.put_agent}
 
 
 def _hint(mode: str) -> str:
-    return next(text for key, _, text in MODES if key == mode) + ". Esc ends it"
+    return next(text for key, _, text in _CLICKS if key == mode) + ". Esc ends it"
+
+
+def _chosen_colour(context: Context) -> str:
+    return "#" + hex_code(inputs_of(context.scene).paint).lower()
 
 
 class EditTile(Base, bpy.types.Operator):
-    """Add or remove the tile at a node, or put the agent there"""
+    """Add, remove or paint the tile at a node, or put the agent there"""
 
     bl_idname, bl_label, needs = "rhombot.edit_tile", "Edit Tile", "shape"
     bl_options = {"UNDO"}
     __annotations__ = {
-        "mode": EnumProperty(name="Mode", items=MODES),
+        "mode": EnumProperty(name="Mode", items=_CLICKS),
         "node": IntVectorProperty(name="Node"),
     }
 
-    def run(self, context: Any) -> None:
-        x, y, z = self.node
-        workflow.show_shape(context.scene, _EDITS[self.mode](store.shape(context.scene), (x, y, z)))
+    def run(self, context: Context) -> None:
+        scene, (x, y, z) = context.scene, self.node
+        if self.mode != "paint":
+            workflow.show_shape(scene, _EDITS[self.mode](store.shape(scene), (x, y, z)))
+            return
+        tile = showing.tile_at(scene, (x, y, z))
+        if tile is None:
+            raise InputError(f"there is no tile at {x, y, z}")
+        workflow.paint(scene, [tile], _chosen_colour(context))
+
+
+def _selected_tiles(context: Context) -> list[int]:
+    tiles = owned.objects(context.scene, "tile")
+    return [tile["tile"] for tile in tiles if tile["tile"] >= 0 and tile.select_get()]
+
+
+class Paint(Base, bpy.types.Operator):
+    """Give the selected tiles this colour in every picture; it goes with them as they are moved"""
+
+    bl_idname, bl_label, needs = "rhombot.paint", "Paint Selected Tiles", "shape"
+
+    @classmethod
+    def missing(cls, context: Context) -> str | None:
+        if any(owned.role(item) == "tile" for item in context.view_layer.objects.selected):
+            return super().missing(context)
+        return "Select tiles first, or paint by clicking"
+
+    def run(self, context: Context) -> None:
+        workflow.paint(context.scene, _selected_tiles(context), _chosen_colour(context))
+
+
+class Unpaint(Base, bpy.types.Operator):
+    """Take the paint off the selected tiles, or off all if none is selected"""
+
+    bl_idname, bl_label, needs = "rhombot.unpaint", "Clear Paint", "shape"
+
+    def run(self, context: Context) -> None:
+        everything = range(len(store.shape(context.scene)) + 1)
+        workflow.paint(context.scene, _selected_tiles(context) or list(everything), None)
+
+
+class Freeze(Base, bpy.types.Operator):
+    """Copy the tiles and the agent as objects of your own, under one parent that you can move"""
+
+    bl_idname, bl_label, needs = "rhombot.freeze", "Freeze a Copy", "shape"
+    __annotations__ = {
+        "what": EnumProperty(
+            name="Copy",
+            items=[
+                ("step", "This Step", "As it stands now, without animation"),
+                ("run", "Whole Run", "With its animation"),
+            ],
+        )
+    }
+
+    def run(self, context: Context) -> None:
+        stop_playing(context)
+        parent = workflow.freeze(context.scene, self.what == "run")
+        context.view_layer.update()
+        for item in list(context.view_layer.objects.selected):
+            item.select_set(False)
+        parent.select_set(True)
+        context.view_layer.objects.active = parent
+        self.report({"INFO"}, f"{parent.name} stands left of the run; G moves it")
 
 
 class Edit(Base, bpy.types.Operator):
@@ -44,26 +112,26 @@ class Edit(Base, bpy.types.Operator):
 
     bl_idname, bl_label, needs = "rhombot.edit", "Edit by Clicking", "shape"
     bl_options = {"INTERNAL"}
-    __annotations__ = {"mode": EnumProperty(name="Mode", items=MODES)}
+    __annotations__ = {"mode": EnumProperty(name="Mode", items=_CLICKS)}
     #: The mode in use. Only plain values are kept between clicks, since undo replaces the scene.
     active: ClassVar[str | None] = None
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return _hint(properties.mode)
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         running, Edit.active = Edit.active, None if Edit.active == self.mode else self.mode
         redraw(context)
+        stop_playing(context)
+        if Edit.active not in (None, "paint"):
+            context.scene.frame_set(context.scene.frame_start)
         if running:
             return {"FINISHED"}
-        if context.screen.is_animation_playing:
-            bpy.ops.screen.animation_cancel(restore_frame=False)
-        context.scene.frame_set(context.scene.frame_start)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def modal(self, context: Context, event: Event) -> set[str]:
         leaving = event.type in ("ESC", "RIGHTMOUSE") and event.value == "PRESS"
         if leaving or not Edit.active or not self.poll(context):
             self.cancel(context)
@@ -73,7 +141,7 @@ class Edit(Base, bpy.types.Operator):
         if not plain_click or not (ray := _ray_under_mouse(context, event)):
             return {"PASS_THROUGH"}
         scene = context.scene
-        if store.has_run(scene) and workflow.current_step(scene) > 0:
+        if Edit.active != "paint" and workflow.current_step(scene) > 0:
             self.report({"WARNING"}, "Only the start of a run can be edited; go to step 0")
             return {"RUNNING_MODAL"}
         if not (hit := workflow.pick_tile(scene, *ray)):
@@ -85,14 +153,14 @@ class Edit(Base, bpy.types.Operator):
             self.report({"WARNING"}, str(error).removeprefix("Error: ").strip())
         return {"RUNNING_MODAL"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         Edit.active = None
         if context.workspace:
             context.workspace.status_text_set(None)
         redraw(context)
 
 
-def _ray_under_mouse(context: Any, event: Any) -> tuple[Any, Any] | None:
+def _ray_under_mouse(context: Context, event: Event) -> tuple[Array, Array] | None:
     for area in viewports(context):
         under = [
             region
@@ -103,10 +171,8 @@ def _ray_under_mouse(context: Any, event: Any) -> tuple[Any, Any] | None:
         # The sidebar and the headers lie over the main region.
         if [region.type for region in under] == ["WINDOW"]:
             (region,) = under
-            place = region, region.data, (event.mouse_x - region.x, event.mouse_y - region.y)
-            origin = view3d_utils.region_2d_to_origin_3d(*place, clamp=None)
-            return np.array(origin), np.array(view3d_utils.region_2d_to_vector_3d(*place))
+            return ray_through(region, event.mouse_x - region.x, event.mouse_y - region.y)
     return None
 
 
-CLASSES = (EditTile, Edit)
+CLASSES = (EditTile, Paint, Unpaint, Freeze, Edit)

@@ -1,21 +1,22 @@
 """Operators that open and save files."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Any, ClassVar
 
 import bpy
-import numpy as np
 from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event, Menu, OperatorProperties, Scene
 
 from ...core import formats
 from ...core.errors import InputError
 from ...core.formats.trace_file import write_trace
 from ...core.outputs import KINDS
-from ...core.picture.camera import Camera
 from ...core.trace import Trace
 from .. import store, workflow
-from .base import Base, Task, Work, in_own_scene, viewports
+from .base import Base, Task, Work
 from .properties import items
+from .viewport import in_own_scene, stop_playing, viewport_camera
 
 _OPENED = (*formats.SHAPE_SUFFIXES, ".trace")
 _LATTICE = EnumProperty(
@@ -25,7 +26,7 @@ _LATTICE = EnumProperty(
 )
 #: For each button: its label, the usual end of the file's name, and a tooltip.
 OUTPUTS = {
-    "png": ("Still", ".png", "Render the current frame as a PNG"),
+    "png": ("Still", ".png", "Render the current step as a PNG, framed for that step"),
     "mp4": ("Video", ".mp4", "Render the animation as an MP4"),
     "blend": (".blend", ".blend", "Save a copy of this file; it plays without Rhombot"),
     "webm": ("WebM", ".webm", "Render the animation as a WebM, which can be transparent"),
@@ -34,7 +35,7 @@ OUTPUTS = {
     "svg": ("SVG", ".svg", "Draw the current step, from the current view, as an SVG"),
     "tex": ("TikZ", ".tex", "Draw the current step, from the current view, for LaTeX"),
     "glb": ("glTF", ".glb", "Write the animation as a 3D model"),
-    "csv": ("Steps as CSV", ".csv", "Write every step as a row of a table"),
+    "csv": ("Steps CSV", ".csv", "Write every step as a row of a table"),
 }
 
 
@@ -49,13 +50,22 @@ def _file_fields(*suffixes: str) -> dict[str, Any]:
 _CONFIRM = {"check_existing": BoolProperty(default=True, options={"HIDDEN"})}
 
 
+#: Where the last file went. It is not kept in the scene, which may be sent to others.
+_folder: list[Path] = []
+
+
 def _path(operator: Any) -> Path:
     if not Path(operator.filepath).name:
         raise InputError("choose a file")
-    return Path(bpy.path.abspath(operator.filepath))
+    path = Path(bpy.path.abspath(operator.filepath))
+    if not isinstance(operator, Open):
+        _folder[:] = [path.parent]
+    return path
 
 
-def _ask(operator: Any, context: Any, name: str = "") -> set[str]:
+def _ask(operator: Any, context: Context, name: str = "") -> set[str]:
+    if name and _folder and _folder[0].is_dir():
+        name = str(_folder[0] / name)
     operator.filepath = operator.filepath or name
     context.window_manager.fileselect_add(operator)
     return {"RUNNING_MODAL"}
@@ -68,18 +78,18 @@ class Open(Base, bpy.types.Operator):
     bl_options = {"UNDO"}
     __annotations__ = _file_fields(*_OPENED) | {"lattice": _LATTICE}
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         if not self.filepath:
             return _ask(self, context)
         if self.filepath.lower().endswith(".xml"):  # Dropped, and its lattice is not known.
-            return context.window_manager.invoke_props_dialog(self)
+            return set(context.window_manager.invoke_props_dialog(self))
         return self.execute(context)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         path = _path(self)
         found = formats.read(path, self.lattice, connected=False)
 
-        def show(scene: Any) -> None:
+        def show(scene: Scene) -> None:
             if isinstance(found, Trace):
                 workflow.show_new_run(scene, found)
                 store.put(scene, name=path.name)
@@ -97,11 +107,11 @@ class Drop(bpy.types.FileHandler):
     bl_import_operator, bl_file_extensions = Open.bl_idname, ";".join(_OPENED)
 
     @classmethod
-    def poll_drop(cls, context: Any) -> bool:
+    def poll_drop(cls, context: Context) -> bool:
         return bool(context.area) and context.area.type == "VIEW_3D"
 
 
-def draw_import_item(menu: Any, context: Any) -> None:
+def draw_import_item(menu: Menu, context: Context) -> None:
     menu.layout.operator(Open.bl_idname, text="Rhombot Shape or Trace")
 
 
@@ -114,7 +124,7 @@ class _Save(Base):
     def ending(self) -> str:
         raise NotImplementedError
 
-    def check(self, context: Any) -> bool:
+    def check(self, context: Context) -> bool:
         before, path = self.filepath, Path(self.filepath)
         if path.name and path.suffix.lower() != "." + self.ending().rpartition(".")[2]:
             known = path.suffix.lower() in (*_OPENED, *KINDS)
@@ -143,10 +153,10 @@ class SaveShape(_Save, bpy.types.Operator):
     def ending(self) -> str:
         return formats.WRITTEN[self.format]
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         return _ask(self, context, "shape.json")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         scene = context.scene
         at_step = self.current and store.has_run(scene)
         shape = (
@@ -165,24 +175,11 @@ class SaveTrace(_Save, bpy.types.Operator):
     def ending(self) -> str:
         return ".trace"
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         return _ask(self, context, "run.trace")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         write_trace(store.trace(context.scene), _path(self))
-
-
-def _viewport_camera(context: Any) -> Camera | None:
-    """The view of the viewport, if there is a window."""
-    area = (
-        context.area if context.area in viewports(context) else next(iter(viewports(context)), None)
-    )
-    if bpy.app.background or area is None:
-        return None
-    view = area.spaces[0].region_3d
-    eye = np.array(view.view_matrix.inverted())
-    target = eye[:3, 3] - view.view_distance * eye[:3, 2]
-    return Camera(eye[:3, :3].T, target, view.view_distance if view.is_perspective else None)
 
 
 class Export(_Save, Task, bpy.types.Operator):
@@ -201,31 +198,32 @@ class Export(_Save, Task, bpy.types.Operator):
     )
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return OUTPUTS[properties.kind][2]
 
     def ending(self) -> str:
         return OUTPUTS[self.kind][1]
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        if context.screen.is_animation_playing:
-            bpy.ops.screen.animation_cancel(restore_frame=False)
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        stop_playing(context)
         self._interactive = True
         return (
             self.execute(context) if self.filepath else _ask(self, context, "run" + self.ending())
         )
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> set[str]:
         return (
             self.start(context)
             if getattr(self, "_interactive", False)
             else super().execute(context)
         )
 
-    def work(self, context: Any) -> Work:
+    def work(self, context: Context) -> Work:
         path = _path(self)
-        for done, total in workflow.export(context.scene, path, _viewport_camera(context)):
-            yield f"Frame {done} of {total}" if done < total else "Encoding", done / total
+        camera = None if bpy.app.background else viewport_camera(context)
+        with closing(workflow.export(context.scene, path, camera)) as progress:
+            for done, total in progress:
+                yield f"Frame {done} of {total}" if done < total else "Encoding", done / total
         self.report({"INFO"}, f"Wrote {path}")
 
 

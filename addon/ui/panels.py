@@ -6,21 +6,25 @@ from functools import lru_cache
 from typing import Any
 
 import bpy
+from bpy.types import Context, PropertyGroup, UILayout
 
 from ...core.automaton import HERE
 from ...core.errors import RhombotError
 from ...core.lattice import DOWN, PLANE, UP
 from ...core.settings import OPTIONS
 from ...core.summary import EVENTS, summarise
-from .. import store, workflow
+from .. import stage, store, workflow
+from ..parts import has_parts
+from ..showing import awaits_settings
 from .base import Task
 from .edit import MODES, Edit
 from .files import OUTPUTS
+from .viewport import inputs_of
 
 _summary = lru_cache(maxsize=2)(summarise)
 
 
-def _note(layout: Any, context: Any, text: str, alert: bool = False) -> None:
+def _note(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
     """Labels do not wrap, and a long one would be cut off."""
     column = layout.column(align=True)
     column.alert, column.scale_y = alert, 0.8
@@ -29,13 +33,13 @@ def _note(layout: Any, context: Any, text: str, alert: bool = False) -> None:
         column.label(text=line, translate=False)
 
 
-def _pair(layout: Any, name: str, value: object) -> None:
+def _pair(layout: UILayout, name: str, value: object) -> None:
     row = layout.split(factor=0.45)
     row.label(text=name, translate=False)
     row.label(text=f"{value:,}" if isinstance(value, int) else str(value), translate=False)
 
 
-def _field(layout: Any, owner: Any, name: str) -> None:
+def _field(layout: UILayout, owner: PropertyGroup, name: str) -> None:
     """Numbers carry their name inside; other fields have it at their left."""
     about = owner.bl_rna.properties[name]
     if about.type in ("ENUM", "STRING"):
@@ -46,7 +50,7 @@ def _field(layout: Any, owner: Any, name: str) -> None:
         layout.prop(owner, name)
 
 
-def _progress(layout: Any) -> None:
+def _progress(layout: UILayout) -> None:
     if Task.active:
         text, share = Task.active
         if share < 0:
@@ -58,118 +62,151 @@ def _progress(layout: Any) -> None:
 
 class _Panel:
     bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "Rhombot"
-    layout: Any
+    layout: UILayout
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         try:
             self.fill(self.layout, context)
         except RhombotError as error:
             _note(self.layout, context, str(error), alert=True)
 
-    def fill(self, layout: Any, context: Any) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         raise NotImplementedError
 
 
-class ShapePanel(_Panel, bpy.types.Panel):
-    bl_idname, bl_label = "RHOMBOT_PT_shape", "Shape"
-
-    def fill(self, layout: Any, context: Any) -> None:
-        column = layout.column(align=True)
-        for name in ("family", "n", "seed"):
-            _field(column, context.scene.rhombot, name)
-        _big(layout).operator("rhombot.generate", icon="MESH_ICOSPHERE")
-        row = layout.row(align=True)
-        row.operator("rhombot.open", text="Open", icon="FILE_FOLDER")
-        row.operator("rhombot.save_shape", text="Save", icon="FILE_TICK")
-        if store.has_shape(context.scene):
-            shape = store.shape(context.scene)
-            count = len(workflow.pieces(shape))
-            state = "connected" if count == 1 else f"in {count:,} pieces"
-            _note(
-                layout, context, f"{len(shape):,} tile{'s' * (len(shape) > 1)}, {state}", count > 1
-            )
-            if count > 1:
-                layout.operator("rhombot.keep_largest")
+class _Closed(_Panel):
+    bl_options = {"DEFAULT_CLOSED"}
 
 
-def _big(layout: Any) -> Any:
+class _WithShape(_Panel):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return store.has_shape(context.scene)
+
+
+class _WithRun(_Panel):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return store.has_run(context.scene)
+
+
+def _big(layout: UILayout) -> UILayout:
     row = layout.row()
     row.scale_y = 1.4
     return row
 
 
-class EditPanel(_Panel, bpy.types.Panel):
-    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_edit", "Edit", "RHOMBOT_PT_shape"
+def _problem(layout: UILayout, context: Context) -> None:
+    problem = store.get(context.scene, "problem")
+    if problem:
+        _note(layout, context, problem, alert=True)
 
-    def fill(self, layout: Any, context: Any) -> None:
-        row = layout.row(align=True)
+
+class ShapePanel(_Panel, bpy.types.Panel):
+    bl_idname, bl_label = "RHOMBOT_PT_shape", "Shape"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        column, inputs = layout.column(align=True), inputs_of(context.scene)
+        _field(column, inputs, "family")
+        row = column.row(align=True)
+        row.prop(inputs, "n")
+        row.prop(inputs, "seed")
+        _big(layout).operator("rhombot.generate", icon="MESH_ICOSPHERE")
+        column = layout.column(align=True)
+        row = column.row(align=True)
+        row.operator("rhombot.open", text="Open", icon="FILE_FOLDER")
+        row.operator("rhombot.save_shape", text="Save", icon="FILE_TICK")
+        row = column.row(align=True)
         for mode, label, _ in MODES:
             row.operator("rhombot.edit", text=label, depress=Edit.active == mode).mode = mode
+        if store.has_shape(context.scene):
+            self._state(layout, context)
+
+    def _state(self, layout: UILayout, context: Context) -> None:
+        shape = store.shape(context.scene)
+        count = len(workflow.pieces(shape))
+        tiles = f"{len(shape):,} tiles" if len(shape) > 1 else "1 tile"
+        if count == 1:
+            _note(layout, context, f"{tiles}, connected")
+            return
+        _note(layout, context, f"{tiles}, in {count:,} pieces", alert=True)
         column = layout.column(align=True)
-        column.prop(context.scene.rhombot, "across")
+        column.operator("rhombot.connect_pieces")
+        column.operator("rhombot.keep_largest")
+
+
+class EditPanel(_Closed, bpy.types.Panel):
+    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_edit", "From an Object", "RHOMBOT_PT_shape"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        column = layout.column(align=True)
+        column.prop(inputs_of(context.scene), "across")
+        column.prop(inputs_of(context.scene), "connect")
         column.operator("rhombot.fill")
 
 
 class RunPanel(_Panel, bpy.types.Panel):
     bl_idname, bl_label = "RHOMBOT_PT_run", "Run"
 
-    def fill(self, layout: Any, context: Any) -> None:
-        inputs, column = context.scene.rhombot, layout.column(align=True)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        inputs, column = inputs_of(context.scene), layout.column(align=True)
         _field(column, inputs, "algorithm")
         if inputs.algorithm in ("file", "text"):
             column.prop(inputs, f"algorithm_{inputs.algorithm}", text="")
             _note(column, context, "Simulate runs this code.")
-        column.prop(inputs, "max_steps")
         _big(layout).operator("rhombot.simulate", icon="PLAY")
         _progress(layout)
+        if store.has_run(context.scene) and store.trace(context.scene).fault:
+            _note(layout, context, str(store.trace(context.scene).fault), alert=True)
+
+
+class TracePanel(_Closed, bpy.types.Panel):
+    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_trace", "Traces and Limit", "RHOMBOT_PT_run"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        layout.prop(inputs_of(context.scene), "max_steps")
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.operator("rhombot.open", text="Open Trace")
         for name in ("save_trace", "verify", "new_scene"):
             grid.operator(f"rhombot.{name}")
 
 
-class _WithRun(_Panel):
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return store.has_run(context.scene)
-
-
-def _problem(layout: Any, context: Any) -> None:
-    if problem := store.get(context.scene, "problem"):
-        _note(layout, context, problem, alert=True)
-
-
 class InspectPanel(_WithRun, bpy.types.Panel):
     bl_idname, bl_label = "RHOMBOT_PT_inspect", "Inspect"
 
-    def fill(self, layout: Any, context: Any) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         scene = context.scene
         trace, step = store.trace(scene), workflow.current_step(scene)
         row = layout.row(align=True)
-        row.operator(
-            "screen.animation_play",
-            text="",
-            icon="PAUSE" if context.screen.is_animation_playing else "PLAY",
-        )
-        row.prop(scene.rhombot, "step")
+        icon: Any = "PAUSE" if context.screen.is_animation_playing else "PLAY"
+        row.operator("screen.animation_play", text="", icon=icon)
+        row = row.split(factor=0.58, align=True)
+        row.prop(inputs_of(scene), "step")
+        row.label(text=f" of {len(trace):,}", translate=False)
         _problem(layout, context)
-        column = layout.column(align=True)
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for kind in EVENTS:
-            row = column.row(align=True)
+            row = grid.row(align=True)
             for forward, icon in ((False, "TRIA_LEFT"), (True, "TRIA_RIGHT")):
                 jump = row.operator("rhombot.jump", text=kind.title() if forward else "", icon=icon)
                 jump.kind, jump.forward = kind, forward
-        column, agent = layout.column(align=True), trace.agent_at(step)
+        column = layout.column(align=True)
+        column.scale_y = 0.85
         _pair(column, "Action", trace.action(step) or "none yet")
         _pair(column, "Phase", trace.phase(step) or "start")
-        _pair(column, "Agent at", ", ".join(map(str, agent)))
+
+
+class ViewPanel(_Closed, bpy.types.Panel):
+    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_view", "Agent's View", "RHOMBOT_PT_inspect"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        trace, step = store.trace(context.scene), workflow.current_step(context.scene)
+        _pair(layout, "Agent at", ", ".join(map(str, trace.agent_at(step))))
         _draw_view(layout.box().column(align=True), *trace.view(step))
-        if trace.fault and step == len(trace):
-            _note(layout, context, str(trace.fault), alert=True)
 
 
-def _draw_view(column: Any, bits: int, carrying: bool) -> None:
-    def dot(row: Any, name: str, lit: object) -> None:
+def _draw_view(column: UILayout, bits: int, carrying: bool) -> None:
+    def dot(row: UILayout, name: str, lit: object) -> None:
         row.label(text=name, icon="RADIOBUT_ON" if lit else "RADIOBUT_OFF", translate=False)
 
     for directions in (UP, PLANE[:3], PLANE[3:], DOWN):
@@ -185,7 +222,7 @@ class SummaryPanel(_WithRun, bpy.types.Panel):
     bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_summary", "Summary", "RHOMBOT_PT_inspect"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def fill(self, layout: Any, context: Any) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         summary, column = _summary(store.trace(context.scene)), layout.column(align=True)
         for key in ("algorithm", "tiles", "shifts", "projections"):
             _pair(column, key.title(), summary[key])
@@ -195,23 +232,20 @@ class SummaryPanel(_WithRun, bpy.types.Panel):
             _pair(column, f"  {phase}", count)
 
 
-class _SettingsPanel(_Panel):
+class _SettingsPanel(_WithShape):
     bl_options = {"DEFAULT_CLOSED"}
     groups: tuple[str, ...] = ()
 
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return store.has_shape(context.scene)
-
-    def fill(self, layout: Any, context: Any) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         _problem(layout, context)
         column = layout.column(align=True)
         for option in OPTIONS.values():
             # A still from the panel shows the current frame, so it needs neither.
             if option.group in self.groups and option.name not in ("step", "frame"):
-                _field(column, context.scene.rhombot_settings, option.name)
-        if workflow.is_stale(context.scene):
+                _field(column, context.scene.path_resolve("rhombot_settings"), option.name)
+        if awaits_settings(context.scene):
             _big(layout).operator("rhombot.apply", icon="FILE_REFRESH")
+            _progress(layout)
 
 
 class TimingPanel(_SettingsPanel, bpy.types.Panel):
@@ -225,34 +259,74 @@ class LookPanel(_SettingsPanel, bpy.types.Panel):
 class CameraPanel(_SettingsPanel, bpy.types.Panel):
     bl_idname, bl_label, groups = "RHOMBOT_PT_camera", "Camera", ("camera",)
 
-    def fill(self, layout: Any, context: Any) -> None:
-        super().fill(layout, context)
-        row = layout.row(align=True)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        scene, column = context.scene, layout.column(align=True)
+        column.operator("rhombot.camera_from_view", icon="VIEW_CAMERA")
+        looked_at = store.inspection(scene)
+        if looked_at and looked_at.fitted:
+            column.operator("rhombot.fit_step", text="Fit the Whole Run").fitted = False
+        else:
+            column.operator("rhombot.fit_step")
+        row = column.row(align=True)
         row.operator("rhombot.frame_view")
-        row.operator("view3d.view_camera", text="Preview")
+        row.operator("rhombot.look_through")
+        if has_parts(scene) and not stage.has_own_camera(scene):
+            _note(layout, context, "The camera is yours, so Rhombot does not move it.")
+            layout.operator("rhombot.reset_camera")
+        super().fill(layout, context)
 
 
-class OutputPanel(_SettingsPanel, bpy.types.Panel):
-    bl_idname, bl_label, groups = "RHOMBOT_PT_output", "Output", ("output", "still", "vector")
+class TouchUpPanel(_WithShape, bpy.types.Panel):
+    bl_idname, bl_label = "RHOMBOT_PT_touch_up", "Paint and Copy"
+    bl_options = {"DEFAULT_CLOSED"}
 
-    def fill(self, layout: Any, context: Any) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         column = layout.column(align=True)
-        for index, (kind, (label, _, _)) in enumerate(OUTPUTS.items()):
-            if index % 3 == 0:
-                row = column.row(align=True)
-            row.operator("rhombot.export", text=label).kind = kind
+        column.prop(inputs_of(context.scene), "paint", text="")
+        column.operator("rhombot.paint", icon="BRUSH_DATA")
+        row = column.row(align=True)
+        row.operator(
+            "rhombot.edit", text="By Clicking", depress=Edit.active == "paint"
+        ).mode = "paint"
+        row.operator("rhombot.unpaint")
+        column = layout.column(align=True)
+        column.label(text="Freeze a Copy")
+        row = column.row(align=True)
+        for what, label in (("step", "This Step"), ("run", "Whole Run")):
+            row.operator("rhombot.freeze", text=label).what = what
+
+
+def _export_buttons(layout: UILayout, kinds: list[str]) -> None:
+    grid = layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True)
+    for kind in kinds:
+        grid.operator("rhombot.export", text=OUTPUTS[kind][0]).kind = kind
+
+
+class OutputPanel(_WithShape, bpy.types.Panel):
+    bl_idname, bl_label = "RHOMBOT_PT_output", "Export"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        _export_buttons(_big(layout), list(OUTPUTS)[:3])
         _progress(layout)
+
+
+class FormatsPanel(_SettingsPanel, bpy.types.Panel):
+    bl_idname, bl_label, bl_parent_id = (
+        "RHOMBOT_PT_formats",
+        "Formats and Size",
+        "RHOMBOT_PT_output",
+    )
+    groups = ("output", "still", "vector")
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        _export_buttons(layout, list(OUTPUTS)[3:])
         super().fill(layout, context)
 
 
 CLASSES = (
-    ShapePanel,
-    EditPanel,
-    RunPanel,
-    InspectPanel,
-    SummaryPanel,
-    TimingPanel,
-    LookPanel,
-    CameraPanel,
-    OutputPanel,
+    *(ShapePanel, EditPanel),
+    *(RunPanel, TracePanel),
+    *(InspectPanel, ViewPanel, SummaryPanel),
+    *(TimingPanel, LookPanel, CameraPanel, TouchUpPanel),
+    *(OutputPanel, FormatsPanel),
 )

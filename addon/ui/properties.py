@@ -3,26 +3,31 @@
 Properties are declared as `__annotations__ = {...}` throughout, since they are not types.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import bpy
 from bpy.props import (
     BoolProperty,
     EnumProperty,
     FloatProperty,
+    FloatVectorProperty,
     IntProperty,
     PointerProperty,
     StringProperty,
 )
+from bpy.types import PropertyGroup, Scene
 
 from ...core.algorithms import ALGORITHMS
-from ...core.errors import RhombotError
+from ...core.errors import RhombotError, warnings_to
 from ...core.generators import FAMILIES
 from ...core.limits import MAX_STEPS, MAX_TILES
+from ...core.picture.choice import parse_colour
 from ...core.settings import OPTIONS, Option
 from .. import store, workflow
 from .accessors import weakly
+from .viewport import show_all_frames, stop_playing
 
 #: Up to this many tiles a changed setting shows at once; above, it waits for Apply.
 _LIVE_TILES = 300
@@ -39,21 +44,29 @@ FAMILY_ITEMS = items({name: family.description for name, family in FAMILIES.item
 ALGORITHM_ITEMS = items({name: algorithm.description for name, algorithm in ALGORITHMS.items()})
 
 
-def _attempt(scene: Any, action: Any) -> None:
-    """A field cannot report an error, so the panel shows it."""
+def _attempt(scene: Scene, action: Callable[[], object]) -> None:
+    """A field cannot report an error or a warning, so the panel shows it."""
+    notes: list[str] = []
     try:
-        action()
-        store.put(scene, problem=None)
+        with warnings_to(notes.append):
+            action()
     except RhombotError as error:
-        store.put(scene, problem=str(error))
+        notes.append(str(error))
+    store.put(scene, problem=". ".join(notes) or None)
 
 
-def _get_step(self: Any) -> int:
-    return workflow.current_step(self.id_data) if store.has_run(self.id_data) else 0
+def _scene(group: PropertyGroup) -> Scene:
+    return cast(Scene, group.id_data)
 
 
-def _set_step(self: Any, step: int) -> None:
-    if store.has_run(scene := self.id_data):
+def _get_step(self: PropertyGroup) -> int:
+    return workflow.current_step(_scene(self)) if store.has_run(_scene(self)) else 0
+
+
+def _set_step(self: PropertyGroup, step: int) -> None:
+    scene = _scene(self)
+    if store.has_run(scene):
+        stop_playing(bpy.context)
         _attempt(scene, lambda: workflow.go_to_step(scene, min(step, len(store.trace(scene)))))
 
 
@@ -78,6 +91,19 @@ class Inputs(bpy.types.PropertyGroup):
             default=12,
             min=1,
             max=500,
+        ),
+        "connect": BoolProperty(
+            name="Connect Pieces",
+            description="Join the filled object's separate pieces with a few more tiles",
+            default=True,
+        ),
+        "paint": FloatVectorProperty(
+            name="Paint",
+            description="The colour to paint tiles with",
+            subtype="COLOR_GAMMA",
+            default=parse_colour("red"),
+            min=0,
+            max=1,
         ),
         "algorithm": EnumProperty(
             name="Algorithm",
@@ -110,7 +136,7 @@ class Inputs(bpy.types.PropertyGroup):
     }
 
 
-def _change(scene: Any, name: str, value: Any) -> None:
+def _change(scene: Scene, name: str, value: Any) -> None:
     other = {"duration": "frames_per_step", "frames_per_step": "duration"}.get(name)
     changes: dict[str, Any] = {name: value} | ({other: 0.0} if other and value else {})
     store.put_settings(scene, replace(store.settings(scene), **changes))
@@ -120,21 +146,23 @@ def _change(scene: Any, name: str, value: Any) -> None:
         not store.has_run(scene) or len(store.shape(scene)) <= _LIVE_TILES
     ):
         workflow.apply_settings(scene)
+        if OPTIONS[name].group == "timing":
+            show_all_frames(bpy.context)
 
 
 def _property(option: Option) -> Any:
     keys = list(option.choices)
 
-    def get(self: Any) -> Any:
-        value = getattr(store.settings(self.id_data), option.name)
+    def get(self: PropertyGroup) -> Any:
+        value = getattr(store.settings(_scene(self)), option.name)
         return keys.index(value) if keys else value
 
-    def put(self: Any, value: Any) -> None:
+    def put(self: PropertyGroup, value: Any) -> None:
         # Blender's floats are single precision; 0.1 must not become 0.10000000149.
         value = keys[value] if keys else float(f"{value:.7g}") if option.kind is float else value
-        settings = store.settings(self.id_data)
+        settings = store.settings(_scene(self))
         if value != getattr(settings, option.name) or settings.is_automatic(option.name):
-            _attempt(self.id_data, lambda: _change(self.id_data, option.name, value))
+            _attempt(_scene(self), lambda: _change(_scene(self), option.name, value))
 
     about = {
         "name": option.name.replace("_", " ")

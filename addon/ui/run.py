@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event, OperatorProperties
 
 from ...core.algorithms import ALGORITHMS
 from ...core.automaton import Algorithm
@@ -13,8 +14,11 @@ from ...core.simulator import Simulation
 from ...core.summary import EVENTS
 from ...core.verify import verify_trace
 from .. import store, workflow
-from .base import Base, Task, Work, frame_view
+from ..showing import applying_settings, showing_new_run
+from ..stepping import NoSuchEvent
+from .base import Base, Task, Work
 from .shape import ONCE, given
+from .viewport import frame_view, inputs_of, show_all_frames, stop_playing
 
 
 def _algorithm(choice: str, inputs: Any) -> Algorithm:
@@ -30,7 +34,7 @@ def _algorithm(choice: str, inputs: Any) -> Algorithm:
 
 
 def _source(scene: bpy.types.Scene, choice: str) -> dict[str, Any] | None:
-    source, inputs = store.source(scene), scene.rhombot
+    source, inputs = store.source(scene), inputs_of(scene)
     if not source or source.get("is_trace") or choice == "text":
         return None
     name = bpy.path.basename(inputs.algorithm_file if choice == "file" else choice)
@@ -47,18 +51,18 @@ class Simulate(Task, bpy.types.Operator):
     shares_window = True
 
     @classmethod
-    def missing(cls, context: Any) -> str | None:
+    def missing(cls, context: Context) -> str | None:
         message = super().missing(context)
         if not message and len(workflow.pieces(store.shape(context.scene))) > 1:
             return "Connect the highlighted tiles, or keep the largest piece"
         return message
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[str]:
         self._play = not bpy.app.background
         return self.start(context)
 
-    def work(self, context: Any) -> Work:
-        inputs, start = context.scene.rhombot, store.shape(context.scene)
+    def work(self, context: Context) -> Work:
+        inputs, start = inputs_of(context.scene), store.shape(context.scene)
         choice = given(self, context, "algorithm")
         algorithm, source = _algorithm(choice, inputs), _source(context.scene, choice)
         simulation = Simulation(start, algorithm, inputs.max_steps or None)
@@ -68,15 +72,14 @@ class Simulate(Task, bpy.types.Operator):
         if not store.has_shape(context.scene) or store.shape(context.scene) != start:
             raise RhombotError("the shape changed during the run; simulate again")
         trace = simulation.trace()
-        workflow.show_new_run(context.scene, trace)
+        stop_playing(context)
+        yield from self.build(showing_new_run(context.scene, trace))
         store.put_source(context.scene, source)
         frame_view(context, context.scene)
         if trace.fault:
             self.report({"WARNING"}, str(trace.fault))
-        if getattr(self, "_play", False) and context.screen.is_animation_playing == bool(
-            trace.fault
-        ):
-            bpy.ops.screen.animation_play()  # It toggles: play a good run, rest on a fault.
+        elif getattr(self, "_play", False):
+            bpy.ops.screen.animation_play()
 
 
 class Verify(Base, bpy.types.Operator):
@@ -85,7 +88,7 @@ class Verify(Base, bpy.types.Operator):
     bl_idname, bl_label, needs = "rhombot.verify", "Verify", "run"
     bl_options = {"REGISTER"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         trace = store.trace(context.scene)
         if fault := verify_trace(trace):
             raise RhombotError(str(fault))
@@ -103,23 +106,35 @@ class Jump(Base, bpy.types.Operator):
     }
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
         return f"Go to the {'next' if properties.forward else 'previous'} {properties.kind}"
 
-    def run(self, context: Any) -> None:
-        if context.screen and context.screen.is_animation_playing:
-            bpy.ops.screen.animation_cancel(restore_frame=False)
-        workflow.jump(context.scene, self.kind, self.forward)
+    def execute(self, context: Context) -> set[str]:
+        return self.guarded(lambda: self._jump(context))
+
+    def _jump(self, context: Context) -> set[str]:
+        stop_playing(context)
+        try:
+            workflow.jump(context.scene, self.kind, self.forward)
+        except NoSuchEvent as end:  # No reason for a popup.
+            self.report({"INFO"}, str(end).capitalize())
+            return {"CANCELLED"}
+        return {"FINISHED"}
 
 
-class Apply(Base, bpy.types.Operator):
-    """Build the scene again with these settings, without simulating"""
+class Apply(Task, bpy.types.Operator):
+    """Update the scene with these settings, without simulating"""
 
     bl_idname, bl_label, needs = "rhombot.apply", "Apply", "shape"
 
-    def run(self, context: Any) -> None:
-        workflow.apply_settings(context.scene)
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        stop_playing(context)
+        return self.start(context)
+
+    def work(self, context: Context) -> Work:
+        yield from self.build(applying_settings(context.scene))
         store.put(context.scene, problem=None)
+        show_all_frames(context)
 
 
 CLASSES = (Simulate, Verify, Jump, Apply)

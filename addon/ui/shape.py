@@ -3,22 +3,25 @@
 from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, IntProperty
+from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
+from bpy.types import Context, Event, Object
 
-from ...core.editing import largest_component
+from ...core.editing import connect_pieces, largest_component
 from ...core.generators import generate
 from .. import owned, store, workflow
 from ..fill import FILLABLE, fill
-from .base import Base, frame_view, in_own_scene
+from .base import Base
+from .camera import FrameView as FrameView
 from .properties import FAMILY_ITEMS
+from .viewport import in_own_scene, inputs_of
 
 ONCE = {"options": {"SKIP_SAVE", "HIDDEN"}}
 
 
-def given(operator: Any, context: Any, name: str) -> Any:
+def given(operator: Any, context: Context, name: str) -> Any:
     """A value that a script passed to the operator, or else the panel's."""
     is_set = operator.properties.is_property_set(name)
-    return getattr(operator if is_set else context.scene.rhombot, name)
+    return getattr(operator if is_set else inputs_of(context.scene), name)
 
 
 class Generate(Base, bpy.types.Operator):
@@ -31,7 +34,7 @@ class Generate(Base, bpy.types.Operator):
         "seed": IntProperty(name="Seed", **ONCE),
     }
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         family, n, seed = (given(self, context, name) for name in ("family", "n", "seed"))
         shape = generate(family, n, seed)
         name = f"{family}:{n}:{seed}"
@@ -39,26 +42,59 @@ class Generate(Base, bpy.types.Operator):
         store.put_source(context.scene, {"input": name})
 
 
+def _to_fill(context: Context) -> Object | None:
+    """The selected object, or else the one that this scene was filled from."""
+    item = context.view_layer.objects.active
+    if item and item.type in FILLABLE and not owned.role(item) and item.select_get():
+        return item
+    return bpy.data.objects.get(store.get(context.scene, "filled_from", ""))
+
+
 class Fill(Base, bpy.types.Operator):
     """Fill the selected mesh or text with tiles. The object stays as it is"""
 
     bl_idname, bl_label = "rhombot.fill", "Fill Selected Object"
-    __annotations__ = {"across": IntProperty(name="Tiles Across", min=1, max=500, **ONCE)}
+    __annotations__ = {
+        "across": IntProperty(name="Tiles Across", min=1, max=500, options={"SKIP_SAVE"}),
+        "connect": BoolProperty(
+            name="Connect Pieces",
+            description="Join separate pieces with a few more tiles",
+            options={"SKIP_SAVE"},
+        ),
+        # The redo panel runs it again after an undo, in whichever scene that leaves on screen.
+        "source": StringProperty(**ONCE),
+    }
 
     @classmethod
-    def missing(cls, context: Any) -> str | None:
-        item = context.view_layer.objects.active
-        if not item or item.type not in FILLABLE or owned.role(item) or not item.select_get():
+    def missing(cls, context: Context) -> str | None:
+        if _to_fill(context) is None:
             return "Select a mesh or text object of your own"
         return super().missing(context)
 
-    def run(self, context: Any) -> None:
-        item = context.view_layer.objects.active
-        shape = fill(item, given(self, context, "across"))
-        # In a new scene even from one of ours, where the object would hide its own tiles.
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        self.connect = given(self, context, "connect")
+        return self.execute(context)
+
+    def run(self, context: Context) -> None:
+        item = bpy.data.objects.get(self.properties.source) or _to_fill(context)
+        self.properties.source, self.across = item.name, given(self, context, "across")
+        shape = fill(item, self.across)
+        shape = connect_pieces(shape) if self.connect else shape
+        # In a new scene even from one of ours, if the object would hide its own tiles there.
+        is_refill = store.get(context.scene, "filled_from") == item.name
         in_own_scene(
-            context, lambda scene: workflow.show_shape(scene, shape, item.name), fresh=True
+            context, lambda scene: workflow.show_shape(scene, shape, item.name), not is_refill
         )
+        store.put(context.scene, filled_from=item.name)
+
+
+class ConnectPieces(Base, bpy.types.Operator):
+    """Join the highlighted tiles to the largest piece with a few more tiles"""
+
+    bl_idname, bl_label, needs = "rhombot.connect_pieces", "Connect Pieces", "shape"
+
+    def run(self, context: Context) -> None:
+        workflow.show_shape(context.scene, connect_pieces(store.shape(context.scene)))
 
 
 class KeepLargest(Base, bpy.types.Operator):
@@ -66,7 +102,7 @@ class KeepLargest(Base, bpy.types.Operator):
 
     bl_idname, bl_label, needs = "rhombot.keep_largest", "Keep Largest Piece", "shape"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         workflow.show_shape(context.scene, largest_component(store.shape(context.scene)))
 
 
@@ -75,21 +111,11 @@ class NewScene(Base, bpy.types.Operator):
 
     bl_idname, bl_label, needs = "rhombot.new_scene", "Another Run", "shape"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         shape, name = store.shape(context.scene), store.get(context.scene, "name")
         source = store.source(context.scene)
         in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, name), fresh=True)
         store.put_source(context.scene, None if source and source.get("is_trace") else source)
 
 
-class FrameView(Base, bpy.types.Operator):
-    """Turn and zoom the viewport to show the whole run"""
-
-    bl_idname, bl_label, needs = "rhombot.frame_view", "Frame View", "shape"
-    bl_options = {"REGISTER"}
-
-    def run(self, context: Any) -> None:
-        frame_view(context, context.scene)
-
-
-CLASSES = (Generate, Fill, KeepLargest, NewScene, FrameView)
+CLASSES = (Generate, Fill, KeepLargest, ConnectPieces, NewScene)

@@ -124,3 +124,21 @@ def test_clicking_through_the_window(blender, extension_zip, tmp_path):
         "users_objects": ["Camera", "Cube", "Light"],
     }
     assert "Traceback" not in done.stdout + done.stderr
+
+
+@needs("xvfb-run")
+def test_touching_up_in_the_window(blender, extension_zip, tmp_path):
+    for name in ("in_window.py", "in_window_work.py"):
+        script = shutil.copy(Path(__file__).with_name(name), tmp_path)
+    screen = ["xvfb-run", "-a", "-s", "-screen 0 1500x1000x24"]
+    window = ["--enable-event-simulate", "-p", 0, 0, 1500, 1000]
+    done = blender(*window, "-P", script, "--", extension_zip, tmp_path / "report", before=screen)
+    assert done.returncode == 0 and "Traceback" not in done.stdout + done.stderr, done.stderr
+    assert json.loads((tmp_path / "report").read_bytes()) == {
+        "fill": [True, 2],
+        "previews": True,
+        "left": [[0, 0, 0], [1, 0, 0], [2, 0, 0]],
+        "stopped": True,
+        "folder": "report-folder",
+        "drawn by": "opengl",
+    }

@@ -1,0 +1,101 @@
+"""Operators for the camera and the viewport."""
+
+from dataclasses import replace
+
+import bpy
+import numpy as np
+from bpy.props import BoolProperty
+from bpy.types import Context, OperatorProperties
+
+from ...core.errors import InputError, warn
+from .. import stage, store, workflow
+from ..legacy import adopt_version_1
+from .base import Base
+from .viewport import frame_view, look_through_camera, stop_playing, viewport_camera
+
+
+def _take_back(context: Context) -> None:
+    scene = context.scene
+    adopt_version_1(scene)
+    if scene.camera and not stage.has_own_camera(scene):
+        warn("Rhombot's camera is the scene's again, without your edits; Ctrl+Z brings them back")
+        stage.take_back_camera(scene)
+
+
+class CameraFromView(Base, bpy.types.Operator):
+    """Let Rhombot's camera look from the viewport's direction; it does the framing itself"""
+
+    bl_idname, bl_label, needs = "rhombot.camera_from_view", "Camera from View", "shape"
+
+    def run(self, context: Context) -> None:
+        view, settings = viewport_camera(context), store.settings(context.scene)
+        if view is None:
+            raise InputError("turn the viewport first; this is the camera's own view")
+        right, _, back = view.axes
+        # Straight from above, only the right-hand side still tells the bearing.
+        azimuth = np.degrees(np.arctan2(right[1], -right[0])) % 360
+        settings = replace(
+            settings,
+            azimuth=round(float(azimuth), 1),
+            elevation=round(float(np.degrees(np.arcsin(np.clip(back[2], -1, 1)))), 1),
+            projection="perspective" if view.distance else "orthographic",
+            camera="fixed" if settings.camera == "top" else settings.camera,
+        )
+        _take_back(context)
+        store.put_settings(context.scene, settings)
+        workflow.apply_settings(context.scene)
+        look_through_camera(context)
+
+
+class ResetCamera(Base, bpy.types.Operator):
+    """See through Rhombot's camera again, and drop what you did to it"""
+
+    bl_idname, bl_label, needs = "rhombot.reset_camera", "Use Rhombot's Camera", "shape"
+
+    def run(self, context: Context) -> None:
+        _take_back(context)
+        workflow.apply_settings(context.scene)
+
+
+class FitStep(Base, bpy.types.Operator):
+    """Frame the step shown, as a still of it is framed"""
+
+    bl_idname, bl_label, needs = "rhombot.fit_step", "Fit This Step", "run"
+    __annotations__ = {"fitted": BoolProperty(default=True, options={"HIDDEN", "SKIP_SAVE"})}
+
+    @classmethod
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        return str(cls.__doc__) if properties.fitted else "Frame the whole run, as a video is"
+
+    def run(self, context: Context) -> None:
+        adopt_version_1(context.scene)
+        if self.fitted and context.scene.camera and not stage.has_own_camera(context.scene):
+            raise InputError("the camera is yours now, so Rhombot does not move it")
+        stop_playing(context)
+        workflow.fit_step(context.scene, self.fitted)
+        look_through_camera(context)
+
+
+class LookThrough(Base, bpy.types.Operator):
+    """Show in the viewport what the picture will"""
+
+    bl_idname, bl_label, needs = "rhombot.look_through", "Preview", "shape"
+    bl_options = {"REGISTER"}
+
+    def run(self, context: Context) -> None:
+        if context.scene.camera is None:
+            workflow.apply_settings(context.scene)
+        look_through_camera(context)
+
+
+class FrameView(Base, bpy.types.Operator):
+    """Turn and zoom the viewport to show the whole run"""
+
+    bl_idname, bl_label, needs = "rhombot.frame_view", "Frame View", "shape"
+    bl_options = {"REGISTER"}
+
+    def run(self, context: Context) -> None:
+        frame_view(context, context.scene)
+
+
+CLASSES = (CameraFromView, ResetCamera, FitStep, LookThrough, FrameView)

@@ -1,0 +1,166 @@
+"""What a viewport cannot show by itself: the agent through the tiles, and a legible caption."""
+
+from functools import lru_cache
+from typing import cast
+
+import blf
+import bpy
+import gpu
+import numpy as np
+from bpy.types import Camera, Context, Mesh, Object
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from gpu_extras.batch import batch_for_shader
+from mathutils import Matrix
+
+from ...core.errors import RhombotError
+from ...core.lattice import Array
+from ...core.picture.looks import AGENT_RIM, LOOKS, Colour, to_srgb
+from ...core.picture.overlay import Lettering, half_picture, letterings, overlay_props
+from ...core.picture.props import Prop
+from ...core.picture.timeline import Timeline
+from .. import owned, store
+from ..meshes import mesh_triangles
+from ..opengl.shapes import triangles
+from ..stepping import current_row
+from ..timelines import shown_timeline
+from .base import Task
+from .viewport import space_of
+
+#: The interface's type is this large where that of the renders is 1.
+_TYPE_SCALE = 0.86
+_frame_drawn: dict[int, int] = {}
+
+
+def _fill(points: Array, colour: Colour, matrix: Array | None = None) -> None:
+    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
+    batch = batch_for_shader(shader, "TRIS", {"pos": np.ascontiguousarray(points, dtype="f4")})
+    with gpu.matrix.push_pop():
+        if matrix is not None:
+            gpu.matrix.multiply_matrix(Matrix(matrix.tolist()))
+        shader.uniform_float("color", (*colour, 1))
+        batch.draw(shader)
+
+
+def draw_in_space() -> None:
+    """Material Preview and Rendered have no "In Front"."""
+    context = bpy.context
+    if space_of(context.area).shading.type not in ("MATERIAL", "RENDERED"):
+        return
+    items = [item for item in context.visible_objects if item.show_in_front and _is_marker(item)]
+    gpu.state.depth_test_set("NONE")
+    for item in sorted(items, key=lambda item: item["rank"]):
+        points, matrix = mesh_triangles(cast(Mesh, item.data)), np.array(item.matrix_world)
+        colour = tuple(to_srgb(item.active_material.diffuse_color[:3]))
+        if owned.role(item) == "agent":
+            _fill(points, LOOKS[store.built_settings(context.scene).look].halo, matrix)
+            points = points * np.sqrt(1 - AGENT_RIM**2)
+        _fill(points, colour, matrix)
+
+
+def _is_marker(item: Object) -> bool:
+    return (
+        bool(item.get("rank"))
+        and item.type == "MESH"
+        and bool(item.active_material)
+        and all(item.scale)
+    )
+
+
+def draw_on_picture() -> None:
+    context = bpy.context
+    try:
+        if store.has_shape(context.scene):
+            _keep_panel_current(context)
+            if not Task.active:
+                _draw_overlay(context)
+    except RhombotError:  # The panel says what is wrong with the scene.
+        pass
+
+
+def _keep_panel_current(context: Context) -> None:
+    """Playback redraws a viewport, but not its sidebar."""
+    area, frame = context.area, context.scene.frame_current
+    if _frame_drawn.get(area.as_pointer()) != frame:
+        _frame_drawn[area.as_pointer()] = frame
+        for region in area.regions:
+            if region.type == "UI":
+                region.tag_redraw()
+
+
+def _picture(context: Context, half: Array) -> tuple[Array, float]:
+    """Where the picture's centre is in the region, and half of its shorter side."""
+    region, camera = context.region, context.scene.camera
+    if context.region_data.view_perspective == "CAMERA" and camera and camera.type == "CAMERA":
+        frame = [
+            camera.matrix_world @ point
+            for point in cast(Camera, camera.data).view_frame(scene=context.scene)
+        ]
+        corners = [location_3d_to_region_2d(region, context.region_data, point) for point in frame]
+        if all(corners):
+            return np.mean(corners, axis=0), np.ptp(corners, axis=0).min() / 2
+    sides = {each.type: each.width for each in context.area.regions}
+    free = np.array([region.width - sides["UI"] - sides["TOOLS"], region.height])
+    unit = max((free / half).min() / 2, 1)
+    return np.array([sides["TOOLS"], 0]) + half * unit, unit
+
+
+def _draw_overlay(context: Context) -> None:
+    timeline, row = shown_timeline(context.scene), current_row(context.scene)
+    texts, shapes = _overlay(timeline)
+    if not (texts or shapes):
+        return
+    centre, unit = _picture(context, half_picture(timeline))
+    board = np.diag([unit, unit, 0, 1])
+    board[:2, 3] = centre
+    lines = [_set_line(lettering, row, centre, unit) for lettering in texts if lettering.texts[row]]
+    solids = []
+    for prop, points in shapes:
+        matrix = board @ prop.matrix(row)
+        solids.append((points @ matrix[:3, :3].T + matrix[:3, 3], prop.colour))
+    # Ink is chosen for the picture's ground, which the viewport may not show.
+    boxes = [box for *_, box in lines] + [points[:, :2] for points, _ in solids]
+    for low, high in _merged(boxes, 0.025 * unit):
+        _plate(low, high, timeline.look.ground)
+    for points, colour in solids:
+        _fill(points, colour)
+    blf.color(0, *timeline.look.ink, 1)
+    for text, size, start, _ in lines:
+        blf.size(0, size)
+        blf.position(0, *start, 0)
+        blf.draw(0, text)
+
+
+@lru_cache(maxsize=1)
+def _overlay(timeline: Timeline) -> tuple[list[Lettering], list[tuple[Prop, Array]]]:
+    shapes = [(prop, triangles(prop.solid)) for prop in overlay_props(timeline)]
+    return list(letterings(timeline)), shapes
+
+
+def _set_line(
+    lettering: Lettering, row: int, centre: Array, unit: float
+) -> tuple[str, float, Array, Array]:
+    """Its text, size of type, start, and two corners of the box around it."""
+    text, size = lettering.texts[row], max(_TYPE_SCALE * lettering.size * unit, 9)
+    blf.size(0, size)
+    extent = np.array([blf.dimensions(0, text)[0], 0.75 * size])
+    start = centre + unit * lettering.position[row, :2] - (extent / 2 if lettering.centred else 0)
+    return text, size, start, np.array([start - (0, 0.2 * size), start + extent])
+
+
+def _merged(boxes: list[Array], margin: float) -> list[tuple[Array, Array]]:
+    """Boxes around these points, with one in place of any that overlap."""
+    merged: list[tuple[Array, Array]] = []
+    for points in boxes:
+        low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+        for index in reversed(range(len(merged))):
+            if (merged[index][0] < high).all() and (low < merged[index][1]).all():
+                other = merged.pop(index)
+                low, high = np.minimum(low, other[0]), np.maximum(high, other[1])
+        merged.append((low, high))
+    return merged
+
+
+def _plate(low: Array, high: Array, colour: Colour) -> None:
+    (left, bottom), (right, top) = low, high
+    corners = np.array([(left, bottom, 0), (right, bottom, 0), (right, top, 0), (left, top, 0)])
+    _fill(corners[[0, 1, 2, 0, 2, 3]], colour)
