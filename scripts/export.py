@@ -36,7 +36,7 @@ def steady_style(**more: Any) -> Any:
     return matplotlib().style.context(["default", _STEADY | more])
 
 
-def save(figure: Any, path: PathLike, comment: str = "") -> None:
+def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = None) -> None:
     """Write a `Drawing` as .svg, .pdf or .tex, or a matplotlib figure as .svg, .pdf or .png."""
     suffix = Path(path).suffix.lower()
     if isinstance(figure, Drawing) and suffix != ".pdf":
@@ -80,9 +80,9 @@ def _page(drawing: Drawing) -> Any:
             continue
         style = STYLES[item.style]
         common |= {
-            "facecolor": drawing.rgb(item.fill) if item.fill else "none",
-            "edgecolor": drawing.colours[style.colour],
-            "linewidth": drawing.line_width(item.style) * _POINTS,
+            "facecolor": (*drawing.rgb(item.fill), item.fill.opacity) if item.fill else "none",
+            "edgecolor": drawing.colours[item.stroke or style.colour],
+            "linewidth": (item.width or drawing.line_width(item.style)) * _POINTS,
             "linestyle": (0, [d / style.width for d in style.dashes]) if style.dashes else "-",
             "joinstyle": "round",
             "capstyle": "butt" if style.dashes else "round",

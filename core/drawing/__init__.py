@@ -5,7 +5,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..files import PathLike, write_file
 from . import svg, tikz
-from .layout import figure, stack
+from .layout import cropped, figure, stack
 from .model import Drawing
 from .panel import Panel
 from .steps import draw_run, draw_step, shift_path
@@ -13,6 +13,7 @@ from .steps import draw_run, draw_step, shift_path
 __all__ = [
     "Drawing",
     "Panel",
+    "cropped",
     "draw_run",
     "draw_step",
     "figure",

@@ -1,6 +1,7 @@
 """Panels set out on a page at one scale, in millimetres."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,13 +16,18 @@ _GAP, _BORDER, _ARROWHEAD = 2.5, 0.6, 1.3
 _LARGEST_SCALE = 16.0
 
 
+def _room(text: Text) -> Array:
+    """The corners of the room that a text takes, from its point."""
+    left = 0 if text.align == "left" else -text.width / 2
+    return np.array([(left, -0.6 * TYPE_SIZE), (left + text.width, 0.6 * TYPE_SIZE)])
+
+
 def _extent(panel: Panel, scale: float) -> Array:
     """The lower left and upper right corners of a panel drawn at `scale`."""
     corners = [np.zeros((0, 2))]
     for item in panel.items:
         if isinstance(item, Text):
-            half = np.array([item.width / 2, 0.6 * TYPE_SIZE])
-            corners.append(item.point * scale + [-half, half])
+            corners.append(item.point * scale + _room(item))
         elif item.radius:
             corners.append((item.points + item.radius * np.array([[-1], [1]])) * scale)
         else:
@@ -110,7 +116,7 @@ def _scaled(items: list[Shape | Text], scale: float, origin: Array) -> Iterator[
                 np.array([points[-1], base + across, base - across]), "arrow", Paint("Ink"), True
             )
             points[-1] = base
-        yield item._replace(points=points, radius=item.radius * scale)
+        yield item._replace(points=points, radius=item.radius * scale, width=item.width * scale)
 
 
 def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
@@ -128,11 +134,39 @@ def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
             (start, 0) if across else ((size[0] - own[0]) / 2, size[1] - start - own[1])
         )
         whole.colours |= part.colours
-        whole.items += [
-            item._replace(point=item.point + shift)
-            if isinstance(item, Text)
-            else item._replace(points=item.points + shift)
-            for item in part.items
-        ]
+        whole.items += _moved(part.items, shift)
         start += own[axis] + _GAP
     return whole
+
+
+def cropped(drawing: Drawing, margin: float = 0.6) -> Drawing:
+    """A copy with `margin` millimetres around its content. The page never grows."""
+    if not margin >= 0:
+        raise InputError(f"a margin is 0 or more millimetres, not {margin}")
+    page = np.array([drawing.width, drawing.height])
+    boxes = np.array([_inked(drawing, item) for item in drawing.items]).reshape(-1, 2, 2)
+    boxes = boxes[(boxes[:, 0] < page).all(axis=1) & (boxes[:, 1] > 0).all(axis=1)]
+    low, high = np.zeros(2), page
+    if len(boxes):
+        low = np.maximum(boxes[:, 0].min(axis=0) - margin, 0)
+        high = np.minimum(boxes[:, 1].max(axis=0) + margin, page)
+    width, height = (high - low).tolist()
+    items = _moved(drawing.items, -low)
+    return replace(drawing, width=width, height=height, items=items, colours=dict(drawing.colours))
+
+
+def _inked(drawing: Drawing, item: Shape | Text) -> Array:
+    """The lower left and upper right corners of an item, with the width of its line."""
+    if isinstance(item, Text):
+        return item.point + _room(item)
+    reach = item.radius + (item.width or drawing.line_width(item.style)) / 2
+    return np.array([item.points.min(axis=0) - reach, item.points.max(axis=0) + reach])
+
+
+def _moved(items: list[Shape | Text], shift: Array) -> list[Shape | Text]:
+    return [
+        item._replace(point=item.point + shift)
+        if isinstance(item, Text)
+        else item._replace(points=item.points + shift)
+        for item in items
+    ]

@@ -1,9 +1,15 @@
 """The one drawing model behind SVG, TikZ and PDF: millimetres, y up, painted in order."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, brief
 from ..lattice import Array
+from ..picture.choice import parse_colour
 from ..picture.looks import Colour
 
 #: 8 pt.
@@ -12,6 +18,7 @@ TYPE_SIZE = 8 * 25.4 / 72
 
 class Style(NamedTuple):
     colour: str
+    #: 0 for no outline.
     width: float
     dashes: tuple[float, ...] = ()
 
@@ -28,7 +35,14 @@ STYLES = {
     "box": Style("Ink", 0.22),
     "cylinder": Style("Ink", 0.22, (1.2, 0.8)),
     "fault": Style("Fault", 0.7),
+    "wire": Style("Ink", 0.28),
+    "clear": Style("Ink", 0.09),
+    "chosen": Style("Ink", 0.5),
+    "carried": Style("Ink", 0.28),
+    "ring": Style("Agent", 0.3),
+    "plain": Style("Ink", 0.0),
 }
+_OUTLINES = ("tile", "wire", "clear", "chosen", "carried")
 
 
 class Paint(NamedTuple):
@@ -36,6 +50,7 @@ class Paint(NamedTuple):
 
     name: str
     brightness: int = 100
+    opacity: float = 1.0
 
 
 class Shape(NamedTuple):
@@ -46,6 +61,10 @@ class Shape(NamedTuple):
     fill: Paint | None = None
     closed: bool = False
     radius: float = 0.0
+    #: The name of a colour for the line, in place of the style's.
+    stroke: str | None = None
+    #: A width for the line in place of the style's. Like the radius, it is scaled with a panel.
+    width: float = 0.0
 
 
 class Text(NamedTuple):
@@ -82,7 +101,43 @@ class Drawing:
     def line_width(self, style: str) -> float:
         """Outlines thin down with tiny tiles, which they would otherwise blacken."""
         width = STYLES[style].width
-        return min(width, 0.06 * self.scale) if style == "tile" else width
+        if style in _OUTLINES:
+            return width * min(1.0, 0.06 * self.scale / STYLES["tile"].width)
+        return width
+
+    def name_colour(self, colour: ArrayLike) -> str:
+        """A name for a `Paint` or a stroke. It does not count among the numbered tile colours."""
+        return name_colour(self.colours, colour)
+
+
+def as_colour(colour: ArrayLike) -> Colour:
+    """From a name, "#rrggbb", or red, green and blue between 0 and 1."""
+    if isinstance(colour, str):
+        return parse_colour("#" + colour if re.fullmatch("[0-9a-fA-F]{6}", colour) else colour)
+    try:
+        red, green, blue = (float(part) for part in np.ravel(colour))
+    except (TypeError, ValueError):
+        red = green = blue = np.nan
+    if not all(-1e-6 <= part <= 1 + 1e-6 for part in (red, green, blue)):
+        raise InputError(
+            f"a colour is a name, #rrggbb or three numbers from 0 to 1, not {brief(colour)}"
+        )
+    return red, green, blue
+
+
+def tile_name(colour: Colour) -> str:
+    """Until TikZ numbers them, tile colours are named by their value."""
+    return "Tile {:.4f} {:.4f} {:.4f}".format(*colour)
+
+
+def name_colour(colours: dict[str, Colour], colour: ArrayLike) -> str:
+    value = as_colour(colour)
+    # A legend's swatch must follow its tiles when a document overrides their colour.
+    if tile_name(value) in colours:
+        return tile_name(value)
+    name = f"Colour{hex_code(value)}"
+    colours[name] = value
+    return name
 
 
 def number(value: float) -> str:

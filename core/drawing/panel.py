@@ -7,24 +7,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..configuration import Configuration
-from ..errors import InputError
+from ..errors import InputError, brief, unknown
 from ..graph import as_array
 from ..lattice import Array
 from ..picture.camera import Camera, camera_axes, view_angles
 from ..picture.geometry import box_edges, node_positions
-from ..picture.looks import LOOKS, Colour, light_direction, rgb
+from ..picture.looks import LOOKS, Colour, light_direction
 from ..picture.props import COMPASS, compass_arms, compass_labels
 from ..picture.timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
 from ..settings import Settings
 from ..trace import Trace
 from . import solids
-from .model import Paint, Shape, Text
+from .heap import SHELL_STYLES, Heap, Shell
+from .model import Paint, Shape, Text, as_colour, name_colour, tile_name
+
+#: A hidden agent is only this opaque within this share of its radius.
+_HIDDEN_OPACITY, _HIDDEN_CORE = 0.2, 0.68
+_WIRE_OPACITY = 0.3
 
 
 class Panel:
     """Keyword arguments are render settings, such as `view="flat"`, `look` and `azimuth`.
 
-    Every method draws over what is there, and returns the panel. Nodes may be fractional.
+    Tiles and shells hide each other by depth, and are all painted where the first of them was
+    asked for. Anything else draws over what is there, at nodes that may be fractional.
+    Every method returns the panel.
     """
 
     def __init__(
@@ -36,8 +43,11 @@ class Panel:
         axes = camera_axes(*((180, 90) if self.is_flat else view_angles(settings)))
         self.camera = camera if camera and not self.is_flat else Camera(axes, np.zeros(3))
         self._placed = camera is not None or self.is_flat
-        #: In units of the distance between neighbours; `figure` scales them to millimetres.
-        self.items: list[Shape | Text] = []
+        self._items: list[Shape | Text] = []
+        self._heap = Heap(self.is_flat, settings.explode)
+        #: The items that stand for the heap, and whether it has changed since they were made.
+        self._heap_items: list[Shape] = []
+        self._is_stale = False
         #: Written below the panel, after its letter.
         self.caption = ""
         #: How much the agent and the marks are enlarged.
@@ -48,6 +58,37 @@ class Panel:
         }
         if not (settings.transparent or look.lit):
             self.colours["Ground"] = look.ground
+
+    @property
+    def items(self) -> list[Shape | Text]:
+        """In units of the distance between neighbours; `figure` scales them to millimetres."""
+        # Sorting only when the result is read keeps a call for each of many tiles cheap.
+        if self._is_stale:
+            old = set(map(id, self._heap_items))
+            start = next((i for i, item in enumerate(self._items) if id(item) in old), 0)
+            rest = [item for item in self._items[start:] if id(item) not in old]
+            self._heap_items = self._heap.shapes(self.camera)
+            self._items[start:] = [*self._heap_items, *rest]
+            self._is_stale = False
+        return self._items
+
+    @items.setter
+    def items(self, items: list[Shape | Text]) -> None:
+        self._items, self._is_stale = items, False
+
+    def _open_heap(self) -> Heap:
+        """The heap, to be added to."""
+        if not self._is_stale and set(map(id, self._heap_items)).isdisjoint(map(id, self._items)):
+            # There are no tiles yet, or the caller took them out. This shape holds their place.
+            self._heap = Heap(self.is_flat, self.settings.explode)
+            self._heap_items = [Shape(np.zeros((0, 2)), "plain")]
+            self._items += self._heap_items
+        self._is_stale = True
+        return self._heap
+
+    def name_colour(self, colour: ArrayLike) -> str:
+        """A name for a `Paint` or a stroke. It does not count among the numbered tile colours."""
+        return name_colour(self.colours, colour)
 
     def _world(self, nodes: ArrayLike) -> Array:
         return node_positions(np.asarray(nodes, dtype=float), self.settings.explode)
@@ -62,17 +103,19 @@ class Panel:
     def tiles(
         self,
         nodes: Iterable[Any],
-        colour: str | None = None,
+        colour: ArrayLike | None = None,
         layers: range | None = None,
         size: float = 1.0,
     ) -> Self:
-        """Tiles in one `colour` ("#rrggbb"), or shaded over `layers`, or as the settings say."""
+        """Tiles in one `colour`, or shaded over `layers`, or as the settings say.
+
+        A node that has a tile of this size already is recoloured.
+        """
         shape = Configuration(nodes)
-        if colour:
-            try:
-                palette = np.array([rgb(colour)])
-            except ValueError:
-                raise InputError(f"a colour is written #rrggbb, not {colour!r}") from None
+        if isinstance(colour, str):
+            colour = colour or None
+        if colour is not None:
+            palette = np.array([as_colour(colour)])
             return self.paint(shape.array, np.zeros(len(shape), int), palette, size)
         if layers:
             shades = np.clip(shape.array[:, 2] - layers[0], 0, len(layers) - 1)
@@ -88,50 +131,84 @@ class Panel:
 
     def paint(self, nodes: Array, indices: Array, palette: Array, size: float = 1.0) -> Self:
         """Tiles with the palette's colour at each index."""
-        names = {index: self._name(palette[index]) for index in np.unique(indices).tolist()}
-        colours = [names[index] for index in indices.tolist()]
-        self.items += (
-            self._tile_shapes(nodes, self._world(nodes), colours, size) if len(nodes) else []
-        )
+        names = {}
+        for index in np.unique(indices).tolist():
+            colour = as_colour(palette[index])
+            names[index] = tile_name(colour)
+            self.colours[names[index]] = colour
+        if len(nodes):
+            self._open_heap().add_tiles(nodes, [names[i] for i in indices.tolist()], size)
         return self
 
-    def _name(self, colour: Array) -> str:
-        """Until `figure` numbers them, tile colours are named by their value."""
-        red, green, blue = colour.tolist()
-        name = f"Tile {red:.4f} {green:.4f} {blue:.4f}"
-        self.colours[name] = red, green, blue
-        return name
+    def shells(
+        self,
+        nodes: Iterable[Any],
+        fill: ArrayLike | None = None,
+        opacity: float = 1.0,
+        line: ArrayLike | None = None,
+        style: str = "wire",
+        size: float = 1.0,
+    ) -> Self:
+        """See-through tile shapes, which nearer tiles hide and which hide nothing.
 
-    def _tile_shapes(
-        self, nodes: Array, centres: Array, colours: list[str], size: float
-    ) -> list[Shape]:
-        if self.is_flat:
-            return solids.hexagons(self.camera, nodes, centres, colours, size)
-        light, apart = light_direction(self.camera.axes), self.settings.explode > 0
-        return solids.rhombi(self.camera, light, nodes, centres, colours, size, apart)
+        `opacity` is that of the `fill`. `style` is "wire", the thin "clear" or the heavy "chosen",
+        and `line` replaces its colour.
+        """
+        if style not in SHELL_STYLES:
+            raise unknown("style", style, SHELL_STYLES)
+        if not 0 <= opacity <= 1:
+            raise InputError(f"an opacity is between 0 and 1, not {opacity}")
+        rows = _rows(nodes)
+        paint = None
+        if fill is not None and opacity > 0:
+            paint = Paint(self.name_colour(fill), opacity=float(opacity))
+        stroke = None if line is None else self.name_colour(line)
+        if rows:
+            self._open_heap().shells += [Shell(node, size, style, paint, stroke) for node in rows]
+        return self
 
-    def agent(self, node: ArrayLike, carrying: bool = False) -> Self:
-        """A disk, with a folded tile above it if it carries one."""
+    def outline(self, nodes: Iterable[Any], colour: ArrayLike) -> Self:
+        """Heavy edges for the tiles at these nodes."""
+        return self.shells(nodes, line=colour, style="chosen")
+
+    def wire(self, node: ArrayLike, size: float = 1.0) -> Self:
+        """The edges of a tile that is yet to be placed. What is behind it is a little paler."""
+        return self.shells([node], self.look.ground, _WIRE_OPACITY, size=size)
+
+    def agent(self, node: ArrayLike, carrying: bool = False, hidden: bool = False) -> Self:
+        """A disk, or a ring if it is `hidden`, with a folded tile above it if it carries one."""
         if carrying:
-            centre = self._world(node)[None] + RIDE_HEIGHT * self.emphasis * self.camera.axes[1]
-            self.items += self._tile_shapes(
-                np.zeros((1, 3), int), centre, ["Carried"], FOLDED * self.emphasis
-            )
+            self._items += self._load(node)
+        centre = self.point(node)[None]
         radius = (0.72 if self.is_flat else 0.92) * AGENT_RADIUS * self._unit(node)
-        self.items.append(Shape(self.point(node)[None], "agent", Paint("Agent"), radius=radius))
+        fill = Paint("Agent", opacity=_HIDDEN_OPACITY if hidden else 1.0)
+        self._items.append(Shape(centre, "agent", fill, radius=radius))
+        if hidden:
+            width = (1 - _HIDDEN_CORE) * radius
+            self._items.append(Shape(centre, "ring", radius=radius - width / 2, width=width))
         return self
+
+    def _load(self, node: ArrayLike) -> list[Shape]:
+        centre = self._world(node)[None] + RIDE_HEIGHT * self.emphasis * self.camera.axes[1]
+        alone, size = np.zeros((1, 3), int), FOLDED * self.emphasis
+        if self.is_flat:
+            # With no shading, only a heavy outline sets it off from a pale tile.
+            shapes = solids.hexagons(self.camera, alone, centre, ["Carried"], size)
+            return [shape._replace(style="carried") for shape in shapes]
+        light = light_direction(self.camera.axes)
+        return solids.rhombi(self.camera, light, alone, centre, ["Carried"], size)
 
     def cross(self, node: ArrayLike) -> Self:
         """The source of a shift."""
         arms = np.array([[(-1, -1), (1, 1)], [(-1, 1), (1, -1)]]) * 0.25 * self._unit(node)
         for style in ("halo", "mark"):
-            self.items += [Shape(self.point(node) + arm, style) for arm in arms]
+            self._items += [Shape(self.point(node) + arm, style) for arm in arms]
         return self
 
     def circle(self, node: ArrayLike, style: str = "mark", size: float = 1.0) -> Self:
         """The target of a shift."""
         radius = (0.34 if self.is_flat else 0.4) * size * self._unit(node)
-        self.items += [
+        self._items += [
             Shape(self.point(node)[None], name, radius=radius) for name in ("halo", style)
         ]
         return self
@@ -140,7 +217,7 @@ class Panel:
         """A dashed line through the nodes."""
         points = self.point(nodes)
         if len(points) > 1:
-            self.items.append(Shape(points, style))
+            self._items.append(Shape(points, style))
         return self
 
     def arrow(self, *nodes: ArrayLike, gap: float = 0.0) -> Self:
@@ -151,7 +228,7 @@ class Panel:
             for end, inner in ((0, 1), (-1, -2)):
                 along = points[inner] - points[end]
                 points[end] += along * min(0.35, gap / np.linalg.norm(along))
-            self.items.append(Shape(points, "arrow"))
+            self._items.append(Shape(points, "arrow"))
         return self
 
     def empty(self, node: ArrayLike, size: float = 1.0) -> Self:
@@ -162,12 +239,12 @@ class Panel:
             if self.is_flat
             else solids.silhouette(self.camera, self._world(node))
         )
-        self.items.append(Shape(centre + (outline - centre) * size, "empty", closed=True))
+        self._items.append(Shape(centre + (outline - centre) * size, "empty", closed=True))
         return self
 
     def label(self, node: ArrayLike, text: str, offset: Sequence[float] = (0, 0)) -> Self:
         """Plain text, never markup; `offset` is right and up, in distances between neighbours."""
-        self.items.append(Text(self.point(node) + offset, str(text)))
+        self._items.append(Text(self.point(node) + offset, str(text)))
         return self
 
     def axes(self, node: ArrayLike = (0, 0, 0), length: float = 2.0) -> Self:
@@ -190,8 +267,8 @@ class Panel:
             centre = points[:, 0].max() + 2 * radius, points[:, 1].min() + radius
         arms = compass_arms(self.camera.axes)
         for direction, arm, spot in zip(COMPASS, arms, compass_labels(arms), strict=True):
-            self.items.append(Shape(np.array([(0, 0), arm]) * radius + centre, "box"))
-            self.items.append(Text(spot * radius + centre, str(direction)))
+            self._items.append(Shape(np.array([(0, 0), arm]) * radius + centre, "box"))
+            self._items.append(Text(spot * radius + centre, str(direction)))
         return self
 
     def box(self, nodes: Iterable[Any]) -> Self:
@@ -221,8 +298,19 @@ class Panel:
             sight = self.camera.towards(self._world(start))
             line = Shape(self.point([start - overhang, end + overhang]), style)
             if ((outward * (sight @ faces))[outward != 0] > 0).all():
-                self.items.append(line)
+                self._items.append(line)
             else:
                 behind.append(line)
-        self.items[:0] = behind
+        self._items[:0] = behind
         return self
+
+
+def _rows(nodes: Iterable[Any]) -> list[list[float]]:
+    """Nodes that may be fractional, in a fixed order."""
+    try:
+        rows = sorted([float(x), float(y), float(z)] for x, y, z in nodes)
+    except (TypeError, ValueError):
+        rows = [[np.nan]]
+    if not np.isfinite(rows).all():
+        raise InputError(f"give a list of nodes with three coordinates each, not {brief(nodes)}")
+    return rows

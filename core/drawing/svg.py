@@ -32,6 +32,8 @@ def _attributes(drawing: Drawing, name: str) -> str:
         font = "Helvetica, Arial, sans-serif"
         return f'font-family="{font}" font-size="{number(TYPE_SIZE)}" fill="#{ink}"'
     style = STYLES[name]
+    if not style.width:
+        return 'fill="none" stroke="none"'
     dashes = f'stroke-dasharray="{" ".join(map(number, style.dashes))}"'
     return (
         f'fill="none" stroke="#{hex_code(drawing.colours[style.colour])}" '
@@ -41,12 +43,25 @@ def _attributes(drawing: Drawing, name: str) -> str:
 
 
 def _shape(drawing: Drawing, shape: Shape) -> str:
-    fill = f' fill="#{hex_code(drawing.rgb(shape.fill))}"' if shape.fill else ""
+    own = _own_attributes(drawing, shape)
     points = [(number(x), number(drawing.height - y)) for x, y in shape.points.tolist()]
     if shape.radius:
-        return f'<circle cx="{points[0][0]}" cy="{points[0][1]}" r="{number(shape.radius)}"{fill}/>'
+        return f'<circle cx="{points[0][0]}" cy="{points[0][1]}" r="{number(shape.radius)}"{own}/>'
     kind = "polygon" if shape.closed else "polyline"
-    return f'<{kind} points="{" ".join(map(",".join, points))}"{fill}/>'
+    return f'<{kind} points="{" ".join(map(",".join, points))}"{own}/>'
+
+
+def _own_attributes(drawing: Drawing, shape: Shape) -> str:
+    own = ""
+    if shape.fill:
+        own += f' fill="#{hex_code(drawing.rgb(shape.fill))}"'
+        if shape.fill.opacity < 1:
+            own += f' fill-opacity="{number(shape.fill.opacity)}"'
+    if shape.stroke and STYLES[shape.style].width:
+        own += f' stroke="#{hex_code(drawing.colours[shape.stroke])}"'
+    if shape.width:
+        own += f' stroke-width="{number(shape.width)}"'
+    return own
 
 
 def _text(drawing: Drawing, text: Text) -> str:

@@ -80,6 +80,8 @@ def write(drawing: Drawing, comment: str = "") -> str:
 
 def _style(drawing: Drawing, name: str) -> str:
     style = STYLES[name]
+    if not style.width:
+        return "draw=none"
     ends = (
         "dash pattern=on {}mm off {}mm".format(*style.dashes) if style.dashes else "line cap=round"
     )
@@ -91,6 +93,12 @@ def _shape(shape: Shape, names: dict[str, str]) -> str:
     if paint := shape.fill:
         shade = f"!{paint.brightness}!black" if paint.brightness < 100 else ""
         options.insert(0, f"fill={names[paint.name]}{shade}")
+        if paint.opacity < 1:
+            options.insert(1, f"fill opacity={number(paint.opacity)}")
+    if shape.stroke and STYLES[shape.style].width:
+        options.append(f"draw={names[shape.stroke]}")
+    if shape.width:
+        options.append(f"line width={number(shape.width)}mm")
     route = "--".join(f"({number(x)},{number(y)})" for x, y in shape.points.tolist())
     end = f" circle[radius={number(shape.radius)}]" if shape.radius else "--cycle" * shape.closed
     return rf"\path[{','.join(options)}] {route}{end};"

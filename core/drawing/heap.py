@@ -1,0 +1,111 @@
+"""All the tiles of a panel, solid and see-through, in the order in which they are painted."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..lattice import Array
+from ..picture.camera import Camera
+from ..picture.geometry import node_positions
+from ..picture.looks import light_direction
+from . import solids
+from .hiding import Covers
+from .model import Paint, Shape
+
+SHELL_STYLES = ("wire", "clear", "chosen")
+
+
+class Shell(NamedTuple):
+    """A see-through tile shape."""
+
+    node: Sequence[float]
+    size: float
+    style: str
+    fill: Paint | None
+    line: str | None
+
+
+class Heap:
+    def __init__(self, is_flat: bool, explode: float) -> None:
+        self._is_flat, self._explode = is_flat, explode
+        #: The colour's name for each x, y, z and size.
+        self._tiles: dict[tuple[float, ...], str] = {}
+        self.shells: list[Shell] = []
+
+    def add_tiles(self, nodes: Array, colours: Sequence[str], size: float) -> None:
+        for node, colour in zip(nodes.tolist(), colours, strict=True):
+            self._tiles[(*node, size)] = colour
+
+    def shapes(self, camera: Camera) -> list[Shape]:
+        """Back to front."""
+        table = np.array(list(self._tiles), dtype=float).reshape(-1, 4)
+        # Of two tiles at one node the smaller is painted last, or it would never show.
+        order = np.argsort(table[:, 3], kind="stable")
+        nodes, sizes = table[order, :3], table[order, 3]
+        colours = np.array(list(self._tiles.values()))[order].tolist()
+        full = nodes[sizes >= 1]
+        solid = self._faces(camera, nodes, sizes, full).showing()
+        shapes = solid.shapes(colours)
+        if not self.shells:
+            return shapes
+
+        # Like tiles, shells are listed so that the one to be painted last comes first.
+        shells = self.shells[::-1]
+        nodes = np.array([shell.node for shell in shells])
+        clear = self._faces(camera, nodes, np.array([shell.size for shell in shells]), full)
+        depths = solid.depth[::-1].tolist()
+        for depth, shape in _panes(shells, clear):
+            depths.append(depth)
+            shapes.append(shape)
+        # The sort is stable, so a shell follows the solid tile at its node.
+        order = np.argsort(-np.array(depths), kind="stable")
+        return [shapes[index] for index in order] + list(_heavy_lines(shells, clear, solid))
+
+    def _faces(self, camera: Camera, nodes: Array, sizes: Array, full: Array) -> solids.Faces:
+        centres = node_positions(nodes, self._explode)
+        if self._is_flat:
+            return solids.hexagon_faces(camera, nodes, centres, sizes)
+        covered = np.zeros((len(nodes), 12), dtype=bool)
+        # Only tiles that fill a node of the lattice lie face to face.
+        fills = (sizes >= 1) & _is_whole(nodes)
+        if fills.any():
+            whole = nodes[fills].astype(np.int64), full[_is_whole(full)].astype(np.int64)
+            covered[fills] = solids.touching(*whole, apart=self._explode > 0)
+        return solids.rhombus_faces(camera, light_direction(camera.axes), centres, sizes, covered)
+
+
+def _is_whole(nodes: Array) -> Array:
+    return (nodes == np.round(nodes)).all(axis=1)
+
+
+def _panes(shells: list[Shell], faces: solids.Faces) -> Iterator[tuple[float, Shape]]:
+    """The depth and shape of each face that is tinted or thinly outlined, back to front."""
+    for index in reversed(range(len(faces.tile))):
+        shell, polygon = shells[faces.tile[index]], faces.polygons[index]
+        fill = shell.fill and shell.fill._replace(brightness=int(faces.brightness[index]))
+        if shell.style == "clear":
+            yield faces.depth[index], Shape(polygon, "clear", fill, True, stroke=shell.line)
+        elif fill:
+            yield faces.depth[index], Shape(polygon, "plain", fill, True)
+
+
+def _heavy_lines(shells: list[Shell], faces: solids.Faces, solid: solids.Faces) -> Iterator[Shape]:
+    """The parts of edges that can be seen.
+
+    They go on top of all tiles, because a neighbour painted later would take half their width.
+    """
+    covers, added = Covers(), 0
+    lines = []
+    for polygon, tile, depth in zip(faces.polygons, faces.tile, faces.depth, strict=True):
+        shell = shells[tile]
+        if shell.style == "clear":
+            continue
+        while added < len(solid.depth) and solid.depth[added] < depth:
+            covers.add(solid.polygons[added].tolist())
+            added += 1
+        for run in covers.open_edges(polygon.tolist()):
+            closed = run[0] == run[-1]
+            points = np.array(run[:-1] if closed else run)
+            lines.append(Shape(points, shell.style, closed=closed, stroke=shell.line))
+    return reversed(lines)
