@@ -13,7 +13,8 @@ from . import solids
 from .hiding import Covers
 from .model import Paint, Shape
 
-SHELL_STYLES = ("wire", "clear", "chosen")
+_HEAVY, _THIN = ("wire", "chosen"), ("clear", "tile")
+SHELL_STYLES = _HEAVY + _THIN
 
 
 class Shell(NamedTuple):
@@ -84,8 +85,8 @@ def _panes(shells: list[Shell], faces: solids.Faces) -> Iterator[tuple[float, Sh
     for index in reversed(range(len(faces.tile))):
         shell, polygon = shells[faces.tile[index]], faces.polygons[index]
         fill = shell.fill and shell.fill._replace(brightness=int(faces.brightness[index]))
-        if shell.style == "clear":
-            yield faces.depth[index], Shape(polygon, "clear", fill, True, stroke=shell.line)
+        if shell.style in _THIN:
+            yield faces.depth[index], Shape(polygon, shell.style, fill, True, stroke=shell.line)
         elif fill:
             yield faces.depth[index], Shape(polygon, "plain", fill, True)
 
@@ -99,7 +100,7 @@ def _heavy_lines(shells: list[Shell], faces: solids.Faces, solid: solids.Faces) 
     lines = []
     for polygon, tile, depth in zip(faces.polygons, faces.tile, faces.depth, strict=True):
         shell = shells[tile]
-        if shell.style == "clear":
+        if shell.style in _THIN:
             continue
         while added < len(solid.depth) and solid.depth[added] < depth:
             covers.add(solid.polygons[added].tolist())

@@ -58,6 +58,10 @@ def test_shells_hide_nothing_and_follow_the_tile_at_their_node(view):
     assert styles == sorted(styles, reverse=True) and set(styles) == {"tile", "clear"}
 
 
+def test_a_shell_can_have_a_tiles_outline():
+    assert len(styled(Panel().shells([O], "yellow", 0.9, style="tile"), "tile")) == 6
+
+
 def test_nearer_tiles_hide_an_outline_and_neighbours_do_not():
     ball = generate("ball", 135).tiles
     assert not styled(Panel().tiles(ball).outline([O], "red"), "chosen")
