@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..lattice import Array
 from ..picture.pacing import panel_name
-from .model import TYPE_SIZE, Drawing, Paint, Shape, Text
+from .model import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex
 from .panel import Panel
 
 _GAP, _BORDER, _ARROWHEAD = 2.5, 0.6, 1.3
@@ -57,7 +57,8 @@ def figure(
     lettered = letters is not False and (len(panels) > 1 or letters is not True)
     skip = 0 if isinstance(letters, bool) else letters
     captions = [
-        f"{panel_name(i + skip) * lettered} {p.caption}".strip() for i, p in enumerate(panels)
+        _caption(panel, panel_name(index + skip) if lettered else "")
+        for index, panel in enumerate(panels)
     ]
     below = 1.7 * TYPE_SIZE * any(captions)
 
@@ -88,13 +89,20 @@ def figure(
         for i in row:
             centre = np.array([left + sizes[i, 0] / 2, top - height / 2])
             place(drawing, panels[i], scale, centre - boxes[i].mean(axis=0))
-            if captions[i]:
-                drawing.items.append(
-                    Text(np.array([centre[0], top - height - 0.62 * below]), captions[i])
-                )
+            caption = captions[i]
+            if caption:
+                point = np.array([centre[0], top - height - 0.62 * below])
+                drawing.items.append(caption._replace(point=point))
             left += sizes[i, 0] + spare
         top -= height + below + gap
     return drawing
+
+
+def _caption(panel: Panel, letter: str) -> Text | None:
+    text, code = f"{letter} {panel.caption}".strip(), checked_tex(panel.caption_tex)
+    if code:
+        return Text(np.zeros(2), text, tex=f"{letter} {code}".lstrip())
+    return Text(np.zeros(2), text) if text else None
 
 
 def place(drawing: Drawing, panel: Panel, scale: float, origin: Array) -> None:

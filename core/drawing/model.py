@@ -72,7 +72,10 @@ class Text(NamedTuple):
 
     point: Array
     text: str
+    #: Or "left".
     align: str = "center"
+    #: Code that TikZ gets unescaped in place of `text`. It must never come from a file.
+    tex: str = ""
 
     @property
     def baseline(self) -> tuple[float, float]:
@@ -138,6 +141,14 @@ def name_colour(colours: dict[str, Colour], colour: ArrayLike) -> str:
     name = f"Colour{hex_code(value)}"
     colours[name] = value
     return name
+
+
+def checked_tex(code: object) -> str:
+    if code is None:
+        return ""
+    if not isinstance(code, str):
+        raise InputError(f'TeX is given as code, such as r"$F_1$", not {brief(code)}')
+    return code
 
 
 def number(value: float) -> str:

@@ -19,7 +19,7 @@ from ..settings import Settings
 from ..trace import Trace
 from . import solids
 from .heap import SHELL_STYLES, Heap, Shell
-from .model import Paint, Shape, Text, as_colour, name_colour, tile_name
+from .model import Paint, Shape, Text, as_colour, checked_tex, name_colour, tile_name
 
 #: A hidden agent is only this opaque within this share of its radius.
 _HIDDEN_OPACITY, _HIDDEN_CORE = 0.2, 0.68
@@ -50,6 +50,8 @@ class Panel:
         self._is_stale = False
         #: Written below the panel, after its letter.
         self.caption = ""
+        #: The caption as TeX code, which TikZ takes in its place. Only for code that you wrote.
+        self.caption_tex = ""
         #: How much the agent and the marks are enlarged.
         self.emphasis = 1.0
         self.colours: dict[str, Colour] = {
@@ -151,8 +153,8 @@ class Panel:
     ) -> Self:
         """See-through tile shapes, which nearer tiles hide and which hide nothing.
 
-        `opacity` is that of the `fill`. `style` is "wire", the thin "clear" or the heavy "chosen",
-        and `line` replaces its colour.
+        `opacity` is that of the `fill`. `style` is, from thin to heavy, "clear", "tile", "wire" or
+        "chosen", and `line` replaces its colour.
         """
         if style not in SHELL_STYLES:
             raise unknown("style", style, SHELL_STYLES)
@@ -242,9 +244,14 @@ class Panel:
         self._items.append(Shape(centre + (outline - centre) * size, "empty", closed=True))
         return self
 
-    def label(self, node: ArrayLike, text: str, offset: Sequence[float] = (0, 0)) -> Self:
-        """Plain text, never markup; `offset` is right and up, in distances between neighbours."""
-        self._items.append(Text(self.point(node) + offset, str(text)))
+    def label(
+        self, node: ArrayLike, text: str, offset: Sequence[float] = (0, 0), *, tex: str = ""
+    ) -> Self:
+        """Plain text, never markup; `offset` is right and up, in distances between neighbours.
+
+        TikZ takes `tex` in its place, unescaped, so pass only code that you wrote.
+        """
+        self._items.append(Text(self.point(node) + offset, str(text), tex=checked_tex(tex)))
         return self
 
     def axes(self, node: ArrayLike = (0, 0, 0), length: float = 2.0) -> Self:

@@ -106,4 +106,5 @@ def _shape(shape: Shape, names: dict[str, str]) -> str:
 
 def _text(text: Text) -> str:
     (x, y), anchor = text.baseline, "base west" if text.align == "left" else "base"
-    return rf"\node[anchor={anchor},rb label] at ({number(x)},{number(y)}) {{{escape(text.text)}}};"
+    code = text.tex or escape(text.text)
+    return rf"\node[anchor={anchor},rb label] at ({number(x)},{number(y)}) {{{code}}};"
