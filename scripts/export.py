@@ -1,21 +1,29 @@
-"""Saving drawings and plots. PDF goes through matplotlib, which embeds the fonts."""
+"""Saving drawings and plots. PDF and PNG go through matplotlib, which embeds the fonts."""
 
 import io
+from itertools import groupby
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from ..core.drawing import Drawing, save_text
-from ..core.drawing.model import STYLES, TYPE_SIZE, Text, plain
-from ..core.errors import InputError, RhombotError
+import numpy as np
+
+from ..core.drawing import Drawing, Panel, save_text
+from ..core.drawing.model import STYLES, TYPE_SIZE, Shape, Text, plain
+from ..core.errors import InputError, RhombotError, brief, warn
 from ..core.files import PathLike, write_file
+from ..core.lattice import Array
 
 MM_PER_INCH = 25.4
 _POINTS = 72 / MM_PER_INCH
+_DPI = 300
+#: As for a render.
+_FEWEST_PIXELS, _MOST_PIXELS = 16, 16384
 _STEADY = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "rhombot",
     "path.simplify": False,
-    "savefig.dpi": 300,
+    "savefig.dpi": _DPI,
 }
 
 
@@ -25,7 +33,7 @@ def matplotlib() -> Any:
         import matplotlib.style  # noqa: F401
     except ImportError:
         raise RhombotError(
-            "PDF and plots need matplotlib, which Blender does not ship; "
+            "PDF, drawings as PNG, and plots need matplotlib, which Blender does not ship; "
             "use the pip package's `rhombot` command, or write .svg or .tex"
         ) from None
     return matplotlib
@@ -37,59 +45,119 @@ def steady_style(**more: Any) -> Any:
 
 
 def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = None) -> None:
-    """Write a `Drawing` as .svg, .pdf or .tex, or a matplotlib figure as .svg, .pdf or .png."""
-    suffix = Path(path).suffix.lower()
-    if isinstance(figure, Drawing) and suffix != ".pdf":
+    """Write a `Drawing` or a matplotlib figure as .svg, .pdf or .png, or a `Drawing` as .tex.
+
+    A PNG has 300 dots an inch, unless `pixels` gives its width.
+    """
+    suffix, is_drawing = Path(path).suffix.lower(), isinstance(figure, Drawing)
+    if not is_drawing and not hasattr(figure, "savefig"):
+        hint = "; lay it out with figure([panel])" if isinstance(figure, Panel) else ""
+        raise InputError(
+            f"save takes a Drawing or a matplotlib figure, not {type(figure).__name__}{hint}"
+        )
+    if is_drawing and suffix in (".svg", ".tex"):
         save_text(figure, path, comment)
         return
     metadata = {
         ".pdf": {"CreationDate": None, "Keywords": comment, "Creator": "Rhombot"},
         ".svg": {"Date": None},
-        ".png": {},
+        # Other letters would turn the tEXt chunk into another kind.
+        ".png": {"Comment": comment.encode("ascii", "backslashreplace").decode() or None},
     }
     if suffix not in metadata:
-        raise InputError(f"{path}: a plot is written as .pdf, .svg or .png")
+        kind, more = ("drawing", ", .tex") if is_drawing else ("plot", "")
+        raise InputError(f"{path}: a {kind} is written as .pdf, .svg{more} or .png")
     with steady_style():
         file = io.BytesIO()
-        page = _page(figure) if isinstance(figure, Drawing) else figure
-        page.savefig(file, format=suffix[1:], metadata=metadata[suffix])
+        page = _page(figure) if is_drawing else figure
+        dpi = _resolution(page.get_size_inches(), pixels) if suffix == ".png" else _DPI
+        if is_drawing and suffix == ".png":
+            _fit_to_pixels(page, dpi)
+        page.savefig(file, format=suffix[1:], dpi=dpi, metadata=metadata[suffix])
     write_file(path, file.getvalue())
 
 
+def _resolution(inches: Array, pixels: int | None) -> float:
+    """Dots an inch."""
+    is_number = isinstance(pixels, Integral) and not isinstance(pixels, bool)
+    if pixels is not None and not (is_number and pixels >= _FEWEST_PIXELS):
+        raise InputError(f"pixels is a whole number from {_FEWEST_PIXELS} up, not {brief(pixels)}")
+    dpi = _DPI if pixels is None else pixels / inches[0]
+    if round(dpi * inches.max()) > _MOST_PIXELS:
+        dpi = _MOST_PIXELS / inches.max()
+        width, height = np.round(inches * dpi).astype(int)
+        warn(f"a PNG has at most {_MOST_PIXELS:,} pixels a side, so this one is {width}x{height}")
+    return float(dpi)
+
+
+def _fit_to_pixels(page: Any, dpi: float) -> None:
+    # matplotlib rounds down, which would cut off the last row or column.
+    dots = np.maximum(np.round(page.get_size_inches() * dpi), 1)
+    page.set_size_inches((dots + 1e-6) / dpi)
+    # FreeType refuses type that is smaller than a pixel.
+    if TYPE_SIZE / MM_PER_INCH * dpi < 1:
+        for text in page.texts:
+            text.set_visible(False)
+
+
 def _page(drawing: Drawing) -> Any:
-    from matplotlib.patches import Circle, PathPatch
-    from matplotlib.path import Path as Outline
     from matplotlib.transforms import Affine2D
 
     page = matplotlib().figure.Figure((drawing.width / MM_PER_INCH, drawing.height / MM_PER_INCH))
     page.set_facecolor(drawing.colours.get("Ground", "none"))
     millimetres = Affine2D().scale(1 / MM_PER_INCH) + page.dpi_scale_trans
-    for order, item in enumerate(drawing.items):
+    for order, (_, group) in enumerate(groupby(drawing.items, _kind)):
+        items = list(group)
         common = {"transform": millimetres, "zorder": order}
-        if isinstance(item, Text):
-            colour = drawing.colours["Ink"]
+        shapes = [item for item in items if isinstance(item, Shape)]
+        if shapes:
+            page.add_artist(_collection(drawing, shapes, **common))
+        for text in (item for item in items if isinstance(item, Text)):
             page.text(
-                *item.baseline,
-                plain(item.text),
-                ha=item.align,
+                *text.baseline,
+                plain(text.text),
+                ha=text.align,
                 size=TYPE_SIZE * _POINTS,
-                color=colour,
+                color=drawing.colours["Ink"],
                 parse_math=False,
                 **common,
             )
-            continue
-        style = STYLES[item.style]
-        common |= {
-            "facecolor": (*drawing.rgb(item.fill), item.fill.opacity) if item.fill else "none",
-            "edgecolor": drawing.colours[item.stroke or style.colour],
-            "linewidth": (item.width or drawing.line_width(item.style)) * _POINTS,
-            "linestyle": (0, [d / style.width for d in style.dashes]) if style.dashes else "-",
-            "joinstyle": "round",
-            "capstyle": "butt" if style.dashes else "round",
-        }
-        if item.radius:
-            page.add_artist(Circle(tuple(item.points[0]), item.radius, **common))
-        else:
-            points = [*item.points, item.points[0]] if item.closed else item.points
-            page.add_artist(PathPatch(Outline(points, closed=item.closed), **common))
     return page
+
+
+def _kind(item: Shape | Text) -> object:
+    """Shapes of one kind can share an artist, which is much quicker than one for each."""
+    if isinstance(item, Text):
+        return "text"
+    return (item.style, item.width) if STYLES[item.style].dashes else "solid"
+
+
+def _collection(drawing: Drawing, shapes: list[Shape], **common: Any) -> Any:
+    from matplotlib.collections import PathCollection
+
+    fills = [(*drawing.rgb(s.fill), s.fill.opacity) if s.fill else (0, 0, 0, 0) for s in shapes]
+    widths = [shape.width or drawing.line_width(shape.style) for shape in shapes]
+    lines = [drawing.colours[shape.stroke or STYLES[shape.style].colour] for shape in shapes]
+    # matplotlib measures dashes in widths of the line.
+    dashes = [length / widths[0] for length in STYLES[shapes[0].style].dashes]
+    return PathCollection(
+        [_outline(shape) for shape in shapes],
+        facecolors=np.clip(fills, 0, 1),
+        edgecolors=np.clip(lines, 0, 1),
+        linewidths=np.array(widths) * _POINTS,
+        linestyles=[(0, dashes)] if dashes else "-",
+        joinstyle="round",
+        capstyle="butt" if dashes else "round",
+        snap=False,
+        **common,
+    )
+
+
+def _outline(shape: Shape) -> Any:
+    from matplotlib.path import Path as Outline
+
+    if shape.radius:
+        return Outline.circle(tuple(shape.points[0]), shape.radius)
+    if shape.closed:
+        return Outline(np.concatenate([shape.points, shape.points[:1]]), closed=True)
+    return Outline(shape.points)
