@@ -64,7 +64,7 @@ class Covers:
         runs: list[Polygon] = []
         for start, end in zip(polygon, [*polygon[1:], polygon[0]], strict=True):
             inner = _between(start, middle, _INSET), _between(end, middle, _INSET)
-            for low, high in _gaps([_covered_part(*inner, cover) for cover in near]):
+            for low, high in _gaps([covered_part(*inner, cover) for cover in near]):
                 first, last = _between(start, end, low), _between(start, end, high)
                 if runs and runs[-1][-1] == first:
                     runs[-1].append(last)
@@ -86,7 +86,7 @@ def _between(start: list[float], end: list[float], share: float) -> list[float]:
     return [a * (1 - share) + b * share for a, b in zip(start, end, strict=True)]
 
 
-def _covered_part(start: list[float], end: list[float], cover: Polygon) -> tuple[float, float]:
+def covered_part(start: list[float], end: list[float], cover: Polygon) -> tuple[float, float]:
     """From which share of a line to which it lies in a polygon; in order only if it does."""
     low, high = 0.0, 1.0
     for (ax, ay), (bx, by) in zip(cover, [*cover[1:], cover[0]], strict=True):
@@ -111,16 +111,23 @@ def _gaps(parts: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
         yield reached, 1.0
 
 
+def inside(polygon: Polygon, window: Polygon) -> Polygon:
+    """The part of a polygon that lies in a convex one."""
+    for (ax, ay), (bx, by) in zip(window, [*window[1:], window[0]], strict=True):
+        polygon = _clip(polygon, [(bx - ax) * (y - ay) - (by - ay) * (x - ax) for x, y in polygon])
+    return polygon
+
+
 def _outside(polygon: Polygon, cover: Polygon) -> list[Polygon]:
     """What is left of a polygon beside another, in convex pieces."""
-    pieces, inside = [], polygon
+    pieces, rest = [], polygon
     for (ax, ay), (bx, by) in zip(cover, [*cover[1:], cover[0]], strict=True):
-        sides = [(bx - ax) * (y - ay) - (by - ay) * (x - ax) for x, y in inside]
+        sides = [(bx - ax) * (y - ay) - (by - ay) * (x - ax) for x, y in rest]
         if max(sides) <= _TINY:
             return [polygon]
         if min(sides) < -_TINY:
-            pieces.append(_clip(inside, [-side for side in sides]))
-            inside = _clip(inside, sides)
+            pieces.append(_clip(rest, [-side for side in sides]))
+            rest = _clip(rest, sides)
     return pieces
 
 

@@ -14,6 +14,8 @@ from .panel import Panel
 _GAP, _BORDER, _ARROWHEAD = 2.5, 0.6, 1.3
 #: Tiles are never drawn larger than this, however few there are.
 _LARGEST_SCALE = 16.0
+#: A figure of many rows grows taller than a page, rather than give a row less than this.
+_ROW_HEIGHT = 18.0
 
 
 def _room(text: Text) -> Array:
@@ -22,18 +24,25 @@ def _room(text: Text) -> Array:
     return np.array([(left, -0.6 * TYPE_SIZE), (left + text.width, 0.6 * TYPE_SIZE)])
 
 
-def _extent(panel: Panel, scale: float) -> Array:
-    """The lower left and upper right corners of a panel drawn at `scale`."""
-    corners = [np.zeros((0, 2))]
-    for item in panel.items:
-        if isinstance(item, Text):
-            corners.append(item.point * scale + _room(item))
-        elif item.radius:
-            corners.append((item.points + item.radius * np.array([[-1], [1]])) * scale)
-        else:
-            corners.append(item.points * scale)
-    points = np.concatenate(corners)
-    return np.array([points.min(axis=0), points.max(axis=0)]) if len(points) else np.zeros((2, 2))
+class _Content:
+    """The outermost points of a panel's items. Text keeps its size as they are scaled."""
+
+    def __init__(self, items: list[Shape | Text]) -> None:
+        self._texts = [item for item in items if isinstance(item, Text)]
+        corners = [
+            item.points + item.radius * np.array([[-1], [1]]) if item.radius else item.points
+            for item in items
+            if isinstance(item, Shape)
+        ]
+        self._points = np.concatenate([np.zeros((0, 2)), *corners])
+
+    def extent(self, scale: float) -> Array:
+        """The lower left and upper right corners."""
+        corners = [text.point * scale + _room(text) for text in self._texts]
+        points = np.concatenate([self._points * scale, *corners])
+        if not len(points):
+            return np.zeros((2, 2))
+        return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 def figure(
@@ -61,9 +70,12 @@ def figure(
         for index, panel in enumerate(panels)
     ]
     below = 1.7 * TYPE_SIZE * any(captions)
+    gap = min(gap, 0.3 * width / columns)
+    limit = _height_limit(width, max_height, len(rows), below + gap)
+    contents = [_Content(panel.items) for panel in panels]
 
     def measure(scale: float) -> tuple[Array, float, float]:
-        boxes = np.array([_extent(panel, scale) for panel in panels])
+        boxes = np.array([content.extent(scale) for content in contents])
         if aligned:
             boxes[:] = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
         sizes = boxes[:, 1] - boxes[:, 0]
@@ -72,7 +84,7 @@ def figure(
         return boxes, wide + 2 * _BORDER, tall + 2 * _BORDER
 
     # Type and gaps keep their size, so the fit is not quite proportional; a few rounds settle it.
-    scale, limit = _LARGEST_SCALE, max_height or width * (0.75 if len(rows) == 1 else 1.4)
+    scale = _LARGEST_SCALE
     boxes, wide, tall = measure(scale)
     for _ in range(12):
         if (excess := max(wide / width, tall / limit)) <= 1:
@@ -96,6 +108,15 @@ def figure(
             left += sizes[i, 0] + spare
         top -= height + below + gap
     return drawing
+
+
+def _height_limit(width: float, max_height: float | None, rows: int, between: float) -> float:
+    """Captions and gaps take `between` from each row, however small its tiles are drawn."""
+    if max_height:
+        return max_height
+    if rows == 1:
+        return max(0.75 * width, 2 * between)
+    return max(1.4 * width, rows * (_ROW_HEIGHT + between))
 
 
 def _caption(panel: Panel, letter: str) -> Text | None:

@@ -1,8 +1,29 @@
 """A drawing as TikZ, in a file that can be both \\input and compiled on its own."""
 
 import unicodedata
+from collections.abc import Iterator
+from itertools import groupby
 
+from ..errors import warn
 from .model import STYLES, Drawing, Shape, Text, hex_code, number, plain
+from .page import near_page
+
+#: In millimetres. TeX counts to 5,758, and PDF readers take pages of up to 5,080.
+_LONGEST, _MARGIN = 5000.0, 200.0
+#: TeX keeps a whole page in memory. So more shapes than this are drawn on sheets, each of which
+#: pdfTeX writes out at once as a form. LuaTeX needs none, as its memory grows.
+_SHEET = 1000
+#: Without forms, TeX Live's 5,000,000 words hold 11,300 hexagons or 13,600 rhombi.
+_MOST_WITHOUT_FORMS = 10_000
+_SHEET_MACROS = r"""\def\rbFace#1#2{\path[#1]\pgfextra{\rbFrom#2 , \pgfpathclose};}
+\def\rbFrom#1,#2 {\pgfpathmoveto{\pgfqpoint{#1mm}{#2mm}}\rbTo}
+\def\rbTo#1,#2 {\ifx\relax#1\relax\else\pgfpathlineto{\pgfqpoint{#1mm}{#2mm}}\expandafter\rbTo\fi}
+\def\rbBeginSheet{\begingroup\setbox0\hbox\bgroup}
+\def\rbEndSheet{\egroup\rbForm\wd0=0pt\ht0=0pt\box0\endgroup}
+\let\rbForm\relax
+\ifdefined\pdfxform\ifnum\pdfoutput>0
+  \def\rbForm{\wd0=5000mm\ht0=5000mm\immediate\pdfxform resources{\the\pdfpageresources}0
+    \setbox0\hbox{\pdfrefxform\pdflastxform}}\fi\fi"""
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma "
@@ -48,16 +69,30 @@ def _colour_names(drawing: Drawing) -> dict[str, str]:
 
 
 def write(drawing: Drawing, comment: str = "") -> str:
-    names, corner = _colour_names(drawing), f"({number(drawing.width)},{number(drawing.height)})"
-    paper = f"{number(drawing.width)}mm,{number(drawing.height)}mm"
-    used = dict.fromkeys(item.style for item in drawing.items if isinstance(item, Shape))
+    writer = _Writer(drawing)
+    width, height = writer.length(drawing.width), writer.length(drawing.height)
+    items = list(near_page(drawing, _MARGIN / writer.factor))
+    if writer.factor < 1:
+        warn(
+            f"TeX cannot make a page of {drawing.width:.0f} x {drawing.height:.0f} mm, so the "
+            f"figure is scaled to {writer.factor:.0%}; choose a smaller width, or write .svg"
+        )
+    if len(items) > _MOST_WITHOUT_FORMS:
+        warn(
+            f"a TikZ figure of {len(items):,} shapes compiles slowly, and may fit only "
+            "pdfLaTeX and LuaLaTeX; write .pdf and use \\includegraphics instead"
+        )
+    names, corner = writer.names, f"({width},{height})"
+    used = dict.fromkeys(item.style for item in items if isinstance(item, Shape))
+    shrunk = f"scale={writer.factor:.5f}, " if writer.factor < 1 else ""
     lines = [
         "% Made by Rhombot. \\input it after \\usepackage{tikz}, or compile it as it is.",
         "% To override, say beforehand: \\definecolor{rhombotAgent}{HTML}{000000}",
         "% or \\tikzset{rhombot tile/.style={line width=0.3mm}}",
         *([f"% {plain(comment)}"] if comment else []),
         r"\ifdefined\tikzpicture\def\rhombotEnd{}\else",
-        rf"\documentclass{{article}}\usepackage[papersize={{{paper}}},margin=0pt]{{geometry}}",
+        r"\documentclass{article}"
+        rf"\usepackage[papersize={{{width}mm,{height}mm}},margin=0pt]{{geometry}}",
         r"\usepackage{tikz}\def\rhombotEnd{\egroup\shipout\box0\end{document}}",
         r"\begin{document}\hoffset-1in\voffset-1in\setbox0\hbox\bgroup\fi",
         r"\begingroup",
@@ -66,45 +101,100 @@ def write(drawing: Drawing, comment: str = "") -> str:
             for n in names
         ),
         r"\begin{tikzpicture}[x=1mm, y=1mm, line join=round,",
-        *(f"  rb {name}/.style={{{_style(drawing, name)}, rhombot {name}/.try}}," for name in used),
-        r"  rb label/.style={text=rhombotInk, inner sep=0,",
+        *(f"  rb {name}/.style={{{writer.style(name)}, rhombot {name}/.try}}," for name in used),
+        rf"  rb label/.style={{text=rhombotInk, {shrunk}inner sep=0,",
         r"    font=\fontsize{8}{10}\selectfont, rhombot label/.try}]",
         rf"\clip (0,0) rectangle {corner};",
         *([rf"\fill[rhombotGround] (0,0) rectangle {corner};"] if "Ground" in names else []),
-        *(_text(item) if isinstance(item, Text) else _shape(item, names) for item in drawing.items),
+        *(writer.sheets(items) if len(items) > _SHEET else map(writer.item, items)),
         r"\end{tikzpicture}%",
         r"\endgroup\rhombotEnd",
     ]
     return "\n".join(lines) + "\n"
 
 
-def _style(drawing: Drawing, name: str) -> str:
-    style = STYLES[name]
-    if not style.width:
-        return "draw=none"
-    ends = (
-        "dash pattern=on {}mm off {}mm".format(*style.dashes) if style.dashes else "line cap=round"
-    )
-    return f"draw=rhombot{style.colour}, line width={number(drawing.line_width(name))}mm, {ends}"
+class _Writer:
+    def __init__(self, drawing: Drawing) -> None:
+        self.drawing, self.names = drawing, _colour_names(drawing)
+        self.factor = min(1.0, _LONGEST / max(drawing.width, drawing.height))
 
+    def length(self, value: float) -> str:
+        return number(value * self.factor)
 
-def _shape(shape: Shape, names: dict[str, str]) -> str:
-    options = [f"rb {shape.style}"]
-    if paint := shape.fill:
+    def style(self, name: str) -> str:
+        style = STYLES[name]
+        if not style.width:
+            return "draw=none"
+        ends = "line cap=round"
+        if style.dashes:
+            ends = "dash pattern=on {}mm off {}mm".format(*map(self.length, style.dashes))
+        width = self.length(self.drawing.line_width(name))
+        return f"draw=rhombot{style.colour}, line width={width}mm, {ends}"
+
+    def item(self, item: Shape | Text) -> str:
+        return self._text(item) if isinstance(item, Text) else self._shape(item)
+
+    def sheets(self, items: list[Shape | Text]) -> Iterator[str]:
+        """The same picture in code that takes TeX less time and hardly any memory."""
+        yield _SHEET_MACROS
+        for is_text, group in groupby(items, lambda item: isinstance(item, Text)):
+            if is_text:
+                # A label may hold a link, which a form cannot.
+                yield from map(self.item, group)
+                continue
+            shapes = [item for item in group if isinstance(item, Shape)]
+            for start in range(0, len(shapes), _SHEET):
+                yield r"\rbBeginSheet"
+                yield from self._sheet(shapes[start : start + _SHEET])
+                yield r"\rbEndSheet"
+
+    def _sheet(self, shapes: list[Shape]) -> Iterator[str]:
+        for style, group in groupby(shapes, lambda shape: shape.style):
+            # What a style says is read once for all its shapes, but an override for each.
+            yield rf"\begin{{scope}}[{self.style(style)}]"
+            draw = ["draw"] if STYLES[style].width else []
+            for shape in group:
+                if shape.radius or not shape.closed:
+                    yield self._shape(shape)
+                    continue
+                options = [*self._fill(shape), *draw, *self._line(shape), f"rhombot {style}/.try"]
+                yield rf"\rbFace{{{','.join(options)}}}{{{' '.join(self._points(shape))}}}"
+            yield r"\end{scope}"
+
+    def _fill(self, shape: Shape) -> list[str]:
+        paint = shape.fill
+        if not paint:
+            return []
         shade = f"!{paint.brightness}!black" if paint.brightness < 100 else ""
-        options.insert(0, f"fill={names[paint.name]}{shade}")
+        options = [f"fill={self.names[paint.name]}{shade}"]
         if paint.opacity < 1:
-            options.insert(1, f"fill opacity={number(paint.opacity)}")
-    if shape.stroke and STYLES[shape.style].width:
-        options.append(f"draw={names[shape.stroke]}")
-    if shape.width:
-        options.append(f"line width={number(shape.width)}mm")
-    route = "--".join(f"({number(x)},{number(y)})" for x, y in shape.points.tolist())
-    end = f" circle[radius={number(shape.radius)}]" if shape.radius else "--cycle" * shape.closed
-    return rf"\path[{','.join(options)}] {route}{end};"
+            options.append(f"fill opacity={number(paint.opacity)}")
+        return options
 
+    def _line(self, shape: Shape) -> list[str]:
+        options = []
+        if shape.stroke and STYLES[shape.style].width:
+            options.append(f"draw={self.names[shape.stroke]}")
+        if shape.width:
+            options.append(f"line width={self.length(shape.width)}mm")
+        return options
 
-def _text(text: Text) -> str:
-    (x, y), anchor = text.baseline, "base west" if text.align == "left" else "base"
-    code = text.tex or escape(text.text)
-    return rf"\node[anchor={anchor},rb label] at ({number(x)},{number(y)}) {{{code}}};"
+    def _points(self, shape: Shape) -> list[str]:
+        return [f"{self.length(x)},{self.length(y)}" for x, y in shape.points.tolist()]
+
+    def _shape(self, shape: Shape) -> str:
+        options, line = [*self._fill(shape), f"rb {shape.style}"], self._line(shape)
+        if line:
+            # The author's override has the last word.
+            options += [*line, f"rhombot {shape.style}/.try"]
+        route = "--".join(f"({point})" for point in self._points(shape))
+        if shape.radius:
+            route += f" circle[radius={self.length(shape.radius)}]"
+        elif shape.closed:
+            route += "--cycle"
+        return rf"\path[{','.join(options)}] {route};"
+
+    def _text(self, text: Text) -> str:
+        x, y = map(self.length, text.baseline)
+        anchor = "base west" if text.align == "left" else "base"
+        return rf"\node[anchor={anchor},rb label] at ({x},{y}) {{{text.tex or escape(text.text)}}};"

@@ -1,10 +1,17 @@
-import pytest
-from helpers import needs, run
+import re
 
-from rhombot.core import InputError
-from rhombot.core.drawing import Panel, cropped, figure, stack, svg, tikz
+import numpy as np
+import pytest
+from helpers import needs, pixels, run
+
+from rhombot.core import InputError, Settings, generate, simulate
+from rhombot.core.drawing import Drawing, Panel, cropped, draw_run, figure, stack, svg, tikz
+from rhombot.core.drawing.layout import place
+from rhombot.core.errors import InputWarning
+from rhombot.scripts.export import save
 
 ORIGIN = (0, 0, 0)
+TRACE = simulate(generate("blob", 10, 1))
 
 
 def labelled():
@@ -33,3 +40,85 @@ def test_labels_use_the_papers_macros(tmp_path):
     run("pdflatex", "-halt-on-error", "paper.tex", cwd=tmp_path)
     text = run("pdftotext", tmp_path / "paper.pdf", "-")
     assert "Q1" in text and "(a) BUILDPAR" in text
+
+
+def compiled(folder, name, code, *options):
+    (folder / f"{name}.tex").write_text(code, "utf-8")
+    run("pdflatex", "-halt-on-error", f"{name}.tex", cwd=folder)
+    run("pdftoppm", "-png", *options, "-singlefile", f"{name}.pdf", name, cwd=folder)
+    return pixels(folder / f"{name}.png")
+
+
+def busy():
+    tiles = sorted(generate("blob", 30, 1).tiles)
+    panel = Panel().tiles(tiles[5:]).shells(tiles[:5], "orange", 0.4, "blue", "clear")
+    panel.outline(tiles[5:12], "green").label(tiles[0], "v").box(tiles).empty((0, 0, 3))
+    return figure([panel.agent(tiles[9], True, hidden=True)], width=100)
+
+
+@needs("pdflatex", "pdftoppm")
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        "",
+        r"\definecolor{rhombotTile1}{HTML}{00FF00}\tikzset{rhombot chosen/.style={draw=red}}",
+        r"\tikzset{rhombot tile/.style={fill=red, draw=none}, rhombot box/.style={line width=1mm}}",
+    ],
+)
+def test_sheets_show_what_plain_code_does(tmp_path, monkeypatch, overrides):
+    paper = r"\documentclass{article}\usepackage{tikz}" + overrides
+    paper += r"\begin{document}before\input{fig}after\par\input{fig}\end{document}"
+    images = []
+    for sheet in (1000, 20):
+        monkeypatch.setattr(tikz, "_SHEET", sheet)
+        (tmp_path / "fig.tex").write_text(tikz.write(busy()), "utf-8")
+        images.append(compiled(tmp_path, "paper", paper))
+    assert r"\rbFace" in (tmp_path / "fig.tex").read_text("utf-8")
+    assert (np.abs(images[0] - images[1]).max(axis=2) > 60).mean() < 1e-3
+    assert (images[0] == (255, 0, 0)).all(axis=2).any() == bool(overrides)
+
+
+@needs("pdflatex", "pdftoppm")
+def test_more_faces_take_pdflatex_no_more_memory(tmp_path):
+    drawing, words = figure([Panel().tiles([ORIGIN])]), []
+    faces = drawing.items
+    for copies in (200, 700):
+        drawing.items = faces * copies
+        compiled(tmp_path, "a", tikz.write(drawing), "-r", 5)
+        log = (tmp_path / "a.log").read_text("latin-1")
+        words.append(int(re.search(r"(\d+) words of memory", log)[1]))
+    assert words[1] - words[0] < 20_000
+
+
+def test_a_figure_too_large_for_other_engines_is_warned_of():
+    drawing = figure([Panel().tiles([ORIGIN])])
+    drawing.items *= 2000
+    with pytest.warns(InputWarning, match=r"12,000 shapes.*write \.pdf"):
+        tikz.write(drawing)
+
+
+@needs("pdflatex", "pdftoppm")
+def test_a_page_too_large_is_scaled_down(tmp_path):
+    drawing = draw_run(TRACE, Settings(width_mm=2000, size="100x1600", caption=True))
+    with pytest.warns(InputWarning, match="scaled to 16%"):
+        image = compiled(tmp_path, "a", tikz.write(drawing), "-r", 5)
+    assert image.shape[0] / image.shape[1] == pytest.approx(16, rel=0.02) and image.std() > 5
+
+
+@needs("pdflatex", "pdftoppm")
+@pytest.mark.parametrize("zoom", [4, 100])
+def test_what_lies_far_outside_the_page_is_cut_off(tmp_path, zoom):
+    drawing = busy()
+    centre = drawing.items[-1].points[0] + (0.8 * drawing.items[-1].radius, 0)
+    panel = Panel()
+    panel.items, panel.colours = drawing.items, drawing.colours
+    large = Drawing(2000, 1000)
+    place(large, panel, 20 * zoom, (1000, 500) - 20 * zoom * centre)
+    save(large, tmp_path / "own.png", pixels=400)
+    image = compiled(tmp_path, "a", tikz.write(large), "-scale-to", 400)
+    assert np.abs(image[:200] - pixels(tmp_path / "own.png")).mean() < 4
+
+
+@pytest.mark.parametrize(("columns", "width", "least"), [(1, 140, 10), (50, 60, 0.4)])
+def test_tiles_keep_a_size_among_many_rows_or_columns(columns, width, least):
+    assert figure([Panel().tiles([ORIGIN])] * 60, columns, width).scale > least
