@@ -1,8 +1,8 @@
 """The interface that every algorithm is written against: a finite automaton and its view."""
 
 import inspect
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -151,12 +151,21 @@ class Algorithm:
     after: "Algorithm | None" = None
     requires: Callable[[Tiles], None] | None = None
     description: str = ""
+    #: For captions: a short sentence for each phase.
+    explanations: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.start, State):
             raise TypeError("start must be a state: call the rule, as in start=search()")
         if not isinstance(self.after, Algorithm | None):
             raise TypeError("after must be an algorithm, such as ICICLE")
+        texts = self.explanations.items() if isinstance(self.explanations, Mapping) else [(0, 0)]
+        if not all(isinstance(text, str) for pair in texts for text in pair):
+            raise TypeError('explanations must be as in {"search": "The agent looks for..."}')
+
+    @property
+    def all_explanations(self) -> dict[str, str]:
+        return {k: v for stage in self.stages for k, v in stage.explanations.items()}
 
     @cached_property
     def stages(self) -> tuple["Algorithm", ...]:

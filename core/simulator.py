@@ -5,7 +5,7 @@ from itertools import repeat
 
 import numpy as np
 
-from .algorithms import get_algorithm
+from .algorithms import ALGORITHMS, get_algorithm
 from .automaton import Algorithm, AlgorithmError, describe
 from .configuration import Configuration
 from .errors import InputError, RhombotError
@@ -176,4 +176,8 @@ class Simulation:
         renumber = bytes(used.index(c) if c in used else 0 for c in range(len(known)))
         phases = np.frombuffer(codes.translate(renumber.ljust(256)), dtype=np.uint8)
         names = [known[code] for code in used]
-        return Trace(self.start, self.algorithm.name, self._column(0), phases, names, self.fault)
+        algorithm = self.algorithm
+        sentences = {} if algorithm in ALGORITHMS.values() else algorithm.all_explanations
+        return Trace(
+            self.start, algorithm.name, self._column(0), phases, names, self.fault, sentences
+        )

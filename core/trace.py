@@ -1,6 +1,6 @@
 """The record of a run, with random access to every step."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -66,7 +66,10 @@ class Trace:
         phase_codes: Array | None = None,
         phase_names: Sequence[str] = (),
         fault: Fault | None = None,
+        explanations: Mapping[str, str] | None = None,
     ) -> None:
+        #: A sentence for each phase, if the algorithm is not built in and has any.
+        self.explanations = dict(explanations or {})
         self.start, self.algorithm, self.fault = start, algorithm, fault
         self.codes = np.zeros(0, np.uint8) if codes is None else codes
         self.phase_codes = np.zeros(0, np.uint8) if phase_codes is None else phase_codes

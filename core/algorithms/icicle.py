@@ -6,7 +6,7 @@ from ..automaton import Algorithm, Next, View, state
 from ..graph import is_connected
 from ..lattice import DE, DNW, DSW, NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW, Action, N, S
 from ..vocabulary import is_icicle
-from .build_par import Exits, build_par
+from .build_par import BUILD_PAR_EXPLANATIONS, Exits, build_par
 from .project import PROJECT, project
 
 SEARCH_ORDER = (UW, USE, UNE, NW, SW, N)
@@ -128,4 +128,14 @@ ICICLE = Algorithm(
     search(),
     goal=is_icicle,
     description="BuildIcicle: any connected shape becomes an icicle",
+    explanations={
+        "search": "The agent climbs up and west to a tile with nothing above it.",
+        **BUILD_PAR_EXPLANATIONS,
+        PROJECT: "The finished parallelogram sinks, each tile to the end of its tower.",
+        "case 1": "This tile holds the shape together, so it only moves one node SE.",
+        "case 2": "This tile holds the shape together, so it moves down to DE.",
+        "case 3": "This tile holds the shape together, so it moves under its neighbour.",
+        "case 4": "A column that holds the shape together moves down, tile by tile.",
+        "case 5": "A column that hangs by its top moves down, tile by tile.",
+    },
 )

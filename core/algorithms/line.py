@@ -4,7 +4,7 @@ from ..automaton import Algorithm, Next, View, state
 from ..lattice import DIRECTIONS, DSW, NW, PLACE, TERMINATE, N, neighbour
 from ..vocabulary import Tiles
 from .icicle import ICICLE
-from .supply import take_tile, to_corner
+from .supply import SUPPLY_EXPLANATIONS, take_tile, to_corner
 
 
 @state("line")
@@ -30,4 +30,5 @@ LINE = Algorithm(
     goal=is_line,
     after=ICICLE,
     description="One straight line, built from the icicle",
+    explanations={"line": "The tile goes to the lower end of the line."} | SUPPLY_EXPLANATIONS,
 )

@@ -4,7 +4,7 @@ from ..automaton import Algorithm, Next, View, state
 from ..errors import InputError
 from ..lattice import NW, SW, TERMINATE, N
 from ..vocabulary import Tiles, is_parallelogram, layers
-from .build_par import BUILD_PAR, Exits, build_par
+from .build_par import BUILD_PAR, BUILD_PAR_EXPLANATIONS, Exits, build_par
 
 
 @state("search")
@@ -33,4 +33,6 @@ PARALLELOGRAM = Algorithm(
     goal=is_parallelogram,
     requires=_one_layer,
     description="The 2D algorithm: one layer becomes a parallelogram",
+    explanations={"search": "The agent walks to the top of a western column."}
+    | BUILD_PAR_EXPLANATIONS,
 )

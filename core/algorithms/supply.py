@@ -4,6 +4,7 @@ from ..automaton import Next, State, View, state
 from ..lattice import DSW, NW, PICKUP, SE, UNE, N, S
 
 SUPPLY = "supply"
+SUPPLY_EXPLANATIONS = {SUPPLY: "The agent fetches the next tile from the icicle."}
 
 
 @state(SUPPLY)

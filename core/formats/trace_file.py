@@ -35,6 +35,8 @@ def dumps(trace: Trace) -> bytes:
         "agent": trace.start.agent,
         "tiles": trace.start.array.tolist(),
     }
+    if trace.explanations:
+        header["explanations"] = trace.explanations
     members = {
         "header.json": json.dumps(header, separators=(",", ":")).encode(),
         "actions": trace.codes.tobytes(),
@@ -72,6 +74,7 @@ def loads(data: bytes) -> Trace:
     start = Configuration(tiles, agent)
     require_start(start)
     trace = Trace(start, header["algorithm"], codes, phases, header["phases"], _fault(header))
+    trace.explanations = _explanations(header)
     _check_steps(trace, header["steps"], codes, phases)
     return trace
 
@@ -101,6 +104,13 @@ def _checked_header(header: Any) -> dict[str, Any]:
     ):
         raise InputError("the trace's header is damaged")
     return header
+
+
+def _explanations(header: dict[str, Any]) -> dict[str, str]:
+    texts = header.get("explanations", {})
+    if not isinstance(texts, dict) or not all(isinstance(text, str) for text in texts.values()):
+        raise InputError("the trace's explanations are not texts")
+    return texts
 
 
 def _fault(header: dict[str, Any]) -> Fault | None:
