@@ -106,7 +106,7 @@ def demo(arguments: list[str]) -> None:
     run(*rhombot, "generate", "sphere", "-n", 40, "--seed", 342, "-o", "out/shape.json")
     run(*rhombot, "run", "out/shape.json", "-o", "out/run.trace")
     for name in ("icicle.png", "run.blend", "run.mp4"):
-        caption = ["--caption"] if name.startswith("run") else []
+        caption = ["--explain", "--progress"] if name.startswith("run") else []
         run(*rhombot, "render", "out/run.trace", "-o", f"out/{name}", *caption, *arguments)
 
 

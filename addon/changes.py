@@ -10,11 +10,13 @@ from bpy.types import Mesh, Object, Scene
 from ..core.lattice import Array
 from ..core.picture.geometry import TILE_RADIUS
 from ..core.picture.looks import LOOKS
+from ..core.picture.shells import SCALE
 from . import fingerprint, owned, store
 from .meshes import get_attribute
 from .scene import is_from_empty_file
+from .tiles import FOREVER
 
-_CUBE = TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
+_CUBE = SCALE**2 * TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
 #: Pixels around a region that the pixel filter may reach.
 _BLEED = 3
 #: A render's fixed cost, as the pixels that would take as long.
@@ -63,9 +65,9 @@ class ChangeWatch:
         changed: list[list[Array]] = [[], []]
         everything: list[list[Array]] = [[], []]
         for item in owned.objects(
-            self._scene, "tile", "agent", "prop", "caption", "instances", "floor"
+            self._scene, "tile", "agent", "prop", "caption", "instances", "shells", "floor"
         ):
-            look = self._instances if owned.role(item) == "instances" else self._object
+            look = self._instances if owned.role(item) in ("instances", "shells") else self._object
             corners, differing = look(item.evaluated_get(depsgraph))
             # What rides on the camera lies far from the tiles, and may be cheaper on its own.
             everything[item.parent is not None].append(corners)
@@ -95,6 +97,8 @@ class ChangeWatch:
         mesh, frame = cast(Mesh, item.original.data), self._scene.frame_current
         present = (get_attribute(mesh, "first") <= frame) & (frame <= get_attribute(mesh, "last"))
         differing = present != self._present.get(item.name, present)
+        if owned.role(item) == "shells":
+            differing |= present & (get_attribute(mesh, "life") < FOREVER)
         self._present[item.name] = present
         matrix, points = np.array(item.matrix_world), get_attribute(mesh, "position")
 

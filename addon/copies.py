@@ -32,7 +32,11 @@ def references(block: ID) -> list[tuple[bpy_struct, str]]:
     tree = block if isinstance(block, NodeTree) else getattr(block, "node_tree", None)
     for node in tree.nodes if tree else ():
         found += [(node, "node_tree")] if node.type == "GROUP" else []
-        found += [(s, "default_value") for s in node.inputs if s.type in ("MATERIAL", "COLLECTION")]
+        found += [
+            (s, "default_value")
+            for s in node.inputs
+            if s.type in ("MATERIAL", "COLLECTION", "OBJECT")
+        ]
     return found
 
 

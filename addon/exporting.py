@@ -14,7 +14,7 @@ from ..core.files import PathLike
 from ..core.formats.trace_file import write_steps
 from ..core.media.recipe import make_recipe
 from ..core.outputs import kind_of
-from ..core.picture.camera import Camera
+from ..core.picture.camera import Camera, looks_down
 from ..core.settings import Settings
 from ..core.trace import Trace
 from . import store
@@ -66,10 +66,15 @@ def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
 
 def _settings(scene: Scene, kind: str, step: int) -> Settings:
     """As the command line would have to be given them."""
-    settings = replace(store.settings(scene), step=Settings.step, frame=0)
+    settings = replace(store.settings(scene), step=Settings.step, frame=0, drawing=False)
     if kind not in ("still", "vector") or settings.filmstrip:
         return settings
     if kind == "vector" or not store.has_run(scene):
+        # From the camera's direction in this frame, not from one chosen for this step.
+        path, row = built_timeline(scene).camera, current_row(scene)
+        if not looks_down(settings):
+            azimuth, elevation = float(path.azimuth[row] % 360), float(path.elevations[row])
+            settings = replace(settings, azimuth=azimuth, elevation=elevation)
         return replace(settings, step=str(step))
     row = current_row(scene)
     is_whole = store.frame_steps(scene)[row] == step

@@ -17,8 +17,7 @@ from bpy.types import Material, Object, Scene
 from ..core.lattice import Array
 from . import compat, owned, store
 from .channels import Channels, curve_keys
-from .parts import has_parts, material_key, register_of
-from .props import OWN_RUN
+from .parts import OWN_RUN, has_parts, material_key, register_of
 from .scene import finish, new_scene, updating
 from .tiles import has_objects, tile_key
 from .timelines import shown_timeline

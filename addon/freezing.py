@@ -7,10 +7,10 @@ from bpy.types import ID, Mesh, NodeTree, Object, Scene
 from . import copies, owned, store
 from .meshes import get_attribute, set_points
 from .nodes import dial_of
-from .parts import STAGE, find
-from .props import OWN_RUN
+from .parts import OWN_RUN, STAGE, find
 from .scene import finish, updating
 from .stepping import current_step, inspecting
+from .tiles import FOREVER
 from .timelines import shown_timeline
 
 
@@ -55,8 +55,9 @@ def _disown(block: ID, frame: int, animated: bool) -> None:
     for holder in filter(None, (block, action, getattr(block, "node_tree", None))):
         for name in [name for name in holder.keys() if name.startswith("rhombot")]:  # noqa: SIM118
             del holder[name]
-    if isinstance(block, NodeTree) and dial_of(block, OWN_RUN):
-        dial_of(block, OWN_RUN).default_value = 0  # At home in every scene.
+    tree = block if isinstance(block, NodeTree) else getattr(block, "node_tree", None)
+    if tree and dial_of(tree, OWN_RUN):
+        dial_of(tree, OWN_RUN).default_value = -1  # At home in every scene, and never hidden.
     if animated:
         return
     if action:
@@ -66,11 +67,15 @@ def _disown(block: ID, frame: int, animated: bool) -> None:
 
 
 def _keep_points_of(mesh: Mesh, frame: int) -> None:
-    values = {name: get_attribute(mesh, name) for name in ("position", "first", "last", "colour")}
+    names = [each.name for each in mesh.attributes if not each.name.startswith(".")]
+    values = {name: get_attribute(mesh, name) for name in names}
     rows = (values["first"] <= frame) & (frame <= values["last"])
-    forever = np.full(rows.sum(), 2e6)
-    attributes = {"first": -forever, "last": forever, "colour": values["colour"][rows]}
-    set_points(mesh, values["position"][rows], attributes)
+    kept = {name: column[rows] for name, column in values.items()}
+    kept["first"][:], kept["last"][:] = -FOREVER, FOREVER
+    if "life" in kept:  # A fading shell stays as strong as it is now.
+        kept["strength"] *= 1 - (frame - kept["born"]) / kept["life"]
+        kept["life"][:] = 1e9
+    set_points(mesh, kept.pop("position"), kept)
 
 
 def _beside(scene: Scene) -> list[float]:

@@ -75,7 +75,7 @@ def _move_to_stage(item: Object, parts: Parts) -> None:
 
 
 def _adopt_tile(tile: Object, parts: Parts, timeline: Timeline) -> None:
-    mesh = parts.blocks.setdefault("tile mesh", tile.data)
+    mesh = parts.blocks.setdefault("Tile mesh", tile.data)
     if "tile surface" not in parts.blocks:
         mesh.materials[0] = tile_surface(parts, timeline)
     slot = tile.material_slots[0] if tile.material_slots else None

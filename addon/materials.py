@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from ..core.lattice import Array
 from ..core.picture.geometry import EDGE_ON, HALF_FACE
-from ..core.picture.looks import AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST, to_linear
+from ..core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST, to_linear
 from ..core.picture.timeline import Timeline
-from .nodes import Graph, by_identifier, set_dials
+from .nodes import Graph, by_identifier, dial_of, set_dials
 from .owned import OWN_MATERIAL, own
-from .parts import Parts
+from .parts import OWN_RUN, OWN_VIEW, Parts
 
 Dials = dict[str, object]
 
@@ -51,25 +51,84 @@ def _geometry(graph: Graph) -> tuple[NodeSocket, NodeSocket]:
     return by_identifier(outputs, "Normal"), by_identifier(outputs, "Incoming")
 
 
-def _shaded(graph: Graph, colour: NodeSocket, normal: NodeSocket) -> NodeSocket:
-    facing = graph.vector("DOT_PRODUCT", normal, graph.direction("Light"))
+def light_group(timeline: Timeline) -> NodeTree:
+    """A node group that gives the direction of the light."""
+    graph, _ = Graph.group("Rhombot light", "Shader", "Vector", "Vector")
+    graph.finish(graph.direction("Light"))
+    set_dials(graph.tree, {"Light": timeline.light})
+    return graph.tree
+
+
+def updated_light(parts: Parts, timeline: Timeline) -> NodeTree:
+    tree = parts.get("light", lambda: light_group(timeline))
+    socket = dial_of(tree, "Light")
+    if socket:
+        with parts.channels(tree) as channels:
+            channels.key(socket, "default_value", timeline.lights, holds=False)
+    return tree
+
+
+def _shaded(graph: Graph, colour: NodeSocket, normal: NodeSocket, light: NodeTree) -> NodeSocket:
+    facing = graph.vector("DOT_PRODUCT", normal, graph.add("ShaderNodeGroup", node_tree=light)[0])
     return graph.vector("SCALE", colour, graph.math("MULTIPLY_ADD", facing, CONTRAST, AMBIENT))
 
 
+def _finish_see_through(graph: Graph, colour: NodeSocket, opacity: NodeSocket) -> None:
+    """Only its near side is seen."""
+    is_back = by_identifier(graph.add("ShaderNodeNewGeometry"), "Backfacing")
+    opacity = graph.math("MULTIPLY", opacity, graph.math("SUBTRACT", 1, is_back))
+    clear, glow = (
+        graph.add("ShaderNodeBsdfTransparent")[0],
+        graph.add("ShaderNodeEmission", colour)[0],
+    )
+    graph.add("ShaderNodeOutputMaterial", graph.add("ShaderNodeMixShader", opacity, clear, glow)[0])
+
+
 def agent_dials(timeline: Timeline) -> Dials:
-    look = timeline.look
-    return {"Colour": rgba(look.agent), "Halo": rgba(look.halo), "Light": timeline.light}
+    return {"Colour": rgba(timeline.look.agent), "Halo": rgba(timeline.look.halo)}
 
 
-def agent_material(timeline: Timeline) -> Material:
-    """A ball within a halo."""
+def agent_material(timeline: Timeline, light: NodeTree | None = None) -> Material:
+    """A ball within a halo. Its core has the alpha of the object's colour."""
     material, graph = _material("Agent", timeline.look.agent)
     normal, incoming = _geometry(graph)
-    rim = graph.math("LESS_THAN", graph.vector("DOT_PRODUCT", normal, incoming), AGENT_RIM)
-    ball = _shaded(graph, graph.vector("SCALE", graph.colour("Colour"), AGENT_GLOW), normal)
-    surface = graph.add("ShaderNodeEmission", graph.mix(rim, ball, graph.colour("Halo")))[0]
-    graph.add("ShaderNodeOutputMaterial", surface)
+    facing = graph.vector("DOT_PRODUCT", normal, incoming)
+    ball = graph.vector("SCALE", graph.colour("Colour"), AGENT_GLOW)
+    ball = _shaded(graph, ball, normal, light or light_group(timeline))
+    colour = graph.mix(graph.math("LESS_THAN", facing, AGENT_RIM), ball, graph.colour("Halo"))
+    # Whether the agent is hidden is known for Rhombot's own camera only.
+    path = f'camera["{OWN_VIEW}"]'
+    seen_by = graph.add("ShaderNodeAttribute", attribute_type="VIEW_LAYER", attribute_name=path)[1]
+    seen_by = graph.add("ShaderNodeSeparateXYZ", seen_by)[0]
+    is_known = graph.math("COMPARE", seen_by, graph.number(OWN_RUN), 0.1)
+    in_core = graph.math("MULTIPLY", graph.math("GREATER_THAN", facing, AGENT_CORE), is_known)
+    faded = graph.math("SUBTRACT", by_identifier(graph.add("ShaderNodeObjectInfo"), "Alpha"), 1)
+    _finish_see_through(graph, colour, graph.math("MULTIPLY_ADD", in_core, faded, 1))
     set_dials(graph.tree, agent_dials(timeline))
+    return material
+
+
+def shell_material(light: NodeTree) -> Material:
+    """It takes its colours, its style and its present strength from each instance."""
+    material, graph = _material("Shell", (1, 1, 1))
+    fill, line, style, strength = (
+        graph.add("ShaderNodeAttribute", attribute_type="INSTANCER", attribute_name=name)
+        for name in ("fill", "line", "style", "strength")
+    )
+    opacity, width, _ = graph.add("ShaderNodeSeparateXYZ", style[1])
+    normal, incoming = _geometry(graph)
+    width = graph.math("MULTIPLY", width, graph.number("Line width"))
+    outline = _on_outline(graph, normal, incoming, width)
+    # As `shells.present_fill`.
+    double = graph.math("MULTIPLY", strength[2], 2)
+    vivid = graph.math("MAXIMUM", graph.math("SUBTRACT", double, 1), 0)
+    face = _shaded(graph, graph.mix(vivid, graph.colour("Paled"), fill[1]), normal, light)
+    opacity = graph.math("MULTIPLY", opacity, graph.math("MINIMUM", double, 1))
+    opacity = graph.math(
+        "MULTIPLY_ADD", outline, graph.math("SUBTRACT", strength[2], opacity), opacity
+    )
+    colour = graph.mix(outline, face, line[1])
+    _finish_see_through(graph, colour, opacity)
     return material
 
 
@@ -77,17 +136,16 @@ def line_width(timeline: Timeline) -> float:
     return timeline.line_width
 
 
-def _on_outline(graph: Graph, normal: NodeSocket, incoming: NodeSocket) -> NodeSocket:
+def _on_outline(
+    graph: Graph, normal: NodeSocket, incoming: NodeSocket, width: NodeSocket
+) -> NodeSocket:
     """1 near a face's sides. Distances are taken in the picture, so that all lines are even."""
 
     def attribute(name: str) -> NodeSocket:
         return graph.add("ShaderNodeAttribute", attribute_name=name)[1]
 
     slant, lines = graph.vector("DOT_PRODUCT", normal, incoming), []
-    across, width = (
-        graph.add("ShaderNodeSeparateXYZ", attribute("across")),
-        graph.number("Line width"),
-    )
+    across = graph.add("ShaderNodeSeparateXYZ", attribute("across"))
     for place, name in zip(across, ("side_b", "side_a"), strict=False):
         spaces = {"convert_from": "OBJECT", "convert_to": "WORLD"}
         side = graph.add("ShaderNodeVectorTransform", attribute(name), **spaces)[0]
@@ -108,17 +166,22 @@ def _tile_dials(timeline: Timeline, lit: bool, scale: float) -> Dials:
     return {
         "Outline": rgba(timeline.look.outline),
         "Line width": timeline.line_width / scale,
-        "Light": timeline.light,
         "Lit": float(lit),
     }
 
 
-def tile_shader(timeline: Timeline, lit: bool, scale: float = 1.0) -> NodeTree:
+def tile_shader(
+    timeline: Timeline, lit: bool, scale: float = 1.0, light: NodeTree | None = None
+) -> NodeTree:
     """A node group from a colour to a tile's surface, for tiles drawn at `scale`."""
     graph, colour = Graph.group("Rhombot tile", "Shader", "Color", "Shader")
     normal, incoming = _geometry(graph)
-    outline, ink = _on_outline(graph, normal, incoming), graph.colour("Outline")
-    flat = graph.add("ShaderNodeEmission", graph.mix(outline, _shaded(graph, colour, normal), ink))
+    outline = _on_outline(graph, normal, incoming, graph.number("Line width"))
+    face, ink = (
+        _shaded(graph, colour, normal, light or light_group(timeline)),
+        graph.colour("Outline"),
+    )
+    flat = graph.add("ShaderNodeEmission", graph.mix(outline, face, ink))
     surface = graph.add("ShaderNodeBsdfPrincipled", graph.mix(outline, colour, ink))[0]
     by_identifier(surface.node.inputs, "Roughness").default_value = 0.5
     by_identifier(surface.node.inputs, "Specular IOR Level").default_value = 0.15
@@ -130,7 +193,8 @@ def tile_shader(timeline: Timeline, lit: bool, scale: float = 1.0) -> NodeTree:
 def updated_tile_shader(
     parts: Parts, key: str, timeline: Timeline, lit: bool, scale: float = 1.0
 ) -> NodeTree:
-    shader = parts.get(key, lambda: tile_shader(timeline, lit, scale))
+    light = updated_light(parts, timeline)
+    shader = parts.get(key, lambda: tile_shader(timeline, lit, scale, light))
     parts.tune(shader, _tile_dials(timeline, lit, scale))
     return shader
 

@@ -54,6 +54,19 @@ def tile_mesh(name: str, material: Material) -> Mesh:
     return mesh
 
 
+def flat_tile_mesh(name: str, material: Material) -> Mesh:
+    """A hexagon for the same shader: of each of its rhombi, only the outer sides are reached."""
+    solid = geometry.flat_tile()
+    mesh = new_mesh(name, solid, material)
+    corners = solid.vertices[solid.faces]
+    sides = (corners[:, [1, 3]] - corners[:, :1]) * 3**0.5
+    inward = np.tile([(0.5, 0.5, 0), (0, 0.5, 0), (0, 0, 0), (0.5, 0, 0)], (3, 1))
+    set_attribute(mesh, "across", "CORNER", geometry.HALF_FACE - inward)
+    set_attribute(mesh, "side_a", "FACE", sides[:, 0])
+    set_attribute(mesh, "side_b", "FACE", -sides[:, 1])
+    return mesh
+
+
 def point_mesh(name: str, positions: Array, **attributes: Array) -> Mesh:
     mesh = own(bpy.data.meshes.new(name))
     set_points(mesh, positions, attributes)

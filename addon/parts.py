@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import bpy
-from bpy.types import ID, Collection, NodeTree, Object, Scene
+from bpy.types import ID, Collection, Mesh, NodeTree, Object, Scene
 
 from ..core.errors import warn
 from . import copies, owned
@@ -22,6 +22,8 @@ Block = TypeVar("Block", bound=ID)
 _REGISTER = "rhombot_parts"
 #: The scene property that tells one run from another in drivers.
 RUN_NUMBER = "rhombot_run"
+#: The dial that holds that number, or -1 in a frozen copy; and the camera's property that does.
+OWN_RUN, OWN_VIEW = "Own run", "rhombot_view"
 #: What is in the run itself, and what only serves to picture it: camera, caption, lights.
 RUN, STAGE = "run", "stage"
 _COLLECTIONS = {RUN: "Rhombot", STAGE: "Rhombot stage"}
@@ -94,6 +96,11 @@ class Parts:
             self._hidden.append(item)
         self._present.add(item)
         return item
+
+    def swap_data(self, item: Object, mesh: Mesh) -> None:
+        """Unless the user has given it a mesh of their own."""
+        if item.data != mesh and self.is_part(item.data):
+            item.data = mesh
 
     def is_part(self, block: ID | None) -> bool:
         return block in self.blocks.values()

@@ -4,20 +4,21 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import cast
 
+import numpy as np
 from bpy.types import Collection, FCurve, Material, Mesh, NodeSocket, NodeTree, Object
 
-from ..core.picture.looks import LOAD_LINES
+from ..core.picture.looks import HIDDEN_OPACITY, LOAD_LINES
 from ..core.picture.props import Prop
 from ..core.picture.timeline import Timeline
 from . import materials
-from .meshes import new_mesh, tile_mesh
+from .meshes import new_mesh
 from .nodes import Graph, set_modifier
 from .owned import new_object
-from .parts import RUN, RUN_NUMBER, STAGE, Parts, parts_for
+from .parts import OWN_RUN, RUN, RUN_NUMBER, STAGE, Parts, parts_for
+from .tiles import tile_shape
 
 #: Where it cannot be drawn in front, the agent is this much larger, and bulges out of its tile.
 _BULGE = 1.95
-OWN_RUN = "Own run"
 
 
 def add_props(collection: Collection, timeline: Timeline, props: Iterable[Prop]) -> list[Object]:
@@ -35,6 +36,7 @@ def update_props(
             meshes[prop.kind] = _mesh(parts, prop, timeline)
         make = partial(_new_prop, parts, prop, meshes[prop.kind])
         item = parts.object(prop.name, make, into, hidden=into == STAGE)
+        parts.swap_data(item, meshes[prop.kind])
         if prop.rank:
             group = parts.get(_front_key(prop), partial(_in_front, prop))
             parts.tune(group, {OWN_RUN: parts.scene[RUN_NUMBER]})
@@ -46,6 +48,10 @@ def update_props(
             channels.key(item, "scale", prop.scale, always=always)
             if prop.rotation is not None:
                 channels.key(item, "rotation_euler", prop.rotation, always=always)
+            if prop.surface == "agent":
+                colour = np.ones((len(timeline), 4))
+                colour[:, 3] -= timeline.hidden * (1 - HIDDEN_OPACITY)
+                channels.key(item, "color", colour, holds, always=always)
         items.append(item)
     return items
 
@@ -87,11 +93,12 @@ def _mesh(parts: Parts, prop: Prop, timeline: Timeline) -> Mesh:
         shader = materials.updated_tile_shader(parts, "load shader", timeline, False, LOAD_LINES)
         make = partial(materials.tile_material, name, shader, prop.colour)
     elif prop.surface == "agent":
-        make, dials = partial(materials.agent_material, timeline), materials.agent_dials(timeline)
+        make = partial(materials.agent_material, timeline, materials.updated_light(parts, timeline))
+        dials = materials.agent_dials(timeline) | {OWN_RUN: parts.scene[RUN_NUMBER]}
     material = parts.get(f"{name} surface", make)
     materials.recolour(parts, material, prop.colour, dials)
     if prop.surface == "tile":
-        return parts.get(f"{name} mesh", lambda: tile_mesh(name, material))
+        return tile_shape(parts, name, timeline, material)
     smooth = prop.surface == "agent"
     return parts.get(f"{name} mesh", lambda: new_mesh(name, prop.solid, material, smooth))
 

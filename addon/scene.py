@@ -18,6 +18,7 @@ from .legacy import adopt_version_1
 from .overlay import update_overlay
 from .parts import Parts
 from .props import update_props
+from .shells import update_shells
 from .tiles import update_tiles
 from .timelines import remember, shown_timeline
 
@@ -84,7 +85,7 @@ def building(scene: Scene, timeline: Timeline, new_run: bool = False) -> Buildin
             finish(updating(scene, shown_timeline(scene)))
         raise
     remember(scene, timeline)
-    store.put(scene, view=json.dumps(_overview(timeline)))
+    store.put(scene, view=json.dumps(_overview(timeline)), angles=list(timeline.angles))
     _set_markers(scene, timeline)
 
 
@@ -103,6 +104,8 @@ def updating(
         if timeline.look.lit:
             stage.update_studio(parts, timeline)
         update_props(parts, timeline, planned)
+        update_shells(parts, timeline)
+        parts.save()  # The overlay asks the scene whose camera it has.
         update_overlay(parts, timeline)
     finally:
         parts.save()

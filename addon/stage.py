@@ -20,7 +20,7 @@ from .materials import rgba
 from .meshes import new_mesh
 from .nodes import Graph
 from .owned import new_object, own
-from .parts import STAGE, Parts, find, parts_for
+from .parts import OWN_VIEW, RUN_NUMBER, STAGE, Parts, find, parts_for
 
 CAMERA, LENS = "Rhombot camera", "lens"
 _APPLIED = "rhombot_applied"
@@ -42,7 +42,10 @@ def update_camera(parts: Parts, timeline: Timeline) -> None:
     )
     if scene.camera is None or scene.camera.name not in scene.objects:
         scene.camera = camera
-    if _is_placed_by_user(camera):
+    if scene.camera != camera:
+        scene.camera.pop(OWN_VIEW, None)  # It may be a copy of ours.
+    camera[OWN_VIEW] = 0 if _is_placed_by_user(camera) else scene[RUN_NUMBER]
+    if not camera[OWN_VIEW]:
         # Half of our framing would spoil theirs.
         return
     with parts.channels(camera) as channels:
@@ -182,6 +185,7 @@ def configure(scene: Scene, timeline: Timeline) -> None:
         "cycles.denoising_prefilter": "FAST",
         "cycles.denoising_quality": "BALANCED",
         "cycles.max_bounces": 2 if look.lit else 0,
+        "cycles.transparent_max_bounces": 256,
         "cycles.filter_width": 1.5,
         "sync_mode": "FRAME_DROP",
         "frame_start": FIRST_FRAME,

@@ -1,7 +1,7 @@
 """Where an export gets its frames: from a run alone, or from a scene that the user has open."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import bpy
@@ -9,13 +9,15 @@ import numpy as np
 
 from ..core.errors import warn, warnings_to
 from ..core.export import Film, Request
+from ..core.export.request import side_by_side
+from ..core.picture.comparison import compared
 from ..core.picture.moment import Moment
 from ..core.picture.timeline import Timeline, still_timeline
 from . import films, fingerprint, output, stage, store
 from .frames import borrowed
 from .keyframes import FIRST_FRAME
 from .opengl import context
-from .scene import empty_file, finish, show_timeline, updating
+from .scene import empty_file, finish, new_scene, show_timeline, updating
 from .stepping import current_inspection, inspecting
 from .timelines import built_timeline, shown_timeline
 
@@ -39,19 +41,32 @@ class JobStudio:
         self._aside, self._is_safe = aside, is_safe or context.survives_in_child
 
     def still(self, request: Request, scratch: Path) -> films.Shoot:
-        return self._shoot(still_timeline(request.trace, request.settings), True, scratch)
+        return self._shoot(request, True, scratch)
 
     def animation(self, request: Request, scratch: Path) -> films.Shoot:
-        return self._shoot(Timeline(request.trace, request.settings), False, scratch)
+        return self._shoot(request, False, scratch)
 
-    def _shoot(self, timeline: Timeline, still: bool, scratch: Path) -> films.Shoot:
-        if _can_draw(timeline, self._is_safe):
-            return films.drawn(timeline, range(len(timeline)), still, self._aside)
-        scene = empty_file()
-        show_timeline(scene, timeline)
-        if timeline.look.lit:
-            stage.find_gpu()
-        return films.rendered(scene, films.all_frames(scene), still, scratch, self._aside)
+    @contextmanager
+    def _shoot(self, request: Request, still: bool, scratch: Path) -> Iterator[Film]:
+        trace, settings = request.trace, request.settings
+        if request.beside:
+            timelines = compared([trace, *request.beside], settings, still)
+        else:
+            timelines = [still_timeline(trace, settings) if still else Timeline(trace, settings)]
+        if all(_can_draw(timeline, self._is_safe) for timeline in timelines):
+            shoots = [films.drawn(each, range(len(each)), still, self._aside) for each in timelines]
+        else:
+            scenes = [empty_file(), *(new_scene() for _ in timelines[1:])]
+            for scene, timeline in zip(scenes, timelines, strict=True):
+                show_timeline(scene, timeline)
+            if timelines[0].look.lit:
+                stage.find_gpu()
+            shoots = [
+                films.rendered(s, films.all_frames(s), still, scratch, self._aside) for s in scenes
+            ]
+        with ExitStack() as stack:
+            film = side_by_side([stack.enter_context(shoot) for shoot in shoots])
+            yield film._replace(columns=max(timelines[0].settings.columns, 1))
 
     def save_blend(self, request: Request) -> None:
         timeline, scene = Timeline(request.trace, request.settings), empty_file()
@@ -78,8 +93,9 @@ class SceneStudio:
     def still(self, request: Request, scratch: Path) -> Iterator[Film]:
         scene, run = self._scene, built_timeline(self._scene)
         if request.settings.filmstrip:
-            with self._filmstrip(still_timeline(request.trace, request.settings), scratch) as film:
-                yield film
+            strip = still_timeline(request.trace, request.settings)
+            with self._filmstrip(strip, scratch) as film:
+                yield film._replace(columns=strip.settings.columns)
             return
         looked_at = None
         if store.has_run(scene):

@@ -7,18 +7,21 @@ from itertools import islice
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Material, Mesh, NodeTree, Object, Scene
+from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, Scene
 
+from ..core.lattice import Array
 from ..core.picture.timeline import TileKeys, Timeline
 from .channels import digest
 from .keyframes import FIRST_FRAME
 from .materials import object_colour, recolour, rgba, tile_material, updated_tile_shader
-from .meshes import point_mesh, tile_mesh
+from .meshes import flat_tile_mesh, point_mesh, tile_mesh
 from .nodes import Graph, set_modifier
 from .owned import OWN_MATERIAL, new_object, own
 from .parts import Parts, material_key, parts_for
 
 MOST_OBJECTS = 2000
+#: Beyond Blender's last frame.
+FOREVER = 2e6
 #: What a tile was last asked to show, so that most tiles need no closer look.
 _ASKED = "rhombot_asked"
 
@@ -38,6 +41,14 @@ def add_tiles(collection: Collection, timeline: Timeline) -> None:
             pass
 
 
+def tile_shape(parts: Parts, name: str, timeline: Timeline, material: Material) -> Mesh:
+    if timeline.is_flat:
+        return parts.get(
+            f"{name} hexagon", lambda: flat_tile_mesh(f"Flat {name.lower()}", material)
+        )
+    return parts.get(f"{name} mesh", lambda: tile_mesh(name, material))
+
+
 def tile_surface(parts: Parts, timeline: Timeline) -> Material:
     shader = updated_tile_shader(parts, "tile shader", timeline, timeline.look.lit)
     colours = parts.get("tile colour", object_colour)
@@ -52,7 +63,7 @@ def update_tiles(parts: Parts, timeline: Timeline, most: int | None = None) -> I
     With `most`, only so many tiles get an object.
     """
     material = tile_surface(parts, timeline)
-    mesh = parts.get("tile mesh", lambda: tile_mesh("Tile", material))
+    mesh = tile_shape(parts, "Tile", timeline, material)
     if not has_objects(timeline):
         _update_instances(parts, mesh, parts.blocks["tile shader"], timeline)
         keys = TileKeys(-1, np.arange(len(timeline)), *timeline.hand[1:])
@@ -95,9 +106,10 @@ def _update_tile(
         return material
 
     tile, holds = parts.object(key, make), timeline.jumps[keys.frames]
-    asked = digest(*keys, holds, moves)
+    asked = digest(*keys, holds, moves, timeline.is_flat)
     if tile.get(_ASKED) == asked and not parts.new_run:
         return False
+    parts.swap_data(tile, mesh)
     material, colours = parts.get(material_key(key), make_material), rgba(keys.colour)
     with parts.channels(tile) as channels:
         for name, values in (
@@ -148,6 +160,7 @@ def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, timeline: Time
         used.append(parts.blocks[name])
         if used[-1].name not in palette.objects:
             palette.objects.link(used[-1])
+        parts.swap_data(used[-1], mesh)
         recolour(parts, material, colour)
     for item in [item for item in palette.objects if item not in used]:
         palette.objects.unlink(item)
@@ -162,25 +175,38 @@ def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, timeline: Time
 
     parts.object("Tiles", make)
     spans = timeline.spans
-    # Outside the animation the first and last frame hold, as they do for keyframes.
-    first = np.where(spans.first == 0, -2e6, spans.first + FIRST_FRAME)
-    last = np.where(spans.last == len(timeline) - 1, 2e6, spans.last + FIRST_FRAME)
+    frames = frame_range(spans.first, spans.last, len(timeline))
     with parts.channels(points) as channels:
-        channels.points(points, timeline.positions, first=first, last=last, colour=spans.colour)
+        channels.points(points, timeline.positions, colour=spans.colour, **frames)
+
+
+def frame_range(first: Array, last: Array, length: int) -> dict[str, Array]:
+    """Attributes for `present_points`. Outside the animation its ends hold, as they do for keys."""
+    return {
+        "first": np.where(first == 0, -FOREVER, first + FIRST_FRAME),
+        "last": np.where(last == length - 1, FOREVER, last + FIRST_FRAME),
+    }
+
+
+def named(graph: Graph, name: str) -> NodeSocket:
+    return graph.add("GeometryNodeInputNamedAttribute", name, data_type="FLOAT")[0]
+
+
+def present_points(graph: Graph, points: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
+    """Those of the present frame, and that frame."""
+    frame = graph.math("FLOOR", graph.add("GeometryNodeInputSceneTime")[1])
+    early = graph.math("LESS_THAN", frame, named(graph, "first"))
+    late = graph.math("GREATER_THAN", frame, named(graph, "last"))
+    return graph.add("GeometryNodeDeleteGeometry", points, graph.math("ADD", early, late))[0], frame
 
 
 def _instancer(palette: Collection) -> NodeTree:
     graph, points = Graph.group("Rhombot tiles", "Geometry", "Geometry", "Geometry")
-    first, last, colour = (
-        graph.add("GeometryNodeInputNamedAttribute", name, data_type="FLOAT")[0]
-        for name in ("first", "last", "colour")
+    present, _ = present_points(graph, points)
+    tiles, colour = (
+        graph.add("GeometryNodeCollectionInfo", palette, True, True)[0],
+        named(graph, "colour"),
     )
-    frame = graph.math("FLOOR", graph.add("GeometryNodeInputSceneTime")[1])
-    absent = graph.math(
-        "ADD", graph.math("LESS_THAN", frame, first), graph.math("GREATER_THAN", frame, last)
-    )
-    present = graph.add("GeometryNodeDeleteGeometry", points, absent)[0]
-    tiles = graph.add("GeometryNodeCollectionInfo", palette, True, True)[0]
     return graph.finish(
         graph.add("GeometryNodeInstanceOnPoints", present, None, tiles, True, colour)[0]
     )

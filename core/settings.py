@@ -14,6 +14,13 @@ class Automatic(float):
     """A default that Rhombot may depart from, unlike the same number given by the user."""
 
 
+class AutomaticText(str):
+    """As `Automatic`."""
+
+
+_AUTOMATIC = (Automatic, AutomaticText)
+
+
 class Option(NamedTuple):
     name: str
     kind: type
@@ -69,13 +76,6 @@ class Settings:
     from_step: str = _option("first", "timing", "Where an animation starts: a step, first or last")
     to_step: str = _option("last", "timing", "Where an animation ends: a step, first or last")
     step: str = _option("last", "still", "The step that a still shows: a number, first or last")
-    frame: int = _option(
-        0,
-        "still",
-        "Take a still from this frame of the animation, or show a given step there; 0 is off",
-        0,
-        1_048_574,
-    )
 
     look: str = _option(
         "paper",
@@ -96,9 +96,6 @@ class Settings:
         moves="How often it has been moved; more is darker",
         plain="Nothing",
     )
-    paint: str = _option(
-        "", "look", "Colours for chosen tiles, by number or node, as in red: 3, 7-9, (0,1,-1)"
-    )
     transparent: bool = _option(False, "look", "No ground colour, in formats that have alpha")
     explode: float = _option(0.0, "look", "Extra distance between layers", 0, 20)
     cutaway: str = _option(
@@ -114,14 +111,14 @@ class Settings:
 
     caption: bool = _option(False, "extras", "Write the step and phase below the picture")
     highlight: bool = _option(False, "extras", "Colour the fragment that the agent works on")
-    marks: bool = _option(False, "extras", "A cross on a shift's source, a circle on its target")
+    marks: bool = _option(False, "extras", "A cross on a shift's source, a wire tile at its target")
     trail: int = _option(0, "extras", "How many of the agent's last steps leave a trail", 0, 200)
     box: bool = _option(False, "extras", "Draw the bounding box")
     cylinder: bool = _option(False, "extras", "Draw the bounding cylinder")
     compass: bool = _option(False, "extras", "Draw a labelled compass")
 
     camera: str = _option(
-        "fixed",
+        "auto",
         "camera",
         "How the camera moves",
         fixed="Stand still, with the whole run in frame",
@@ -129,6 +126,7 @@ class Settings:
         agent="Follow the agent, with the whole structure in frame",
         orbit="Follow the structure and circle it once",
         top="Look straight down, north up",
+        auto="Keep the frame filled, and end with a turn that shows the result from below",
     )
     projection: str = _option(
         "orthographic",
@@ -138,12 +136,22 @@ class Settings:
         perspective="Far tiles are smaller",
     )
     azimuth: float = _option(
-        230.0, "camera", "The camera's bearing from the shape, in degrees east of north", -360, 360
+        Automatic(230.0),
+        "camera",
+        "The camera's bearing from the shape, in degrees east of north; chosen if not given",
+        -360,
+        360,
     )
-    elevation: float = _option(17.0, "camera", "The camera's height, in degrees", -90, 90)
+    elevation: float = _option(
+        Automatic(17.0), "camera", "The camera's height, in degrees; chosen if not given", -90, 90
+    )
     zoom: float = _option(1.0, "camera", "Magnification; above 1 the frame crops", 0.1, 100)
 
-    size: str = _option("1280x720", "output", "Width and height in pixels")
+    size: str = _option(
+        AutomaticText("1280x720"),
+        "output",
+        "Width and height in pixels; if not given, a filmstrip is as tall as it needs",
+    )
     samples: int = _option(
         0, "output", "Samples a pixel; 0 takes the look's own, and more for a still", 0, 4096
     )
@@ -158,16 +166,43 @@ class Settings:
     width_mm: float = _option(140.0, "vector", "Width of a vector figure, in millimetres", 10, 2000)
     view: str = _option(
         "3d",
-        "vector",
-        "The view of a vector figure",
+        "camera",
+        "How tiles are drawn",
         0,
         0,
-        **{"3d": "Solid tiles, as in a render", "flat": "Hexagons from above, as in the paper"},
+        **{"3d": "Solid tiles", "flat": "Hexagons from above, as in the paper"},
     )
     filmstrip: str = _option(
         "", "still", "Several panels in one still: steps parted by commas, shifts or projections"
     )
     columns: int = _option(0, "still", "Panels in a row of a filmstrip; 0 chooses", 0, 50)
+
+    # Later settings stand last, so that those above keep their places as arguments.
+    frame: int = _option(
+        0,
+        "still",
+        "Take a still from this frame of the animation, or show a given step there; 0 is off",
+        0,
+        1_048_574,
+    )
+    crop: bool = _option(False, "still", "Cut a still down to what it shows")
+    drawing: bool = _option(False, "vector", "Make a PNG of the vector figure, without Blender")
+    paint: str = _option(
+        "", "look", "Colours for chosen tiles, by number or node, as in red: 3, 7-9, (0,1,-1)"
+    )
+    outline: str = _option("", "look", "Heavy outlines for chosen tiles, written as for paint")
+    changes: str = _option(
+        "auto",
+        "look",
+        "Light up a tile that was just placed, and leave an outline where one was lifted",
+        auto="In animations",
+        on="In stills too, for the latest shift or since the panel before",
+        off="Never",
+    )
+    see_through: bool = _option(False, "look", "See through the tiles that hide the agent")
+    explain: bool = _option(False, "extras", "A caption that explains the phase in a sentence")
+    progress: bool = _option(False, "extras", "A bar that shows how much of the run is done")
+    legend: bool = _option(False, "extras", "Say what the colours and marks mean")
 
     def __post_init__(self) -> None:
         for option in OPTIONS.values():
@@ -178,6 +213,7 @@ class Settings:
                     f"{name} must be a step's number, first or last, not {brief(value)}"
                 )
         choice.parse(self.paint)
+        choice.parse(self.outline)
         if self.duration and self.frames_per_step:
             raise InputError("give either a duration or frames per step, not both")
         if not all(16 <= side <= 16384 for side in self.pixels):
@@ -191,15 +227,15 @@ class Settings:
         return int(match[1]), int(match[2])
 
     def is_automatic(self, name: str) -> bool:
-        return isinstance(getattr(self, name), Automatic)
+        return isinstance(getattr(self, name), _AUTOMATIC)
 
-    def changes(self) -> dict[str, Any]:
+    def given(self) -> dict[str, Any]:
         """The values that must be given to get these settings."""
         return {
             name: value
             for name, value in vars(self).items()
             if value != OPTIONS[name].default
-            or (isinstance(OPTIONS[name].default, Automatic) and not self.is_automatic(name))
+            or (isinstance(OPTIONS[name].default, _AUTOMATIC) and not self.is_automatic(name))
         }
 
     def stored(self) -> dict[str, Any]:
@@ -208,8 +244,10 @@ class Settings:
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "Settings":
-        # Version 0.1 kept no such list, and took a hold of one second as not given.
-        automatic = stored.get("automatic", ["hold"] if stored.get("hold") == 1 else [])
+        if stored and "automatic" not in stored:
+            # Version 0.1 took a hold of one second as not given, and showed no changes.
+            stored = {"changes": "off", "automatic": ["hold"] * (stored.get("hold") == 1), **stored}
+        automatic = stored.get("automatic", ())
         return cls(**{k: v for k, v in stored.items() if k in OPTIONS and k not in automatic})
 
     @classmethod

@@ -5,7 +5,8 @@ import re
 import zipfile
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from ..core import formats
 from ..core.errors import InputError, warn
 from ..core.export import Request, Studio, export
 from ..core.export.animation import is_finished
-from ..core.export.options import refuse_conflicts, shows_input_only, warn_of_ignored
+from ..core.export.options import kind_for, refuse_conflicts, shows_input_only, warn_of_ignored
 from ..core.files import check_writable
 from ..core.loader import AlgorithmSource
 from ..core.media.recipe import make_recipe
@@ -81,6 +82,8 @@ class Job:
     given: tuple[str, ...] | None = field(default=None, compare=False)
     #: Whether frames that are there already are made again.
     force: bool = field(default=False, compare=False)
+    #: Further runs, to stand to the right of the first.
+    beside: tuple[tuple[Source, AlgorithmSource], ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"settings": self.settings.stored()}
@@ -91,8 +94,18 @@ class Job:
             "source": Source(**data["source"]),
             "settings": Settings.from_stored(data["settings"]),
             "algorithm": AlgorithmSource(*data["algorithm"]),
+            "beside": tuple((Source(**s), AlgorithmSource(*a)) for s, a in data.get("beside", ())),
         }
         return cls(**data | parts)
+
+    @property
+    def needs_blender(self) -> bool:
+        return kind_for(Path(self.output), self.settings) not in ("model", "vector")
+
+    def alone(self) -> list["Job"]:
+        """A job for each of its runs."""
+        runs = [(self.source, self.algorithm), *self.beside]
+        return [replace(self, source=s, algorithm=a, beside=()) for s, a in runs]
 
     def recipe(self) -> dict[str, Any]:
         """All that decides the output. Only the input's name is kept, not its folder."""
@@ -107,10 +120,32 @@ class Job:
             largest_component=source.largest_component,
             max_steps=self.max_steps,
             is_trace=source.is_trace,
+            beside=[_without_settings(job.recipe()) for job in self.alone()[1:]],
         )
 
     def is_up_to_date(self) -> bool:
         return is_finished(Path(self.output), self.recipe())
+
+
+def _without_settings(recipe: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in recipe.items() if key not in ("settings", "version")}
+
+
+def paired(
+    sources: list[Source], algorithms: list[AlgorithmSource]
+) -> list[tuple[Source, AlgorithmSource]]:
+    """One shape with several algorithms, several with one, or each with its own."""
+    count = max(len(sources), len(algorithms))
+    if {len(sources), len(algorithms)} - {1, count}:
+        raise InputError(
+            f"{len(sources)} inputs need one algorithm or as many, not {len(algorithms)}"
+        )
+    return list(zip(sources * count, algorithms * count, strict=False))[:count]
+
+
+def algorithm_names(text: str, folder: Path = Path()) -> list[str]:
+    """Parted by commas, unless it is the name of a file."""
+    return [text] if (folder / text).is_file() else [name.strip() for name in text.split(",")]
 
 
 def run_job(
@@ -124,16 +159,18 @@ def run_job(
     `may_try_opengl` is for a process that can afford to abort; any other asks a child first.
     """
     path, recipe = Path(job.output), job.recipe()
-    refuse_conflicts(path, job.settings)
-    found = job.source.open()
+    refuse_conflicts(path, job.settings, bool(job.beside))
+    inputs = [(each, each.source.open()) for each in job.alone()]
     check_writable(path)
-    trace, ignored = _run(job, found, aside)
-    given = job.given if job.given is not None else [*job.settings.changes(), *ignored]
+    runs = [_run(each, found, aside, bool(job.beside)) for each, found in inputs]
+    trace, ignored = runs[0]
+    given = job.given if job.given is not None else [*job.settings.given(), *ignored]
     warn_of_ignored(path, job.settings, given, ignored)
-    fault = None if trace is found else trace.fault
-    if fault:
+    simulated = [run for (run, _), (_, found) in zip(runs, inputs, strict=True) if run is not found]
+    failed = next((run for run in simulated if run.fault), None)
+    if failed is not None and failed.fault:
         # So that a batch does not take the picture of a failure for a finished job.
-        recipe["fault"] = fault.rule
+        recipe["fault"] = failed.fault.rule
 
     def open_studio() -> Studio:
         from ..addon.studios import JobStudio
@@ -141,14 +178,19 @@ def run_job(
         return JobStudio(aside, may_try_opengl)
 
     request = Request(trace, job.settings, path, recipe, "force" if job.force else "resume")
-    with closing(export(request, open_studio, save)) as progress:
+    request = request._replace(beside=tuple(run for run, _ in runs[1:]))
+    with closing(
+        export(request, open_studio, partial(save, pixels=job.settings.pixels[0]))
+    ) as progress:
         for done, total in progress:
             report(done, total)
-    if fault:
-        raise core.ModelViolation(trace, fault)
+    if failed is not None and failed.fault:
+        raise core.ModelViolation(failed, failed.fault)
 
 
-def _run(job: Job, found: core.Configuration | Trace, aside: Aside) -> tuple[Trace, dict[str, str]]:
+def _run(
+    job: Job, found: core.Configuration | Trace, aside: Aside, compared: bool
+) -> tuple[Trace, dict[str, str]]:
     """The run to show, and the options for running that had no effect, each with the reason."""
     named = job.algorithm.name != "icicle" or "algorithm" in (job.given or ())
     ignored, unused = job.source.ignored(), ["max_steps"] if job.max_steps else []
@@ -160,7 +202,8 @@ def _run(job: Job, found: core.Configuration | Trace, aside: Aside) -> tuple[Tra
         if found.fault:
             warn(f"the run ends in a fault: {found.fault}")
         return found, ignored | dict.fromkeys(unused, "a trace is a finished run")
-    if kind_of(Path(job.output)) in ("still", "vector") and shows_input_only(job.settings):
+    is_still = kind_of(Path(job.output)) in ("still", "vector")
+    if is_still and not compared and shows_input_only(job.settings):
         unused += ["algorithm"] if named else []
         return Trace(found), ignored | dict.fromkeys(unused, "the first step needs no run")
     try:

@@ -16,12 +16,13 @@ from ..core.formats.text import decode
 from ..core.loader import AlgorithmSource, is_file_name
 from ..core.outputs import kind_of
 from ..core.settings import OPTIONS, Settings
-from .job import Job, Source
+from .job import Job, Source, algorithm_names, paired
 
 VERSION = 1
 _KEYS = {
     "input": str,
     "output": str,
+    "beside": list,
     "algorithm": str,
     "lattice": str,
     "largest_component": bool,
@@ -94,21 +95,34 @@ def _expand(
     # A default applies where it can; only a job's own keys are warned of.
     values, given = _merged(defaults, table), tuple(_spelled(table))
     settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
-    name = values.get("algorithm", "icicle")
-    if is_file_name(name) and not allow_code:
+    names = algorithm_names(values.get("algorithm", "icicle"), folder)
+    algorithms = [_algorithm(name, folder, allow_code) for name in names]
+    reading = values.get("lattice"), values.get("largest_component", False)
+    beside = [
+        file for pattern in values.get("beside", ()) for file in _inputs(str(pattern), folder)
+    ]
+    for file in _inputs(values["input"], folder):
+        (source, algorithm), *more = paired(
+            [Source(f, *reading) for f in (file, *beside)], algorithms
+        )
+        stem, ran = Path(file).stem.replace(":", "-"), "-".join(Path(name).stem for name in names)
+        if "{algorithm}" in values["output"] and source.is_trace:
+            ran = read_trace(file).algorithm
+        words = vars(settings) | {"name": stem, "stem": stem, "algorithm": ran}
+        output = folder / _filled(values["output"], words)
+        kind_of(output)
+        limit = values.get("max_steps")
+        yield Job(source, str(output), settings, algorithm, limit, given, beside=tuple(more))
+
+
+def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:
+    if not is_file_name(name):
+        return AlgorithmSource.named(name)
+    if not allow_code:
         raise InputError(
             f"it would run the code in {name}; pass --allow-code if you trust that file"
         )
-    algorithm = AlgorithmSource.named(folder / name if is_file_name(name) else name)
-    for file in _inputs(values["input"], folder):
-        source = Source(file, values.get("lattice"), values.get("largest_component", False))
-        stem = Path(file).stem.replace(":", "-")
-        words = vars(settings) | {"name": stem, "stem": stem, "algorithm": Path(name).stem}
-        if "{algorithm}" in values["output"] and source.is_trace:
-            words["algorithm"] = read_trace(file).algorithm
-        output = folder / _filled(values["output"], words)
-        kind_of(output)
-        yield Job(source, str(output), settings, algorithm, values.get("max_steps"), given)
+    return AlgorithmSource.named(folder / name)
 
 
 def _inputs(pattern: str, folder: Path) -> list[str]:

@@ -17,7 +17,6 @@ from pathlib import Path
 
 from ..core.errors import InputError, RhombotError
 from ..core.export.claim import tidy
-from ..core.outputs import needs_blender
 from .job import Aside, Job, Report
 from .worker import PREFIX
 
@@ -89,7 +88,8 @@ def worker_command(blender: bool, wheel_is_suspect: bool = True) -> list[str]:
     raise RhombotError(
         f"this output needs Blender 4.2 or later, but {_bpy_problem()} and there is no `blender` "
         "on PATH. Install Blender from blender.org and set BLENDER to its program, or "
-        "`pip install bpy` on Python 3.11 or 3.13. SVG, PDF, TikZ and glTF need no Blender"
+        "`pip install bpy` on Python 3.11 or 3.13. SVG, PDF, TikZ, glTF and a PNG with "
+        "--drawing need no Blender"
     )
 
 
@@ -152,12 +152,12 @@ class Worker:
             "printed": sys.stdout.write,
         }
         while not self._stopped:
-            command = worker_command(needs_blender(path), self._wheel_is_suspect)
+            command = worker_command(job.needs_blender, self._wheel_is_suspect)
             try:
                 return self._attempt(job, command, listeners)
             except _Died as died:
                 self._abandon(path)
-                if not self._learn_from(died, command, path):
+                if not self._learn_from(died, command, job):
                     raise
             except KeyboardInterrupt:
                 self._abandon(path)
@@ -169,13 +169,13 @@ class Worker:
         if path.parent.is_dir():
             tidy(path)
 
-    def _learn_from(self, died: _Died, command: list[str], path: Path) -> bool:
+    def _learn_from(self, died: _Died, command: list[str], job: Job) -> bool:
         """Whether there is another way to try."""
         if died.last == "trying opengl" and self._has_opengl:
             self._has_opengl = False
             return True
         self._wheel_is_suspect = True
-        return worker_command(needs_blender(path)) != command
+        return worker_command(job.needs_blender) != command
 
     def _attempt(
         self, job: Job, command: list[str], listeners: dict[str, Callable[..., object]]

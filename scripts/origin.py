@@ -10,7 +10,7 @@ from ..core.media.recipe import read_recipe
 from ..core.outputs import frame_number, kind_of
 from ..core.settings import Settings
 
-_RUN_OPTIONS = ("algorithm", "lattice", "largest_component", "max_steps")
+_RUN_OPTIONS = ("lattice", "largest_component", "max_steps")
 
 
 def origin(path: Path, whole: bool) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def origin(path: Path, whole: bool) -> dict[str, Any]:
         raise InputError(f"{path}: {cause}")
     output = _output(path, recipe)
     made_with = Settings.from_stored(recipe["settings"])
-    settings = made_with.changes()
+    settings = made_with.given()
     if recipe.get("panel"):  # It has a value for every setting, whatever the format.
         settings = {
             k: v for k, v in settings.items() if k not in ignored(output or path, made_with)
@@ -43,12 +43,21 @@ def _output(path: Path, recipe: dict[str, Any]) -> Path | None:
 
 
 def _command(recipe: dict[str, Any], output: str, settings: dict[str, Any]) -> str:
-    source = str(recipe.get("input"))
+    beside = recipe.get("beside")
+    runs = (
+        [recipe, *(run for run in beside if isinstance(run, dict))]
+        if isinstance(beside, list)
+        else [recipe]
+    )
+    sources = [str(run.get("input")) for run in runs]
     options = {name: recipe[name] for name in _RUN_OPTIONS if recipe.get(name)}
-    is_trace = recipe.get("is_trace") or source.lower().endswith(".trace")
-    if is_trace or options.get("algorithm") == "icicle":
-        options.pop("algorithm", None)
-    words = ["rhombot", "render", _no_flag(source), "-o", _no_flag(output)]
+    are_traces = all(
+        run.get("is_trace") or str(run.get("input")).lower().endswith(".trace") for run in runs
+    )
+    algorithms = [str(run.get("algorithm")) for run in runs]
+    if not are_traces and set(algorithms) != {"icicle"}:
+        options["algorithm"] = ",".join(algorithms)
+    words = ["rhombot", "render", *map(_no_flag, sources), "-o", _no_flag(output)]
     for name, value in (options | settings).items():
         words.append("--" + name.replace("_", "-") + ("" if value is True else f"={value}"))
     return shlex.join(words)

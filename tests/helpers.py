@@ -61,7 +61,7 @@ def pixels(path, ground="white"):
 
 
 def assert_alike(image, other):
-    """Two renders of one picture. Lines may be smoothed differently, but no patch may differ."""
+    """Two renders of one picture. Lines may be smoothed and blended differently, but no more."""
     assert image.shape == other.shape
     both = np.array([image, other], dtype=float)
     if both.shape[-1] == 4:
@@ -74,7 +74,7 @@ def assert_alike(image, other):
     if folder := os.environ.get("RHOMBOT_KEEP_DIFFERENCES"):
         sheet = np.hstack([*both, 255 - np.abs(difference)])[..., :3].astype(np.uint8)
         Image.fromarray(sheet).save(Path(folder, f"{worst:05.1f}-{mean:.2f}.png"))
-    assert mean < 2.5 and worst < 30, (mean, worst)
+    assert mean < 2.5 and worst < 45, (mean, worst)
 
 
 @st.composite

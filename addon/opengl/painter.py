@@ -102,23 +102,25 @@ class Painter(ExitStack):
         window[:2, 3] = (self._size - 2 * corner) / size - 1
         with self._samples.bind():
             target = gpu.state.active_framebuffer_get()
+            gpu.state.depth_mask_set(True)
             gpu.state.scissor_set(0, 0, *(size * self._grid).tolist())
             gpu.state.scissor_test_set(True)
             target.clear(color=self._ground, depth=1.0)
             gpu.state.scissor_test_set(False)
             gpu.state.viewport_set(0, 0, *(size * self._grid).tolist())
-            gpu.state.blend_set("NONE")
             gpu.state.depth_test_set("LESS_EQUAL")
-            gpu.state.depth_mask_set(True)
             ranks = sorted({stroke.rank for stroke in strokes}, reverse=True)
             for stroke, batch in zip(strokes, batches, strict=True):
                 # Each rank has a slice of the depth range, which spares clearing it in between.
                 window[2, 2:] = 1 / len(ranks), (2 * ranks.index(stroke.rank) + 1) / len(ranks) - 1
+                gpu.state.blend_set("ALPHA_PREMULT" if stroke.program.blends else "NONE")
+                gpu.state.depth_mask_set(not stroke.program.blends)
                 shader = self._shader(stroke.program)
                 shader.uniform_float("matrix", Matrix((window @ stroke.matrix).tolist()))
                 for name, value in stroke.uniforms.items():
                     shader.uniform_float(name, list(value))
                 batch.draw(shader)
+            gpu.state.blend_set("NONE")
             gpu.state.depth_test_set("NONE")
             gpu.state.depth_mask_set(False)
 

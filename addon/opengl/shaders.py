@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import gpu
 
-from ...core.picture.looks import AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST
+from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST
 
 
 class Program(NamedTuple):
@@ -15,6 +15,8 @@ class Program(NamedTuple):
     passed: str
     vertex: str
     fragment: str
+    #: Then its result is premultiplied by its alpha.
+    blends: bool = False
 
     def compile(self) -> gpu.types.GPUShader:
         info = gpu.types.GPUShaderCreateInfo()
@@ -46,33 +48,44 @@ _PLACE = "gl_Position = matrix * vec4(position, 1.0);"
 FLAT = Program("vec3 position", "mat4 matrix, vec4 colour", "", _PLACE, "result = colour;")
 
 #: `gaps` are the distances to a face's four sides, in widths of the outline there.
+_INSIDE = """
+    vec4 past = (gaps - 1.0) / max(fwidth(gaps), 1e-6) + 0.5;
+    float share = clamp(min(min(past.x, past.y), min(past.z, past.w)), 0.0, 1.0);
+"""
 TILE = Program(
     "vec3 position, vec3 face, vec4 sides",
     "mat4 matrix, vec3 outline",
     "vec3 colour, vec4 gaps",
     _PLACE + "colour = face; gaps = sides;",
-    """
-    vec4 past = (gaps - 1.0) / max(fwidth(gaps), 1e-6) + 0.5;
-    float share = clamp(min(min(past.x, past.y), min(past.z, past.w)), 0.0, 1.0);
-    result = vec4(sqrt(mix(outline * outline, colour * colour, share)), 1.0);
-    """,
+    _INSIDE + "result = vec4(sqrt(mix(outline * outline, colour * colour, share)), 1.0);",
+)
+SHELL = Program(
+    "vec3 position, vec4 face, vec4 edge, vec4 sides",
+    "mat4 matrix",
+    "vec4 colour, vec4 outline, vec4 gaps",
+    _PLACE + "colour = face; outline = edge; gaps = sides;",
+    _INSIDE + "result = mix(outline, colour, share);",
+    blends=True,
 )
 
-#: A ball of radius 1; `eye` is a direction or a point, and `colour` is in linear light.
+#: A ball of radius 1; `eye` is a direction or a point, and `colour` is in linear light, with the
+#: opacity of the ball's core.
 AGENT = Program(
     "vec3 position, vec3 rim",
-    "mat4 matrix, vec4 eye, vec3 light, vec3 colour",
+    "mat4 matrix, vec4 eye, vec3 light, vec4 colour",
     "vec3 point, vec3 halo",
     _PLACE + "point = position; halo = rim;",
     f"""
     vec3 normal = normalize(point);
     float facing = dot(normal, normalize(eye.xyz - eye.w * point));
-    vec3 lit = colour * {AGENT_GLOW} * ({AMBIENT} + {CONTRAST} * dot(normal, light));
+    vec3 lit = colour.rgb * {AGENT_GLOW} * ({AMBIENT} + {CONTRAST} * dot(normal, light));
     vec3 curved = 1.055 * pow(clamp(lit, 1e-6, 1.0), vec3(1.0 / 2.4)) - 0.055;
     vec3 ball = mix(12.92 * lit, curved, step(0.0031308, lit));
     float share = clamp((facing - {AGENT_RIM}) / max(fwidth(facing), 1e-6) + 0.5, 0.0, 1.0);
-    result = vec4(mix(halo, ball, share), 1.0);
+    float core = clamp((facing - {AGENT_CORE}) / max(fwidth(facing), 1e-6) + 0.5, 0.0, 1.0);
+    result = vec4(mix(halo, ball, share), 1.0) * mix(1.0, colour.a, core);
     """,
+    blends=True,
 )
 
 

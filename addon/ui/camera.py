@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import bpy
-import numpy as np
 from bpy.props import BoolProperty
 from bpy.types import Context, OperatorProperties
 
 from ...core.errors import InputError, warn
+from ...core.settings import OPTIONS
 from .. import stage, store, workflow
 from ..legacy import adopt_version_1
 from .base import Base
@@ -31,13 +31,12 @@ class CameraFromView(Base, bpy.types.Operator):
         view, settings = viewport_camera(context), store.settings(context.scene)
         if view is None:
             raise InputError("turn the viewport first; this is the camera's own view")
-        right, _, back = view.axes
-        # Straight from above, only the right-hand side still tells the bearing.
-        azimuth = np.degrees(np.arctan2(right[1], -right[0])) % 360
+        azimuth, elevation = view.angles
         settings = replace(
             settings,
-            azimuth=round(float(azimuth), 1),
-            elevation=round(float(np.degrees(np.arcsin(np.clip(back[2], -1, 1)))), 1),
+            view="3d",
+            azimuth=round(azimuth, 1),
+            elevation=round(elevation, 1),
             projection="perspective" if view.distance else "orthographic",
             camera="fixed" if settings.camera == "top" else settings.camera,
         )
@@ -45,6 +44,17 @@ class CameraFromView(Base, bpy.types.Operator):
         store.put_settings(context.scene, settings)
         workflow.apply_settings(context.scene)
         look_through_camera(context)
+
+
+class ChooseView(Base, bpy.types.Operator):
+    """Let Rhombot pick the direction from which the shape reads best"""
+
+    bl_idname, bl_label, needs = "rhombot.choose_view", "Choose the Direction", "shape"
+
+    def run(self, context: Context) -> None:
+        angles = {name: OPTIONS[name].default for name in ("azimuth", "elevation")}
+        store.put_settings(context.scene, replace(store.settings(context.scene), **angles))
+        workflow.apply_settings(context.scene)
 
 
 class ResetCamera(Base, bpy.types.Operator):
@@ -98,4 +108,4 @@ class FrameView(Base, bpy.types.Operator):
         frame_view(context, context.scene)
 
 
-CLASSES = (CameraFromView, ResetCamera, FitStep, LookThrough, FrameView)
+CLASSES = (CameraFromView, ChooseView, ResetCamera, FitStep, LookThrough, FrameView)

@@ -240,8 +240,8 @@ class _SettingsPanel(_WithShape):
         _problem(layout, context)
         column = layout.column(align=True)
         for option in OPTIONS.values():
-            # A still from the panel shows the current frame, so it needs neither.
-            if option.group in self.groups and option.name not in ("step", "frame"):
+            # A still from the panel shows the current frame, and is made by Blender.
+            if option.group in self.groups and option.name not in ("step", "frame", "drawing"):
                 _field(column, context.scene.path_resolve("rhombot_settings"), option.name)
         if awaits_settings(context.scene):
             _big(layout).operator("rhombot.apply", icon="FILE_REFRESH")
@@ -270,6 +270,11 @@ class CameraPanel(_SettingsPanel, bpy.types.Panel):
         row = column.row(align=True)
         row.operator("rhombot.frame_view")
         row.operator("rhombot.look_through")
+        settings = store.settings(scene)
+        if settings.is_automatic("azimuth") and settings.is_automatic("elevation"):
+            _note(layout, context, "Rhombot chooses the direction until you set an angle.")
+        else:
+            layout.operator("rhombot.choose_view")
         if has_parts(scene) and not stage.has_own_camera(scene):
             _note(layout, context, "The camera is yours, so Rhombot does not move it.")
             layout.operator("rhombot.reset_camera")

@@ -14,13 +14,15 @@ from mathutils import Matrix
 
 from ...core.errors import RhombotError
 from ...core.lattice import Array
-from ...core.picture.looks import AGENT_RIM, LOOKS, Colour, to_srgb
+from ...core.picture.geometry import ring
+from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS, Colour, to_srgb
 from ...core.picture.overlay import Lettering, half_picture, letterings, overlay_props
 from ...core.picture.props import Prop
 from ...core.picture.timeline import Timeline
 from .. import owned, store
 from ..meshes import mesh_triangles
 from ..opengl.shapes import triangles
+from ..stage import has_own_camera
 from ..stepping import current_row
 from ..timelines import shown_timeline
 from .base import Task
@@ -51,10 +53,26 @@ def draw_in_space() -> None:
     for item in sorted(items, key=lambda item: item["rank"]):
         points, matrix = mesh_triangles(cast(Mesh, item.data)), np.array(item.matrix_world)
         colour = tuple(to_srgb(item.active_material.diffuse_color[:3]))
+        if owned.role(item) == "agent" and item.color[3] < 0.6 and _is_own_view(context):
+            _draw_hidden_agent(context, matrix, colour)
+            continue
         if owned.role(item) == "agent":
             _fill(points, LOOKS[store.built_settings(context.scene).look].halo, matrix)
             points = points * np.sqrt(1 - AGENT_RIM**2)
         _fill(points, colour, matrix)
+
+
+def _is_own_view(context: Context) -> bool:
+    return context.region_data.view_perspective == "CAMERA" and has_own_camera(context.scene)
+
+
+def _draw_hidden_agent(context: Context, matrix: Array, colour: Colour) -> None:
+    facing = np.array(context.region_data.view_matrix.inverted().to_3x3().to_4x4())
+    rim, core = np.sqrt(1 - np.array([AGENT_RIM, AGENT_CORE]) ** 2)
+    halo = LOOKS[store.built_settings(context.scene).look].halo
+    for outer, paint in ((1, halo), (rim, colour)):
+        middle = (outer + core) / 2
+        _fill(middle * triangles(ring((outer - core) / middle)), paint, matrix @ facing)
 
 
 def _is_marker(item: Object) -> bool:

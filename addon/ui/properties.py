@@ -139,6 +139,10 @@ class Inputs(bpy.types.PropertyGroup):
 def _change(scene: Scene, name: str, value: Any) -> None:
     other = {"duration": "frames_per_step", "frames_per_step": "duration"}.get(name)
     changes: dict[str, Any] = {name: value} | ({other: 0.0} if other and value else {})
+    if name in ("azimuth", "elevation"):  # The other one must not jump while this is dragged.
+        changes = {
+            key: float(_shown_value(scene, key)) for key in ("azimuth", "elevation")
+        } | changes
     store.put_settings(scene, replace(store.settings(scene), **changes))
     if OPTIONS[name].group in ("still", "vector"):  # They are no part of the scene.
         store.put_built(scene, replace(store.built_settings(scene), **changes))
@@ -150,11 +154,19 @@ def _change(scene: Scene, name: str, value: Any) -> None:
             show_all_frames(bpy.context)
 
 
+def _shown_value(scene: Scene, name: str) -> Any:
+    """For an angle that Rhombot chose, the one that it chose."""
+    settings, angles = store.settings(scene), ("azimuth", "elevation")
+    if name in angles and settings.is_automatic(name) and store.get(scene, "angles"):
+        return store.get(scene, "angles")[angles.index(name)]
+    return getattr(settings, name)
+
+
 def _property(option: Option) -> Any:
     keys = list(option.choices)
 
     def get(self: PropertyGroup) -> Any:
-        value = getattr(store.settings(_scene(self)), option.name)
+        value = _shown_value(_scene(self), option.name)
         return keys.index(value) if keys else value
 
     def put(self: PropertyGroup, value: Any) -> None:
@@ -171,7 +183,7 @@ def _property(option: Option) -> Any:
         .replace("Fps", "FPS")
         .replace("Mm", "(mm)"),
         "description": option.help,
-        "default": option.default,
+        "default": option.kind(option.default),
         **weakly(get, put, _ACCESSORS),
         "options": set(),
     }

@@ -1,38 +1,69 @@
 """Panels of a run's steps, as the render settings ask for them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..lattice import Array
-from ..picture.camera import CAPTION_ROOM, COMPASS_ROOM, Camera
-from ..picture.pacing import panel_columns
+from ..picture import shells
+from ..picture.camera import COMPASS_ROOM, Camera
+from ..picture.comparison import compared
+from ..picture.overlay import compass_centre
 from ..picture.timeline import Timeline, still_timeline
 from ..settings import Settings
 from ..trace import Trace
-from .layout import figure, place
-from .model import Drawing, Text
+from .key import add_overlay, legend_strip
+from .layout import cropped, figure, place, stack
+from .model import Drawing
 from .panel import Panel
+
+_SHELL_STYLES = {shells.CLEAR: "clear", shells.CHOSEN: "chosen", shells.PLACED: "tile"}
 
 
 def draw_step(
     trace: Trace, step: int | str, settings: Settings | None = None, camera: Camera | None = None
 ) -> Panel:
     """A panel of one step, to draw more on or to put into a `figure`."""
-    return _panel(Timeline(trace, settings or Settings(), [trace.resolve(step)]), 0, camera)
+    timeline = Timeline(trace, settings or Settings(), [trace.resolve(step)])
+    if camera:
+        timeline.camera = timeline.camera.through(camera)
+    return _panel(timeline, 0, camera)
 
 
-def draw_run(trace: Trace, settings: Settings) -> Drawing:
-    """What `rhombot render` draws: one step, or a filmstrip."""
-    timeline = still_timeline(trace, settings)
-    if settings.view == "3d" and not settings.filmstrip:
-        return _as_rendered(timeline)
+def draw_run(trace: Trace, settings: Settings, beside: Sequence[Trace] = ()) -> Drawing:
+    """What `rhombot render` draws: one step, a filmstrip, or several runs side by side."""
+    if beside:
+        timelines = compared([trace, *beside], settings, still=True)
+        panels = [_panel(timeline, 0) for timeline in timelines]
+        for panel, timeline in zip(panels, timelines, strict=True):
+            panel.caption = timeline.labels[0]
+        drawing = _as_figure(panels, timelines[-1], len(panels), letters=False)
+    else:
+        timeline = still_timeline(trace, settings)
+        if settings.view == "3d" and not settings.filmstrip:
+            drawing = _as_rendered(timeline)
+        else:
+            drawing = _as_figure(_panels(timeline), timeline, timeline.settings.columns)
+    return cropped(drawing) if settings.crop else drawing
+
+
+def _panels(timeline: Timeline) -> list[Panel]:
     panels = [_panel(timeline, frame) for frame in range(len(timeline))]
     for panel, step in zip(panels, timeline.done.tolist(), strict=True):
-        if settings.filmstrip and settings.caption:
+        if timeline.is_strip and timeline.settings.caption:
             panel.caption = f"step {step:,}"
+    return panels
+
+
+def _as_figure(
+    panels: list[Panel], timeline: Timeline, columns: int, letters: bool = True
+) -> Drawing:
+    settings = timeline.settings
     if settings.compass:
         panels[0].compass()
-    flat = settings.view == "flat"
-    return figure(panels, panel_columns(len(panels), settings), settings.width_mm, aligned=flat)
+    aligned = timeline.is_flat and timeline.is_strip
+    drawing = figure(panels, columns, settings.width_mm, letters=letters, aligned=aligned)
+    return stack([drawing, legend_strip(timeline, drawing)]) if settings.legend else drawing
 
 
 def _as_rendered(timeline: Timeline) -> Drawing:
@@ -42,14 +73,11 @@ def _as_rendered(timeline: Timeline) -> Drawing:
     scale, unit = size[1] / 2 / path.half_height[0], size.min() / 2
     origin = size / 2 + path.offset * size[1] / 2
     if settings.compass:
-        corner = np.array([size[0], 0]) + unit * np.array(
-            [-COMPASS_ROOM / 2, COMPASS_ROOM / 2 + CAPTION_ROOM]
-        )
-        panel.compass((corner - origin) / scale, 0.27 * COMPASS_ROOM * unit / scale)
+        centre = size / 2 + unit * compass_centre(timeline)[:2]
+        panel.compass((centre - origin) / scale, 0.27 * COMPASS_ROOM * unit / scale)
     drawing = Drawing(float(size[0]), float(size[1]), scale=scale)
     place(drawing, panel, scale, origin)
-    if panel.caption:
-        drawing.items.append(Text(unit * np.array([0.08, CAPTION_ROOM / 2]), panel.caption, "left"))
+    add_overlay(drawing, timeline, panel.caption)
     return drawing
 
 
@@ -59,6 +87,7 @@ def _panel(timeline: Timeline, frame: int, camera: Camera | None = None) -> Pane
     panel.emphasis = float(timeline.emphasis[frame])
     spans = timeline.spans.take(timeline.spans.during(frame))
     panel.paint(trace.stays.node[spans.stay], spans.colour, timeline.palette)
+    _add_shells(panel, timeline, frame)
     corners = [bound[frame] for bound in timeline.bounds]
     if settings.box:
         panel.box(corners)
@@ -69,16 +98,27 @@ def _panel(timeline: Timeline, frame: int, camera: Camera | None = None) -> Pane
     index = int(np.searchsorted(trace.pickups, step, "right"))
     if settings.marks and index < len(trace.pickups):
         shift = trace.shift(index)
-        if step < shift.placed:
-            panel.empty(shift.target)
-        panel.path(shift_path(trace, index)).cross(shift.source).circle(shift.target)
+        panel.path(shift_path(trace, index)).cross(shift.source)
+        if timeline.target_hidden[frame]:
+            panel.circle(shift.target, size=0.75)
     if timeline.at_fault[frame]:
         panel.circle(trace.agent_at(step), "fault", 2)
-    carrying = timeline.hand.tile[frame] >= 0 and not panel.is_flat
-    panel.agent(trace.agent_at(step), bool(carrying))
+    carrying, hidden = timeline.hand.tile[frame] >= 0, timeline.hidden[frame] > 0.5
+    panel.agent(trace.agent_at(step), bool(carrying), bool(hidden))
     if timeline.has_caption and not timeline.labels:
         panel.caption = ", ".join(filter(None, (texts[frame] for texts in timeline.captions())))
     return panel
+
+
+def _add_shells(panel: Panel, timeline: Timeline, frame: int) -> None:
+    now = timeline.shells.at(frame)
+    looks = np.column_stack([now.kind, now.fill, now.line])
+    for look in np.unique(looks, axis=0):
+        nodes = timeline.trace.stays.node[now.stay[(looks == look).all(axis=1)]]
+        kind, fill, line = int(look[0]), tuple(look[1:4].tolist()), tuple(look[4:].tolist())
+        opacity = float(shells.STYLES[kind, 0])
+        style = _SHELL_STYLES.get(kind, "wire")
+        panel.shells(nodes, fill if opacity else None, opacity, line, style)
 
 
 def shift_path(trace: Trace, index: int) -> Array:

@@ -12,11 +12,20 @@ from ..picture.pacing import panel_columns
 from ..picture.timeline import Timeline
 from .animation import write_animation
 from .claim import claimed
-from .options import refuse_conflicts
+from .options import kind_for, refuse_conflicts
 from .request import Film, Progress, Request, Studio
 from .still import write_still
 
-__all__ = ["Film", "Progress", "Request", "Studio", "export"]
+__all__ = [
+    "Film",
+    "Progress",
+    "Request",
+    "Studio",
+    "Timeline",
+    "export",
+    "kind_of",
+    "panel_columns",
+]
 
 
 def export(
@@ -29,18 +38,19 @@ def export(
     `open_studio` is called only for formats that need Blender.
     """
     trace, settings, path, recipe = request.trace, request.settings, request.path, request.recipe
-    kind = kind_of(path)
-    refuse_conflicts(path, settings)
+    kind = kind_for(path, settings)
+    refuse_conflicts(path, settings, bool(request.beside))
     with writing(path), claimed(check_writable(path)) as scratch:
         if kind == "vector":
-            save_drawing(request.drawing or draw_run(trace, settings), path, stamp(recipe))
+            drawing = request.drawing or draw_run(trace, settings, request.beside)
+            save_drawing(drawing, path, stamp(recipe))
         elif kind == "model":
-            write_file(path, glb.encode(Timeline(trace, settings), stamp(recipe)))
+            write_file(path, glb.encode(glb.timeline_for(trace, settings), stamp(recipe)))
         elif kind == "blend":
             open_studio().save_blend(request)
         elif kind == "still":
             with open_studio().still(request, scratch) as film:
-                yield from write_still(film, path, recipe, panel_columns(film.length, settings))
+                yield from write_still(film, path, recipe, film.columns, settings.crop)
         else:
             with open_studio().animation(request, scratch) as film:
                 yield from write_animation(film, path, recipe, request.earlier)

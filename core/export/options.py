@@ -12,7 +12,16 @@ from ..summary import EVENTS
 _PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
 
 
-def refuse_conflicts(path: Path, settings: Settings) -> None:
+def kind_for(path: Path, settings: Settings) -> str:
+    kind = kind_of(path)
+    return "vector" if kind == "still" and settings.drawing else kind
+
+
+def refuse_conflicts(path: Path, settings: Settings, several_runs: bool = False) -> None:
+    if several_runs and kind_of(path) in ("blend", "model"):
+        raise InputError("runs stand side by side in stills and videos; in Blender, Freeze a Copy")
+    if several_runs and (settings.filmstrip or settings.frame):
+        raise InputError("runs side by side show one step; give no filmstrip and no frame")
     if kind_of(path) not in ("still", "vector"):
         if settings.filmstrip:
             raise InputError("a filmstrip is a still: write it as .png, .svg, .pdf or .tex")
@@ -27,6 +36,7 @@ def require_even(path: Path, size: tuple[int, int]) -> None:
 def shows_input_only(settings: Settings) -> bool:
     """Whether a still with these settings needs no run."""
     asks_for_run = settings.filmstrip or settings.marks or settings.highlight or settings.caption
+    asks_for_run = asks_for_run or settings.explain or settings.progress
     return settings.step in ("first", "0") and not (asks_for_run or settings.frame)
 
 
@@ -41,7 +51,7 @@ def warn_of_ignored(
 
 def ignored(path: Path, settings: Settings) -> dict[str, str]:
     """The settings that do not bear on this output, each with the reason."""
-    kind, suffix = kind_of(path), path.suffix.lower()
+    kind, suffix = kind_for(path, settings), path.suffix.lower()
     reasons: dict[str, str] = {}
 
     def note(reason: str, *names: str) -> None:
@@ -55,18 +65,24 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
         _note_for_still(settings, reasons)
     else:
         note("it is for stills; from-step and to-step set an animation's range", "step", "frame")
+        note("it is for stills", "crop")
+    if suffix != ".png" or kind == "sequence":
+        note("it is for a still as .png", "drawing")
+    if settings.view == "flat":
+        note("the flat view looks straight down", "projection", "azimuth", "elevation", "explode")
     if kind != "vector":
-        note("it is for .svg, .pdf and .tex", "width_mm", "view")
-    elif settings.view == "flat":
-        names = ("camera", "projection", "azimuth", "elevation", "zoom", "explode", "size")
-        note("the flat view looks straight down, and fills the width", *names)
-    elif settings.filmstrip:
-        note("a vector filmstrip fills its width", "zoom")
+        note("it is for .svg, .pdf and .tex", "width_mm")
+    elif settings.view == "flat" or settings.filmstrip:
+        note(
+            "this vector figure fills its width", "zoom", "progress", *["size"] * (suffix != ".png")
+        )
     if kind in ("vector", "model"):
         note(f"nothing is rendered for {suffix}", "samples", "tiles")
     if kind == "model":
-        extras = [o.name for o in OPTIONS.values() if o.group == "extras" and o.name != "highlight"]
-        note("glTF holds the tiles, the agent and the camera only", *extras, "transparent")
+        extras = [o.name for o in OPTIONS.values() if o.group == "extras"]
+        extras = [name for name in extras if name not in ("highlight", "marks")]
+        note("glTF holds tiles, wire tiles, the agent and the camera only", *extras, "transparent")
+        note("glTF has solid tiles only", "view", "changes", "see_through")
     if suffix in (".mp4", ".gif"):
         note(f"{suffix} has no alpha; .webm and .png have", "transparent")
     elif LOOKS[settings.look].lit and not settings.transparent and suffix != ".webm":

@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
+import numpy as np
+
 from ..drawing import Drawing
 from ..lattice import Array
 from ..picture.looks import Colour
@@ -27,6 +29,8 @@ class Request(NamedTuple):
     earlier: Earlier = "remake"
     #: For a vector figure, in place of the one that the settings describe.
     drawing: Drawing | None = None
+    #: Further runs, for a picture that has them side by side.
+    beside: tuple[Trace, ...] = ()
 
 
 class Film(NamedTuple):
@@ -44,6 +48,17 @@ class Film(NamedTuple):
     transparent: bool
     #: Makes numbered images in a folder into a video of the given name there.
     encode: Callable[["Film", list[Path], Path], None]
+    #: How many frames stand in a row, if they are the panels of a filmstrip.
+    columns: int = 1
+
+
+def side_by_side(films: list[Film]) -> Film:
+    if len(films) == 1:
+        return films[0]
+    size = sum(film.size[0] for film in films), films[0].size[1]
+    return films[0]._replace(
+        size=size, frame=lambda index: np.hstack([film.frame(index) for film in films])
+    )
 
 
 class Studio(Protocol):

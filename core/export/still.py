@@ -5,12 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from ..files import write_file
+from ..lattice import Array
 from ..media import png
 from ..media.recipe import stamp
 from .request import Film, Progress, Recipe
 
 
-def write_still(film: Film, path: Path, recipe: Recipe, columns: int = 1) -> Progress:
+def write_still(
+    film: Film, path: Path, recipe: Recipe, columns: int = 1, crop: bool = False
+) -> Progress:
     panels = []
     for index in range(film.length):
         panels.append(film.frame(index))
@@ -21,4 +24,16 @@ def write_still(film: Film, path: Path, recipe: Recipe, columns: int = 1) -> Pro
         panels += [np.broadcast_to(image[0, 0], image.shape)] * (-len(panels) % columns)
         rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
         image = np.vstack([np.hstack(row) for row in rows])
+    image = _cropped(image) if crop else image
     write_file(path, png.encode(image, stamp(recipe | {"drawn_by": film.drawn_by})))
+
+
+def _cropped(image: Array) -> Array:
+    """To all that differs from the ground in its corner, with a thin margin."""
+    content = (np.abs(image.astype(np.int16) - image[0, -1]) > 2).any(axis=2)
+    rows, columns = np.flatnonzero(content.any(axis=1)), np.flatnonzero(content.any(axis=0))
+    if not len(rows):
+        return image
+    margin = max(2, min(image.shape[:2]) // 100)
+    top, left = max(rows[0] - margin, 0), max(columns[0] - margin, 0)
+    return image[top : rows[-1] + margin + 1, left : columns[-1] + margin + 1]

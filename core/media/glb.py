@@ -5,17 +5,20 @@ Plain glTF cannot animate a colour, so each stay of a tile is a node that appear
 
 import json
 import struct
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..lattice import Array
-from ..picture import geometry
+from ..picture import geometry, shells
 from ..picture.camera import TANGENT
 from ..picture.keys import needed_keys
 from ..picture.looks import to_linear
 from ..picture.timeline import Timeline
+from ..settings import Settings
+from ..trace import Trace
 from ..version import VERSION
 
 _MOST_NODES = 100_000
@@ -71,6 +74,13 @@ class _Document:
         }
         return {"attributes": attributes, "material": material}
 
+    def show(self, about: dict[str, Any], position: Array, first: int, last: int) -> None:
+        """A node that stands still, and is there from frame `first` to `last`."""
+        end = len(self.timeline) - 1
+        frames = np.unique([0, first, min(last + 1, end), end])
+        scale = ((first <= frames) & (frames <= last))[:, None] * np.ones(3)
+        self.node(about | {"translation": _y_up(position).tolist()}, frames, True, scale=scale)
+
     def node(self, about: dict[str, Any], frames: Array, holds: bool, **tracks: Array) -> None:
         """A node whose `tracks` have a row for each of `frames`."""
         index = self.add("nodes", about | {path: v[0].tolist() for path, v in tracks.items()})
@@ -86,6 +96,11 @@ class _Document:
                 self.add("channels", {"sampler": self.add("samplers", sampler), "target": target})
 
 
+def timeline_for(trace: Trace, settings: Settings) -> Timeline:
+    """A model is turned by its viewer, so nothing in it may depend on the camera."""
+    return Timeline(trace, replace(settings, view="3d", see_through=False))
+
+
 def encode(timeline: Timeline, comment: str) -> bytes:
     timeline.require_near_origin()
     if (count := len(timeline.spans.stay)) > _MOST_NODES:
@@ -95,6 +110,7 @@ def encode(timeline: Timeline, comment: str) -> bytes:
         )
     document = _Document(timeline)
     _add_tiles(document, timeline)
+    _add_wires(document, timeline)
     _add_agent(document, timeline)
     _add_camera(document, timeline)
     parts: dict[str, Any] = document.parts
@@ -121,13 +137,34 @@ def encode(timeline: Timeline, comment: str) -> bytes:
     return b"glTF" + struct.pack("<II", 2, 12 + len(body)) + body
 
 
-def _add_tiles(document: _Document, timeline: Timeline) -> None:
+def _inset(share: float) -> tuple[Array, Array]:
+    """A tile's faces shrunk to this share, and the rims that are left."""
     vertices, faces = geometry.tile()
     outer, normals = vertices[faces], geometry.FACE_NORMALS[:, None]
-    inner = normals / 2 + (outer - normals / 2) * _INSET
+    inner = normals / 2 + (outer - normals / 2) * share
     rims = np.stack([outer, np.roll(outer, -1, 1), np.roll(inner, -1, 1), inner], axis=2)
+    return inner, rims.reshape(-1, 4, 3)
+
+
+def _add_wires(document: _Document, timeline: Timeline) -> None:
+    """Targets and outlined tiles. What fades has no place in plain glTF."""
+    wires = timeline.shells.take(np.isin(timeline.shells.kind, (shells.TARGET, shells.CHOSEN)))
+    rims, normals = _inset(0.84)[1] * shells.SCALE, geometry.FACE_NORMALS[:, None].repeat(4, axis=0)
+    meshes: dict[bytes, int] = {}
+    positions = timeline.place(timeline.trace.stays.node[wires.stay])
+    for colour, first, last, position in zip(
+        wires.line, wires.first, wires.last, positions, strict=True
+    ):
+        if colour.tobytes() not in meshes:
+            rim = document.primitive(rims, normals, document.material(colour))
+            meshes[colour.tobytes()] = document.add("meshes", {"name": "Wire", "primitives": [rim]})
+        document.show({"name": "Wire", "mesh": meshes[colour.tobytes()]}, position, first, last)
+
+
+def _add_tiles(document: _Document, timeline: Timeline) -> None:
+    (inner, rims), normals = _inset(_INSET), geometry.FACE_NORMALS[:, None]
     outline = document.primitive(
-        rims.reshape(-1, 4, 3), normals.repeat(4, axis=0), document.material(timeline.look.outline)
+        rims, normals.repeat(4, axis=0), document.material(timeline.look.outline)
     )
     meshes: dict[int, int] = {}
 
@@ -138,12 +175,9 @@ def _add_tiles(document: _Document, timeline: Timeline) -> None:
             meshes[index] = document.add("meshes", {"name": "Tile", "primitives": [face, outline]})
         return meshes[index]
 
-    end = len(timeline) - 1
     for stay, first, last, index, position in zip(*timeline.spans, timeline.positions, strict=True):
-        frames = np.unique([0, first, min(last + 1, end), end])
-        scale = ((first <= frames) & (frames <= last))[:, None] * np.ones(3)
         about = {"name": f"Tile {timeline.trace.stays.tile[stay]}", "mesh": mesh(int(index))}
-        document.node(about | {"translation": _y_up(position).tolist()}, frames, True, scale=scale)
+        document.show(about, position, first, last)
     hand = timeline.hand
     document.node(
         {"name": "Carried tile", "mesh": mesh(-1)},

@@ -17,6 +17,7 @@ TANGENT = 0.3
 _MARGIN = 0.935
 #: Room for the caption and the compass, in halves of the picture's shorter side.
 CAPTION_ROOM, COMPASS_ROOM = 0.16, 0.62
+SENTENCE_ROOM, LEGEND_ROOM = 0.11, 0.7
 
 
 def camera_axes(azimuth: ArrayLike, elevation: ArrayLike) -> Array:
@@ -28,7 +29,11 @@ def camera_axes(azimuth: ArrayLike, elevation: ArrayLike) -> Array:
 
 
 def view_angles(settings: Settings) -> tuple[float, float]:
-    return (180.0, 90.0) if settings.camera == "top" else (settings.azimuth, settings.elevation)
+    return (180.0, 90.0) if looks_down(settings) else (settings.azimuth, settings.elevation)
+
+
+def looks_down(settings: Settings) -> bool:
+    return settings.camera == "top" or settings.view == "flat"
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,13 @@ class Camera:
     axes: Array
     target: Array
     distance: float | None = None
+
+    @property
+    def angles(self) -> tuple[float, float]:
+        """Azimuth and elevation. From straight above, only the right side tells the bearing."""
+        right, _, back = self.axes
+        azimuth, elevation = np.arctan2(right[1], -right[0]), np.arcsin(np.clip(back[2], -1, 1))
+        return float(np.degrees(azimuth) % 360), float(np.degrees(elevation))
 
     def project(self, points: ArrayLike) -> Array:
         """Right and up from the target, in world units at the target's depth."""
@@ -65,7 +77,8 @@ class CameraPath(NamedTuple):
     """A camera for every frame."""
 
     azimuth: Array
-    elevation: float
+    #: One for all frames, or one for each.
+    elevation: float | Array
     target: Array
     #: Half the picture's height in world units, at the target.
     half_height: Array
@@ -74,6 +87,10 @@ class CameraPath(NamedTuple):
     perspective: bool
     #: Where the target appears, right of and above the picture's centre, in half heights.
     offset: Array
+
+    @property
+    def elevations(self) -> Array:
+        return np.broadcast_to(self.elevation, self.azimuth.shape)
 
     @property
     def axes(self) -> Array:
@@ -86,7 +103,7 @@ class CameraPath(NamedTuple):
     @property
     def rotation(self) -> Array:
         """XYZ Euler angles of a camera that looks along its -Z."""
-        tilt = np.full_like(self.azimuth, 90 - self.elevation)
+        tilt = 90 - self.elevations
         return np.radians(np.stack([tilt, np.zeros_like(tilt), 180 - self.azimuth], axis=1))
 
     @property
@@ -108,45 +125,97 @@ class CameraPath(NamedTuple):
 
     def take(self, rows: ArrayLike) -> "CameraPath":
         names = ("azimuth", "target", "half_height", "distance")
-        return self._replace(**{name: getattr(self, name)[rows] for name in names})
+        taken = {name: getattr(self, name)[rows] for name in names}
+        return self._replace(elevation=self.elevations[rows], **taken)
+
+    def through(self, camera: Camera) -> "CameraPath":
+        """With every frame seen as `camera` sees, but for a roll."""
+        azimuth, elevation = camera.angles
+        return self._replace(
+            azimuth=np.full_like(self.azimuth, azimuth),
+            elevation=elevation,
+            target=np.broadcast_to(camera.target, self.target.shape),
+            distance=np.full_like(self.distance, camera.distance or self.distance.max()),
+            perspective=camera.distance is not None,
+        )
+
+    def at_scale(self, half_height: Array) -> "CameraPath":
+        """From as much further away as it takes."""
+        growth = half_height / self.half_height if self.perspective else 1
+        return self._replace(half_height=half_height, distance=self.distance * growth)
 
     def at(self, frame: int) -> Camera:
         distance = float(self.distance[frame]) if self.perspective else None
         return Camera(
-            camera_axes(self.azimuth[frame], self.elevation), self.target[frame], distance
+            camera_axes(self.azimuth[frame], self.elevations[frame]), self.target[frame], distance
         )
 
 
+class Course(NamedTuple):
+    """How a camera turns, and how many frames it rests at the start."""
+
+    azimuth: Array
+    elevation: float | Array
+    rest: int = 0
+
+
+def steady_course(settings: Settings, count: int, angles: tuple[float, float]) -> Course:
+    turns = settings.camera == "orbit" and not looks_down(settings)
+    return Course(angles[0] + np.arange(count) * (360 / count if turns else 0.0), angles[1])
+
+
 def plan_camera(
-    settings: Settings, agent: Array, points: Callable[[int, int], Array], caption: bool
+    settings: Settings,
+    agent: Array,
+    points: Callable[[int, int], Array],
+    caption: bool,
+    course: Course | None = None,
+    panels: bool = False,
 ) -> CameraPath:
-    """`points(a, b)` are the centres of all that must be seen in frames a to b."""
-    count, moving = len(agent), settings.camera in ("follow", "agent", "orbit") and len(agent) > 1
-    stride = max(settings.fps // 6, count // 1500, 1)
+    """`points(a, b)` are the centres of all that must be seen in frames a to b.
+
+    If the frames are `panels`, each is centred by itself, and all have one scale.
+    """
+    count, is_close = len(agent), settings.camera == "auto"
+    moving = settings.camera not in ("fixed", "top") and count > 1
+    stride = 1 if panels else max(settings.fps // 6, count // 1500, 1)
+    if is_close:
+        stride = min(stride, max(count // 100, 1))
     knots = np.unique([*range(0, count, stride), count - 1]) if moving else np.zeros(1, int)
-    bearing, elevation = view_angles(settings)
-    azimuth = bearing + np.arange(count) * (360 / count if settings.camera == "orbit" else 0.0)
-    axes = camera_axes(azimuth[knots], elevation)
+    azimuth, elevation, rest = course or steady_course(settings, count, view_angles(settings))
+    axes = camera_axes(azimuth, elevation)[knots]
 
     def cloud(index: int) -> Array:
         if not moving:
             return points(0, count - 1)
+        if stride == 1 and (panels or is_close):
+            return points(index, index)
         return points(knots[max(index - 1, 0)], knots[min(index + 1, len(knots) - 1)])
 
     room, offset = _room(settings, caption)
-    perspective = settings.projection == "perspective"
+    perspective = settings.projection == "perspective" and settings.view != "flat"
     second = max(1, round(settings.fps / stride))
+    # Staying close takes quicker moves, the more so in a short video.
+    reach = max(1, min(round(0.8 * second), len(knots) // 14)) if is_close else second
+    resting = int(np.searchsorted(knots, rest)) + 1
     if settings.camera == "agent":
         targets = _smooth(_smooth(agent, stride)[knots], second // 2 + 1)
     else:
-        centres = np.array(
+        targets = np.array(
             [_centre(cloud(i), axes[i], room, perspective) for i in range(len(knots))]
         )
-        targets = _smooth(centres, second)
+        targets = targets if panels else _after_rest(_smooth(targets, reach), resting, reach)
     seen = ((cloud(i) - targets[i]) @ axes[i].T for i in range(len(knots)))
-    needed, depth = np.array([_fit(part, room, perspective) for part in seen]).T
+    needed, depth = np.array([_fit(part, room, perspective, is_close) for part in seen]).T
+    if panels:
+        halves = np.full_like(needed, needed.max())
+    else:
+        halves = envelope(needed, reach if is_close else 2 * second)
+    if rest:
+        halves[:resting] = halves[:resting].max()
+        halves = np.maximum(halves, _after_rest(halves, resting, reach))
     frames = np.arange(count)
-    half_height = np.interp(frames, knots, envelope(needed, 2 * second))
+    half_height = np.interp(frames, knots, halves)
     distance = half_height / TANGENT if perspective else np.full(count, 2 * depth.max() + 10)
     target = np.stack([np.interp(frames, knots, axis) for axis in targets.T], axis=1)
     return CameraPath(
@@ -154,12 +223,29 @@ def plan_camera(
     )
 
 
+def _after_rest(values: Array, resting: int, reach: int) -> Array:
+    """The first value for so many entries, and then gently the others."""
+    if resting <= 1:
+        return values
+    weight = np.clip((np.arange(len(values)) - resting + 1) / (reach + 1), 0, 1)
+    weight = weight * weight * (3 - 2 * weight)
+    return values[0] + (values - values[0]) * weight.reshape(-1, *[1] * (values.ndim - 1))
+
+
+def taken_room(settings: Settings, caption: bool) -> Array:
+    """What the overlay takes at the right and below, in halves of the picture's shorter side."""
+    width, height = settings.pixels
+    taken = np.array([0.0, CAPTION_ROOM * caption + SENTENCE_ROOM * settings.explain])
+    beside = max(COMPASS_ROOM * settings.compass, LEGEND_ROOM * settings.legend)
+    taken[int(width <= height)] += beside
+    return taken
+
+
 def _room(settings: Settings, caption: bool) -> tuple[Array, Array]:
     """Half the free part of the picture, and where its middle is, in half heights."""
     width, height = settings.pixels
-    half, unit = np.array([width / height, 1.0]), min(width / height, 1.0)
-    taken = np.array([0.0, CAPTION_ROOM * unit * caption])
-    taken[int(width <= height)] += COMPASS_ROOM * unit * settings.compass
+    half = np.array([width / height, 1.0])
+    taken = taken_room(settings, caption) * min(width / height, 1.0)
     return (half - taken / 2) * _MARGIN, taken / 2 * (-1, 1)
 
 
@@ -170,11 +256,12 @@ def _centre(points: Array, axes: Array, room: Array, perspective: bool) -> Array
     return ((seen - spread).min(axis=0) + (seen + spread).max(axis=0)) / 2 @ axes
 
 
-def _fit(seen: Array, room: Array, perspective: bool) -> tuple[float, float]:
+def _fit(seen: Array, room: Array, perspective: bool, is_close: bool) -> tuple[float, float]:
     """The half height that holds a tile at each point, and how deep the points reach."""
     needed = ((np.abs(seen[:, :2]) + TILE_RADIUS) / room).max(axis=1)
     if perspective:
-        needed = needed + TANGENT * (seen[:, 2] + TILE_RADIUS)
+        # The margin has room for a tile's near half, which only the close camera needs.
+        needed = needed + TANGENT * (seen[:, 2] + (0 if is_close else TILE_RADIUS))
     return max(needed.max(), 1.5), np.abs(seen[:, 2]).max()
 
 

@@ -89,8 +89,10 @@ def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> 
     x, y, z = trace.stays.node.T
     if mode == "plain":
         return np.array([look.plain]), np.zeros_like(z)
-    if mode in ("tower", "fragment"):  # No two neighbouring towers get the same colour.
-        return np.array(look.categories), (3 * x + y) % len(look.categories)
+    if mode == "tower":
+        return np.array(look.towers), (x - y) % 3
+    if mode == "fragment":
+        return np.array(look.categories), z % 2
     value = z if mode == "layer" else _times_moved(trace)
     low, high = value[shown].min() if mode == "layer" else 0, value[shown].max()
     places = np.linspace(0, 1, high - low + 1)
@@ -146,16 +148,20 @@ def _fragment_at(nodes: Array, node: Array) -> Array:
 
 
 def _fragment_colours(nodes: Array, before: Array, count: int) -> Array:
-    """A fragment keeps the colour of its oldest tile, unless another in its layer has that."""
+    """A fragment keeps the colour of its oldest tile, unless another in its layer has that.
+
+    Fragments touch only across layers, so light and dark layers in turn keep neighbours apart.
+    """
     labels = component_labels(nodes, PLANE)
     roots, sizes = np.unique(labels, return_counts=True)
     chosen = np.zeros(len(nodes), dtype=np.int64)
     used: dict[int, list[int]] = {}
     for root in roots[np.lexsort([-sizes, before[roots] < 0])].tolist():
         z, pick = int(nodes[root, 2]), int(before[root])
-        here, above, below = (used.setdefault(z + d, [0] * count) for d in (0, 1, -1))
-        if pick < 0 or here[pick] > min(here):
-            pick = min(range(count), key=lambda c: (here[c], above[c] + below[c], (c - z) % count))
+        here, allowed = used.setdefault(z, [0] * count), range(z % 2, count, 2)
+        least = min(here[c] for c in allowed)
+        if pick < 0 or here[pick] > least:
+            pick = min(allowed, key=lambda c: (here[c], (c - z) % count))
         here[pick] += 1
         chosen[root] = pick
     return chosen[labels]

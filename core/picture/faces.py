@@ -8,18 +8,20 @@ import numpy as np
 from ..graph import adjacency
 from ..lattice import DIRECTIONS, PLANE, Array
 from . import geometry
-from .camera import Camera
 from .geometry import EDGE_ON, FACE_NORMALS, HALF_FACE
-from .looks import AMBIENT, CONTRAST, to_linear, to_srgb
+from .looks import AMBIENT, CONTRAST
 from .timeline import Timeline
 
 
 class Faces(NamedTuple):
     #: Four for each face, counter-clockwise.
     corners: Array
-    colour: Array
+    #: In linear light.
+    brightness: Array
     #: For the side from corner i to the next: how much of the way across the outline reaches.
     outline: Array
+    #: The row of each face's tile.
+    tile: Array
 
 
 @cache
@@ -29,12 +31,6 @@ def _rhombi() -> tuple[Array, Array]:
     corners = vertices[faces]
     sides = np.roll(corners, -1, axis=1) - corners
     return corners, sides / np.linalg.norm(sides, axis=2, keepdims=True)
-
-
-def shaded(colours: Array, light: Array) -> Array:
-    """For each of `colours`, those of a tile's twelve faces."""
-    brightness = AMBIENT + CONTRAST * FACE_NORMALS @ light
-    return to_srgb(to_linear(colours)[..., None, :] * brightness[:, None])
 
 
 def _outline(directions: Array, sight: Array, width: float) -> Array:
@@ -50,12 +46,15 @@ def _outline(directions: Array, sight: Array, width: float) -> Array:
 
 
 def facing(
-    camera: Camera, centres: Array, scale: float, colours: Array, exposed: Array, width: float
+    timeline: Timeline, frame: int, centres: Array, scale: float, exposed: Array | bool = True
 ) -> Faces:
-    """Those `exposed` faces of tiles that are turned to the camera.
-
-    `colours` has one for each tile and face. `width` is that of outlines on a whole tile.
-    """
+    """Those `exposed` faces of tiles that are turned to the camera."""
+    camera, width = timeline.camera.at(frame), timeline.line_width
+    if timeline.is_flat:
+        vertices, faces = geometry.flat_tile()
+        corners = (centres[:, None, None] + scale * vertices[faces]).reshape(-1, 4, 3)
+        outline = np.tile([0, width, width, 0], (len(corners), 1))
+        return Faces(corners, np.ones(len(corners)), outline, np.arange(len(centres)).repeat(3))
     heights = camera.towards(centres) @ FACE_NORMALS.T
     least = scale / 2 if camera.distance else 0
     tiles, directions = np.nonzero(exposed & (heights > least + 1e-6))
@@ -65,40 +64,30 @@ def facing(
         outline = _outline(directions, sight, width)
     else:
         outline = _outline(np.arange(12), camera.towards(FACE_NORMALS), width)[directions]
-    return Faces(corners, colours[tiles, directions], outline)
-
-
-def one_tile(
-    camera: Camera, light: Array, centre: Array, scale: float, colour: Array, width: float
-) -> Faces:
-    colours = shaded(np.asarray(colour)[None], light)
-    return facing(camera, centre[None], scale, colours, np.ones((1, 12), dtype=bool), width)
+    brightness = AMBIENT + CONTRAST * FACE_NORMALS @ timeline.lights[frame]
+    return Faces(corners, brightness[directions], outline, tiles)
 
 
 class Surface:
-    """Finds the faces of a timeline's standing tiles that no neighbour covers."""
+    """Finds the faces of a timeline's tiles and shells that no solid neighbour covers."""
 
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
-        nodes = timeline.trace.stays.node[timeline.spans.stay]
-        nodes, places = np.unique(nodes, axis=0, return_inverse=True)
-        self._places = places.ravel()
-        self._neighbours = adjacency(nodes) if len(nodes) else np.zeros((0, 12), dtype=int)
+        nodes, places = np.unique(timeline.trace.stays.node, axis=0, return_inverse=True)
+        self._places, self._neighbours = places.ravel(), adjacency(nodes)
+        self._centres = timeline.place(nodes)
         if timeline.settings.explode:
             self._neighbours[:, [d.value for d in DIRECTIONS if d not in PLANE]] = -1
-        self._colours = shaded(timeline.palette, timeline.light).astype(np.float32)
 
-    def faces(self, frame: int, camera: Camera) -> Faces:
-        timeline = self._timeline
-        rows = np.flatnonzero(timeline.spans.during(frame))
+    def faces(self, frame: int, stays: Array, scale: float = 1.0, far_first: bool = False) -> Faces:
+        """Nearest first, unless asked, so that a depth test spares painting what is hidden."""
+        timeline, places = self._timeline, self._places[stays]
         # The extra entry absorbs the -1 of a missing neighbour.
         empty = np.ones(len(self._neighbours) + 1, dtype=bool)
-        empty[self._places[rows]] = False
-        exposed = empty[self._neighbours[self._places[rows]]]
-        outer = exposed.any(axis=1)
-        rows, exposed = rows[outer], exposed[outer]
-        # Nearest first, so that a depth test spares painting what is hidden.
-        order = np.argsort(camera.remoteness(timeline.positions[rows]))
-        rows, exposed = rows[order], exposed[order]
-        colours = self._colours[timeline.spans.colour[rows]]
-        return facing(camera, timeline.positions[rows], 1, colours, exposed, timeline.line_width)
+        empty[self._places[timeline.spans.stay[timeline.spans.during(frame)]]] = False
+        exposed = empty[self._neighbours[places]]
+        rows = np.flatnonzero(exposed.any(axis=1))
+        remoteness = timeline.camera.at(frame).remoteness(self._centres[places[rows]])
+        rows = rows[np.argsort(-remoteness if far_first else remoteness, kind="stable")]
+        faces = facing(timeline, frame, self._centres[places[rows]], scale, exposed[rows])
+        return faces._replace(tile=rows[faces.tile])

@@ -43,6 +43,22 @@ def tile() -> Solid:
     return Solid(vertices, faces)
 
 
+@cache
+def flat_tile() -> Solid:
+    """The paper's hexagon, as three rhombi that each start at the centre."""
+    angles = np.radians(np.arange(0, 360, 60))
+    ring = np.stack([np.cos(angles), np.sin(angles), np.zeros(6)], axis=1) / 3**0.5
+    # Above its node, so that a larger copy of it lies on top.
+    vertices = np.vstack([ring, np.zeros(3)]) + np.array([0, 0, 0.3])
+    return Solid(vertices, [[6, first, first + 1, (first + 2) % 6] for first in (0, 2, 4)])
+
+
+def polygon(sides: int) -> Solid:
+    angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
+    corners = np.stack([np.cos(angles), np.sin(angles), np.zeros(sides)], axis=1)
+    return Solid(corners, [list(range(sides))])
+
+
 def _revolve(profile: list[tuple[float, float]], sides: int) -> Solid:
     """Turn (radius, height) pairs about Z."""
     angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
@@ -71,8 +87,8 @@ def dashed_rod() -> Solid:
     return _revolve([p for a, b in ends for p in ((0, a), (1, a), (1, b), (0, b))], 8)
 
 
-def ring(width: float) -> Solid:
-    return _revolve([(1 + width / 2, 0), (1 - width / 2, 0)], 48)
+def ring(width: float, sides: int = 48) -> Solid:
+    return _revolve([(1 + width / 2, 0), (1 - width / 2, 0)], sides)
 
 
 def cross(width: float) -> Solid:

@@ -13,6 +13,8 @@ Colour = tuple[float, float, float]
 AMBIENT, CONTRAST = 0.68, 0.32
 #: The agent is this much brighter, and has its halo where it faces the eye less than this.
 AGENT_GLOW, AGENT_RIM = 1.1, 0.55
+#: A hidden agent is a ring: where it faces the eye more than this, it is only so opaque.
+AGENT_CORE, HIDDEN_OPACITY = 0.8, 0.12
 #: Outlines of the agent's load are as wide as those of a tile drawn at this scale.
 LOAD_LINES = 0.544
 
@@ -46,7 +48,8 @@ class Look(NamedTuple):
     ramp: tuple[Colour, ...] = _colours("eaf6fe a9d9f7 62b8ec 3596d8")
     #: Where the ramp goes on to for a shape that sinks through more layers than it ever has.
     deep: Colour = rgb("1664a6")
-    categories: tuple[Colour, ...] = _colours("56b4e9 2fb58f cc79a7 e69f00 1f7fc0 d9d9d9")
+    #: For fragments: light and dark in turn, as layers take them in turn.
+    categories: tuple[Colour, ...] = _colours("bfe4fa 0f8f6e f6cfe2 1f72b5 c9ecd3 a8508a")
     plain: Colour = rgb("b5dcf5")
     highlight: Colour = rgb("f0e442")
     agent: Colour = rgb("d55e00")
@@ -58,6 +61,17 @@ class Look(NamedTuple):
     #: Samples a pixel, for a frame of a video and for a still.
     samples: int = 8
     still_samples: int = 64
+    #: Three are enough for no two neighbouring towers to be alike, even in grey.
+    towers: tuple[Colour, ...] = _colours("e3f3fd 4fc0a0 1f66ad")
+    #: The progress bar, and what it has yet to cover.
+    bar: Colour = rgb("1664a6")
+    track: Colour = rgb("e2e8ee")
+    #: What a tile is lit up in when it is placed.
+    placed: Colour = rgb("ffc94d")
+    #: What that pales to as it fades; straight from yellow to blue would pass through mud.
+    paled: Colour = rgb("d6f7ff")
+    #: The outline that a lifted tile leaves.
+    vacated: Colour = rgb("b5650a")
 
     def shades(self, places: Array, deep: bool = False) -> Array:
         """The ramp's colours at places from 0 to 1. A few of them stay near its middle."""
@@ -74,7 +88,13 @@ LOOKS = {
         outline=rgb("1a1a1a"),
         ramp=_colours("fafafa d9d9d9 b8b8b8 969696"),
         deep=rgb("707070"),
-        categories=_colours("fafafa b8b8b8 787878 d9d9d9 999999 e9e9e9"),
+        categories=_colours("fafafa 8c8c8c e6e6e6 7a7a7a d4d4d4 999999"),
+        towers=_colours("fafafa b4b4b4 707070"),
+        bar=rgb("595959"),
+        track=rgb("e6e6e6"),
+        placed=rgb("2b2b2b"),
+        paled=rgb("2b2b2b"),
+        vacated=rgb("1a1a1a"),
         plain=rgb("dcdcdc"),
         highlight=rgb("595959"),
         agent=rgb("000000"),
@@ -91,6 +111,9 @@ LOOKS = {
         agent=rgb("ff7a1a"),
         halo=rgb("11161d"),
         fault=rgb("ff5ab8"),
+        vacated=rgb("ffc94d"),
+        bar=rgb("55b6ee"),
+        track=rgb("28323f"),
     ),
     "studio": Look(lit=True, samples=12, still_samples=24),
 }
@@ -99,4 +122,4 @@ LOOKS = {
 def light_direction(axes: Array) -> Array:
     """Towards a light above and to the left of a camera with these right, up and back axes."""
     direction = np.array([-0.45, 0.75, 0.5]) @ axes
-    return direction / np.linalg.norm(direction)
+    return direction / np.linalg.norm(direction, axis=-1, keepdims=True)

@@ -1,7 +1,7 @@
 """One frame of an animation by itself, and an animation that shows a chosen step in one frame."""
 
-from dataclasses import replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,29 +10,30 @@ from ..lattice import Array
 from ..settings import Settings
 from ..trace import Trace
 from .colouring import Colouring, Precedent, Spans, colour
+from .shells import Shells, joined
 from .timeline import Timeline
+
+Table = TypeVar("Table", Spans, Shells)
 
 
 class Moment(Timeline):
-    """A frame, or another step there, with the colours, light and cut that it has in `run`.
+    """A frame, or another step there, with the colours and the cut that it has in `run`.
 
     It is seen from the same direction, and framed for itself like any still.
     """
 
     def __init__(self, run: Timeline, frame: int, step: float | None = None) -> None:
         self._run, self._frame = run, frame
-        settings = run.settings
-        if settings.camera == "orbit":
-            settings = replace(settings, azimuth=float(run.camera.azimuth[frame] % 360))
-        super().__init__(run.trace, settings, [run.steps[frame] if step is None else step])
-        self.light, self.has_caption = run.light, run.has_caption
+        super().__init__(run.trace, run.settings, [run.steps[frame] if step is None else step])
+        self.angles = float(run.camera.azimuth[frame]), float(run.camera.elevations[frame])
+        self.has_caption = run.has_caption
 
     def _colour(self) -> Colouring:
         like = Precedent(self._run.colouring, self._frame)
         return colour(self.trace, self.settings, self.steps, like)
 
     def _outside_cutaway(self) -> Array:
-        return self._run._kept
+        return self._run.kept
 
 
 def frame_of(trace: Trace, settings: Settings) -> Moment:
@@ -53,11 +54,14 @@ class Inspected(Timeline):
     def __init__(self, run: Timeline, frame: int, step: float, fitted: bool = False) -> None:
         self._run, self._frame, self._moment = run, frame, Moment(run, frame, step)
         super().__init__(run.trace, run.settings, self._with(run.steps, self._moment.steps))
-        self.light, self.has_caption = run.light, run.has_caption
+        self.angles, self.has_caption = run.angles, run.has_caption
         framed = self._moment if fitted else run
         rows = np.zeros(len(run), dtype=int) if fitted else np.arange(len(run))
         self.camera = framed.camera.take(rows)
         self.line_width, self.caption_widths = framed.line_width, framed.caption_widths
+        moment = self._moment
+        self.hidden = self._with(run.hidden, moment.hidden)
+        self.phases = [*run.phases[:frame], *moment.phases, *run.phases[frame + 1 :]]
         if self.has_floor:
             self.floor = framed.floor[rows]
 
@@ -78,22 +82,39 @@ class Inspected(Timeline):
         return low, high
 
     def _outside_cutaway(self) -> Array:
-        return self._run._kept
+        return self._run.kept
 
     def _colour(self) -> Colouring:
+        return self._run.colouring._replace(spans=self._spliced("all_spans"))
+
+    @cached_property
+    def _parted(self) -> tuple[Spans, Spans]:
+        return self._spliced("spans"), self._spliced("screened")
+
+    @cached_property
+    def target_hidden(self) -> Array:
+        return self._with(self._run.target_hidden, self._moment.target_hidden)
+
+    @cached_property
+    def shells(self) -> Shells:
+        frame, old, new = self._frame, self._run.shells, self._moment.shells
+        new = new._replace(first=new.first + frame, last=new.last + frame, born=new.born + frame)
+        return joined([*_around(old, frame), new])
+
+    def _spliced(self, name: str) -> Spans:
         """Only the spans that differ in the frame are cut, so that the others keep their keys."""
-        frame, old, new = self._frame, self._run.all_spans, self._moment.all_spans
+        frame, old, new = self._frame, getattr(self._run, name), getattr(self._moment, name)
         wanted = np.full(len(self.trace.stays.tile), -1)
         wanted[new.stay] = new.colour
-        there = old.during(frame)
-        is_right = there & (wanted[old.stay] == old.colour)
-        cut = old.take(there & ~is_right)
+        is_right = old.during(frame) & (wanted[old.stay] == old.colour)
         added = new.take(~np.isin(new.stay, old.stay[is_right]))
-        parts = [
-            old.take(~there | is_right),
-            cut._replace(last=np.full_like(cut.last, frame - 1)).take(cut.first < frame),
-            cut._replace(first=np.full_like(cut.first, frame + 1)).take(cut.last > frame),
-            added._replace(first=added.first + frame, last=added.last + frame),
-        ]
-        spans = Spans(*map(np.concatenate, zip(*parts, strict=True)))
-        return self._run.colouring._replace(spans=spans)
+        added = added._replace(first=added.first + frame, last=added.last + frame)
+        parts = [old.take(is_right), *_around(old.take(~is_right), frame), added]
+        return Spans(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _around(table: Table, frame: int) -> list[Table]:
+    """Its rows as far as they lie before the frame, and after it."""
+    before = table._replace(last=np.minimum(table.last, frame - 1))
+    after = table._replace(first=np.maximum(table.first, frame + 1))
+    return [part.take(part.first <= part.last) for part in (before, after)]

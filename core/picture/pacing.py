@@ -15,6 +15,8 @@ MAX_PANELS = 100
 #: Steps a second that the eye can follow, and tile shifts a second.
 _STEP_RATE, _SHIFT_RATE = 5.0, 2.0
 _LONGEST_DEFAULT = 30.0
+#: Seconds for the camera's closing turn.
+_TURN = 2.5
 
 
 def frame_steps(trace: Trace, settings: Settings) -> Array:
@@ -25,6 +27,13 @@ def frame_steps(trace: Trace, settings: Settings) -> Array:
     inner = trace.pickups[(first < trace.pickups) & (trace.pickups < last)]
     units = len(inner) + 1 if settings.pace == "shift" else last - first
     moving, hold = _frame_counts(units, settings)
+    turn = 0
+    is_free = settings.is_automatic("hold") and not settings.frames_per_step
+    if is_free and ends_with_turn(trace, settings, last):
+        total = moving + 1 + 2 * hold
+        turn = turn_frames(total, settings)
+        if settings.duration or total + turn > _LONGEST_DEFAULT * settings.fps:
+            moving -= turn
     if settings.pace == "shift":
         steps = np.interp(
             np.linspace(0, units, moving + 1), range(units + 1), [first, *inner, last]
@@ -37,7 +46,18 @@ def frame_steps(trace: Trace, settings: Settings) -> Array:
     glide = settings.glide == "on" or (settings.glide == "auto" and not crowded)
     steps = _settle(trace, np.round(steps, 6), glide)
     steps[-1] = last
-    return np.pad(steps, hold, mode="edge")
+    return np.pad(steps, (hold, hold + turn), mode="edge")
+
+
+def ends_with_turn(trace: Trace, settings: Settings, last: float) -> bool:
+    """A run that ends in a fault has no result to show."""
+    is_free = settings.camera == "auto" and settings.view != "flat"
+    return is_free and last == len(trace) > 0 and not trace.fault
+
+
+def turn_frames(total: int, settings: Settings) -> int:
+    """None in a video too short for a calm turn."""
+    return min(round(_TURN * settings.fps), total // 6) if total >= 3 * settings.fps else 0
 
 
 def _frame_counts(units: int, settings: Settings) -> tuple[int, int]:
@@ -54,7 +74,8 @@ def _frame_counts(units: int, settings: Settings) -> tuple[int, int]:
         moving = round(units * fps / (_SHIFT_RATE if settings.pace == "shift" else _STEP_RATE))
         if settings.pace == "auto":
             moving = min(moving, max(round(_LONGEST_DEFAULT * fps) - 1 - 2 * hold, 10 * fps))
-    if (total := moving + 1 + 2 * hold) > MAX_FRAMES:
+    total = moving + 1 + 2 * hold
+    if total > MAX_FRAMES:
         raise InputError(
             f"this takes {total:,} frames, and Blender's last is {MAX_FRAMES:,}; give a shorter "
             "duration, fewer frames per step, or a range of steps"

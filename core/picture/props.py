@@ -64,11 +64,14 @@ def props(timeline: Timeline) -> Iterator[Prop]:
     folded = np.isclose(timeline.hand.scale, FOLDED)
     riding = timeline.agent + (RIDE_HEIGHT * emphasis)[:, None] * timeline.camera.axes[:, 1]
     size = _even(1.02 * FOLDED * emphasis * folded)
-    yield Prop("Load", geometry.tile(), look.carried, riding, size, None, 5, "tile")
+    solid = geometry.flat_tile() if timeline.is_flat else geometry.tile()
+    yield Prop("Load", solid, look.carried, riding, size, None, 5, "tile")
     if settings.marks:
         pending, source, target = timeline.shift_ends
-        yield from _mark(timeline, "Source", "cross", look.ink, source, 0.4 * pending)
-        yield from _mark(timeline, "Target", "ring", look.ink, target, 0.4 * pending)
+        yield from _mark(timeline, "Source", "cross", look.ink, source, 0.42 * pending)
+        # The target is a wire tile in its true place; the ring only finds one that is hidden.
+        ring = 0.3 * timeline.target_hidden
+        yield from _mark(timeline, "Target", "ring", look.ink, target, ring, 0.16)
     if timeline.trace.fault:
         yield from _mark(
             timeline, "Fault", "ring", look.fault, timeline.agent, 0.66 * timeline.at_fault, 0.09

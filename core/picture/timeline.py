@@ -1,7 +1,6 @@
 """A trace laid out over frames: where the agent, the tiles and the camera are in each."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,11 +10,15 @@ from ..errors import InputError
 from ..lattice import Array
 from ..settings import Settings
 from ..trace import Trace
-from .camera import CameraPath, envelope, plan_camera
-from .colouring import Colouring, colour
+from . import sight
+from .camera import CameraPath, Course, envelope, looks_down, plan_camera
+from .captions import Phase, shown_phases
+from .colouring import Colouring, Spans, colour
+from .course import choose_angles, plan_course
 from .geometry import TILE_RADIUS, box_edges, node_positions
 from .looks import LOOKS, Colour, light_direction
-from .pacing import ease, frame_steps, panel_columns, panel_name, still_steps
+from .pacing import ease, frame_steps
+from .shells import Shells, shells, since_the_panel_before
 
 AGENT_RADIUS = 0.3
 #: The size of a carried tile, and how far above the agent's centre it rides.
@@ -64,13 +67,82 @@ class Timeline:
         self._trails: dict[int, Array] = {}
         self.colouring = self._colour()
         self.palette, self.all_spans, self._stay_colours, *_ = self.colouring
-        self._kept = self._outside_cutaway()
-        #: The unfolded tiles that are to be seen.
-        self.spans = self.all_spans.take(self._kept[self.all_spans.stay])
-        self.positions = self.place(trace.stays.node[self.spans.stay])
+        #: For each stay, whether it is outside the cutaway.
+        self.kept = self._outside_cutaway()
+        #: The unfolded tiles outside the cutaway.
+        self.standing = self.all_spans.take(self.kept[self.all_spans.stay])
 
     def __len__(self) -> int:
         return len(self.steps)
+
+    @property
+    def is_strip(self) -> bool:
+        """Whether its frames are the panels of a filmstrip."""
+        return bool(self.labels) and bool(self.settings.filmstrip)
+
+    @property
+    def is_animation(self) -> bool:
+        return len(self) > 1 and not self.is_strip
+
+    @property
+    def fades(self) -> bool:
+        return self.is_animation and self.settings.changes != "off"
+
+    @property
+    def is_flat(self) -> bool:
+        return self.settings.view == "flat"
+
+    @cached_property
+    def _parted(self) -> tuple[Spans, Spans]:
+        if self.settings.see_through:
+            return sight.screen(self)
+        return self.standing, self.standing.take(np.zeros(0, dtype=int))
+
+    @property
+    def spans(self) -> Spans:
+        """The unfolded tiles that are to be seen solid."""
+        return self._parted[0]
+
+    @property
+    def screened(self) -> Spans:
+        """Those that are see-through, because they hide the agent."""
+        return self._parted[1]
+
+    @cached_property
+    def positions(self) -> Array:
+        return self.place(self.trace.stays.node[self.spans.stay])
+
+    @cached_property
+    def shells(self) -> Shells:
+        return shells(self)
+
+    @cached_property
+    def still_changes(self) -> list[Shells]:
+        is_asked = self.settings.changes == "on" and not self.is_animation
+        return list(since_the_panel_before(self)) if is_asked else []
+
+    @cached_property
+    def hidden(self) -> Array:
+        """How much the agent is hidden in each frame, from 0 to 1."""
+        nodes = (self.place(self.trace.agent_nodes(s)) for s in (self.done, self.under_way))
+        here = sight.hidden(self, next(nodes), self.done)
+        if not self._fraction.any():
+            return here.astype(float)
+        there = sight.hidden(self, next(nodes), self.done)
+        return here + (there.astype(float) - here) * self._fraction
+
+    @cached_property
+    def target_stays(self) -> Array:
+        """For each frame the stay that the next placement begins, or -1 once the tile is placed."""
+        trace = self.trace
+        index = np.searchsorted(trace.pickups, self.steps, "right")
+        is_ahead = self.steps < np.append(trace.placements, -1)[index]
+        return np.where(is_ahead & (index < len(trace.pickups)), len(trace.start) + index, -1)
+
+    @cached_property
+    def target_hidden(self) -> Array:
+        """Whether a shift's target is ahead, and cannot be seen."""
+        return (self.target_stays >= 0) & sight.hidden(self, self.shift_ends[2], self.done)
 
     def place(self, nodes: Array) -> Array:
         return node_positions(nodes, self.settings.explode)
@@ -78,11 +150,12 @@ class Timeline:
     def recolour(self, stays: Array, colour: Colour) -> None:
         """Give the stays that a mask picks a colour of their own."""
         self.palette = np.vstack([self.palette, colour])
-        for spans in (self.all_spans, self.spans):
+        for spans in (self.all_spans, self.standing):
             spans.colour[stays[spans.stay]] = len(self.palette) - 1
 
     def require_near_origin(self) -> None:
-        if np.abs(self.positions).max(initial=0) > _FARTHEST:
+        positions = self.place(self.trace.stays.node[self.standing.stay])
+        if np.abs(positions).max(initial=0) > _FARTHEST:
             raise InputError(
                 f"tiles lie more than {_FARTHEST:,} from the origin, where a 3D scene cannot "
                 "place them exactly; move the shape with `rhombot convert --recentre`"
@@ -122,8 +195,10 @@ class Timeline:
         lifting = np.isin(self.under_way, trace.pickups) & (self._fraction > 0)
         stay = np.where(placing, len(trace.start) + index, np.append(0, trace.lifted)[index])
         unfolded = placing * self._fraction + lifting * (1 - self._fraction)
-        unfolded = ease(unfolded) * self._kept[stay]
+        unfolded = ease(unfolded) * self.kept[stay]
         rest = self.palette[self._stay_colours[stay]]
+        if self.fades:  # It is lit up next, and must not show its own colour in between.
+            rest = np.where(placing[:, None], self.look.placed, rest)
         return Hand(
             np.where(in_hand, trace.handled[index], -1),
             self.agent + (RIDE_HEIGHT * (1 - unfolded))[:, None] * self.camera.axes[:, 1],
@@ -133,7 +208,9 @@ class Timeline:
 
     def tile_keys(self) -> Iterator[TileKeys]:
         """The poses of each tile in turn."""
-        spans, hand, stays = self.all_spans, self.hand, self.trace.stays
+        hand, stays = self.hand, self.trace.stays
+        unseen = self.screened, self.all_spans.take(~self.kept[self.all_spans.stay])
+        spans = Spans(*map(np.concatenate, zip(self.spans, *unseen, strict=True)))
         held = np.flatnonzero(hand.tile >= 0)
         longer = np.flatnonzero(spans.last > spans.first)
         rows = np.concatenate([np.arange(len(spans.stay)), longer])
@@ -141,7 +218,7 @@ class Timeline:
         tile = np.concatenate([stays.tile[stay], hand.tile[held]])
         frames = np.concatenate([spans.first, spans.last[longer], held])
         position = np.concatenate([self.place(stays.node[stay]), hand.position[held]])
-        scale = np.concatenate([self._kept[stay], hand.scale[held]])
+        scale = np.concatenate([rows < len(self.spans.stay), hand.scale[held]])
         colours = np.concatenate([self.palette[spans.colour[rows]], hand.colour[held]])
         order = np.lexsort([frames, tile])
         tile, frames, position, scale, colours = (
@@ -186,7 +263,7 @@ class Timeline:
 
     @property
     def has_floor(self) -> bool:
-        return self.look.lit and self.settings.camera != "top" and self.settings.elevation > 5
+        return self.look.lit and not looks_down(self.settings) and self.angles[1] > 5
 
     @cached_property
     def shift_ends(self) -> tuple[Array, Array, Array]:
@@ -211,28 +288,46 @@ class Timeline:
 
     @cached_property
     def has_caption(self) -> bool:
-        return self.settings.caption or bool(self.labels) or bool(self.at_fault.any())
+        is_asked = self.settings.caption or self.settings.explain
+        return is_asked or bool(self.labels) or bool(self.at_fault.any())
+
+    @cached_property
+    def phases(self) -> list[Phase]:
+        return shown_phases(self.trace, self.under_way, self.settings.fps * self.is_animation)
 
     def captions(self) -> tuple[list[str], list[str]]:
         """Each frame's step and phase, in words."""
-        trace, steps = self.trace, self.under_way.tolist()
-        phases = {step: trace.phase(step) for step in set(steps)}
-        if fault := trace.fault:
-            phases[len(trace)] = f"fault at step {fault.step:,}: {fault.rule}"
         if self.labels:
             return list(self.labels), [""] * len(self)
-        return [f"step {step:,} of {len(trace):,}" for step in steps], [phases[s] for s in steps]
+        steps = [f"step {step:,} of {len(self.trace):,}" for step in self.under_way.tolist()]
+        return steps, [phase.title for phase in self.phases]
 
     @cached_property
-    def caption_widths(self) -> tuple[int, int]:
-        """The most letters that each part of the caption has."""
+    def caption_widths(self) -> tuple[int, int, int]:
+        """The most letters that the step, the phase and its sentence have."""
         steps, phases = self.captions()
-        return max(map(len, steps)), max(map(len, phases))
+        sentences = (phase.sentence for phase in self.phases)
+        return max(map(len, steps)), max(map(len, phases)), max(map(len, sentences))
+
+    @cached_property
+    def angles(self) -> tuple[float, float]:
+        """Azimuth and elevation in the first frame."""
+        return choose_angles(self)
+
+    @cached_property
+    def course(self) -> Course:
+        return plan_course(self)
 
     @cached_property
     def camera(self) -> CameraPath:
-        settings = self.settings
-        extras = [self.agent]
+        settings, points = self.settings, self.framed_points
+        return plan_camera(
+            settings, self.agent, points, self.has_caption, self.course, self.is_strip
+        )
+
+    @cached_property
+    def _framed(self) -> tuple[Array, list[Array]]:
+        settings, extras = self.settings, [self.agent]
         extras += [end for edge in self.box for end in edge] if settings.box else []
         extras += [end for edge in self.cylinder for end in edge] if settings.cylinder else []
         extras += [self.trail(back) for back in range(1, settings.trail + 1)]
@@ -240,18 +335,28 @@ class Timeline:
             pending, *ends = self.shift_ends
             extras += [np.where(pending[:, None], end, self.agent) for end in ends]
 
-        def points(first: int, last: int) -> Array:
-            tiles = self.positions[self.spans.during(first, last)]
-            parts = [tiles, *(extra[first : last + 1] for extra in extras)]
-            if self.has_floor:
-                parts.append(tiles * (1, 1, 0) + (0, 0, self.floor[first : last + 1].min()))
-            return np.concatenate(parts)
+        return self.place(self.trace.stays.node[self.standing.stay]), extras
 
-        return plan_camera(settings, self.agent, points, self.has_caption)
+    def framed_points(self, first: int, last: int) -> Array:
+        """The centres of all that must be seen in these frames."""
+        positions, extras = self._framed
+        tiles = positions[self.standing.during(first, last)]
+        parts = [tiles, *(extra[first : last + 1] for extra in extras)]
+        for changed in self.still_changes:
+            stays = changed.stay[(first <= changed.first) & (changed.first <= last)]
+            parts.append(self.place(self.trace.stays.node[stays]))
+        if self.has_floor:
+            parts.append(tiles * (1, 1, 0) + (0, 0, self.floor[first : last + 1].min()))
+        return np.concatenate(parts)
 
     @cached_property
+    def lights(self) -> Array:
+        """Towards the light in each frame. It turns with the camera, so no side is ever dark."""
+        return self.camera.axes[:, 2] if self.is_flat else light_direction(self.camera.axes)
+
+    @property
     def light(self) -> Array:
-        return light_direction(self.camera.at(0).axes)
+        return self.lights[0]
 
     @cached_property
     def line_width(self) -> float:
@@ -272,20 +377,6 @@ class Timeline:
 
 def still_timeline(trace: Trace, settings: Settings) -> Timeline:
     """One frame for a still, or one for each panel of a filmstrip, all at one scale."""
-    if settings.frame and not settings.filmstrip:
-        from .moment import frame_of
+    from . import stills
 
-        return frame_of(trace, settings)
-    steps = still_steps(trace, settings)
-    if not settings.filmstrip:
-        return Timeline(trace, settings, steps)
-    width, height = settings.pixels
-    columns = panel_columns(len(steps), settings)
-    panel = replace(
-        settings,
-        size=f"{max(16, width // columns)}x{max(16, height // -(-len(steps) // columns))}",
-        marks=settings.marks or settings.filmstrip.startswith("shift"),
-        camera="top" if settings.camera == "top" else "fixed",
-    )
-    labels = [panel_name(i) + f" step {step:,}" * settings.caption for i, step in enumerate(steps)]
-    return Timeline(trace, panel, steps, labels)
+    return stills.still_timeline(trace, settings)

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,11 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.files import write_file
 from ...core.loader import AlgorithmSource
-from ...core.outputs import KINDS, needs_blender
+from ...core.outputs import KINDS
 from ...core.settings import OPTIONS, Option, Settings
 from ..console import Progress, say, warn_ignored
 from ..export import save
-from ..job import Job, Source, run_job
+from ..job import Job, Source, algorithm_names, paired, run_job
 from ..launcher import Worker
 from . import Options, add_algorithm, add_command, add_output, add_source, add_step_limit
 
@@ -25,7 +26,8 @@ def add_commands(commands: Any) -> None:
     parser = add_command(commands, render, "shape.json -o run.mp4 --look talk --duration 20")
     add_source(parser)
     add_output(parser, "OUT", f"{', '.join(KINDS)}, or frame-####.png for an image sequence")
-    add_algorithm(parser, default=None)
+    parser.add_argument("beside", nargs="*", metavar="MORE", help="further runs, side by side")
+    add_algorithm(parser, None, "; several, parted by commas, stand side by side")
     add_step_limit(parser)
     groups = {
         g: parser.add_argument_group(g) for g in dict.fromkeys(o.group for o in OPTIONS.values())
@@ -58,12 +60,17 @@ def render(options: Options) -> None:
     """Make a still, a video, a .blend, a glTF model or a vector figure."""
     given = tuple(name for name, value in vars(options).items() if value is not None)
     settings = Settings(**{name: getattr(options, name) for name in OPTIONS if name in given})
-    algorithm = AlgorithmSource.named(options.algorithm or "icicle")
-    source = Source(options.input, options.lattice, options.largest_component)
+    names = algorithm_names(options.algorithm or "icicle")
+    inputs = [options.input, *options.beside]
+    (source, algorithm), *beside = paired(
+        [Source(name, options.lattice, options.largest_component) for name in inputs],
+        [AlgorithmSource.named(name) for name in names],
+    )
     job = Job(source, options.output, settings, algorithm, options.max_steps, given)
+    job = replace(job, beside=tuple(beside))
     with Progress("rendering") as progress:
         report = partial(progress.stage, "rendering")
-        if needs_blender(Path(job.output)):
+        if job.needs_blender:
             # Blender may abort, and does not heed Ctrl+C, so it gets a process of its own.
             with Worker() as worker:
                 worker.run(job, report, lambda text: say(f"warning: {text}"), progress.stage)

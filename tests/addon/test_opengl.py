@@ -20,6 +20,8 @@ CASES = {
     "orbit in perspective": {"camera": "orbit", "projection": "perspective", **ADDITIONS},
     "transparent instances": {"transparent": True, "tiles": "instances", "colour": "fragment"},
     "opened up": {"explode": 0.7, "cutaway": "west", "camera": "agent", "elevation": -30},
+    "flat": {"view": "flat", "marks": True, "outline": "red: 1-9", "legend": True},
+    "seen through": {"see_through": True, "explain": True, "progress": True, "legend": True},
     "cropped and upright": {"zoom": 2.5, "size": "201x331", "compass": True, "colour": "tower"},
 }
 
@@ -32,12 +34,23 @@ def opengl():
 
 @pytest.mark.parametrize("options", CASES.values(), ids=CASES)
 def test_it_draws_what_cycles_renders(scene, options):
-    settings = Settings(**{"size": "400x300", "samples": 16} | options)
+    settings = Settings(**{"size": "320x240", "samples": 16} | options)
     placed, lifted = TRACE.placements[5], TRACE.pickups[7]
-    timeline = Timeline(TRACE, settings, [0.5, placed - 0.4, lifted - 0.7, len(TRACE)])
+    timeline = Timeline(TRACE, settings, [0.5, placed - 0.4, lifted - 0.7])
     show_timeline(scene, timeline)
     with Painter(timeline, 16) as fast, Renderer(scene, incremental=False) as slow:
         for frame in range(len(timeline)):
+            assert_alike(fast.paint(frame), slow.render(frame + 1))
+
+
+@pytest.mark.parametrize("look", ["paper", "talk"])
+def test_fading_and_the_closing_turn_are_the_same_in_cycles(scene, look):
+    timeline = Timeline(TRACE, Settings(size="320x240", samples=16, duration=8, look=look))
+    show_timeline(scene, timeline)
+    frames = [int(timeline.hidden.argmax()), 120, 200]
+    assert timeline.hidden.max() == 1 and timeline.camera.elevations[200] < 5
+    with Painter(timeline, 16) as fast, Renderer(scene, incremental=False) as slow:
+        for frame in frames:
             assert_alike(fast.paint(frame), slow.render(frame + 1))
 
 

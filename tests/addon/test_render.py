@@ -253,3 +253,19 @@ def test_a_fault_is_drawn_and_reported(rhombot, tmp_path):
     assert (
         np.abs(pixels("a.png") - np.array(LOOKS["paper"].fault) * 255).max(axis=2) < 4
     ).sum() > 50
+
+
+@pytest.mark.parametrize("opengl", ["1", "0"])
+def test_a_video_of_two_runs_and_a_cropped_still(rhombot, monkeypatch, opengl):
+    monkeypatch.setenv("RHOMBOT_OPENGL", opengl)
+    options = ["--size=322x160", "--samples=1", "--duration=0.2", "--algorithm=icicle,line"]
+    assert rhombot("render", "blob:9", "-o", "f##.png", *options)[0] == 0
+    first, last = (np.split(pixels(name)[:130], 2, axis=1) for name in ("f01.png", "f06.png"))
+    assert all(is_agent(half).sum() > 10 for half in (*first, *last))
+    assert not np.array_equal(*last) and pixels("f01.png").shape == (160, 322, 3)
+    assert (
+        rhombot("render", "blob:9", "-o", "a.png", "--size=400x160", "--samples=1", "--crop")[0]
+        == 0
+    )
+    is_ground = (pixels("a.png") == 255).all(axis=2)
+    assert is_ground.all(axis=0).sum() == is_ground.all(axis=1).sum() == 4

@@ -41,6 +41,7 @@ def standing(tiles=None):
             each.matrix_world.translation.copy()
             for each in bpy.context.evaluated_depsgraph_get().object_instances
             if each.object.type == "MESH"
+            and each.object.original.data.name.startswith("Tile")
             and len(each.object.data.polygons) == 12
             and each.matrix_world.to_scale().x > 0.999
             and (each.parent or each.object).original in (tiles or owned.objects(here()))

@@ -221,6 +221,9 @@ def test_a_hold_of_one_second_is_kept_when_it_is_given():
         copy = Settings.from_stored(json.loads(json.dumps(settings.stored())))
         return np.count_nonzero(frame_steps(TRACE, copy) == len(TRACE)) - 1
 
-    assert (rest(Settings(duration=3)), rest(Settings(duration=3, hold=1))) == (11, 30)
-    assert (Settings().changes(), Settings(hold=1).changes()) == ({}, {"hold": 1})
+    assert (rest(Settings(duration=3, camera="fixed")), rest(Settings(duration=3, hold=1))) == (
+        11,
+        30,
+    )
+    assert (Settings().given(), Settings(hold=1).given()) == ({}, {"hold": 1})
     assert Settings.from_stored({"hold": 1.0}).is_automatic("hold")

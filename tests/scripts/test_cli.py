@@ -2,10 +2,12 @@ import argparse
 import csv
 import json
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, pixels
 
 from rhombot.core import generate, is_icicle, read_shape, read_trace
 from rhombot.scripts.cli import build_parser
@@ -140,3 +142,26 @@ def test_every_command_has_an_example_that_parses():
         words = shlex.split(command.epilog.rpartition("example:")[2])
         assert words[:2] == ["rhombot", name] and parser.parse_args(words[1:]).command
         assert f"`{name}" in (ROOT / "docs" / "command-line.md").read_text("utf-8")
+
+
+def test_runs_side_by_side_and_their_command(rhombot):
+    rhombot("run", "blob:9", "--algorithm=line", "-o", "line.trace")
+    for inputs in (["blob:9", "--algorithm=icicle,pyramid"], ["blob:9", "line.trace"]):
+        assert rhombot("render", *inputs, "-o", "a.svg")[0] == 0
+        first = Path("a.svg").read_text("utf-8")
+        assert ">icicle<" in first and (">pyramid<" in first or ">line<" in first)
+        command = json.loads(rhombot("info", "a.svg", "--json")[1])["command"]
+        assert rhombot(*shlex.split(command)[1:])[0] == 0
+        assert Path("a.svg").read_text("utf-8") == first
+    assert rhombot("render", "blob:9", "--algorithm=icicle,line", "-o", "a.glb")[0] == 2
+
+
+def test_a_drawing_saves_as_png_with_no_blender(tmp_path):
+    script = (
+        "import sys; sys.modules['bpy'] = None; from rhombot.scripts.cli import main;"
+        "sys.exit(main('render blob:9 -o a.png --drawing --size 300x200 --legend'.split()))"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    assert (
+        pixels(tmp_path / "a.png").shape == (200, 300, 3) and pixels(tmp_path / "a.png").std() > 20
+    )

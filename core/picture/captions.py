@@ -1,0 +1,50 @@
+"""What a caption says of the phase."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algorithms import ALGORITHMS
+from ..lattice import Array
+from ..trace import Trace
+
+#: A caption is read in this many seconds, in which the phase may change so often.
+_READING, _CHANGES = 2.0, 3
+
+
+class Phase(NamedTuple):
+    title: str
+    sentence: str = ""
+
+
+def shown_phases(trace: Trace, steps: Array, fps: int) -> list[Phase]:
+    """Where phases change too fast to read, the one that takes the most steps stands for a while.
+
+    With an `fps` of 0 every frame has its own.
+    """
+    sentences = dict(trace.explanations)
+    if not sentences and trace.algorithm in ALGORITHMS:
+        sentences = ALGORITHMS[trace.algorithm].all_explanations
+    plain = [Phase(name, sentences.get(name, "")) for name in trace.phase_names]
+    phases = [plain[trace.phase_codes[step - 1]] if step else Phase("") for step in steps.tolist()]
+    length = round(_READING * fps)
+    for start in range(0, len(steps), length) if length else ():
+        block = steps[start : start + length]
+        changes = np.searchsorted(trace.phase_starts, block[[0, -1]], "right")
+        if changes[1] - changes[0] > _CHANGES:
+            main = plain[np.bincount(trace.phase_codes[block[0] : block[-1]]).argmax()]
+            phases[start : start + length] = [main._replace(title=f"mostly {main.title}")] * len(
+                block
+            )
+    for frame in np.flatnonzero((steps == 0) | (steps == len(trace))):
+        phases[frame] = _at_an_end(trace, steps[frame])
+    return phases
+
+
+def _at_an_end(trace: Trace, step: int) -> Phase:
+    if trace.fault and step == len(trace):
+        fault = trace.fault
+        return Phase(f"fault at step {fault.step:,}: {fault.rule}", fault.message)
+    if step == 0:
+        return Phase("", f"The start: {len(trace.start):,} tiles." if len(trace.start) > 1 else "")
+    return Phase(trace.phase(step), f"Done, after {len(trace.pickups):,} tile shifts.")

@@ -1,0 +1,165 @@
+"""See-through tile shapes: what just changed, what is ahead, and what is chosen."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..lattice import Array
+from . import choice
+from .camera import envelope
+from .looks import Look, to_linear
+
+if TYPE_CHECKING:
+    from .timeline import Timeline
+
+#: A shell is this much larger than a tile, so that it lies on one at the same node.
+SCALE = 1.006
+_FADE_SECONDS = 0.9
+_NEVER = 1e9
+
+
+class Style(NamedTuple):
+    opacity: float
+    #: In widths of a tile's outline.
+    width: float
+
+
+#: A tile just placed, one just lifted, one that hides the agent, a shift's target, a chosen one.
+PLACED, LIFTED, CLEAR, TARGET, CHOSEN = range(5)
+STYLES = np.array([Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3)])
+
+
+class Shells(NamedTuple):
+    """Each stands at a stay's node from frame `first` to `last`, and fades from frame `born` on."""
+
+    kind: Array
+    stay: Array
+    first: Array
+    last: Array
+    fill: Array
+    line: Array
+    strength: Array
+    born: Array
+    #: In how many frames it fades away.
+    life: Array
+
+    def take(self, rows: Array) -> "Shells":
+        return Shells(*(column[rows] for column in self))
+
+    def at(self, frame: int) -> "Shells":
+        """Those of a frame, with the strength that they have there."""
+        now = self.take((self.first <= frame) & (frame <= self.last))
+        return now._replace(strength=now.strength * (1 - (frame - now.born) / now.life))
+
+
+def present_fill(now: Shells, look: Look) -> tuple[Array, Array]:
+    """The colour in linear light, and its opacity. It pales first, and then grows clear."""
+    paled, vivid = to_linear(look.paled), np.clip(2 * now.strength - 1, 0, 1)
+    opacity = STYLES[now.kind, 0] * np.minimum(2 * now.strength, 1)
+    return paled + (to_linear(now.fill) - paled) * vivid[:, None], opacity
+
+
+def joined(parts: list[Shells]) -> Shells:
+    return Shells(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _shells(
+    kind: int,
+    stay: Array,
+    frames: tuple[Array, Array],
+    fill: ArrayLike,
+    line: ArrayLike,
+    strength: ArrayLike = 1.0,
+    life: ArrayLike = _NEVER,
+) -> Shells:
+    first, last, count = *frames, len(stay)
+
+    def each(value: ArrayLike, *more: int) -> Array:
+        return np.broadcast_to(value, (count, *more)).astype(float)
+
+    kinds, colours = np.full(count, kind), (each(fill, 3), each(line, 3))
+    made = Shells(kinds, stay, first, last, *colours, each(strength), first, each(life))
+    return made.take(first <= last)
+
+
+def shells(timeline: "Timeline") -> Shells:
+    look, settings, clear = timeline.look, timeline.settings, timeline.screened
+    colours = timeline.palette[clear.colour]
+    parts = [_shells(CLEAR, clear.stay, (clear.first, clear.last), colours, look.ink)]
+    if timeline.fades:
+        parts += _fading(timeline)
+    parts += timeline.still_changes
+    if settings.marks:
+        parts.append(_targets(timeline))
+    for chosen in choice.parse(settings.outline):
+        spans = timeline.standing.take(chosen.holds(timeline.trace.stays)[timeline.standing.stay])
+        parts.append(_shells(CHOSEN, spans.stay, (spans.first, spans.last), chosen.rgb, chosen.rgb))
+    return joined(parts)
+
+
+def _frames_of_stays(timeline: "Timeline") -> tuple[Array, Array]:
+    """The first frame in which each stands, and the first in which it no longer does."""
+    stays, steps = timeline.trace.stays, timeline.steps
+    return np.searchsorted(steps, stays.since), np.searchsorted(steps, stays.until - 1, "right")
+
+
+def _next_at_node(nodes: Array) -> Array:
+    """For each stay the next one at its node, or -1."""
+    order = np.lexsort(nodes.T)
+    following = np.full(len(nodes), -1)
+    same = (nodes[order[1:]] == nodes[order[:-1]]).all(axis=1)
+    following[order[:-1][same]] = order[1:][same]
+    return following
+
+
+def _fading(timeline: "Timeline") -> Iterator[Shells]:
+    look, count = timeline.look, len(timeline)
+    life = max(2, min(round(_FADE_SECONDS * timeline.settings.fps), count // 10))
+    begins, ends = _frames_of_stays(timeline)
+    is_seen = (begins < ends) & timeline.kept
+    placed = np.flatnonzero(is_seen & (begins > 0))
+    # Where many tiles change at once each fades sooner, so that the front of the work shows,
+    # and starts fainter, so that whole layers do not flash.
+    busy = np.convolve(np.bincount(begins[placed], minlength=count), np.ones(life))[:count]
+    calm = np.clip(np.sqrt(12 / np.maximum(envelope(busy, life), 1)), 0.2, 1)
+    lives = np.maximum(np.round(life * np.sqrt(calm)), 2).astype(int)
+    vigour = np.clip(2.2 * calm, 0.42, 1)
+    first = begins[placed]
+    frames = first, np.minimum(first + lives[first], ends[placed]) - 1
+    yield _shells(PLACED, placed, frames, look.placed, look.outline, vigour[first], lives[first])
+    lifted = np.flatnonzero(is_seen & (ends < count))
+    refilled = np.append(begins, count)[_next_at_node(timeline.trace.stays.node)[lifted]]
+    first = ends[lifted]
+    frames = first, np.minimum(first + lives[first], refilled) - 1
+    yield _shells(
+        LIFTED, lifted, frames, look.vacated, look.vacated, calm[first] ** 1.4, lives[first]
+    )
+
+
+def since_the_panel_before(timeline: "Timeline") -> Iterator[Shells]:
+    trace, look = timeline.trace, timeline.look
+    stays = trace.stays
+    for frame, step in enumerate(timeline.done.tolist()):
+        # For a first panel: since before the latest placement.
+        latest = trace.placements[trace.placements <= step][-1:]
+        earlier = timeline.done[frame - 1] if frame else int(latest[0]) - 1 if len(latest) else 0
+        then, now = stays.during(earlier), stays.during(step)
+        _, places = np.unique(stays.node[np.append(then, now)], axis=0, return_inverse=True)
+        lifted = then[~np.isin(places.ravel()[: len(then)], places.ravel()[len(then) :])]
+        for kind, found, fill, line in (
+            (PLACED, np.setdiff1d(now, then), look.placed, look.outline),
+            (LIFTED, lifted, look.vacated, look.vacated),
+        ):
+            found = found[timeline.kept[found]]
+            yield _shells(kind, found, (np.full(len(found), frame),) * 2, fill, line)
+
+
+def _targets(timeline: "Timeline") -> Shells:
+    """From the end of one shift until the next one's tile is placed."""
+    stay = timeline.target_stays
+    first = np.flatnonzero(np.diff(stay, prepend=-2))
+    last = np.append(first[1:], len(stay)) - 1
+    made = _shells(TARGET, stay[first], (first, last), timeline.look.ground, timeline.look.ink)
+    return made.take(made.stay >= 0)

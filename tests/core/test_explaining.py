@@ -1,0 +1,198 @@
+"""Pictures that explain: framing, depth, change, words and colours."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from rhombot.core import (
+    PLACE,
+    TERMINATE,
+    Algorithm,
+    Configuration,
+    N,
+    S,
+    Settings,
+    Trace,
+    generate,
+    simulate,
+    state,
+    to_world,
+)
+from rhombot.core import vocabulary as words
+from rhombot.core.algorithms import ALGORITHMS
+from rhombot.core.formats import trace_file
+from rhombot.core.lattice import as_nodes, neighbours
+from rhombot.core.picture import geometry, shells
+from rhombot.core.picture.comparison import compared
+from rhombot.core.picture.legend import legend
+from rhombot.core.picture.looks import LOOKS, to_linear
+from rhombot.core.picture.moment import Inspected
+from rhombot.core.picture.picking import pick
+from rhombot.core.picture.timeline import Timeline, still_timeline
+from rhombot.core.reachable import explore
+
+TRACE = simulate(generate("sphere", 40, 342))
+BALL = generate("ball", 135).tiles
+
+
+def corners(timeline, frame):
+    """Of the frame's tiles, in a picture that runs from -1 to 1."""
+    path, (width, height) = timeline.camera, timeline.settings.pixels
+    centres = timeline.positions[timeline.spans.during(frame)]
+    seen = path.at(frame).project(centres[:, None] + geometry.tile().vertices).reshape(-1, 2)
+    return (seen / path.half_height[frame] + path.offset) / (width / height, 1)
+
+
+def shell_nodes(timeline, frame, kind):
+    now = timeline.shells.at(frame)
+    return set(as_nodes(timeline.trace.stays.node[now.stay[now.kind == kind]]))
+
+
+@pytest.mark.parametrize(
+    ("shape", "options"),
+    list(
+        product(
+            [("sphere", 10, 1), ("sphere", 40, 342), ("sphere", 300, 1), ("blob", 300, 1)],
+            [{"caption": True}, {"duration": 4}, {"projection": "perspective", "size": "720x720"}],
+        )
+    ),
+)
+def test_the_default_camera_fills_the_frame_calmly_and_ends_below(shape, options):
+    timeline = Timeline(simulate(generate(*shape)), Settings(**options))
+    seen = [corners(timeline, frame) for frame in range(0, len(timeline), 3)]
+    assert np.quantile([np.ptp(each, axis=0).max() / 2 for each in seen], 0.1) >= 0.65
+    assert max(np.abs(each).max() for each in seen) < 1
+    path = timeline.camera
+    assert np.abs(np.diff(np.log(path.half_height))).max() < 0.04
+    assert path.elevations[0] > 0 > path.elevations[-1] == path.elevations[-4]
+    assert timeline.steps[np.flatnonzero(np.diff(path.elevations))[0] + 1] == len(timeline.trace)
+
+
+def test_given_angles_and_the_fixed_camera_stay():
+    assert Timeline(TRACE, Settings(azimuth=230, elevation=17), [len(TRACE)]).angles == (230, 17)
+    assert Timeline(TRACE, Settings(azimuth=12), [0]).angles[0] == 12
+    path = Timeline(TRACE, Settings(camera="fixed")).camera
+    assert not np.ptp(path.eye, axis=0).any() and not np.ptp(path.half_height)
+    saved = Settings.from_stored({"camera": "fixed", "azimuth": 230.0, "elevation": 17.0})
+    assert saved.given() == {"camera": "fixed", "azimuth": 230, "elevation": 17, "changes": "off"}
+
+
+@pytest.mark.parametrize("shape", [("sphere", 300, 1), ("blob", 300, 1), ("sphere", 40, 342)])
+def test_a_result_is_seen_with_its_towers(shape):
+    trace = simulate(generate(*shape))
+    timeline = still_timeline(trace, Settings())
+    back = timeline.camera.axes[0, 2]
+    ends = [tower[-1] for tower in words.towers(trace.final.tiles) if len(tower) > 1]
+    hits = [pick(timeline.positions, to_world(end) + 500 * back, -back)[0] for end in ends]
+    seen = np.isclose(timeline.positions[hits], to_world(ends)).all(axis=1)
+    assert seen.mean() > 0.3 and np.abs(geometry.FACE_NORMALS @ back).min() > 0.1
+
+
+def test_the_agent_is_hidden_inside_and_behind_but_not_in_front():
+    def timeline(node, **more):
+        return Timeline(
+            Trace(Configuration(BALL, node)), Settings(azimuth=230, elevation=17, **more), [0]
+        )
+
+    by_depth = sorted(BALL, key=lambda node: to_world(node) @ timeline((0, 0, 0)).camera.axes[0, 2])
+    assert [timeline(node).hidden[0] for node in (by_depth[-1], (0, 0, 0), by_depth[0])] == [
+        0,
+        1,
+        1,
+    ]
+    opened = timeline((0, 0, 0), see_through=True)
+    clear = shell_nodes(opened, 0, shells.CLEAR)
+    assert opened.hidden[0] == 0 and 3 < len(clear) < 20
+    assert clear | set(as_nodes(opened.trace.stays.node[opened.spans.stay])) == BALL
+
+
+def test_every_tile_is_either_solid_or_see_through():
+    timeline = Timeline(TRACE, Settings(see_through=True, to_step=150, frames_per_step=2))
+    assert len(timeline.screened.stay) > 5
+    for frame in range(len(timeline)):
+        stays = [
+            part.stay[part.during(frame)]
+            for part in (timeline.spans, timeline.screened, timeline.standing)
+        ]
+        assert sorted([*stays[0], *stays[1]]) == sorted(stays[2])
+
+
+@pytest.mark.parametrize("options", [{}, {"duration": 3}])
+def test_changes_are_shown_where_they_happened_and_only_fade(options):
+    run = Timeline(TRACE, Settings(marks=True, **options))
+    for timeline in (run, Inspected(run, 50, int(run.steps[49]) + 1)):
+        before = set(TRACE.start.tiles)
+        for frame in range(len(timeline)):
+            spans = timeline.spans.take(timeline.spans.during(frame))
+            tiles = set(as_nodes(TRACE.stays.node[spans.stay]))
+            placed, lifted, target = (
+                shell_nodes(timeline, frame, kind)
+                for kind in (shells.PLACED, shells.LIFTED, shells.TARGET)
+            )
+            assert placed <= tiles and not (lifted | target) & tiles
+            assert timeline is not run or (tiles - before <= placed and before - tiles <= lifted)
+            strength = timeline.shells.at(frame).strength
+            assert ((strength > 0) & (strength <= 1)).all()
+            before = tiles
+    assert not len(run.shells.at(0).take(run.shells.at(0).kind != shells.TARGET).kind)
+    assert not len(run.shells.at(len(run) - 1).kind)
+
+
+def test_a_still_shows_the_latest_shift_only_when_asked():
+    shift = TRACE.shift(5)
+    assert not len(still_timeline(TRACE, Settings(step=shift.lifted)).shells.kind)
+    timeline = still_timeline(TRACE, Settings(step=shift.lifted, changes="on", legend=True))
+    assert shell_nodes(timeline, 0, shells.PLACED) == {shift.target}
+    assert shell_nodes(timeline, 0, shells.LIFTED) == {shift.source}
+    assert "just placed" in [entry.text for entry in legend(timeline)]
+
+
+def test_a_caption_stays_long_enough_to_be_read():
+    timeline = Timeline(simulate(generate("sphere", 300, 1)), Settings(explain=True))
+    phases = timeline.captions()[1]
+    assert sum(a != b for a, b in zip(phases, phases[1:], strict=False)) < 40  # noqa: RUF007
+    for step, phase in zip(timeline.under_way.tolist(), timeline.phases, strict=True):
+        assert phase.sentence
+        assert phase.title.startswith("mostly ") or phase.title == timeline.trace.phase(step)
+
+
+def test_every_built_in_phase_is_explained_and_a_users_sentence_is_saved():
+    for algorithm in ALGORITHMS.values():
+        phases = {phase for pair in explore(algorithm).changes for phase in pair} - {None}
+        assert phases <= algorithm.all_explanations.keys()
+    start = state("out")(lambda view: (N, PLACE, S, TERMINATE))()
+    trace = simulate(Configuration([(0, 0, 0)]), Algorithm("x", start, explanations={"out": "Go."}))
+    assert (
+        Timeline(trace_file.loads(trace_file.dumps(trace)), Settings(), [1]).phases[0].sentence
+        == "Go."
+    )
+
+
+@pytest.mark.parametrize(("mode", "look"), list(product(["fragment", "tower"], LOOKS)))
+def test_neighbouring_fragments_and_towers_differ_even_in_grey(mode, look):
+    timeline = Timeline(TRACE, Settings(colour=mode, look=look, duration=1))
+    grey = (to_linear(timeline.palette) @ (0.21, 0.72, 0.07)) ** (1 / 2.2)
+    for frame in range(len(timeline)):
+        spans = timeline.spans.take(timeline.spans.during(frame))
+        shade = dict(zip(as_nodes(TRACE.stays.node[spans.stay]), grey[spans.colour], strict=True))
+        for group in (words.fragments if mode == "fragment" else words.towers)(set(shade)):
+            for node, other in ((a, b) for a in group for b in neighbours(a) if b in shade):
+                assert other in group or abs(shade[node] - shade[other]) > 0.2
+
+
+def test_filmstrip_panels_are_packed():
+    timeline = still_timeline(TRACE, Settings(filmstrip="first,300,700,last"))
+    spans = np.array([np.ptp(corners(timeline, frame), axis=0) / 2 for frame in range(4)])
+    assert spans.max(axis=0).min() > 0.7 and not np.ptp(timeline.camera.half_height)
+
+
+def test_runs_side_by_side_share_scale_direction_and_clock():
+    longer = simulate(TRACE.start, "pyramid")
+    left, right = compared([TRACE, longer], Settings(duration=4), still=False)
+    assert np.array_equal(left.steps, np.minimum(right.steps, len(TRACE))) and right.steps[
+        -1
+    ] == len(longer)
+    assert np.array_equal(left.camera.half_height, right.camera.half_height)
+    assert np.array_equal(left.camera.axes, right.camera.axes)
+    assert all(np.abs(corners(t, f)).max() < 1 for t in (left, right) for f in range(len(left)))
