@@ -53,11 +53,13 @@ def figure(
     letters: bool | int = True,
     aligned: bool = False,
     gap: float = _GAP,
+    tight: bool = False,
 ) -> Drawing:
     """Rows of panels, `width` millimetres wide and as large as `max_height` allows.
 
     Several panels are lettered (a), (b), ...; a number for `letters` skips that many letters.
     If `aligned`, a node has the same place in every panel; else each is cropped to its contents.
+    If also `tight`, each row is only as tall as its own panels need.
     """
     if not panels:
         raise InputError("a figure needs at least one panel")
@@ -77,7 +79,9 @@ def figure(
     def measure(scale: float) -> tuple[Array, float, float]:
         boxes = np.array([content.extent(scale) for content in contents])
         if aligned:
-            boxes[:] = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
+            boxes[:, :, 0] = boxes[:, 0, 0].min(), boxes[:, 1, 0].max()
+            for group in rows if tight else [range(len(panels))]:
+                boxes[group, :, 1] = boxes[group, 0, 1].min(), boxes[group, 1, 1].max()
         sizes = boxes[:, 1] - boxes[:, 0]
         wide = max(sizes[row, 0].sum() + gap * (len(row) - 1) for row in rows)
         tall = sum(sizes[row, 1].max() + below + gap for row in rows) - gap

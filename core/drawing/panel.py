@@ -1,6 +1,7 @@
 """A panel: tiles and marks at lattice nodes, seen through one camera."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -127,9 +128,8 @@ class Panel:
         timeline = Timeline(Trace(shape), self.settings, [0])
         if not self._placed and self.settings.projection == "perspective":
             self.camera, self._placed = timeline.camera.at(0), True
-        return self.paint(
-            shape.array[timeline.spans.stay], timeline.spans.colour, timeline.palette, size
-        )
+        spans = timeline.standing
+        return self.paint(shape.array[spans.stay], spans.colour, timeline.palette, size)
 
     def paint(self, nodes: Array, indices: Array, palette: Array, size: float = 1.0) -> Self:
         """Tiles with the palette's colour at each index."""
@@ -186,7 +186,9 @@ class Panel:
         fill = Paint("Agent", opacity=_HIDDEN_OPACITY if hidden else 1.0)
         self._items.append(Shape(centre, "agent", fill, radius=radius))
         if hidden:
+            # The ring covers half of the disk's halo, and in grey little else sets it off.
             width = (1 - _HIDDEN_CORE) * radius
+            self._items.append(Shape(centre, "halo", radius=radius, width=1.2 * width))
             self._items.append(Shape(centre, "ring", radius=radius - width / 2, width=width))
         return self
 
@@ -218,8 +220,7 @@ class Panel:
     def path(self, nodes: ArrayLike, style: str = "path") -> Self:
         """A dashed line through the nodes."""
         points = self.point(nodes)
-        if len(points) > 1:
-            self._items.append(Shape(points, style))
+        self._items += [Shape(run, style) for run in _without_repeats(points)]
         return self
 
     def arrow(self, *nodes: ArrayLike, gap: float = 0.0) -> Self:
@@ -310,6 +311,22 @@ class Panel:
                 behind.append(line)
         self._items[:0] = behind
         return self
+
+
+def _without_repeats(points: Array) -> list[Array]:
+    """A line in pieces that cover each stretch once, since dashes drawn twice close up."""
+    spots = [tuple(point) for point in np.round(points, 6).tolist()]
+    seen = set()
+    runs: list[list[int]] = []
+    for index, ends in enumerate(map(frozenset, pairwise(spots))):
+        if ends in seen:
+            continue
+        seen.add(ends)
+        if runs and runs[-1][-1] == index:
+            runs[-1].append(index + 1)
+        else:
+            runs.append([index, index + 1])
+    return [points[run] for run in runs]
 
 
 def _rows(nodes: Iterable[Any]) -> list[list[float]]:

@@ -80,6 +80,11 @@ def test_a_hidden_agent_is_a_ring_of_the_same_size(view):
     assert ring.radius - ring.width / 2 == pytest.approx(0.68 * disk.radius)
 
 
+def test_a_path_that_turns_back_is_dashed_only_once():
+    panel = Panel(view="flat").path([O, (0, 1, 0), (0, 2, 0), (0, 1, 0), (1, 1, 0)])
+    assert length(panel.items) == pytest.approx(3)
+
+
 def test_a_flat_agent_shows_its_load():
     assert len(styled(Panel(view="flat", look="grey").agent(O, carrying=True), "carried")) == 1
 
@@ -111,6 +116,12 @@ def test_cropping_keeps_the_content_and_a_margin():
     text = cropped(Drawing(100, 100, [Text(np.array([50.0, 50]), "legend", "left")]), 0)
     assert text.items[0].point[0] == 0
     assert cropped(Drawing(100, 50)).width == 100
+
+
+def test_tight_rows_are_as_tall_as_their_own_panels():
+    short, tall = Panel(view="flat").tiles([O]), Panel(view="flat").tiles([O, (0, 1, 0)])
+    loose, tight = (figure([short, tall], 1, aligned=True, tight=t) for t in (False, True))
+    assert loose.height - tight.height == pytest.approx(tight.scale)
 
 
 def test_named_colours_are_not_numbered_as_tiles():
