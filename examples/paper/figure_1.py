@@ -10,11 +10,10 @@ ORIGIN = (0, 0, 0)
 
 def directions(group: tuple[Action, ...]) -> Panel:
     panel, layers = Panel(view="flat"), range(-1, 2)
+    panel.emphasis = 0.7
     nodes = [direction.offset for direction in group]
-    if group is UP:  # Tiles above would hide the agent's own, so they are only outlined.
-        panel.tiles([ORIGIN], layers=layers)
-        for node in nodes:
-            panel.empty(node)
+    if group is UP:  # Tiles above would hide the agent's own, so they are see-through.
+        panel.tiles([ORIGIN], layers=layers).shells(nodes, "#3596d8", 0.45, style="tile")
     else:
         panel.tiles([ORIGIN, *nodes], layers=layers)
     for direction, node in zip(group, nodes, strict=True):
@@ -28,9 +27,9 @@ def directions(group: tuple[Action, ...]) -> Panel:
 
 def build() -> Drawing:
     tiles = generate("icicle", 64, seed=2).tiles
-    icicle = Panel().tiles(tiles).agent((1, 1, 0))
+    icicle = Panel(azimuth=226, elevation=20).tiles(tiles).agent((1, 1, 0))
     compass = [directions(group) for group in (UP, PLANE, DOWN)]
-    return stack([figure([icicle], max_height=52, letters=0), figure(compass, letters=1)])
+    return stack([figure([icicle], max_height=66, letters=0), figure(compass, letters=1)])
 
 
 if __name__ == "__main__":

@@ -29,12 +29,13 @@ def build() -> Drawing:
     panels = [walk(trace, 0, first_top), walk(trace, first_top, western_top)]
     for index in range(len(trace.pickups)):
         source, target, placed, _ = trace.shift(index)
-        panel = tiles_at(trace, placed - 1).empty(target).path(shift_path(trace, index))
+        panel = tiles_at(trace, placed - 1).tiles([source], "#ffc94d").wire(target)
+        panel.path(shift_path(trace, index))
         panel.caption = f"kind {kind(trace, index)}"
-        panels.append(panel.cross(source).circle(target))
+        panels.append(panel.cross(source).circle(target, size=0.75))
     panels.append(tiles_at(trace, len(trace)).agent(trace.agent_at("last")))
     panels[-1].caption = "end"
-    return figure(panels, columns=5, aligned=True)
+    return figure(panels, columns=5, aligned=True, gap=4, tight=True)
 
 
 if __name__ == "__main__":
