@@ -116,7 +116,7 @@ def _next_at_node(nodes: Array) -> Array:
 
 def _fading(timeline: "Timeline") -> Iterator[Shells]:
     look, count = timeline.look, len(timeline)
-    life = max(2, min(round(_FADE_SECONDS * timeline.settings.fps), count // 10))
+    life = max(2, min(round(_FADE_SECONDS * timeline.settings.fps), count // 3))
     begins, ends = _frames_of_stays(timeline)
     is_seen = (begins < ends) & timeline.kept
     placed = np.flatnonzero(is_seen & (begins > 0))
@@ -124,7 +124,9 @@ def _fading(timeline: "Timeline") -> Iterator[Shells]:
     # and starts fainter, so that whole layers do not flash.
     busy = np.convolve(np.bincount(begins[placed], minlength=count), np.ones(life))[:count]
     calm = np.clip(np.sqrt(12 / np.maximum(envelope(busy, life), 1)), 0.2, 1)
-    lives = np.maximum(np.round(life * np.sqrt(calm)), 2).astype(int)
+    # All is over by the last frame, if there is any time for that.
+    lives = np.minimum(np.round(life * np.sqrt(calm)), np.arange(count)[::-1])
+    lives = np.maximum(lives, 2).astype(int)
     vigour = np.clip(2.2 * calm, 0.42, 1)
     first = begins[placed]
     frames = first, np.minimum(first + lives[first], ends[placed]) - 1
