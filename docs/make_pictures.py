@@ -90,6 +90,25 @@ def shapes(work: Path) -> None:
     sheet("algorithms", {name: work / f"{name}.png" for name in names}, 3)
 
 
+def explaining(work: Path) -> None:
+    shape = "sphere:40:342"
+    short = ["--from-step=26", "--to-step=36", "--frames-per-step=6", "--hold=0"]
+    rhombot("render", shape, "-o", work / "f##.png", "--size=420x340", *short)
+    files = {f"step {26 + n // 6}": work / f"f{n + 1:02}.png" for n in (6, 12, 18, 24, 30, 42)}
+    sheet("frames", files, 3)
+    rhombot(
+        "render",
+        "ball:135",
+        "-o",
+        work / "two.png",
+        "--algorithm=icicle,pyramid",
+        "--size=1000x440",
+    )
+    keep(Image.open(work / "two.png"), "compared")
+    extras = ["--size=640x400", "--fps=12", "--duration=18", "--explain", "--progress"]
+    rhombot("render", shape, "-o", IMAGES / "demo.gif", *extras)
+
+
 def figures(work: Path) -> None:
     rhombot("paper", "-o", work)
     for number in range(1, 9):
@@ -155,7 +174,9 @@ def screenshots(work: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (gallery, shapes, figures, studies, screenshots)}
+    parts = {
+        part.__name__: part for part in (gallery, shapes, explaining, figures, studies, screenshots)
+    }
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[part](Path(folder))

@@ -44,7 +44,12 @@ def tour():
         bpy.ops.rhombot.simulate()
     helpers["window"]().scene.frame_set(450)
     yield from pose("run")
-    for names in (("Inspect", "Summary"), ("Timing", "Camera"), ("Look",), ("Output",)):
+    for names in (
+        ("Inspect", "Agent's View", "Summary"),
+        ("Timing", "Camera"),
+        ("Look",),
+        ("Paint and Copy", "Export", "Formats and Size"),
+    ):
         show_only(*names)
         yield from pose(names[0].lower())
 

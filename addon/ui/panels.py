@@ -239,9 +239,9 @@ class _SettingsPanel(_WithShape):
     def fill(self, layout: UILayout, context: Context) -> None:
         _problem(layout, context)
         column = layout.column(align=True)
-        for option in OPTIONS.values():
+        for option in (o for group in self.groups for o in OPTIONS.values() if o.group == group):
             # A still from the panel shows the current frame, and is made by Blender.
-            if option.group in self.groups and option.name not in ("step", "frame", "drawing"):
+            if option.name not in ("step", "frame", "drawing"):
                 _field(column, context.scene.path_resolve("rhombot_settings"), option.name)
         if awaits_settings(context.scene):
             _big(layout).operator("rhombot.apply", icon="FILE_REFRESH")
