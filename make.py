@@ -111,7 +111,18 @@ def demo(arguments: list[str]) -> None:
 
 
 def test(arguments: list[str]) -> None:
-    run(set_up("test"), "-m", "pytest", "-n", "auto", "--maxprocesses", 4, *arguments)
+    run(
+        set_up("test"),
+        "-m",
+        "pytest",
+        "-n",
+        "auto",
+        "--maxprocesses",
+        4,
+        "-m",
+        "not slow",
+        *arguments,
+    )
 
 
 def lint(arguments: list[str]) -> None:

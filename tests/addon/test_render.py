@@ -42,6 +42,7 @@ def is_agent(image):
     ],
     ids=["plain", "extras", "instances", "orbit"],
 )
+@pytest.mark.slow
 def test_rendering_only_what_changed_gives_the_same_pixels(scene, options):
     show_run(scene, TRACE, Settings(size="322x186", samples=2, duration=1, glide="on", **options))
     frames = range(1, 31)

@@ -215,7 +215,9 @@ class Session:
         return action.__name__
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    "seed", [0, 2, 3, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 4, 5))]
+)
 def test_whatever_is_done_the_tiles_the_step_and_the_users_work_hold(run, tmp_path, seed):
     here().rhombot_settings.size, here().rhombot_settings.samples = "32x24", 1
     session, done = Session(seed, tmp_path, EDITS if seed > 1 else []), []

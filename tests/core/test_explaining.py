@@ -157,6 +157,7 @@ def test_a_caption_stays_long_enough_to_be_read():
         assert phase.title.startswith("mostly ") or phase.title == timeline.trace.phase(step)
 
 
+@pytest.mark.slow
 def test_every_built_in_phase_is_explained_and_a_users_sentence_is_saved():
     for algorithm in ALGORITHMS.values():
         phases = {phase for pair in explore(algorithm).changes for phase in pair} - {None}

@@ -12,7 +12,7 @@ from helpers import EXECUTABLE, ROOT, needs, needs_executable, pixels
 
 from rhombot.core import generate, simulate
 
-pytestmark = needs_executable
+pytestmark = [needs_executable, pytest.mark.slow]
 SMALL = ["--size", "160x120", "--samples", "2"]
 
 

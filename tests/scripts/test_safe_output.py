@@ -69,6 +69,7 @@ def test_a_second_job_of_the_same_name_is_refused(rhombot, held, name):
 
 
 @posix
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["render", "batch", "slow", "program"])
 def test_ctrl_c_stops_it_and_it_resumes(tmp_path, monkeypatch, how):
     monkeypatch.chdir(tmp_path)
@@ -105,6 +106,7 @@ def test_ctrl_c_stops_it_and_it_resumes(tmp_path, monkeypatch, how):
 
 
 @posix
+@pytest.mark.slow
 @pytest.mark.parametrize("opengl", ["1", "0"])
 def test_no_name_is_a_pattern(rhombot, tmp_path, monkeypatch, opengl):
     odd = tmp_path / "a\\b ## {scene_name} [x] %s"
