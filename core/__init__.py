@@ -15,17 +15,21 @@ from .lattice import (
     DE,
     DIRECTIONS,
     DNW,
+    DROP,
     DSW,
     NE,
+    NO,
     NW,
     PICKUP,
     PLACE,
     SE,
     SW,
+    TAKE,
     TERMINATE,
     UNE,
     USE,
     UW,
+    YES,
     Action,
     N,
     Node,
@@ -38,15 +42,16 @@ from .settings import Settings
 from .simulator import ModelViolation, simulate
 from .summary import summarise
 from .trace import Fault, Trace
+from .variant import Variant
 from .vocabulary import is_icicle
 
 __all__ = [  # noqa: RUF022  Grouped by topic.
     "Configuration", "Node", "generate", "read_shape", "write_shape",
     "diameter", "is_icicle", "neighbour", "to_world",
     "simulate", "summarise", "Trace", "Fault", "read_trace", "write_trace",
-    "Algorithm", "View", "Next", "state", "load_algorithm",
+    "Algorithm", "View", "Next", "state", "Variant", "load_algorithm",
     "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID",
-    "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE",
+    "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE", "DROP", "TAKE", "YES", "NO",
     "UNE", "UW", "USE", "N", "NW", "SW", "S", "SE", "NE", "DNW", "DSW", "DE",
     "Settings", "RhombotError", "InputError", "InputWarning", "ModelViolation",
 ]  # fmt: skip

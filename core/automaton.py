@@ -4,14 +4,21 @@ import inspect
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .configuration import Configuration
 from .errors import RhombotError, brief
-from .lattice import DIRECTIONS, TERMINATE, Action
+from .lattice import DIRECTIONS, Action
+from .variant import Variant
 from .vocabulary import Tiles
 
-#: A view is 13 bits: one for each direction, by its value, and this one for the agent's node.
+if TYPE_CHECKING:
+    from .trace import Trace
+
+#: A view has 13 bits for tiles: one for each direction, by its value, and this one for the agent's
+#: node. As many for targets and for pebbles start at these places.
 HERE = 1 << 12
+TILE_BITS, TARGETS_AT, PEBBLES_AT = 2 * HERE - 1, 14, 27
 
 
 class AlgorithmError(RhombotError):
@@ -23,16 +30,42 @@ class AlgorithmError(RhombotError):
         self.read = view._read if view else 0
 
 
-class View:
+class _Around:
+    """One kind of thing on the agent's node and its neighbours."""
+
+    __slots__ = ()
+
+    def __contains__(self, direction: Action) -> bool:
+        raise NotImplementedError
+
+    def first(self, *directions: Action) -> Action | None:
+        """The first of `directions` that has one, if any does."""
+        for direction in directions:
+            if direction in self:
+                return direction
+        return None
+
+    def among(self, *directions: Action) -> frozenset[Action]:
+        """Those of `directions` that have one; of all twelve if none is named."""
+        return frozenset(d for d in directions or DIRECTIONS if d in self)
+
+
+class View(_Around):
     """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
 
-    __slots__ = ("_bits", "_read", "carrying")
+    __slots__ = ("_bits", "_read", "_senses_targets", "carrying", "pebbles_held")
 
-    def __init__(self, bits: int, carrying: bool) -> None:
-        self._bits = bits
+    def __init__(
+        self, bits: int, carrying: bool, pebbles_held: int = 0, senses_targets: bool = True
+    ) -> None:
+        self._bits, self._senses_targets = bits, senses_targets
         self._read = 0
-        #: Whether the agent carries a tile.
-        self.carrying = carrying
+        #: Whether the agent carries a tile, and how many pebbles it has.
+        self.carrying, self.pebbles_held = carrying, pebbles_held
+
+    def _has(self, bit: int) -> bool:
+        self._read |= bit
+        return self._bits & bit != 0
 
     def __contains__(self, direction: Action) -> bool:
         bit = _BITS[direction._value_]
@@ -42,19 +75,34 @@ class View:
     @property
     def here(self) -> bool:
         """Whether the agent's own node is tiled."""
-        self._read |= HERE
-        return self._bits & HERE != 0
+        return self._has(HERE)
 
-    def first(self, *directions: Action) -> Action | None:
-        """The first of `directions` that is tiled, if any is."""
-        for direction in directions:
-            if direction in self:
-                return direction
-        return None
+    @property
+    def targets(self) -> "Marks":
+        """Asked like the view itself: `NE in view.targets`, `view.targets.here`."""
+        if not self._senses_targets:
+            raise AttributeError("to sense targets, the algorithm must say targets=True")
+        return Marks(self, TARGETS_AT)
 
-    def among(self, *directions: Action) -> frozenset[Action]:
-        """Those of `directions` that are tiled; of all twelve if none is named."""
-        return frozenset(d for d in directions or DIRECTIONS if d in self)
+    @property
+    def pebbles(self) -> "Marks":
+        return Marks(self, PEBBLES_AT)
+
+
+class Marks(_Around):
+    """The targets or the pebbles of a view."""
+
+    __slots__ = ("_place", "_view")
+
+    def __init__(self, view: View, place: int) -> None:
+        self._view, self._place = view, place
+
+    def __contains__(self, direction: Action) -> bool:
+        return self._view._has(_BITS[direction._value_] << self._place)
+
+    @property
+    def here(self) -> bool:
+        return self._view._has(HERE << self._place)
 
 
 _BITS = [1 << direction.value for direction in DIRECTIONS]
@@ -66,6 +114,8 @@ class State:
 
     rule: "Rule"
     memory: tuple[Hashable, ...]
+    #: To Python 1, 1.0 and True are equal; a rule can tell them apart, so they are other states.
+    kinds: Hashable = ()
 
     def __str__(self) -> str:
         pairs = zip(self.rule.parameters, map(_shown, self.memory), strict=True)
@@ -80,7 +130,15 @@ def _shown(value: object) -> str:
     return repr(value)
 
 
-#: What a rule returns: any number of actions and then the next state, or actions up to TERMINATE.
+def _kinds(value: object) -> Hashable:
+    if isinstance(value, tuple):
+        return type(value), *map(_kinds, value)
+    if isinstance(value, frozenset):
+        return frozenset((part, _kinds(part)) for part in value)
+    return type(value)
+
+
+#: What a rule returns: any number of actions and then the next state, or TERMINATE, YES or NO.
 Next = State | Action | tuple[Action | State | None, ...]
 
 
@@ -93,13 +151,14 @@ class Rule:
         self.parameters = list(self._signature.parameters)[1:]
         self._state = cache(self._bind)
 
-    def _bind(self, *args: Hashable, **kwargs: Hashable) -> State:
+    def _bind(self, _: Hashable, /, *args: Hashable, **kwargs: Hashable) -> State:
         bound = self._signature.bind(None, *args, **kwargs)
         bound.apply_defaults()
-        return State(self, tuple(bound.arguments.values())[1:])
+        memory = tuple(bound.arguments.values())[1:]
+        return State(self, memory, _kinds(memory))
 
     def __call__(self, *args: Hashable, **kwargs: Hashable) -> State:
-        return self._state(*args, **kwargs)
+        return self._state(_kinds((*args, *kwargs.values())), *args, **kwargs)
 
 
 def state(phase: str) -> Callable[[Callable[..., Next]], Rule]:
@@ -142,7 +201,7 @@ class Algorithm:
 
     `goal` judges the final tiles. With `after`, that algorithm runs first, and this one starts
     where it would terminate. `requires` raises `InputError` for tiles that are no valid input.
-    Only the simulator calls these two; the agent never sees the tiles.
+    Only the simulator calls these and the checks below; the agent never sees the tiles.
     """
 
     name: str
@@ -153,6 +212,19 @@ class Algorithm:
     description: str = ""
     #: For captions: a short sentence for each phase.
     explanations: Mapping[str, str] = field(default_factory=dict)
+    #: Its variant of the model; see `Variant`. With `after`, it starts as that algorithm does.
+    planar: bool = False
+    carrying: bool = True
+    pebbles: int = 0
+    targets: bool = False
+    #: As `requires`, for what the tiles alone do not tell.
+    requires_start: Callable[[Configuration], None] | None = None
+    #: Judges the whole run: start against end, the nodes visited, the verdict.
+    run_goal: "Callable[[Trace], bool] | None" = None
+    #: Must hold at the start and after every step.
+    invariant: Callable[[Configuration], bool] | None = None
+    #: For an algorithm that never halts: the run ends once this holds.
+    until: Callable[[Configuration], bool] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.start, State):
@@ -162,6 +234,22 @@ class Algorithm:
         texts = self.explanations.items() if isinstance(self.explanations, Mapping) else [(0, 0)]
         if not all(isinstance(text, str) for pair in texts for text in pair):
             raise TypeError('explanations must be as in {"search": "The agent looks for..."}')
+        if self.after and self.after.until:
+            raise TypeError(f"nothing can come after {self.after.name}, which never halts")
+        self.variant  # noqa: B018  Refuses wrong values now.
+
+    @cached_property
+    def variant(self) -> Variant:
+        own = Variant(self.planar, self.carrying, self.pebbles, self.targets)
+        if not self.after:
+            return own
+        first = self.after.variant
+        return Variant(
+            own.planar and first.planar,
+            first.carrying,
+            max(own.pebbles, first.pebbles),
+            own.targets or first.targets,
+        )
 
     @property
     def all_explanations(self) -> dict[str, str]:
@@ -179,16 +267,22 @@ class Algorithm:
         if requires := self.stages[0].requires:
             requires(tiles)
 
-    def step(self, control: Control, carrying: bool, bits: int) -> Transition:
+    def check_start(self, start: Configuration) -> None:
+        self.variant.check_input(self.name, start)
+        self.check_input(start.tiles)
+        if self.stages[0].requires_start:
+            self.stages[0].requires_start(start)
+
+    def step(self, control: Control, carrying: bool, bits: int, held: int = 0) -> Transition:
         """One look-compute cycle: the one action to take, and the state after it."""
-        view = View(bits, carrying)
+        view = View(bits, carrying, held, self.variant.targets)
         stage, current, queue, phase = control
         via = [phase] if queue else []
         for _ in range(1000):
             if not queue and current is not None:
                 via.append(phase := current.rule.phase)
                 queue, current = _evaluate(current, view)
-            elif queue[0] is TERMINATE and stage + 1 < len(self.stages):
+            elif queue[0].is_final and stage + 1 < len(self.stages):
                 stage, queue = stage + 1, ()
                 current = self.stages[stage].start
             else:
@@ -207,10 +301,10 @@ def _evaluate(current: State, view: View) -> tuple[tuple[Action, ...], State | N
         raise AlgorithmError(f"{current} raised {describe(error, function)}", view) from error
     parts: tuple[Any, ...] = result if isinstance(result, tuple) else (result,)
     last = parts[-1] if parts else None
-    if all(type(part) is Action and part is not TERMINATE for part in parts[:-1]):
+    if all(type(part) is Action and not part.is_final for part in parts[:-1]):
         if isinstance(last, State):
             return parts[:-1], last
-        if last is TERMINATE:
+        if type(last) is Action and last.is_final:
             return parts, None
     hint = "; call the rule to name its state" if isinstance(last, Rule) else ""
     raise AlgorithmError(

@@ -17,24 +17,51 @@ from .limits import MAX_COORDINATE, check_tile_count
 class Configuration:
     """Tiles, the agent's node (by default the least tile), and whether it carries a tile.
 
-    The carried tile is not among `tiles`.
+    The carried tile is not among `tiles`. `targets` are nodes to be tiled, and `pebbles` lie on
+    tiles. `agents` has every agent's node, `agent` first; an algorithm for one takes that.
     """
 
     tiles: frozenset[Node]
     agent: Node
     carrying: bool
+    targets: frozenset[Node]
+    pebbles: frozenset[Node]
+    agents: tuple[Node, ...]
 
     def __init__(
-        self, tiles: Iterable[Any], agent: Iterable[int] | None = None, carrying: bool = True
+        self,
+        tiles: Iterable[Any],
+        agent: Iterable[int] | None = None,
+        carrying: bool = True,
+        targets: Iterable[Any] = (),
+        pebbles: Iterable[Any] = (),
+        agents: Iterable[Any] = (),
     ) -> None:
-        rows = tiles.tolist() if isinstance(tiles, np.ndarray) else tiles
-        nodes = frozenset(map(checked_node, rows))
+        nodes = frozenset(_checked_nodes(tiles))
         if not nodes:
             raise InputError("the shape has no tiles")
         check_tile_count(len(nodes) - (not carrying))
-        object.__setattr__(self, "tiles", nodes)
-        object.__setattr__(self, "agent", min(nodes) if agent is None else checked_node(agent))
-        object.__setattr__(self, "carrying", carrying)
+        everyone = _checked_nodes(agents)
+        if agent is not None:
+            everyone = [checked_node(agent), *everyone[1:]]
+        if len(set(everyone)) < len(everyone):
+            raise InputError("two agents stand on one node")
+        everyone = everyone or [min(nodes)]
+        marked, laid = frozenset(_checked_nodes(targets)), frozenset(_checked_nodes(pebbles))
+        if not laid <= nodes:
+            raise InputError(f"the pebble at {min(laid - nodes)} lies on no tile")
+        values = {"tiles": nodes, "agent": everyone[0], "carrying": carrying}
+        vars(self).update(values, targets=marked, pebbles=laid, agents=tuple(everyone))
+
+    def but(self, **changes: Any) -> "Configuration":
+        """A copy with other values, which are not checked; `dataclasses.replace` checks them."""
+        if "agent" in changes:
+            changes.setdefault("agents", (changes["agent"], *self.agents[1:]))
+        copy = object.__new__(Configuration)
+        vars(copy).update(vars(self), **changes)
+        if "tiles" in changes:
+            vars(copy).pop("array", None)
+        return copy
 
     def __len__(self) -> int:
         return len(self.tiles)
@@ -46,6 +73,10 @@ class Configuration:
         rows = rows[np.lexsort(rows.T[::-1])]
         rows.flags.writeable = False
         return rows
+
+
+def _checked_nodes(nodes: Iterable[Any]) -> list[Node]:
+    return list(map(checked_node, nodes.tolist() if isinstance(nodes, np.ndarray) else nodes))
 
 
 def checked_node(value: Any) -> Node:

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 
-from .automaton import HERE
-from .lattice import DIRECTIONS, Node
+from .automaton import HERE, TARGETS_AT
+from .lattice import DIRECTIONS, Node, neighbours
 from .vocabulary import bounding_box
 
 #: Set in the views on the rim of a grid. No table knows such a view, so the hot loop stops there.
 RIM = 1 << 13
+#: Targets stay where they are, so with them a dict needs a side beyond any coordinate.
+_WIDE = 1 << 43
 
 _OFFSETS = [direction.offset for direction in DIRECTIONS]
 _SEEN_AS = [1 << direction.opposite.value for direction in DIRECTIONS]
@@ -21,23 +23,42 @@ class Grid:
     within n nodes of each other, so a side above 2n keeps them distinct however far they travel.
     """
 
-    def __init__(self, tiles: Collection[Node]) -> None:
+    def __init__(
+        self, tiles: Collection[Node], planar: bool = False, targets: Collection[Node] = ()
+    ) -> None:
         low, high = bounding_box(tiles)
         extent = max(b - a for a, b in zip(low, high, strict=True))
         margin, depth = 3 + extent // 8, 8 + 2 * extent  # Shapes sink as they are projected.
-        self._origin = low[0] - margin, low[1] - margin, low[2] - depth
-        sides = [b + margin - a + 1 for a, b in zip(self._origin, high, strict=True)]
+        self._origin = low[0] - margin, low[1] - margin, low[2] - (2 if planar else depth)
+        margins = margin, margin, 2 if planar else margin
+        sides = [b + m - a + 1 for a, b, m in zip(self._origin, high, margins, strict=True)]
         self.views: list[int] | dict[int, int]
         if sides[0] * sides[1] * sides[2] <= 1_000_000 + 100 * len(tiles):
             self.views = _empty(*sides)
         else:
-            self.views, sides = defaultdict(int), [2 * len(tiles) + 17] * 3
+            self.views, sides = defaultdict(int), [_WIDE if targets else 2 * len(tiles) + 17] * 3
         self._width, self._area = sides[1], sides[0] * sides[1]
         self.deltas = [z * self._area + x * self._width + y for x, y, z in _OFFSETS]
         self.tiled: set[int] = set()
         self.toggle = _toggler(self.views, self.tiled, self.deltas)
         for node in tiles:
             self.toggle(self.index(node))
+        for node in targets:
+            if isinstance(self.views, dict):
+                self.flip(self.index(node), TARGETS_AT)
+                continue
+            # A target on the rim is seen from within, though its own neighbours are not all there.
+            for seer, bit in zip([node, *neighbours(node)], [HERE, *_SEEN_AS], strict=True):
+                if all(
+                    0 <= c - a < side for c, a, side in zip(seer, self._origin, sides, strict=True)
+                ):
+                    self.views[self.index(seer)] |= bit << TARGETS_AT
+
+    def flip(self, index: int, place: int) -> None:
+        """Set or clear a target or a pebble, in the views whose bits for it start at `place`."""
+        self.views[index] ^= HERE << place
+        for delta, bit in zip(self.deltas, _SEEN_AS, strict=True):
+            self.views[index + delta] ^= bit << place
 
     def index(self, node: Node) -> int:
         (x, y, z), (x0, y0, z0) = node, self._origin

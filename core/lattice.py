@@ -12,17 +12,25 @@ Array = NDArray[Any]
 
 
 class Action(Enum):
-    """A move in one of the twelve compass directions, or place, pickup or terminate.
+    """A move in one of the twelve compass directions, or something done on the spot.
 
     The values are the codes in trace files, so they never change.
     """
 
     UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE = range(12)
     PLACE, PICKUP, TERMINATE = range(12, 15)
+    #: Lay a pebble on the tile here, and take one from it.
+    DROP, TAKE = range(15, 17)
+    #: Terminate with a verdict.
+    YES, NO = range(17, 19)
 
     @property
     def is_move(self) -> bool:
         return self.value < 12
+
+    @property
+    def is_final(self) -> bool:
+        return self.value in (14, 17, 18)
 
     @property
     def offset(self) -> Node:
@@ -43,11 +51,12 @@ _OFFSETS: tuple[Node, ...] = (
     *((0, 0, 1), (1, -1, 1), (0, -1, 1)),
     *((0, 1, 0), (1, 0, 0), (1, -1, 0), (0, -1, 0), (-1, 0, 0), (-1, 1, 0)),
     *((0, 1, -1), (0, 0, -1), (-1, 1, -1)),
-    *[(0, 0, 0)] * 3,
+    *[(0, 0, 0)] * 7,
 )
 
 ACTIONS = tuple(Action)
-UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE, PLACE, PICKUP, TERMINATE = ACTIONS
+UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE, PLACE, PICKUP, TERMINATE = ACTIONS[:15]
+DROP, TAKE, YES, NO = ACTIONS[15:]
 DIRECTIONS = ACTIONS[:12]
 UP, PLANE, DOWN = DIRECTIONS[:3], DIRECTIONS[3:9], DIRECTIONS[9:]
 

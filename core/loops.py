@@ -1,6 +1,7 @@
 """Proof that a run never ends: the same state in the same surroundings, twice."""
 
-from .lattice import Node
+from collections.abc import Hashable
+
 from .model import World
 
 
@@ -12,35 +13,36 @@ class LoopWatch:
     relative to the agent, so a shape that marches on for ever is caught too.
     """
 
-    def __init__(self, world: World) -> None:
-        self._world = world
+    def __init__(self, world: World, width: int = 2) -> None:
+        """The record has `width` bytes a step."""
+        self._world, self._width = world, width
         self.next_look = self._next_guess = 64
         self._period = self._since = 0
         self._signature: tuple[int, int] | None = None
-        self._tiles: frozenset[Node] = frozenset()
+        self._before: Hashable = None
 
     def look(self, record: bytearray, state: int) -> int | None:
-        """The earlier step that the present one repeats, if any. `record` has two bytes a step."""
-        world, step = self._world, len(record) // 2
+        """The earlier step that the present one repeats, if any."""
+        world, step = self._world, len(record) // self._width
         signature = state, world.look()
         if signature == self._signature:
-            if world.tiles() == self._tiles:
+            if world.surroundings() == self._before:
                 return self._since
             self._period *= 2  # A long straight walk must not pay for a comparison at every step.
         if step >= self._next_guess:
-            self._next_guess, self._period = 2 * step, _period(record)
+            self._next_guess, self._period = 2 * step, _period(record, self._width)
             self._since, self._signature = step, signature if self._period else None
-            self._tiles = world.tiles() if self._period else frozenset()
+            self._before = world.surroundings() if self._period else None
         self.next_look = min(self._next_guess, step + (self._period or step))
         return None
 
 
-def _period(record: bytearray) -> int:
+def _period(record: bytearray, width: int) -> int:
     """After how many steps the third quarter of the record comes again, or 0."""
-    quarter = len(record) // 8 * 2
+    quarter = len(record) // (4 * width) * width
     start = len(record) - 2 * quarter
-    pattern = record[start : start + min(quarter, 1 << 22)]
-    found = record.find(pattern, start + 2)
-    while found >= 0 and found % 2:
+    pattern = record[start : start + min(quarter, width << 21)]
+    found = record.find(pattern, start + width)
+    while found >= 0 and found % width:
         found = record.find(pattern, found + 1)
-    return (found - start) // 2 if found >= 0 else 0
+    return (found - start) // width if found >= 0 else 0

@@ -1,15 +1,20 @@
-"""The rules of the 3D hybrid model, enforced one action at a time."""
+"""The rules of the hybrid model, enforced one action at a time."""
 
 from collections import deque
+from collections.abc import Collection, Hashable
 from functools import cache
 from itertools import cycle
 
-from .automaton import HERE
+from .automaton import HERE, PEBBLES_AT, TILE_BITS
 from .configuration import Configuration
 from .errors import InputError
 from .graph import require_connected
 from .grid import RIM, Grid
-from .lattice import DIRECTIONS, PICKUP, PLACE, TERMINATE, Action, Node, neighbours
+from .lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Action, Node, neighbours
+from .variant import Variant
+
+_PEBBLE = HERE << PEBBLES_AT
+_USUAL = Variant()
 
 
 class BrokenRule(Exception):
@@ -20,11 +25,11 @@ class BrokenRule(Exception):
         self.rule = rule
 
 
-def require_start(configuration: Configuration) -> None:
+def require_start(configuration: Configuration, variant: Variant = _USUAL) -> None:
     """Refuse a configuration that the model does not allow a run to begin with."""
     if configuration.agent not in configuration.tiles:
         raise InputError(f"the agent at {configuration.agent} is not on a tile")
-    if not configuration.carrying:
+    if variant.carrying and not configuration.carrying:
         raise InputError("the agent must carry a tile at the start")
     require_connected(configuration.tiles)
 
@@ -37,6 +42,24 @@ def check_locally(action: Action, carrying: bool, bits: int) -> None:
     if action is PICKUP and (carrying or not bits & HERE):
         reason = "the agent already carries a tile" if carrying else "the node is empty"
         raise BrokenRule("pickup", f"cannot pick up: {reason}")
+    if action is PICKUP and bits & _PEBBLE:
+        raise BrokenRule("pickup", "cannot pick up: a pebble lies on the tile")
+    if action is PICKUP and not bits & HERE - 1:
+        raise BrokenRule("drift", "picking up the only tile leaves the agent away from all tiles")
+
+
+def _check_pebble(action: Action, bits: int, held: int, most: int) -> None:
+    if action is DROP:
+        faults = {
+            "the agent has none": not held,
+            "the node is empty": not bits & HERE,
+            "one lies here already": bits & _PEBBLE,
+        }
+    else:
+        faults = {"none lies here": not bits & _PEBBLE, f"the agent can hold {most}": held == most}
+    for reason, applies in faults.items():
+        if applies:
+            raise BrokenRule("pebble", f"cannot {action} a pebble: {reason}")
 
 
 _TOUCHING = [
@@ -62,37 +85,65 @@ def local_parts(bits: int) -> tuple[int, ...]:
 class World:
     """A configuration under way. Nodes are indices into `grid`."""
 
-    def __init__(self, start: Configuration) -> None:
-        require_start(start)
-        self.grid = Grid(start.tiles)
-        self.position = self.grid.index(start.agent)
-        self.carrying = True
+    def __init__(self, start: Configuration, variant: Variant = _USUAL) -> None:
+        require_start(start, variant)
+        self.variant, self.carrying, self.held = variant, variant.carrying, variant.pebbles
+        self._targets = start.targets if variant.targets else frozenset()
+        self._lay_grid(start.tiles, start.agent, start.pebbles)
         #: While the carried tile may be all that connects the tiles: a tile from each part.
         self.parts: list[int] = []
 
+    def _lay_grid(self, tiles: Collection[Node], agent: Node, pebbles: Collection[Node]) -> None:
+        self.grid = Grid(tiles, self.variant.planar, self._targets)
+        self.position = self.grid.index(agent)
+        self._anchor = self.position, agent
+        self._pebbles = {self.grid.index(node) for node in pebbles}
+        for index in self._pebbles:
+            self.grid.flip(index, PEBBLES_AT)
+
+    def _nodes(self, indices: Collection[int], agent: Node) -> list[Node]:
+        ax, ay, az = agent
+        return [(ax + x, ay + y, az + z) for x, y, z in self.grid.offsets(indices, self.position)]
+
+    @property
+    def agent(self) -> Node:
+        """Its node. A grid in a dict knows that only where targets pin it down."""
+        index, node = self._anchor
+        (x, y, z) = self.grid.offsets([index], self.position)[0]
+        return node[0] - x, node[1] - y, node[2] - z
+
     def look(self) -> int:
         """The agent's view. At the rim of the grid, a new grid is laid around the shape first."""
-        old = self.grid
-        if old.views[self.position] & RIM:
-            self.grid = Grid(old.offsets(old.tiled, self.position))
-            self.parts = [self.grid.index(part) for part in old.offsets(self.parts, self.position)]
-            self.position = self.grid.index((0, 0, 0))
+        if self.grid.views[self.position] & RIM:
+            agent = self.agent
+            tiles, pebbles, parts = (
+                self._nodes(part, agent) for part in (self.grid.tiled, self._pebbles, self.parts)
+            )
+            self._lay_grid(tiles, agent, pebbles)
+            self.parts = [self.grid.index(part) for part in parts]
         return self.grid.views[self.position]
 
     def apply(self, action: Action) -> None:
         """Take one step, or raise `BrokenRule` and change nothing."""
         bits = self.look()
         if action._value_ < 12:
+            if self.variant.planar and action.offset[2]:
+                raise BrokenRule("planar", f"moving {action} leaves the plane")
             self._move(action, self.position + self.grid.deltas[action._value_])
-        elif action is not TERMINATE:
+        elif action is PLACE or action is PICKUP:
             check_locally(action, self.carrying, bits)
             self.grid.toggle(self.position)
             self.carrying = action is PICKUP
-            parts = local_parts(bits) if self.carrying else ()
+            parts = local_parts(bits & TILE_BITS) if self.carrying else ()
             self.parts = [self.position + self.grid.deltas[d] for d in parts if len(parts) > 1]
+        elif action is DROP or action is TAKE:
+            _check_pebble(action, bits, self.held, self.variant.pebbles)
+            self.grid.flip(self.position, PEBBLES_AT)
+            self._pebbles ^= {self.position}
+            self.held += 1 if action is TAKE else -1
 
     def is_adrift(self, node: int) -> bool:
-        return not self.grid.views[node] & ~RIM
+        return not self.grid.views[node] & TILE_BITS
 
     def _move(self, direction: Action, target: int) -> None:
         if self.is_adrift(target):
@@ -134,6 +185,9 @@ class World:
 
     def tiles(self, agent: Node = (0, 0, 0)) -> frozenset[Node]:
         """The tiled nodes, if the agent's node is `agent`."""
-        ax, ay, az = agent
-        offsets = self.grid.offsets(self.grid.tiled, self.position)
-        return frozenset([(ax + x, ay + y, az + z) for x, y, z in offsets])
+        return frozenset(self._nodes(self.grid.tiled, agent))
+
+    def surroundings(self) -> Hashable:
+        """All that the agent can ever sense, as seen from it. Equal means that the run repeats."""
+        pebbles = frozenset(self._nodes(self._pebbles, (0, 0, 0)))
+        return self.tiles(), pebbles, self.agent if self._targets else None

@@ -6,15 +6,16 @@ from itertools import repeat
 import numpy as np
 
 from .algorithms import ALGORITHMS, get_algorithm
-from .automaton import Algorithm, AlgorithmError, describe
+from .automaton import Algorithm, AlgorithmError
 from .configuration import Configuration
 from .errors import InputError, RhombotError
-from .lattice import TERMINATE, Array, Node, as_node, displacement
+from .lattice import Action, Array, Node, as_node, displacement
 from .limits import MAX_STEPS
 from .loops import LoopWatch
 from .model import BrokenRule, World
-from .table import Table
-from .trace import Fault, Trace
+from .monitor import Monitor, Unmet, require
+from .table import Table, Unsteady
+from .trace import Fault, States, Trace
 
 _CHUNK = 1 << 16
 
@@ -56,25 +57,39 @@ class Simulation:
     """A run that can be taken a slice at a time, for a window that must stay responsive."""
 
     def __init__(
-        self, start: Configuration, algorithm: str | Algorithm, max_steps: int | None = None
+        self,
+        start: Configuration,
+        algorithm: str | Algorithm,
+        max_steps: int | None = None,
+        with_states: bool = False,
     ) -> None:
-        self.start, self.algorithm = start, get_algorithm(algorithm)
+        """The states of a built-in algorithm can be worked out later, so are kept only if asked."""
+        self.algorithm = algorithm = get_algorithm(algorithm)
         if max_steps is not None and not 1 <= max_steps <= MAX_STEPS:
             raise InputError(f"the step limit must be between 1 and {MAX_STEPS:,}")
         # The paper's bound is cubic; the constant is generous.
         self.max_steps = max_steps or min(MAX_STEPS, 100_000 + 200 * len(start) ** 3)
-        self._world = World(start)
-        self.algorithm.check_input(start.tiles)
-        self._table = Table.of(self.algorithm)
+        self._world = World(start, algorithm.variant)
+        if start.carrying != algorithm.variant.carrying or len(start.agents) > 1:
+            start = start.but(carrying=algorithm.variant.carrying, agents=(start.agent,))
+        self.start = start
+        algorithm.check_start(start)
+        self._is_built_in = ALGORITHMS.get(algorithm.name) is algorithm
+        self._table = Table.of(algorithm, with_states or not self._is_built_in)
         self._row = self._last_row = self._table.first
         self._record = bytearray()
-        self._watch = LoopWatch(self._world)
-        self.finished = False
+        self._watch = LoopWatch(self._world, self._table.width)
+        self.finished = self._stopped = False
         self.fault: Fault | None = None
+        self._monitor = Monitor(algorithm, start) if Monitor.is_needed(algorithm) else None
+        if self._monitor:
+            self._observe(None)
+            if self._stopped:
+                self._check_goal()
 
     @property
     def steps(self) -> int:
-        return len(self._record) // 2
+        return len(self._record) // self._table.width
 
     def advance(self, steps: int = MAX_STEPS) -> bool:
         """Take up to `steps` more steps, and say whether the run is over."""
@@ -85,7 +100,8 @@ class Simulation:
             except BrokenRule as broken:
                 self._fail(broken.rule, str(broken), self.steps + 1)
             except AlgorithmError as error:
-                self._fail("algorithm", str(error), self.steps + 1)
+                rule = "determinism" if isinstance(error, Unsteady) else "algorithm"
+                self._fail(rule, str(error), self.steps + 1)
             else:
                 self._review()
         return self.finished
@@ -98,18 +114,41 @@ class Simulation:
 
     def _run(self, count: int) -> None:
         """Take `count` steps: from the table where it has them, else with every check."""
-        world, codes = self._world, list[bytes]()
+        if self._monitor:
+            self._run_observed(count)
+            return
+        world = self._world
+        codes: list[bytes] = []
         try:
             while len(codes) < count and not self.finished:
                 if not world.parts and self._run_known(codes, count - len(codes)):
                     break
-                action, (row, _, code, _) = self._table.resolve(self._row, world.look())
-                world.apply(action)
-                codes.append(code)
-                self._last_row, self._row = self._row, row
-                self.finished = action is TERMINATE
+                codes.append(self._step()[1])
         finally:
             self._record += b"".join(codes)
+
+    def _step(self) -> tuple[Action, bytes]:
+        action, (row, _, code, _) = self._table.resolve(self._row, self._world.look())
+        self._world.apply(action)
+        self._last_row, self._row = self._row, row
+        self.finished = action.is_final
+        return action, code
+
+    def _run_observed(self, count: int) -> None:
+        for _ in range(count):
+            action, code = self._step()
+            self._record += code
+            self._observe(action)
+            if self.finished:
+                break
+
+    def _observe(self, action: Action | None) -> None:
+        assert self._monitor
+        try:
+            self._stopped = self._monitor.after(action) and not self.finished
+        except Unmet as unmet:
+            self._fail(unmet.rule, str(unmet), self.steps)
+        self.finished |= self._stopped
 
     def _run_known(self, codes: list[bytes], count: int) -> bool:
         """The hot loop: `World.apply` unrolled for steps that the table knows to be legal."""
@@ -136,6 +175,8 @@ class Simulation:
         return complete
 
     def _review(self) -> None:
+        if self.fault:
+            return
         if self.finished:
             self._check_goal()
         elif self.steps >= self.max_steps:
@@ -147,37 +188,60 @@ class Simulation:
                 self._fail("endless loop", message, self.steps)
 
     def _check_goal(self) -> None:
-        if goal := self.algorithm.goal:
-            try:
-                reached = goal(self._world.tiles(self._agent()))
-            except Exception as error:
-                self._fail("algorithm", f"the goal raised {describe(error, goal)}", self.steps)
-            else:
-                if not reached:
-                    name = getattr(goal, "__name__", "the goal")
-                    self._fail("goal", f"terminated, but {name} does not hold", self.steps)
+        algorithm, ended = self.algorithm, "stopped" if self._stopped else "terminated"
+        try:
+            if algorithm.goal:
+                require(algorithm.goal, self._world.tiles(self._agent()), "goal", f"{ended}, but")
+            if algorithm.run_goal:
+                require(algorithm.run_goal, self.trace(), "goal", f"{ended}, but")
+        except Unmet as unmet:
+            self._fail(unmet.rule, str(unmet), self.steps)
 
     def _column(self, index: int) -> Array:
-        return np.frombuffer(self._record[index::2], dtype=np.uint8)
+        return np.frombuffer(self._record[index :: self._table.width], dtype=np.uint8)
 
     def _agent(self) -> Node:
         return as_node(displacement(self._column(0)) + self.start.agent)
 
     def _fail(self, rule: str, message: str, step: int) -> None:
-        state = Table.control(self._last_row if self.finished else self._row)
+        state = Table.control(self._last_row if self.finished and not self._stopped else self._row)
+        if not self._is_built_in and rule != "determinism":
+            # An answer is remembered, so one that was left to chance shows only as a strange run.
+            try:
+                self._table.require_steady()
+            except Unsteady as error:
+                rule, message = "determinism", str(error)
+            except AlgorithmError:
+                pass
         self.fault = Fault(step, self._agent(), rule, message, str(state))
         self.finished = True
 
     def trace(self) -> Trace:
         """The steps so far."""
         # The table numbers phases as it meets them; a trace must not depend on earlier runs.
-        codes, known = self._record[1::2], self._table.phases
+        codes, known = self._record[1 :: self._table.width], self._table.phases
         used = sorted((c for c in range(len(known)) if c in codes), key=codes.find)
         renumber = bytes(used.index(c) if c in used else 0 for c in range(len(known)))
         phases = np.frombuffer(codes.translate(renumber.ljust(256)), dtype=np.uint8)
         names = [known[code] for code in used]
         algorithm = self.algorithm
-        sentences = {} if algorithm in ALGORITHMS.values() else algorithm.all_explanations
-        return Trace(
-            self.start, algorithm.name, self._column(0), phases, names, self.fault, sentences
-        )
+        trace = Trace(self.start, algorithm.name, self._column(0), phases, names, self.fault)
+        trace.variant, trace.stopped = algorithm.variant, self._stopped
+        trace.explanations = {} if self._is_built_in else algorithm.all_explanations
+        if self._table.width > 2:
+            rows = np.frombuffer(self._record, [("step", "u2"), ("state", "<u4")])["state"]
+            trace.states = States(np.append(np.uint32(0), rows), self._table.controls)
+        return trace
+
+
+def replayed_states(trace: Trace) -> States | None:
+    """Those of a built-in algorithm, if it takes the very steps that the trace has."""
+    if trace.algorithm not in ALGORITHMS:
+        return None
+    try:
+        again = Simulation(trace.start.but(carrying=True), trace.algorithm, MAX_STEPS, True)
+    except InputError:
+        return None
+    again.advance(len(trace))
+    replayed = again.trace()
+    return replayed.states if np.array_equal(replayed.codes, trace.codes) else None

@@ -1,34 +1,55 @@
 """An algorithm's transitions, remembered as a table that fills as views come up."""
 
+import random
 from functools import lru_cache
 from threading import get_ident
-from typing import Any
+from typing import Any, NamedTuple
 
-from .automaton import Algorithm, AlgorithmError, Control, Transition
-from .lattice import PICKUP, TERMINATE, Action
+from .automaton import TILE_BITS, Algorithm, AlgorithmError, Control, Transition
+from .lattice import DROP, PICKUP, PLACE, TAKE, Action
 from .limits import MAX_PHASES, MAX_STATES
 from .model import check_locally, local_parts
 
-#: A state's row maps a view to (next row, direction of the move, two bytes to record, this row).
+#: A state's row maps a view to (next row, direction of the move, the bytes to record, this row).
 #: It holds only steps that need no check beyond the view. Plain dicts look up fastest.
 Row = dict[int, Any]
 Entry = tuple[Row, int | None, bytes, Row]
 _ABOUT = -1
+#: How often a rule is asked again, to see whether its answer is a matter of chance.
+_ASKINGS = 48
+
+
+class Unsteady(AlgorithmError):
+    """A rule gave two answers to one view."""
+
+
+class _About(NamedTuple):
+    control: Control
+    carrying: bool
+    #: For each set of bits that the state has read: the answer to each value of them.
+    known: dict[int, dict[int, tuple[Action, Entry]]]
+    held: int
+    number: int
 
 
 class Table:
-    def __init__(self, algorithm: Algorithm) -> None:
-        self._algorithm = algorithm
-        self._rows: dict[tuple[Control, bool], Row] = {}
+    def __init__(self, algorithm: Algorithm, with_states: bool = False) -> None:
+        """A step is recorded as its action and phase, and `with_states` the next row's number."""
+        self._algorithm, self.width = algorithm, 6 if with_states else 2
+        self._rows: dict[tuple[Control, bool, int], Row] = {}
         self.phases: list[str] = []
-        self.first = self._row(algorithm.initial, True)
+        #: The state of each row, by its number.
+        self.controls: list[Control] = []
+        self.first = self._row(
+            algorithm.initial, algorithm.variant.carrying, algorithm.variant.pebbles
+        )
 
     @staticmethod
-    def of(algorithm: Algorithm) -> "Table":
+    def of(algorithm: Algorithm, with_states: bool = False) -> "Table":
         """The algorithm's table, which all its runs in this thread share."""
-        if len(_shared(algorithm, get_ident())._rows) >= MAX_STATES:
+        if len(_shared(algorithm, with_states, get_ident())._rows) >= MAX_STATES:
             _shared.cache_clear()
-        return _shared(algorithm, get_ident())
+        return _shared(algorithm, with_states, get_ident())
 
     @staticmethod
     def control(row: Row) -> Control:
@@ -38,44 +59,81 @@ class Table:
     def carrying(row: Row) -> bool:
         return row[_ABOUT][1]
 
-    def _row(self, control: Control, carrying: bool) -> Row:
-        if len(self._rows) >= MAX_STATES:
-            raise AlgorithmError(
-                f"more than {MAX_STATES:,} states; does its memory hold a counter?"
-            )
-        return self._rows.setdefault((control, carrying), {_ABOUT: (control, carrying, {})})
+    def _row(self, control: Control, carrying: bool, held: int) -> Row:
+        key = control, carrying, held
+        if key not in self._rows:
+            if len(self._rows) >= MAX_STATES:
+                raise AlgorithmError(
+                    f"more than {MAX_STATES:,} states; does its memory hold a counter?"
+                )
+            self._rows[key] = {_ABOUT: _About(control, carrying, {}, held, len(self._rows))}
+            self.controls.append(control)
+        return self._rows[key]
 
     def resolve(self, row: Row, bits: int) -> tuple[Action, Entry]:
         """The step for a view. Raises `BrokenRule` if the view alone shows it to be illegal."""
-        control, carrying, known = row[_ABOUT]
+        about = row[_ABOUT]
         # Most rules read a few bits only, so one answer serves many views.
-        for read, answers in known.items():
+        for read, answers in about.known.items():
             if answer := answers.get(bits & read):
                 break
         else:
-            transition = self._algorithm.step(control, carrying, bits)
-            answer = transition.action, self._entry(row, transition, carrying)
-            known.setdefault(transition.read, {})[bits & transition.read] = answer
+            transition = self._ask(about, bits)
+            answer = transition.action, self._entry(row, transition)
+            about.known.setdefault(transition.read, {})[bits & transition.read] = answer
         action, entry = answer
         if entry[1] is not None:
-            row[bits] = entry
-        elif action is not TERMINATE:
-            check_locally(action, carrying, bits)
-            if action is not PICKUP or len(local_parts(bits)) == 1:
+            if not (self._algorithm.variant.planar and action.offset[2]):
+                row[bits] = entry
+        elif action is PLACE or action is PICKUP:
+            check_locally(action, about.carrying, bits)
+            if action is PLACE or len(local_parts(bits & TILE_BITS)) == 1:
                 row[bits] = entry
         return answer
 
-    def _entry(self, origin: Row, transition: Transition, carrying: bool) -> Entry:
-        action, control, phase, *_ = transition
+    def _ask(self, about: _About, bits: int) -> Transition:
+        dice = random.getstate() if self.width > 2 else None
+        transition = self._algorithm.step(about.control, about.carrying, bits, about.held)
+        if dice and dice != random.getstate():
+            self._ask_again(about, bits, transition.action, transition.control, _ASKINGS)
+        return transition
+
+    def _ask_again(
+        self, about: _About, bits: int, action: Action, then: Control, times: int
+    ) -> None:
+        for _ in range(times):
+            other = self._algorithm.step(about.control, about.carrying, bits, about.held)
+            if (other.action, other.control) != (action, then):
+                raise Unsteady(
+                    f"{about.control} gave two answers to one view; a rule must not use chance, "
+                    "time or a variable outside its arguments"
+                )
+
+    def require_steady(self) -> None:
+        """Raise `Unsteady` if an answer that is remembered is not the only one."""
+        asked = [
+            (row[_ABOUT], bits, action, entry[0][_ABOUT].control)
+            for row in self._rows.values()
+            for answers in row[_ABOUT].known.values()
+            for bits, (action, entry) in answers.items()
+        ]
+        for question in asked[:5000]:
+            self._ask_again(*question, max(1, min(_ASKINGS, 5000 // len(asked))))
+
+    def _entry(self, origin: Row, transition: Transition) -> Entry:
+        (action, control, phase, *_), about = transition, origin[_ABOUT]
         if phase not in self.phases:
             if len(self.phases) == MAX_PHASES:
                 raise AlgorithmError(f"more than {MAX_PHASES} phases")
             self.phases.append(phase)
-        row = self._row(control, carrying if action.is_move else action is PICKUP)
-        direction = action.value if action.is_move else None
-        return row, direction, bytes([action.value, self.phases.index(phase)]), origin
+        carrying = action is PICKUP or (about.carrying and action is not PLACE)
+        row = self._row(control, carrying, about.held + (action is TAKE) - (action is DROP))
+        code = bytes([action.value, self.phases.index(phase)]) + row[_ABOUT].number.to_bytes(
+            4, "little"
+        )
+        return row, action.value if action.is_move else None, code[: self.width], origin
 
 
 @lru_cache(maxsize=64)
-def _shared(algorithm: Algorithm, thread: int) -> Table:
-    return Table(algorithm)
+def _shared(algorithm: Algorithm, with_states: bool, thread: int) -> Table:
+    return Table(algorithm, with_states)

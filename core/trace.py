@@ -3,14 +3,29 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .configuration import Configuration
 from .errors import InputError, brief
-from .lattice import ACTIONS, OFFSETS, PICKUP, PLACE, Action, Array, Node, as_node, as_nodes
+from .lattice import (
+    ACTIONS,
+    DROP,
+    NO,
+    OFFSETS,
+    PICKUP,
+    PLACE,
+    TAKE,
+    YES,
+    Action,
+    Array,
+    Node,
+    as_node,
+    as_nodes,
+)
+from .variant import Variant
 
 _BLOCK = 1 << 14
 
@@ -44,7 +59,10 @@ class Stays(NamedTuple):
 
 
 class Shift(NamedTuple):
-    """A tile shift: the carried tile is placed at `target`, then the one at `source` is lifted."""
+    """A tile goes from `source` to `target`, by the steps `lifted` and `placed`.
+
+    An agent that starts empty-handed lifts first. One that starts with a tile places that first.
+    """
 
     source: Node
     target: Node
@@ -52,10 +70,17 @@ class Shift(NamedTuple):
     lifted: int
 
 
+class States(NamedTuple):
+    """The automaton's state after 0, 1, 2, ... steps: a number for each, and what those mean."""
+
+    codes: Array
+    names: Sequence[object]
+
+
 class Trace:
     """A start and the legal actions that followed. Steps count from 1; step 0 is the start.
 
-    Tiles are numbered in x, y, z order of the start, and the tile first carried comes last.
+    Tiles are numbered in x, y, z order of the start, and a tile first carried comes last.
     """
 
     def __init__(
@@ -67,7 +92,15 @@ class Trace:
         phase_names: Sequence[str] = (),
         fault: Fault | None = None,
         explanations: Mapping[str, str] | None = None,
+        variant: Variant | None = None,
+        states: States | None = None,
+        stopped: bool = False,
     ) -> None:
+        self.variant = variant or Variant(carrying=start.carrying)
+        #: Recorded for an algorithm that is not built in, whose code a reader must not need.
+        self.states = states
+        #: Whether the run ended because the algorithm's `until` held.
+        self.stopped = stopped
         #: A sentence for each phase, if the algorithm is not built in and has any.
         self.explanations = dict(explanations or {})
         self.start, self.algorithm, self.fault = start, algorithm, fault
@@ -107,7 +140,67 @@ class Trace:
         """The configuration after `step` steps."""
         step = self.resolve(step)
         nodes = self.stays.node[self.stays.during(step)]
-        return Configuration(nodes, self.agent_at(step), len(nodes) == len(self.start))
+        targets, pebbles = self.start.targets, self.pebbles_at(step)
+        return Configuration(nodes, self.agent_at(step), self.is_carrying(step), targets, pebbles)
+
+    def is_carrying(self, step: int | str) -> bool:
+        placed, lifted = (
+            np.searchsorted(s, self.resolve(step), "right") for s in (self.placements, self.pickups)
+        )
+        return bool(self.start.carrying + lifted - placed)
+
+    @property
+    def verdict(self) -> bool | None:
+        """True if the agent ended with YES, False with NO."""
+        last = self.action(len(self))
+        return last is YES if last in (YES, NO) else None
+
+    @cached_property
+    def visited(self) -> frozenset[Node]:
+        """Every node on which the agent has been."""
+        nodes: set[Node] = set()
+        for first in range(0, len(self) + 1, 1 << 20):
+            steps = np.arange(first, min(first + (1 << 20), len(self) + 1))
+            nodes.update(as_nodes(np.unique(self.agent_nodes(steps), axis=0)))
+        return frozenset(nodes)
+
+    def state(self, step: int | str) -> str | None:
+        """The automaton's state after `step` steps, if it is recorded or can be worked out."""
+        step = self.resolve(step)
+        if self.states is None:
+            from .simulator import replayed_states
+
+            self.states = replayed_states(self)
+        if self.states is None or step >= len(self.states.codes):
+            return None
+        return str(self.states.names[self.states.codes[step]]) or "terminated"
+
+    @cached_property
+    def pebble_stays(self) -> Stays:
+        """As `stays`. In place of a tile's number stands one that no two pebbles have at once."""
+        rows = [
+            [number, node, 0, len(self) + 1]
+            for number, node in enumerate(sorted(self.start.pebbles))
+        ]
+        lying: dict[Node, list[Any]] = {row[1]: row for row in rows}  # type: ignore[misc]
+        free: list[int] = []
+        steps = np.flatnonzero((self.codes == DROP.value) | (self.codes == TAKE.value)) + 1
+        for step, node in zip(steps.tolist(), as_nodes(self.agent_nodes(steps)), strict=True):
+            if (self.action(step) is TAKE) != (node in lying):
+                raise InputError(f"step {step} cannot {self.action(step)} a pebble at {node}")
+            if node in lying:
+                lying[node][3] = step
+                free.append(lying.pop(node)[0])
+            else:
+                lying[node] = [free.pop() if free else len(lying), node, step, len(self) + 1]
+                rows.append(lying[node])
+        number, node, since, until = (
+            np.array([row[i] for row in rows], dtype=np.int64) for i in range(4)
+        )
+        return Stays(number, node.reshape(-1, 3), since, until)
+
+    def pebbles_at(self, step: int | str) -> list[Node]:
+        return as_nodes(self.pebble_stays.node[self.pebble_stays.during(self.resolve(step))])
 
     @cached_property
     def final(self) -> Configuration:
@@ -121,12 +214,12 @@ class Trace:
         )
 
     def view(self, step: int | str) -> tuple[int, bool]:
-        """What the agent sees after `step` steps, as the bits of a view, and whether it carries."""
+        """The tiles around the agent after `step` steps, as a view's bits, and whether it carries."""
         nodes = self.stays.node[self.stays.during(self.resolve(step))] - self.agent_at(step)
         near = nodes[np.abs(nodes).max(axis=1) <= 1]
         # Bit 12 is the agent's own node, and action 12 has no offset.
         tiled = (near[:, None] == OFFSETS[:13]).all(axis=2).any(axis=0)
-        return int(tiled @ (1 << np.arange(13))), len(nodes) == len(self.start)
+        return int(tiled @ (1 << np.arange(13))), self.is_carrying(step)
 
     def agent_at(self, step: int | str) -> Node:
         return as_node(self.agent_nodes([self.resolve(step)])[0])
@@ -160,8 +253,17 @@ class Trace:
 
     @cached_property
     def pickups(self) -> Array:
-        """The steps that pick up a tile. Each ends a tile shift."""
+        """The steps that pick up a tile."""
         return np.flatnonzero(self.codes == PICKUP.value) + 1
+
+    @property
+    def shift_starts(self) -> Array:
+        """The steps that begin a tile shift. The last of these may never be finished."""
+        return self.placements if self.start.carrying else self.pickups
+
+    @property
+    def shift_ends(self) -> Array:
+        return self.pickups if self.start.carrying else self.placements
 
     @cached_property
     def stays(self) -> Stays:
@@ -170,13 +272,17 @@ class Trace:
         node = np.concatenate([self.start.array, self.agent_nodes(placed)])
         targets, sources = as_nodes(node[count:]), as_nodes(self.agent_nodes(self.pickups))
         standing = {n: stay for stay, n in enumerate(as_nodes(self.start.array))}
-        tiles, ended = list(range(count + 1)), []
-        for index, target in enumerate(targets):
-            if standing.setdefault(target, count + index) != count + index:
-                raise InputError(f"step {placed[index]} places a tile on the tiled node {target}")
-            if index < len(sources):
-                if (stay := standing.pop(sources[index], None)) is None:
-                    raise InputError(f"step {self.pickups[index]} picks up from an empty node")
+        tiles, ended = list(range(count + self.start.carrying)), []
+        for index in range(-1, len(targets)):
+            if index >= 0 and standing.setdefault(targets[index], count + index) != count + index:
+                raise InputError(
+                    f"step {placed[index]} places a tile on the tiled node {targets[index]}"
+                )
+            lift = index + (not self.start.carrying)  # The pickup after this placement.
+            if 0 <= lift < len(sources):
+                stay = standing.pop(sources[lift], None)
+                if stay is None:
+                    raise InputError(f"step {self.pickups[lift]} picks up from an empty node")
                 ended.append(stay)
                 tiles.append(tiles[stay])
         until = np.full(len(node), len(self) + 1)
@@ -191,11 +297,12 @@ class Trace:
 
     @cached_property
     def handled(self) -> Array:
-        """The tile that the agent carries after 0, 1, 2, ... pickups."""
-        return np.concatenate([[len(self.start)], self.stays.tile[self.lifted]])
+        """The tile that the agent carries after 0, 1, 2, ... pickups; -1 for none."""
+        first = len(self.start) if self.start.carrying else -1
+        return np.concatenate([[first], self.stays.tile[self.lifted]])
 
     def shift(self, index: int) -> Shift:
-        """The tile shift that `pickups[index]` ends."""
+        """The tile shift that `shift_ends[index]` ends."""
         placed, lifted = int(self.placements[index]), int(self.pickups[index])
         return Shift(self.agent_at(lifted), self.agent_at(placed), placed, lifted)
 

@@ -1,4 +1,4 @@
-"""The .trace file: a zip of a JSON header and two byte strings. And a trace as a CSV of steps."""
+"""The .trace file: a zip of a JSON header and columns of bytes. And a trace as a CSV of steps."""
 
 import csv
 import io
@@ -10,16 +10,18 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms import ALGORITHMS
 from ..configuration import Configuration, checked_node
 from ..errors import InputError
 from ..files import PathLike, atomic, write_file
-from ..lattice import ACTIONS, TERMINATE, Array
+from ..lattice import ACTIONS, TERMINATE, Array, Node, as_nodes
 from ..limits import MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
 from ..model import require_start
-from ..trace import Fault, Trace
+from ..trace import Fault, States, Trace
+from ..variant import Variant
 from . import json_kinds
 
-FORMAT, VERSION = "rhombot-trace", 1
+FORMAT, VERSION = "rhombot-trace", 2
 MAGIC = b"PK"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
@@ -27,7 +29,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, Valu
 def dumps(trace: Trace) -> bytes:
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "algorithm": trace.algorithm,
         "steps": len(trace),
         "phases": trace.phase_names,
@@ -35,6 +37,18 @@ def dumps(trace: Trace) -> bytes:
         "agent": trace.start.agent,
         "tiles": trace.start.array.tolist(),
     }
+    if _needs_version_2(trace):
+        start = trace.start
+        del header["agent"]
+        header |= {"version": VERSION, "variant": asdict(trace.variant), "stopped": trace.stopped}
+        header |= {
+            "agents": start.agents,
+            "targets": sorted(start.targets),
+            "pebbles": sorted(start.pebbles),
+        }
+    states = None if trace.algorithm in ALGORITHMS else trace.states
+    if states:
+        state_codes, header["states"] = _compact(states)
     if trace.explanations:
         header["explanations"] = trace.explanations
     members = {
@@ -42,12 +56,42 @@ def dumps(trace: Trace) -> bytes:
         "actions": trace.codes.tobytes(),
         "phases": trace.phase_codes.tobytes(),
     }
+    if states:
+        members["states"] = state_codes.tobytes()
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
             # A bare ZipInfo has a fixed date, so equal runs give equal files.
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return file.getvalue()
+
+
+def _needs_version_2(trace: Trace) -> bool:
+    """Whatever version 1 can hold is written in it, so that older readers go on working."""
+    is_usual = trace.variant == _variant_of_version_1(trace.algorithm)
+    has_marks = bool(trace.start.targets or trace.start.pebbles)
+    return (
+        not is_usual or has_marks or trace.stopped or trace.codes.max(initial=0) > TERMINATE.value
+    )
+
+
+def _variant_of_version_1(algorithm: str) -> Variant:
+    return Variant(planar=algorithm == "parallelogram")
+
+
+def _state_type(count: int) -> str:
+    return "u1" if count <= 1 << 8 else "<u2" if count <= 1 << 16 else "<u4"
+
+
+def _compact(states: States) -> tuple[Array, list[str]]:
+    """Only those that occur, in order of name, so that the file does not depend on earlier runs."""
+    occurs = np.zeros(len(states.names), dtype=bool)
+    occurs[states.codes] = True
+    used = np.flatnonzero(occurs)
+    names, numbers = np.unique([str(states.names[code]) for code in used], return_inverse=True)
+    renumbered = np.zeros(len(occurs), dtype=_state_type(len(names)))
+    renumbered[used] = numbers
+    return renumbered[states.codes], names.tolist()
 
 
 def write_trace(trace: Trace, path: PathLike) -> None:
@@ -66,17 +110,51 @@ def loads(data: bytes) -> Trace:
                 np.frombuffer(_member(archive, name, header["steps"]), np.uint8)
                 for name in ("actions", "phases")
             )
+            states = _states(archive, header)
     except InputError:
         raise
     except (*_DAMAGE, KeyError):
         raise InputError("the trace is damaged or truncated") from None
-    tiles, agent, *_ = json_kinds.ours(header, text)
-    start = Configuration(tiles, agent)
-    require_start(start)
+    variant = _variant(header)
+    start = _start(header, text, variant)
+    require_start(start, variant)
     trace = Trace(start, header["algorithm"], codes, phases, header["phases"], _fault(header))
-    trace.explanations = _explanations(header)
+    trace.explanations, trace.states = _explanations(header), states
+    trace.variant, trace.stopped = variant, header.get("stopped") is True
     _check_steps(trace, header["steps"], codes, phases)
     return trace
+
+
+def _variant(header: dict[str, Any]) -> Variant:
+    if "variant" not in header:
+        return _variant_of_version_1(header["algorithm"])
+    try:
+        return Variant(**header["variant"])
+    except TypeError:
+        raise InputError("the trace's variant of the model is damaged") from None
+
+
+def _start(header: dict[str, Any], text: str, variant: Variant) -> Configuration:
+    tiles, agent, *_ = json_kinds.ours(header, text)
+    lists = {name: header.get(name, []) for name in ("targets", "pebbles", "agents")}
+    if not all(isinstance(nodes, list) for nodes in lists.values()):
+        raise InputError("the trace's header is damaged")
+    if len(lists["agents"]) > 1:
+        raise InputError("this trace has several agents, and this Rhombot runs one; upgrade it")
+    return Configuration(tiles, agent, variant.carrying, **lists)
+
+
+def _states(archive: zipfile.ZipFile, header: dict[str, Any]) -> States | None:
+    names = header.get("states")
+    if names is None:
+        return None
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise InputError("the trace's header is damaged")
+    data = _member(archive, "states", 4 * (header["steps"] + 1))
+    codes = np.frombuffer(data, _state_type(len(names)))
+    if len(codes) != header["steps"] + 1 or codes.max() >= len(names):
+        raise InputError("the trace is damaged or truncated")
+    return States(codes, names)
 
 
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
@@ -129,16 +207,26 @@ def _check_steps(trace: Trace, steps: int, codes: Array, phases: Array) -> None:
         raise InputError("the trace is damaged or truncated")
     if steps and (codes.max() >= len(ACTIONS) or phases.max() >= len(trace.phase_names)):
         raise InputError("the trace holds an unknown action or phase")
-    if codes[:-1].max(initial=0) == TERMINATE.value:
+    if any((codes[:-1] == action.value).any() for action in ACTIONS if action.is_final):
         raise InputError("the trace goes on after its agent terminated")
-    placed, lifted = trace.placements, trace.pickups
+    starts, ends = trace.shift_starts, trace.shift_ends
     if not (
-        len(placed) - len(lifted) in (0, 1)
-        and (placed[: len(lifted)] < lifted).all()
-        and (lifted[: len(placed) - 1] < placed[1:]).all()
+        len(starts) - len(ends) in (0, 1)
+        and (starts[: len(ends)] < ends).all()
+        and (ends[: len(starts) - 1] < starts[1:]).all()
     ):
         raise InputError("the trace does not place and pick up in turn")
     trace.stays  # noqa: B018  Refuses a place on a tile and a pickup from an empty node.
+    pebbles, stays = trace.pebble_stays, trace.stays
+    if len(pebbles.node):
+        tiled: dict[Node, list[tuple[int, int]]] = {}
+        for node, since, until in zip(as_nodes(stays.node), stays.since, stays.until, strict=True):
+            tiled.setdefault(node, []).append((since, until))
+        for node, since, until in zip(
+            as_nodes(pebbles.node), pebbles.since, pebbles.until, strict=True
+        ):
+            if not any(a <= since and until <= b for a, b in tiled.get(node, ())):
+                raise InputError(f"the pebble at {node} lies on no tile")
 
 
 def as_text(value: str) -> str:
@@ -157,7 +245,9 @@ def write_steps(trace: Trace, path: PathLike) -> None:
             part = slice(start, start + (1 << 16))
             steps = np.arange(start + 1, start + 1 + len(trace.codes[part]))
             lifts = np.searchsorted(trace.pickups, steps, "right")
-            carrying = np.searchsorted(trace.placements, steps, "right") == lifts
+            carrying = (
+                np.searchsorted(trace.placements, steps, "right") < lifts + trace.start.carrying
+            )
             columns = (
                 steps,
                 actions[trace.codes[part]],
