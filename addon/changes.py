@@ -16,7 +16,7 @@ from .meshes import get_attribute
 from .scene import is_from_empty_file
 from .tiles import FOREVER
 
-_CUBE = SCALE**2 * TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
+_CUBE = SCALE**3 * TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
 #: Pixels around a region that the pixel filter may reach.
 _BLEED = 3
 #: A render's fixed cost, as the pixels that would take as long.

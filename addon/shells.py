@@ -45,12 +45,12 @@ def update_shells(parts: Parts, timeline: Timeline) -> None:
     with parts.channels(points) as channels:
         channels.points(
             points,
-            timeline.place(timeline.trace.stays.node[shells.stay]),
+            timeline.place(timeline.nodes[shells.stay]),
             fill=to_linear(shells.fill),
             line=to_linear(shells.line),
             style=np.pad(STYLES[shells.kind], [(0, 0), (0, 1)]),
-            # A chosen tile may be lit up too, and its outline must lie on top.
-            size=np.where(shells.kind == CHOSEN, SCALE**2, SCALE),
+            # A chosen tile or a target may be lit up too, and its outline must lie on top.
+            size=np.where(shells.kind >= CHOSEN, SCALE ** (shells.kind - CHOSEN + 2), SCALE),
             strength=shells.strength,
             born=shells.born + FIRST_FRAME,
             life=shells.life,

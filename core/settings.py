@@ -165,9 +165,9 @@ class Settings:
     )
     width_mm: float = _option(140.0, "vector", "Width of a vector figure, in millimetres", 10, 2000)
     view: str = _option(
-        "3d",
+        AutomaticText("3d"),
         "camera",
-        "How tiles are drawn",
+        "How tiles are drawn; if not given, flat for a planar algorithm",
         0,
         0,
         **{"3d": "Solid tiles", "flat": "Hexagons from above, as in the paper"},

@@ -8,13 +8,15 @@ from ..lattice import Array
 from ..picture import shells
 from ..picture.camera import COMPASS_ROOM, Camera
 from ..picture.comparison import compared
+from ..picture.geometry import polygon
 from ..picture.overlay import compass_centre
-from ..picture.timeline import Timeline, still_timeline
+from ..picture.props import PEBBLE_SIZE, pebble_place
+from ..picture.timeline import Timeline, still_timeline, suited
 from ..settings import Settings
 from ..trace import Trace
 from .key import add_overlay, legend_strip
 from .layout import cropped, figure, place, stack
-from .model import Drawing
+from .model import Drawing, Paint, Shape
 from .panel import Panel
 
 _SHELL_STYLES = {shells.CLEAR: "clear", shells.CHOSEN: "chosen", shells.PLACED: "tile"}
@@ -32,6 +34,7 @@ def draw_step(
 
 def draw_run(trace: Trace, settings: Settings, beside: Sequence[Trace] = ()) -> Drawing:
     """What `rhombot render` draws: one step, a filmstrip, or several runs side by side."""
+    settings = suited(settings, trace) if not beside else settings
     if beside:
         timelines = compared([trace, *beside], settings, still=True)
         panels = [_panel(timeline, 0) for timeline in timelines]
@@ -95,12 +98,22 @@ def _panel(timeline: Timeline, frame: int, camera: Camera | None = None) -> Pane
         panel.cylinder(corners)
     if settings.trail:
         panel.path(trace.agent_nodes(range(max(0, step - settings.trail), step + 1)), "trail")
-    index = int(np.searchsorted(trace.pickups, step, "right"))
-    if settings.marks and index < len(trace.pickups):
+    index = int(np.searchsorted(trace.shift_ends, step, "right"))
+    if settings.marks and index < len(trace.shift_ends):
         shift = trace.shift(index)
         panel.path(shift_path(trace, index)).cross(shift.source)
         if timeline.target_hidden[frame]:
             panel.circle(shift.target, size=0.75)
+    for lies, position in timeline.pebbles:
+        if lies[frame]:
+            corners = pebble_place(timeline, position)[
+                frame
+            ] + PEBBLE_SIZE * panel.emphasis * _diamond(panel)
+            for style, fill in (
+                ("halo", None),
+                ("plain", Paint(panel.name_colour(timeline.look.pebble))),
+            ):
+                panel.items.append(Shape(panel.camera.project(corners), style, fill, closed=True))
     if timeline.at_fault[frame]:
         panel.circle(trace.agent_at(step), "fault", 2)
     carrying, hidden = timeline.hand.tile[frame] >= 0, timeline.hidden[frame] > 0.5
@@ -110,11 +123,15 @@ def _panel(timeline: Timeline, frame: int, camera: Camera | None = None) -> Pane
     return panel
 
 
+def _diamond(panel: Panel) -> Array:
+    return polygon(4).vertices @ panel.camera.axes
+
+
 def _add_shells(panel: Panel, timeline: Timeline, frame: int) -> None:
     now = timeline.shells.at(frame)
     looks = np.column_stack([now.kind, now.fill, now.line])
     for look in np.unique(looks, axis=0):
-        nodes = timeline.trace.stays.node[now.stay[(looks == look).all(axis=1)]]
+        nodes = timeline.nodes[now.stay[(looks == look).all(axis=1)]]
         kind, fill, line = int(look[0]), tuple(look[1:4].tolist()), tuple(look[4:].tolist())
         opacity = float(shells.STYLES[kind, 0])
         style = _SHELL_STYLES.get(kind, "wire")
@@ -124,6 +141,8 @@ def _add_shells(panel: Panel, timeline: Timeline, frame: int) -> None:
 def shift_path(trace: Trace, index: int) -> Array:
     """The agent's way from a shift's source to its target; or back, if it came another way."""
     source, _, placed, lifted = trace.shift(index)
+    if lifted < placed:
+        return trace.agent_nodes(range(lifted, placed))
     nodes = trace.agent_nodes(range(trace.pickups[index - 1] if index else 0, placed))
     visits = np.flatnonzero((nodes == source).all(axis=1))
     return nodes[visits[-1] :] if len(visits) else trace.agent_nodes(range(placed, lifted))

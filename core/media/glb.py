@@ -112,6 +112,7 @@ def encode(timeline: Timeline, comment: str) -> bytes:
     _add_tiles(document, timeline)
     _add_wires(document, timeline)
     _add_agent(document, timeline)
+    _add_pebbles(document, timeline)
     _add_camera(document, timeline)
     parts: dict[str, Any] = document.parts
     if "channels" in parts:
@@ -148,10 +149,12 @@ def _inset(share: float) -> tuple[Array, Array]:
 
 def _add_wires(document: _Document, timeline: Timeline) -> None:
     """Targets and outlined tiles. What fades has no place in plain glTF."""
-    wires = timeline.shells.take(np.isin(timeline.shells.kind, (shells.TARGET, shells.CHOSEN)))
+    wires = timeline.shells.take(
+        np.isin(timeline.shells.kind, (shells.TARGET, shells.CHOSEN, shells.GOAL))
+    )
     rims, normals = _inset(0.84)[1] * shells.SCALE, geometry.FACE_NORMALS[:, None].repeat(4, axis=0)
     meshes: dict[bytes, int] = {}
-    positions = timeline.place(timeline.trace.stays.node[wires.stay])
+    positions = timeline.place(timeline.nodes[wires.stay])
     for colour, first, last, position in zip(
         wires.line, wires.first, wires.last, positions, strict=True
     ):
@@ -200,6 +203,22 @@ def _add_agent(document: _Document, timeline: Timeline) -> None:
         "mesh": document.add("meshes", {"name": "Agent", "primitives": [ball]}),
     }
     document.node(about, np.arange(len(timeline)), True, translation=_y_up(timeline.agent))
+
+
+def _add_pebbles(document: _Document, timeline: Timeline) -> None:
+    """Each is a small tile on top of its own."""
+    if not timeline.pebbles:
+        return
+    vertices, faces = geometry.tile()
+    material = document.material(timeline.look.pebble)
+    solid = document.primitive(0.3 * vertices[faces], geometry.FACE_NORMALS[:, None], material)
+    about = {
+        "name": "Pebble",
+        "mesh": document.add("meshes", {"name": "Pebble", "primitives": [solid]}),
+    }
+    for lies, position in timeline.pebbles:
+        place, scale = _y_up(position + np.array([0, 0, 0.65])), lies[:, None] * np.ones(3)
+        document.node(about, np.arange(len(timeline)), True, translation=place, scale=scale)
 
 
 def _add_camera(document: _Document, timeline: Timeline) -> None:

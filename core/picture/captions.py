@@ -47,4 +47,7 @@ def _at_an_end(trace: Trace, step: int) -> Phase:
         return Phase(f"fault at step {fault.step:,}: {fault.rule}", fault.message)
     if step == 0:
         return Phase("", f"The start: {len(trace.start):,} tiles." if len(trace.start) > 1 else "")
-    return Phase(trace.phase(step), f"Done, after {len(trace.pickups):,} tile shifts.")
+    if trace.verdict is not None:
+        answer = "yes" if trace.verdict else "no"
+        return Phase(f"verdict: {answer}", f"The agent's answer is {answer}.")
+    return Phase(trace.phase(step), f"Done, after {len(trace.shift_ends):,} tile shifts.")

@@ -9,11 +9,14 @@ from ..settings import Settings
 from ..trace import Trace
 from .course import choose_angles, plan_course
 from .pacing import frame_steps, panel_name
-from .timeline import Timeline
+from .timeline import Timeline, suited
 
 
 def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[Timeline]:
     """A run that is over rests on its result. The last picture alone has compass and legend."""
+    # One view for all: flat only if that suits every one of them.
+    views = {suited(settings, trace).view for trace in traces}
+    settings = replace(settings, view=str(views.pop()) if len(views) == 1 else "3d")
     longest = max(traces, key=len)
     clock = np.array([longest.resolve(settings.step)]) if still else frame_steps(longest, settings)
     width, height = settings.pixels

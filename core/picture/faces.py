@@ -73,7 +73,7 @@ class Surface:
 
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
-        nodes, places = np.unique(timeline.trace.stays.node, axis=0, return_inverse=True)
+        nodes, places = np.unique(timeline.nodes, axis=0, return_inverse=True)
         self._places, self._neighbours = places.ravel(), adjacency(nodes)
         self._centres = timeline.place(nodes)
         if timeline.settings.explode:

@@ -12,7 +12,7 @@ _RAMPS = {"layer": ("higher layer", "lower layer"), "moves": ("moved most", "nev
 
 
 class Entry(NamedTuple):
-    #: "tile", "wire", "disk", "ring" or "cross".
+    #: "tile", "wire", "disk", "ring", "diamond" or "cross".
     symbol: str
     colours: list[Colour]
     text: str
@@ -31,6 +31,10 @@ def legend(timeline: Timeline) -> list[Entry]:
     if settings.marks:
         entries.append(Entry("cross", [look.ink], "tile to move"))
         entries.append(Entry("wire", [look.ink], "its target"))
+    if shells.GOAL in kinds:
+        entries.append(Entry("wire", [look.goal], "target node"))
+    if timeline.pebbles:
+        entries.append(Entry("diamond", [look.pebble], "pebble"))
     if timeline.hidden.min() < 1:
         entries.append(Entry("disk", [look.agent], "agent"))
     if timeline.hidden.max() > 0:

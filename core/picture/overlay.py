@@ -25,6 +25,7 @@ SYMBOLS = {
     "wire": geometry.ring(0.16, 6),
     "disk": geometry.polygon(32),
     "ring": geometry.ring(0.32),
+    "diamond": geometry.polygon(4),
     "cross": geometry.cross(0.24),
 }
 

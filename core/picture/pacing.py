@@ -24,7 +24,7 @@ def frame_steps(trace: Trace, settings: Settings) -> Array:
     first, last = trace.resolve(settings.from_step), trace.resolve(settings.to_step)
     if first > last:
         raise InputError(f"the range of steps runs backwards, from {first} to {last}")
-    inner = trace.pickups[(first < trace.pickups) & (trace.pickups < last)]
+    inner = trace.shift_ends[(first < trace.shift_ends) & (trace.shift_ends < last)]
     units = len(inner) + 1 if settings.pace == "shift" else last - first
     moving, hold = _frame_counts(units, settings)
     turn = 0
@@ -110,7 +110,7 @@ def _settle(trace: Trace, steps: Array, glide: bool) -> Array:
     before = np.concatenate([steps[:1], steps[:-1]])
     fast = steps - before > 1
     settled = np.where(fast | (not glide), np.floor(steps), steps)
-    for rests in (trace.pickups, event_steps(trace, "projection") - 1):
+    for rests in (trace.shift_ends, event_steps(trace, "projection") - 1):
         if len(rests):
             latest = rests[np.maximum(np.searchsorted(rests, steps, "right") - 1, 0)]
             settled = np.where(fast & (before < latest) & (latest <= steps), latest, settled)
@@ -138,9 +138,9 @@ def still_steps(trace: Trace, settings: Settings) -> list[int]:
         return [trace.resolve(settings.step)]
     if choice.removesuffix("s") in EVENTS:
         first, last = trace.resolve(settings.from_step), trace.resolve(settings.to_step)
-        # A shift is shown just before its tile is placed: the source is tiled, the target empty.
+        # A shift is shown just before it begins: the source is tiled, the target empty.
         kind = choice.removesuffix("s")
-        events = trace.placements - 1 if kind == "shift" else event_steps(trace, kind)
+        events = trace.shift_starts - 1 if kind == "shift" else event_steps(trace, kind)
         steps = [*events[(first <= events) & (events < last)][: MAX_PANELS + 1].tolist(), last]
     else:
         steps = [trace.resolve(step.strip()) for step in choice.split(",")]

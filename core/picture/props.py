@@ -13,6 +13,7 @@ from .looks import Colour
 from .timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
 
 COMPASS = (*PLANE, UNE)
+PEBBLE_SIZE = 0.17
 
 
 class Prop(NamedTuple):
@@ -76,6 +77,11 @@ def props(timeline: Timeline) -> Iterator[Prop]:
         yield from _mark(
             timeline, "Fault", "ring", look.fault, timeline.agent, 0.66 * timeline.at_fault, 0.09
         )
+    facing, diamond = timeline.camera.rotation, geometry.polygon(4)
+    for number, (lies, position) in enumerate(timeline.pebbles, 1):
+        place, size = pebble_place(timeline, position), _even(PEBBLE_SIZE * emphasis * lies)
+        yield Prop(f"Pebble halo {number}", diamond, look.halo, place, 1.35 * size, facing, 3)
+        yield Prop(f"Pebble {number}", diamond, look.pebble, place, size, facing, 4)
     yield from _trail(timeline)
     thin, solid = timeline.camera.half_height * 0.003, geometry.rod()
     for index, edge in enumerate(timeline.box if settings.box else []):
@@ -83,6 +89,11 @@ def props(timeline: Timeline) -> Iterator[Prop]:
     solid = geometry.dashed_rod()
     for index, edge in enumerate(timeline.cylinder if settings.cylinder else []):
         yield rod(f"Cylinder {index + 1}", solid, look.ink, edge, thin)
+
+
+def pebble_place(timeline: Timeline, position: Array) -> Array:
+    """Low on its tile, where the agent leaves most of it free."""
+    return position - 0.3 * timeline.camera.axes[:, 1]
 
 
 def _mark(

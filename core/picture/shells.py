@@ -26,13 +26,16 @@ class Style(NamedTuple):
     width: float
 
 
-#: A tile just placed, one just lifted, one that hides the agent, a shift's target, a chosen one.
-PLACED, LIFTED, CLEAR, TARGET, CHOSEN = range(5)
-STYLES = np.array([Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3)])
+#: A tile just placed, one just lifted, one that hides the agent, a shift's target, a chosen one,
+#: and a target node of the shape.
+PLACED, LIFTED, CLEAR, TARGET, CHOSEN, GOAL = range(6)
+STYLES = np.array(
+    [Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3), Style(0.22, 2)]
+)
 
 
 class Shells(NamedTuple):
-    """Each stands at a stay's node from frame `first` to `last`, and fades from frame `born` on."""
+    """Each stands at `nodes[stay]` from frame `first` to `last`, and fades from frame `born` on."""
 
     kind: Array
     stay: Array
@@ -91,6 +94,9 @@ def shells(timeline: "Timeline") -> Shells:
     if timeline.fades:
         parts += _fading(timeline)
     parts += timeline.still_changes
+    goals = np.arange(len(timeline.kept), len(timeline.nodes))
+    always = np.zeros_like(goals), np.full_like(goals, len(timeline) - 1)
+    parts.append(_shells(GOAL, goals, always, look.goal, look.goal))
     if settings.marks:
         parts.append(_targets(timeline))
     for chosen in choice.parse(settings.outline):
@@ -144,8 +150,8 @@ def since_the_panel_before(timeline: "Timeline") -> Iterator[Shells]:
     trace, look = timeline.trace, timeline.look
     stays = trace.stays
     for frame, step in enumerate(timeline.done.tolist()):
-        # For a first panel: since before the latest placement.
-        latest = trace.placements[trace.placements <= step][-1:]
+        # For a first panel: since before the latest shift.
+        latest = trace.shift_starts[trace.shift_starts <= step][-1:]
         earlier = timeline.done[frame - 1] if frame else int(latest[0]) - 1 if len(latest) else 0
         then, now = stays.during(earlier), stays.during(step)
         _, places = np.unique(stays.node[np.append(then, now)], axis=0, return_inverse=True)

@@ -11,11 +11,12 @@ from .camera import taken_room
 from .geometry import TILE_RADIUS
 from .moment import frame_of
 from .pacing import panel_name, still_steps
-from .timeline import Timeline
+from .timeline import Timeline, suited
 
 
 def still_timeline(trace: Trace, settings: Settings) -> Timeline:
     """One frame for a still, or one for each panel of a filmstrip, all at one scale."""
+    settings = suited(settings, trace)
     if settings.filmstrip:
         return _filmstrip(trace, settings)
     if settings.frame:

@@ -1,6 +1,7 @@
 """A trace laid out over frames: where the agent, the tiles and the camera are in each."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..lattice import Array
-from ..settings import Settings
+from ..settings import AutomaticText, Settings
 from ..trace import Trace
 from . import sight
 from .camera import CameraPath, Course, envelope, looks_down, plan_camera
@@ -46,6 +47,15 @@ class TileKeys(NamedTuple):
     colour: Array
 
 
+def suited(settings: Settings, trace: Trace) -> Settings:
+    """A planar run is drawn flat, unless a setting asks for depth."""
+    is_open = all(map(settings.is_automatic, ("view", "azimuth", "elevation")))
+    has_depth = settings.projection == "perspective" or settings.camera == "orbit"
+    if trace.variant.planar and is_open and not (has_depth or LOOKS[settings.look].lit):
+        return replace(settings, view=AutomaticText("flat"))
+    return settings
+
+
 class Timeline:
     """Arrays with one row for each frame, counted from 0. `steps` must not decrease."""
 
@@ -56,6 +66,7 @@ class Timeline:
         steps: Sequence[float] | Array | None = None,
         labels: Sequence[str] = (),
     ) -> None:
+        settings = suited(settings, trace)
         self.trace, self.settings, self.look = trace, settings, LOOKS[settings.look]
         self.steps = frame_steps(trace, settings) if steps is None else np.array(steps, float)
         #: A text for each frame, in place of the usual caption.
@@ -113,6 +124,23 @@ class Timeline:
         return self.place(self.trace.stays.node[self.spans.stay])
 
     @cached_property
+    def nodes(self) -> Array:
+        """That of each stay, and then the target nodes. A shell names its place by a row of this."""
+        targets = np.array(sorted(self.trace.start.targets), dtype=np.int64).reshape(-1, 3)
+        return np.vstack([self.trace.stays.node, targets])
+
+    @cached_property
+    def pebbles(self) -> list[tuple[Array, Array]]:
+        """For each of as many pebbles as ever lie at once: whether it does in each frame, and where."""
+        stays, tracks = self.trace.pebble_stays, []
+        for number in np.unique(stays.tile):
+            own = np.flatnonzero(stays.tile == number)
+            latest = own[np.maximum(np.searchsorted(stays.since[own], self.done, "right") - 1, 0)]
+            lies = (stays.since[latest] <= self.done) & (self.done < stays.until[latest])
+            tracks.append((lies, self.place(stays.node[latest])))
+        return tracks
+
+    @cached_property
     def shells(self) -> Shells:
         return shells(self)
 
@@ -135,9 +163,9 @@ class Timeline:
     def target_stays(self) -> Array:
         """For each frame the stay that the next placement begins, or -1 once the tile is placed."""
         trace = self.trace
-        index = np.searchsorted(trace.pickups, self.steps, "right")
+        index = np.searchsorted(trace.shift_ends, self.steps, "right")
         is_ahead = self.steps < np.append(trace.placements, -1)[index]
-        return np.where(is_ahead & (index < len(trace.pickups)), len(trace.start) + index, -1)
+        return np.where(is_ahead & (index < len(trace.shift_ends)), len(trace.start) + index, -1)
 
     @cached_property
     def target_hidden(self) -> Array:
@@ -154,7 +182,9 @@ class Timeline:
             spans.colour[stays[spans.stay]] = len(self.palette) - 1
 
     def require_near_origin(self) -> None:
-        positions = self.place(self.trace.stays.node[self.standing.stay])
+        positions = self.place(
+            np.vstack([self.nodes[self.standing.stay], self.nodes[len(self.kept) :]])
+        )
         if np.abs(positions).max(initial=0) > _FARTHEST:
             raise InputError(
                 f"tiles lie more than {_FARTHEST:,} from the origin, where a 3D scene cannot "
@@ -190,10 +220,11 @@ class Timeline:
     @cached_property
     def hand(self) -> Hand:
         trace, index = self.trace, self.shift_index
-        in_hand = np.searchsorted(trace.placements, self.steps, "right") == index
+        placed = np.searchsorted(trace.placements, self.steps, "right")
+        in_hand = placed < index + trace.start.carrying
         placing = np.isin(self.under_way, trace.placements) & (self._fraction > 0)
         lifting = np.isin(self.under_way, trace.pickups) & (self._fraction > 0)
-        stay = np.where(placing, len(trace.start) + index, np.append(0, trace.lifted)[index])
+        stay = np.where(placing, len(trace.start) + placed, np.append(0, trace.lifted)[index])
         unfolded = placing * self._fraction + lifting * (1 - self._fraction)
         unfolded = ease(unfolded) * self.kept[stay]
         rest = self.palette[self._stay_colours[stay]]
@@ -269,9 +300,9 @@ class Timeline:
     def shift_ends(self) -> tuple[Array, Array, Array]:
         """For each frame: whether a tile shift is under way or ahead, its source and its target."""
         trace = self.trace
-        index = np.searchsorted(trace.pickups, self.steps, "right")
+        index = np.searchsorted(trace.shift_ends, self.steps, "right")
         sources = np.append(trace.lifted, 0)[index]
-        pending = index < len(trace.pickups)
+        pending = index < len(trace.shift_ends)
         targets = np.where(pending, len(trace.start) + index, 0)
         return pending, self.place(trace.stays.node[sources]), self.place(trace.stays.node[targets])
 
@@ -342,6 +373,7 @@ class Timeline:
         positions, extras = self._framed
         tiles = positions[self.standing.during(first, last)]
         parts = [tiles, *(extra[first : last + 1] for extra in extras)]
+        parts.append(self.place(self.nodes[len(self.kept) :]))
         for changed in self.still_changes:
             stays = changed.stay[(first <= changed.first) & (changed.first <= last)]
             parts.append(self.place(self.trace.stays.node[stays]))

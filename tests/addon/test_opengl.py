@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import assert_alike
+from helpers import DATA, assert_alike
 
 from rhombot.addon.frames import Renderer
 from rhombot.addon.opengl import context, painter
 from rhombot.addon.opengl.painter import Painter
 from rhombot.addon.scene import show_timeline
-from rhombot.core import Settings, generate, simulate
+from rhombot.core import Settings, generate, read_trace, simulate
 from rhombot.core.picture.timeline import Timeline
 
 TRACE = simulate(generate("blob", 24, 1))
@@ -52,6 +52,19 @@ def test_fading_and_the_closing_turn_are_the_same_in_cycles(scene, look):
     with Painter(timeline, 16) as fast, Renderer(scene, incremental=False) as slow:
         for frame in frames:
             assert_alike(fast.paint(frame), slow.render(frame + 1))
+
+
+@pytest.mark.parametrize("view", ["flat", "3d"])
+def test_targets_and_pebbles_are_the_same_in_cycles(scene, view):
+    settings = Settings(size="320x240", samples=16, view=view, legend=True)
+    timeline = Timeline(read_trace(DATA / "run-v2.trace"), settings, [0, 8.5, 14])
+    show_timeline(scene, timeline)
+    with Painter(timeline, 16) as fast, Renderer(scene, incremental=False) as slow:
+        for frame in range(3):
+            image = fast.paint(frame)
+            assert_alike(image, slow.render(frame + 1))
+            for colour in (timeline.look.goal, timeline.look.pebble):
+                assert (np.abs(image[:, :230, :3] / 255 - colour).max(axis=2) < 0.1).sum() > 20
 
 
 def test_one_wrong_tile_is_beyond_the_tolerance():
