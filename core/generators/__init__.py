@@ -7,17 +7,23 @@ from ..configuration import Configuration
 from ..errors import InputError, unknown
 from ..lattice import Node
 from ..limits import MAX_TILES
+from ..variant import Variant
 from . import families
 from .random import Stream
 from .sphere import sphere
+from .targets import Instance, flat_target
 
 
 class Family(NamedTuple):
-    build: Callable[[int, Stream], list[Node]]
+    build: Callable[[int, Stream], list[Node] | Instance]
     description: str
     limit: int = MAX_TILES
     #: Where the agent starts, if not on a random tile.
     agent: Node | None = None
+    #: Whether every shape lies in one layer.
+    planar: bool = False
+    #: Whether its shapes come with target nodes.
+    has_targets: bool = False
 
 
 FAMILIES = {
@@ -27,9 +33,9 @@ FAMILIES = {
     "ball": Family(families.ball, "the nodes nearest to a centre"),
     "shell": Family(families.shell, "a hollow ball"),
     "box": Family(families.box, "a bounding box, filled layer by layer"),
-    "line": Family(families.line, "one row"),
+    "line": Family(families.line, "one row", planar=True),
     "helix": Family(families.helix, "a coil, one tile thick"),
-    "flat": Family(families.flat, "one layer, with holes"),
+    "flat": Family(families.flat, "one layer, with holes", planar=True),
     "icicle": Family(families.icicle, "an icicle with towers of random length"),
     "worst-case": Family(
         families.worst_case,
@@ -37,18 +43,41 @@ FAMILIES = {
         families.worst_case_size(55),
         agent=(0, 0, 1),
     ),
+    "flat-target": Family(
+        flat_target,
+        "one layer without holes, and a target that overlaps it",
+        50_000,
+        planar=True,
+        has_targets=True,
+    ),
 }
+
+
+def families_for(variant: Variant) -> list[str]:
+    """The families whose shapes suit algorithms of this variant, the most typical first."""
+    suitable = [
+        name
+        for name, family in FAMILIES.items()
+        if family.has_targets == variant.targets and (family.planar or not variant.planar)
+    ]
+    typical = "flat" if variant.planar else "sphere"
+    return sorted(suitable, key=lambda name: name != typical)
 
 
 def generate(family: str, n: int, seed: int = 0) -> Configuration:
     """A connected shape. The same arguments give the same shape and agent everywhere."""
     if family not in FAMILIES:
         raise unknown("family", family, FAMILIES)
-    build, _, limit, agent = FAMILIES[family]
+    chosen = FAMILIES[family]
+    limit = chosen.limit
     if not 1 <= n <= limit:
         raise InputError(f"the size of a {family} shape must be between 1 and {limit:,}, not {n}")
     if seed < 0:
         raise InputError(f"the seed must not be negative, and is {seed}")
     stream = Stream(seed)
-    tiles = sorted(build(n, stream))
-    return Configuration(tiles, agent or tiles[stream.below(len(tiles))])
+    built = chosen.build(n, stream)
+    if isinstance(built, Instance):
+        shared = sorted(set(built.tiles) & set(built.targets))
+        return Configuration(built.tiles, shared[stream.below(len(shared))], targets=built.targets)
+    tiles = sorted(built)
+    return Configuration(tiles, chosen.agent or tiles[stream.below(len(tiles))])
