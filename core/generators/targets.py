@@ -19,11 +19,17 @@ def _ring(node: Node) -> list[Node]:
 
 
 class _Growth:
-    """A shape that grows one node at a time, and stays connected and free of holes."""
+    """A shape that grows one node at a time, and stays connected and free of holes.
 
-    def __init__(self, nodes: set[Node], stream: Stream) -> None:
-        self.nodes, self._stream = set(nodes), stream
-        self._rim: list[Node] = []
+    It grows in a few patches at once. With `apart` they avoid each other, so that the new nodes
+    form several components.
+    """
+
+    def __init__(self, nodes: set[Node], stream: Stream, apart: bool = True) -> None:
+        self.nodes, self._stream, self._apart = set(nodes), stream, apart
+        #: A patch is named after its first node, and has a rim of nodes that it may grow to.
+        self._rims: dict[Node, list[Node]] = {}
+        self._patch_of: dict[Node, Node] = {}
         # Choosing among the latest few candidates grows arms; among many, lumps.
         self._reach = (6, 20, 1 << 30)[stream.below(3)]
 
@@ -34,34 +40,42 @@ class _Growth:
         inside = [other in self.nodes for other in _ring(node)]
         return sum(inside[i] and not inside[i - 1] for i in range(6)) == 1
 
+    def _keeps_apart(self, node: Node, patch: Node) -> bool:
+        if not self._apart or node == patch:
+            return True
+        return all(self._patch_of.get(other, patch) == patch for other in _ring(node))
+
     def _sprout(self, taken: set[Node]) -> None:
-        """Choose a few places to grow from, so that the new nodes form several components."""
         around = {other for node in self.nodes for other in _ring(node)}
         free = sorted(node for node in around if self._fits(node, taken))
         if free:
-            count = 2 + self._stream.below(5)
-            self._rim = [free[self._stream.below(len(free))] for _ in range(count)]
+            for _ in range(2 + self._stream.below(6)):
+                first = free[self._stream.below(len(free))]
+                self._rims[first] = [first]
 
     def grow(self, taken: set[Node]) -> bool:
         """Add a node that is not `taken`, if the shape is not walled in."""
         while True:
-            if not self._rim:
+            self._rims = {patch: rim for patch, rim in self._rims.items() if rim}
+            if not self._rims:
                 self._sprout(taken)
-            if not self._rim:
+            if not self._rims:
                 return False
-            size = len(self._rim)
-            span = min(size, self._reach) if self._stream.below(8) else size
-            node = self._rim.pop(size - 1 - self._stream.below(span))
-            if self._fits(node, taken):
+            patch = list(self._rims)[self._stream.below(len(self._rims))]
+            rim = self._rims[patch]
+            span = min(len(rim), self._reach) if self._stream.below(8) else len(rim)
+            node = rim.pop(-1 - self._stream.below(span))
+            if self._fits(node, taken) and self._keeps_apart(node, patch):
                 self.nodes.add(node)
-                self._rim += [other for other in _ring(node) if other not in self.nodes]
+                self._patch_of[node] = patch
+                rim += [other for other in _ring(node) if other not in self.nodes]
                 return True
 
 
 def flat_target(n: int, stream: Stream) -> Instance:
     """Tiles and target both grow from a shared part, of 10% to 80% of n, and avoid each other."""
     while True:
-        shared = _Growth({(0, 0, 0)}, stream)
+        shared = _Growth({(0, 0, 0)}, stream, apart=False)
         size = max(1, n * (10 + stream.below(71)) // 100)
         for _ in range(size - 1):
             shared.grow(set())
