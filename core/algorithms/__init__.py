@@ -2,12 +2,19 @@
 
 from ..automaton import Algorithm
 from ..errors import unknown
+from .flat import FLAT_BLOCK, FLAT_LINE, FLAT_TARGET, FLAT_TREE, FLAT_TRIANGLE
 from .icicle import ICICLE
 from .line import LINE
 from .parallelogram import PARALLELOGRAM
 from .pyramid import PYRAMID
 
-ALGORITHMS = {algorithm.name: algorithm for algorithm in (ICICLE, PARALLELOGRAM, LINE, PYRAMID)}
+ALGORITHMS = {
+    algorithm.name: algorithm
+    for algorithm in (
+        *(ICICLE, PARALLELOGRAM, LINE, PYRAMID),
+        *(FLAT_LINE, FLAT_BLOCK, FLAT_TREE, FLAT_TRIANGLE, FLAT_TARGET),
+    )
+}
 
 
 def get_algorithm(algorithm: str | Algorithm) -> Algorithm:

@@ -35,4 +35,5 @@ PARALLELOGRAM = Algorithm(
     description="The 2D algorithm: one layer becomes a parallelogram",
     explanations={"search": "The agent walks to the top of a western column."}
     | BUILD_PAR_EXPLANATIONS,
+    planar=True,
 )
