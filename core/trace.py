@@ -214,7 +214,7 @@ class Trace:
         )
 
     def view(self, step: int | str) -> tuple[int, bool]:
-        """The tiles around the agent after `step` steps, as a view's bits, and whether it carries."""
+        """The tiles that the agent sees after `step` steps, as bits, and whether it carries."""
         nodes = self.stays.node[self.stays.during(self.resolve(step))] - self.agent_at(step)
         near = nodes[np.abs(nodes).max(axis=1) <= 1]
         # Bit 12 is the agent's own node, and action 12 has no offset.

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,33 +17,15 @@ from .colouring import Colouring, Spans, colour
 from .course import choose_angles, plan_course
 from .geometry import TILE_RADIUS, box_edges, node_positions
 from .looks import LOOKS, Colour, light_direction
-from .pacing import ease, frame_steps
+from .pacing import frame_steps
+from .poses import FOLDED as FOLDED
+from .poses import RIDE_HEIGHT as RIDE_HEIGHT
+from .poses import Hand, TileKeys, hand_of, keys_of
 from .shells import Shells, shells, since_the_panel_before
 
 AGENT_RADIUS = 0.3
-#: The size of a carried tile, and how far above the agent's centre it rides.
-FOLDED, RIDE_HEIGHT = 0.34, 0.4
 #: Beyond this, single precision would show tiles out of place.
 _FARTHEST = 20_000
-
-
-class Hand(NamedTuple):
-    """For each frame, the one tile that is carried or being folded; `tile` is -1 if none is."""
-
-    tile: Array
-    position: Array
-    scale: Array
-    colour: Array
-
-
-class TileKeys(NamedTuple):
-    """A tile's poses. Between two that are not in successive frames, nothing changes."""
-
-    tile: int
-    frames: Array
-    position: Array
-    scale: Array
-    colour: Array
 
 
 def suited(settings: Settings, trace: Trace) -> Settings:
@@ -73,11 +54,11 @@ class Timeline:
         self.labels = labels
         self.done = np.floor(self.steps).astype(np.int64)
         self.under_way = np.ceil(self.steps).astype(np.int64)
-        self._fraction = self.steps - self.done
+        self.fraction = self.steps - self.done
         self.agent = self._agent()
         self._trails: dict[int, Array] = {}
         self.colouring = self._colour()
-        self.palette, self.all_spans, self._stay_colours, *_ = self.colouring
+        self.palette, self.all_spans = self.colouring.palette, self.colouring.spans
         #: For each stay, whether it is outside the cutaway.
         self.kept = self._outside_cutaway()
         #: The unfolded tiles outside the cutaway.
@@ -125,13 +106,13 @@ class Timeline:
 
     @cached_property
     def nodes(self) -> Array:
-        """That of each stay, and then the target nodes. A shell names its place by a row of this."""
+        """That of each stay, and then the target nodes. A shell stands at a row of this."""
         targets = np.array(sorted(self.trace.start.targets), dtype=np.int64).reshape(-1, 3)
         return np.vstack([self.trace.stays.node, targets])
 
     @cached_property
     def pebbles(self) -> list[tuple[Array, Array]]:
-        """For each of as many pebbles as ever lie at once: whether it does in each frame, and where."""
+        """For as many pebbles as ever lie at once: whether each does in a frame, and where."""
         stays, tracks = self.trace.pebble_stays, []
         for number in np.unique(stays.tile):
             own = np.flatnonzero(stays.tile == number)
@@ -154,10 +135,10 @@ class Timeline:
         """How much the agent is hidden in each frame, from 0 to 1."""
         nodes = (self.place(self.trace.agent_nodes(s)) for s in (self.done, self.under_way))
         here = sight.hidden(self, next(nodes), self.done)
-        if not self._fraction.any():
+        if not self.fraction.any():
             return here.astype(float)
         there = sight.hidden(self, next(nodes), self.done)
-        return here + (there.astype(float) - here) * self._fraction
+        return here + (there.astype(float) - here) * self.fraction
 
     @cached_property
     def target_stays(self) -> Array:
@@ -193,7 +174,7 @@ class Timeline:
 
     def _agent(self) -> Array:
         here, there = (self.place(self.trace.agent_nodes(s)) for s in (self.done, self.under_way))
-        return here + (there - here) * self._fraction[:, None]
+        return here + (there - here) * self.fraction[:, None]
 
     def _colour(self) -> Colouring:
         return colour(self.trace, self.settings, self.steps)
@@ -219,47 +200,10 @@ class Timeline:
 
     @cached_property
     def hand(self) -> Hand:
-        trace, index = self.trace, self.shift_index
-        placed = np.searchsorted(trace.placements, self.steps, "right")
-        in_hand = placed < index + trace.start.carrying
-        placing = np.isin(self.under_way, trace.placements) & (self._fraction > 0)
-        lifting = np.isin(self.under_way, trace.pickups) & (self._fraction > 0)
-        stay = np.where(placing, len(trace.start) + placed, np.append(0, trace.lifted)[index])
-        unfolded = placing * self._fraction + lifting * (1 - self._fraction)
-        unfolded = ease(unfolded) * self.kept[stay]
-        rest = self.palette[self._stay_colours[stay]]
-        if self.fades:  # It is lit up next, and must not show its own colour in between.
-            rest = np.where(placing[:, None], self.look.placed, rest)
-        return Hand(
-            np.where(in_hand, trace.handled[index], -1),
-            self.agent + (RIDE_HEIGHT * (1 - unfolded))[:, None] * self.camera.axes[:, 1],
-            (FOLDED + (1 - FOLDED) * unfolded) * in_hand,
-            self.look.carried + (rest - self.look.carried) * unfolded[:, None],
-        )
+        return hand_of(self)
 
     def tile_keys(self) -> Iterator[TileKeys]:
-        """The poses of each tile in turn."""
-        hand, stays = self.hand, self.trace.stays
-        unseen = self.screened, self.all_spans.take(~self.kept[self.all_spans.stay])
-        spans = Spans(*map(np.concatenate, zip(self.spans, *unseen, strict=True)))
-        held = np.flatnonzero(hand.tile >= 0)
-        longer = np.flatnonzero(spans.last > spans.first)
-        rows = np.concatenate([np.arange(len(spans.stay)), longer])
-        stay = spans.stay[rows]
-        tile = np.concatenate([stays.tile[stay], hand.tile[held]])
-        frames = np.concatenate([spans.first, spans.last[longer], held])
-        position = np.concatenate([self.place(stays.node[stay]), hand.position[held]])
-        scale = np.concatenate([rows < len(self.spans.stay), hand.scale[held]])
-        colours = np.concatenate([self.palette[spans.colour[rows]], hand.colour[held]])
-        order = np.lexsort([frames, tile])
-        tile, frames, position, scale, colours = (
-            column[order] for column in (tile, frames, position, scale, colours)
-        )
-        starts = np.flatnonzero(np.diff(tile, prepend=-1)).tolist()
-        for part in map(slice, starts, [*starts[1:], None]):
-            yield TileKeys(
-                int(tile[part.start]), frames[part], position[part], scale[part], colours[part]
-            )
+        return keys_of(self)
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
