@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -25,6 +26,7 @@ def adopt_version_1(scene: Scene) -> None:
     if not store.is_ours(scene) or has_parts(scene):
         return
     parts, timeline = Parts(scene), built_timeline(scene)
+    store.put_built(scene, replace(store.built_settings(scene), view="3d"))
     parts.blocks[RUN] = run = owned.collection(scene)
     if any(other != scene and run in other.collection.children[:] for other in bpy.data.scenes):
         owned.clear(scene)  # A linked copy: the other scene keeps the objects.

@@ -49,8 +49,10 @@ def remember(scene: Scene, timeline: Timeline) -> None:
 def built_timeline(scene: Scene) -> Timeline:
     """The animation itself, whatever step is being looked at."""
     settings = store.built_settings(scene)
+    if store.get(scene, "version") == 1:  # Its view was that of vector figures alone.
+        settings = replace(settings, view="3d")
     if not store.has_run(scene):
-        return _shape_timeline(store.shape(scene), store.get(scene, "built"))
+        return _shape_timeline(store.shape(scene), json.dumps(settings.stored()))
     trace = store.trace(scene)
     if not (_latest and _latest[0][0] == _stored(scene) and _latest[0][1].trace is trace):
         _latest[:] = [(_stored(scene), Timeline(trace, settings, store.paced_steps(scene)))]

@@ -452,3 +452,11 @@ def test_filling_connects_with_few_tiles_and_again_in_the_same_scene(addon, thin
     addon.fill(across=24, connect=True)
     assert len(bpy.data.scenes) == 2 and loose <= len(store.shape(here())) < 1.15 * loose
     assert len(workflow.pieces(store.shape(here()))) == 1
+
+
+def test_the_flat_view_of_a_scene_of_version_1_leaves_the_camera_rhombots(addon):
+    bpy.ops.wm.open_mainfile(filepath=str(DATA / "scene-v1.blend"))
+    for name in ("settings", "built"):
+        store.put(here(), **{name: store.get(here(), name).replace('"3d"', '"flat"')})
+    addon.apply()
+    assert stage.has_own_camera(here()) and here().camera.rotation_euler.x == 0
