@@ -14,6 +14,7 @@ from . import choice
 from .looks import LOOKS, Look
 
 _MOST_SHADES = 48
+_NOTHING = np.zeros(0)
 #: A shape sinks through many layers; those that it ends in get at least this much of the ramp.
 _RESULT_SHARE = 0.4
 
@@ -40,9 +41,9 @@ class Colouring(NamedTuple):
     #: For every stay of the trace, the colour that it unfolds into and folds from.
     of_stay: Array
     #: For every stay, its colour before any highlight or fragment has a say.
-    steady: Array
+    steady: Array = _NOTHING
     #: The start of the palette, without the colours of painted tiles.
-    plain_palette: Array
+    plain_palette: Array = _NOTHING
 
 
 class Precedent(NamedTuple):

@@ -11,6 +11,7 @@ BENCHMARKS = {f.__name__: f for part in (simulation, scenes, rendering) for f in
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(BENCHMARKS)
+    BENCHMARKS["looks"] = scenes.looks  # The stills and the videos together.
     if set(names) - set(BENCHMARKS):
         sys.exit(f"choose from {', '.join(BENCHMARKS)}")
     if len(names) == 1:

@@ -11,7 +11,7 @@ import numpy as np
 from ... import core
 from ...core.errors import warnings_to
 from ..job import Job, Source, run_job
-from . import Results, peak_megabytes, timed
+from . import Results, peak_megabytes, rendering, timed
 
 
 def keys() -> Results:
@@ -53,6 +53,11 @@ def instances() -> Results:
 
 def objects() -> Results:
     return _large("objects")
+
+
+def looks() -> Results:
+    yield from rendering.stills()
+    yield from rendering.videos()
 
 
 def steps() -> Results:
