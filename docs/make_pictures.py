@@ -10,9 +10,12 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import mean
 
+from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont, ImageGrab
 
+from rhombot.core import generate, simulate
 from rhombot.core.generators import FAMILIES
 from rhombot.core.generators.families import worst_case_size
 from rhombot.scripts.cli import main
@@ -70,7 +73,9 @@ def gallery(work: Path) -> None:
 
 def shapes(work: Path) -> None:
     for family in FAMILIES:
-        high = ["--elevation=50"] * (family == "flat") + ["--cutaway=south"] * (family == "shell")
+        high = ["--elevation=50"] * family.startswith("flat") + ["--cutaway=south"] * (
+            family == "shell"
+        )
         n = {"line": 12, "shell": 300, "helix": 70}.get(family, 120)
         rhombot(
             "render",
@@ -140,6 +145,41 @@ def studies(work: Path) -> None:
         keep_pdf(work / name / f"{plot}.pdf", f"study-{name}")
 
 
+def flat(work: Path) -> None:
+    formations = ("flat-line", "flat-block", "flat-tree", "flat-triangle")
+    shapes = dict.fromkeys(formations, "flat:28:17")
+    shapes |= {
+        "flat-line": "flat:12:50",
+        "flat-triangle": "flat:28:4",
+        "flat-target": "flat-target:40:1",
+    }
+    for name, shape in shapes.items():
+        figure = work / f"{name}.pdf"
+        options = ["--algorithm", name, "--view=flat", "--filmstrip=first,last"]
+        rhombot("render", shape, "-o", figure, *options)
+        keep_pdf(figure, name)
+
+    sizes = (16, 32, 64, 128, 256, 512)
+    plot = Figure((140 / 25.4, 80 / 25.4), layout="constrained")
+    axes = plot.subplots()
+    for name, marker in zip(shapes, "os^Dv", strict=True):
+        family = "flat" if name in formations else name
+        means = [
+            mean(len(simulate(generate(family, n, seed), name)) for seed in range(10))
+            for n in sizes
+        ]
+        axes.loglog(sizes, means, marker=marker, ms=4, mfc="none", lw=1, label=name)
+        print(name, *(f"{steps:,.0f}" for steps in means))  # For the table in flat.md.
+    axes.loglog(sizes, [n * n for n in sizes], "k--", lw=0.8, label="$n^2$")
+    axes.set(xlabel="tiles $n$", ylabel="steps")
+    axes.set_xticks(sizes, map(str, sizes))
+    axes.set_xticks([], minor=True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False, fontsize=8)
+    plot.savefig(work / "steps.pdf")
+    keep_pdf(work / "steps.pdf", "flat-steps")
+
+
 def screenshots(work: Path) -> None:
     if "DISPLAY" not in os.environ:
         command = ["xvfb-run", "-a", "-s", "-screen 0 1500x1000x24", sys.executable, __file__]
@@ -175,7 +215,8 @@ def screenshots(work: Path) -> None:
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (gallery, shapes, explaining, figures, studies, screenshots)
+        part.__name__: part
+        for part in (gallery, shapes, explaining, figures, studies, flat, screenshots)
     }
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
