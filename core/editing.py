@@ -1,34 +1,82 @@
-"""Small changes to a shape. The agent stays on a tile."""
+"""Small changes to a shape. Agents stay on tiles."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
-from .configuration import Configuration
+from .configuration import Configuration, checked_node
 from .errors import InputError
 from .graph import component_labels, components
 from .lattice import DOWN, OFFSETS, PLANE, UP, Array, Node, as_node, as_nodes, neighbours
 from .limits import check_tile_count
 
 
+def with_tiles(shape: Configuration, tiles: frozenset[Node]) -> Configuration:
+    """Targets stay, and a pebble goes with its tile.
+
+    An agent that is left without a tile moves to a free one, next to it if it can.
+    """
+    agents: list[Node] = []
+    for agent in shape.agents:
+        if agent in tiles:
+            agents.append(agent)
+            continue
+        free = tiles.difference(shape.agents, agents)
+        if free:
+            agents.append(min(free.intersection(neighbours(agent)) or free))
+    pebbles = shape.pebbles & tiles
+    return Configuration(tiles, targets=shape.targets, pebbles=pebbles, agents=agents)
+
+
 def add_tile(shape: Configuration, node: Node) -> Configuration:
-    return Configuration(shape.tiles | {node}, shape.agent)
+    return with_tiles(shape, shape.tiles | {node})
 
 
 def remove_tile(shape: Configuration, node: Node) -> Configuration:
-    if not (tiles := shape.tiles - {node}):
+    tiles = shape.tiles - {node}
+    if not tiles:
         raise InputError("a shape needs at least one tile")
-    nearby = tiles.intersection(neighbours(node)) or tiles
-    return Configuration(tiles, shape.agent if shape.agent in tiles else min(nearby))
+    return with_tiles(shape, tiles)
 
 
 def put_agent(shape: Configuration, node: Node) -> Configuration:
+    """Move the first agent. Another one that stands there changes places with it."""
     if node not in shape.tiles:
         raise InputError(f"there is no tile at {node} for the agent")
-    return Configuration(shape.tiles, node)
+    others = [shape.agent if other == node else other for other in shape.agents[1:]]
+    return with_tiles(shape.but(agent=node, agents=(node, *others)), shape.tiles)
+
+
+def add_target(shape: Configuration, node: Node) -> Configuration:
+    return shape.but(targets=shape.targets | {checked_node(node)})
+
+
+def toggle_target(shape: Configuration, node: Node) -> Configuration:
+    return shape.but(targets=shape.targets ^ {checked_node(node)})
+
+
+def toggle_pebble(shape: Configuration, node: Node) -> Configuration:
+    if node not in shape.tiles:
+        raise InputError(f"there is no tile at {node} for a pebble")
+    return shape.but(pebbles=shape.pebbles ^ {node})
 
 
 def largest_component(shape: Configuration) -> Configuration:
-    tiles = components(shape.array)[0]
-    return Configuration(tiles, shape.agent if shape.agent in tiles else None)
+    return with_tiles(shape, components(shape.array)[0])
+
+
+def recentred(shape: Configuration) -> Configuration:
+    """With the first agent's node at the origin."""
+
+    def moved(nodes: Iterable[Node]) -> Array:
+        return np.array(list(nodes), dtype=np.int64).reshape(-1, 3) - shape.agent
+
+    return Configuration(
+        shape.array - shape.agent,
+        targets=moved(shape.targets),
+        pebbles=moved(shape.pebbles),
+        agents=moved(shape.agents),
+    )
 
 
 def new_numbers(old: Configuration, new: Configuration) -> dict[int, int]:
@@ -50,7 +98,7 @@ def connect_pieces(shape: Configuration) -> Configuration:
         path = _path(start, end)
         nodes = np.vstack([nodes, path])
         labels = np.append(np.where(inside, other, labels), np.full(len(path), other))
-    return Configuration(nodes, shape.agent)
+    return with_tiles(shape, frozenset(as_nodes(nodes)))
 
 
 def _distance(offsets: Array) -> Array:

@@ -22,7 +22,7 @@ def event_steps(trace: Trace, kind: str) -> Array:
     if kind == "step":
         return np.arange(len(trace) + 1)
     if kind == "shift":
-        return trace.pickups
+        return trace.shift_ends
     if kind == "projection":
         return trace.starts_of(PROJECT)
     if kind == "case":
@@ -44,24 +44,32 @@ def summarise(trace: Trace) -> dict[str, Any]:
     final = trace.final
     lengths = np.diff(trace.phase_starts, append=len(trace) + 1)
     counts = np.bincount(trace.phase_codes[trace.phase_starts - 1], lengths, len(trace.phase_names))
-    return {
+    summary: dict[str, Any] = {
         "algorithm": trace.algorithm,
         "tiles": len(trace.start),
         "steps": len(trace),
         "steps_by_phase": dict(zip(trace.phase_names, map(int, counts), strict=True)),
-        "shifts": len(trace.pickups),
+        "shifts": len(trace.shift_ends),
         "projections": len(event_steps(trace, "projection")),
         "diameter_before": _diameter(trace.start.array),
         "diameter_after": _diameter(final.array),
         "icicle": is_icicle(final.tiles),
         "fault": str(trace.fault) if trace.fault else None,
     }
+    if trace.verdict is not None:
+        summary["verdict"] = trace.verdict
+    if trace.stopped:
+        summary["stopped"] = True
+    if trace.variant.targets:
+        summary["targets"] = len(final.targets)
+        summary["targets_tiled"] = len(final.targets & final.tiles)
+    return summary
 
 
 def describe_shape(shape: Configuration) -> dict[str, Any]:
     """A shape's figures, as plain values."""
     box = bounding_box(shape.tiles)
-    return {
+    figures: dict[str, Any] = {
         "tiles": len(shape),
         "agent": list(shape.agent),
         "contacts": contacts(shape.array),
@@ -72,6 +80,14 @@ def describe_shape(shape: Configuration) -> dict[str, Any]:
         "diameter": _diameter(shape.array),
         "icicle": is_icicle(shape.tiles),
     }
+    if shape.targets:
+        figures["targets"] = len(shape.targets)
+        figures["targets_tiled"] = len(shape.targets & shape.tiles)
+    if shape.pebbles:
+        figures["pebbles"] = len(shape.pebbles)
+    if len(shape.agents) > 1:
+        figures["agents"] = len(shape.agents)
+    return figures
 
 
 def removable_count(nodes: Array) -> int:

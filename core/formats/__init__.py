@@ -9,7 +9,6 @@ from ..configuration import Configuration
 from ..errors import InputError, InputWarning, unknown
 from ..files import PathLike, read_bytes, write_file
 from ..graph import require_connected
-from ..lattice import neighbours
 from ..limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
 from ..trace import Trace
 from . import json_kinds, npy, scen, tables, trace_file, visiblesim
@@ -52,7 +51,7 @@ def read_shape(
 ) -> Configuration:
     """Open a connected shape; of a trace, its start."""
     found = read(path, lattice, largest_component)
-    return found.start if isinstance(found, Trace) else found
+    return found.start.but(carrying=True) if isinstance(found, Trace) else found
 
 
 def read_trace(path: PathLike) -> Trace:
@@ -88,12 +87,13 @@ def _parse(data: bytes, suffix: str, lattice: str | None) -> Parsed:
 
 
 def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuration, list[str]]:
-    shape, notes = Configuration(parsed.tiles, parsed.agent), list(parsed.notes)
+    shape, notes = parsed.configuration(), list(parsed.notes)
     if extra := len(parsed.tiles) - len(shape):
         example = Counter(parsed.tiles).most_common(1)[0][0]
         notes.append(f"ignored {extra} duplicate tile{'s' * (extra > 1)}, such as {example}")
-    if shape.agent not in shape.tiles:
-        raise InputError(f"the agent at {shape.agent} is not on a tile")
+    for agent in shape.agents:
+        if agent not in shape.tiles:
+            raise InputError(f"the agent at {agent} is not on a tile")
     if connected and not largest:
         advice = parsed.advice or "--largest-component goes on with the largest"
         require_connected(shape.tiles, "; ".join(["", *parsed.notes, advice]))
@@ -102,6 +102,10 @@ def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuratio
         notes.append(f"kept the largest component, {len(kept)} of {len(shape)} tiles")
         if parsed.agent not in (None, kept.agent):
             notes.append("the agent was on another component, and moves to the least tile")
+        if not kept.tiles.issuperset(shape.agents[1:]):
+            notes.append("agents on other components move to free tiles, as far as there are any")
+        if kept.pebbles != shape.pebbles:
+            notes.append("left out the pebbles on other components")
         shape = kept
     return shape, notes
 
@@ -119,10 +123,15 @@ def write_shape(
     if lattice not in (None, *LATTICES):
         raise unknown("lattice", lattice, LATTICES)
     note = ""
-    if shape.agent not in shape.tiles:
-        node = min(shape.tiles.intersection(neighbours(shape.agent)) or shape.tiles)
-        note = f"the agent is on the empty node {shape.agent}, and is saved on the tile {node}"
-        shape = Configuration(shape.tiles, node)
+    if not shape.tiles.issuperset(shape.agents):
+        moved = editing.with_tiles(shape, shape.tiles)
+        note = "agents on empty nodes are saved on tiles"
+        if len(shape.agents) == 1:
+            note = (
+                f"the agent is on the empty node {shape.agent}, "
+                f"and is saved on the tile {moved.agent}"
+            )
+        shape = moved
     if format == "visiblesim":
         text = visiblesim.write(shape, lattice or LATTICES[0])
     elif format == "pathfinder":
@@ -132,5 +141,17 @@ def write_shape(
     if format in ("visiblesim", "pathfinder") and shape.agent != min(shape.tiles):
         note = "this format has no agent, so its node is not saved"
     write_file(path, text)
-    if note:
-        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
+    for remark in filter(None, [note, _unsaved(shape, format)]):
+        warnings.warn(f"{path}: {remark}", InputWarning, stacklevel=2)
+
+
+def _unsaved(shape: Configuration, format: str) -> str:
+    lost = {
+        "targets": shape.targets and format != "visiblesim",
+        "pebbles": shape.pebbles,
+        "further agents": len(shape.agents) > 1,
+    }
+    names = " or ".join(name for name, is_lost in lost.items() if is_lost)
+    if format == "json" or not names:
+        return ""
+    return f"this format has no {names}, so they are not saved; Rhombot's JSON keeps them"

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from ..limits import MAX_NESTING, MAX_TILES, check_tile_count
 from .lattices import from_cubic, from_hybridsim, to_cubic
 from .text import LineError, Parsed, coordinate
 
-FORMAT, VERSION = "rhombot-shape", 1
-_OURS = {"format", "version", "tiles", "agent"}
+FORMAT, VERSION = "rhombot-shape", 2
+_OURS = {"format", "version", "tiles", "agent", "targets", "pebbles", "agents"}
 
 
 class _Decimal(str):
@@ -81,13 +82,19 @@ def parse(text: str) -> Parsed:
 
 
 def ours(data: dict[str, Any], text: str) -> Parsed:
-    agent = data.get("agent")
-    ignored = ", ".join(map(brief, sorted(set(data) - _OURS)[:5]))
-    return Parsed(
-        _nodes(data.get("tiles"), "tile", text),
-        None if agent is None else _nodes([agent], "agent", text)[0],
-        (f"ignored the keys {ignored}",) if ignored else (),
+    tiles = _nodes(data.get("tiles"), "tile", text)
+    targets, pebbles, agents = (
+        _nodes(data.get(f"{kind}s", []), kind, text) for kind in ("target", "pebble", "agent")
     )
+    agent = agents[0] if agents else None
+    if data.get("agent") is not None:
+        agent = _nodes([data["agent"]], "agent", text)[0]
+    if agents and agent != agents[0]:
+        raise InputError('"agent" must be the first of "agents", or be left out')
+
+    ignored = ", ".join(map(brief, sorted(set(data) - _OURS)[:5]))
+    notes = (f"ignored the keys {ignored}",) if ignored else ()
+    return Parsed(tiles, agent, notes, targets=targets, pebbles=pebbles, agents=agents)
 
 
 def _nodes(items: Any, kind: str, text: str, axes: str = "xyz") -> list[Node]:
@@ -105,7 +112,8 @@ def _nodes(items: Any, kind: str, text: str, axes: str = "xyz") -> list[Node]:
             for axis, value in enumerate(values):
                 node[axis] = coordinate(value) if isinstance(value, str) else whole(value)
         except InputError as error:
-            message = f"the agent: {error}" if kind == "agent" else f"{kind} {index}: {error}"
+            is_the_agent = kind == "agent" and len(items) == 1
+            message = f"the agent: {error}" if is_the_agent else f"{kind} {index}: {error}"
             found = isinstance(value, _Decimal) and re.search(
                 rf"(?<![\w.-]){re.escape(value)}(?![\w.])", text
             )
@@ -133,21 +141,36 @@ def _pathfinder(data: dict[str, Any], text: str) -> Parsed:
 
 
 def _hybridsim(data: dict[str, Any], text: str) -> Parsed:
-    def nodes(kind: str) -> list[Node]:
-        found = _nodes(_members(data.get(f"{kind}s", []), "node", kind), kind, text, "xy")
-        return [from_hybridsim(x, y) for x, y, _ in found]
+    def nodes(items: Any, kind: str) -> list[Node]:
+        return [from_hybridsim(x, y) for x, y, _ in _nodes(items, kind, text, "xy")]
 
-    robots = nodes("robot")
+    robots = nodes(_members(data.get("robots", []), "node", "robot"), "robot")
+    tiles = nodes(_members(data["tiles"], "node", "tile"), "tile")
+    targets = nodes(data.get("targetnodes") or [], "target")
     notes = (f"the first of {len(robots)} robots is the agent",) if len(robots) > 1 else ()
-    return Parsed(nodes("tile"), robots[0] if robots else None, notes)
+    return Parsed(tiles, robots[0] if robots else None, notes, targets=targets)
 
 
 def write(shape: Configuration) -> str:
-    tiles = ",\n".join(f"    {tile}" for tile in shape.array.tolist())
-    return (
-        f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n'
-        f'  "agent": {list(shape.agent)},\n  "tiles": [\n{tiles}\n  ]\n}}\n'
-    )
+    """In version 1 if that can hold the shape, so that older readers go on working."""
+    further = {
+        "targets": sorted(shape.targets),
+        "pebbles": sorted(shape.pebbles),
+        "agents": shape.agents if len(shape.agents) > 1 else (),
+    }
+    members = [
+        f'"format": "{FORMAT}"',
+        f'"version": {VERSION if any(further.values()) else 1}',
+        f'"agent": {list(shape.agent)}',
+        _listed("tiles", shape.array.tolist()),
+        *(_listed(name, nodes) for name, nodes in further.items() if nodes),
+    ]
+    return "{\n  " + ",\n  ".join(members) + "\n}\n"
+
+
+def _listed(name: str, nodes: Iterable[Node]) -> str:
+    rows = ",\n".join(f"    [{x}, {y}, {z}]" for x, y, z in nodes)
+    return f'"{name}": [\n{rows}\n  ]'
 
 
 def write_pathfinder(shape: Configuration) -> str:

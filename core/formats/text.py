@@ -2,10 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..configuration import whole
+from ..configuration import Configuration, whole
 from ..errors import InputError, brief
 from ..lattice import Node
 from ..limits import MAX_COORDINATE
@@ -20,6 +21,15 @@ class Parsed(NamedTuple):
     notes: tuple[str, ...] = ()
     #: What might make a shape connected that is not.
     advice: str = ""
+    targets: Sequence[Node] = ()
+    pebbles: Sequence[Node] = ()
+    #: Every agent's node, `agent` first, if the file lists them.
+    agents: Sequence[Node] = ()
+
+    def configuration(self) -> Configuration:
+        return Configuration(
+            self.tiles, self.agent, targets=self.targets, pebbles=self.pebbles, agents=self.agents
+        )
 
 
 class LineError(InputError):

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
+from ...core.editing import recentred
 from ...core.formats import WRITTEN
 from ...core.formats.trace_file import write_steps
 from ...core.generators import FAMILIES
@@ -16,7 +17,7 @@ from . import Options, add_command, add_json, add_output, add_source, show, sour
 
 
 def add_commands(commands: Any) -> None:
-    listing = "".join(f"  {name:<12}{family.description}\n" for name, family in FAMILIES.items())
+    listing = "".join(f"  {name:<13}{family.description}\n" for name, family in FAMILIES.items())
     parser = add_command(
         commands, generate, "sphere -n 40 --seed 7 -o shape.json", f"families:\n{listing}\n"
     )
@@ -80,5 +81,5 @@ def convert(options: Options) -> None:
     except core.InputError as error:
         say(f"warning: {options.input}: {error}")
     if options.recentre:
-        found = core.Configuration(found.array - found.agent, (0, 0, 0))
+        found = recentred(found)
     core.write_shape(found, options.output, options.format, options.lattice)
