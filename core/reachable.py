@@ -1,16 +1,21 @@
 """The states that an automaton can reach over all views, and its diagram of phases."""
 
-from collections import deque
-from collections.abc import Iterator
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
+from .automaton import PEBBLES_AT, TARGETS_AT, Algorithm, AlgorithmError, Control, Transition
+from .lattice import DOWN, DROP, PICKUP, PLACE, TAKE, UP, Action
 
-from .automaton import HERE, Algorithm, AlgorithmError, Control, Transition
-from .lattice import PICKUP, TERMINATE
-
-_VIEWS = np.arange(2 * HERE)
+#: A state that reads all tiles, targets and pebbles around it tells 2³⁹ views apart.
+MOST_VIEWS = 1 << 17
+_OUT_OF_PLANE = sum(
+    1 << (direction.value + place)
+    for direction in UP + DOWN
+    for place in (0, TARGETS_AT, PEBBLES_AT)
+)
 
 
 class Reach(NamedTuple):
@@ -24,49 +29,119 @@ class Reach(NamedTuple):
     undefined: int
 
 
-def _transitions(
-    algorithm: Algorithm, control: Control, carrying: bool
-) -> Iterator[Transition | None]:
-    """One transition for each class of views that the state tells apart."""
-    open_views = np.ones(len(_VIEWS), dtype=bool)
-    while open_views[bits := int(open_views.argmax())]:
+class _Situation(NamedTuple):
+    control: Control
+    carrying: bool
+    held: int
+
+
+class _TooManyViews(Exception):
+    pass
+
+
+class _WatchedBits(int):
+    """A view's bits, which note the order in which they are asked for."""
+
+    asked: list[int]
+
+    def __and__(self, bit: int) -> int:
+        self.asked.append(bit)
+        return int.__and__(self, bit)
+
+
+def _in_order(new: int, algorithm: Algorithm, situation: _Situation, values: int) -> list[int]:
+    """Bits that include those of `new`, in the order in which the state asks for them."""
+    if new.bit_count() < 2:  # So for most views, and watching is slow.
+        return [new] if new else []
+    bits = _WatchedBits(values)
+    bits.asked = []
+    with suppress(AlgorithmError):
+        algorithm.step(situation.control, situation.carrying, bits, situation.held)
+    return bits.asked
+
+
+def _transitions(algorithm: Algorithm, situation: _Situation) -> Iterator[Transition | None]:
+    """One transition for each class of views that the state tells apart.
+
+    This walks the state's decision tree. Bits are 0 until they are decided, and each one that
+    the state asks for opens a branch in which it is 1.
+    """
+    control, carrying, held = situation
+    branches = [(0, _OUT_OF_PLANE if algorithm.variant.planar else 0)]
+    for _ in range(MOST_VIEWS):
+        values, decided = branches.pop()
         try:
-            transition = algorithm.step(control, carrying, bits)
+            transition = algorithm.step(control, carrying, values, held)
         except AlgorithmError as error:
-            open_views[_VIEWS & error.read == bits & error.read] = False
+            new = error.read & ~decided
             yield None
         else:
-            open_views[_VIEWS & transition.read == bits & transition.read] = False
+            new = transition.read & ~decided
             yield transition
+        for bit in _in_order(new, algorithm, situation, values):
+            if not decided & bit:
+                decided |= bit
+                branches.append((values | bit, decided))
+        if not branches:
+            return
+    raise _TooManyViews
 
 
-def explore(algorithm: Algorithm, bound: int = 10_000) -> Reach:
-    """Follow every view, even those that no shape would show, until `bound` states are passed."""
-    start = (algorithm.initial, True)
+def _after(situation: _Situation, action: Action, control: Control) -> _Situation:
+    _, carrying, held = situation
+    if action is PLACE or action is PICKUP:
+        carrying = action is PICKUP
+    elif action is DROP or action is TAKE:
+        held += 1 if action is TAKE else -1
+    return _Situation(control, carrying, held)
+
+
+def explore(
+    algorithm: Algorithm,
+    bound: int = 10_000,
+    *,
+    progress: Callable[[int, int], object] | None = None,
+) -> Reach:
+    """Follow every view, even those that no shape would show, until `bound` states are passed.
+
+    It also stops at a state that tells more than `MOST_VIEWS` views apart. `progress` is told
+    how many situations are done, and how many are known so far.
+    """
+    variant = algorithm.variant
+    start = _Situation(algorithm.initial, variant.carrying, variant.pebbles)
     queue, states, undefined = deque([start]), {algorithm.initial}, 0
-    entering: dict[tuple[Control, bool], set[str]] = {start: set()}
-    leaving: dict[tuple[Control, bool], set[str]] = {}
+    entering: dict[_Situation, set[str]] = {start: set()}
+    leaving: dict[_Situation, set[str]] = {}
     changes: set[tuple[str, str | None]] = set()
     while queue and len(states) <= bound:
-        node = queue.popleft()
-        phases = leaving[node] = set()
-        for transition in _transitions(algorithm, *node):
-            if transition is None:
-                undefined += 1
-                continue
-            action, control, phase, _, via = transition
+        if progress:
+            progress(len(leaving), len(entering))
+        situation = queue[0]
+        phases = leaving[situation] = set()
+        try:
+            outcomes = Counter(
+                found and (found.action, found.control, found.phase, found.via)
+                for found in _transitions(algorithm, situation)
+            )
+        except _TooManyViews:
+            break
+        queue.popleft()
+        undefined += outcomes.pop(None, 0)
+        for action, control, phase, via in filter(None, outcomes):
             phases.add(via[0])
             changes |= {(a, b) for a, b in pairwise(via) if a != b}
-            if action is TERMINATE:
+            if action.is_final:
                 changes.add((phase, None))
                 continue
-            following = (control, node[1] if action.is_move else action is PICKUP)
+            following = _after(situation, action, control)
+            if not 0 <= following.held <= variant.pebbles:
+                continue  # The model ends the run here.
             if following not in entering:
                 queue.append(following)
                 states.add(control)
             entering.setdefault(following, set()).add(phase)
-    for node, phases in leaving.items():
-        changes |= {(a, b) for a in entering[node] for b in phases if a != b}
+    for situation, phases in leaving.items():
+        changes |= {(a, b) for a in entering[situation] for b in phases if a != b}
     return Reach(len(states), not queue, leaving[start], changes, undefined)
 
 

@@ -10,15 +10,16 @@ from .automaton import Algorithm
 from .configuration import Configuration
 from .enumeration import connected_shapes
 from .errors import InputError
-from .generators import FAMILIES, generate
+from .generators import FAMILIES, families_for, generate
 from .graph import is_connected
-from .lattice import ACTIONS, TERMINATE
+from .lattice import ACTIONS, Node, neighbours
 from .limits import MAX_STEPS, MAX_TILES
 from .model import BrokenRule, World
 from .simulator import Simulation, StepReport
 from .trace import Fault, Trace
 
 _SLICE = 1 << 16
+_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 _RANDOM_FAMILIES = ("sphere", "tree", "blob", "flat")
 
 
@@ -30,9 +31,13 @@ def verify_trace(
     A trace of a failed run gives its own fault, unless that is not what happened.
     """
     algorithm = algorithm or ALGORITHMS.get(trace.algorithm)
-    world = World(trace.start)
+    world, start = World(trace.start, trace.variant), trace.start.but(carrying=True)
+    if algorithm and algorithm.variant.carrying != trace.start.carrying:
+        own = "with" if algorithm.variant.carrying else "without"
+        message = f"{algorithm.name} starts {own} a tile, and this run does not"
+        return Fault(0, start.agent, "algorithm", message)
     try:
-        rerun = Simulation(trace.start, algorithm, _step_limit(trace)) if algorithm else None
+        rerun = Simulation(start, algorithm, _step_limit(trace)) if algorithm else None
     except InputError as refusal:
         return Fault(0, trace.start.agent, "algorithm", str(refusal))
 
@@ -63,7 +68,7 @@ def _step_limit(trace: Trace) -> int:
 
 
 def _wrong_ending(trace: Trace) -> Fault | None:
-    ends = np.flatnonzero(trace.codes == TERMINATE.value) + 1
+    ends = np.flatnonzero(_IS_FINAL[trace.codes]) + 1
     if len(ends) and ends[0] < len(trace):
         step = int(ends[0])
         return Fault(step + 1, trace.agent_at(step), "terminate", "the agent has terminated")
@@ -72,7 +77,7 @@ def _wrong_ending(trace: Trace) -> Fault | None:
         # A run stops at its fault: before an illegal step, or after a legal one.
         if trace.fault.node != last or trace.fault.step - len(trace) not in (0, 1):
             return _false_record(trace)
-    elif not len(ends):
+    elif not len(ends) and not trace.stopped:
         return Fault(len(trace), last, "terminate", "the agent never terminates")
     return None
 
@@ -95,6 +100,13 @@ def _difference(trace: Trace, rerun: Simulation) -> Fault | None:
         step = int(wrong[0]) + 1
         message = f"{name} is in phase {own.phase(step)!r}, not {trace.phase(step)!r}"
         return Fault(step, trace.agent_at(step - 1), "phase", message)
+
+    if own.stopped and len(own) < len(trace):
+        message = f"{name} is stopped after step {len(own)}, but the run goes on"
+        return Fault(len(own) + 1, own.agent_at("last"), "until", message)
+    if trace.stopped and not own.stopped and not rerun.fault:
+        message = f"the run is stopped where {name} would not be"
+        return Fault(len(trace), trace.agent_at("last"), "until", message)
 
     if not trace.fault or len(own) < len(trace):
         return rerun.fault
@@ -157,9 +169,12 @@ def check_starts(
 
 
 def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) -> Tally:
-    """Every connected shape of exactly `size` tiles, from every start; or one share of them."""
+    """Every connected shape of exactly `size` tiles, from every start; or one share of them.
+
+    For a planar algorithm, those of one layer.
+    """
     tally = Tally()
-    for tiles in connected_shapes(size, part, parts):
+    for tiles in connected_shapes(size, part, parts, algorithm.variant.planar):
         tally = tally.plus(check_starts(algorithm, (Configuration(tiles, a) for a in tiles)))
     return tally
 
@@ -169,12 +184,15 @@ def random_starts(
 ) -> Iterator[Configuration]:
     """Shapes of several families, growing to about `size` tiles.
 
-    Where `algorithm` refuses a shape, one of another family takes its place if it can.
+    The families suit the variant of `algorithm`. Where it refuses a shape, one of another family
+    takes its place if it can.
     """
+    suitable = families_for(algorithm.variant) if algorithm else list(FAMILIES)
+    usual = [family for family in _RANDOM_FAMILIES if family in suitable] or suitable
     for index in range(count):
         n = -(-size * (index + 1) // count)
-        turn = index % len(_RANDOM_FAMILIES)
-        for family in dict.fromkeys([*_RANDOM_FAMILIES[turn:], *_RANDOM_FAMILIES, *FAMILIES]):
+        turn = index % len(usual)
+        for family in dict.fromkeys([*usual[turn:], *usual, *suitable]):
             if FAMILIES[family].limit < n <= MAX_TILES:
                 continue
             start = generate(family, n, seed * 1_000_003 + index)
@@ -185,7 +203,7 @@ def random_starts(
 
 def _accepts(algorithm: Algorithm, start: Configuration) -> bool:
     try:
-        algorithm.check_input(start.tiles)
+        algorithm.check_start(start.but(carrying=algorithm.variant.carrying))
     except InputError:
         return False
     return True
@@ -208,7 +226,30 @@ def _smaller(start: Configuration) -> Iterator[Configuration]:
     while length:
         for first in range(0, len(tiles), length):
             rest = tiles[:first] + tiles[first + length :]
-            if is_connected(rest):
-                agents = rest if len(rest) <= 12 else [start.agent if start.agent in rest else None]
-                yield from (Configuration(rest, agent) for agent in agents)
+            if not is_connected(rest):
+                continue
+            agents = rest if len(rest) <= 12 else [start.agent if start.agent in rest else None]
+            pebbles = start.pebbles.intersection(rest)
+            for targets in _fewer_targets(start, frozenset(rest)):
+                for agent in agents:
+                    yield Configuration(rest, agent, targets=targets, pebbles=pebbles)
         length //= 2
+
+
+def _fewer_targets(start: Configuration, tiles: frozenset[Node]) -> Iterator[frozenset[Node]]:
+    """Targets for what is left of a shape: first as many fewer as it has lost tiles, then all.
+
+    An algorithm may well require one target for each tile.
+    """
+    count = len(start.targets) - (len(start) - len(tiles))
+    left = start.targets - (start.tiles - tiles)
+    # Outwards from the tiled ones, so that the farthest go and the others stay connected.
+    nearest = sorted(left & tiles)
+    seen = set(nearest)
+    for node in nearest:
+        new = [other for other in neighbours(node) if other in left and other not in seen]
+        seen.update(new)
+        nearest.extend(new)
+    if count > 0:
+        yield frozenset([*nearest, *sorted(left - seen)][:count])
+    yield start.targets

@@ -170,18 +170,28 @@ def growth(rows: list[Row]) -> Any:
 
 @_styled
 def potentials(trace: Trace) -> Any:
-    """Φ, Ψ and the diameter where the proof looks at them: as the agent leaves the search phase."""
-    steps = search_ends(trace)
+    """Φ, Ψ and the diameter where the proof looks at them: as the agent leaves the search phase.
+
+    That proof is of an agent that starts with a tile and has no targets. Other runs are measured
+    after tile shifts, by the tiles moved or the targets left.
+    """
+    start = trace.start
+    measures: dict[str, Callable[[Any], float]]
+    if start.carrying and not trace.variant.targets:
+        steps, measures = search_ends(trace), {"$\\Phi$": phi, "$\\Psi$": psi}
+    else:
+        steps = np.unique([0, *trace.shift_ends, len(trace)])
+        measures = {"tiles on new nodes": lambda tiles: len(tiles - start.tiles)}
+        if trace.variant.targets:
+            measures = {"untiled targets": lambda tiles: len(start.targets - tiles)}
     steps = steps[np.unique(np.linspace(0, len(steps) - 1, 300).astype(int))]
     shapes = [trace.at(int(step)).tiles for step in steps]
-    figure, panels = _figure(105, rows=3)
+    figure, panels = _figure(35 * (len(measures) + 1), rows=len(measures) + 1)
 
     def width(tiles: Any) -> float:
         return diameter(tiles) if is_connected(tiles) else np.nan
 
-    for axes, (name, measure) in zip(
-        panels, {"$\\Phi$": phi, "$\\Psi$": psi, "diameter": width}.items(), strict=True
-    ):
+    for axes, (name, measure) in zip(panels, (measures | {"diameter": width}).items(), strict=True):
         axes.plot(steps, [measure(tiles) for tiles in shapes], color=BLUE, drawstyle="steps-post")
         axes.set_ylabel(name)
         axes.yaxis.get_major_locator().set_params(integer=True, nbins=4)

@@ -9,7 +9,7 @@ from ...core.files import write_file
 from ...core.limits import MAX_TILES
 from ...core.loader import AlgorithmSource
 from ...core.outputs import KINDS
-from ...core.reachable import explore, phase_diagram
+from ...core.reachable import MOST_VIEWS, explore, phase_diagram
 from ...core.verify import (
     Tally,
     check_all,
@@ -22,7 +22,7 @@ from ..console import Progress, say, warn_ignored
 from ..parallel import run_all
 from . import Options, add_algorithm, add_command, add_output, add_workers, positive
 
-_LARGEST_EXHAUSTIVE = 9
+_LARGEST_EXHAUSTIVE, _LARGEST_PLANAR = 9, 13
 _RANDOM_SHAPES, _RANDOM_SIZE = 100, 60
 _NO_GOAL = "; it has no goal, so the final shape was not checked"
 
@@ -40,7 +40,8 @@ def add_commands(commands: Any) -> None:
         "--exhaustive",
         type=positive,
         metavar="N",
-        help="every connected shape of up to N tiles, from every start",
+        help="every connected shape of up to N tiles, from every start; "
+        "for a planar algorithm, those of one layer",
     )
     parser.add_argument(
         "--random",
@@ -88,6 +89,8 @@ def verify(options: Options) -> int:
 
     source = AlgorithmSource.named(options.algorithm or "icicle")
     algorithm = source.load()
+    if options.exhaustive:
+        _check_exhaustive(algorithm, options.exhaustive)
     tally = _exhaustive(source, options)
     if count and not tally.failure:
         tally = tally.plus(_random(algorithm, count, options))
@@ -100,8 +103,26 @@ def verify(options: Options) -> int:
         return 1
     if not tally.runs:
         raise core.InputError(f"nothing was checked: {algorithm.name} refuses every shape tried")
-    print(f"ok: {algorithm.name} passed{'' if algorithm.goal else _NO_GOAL}")
+    print(f"ok: {algorithm.name} passed{'' if _has_goal(algorithm) else _NO_GOAL}")
     return 0
+
+
+def _has_goal(algorithm: core.Algorithm) -> bool:
+    return bool(algorithm.goal or algorithm.run_goal)
+
+
+def _check_exhaustive(algorithm: core.Algorithm, size: int) -> None:
+    if algorithm.variant.targets:
+        raise core.InputError(
+            f"{algorithm.name} needs targets, which --exhaustive does not enumerate; use --random K"
+        )
+    largest, factor = (
+        (_LARGEST_PLANAR, 6) if algorithm.variant.planar else (_LARGEST_EXHAUSTIVE, 13)
+    )
+    if size > largest:
+        raise core.InputError(
+            f"--exhaustive goes up to {largest}; each tile more takes {factor} times as long"
+        )
 
 
 def _check_options(options: Options, count: int) -> None:
@@ -109,10 +130,6 @@ def _check_options(options: Options, count: int) -> None:
         raise core.InputError("give a trace, or --algorithm, --exhaustive or --random")
     if count < 0 or not (count or options.exhaustive):
         raise core.InputError(f"--random {count} checks nothing; give a number from 1 up")
-    if (options.exhaustive or 0) > _LARGEST_EXHAUSTIVE:
-        raise core.InputError(
-            f"--exhaustive goes up to {_LARGEST_EXHAUSTIVE}; each tile more takes 13 times as long"
-        )
 
     if not count:
         warn_ignored(options, ["size", "seed"], "without random shapes; add --random K")
@@ -150,7 +167,7 @@ def _verify_trace(options: Options) -> int:
     legal = f"ok: all {len(trace)} steps are legal"
     if not algorithm:
         print(f"{legal}; pass --algorithm to check the phases and the goal too")
-    elif algorithm.goal:
+    elif _has_goal(algorithm):
         print(f"{legal} and the algorithm's own, and its goal is reached")
     else:
         print(f"{legal} and the algorithm's own{_NO_GOAL}")
@@ -168,8 +185,9 @@ def _counted(tally: Tally) -> str:
 
 def _exhaustive(source: AlgorithmSource, options: Options) -> Tally:
     total = Tally()
+    first_shared = 7 if source.load().variant.planar else 5
     for size in range(1, (options.exhaustive or 0) + 1):
-        parts = 1 if size < 5 else 8 * 6 ** min(size - 5, 3)
+        parts = 1 if size < first_shared else 8 * 6 ** min(size - first_shared, 3)
         tasks, tally = [(source, size, part, parts) for part in range(parts)], Tally()
         with Progress(f"{size} tiles") as progress:
             progress.update(0, parts)
@@ -212,9 +230,15 @@ def automaton(options: Options) -> None:
     if options.output and Path(options.output).suffix.lower() in KINDS:
         raise core.InputError(f"{options.output}: the diagram is Graphviz text; name it .dot")
     algorithm = core.load_algorithm(options.algorithm)
-    reach = explore(algorithm, options.bound)
+    with Progress("exploring") as progress:
+        reach = explore(algorithm, options.bound, progress=progress.update)
     if reach.complete:
         print(f"{algorithm.name}: {reach.states} reachable states")
+    elif reach.states <= options.bound:
+        print(
+            f"{algorithm.name}: at least {reach.states} reachable states; "
+            f"stopped at one that tells more than {MOST_VIEWS:,} views apart"
+        )
     else:
         print(f"{algorithm.name}: more than {options.bound} reachable states; is it finite?")
     if reach.undefined:
@@ -222,4 +246,5 @@ def automaton(options: Options) -> None:
     if options.output:
         write_file(options.output, phase_diagram(algorithm.name, reach))
         if not reach.complete:
-            say(f"warning: {options.output} shows only the states found so far; raise --bound")
+            advice = "; raise --bound" if reach.states > options.bound else ""
+            say(f"warning: {options.output} shows only the states found so far{advice}")

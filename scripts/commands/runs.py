@@ -50,7 +50,7 @@ def _simulate(
 def run(options: Options) -> int:
     """Simulate an algorithm on a shape, checking every step."""
     found = source_of(options).open()
-    start = found.start if isinstance(found, core.Trace) else found
+    start = found.start.but(carrying=True) if isinstance(found, core.Trace) else found
     algorithm = core.load_algorithm(options.algorithm)
     if options.output:
         if Path(options.output).suffix.lower() in (*SHAPE_SUFFIXES, *KINDS, ".py"):

@@ -2,14 +2,18 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...core.algorithms import PARALLELOGRAM
+from ...core.automaton import Algorithm
 from ...core.errors import InputError, unknown
 from ...core.files import write_file
-from ...core.generators import FAMILIES
+from ...core.generators import FAMILIES, families_for
 from ...core.limits import MAX_TILES
 from ...core.loader import AlgorithmSource
+from ...core.variant import Variant
 from ..console import say, warn_ignored
 from ..experiment import Experiment, run_experiment, summarise_rows
 from ..export import save
@@ -33,7 +37,9 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
     parser.add_argument(
-        "--family", default="sphere", help="a family, a comma list, or all (default: sphere)"
+        "--family",
+        help="a family, a comma list, or all that suit the algorithm (default: sphere; "
+        "flat for a planar algorithm, and flat-target for one that needs targets)",
     )
     add_algorithm(parser, more="; a comma list compares several")
     add_workers(parser, "all cores")
@@ -54,22 +60,44 @@ def parse_sizes(text: str) -> list[int]:
     return sizes
 
 
+def _families(asked: str | None, algorithms: list[Algorithm]) -> list[str]:
+    if asked is None and PARALLELOGRAM in algorithms:
+        return ["sphere"]  # As released: the first run then says that it needs another family.
+    if asked in (None, "all"):
+        needs = Variant(
+            planar=any(algorithm.variant.planar for algorithm in algorithms),
+            targets=any(algorithm.variant.targets for algorithm in algorithms),
+        )
+        suitable = families_for(needs)
+        return suitable if asked else suitable[:1]
+
+    families = list(dict.fromkeys(str(asked).split(",")))
+    for family in families:
+        if family not in FAMILIES:
+            raise unknown("family", family, FAMILIES)
+        for algorithm in algorithms:
+            suitable = families_for(algorithm.variant)
+            # Targets do no harm to an algorithm that does not sense them.
+            if family not in suitable + families_for(replace(algorithm.variant, targets=True)):
+                need = "targets" if algorithm.variant.targets else "shapes of one layer"
+                raise InputError(
+                    f"{algorithm.name} needs {need}, which the {family} family does not give; "
+                    f"choose from {', '.join(suitable)}"
+                )
+    return families
+
+
 def experiment(options: Options) -> None:
     """Run many seeded shapes; by default, the paper's 12,250."""
     from .. import plots
 
-    families = list(
-        FAMILIES if options.family == "all" else dict.fromkeys(options.family.split(","))
-    )
-    for family in families:
-        if family not in FAMILIES:
-            raise unknown("family", family, FAMILIES)
     names = (
         [options.algorithm] if Path(options.algorithm).is_file() else options.algorithm.split(",")
     )
     algorithms = [AlgorithmSource.named(name) for name in dict.fromkeys(names)]
     if len({source.load().name for source in algorithms}) < len(algorithms):
         raise InputError("two of the algorithms have the same name")
+    families = _families(options.family, [source.load() for source in algorithms])
     if options.scheduler:
         warn_ignored(options, ["jobs"], "with --scheduler")
     folder = Path(options.output)
