@@ -121,6 +121,14 @@ def pick_tile(scene: Scene, origin: Array, heading: Array) -> tuple[Node, Action
     return hit and (as_node(shown_timeline(scene).trace.stays.node[hit[0]]), hit[1])
 
 
+def pick_tile_or_target(scene: Scene, origin: Array, heading: Array) -> tuple[Node, Action] | None:
+    """As `pick_tile` at the start, where an empty target counts as a tile."""
+    shape = store.shape(scene)
+    nodes = np.vstack([shape.array, *sorted(shape.targets - shape.tiles)])
+    hit = pick(shown_timeline(scene).place(nodes), origin, heading)
+    return hit and (as_node(nodes[hit[0]]), hit[1])
+
+
 def tile_at(scene: Scene, node: Node) -> int | None:
     """The number of the tile that stands at a node in the current frame."""
     timeline = shown_timeline(scene)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from bpy.types import Scene
 
-from ..core.configuration import Configuration
+from ..core.configuration import Configuration, checked_node
 from ..core.errors import InputError
 from ..core.formats import json_kinds, trace_file
 from ..core.lattice import Array
@@ -112,13 +112,21 @@ def shape(scene: Scene) -> Configuration:
     """The shape being edited, or the one that the run starts from."""
     if not has_shape(scene):
         raise InputError("this scene has no shape; generate or open one first")
-    return trace(scene).start if has_run(scene) else _shape(get(scene, "shape"))
+    if not has_run(scene):
+        return _shape(get(scene, "shape"))
+    return _start(get(scene, "trace"), get(scene, "idle_agents", "[]"))
+
+
+def _start(trace_text: str, idle_agents: str) -> Configuration:
+    """As any algorithm can start from it, whatever the last one made of it."""
+    start = _trace(trace_text).start
+    idle = map(checked_node, json.loads(idle_agents))
+    return start.but(carrying=True, agents=(*start.agents, *idle))
 
 
 @lru_cache(maxsize=2)
 def _shape(text: str) -> Configuration:
-    tiles, agent, *_ = json_kinds.parse(text)
-    return Configuration(tiles, agent)
+    return json_kinds.parse(text).configuration()
 
 
 def frame_steps(scene: Scene) -> Array:
@@ -151,7 +159,11 @@ def _steps(text: str) -> Array:
 
 
 def put_run(scene: Scene, run: Trace) -> None:
-    put(scene, trace=_packed(run), shape=None)
+    # A trace holds only the agents that ran, and the shape must not lose the others.
+    before, start = shape(scene) if has_shape(scene) else run.start, run.start
+    is_same = before.tiles == start.tiles and before.agents[: len(start.agents)] == start.agents
+    idle = before.agents[len(start.agents) :] if is_same else ()
+    put(scene, trace=_packed(run), shape=None, idle_agents=json.dumps(idle) if idle else None)
     _keep(_packed(run), run)
 
 
@@ -161,7 +173,7 @@ def _packed(run: Trace) -> str:
 
 
 def put_shape(scene: Scene, start: Configuration) -> None:
-    put(scene, shape=json_kinds.write(start), trace=None)
+    put(scene, shape=json_kinds.write(start), trace=None, idle_agents=None)
 
 
 def source(scene: Scene) -> dict[str, Any] | None:

@@ -17,3 +17,10 @@ def weakly(
     getter: Any = weakref.proxy(get)
     setter: Any = weakref.proxy(put)
     return {"get": lambda self: getter(self), "set": lambda self, value: setter(self, value)}
+
+
+def weak_update(update: Callable[[Any], None], keep: list[Any]) -> Callable[[Any, Any], None]:
+    """The `update` argument of a property, likewise."""
+    keep.append(update)
+    proxy: Any = weakref.proxy(update)
+    return lambda self, context: proxy(self)

@@ -4,12 +4,12 @@ from typing import ClassVar
 
 import bpy
 from bpy.props import EnumProperty, IntVectorProperty
-from bpy.types import Context, Event, OperatorProperties
+from bpy.types import Context, Event, OperatorProperties, Scene
 
 from ...core import editing
 from ...core.drawing.model import hex_code
 from ...core.errors import InputError
-from ...core.lattice import Array, neighbour
+from ...core.lattice import Array, Node, neighbour
 from .. import owned, showing, store, workflow
 from .base import Base
 from .viewport import inputs_of, ray_through, redraw, stop_playing, viewports
@@ -19,8 +19,20 @@ MODES = [
     ("remove", "Remove", "Click a tile to remove it"),
     ("agent", "Agent", "Click a tile to put the agent on it"),
 ]
-_CLICKS = [*MODES, ("paint", "Paint", "Click a tile to paint it")]
-_EDITS = {"add": editing.add_tile, "remove": editing.remove_tile, "agent": editing.put_agent}
+MARK_MODES = [
+    ("target", "Target", "Click a tile to make its node a target, or a target to remove it"),
+    ("add_target", "Grow", "Click a face of a tile or target to add the target next to it"),
+    ("pebble", "Pebble", "Click a tile to lay a pebble on it, or to take its pebble away"),
+]
+_CLICKS = [*MODES, ("paint", "Paint", "Click a tile to paint it"), *MARK_MODES]
+_EDITS = {
+    "add": editing.add_tile,
+    "remove": editing.remove_tile,
+    "agent": editing.put_agent,
+    "target": editing.toggle_target,
+    "add_target": editing.add_target,
+    "pebble": editing.toggle_pebble,
+}
 
 
 def _hint(mode: str) -> str:
@@ -32,7 +44,7 @@ def _chosen_colour(context: Context) -> str:
 
 
 class EditTile(Base, bpy.types.Operator):
-    """Add, remove or paint the tile at a node, or put the agent there"""
+    """Add, remove or paint the tile at a node, or put the agent, a target or a pebble there"""
 
     bl_idname, bl_label, needs = "rhombot.edit_tile", "Edit Tile", "shape"
     bl_options = {"UNDO"}
@@ -144,9 +156,9 @@ class Edit(Base, bpy.types.Operator):
         if Edit.active != "paint" and workflow.current_step(scene) > 0:
             self.report({"WARNING"}, "Only the start of a run can be edited; go to step 0")
             return {"RUNNING_MODAL"}
-        if not (hit := workflow.pick_tile(scene, *ray)):
+        node = clicked_node(scene, Edit.active, *ray)
+        if node is None:
             return {"PASS_THROUGH"}
-        node = neighbour(*hit) if Edit.active == "add" else hit[0]
         try:
             bpy.ops.rhombot.edit_tile("EXEC_DEFAULT", True, mode=Edit.active, node=node)
         except RuntimeError as error:  # How an operator's error report reaches its caller.
@@ -158,6 +170,16 @@ class Edit(Base, bpy.types.Operator):
         if context.workspace:
             context.workspace.status_text_set(None)
         redraw(context)
+
+
+def clicked_node(scene: Scene, mode: str, origin: Array, heading: Array) -> Node | None:
+    """The node that a click along this ray edits."""
+    on_targets = mode in ("target", "add_target")
+    pick = showing.pick_tile_or_target if on_targets else showing.pick_tile
+    hit = pick(scene, origin, heading)
+    if hit is None:
+        return None
+    return neighbour(*hit) if mode in ("add", "add_target") else hit[0]
 
 
 def _ray_under_mouse(context: Context, event: Event) -> tuple[Array, Array] | None:

@@ -2,6 +2,7 @@
 
 import textwrap
 import time
+from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
@@ -10,26 +11,33 @@ from bpy.types import Context, PropertyGroup, UILayout
 
 from ...core.automaton import HERE
 from ...core.errors import RhombotError
-from ...core.lattice import DOWN, PLANE, UP
+from ...core.lattice import DIRECTIONS, DOWN, PLANE, UP, Node, neighbours
 from ...core.settings import OPTIONS
 from ...core.summary import EVENTS, summarise
+from ...core.trace import Trace
 from .. import stage, store, workflow
 from ..parts import has_parts
 from ..showing import awaits_settings
 from .base import Task
-from .edit import MODES, Edit
+from .edit import MARK_MODES, MODES, Edit
 from .files import OUTPUTS
 from .viewport import inputs_of
 
 _summary = lru_cache(maxsize=2)(summarise)
+#: A built-in algorithm's states take a second run to work out, which must not stall the window.
+_STATES_AT_ONCE = 2_000_000
 
 
 def _note(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
+    _wrapped(layout, context, text[:1].upper() + text[1:], alert)
+
+
+def _wrapped(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
     """Labels do not wrap, and a long one would be cut off."""
     column = layout.column(align=True)
     column.alert, column.scale_y = alert, 0.8
     letters = (context.region.width / context.preferences.system.ui_scale - 60) / 6.2
-    for line in textwrap.wrap(text[:1].upper() + text[1:], max(12, int(letters))):
+    for line in textwrap.wrap(text, max(12, int(letters))):
         column.label(text=line, translate=False)
 
 
@@ -102,6 +110,12 @@ def _problem(layout: UILayout, context: Context) -> None:
         _note(layout, context, problem, alert=True)
 
 
+def _mode_buttons(layout: UILayout, modes: list[tuple[str, str, str]]) -> None:
+    row = layout.row(align=True)
+    for mode, label, _ in modes:
+        row.operator("rhombot.edit", text=label, depress=Edit.active == mode).mode = mode
+
+
 class ShapePanel(_Panel, bpy.types.Panel):
     bl_idname, bl_label = "RHOMBOT_PT_shape", "Shape"
 
@@ -116,9 +130,7 @@ class ShapePanel(_Panel, bpy.types.Panel):
         row = column.row(align=True)
         row.operator("rhombot.open", text="Open", icon="FILE_FOLDER")
         row.operator("rhombot.save_shape", text="Save", icon="FILE_TICK")
-        row = column.row(align=True)
-        for mode, label, _ in MODES:
-            row.operator("rhombot.edit", text=label, depress=Edit.active == mode).mode = mode
+        _mode_buttons(column, MODES)
         if store.has_shape(context.scene):
             self._state(layout, context)
 
@@ -133,6 +145,19 @@ class ShapePanel(_Panel, bpy.types.Panel):
         column = layout.column(align=True)
         column.operator("rhombot.connect_pieces")
         column.operator("rhombot.keep_largest")
+
+
+class MarksPanel(_Closed, bpy.types.Panel):
+    bl_idname, bl_label = "RHOMBOT_PT_marks", "Targets and Pebbles"
+    bl_parent_id = "RHOMBOT_PT_shape"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        _mode_buttons(layout, MARK_MODES)
+        if store.has_shape(context.scene):
+            shape, column = store.shape(context.scene), layout.column(align=True)
+            tiled = f", {len(shape.targets & shape.tiles):,} tiled" if shape.targets else ""
+            _pair(column, "Targets", f"{len(shape.targets):,}{tiled}")
+            _pair(column, "Pebbles", len(shape.pebbles))
 
 
 class EditPanel(_Closed, bpy.types.Panel):
@@ -156,8 +181,13 @@ class RunPanel(_Panel, bpy.types.Panel):
             _note(column, context, "Simulate runs this code.")
         _big(layout).operator("rhombot.simulate", icon="PLAY")
         _progress(layout)
-        if store.has_run(context.scene) and store.trace(context.scene).fault:
-            _note(layout, context, str(store.trace(context.scene).fault), alert=True)
+        if not store.has_run(context.scene):
+            return
+        trace = store.trace(context.scene)
+        if trace.verdict is not None:
+            _pair(layout, "Verdict", "yes" if trace.verdict else "no")
+        if trace.fault:
+            _note(layout, context, str(trace.fault), alert=True)
 
 
 class TracePanel(_Closed, bpy.types.Panel):
@@ -194,6 +224,20 @@ class InspectPanel(_WithRun, bpy.types.Panel):
         column.scale_y = 0.85
         _pair(column, "Action", trace.action(step) or "none yet")
         _pair(column, "Phase", trace.phase(step) or "start")
+        if len(trace) <= _STATES_AT_ONCE:
+            _draw_state(column, context, trace, step)
+
+
+@lru_cache(maxsize=2)
+def _has_states(trace: Trace) -> bool:
+    """Remembered, or a run whose states cannot be worked out would be tried at every redraw."""
+    return trace.state(0) is not None
+
+
+def _draw_state(layout: UILayout, context: Context, trace: Trace, step: int) -> None:
+    state = trace.state(step) if _has_states(trace) else None
+    if state:
+        _wrapped(layout, context, f"State: {state}")
 
 
 class ViewPanel(_Closed, bpy.types.Panel):
@@ -202,14 +246,36 @@ class ViewPanel(_Closed, bpy.types.Panel):
     def fill(self, layout: UILayout, context: Context) -> None:
         trace, step = store.trace(context.scene), workflow.current_step(context.scene)
         _pair(layout, "Agent at", ", ".join(map(str, trace.agent_at(step))))
-        _draw_view(layout.box().column(align=True), *trace.view(step))
+        _draw_view(layout.box().column(align=True), *trace.view(step), trace.variant.planar)
+        for line in marks_in_view(trace, step):
+            _wrapped(layout, context, line)
+        if len(trace) > _STATES_AT_ONCE:
+            _draw_state(layout, context, trace, step)
 
 
-def _draw_view(column: UILayout, bits: int, carrying: bool) -> None:
+def marks_in_view(trace: Trace, step: int) -> list[str]:
+    """The targets and pebbles that the agent sees and holds, as far as its run has any."""
+    agent, lines = trace.agent_at(step), []
+    around = {"here": agent} | dict(zip(map(str, DIRECTIONS), neighbours(agent), strict=True))
+
+    def seen(nodes: Collection[Node]) -> str:
+        return ", ".join(name for name, node in around.items() if node in nodes) or "none"
+
+    if trace.variant.targets:
+        lines.append(f"Targets seen: {seen(trace.start.targets)}")
+    if trace.variant.pebbles or trace.start.pebbles:
+        lying, most = trace.pebbles_at(step), trace.variant.pebbles
+        lines.append(f"Pebbles seen: {seen(lying)}")
+        lines.append(f"Pebbles held: {most + len(trace.start.pebbles) - len(lying)} of {most}")
+    return lines
+
+
+def _draw_view(column: UILayout, bits: int, carrying: bool, planar: bool) -> None:
     def dot(row: UILayout, name: str, lit: object) -> None:
         row.label(text=name, icon="RADIOBUT_ON" if lit else "RADIOBUT_OFF", translate=False)
 
-    for directions in (UP, PLANE[:3], PLANE[3:], DOWN):
+    rows = [PLANE[:3], PLANE[3:]]
+    for directions in rows if planar else [UP, *rows, DOWN]:
         row = column.row(align=True)
         for direction in directions:
             dot(row, str(direction), bits >> direction.value & 1)
@@ -329,7 +395,7 @@ class FormatsPanel(_SettingsPanel, bpy.types.Panel):
 
 
 CLASSES = (
-    *(ShapePanel, EditPanel),
+    *(ShapePanel, MarksPanel, EditPanel),
     *(RunPanel, TracePanel),
     *(InspectPanel, ViewPanel, SummaryPanel),
     *(TimingPanel, LookPanel, CameraPanel, TouchUpPanel),

@@ -21,12 +21,12 @@ from bpy.types import PropertyGroup, Scene
 
 from ...core.algorithms import ALGORITHMS
 from ...core.errors import RhombotError, warnings_to
-from ...core.generators import FAMILIES
+from ...core.generators import FAMILIES, families_for
 from ...core.limits import MAX_STEPS, MAX_TILES
 from ...core.picture.choice import parse_colour
 from ...core.settings import OPTIONS, Option
 from .. import store, workflow
-from .accessors import weakly
+from .accessors import weak_update, weakly
 from .viewport import show_all_frames, stop_playing
 
 #: Up to this many tiles a changed setting shows at once; above, it waits for Apply.
@@ -40,8 +40,35 @@ def items(descriptions: Any) -> list[tuple[str, str, str]]:
     ]
 
 
-FAMILY_ITEMS = items({name: family.description for name, family in FAMILIES.items()})
-ALGORITHM_ITEMS = items({name: algorithm.description for name, algorithm in ALGORITHMS.items()})
+def _numbered(entries: list[tuple[str, str, str]], stored: str) -> list[tuple[str, str, str, int]]:
+    """Saved scenes hold an item's number, which is its place in `stored`; so only append there."""
+    keys = list(dict.fromkeys([*stored.split(), *(entry[0] for entry in entries)]))
+    return [(*entry, keys.index(entry[0])) for entry in entries]
+
+
+FAMILY_ITEMS = _numbered(
+    items({name: family.description for name, family in FAMILIES.items()}),
+    "sphere blob tree ball shell box line helix flat icicle worst-case flat-target",
+)
+ALGORITHM_ITEMS = _numbered(
+    [
+        *items({name: algorithm.description for name, algorithm in ALGORITHMS.items()}),
+        ("file", "Python File", "Your own; its code runs when you press Simulate"),
+        ("text", "Text Block", "Your own; its code runs when you press Simulate"),
+    ],
+    "icicle parallelogram line pyramid file text "
+    "flat-line flat-block flat-tree flat-triangle flat-target",
+)
+
+
+def _suit_family(inputs: Any) -> None:
+    """Your own algorithm's variant is not known until its code is run."""
+    if inputs.algorithm in ALGORITHMS:
+        variant = ALGORITHMS[inputs.algorithm].variant
+        suitable = families_for(variant)
+        # Targets do no harm to an algorithm that does not sense them.
+        if inputs.family not in suitable + families_for(replace(variant, targets=True)):
+            inputs.family = suitable[0]
 
 
 def _attempt(scene: Scene, action: Callable[[], object]) -> None:
@@ -108,11 +135,8 @@ class Inputs(bpy.types.PropertyGroup):
         "algorithm": EnumProperty(
             name="Algorithm",
             description="What the agent runs",
-            items=[
-                *ALGORITHM_ITEMS,
-                ("file", "Python File", "Your own; its code runs when you press Simulate"),
-                ("text", "Text Block", "Your own; its code runs when you press Simulate"),
-            ],
+            items=ALGORITHM_ITEMS,
+            update=weak_update(_suit_family, _ACCESSORS),
         ),
         "algorithm_file": StringProperty(
             name="File", description="A .py file that defines an algorithm", subtype="FILE_PATH"

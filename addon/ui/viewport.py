@@ -45,7 +45,8 @@ def in_own_scene(context: Context, show: Callable[[Scene], None], fresh: bool = 
     if fresh or not store.is_ours(old):
         scene = new_scene()
         store.put_settings(scene, store.settings(old))
-        for name in type(inputs_of(old)).__annotations__.keys() - {"step"}:
+        names = type(inputs_of(old)).__annotations__.keys() - {"step", "family"}
+        for name in [*names, "family"]:  # Last, because setting the algorithm may change it.
             setattr(inputs_of(scene), name, getattr(inputs_of(old), name))
     try:
         show(scene)
