@@ -130,7 +130,7 @@ def _shown(value: object) -> str:
     return repr(value)
 
 
-def _kinds(value: object) -> Hashable:
+def _kinds(value: Any) -> Any:
     if isinstance(value, tuple):
         return type(value), *map(_kinds, value)
     if isinstance(value, frozenset):
@@ -268,8 +268,8 @@ class Algorithm:
             requires(tiles)
 
     def check_start(self, start: Configuration) -> None:
-        self.variant.check_input(self.name, start)
         self.check_input(start.tiles)
+        self.variant.check_input(self.name, start)
         if self.stages[0].requires_start:
             self.stages[0].requires_start(start)
 
@@ -278,12 +278,18 @@ class Algorithm:
         view = View(bits, carrying, held, self.variant.targets)
         stage, current, queue, phase = control
         via = [phase] if queue else []
+        passed: list[State] = []
         for _ in range(1000):
             if not queue and current is not None:
-                via.append(phase := current.rule.phase)
+                # Equal states are one object as a rule; if not, the count ends the circle.
+                if any(current is earlier for earlier in passed):
+                    break
+                passed.append(current)
+                phase = current.rule.phase
+                via.append(phase)
                 queue, current = _evaluate(current, view)
             elif queue[0].is_final and stage + 1 < len(self.stages):
-                stage, queue = stage + 1, ()
+                stage, queue, passed = stage + 1, (), []
                 current = self.stages[stage].start
             else:
                 rest = Control(stage, current, queue[1:], phase if queue[1:] else "")

@@ -30,19 +30,16 @@ class LoopWatch:
                 return self._since
             self._period *= 2  # A long straight walk must not pay for a comparison at every step.
         if step >= self._next_guess:
-            self._next_guess, self._period = 2 * step, _period(record, self._width)
+            self._next_guess, self._period = 2 * step, _period(record[:: self._width])
             self._since, self._signature = step, signature if self._period else None
             self._before = world.surroundings() if self._period else None
         self.next_look = min(self._next_guess, step + (self._period or step))
         return None
 
 
-def _period(record: bytearray, width: int) -> int:
-    """After how many steps the third quarter of the record comes again, or 0."""
-    quarter = len(record) // (4 * width) * width
-    start = len(record) - 2 * quarter
-    pattern = record[start : start + min(quarter, width << 21)]
-    found = record.find(pattern, start + width)
-    while found >= 0 and found % width:
-        found = record.find(pattern, found + 1)
-    return (found - start) // width if found >= 0 else 0
+def _period(actions: bytearray) -> int:
+    """After how many steps the third quarter of the actions comes again, or 0."""
+    quarter = len(actions) // 4
+    start = len(actions) - 2 * quarter
+    found = actions.find(actions[start : start + min(quarter, 1 << 21)], start + 1)
+    return found - start if found >= 0 else 0

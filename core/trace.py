@@ -194,10 +194,10 @@ class Trace:
             else:
                 lying[node] = [free.pop() if free else len(lying), node, step, len(self) + 1]
                 rows.append(lying[node])
-        number, node, since, until = (
+        numbers, nodes, since, until = (
             np.array([row[i] for row in rows], dtype=np.int64) for i in range(4)
         )
-        return Stays(number, node.reshape(-1, 3), since, until)
+        return Stays(numbers, nodes.reshape(-1, 3), since, until)
 
     def pebbles_at(self, step: int | str) -> list[Node]:
         return as_nodes(self.pebble_stays.node[self.pebble_stays.during(self.resolve(step))])
