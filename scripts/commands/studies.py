@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...core.algorithms import PARALLELOGRAM
 from ...core.automaton import Algorithm
 from ...core.errors import InputError, unknown
 from ...core.files import write_file
@@ -61,8 +60,6 @@ def parse_sizes(text: str) -> list[int]:
 
 
 def _families(asked: str | None, algorithms: list[Algorithm]) -> list[str]:
-    if asked is None and PARALLELOGRAM in algorithms:
-        return ["sphere"]  # As released: the first run then says that it needs another family.
     if asked in (None, "all"):
         needs = Variant(
             planar=any(algorithm.variant.planar for algorithm in algorithms),

@@ -163,8 +163,8 @@ def test_a_phase_diagram_is_what_its_name_says(rhombot):
 
 def test_an_experiment_needs_all_its_runs(rhombot):
     line = ["experiment", "--sizes", 9, "--samples", 1, "-o", "e"]
-    status, _, error = rhombot(*line, "--algorithm", "parallelogram")
-    assert status == 2 and "sphere:9:" in error
+    status, _, error = rhombot(*line, "--algorithm", "parallelogram", "--family", "sphere")
+    assert status == 2 and "sphere" in error
     assert rhombot(*line)[0] == 0
     table = Path("e/runs.csv")
     table.write_text(table.read_text("utf-8").splitlines()[0], "utf-8")
