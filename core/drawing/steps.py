@@ -1,6 +1,7 @@
 """Panels of a run's steps, as the render settings ask for them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -64,8 +65,12 @@ def _as_figure(
     settings = timeline.settings
     if settings.compass:
         panels[0].compass()
-    aligned = timeline.is_flat and timeline.is_strip
-    drawing = figure(panels, columns, settings.width_mm, letters=letters, aligned=aligned)
+    aligned = timeline.is_flat and timeline.is_strip and settings.camera != "auto"
+    # Panels cut to their contents would otherwise read as one shape.
+    spacing: dict[str, Any] = {} if aligned else {"gap": min(7.0, settings.width_mm / 20)}
+    drawing = figure(
+        panels, columns, settings.width_mm, letters=letters, aligned=aligned, **spacing
+    )
     return stack([drawing, legend_strip(timeline, drawing)]) if settings.legend else drawing
 
 

@@ -30,7 +30,7 @@ class Style(NamedTuple):
 #: and a target node of the shape.
 PLACED, LIFTED, CLEAR, TARGET, CHOSEN, GOAL = range(6)
 STYLES = np.array(
-    [Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3), Style(0.22, 2)]
+    [Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3), Style(0.06, 2)]
 )
 
 

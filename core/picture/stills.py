@@ -6,6 +6,7 @@ import numpy as np
 
 from ..lattice import Array
 from ..settings import Settings
+from ..summary import EVENTS
 from ..trace import Trace
 from .camera import taken_room
 from .geometry import TILE_RADIUS
@@ -57,8 +58,9 @@ def _narrowed(timeline: Timeline) -> Timeline:
 
 def _filmstrip(trace: Trace, settings: Settings) -> Timeline:
     steps = still_steps(trace, settings)
-    # From above, panels are compared node by node, so there they share one camera.
-    shared = settings.camera in ("fixed", "top") or settings.view == "flat"
+    # From above, one event after another is compared node by node, so those share one camera.
+    is_events = settings.filmstrip.strip().removesuffix("s") in EVENTS
+    shared = settings.camera in ("fixed", "top") or (settings.view == "flat" and is_events)
     panel = replace(
         settings,
         marks=settings.marks or settings.filmstrip.startswith("shift"),
