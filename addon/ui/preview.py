@@ -14,7 +14,7 @@ from mathutils import Matrix
 
 from ...core.errors import RhombotError
 from ...core.lattice import Array
-from ...core.picture.geometry import ring
+from ...core.picture.geometry import flat_tile, ring, tile
 from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS, Colour, to_srgb
 from ...core.picture.overlay import Lettering, half_picture, letterings, overlay_props
 from ...core.picture.props import Prop
@@ -47,6 +47,7 @@ def draw_in_space() -> None:
     """Material Preview and Rendered have no "In Front"."""
     context = bpy.context
     if space_of(context.area).shading.type not in ("MATERIAL", "RENDERED"):
+        _draw_targets(context)
         return
     items = [item for item in context.visible_objects if item.show_in_front and _is_marker(item)]
     gpu.state.depth_test_set("NONE")
@@ -60,6 +61,32 @@ def draw_in_space() -> None:
             _fill(points, LOOKS[store.built_settings(context.scene).look].halo, matrix)
             points = points * np.sqrt(1 - AGENT_RIM**2)
         _fill(points, colour, matrix)
+
+
+def _draw_targets(context: Context) -> None:
+    """Solid mode would show them as black wire, which is lost on its grey ground."""
+    try:
+        if Task.active or not (
+            store.has_shape(context.scene) and store.shape(context.scene).targets
+        ):
+            return
+    except RhombotError:
+        return
+    timeline = shown_timeline(context.scene)
+    vertices, faces = flat_tile() if timeline.is_flat else tile()
+    sides = (1, 2) if timeline.is_flat else range(4)
+    ends = vertices[[face[(side + end) % 4] for face in faces for side in sides for end in (0, 1)]]
+    points = timeline.place(timeline.nodes[len(timeline.kept) :])[:, None] + 1.02 * ends
+    shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+    batch = batch_for_shader(shader, "LINES", {"pos": points.reshape(-1, 3).astype("f4")})
+    gpu.state.depth_test_set("LESS_EQUAL")
+    gpu.state.blend_set("ALPHA")
+    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    shader.uniform_float("lineWidth", 2.5)
+    shader.uniform_float("color", (*LOOKS["talk"].goal, 1))
+    batch.draw(shader)
+    gpu.state.blend_set("NONE")
+    gpu.state.depth_test_set("NONE")
 
 
 def _is_own_view(context: Context) -> bool:

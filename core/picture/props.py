@@ -81,7 +81,9 @@ def props(timeline: Timeline) -> Iterator[Prop]:
     for number, (lies, position) in enumerate(timeline.pebbles, 1):
         place, size = pebble_place(timeline, position), _even(PEBBLE_SIZE * emphasis * lies)
         yield Prop(f"Pebble halo {number}", diamond, look.halo, place, 1.35 * size, facing, 3)
-        yield Prop(f"Pebble {number}", diamond, look.pebble, place, size, facing, 4)
+        yield Prop(
+            f"Pebble {number}", diamond, look.pebble, _nearer(timeline, place), size, facing, 4
+        )
     yield from _trail(timeline)
     thin, solid = timeline.camera.half_height * 0.003, geometry.rod()
     for index, edge in enumerate(timeline.box if settings.box else []):
@@ -96,6 +98,11 @@ def pebble_place(timeline: Timeline, position: Array) -> Array:
     return position - 0.3 * timeline.camera.axes[:, 1]
 
 
+def _nearer(timeline: Timeline, position: Array) -> Array:
+    """Just before its halo, for viewports, which know no ranks."""
+    return position + 0.02 * timeline.camera.axes[:, 2]
+
+
 def _mark(
     timeline: Timeline,
     name: str,
@@ -108,7 +115,7 @@ def _mark(
     make = geometry.cross if shape == "cross" else geometry.ring
     scale, facing = _even(size * timeline.emphasis), timeline.camera.rotation
     yield Prop(f"{name} halo", make(1.8 * width), timeline.look.halo, position, scale, facing, 3)
-    yield Prop(name, make(width), colour, position, scale, facing, 4)
+    yield Prop(name, make(width), colour, _nearer(timeline, position), scale, facing, 4)
 
 
 def _trail(timeline: Timeline) -> Iterator[Prop]:
