@@ -460,3 +460,13 @@ def test_the_flat_view_of_a_scene_of_version_1_leaves_the_camera_rhombots(addon)
         store.put(here(), **{name: store.get(here(), name).replace('"3d"', '"flat"')})
     addon.apply()
     assert stage.has_own_camera(here()) and here().camera.rotation_euler.x == 0
+
+
+def test_a_scene_of_version_2_still_opens(addon):
+    bpy.ops.wm.open_mainfile(filepath=str(DATA / "scene-v2.blend"))
+    assert here().rhombot.step == 5 and standing() == expected(5)
+    here().rhombot_settings.look = "talk"
+    assert here().rhombot.step == 5 and here().objects["Tile 2"].active_material.name == "Mine"
+    here().rhombot.step = 14
+    assert standing() == expected(14) and store.trace(here()).verdict is False
+    assert here().rhombot_settings.paint == "red: 1" and is_red(render()).sum() > 50
