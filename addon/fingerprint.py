@@ -30,7 +30,7 @@ _UNSEEN = {
     "frame_preview_start frame_preview_end cursor tool_settings transform_orientation_slots "
     "keying_sets keying_sets_all timeline_markers objects sequence_editor display eevee sync_mode "
     "rhombot rhombot_settings show_keys_from_selected_only use_audio use_audio_scrub",
-    "RenderSettings": "filepath image_settings ffmpeg bake use_file_extension use_overwrite "
+    "RenderSettings": "engine filepath image_settings ffmpeg bake use_file_extension use_overwrite "
     "use_sequencer use_persistent_data use_lock_interface threads threads_mode use_border "
     "use_crop_to_border border_min_x border_max_x border_min_y border_max_y",
     "CyclesRenderSettings": "denoiser preview_denoiser",  # They warn in a build without one.
@@ -54,7 +54,8 @@ def is_untouched(scene: Scene) -> bool:
     """
     if not (store.has_shape(scene) and has_parts(scene)):
         return False
-    if set(scene.objects) != set(owned.objects(scene)):
+    # The twin may get its engine late; see `stage.configure`.
+    if str(scene.render.engine) != "CYCLES" or set(scene.objects) != set(owned.objects(scene)):
         return False
     timeline, register, twin = shown_timeline(scene), register_of(scene), new_scene()
     keys = [tile_key(each.tile) for each in timeline.tile_keys()] if has_objects(timeline) else []

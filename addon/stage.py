@@ -24,6 +24,7 @@ from .parts import OWN_VIEW, RUN_NUMBER, STAGE, Parts, find, parts_for
 
 CAMERA, LENS = "Rhombot camera", "lens"
 _APPLIED = "rhombot_applied"
+_ENGINE = "render.engine"
 _SENSOR = 24.0
 
 
@@ -164,7 +165,7 @@ def configure(scene: Scene, timeline: Timeline) -> None:
     look, settings = timeline.look, timeline.settings
     denoise = look.lit and compat.has_denoiser()
     wanted = {
-        "render.engine": "CYCLES",
+        _ENGINE: "CYCLES",
         "render.resolution_x": settings.pixels[0],
         "render.resolution_y": settings.pixels[1],
         "render.resolution_percentage": 100,
@@ -192,11 +193,28 @@ def configure(scene: Scene, timeline: Timeline) -> None:
         "frame_end": FIRST_FRAME + len(timeline) - 1,
     }
     before = json.loads(scene.get(_APPLIED, "{}"))
+    if before.get(_ENGINE) is None and _previews_are_rendering():
+        bpy.app.timers.register(partial(_set_engine_when_idle, scene.session_uid))
+        del wanted[_ENGINE]
     for path, value in wanted.items():
         if before.get(path) != value:
             owner, _, name = path.rpartition(".")
             setattr(scene.path_resolve(owner) if owner else scene, name, value)
     scene[_APPLIED] = json.dumps(wanted)
+
+
+def _previews_are_rendering() -> bool:
+    """Setting an engine then waits for Cycles, which waits for Python: Blender would hang."""
+    return not bpy.app.background and bpy.app.is_job_running("RENDER_PREVIEW")  # type: ignore[func-returns-value]
+
+
+def _set_engine_when_idle(session_uid: int) -> float | None:
+    if _previews_are_rendering():
+        return 0.1
+    for scene in bpy.data.scenes:
+        if scene.session_uid == session_uid:
+            scene.render.engine = "CYCLES"  # type: ignore[assignment]
+    return None
 
 
 def find_gpu() -> None:

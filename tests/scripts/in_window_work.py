@@ -72,6 +72,19 @@ def change_while_previews_are_drawn():
     return sum(material.preview is not None for material in bpy.data.materials) > 5
 
 
+def start_scenes_while_previews_render():
+    """Setting a scene's engine while Cycles draws an icon is a deadlock."""
+    for _ in range(8):
+        material = bpy.data.materials.new("Mine")
+        material.use_nodes = True
+        with in_viewport(), bpy.context.temp_override(id=material):
+            bpy.ops.ed.lib_id_generate_preview()
+    yield from until(lambda: bpy.app.is_job_running("RENDER_PREVIEW"))
+    call("export", filepath=f"{tools['report']}-busy.svg")
+    call("new_scene")
+    yield from until(lambda: window().scene.render.engine == "CYCLES")
+
+
 def remove_a_tile_in_camera_view():
     call("look_through")
     call("edit", "INVOKE_DEFAULT", mode="remove")
@@ -109,6 +122,7 @@ def use():
     yield from follow_playback()
     facts["previews"] = yield from change_while_previews_are_drawn()
     facts["left"] = yield from remove_a_tile_in_camera_view()
+    yield from start_scenes_while_previews_render()
     facts["stopped"] = yield from stop_building()
     facts["folder"] = yield from offered_folder()
     facts["drawn by"] = sys.modules[f"{tools['MODULE']}.core.media.recipe"].read_recipe(
