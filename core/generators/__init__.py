@@ -10,7 +10,7 @@ from ..limits import MAX_TILES
 from ..variant import Variant
 from . import families
 from .random import Stream
-from .sphere import sphere
+from .sphere import check_radius, sphere
 from .targets import Instance, flat_target
 
 
@@ -64,18 +64,30 @@ def families_for(variant: Variant) -> list[str]:
     return sorted(suitable, key=lambda name: name != typical)
 
 
-def generate(family: str, n: int, seed: int = 0) -> Configuration:
-    """A connected shape. The same arguments give the same shape and agent everywhere."""
+def check_request(family: str, n: int, radius: float | None = None) -> None:
+    """Refuse what `generate` would, without making a shape."""
     if family not in FAMILIES:
         raise unknown("family", family, FAMILIES)
-    chosen = FAMILIES[family]
-    limit = chosen.limit
+    limit = FAMILIES[family].limit
     if not 1 <= n <= limit:
         raise InputError(f"the size of a {family} shape must be between 1 and {limit:,}, not {n}")
+    if radius is not None:
+        if family != "sphere":
+            raise InputError(f"only the sphere family has a radius, and {family} has none")
+        check_radius(n, radius)
+
+
+def generate(family: str, n: int, seed: int = 0, radius: float | None = None) -> Configuration:
+    """A connected shape. The same arguments give the same shape and agent everywhere.
+
+    `radius` is that of the sphere family's ball, in units of n^(1/3); by default the paper's 4.
+    """
+    check_request(family, n, radius)
     if seed < 0:
         raise InputError(f"the seed must not be negative, and is {seed}")
+    chosen = FAMILIES[family]
     stream = Stream(seed)
-    built = chosen.build(n, stream)
+    built = chosen.build(n, stream) if radius is None else sphere(n, stream, radius)
     if isinstance(built, Instance):
         shared = sorted(set(built.tiles) & set(built.targets))
         return Configuration(built.tiles, shared[stream.below(len(shared))], targets=built.targets)

@@ -1,20 +1,55 @@
 """The paper's generator: tile random nodes of a ball until a component has n tiles."""
 
+import math
+from fractions import Fraction
 from functools import lru_cache
+from numbers import Real
 
 import numpy as np
 
+from ..errors import InputError, brief
 from ..graph import label_edges
 from ..lattice import DIRECTIONS, Array, Node, as_nodes, squared_length
 from .random import Stream
 
+#: The ball's radius as the paper prints it, in units of n^(1/3).
+RADIUS = 4.0
+#: The most that radius³·n may be: about 19 million nodes, as for 50,000 tiles at radius 4.
+_MAX_VOLUME = 4**3 * 50_000
+
+
+def check_radius(n: int, radius: float) -> None:
+    """Refuse a radius whose ball cannot hold n tiles, or is too large to be held itself."""
+    if isinstance(radius, bool) or not isinstance(radius, Real) or not 0 < radius < math.inf:
+        raise InputError(f"the radius must be a finite number above 0, not {brief(radius)}")
+    largest = math.floor(100 * (_MAX_VOLUME / n) ** (1 / 3) + 1e-6) / 100
+    if radius > largest:
+        raise InputError(
+            f"for {n:,} tiles the radius can be at most {largest:g}, not {brief(radius)}"
+        )
+    if radius < 1:  # Any larger ball has room.
+        room = len(_ball(n, radius)[0])
+        if room < n:
+            raise InputError(
+                f"a ball of radius {radius}·n^(1/3) has room for only {room:,} of {n:,} tiles; "
+                "choose a larger radius"
+            )
+
+
+def _squared_radius(n: int, radius: float) -> int:
+    """The greatest whole r² with r <= radius·n^(1/3), found exactly: no platform rounds otherwise.
+
+    The radius counts as the decimal that it is written as, so 0.9 is nine tenths.
+    """
+    sixth_power = Fraction(str(float(radius))) ** 6 * int(n) ** 2
+    nearest = round(float(sixth_power) ** (1 / 3))
+    return nearest if nearest**3 <= sixth_power else nearest - 1
+
 
 @lru_cache(maxsize=1)
-def _ball(n: int) -> tuple[Array, int]:
-    """The nodes within 4·n^(1/3) of the origin, as indices into a cube, and the cube's side."""
-    # The greatest whole r² with r⁶ <= (64n)², found exactly so that no platform rounds otherwise.
-    limit = round(16 * n ** (2 / 3))
-    limit -= limit**3 > 4096 * n * n
+def _ball(n: int, radius: float = RADIUS) -> tuple[Array, int]:
+    """The nodes within radius·n^(1/3) of the origin, as indices into a cube, and its side."""
+    limit = _squared_radius(n, radius)
     reach = int((2 * limit) ** 0.5) + 2
     axis = np.arange(-reach, reach + 1, dtype=np.int32)
     x, y, z = axis[:, None, None], axis[:, None], axis
@@ -24,17 +59,19 @@ def _ball(n: int) -> tuple[Array, int]:
     return np.flatnonzero(inside), len(axis)
 
 
-def sphere(n: int, stream: Stream) -> list[Node]:
+def sphere(n: int, stream: Stream, radius: float = RADIUS) -> list[Node]:
     """Every node draws a key, and nodes are tiled in the order of their keys.
 
     Placing tiles one by one is slow, so a first share of them is placed at once. Only the
     components that are then large enough need a replay to find the first to reach n.
     """
-    cells, side = _ball(n)
+    check_radius(n, radius)
+    cells, side = _ball(n, radius)
     keys = stream.raw(len(cells))
     offsets = [d.offset for d in DIRECTIONS if d.offset > (0, 0, 0)]
     deltas = np.array([(x * side + y) * side + z for x, y, z in offsets])
-    share = max(0.02, 0.21 - 0.25 * n**-0.3)  # A little past the usual end; it affects speed only.
+    # A little past the usual end; it affects speed only.
+    share = max(0.02, 0.21 - 0.25 * n**-0.3, 1.1 * n / len(cells))
     while True:
         chosen = np.flatnonzero(keys <= np.uint64(min(int(share * 2**64), 2**64 - 1)))
         tiled = cells[chosen]
