@@ -1,22 +1,68 @@
 """Running independent tasks on this machine's cores or on a Dask cluster."""
 
-import multiprocessing
 import os
-import pickle
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from ..core.errors import InputError, RhombotError, warn
+from ..core.errors import InputError, warn
+from .cluster import Cluster
+from .processes import Processes
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_MOST_PROCESSES = 61  # Windows's limit.
+
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """Processes, or a connection to a cluster, that serve every `run` within a `with` block.
+
+    Leaving the block kills the processes, whatever they are doing.
+    """
+
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
+        # Only an installed copy can be imported by another process; one inside Blender cannot.
+        installed = __name__.startswith("rhombot.")
+        if scheduler and not installed:
+            raise InputError("--scheduler needs the pip package, not Blender's own Python")
+        if (jobs or 1) > 1 and not installed:
+            warn("--jobs has no effect in Blender's own Python; the pip package runs in parallel")
+        #: How many tasks run at once, unless a cluster runs them.
+        self.jobs = min(jobs or core_count(), _MOST_PROCESSES) if installed else 1
+        self._processes = Processes(self.jobs)
+        self._cluster = Cluster(scheduler) if scheduler else None
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._processes.close()
+        if self._cluster is not None:
+            self._cluster.close()
+
+    def run(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task]
+    ) -> Iterator[tuple[Task, Result]]:
+        """Each task with its result, as they finish. `function` must be importable.
+
+        A task's error is raised here, and its `InputWarning`s are given here. Tasks that are under
+        way when the caller stops iterating are dropped.
+        """
+        if self._cluster is not None:
+            return _on_cluster(function, tasks, self._cluster)
+        if self._processes.started or min(self.jobs, len(tasks)) > 1:
+            return self._processes.run(function, tasks)
+        return ((task, function(task)) for task in tasks)
+
+
+def _on_cluster(
+    function: Callable[[Task], Result], tasks: Sequence[Task], cluster: Cluster
+) -> Iterator[tuple[Task, Result]]:
+    return cluster.run(function, tasks)
 
 
 def run_all(
@@ -25,61 +71,6 @@ def run_all(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Iterator[tuple[Task, Result]]:
-    """Each task with its result, as they finish. `function` must be importable."""
-    # Only an installed copy can be imported by another process; one inside Blender cannot.
-    installed = __name__.startswith("rhombot.")
-    if scheduler:
-        if not installed:
-            raise InputError("--scheduler needs the pip package, not Blender's own Python")
-        return _on_cluster(function, tasks, scheduler)
-    if (jobs or 1) > 1 and not installed:
-        warn("--jobs has no effect in Blender's own Python; the pip package runs in parallel")
-    jobs = min(jobs or core_count(), len(tasks), 61)  # 61 is Windows's limit.
-    if jobs > 1 and installed:
-        return _on_cores(function, tasks, jobs)
-    return ((task, function(task)) for task in tasks)
-
-
-def _end_with_parent() -> None:
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _on_cores(function: Any, tasks: Sequence[Any], jobs: int) -> Iterator[Any]:
-    # Spawn is what Windows and macOS do, so it is what gets tested.
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _end_with_parent)
-    try:
-        futures = {pool.submit(function, task): task for task in tasks}
-        for future in as_completed(futures):
-            yield futures.pop(future), future.result()
-    except BrokenProcessPool:
-        raise RhombotError("a worker process died; run the same command again") from None
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _call(function: Any, packed: bytes) -> Any:
-    return function(pickle.loads(packed))
-
-
-def _on_cluster(function: Any, tasks: Sequence[Any], address: str) -> Iterator[Any]:
-    try:
-        import distributed
-    except ImportError:
-        raise RhombotError("--scheduler needs Dask: install Rhombot's `cluster` extra") from None
-    try:
-        client = distributed.Client(address, timeout=20)
-    except (OSError, ValueError) as error:
-        raise RhombotError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        # Packed, because Dask looks into tuples and dataclasses and rebuilds them its own way.
-        futures = {client.submit(_call, function, pickle.dumps(t), pure=False): t for t in tasks}
-        try:
-            for future in distributed.as_completed(list(futures)):
-                yield futures.pop(future), future.result()
-        except distributed.KilledWorker:
-            raise RhombotError("one task has killed several workers; see their logs") from None
+    """One `Workers.run`, on workers of its own."""
+    with Workers(jobs, scheduler) as workers:
+        yield from workers.run(function, tasks)
