@@ -29,10 +29,21 @@ Report = Callable[[float, float], object]
 #: Other work: what it is, how much is done, and of how much; 0 if that is not known.
 Aside = Callable[[str, float, float], object]
 
+_GENERATED = re.compile(
+    r"(?P<family>[a-z][a-z-]+):(?P<n>[0-9]{1,12})"
+    r"(:(?P<seed>[0-9]{1,30})(:(?P<radius>-?[0-9]{0,30}\.?[0-9]{1,30}(e[-+]?[0-9]{1,3})?))?)?"
+)
+
+
+def generated_name(family: str, n: int, seed: int, radius: float | None = None) -> str:
+    """The `Source` that gives this shape."""
+    name = f"{family}:{n}:{seed}"
+    return name if radius is None else f"{name}:{radius}"
+
 
 @dataclass(frozen=True)
 class Source:
-    """A shape or trace file, or FAMILY:N[:SEED] for a generated shape."""
+    """A shape or trace file, or FAMILY:N[:SEED[:RADIUS]] for a generated shape."""
 
     input: str
     lattice: str | None = None
@@ -40,12 +51,23 @@ class Source:
 
     @property
     def generated(self) -> tuple[str, int, int] | None:
-        match = re.fullmatch(r"([a-z][a-z-]+):([0-9]{1,12})(?::([0-9]{1,30}))?", self.input)
-        return (match[1], int(match[2]), int(match[3] or 0)) if match else None
+        match = _GENERATED.fullmatch(self.input)
+        return (match["family"], int(match["n"]), int(match["seed"] or 0)) if match else None
+
+    @property
+    def radius(self) -> float | None:
+        match = _GENERATED.fullmatch(self.input)
+        return float(match["radius"]) if match and match["radius"] else None
+
+    @property
+    def stem(self) -> str:
+        """For naming outputs after it. The point in a radius starts no suffix."""
+        name = self.input if self.generated else Path(self.input).stem
+        return name.replace(":", "-")
 
     def open(self, connected: bool = True) -> core.Configuration | Trace:
         if self.generated:
-            return core.generate(*self.generated)
+            return core.generate(*self.generated, radius=self.radius)
         return formats.read(self.input, self.lattice, self.largest_component, connected)
 
     def ignored(self) -> dict[str, str]:

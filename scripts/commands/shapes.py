@@ -8,12 +8,13 @@ from ...core.editing import recentred
 from ...core.formats import WRITTEN
 from ...core.formats.trace_file import write_steps
 from ...core.generators import FAMILIES
+from ...core.generators.sphere import RADIUS
 from ...core.graph import require_connected
 from ...core.outputs import KINDS
 from ...core.summary import describe_shape
 from ..console import say
 from ..origin import origin
-from . import Options, add_command, add_json, add_output, add_source, show, source_of
+from . import Options, Parser, add_command, add_json, add_output, add_source, show, source_of
 
 
 def add_commands(commands: Any) -> None:
@@ -24,6 +25,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("family", metavar="FAMILY", help="see below")
     parser.add_argument("-n", type=int, required=True, help="the number of tiles")
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    add_radius(parser)
     add_output(parser, "SHAPE", "a .json, .csv or .xml file")
 
     parser = add_command(commands, info, "shape.json")
@@ -42,9 +44,18 @@ def add_commands(commands: Any) -> None:
     )
 
 
+def add_radius(parser: Parser) -> None:
+    parser.add_argument(
+        "--radius",
+        type=float,
+        metavar="R",
+        help=f"of the sphere family's ball, in units of the cube root of n (default: {RADIUS:g})",
+    )
+
+
 def generate(options: Options) -> None:
     """Generate a connected shape."""
-    shape = core.generate(options.family, options.n, options.seed)
+    shape = core.generate(options.family, options.n, options.seed, options.radius)
     core.write_shape(shape, options.output)
     say(f"wrote {options.output}: {len(shape)} tiles")
 
