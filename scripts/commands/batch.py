@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError, RhombotError
+from ...core.errors import InputError, RhombotError, warn
 from ..console import Progress, say, warn_ignored
 from ..job import Job, Report
 from ..jobfile import read_jobs
@@ -81,12 +81,16 @@ def _outcomes(jobs: list[Job], options: Options) -> Iterator[Outcome]:
             yield outcome
 
 
-def _attempt(worker: Worker, job: Job, report: Report) -> RhombotError | None:
+def _say_warning(text: str) -> None:
+    say(f"warning: {text}")
+
+
+def _attempt(
+    worker: Worker, job: Job, report: Report, note: Callable[[str], None] = _say_warning
+) -> RhombotError | None:
     try:
         # A job's other work is no share of the batch, but shows that it is alive.
-        worker.run(
-            job, report, lambda text: say(f"warning: {job.output}: {text}"), lambda *_: report(0, 1)
-        )
+        worker.run(job, report, lambda text: note(f"{job.output}: {text}"), lambda *_: report(0, 1))
     except RhombotError as error:
         return error
     return None
@@ -95,7 +99,8 @@ def _attempt(worker: Worker, job: Job, report: Report) -> RhombotError | None:
 def run_alone(job: Job) -> RhombotError | None:
     """A cluster's task. Blender is not safe in the threads that Dask runs tasks in."""
     with Worker() as worker:
-        return _attempt(worker, job, lambda done, total: None)
+        # A warning goes home with the result, whereas what is said stays in the worker's log.
+        return _attempt(worker, job, lambda done, total: None, warn)
 
 
 def _run_here(jobs: list[Job], count: int, report: Callable[[float], None]) -> Iterator[Outcome]:
