@@ -8,15 +8,20 @@ from typing import Any
 import numpy as np
 
 from ..core import InputError, Trace, diameter
+from ..core.generators.sphere import RADIUS
 from ..core.graph import is_connected
 from ..core.summary import search_ends
 from ..core.vocabulary import phi, psi
-from .experiment import Row, exponent, groups
+from .experiment_statistics import exponent, groups, known_mean
+from .experiment_table import Row
 from .export import MM_PER_INCH, matplotlib, steady_style
 
 BLUE, RED = "#0072b2", "#d62d00"
 _COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^Dv<>pPX*"
+#: The paper's samples for each n, and its mean counts of shapes with sizes from, to.
+_PAPER_SAMPLES = 25
+_PAPER_COUNTS = ((10, 450, 24.4), (450, 550, 15.4))
 _STYLE = {
     "font.size": 8,
     "axes.spines.top": False,
@@ -75,30 +80,97 @@ def _only_group(rows: list[Row]) -> dict[str, Any]:
 
 def _factor(n: Any, values: Any, slope: float) -> float:
     """The c that fits c * n ** slope best on logarithmic axes."""
-    return float(np.exp(np.mean(np.log(values.clip(1)) - slope * np.log(n))))
+    return float(np.exp(known_mean(np.log(values.clip(1)) - slope * np.log(n))))
+
+
+def _note_missing_diameters(figure: Any, rows: list[Row]) -> None:
+    missing = sum(row["diameter_after"] is None for row in rows)
+    if missing:
+        figure.suptitle(
+            f"{missing:,} of {len(rows):,} runs have no diameter after: "
+            "the carried tile is the only link",
+            size="medium",
+        )
+
+
+def _steps(axes: Any, data: dict[str, Any]) -> None:
+    n, steps = data["n"], data["steps"]
+    _dots(axes, n, steps, BLUE, "one run")
+    grid = np.linspace(n.min(), n.max(), 200)
+    axes.plot(grid, grid**2, "k--", label="$n^2$")
+    slope = exponent(n, steps)
+    if slope:
+        factor = _factor(n, steps, slope)
+        axes.plot(grid, factor * grid**slope, "k", label=f"fit: ${factor:.1f}\\,n^{{{slope:.2f}}}$")
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.legend(loc="upper left", markerscale=2)
+
+
+def _change_in_diameter(axes: Any, data: dict[str, Any]) -> None:
+    n, change = data["n"], data["diameter_after"] - data["diameter_before"]
+    grew, kept = change > 0, change <= 0  # A run without a diameter is neither.
+    share = f"{grew.sum():,} of {grew.sum() + kept.sum():,} runs"
+    axes.axhline(0, color="k", linewidth=0.6)
+    _dots(axes, n[kept], change[kept], BLUE, "smaller or equal")
+    _dots(axes, n[grew], change[grew], RED, f"larger ({share})", "^")
+    axes.legend(loc="lower left", markerscale=2)
+
+
+def _counts_of_sizes(axes: Any, data: dict[str, Any]) -> None:
+    """Scaled to the paper's number of runs for each n, so that a smaller experiment compares."""
+    asked = np.unique(data["n_asked"])
+    stride = np.median(np.diff(asked)) if len(asked) > 1 else 1
+    scale = _PAPER_SAMPLES * len(asked) * stride / len(data["n"])
+    # In bins, or chance would hide a difference of one or two shapes a size.
+    width = int(stride * np.ceil(10 / stride))
+    edges = np.arange(asked[0], data["n"].max() + width + 1, width)
+    counts = np.histogram(data["n"], edges)[0] * scale / width
+    label = f"here, in bins of {width}" + ("" if scale == 1 else f", ×{scale:.3g}")
+    axes.stairs(counts, edges, fill=True, color=BLUE, alpha=0.55, label=label)
+    starts, ends, means = zip(*_PAPER_COUNTS, strict=True)
+    label = "the paper: " + ", ".join(map(str, means))
+    axes.hlines(means, starts, ends, color="k", label=label)
+    axes.legend(loc="upper right")
 
 
 @_styled
 def paper_plots(rows: list[Row]) -> Any:
     """The paper's figure 7: steps beside n², and the change in diameter."""
     data = _only_group(rows)
-    n, change = data["n"], data["diameter_after"] - data["diameter_before"]
     figure, (top, bottom) = _figure(110, rows=2)
-    _dots(top, n, data["steps"], BLUE, "one run")
-    grid = np.linspace(n.min(), n.max(), 200)
-    top.plot(grid, grid**2, "k--", label="$n^2$")
-    if slope := exponent(n, data["steps"]):
-        factor = _factor(n, data["steps"], slope)
-        top.plot(grid, factor * grid**slope, "k", label=f"fit: ${factor:.1f}\\,n^{{{slope:.2f}}}$")
+    _steps(top, data)
+    _change_in_diameter(bottom, data)
     top.set(ylabel="steps until termination", ylim=(0, None))
-    top.yaxis.set_major_formatter("{x:,.0f}")
-    grew = change > 0
-    bottom.axhline(0, color="k", linewidth=0.6)
-    _dots(bottom, n[~grew], change[~grew], BLUE, "smaller or equal")
-    _dots(bottom, n[grew], change[grew], RED, f"larger ({grew.sum():,} of {len(n):,} runs)", "^")
     bottom.set(xlabel="tiles $n$", ylabel="diameter after − before")
-    top.legend(loc="upper left", markerscale=2)
-    bottom.legend(loc="lower left", markerscale=2)
+    _note_missing_diameters(figure, rows)
+    return figure
+
+
+@_styled
+def readings(left: list[Row], right: list[Row]) -> Any:
+    """The paper's experiment with two radii, side by side and on the same scales."""
+    figure, panels = _figure(150, rows=3, columns=2)
+    for first, second in panels:
+        second.sharey(first)
+        second.tick_params(labelleft=False)
+    for rows, (counts, steps, change) in zip((left, right), panels.T, strict=True):
+        data = _only_group(rows)
+        if rows[0]["family"] != "sphere":
+            raise InputError(f"this plot needs runs of the sphere family, not {rows[0]['family']}")
+        counts.set_title(f"radius ${rows[0].get('radius') or RADIUS:g}\\,n^{{1/3}}$")
+        _counts_of_sizes(counts, data)
+        _steps(steps, data)
+        _change_in_diameter(change, data)
+        change.set_xlabel("tiles $n$")
+
+    counts, steps, change = panels[:, 0]
+    # With room for the legends.
+    counts.set(ylabel="shapes of each size", ylim=(0, 1.3 * counts.get_ylim()[1]))
+    steps.set(ylabel="steps until termination", ylim=(0, 1.25 * steps.get_ylim()[1]))
+    low, high = change.get_ylim()
+    change.set(ylabel="diameter after − before", ylim=(low - 0.3 * (high - low), high))
+    figure.align_ylabels()
+    _note_missing_diameters(figure, left + right)
     return figure
 
 
@@ -122,9 +194,8 @@ def comparison(rows: list[Row]) -> Any:
             k for k, kinds in zip(key, (families, algorithms), strict=True) if len(kinds) > 1
         )
         for axes, measure in zip(panels, measures.values(), strict=True):
-            x, y = (
-                [values[size].mean() for size in sizes] for values in (data["n"], measure(data))
-            )
+            x = [data["n"][size].mean() for size in sizes]
+            y = [known_mean(measure(data)[size]) for size in sizes]
             axes.loglog(
                 x,
                 y,
@@ -144,6 +215,7 @@ def comparison(rows: list[Row]) -> Any:
         panels[1].set_yscale("log", base=2)
         panels[1].yaxis.set_major_formatter("{x:g}")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    _note_missing_diameters(figure, rows)
     return figure
 
 
@@ -165,6 +237,7 @@ def growth(rows: list[Row]) -> Any:
     axes.yaxis.set_major_formatter("{x:g}")
     axes.tick_params(which="minor", labelleft=False)
     axes.legend()
+    _note_missing_diameters(figure, rows)
     return figure
 
 

@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from ...core.automaton import Algorithm
-from ...core.errors import InputError, unknown
+from ...core.errors import InputError, unknown, warn
 from ...core.files import write_file
 from ...core.generators import FAMILIES, families_for
 from ...core.limits import MAX_TILES
 from ...core.loader import AlgorithmSource
 from ...core.variant import Variant
 from ..console import say, warn_ignored
-from ..experiment import Experiment, run_experiment, summarise_rows
+from ..experiment import Experiment, run_experiment
+from ..experiment_statistics import summarise_rows
 from ..export import save
 from . import Options, add_algorithm, add_command, add_output, add_workers, positive, show
+from .shapes import add_radius
 
 
 def add_commands(commands: Any) -> None:
@@ -40,6 +42,7 @@ def add_commands(commands: Any) -> None:
         help="a family, a comma list, or all that suit the algorithm (default: sphere; "
         "flat for a planar algorithm, and flat-target for one that needs targets)",
     )
+    add_radius(parser)
     add_algorithm(parser, more="; a comma list compares several")
     add_workers(parser, "all cores")
 
@@ -84,6 +87,16 @@ def _families(asked: str | None, algorithms: list[Algorithm]) -> list[str]:
     return families
 
 
+def _warn_of_missing_diameters(summary: dict[str, Any]) -> None:
+    missing = summary.get("runs_without_diameter")
+    if missing:
+        warn(
+            f"{missing:,} of {summary['runs']:,} runs of {summary['algorithm']} on "
+            f"{summary['family']} end with the carried tile as the only link; they have no "
+            "diameter after, and the figures and plots of it leave them out"
+        )
+
+
 def experiment(options: Options) -> None:
     """Run many seeded shapes; by default, the paper's 12,250."""
     from .. import plots
@@ -98,15 +111,15 @@ def experiment(options: Options) -> None:
     if options.scheduler:
         warn_ignored(options, ["jobs"], "with --scheduler")
     folder = Path(options.output)
-    plan = Experiment(
-        parse_sizes(options.sizes), options.samples, options.seed, families, algorithms
-    )
+    sizes = parse_sizes(options.sizes)
+    plan = Experiment(sizes, options.samples, options.seed, families, algorithms, options.radius)
     rows = run_experiment(plan, folder, options.jobs, options.scheduler)
     summaries = summarise_rows(rows)
     write_file(folder / "summary.json", json.dumps(summaries, indent=2) + "\n")
     for summary in summaries:
         show(summary)
         print()
+        _warn_of_missing_diameters(summary)
     single = {"plots": plots.paper_plots, "growth": plots.growth}
     for name, plot in (single if len(summaries) == 1 else {"comparison": plots.comparison}).items():
         figure = plot(rows)
