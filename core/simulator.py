@@ -9,11 +9,12 @@ from .algorithms import ALGORITHMS, get_algorithm
 from .automaton import Algorithm, AlgorithmError
 from .configuration import Configuration
 from .errors import InputError, RhombotError
-from .lattice import Action, Array, Node, as_node, displacement
+from .lattice import Action, Node, as_node, displacement
 from .limits import MAX_STEPS
 from .loops import LoopWatch
 from .model import BrokenRule, World
 from .monitor import Monitor, Unmet, require
+from .record import Record
 from .table import Table, Unsteady
 from .trace import Fault, States, Trace
 
@@ -77,19 +78,22 @@ class Simulation:
         self._is_built_in = ALGORITHMS.get(algorithm.name) is algorithm
         self._table = Table.of(algorithm, with_states or not self._is_built_in)
         self._row = self._last_row = self._table.first
-        self._record = bytearray()
-        self._watch = LoopWatch(self._world, self._table.width)
+        self._record = Record(self._table.with_states)
+        self._watch = LoopWatch(len(start))
         self.finished = self._stopped = False
         self.fault: Fault | None = None
         self._monitor = Monitor(algorithm, start) if Monitor.is_needed(algorithm) else None
         if self._monitor:
-            self._observe(None)
+            try:
+                self._observe(None)
+            except Unmet as unmet:
+                self._fail(unmet.rule, str(unmet), 0)
             if self._stopped:
                 self._check_goal()
 
     @property
     def steps(self) -> int:
-        return len(self._record) // self._table.width
+        return len(self._record)
 
     def advance(self, steps: int = MAX_STEPS) -> bool:
         """Take up to `steps` more steps, and say whether the run is over."""
@@ -99,6 +103,8 @@ class Simulation:
                 self._run(min(stop, done + _CHUNK, self._watch.next_look, self.max_steps) - done)
             except BrokenRule as broken:
                 self._fail(broken.rule, str(broken), self.steps + 1)
+            except Unmet as unmet:
+                self._fail(unmet.rule, str(unmet), self.steps)
             except AlgorithmError as error:
                 rule = "determinism" if isinstance(error, Unsteady) else "algorithm"
                 self._fail(rule, str(error), self.steps + 1)
@@ -114,18 +120,18 @@ class Simulation:
 
     def _run(self, count: int) -> None:
         """Take `count` steps: from the table where it has them, else with every check."""
-        if self._monitor:
-            self._run_observed(count)
-            return
-        world = self._world
         codes: list[bytes] = []
         try:
             while len(codes) < count and not self.finished:
-                if not world.parts and self._run_known(codes, count - len(codes)):
+                is_plain = not (self._monitor or self._world.parts)
+                if is_plain and self._run_known(codes, count - len(codes)):
                     break
-                codes.append(self._step()[1])
+                action, code = self._step()
+                codes.append(code)
+                if self._monitor:
+                    self._observe(action)
         finally:
-            self._record += b"".join(codes)
+            self._record.add_codes(codes)
 
     def _step(self) -> tuple[Action, bytes]:
         action, (row, _, code, _) = self._table.resolve(self._row, self._world.look())
@@ -134,20 +140,9 @@ class Simulation:
         self.finished = action.is_final
         return action, code
 
-    def _run_observed(self, count: int) -> None:
-        for _ in range(count):
-            action, code = self._step()
-            self._record += code
-            self._observe(action)
-            if self.finished:
-                break
-
     def _observe(self, action: Action | None) -> None:
         assert self._monitor
-        try:
-            self._stopped = self._monitor.after(action) and not self.finished
-        except Unmet as unmet:
-            self._fail(unmet.rule, str(unmet), self.steps)
+        self._stopped = self._monitor.after(action) and not self.finished
         self.finished |= self._stopped
 
     def _run_known(self, codes: list[bytes], count: int) -> bool:
@@ -182,7 +177,7 @@ class Simulation:
         elif self.steps >= self.max_steps:
             self._fail("step limit", f"no end after {self.steps:,} steps", self.steps)
         elif self.steps >= self._watch.next_look:
-            earlier = self._watch.look(self._record, id(self._row))
+            earlier = self._watch.look(self._world, self._record.actions, id(self._row))
             if earlier is not None:
                 message = f"state and tiles are as they were at step {earlier}, seen from the agent"
                 self._fail("endless loop", message, self.steps)
@@ -197,11 +192,9 @@ class Simulation:
         except Unmet as unmet:
             self._fail(unmet.rule, str(unmet), self.steps)
 
-    def _column(self, index: int) -> Array:
-        return np.frombuffer(self._record[index :: self._table.width], dtype=np.uint8)
-
     def _agent(self) -> Node:
-        return as_node(displacement(self._column(0)) + self.start.agent)
+        actions = np.frombuffer(self._record.actions, dtype=np.uint8)
+        return as_node(displacement(actions) + self.start.agent)
 
     def _fail(self, rule: str, message: str, step: int) -> None:
         state = Table.control(self._last_row if self.finished and not self._stopped else self._row)
@@ -218,19 +211,15 @@ class Simulation:
 
     def trace(self) -> Trace:
         """The steps so far."""
-        # The table numbers phases as it meets them; a trace must not depend on earlier runs.
-        codes, known = self._record[1 :: self._table.width], self._table.phases
-        used = sorted((c for c in range(len(known)) if c in codes), key=codes.find)
-        renumber = bytes(used.index(c) if c in used else 0 for c in range(len(known)))
-        phases = np.frombuffer(codes.translate(renumber.ljust(256)), dtype=np.uint8)
-        names = [known[code] for code in used]
-        algorithm = self.algorithm
-        trace = Trace(self.start, algorithm.name, self._column(0), phases, names, self.fault)
+        record, algorithm = self._record, self.algorithm
+        actions = np.frombuffer(record.actions.copy(), dtype=np.uint8)
+        phases, names = record.phases_in_order(self._table.phases)
+        trace = Trace(self.start, algorithm.name, actions, phases, names, self.fault)
         trace.variant, trace.stopped = algorithm.variant, self._stopped
         trace.explanations = {} if self._is_built_in else algorithm.all_explanations
-        if self._table.width > 2:
-            rows = np.frombuffer(self._record, [("step", "u2"), ("state", "<u4")])["state"]
-            trace.states = States(np.append(np.uint32(0), rows), self._table.controls)
+        if record.states is not None:
+            rows = np.frombuffer(record.states.copy(), dtype="<u4")
+            trace.states = States(rows, self._table.controls)
         return trace
 
 

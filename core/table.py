@@ -35,7 +35,7 @@ class _About(NamedTuple):
 class Table:
     def __init__(self, algorithm: Algorithm, with_states: bool = False) -> None:
         """A step is recorded as its action and phase, and `with_states` the next row's number."""
-        self._algorithm, self.width = algorithm, 6 if with_states else 2
+        self._algorithm, self.with_states = algorithm, with_states
         self._rows: dict[tuple[Control, bool, int], Row] = {}
         self.phases: list[str] = []
         #: The state of each row, by its number.
@@ -92,7 +92,7 @@ class Table:
         return answer
 
     def _ask(self, about: _About, bits: int) -> Transition:
-        dice = random.getstate() if self.width > 2 else None
+        dice = random.getstate() if self.with_states else None
         transition = self._algorithm.step(about.control, about.carrying, bits, about.held)
         if dice and dice != random.getstate():
             self._ask_again(about, bits, transition.action, transition.control, _ASKINGS)
@@ -128,10 +128,10 @@ class Table:
             self.phases.append(phase)
         carrying = action is PICKUP or (about.carrying and action is not PLACE)
         row = self._row(control, carrying, about.held + (action is TAKE) - (action is DROP))
-        code = bytes([action.value, self.phases.index(phase)]) + row[_ABOUT].number.to_bytes(
-            4, "little"
-        )
-        return row, action.value if action.is_move else None, code[: self.width], origin
+        code = bytes([action.value, self.phases.index(phase)])
+        if self.with_states:
+            code += row[_ABOUT].number.to_bytes(4, "little")
+        return row, action.value if action.is_move else None, code, origin
 
 
 @lru_cache(maxsize=64)

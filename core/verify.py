@@ -64,6 +64,8 @@ def _step_limit(trace: Trace) -> int:
     """The limit to run again with. The run's own is on record only where it was reached."""
     if trace.fault and trace.fault.rule == "step limit":
         return max(1, len(trace))
+    if trace.fault and trace.fault.rule == "endless loop":
+        return min(8 * (len(trace) + 4 * len(trace.start) + 64), MAX_STEPS)
     return min(len(trace) + 1, MAX_STEPS)
 
 
@@ -110,11 +112,21 @@ def _difference(trace: Trace, rerun: Simulation) -> Fault | None:
 
     if not trace.fault or len(own) < len(trace):
         return rerun.fault
+    if trace.fault.rule == "endless loop":
+        return _unproved_loop(trace, rerun)
     rerun.advance(trace.fault.step - len(trace))
     found = rerun.fault
     if not found or (found.step, found.rule) != (trace.fault.step, trace.fault.rule):
         return _false_record(trace)
     return None
+
+
+def _unproved_loop(trace: Trace, rerun: Simulation) -> Fault | None:
+    """When a loop is noticed is no part of the model, so a later proof of it will do."""
+    rerun.advance()
+    if rerun.fault and rerun.fault.rule == "endless loop":
+        return None
+    return _false_record(trace)
 
 
 def _false_record(trace: Trace) -> Fault:

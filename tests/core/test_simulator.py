@@ -247,3 +247,13 @@ def test_bad_algorithm_files(code, cause):
 def test_phase_names_stay_text_in_graphviz():
     algorithm = Algorithm('a"b', state('x" -> y\\')(lambda view: TERMINATE)())
     assert r'[label="x\" -> y\\"]' in phase_diagram(algorithm.name, explore(algorithm))
+
+
+def test_long_lines_are_compared_with_themselves_only_a_few_times(monkeypatch):
+    from rhombot.core.model import World
+
+    monkeypatch.setenv("RHOMBOT_ENGINE", "python")
+    usual, calls = World.surroundings, []
+    monkeypatch.setattr(World, "surroundings", lambda world: calls.append(1) or usual(world))
+    assert len(simulate(generate("line", 5000))) > 40_000
+    assert len(calls) <= 4

@@ -170,3 +170,17 @@ def test_an_experiment_needs_all_its_runs(rhombot):
     table.write_text(table.read_text("utf-8").splitlines()[0], "utf-8")
     status, _, error = rhombot(*line)
     assert status == 2 and "holds 0 runs, not 1" in error
+
+
+def test_a_loop_that_was_noticed_sooner_than_it_is_now_is_a_true_record():
+    @state("go")
+    def go(view):
+        return N, S, go()
+
+    algorithm = Algorithm("go", go())
+    simulation = Simulation(generate("ball", 200), algorithm)
+    simulation.advance(66)
+    trace = simulation.trace()
+    assert not trace.fault
+    trace.fault = Fault(66, trace.final.agent, "endless loop", "as at step 64")
+    assert verify_trace(trace, algorithm) == trace.fault
