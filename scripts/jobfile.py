@@ -105,7 +105,7 @@ def _expand(
         (source, algorithm), *more = paired(
             [Source(f, *reading) for f in (file, *beside)], algorithms
         )
-        stem, ran = Path(file).stem.replace(":", "-"), "-".join(Path(name).stem for name in names)
+        stem, ran = source.stem, "-".join(Path(name).stem for name in names)
         if "{algorithm}" in values["output"] and source.is_trace:
             ran = read_trace(file).algorithm
         words = vars(settings) | {"name": stem, "stem": stem, "algorithm": ran}

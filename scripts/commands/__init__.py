@@ -39,7 +39,7 @@ def positive(text: str) -> int:
 
 def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
     parser.add_argument(
-        "input", metavar=name, help="a file, or FAMILY:N[:SEED] for a generated shape"
+        "input", metavar=name, help="a file, or FAMILY:N[:SEED[:RADIUS]] for a generated shape"
     )
     parser.add_argument("--lattice", choices=LATTICES, help="of a VisibleSim file (default: fcc)")
     parser.add_argument(

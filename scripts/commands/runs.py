@@ -75,12 +75,9 @@ def plot(options: Options) -> None:
     from ..plots import potentials
 
     source = source_of(options)
-    found, name = (
-        source.open(),
-        source.input.replace(":", "-") if source.generated else source.input,
-    )
+    found = source.open()
     # Not NAME.pdf, which is likely a figure of the same run.
-    output = options.output or f"{Path(name).with_suffix('')}-potentials.pdf"
+    output = options.output or str(Path(source.input).with_name(f"{source.stem}-potentials.pdf"))
     trace = found if isinstance(found, core.Trace) else _simulate(found, core.ICICLE)
     save(potentials(trace), output)
     say(f"wrote {output}")
