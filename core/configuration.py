@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .errors import InputError, brief
-from .lattice import Array, Node
+from .lattice import Array, Node, as_nodes
 from .limits import MAX_COORDINATE, check_tile_count
 
 
@@ -69,14 +70,19 @@ class Configuration:
     @cached_property
     def array(self) -> Array:
         """The tiles in x, y, z order, as a read-only array of rows."""
-        rows = np.array(list(self.tiles), dtype=np.int64)
+        rows = np.fromiter(chain.from_iterable(self.tiles), dtype=np.int64).reshape(-1, 3)
         rows = rows[np.lexsort(rows.T[::-1])]
         rows.flags.writeable = False
         return rows
 
 
 def _checked_nodes(nodes: Iterable[Any]) -> list[Node]:
-    return list(map(checked_node, nodes.tolist() if isinstance(nodes, np.ndarray) else nodes))
+    if not isinstance(nodes, np.ndarray):
+        return list(map(checked_node, nodes))
+    is_plain = nodes.dtype.kind == "i" and nodes.shape[1:] == (3,) and nodes.size
+    if is_plain and -MAX_COORDINATE <= nodes.min() <= nodes.max() <= MAX_COORDINATE:
+        return as_nodes(nodes)
+    return list(map(checked_node, nodes.tolist()))
 
 
 def checked_node(value: Any) -> Node:

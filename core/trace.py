@@ -314,5 +314,5 @@ class Trace:
 
     def starts_of(self, *phases: str) -> Array:
         """The steps at which one of `phases` begins."""
-        codes = [code for code, name in enumerate(self.phase_names) if name in phases]
-        return self.phase_starts[np.isin(self.phase_codes[self.phase_starts - 1], codes)]
+        is_wanted = np.array([name in phases for name in self.phase_names], dtype=bool)
+        return self.phase_starts[is_wanted[self.phase_codes[self.phase_starts - 1]]]

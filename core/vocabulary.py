@@ -6,17 +6,21 @@ from itertools import combinations
 from typing import NamedTuple
 
 from .graph import components, is_connected
-from .lattice import DOWN, DSW, NE, PLANE, SE, UNE, UP, Action, Node, S, neighbour, neighbours
+from .lattice import DOWN, DSW, NE, PLANE, SE, UP, Action, Node, S, neighbour, neighbours
 
 Tiles = AbstractSet[Node]
 
 
 def _lines(tiles: Tiles, direction: Action) -> list[list[Node]]:
-    back = direction.opposite
-    lines = [[node] for node in sorted(tiles) if neighbour(node, back) not in tiles]
-    for line in lines:
-        while (following := neighbour(line[-1], direction)) in tiles:
-            line.append(following)
+    dx, dy, dz = direction.offset
+    firsts = sorted((x, y, z) for x, y, z in tiles if (x - dx, y - dy, z - dz) not in tiles)
+    lines = []
+    for x, y, z in firsts:
+        line = []
+        while (x, y, z) in tiles:
+            line.append((x, y, z))
+            x, y, z = x + dx, y + dy, z + dz
+        lines.append(line)
     return lines
 
 
@@ -133,9 +137,10 @@ def platforms(tiles: Tiles) -> list[frozenset[Node]]:
 
 def is_icicle(tiles: Tiles) -> bool:
     """Whether all towers hang from one fragment that satisfies P1 to P3."""
-    tops = {node for node in tiles if neighbour(node, UNE) not in tiles}
+    tops = {(x, y, z) for x, y, z in tiles if (x, y, z + 1) not in tiles}  # Nothing at UNE.
     # With all tower tops in one layer, P1 and P2 follow, and P3 makes them one fragment.
-    return len({node[2] for node in tops}) == 1 and is_aligned_parallelogram(tiles, tops)
+    # The tops have the same cylinder as all the tiles.
+    return len({node[2] for node in tops}) == 1 and is_aligned_parallelogram(tops, tops)
 
 
 def is_parallelogram(tiles: Tiles) -> bool:
