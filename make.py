@@ -93,7 +93,7 @@ def set_up(extras: str) -> Path:
         run(*base, "-m", "venv", home, problem="no venv module; on Debian, install python3-venv")
         install = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
         problem = "pip failed. If there is no bpy wheel for this system, see the README"
-        run(python, *install, "-e", f".[{extras}]", f"bpy=={blender}.*", problem=problem)
+        run(python, *install, "-e", f".[fast,{extras}]", f"bpy=={blender}.*", problem=problem)
         run(
             python, "-c", "import bpy", problem="Blender does not load; install what is named above"
         )

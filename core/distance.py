@@ -5,25 +5,42 @@ from functools import partial
 
 import numpy as np
 
+from . import engine
 from .errors import InputError
 from .graph import Nodes, adjacency, as_array
 from .lattice import Array
 
 
 def diameter(nodes: Nodes) -> int:
-    """The longest shortest path, in edges, of a connected set of nodes.
+    """The longest shortest path, in edges, of a connected set of nodes."""
+    found = diameter_if_connected(nodes)
+    if found is None:
+        raise InputError("a shape that is not connected has no diameter")
+    return found
 
-    Each search bounds every node's eccentricity, and nodes that can no longer beat the best one
+
+def diameter_if_connected(nodes: Nodes) -> int | None:
+    table = adjacency(as_array(nodes))
+    if len(table) and engine.is_ready():
+        from .engine import graphs
+
+        found = graphs.diameter(table)
+        if found is not None:
+            return found if found >= 0 else None
+    return _bounded_diameter(table)
+
+
+def _bounded_diameter(table: Array) -> int | None:
+    """Each search bounds every node's eccentricity, and nodes that can no longer beat the best one
     drop out (Takes and Kosters, "Determining the diameter of small world networks", 2011).
     """
-    table = adjacency(as_array(nodes))
     search = _searcher(table)
     low, high = np.zeros(len(table), dtype=int), np.full(len(table), len(table))
     best, source, searches = 0, 0, 0
     while True:
         distances = search(source)
         if distances.min() < 0:
-            raise InputError("a shape that is not connected has no diameter")
+            return None
         reach = int(distances.max())
         best, searches = max(best, reach), searches + 1
         low = np.maximum(low, np.maximum(distances, reach - distances))

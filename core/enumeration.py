@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 from .lattice import Node, neighbours
 
+#: All but the last tile of some shapes, and the nodes that the last can take.
+Stem = tuple[tuple[Node, ...], list[Node]]
+
 
 def connected_shapes(
     size: int, part: int = 0, parts: int = 1, planar: bool = False
@@ -13,25 +16,31 @@ def connected_shapes(
     With `parts`, only share number `part` of them, so that workers can split the list.
     With `planar`, only those of one layer.
     """
-    origin = (0, 0, 0)
-    split, branches = max(1, size - 2), 0
+    for stem, tips in stems(size, part, parts, planar):
+        for tip in tips:
+            yield (*stem, tip)
 
-    def extend(
-        shape: tuple[Node, ...], untried: list[Node], seen: set[Node]
-    ) -> Iterator[tuple[Node, ...]]:
+
+def stems(size: int, part: int = 0, parts: int = 1, planar: bool = False) -> Iterator[Stem]:
+    """`connected_shapes` in groups."""
+    origin = (0, 0, 0)
+    # Every share walks all shapes of this size, so there must not be too many.
+    split, branches = max(0, min(size - 2, 7 if planar else 5)), 0
+    later: dict[Node, list[Node]] = {}
+
+    def extend(shape: tuple[Node, ...], untried: list[Node], seen: set[Node]) -> Iterator[Stem]:
         nonlocal branches
+        if len(shape) == split:
+            branches += 1
+            if branches % parts != part:
+                return
+        if len(shape) == size - 1:
+            yield shape, untried
+            return
         for index, node in enumerate(untried):
-            grown = (*shape, node)
-            if len(grown) == split:
-                branches += 1
-                if branches % parts != part:
-                    continue
-            if len(grown) == size:
-                yield grown
-            else:
-                new = [other for other in neighbours(node) if other > origin and other not in seen]
-                if planar:
-                    new = [other for other in new if other[2] == 0]
-                yield from extend(grown, untried[index + 1 :] + new, seen.union(new))
+            if node not in later:
+                later[node] = [n for n in neighbours(node) if n > origin and not (planar and n[2])]
+            new = [other for other in later[node] if other not in seen]
+            yield from extend((*shape, node), untried[index + 1 :] + new, seen.union(new))
 
     return extend((), [origin], {origin})

@@ -1,9 +1,11 @@
 """The graph that a set of nodes induces: adjacency, components and diameter."""
 
 from collections.abc import Collection, Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
+from . import engine
 from .errors import InputError
 from .lattice import DIRECTIONS, OFFSETS, Action, Array, Node, as_nodes, neighbours
 
@@ -14,12 +16,18 @@ _SMALL = 48
 
 
 def as_array(nodes: Nodes) -> Array:
-    rows = nodes if isinstance(nodes, np.ndarray) else np.array(list(nodes), dtype=np.int64)
-    return rows.reshape(-1, 3)
+    if not isinstance(nodes, np.ndarray):
+        nodes = np.fromiter(chain.from_iterable(nodes), dtype=np.int64)
+    return nodes.reshape(-1, 3)
 
 
 def adjacency(nodes: Array, directions: Sequence[Action] = DIRECTIONS) -> Array:
     """For each node and direction, the row of the neighbour in `nodes`, or -1."""
+    offsets = OFFSETS[[direction.value for direction in directions]]
+    if engine.is_ready():
+        from .engine import graphs
+
+        return graphs.adjacency(nodes, offsets)
     keys = np.zeros(len(nodes), dtype=np.int64)
     deltas = np.zeros(len(directions), dtype=np.int64)
     for axis in range(3):
@@ -27,7 +35,7 @@ def adjacency(nodes: Array, directions: Sequence[Action] = DIRECTIONS) -> Array:
         values, index = np.unique(nodes[:, axis], return_inverse=True)
         ranks = np.concatenate([[1], 1 + np.cumsum(np.minimum(np.diff(values), 2))])
         keys = keys * (ranks[-1] + 2) + ranks[index]
-        deltas = deltas * (ranks[-1] + 2) + OFFSETS[[d.value for d in directions], axis]
+        deltas = deltas * (ranks[-1] + 2) + offsets[:, axis]
     order = np.argsort(keys)
     keys = keys[order]
     result = np.empty((len(nodes), len(directions)), dtype=np.int32)

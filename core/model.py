@@ -4,13 +4,16 @@ from collections import deque
 from collections.abc import Collection, Hashable
 from functools import cache
 from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
 
 from .automaton import HERE, PEBBLES_AT, TILE_BITS
 from .configuration import Configuration
 from .errors import InputError
-from .graph import require_connected
+from .graph import as_array, require_connected
 from .grid import RIM, Grid
-from .lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Action, Node, neighbours
+from .lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Action, Array, Node, neighbours
 from .variant import Variant
 
 _PEBBLE = HERE << PEBBLES_AT
@@ -82,16 +85,29 @@ def local_parts(bits: int) -> tuple[int, ...]:
     return tuple(parts)
 
 
+class Snapshot(NamedTuple):
+    """A run under way, in a form that both ways of simulating take."""
+
+    shape: Configuration
+    #: How many pebbles the agent has.
+    held: int
+    #: As `World.parts`.
+    parts: Collection[Node] = ()
+
+
 class World:
     """A configuration under way. Nodes are indices into `grid`."""
 
-    def __init__(self, start: Configuration, variant: Variant = _USUAL) -> None:
-        require_start(start, variant)
-        self.variant, self.carrying, self.held = variant, variant.carrying, variant.pebbles
-        self._targets = start.targets if variant.targets else frozenset()
-        self._lay_grid(start.tiles, start.agent, start.pebbles)
+    def __init__(self, start: Configuration | Snapshot, variant: Variant = _USUAL) -> None:
+        if isinstance(start, Configuration):
+            require_start(start, variant)
+            start = Snapshot(start.but(carrying=variant.carrying), variant.pebbles)
+        self._shape = shape = start.shape
+        self.variant, self.carrying, self.held = variant, shape.carrying, start.held
+        self._targets = shape.targets if variant.targets else frozenset()
+        self._lay_grid(shape.tiles, shape.agent, shape.pebbles)
         #: While the carried tile may be all that connects the tiles: a tile from each part.
-        self.parts: list[int] = []
+        self.parts = [self.grid.index(part) for part in start.parts]
 
     def _lay_grid(self, tiles: Collection[Node], agent: Node, pebbles: Collection[Node]) -> None:
         self.grid = Grid(tiles, self.variant.planar, self._targets)
@@ -187,7 +203,25 @@ class World:
         """The tiled nodes, if the agent's node is `agent`."""
         return frozenset(self._nodes(self.grid.tiled, agent))
 
+    def snapshot(self, agent: Node) -> Snapshot:
+        """The run as it stands, if the agent's node is `agent`."""
+        pebbles = frozenset(self._nodes(self._pebbles, agent))
+        shape = self._shape.but(
+            tiles=self.tiles(agent), agent=agent, carrying=self.carrying, pebbles=pebbles
+        )
+        return Snapshot(shape, self.held, self._nodes(self.parts, agent))
+
     def surroundings(self) -> Hashable:
-        """All that the agent can ever sense, as seen from it. Equal means that the run repeats."""
-        pebbles = frozenset(self._nodes(self._pebbles, (0, 0, 0)))
-        return self.tiles(), pebbles, self.agent if self._targets else None
+        tiles, pebbles = (
+            as_array(self.grid.offsets(indices, self.position))
+            for indices in (self.grid.tiled, self._pebbles)
+        )
+        return surroundings(tiles, pebbles, self.agent if self._targets else None)
+
+
+def surroundings(tiles: Array, pebbles: Array, agent: Node | None) -> Hashable:
+    """All that the agent can ever sense, from rows relative to it. Equal means that a run repeats.
+
+    Its own node counts where there are targets.
+    """
+    return *(rows[np.lexsort(rows.T)].tobytes() for rows in (tiles, pebbles)), agent

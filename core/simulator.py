@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from itertools import repeat
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from . import engine
 from .algorithms import ALGORITHMS, get_algorithm
 from .automaton import Algorithm, AlgorithmError
 from .configuration import Configuration
@@ -12,13 +14,17 @@ from .errors import InputError, RhombotError
 from .lattice import Action, Node, as_node, displacement
 from .limits import MAX_STEPS
 from .loops import LoopWatch
-from .model import BrokenRule, World
+from .model import BrokenRule, Snapshot, World, require_start
 from .monitor import Monitor, Unmet, require
 from .record import Record
 from .table import Table, Unsteady
 from .trace import Fault, States, Trace
 
-_CHUNK = 1 << 16
+if TYPE_CHECKING:
+    from .engine.world import CompiledWorld
+
+#: The steps between two reports of progress, in plain Python and in the compiled engine.
+_CHUNK, _COMPILED_CHUNK = 1 << 16, 1 << 18
 
 #: Called now and then with the number of steps so far.
 StepReport = Callable[[int], object]
@@ -70,14 +76,22 @@ class Simulation:
             raise InputError(f"the step limit must be between 1 and {MAX_STEPS:,}")
         # The paper's bound is cubic; the constant is generous.
         self.max_steps = max_steps or min(MAX_STEPS, 100_000 + 200 * len(start) ** 3)
-        self._world = World(start, algorithm.variant)
-        if start.carrying != algorithm.variant.carrying or len(start.agents) > 1:
-            start = start.but(carrying=algorithm.variant.carrying, agents=(start.agent,))
-        self.start = start
-        algorithm.check_start(start)
         self._is_built_in = ALGORITHMS.get(algorithm.name) is algorithm
         self._table = Table.of(algorithm, with_states or not self._is_built_in)
         self._row = self._last_row = self._table.first
+        # An invariant or an `until` is Python that runs at every step, so nothing is to be gained.
+        self._may_compile = not Monitor.is_needed(algorithm)
+        given, variant = start, algorithm.variant
+        if start.carrying != variant.carrying or len(start.agents) > 1:
+            start = start.but(carrying=variant.carrying, agents=(start.agent,))
+        self.start = start
+        compiled = self._compiled(Snapshot(start, variant.pebbles)) if self._can_compile() else None
+        if not compiled or not compiled.is_connected() or variant.carrying > given.carrying:
+            require_start(given, variant)
+        self._world: World | CompiledWorld
+        self._world = compiled or World(Snapshot(start, variant.pebbles), variant)
+        algorithm.check_start(start)
+        self._final: Configuration | None = None
         self._record = Record(self._table.with_states)
         self._watch = LoopWatch(len(start))
         self.finished = self._stopped = False
@@ -100,7 +114,7 @@ class Simulation:
         stop = self.steps + steps
         while not self.finished and (done := self.steps) < stop:
             try:
-                self._run(min(stop, done + _CHUNK, self._watch.next_look, self.max_steps) - done)
+                self._run(min(stop, done + self._chunk, self._watch.next_look, self.max_steps))
             except BrokenRule as broken:
                 self._fail(broken.rule, str(broken), self.steps + 1)
             except Unmet as unmet:
@@ -114,28 +128,64 @@ class Simulation:
 
     def finish(self, progress: StepReport | None = None) -> None:
         """Take all the steps that are left."""
-        while not self.advance(_CHUNK):
+        while not self.advance(self._chunk):
             if progress:
                 progress(self.steps)
 
-    def _run(self, count: int) -> None:
+    @property
+    def _chunk(self) -> int:
+        return _CHUNK if isinstance(self._world, World) else _COMPILED_CHUNK
+
+    def _can_compile(self) -> bool:
+        return self._may_compile and engine.is_ready()
+
+    def _compiled(self, now: Snapshot) -> "CompiledWorld | None":
+        from .engine.world import CompiledWorld, TooWide
+
+        try:
+            return CompiledWorld(now, self.algorithm.variant, self._table, self._row)
+        except TooWide:
+            self._may_compile = False
+            return None
+
+    def _run(self, stop: int) -> None:
+        """Go on to step `stop`, the compiled way for as long as that is open."""
+        if isinstance(self._world, World) and self._can_compile():
+            self._world = self._compiled(self._snapshot()) or self._world
+        if not isinstance(self._world, World):
+            self._run_compiled(self._world, stop - self.steps)
+        if isinstance(self._world, World):
+            before = self.steps
+            self._run_plain(self._world, stop - before)
+            if self._may_compile:
+                engine.account(self.steps - before)
+
+    def _run_compiled(self, world: "CompiledWorld", count: int) -> None:
+        try:
+            self._may_compile = world.run(self._record, count)
+        finally:
+            self._row, self._last_row, self.finished = world.row, world.last_row, world.has_ended
+        if not self._may_compile:
+            self._world = World(world.snapshot(), self.algorithm.variant)
+
+    def _run_plain(self, world: World, count: int) -> None:
         """Take `count` steps: from the table where it has them, else with every check."""
         codes: list[bytes] = []
         try:
             while len(codes) < count and not self.finished:
-                is_plain = not (self._monitor or self._world.parts)
-                if is_plain and self._run_known(codes, count - len(codes)):
+                is_plain = not (self._monitor or world.parts)
+                if is_plain and self._run_known(world, codes, count - len(codes)):
                     break
-                action, code = self._step()
+                action, code = self._step(world)
                 codes.append(code)
                 if self._monitor:
                     self._observe(action)
         finally:
             self._record.add_codes(codes)
 
-    def _step(self) -> tuple[Action, bytes]:
-        action, (row, _, code, _) = self._table.resolve(self._row, self._world.look())
-        self._world.apply(action)
+    def _step(self, world: World) -> tuple[Action, bytes]:
+        action, (row, _, code, _) = self._table.resolve(self._row, world.look())
+        world.apply(action)
         self._last_row, self._row = self._row, row
         self.finished = action.is_final
         return action, code
@@ -145,9 +195,9 @@ class Simulation:
         self._stopped = self._monitor.after(action) and not self.finished
         self.finished |= self._stopped
 
-    def _run_known(self, codes: list[bytes], count: int) -> bool:
+    def _run_known(self, world: World, codes: list[bytes], count: int) -> bool:
         """The hot loop: `World.apply` unrolled for steps that the table knows to be legal."""
-        world, row, complete = self._world, self._row, False
+        row, complete = self._row, False
         views, deltas, toggle = world.grid.views, world.grid.deltas, world.grid.toggle
         position = world.position
         try:
@@ -186,11 +236,17 @@ class Simulation:
         algorithm, ended = self.algorithm, "stopped" if self._stopped else "terminated"
         try:
             if algorithm.goal:
-                require(algorithm.goal, self._world.tiles(self._agent()), "goal", f"{ended}, but")
+                self._final = self._snapshot().shape
+                require(algorithm.goal, self._final.tiles, "goal", f"{ended}, but")
             if algorithm.run_goal:
                 require(algorithm.run_goal, self.trace(), "goal", f"{ended}, but")
         except Unmet as unmet:
             self._fail(unmet.rule, str(unmet), self.steps)
+
+    def _snapshot(self) -> Snapshot:
+        if isinstance(self._world, World):
+            return self._world.snapshot(self._agent())
+        return self._world.snapshot()
 
     def _agent(self) -> Node:
         actions = np.frombuffer(self._record.actions, dtype=np.uint8)
@@ -217,6 +273,8 @@ class Simulation:
         trace = Trace(self.start, algorithm.name, actions, phases, names, self.fault)
         trace.variant, trace.stopped = algorithm.variant, self._stopped
         trace.explanations = {} if self._is_built_in else algorithm.all_explanations
+        if self._final:
+            trace.final = self._final  # To replay the steps for it would take longer than the run.
         if record.states is not None:
             rows = np.frombuffer(record.states.copy(), dtype="<u4")
             trace.states = States(rows, self._table.controls)

@@ -6,9 +6,9 @@ import numpy as np
 
 from .algorithms.project import PROJECT
 from .configuration import Configuration
-from .distance import diameter
+from .distance import diameter_if_connected
 from .errors import unknown
-from .graph import Nodes, adjacency, as_array, component_labels, contacts
+from .graph import adjacency, component_labels, contacts
 from .lattice import PLANE, Array
 from .model import local_parts
 from .trace import Trace
@@ -34,25 +34,28 @@ def _count(nodes: Array, *directions: Any) -> int:
     return len(np.unique(component_labels(nodes, *directions)))
 
 
-def _diameter(nodes: Nodes) -> int | None:
-    rows = as_array(nodes)
-    return diameter(rows) if _count(rows) == 1 else None
-
-
-def summarise(trace: Trace) -> dict[str, Any]:
-    """A run's figures, as plain values. A shape that is not connected has no diameter."""
-    final = trace.final
-    lengths = np.diff(trace.phase_starts, append=len(trace) + 1)
-    counts = np.bincount(trace.phase_codes[trace.phase_starts - 1], lengths, len(trace.phase_names))
-    summary: dict[str, Any] = {
-        "algorithm": trace.algorithm,
+def measure(trace: Trace) -> dict[str, Any]:
+    """A run's numbers. A shape that is not connected has no diameter."""
+    starts = trace.phase_starts
+    lengths = np.append(starts[1:], len(trace) + 1)[: len(starts)] - starts
+    counts = np.bincount(trace.phase_codes[starts - 1], lengths, len(trace.phase_names))
+    return {
         "tiles": len(trace.start),
         "steps": len(trace),
         "steps_by_phase": dict(zip(trace.phase_names, map(int, counts), strict=True)),
         "shifts": len(trace.shift_ends),
         "projections": len(event_steps(trace, "projection")),
-        "diameter_before": _diameter(trace.start.array),
-        "diameter_after": _diameter(final.array),
+        "diameter_before": diameter_if_connected(trace.start.array),
+        "diameter_after": diameter_if_connected(trace.final.array),
+    }
+
+
+def summarise(trace: Trace) -> dict[str, Any]:
+    """A run's figures, as plain values. A shape that is not connected has no diameter."""
+    final = trace.final
+    summary: dict[str, Any] = {
+        "algorithm": trace.algorithm,
+        **measure(trace),
         "icicle": is_icicle(final.tiles),
         "fault": str(trace.fault) if trace.fault else None,
     }
@@ -77,7 +80,7 @@ def describe_shape(shape: Configuration) -> dict[str, Any]:
         "layers": len(np.unique(shape.array[:, 2])),
         "fragments": _count(shape.array, PLANE),
         "bounding_box": {"low": list(box.low), "high": list(box.high), "extent": list(box.extent)},
-        "diameter": _diameter(shape.array),
+        "diameter": diameter_if_connected(shape.array),
         "icicle": is_icicle(shape.tiles),
     }
     if shape.targets:

@@ -15,8 +15,8 @@ from .model import check_locally, local_parts
 Row = dict[int, Any]
 Entry = tuple[Row, int | None, bytes, Row]
 _ABOUT = -1
-#: How often a rule is asked again, to see whether its answer is a matter of chance.
-_ASKINGS = 48
+#: How often a rule is asked again, to see whether its answer is left to chance; and all rules.
+_ASKINGS, _MOST_ASKED = 48, 5000
 
 
 class Unsteady(AlgorithmError):
@@ -32,13 +32,23 @@ class _About(NamedTuple):
     number: int
 
 
+class NumberedStep(NamedTuple):
+    action: int
+    phase: int
+    row: int
+    #: The bits of the view that decided it.
+    read: int
+
+
 class Table:
     def __init__(self, algorithm: Algorithm, with_states: bool = False) -> None:
         """A step is recorded as its action and phase, and `with_states` the next row's number."""
         self._algorithm, self.with_states = algorithm, with_states
         self._rows: dict[tuple[Control, bool, int], Row] = {}
+        self._unchecked: list[tuple[_About, int, Action, Control]] = []
         self.phases: list[str] = []
-        #: The state of each row, by its number.
+        #: The rows and their states, by number.
+        self.rows: list[Row] = []
         self.controls: list[Control] = []
         self.first = self._row(
             algorithm.initial, algorithm.variant.carrying, algorithm.variant.pebbles
@@ -59,6 +69,14 @@ class Table:
     def carrying(row: Row) -> bool:
         return row[_ABOUT][1]
 
+    @staticmethod
+    def held(row: Row) -> int:
+        return row[_ABOUT].held
+
+    @staticmethod
+    def number(row: Row) -> int:
+        return row[_ABOUT].number
+
     def _row(self, control: Control, carrying: bool, held: int) -> Row:
         key = control, carrying, held
         if key not in self._rows:
@@ -67,20 +85,14 @@ class Table:
                     f"more than {MAX_STATES:,} states; does its memory hold a counter?"
                 )
             self._rows[key] = {_ABOUT: _About(control, carrying, {}, held, len(self._rows))}
+            self.rows.append(self._rows[key])
             self.controls.append(control)
         return self._rows[key]
 
     def resolve(self, row: Row, bits: int) -> tuple[Action, Entry]:
         """The step for a view. Raises `BrokenRule` if the view alone shows it to be illegal."""
         about = row[_ABOUT]
-        # Most rules read a few bits only, so one answer serves many views.
-        for read, answers in about.known.items():
-            if answer := answers.get(bits & read):
-                break
-        else:
-            transition = self._ask(about, bits)
-            answer = transition.action, self._entry(row, transition)
-            about.known.setdefault(transition.read, {})[bits & transition.read] = answer
+        answer, _ = self._answer(row, bits)
         action, entry = answer
         if entry[1] is not None:
             if not (self._algorithm.variant.planar and action.offset[2]):
@@ -90,6 +102,30 @@ class Table:
             if action is PLACE or len(local_parts(bits & TILE_BITS)) == 1:
                 row[bits] = entry
         return answer
+
+    def numbered_step(self, number: int, bits: int) -> NumberedStep | None:
+        """For the compiled engine. None if the variant or what the agent holds forbids the step."""
+        row, variant = self.rows[number], self._algorithm.variant
+        (action, (then, _, code, _)), read = self._answer(row, bits)
+        if action is (PICKUP if self.carrying(row) else PLACE):
+            return None
+        if not 0 <= self.held(then) <= variant.pebbles or (variant.planar and action.offset[2]):
+            return None
+        return NumberedStep(code[0], code[1], self.number(then), read)
+
+    def _answer(self, row: Row, bits: int) -> tuple[tuple[Action, Entry], int]:
+        """The step for a view, and the bits that decided it."""
+        about = row[_ABOUT]
+        # Most rules read a few bits only, so one answer serves many views.
+        for read, answers in about.known.items():
+            answer = answers.get(bits & read)
+            if answer:
+                return answer, read
+        transition = self._ask(about, bits)
+        answer = transition.action, self._entry(row, transition)
+        about.known.setdefault(transition.read, {})[bits & transition.read] = answer
+        self._unchecked.append((about, bits, transition.action, transition.control))
+        return answer, transition.read
 
     def _ask(self, about: _About, bits: int) -> Transition:
         dice = random.getstate() if self.with_states else None
@@ -111,14 +147,10 @@ class Table:
 
     def require_steady(self) -> None:
         """Raise `Unsteady` if an answer that is remembered is not the only one."""
-        asked = [
-            (row[_ABOUT], bits, action, entry[0][_ABOUT].control)
-            for row in self._rows.values()
-            for answers in row[_ABOUT].known.values()
-            for bits, (action, entry) in answers.items()
-        ]
-        for question in asked[:5000]:
-            self._ask_again(*question, max(1, min(_ASKINGS, 5000 // len(asked))))
+        asked = self._unchecked[:_MOST_ASKED]
+        for question in asked:
+            self._ask_again(*question, max(1, min(_ASKINGS, _MOST_ASKED // len(asked))))
+        del self._unchecked[: len(asked)]
 
     def _entry(self, origin: Row, transition: Transition) -> Entry:
         (action, control, phase, *_), about = transition, origin[_ABOUT]

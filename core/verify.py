@@ -1,14 +1,16 @@
 """Checks of a trace against the model, and of an algorithm against many shapes."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from . import engine
 from .algorithms import ALGORITHMS
 from .automaton import Algorithm
 from .configuration import Configuration
-from .enumeration import connected_shapes
+from .enumeration import Stem, stems
 from .errors import InputError
 from .generators import FAMILIES, families_for, generate
 from .graph import is_connected
@@ -185,10 +187,44 @@ def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) ->
 
     For a planar algorithm, those of one layer.
     """
+    tally, listing = Tally(), stems(size, part, parts, algorithm.variant.planar)
+    while True:
+        # Few at a time in plain Python, so that the engine can take over soon.
+        is_compiled = engine.is_ready()
+        some = list(islice(listing, 2000 if is_compiled else 10))
+        if not some:
+            return tally
+        share = _sifted(algorithm, size, some) if is_compiled else None
+        tally = tally.plus(share or _simulated(algorithm, some))
+
+
+def _simulated(algorithm: Algorithm, some: list[Stem]) -> Tally:
     tally = Tally()
-    for tiles in connected_shapes(size, part, parts, algorithm.variant.planar):
+    for tiles in [(*stem, tip) for stem, tips in some for tip in tips]:
         tally = tally.plus(check_starts(algorithm, (Configuration(tiles, a) for a in tiles)))
     return tally
+
+
+def _sifted(algorithm: Algorithm, size: int, some: list[Stem]) -> Tally | None:
+    """As `_simulated`, if the engine can do most of it."""
+    from .engine.sieve import Sieve
+
+    if not Sieve.suits(algorithm):
+        return None
+    shapes = sum(len(tips) for _, tips in some)
+    if algorithm.stages[0].requires:
+        some = [(stem, [t for t in tips if _takes(algorithm, (*stem, t))]) for stem, tips in some]
+    taken = sum(len(tips) for _, tips in some)
+    failure = check_starts(algorithm, Sieve.of(algorithm, size).doubtful(some)).failure
+    return Tally(shapes, taken * size, (shapes - taken) * size, failure)
+
+
+def _takes(algorithm: Algorithm, tiles: Iterable[Node]) -> bool:
+    try:
+        algorithm.check_input(frozenset(tiles))
+    except InputError:
+        return False
+    return True
 
 
 def random_starts(

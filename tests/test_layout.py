@@ -39,6 +39,8 @@ def imports(file):
 def test_imports(part):
     for file in (ROOT / part).rglob("*.py"):
         used = {name.partition(".")[0] for name in imports(file)}
+        if file.parent.name == "engine" and file.name != "__init__.py":
+            used.discard("numba")
         assert used - sys.stdlib_module_names <= ALLOWED[part], file
 
 
@@ -51,5 +53,5 @@ def test_the_package_and_the_command_line_load_no_blender():
     run(
         sys.executable,
         "-c",
-        "import sys, rhombot.scripts.cli; assert not {'bpy', 'matplotlib'} & set(sys.modules)",
+        "import sys, rhombot.scripts.cli; assert not {'bpy', 'matplotlib', 'numba'} & set(sys.modules)",
     )

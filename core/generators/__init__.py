@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from ..configuration import Configuration
 from ..errors import InputError, unknown
-from ..lattice import Node
+from ..graph import as_array
+from ..lattice import Array, Node, as_node
 from ..limits import MAX_TILES
 from ..variant import Variant
 from . import families
 from .random import Stream
-from .sphere import check_radius, sphere
+from .sphere import RADIUS, check_radius, sphere, sphere_rows
 from .targets import Instance, flat_target
 
 
@@ -87,9 +88,12 @@ def generate(family: str, n: int, seed: int = 0, radius: float | None = None) ->
         raise InputError(f"the seed must not be negative, and is {seed}")
     chosen = FAMILIES[family]
     stream = Stream(seed)
-    built = chosen.build(n, stream) if radius is None else sphere(n, stream, radius)
+    built: list[Node] | Array | Instance
+    built = (
+        sphere_rows(n, stream, radius or RADIUS) if family == "sphere" else chosen.build(n, stream)
+    )
     if isinstance(built, Instance):
         shared = sorted(set(built.tiles) & set(built.targets))
         return Configuration(built.tiles, shared[stream.below(len(shared))], targets=built.targets)
-    tiles = sorted(built)
-    return Configuration(tiles, chosen.agent or tiles[stream.below(len(tiles))])
+    shape = Configuration(as_array(built))
+    return shape.but(agent=chosen.agent or as_node(shape.array[stream.below(len(shape))]))

@@ -7,6 +7,7 @@ from numbers import Real
 
 import numpy as np
 
+from .. import engine
 from ..errors import InputError, brief
 from ..graph import label_edges
 from ..lattice import DIRECTIONS, Array, Node, as_nodes, squared_length
@@ -60,33 +61,51 @@ def _ball(n: int, radius: float = RADIUS) -> tuple[Array, int]:
 
 
 def sphere(n: int, stream: Stream, radius: float = RADIUS) -> list[Node]:
-    """Every node draws a key, and nodes are tiled in the order of their keys.
+    return as_nodes(sphere_rows(n, stream, radius))
 
-    Placing tiles one by one is slow, so a first share of them is placed at once. Only the
-    components that are then large enough need a replay to find the first to reach n.
-    """
+
+def sphere_rows(n: int, stream: Stream, radius: float = RADIUS) -> Array:
+    """Every node draws a key, and nodes are tiled in the order of their keys."""
     check_radius(n, radius)
     cells, side = _ball(n, radius)
     keys = stream.raw(len(cells))
     offsets = [d.offset for d in DIRECTIONS if d.offset > (0, 0, 0)]
-    deltas = np.array([(x * side + y) * side + z for x, y, z in offsets])
+    deltas = np.array([(x * side + y) * side + z for x, y, z in offsets], dtype=np.int64)
+    search = _first_within
+    if engine.is_ready():
+        from ..engine.ball import first_component
+
+        search = first_component
     # A little past the usual end; it affects speed only.
-    share = max(0.02, 0.21 - 0.25 * n**-0.3, 1.1 * n / len(cells))
+    share = max(0.02, 0.202 - 0.3 * n**-0.48, 1.1 * n / len(cells))
     while True:
-        chosen = np.flatnonzero(keys <= np.uint64(min(int(share * 2**64), 2**64 - 1)))
-        tiled = cells[chosen]
-        a, b = _edges(tiled, deltas, side)
-        labels = label_edges(len(tiled), a, b)
-        large = np.bincount(labels, minlength=1)[labels] >= n
-        if large.any():
-            break
+        limit = np.uint64(min(int(share * 2**64), 2**64 - 1))
+        found = search(cells, keys, limit, side, deltas, n)
+        if len(found):
+            return np.stack(np.unravel_index(found, (side,) * 3), axis=1) - side // 2
         share += 0.012
+
+
+def _first_within(
+    cells: Array, keys: Array, limit: np.uint64, side: int, deltas: Array, n: int
+) -> Array:
+    """The cells of the first component to reach n, or none if that takes a key above `limit`.
+
+    Placing tiles one by one is slow, so all are placed at once. Only the components that are then
+    large enough need a replay.
+    """
+    chosen = np.flatnonzero(keys <= limit)
+    tiled = cells[chosen]
+    a, b = _edges(tiled, deltas, side)
+    labels = label_edges(len(tiled), a, b)
+    large = np.bincount(labels, minlength=1)[labels] >= n
+    if not large.any():
+        return tiled[:0]
     members, kept = np.flatnonzero(large), large[a]
     members = members[np.argsort(keys[chosen[members]], kind="stable")]
     rank = np.empty(len(tiled), dtype=np.int64)
     rank[members] = np.arange(len(members))
-    found = tiled[members[_first_component(len(members), rank[a[kept]], rank[b[kept]], n)]]
-    return as_nodes(np.stack(np.unravel_index(found, (side,) * 3), axis=1) - side // 2)
+    return tiled[members[_first_component(len(members), rank[a[kept]], rank[b[kept]], n)]]
 
 
 def _edges(tiled: Array, deltas: Array, side: int) -> tuple[Array, Array]:

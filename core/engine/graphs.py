@@ -1,0 +1,87 @@
+"""Compiled forms of `graph.adjacency` and `distance.diameter`, and the search that they rest on."""
+
+import numpy as np
+
+from ..lattice import Array
+from .jit import inner, kernel
+from .stepping import SCATTER
+
+
+@inner
+def _slot(slots: Array, nodes: Array, x: int, y: int, z: int) -> int:
+    """Where a hash table of rows has the node, or would have it."""
+    last = len(slots) - 1
+    slot = ((x << 42 ^ y << 21 ^ z) * SCATTER) >> 40 & last
+    while slots[slot] >= 0:
+        row = slots[slot]
+        if nodes[row, 0] == x and nodes[row, 1] == y and nodes[row, 2] == z:
+            break
+        slot = slot + 1 & last
+    return slot
+
+
+@kernel("(i8[:, ::1], i8[:, ::1], i4[::1], i4[:, ::1])")
+def _fill_adjacency(nodes: Array, offsets: Array, slots: Array, table: Array) -> None:
+    for row in range(len(nodes)):
+        slots[_slot(slots, nodes, nodes[row, 0], nodes[row, 1], nodes[row, 2])] = row
+    for row in range(len(nodes)):
+        for column in range(len(offsets)):
+            x = nodes[row, 0] + offsets[column, 0]
+            y = nodes[row, 1] + offsets[column, 1]
+            z = nodes[row, 2] + offsets[column, 2]
+            table[row, column] = slots[_slot(slots, nodes, x, y, z)]
+
+
+def adjacency(nodes: Array, offsets: Array) -> Array:
+    slots = np.full(4 << len(nodes).bit_length(), -1, dtype=np.int32)
+    table = np.empty((len(nodes), len(offsets)), dtype=np.int32)
+    _fill_adjacency(np.array(nodes, dtype=np.int64, order="C"), offsets, slots, table)
+    return table
+
+
+@inner
+def _search(table: Array, source: int, distances: Array, queue: Array) -> int:
+    """The source's eccentricity, or -1 if it does not reach every node."""
+    for node in range(len(table)):
+        distances[node] = -1
+    distances[source], queue[0] = 0, source
+    count, done = 1, 0
+    while done < count:
+        node = queue[done]
+        done += 1
+        for column in range(table.shape[1]):
+            other = table[node, column]
+            if other >= 0 and distances[other] < 0:
+                distances[other], queue[count] = distances[node] + 1, other
+                count += 1
+    return distances[queue[count - 1]] if count == len(table) else -1
+
+
+@kernel("(i4[:, ::1], i8[:, ::1], i8)")
+def _bounded_diameter(table: Array, work: Array, most: int) -> int:
+    low, high, distances, queue = work[0], work[1], work[2], work[3]
+    best = source = 0
+    for searches in range(1, most + 1):
+        reach = _search(table, source, distances, queue)
+        if reach < 0:
+            return -1
+        best, rival, centre = max(best, reach), -1, -1
+        for node in range(len(table)):
+            low[node] = max(low[node], distances[node], reach - distances[node])
+            high[node] = min(high[node], reach + distances[node])
+            if high[node] > best and (rival < 0 or high[node] > high[rival]):
+                rival = node
+            if low[node] < high[node] and (centre < 0 or low[node] < low[centre]):
+                centre = node
+        if rival < 0:
+            return best
+        source = rival if searches % 2 else centre
+    return -2
+
+
+def diameter(table: Array) -> int | None:
+    """-1 for a shape in pieces. None where bounds prune so little that another way is faster."""
+    work = np.zeros((4, len(table)), dtype=np.int64)
+    work[1] = len(table)
+    found = _bounded_diameter(table, work, max(100, 10_000_000 // len(table)))
+    return None if found == -2 else found

@@ -1,0 +1,75 @@
+"""Compiling with numba, and keeping the result on disk wherever that is possible."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+
+if numba.config.DISABLE_JIT:
+    raise ImportError("NUMBA_DISABLE_JIT is set")
+
+# numba watches a function's own file only, not those of the functions that it calls.
+_SOURCES = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+_EDITION = hashlib.sha256(_SOURCES + numba.__version__.encode()).hexdigest()[:10]
+
+
+class Kernel:
+    """A function that Python calls as machine code, once `load` has run."""
+
+    def __init__(self, function: Callable[..., Any], signature: str) -> None:
+        function.__qualname__ += f"_{_EDITION}"  # The cache's files are named after it.
+        self._function, self._signature = function, signature
+        try:
+            self.compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        except RuntimeError:  # Neither the package's folder nor the user's can be written.
+            self._forgo_cache()
+
+    def _forgo_cache(self) -> None:
+        self.compiled = numba.njit(nogil=True, error_model="numpy")(self._function)
+
+    def cache_files(self) -> list[Path]:
+        folder = self.compiled.stats.cache_path
+        return list(Path(folder).glob(f"*.{self._function.__qualname__}-*")) if folder else []
+
+    def load(self) -> None:
+        if self.compiled.signatures:
+            return
+        try:
+            self.compiled.compile(self._signature)
+        except Exception:  # A damaged cache, or no room for one. A true error comes again.
+            for file in self.cache_files():
+                with suppress(OSError):
+                    file.unlink()
+            self._forgo_cache()
+            self.compiled.compile(self._signature)
+        self.compiled.disable_compile()
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)
+
+
+_kernels: list[Kernel] = []
+
+
+def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
+    def register(function: Callable[..., Any]) -> Kernel:
+        _kernels.append(Kernel(function, signature))
+        return _kernels[-1]
+
+    return register
+
+
+#: For a function that only kernels call. It must not make arrays, so that none need be counted.
+inner = numba.njit(_nrt=False, error_model="numpy")
+
+
+def is_cached() -> bool:
+    return all(each.cache_files() for each in _kernels)
+
+
+def load() -> None:
+    for each in _kernels:
+        each.load()

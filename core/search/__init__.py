@@ -1,0 +1,1 @@
+"""Looking for an algorithm's worst input."""
