@@ -8,11 +8,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..core import InputError, ModelViolation, RhombotError, generate, simulate, summarise
+from ..core import InputError, ModelViolation, RhombotError, Trace, generate, simulate
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
 from ..core.loader import AlgorithmSource
-from ..core.summary import removable_count
+from ..core.summary import measure, removable_count
 from ..core.version import VERSION
 from .console import Progress
 from .experiment_folder import Folder
@@ -103,29 +103,35 @@ def run_seed(seed: int, n: int, sample: int) -> int:
 
 
 def run_task(task: Task) -> list[Row]:
-    algorithm, rows = task.algorithm.load(), []
-    for sample in task.samples:
-        seed = run_seed(task.seed, task.n, sample)
-        shape = generated_name(task.family, task.n, seed, task.radius)
+    algorithm = task.algorithm.load()
+    seeds = {sample: run_seed(task.seed, task.n, sample) for sample in task.samples}
+    # All at once, because the generator's large arrays push all else out of the processor's cache.
+    starts = {seed: generate(task.family, task.n, seed, task.radius) for seed in seeds.values()}
+    rows = []
+    for sample, seed in seeds.items():
+        name = generated_name(task.family, task.n, seed, task.radius)
         try:
-            trace = simulate(generate(task.family, task.n, seed, task.radius), algorithm)
+            trace = simulate(starts[seed], algorithm)
         except ModelViolation as error:
-            raise RhombotError(f"{algorithm.name} fails on {shape}: {error}") from None
+            raise RhombotError(f"{algorithm.name} fails on {name}: {error}") from None
         except InputError as error:
-            raise InputError(f"{shape}: {error}") from None
-        summary = summarise(trace)
-        values = (task.family, algorithm.name, task.n, sample, seed, summary["tiles"])
-        figures = (*(summary[key] for key in FIGURES), removable_count(trace.final.array))
-        phases = {
-            f"steps_{name.replace(' ', '_')}": n for name, n in summary["steps_by_phase"].items()
-        }
-        row = dict(zip(COLUMNS, (*values, *figures), strict=True))
-        if task.radius is not None:
-            row["radius"] = task.radius
-        if "verdict" in summary:
-            row["verdict"] = summary["verdict"]
-        rows.append(row | phases)
+            raise InputError(f"{name}: {error}") from None
+        rows.append(_row(task, sample, seed, trace))
     return rows
+
+
+def _row(task: Task, sample: int, seed: int, trace: Trace) -> Row:
+    numbers = measure(trace)
+    values = (task.family, trace.algorithm, task.n, sample, seed, numbers["tiles"])
+    figures = (*(numbers[key] for key in FIGURES), removable_count(trace.final.array))
+    row = dict(zip(COLUMNS, (*values, *figures), strict=True))
+    if task.radius is not None:
+        row["radius"] = task.radius
+    if trace.verdict is not None:
+        row["verdict"] = trace.verdict
+    for phase, steps in numbers["steps_by_phase"].items():
+        row[f"steps_{phase.replace(' ', '_')}"] = steps
+    return row
 
 
 def run_experiment(
