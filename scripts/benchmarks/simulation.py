@@ -1,7 +1,12 @@
 """Benchmarks of the core."""
 
+import os
+import subprocess
+import sys
 import tempfile
 import tracemalloc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -15,12 +20,63 @@ from ..experiment import Task, run_task
 from . import Results, plain, timed
 
 
+@contextmanager
+def _way(name: str) -> Iterator[None]:
+    before = os.environ.get("RHOMBOT_ENGINE", "auto")
+    os.environ["RHOMBOT_ENGINE"] = name
+    try:
+        yield
+    finally:
+        os.environ["RHOMBOT_ENGINE"] = before
+
+
+def engine() -> Results:
+    """Both ways in turn on each shape, once the rules have been asked and the engine is loaded."""
+    for algorithm, family in (("icicle", "sphere"), ("flat-line", "flat")):
+        for n in (500, 1000, 2000):
+            seconds, steps = {"python": 0.0, "compiled": 0.0}, 0
+            for seed in range(8):
+                run = partial(core.simulate, core.generate(family, n, seed), algorithm)
+                for way in seconds:
+                    with _way(way):
+                        seconds[way] += min(timed(run)[0] for _ in range(3))
+                steps += len(run())
+            slow, fast = (steps / taken / 1e6 for taken in seconds.values())
+            yield (
+                f"{algorithm}, {n:,} tiles",
+                f"{slow:.1f} and {fast:.0f} million steps/s, {fast / slow:.0f}×",
+            )
+
+
+def whole_experiment() -> Results:
+    """The command on all cores. The engine runs before and after, because the load may change."""
+
+    def command(way: str) -> float:
+        with tempfile.TemporaryDirectory() as folder, _way(way):
+            words = [sys.executable, "-m", "rhombot", "experiment", "-o", folder]
+            return timed(partial(subprocess.run, words, check=True, capture_output=True))[0]
+
+    with _way("compiled"):
+        core.simulate(core.generate("line", 2))  # Compiles it, on a new machine.
+    before, slow, after = command("auto"), command("python"), command("auto")
+    yield "plain Python", f"{slow:.0f} s"
+    yield "with the engine", f"{before:.0f} and {after:.0f} s, {2 * slow / (before + after):.1f}×"
+
+
+def lines() -> Results:
+    with _way("python"):
+        runs = [timed(partial(core.simulate, core.generate("line", n))) for n in (5_000, 80_000)]
+    short, long = (seconds / len(trace) * 1e6 for seconds, trace in runs)
+    yield "5,000 and 80,000 tiles", f"{short:.1f} and {long:.1f} µs a step, {long / short:.1f}×"
+
+
 def simulator() -> Results:
     """From an empty table, and in turn with the baseline so that both meet the same load."""
     icicle, steps, size, ours, theirs = plain()["icicle"], 0, 0, 0.0, 0.0
     for seed in range(40):
         shape = core.generate("sphere", 450, seed)
-        seconds, trace = timed(partial(core.simulate, shape))
+        with _way("python"):
+            seconds, trace = timed(partial(core.simulate, shape))
         ours, steps, size = ours + seconds, steps + len(trace), size + len(trace_file.dumps(trace))
         theirs += timed(partial(icicle, shape.tiles, shape.agent))[0]
     yield "plain transcription, no checks", f"{steps / theirs / 1e6:.2f} million steps/s"
@@ -43,7 +99,8 @@ def experiment() -> Results:
     sizes = range(10, 500, 40)
     for n in sizes:
         task = Task("", "sphere", AlgorithmSource("icicle"), n, range(3), 0)
-        ours += timed(partial(run_task, task))[0]
+        with _way("python"):
+            ours += timed(partial(run_task, task))[0]
         theirs += timed(partial(plain_runs, n))[0]
     yield "plain version", f"{theirs / 3 / len(sizes) * 1000:.0f} ms a run"
     yield "Rhombot", f"{ours / 3 / len(sizes) * 1000:.0f} ms a run, {theirs / ours:.0f}×"
@@ -69,4 +126,4 @@ def reading() -> Results:
             )
 
 
-BENCHMARKS = (simulator, experiment, reading)
+BENCHMARKS = (simulator, experiment, engine, whole_experiment, lines, reading)
