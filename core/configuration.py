@@ -53,6 +53,8 @@ class Configuration:
             raise InputError(f"the pebble at {min(laid - nodes)} lies on no tile")
         values = {"tiles": nodes, "agent": everyone[0], "carrying": carrying}
         vars(self).update(values, targets=marked, pebbles=laid, agents=tuple(everyone))
+        if isinstance(tiles, np.ndarray) and (tiles.dtype, tiles.shape) == ("i8", (len(nodes), 3)):
+            vars(self)["array"] = in_order(tiles)
 
     def but(self, **changes: Any) -> "Configuration":
         """A copy with other values, which are not checked; `dataclasses.replace` checks them."""
@@ -60,7 +62,7 @@ class Configuration:
             changes.setdefault("agents", (changes["agent"], *self.agents[1:]))
         copy = object.__new__(Configuration)
         vars(copy).update(vars(self), **changes)
-        if "tiles" in changes:
+        if "tiles" in changes and "array" not in changes:
             vars(copy).pop("array", None)
         return copy
 
@@ -70,10 +72,14 @@ class Configuration:
     @cached_property
     def array(self) -> Array:
         """The tiles in x, y, z order, as a read-only array of rows."""
-        rows = np.fromiter(chain.from_iterable(self.tiles), dtype=np.int64).reshape(-1, 3)
-        rows = rows[np.lexsort(rows.T[::-1])]
-        rows.flags.writeable = False
-        return rows
+        return in_order(np.fromiter(chain.from_iterable(self.tiles), dtype=np.int64).reshape(-1, 3))
+
+
+def in_order(rows: Array) -> Array:
+    """Distinct nodes as `Configuration.array` has them."""
+    rows = rows.take(np.lexsort(rows.T[::-1]), axis=0)
+    rows.flags.writeable = False
+    return rows
 
 
 def _checked_nodes(nodes: Iterable[Any]) -> list[Node]:

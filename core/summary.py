@@ -1,5 +1,6 @@
 """What a run or a shape amounts to, in a few numbers."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -95,8 +96,12 @@ def describe_shape(shape: Configuration) -> dict[str, Any]:
 
 def removable_count(nodes: Array) -> int:
     """How many tiles are removable in the paper's sense."""
-    views, counts = np.unique((adjacency(nodes) >= 0) @ (1 << np.arange(12)), return_counts=True)
-    return int(counts @ [len(local_parts(view)) <= 1 for view in views.tolist()])
+    return int(_is_removable()[(adjacency(nodes) >= 0) @ (1 << np.arange(12))].sum())
+
+
+@cache
+def _is_removable() -> Array:
+    return np.array([len(local_parts(view)) <= 1 for view in range(1 << 12)])
 
 
 def search_ends(trace: Trace) -> Array:

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..core import InputError, ModelViolation, RhombotError, Trace, generate, simulate
+from ..core import InputError, ModelViolation, RhombotError, Trace, engine, generate, simulate
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
 from ..core.loader import AlgorithmSource
@@ -104,6 +104,7 @@ def run_seed(seed: int, n: int, sample: int) -> int:
 
 def run_task(task: Task) -> list[Row]:
     algorithm = task.algorithm.load()
+    engine.account(int(5 * task.cost))  # About its steps, so that the first task is quick too.
     seeds = {sample: run_seed(task.seed, task.n, sample) for sample in task.samples}
     # All at once, because the generator's large arrays push all else out of the processor's cache.
     starts = {seed: generate(task.family, task.n, seed, task.radius) for seed in seeds.values()}

@@ -1,7 +1,10 @@
-"""The compiled form of the search in `generators.sphere`."""
+"""The compiled form of the search in `generators.sphere`.
+
+The first pass sees every cell, and its branches could not be foreseen. So it writes each candidate
+down and then advances or not, which needs no branch.
+"""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import uint64
 
 from ..lattice import Array
@@ -9,75 +12,94 @@ from .jit import inner, kernel
 
 
 @inner
-def _root(parents: Array, cell: int) -> int:
-    """A root holds minus the size of its component, and an empty cell 0."""
-    while parents[cell] > 0:
-        above = parents[cell]
-        if parents[above] > 0:
-            parents[cell] = parents[above]
-        cell = above
-    return cell
+def _edges(tiled: Array, earlier: Array, recent: Array, edges: Array) -> int:
+    """Pairs of places in `tiled`, which ascends. `recent` is a ring over the last cells."""
+    count, last = 0, len(recent) - 1
+    for place in range(len(tiled)):
+        cell = tiled[place]
+        for direction in range(6):
+            wanted = cell + earlier[direction]
+            other = recent[uint64(wanted & last)]
+            edges[uint64(count), 0], edges[uint64(count), 1] = place, other
+            count += tiled[uint64(other)] == wanted
+        recent[uint64(cell & last)] = place
+    return count
 
 
 @inner
-def _tile(parents: Array, deltas: Array, cell: int) -> int:
-    """Join a cell to its tiled neighbours, and give the root of their component."""
-    around = 0
-    for direction in range(len(deltas)):  # No branch here: the processor could not guess it.
-        around |= (parents[uint64(cell + deltas[direction])] != 0) << direction
-    parents[cell], root = -1, cell
-    while around:
-        other = _root(parents, cell + deltas[trailing_zeros(around)])
-        around &= around - 1
-        if other != root:
-            if parents[other] <= parents[root]:
-                root, other = other, root
-            parents[root] += parents[other]
-            parents[other] = root
-    return root
+def _label(edges: Array, labels: Array) -> None:
+    """Give each vertex the least of its component (Rem's algorithm)."""
+    for vertex in range(len(labels)):
+        labels[vertex] = vertex
+    for index in range(len(edges)):
+        a, b = uint64(edges[index, 0]), uint64(edges[index, 1])
+        while labels[a] != labels[b]:
+            if labels[a] < labels[b]:
+                a, b = b, a
+            above, labels[a] = uint64(labels[a]), labels[b]
+            a = above
+    for vertex in range(len(labels)):
+        labels[vertex] = labels[uint64(labels[vertex])]
 
 
-@kernel("(i8[::1], u8[::1], u8, i8[::1], i8, i4[::1], i4[::1])")
-def _large(
-    cells: Array, keys: Array, limit: int, earlier: Array, n: int, parents: Array, found: Array
-) -> int:
-    """Tile the cells with keys up to `limit`, and find those in components of n or more."""
+@kernel("(u8[::1], u8, i4[::1])")
+def _choose(keys: Array, limit: int, chosen: Array) -> int:
     count = 0
     for index in range(len(keys)):
-        found[uint64(count)] = index
+        chosen[uint64(count)] = index
         count += keys[index] <= limit
-    for index in found[:count]:
-        _tile(parents, earlier, cells[index])
-    kept = 0
-    for index in found[:count]:
-        found[kept] = index
-        kept += -parents[_root(parents, cells[index])] >= n
-    return kept
+    return count
 
 
-@kernel("(i8[::1], i8[::1], i8, i4[::1])")
-def _replay(cells: Array, deltas: Array, n: int, parents: Array) -> int:
-    """Tile `cells` in order until a component has n, and move its cells to the front."""
-    tiled = root = 0
-    while -parents[root] < n:
-        root = _tile(parents, deltas, cells[tiled])
-        tiled += 1
-    kept = 0
-    for cell in cells[:tiled]:
-        cells[kept] = cell
-        kept += _root(parents, cell) == root
-    return kept
+@kernel("(i8[::1], i8[::1], i4[::1], i4[:, ::1], i4[::1])")
+def _components(tiled: Array, earlier: Array, recent: Array, edges: Array, labels: Array) -> None:
+    _label(edges[: _edges(tiled, earlier, recent, edges)], labels)
+
+
+@inner
+def _root(parents: Array, place: int) -> int:
+    """A root holds minus the size of its component."""
+    while parents[place] >= 0:
+        place = parents[place]
+    return place
+
+
+@kernel("(i8[::1], i8[::1], i8, i4[::1], i4[::1], b1[::1])")
+def _replay(
+    cells: Array, deltas: Array, n: int, places: Array, parents: Array, is_member: Array
+) -> None:
+    """Tile `cells` in order, and mark the first component to reach n. `places` count from 1."""
+    for place in range(len(cells)):
+        parents[place], root = -1, place
+        places[cells[place]] = place + 1
+        for delta in deltas:
+            other = places[uint64(cells[place] + delta)]
+            joined = _root(parents, other - 1) if other else root
+            if joined != root:
+                if parents[joined] <= parents[root]:
+                    root, joined = joined, root
+                parents[root] += parents[joined]
+                parents[joined] = root
+        if -parents[root] >= n:
+            for other in range(place + 1):
+                is_member[other] = _root(parents, other) == root
+            return
 
 
 def first_component(
     cells: Array, keys: Array, limit: np.uint64, side: int, deltas: Array, n: int
 ) -> Array:
     """As `generators.sphere._first_within`."""
-    parents = np.zeros(side**3, dtype=np.int32)
-    found = np.empty(len(cells), dtype=np.int32)
-    members = found[: _large(cells, keys, limit, -np.abs(deltas), n, parents, found)]
-    if not len(members):
-        return members
-    parents.fill(0)
+    chosen = np.empty(len(cells), dtype=np.int32)
+    chosen = chosen[: _choose(keys, limit, chosen)]
+    tiled, earlier = cells.take(chosen), -np.abs(deltas)
+    recent = np.zeros(1 << int(-earlier.min()).bit_length(), dtype=np.int32)
+    edges = np.empty((6 * len(tiled) + 1, 2), dtype=np.int32)
+    labels = np.empty(len(tiled), dtype=np.int32)
+    _components(tiled, earlier, recent, edges, labels)
+    members = chosen[(np.bincount(labels) >= n).take(labels)]
+
     order = cells[members[np.argsort(keys[members], kind="stable")]]
-    return order[: _replay(order, np.concatenate([deltas, -deltas]), n, parents)]
+    places, is_member = np.zeros(side**3, dtype=np.int32), np.zeros(len(order), dtype=bool)
+    _replay(order, np.concatenate([deltas, -deltas]), n, places, labels, is_member)
+    return order[is_member]

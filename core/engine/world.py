@@ -5,7 +5,7 @@ from collections.abc import Collection, Hashable
 import numpy as np
 
 from ..automaton import HERE, TARGETS_AT
-from ..configuration import Configuration
+from ..configuration import in_order
 from ..graph import as_array
 from ..lattice import Array, Node, as_nodes
 from ..model import Snapshot, surroundings
@@ -117,8 +117,10 @@ class CompiledWorld:
 
     def snapshot(self) -> Snapshot:
         tiled = self._tiled()
-        shape: Configuration = self._shape.but(
-            tiles=frozenset(as_nodes(self._box.nodes(tiled))),
+        rows = in_order(self._box.nodes(tiled))
+        shape = self._shape.but(
+            tiles=frozenset(as_nodes(rows)),
+            array=rows,
             agent=self.agent,
             carrying=Table.carrying(self.row),
             pebbles=frozenset(self._pebbles(tiled)),
