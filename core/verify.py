@@ -202,6 +202,7 @@ def _simulated(algorithm: Algorithm, some: list[Stem]) -> Tally:
     tally = Tally()
     for tiles in [(*stem, tip) for stem, tips in some for tip in tips]:
         tally = tally.plus(check_starts(algorithm, (Configuration(tiles, a) for a in tiles)))
+    engine.account(1000 * tally.runs)  # To start a run costs as much as so many steps.
     return tally
 
 

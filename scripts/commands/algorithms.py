@@ -12,14 +12,15 @@ from ...core.outputs import KINDS
 from ...core.reachable import MOST_VIEWS, explore, phase_diagram
 from ...core.verify import (
     Tally,
-    check_all,
     check_starts,
     random_starts,
     shrink,
     verify_trace,
 )
 from ..console import Progress, say, warn_ignored
-from ..parallel import run_all
+from ..exhaustive import Checkpoint, check_size
+from ..exhaustive import check_share as check_share
+from ..parallel import Workers
 from . import Options, add_algorithm, add_command, add_output, add_workers, positive
 
 _LARGEST_EXHAUSTIVE, _LARGEST_PLANAR = 9, 13
@@ -91,7 +92,7 @@ def verify(options: Options) -> int:
     algorithm = source.load()
     if options.exhaustive:
         _check_exhaustive(algorithm, options.exhaustive)
-    tally = _exhaustive(source, options)
+    tally = _exhaustive(source, options) if options.exhaustive else Tally()
     if count and not tally.failure:
         tally = tally.plus(_random(algorithm, count, options))
 
@@ -174,34 +175,31 @@ def _verify_trace(options: Options) -> int:
     return 0
 
 
-def check_share(task: tuple[AlgorithmSource, int, int, int]) -> Tally:
-    return check_all(task[0].load(), *task[1:])
-
-
 def _counted(tally: Tally) -> str:
     refused = f", {tally.refused:,} starts not valid input" if tally.refused else ""
     return f"{tally.shapes:,} shapes, {tally.runs:,} runs{refused}"
 
 
 def _exhaustive(source: AlgorithmSource, options: Options) -> Tally:
+    checkpoint = Checkpoint(Path(), source)
+    if checkpoint.shares:
+        say(f"going on from {checkpoint.file}; delete it to check everything again")
     total = Tally()
-    first_shared = 7 if source.load().variant.planar else 5
-    for size in range(1, (options.exhaustive or 0) + 1):
-        parts = 1 if size < first_shared else 8 * 6 ** min(size - first_shared, 3)
-        tasks, tally = [(source, size, part, parts) for part in range(parts)], Tally()
-        with Progress(f"{size} tiles") as progress:
-            progress.update(0, parts)
-            for done, (_, share) in enumerate(
-                run_all(check_share, tasks, options.jobs, options.scheduler), 1
-            ):
-                tally = tally.plus(share)
-                progress.update(done, parts)
-        print(f"{size} tiles: {_counted(tally)}", flush=True)
-        if tally.failure:
-            return tally
-        total = total.plus(tally)
-    if options.exhaustive:
-        print(f"up to {options.exhaustive} tiles: {_counted(total)}")
+    try:
+        with Workers(options.jobs, options.scheduler) as workers:
+            for size in range(1, options.exhaustive + 1):
+                with Progress(f"{size} tiles") as progress:
+                    tally = check_size(source, size, workers, checkpoint, progress.update)
+                print(f"{size} tiles: {_counted(tally)}", flush=True)
+                total = total.plus(tally)
+                if total.failure:
+                    break
+            else:
+                print(f"up to {options.exhaustive} tiles: {_counted(total)}")
+    except BaseException:
+        checkpoint.save()
+        raise
+    checkpoint.finish(options.exhaustive)
     return total
 
 
