@@ -1,8 +1,9 @@
-"""Users' own algorithms. This is the only module that runs code from a file."""
+"""Users' own algorithms and measures. This is the only module that runs code from a file."""
 
 import builtins
 import hashlib
 import sys
+from collections.abc import Callable
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +15,7 @@ from .automaton import Algorithm, describe
 from .errors import InputError
 from .files import PathLike, read_bytes
 from .formats.text import decode
+from .trace import Trace
 
 _ROOT = __name__.removesuffix(".core.loader")
 
@@ -60,8 +62,7 @@ def _import(
     return builtins.__import__(name, globals, locals, fromlist, level)
 
 
-@lru_cache(maxsize=8)
-def _run(name: str, code: str) -> Algorithm:
+def _execute(name: str, code: str) -> ModuleType:
     module = ModuleType("rhombot_user_algorithm")
     vars(module).update(__file__=name, __builtins__={**vars(builtins), "__import__": _import})
     sys.modules[module.__name__] = module  # Dataclasses look their module up there.
@@ -71,6 +72,21 @@ def _run(name: str, code: str) -> Algorithm:
         raise InputError(f"{name}: {describe(error, name)}") from None
     finally:
         sys.modules.pop(module.__name__, None)
+    return module
+
+
+@lru_cache(maxsize=8)
+def load_measure(name: str, code: str) -> Callable[[Trace], float]:
+    """The function `measure` of a file's text. This runs the text."""
+    measure = vars(_execute(name, code)).get("measure")
+    if not callable(measure):
+        raise InputError(f"{name}: the file must define `measure(trace)`, which returns a number")
+    return measure
+
+
+@lru_cache(maxsize=8)
+def _run(name: str, code: str) -> Algorithm:
+    module = _execute(name, code)
     own = {v for v in vars(module).values() if isinstance(v, Algorithm)} - {*ALGORITHMS.values()}
     final = own - {algorithm.after for algorithm in own}
     if isinstance(chosen := vars(module).get("algorithm"), Algorithm):

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from ..core.errors import InputError, RhombotError, warnings_to
 from ..core.version import VERSION
-from .commands import algorithms, batch, pictures, runs, shapes, studies
+from .commands import algorithms, batch, pictures, runs, searching, shapes, studies
 from .console import say
 from .launcher import host_executable
 
@@ -26,7 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"rhombot {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (shapes, runs, pictures, batch, algorithms, studies):
+    for module in (shapes, runs, pictures, batch, algorithms, studies, searching):
         module.add_commands(commands)
     return parser
 

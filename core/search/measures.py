@@ -1,0 +1,65 @@
+"""What a search can maximise."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from pathlib import Path
+from typing import NamedTuple
+
+from ..automaton import describe
+from ..distance import diameter, diameter_if_connected
+from ..errors import InputError, brief, unknown
+from ..files import read_bytes
+from ..formats.text import decode
+from ..loader import is_file_name, load_measure
+from ..trace import Trace
+
+Measure = Callable[[Trace], float]
+
+
+def _diameters(trace: Trace) -> tuple[int, int]:
+    after = diameter_if_connected(trace.final.array)
+    if after is None:  # The carried tile is the only link, so it counts.
+        after = diameter(trace.final.tiles | {trace.final.agent})
+    return diameter(trace.start.array), after
+
+
+def growth(trace: Trace) -> float:
+    before, after = _diameters(trace)
+    return after - before
+
+
+def ratio(trace: Trace) -> float:
+    before, after = _diameters(trace)
+    return after / max(before, 1)
+
+
+MEASURES: dict[str, Measure] = {"steps": len, "diameter": growth, "diameter-ratio": ratio}
+
+
+class MeasureSource(NamedTuple):
+    """A built-in measure's name, or a file's name and text. It pickles."""
+
+    name: str
+    code: str | None = None
+
+    @classmethod
+    def named(cls, name: str) -> "MeasureSource":
+        if is_file_name(name):
+            return cls(Path(name).name, decode(read_bytes(name, 2**24)))
+        if name not in MEASURES:
+            raise unknown("measure", name, [*MEASURES, "FILE.py"])
+        return cls(name)
+
+    def load(self) -> Measure:
+        return MEASURES[self.name] if self.code is None else load_measure(self.name, self.code)
+
+
+def score(measure: Measure, trace: Trace) -> float:
+    try:
+        value = measure(trace)
+    except Exception as error:
+        raise InputError(f"the measure raised {describe(error, measure)}") from None
+    if not isinstance(value, Real) or math.isnan(value) or value == math.inf:
+        raise InputError(f"the measure must return a number, not {brief(value)}")
+    return int(value) if math.isfinite(value) and value == int(value) else float(value)
