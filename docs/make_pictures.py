@@ -19,6 +19,9 @@ from rhombot.core import generate, simulate
 from rhombot.core.generators import FAMILIES
 from rhombot.core.generators.families import worst_case_size
 from rhombot.scripts.cli import main
+from rhombot.scripts.experiment import read_table
+from rhombot.scripts.export import save
+from rhombot.scripts.plots import readings
 
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"
@@ -145,6 +148,19 @@ def studies(work: Path) -> None:
         keep_pdf(work / name / f"{plot}.pdf", f"study-{name}")
 
 
+def worst(work: Path) -> None:
+    subprocess.run([sys.executable, ROOT / "examples" / "worst_inputs.py"], cwd=work, check=True)
+    for name in ("worst-shapes", "worst-plots"):
+        keep_pdf(work / f"{name}.pdf", name)
+
+
+def radii(work: Path) -> None:
+    rhombot("experiment", "--radius=0.9", "-o", work)
+    tables = ROOT / "examples" / "paper" / "runs.csv.gz", work / "runs.csv"
+    save(readings(*map(read_table, tables)), work / "radii.pdf")
+    keep_pdf(work / "radii.pdf", "study-radii")
+
+
 def flat(work: Path) -> None:
     formations = ("flat-line", "flat-block", "flat-tree", "flat-triangle")
     shapes = dict.fromkeys(formations, "flat:28:17")
@@ -216,7 +232,7 @@ def screenshots(work: Path) -> None:
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (gallery, shapes, explaining, figures, studies, flat, screenshots)
+        for part in (gallery, shapes, explaining, figures, studies, worst, radii, flat, screenshots)
     }
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:

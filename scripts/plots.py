@@ -35,7 +35,7 @@ _STYLE = {
 }
 
 
-def _styled(plot: Callable[..., Any]) -> Callable[..., Any]:
+def styled(plot: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(plot)
     def in_style(*arguments: Any) -> Any:
         with steady_style(**_STYLE):
@@ -48,10 +48,12 @@ def _styled(plot: Callable[..., Any]) -> Callable[..., Any]:
     return in_style
 
 
-def _figure(height_mm: float, rows: int = 1, columns: int = 1) -> tuple[Any, Any]:
+def new_figure(
+    height_mm: float, rows: int = 1, columns: int = 1, shared: bool = True
+) -> tuple[Any, Any]:
     size = (140 / MM_PER_INCH, height_mm / MM_PER_INCH)
     figure = matplotlib().figure.Figure(size, layout="constrained")
-    return figure, figure.subplots(rows, columns, sharex=True)
+    return figure, figure.subplots(rows, columns, sharex=shared)
 
 
 def _dots(axes: Any, x: Any, y: Any, colour: str, label: str, marker: str = "o") -> None:
@@ -133,11 +135,11 @@ def _counts_of_sizes(axes: Any, data: dict[str, Any]) -> None:
     axes.legend(loc="upper right")
 
 
-@_styled
+@styled
 def paper_plots(rows: list[Row]) -> Any:
     """The paper's figure 7: steps beside n², and the change in diameter."""
     data = _only_group(rows)
-    figure, (top, bottom) = _figure(110, rows=2)
+    figure, (top, bottom) = new_figure(110, rows=2)
     _steps(top, data)
     _change_in_diameter(bottom, data)
     top.set(ylabel="steps until termination", ylim=(0, None))
@@ -146,10 +148,10 @@ def paper_plots(rows: list[Row]) -> Any:
     return figure
 
 
-@_styled
+@styled
 def readings(left: list[Row], right: list[Row]) -> Any:
     """The paper's experiment with two radii, side by side and on the same scales."""
-    figure, panels = _figure(150, rows=3, columns=2)
+    figure, panels = new_figure(150, rows=3, columns=2)
     for first, second in panels:
         second.sharey(first)
         second.tick_params(labelleft=False)
@@ -174,7 +176,7 @@ def readings(left: list[Row], right: list[Row]) -> Any:
     return figure
 
 
-@_styled
+@styled
 def comparison(rows: list[Row]) -> Any:
     """Means by size for each family and algorithm."""
     found = groups(rows)
@@ -187,7 +189,7 @@ def comparison(rows: list[Row]) -> Any:
         measures["diameter after / before"] = lambda d: (
             d["diameter_after"] / d["diameter_before"].clip(1)
         )
-    figure, panels = _figure(60 + 5 * (len(found) // 3), columns=len(measures))
+    figure, panels = new_figure(60 + 5 * (len(found) // 3), columns=len(measures))
     for (key, data), colour, marker in zip(found.items(), cycle(_COLOURS), cycle(_MARKERS)):
         sizes = [data["n_asked"] == n for n in np.unique(data["n_asked"])]
         name = ", ".join(
@@ -219,11 +221,11 @@ def comparison(rows: list[Row]) -> Any:
     return figure
 
 
-@_styled
+@styled
 def growth(rows: list[Row]) -> Any:
     """The diameter before and after on logarithmic axes, with the fitted exponents."""
     data = _only_group(rows)
-    figure, axes = _figure(65)
+    figure, axes = new_figure(65)
     for name, colour, marker in (("before", BLUE, "o"), ("after", RED, "^")):
         n, values = data["n"], data[f"diameter_{name}"]
         slope = exponent(n, values)
@@ -241,7 +243,7 @@ def growth(rows: list[Row]) -> Any:
     return figure
 
 
-@_styled
+@styled
 def potentials(trace: Trace) -> Any:
     """Φ, Ψ and the diameter where the proof looks at them: as the agent leaves the search phase.
 
@@ -259,7 +261,7 @@ def potentials(trace: Trace) -> Any:
             measures = {"untiled targets": lambda tiles: len(start.targets - tiles)}
     steps = steps[np.unique(np.linspace(0, len(steps) - 1, 300).astype(int))]
     shapes = [trace.at(int(step)).tiles for step in steps]
-    figure, panels = _figure(35 * (len(measures) + 1), rows=len(measures) + 1)
+    figure, panels = new_figure(35 * (len(measures) + 1), rows=len(measures) + 1)
 
     def width(tiles: Any) -> float:
         return diameter(tiles) if is_connected(tiles) else np.nan

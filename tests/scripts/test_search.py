@@ -122,3 +122,13 @@ def test_it_keeps_its_best_when_stopped(tmp_path, stop):
     assert b"Traceback" not in error
     if stop == signal.SIGINT:
         assert process.returncode == 130 and json.loads(output)["score"] == steps
+
+
+def test_the_kept_finds_and_families_are_what_the_manual_says():
+    from rhombot.examples import worst_inputs as worst
+
+    assert [len(simulate(shape)) for shape in worst.found("steps-*")] == [25_538, 168_271]
+    assert [len(simulate(worst.ramp(k))) for k in (10, 20)] == [25_376, 163_054]
+    assert max(after / before for before, after in map(worst.diameters, worst.found("diam*"))) == 2
+    assert all(worst.diameters(worst.goalposts(k)) == (2 * k + 2, 4 * k + 1) for k in (2, 9, 40))
+    assert len(worst.plots(10).axes) == 2 and worst.shapes().items
