@@ -34,7 +34,8 @@ class Checkpoint:
             return {}
         try:
             kept = json.loads(self.file.read_bytes())
-            shares = {key: Tally(*map(int, counts[:3])) for key, counts in kept["passed"].items()}
+            passed = kept["passed"].items()
+            shares = {key: Tally(int(a), int(b), int(c)) for key, (a, b, c) in passed}
             if not all(re.fullmatch(r"\d+ \d+/\d+", key) for key in shares):
                 raise ValueError
             if kept["about"] == self._about:
