@@ -12,10 +12,14 @@ KINDS = {
     ".gif": "video",
     ".blend": "blend",
     ".glb": "model",
+    ".html": "page",
     ".svg": "vector",
     ".pdf": "vector",
     ".tex": "vector",
 }
+
+#: The kinds that are made from the run alone, with no scene.
+WITHOUT_BLENDER = ("model", "page", "vector")
 
 #: "frame-####.png". One "#" alone is an ordinary letter of a name.
 _NUMBER = re.compile(r"##+(?=[^#]*$)")
@@ -32,7 +36,7 @@ def kind_of(path: Path) -> str:
 
 
 def needs_blender(path: Path) -> bool:
-    return kind_of(path) not in ("model", "vector")
+    return kind_of(path) not in WITHOUT_BLENDER
 
 
 def frame_path(pattern: Path, number: int) -> Path:

@@ -6,11 +6,9 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.export.options import ignored
-from ..core.media.recipe import read_recipe
+from ..core.media.recipe import flags, no_flag, read_recipe, run_options
 from ..core.outputs import frame_number, kind_of
 from ..core.settings import Settings
-
-_RUN_OPTIONS = ("lattice", "largest_component", "max_steps")
 
 
 def origin(path: Path, whole: bool) -> dict[str, Any]:
@@ -50,18 +48,5 @@ def _command(recipe: dict[str, Any], output: str, settings: dict[str, Any]) -> s
         else [recipe]
     )
     sources = [str(run.get("input")) for run in runs]
-    options = {name: recipe[name] for name in _RUN_OPTIONS if recipe.get(name)}
-    are_traces = all(
-        run.get("is_trace") or str(run.get("input")).lower().endswith(".trace") for run in runs
-    )
-    algorithms = [str(run.get("algorithm")) for run in runs]
-    if not are_traces and set(algorithms) != {"icicle"}:
-        options["algorithm"] = ",".join(algorithms)
-    words = ["rhombot", "render", *map(_no_flag, sources), "-o", _no_flag(output)]
-    for name, value in (options | settings).items():
-        words.append("--" + name.replace("_", "-") + ("" if value is True else f"={value}"))
-    return shlex.join(words)
-
-
-def _no_flag(name: str) -> str:
-    return f"./{name}" if name.startswith("-") else name
+    words = ["rhombot", "render", *map(no_flag, sources), "-o", no_flag(output)]
+    return shlex.join(words + flags(run_options(runs) | settings))

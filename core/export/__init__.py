@@ -8,6 +8,7 @@ from ..files import check_writable, write_file, writing
 from ..media import glb
 from ..media.recipe import stamp
 from ..outputs import kind_of
+from ..page import Source, page
 from ..picture.pacing import panel_columns
 from ..picture.timeline import Timeline
 from .animation import write_animation
@@ -46,6 +47,9 @@ def export(
             save_drawing(drawing, path, stamp(recipe))
         elif kind == "model":
             write_file(path, glb.encode(glb.timeline_for(trace, settings), stamp(recipe)))
+        elif kind == "page":
+            name, source = str(recipe["input"]), Source.of_recipe(recipe)
+            write_file(path, page(trace, settings, name=name, comment=stamp(recipe), source=source))
         elif kind == "blend":
             open_studio().save_blend(request)
         elif kind == "still":

@@ -10,6 +10,11 @@ from ..settings import OPTIONS, Settings
 from ..summary import EVENTS
 
 _PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
+#: What a page opens with.
+_OF_A_PAGE = (
+    *("step", "look", "colour", "explode", "cutaway", "paint", "outline", "changes"),
+    *("camera", "projection", "azimuth", "elevation", "zoom", "view"),
+)
 
 
 def kind_for(path: Path, settings: Settings) -> str:
@@ -20,6 +25,8 @@ def kind_for(path: Path, settings: Settings) -> str:
 def refuse_conflicts(path: Path, settings: Settings, several_runs: bool = False) -> None:
     if several_runs and kind_of(path) in ("blend", "model"):
         raise InputError("runs stand side by side in stills and videos; in Blender, Freeze a Copy")
+    if several_runs and kind_of(path) == "page":
+        raise InputError("a page plays one run; runs stand side by side in stills and videos")
     if several_runs and (settings.filmstrip or settings.frame):
         raise InputError("runs side by side show one step; give no filmstrip and no frame")
     if kind_of(path) not in ("still", "vector"):
@@ -31,6 +38,12 @@ def refuse_conflicts(path: Path, settings: Settings, several_runs: bool = False)
 def require_even(path: Path, size: tuple[int, int]) -> None:
     if path.suffix.lower() in (".mp4", ".webm") and any(side % 2 for side in size):
         raise InputError("a video needs an even width and height")
+
+
+def shows_one_step(path: Path, settings: Settings) -> bool:
+    """A page of the "first" step has a shape alone; one of step 0 has the run too."""
+    kind = kind_of(path)
+    return kind in ("still", "vector") or (kind == "page" and settings.step == "first")
 
 
 def shows_input_only(settings: Settings) -> bool:
@@ -63,6 +76,8 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
         note("it is for a filmstrip", "columns")
     if kind in ("still", "vector"):
         _note_for_still(settings, reasons)
+    elif kind == "page":
+        _note_for_page(settings, reasons)
     else:
         note("it is for stills; from-step and to-step set an animation's range", "step", "frame")
         note("it is for stills", "crop")
@@ -85,9 +100,22 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
         note("glTF has solid tiles only", "view", "changes", "see_through")
     if suffix in (".mp4", ".gif"):
         note(f"{suffix} has no alpha; .webm and .png have", "transparent")
-    elif LOOKS[settings.look].lit and not settings.transparent and suffix != ".webm":
+    elif LOOKS[settings.look].lit and not settings.transparent and suffix not in (".webm", ".html"):
         note("the studio look has no ground colour", "transparent")
     return reasons
+
+
+def _note_for_page(settings: Settings, reasons: dict[str, str]) -> None:
+    others = [name for name in OPTIONS if name not in _OF_A_PAGE]
+    reasons |= dict.fromkeys(others, "a page does not show it")
+    reasons |= dict.fromkeys(_PACING, "the reader of a page sets the pace")
+    reasons |= dict.fromkeys(("from_step", "to_step"), "a page holds the whole run")
+    reasons |= dict.fromkeys(("caption", "explain", "progress", "compass"), "a page always has it")
+    reasons |= dict.fromkeys(("size", "crop"), "a page fills its window")
+    if settings.camera not in ("auto", "top"):
+        reasons["camera"] = "the reader of a page moves the camera"
+    if LOOKS[settings.look].lit:
+        reasons["look"] = "a page has the flat looks only, and opens in paper"
 
 
 def _note_for_still(settings: Settings, reasons: dict[str, str]) -> None:

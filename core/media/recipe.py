@@ -12,6 +12,7 @@ from ..version import VERSION
 
 # GIF cuts a comment into blocks, each led by the byte 255; base64 decoding passes over those.
 _STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=\xff-]+);")
+_RUN_OPTIONS = ("lattice", "largest_component", "max_steps")
 
 
 def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) -> dict[str, Any]:
@@ -22,6 +23,29 @@ def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) ->
         "settings": settings.stored(),
     }
     return about | {key: value for key, value in more.items() if value}
+
+
+def run_options(runs: list[dict[str, Any]]) -> dict[str, Any]:
+    """The options that make the inputs of these recipes into the same runs again."""
+    options = {name: runs[0][name] for name in _RUN_OPTIONS if runs[0].get(name)}
+    are_traces = all(
+        run.get("is_trace") or str(run.get("input")).lower().endswith(".trace") for run in runs
+    )
+    algorithms = [str(run.get("algorithm")) for run in runs]
+    if not are_traces and set(algorithms) != {"icicle"}:
+        options["algorithm"] = ",".join(algorithms)
+    return options
+
+
+def flags(options: dict[str, Any]) -> list[str]:
+    return [
+        "--" + name.replace("_", "-") + ("" if value is True else f"={value}")
+        for name, value in options.items()
+    ]
+
+
+def no_flag(name: str) -> str:
+    return f"./{name}" if name.startswith("-") else name
 
 
 def stamp(recipe: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 #: How files end. A video needs no entry: its recipe is its end.
 _ENDINGS = {
     ".gif": b"\0;",
+    ".html": b"</html>",
     ".svg": b"</svg>",
     ".tex": b"\\endgroup\\rhombotEnd",
     ".pdf": b"%%EOF",

@@ -17,14 +17,19 @@ class Phase(NamedTuple):
     sentence: str = ""
 
 
+def sentences_of(trace: Trace) -> dict[str, str]:
+    """What explains each phase, by its name."""
+    if not trace.explanations and trace.algorithm in ALGORITHMS:
+        return ALGORITHMS[trace.algorithm].all_explanations
+    return trace.explanations
+
+
 def shown_phases(trace: Trace, steps: Array, fps: int) -> list[Phase]:
     """Where phases change too fast to read, the one that takes the most steps stands for a while.
 
     With an `fps` of 0 every frame has its own.
     """
-    sentences = dict(trace.explanations)
-    if not sentences and trace.algorithm in ALGORITHMS:
-        sentences = ALGORITHMS[trace.algorithm].all_explanations
+    sentences = sentences_of(trace)
     plain = [Phase(name, sentences.get(name, "")) for name in trace.phase_names]
     phases = [plain[trace.phase_codes[step - 1]] if step else Phase("") for step in steps.tolist()]
     length = round(_READING * fps)

@@ -1,0 +1,42 @@
+"""A run as one HTML file that plays it, offline, in any browser with WebGL 2."""
+
+from ..settings import Settings
+from ..trace import Trace
+from .command import UNSAVED, Source, command_parts
+from .document import document
+from .opening import first_state
+from .packing import describe, pack
+from .style import style
+
+__all__ = ["Source", "page"]
+
+_DEFAULTS = Settings()
+
+
+def page(
+    trace: Trace,
+    settings: Settings = _DEFAULTS,
+    *,
+    name: str = "run.trace",
+    comment: str = "",
+    embedded: bool = False,
+    source: Source | None = None,
+) -> str:
+    """The document. It opens in the state that `settings` describe.
+
+    `name` is its title, and the input of the `rhombot render` command that it offers, unless
+    `source` tells that. An `embedded` page leaves its address alone, and the wheel until clicked.
+    """
+    # A run in a notebook need not be in any file.
+    is_unsaved = embedded and name == UNSAVED.words[0]
+    source = source or (UNSAVED if is_unsaved else Source.named(name))
+    data = {
+        "name": "" if is_unsaved else name,
+        "embedded": embedded,
+        "columns": pack(trace, settings),
+        "about": describe(trace, settings),
+        "first": first_state(trace, settings),
+        "command": command_parts(source, settings),
+        "style": style(),
+    }
+    return document(name, comment, data)

@@ -1,0 +1,38 @@
+"""The words of the page's `rhombot render` command that do not depend on the view."""
+
+import shlex
+from typing import Any, NamedTuple
+
+from ..media.recipe import flags, no_flag, run_options
+from ..settings import Settings
+
+
+class Source(NamedTuple):
+    """The words that give `rhombot render` this run, and what must be done before they do."""
+
+    words: tuple[str, ...]
+    note: str = ""
+
+    @classmethod
+    def named(cls, name: str) -> "Source":
+        return cls((no_flag(name),))
+
+    @classmethod
+    def of_recipe(cls, recipe: dict[str, Any]) -> "Source":
+        if recipe.get("unrepeatable"):
+            return UNSAVED
+        return cls((no_flag(recipe["input"]), *flags(run_options([recipe]))))
+
+
+UNSAVED = Source(("run.trace",), "Save the run as run.trace first.")
+
+
+def command_parts(source: Source, settings: Settings) -> dict[str, str]:
+    """Quoted for a POSIX shell. The player adds only numbers and names of choices."""
+    fixed = {name: getattr(settings, name) for name in ("paint", "outline")}
+    given = {name: value for name, value in fixed.items() if value}
+    return {
+        "source": shlex.join(source.words),
+        "chosen": shlex.join(flags(given)),
+        "note": source.note,
+    }

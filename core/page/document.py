@@ -1,0 +1,63 @@
+"""Joins the player's files and a run's data into one document."""
+
+import base64
+import hashlib
+import html
+import json
+import re
+from functools import cache
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./([a-z]+\.js)";\n', re.MULTILINE)
+_EXPORT = re.compile(r"^export ", re.MULTILINE)
+_JSDOC = re.compile(r"^ */\*\*(?:(?!\*/).)*\*/\n", re.MULTILINE | re.DOTALL)
+
+
+def document(title: str, comment: str, data: dict[str, Any]) -> str:
+    script, css = _script(), _read("page.css")
+    policy = (
+        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(css)}; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )
+    return Template(_read("page.html")).substitute(
+        title=_text(title),
+        comment=_text(comment),
+        policy=policy,
+        css=css,
+        script=script,
+        # With no "<" in it, no name can end the element.
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+    )
+
+
+def _read(name: str) -> str:
+    return (files(__package__) / "player" / name).read_text("utf-8")
+
+
+@cache
+def _script() -> str:
+    """The modules in one scope, each after those that it imports. No two may define one name."""
+    bodies: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        source = _read(name)
+        for imported in _IMPORT.findall(source):
+            if imported not in bodies:
+                add(imported)
+        for pattern in (_IMPORT, _EXPORT, _JSDOC):
+            source = pattern.sub("", source)
+        bodies[name] = source
+
+    add("main.js")
+    return "".join(bodies.values())
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+
+def _text(text: str) -> str:
+    """A file's name need not even be Unicode."""
+    return html.escape(text).encode("ascii", "xmlcharrefreplace").decode()

@@ -1,0 +1,37 @@
+"""The state in which a page opens."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..picture.looks import LOOKS
+from ..picture.timeline import Timeline
+from ..settings import Settings
+from ..trace import Trace
+
+
+def first_state(trace: Trace, settings: Settings) -> dict[str, Any]:
+    """By the names of the settings, as the player's `State` has them."""
+    step = trace.resolve(settings.step)
+    look = Settings.look if LOOKS[settings.look].lit else settings.look
+    camera = settings.camera if settings.camera == "top" else Settings.camera
+    # One direction has to suit the whole run, as a video's does.
+    steps = np.unique(np.linspace(0, len(trace), 4).round())
+    # Neither fragments nor paint bear on the direction, and both take time.
+    plain = replace(settings, look=look, camera=camera, colour="plain", highlight=False, paint="")
+    timeline = Timeline(trace, plain, steps)
+    # The flat view has no angles, but can be left for one that has.
+    azimuth, elevation = (
+        (settings.azimuth, settings.elevation) if timeline.is_flat else timeline.angles
+    )
+    if timeline.is_flat and settings.is_automatic("elevation"):
+        elevation = 45.0
+    names = ("colour", "cutaway", "explode", "projection", "zoom", "changes")
+    return {name: getattr(settings, name) for name in names} | {
+        "step": step,
+        "look": look,
+        "view": timeline.settings.view,
+        "azimuth": azimuth % 360,
+        "elevation": elevation,
+    }

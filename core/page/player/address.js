@@ -1,0 +1,125 @@
+// The state in the address, after the "#", so that a view can be sent as a link.
+
+/** @import {ChoiceName, NumberName, State} from "./data.js" */
+/** @import {Player} from "./player.js" */
+import { DATA, STYLE } from "./data.js";
+import { byId, copyOnClick } from "./dom.js";
+import { frameGap } from "./framing.js";
+
+/** These are always written. Others are where they differ from the page's first state. */
+const ALWAYS_LINKED = ["step", "azimuth", "elevation", "zoom"];
+/** Browsers refuse an address that changes many times a second. */
+const LINK_DELAY = 250;
+
+/** @param {Player} player */
+export function connectAddress(player) {
+  if (DATA.embedded || location.protocol === "about:") {
+    return;
+  }
+  const link = () => new URL(`#${fragmentOf(player)}`, location.href).href;
+  let timer = 0;
+  /** @type {string | null} */
+  let written = null;
+  player.watch(() => {
+    clearTimeout(timer);
+    // The address that was opened stays as it is until something changes.
+    written ??= link();
+    timer = setTimeout(() => {
+      if (link() !== written) {
+        written = link();
+        history.replaceState(null, "", written);
+      }
+    }, LINK_DELAY);
+  });
+  addEventListener("hashchange", () => {
+    clearTimeout(timer);
+    written = null;
+    followAddress(player);
+  });
+  byId("link").hidden = false;
+  copyOnClick("link", link);
+  followAddress(player);
+}
+
+/** @param {Player} player */
+function fragmentOf({ state, framing }) {
+  const first = new Map(Object.entries(DATA.first));
+  const parts = Object.entries(state)
+    .filter(([name, value]) => ALWAYS_LINKED.includes(name) || value !== first.get(name))
+    .map(([name, value]) => `${name}=${value}`);
+  parts.sort((a, b) => Number(b.startsWith("step")) - Number(a.startsWith("step")));
+  const { goal, fitted, isPanned } = framing;
+  if (goal && fitted && (isPanned || frameGap(goal, fitted) > 1e-6)) {
+    const numbers = [...goal.target, goal.reach].map((number) => Number(number.toFixed(3)));
+    parts.push(`${isPanned ? "pan" : "frame"}=${numbers}`);
+  }
+  return parts.join("&");
+}
+
+/**
+ * What cannot be understood is left as the page opens, and the reader is told.
+ * @param {Player} player
+ */
+function followAddress(player) {
+  const state = { ...DATA.first };
+  const refused = [];
+  let frame = null;
+  let isPanned = false;
+  for (const [name, text] of new URLSearchParams(location.hash.slice(1))) {
+    if (name === "pan" || name === "frame") {
+      frame = parseFrame(text);
+      isPanned = name === "pan";
+      if (!frame) {
+        refused.push(name);
+      }
+    } else if (!takeSetting(state, name, text, player.run.length)) {
+      refused.push(`${name}=${text}`.slice(0, 40));
+    }
+  }
+  player.isPlaying = false;
+  player.set(state);
+  player.framing.put(frame, isPanned);
+  byId("notice").textContent = refused.length
+    ? `This part of the link does not fit the run, and is ignored: ${refused.slice(0, 5).join(", ")}`
+    : "";
+}
+
+/** @param {string} text */
+const parseNumber = (text) => (text.trim() ? Number(text) : Number.NaN);
+
+/**
+ * @param {string} text
+ * @returns {import("./camera.js").Frame | null}
+ */
+function parseFrame(text) {
+  const numbers = text.split(",").map(parseNumber);
+  const [x, y, z, reach] = numbers;
+  const isSound = numbers.length === 4 && numbers.every((number) => Math.abs(number) < 1e14);
+  return isSound && reach >= 1 ? { target: [x, y, z], reach } : null;
+}
+
+/**
+ * @param {State} state
+ * @param {string} name
+ * @param {string} text
+ * @param {number} length
+ */
+function takeSetting(state, name, text, length) {
+  if (Object.hasOwn(STYLE.choices, name)) {
+    const choice = /** @type {ChoiceName} */ (name);
+    const isKnown = Object.hasOwn(STYLE.choices[choice], text);
+    state[choice] = isKnown ? text : state[choice];
+    return isKnown;
+  }
+  if (Object.hasOwn(STYLE.bounds, name)) {
+    const setting = /** @type {NumberName} */ (name);
+    const [low, high] = STYLE.bounds[setting];
+    const fits = low <= parseNumber(text) && parseNumber(text) <= high;
+    state[setting] = fits ? Number(text) : state[setting];
+    return fits;
+  }
+  const step = text === "first" ? 0 : text === "last" ? length : parseNumber(text);
+  const isStep = name === "step" && Number.isInteger(step) && step >= 0 && step <= length;
+  state.step = isStep ? step : state.step;
+  return isStep;
+}

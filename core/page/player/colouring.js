@@ -1,0 +1,130 @@
+// The colours that a still of a step has. A test holds them equal to core/picture/colouring.py's.
+
+/** @import {Look, Vector} from "./data.js" */
+/** @import {Run} from "./run.js" */
+import { ABOUT, STYLE } from "./data.js";
+import { extent, mix, modulo } from "./space.js";
+
+const MOST_SHADES = 48;
+
+/**
+ * @param {Run} run
+ * @param {number[]} stays All that hold at the step, ascending.
+ * @param {string} mode
+ * @param {Look} look
+ * @param {Map<number, number>} kept The category that each stay had last; it is brought up to date.
+ * @returns {Vector[]}
+ */
+export function colourTiles(run, stays, mode, look, kept) {
+  const colours = unpainted(run, stays, mode, look, kept);
+  const paint = run.columns.paint;
+  return paint.length
+    ? stays.map((stay, row) => (paint[stay] ? ABOUT.paint[paint[stay] - 1] : colours[row]))
+    : colours;
+}
+
+/** @type {typeof colourTiles} */
+function unpainted(run, stays, mode, look, kept) {
+  const nodes = stays.map((stay) => run.nodeOf(stay));
+  if (mode === "layer") {
+    const heights = nodes.map((node) => node[2]);
+    const [low, high] = extent(heights);
+    return alongRamp(heights, low, high, look.ramp);
+  }
+  if (mode === "moves") {
+    const moves = stays.map((stay) => run.moves[stay]);
+    return alongRamp(moves, 0, extent(moves)[1], look.ramp);
+  }
+  if (mode === "tower") {
+    return nodes.map(([x, y]) => look.towers[modulo(x - y, 3)]);
+  }
+  if (mode === "fragment") {
+    categorise(run, stays, look.categories.length, kept);
+    return stays.map((stay) => look.categories[kept.get(stay) ?? 0]);
+  }
+  return stays.map(() => look.plain);
+}
+
+/**
+ * @param {number[]} values
+ * @param {number} low
+ * @param {number} high
+ * @param {Vector[]} ramp
+ */
+function alongRamp(values, low, high, ramp) {
+  // A few shades stay near the ramp's middle.
+  const reach = Math.min(1, (high - low) / 2);
+  const shades = Array.from({ length: MOST_SHADES + 1 }, (_, level) => {
+    const at = (0.5 + reach * (level / MOST_SHADES - 0.5)) * (ramp.length - 1);
+    const stop = Math.min(Math.floor(at), ramp.length - 2);
+    return mix(ramp[stop], ramp[stop + 1], at - stop);
+  });
+  const stride = high > low ? 1 / (high - low) : 0;
+  return values.map((value) => shades[roundToEven((value - low) * stride * MOST_SHADES)]);
+}
+
+/**
+ * As numpy rounds.
+ * @param {number} value
+ */
+function roundToEven(value) {
+  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+}
+
+/**
+ * Each as its stays, the oldest first.
+ * @param {Run} run
+ * @param {number[]} stays
+ */
+function fragmentsOf(run, stays) {
+  const left = new Map(stays.map((stay) => [run.tiles.place[stay], stay]));
+  const fragments = [];
+  for (const [start, oldest] of left) {
+    const fragment = [oldest];
+    left.delete(start);
+    for (const stay of fragment) {
+      run.places.around(run.tiles.place[stay]).forEach((place, direction) => {
+        const other = STYLE.offsets[direction][2] ? undefined : left.get(place);
+        if (other !== undefined) {
+          left.delete(place);
+          fragment.push(other);
+        }
+      });
+    }
+    fragments.push(fragment);
+  }
+  return fragments;
+}
+
+/**
+ * A fragment keeps the category of its oldest tile, unless another in its layer has that.
+ * Layers take the even and the odd categories in turn.
+ * @param {Run} run
+ * @param {number[]} stays
+ * @param {number} count
+ * @param {Map<number, number>} kept
+ */
+function categorise(run, stays, count, kept) {
+  const fragments = fragmentsOf(run, stays).map((members) => ({
+    members,
+    before: kept.get(members[0]) ?? -1,
+  }));
+  fragments.sort(
+    (a, b) => Number(a.before < 0) - Number(b.before < 0) || b.members.length - a.members.length,
+  );
+  kept.clear();
+  /** @type {Map<number, number[]>} */
+  const usesByLayer = new Map();
+  for (const { members, before } of fragments) {
+    const z = run.nodeOf(members[0])[2];
+    const uses = usesByLayer.get(z) ?? new Array(count).fill(0);
+    const allowed = Array.from({ length: count / 2 }, (_, turn) => modulo(z + 2 * turn, count));
+    const least = Math.min(...allowed.map((category) => uses[category]));
+    const pick = [before, ...allowed].find((category) => uses[category] === least) ?? 0;
+    uses[pick] += 1;
+    usesByLayer.set(z, uses);
+    for (const stay of members) {
+      kept.set(stay, pick);
+    }
+  }
+}

@@ -1,0 +1,42 @@
+// The controls for how the run is shown, and the page's own colours.
+
+/** @import {ChoiceName} from "./data.js" */
+/** @import {Player} from "./player.js" */
+import { STYLE } from "./data.js";
+import { byId, cssColour, typed } from "./dom.js";
+
+/** @param {Player} player */
+export function connectDisplay(player) {
+  for (const name of /** @type {ChoiceName[]} */ (Object.keys(STYLE.choices))) {
+    const menu = typed(name, HTMLSelectElement);
+    for (const choice of Object.keys(STYLE.choices[name])) {
+      menu.add(new Option(choice));
+    }
+    menu.addEventListener("change", () => player.set({ [name]: menu.value }));
+    player.watch(() => {
+      // An open menu would lose its place at every picture.
+      if (menu.dataset.shown !== player.state[name]) {
+        menu.dataset.shown = player.state[name];
+        menu.value = player.state[name];
+        menu.title = STYLE.choices[name][menu.value];
+      }
+    });
+  }
+  const explode = typed("explode", HTMLInputElement);
+  explode.addEventListener("input", () => player.set({ explode: explode.valueAsNumber }));
+  byId("fit").addEventListener("click", () => player.fit());
+  byId("more").addEventListener("click", () => {
+    byId("more").setAttribute("aria-expanded", String(document.body.classList.toggle("more")));
+  });
+  player.watch(({ look, camera }) => {
+    explode.max = String(Math.max(Number(explode.max), player.state.explode));
+    explode.value = String(player.state.explode);
+    explode.disabled = camera.isFlat;
+    typed("projection", HTMLSelectElement).disabled = camera.isFlat;
+    const { style } = document.documentElement;
+    for (const name of /** @type {const} */ (["ground", "ink", "track", "bar", "fault"])) {
+      style.setProperty(`--${name}`, cssColour(look[name]));
+    }
+    style.colorScheme = look.ground[1] < 0.5 ? "dark" : "light";
+  });
+}

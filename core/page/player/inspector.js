@@ -1,0 +1,88 @@
+// The step in words: the caption, and what the agent that took it does and sees.
+
+/** @import {Player} from "./player.js" */
+/** @import {Picture} from "./strokes.js" */
+import { ABOUT, DATA, STYLE } from "./data.js";
+import { addChild, byId, counted, grouped, nodeText, write } from "./dom.js";
+import { phaseColour } from "./scrubber.js";
+import { countUpTo, plus } from "./space.js";
+
+/** What an agent senses, by name. The thirteenth action has no offset. */
+const SENSED = [...STYLE.actions.slice(0, 12), "here"];
+
+/** @param {Player} player */
+export function connectInspector(player) {
+  const { run } = player;
+  const facts = [
+    ABOUT.algorithm,
+    counted(run.tileCount, "tile"),
+    run.length > 0 && counted(run.length, "step"),
+  ];
+  byId("title").hidden = !DATA.name;
+  write("facts", facts.filter(Boolean).join(" · "));
+  const lamps = [...SENSED, "carrying"].map((name, index) => {
+    const lamp = addChild(byId("sight"), "li", name);
+    lamp.hidden = ABOUT.planar && index < 12 && STYLE.offsets[index][2] !== 0;
+    return lamp;
+  });
+  player.watch((picture) => {
+    showCaption(picture, player.isPlaying);
+    showAgent(picture, lamps);
+  });
+}
+
+/**
+ * @param {Picture} picture
+ * @param {boolean} isPlaying
+ */
+function showCaption({ step, scene: { run }, atFault }, isPlaying) {
+  const { title, sentence } = run.captionAt(step);
+  write("phase", title || "start");
+  write("sentence", sentence);
+  byId("swatch").style.background = step ? phaseColour(run.columns.phases[step - 1]) : "";
+  write("fault", atFault ? `Fault: ${ABOUT.fault}` : "");
+  byId("picture").setAttribute("aria-label", `The tiles at step ${grouped(step)}`);
+  // A screen reader could not keep up with playing.
+  if (!isPlaying) {
+    const action = step ? STYLE.actions[run.columns.actions[step - 1]] : "start";
+    write("spoken", `Step ${grouped(step)}: ${action}. ${title}`);
+  }
+}
+
+/**
+ * @param {Picture} picture
+ * @param {HTMLElement[]} lamps
+ */
+function showAgent({ step, scene, agents, pebbles }, lamps) {
+  const { run } = scene;
+  const { actions, phases, states } = run.columns;
+  const agent = agents[run.actor(step)];
+  const around = SENSED.map((_, index) => run.places.find(plus(agent.node, STYLE.offsets[index])));
+  const lit = [...around.map((place) => scene.tiled[place] > 0), agent.carrying];
+  lamps.forEach((lamp, index) => {
+    lamp.classList.toggle("lit", lit[index]);
+    lamp.setAttribute("aria-label", `${lamp.textContent}: ${lit[index] ? "yes" : "no"}`);
+  });
+
+  /** @param {number[]} places */
+  const seen = (places) =>
+    SENSED.filter((_, index) => places.includes(around[index])).join(", ") || "none";
+  const laid = countUpTo(run.pebbles.since, 0);
+  const hasPebbles = ABOUT.pebbles + laid > 0;
+  const shifts = run.events.shift;
+  const rows = {
+    node: nodeText(agent.node),
+    action: run.length ? (step ? STYLE.actions[actions[step - 1]] : "none yet") : "",
+    "in-phase": step ? ABOUT.phases[phases[step - 1]].title : run.length ? "start" : "",
+    shifts: shifts.length ? `${grouped(countUpTo(shifts, step))} of ${grouped(shifts.length)}` : "",
+    state: ABOUT.states[states[step]] ?? "",
+    "targets-seen": ABOUT.sensesTargets ? seen(run.targets) : "",
+    "pebbles-seen": hasPebbles ? seen(pebbles) : "",
+    "pebbles-held": hasPebbles
+      ? `${ABOUT.pebbles + laid - pebbles.length} of ${ABOUT.pebbles}`
+      : "",
+  };
+  for (const [id, text] of Object.entries(rows)) {
+    write(id, text);
+  }
+}

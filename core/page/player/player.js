@@ -1,0 +1,266 @@
+// The state of the page, and the loop that shows it. It runs only while something changes.
+
+/** @import {EventKind, State, Vector} from "./data.js" */
+/** @import {Run} from "./run.js" */
+/** @import {Picture} from "./strokes.js" */
+import { Camera } from "./camera.js";
+import { fadingChanges, latestChanges, noChanges } from "./changes.js";
+import { ABOUT, DATA, STYLE } from "./data.js";
+import { Framing } from "./framing.js";
+import { Scene, sceneKey } from "./scene.js";
+import { foremost } from "./sight.js";
+import { clamp, minus, mix, modulo, plus, pointOf } from "./space.js";
+import { Stage } from "./stage.js";
+
+const FADE_SECONDS = 0.9;
+/** Up to so many steps a second, agents glide from node to node. */
+const GLIDING_SPEED = 30;
+/** A change of one of these gives another shape to look at. */
+const RESHAPING = ["view", "cutaway", "explode", "projection"];
+const STILLNESS = matchMedia("(prefers-reduced-motion: reduce)");
+
+export class Player {
+  state = { ...DATA.first };
+  stage = new Stage();
+  framing = new Framing();
+  isPlaying = false;
+  /** In steps a second. */
+  speed = 5;
+  /**
+   * The pixel that the reader points at.
+   * @type {number[] | null}
+   */
+  pointer = null;
+  /**
+   * What is there: a place, and the stay of its tile, or -1 for an empty target.
+   * @type {{place: number, stay: number} | null}
+   */
+  pointed = null;
+  /** @type {Picture | null} */
+  picture = null;
+  /** @type {((picture: Picture) => void)[]} */
+  #listeners = [];
+  /** How much of the next step is done. */
+  #fraction = 0;
+  #sceneKey = "";
+  #isRequested = false;
+  /** When the last picture was shown, if the next one continues a motion. */
+  #movingSince = 0;
+
+  /** @param {Run} run */
+  constructor(run) {
+    this.run = run;
+    new ResizeObserver(() => this.redraw()).observe(this.stage.canvas);
+    this.stage.canvas.addEventListener("contextrestored", () => this.redraw());
+  }
+
+  get isAtRest() {
+    return !this.#isRequested;
+  }
+
+  /** @param {(picture: Picture) => void} listener Called after each picture. */
+  watch(listener) {
+    this.#listeners.push(listener);
+  }
+
+  /**
+   * Numbers are brought into range, and rounded to what a link and a command will say.
+   * @param {Partial<State>} changes
+   */
+  set(changes) {
+    const { bounds } = STYLE;
+    const state = { ...this.state, ...changes };
+    state.step = clamp(Math.round(state.step), 0, this.run.length);
+    state.azimuth = Number(modulo(state.azimuth, 360).toFixed(2));
+    state.elevation = Number(clamp(state.elevation, ...bounds.elevation).toFixed(2));
+    state.zoom = Number(clamp(state.zoom, ...bounds.zoom).toPrecision(5));
+    state.explode = clamp(state.explode, ...bounds.explode);
+    this.state = state;
+    if ("step" in changes) {
+      this.#fraction = 0;
+    }
+    if (!this.framing.isPanned && RESHAPING.some((name) => name in changes)) {
+      this.framing.refit();
+    }
+    this.redraw();
+  }
+
+  /** @param {number} step */
+  goTo(step) {
+    this.isPlaying = false;
+    this.set({ step });
+  }
+
+  /**
+   * @param {EventKind | "step"} kind
+   * @param {boolean} forward
+   */
+  jump(kind, forward) {
+    this.goTo(this.run.eventFrom(kind, this.state.step, forward) ?? this.state.step);
+  }
+
+  togglePlaying() {
+    this.isPlaying = !this.isPlaying && this.run.length > 0;
+    const isOver = this.state.step === this.run.length;
+    this.set({ step: this.isPlaying && isOver ? 0 : this.state.step });
+  }
+
+  /**
+   * As if the shape were dragged by so many pixels. The flat view cannot turn, so it slides.
+   * @param {number} right
+   * @param {number} down
+   */
+  orbit(right, down) {
+    const { view, azimuth, elevation } = this.state;
+    if (view === "flat") {
+      this.pan(right, down);
+    } else {
+      this.set({ azimuth: azimuth + 0.4 * right, elevation: elevation + 0.4 * down });
+    }
+  }
+
+  /**
+   * @param {number} right
+   * @param {number} down
+   */
+  pan(right, down) {
+    const camera = this.picture?.camera;
+    const frame = this.framing.shown;
+    if (camera && frame) {
+      const shift = minus(camera.unproject(0, 0), camera.unproject(right, down));
+      this.framing.put({ ...frame, target: plus(frame.target, shift) }, true);
+      this.redraw();
+    }
+  }
+
+  /** @param {Vector} target */
+  centreOn(target) {
+    if (this.framing.shown) {
+      this.framing.goal = { ...this.framing.shown, target };
+      this.framing.isPanned = true;
+      this.redraw();
+    }
+  }
+
+  /** @param {number} factor */
+  magnify(factor) {
+    this.set({ zoom: this.state.zoom * factor });
+  }
+
+  fit() {
+    this.framing.refit();
+    this.set({ zoom: 1 });
+  }
+
+  /** @param {number[] | null} pixel */
+  pointAt(pixel) {
+    this.pointer = pixel;
+    if (this.picture && this.#pick(this.picture)?.place !== this.pointed?.place) {
+      this.redraw();
+    }
+  }
+
+  redraw() {
+    if (!this.#isRequested) {
+      this.#isRequested = true;
+      requestAnimationFrame((now) => this.#tick(now));
+    }
+  }
+
+  /** @param {number} now */
+  #tick(now) {
+    this.#isRequested = false;
+    // A tab that comes back from hiding goes on where it was.
+    const seconds = this.#movingSince ? Math.min((now - this.#movingSince) / 1000, 1) : 1 / 60;
+    if (this.isPlaying) {
+      const time = Math.min(
+        this.state.step + this.#fraction + seconds * this.speed,
+        this.run.length,
+      );
+      this.state = { ...this.state, step: Math.floor(time) };
+      this.#fraction = time % 1;
+      this.isPlaying = time < this.run.length;
+    }
+    const picture = this.#compose(STILLNESS.matches ? Infinity : seconds);
+    this.picture = picture;
+    this.pointed = this.#pick(picture);
+    const isShown = this.stage.show(picture, this.pointed?.place ?? -1);
+    const goesOn = this.isPlaying || this.framing.isGliding || !isShown;
+    this.#movingSince = goesOn ? now : 0;
+    if (goesOn) {
+      this.redraw();
+    }
+    for (const listener of this.#listeners) {
+      listener(picture);
+    }
+  }
+
+  /**
+   * @param {number} seconds
+   * @returns {Picture}
+   */
+  #compose(seconds) {
+    const { run, state } = this;
+    const { step } = state;
+    const scene = this.#scene();
+    const agents = this.#agents();
+    const changes = this.#changes(scene);
+    const atFault = ABOUT.fault !== "" && step === run.length;
+    const marked = this.isPlaying ? run.targets : [...run.targets, ...changes.lifted.keys()];
+    const points = [...scene.surface, ...agents]
+      .map((thing) => thing.point)
+      .concat(marked.map((place) => scene.pointAt(place)));
+    const camera = new Camera(state, this.stage.size, atFault);
+    camera.frame = this.framing.follow(camera, points, seconds);
+    const pebbles = run.pebbles.during(step).map((stay) => run.pebbles.place[stay]);
+    const look = STYLE.looks[state.look];
+    return { step, scene, camera, look, agents, pebbles, changes, atFault, points };
+  }
+
+  #scene() {
+    const key = `${sceneKey(this.run, this.state)},${this.isPlaying}`;
+    const before = this.picture?.scene;
+    if (before && key === this.#sceneKey) {
+      return before;
+    }
+    this.#sceneKey = key;
+    // Fragments keep their colours in motion, as in a video, and have a still's at rest.
+    const categories = this.isPlaying && before ? before.categories : new Map();
+    return new Scene(this.run, this.state, categories);
+  }
+
+  #agents() {
+    const { step, explode } = this.state;
+    const share = this.speed <= GLIDING_SPEED ? this.#fraction : 0;
+    const agents = this.run.agentsAt(step);
+    const ahead = share ? this.run.agentsAt(step + 1) : agents;
+    return agents.map((agent, index) => ({
+      ...agent,
+      point: mix(pointOf(agent.node, explode), pointOf(ahead[index].node, explode), share),
+    }));
+  }
+
+  /** @param {Scene} scene */
+  #changes(scene) {
+    const { step, changes } = this.state;
+    if (this.isPlaying && changes !== "off") {
+      return fadingChanges(scene, step + this.#fraction, FADE_SECONDS * this.speed);
+    }
+    return changes === "on" ? latestChanges(scene, step) : noChanges();
+  }
+
+  /** @param {Picture} picture */
+  #pick({ camera, scene }) {
+    if (!this.pointer) {
+      return null;
+    }
+    const [left, top] = this.pointer;
+    const tile = foremost(camera, scene.surface, left, top);
+    if (tile) {
+      return { place: this.run.tiles.place[tile.stay], stay: tile.stay };
+    }
+    const targets = this.run.targets.map((place) => ({ place, point: scene.pointAt(place) }));
+    const target = foremost(camera, targets, left, top);
+    return target && { place: target.place, stay: -1 };
+  }
+}

@@ -1,0 +1,130 @@
+// Mouse and touch on the picture.
+
+/** @import {Player} from "./player.js" */
+import { DATA } from "./data.js";
+import { byId, counted, nodeText, write } from "./dom.js";
+import { clamp } from "./space.js";
+
+/** A press that moves fewer pixels than this is a click. */
+const SLACK = 4;
+
+/** @param {Player} player */
+export function connectPointer(player) {
+  const canvas = player.stage.canvas;
+  /** @type {Map<number, number[]>} */
+  const presses = new Map();
+  let isDragging = false;
+  /** @param {MouseEvent} event */
+  const pixelOf = (event) => {
+    const box = canvas.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  };
+
+  canvas.addEventListener("pointerdown", (event) => {
+    if (event.pointerType !== "touch" || isAwake()) {
+      isDragging = presses.size > 0;
+      presses.set(event.pointerId, pixelOf(event));
+      canvas.setPointerCapture(event.pointerId);
+    }
+  });
+  canvas.addEventListener("pointermove", (event) => {
+    const before = presses.get(event.pointerId);
+    const now = pixelOf(event);
+    if (!before) {
+      player.pointAt(event.pointerType === "touch" ? null : now);
+      return;
+    }
+    const [right, down] = [now[0] - before[0], now[1] - before[1]];
+    isDragging ||= Math.hypot(right, down) >= SLACK;
+    if (!isDragging) {
+      return;
+    }
+    player.pointAt(null);
+    presses.set(event.pointerId, now);
+    const other = [...presses.values()].find((pixel) => pixel !== now);
+    if (other) {
+      player.magnify(pixelsApart(now, other) / pixelsApart(before, other));
+      player.pan(right / 2, down / 2);
+    } else if (event.shiftKey || event.buttons & 6) {
+      player.pan(right, down);
+    } else {
+      player.orbit(right, down);
+    }
+  });
+  canvas.addEventListener("pointerup", (event) => {
+    if (presses.delete(event.pointerId) && !isDragging) {
+      player.pointAt(pixelOf(event));
+    }
+  });
+  canvas.addEventListener("pointercancel", (event) => presses.delete(event.pointerId));
+  canvas.addEventListener("pointerleave", (event) => {
+    // A finger leaves as it is lifted, and what it tapped should stay named.
+    if (event.pointerType !== "touch") {
+      player.pointAt(null);
+    }
+  });
+  canvas.addEventListener("dblclick", () => {
+    if (player.pointed && player.picture) {
+      player.centreOn(player.picture.scene.pointAt(player.pointed.place));
+    } else {
+      player.fit();
+    }
+  });
+  canvas.addEventListener("contextmenu", (event) => event.preventDefault());
+  canvas.addEventListener("wheel", (event) => zoomByWheel(player, event), { passive: false });
+
+  sleepUntilClicked();
+  player.watch(() => showTip(player));
+}
+
+/** @type {(a: number[], b: number[]) => number} */
+const pixelsApart = (a, b) => Math.max(1, Math.hypot(a[0] - b[0], a[1] - b[1]));
+
+const isAwake = () => !document.body.classList.contains("asleep");
+
+/** Within another page, the wheel and swipes scroll that until the player has the focus. */
+function sleepUntilClicked() {
+  if (DATA.embedded || window.parent !== window) {
+    const classes = document.body.classList;
+    classes.add("asleep");
+    addEventListener("click", () => classes.remove("asleep"));
+    addEventListener("focus", () => classes.remove("asleep"));
+    addEventListener("blur", () => classes.add("asleep"));
+  }
+}
+
+/**
+ * @param {Player} player
+ * @param {WheelEvent} event
+ */
+function zoomByWheel(player, event) {
+  if (isAwake()) {
+    event.preventDefault();
+    const pixels =
+      event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 30 * event.deltaY;
+    // A pinch on a touchpad comes as small turns of the wheel, with Ctrl.
+    player.magnify(Math.exp(clamp(-pixels * (event.ctrlKey ? 0.01 : 0.0015), -0.4, 0.4)));
+  }
+}
+
+/** @param {Player} player */
+function showTip({ pointed, picture, run }) {
+  const tip = byId("tip");
+  tip.hidden = !pointed;
+  if (!pointed || !picture) {
+    return;
+  }
+  const { place, stay } = pointed;
+  const facts = [
+    stay >= 0 && `tile ${run.identity[stay]}`,
+    run.moves[stay] > 0 && `moved ${counted(run.moves[stay], "time")}`,
+    run.targets.includes(place) && "target",
+    picture.pebbles.includes(place) && "pebble",
+  ];
+  write("tip-node", nodeText(run.places.nodes[place]));
+  write("tip-facts", facts.filter(Boolean).join(", "));
+  const [left, top] = picture.camera.project(picture.scene.pointAt(place));
+  const [width, height] = picture.camera.size;
+  tip.style.left = `${clamp(left + 22, 0, width - tip.offsetWidth)}px`;
+  tip.style.top = `${clamp(top + 22, 0, height - tip.offsetHeight)}px`;
+}

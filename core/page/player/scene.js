@@ -1,0 +1,94 @@
+// The tiles that stand at one step: where, in which colour, and with which faces open.
+
+/** @import {State, Vector} from "./data.js" */
+/** @import {Run} from "./run.js" */
+import { colourTiles } from "./colouring.js";
+import { STYLE } from "./data.js";
+import { countUpTo, extent, pointOf } from "./space.js";
+
+/**
+ * @typedef {object} Tile
+ * @property {number} stay
+ * @property {Vector} point
+ * @property {Vector} colour
+ * @property {number} open A bit for each face that no neighbour covers.
+ */
+
+/**
+ * Equal for states that have the same scene. Most steps move only an agent.
+ * @param {Run} run
+ * @param {State} state
+ */
+export function sceneKey(run, { step, look, colour, cutaway, explode }) {
+  return [countUpTo(run.changes, step), look, colour, cutaway, explode].join();
+}
+
+export class Scene {
+  /**
+   * @param {Run} run
+   * @param {State} state
+   * @param {Map<number, number>} categories Fragments keep these where they can.
+   */
+  constructor(run, state, categories) {
+    const stays = run.tiles.during(state.step);
+    const colours = colourTiles(run, stays, state.colour, STYLE.looks[state.look], categories);
+    this.run = run;
+    this.explode = state.explode;
+    this.categories = categories;
+    this.isKept = outsideCutaway(run, stays, state.cutaway);
+    /** For each place: 0 if it is empty, 1 if its tile is cut away, 2 if that is shown. */
+    this.tiled = new Uint8Array(run.places.nodes.length);
+    for (const stay of stays) {
+      this.tiled[run.tiles.place[stay]] = this.isKept(stay) ? 2 : 1;
+    }
+    /**
+     * Those outside the cutaway.
+     * @type {Tile[]}
+     */
+    this.tiles = [];
+    stays.forEach((stay, row) => {
+      const place = run.tiles.place[stay];
+      if (this.tiled[place] === 2) {
+        const point = this.pointAt(place);
+        this.tiles.push({ stay, point, colour: colours[row], open: this.openFaces(place) });
+      }
+    });
+    this.surface = this.tiles.filter((tile) => tile.open);
+  }
+
+  /** @param {number} place */
+  pointAt(place) {
+    return pointOf(this.run.places.nodes[place], this.explode);
+  }
+
+  /** @param {number} place */
+  openFaces(place) {
+    const around = this.run.places.around(place);
+    let open = 0;
+    for (let direction = 0; direction < around.length; direction++) {
+      const isApart = this.explode > 0 && STYLE.offsets[direction][2] !== 0;
+      if (isApart || around[direction] < 0 || this.tiled[around[direction]] !== 2) {
+        open |= 1 << direction;
+      }
+    }
+    return open;
+  }
+}
+
+/**
+ * @param {Run} run
+ * @param {number[]} stays
+ * @param {string} side
+ * @returns {(stay: number) => boolean}
+ */
+function outsideCutaway(run, stays, side) {
+  if (side === "none") {
+    return () => true;
+  }
+  const axis = side === "south" || side === "north" ? 1 : 0;
+  const sign = side === "west" || side === "north" ? 1 : -1;
+  /** @param {number} stay */
+  const along = (stay) => sign * run.nodeOf(stay)[axis];
+  const [low, high] = extent(stays.map(along));
+  return (stay) => 2 * along(stay) <= low + high;
+}

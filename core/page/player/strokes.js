@@ -1,0 +1,189 @@
+// A picture as the painter takes it. It follows addon/opengl/strokes.py and core/picture/props.py.
+
+/** @import {Camera} from "./camera.js" */
+/** @import {Changes} from "./changes.js" */
+/** @import {Agent, Look, Vector} from "./data.js" */
+/** @import {Mark, Strokes} from "./painter.js" */
+/** @import {Scene} from "./scene.js" */
+import { ABOUT, STYLE } from "./data.js";
+import { INSTANCE_LENGTH } from "./painter.js";
+import { BALL, DIAMOND, RING } from "./shaders.js";
+import { isHidden } from "./sight.js";
+import { clamp, dot, extent, minus, mix, plus } from "./space.js";
+
+/**
+ * @typedef {object} Picture
+ * @property {number} step
+ * @property {Scene} scene
+ * @property {Camera} camera
+ * @property {Look} look
+ * @property {(Agent & {point: Vector})[]} agents A gliding agent's point is ahead of its node.
+ * @property {number[]} pebbles Their places.
+ * @property {Changes} changes
+ * @property {boolean} atFault
+ * @property {Vector[]} points The centres of all that is framed.
+ */
+
+/**
+ * @typedef {object} Instance
+ * @property {Vector} point
+ * @property {Vector} colour
+ * @property {number} open
+ * @property {number} [scale]
+ * @property {number} [opacity]
+ * @property {Vector} [line]
+ * @property {number} [strength] The line's opacity.
+ * @property {number} [width] In widths of a tile's outline.
+ */
+
+const ALL_FACES = 0xfff;
+
+/**
+ * @param {Picture} picture
+ * @param {number} pointed The place that the reader points at, or -1.
+ * @returns {Strokes}
+ */
+export function strokesOf(picture, pointed) {
+  const { camera, points } = picture;
+  const offsets = points.map((point) => minus(point, camera.frame.target));
+  const depth = extent(offsets.map((offset) => Math.abs(dot(offset, camera.axes[2]))))[1];
+  return {
+    tiles: instanceRows(solidTiles(picture), picture),
+    shells: instanceRows(shellsOf(picture, pointed), picture),
+    marks: marksOf(picture),
+    loads: instanceRows(loadsOf(picture), picture),
+    agents: ballsOf(picture),
+    // Pebbles and fading outlines can lie beyond what is framed.
+    depth: 4 * depth + 100 + camera.emphasis,
+  };
+}
+
+/**
+ * @param {Instance[]} instances
+ * @param {Picture} picture
+ */
+function instanceRows(instances, { camera, look }) {
+  const rows = new Float32Array(instances.length * INSTANCE_LENGTH);
+  const lineWidth = camera.lineWidth;
+  instances.forEach((each, index) => {
+    const at = index * INSTANCE_LENGTH;
+    rows.set(each.point, at);
+    rows[at + 3] = each.scale ?? 1;
+    rows.set(each.colour, at + 4);
+    rows[at + 7] = each.opacity ?? 1;
+    rows.set(each.line ?? look.outline, at + 8);
+    rows[at + 11] = each.strength ?? 1;
+    rows[at + 12] = each.open;
+    rows[at + 13] = (each.width ?? 1) * lineWidth;
+  });
+  return rows;
+}
+
+/**
+ * Those with an open face on the eye's side.
+ * @param {Picture} picture
+ * @returns {Instance[]}
+ */
+function solidTiles({ scene, camera, changes, look }) {
+  let facing = 0;
+  STYLE.normals.forEach((normal, face) => {
+    if (camera.perspective || camera.isFlat || dot(normal, camera.axes[2]) > 0) {
+      facing |= 1 << face;
+    }
+  });
+  const seen = scene.surface.filter((tile) => tile.open & facing);
+  return seen.map((tile) => {
+    const strength = changes.placed.get(tile.stay);
+    if (strength === undefined) {
+      return tile;
+    }
+    // It pales first, and then takes its own colour.
+    const glow = mix(look.paled, look.placed, clamp(2 * strength - 1, 0, 1));
+    return { ...tile, colour: mix(tile.colour, glow, Math.min(2 * strength, 1)) };
+  });
+}
+
+/**
+ * @param {Picture} picture
+ * @param {number} pointed
+ */
+function shellsOf({ scene, camera, changes, look }, pointed) {
+  /** @type {Instance[]} */
+  const shells = [];
+  /** @type {(place: number, style: number[], colour: Vector, strength?: number) => void} */
+  const add = (place, [opacity, width], colour, strength = 1) => {
+    const shape = { point: scene.pointAt(place), open: scene.openFaces(place) };
+    shells.push({
+      ...shape,
+      scale: STYLE.sizes.shell,
+      colour,
+      line: colour,
+      opacity,
+      width,
+      strength,
+    });
+  };
+  const run = scene.run;
+  for (const [place, strength] of changes.lifted) {
+    add(place, STYLE.shells.lifted, look.vacated, strength);
+  }
+  for (const place of run.targets) {
+    add(place, STYLE.shells.goal, look.goal);
+  }
+  for (const { stay } of ABOUT.outline.length ? scene.surface : []) {
+    const choice = run.columns.outline[stay];
+    if (choice) {
+      add(run.tiles.place[stay], STYLE.shells.chosen, ABOUT.outline[choice - 1]);
+    }
+  }
+  if (pointed >= 0) {
+    add(pointed, [0.3, 1.6], look.agent);
+  }
+  return shells.sort((a, b) => dot(minus(a.point, b.point), camera.axes[2]));
+}
+
+/** @param {Picture} picture */
+function marksOf({ step, scene, camera, look, agents, pebbles, atFault }) {
+  /** @type {Mark[]} */
+  const marks = pebbles.map((place) => ({
+    shape: DIAMOND,
+    // Low on its tile, where the agent leaves most of it free.
+    point: plus(scene.pointAt(place), camera.axes[1], -0.3),
+    radius: STYLE.sizes.pebble * camera.emphasis,
+    colour: look.pebble,
+  }));
+  if (atFault) {
+    const { point } = agents[scene.run.actor(step + 1)];
+    marks.push({ shape: RING, point, radius: 0.66 * camera.emphasis, colour: look.fault });
+  }
+  return marks;
+}
+
+/**
+ * @param {Picture} picture
+ * @returns {Instance[]}
+ */
+function loadsOf({ camera, look, agents }) {
+  const carriers = agents.filter((agent) => agent.carrying);
+  return carriers.map((agent) => ({
+    point: plus(agent.point, camera.axes[1], STYLE.sizes.ride * camera.emphasis),
+    scale: 1.02 * STYLE.sizes.folded * camera.emphasis,
+    colour: look.carried,
+    open: ALL_FACES,
+    width: 1 / STYLE.sizes.loadLines,
+  }));
+}
+
+/**
+ * @param {Picture} picture
+ * @returns {Mark[]}
+ */
+function ballsOf({ scene, camera, look, agents }) {
+  return agents.map(({ point }) => ({
+    shape: BALL,
+    point,
+    radius: STYLE.sizes.agent * camera.emphasis,
+    colour: look.agent,
+    core: isHidden(camera, scene, point) ? STYLE.light.hidden : 1,
+  }));
+}
