@@ -15,11 +15,17 @@ from ..core import formats
 from ..core.errors import InputError, warn
 from ..core.export import Request, Studio, export
 from ..core.export.animation import is_finished
-from ..core.export.options import kind_for, refuse_conflicts, shows_input_only, warn_of_ignored
+from ..core.export.options import (
+    kind_for,
+    refuse_conflicts,
+    shows_input_only,
+    shows_one_step,
+    warn_of_ignored,
+)
 from ..core.files import check_writable
 from ..core.loader import AlgorithmSource
 from ..core.media.recipe import make_recipe
-from ..core.outputs import kind_of
+from ..core.outputs import WITHOUT_BLENDER
 from ..core.settings import Settings
 from ..core.trace import Trace
 from .export import save
@@ -122,7 +128,7 @@ class Job:
 
     @property
     def needs_blender(self) -> bool:
-        return kind_for(Path(self.output), self.settings) not in ("model", "vector")
+        return kind_for(Path(self.output), self.settings) not in WITHOUT_BLENDER
 
     def alone(self) -> list["Job"]:
         """A job for each of its runs."""
@@ -224,7 +230,7 @@ def _run(
         if found.fault:
             warn(f"the run ends in a fault: {found.fault}")
         return found, ignored | dict.fromkeys(unused, "a trace is a finished run")
-    is_still = kind_of(Path(job.output)) in ("still", "vector")
+    is_still = shows_one_step(Path(job.output), job.settings)
     if is_still and not compared and shows_input_only(job.settings):
         unused += ["algorithm"] if named else []
         return Trace(found), ignored | dict.fromkeys(unused, "the first step needs no run")
