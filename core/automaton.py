@@ -151,6 +151,11 @@ class Rule:
         self.parameters = list(self._signature.parameters)[1:]
         self._state = cache(self._bind)
 
+    def __repr__(self) -> str:
+        return (
+            f"<Rule {self.function.__name__}({', '.join(self.parameters)}), phase {self.phase!r}>"
+        )
+
     def _bind(self, _: Hashable, /, *args: Hashable, **kwargs: Hashable) -> State:
         bound = self._signature.bind(None, *args, **kwargs)
         bound.apply_defaults()
@@ -195,7 +200,7 @@ class Transition(NamedTuple):
     via: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Algorithm:
     """A deterministic finite automaton for the agent.
 
@@ -237,6 +242,9 @@ class Algorithm:
         if self.after and self.after.until:
             raise TypeError(f"nothing can come after {self.after.name}, which never halts")
         self.variant  # noqa: B018  Refuses wrong values now.
+
+    def __repr__(self) -> str:
+        return f"<Algorithm {self.name}{f': {self.description}' if self.description else ''}>"
 
     @cached_property
     def variant(self) -> Variant:

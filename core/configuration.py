@@ -1,20 +1,23 @@
 """A configuration: the tiled nodes and the agent."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from numbers import Real
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from .errors import InputError, brief
+from .errors import InputError, brief, counted
 from .lattice import Array, Node, as_nodes
 from .limits import MAX_COORDINATE, check_tile_count
 
+_MOST_SHOWN = 12
 
-@dataclass(frozen=True, init=False)
+
+@dataclass(frozen=True, init=False, repr=False)
 class Configuration:
     """Tiles, the agent's node (by default the least tile), and whether it carries a tile.
 
@@ -38,6 +41,8 @@ class Configuration:
         pebbles: Iterable[Any] = (),
         agents: Iterable[Any] = (),
     ) -> None:
+        if isinstance(tiles, str | PathLike):
+            raise InputError(f"tiles are nodes; to open a file, write read_shape({str(tiles)!r})")
         nodes = frozenset(_checked_nodes(tiles))
         if not nodes:
             raise InputError("the shape has no tiles")
@@ -68,6 +73,33 @@ class Configuration:
 
     def __len__(self) -> int:
         return len(self.tiles)
+
+    def __iter__(self) -> Iterator[Node]:
+        """So that a shape will do wherever tiles are asked for."""
+        return iter(self.tiles)
+
+    def __contains__(self, node: object) -> bool:
+        return node in self.tiles
+
+    def __repr__(self) -> str:
+        """A small shape is shown so that it can be pasted back in."""
+        others = {"targets": sorted(self.targets), "pebbles": sorted(self.pebbles)}
+        if len(self.agents) > 1:
+            others["agents"] = list(self.agents)
+        others = {name: nodes for name, nodes in others.items() if nodes}
+        if len(self) + len(self.targets) <= _MOST_SHOWN:
+            parts = [str(sorted(self.tiles)), f"agent={self.agent}"]
+            parts += [] if self.carrying else ["carrying=False"]
+            parts += [f"{name}={nodes}" for name, nodes in others.items()]
+            return f"Configuration({', '.join(parts)})"
+        parts = [counted(len(self), "tile"), f"agent at {self.agent}"]
+        parts += [counted(len(nodes), name[:-1]) for name, nodes in others.items()]
+        return f"<Configuration: {', '.join(parts)}>"
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        from .inline import shape_bundle
+
+        return shape_bundle(self)
 
     @cached_property
     def array(self) -> Array:

@@ -44,6 +44,10 @@ def brief(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 @contextmanager
 def warnings_to(report: Callable[[str], object]) -> Iterator[None]:
     """Hand each `InputWarning` to `report` as plain text."""

@@ -39,7 +39,7 @@ def _option(
     return field(default=default, metadata=about)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Settings:
     """How a run is shown. Values are checked when the object is made."""
 
@@ -218,6 +218,9 @@ class Settings:
             raise InputError("give either a duration or frames per step, not both")
         if not all(16 <= side <= 16384 for side in self.pixels):
             raise InputError(f"each side of the size must be 16 to 16384 pixels, not {self.size}")
+
+    def __repr__(self) -> str:
+        return f"Settings({', '.join(f'{k}={v!r}' for k, v in self.given().items())})"
 
     @property
     def pixels(self) -> tuple[int, int]:

@@ -14,6 +14,7 @@ from .errors import InputError, RhombotError
 from .lattice import Action, Node, as_node, displacement
 from .limits import MAX_STEPS
 from .loops import LoopWatch
+from .mistakes import require_shape
 from .model import BrokenRule, Snapshot, World, require_start
 from .monitor import Monitor, Unmet, require
 from .record import Record
@@ -71,7 +72,9 @@ class Simulation:
         with_states: bool = False,
     ) -> None:
         """The states of a built-in algorithm can be worked out later, so are kept only if asked."""
+        require_shape(start)
         self.algorithm = algorithm = get_algorithm(algorithm)
+        max_steps = None if max_steps is None else int(max_steps)  # 1e6 is meant well.
         if max_steps is not None and not 1 <= max_steps <= MAX_STEPS:
             raise InputError(f"the step limit must be between 1 and {MAX_STEPS:,}")
         # The paper's bound is cubic; the constant is generous.

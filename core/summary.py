@@ -11,6 +11,7 @@ from .distance import diameter_if_connected
 from .errors import unknown
 from .graph import adjacency, component_labels, contacts
 from .lattice import PLANE, Array
+from .mistakes import require_trace
 from .model import local_parts
 from .trace import Trace
 from .vocabulary import bounding_box, is_icicle
@@ -53,6 +54,7 @@ def measure(trace: Trace) -> dict[str, Any]:
 
 def summarise(trace: Trace) -> dict[str, Any]:
     """A run's figures, as plain values. A shape that is not connected has no diameter."""
+    require_trace(trace)
     final = trace.final
     summary: dict[str, Any] = {
         "algorithm": trace.algorithm,

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .configuration import Configuration
-from .errors import InputError, brief
+from .errors import InputError, brief, counted
 from .lattice import (
     ACTIONS,
     DROP,
@@ -111,6 +111,24 @@ class Trace:
     def __len__(self) -> int:
         return len(self.codes)
 
+    def __repr__(self) -> str:
+        parts = [counted(len(self.start), "tile"), counted(len(self), "step")]
+        if self.fault:
+            parts.append(f"fault: {self.fault.rule} at step {self.fault.step:,}")
+        elif self.verdict is not None:
+            parts.append(f"verdict {self.action('last')}")
+        return f"<Trace{f' of {self.algorithm}' if self.algorithm else ''}: {', '.join(parts)}>"
+
+    def _repr_html_(self) -> str:
+        from .inline import player
+
+        return player(self)
+
+    def __getitem__(self, step: object) -> NoReturn:
+        raise TypeError(
+            "a trace is no list; write trace.at(step), trace.actions() or trace.table()"
+        )
+
     def actions(self) -> Iterator[str]:
         """Each step's action by name: "UNE", "N", ..., "place", "pickup", "terminate"."""
         return map([str(action) for action in ACTIONS].__getitem__, self.codes.data)
@@ -118,11 +136,33 @@ class Trace:
     def phases(self) -> Iterator[str]:
         return map(self.phase_names.__getitem__, self.phase_codes.data)
 
-    def action(self, step: int) -> Action | None:
+    def table(self, first: int = 1, last: int | None = None) -> dict[str, Array]:
+        """Columns by name, for `pandas.DataFrame`, with a row for each step from `first` to `last`.
+
+        A row has the step's action and phase, then the agent's node and the tile last carried.
+        """
+        steps = np.arange(max(first, 1), self.resolve("last" if last is None else last) + 1)
+        lifts = np.searchsorted(self.pickups, steps, "right")
+        placed = np.searchsorted(self.placements, steps, "right")
+        actions = np.array([str(action) for action in ACTIONS], dtype=object)
+        phases = np.array(self.phase_names, dtype=object)
+        x, y, z = self.agent_nodes(steps).T
+        return {
+            "step": steps,
+            "action": actions[self.codes[steps - 1]],
+            "phase": phases[self.phase_codes[steps - 1]],
+            "x": x,
+            "y": y,
+            "z": z,
+            "carrying": placed < lifts + self.start.carrying,
+            "tile": self.handled[lifts],
+        }
+
+    def action(self, step: int | str) -> Action | None:
         """The action that step `step` took; none for step 0."""
         return ACTIONS[self.codes[step - 1]] if (step := self.resolve(step)) else None
 
-    def phase(self, step: int) -> str:
+    def phase(self, step: int | str) -> str:
         return self.phase_names[self.phase_codes[step - 1]] if (step := self.resolve(step)) else ""
 
     def resolve(self, step: int | str) -> int:
@@ -130,10 +170,11 @@ class Trace:
         named = {"first": 0, "last": len(self)}
         try:
             number = named[step] if isinstance(step, str) and step in named else int(step)
-        except ValueError:
+        except (ValueError, TypeError):
             raise InputError(f"a step is a number, first or last, not {brief(step)}") from None
         if not 0 <= number <= len(self):
-            raise InputError(f"there is no step {number}: the run has steps 0 to {len(self)}")
+            hint = ', and its end is "last"' if number == -1 else ""
+            raise InputError(f"there is no step {number}: the run has steps 0 to {len(self)}{hint}")
         return number
 
     def at(self, step: int | str) -> Configuration:

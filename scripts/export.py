@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core import Configuration, Trace
 from ..core.drawing import Drawing, Panel, save_text
 from ..core.drawing.model import STYLES, TYPE_SIZE, Shape, Text, plain
 from ..core.errors import InputError, RhombotError, brief, warn
@@ -51,7 +52,12 @@ def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = No
     """
     suffix, is_drawing = Path(path).suffix.lower(), isinstance(figure, Drawing)
     if not is_drawing and not hasattr(figure, "savefig"):
-        hint = "; lay it out with figure([panel])" if isinstance(figure, Panel) else ""
+        hint = ""
+        if isinstance(figure, Panel):
+            hint = "; lay it out with figure([panel])"
+        elif isinstance(figure, Trace | Configuration):
+            name = "trace" if isinstance(figure, Trace) else "shape"
+            hint = f"; write rhombot.render({name}, {str(path)!r})"
         raise InputError(
             f"save takes a Drawing or a matplotlib figure, not {type(figure).__name__}{hint}"
         )
@@ -75,6 +81,14 @@ def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = No
             _fit_to_pixels(page, dpi)
         page.savefig(file, format=suffix[1:], dpi=dpi, metadata=metadata[suffix])
     write_file(path, file.getvalue())
+
+
+def as_png(figure: Any) -> bytes:
+    """A matplotlib figure at the size for a screen."""
+    file = io.BytesIO()
+    with steady_style():
+        figure.savefig(file, format="png", dpi=130)
+    return file.getvalue()
 
 
 def _resolution(inches: Array, pixels: int | None) -> float:

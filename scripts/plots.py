@@ -1,7 +1,7 @@
 """Plots of experiments and of single runs, 140 mm wide like the other figures."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from itertools import cycle
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..core.summary import search_ends
 from ..core.vocabulary import phi, psi
 from .experiment_statistics import exponent, groups, known_mean
 from .experiment_table import Row
-from .export import MM_PER_INCH, matplotlib, steady_style
+from .export import MM_PER_INCH, as_png, matplotlib, steady_style
 
 BLUE, RED = "#0072b2", "#d62d00"
 _COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -43,6 +43,7 @@ def styled(plot: Callable[..., Any]) -> Callable[..., Any]:
             # Ticks and layout are made on the first draw, and must be in this style too.
             figure.draw_without_rendering()
             figure.set_layout_engine("none")
+            figure._repr_png_ = partial(as_png, figure)  # A notebook shows only pyplot's by itself.
             return figure
 
     return in_style

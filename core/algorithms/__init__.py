@@ -2,6 +2,7 @@
 
 from ..automaton import Algorithm
 from ..errors import unknown
+from ..mistakes import not_an_algorithm
 from .flat import FLAT_BLOCK, FLAT_LINE, FLAT_TARGET, FLAT_TREE, FLAT_TRIANGLE
 from .icicle import ICICLE
 from .line import LINE
@@ -20,6 +21,8 @@ ALGORITHMS = {
 def get_algorithm(algorithm: str | Algorithm) -> Algorithm:
     if isinstance(algorithm, Algorithm):
         return algorithm
+    if not isinstance(algorithm, str) or algorithm.lower().endswith(".py"):
+        raise not_an_algorithm(algorithm)
     if algorithm not in ALGORITHMS:
         raise unknown("algorithm", algorithm, ALGORITHMS)
     return ALGORITHMS[algorithm]

@@ -87,7 +87,7 @@ class Text(NamedTuple):
         return 0.72 * TYPE_SIZE * len(self.text)
 
 
-@dataclass
+@dataclass(repr=False)
 class Drawing:
     width: float
     height: float
@@ -96,6 +96,14 @@ class Drawing:
     colours: dict[str, Colour] = field(default_factory=dict)
     #: The distance between neighbouring nodes.
     scale: float = 10.0
+
+    def __repr__(self) -> str:
+        return f"<Drawing: {self.width:.0f} × {self.height:.0f} mm, {len(self.items):,} items>"
+
+    def _repr_svg_(self) -> str:
+        from ..inline import picture
+
+        return picture(self)
 
     def rgb(self, paint: Paint) -> Colour:
         red, green, blue = (c * paint.brightness / 100 for c in self.colours[paint.name])

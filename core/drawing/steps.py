@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..lattice import Array
+from ..mistakes import require_trace
 from ..picture import shells
 from ..picture.camera import COMPASS_ROOM, Camera
 from ..picture.comparison import compared
@@ -27,6 +28,7 @@ def draw_step(
     trace: Trace, step: int | str, settings: Settings | None = None, camera: Camera | None = None
 ) -> Panel:
     """A panel of one step, to draw more on or to put into a `figure`."""
+    require_trace(trace)
     timeline = Timeline(trace, settings or Settings(), [trace.resolve(step)])
     if camera:
         timeline.camera = timeline.camera.through(camera)
@@ -35,6 +37,7 @@ def draw_step(
 
 def draw_run(trace: Trace, settings: Settings, beside: Sequence[Trace] = ()) -> Drawing:
     """What `rhombot render` draws: one step, a filmstrip, or several runs side by side."""
+    require_trace(trace)
     settings = suited(settings, trace) if not beside else settings
     if beside:
         timelines = compared([trace, *beside], settings, still=True)

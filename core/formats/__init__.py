@@ -10,6 +10,7 @@ from ..errors import InputError, InputWarning, unknown
 from ..files import PathLike, read_bytes, write_file
 from ..graph import require_connected
 from ..limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
+from ..mistakes import require_shape
 from ..trace import Trace
 from . import json_kinds, npy, scen, tables, trace_file, visiblesim
 from .lattices import LATTICES
@@ -114,6 +115,7 @@ def write_shape(
     shape: Configuration, path: PathLike, format: str | None = None, lattice: str | None = None
 ) -> None:
     """Save a shape, atomically. Without a `format` from `WRITTEN`, the suffix picks it."""
+    require_shape(shape)
     suffix = Path(path).suffix.lower()
     format = format or next((name for name in WRITTEN if WRITTEN[name] == suffix), None)
     if format is None:

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..files import PathLike, atomic, write_file
 from ..lattice import ACTIONS, TERMINATE, Array, Node, as_nodes
 from ..limits import MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
+from ..mistakes import require_trace
 from ..model import require_start
 from ..trace import Fault, States, Trace
 from ..variant import Variant
@@ -96,6 +97,7 @@ def _compact(states: States) -> tuple[Array, list[str]]:
 
 def write_trace(trace: Trace, path: PathLike) -> None:
     """Save a trace, atomically."""
+    require_trace(trace)
     write_file(path, dumps(trace))
 
 
@@ -235,25 +237,14 @@ def as_text(value: str) -> str:
 
 
 def write_steps(trace: Trace, path: PathLike) -> None:
-    """One row a step: its action and phase, then the agent's node and the tile last carried."""
-    actions = np.array([str(action) for action in ACTIONS], dtype=object)
-    phases = np.array([as_text(name) for name in trace.phase_names], dtype=object)
+    """`Trace.table` as CSV."""
+    safe = {name: as_text(name) for name in trace.phase_names}
     with atomic(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["step", "action", "phase", "x", "y", "z", "carrying", "tile"])
-        for start in range(0, len(trace), 1 << 16):
-            part = slice(start, start + (1 << 16))
-            steps = np.arange(start + 1, start + 1 + len(trace.codes[part]))
-            lifts = np.searchsorted(trace.pickups, steps, "right")
-            carrying = (
-                np.searchsorted(trace.placements, steps, "right") < lifts + trace.start.carrying
-            )
-            columns = (
-                steps,
-                actions[trace.codes[part]],
-                phases[trace.phase_codes[part]],
-                *trace.agent_nodes(steps).T,
-                carrying.astype(int),
-                trace.handled[lifts],
-            )
-            writer.writerows(zip(*(column.tolist() for column in columns), strict=True))
+        writer.writerow(trace.table(last=0))
+        for first in range(1, len(trace) + 1, 1 << 16):
+            table = trace.table(first, min(first + (1 << 16) - 1, len(trace)))
+            table["carrying"] = table["carrying"].astype(int)
+            columns = {name: column.tolist() for name, column in table.items()}
+            columns["phase"] = [safe[name] for name in columns["phase"]]
+            writer.writerows(zip(*columns.values(), strict=True))

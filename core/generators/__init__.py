@@ -1,10 +1,11 @@
 """Seeded families of connected shapes."""
 
 from collections.abc import Callable
+from numbers import Integral
 from typing import NamedTuple
 
 from ..configuration import Configuration
-from ..errors import InputError, unknown
+from ..errors import InputError, brief, unknown
 from ..graph import as_array
 from ..lattice import Array, Node, as_node
 from ..limits import MAX_TILES
@@ -67,6 +68,8 @@ def families_for(variant: Variant) -> list[str]:
 
 def check_request(family: str, n: int, radius: float | None = None) -> None:
     """Refuse what `generate` would, without making a shape."""
+    if not isinstance(family, str) or not isinstance(n, Integral):
+        raise InputError(f'write generate("sphere", 40), not generate({brief(family)}, {brief(n)})')
     if family not in FAMILIES:
         raise unknown("family", family, FAMILIES)
     limit = FAMILIES[family].limit
