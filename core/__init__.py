@@ -38,6 +38,7 @@ from .lattice import (
     to_world,
 )
 from .loader import load_algorithm
+from .playing import play
 from .settings import Settings
 from .simulator import ModelViolation, simulate
 from .summary import summarise
@@ -48,7 +49,7 @@ from .vocabulary import is_icicle
 __all__ = [  # noqa: RUF022  Grouped by topic.
     "Configuration", "Node", "generate", "read_shape", "write_shape",
     "diameter", "is_icicle", "neighbour", "to_world",
-    "simulate", "summarise", "Trace", "Fault", "read_trace", "write_trace",
+    "simulate", "play", "summarise", "Trace", "Fault", "read_trace", "write_trace",
     "Algorithm", "View", "Next", "state", "Variant", "load_algorithm",
     "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID",
     "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE", "DROP", "TAKE", "YES", "NO",
