@@ -149,8 +149,13 @@ def run_experiment(
         return _read_finished(place.table, tasks)
 
 
-def _run_tasks(tasks: list[Task], folder: Folder, workers: Workers) -> list[Row]:
-    parts = {task.name: folder.read_part(task.name) for task in tasks}
+def run_in_memory(experiment: Experiment, workers: Workers) -> list[Row]:
+    experiment.check()
+    return _run_tasks(experiment.tasks(), None, workers)
+
+
+def _run_tasks(tasks: list[Task], folder: Folder | None, workers: Workers) -> list[Row]:
+    parts: dict[str, Any] = {task.name: folder and folder.read_part(task.name) for task in tasks}
     todo = [task for task in tasks if not _is_result(parts[task.name], task)]
     # The dearest first, so that no core is left alone with a long task at the end.
     todo.sort(key=lambda task: -task.cost)
@@ -159,7 +164,8 @@ def _run_tasks(tasks: list[Task], folder: Folder, workers: Workers) -> list[Row]
     with Progress("experiment") as progress:
         progress.update(total - left, total)
         for count, (task, rows) in enumerate(workers.run(run_task, todo), 1):
-            folder.write_part(task.name, rows)
+            if folder:
+                folder.write_part(task.name, rows)
             parts[task.name] = rows
             left -= task.cost
             # Rounding leaves a little over.

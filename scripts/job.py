@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .. import core
 from ..core import formats
@@ -29,6 +29,8 @@ from ..core.outputs import WITHOUT_BLENDER
 from ..core.settings import Settings
 from ..core.trace import Trace
 from .export import save
+
+Input = TypeVar("Input")
 
 #: Frames done, and frames in all.
 Report = Callable[[float, float], object]
@@ -160,8 +162,8 @@ def _without_settings(recipe: dict[str, Any]) -> dict[str, Any]:
 
 
 def paired(
-    sources: list[Source], algorithms: list[AlgorithmSource]
-) -> list[tuple[Source, AlgorithmSource]]:
+    sources: list[Input], algorithms: list[AlgorithmSource]
+) -> list[tuple[Input, AlgorithmSource]]:
     """One shape with several algorithms, several with one, or each with its own."""
     count = max(len(sources), len(algorithms))
     if {len(sources), len(algorithms)} - {1, count}:

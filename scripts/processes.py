@@ -3,12 +3,14 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
+from types import ModuleType
 from typing import Any
 
 from ..core.errors import RhombotError
@@ -46,7 +48,8 @@ class Processes:
 
         try:
             while len(self._idle) < min(self._count, len(waiting)):
-                self._start()
+                with _main_hidden(function):
+                    self._start()
             hand_out()
             while busy:
                 # On Windows, Ctrl+C cannot end an endless wait.
@@ -80,6 +83,18 @@ class Processes:
         for pipe, process in doomed.items():
             process.join()
             pipe.close()
+
+
+@contextmanager
+def _main_hidden(function: Callable[[Any], Any]) -> Iterator[None]:
+    """A new process would run the user's script again, which our own tasks have no need of."""
+    main = sys.modules["__main__"]
+    if getattr(function, "__module__", "").startswith("rhombot."):
+        sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
 
 
 @contextmanager

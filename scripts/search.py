@@ -43,6 +43,12 @@ class Standing(NamedTuple):
     rounds: int = 0
     runs: int = 0
 
+    def __repr__(self) -> str:
+        best = self.best and (
+            self.best.fault or f"{self.best.score:,} on {len(self.best.shape):,} tiles"
+        )
+        return f"<Standing after {self.runs:,} runs: {best}>"
+
 
 class _Task(NamedTuple):
     search: Search

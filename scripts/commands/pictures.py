@@ -2,20 +2,16 @@
 
 import importlib
 import os
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
 from ...core.files import write_file
-from ...core.loader import AlgorithmSource
 from ...core.outputs import KINDS
-from ...core.settings import OPTIONS, Option, Settings
-from ..console import Progress, say, warn_ignored
+from ...core.settings import OPTIONS, Option
+from ..calls import rendering
+from ..console import say, warn_ignored
 from ..export import save
-from ..job import Job, Source, algorithm_names, paired, run_job
-from ..launcher import Worker
 from . import Options, add_algorithm, add_command, add_output, add_source, add_step_limit
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -58,25 +54,17 @@ def _add_setting(group: Any, option: Option) -> None:
 
 def render(options: Options) -> None:
     """Make a still, a video, a .blend, a glTF model or a vector figure."""
-    given = tuple(name for name, value in vars(options).items() if value is not None)
-    settings = Settings(**{name: getattr(options, name) for name in OPTIONS if name in given})
-    names = algorithm_names(options.algorithm or "icicle")
-    inputs = [options.input, *options.beside]
-    (source, algorithm), *beside = paired(
-        [Source(name, options.lattice, options.largest_component) for name in inputs],
-        [AlgorithmSource.named(name) for name in names],
+    settings = {name: getattr(options, name) for name in OPTIONS}
+    rendering.render(
+        [options.input, *options.beside],
+        options.output,
+        algorithm=options.algorithm,
+        max_steps=options.max_steps,
+        lattice=options.lattice,
+        largest_component=options.largest_component,
+        **{name: value for name, value in settings.items() if value is not None},
     )
-    job = Job(source, options.output, settings, algorithm, options.max_steps, given)
-    job = replace(job, beside=tuple(beside))
-    with Progress("rendering") as progress:
-        report = partial(progress.stage, "rendering")
-        if job.needs_blender:
-            # Blender may abort, and does not heed Ctrl+C, so it gets a process of its own.
-            with Worker() as worker:
-                worker.run(job, report, lambda text: say(f"warning: {text}"), progress.stage)
-        else:
-            run_job(job, report, progress.stage)
-    say(f"wrote {job.output}")
+    say(f"wrote {options.output}")
 
 
 def _require_examples() -> None:
@@ -103,7 +91,9 @@ def examples(options: Options) -> None:
     """Copy the example shapes, job files and scripts into a folder."""
     _require_examples()
     files = [
-        f for f in _EXAMPLES.rglob("*.*") if f.suffix in (".py", ".json", ".toml", ".csv", ".gz")
+        f
+        for f in _EXAMPLES.rglob("*.*")
+        if f.suffix in (".py", ".ipynb", ".json", ".toml", ".csv", ".gz")
     ]
     for file in sorted(files):
         target = options.output / file.relative_to(_EXAMPLES)

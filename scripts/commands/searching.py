@@ -2,21 +2,14 @@
 
 import argparse
 import math
-import time
+from functools import partial
 from typing import Any
 
-from ... import core
-from ...core.files import check_writable
-from ...core.limits import MAX_TILES
-from ...core.loader import AlgorithmSource
-from ...core.search.measures import MEASURES, MeasureSource
-from ..console import Progress, say, warn_ignored
-from ..job import Source
-from ..parallel import Workers
-from ..search import Search, Standing, standings
+from ...core.search.measures import MEASURES
+from ..calls import searching
+from ..console import say, warn_ignored
+from ..search import Search, Standing
 from . import Options, add_algorithm, add_command, add_json, add_output, add_workers, positive, show
-
-_SECONDS, _SECONDS_BETWEEN_SAVES = 30.0, 1.0
 
 
 def add_commands(commands: Any) -> None:
@@ -36,7 +29,7 @@ def add_commands(commands: Any) -> None:
         "--seconds",
         type=_duration,
         metavar="T",
-        help=f"(default: {_SECONDS:g}, or no limit with --rounds)",
+        help=f"(default: {searching.SECONDS:g}, or no limit with --rounds)",
     )
     parser.add_argument(
         "--rounds",
@@ -67,65 +60,27 @@ def _duration(text: str) -> float:
     return seconds
 
 
-def _plan(options: Options) -> Search:
-    start = Source(options.start).open() if options.start else None
-    if isinstance(start, core.Trace):
-        start = start.start.but(carrying=True)
-    if start is None and options.n is None:
-        raise core.InputError("give the number of tiles with -n, or a shape with --start")
-    if start is not None and options.n not in (None, len(start)):
-        raise core.InputError(f"{options.start} has {len(start):,} tiles, not {options.n:,}")
-    if (options.n or 0) > MAX_TILES:
-        raise core.InputError(f"-n goes up to {MAX_TILES:,}")
-    algorithm, measure = (
-        AlgorithmSource.named(options.algorithm),
-        MeasureSource.named(options.maximise),
-    )
-    algorithm.load()
-    measure.load()
-    seconds = options.seconds or (math.inf if options.rounds else _SECONDS)
-    n = len(start) if start else options.n
-    return Search(
-        algorithm, measure, n, options.seed, options.chains, seconds, options.rounds, start
-    )
-
-
 def search(options: Options) -> int:
     """Look for the input on which an algorithm does worst."""
-    plan = _plan(options)
-    if not options.output.lower().endswith(".json"):
-        raise core.InputError(
-            f"{options.output}: name it .json, the format that keeps all of a shape"
-        )
-    check_writable(options.output)
     if options.scheduler:
         warn_ignored(options, ["jobs"], "with --scheduler")
-    standing, saved, began = Standing(), None, time.monotonic()
-    next_save = began
-    try:
-        with Workers(options.jobs, options.scheduler) as workers, Progress("search") as progress:
-            for standing in standings(plan, workers):
-                now = time.monotonic()
-                if standing.best and standing.best is not saved and now >= next_save:
-                    core.write_shape(standing.best.shape, options.output)
-                    saved, next_save = standing.best, now + _SECONDS_BETWEEN_SAVES
-                    progress.title = f"{plan.measure.name} {standing.best.score:,.10g}"
-                by_rounds = standing.rounds / (plan.rounds or math.inf)
-                progress.update(min(0.999, max(by_rounds, (now - began) / plan.seconds)), 1)
-            progress.update(1, 1)
-    finally:
-        if standing.best:
-            core.write_shape(standing.best.shape, options.output)
-            _report(plan, standing, options)
+    names = ("n", "maximise", "seconds", "rounds", "seed", "start", "chains", "jobs", "scheduler")
+    standing = searching.search(
+        options.algorithm,
+        path=options.output,
+        at_end=partial(_report, options),
+        **{name: getattr(options, name) for name in names},
+    )
     return int(bool(standing.best and standing.best.fault))
 
 
-def _report(plan: Search, standing: Standing, options: Options) -> None:
-    assert standing.best
-    if standing.best.fault:
-        say(f"error: {plan.algorithm.name} fails on {options.output}: {standing.best.fault}")
+def _report(options: Options, standing: Standing) -> None:
+    best = standing.best
+    assert best
+    if best.fault:
+        say(f"error: {options.algorithm} fails on {options.output}: {best.fault}")
         return
-    figures = {"tiles": plan.n, "measure": plan.measure.name, "score": standing.best.score}
+    figures = {"tiles": len(best.shape), "measure": options.maximise, "score": best.score}
     effort = {"found_in_round": standing.found_in, "rounds": standing.rounds, "runs": standing.runs}
     show(figures | effort, options.json)
     say(f"wrote {options.output}")

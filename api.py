@@ -1,0 +1,39 @@
+"""What `import rhombot` offers: all of `rhombot.core`, and a function for each long command."""
+
+import re
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+from .core import *  # noqa: F403
+from .core import InputError
+from .scripts.calls import checking, rendering, searching, studying
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_FLAG = re.compile(r"(?<!\S)(?:--([a-z][a-z-]*)|-(n))\b(?: ([A-Z]\b|-?\d\S*))?")
+
+
+def _as_keyword(flag: re.Match[str]) -> str:
+    name = (flag[1] or flag[2]).replace("-", "_")
+    return f"{name}={flag[3]}" if flag[3] else f"`{name}`"
+
+
+def _for_python(call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Its errors name keywords, where on the command line they name flags."""
+
+    @wraps(call)
+    def with_keywords(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+        try:
+            return call(*arguments, **named)
+        except InputError as error:
+            raise InputError(_FLAG.sub(_as_keyword, str(error))) from None
+
+    return with_keywords
+
+
+render = _for_python(rendering.render)
+verify = _for_python(checking.verify)
+experiment = _for_python(studying.experiment)
+search = _for_python(searching.search)

@@ -1,0 +1,57 @@
+"""The algorithm and the workers of a call."""
+
+import os
+from typing import Any
+
+from ...core import Algorithm, InputError
+from ...core.algorithms import ALGORITHMS
+from ...core.errors import warn
+from ...core.loader import AlgorithmSource
+from ...core.mistakes import not_an_algorithm
+from ..parallel import Workers
+
+AnyAlgorithm = str | os.PathLike[str] | Algorithm
+
+
+class LiveSource(AlgorithmSource):
+    """An algorithm that exists in this process only, as one from a notebook's cell does."""
+
+    algorithm: Algorithm
+
+    def load(self) -> Algorithm:
+        return self.algorithm
+
+
+def source_of(algorithm: AnyAlgorithm) -> AlgorithmSource:
+    """A .py file is read here, and run when it is loaded."""
+    if isinstance(algorithm, str | os.PathLike):
+        return AlgorithmSource.named(algorithm)
+    if not isinstance(algorithm, Algorithm):
+        raise not_an_algorithm(algorithm)
+    if ALGORITHMS.get(algorithm.name) is algorithm:
+        return AlgorithmSource(algorithm.name)
+    source = LiveSource(algorithm.name)
+    source.algorithm = algorithm
+    return source
+
+
+def workers_for(is_live: bool, jobs: int | None, scheduler: str | None) -> Workers:
+    reason = (
+        "other processes cannot import what is defined here; put it in a .py file and name that"
+    )
+    if is_live and scheduler:
+        raise InputError(reason)
+    if is_live and (jobs or 1) > 1:
+        warn(f"jobs has no effect: {reason}")
+    return Workers(1 if is_live else jobs, scheduler)
+
+
+def several(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def require_whole(least: int, **values: object) -> None:
+    for name, value in values.items():
+        is_whole = hasattr(value, "__index__") and not isinstance(value, bool)
+        if value is not None and not (is_whole and value >= least):  # type: ignore[operator]
+            raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")

@@ -1,0 +1,178 @@
+"""Any output, from files, names or objects."""
+
+import base64
+import html
+import os
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ... import core
+from ...core.drawing import Drawing, Panel, figure
+from ...core.errors import InputError, warn
+from ...core.export.options import shows_input_only
+from ...core.inline import framed
+from ...core.loader import AlgorithmSource
+from ...core.mistakes import require_shape
+from ...core.model import require_start
+from ...core.outputs import kind_of
+from ...core.settings import Settings
+from ..console import Progress
+from ..export import save
+from ..job import Job, Source, algorithm_names, paired, run_job
+from ..launcher import Worker
+from .arguments import AnyAlgorithm, LiveSource, several, source_of
+
+#: A notebook keeps what it shows, so a larger file is only named.
+_MOST_SHOWN = 20 << 20
+
+
+class Output(type(Path())):  # type: ignore[misc]
+    """The path of a file that was made. A notebook shows the file."""
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        suffix = self.suffix.lower()
+        if not self.is_file() or self.stat().st_size > _MOST_SHOWN:
+            return {}
+        if suffix == ".svg":
+            return {"image/svg+xml": self.read_text("utf-8")}
+        if suffix == ".html":
+            return {"text/html": framed(self.read_text("utf-8"))}
+        data = base64.b64encode(self.read_bytes()).decode()
+        if suffix == ".png":
+            return {"image/png": data}
+        if suffix == ".gif":
+            source = f"data:image/gif;base64,{data}"
+            return {"text/html": f'<img alt="{html.escape(self.name)}" src="{source}">'}
+        if suffix in (".mp4", ".webm"):
+            source = f"data:video/{suffix[1:]};base64,{data}"
+            return {"text/html": f'<video controls style="max-width: 100%" src="{source}"></video>'}
+        return {}
+
+    def __repr__(self) -> str:
+        return f"Output({str(self)!r})"
+
+
+def make(job: Job) -> None:
+    with Progress("rendering") as progress:
+        report = partial(progress.stage, "rendering")
+        if job.needs_blender:
+            # Blender may abort, and does not heed Ctrl+C, so it gets a process of its own.
+            with Worker() as worker:
+                worker.run(job, report, warn, progress.stage)
+        else:
+            run_job(job, report, progress.stage)
+
+
+def render(
+    subject: Any,
+    path: str | os.PathLike[str],
+    settings: Settings | None = None,
+    *,
+    algorithm: AnyAlgorithm | Sequence[AnyAlgorithm] | None = None,
+    max_steps: int | None = None,
+    lattice: str | None = None,
+    largest_component: bool = False,
+    **options: Any,
+) -> Output:
+    """Write what the suffix of `path` asks for, as `rhombot render` does.
+
+    The subject is a trace, a shape, a file of either, or "FAMILY:N:SEED". A shape is run with
+    `algorithm`. Several subjects or algorithms stand side by side. `options` are the fields of
+    `Settings`, as in look="talk". A panel, a drawing or a plot is saved as it is.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
+    if isinstance(subject, Panel | Drawing) or hasattr(subject, "savefig"):
+        if settings or options or algorithm:
+            raise InputError("a finished figure takes no settings; give them to draw_step")
+        save(figure([subject]) if isinstance(subject, Panel) else subject, path)
+        return Output(path)
+
+    values = _settings(settings, options)
+    running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice}
+    running["largest_component"] = largest_component or None  # type: ignore[assignment]
+    given = (*values, *(name for name, value in running.items() if value is not None))
+    job = Job(Source(""), os.fspath(path), Settings.from_mapping(values), max_steps=max_steps)
+    names = algorithm_names(algorithm) if isinstance(algorithm, str) else algorithm or "icicle"
+    subjects = several(subject)
+    if not subjects or not isinstance(
+        subjects[0], core.Trace | core.Configuration | str | os.PathLike
+    ):
+        require_shape(subject)
+    runs = paired(subjects, [source_of(name) for name in several(names)])
+    kind_of(Path(path))
+
+    with tempfile.TemporaryDirectory() as folder:
+        inputs = _Inputs(Path(folder), job, len(runs) > 1, Source("", lattice, largest_component))
+        (source, first), *beside = [inputs.as_file(*run, algorithm is not None) for run in runs]
+        if inputs.has_simulated:
+            given = tuple(name for name in given if name not in ("algorithm", "max_steps"))
+        make(replace(job, source=source, algorithm=first, given=given, beside=tuple(beside)))
+    if inputs.failure:
+        raise inputs.failure
+    return Output(path)
+
+
+def _settings(settings: Settings | None, options: dict[str, Any]) -> dict[str, Any]:
+    """Python's own ways to write a size, steps or a colour, as the settings spell them."""
+    if not isinstance(settings, Settings | None):
+        raise InputError('settings are given by name, as in look="talk" or algorithm="line"')
+    values = (settings.given() if settings else {}) | options
+    if "color" in values:
+        values["colour"] = values.pop("color")
+    for name, joint in (("size", "x"), ("filmstrip", ",")):
+        if not isinstance(values.get(name, ""), str) and hasattr(values[name], "__iter__"):
+            values[name] = joint.join(map(str, values[name]))
+    return values
+
+
+class _Inputs:
+    """Blender runs in another process, so objects go to it as files."""
+
+    def __init__(self, folder: Path, job: Job, compared: bool, reading: Source) -> None:
+        self._folder, self._job, self._reading = folder, job, reading
+        is_still = kind_of(Path(job.output)) in ("still", "vector")
+        self._needs_run = compared or not (is_still and shows_input_only(job.settings))
+        self.has_simulated = False
+        self.failure: core.ModelViolation | None = None
+
+    def as_file(
+        self, subject: Any, algorithm: AlgorithmSource, is_named: bool
+    ) -> tuple[Source, AlgorithmSource]:
+        if isinstance(subject, str | os.PathLike):
+            source = Source(
+                os.fspath(subject), self._reading.lattice, self._reading.largest_component
+            )
+            if not isinstance(algorithm, LiveSource):
+                return source, algorithm
+            subject = source.open()
+        if not isinstance(subject, core.Trace):
+            subject = self._run(subject, algorithm.load())
+        elif is_named and algorithm.load().name != subject.algorithm:
+            raise InputError("a trace is a finished run; give trace.start to run another algorithm")
+        file = Path(tempfile.mkdtemp(dir=self._folder), "run.trace")
+        core.write_trace(subject, file)
+        return Source(str(file)), AlgorithmSource(subject.algorithm if is_named else "icicle")
+
+    def _run(self, shape: core.Configuration, algorithm: core.Algorithm) -> core.Trace:
+        require_shape(shape)
+        try:
+            require_start(shape, core.Variant(carrying=False))
+        except InputError as error:
+            raise InputError(
+                f"{error}; for a moment of a run, write rhombot.render(trace, path, step=N)"
+            ) from None
+        if not self._needs_run:
+            variant = core.Variant(algorithm.variant.planar, shape.carrying)
+            return core.Trace(shape, variant=variant)
+        self.has_simulated = True
+        try:
+            with Progress("simulating") as progress:
+                return core.simulate(shape, algorithm, self._job.max_steps, progress=progress.steps)
+        except core.ModelViolation as error:
+            self.failure = self.failure or error
+            return error.trace

@@ -1,0 +1,106 @@
+"""The search for a worst input."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+
+from ... import core
+from ...core import Configuration, InputError
+from ...core.files import check_writable
+from ...core.limits import MAX_TILES
+from ...core.mistakes import require_shape
+from ...core.search.measures import Measure, MeasureSource
+from ..console import Progress
+from ..job import Source
+from ..search import Search, Standing, standings
+from .arguments import AnyAlgorithm, LiveSource, require_whole, source_of, workers_for
+
+SECONDS, _SECONDS_BETWEEN_SAVES = 30.0, 1.0
+
+
+class _LiveMeasure(MeasureSource):
+    measure: Measure
+
+    def load(self) -> Measure:
+        return self.measure
+
+
+def search(
+    algorithm: AnyAlgorithm = "icicle",
+    n: int | None = None,
+    *,
+    maximise: str | Measure = "steps",
+    seconds: float | None = None,
+    rounds: int | None = None,
+    seed: int = 0,
+    start: Configuration | str | os.PathLike[str] | None = None,
+    chains: int = Search.chains,
+    path: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    at_end: Callable[[Standing], object] = lambda standing: None,
+) -> Standing:
+    """Look for the input on which an algorithm does worst, as `rhombot search` does.
+
+    `maximise` may be a function of the trace. The result's `best` has the `shape`, its `score`, and
+    the `fault` if the algorithm fails on it. After an interruption, `path` holds the best shape so
+    far, and `at_end` has heard of it.
+    """
+    require_whole(1, n=n, rounds=rounds, chains=chains, jobs=jobs)
+    source, measure, shape = source_of(algorithm), _measure(maximise), _start(start, n)
+    source.load()
+    measure.load()
+    if path is not None:
+        if not os.fspath(path).lower().endswith(".json"):
+            raise InputError(f"{path}: name it .json, the format that keeps all of a shape")
+        check_writable(path)
+    seconds = seconds or (math.inf if rounds else SECONDS)
+    plan = Search(source, measure, n or len(shape or ()), seed, chains, seconds, rounds, shape)
+
+    is_live = isinstance(source, LiveSource) or isinstance(measure, _LiveMeasure)
+    standing, saved, began = Standing(), None, time.monotonic()
+    next_save = began
+    try:
+        with workers_for(is_live, jobs, scheduler) as workers, Progress("search") as progress:
+            for standing in standings(plan, workers):
+                now = time.monotonic()
+                if standing.best and standing.best is not saved and now >= next_save:
+                    saved, next_save = standing.best, now + _SECONDS_BETWEEN_SAVES
+                    progress.title = f"{measure.name} {saved.score:,.10g}"
+                    if path:
+                        core.write_shape(saved.shape, path)
+                by_rounds = standing.rounds / (rounds or math.inf)
+                progress.update(min(0.999, max(by_rounds, (now - began) / seconds)), 1)
+            progress.update(1, 1)
+    finally:
+        if standing.best:
+            if path:
+                core.write_shape(standing.best.shape, path)
+            at_end(standing)
+    return standing
+
+
+def _measure(given: str | Measure) -> MeasureSource:
+    if not callable(given):
+        return MeasureSource.named(str(given))
+    source = _LiveMeasure(getattr(given, "__name__", "measure"))
+    source.measure = given
+    return source
+
+
+def _start(
+    given: Configuration | str | os.PathLike[str] | None, n: int | None
+) -> Configuration | None:
+    if given is None:
+        if n is None:
+            raise InputError("give the number of tiles with -n, or a shape with --start")
+        if n > MAX_TILES:
+            raise InputError(f"-n goes up to {MAX_TILES:,}")
+        return None
+    found = Source(os.fspath(given)).open() if isinstance(given, str | os.PathLike) else given
+    shape = found.start.but(carrying=True) if isinstance(found, core.Trace) else found
+    require_shape(shape)
+    if n not in (None, len(shape)):
+        raise InputError(f"the start has {len(shape):,} tiles, not {n:,}")
+    return shape

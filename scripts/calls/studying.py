@@ -1,0 +1,160 @@
+"""Experiments."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.automaton import Algorithm
+from ...core.errors import InputError, counted, unknown, warn
+from ...core.files import write_file
+from ...core.generators import FAMILIES, families_for
+from ...core.lattice import Array
+from ...core.limits import MAX_TILES
+from ...core.variant import Variant
+from ..experiment import Experiment, Row, run_experiment, run_in_memory
+from ..experiment_statistics import summarise_rows
+from ..export import as_png, save
+from ..job import algorithm_names
+from .arguments import AnyAlgorithm, LiveSource, require_whole, several, source_of, workers_for
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """An experiment's runs, a row each, with the columns of runs.csv."""
+
+    rows: list[Row]
+
+    @cached_property
+    def summary(self) -> list[dict[str, Any]]:
+        """For each family and algorithm, as in summary.json."""
+        return summarise_rows(self.rows)
+
+    def table(self) -> dict[str, Array]:
+        """Columns by name, for `pandas.DataFrame`."""
+        columns = {}
+        for name in dict.fromkeys(key for row in self.rows for key in row):
+            absent = 0 if name.startswith("steps_") else None
+            values = [row.get(name, absent) for row in self.rows]
+            columns[name] = np.array([np.nan if value is None else value for value in values])
+        return columns
+
+    def plots(self) -> dict[str, Any]:
+        """matplotlib figures, by the names of their files."""
+        from .. import plots
+
+        if len(self.summary) > 1:
+            return {"comparison": plots.comparison(self.rows)}
+        return {"plots": plots.paper_plots(self.rows), "growth": plots.growth(self.rows)}
+
+    def _repr_png_(self) -> bytes:
+        return as_png(next(iter(self.plots().values())))
+
+    def __repr__(self) -> str:
+        names = (
+            ", ".join(dict.fromkeys(row[key] for row in self.rows))
+            for key in ("algorithm", "family")
+        )
+        return f"<Results: {counted(len(self.rows), 'run')} of {' on '.join(names)}>"
+
+
+def experiment(
+    algorithm: AnyAlgorithm | Sequence[AnyAlgorithm] = "icicle",
+    *,
+    sizes: str | int | Iterable[int] = "10:500",
+    samples: int = 25,
+    seed: int = 0,
+    family: str | Sequence[str] | None = None,
+    radius: float | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run seeded shapes, as `rhombot experiment` does; by default, the paper's 12,250.
+
+    With a `folder` it writes the table, the summary and the plots there, and can be resumed.
+    """
+    require_whole(1, samples=samples, jobs=jobs)
+    names = algorithm_names(algorithm) if isinstance(algorithm, str) else several(algorithm)
+    sources = [source_of(name) for name in dict.fromkeys(names)]
+    loaded = [source.load() for source in sources]
+    if len({each.name for each in loaded}) < len(loaded):
+        raise InputError("two of the algorithms have the same name")
+    families = _families(family and ",".join(several(family)), loaded)  # type: ignore[arg-type]
+    if not isinstance(sizes, str):
+        sizes = ",".join(map(str, sizes if isinstance(sizes, Iterable) else [sizes]))
+    plan = Experiment(parse_sizes(sizes), samples, seed, families, sources, radius)
+
+    is_live = any(isinstance(source, LiveSource) for source in sources)
+    if folder is None:
+        with workers_for(is_live, jobs, scheduler) as workers:
+            results = Results(run_in_memory(plan, workers))
+    elif is_live:
+        raise InputError(
+            "a folder must know its algorithm's code; put it in a .py file and name that"
+        )
+    else:
+        results = Results(run_experiment(plan, Path(folder), jobs, scheduler))
+        write_file(Path(folder, "summary.json"), json.dumps(results.summary, indent=2) + "\n")
+        for name, figure in results.plots().items():
+            for suffix in (".pdf", ".png"):
+                save(figure, Path(folder, name + suffix))
+    for summary in results.summary:
+        _warn_of_missing_diameters(summary)
+    return results
+
+
+def parse_sizes(text: str) -> list[int]:
+    number = r"\s*[0-9]{1,7}\s*"
+    if re.fullmatch(rf"{number}:{number}(:\s*0*[1-9][0-9]{{0,6}}\s*)?", text):
+        sizes = list(range(*map(int, text.split(":"))))
+    elif re.fullmatch(rf"{number}(,{number})*", text):
+        sizes = sorted(set(map(int, text.split(","))))
+    else:
+        raise InputError(f"--sizes takes FROM:TO[:STEP] or a comma list, not {text!r}")
+    if not sizes or sizes[0] < 1 or sizes[-1] > MAX_TILES:
+        raise InputError(
+            f"--sizes {text} must give at least one size, each from 1 to {MAX_TILES:,}"
+        )
+    return sizes
+
+
+def _families(asked: str | None, algorithms: list[Algorithm]) -> list[str]:
+    if asked in (None, "all"):
+        needs = Variant(
+            planar=any(algorithm.variant.planar for algorithm in algorithms),
+            targets=any(algorithm.variant.targets for algorithm in algorithms),
+        )
+        suitable = families_for(needs)
+        return suitable if asked else suitable[:1]
+
+    families = list(dict.fromkeys(str(asked).split(",")))
+    for family in families:
+        if family not in FAMILIES:
+            raise unknown("family", family, FAMILIES)
+        for algorithm in algorithms:
+            suitable = families_for(algorithm.variant)
+            # Targets do no harm to an algorithm that does not sense them.
+            if family not in suitable + families_for(replace(algorithm.variant, targets=True)):
+                need = "targets" if algorithm.variant.targets else "shapes of one layer"
+                raise InputError(
+                    f"{algorithm.name} needs {need}, which the {family} family does not give; "
+                    f"choose from {', '.join(suitable)}"
+                )
+    return families
+
+
+def _warn_of_missing_diameters(summary: dict[str, Any]) -> None:
+    missing = summary.get("runs_without_diameter")
+    if missing:
+        warn(
+            f"{missing:,} of {summary['runs']:,} runs of {summary['algorithm']} on "
+            f"{summary['family']} end with the carried tile as the only link; they have no "
+            "diameter after, and the figures and plots of it leave them out"
+        )
