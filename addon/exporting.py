@@ -13,7 +13,7 @@ from ..core.export.options import refuse_conflicts, shows_input_only
 from ..core.files import PathLike
 from ..core.formats.trace_file import write_steps
 from ..core.media.recipe import make_recipe
-from ..core.outputs import kind_of
+from ..core.outputs import WITHOUT_BLENDER, kind_of
 from ..core.picture.camera import Camera, looks_down
 from ..core.settings import Settings
 from ..core.trace import Trace
@@ -49,7 +49,7 @@ def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
     trace = built_timeline(scene).trace
     settings = _settings(scene, kind, step)
     drawing = _seen_through(camera, trace, step, settings) if kind == "vector" else None
-    from_scene = kind not in ("vector", "model")
+    from_scene = kind not in WITHOUT_BLENDER
     if not (from_scene or studio.is_untouched):
         warn(f"{path.name} shows the run alone, without your objects and edits")
     obstacle = _obstacle(scene, kind, settings)
@@ -67,15 +67,16 @@ def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
 def _settings(scene: Scene, kind: str, step: int) -> Settings:
     """As the command line would have to be given them."""
     settings = replace(store.settings(scene), step=Settings.step, frame=0, drawing=False)
-    if kind not in ("still", "vector") or settings.filmstrip:
+    if kind not in ("still", "vector", "page") or settings.filmstrip:
         return settings
-    if kind == "vector" or not store.has_run(scene):
+    if kind != "still" or not store.has_run(scene):
         # From the camera's direction in this frame, not from one chosen for this step.
         path, row = built_timeline(scene).camera, current_row(scene)
         if not looks_down(settings):
             azimuth, elevation = float(path.azimuth[row] % 360), float(path.elevations[row])
             settings = replace(settings, azimuth=azimuth, elevation=elevation)
-        return replace(settings, step=str(step))
+        is_shape_page = kind == "page" and not store.has_run(scene)
+        return replace(settings, step="first" if is_shape_page else str(step))
     row = current_row(scene)
     is_whole = store.frame_steps(scene)[row] == step
     return replace(settings, frame=row + 1, step=str(step) if is_whole else Settings.step)
@@ -95,7 +96,7 @@ def _obstacle(scene: Scene, kind: str, settings: Settings) -> str | None:
     if not store.source(scene):
         return "its shape or algorithm is in no file; Save Trace keeps the run"
     if not store.has_run(scene):
-        is_plain = kind in ("still", "vector") and shows_input_only(settings)
+        is_plain = kind in ("still", "vector", "page") and shows_input_only(settings)
         return None if is_plain and len(pieces(store.shape(scene))) == 1 else "it shows no run"
     frames = FIRST_FRAME, FIRST_FRAME + len(store.frame_steps(scene)) - 1
     if kind in ("video", "sequence") and (scene.frame_start, scene.frame_end) != frames:

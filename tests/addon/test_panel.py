@@ -1,4 +1,6 @@
 import importlib.util
+import re
+import shlex
 import shutil
 import sys
 
@@ -12,6 +14,7 @@ from rhombot.addon import owned, store, workflow
 from rhombot.core import Settings, generate, is_icicle, read_shape, read_trace, to_world
 from rhombot.core import vocabulary as words
 from rhombot.core.settings import OPTIONS
+from rhombot.scripts.origin import origin
 
 
 def here():
@@ -239,6 +242,21 @@ def test_every_output(simulated, tmp_path):
     settings.filmstrip = "first,last"
     simulated.export(filepath=str(tmp_path / "strip.png"))
     assert pixels(tmp_path / "strip.png").shape == (64, 96, 3) and len(bpy.data.scenes) == 2
+
+
+@pytest.mark.parametrize("step", [0, 7])
+def test_a_page_opens_at_the_step_shown_and_its_command_makes_it_again(
+    simulated, rhombot, tmp_path, step
+):
+    def data():
+        return re.search(r'application/json">(.*)', (tmp_path / "a.html").read_text("utf-8"))[1]
+
+    workflow.go_to_step(here(), step)
+    assert simulated.export(filepath=str(tmp_path / "a.html")) == {"FINISHED"}
+    from_panel = data()
+    assert f'"step":{step},' in from_panel
+    command = origin(tmp_path / "a.html", whole=False)["command"]
+    assert rhombot(*shlex.split(command)[1:])[0] == 0 and data() == from_panel
 
 
 def test_an_algorithm_in_a_text_block_runs_only_on_simulate(addon, tmp_path):
