@@ -32,6 +32,8 @@ LIBRARIES = {
     "libxkbcommon.so.0": "libxkbcommon0",
     "libgomp.so.1": "libgomp1",
 }
+#: For the page's JavaScript; and the validator, which tests use, or npm would remove it.
+NPM_PACKAGES = ("@biomejs/biome@2.6.11", "typescript@5.9.3", "gltf-validator")
 
 
 def run(*command: object, folder: Path = ROOT, problem: str = "") -> None:
@@ -135,6 +137,24 @@ def lint(arguments: list[str]) -> None:
         shutil.copytree(ROOT, Path(folder, "rhombot"), ignore=unchecked)
         options = ("--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache")
         run(python, "-m", "mypy", *options, "rhombot", folder=Path(folder))
+    lint_page()
+
+
+def lint_page() -> None:
+    npm, home = shutil.which("npm"), ROOT / "build" / "npm"
+    if not npm:
+        sys.exit(
+            "error: the Python is clean, but the page's JavaScript was not checked: "
+            "that needs npm, which comes with Node.js (nodejs.org; on Debian, apt-get install npm)"
+        )
+    done = home / f"has-{hashlib.sha256(repr(NPM_PACKAGES).encode()).hexdigest()[:12]}"
+    tools = home / "node_modules" / ".bin"
+    if not (done.exists() and shutil.which("tsc", path=tools)):
+        install = ("install", "--silent", "--no-save", "--prefix", home)
+        run(npm, *install, *NPM_PACKAGES, problem="npm could not install Biome and TypeScript")
+        done.touch()
+    run(shutil.which("biome", path=tools), "ci", "--error-on-warnings")
+    run(shutil.which("tsc", path=tools), "--project", ROOT)
 
 
 def extension(arguments: list[str]) -> None:
@@ -147,7 +167,7 @@ def extension(arguments: list[str]) -> None:
 
 
 def benchmark(arguments: list[str]) -> None:
-    run(set_up("blender"), "-m", "rhombot.scripts.benchmarks", *arguments)
+    run(set_up("test"), "-m", "rhombot.scripts.benchmarks", *arguments)
 
 
 def pictures(arguments: list[str]) -> None:
