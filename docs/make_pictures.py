@@ -1,6 +1,6 @@
 """Remake the pictures of the manual: `make pictures`, or with ARGS naming some of the parts.
 
-Needs pdftoppm and dot; the screenshots need xvfb-run and a Blender program in BLENDER.
+Needs pdftoppm, dot and Chromium; the screenshots need xvfb-run and a Blender program in BLENDER.
 """
 
 import os
@@ -18,6 +18,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageGrab
 from rhombot.core import generate, simulate
 from rhombot.core.generators import FAMILIES
 from rhombot.core.generators.families import worst_case_size
+from rhombot.scripts.benchmarks.browser import AT_REST, chromium
 from rhombot.scripts.cli import main
 from rhombot.scripts.experiment import read_table
 from rhombot.scripts.export import save
@@ -196,6 +197,18 @@ def flat(work: Path) -> None:
     keep_pdf(work / "steps.pdf", "flat-steps")
 
 
+def page(work: Path) -> None:
+    rhombot("render", "sphere:60:342", "-o", work / "run.html", "--step", 2400)
+    with chromium() as browser:
+        tab = browser.new_page(viewport={"width": 1100, "height": 680})
+        tab.goto((work / "run.html").as_uri())
+        tab.evaluate(AT_REST)
+        tab.mouse.move(440, 330)
+        tab.evaluate(AT_REST)
+        tab.screenshot(path=work / "page.png")
+    keep(Image.open(work / "page.png"), "page")
+
+
 def screenshots(work: Path) -> None:
     if "DISPLAY" not in os.environ:
         command = ["xvfb-run", "-a", "-s", "-screen 0 1500x1000x24", sys.executable, __file__]
@@ -232,7 +245,18 @@ def screenshots(work: Path) -> None:
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (gallery, shapes, explaining, figures, studies, worst, radii, flat, screenshots)
+        for part in (
+            gallery,
+            shapes,
+            explaining,
+            figures,
+            studies,
+            worst,
+            radii,
+            flat,
+            page,
+            screenshots,
+        )
     }
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:

@@ -5,9 +5,11 @@ import subprocess
 import sys
 
 from ..parallel import core_count
-from . import rendering, scenes, simulation
+from . import page, rendering, scenes, simulation
 
-BENCHMARKS = {f.__name__: f for part in (simulation, scenes, rendering) for f in part.BENCHMARKS}
+BENCHMARKS = {
+    f.__name__: f for part in (simulation, scenes, rendering, page) for f in part.BENCHMARKS
+}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(BENCHMARKS)
