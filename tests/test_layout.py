@@ -41,6 +41,8 @@ def test_imports(part):
         used = {name.partition(".")[0] for name in imports(file)}
         if file.parent.name == "engine" and file.name != "__init__.py":
             used.discard("numba")
+        if file.parent.name == "benchmarks":
+            used.discard("playwright")
         assert used - sys.stdlib_module_names <= ALLOWED[part], file
 
 

@@ -12,6 +12,8 @@ class Source(NamedTuple):
 
     words: tuple[str, ...]
     note: str = ""
+    #: Then a render of step 0 runs nothing, and so takes the agent to carry a tile.
+    is_shape: bool = False
 
     @classmethod
     def named(cls, name: str) -> "Source":
@@ -21,13 +23,14 @@ class Source(NamedTuple):
     def of_recipe(cls, recipe: dict[str, Any]) -> "Source":
         if recipe.get("unrepeatable"):
             return UNSAVED
-        return cls((no_flag(recipe["input"]), *flags(run_options([recipe]))))
+        words = no_flag(recipe["input"]), *flags(run_options([recipe]))
+        return cls(words, is_shape=not recipe.get("is_trace"))
 
 
 UNSAVED = Source(("run.trace",), "Save the run as run.trace first.")
 
 
-def command_parts(source: Source, settings: Settings) -> dict[str, str]:
+def command_parts(source: Source, settings: Settings) -> dict[str, Any]:
     """Quoted for a POSIX shell. The player adds only numbers and names of choices."""
     fixed = {name: getattr(settings, name) for name in ("paint", "outline")}
     given = {name: value for name, value in fixed.items() if value}
@@ -35,4 +38,5 @@ def command_parts(source: Source, settings: Settings) -> dict[str, str]:
         "source": shlex.join(source.words),
         "chosen": shlex.join(flags(given)),
         "note": source.note,
+        "isShape": source.is_shape,
     }

@@ -46,7 +46,9 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
 
 
 def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
-    sentences = sentences_of(trace)
+    sentences, fault = sentences_of(trace), trace.fault
+    # In the algorithm's order, so that a phase has one colour in all its runs.
+    order = list(dict.fromkeys([*sentences, *trace.phase_names]))
     start, end = shown_phases(trace, np.array([0, len(trace)]), 0)
     last = trace.action(len(trace))
     if trace.stopped:
@@ -62,9 +64,10 @@ def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
         "phases": [
             {"title": name, "sentence": sentences.get(name, "")} for name in trace.phase_names
         ],
+        "phaseRanks": [order.index(name) for name in trace.phase_names],
         "start": start._asdict(),
         "end": end._asdict(),
-        "fault": str(trace.fault) if trace.fault else "",
+        "fault": f"Fault at {fault.node}: {fault.message} (rule: {fault.rule})" if fault else "",
         "states": [str(name) or "terminated" for name in _states(trace).names],
         "paint": [chosen.rgb for chosen in choice.parse(settings.paint)],
         "outline": [chosen.rgb for chosen in choice.parse(settings.outline)],

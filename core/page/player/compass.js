@@ -1,4 +1,4 @@
-// A compass in the picture's corner, so that the names in the agent's view can be found in space.
+// A compass that turns with the picture, so that the names in the agent's view can be found in space.
 
 /** @import {Player} from "./player.js" */
 import { STYLE } from "./data.js";

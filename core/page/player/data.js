@@ -26,6 +26,7 @@
  * @property {boolean} sensesTargets
  * @property {number} pebbles How many an agent can hold.
  * @property {Phase[]} phases
+ * @property {number[]} phaseRanks Which colour each phase has.
  * @property {Phase} start
  * @property {Phase} end
  * @property {string} fault
@@ -67,7 +68,7 @@ const COLUMN_TYPES = { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f8: Flo
  * @property {Record<ColumnName, {type: keyof typeof COLUMN_TYPES, data: string}>} columns
  * @property {About} about
  * @property {State} first
- * @property {{source: string, chosen: string, note: string}} command
+ * @property {{source: string, chosen: string, note: string, isShape: boolean}} command
  * @property {Style} style
  */
 

@@ -3,7 +3,7 @@
 /** @import {Player} from "./player.js" */
 /** @import {Picture} from "./strokes.js" */
 import { DATA, STYLE } from "./data.js";
-import { byId, copyOnClick, typed, write } from "./dom.js";
+import { addChild, byId, copyOnClick, typed, write } from "./dom.js";
 import { clamp, combine, ORIGIN, plus } from "./space.js";
 
 /** A 3D scene refuses tiles that are farther from the origin. */
@@ -21,10 +21,24 @@ export function connectFigure(player) {
   copyOnClick("copy", () => byId("command").textContent ?? "");
   player.watch((picture) => {
     if (section.open) {
-      write("command", commandFor(player, picture, format.value));
+      showCommand(commandFor(player, picture, format.value));
       write("caveats", caveatsFor(player, picture, format.value).join(" "));
     }
   });
+}
+
+/**
+ * Word by word, or lines would break at the hyphens of flags.
+ * @param {string} command
+ */
+function showCommand(command) {
+  const box = byId("command");
+  if (box.textContent !== command) {
+    box.replaceChildren();
+    for (const word of command.split(/(?<= )/)) {
+      addChild(box, "span", word);
+    }
+  }
 }
 
 /** @type {(picture: Picture, suffix: string) => boolean} */
@@ -73,6 +87,10 @@ function caveatsFor({ framing }, picture, suffix) {
   );
   return [
     DATA.command.note,
+    DATA.command.isShape &&
+      picture.step === 0 &&
+      !picture.agents[0].carrying &&
+      "A render of a shape's step 0 gives the agent a tile. Render a trace to have it without.",
     framing.isPanned &&
       "A render cannot pan: it is centred on the shape. Press Fit to see what it will show.",
     fillsItsWidth(picture, suffix) && "A flat vector figure fills its width, whatever the zoom.",

@@ -40,7 +40,7 @@ function showCaption({ step, scene: { run }, atFault }, isPlaying) {
   write("phase", title || "start");
   write("sentence", sentence);
   byId("swatch").style.background = step ? phaseColour(run.columns.phases[step - 1]) : "";
-  write("fault", atFault ? `Fault: ${ABOUT.fault}` : "");
+  write("fault", atFault ? ABOUT.fault : "");
   byId("picture").setAttribute("aria-label", `The tiles at step ${grouped(step)}`);
   // A screen reader could not keep up with playing.
   if (!isPlaying) {

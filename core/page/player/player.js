@@ -50,7 +50,11 @@ export class Player {
   /** @param {Run} run */
   constructor(run) {
     this.run = run;
-    new ResizeObserver(() => this.redraw()).observe(this.stage.canvas);
+    new ResizeObserver(() => {
+      if (String(this.stage.size) !== String(this.picture?.camera.size)) {
+        this.redraw();
+      }
+    }).observe(this.stage.canvas);
     this.stage.canvas.addEventListener("contextrestored", () => this.redraw());
   }
 
@@ -181,13 +185,22 @@ export class Player {
       this.#fraction = time % 1;
       this.isPlaying = time < this.run.length;
     }
-    const picture = this.#compose(STILLNESS.matches ? Infinity : seconds);
+    this.show(STILLNESS.matches ? Infinity : seconds);
+    if (this.isPlaying || this.framing.isGliding) {
+      this.redraw();
+    }
+    this.#movingSince = this.#isRequested ? now : 0;
+  }
+
+  /**
+   * Show the state now.
+   * @param {number} seconds For how long the frame glides towards its goal.
+   */
+  show(seconds) {
+    const picture = this.#compose(seconds);
     this.picture = picture;
     this.pointed = this.#pick(picture);
-    const isShown = this.stage.show(picture, this.pointed?.place ?? -1);
-    const goesOn = this.isPlaying || this.framing.isGliding || !isShown;
-    this.#movingSince = goesOn ? now : 0;
-    if (goesOn) {
+    if (!this.stage.show(picture, this.pointed?.place ?? -1)) {
       this.redraw();
     }
     for (const listener of this.#listeners) {

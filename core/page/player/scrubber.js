@@ -6,14 +6,14 @@ import { addChild, byId, grouped, typed } from "./dom.js";
 
 /** Okabe and Ito's hues, and then Paul Tol's muted ones. */
 const PHASE_COLOURS = (
-  "#56b4e9 #0072b2 #e69f00 #009e73 #cc79a7 #f0e442 #d55e00 #999999 " +
+  "#009e73 #56b4e9 #0072b2 #e69f00 #cc79a7 #f0e442 #d55e00 #999999 " +
   "#332288 #44aa99 #999933 #882255 #ddcc77 #117733 #aa4499 #cc6677"
 ).split(" ");
 /** So many steps tell well enough how a column of pixels is shared. */
 const SAMPLES = 2000;
 
 /** @param {number} phase */
-export const phaseColour = (phase) => PHASE_COLOURS[phase % PHASE_COLOURS.length];
+export const phaseColour = (phase) => PHASE_COLOURS[ABOUT.phaseRanks[phase] % PHASE_COLOURS.length];
 
 /** @param {Player} player */
 export function connectScrubber(player) {

@@ -110,14 +110,18 @@ function solidTiles({ scene, camera, changes, look }) {
 function shellsOf({ scene, camera, changes, look }, pointed) {
   /** @type {Instance[]} */
   const shells = [];
-  /** @type {(place: number, style: number[], colour: Vector, strength?: number) => void} */
-  const add = (place, [opacity, width], colour, strength = 1) => {
+  /**
+   * @param {number} place
+   * @param {number[]} style
+   * @param {Vector} line
+   */
+  const add = (place, [opacity, width], line, strength = 1, colour = line) => {
     const shape = { point: scene.pointAt(place), open: scene.openFaces(place) };
     shells.push({
       ...shape,
       scale: STYLE.sizes.shell,
       colour,
-      line: colour,
+      line,
       opacity,
       width,
       strength,
@@ -137,7 +141,7 @@ function shellsOf({ scene, camera, changes, look }, pointed) {
     }
   }
   if (pointed >= 0) {
-    add(pointed, [0.3, 1.6], look.agent);
+    add(pointed, [0.35, 1.8], look.agent, 1, [1, 1, 1]);
   }
   return shells.sort((a, b) => dot(minus(a.point, b.point), camera.axes[2]));
 }
