@@ -218,6 +218,14 @@ def run_job(
         raise core.ModelViolation(failed, failed.fault)
 
 
+def unrun(shape: core.Configuration, algorithm: core.Algorithm) -> Trace:
+    """The start as this algorithm would have it, without running it."""
+    variant = algorithm.variant
+    is_flat = len({z for _, _, z in shape.tiles}) == 1
+    variant = replace(variant, planar=variant.planar and is_flat)
+    return Trace(shape.but(carrying=variant.carrying), variant=variant)
+
+
 def _run(
     job: Job, found: core.Configuration | Trace, aside: Aside, compared: bool
 ) -> tuple[Trace, dict[str, str]]:
@@ -234,8 +242,8 @@ def _run(
         return found, ignored | dict.fromkeys(unused, "a trace is a finished run")
     is_still = shows_one_step(Path(job.output), job.settings)
     if is_still and not compared and shows_input_only(job.settings):
-        unused += ["algorithm"] if named else []
-        return Trace(found), ignored | dict.fromkeys(unused, "the first step needs no run")
+        start = unrun(found, job.algorithm.load()) if named else Trace(found)
+        return start, ignored | dict.fromkeys(unused, "the first step needs no run")
     try:
         algorithm = job.algorithm.load()
         trace = core.simulate(

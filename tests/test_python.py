@@ -208,3 +208,16 @@ def test_the_example_notebook_runs_in_a_real_kernel(tmp_path):
     assert kinds.count("text/html") >= 3 and {"image/svg+xml", "image/png"} <= set(kinds)
     assert "fails on 3 tiles" in json.dumps(outputs) and "spire passed" in json.dumps(outputs)
     assert "Traceback" not in json.dumps(outputs) and (tmp_path / "spire.pdf").exists()
+
+
+def test_the_first_step_is_drawn_as_the_algorithm_starts(rhombot):
+    rb.write_trace(rb.simulate(rb.generate("flat", 9), "flat-line"), "a.trace")
+    rhombot("render", "a.trace", "-o", "a.svg", "--step=0")
+    assert (
+        rhombot("render", "flat:9", "-o", "b.svg", "--step=0", "--algorithm=flat-line")[2]
+        == "wrote b.svg\n"
+    )
+    first, second = (
+        re.sub(r"rhombot-recipe\S*", "", Path(n).read_text("utf-8")) for n in ("a.svg", "b.svg")
+    )
+    assert first == second

@@ -38,5 +38,4 @@ def command_parts(source: Source, settings: Settings) -> dict[str, Any]:
         "source": shlex.join(source.words),
         "chosen": shlex.join(flags(given)),
         "note": source.note,
-        "isShape": source.is_shape,
     }

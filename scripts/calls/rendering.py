@@ -22,7 +22,7 @@ from ...core.outputs import kind_of
 from ...core.settings import Settings
 from ..console import Progress
 from ..export import save
-from ..job import Job, Source, algorithm_names, paired, run_job
+from ..job import Job, Source, algorithm_names, paired, run_job, unrun
 from ..launcher import Worker
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
 
@@ -167,8 +167,7 @@ class _Inputs:
                 f"{error}; for a moment of a run, write rhombot.render(trace, path, step=N)"
             ) from None
         if not self._needs_run:
-            variant = core.Variant(algorithm.variant.planar, shape.carrying)
-            return core.Trace(shape, variant=variant)
+            return unrun(shape, algorithm) if shape.carrying else core.Trace(shape)
         self.has_simulated = True
         try:
             with Progress("simulating") as progress:

@@ -301,7 +301,7 @@ def test_the_command_of_a_shape_runs_its_algorithm(visit, rhombot, tmp_path):
     assert (settings.view, settings.step) == ("flat", str(reader.state["step"]))
     assert read_recipe("figure.tex")["algorithm"] == "flat-line"
     reader.tab.focus("#picture")
-    assert reader.press("Home") == 0 and "gives the agent a tile" in reader.text("caveats")
+    assert reader.press("Home") == 0
 
 
 def test_a_phone_turns_pinches_and_taps(visit):

@@ -68,7 +68,7 @@ const COLUMN_TYPES = { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f8: Flo
  * @property {Record<ColumnName, {type: keyof typeof COLUMN_TYPES, data: string}>} columns
  * @property {About} about
  * @property {State} first
- * @property {{source: string, chosen: string, note: string, isShape: boolean}} command
+ * @property {{source: string, chosen: string, note: string}} command
  * @property {Style} style
  */
 

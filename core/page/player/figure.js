@@ -87,10 +87,6 @@ function caveatsFor({ framing }, picture, suffix) {
   );
   return [
     DATA.command.note,
-    DATA.command.isShape &&
-      picture.step === 0 &&
-      !picture.agents[0].carrying &&
-      "A render of a shape's step 0 gives the agent a tile. Render a trace to have it without.",
     framing.isPanned &&
       "A render cannot pan: it is centred on the shape. Press Fit to see what it will show.",
     fillsItsWidth(picture, suffix) && "A flat vector figure fills its width, whatever the zoom.",
