@@ -13,7 +13,6 @@ class Source(NamedTuple):
     words: tuple[str, ...]
     note: str = ""
     #: Then a render of step 0 runs nothing, and so takes the agent to carry a tile.
-    is_shape: bool = False
 
     @classmethod
     def named(cls, name: str) -> "Source":
@@ -24,7 +23,7 @@ class Source(NamedTuple):
         if recipe.get("unrepeatable"):
             return UNSAVED
         words = no_flag(recipe["input"]), *flags(run_options([recipe]))
-        return cls(words, is_shape=not recipe.get("is_trace"))
+        return cls(words)
 
 
 UNSAVED = Source(("run.trace",), "Save the run as run.trace first.")
