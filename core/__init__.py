@@ -29,12 +29,15 @@ from .lattice import (
     UNE,
     USE,
     UW,
+    WAIT,
     YES,
     Action,
     N,
     Node,
     S,
+    give,
     neighbour,
+    swap,
     to_world,
 )
 from .loader import load_algorithm
@@ -53,6 +56,7 @@ __all__ = [  # noqa: RUF022  Grouped by topic.
     "Algorithm", "View", "Next", "state", "Variant", "load_algorithm",
     "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID",
     "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE", "DROP", "TAKE", "YES", "NO",
+    "WAIT", "swap", "give",
     "UNE", "UW", "USE", "N", "NW", "SW", "S", "SE", "NE", "DNW", "DSW", "DE",
     "Settings", "RhombotError", "InputError", "InputWarning", "ModelViolation",
 ]  # fmt: skip

@@ -1,14 +1,14 @@
 """The interface that every algorithm is written against: a finite automaton and its view."""
 
 import inspect
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .configuration import Configuration
 from .errors import RhombotError, brief
-from .lattice import DIRECTIONS, Action
+from .lattice import DIRECTIONS, WAIT, Action
 from .variant import Variant
 from .vocabulary import Tiles
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 #: node. As many for targets and for pebbles start at these places.
 HERE = 1 << 12
 TILE_BITS, TARGETS_AT, PEBBLES_AT = 2 * HERE - 1, 14, 27
+#: So do those for other agents and for their tiles; then a byte for what each one shows.
+AGENTS_AT, LOADS_AT, SHOWN_AT = 40, 53, 66
 
 
 class AlgorithmError(RhombotError):
@@ -50,15 +52,27 @@ class _Around:
         return frozenset(d for d in directions or DIRECTIONS if d in self)
 
 
+class Neighbour(NamedTuple):
+    """Another agent, as it is seen. One that has terminated shows TERMINATE."""
+
+    carrying: bool
+    shows: Any
+
+
 class View(_Around):
     """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
 
-    __slots__ = ("_bits", "_read", "_senses_targets", "carrying", "pebbles_held")
+    __slots__ = ("_bits", "_read", "_senses_targets", "_shown", "carrying", "pebbles_held")
 
     def __init__(
-        self, bits: int, carrying: bool, pebbles_held: int = 0, senses_targets: bool = True
+        self,
+        bits: int,
+        carrying: bool,
+        pebbles_held: int = 0,
+        senses_targets: bool = True,
+        shown: Sequence[Hashable] = (),
     ) -> None:
-        self._bits, self._senses_targets = bits, senses_targets
+        self._bits, self._senses_targets, self._shown = bits, senses_targets, shown
         self._read = 0
         #: Whether the agent carries a tile, and how many pebbles it has.
         self.carrying, self.pebbles_held = carrying, pebbles_held
@@ -88,9 +102,23 @@ class View(_Around):
     def pebbles(self) -> "Marks":
         return Marks(self, PEBBLES_AT)
 
+    @property
+    def agents(self) -> "Marks":
+        """The neighbours on which other agents stand: `NE in view.agents`."""
+        return Marks(self, AGENTS_AT)
+
+    def agent(self, direction: Action) -> Neighbour | None:
+        """The agent on that neighbour, if there is one."""
+        if direction not in self.agents:
+            return None
+        place = SHOWN_AT + 8 * direction.value
+        self._read |= 255 << place
+        shows = self._shown[self._bits >> place & 255]
+        return Neighbour(self._has(_BITS[direction.value] << LOADS_AT), shows)
+
 
 class Marks(_Around):
-    """The targets or the pebbles of a view."""
+    """The targets, the pebbles or the agents of a view."""
 
     __slots__ = ("_place", "_view")
 
@@ -123,6 +151,17 @@ class State:
 
     __repr__ = __str__
 
+    @property
+    def shows(self) -> Hashable:
+        """What neighbouring agents see of an agent in this state."""
+        shows = self.rule.shows
+        try:
+            value = shows(*self.memory) if callable(shows) else shows
+            hash(value)
+        except Exception as error:
+            raise AlgorithmError(f"what {self} shows raised {describe(error, shows)}") from error
+        return value
+
 
 def _shown(value: object) -> str:
     if isinstance(value, frozenset):
@@ -130,11 +169,11 @@ def _shown(value: object) -> str:
     return repr(value)
 
 
-def _kinds(value: Any) -> Any:
+def kinds_of(value: Any) -> Any:
     if isinstance(value, tuple):
-        return type(value), *map(_kinds, value)
+        return type(value), *map(kinds_of, value)
     if isinstance(value, frozenset):
-        return frozenset((part, _kinds(part)) for part in value)
+        return frozenset((part, kinds_of(part)) for part in value)
     return type(value)
 
 
@@ -145,8 +184,8 @@ Next = State | Action | tuple[Action | State | None, ...]
 class Rule:
     """A function of the view and the agent's memory. Calling it names a state; nothing runs."""
 
-    def __init__(self, function: Callable[..., Next], phase: str) -> None:
-        self.function, self.phase = function, phase
+    def __init__(self, function: Callable[..., Next], phase: str, shows: Any = None) -> None:
+        self.function, self.phase, self.shows = function, phase, shows
         self._signature = inspect.signature(function)
         self.parameters = list(self._signature.parameters)[1:]
         self._state = cache(self._bind)
@@ -160,22 +199,25 @@ class Rule:
         bound = self._signature.bind(None, *args, **kwargs)
         bound.apply_defaults()
         memory = tuple(bound.arguments.values())[1:]
-        return State(self, memory, _kinds(memory))
+        return State(self, memory, kinds_of(memory))
 
     def __call__(self, *args: Hashable, **kwargs: Hashable) -> State:
-        return self._state(_kinds((*args, *kwargs.values())), *args, **kwargs)
+        return self._state(kinds_of((*args, *kwargs.values())), *args, **kwargs)
 
 
-def state(phase: str) -> Callable[[Callable[..., Next]], Rule]:
+def state(phase: str, shows: Any = None) -> Callable[[Callable[..., Next]], Rule]:
     """Make a function `rule(view, *memory)` a state whose steps belong to `phase`.
 
     The function returns actions followed by the next state, as in `return N, PLACE, rest()`.
     A state alone goes on there without taking a step. The result must depend on the arguments
     alone: the simulator asks once and remembers the answer.
+
+    Other agents see `shows` while this is the agent's next state: a small value, or a function
+    that makes one from the memory.
     """
     if not isinstance(phase, str):
         raise TypeError('@state needs the name of a phase, as in @state("search")')
-    return lambda function: Rule(function, phase)
+    return lambda function: Rule(function, phase, shows)
 
 
 class Control(NamedTuple):
@@ -185,6 +227,10 @@ class Control(NamedTuple):
     state: State | None
     queue: tuple[Action, ...] = ()
     phase: str = ""
+
+    @property
+    def has_terminated(self) -> bool:
+        return self.state is None and not self.queue
 
     def __str__(self) -> str:
         return ", ".join(str(part) for part in (*self.queue, self.state) if part is not None)
@@ -230,6 +276,9 @@ class Algorithm:
     invariant: Callable[[Configuration], bool] | None = None
     #: For an algorithm that never halts: the run ends once this holds.
     until: Callable[[Configuration], bool] | None = None
+    team: bool = False
+    #: In place of a move onto another agent's node it waits, and its state stays as it was.
+    patient: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.start, State):
@@ -248,7 +297,7 @@ class Algorithm:
 
     @cached_property
     def variant(self) -> Variant:
-        own = Variant(self.planar, self.carrying, self.pebbles, self.targets)
+        own = Variant(self.planar, self.carrying, self.pebbles, self.targets, self.team)
         if not self.after:
             return own
         first = self.after.variant
@@ -257,6 +306,7 @@ class Algorithm:
             first.carrying,
             max(own.pebbles, first.pebbles),
             own.targets or first.targets,
+            own.team and first.team,
         )
 
     @property
@@ -281,9 +331,16 @@ class Algorithm:
         if self.stages[0].requires_start:
             self.stages[0].requires_start(start)
 
-    def step(self, control: Control, carrying: bool, bits: int, held: int = 0) -> Transition:
+    def step(
+        self,
+        control: Control,
+        carrying: bool,
+        bits: int,
+        held: int = 0,
+        shown: Sequence[Hashable] = (),
+    ) -> Transition:
         """One look-compute cycle: the one action to take, and the state after it."""
-        view = View(bits, carrying, held, self.variant.targets)
+        view = View(bits, carrying, held, self.variant.targets, shown)
         stage, current, queue, phase = control
         via = [phase] if queue else []
         passed: list[State] = []
@@ -299,6 +356,8 @@ class Algorithm:
             elif queue[0].is_final and stage + 1 < len(self.stages):
                 stage, queue, passed = stage + 1, (), []
                 current = self.stages[stage].start
+            elif self.patient and queue[0].is_move and queue[0] in view.agents:
+                return Transition(WAIT, control, phase, view._read, tuple(via))
             else:
                 rest = Control(stage, current, queue[1:], phase if queue[1:] else "")
                 return Transition(queue[0], rest, phase, view._read, tuple(via))

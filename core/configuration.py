@@ -1,7 +1,7 @@
 """A configuration: the tiled nodes and the agent."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from numbers import Real
@@ -31,6 +31,8 @@ class Configuration:
     targets: frozenset[Node]
     pebbles: frozenset[Node]
     agents: tuple[Node, ...]
+    #: Within a run of several agents: whether each after the first carries a tile.
+    others_carrying: tuple[bool, ...] = field(default=(), init=False)
 
     def __init__(
         self,
@@ -65,11 +67,25 @@ class Configuration:
         """A copy with other values, which are not checked; `dataclasses.replace` checks them."""
         if "agent" in changes:
             changes.setdefault("agents", (changes["agent"], *self.agents[1:]))
+        if len(changes.get("agents", self.agents)) != len(self.agents):
+            changes.setdefault("others_carrying", ())
         copy = object.__new__(Configuration)
         vars(copy).update(vars(self), **changes)
         if "tiles" in changes and "array" not in changes:
             vars(copy).pop("array", None)
         return copy
+
+    @property
+    def loads(self) -> tuple[bool, ...]:
+        """Whether each agent carries a tile."""
+        if self.others_carrying:
+            return self.carrying, *self.others_carrying
+        return (self.carrying,) * len(self.agents)
+
+    def with_loads(self, loads: Iterable[bool]) -> "Configuration":
+        first, *others = loads
+        are_alike = all(load == first for load in others)
+        return self.but(carrying=first, others_carrying=() if are_alike else tuple(others))
 
     def __len__(self) -> int:
         return len(self.tiles)

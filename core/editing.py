@@ -1,14 +1,15 @@
 """Small changes to a shape. Agents stay on tiles."""
 
 from collections.abc import Iterable
+from numbers import Integral
 
 import numpy as np
 
 from .configuration import Configuration, checked_node
-from .errors import InputError
+from .errors import InputError, brief
 from .graph import component_labels, components
 from .lattice import DOWN, OFFSETS, PLANE, UP, Array, Node, as_node, as_nodes, neighbours
-from .limits import check_tile_count
+from .limits import MAX_AGENTS, check_tile_count
 
 
 def with_tiles(shape: Configuration, tiles: frozenset[Node]) -> Configuration:
@@ -130,3 +131,19 @@ def _path(start: Array, end: Array) -> Array:
         start = start + moves[_distance(start + moves - end).argmin()]
         path.append(as_node(start))
     return np.array(path, dtype=np.int64).reshape(-1, 3)
+
+
+def with_agents(shape: Configuration, count: int) -> Configuration:
+    """The shape's first agents, and as many more as it takes on the nearest free tiles."""
+    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= count <= MAX_AGENTS:
+        raise InputError(f"the agents are a number from 1 to {MAX_AGENTS:,}, not {brief(count)}")
+    if count > len(shape):
+        raise InputError(f"{count:,} agents need as many tiles to start on, not {len(shape):,}")
+    agents = dict.fromkeys(shape.agents[:count])
+    queue = list(agents)
+    for node in queue:
+        for other in neighbours(node):
+            if len(agents) < count and other in shape.tiles and other not in agents:
+                agents[other] = None
+                queue.append(other)
+    return shape.but(agents=tuple(agents))

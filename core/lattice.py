@@ -23,6 +23,12 @@ class Action(Enum):
     DROP, TAKE = range(15, 17)
     #: Terminate with a verdict.
     YES, NO = range(17, 19)
+    #: For several agents. See `swap` and `give` for the others.
+    WAIT = 19
+    SWAP_UNE, SWAP_UW, SWAP_USE, SWAP_N, SWAP_NW, SWAP_SW = range(20, 26)
+    SWAP_S, SWAP_SE, SWAP_NE, SWAP_DNW, SWAP_DSW, SWAP_DE = range(26, 32)
+    GIVE_UNE, GIVE_UW, GIVE_USE, GIVE_N, GIVE_NW, GIVE_SW = range(32, 38)
+    GIVE_S, GIVE_SE, GIVE_NE, GIVE_DNW, GIVE_DSW, GIVE_DE = range(38, 44)
 
     @property
     def is_move(self) -> bool:
@@ -33,7 +39,23 @@ class Action(Enum):
         return self.value in (14, 17, 18)
 
     @property
+    def is_swap(self) -> bool:
+        return 20 <= self.value < 32
+
+    @property
+    def is_give(self) -> bool:
+        return self.value >= 32
+
+    @property
+    def direction(self) -> "Action | None":
+        """That of a move, or of the other agent in a swap or a give."""
+        if self.value >= 20:
+            return DIRECTIONS[(self.value - 20) % 12]
+        return self if self.is_move else None
+
+    @property
     def offset(self) -> Node:
+        """How it changes the node of the agent that takes it."""
         return _OFFSETS[self.value]
 
     @property
@@ -42,21 +64,23 @@ class Action(Enum):
         return DIRECTIONS[_OFFSETS.index((-x, -y, -z))] if self.is_move else self
 
     def __str__(self) -> str:
+        if self.value >= 20:
+            return f"{'swap' if self.is_swap else 'give'} {self.direction}"
         return self.name if self.is_move else self.name.lower()
 
     __repr__ = __str__
 
 
-_OFFSETS: tuple[Node, ...] = (
+_MOVES: tuple[Node, ...] = (
     *((0, 0, 1), (1, -1, 1), (0, -1, 1)),
     *((0, 1, 0), (1, 0, 0), (1, -1, 0), (0, -1, 0), (-1, 0, 0), (-1, 1, 0)),
     *((0, 1, -1), (0, 0, -1), (-1, 1, -1)),
-    *[(0, 0, 0)] * 7,
 )
+_OFFSETS = (*_MOVES, *[(0, 0, 0)] * 8, *_MOVES, *[(0, 0, 0)] * 12)
 
 ACTIONS = tuple(Action)
 UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE, PLACE, PICKUP, TERMINATE = ACTIONS[:15]
-DROP, TAKE, YES, NO = ACTIONS[15:]
+DROP, TAKE, YES, NO, WAIT = ACTIONS[15:20]
 DIRECTIONS = ACTIONS[:12]
 UP, PLANE, DOWN = DIRECTIONS[:3], DIRECTIONS[3:9], DIRECTIONS[9:]
 
@@ -65,6 +89,22 @@ OFFSETS = np.array(_OFFSETS, dtype=np.int64)
 
 #: The x, y and z axes in world space: X east, Y north, Z up, neighbours 1 apart.
 BASIS = np.array([(-sqrt(3) / 2, 0.5, 0), (0, 1, 0), (1 / sqrt(12), 0.5, sqrt(2 / 3))])
+
+
+def swap(direction: Action) -> Action:
+    """Change places with the agent on that neighbour."""
+    return ACTIONS[Action.SWAP_UNE.value + _code(direction)]
+
+
+def give(direction: Action) -> Action:
+    """Hand the carried tile to the agent on that neighbour."""
+    return ACTIONS[Action.GIVE_UNE.value + _code(direction)]
+
+
+def _code(direction: Action) -> int:
+    if direction not in DIRECTIONS:
+        raise TypeError(f"{direction!r} is no direction")
+    return direction.value
 
 
 def neighbour(node: Node, direction: Action) -> Node:
@@ -76,7 +116,7 @@ def neighbour(node: Node, direction: Action) -> Node:
 def neighbours(node: Node) -> list[Node]:
     """The twelve neighbours, in the order of `DIRECTIONS`."""
     x, y, z = node
-    return [(x + dx, y + dy, z + dz) for dx, dy, dz in _OFFSETS[:12]]
+    return [(x + dx, y + dy, z + dz) for dx, dy, dz in _MOVES]
 
 
 def to_world(nodes: ArrayLike) -> Array:

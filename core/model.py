@@ -30,15 +30,30 @@ class BrokenRule(Exception):
 
 def require_start(configuration: Configuration, variant: Variant = _USUAL) -> None:
     """Refuse a configuration that the model does not allow a run to begin with."""
-    if configuration.agent not in configuration.tiles:
-        raise InputError(f"the agent at {configuration.agent} is not on a tile")
+    for agent in configuration.agents:
+        if agent not in configuration.tiles:
+            raise InputError(f"the agent at {agent} is not on a tile")
     if variant.carrying and not configuration.carrying:
         raise InputError("the agent must carry a tile at the start")
     require_connected(configuration.tiles)
 
 
 def check_locally(action: Action, carrying: bool, bits: int) -> None:
-    """The rules that the agent's own view decides."""
+    """The rules that a lone agent's own view decides."""
+    check_hands(action, carrying, bits)
+    if action is PICKUP and not bits & HERE - 1:
+        raise last_tile()
+
+
+def last_tile() -> BrokenRule:
+    return BrokenRule("drift", "picking up the only tile leaves the agent away from all tiles")
+
+
+def nobody_there(action: Action) -> BrokenRule:
+    return BrokenRule("swap" if action.is_swap else "give", f"cannot {action}: no agent is there")
+
+
+def check_hands(action: Action, carrying: bool, bits: int) -> None:
     if action is PLACE and (bits & HERE or not carrying):
         reason = "the node is already tiled" if carrying else "the agent carries no tile"
         raise BrokenRule("place", f"cannot place: {reason}")
@@ -47,11 +62,9 @@ def check_locally(action: Action, carrying: bool, bits: int) -> None:
         raise BrokenRule("pickup", f"cannot pick up: {reason}")
     if action is PICKUP and bits & _PEBBLE:
         raise BrokenRule("pickup", "cannot pick up: a pebble lies on the tile")
-    if action is PICKUP and not bits & HERE - 1:
-        raise BrokenRule("drift", "picking up the only tile leaves the agent away from all tiles")
 
 
-def _check_pebble(action: Action, bits: int, held: int, most: int) -> None:
+def check_pebble(action: Action, bits: int, held: int, most: int) -> None:
     if action is DROP:
         faults = {
             "the agent has none": not held,
@@ -153,10 +166,12 @@ class World:
             parts = local_parts(bits & TILE_BITS) if self.carrying else ()
             self.parts = [self.position + self.grid.deltas[d] for d in parts if len(parts) > 1]
         elif action is DROP or action is TAKE:
-            _check_pebble(action, bits, self.held, self.variant.pebbles)
+            check_pebble(action, bits, self.held, self.variant.pebbles)
             self.grid.flip(self.position, PEBBLES_AT)
             self._pebbles ^= {self.position}
             self.held += 1 if action is TAKE else -1
+        elif action.direction:
+            raise nobody_there(action)
 
     def is_adrift(self, node: int) -> bool:
         return not self.grid.views[node] & TILE_BITS

@@ -49,6 +49,9 @@ class Monitor:
         elif action is not None:
             now = now.but(agent=neighbour(now.agent, action))
         self._now = now
+        return self.judge(now)
+
+    def judge(self, now: Configuration) -> bool:
         if self._invariant:
             require(self._invariant, now, "invariant")
         return self._until is not None and _holds(self._until, now, "until")

@@ -6,7 +6,15 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from .automaton import PEBBLES_AT, TARGETS_AT, Algorithm, AlgorithmError, Control, Transition
+from .automaton import (
+    AGENTS_AT,
+    PEBBLES_AT,
+    TARGETS_AT,
+    Algorithm,
+    AlgorithmError,
+    Control,
+    Transition,
+)
 from .lattice import DOWN, DROP, PICKUP, PLACE, TAKE, UP, Action
 
 #: A state that reads all tiles, targets and pebbles around it tells 2³⁹ views apart.
@@ -16,6 +24,9 @@ _OUT_OF_PLANE = sum(
     for direction in UP + DOWN
     for place in (0, TARGETS_AT, PEBBLES_AT)
 )
+
+#: What they show is open-ended, so the agent is taken to be alone.
+_OTHER_AGENTS = -1 << AGENTS_AT
 
 
 class Reach(NamedTuple):
@@ -67,7 +78,7 @@ def _transitions(algorithm: Algorithm, situation: _Situation) -> Iterator[Transi
     the state asks for opens a branch in which it is 1.
     """
     control, carrying, held = situation
-    branches = [(0, _OUT_OF_PLANE if algorithm.variant.planar else 0)]
+    branches = [(0, _OTHER_AGENTS | (_OUT_OF_PLANE if algorithm.variant.planar else 0))]
     for _ in range(MOST_VIEWS):
         values, decided = branches.pop()
         try:

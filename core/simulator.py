@@ -10,8 +10,9 @@ from . import engine
 from .algorithms import ALGORITHMS, get_algorithm
 from .automaton import Algorithm, AlgorithmError
 from .configuration import Configuration
+from .editing import with_agents
 from .errors import InputError, RhombotError
-from .lattice import Action, Node, as_node, displacement
+from .lattice import WAIT, Action, Node, as_node, displacement
 from .limits import MAX_STEPS
 from .loops import LoopWatch
 from .mistakes import require_shape
@@ -19,6 +20,8 @@ from .model import BrokenRule, Snapshot, World, require_start
 from .monitor import Monitor, Unmet, require
 from .record import Record
 from .table import Table, Unsteady
+from .team.schedule import AnySchedule, Schedule
+from .team.world import DEADLOCK, TeamWorld
 from .trace import Fault, States, Trace
 
 if TYPE_CHECKING:
@@ -48,12 +51,19 @@ def simulate(
     max_steps: int | None = None,
     *,
     progress: StepReport | None = None,
+    agents: int | None = None,
+    schedule: AnySchedule = "round-robin",
+    seed: int = 0,
 ) -> Trace:
     """Run an algorithm until it terminates. Raises `ModelViolation` if it breaks a rule.
 
-    `progress` is called now and then with the number of steps so far.
+    `progress` is called now and then with the number of steps so far. A team's algorithm runs all
+    of the shape's agents and any other its first, unless `agents` says how many. They take turns
+    by the `schedule`: "round-robin", "random" with a `seed`, or a list, which round-robin follows.
     """
-    simulation = Simulation(start, algorithm, max_steps)
+    simulation = Simulation(
+        start, algorithm, max_steps, agents=agents, schedule=schedule, seed=seed
+    )
     simulation.finish(progress)
     trace = simulation.trace()
     if trace.fault:
@@ -70,6 +80,10 @@ class Simulation:
         algorithm: str | Algorithm,
         max_steps: int | None = None,
         with_states: bool = False,
+        *,
+        agents: int | None = None,
+        schedule: AnySchedule = "round-robin",
+        seed: int = 0,
     ) -> None:
         """The states of a built-in algorithm can be worked out later, so are kept only if asked."""
         require_shape(start)
@@ -84,19 +98,17 @@ class Simulation:
         self._row = self._last_row = self._table.first
         # An invariant or an `until` is Python that runs at every step, so nothing is to be gained.
         self._may_compile = not Monitor.is_needed(algorithm)
-        given, variant = start, algorithm.variant
-        if start.carrying != variant.carrying or len(start.agents) > 1:
-            start = start.but(carrying=variant.carrying, agents=(start.agent,))
-        self.start = start
-        compiled = self._compiled(Snapshot(start, variant.pebbles)) if self._can_compile() else None
-        if not compiled or not compiled.is_connected() or variant.carrying > given.carrying:
-            require_start(given, variant)
-        self._world: World | CompiledWorld
-        self._world = compiled or World(Snapshot(start, variant.pebbles), variant)
+        variant = algorithm.variant
+        if agents is not None or (len(start.agents) > 1 and not variant.team):
+            start = with_agents(start, 1 if agents is None else agents)
+        turns = Schedule(schedule, len(start.agents), seed)
+        self._world = self._first_world(start, turns)
+        self.start = start = start.with_loads([variant.carrying] * len(start.agents))
         algorithm.check_start(start)
         self._final: Configuration | None = None
         self._record = Record(self._table.with_states)
-        self._watch = LoopWatch(len(start))
+        # A team watches for loops itself, at the ends of its rounds.
+        self._watch = LoopWatch(len(start) if len(start.agents) == 1 else MAX_STEPS)
         self.finished = self._stopped = False
         self.fault: Fault | None = None
         self._monitor = Monitor(algorithm, start) if Monitor.is_needed(algorithm) else None
@@ -107,6 +119,18 @@ class Simulation:
                 self._fail(unmet.rule, str(unmet), 0)
             if self._stopped:
                 self._check_goal()
+
+    def _first_world(
+        self, given: Configuration, turns: Schedule
+    ) -> "World | CompiledWorld | TeamWorld":
+        variant, is_alone = self.algorithm.variant, len(given.agents) == 1
+        now = Snapshot(given.with_loads([variant.carrying] * len(given.agents)), variant.pebbles)
+        compiled = self._compiled(now) if is_alone and self._can_compile() else None
+        if not compiled or not compiled.is_connected() or variant.carrying > given.carrying:
+            require_start(given, variant)
+        if not is_alone:
+            return TeamWorld(now.shape, variant, self._table, turns)
+        return compiled or World(now, variant)
 
     @property
     def steps(self) -> int:
@@ -137,7 +161,7 @@ class Simulation:
 
     @property
     def _chunk(self) -> int:
-        return _CHUNK if isinstance(self._world, World) else _COMPILED_CHUNK
+        return _CHUNK if isinstance(self._world, World | TeamWorld) else _COMPILED_CHUNK
 
     def _can_compile(self) -> bool:
         return self._may_compile and engine.is_ready()
@@ -153,6 +177,9 @@ class Simulation:
 
     def _run(self, stop: int) -> None:
         """Go on to step `stop`, the compiled way for as long as that is open."""
+        if isinstance(self._world, TeamWorld):
+            self._run_team(self._world, stop - self.steps)
+            return
         if isinstance(self._world, World) and self._can_compile():
             self._world = self._compiled(self._snapshot()) or self._world
         if not isinstance(self._world, World):
@@ -162,6 +189,13 @@ class Simulation:
             self._run_plain(self._world, stop - before)
             if self._may_compile:
                 engine.account(self.steps - before)
+
+    def _run_team(self, world: TeamWorld, count: int) -> None:
+        try:
+            world.run(self._record, count, self._monitor)
+        finally:
+            self._row = self._last_row = world.row
+            self.finished, self._stopped = world.has_ended, world.is_stopped
 
     def _run_compiled(self, world: "CompiledWorld", count: int) -> None:
         try:
@@ -229,9 +263,13 @@ class Simulation:
             self._check_goal()
         elif self.steps >= self.max_steps:
             self._fail("step limit", f"no end after {self.steps:,} steps", self.steps)
-        elif self.steps >= self._watch.next_look:
+        elif self.steps >= self._watch.next_look and not isinstance(self._world, TeamWorld):
             earlier = self._watch.look(self._world, self._record.actions, id(self._row))
-            if earlier is not None:
+            if earlier is None:
+                return
+            if self._record.actions.count(WAIT.value, earlier) == self.steps - earlier:
+                self._fail("deadlock", DEADLOCK, self.steps)
+            else:
                 message = f"state and tiles are as they were at step {earlier}, seen from the agent"
                 self._fail("endless loop", message, self.steps)
 
@@ -265,7 +303,10 @@ class Simulation:
                 rule, message = "determinism", str(error)
             except AlgorithmError:
                 pass
-        self.fault = Fault(step, self._agent(), rule, message, str(state))
+        if isinstance(self._world, TeamWorld):
+            self.fault = Fault(step, self._world.node, rule, message, str(state), self._world.agent)
+        else:
+            self.fault = Fault(step, self._agent(), rule, message, str(state))
         self.finished = True
 
     def trace(self) -> Trace:
@@ -273,7 +314,10 @@ class Simulation:
         record, algorithm = self._record, self.algorithm
         actions = np.frombuffer(record.actions.copy(), dtype=np.uint8)
         phases, names = record.phases_in_order(self._table.phases)
-        trace = Trace(self.start, algorithm.name, actions, phases, names, self.fault)
+        actors = (
+            np.array(self._world.actors, np.uint16) if isinstance(self._world, TeamWorld) else None
+        )
+        trace = Trace(self.start, algorithm.name, actions, phases, names, self.fault, actors=actors)
         trace.variant, trace.stopped = algorithm.variant, self._stopped
         trace.explanations = {} if self._is_built_in else algorithm.all_explanations
         if self._final:
@@ -284,12 +328,25 @@ class Simulation:
         return trace
 
 
+def repeated(
+    trace: Trace, algorithm: str | Algorithm, max_steps: int, with_states: bool = False
+) -> Simulation:
+    """A new run from a trace's start, under its schedule."""
+    turns = trace.actors.tolist() if trace.agent_count > 1 else []
+    if trace.fault and trace.fault.agent is not None and trace.fault.step > len(trace):
+        turns.append(trace.fault.agent)
+    start = trace.start.but(carrying=True)
+    return Simulation(
+        start, algorithm, max_steps, with_states, agents=trace.agent_count, schedule=turns
+    )
+
+
 def replayed_states(trace: Trace) -> States | None:
     """Those of a built-in algorithm, if it takes the very steps that the trace has."""
     if trace.algorithm not in ALGORITHMS:
         return None
     try:
-        again = Simulation(trace.start.but(carrying=True), trace.algorithm, MAX_STEPS, True)
+        again = repeated(trace, trace.algorithm, MAX_STEPS, with_states=True)
     except InputError:
         return None
     again.advance(len(trace))

@@ -16,13 +16,15 @@ from .model import local_parts
 from .trace import Trace
 from .vocabulary import bounding_box, is_icicle
 
-EVENTS = ("step", "shift", "projection", "case")
+EVENTS = ("step", "shift", "projection", "case", "round")
 
 
 def event_steps(trace: Trace, kind: str) -> Array:
-    """The steps that end a tile shift, or begin a projection or one of cases 1 to 5."""
+    """The steps that end a tile shift or a round, or begin a projection or one of cases 1 to 5."""
     if kind == "step":
         return np.arange(len(trace) + 1)
+    if kind == "round":
+        return trace.round_ends
     if kind == "shift":
         return trace.shift_ends
     if kind == "projection":
@@ -38,12 +40,13 @@ def _count(nodes: Array, *directions: Any) -> int:
 
 def measure(trace: Trace) -> dict[str, Any]:
     """A run's numbers. A shape that is not connected has no diameter."""
-    starts = trace.phase_starts
+    starts, is_team = trace.phase_starts, trace.variant.team or trace.agent_count > 1
     lengths = np.append(starts[1:], len(trace) + 1)[: len(starts)] - starts
     counts = np.bincount(trace.phase_codes[starts - 1], lengths, len(trace.phase_names))
     return {
         "tiles": len(trace.start),
         "steps": len(trace),
+        **({"agents": trace.agent_count, "rounds": trace.rounds} if is_team else {}),
         "steps_by_phase": dict(zip(trace.phase_names, map(int, counts), strict=True)),
         "shifts": len(trace.shift_ends),
         "projections": len(event_steps(trace, "projection")),

@@ -1,12 +1,21 @@
 """An algorithm's transitions, remembered as a table that fills as views come up."""
 
 import random
+from collections.abc import Hashable
 from functools import lru_cache
 from threading import get_ident
 from typing import Any, NamedTuple
 
-from .automaton import TILE_BITS, Algorithm, AlgorithmError, Control, Transition
-from .lattice import DROP, PICKUP, PLACE, TAKE, Action
+from .automaton import (
+    AGENTS_AT,
+    TILE_BITS,
+    Algorithm,
+    AlgorithmError,
+    Control,
+    Transition,
+    kinds_of,
+)
+from .lattice import DROP, PICKUP, PLACE, TAKE, TERMINATE, WAIT, Action
 from .limits import MAX_PHASES, MAX_STATES
 from .model import check_locally, local_parts
 
@@ -47,6 +56,9 @@ class Table:
         self._rows: dict[tuple[Control, bool, int], Row] = {}
         self._unchecked: list[tuple[_About, int, Action, Control]] = []
         self.phases: list[str] = []
+        #: The values that agents show, and the number of each.
+        self._shown: list[Hashable] = []
+        self._shown_numbers: dict[Hashable, int] = {}
         #: The rows and their states, by number.
         self.rows: list[Row] = []
         self.controls: list[Control] = []
@@ -89,10 +101,27 @@ class Table:
             self.controls.append(control)
         return self._rows[key]
 
+    def given_a_tile(self, row: Row) -> Row:
+        return self._row(self.control(row), True, self.held(row))
+
+    def shown(self, row: Row) -> int:
+        """The number that stands in other agents' views for what this row shows."""
+        control = self.control(row)
+        value = control.state.shows if control.state else None
+        if control.has_terminated:
+            value = TERMINATE
+        key = value, kinds_of(value)
+        if key not in self._shown_numbers:
+            if len(self._shown) == 256:
+                raise AlgorithmError("the agents show more than 256 different values")
+            self._shown_numbers[key] = len(self._shown)
+            self._shown.append(value)
+        return self._shown_numbers[key]
+
     def resolve(self, row: Row, bits: int) -> tuple[Action, Entry]:
         """The step for a view. Raises `BrokenRule` if the view alone shows it to be illegal."""
         about = row[_ABOUT]
-        answer, _ = self._answer(row, bits)
+        answer, _ = self.answer(row, bits)
         action, entry = answer
         if entry[1] is not None:
             if not (self._algorithm.variant.planar and action.offset[2]):
@@ -104,16 +133,16 @@ class Table:
         return answer
 
     def numbered_step(self, number: int, bits: int) -> NumberedStep | None:
-        """For the compiled engine. None if the variant or what the agent holds forbids the step."""
+        """For the compiled engine. None if the step is forbidden on any node, or is a team's."""
         row, variant = self.rows[number], self._algorithm.variant
-        (action, (then, _, code, _)), read = self._answer(row, bits)
-        if action is (PICKUP if self.carrying(row) else PLACE):
+        (action, (then, _, code, _)), read = self.answer(row, bits)
+        if action is (PICKUP if self.carrying(row) else PLACE) or action.value >= WAIT.value:
             return None
         if not 0 <= self.held(then) <= variant.pebbles or (variant.planar and action.offset[2]):
             return None
-        return NumberedStep(code[0], code[1], self.number(then), read)
+        return NumberedStep(code[0], code[1], self.number(then), read & (1 << AGENTS_AT) - 1)
 
-    def _answer(self, row: Row, bits: int) -> tuple[tuple[Action, Entry], int]:
+    def answer(self, row: Row, bits: int) -> tuple[tuple[Action, Entry], int]:
         """The step for a view, and the bits that decided it."""
         about = row[_ABOUT]
         # Most rules read a few bits only, so one answer serves many views.
@@ -129,7 +158,9 @@ class Table:
 
     def _ask(self, about: _About, bits: int) -> Transition:
         dice = random.getstate() if self.with_states else None
-        transition = self._algorithm.step(about.control, about.carrying, bits, about.held)
+        transition = self._algorithm.step(
+            about.control, about.carrying, bits, about.held, self._shown
+        )
         if dice and dice != random.getstate():
             self._ask_again(about, bits, transition.action, transition.control, _ASKINGS)
         return transition
@@ -138,7 +169,9 @@ class Table:
         self, about: _About, bits: int, action: Action, then: Control, times: int
     ) -> None:
         for _ in range(times):
-            other = self._algorithm.step(about.control, about.carrying, bits, about.held)
+            other = self._algorithm.step(
+                about.control, about.carrying, bits, about.held, self._shown
+            )
             if (other.action, other.control) != (action, then):
                 raise Unsteady(
                     f"{about.control} gave two answers to one view; a rule must not use chance, "
@@ -158,7 +191,7 @@ class Table:
             if len(self.phases) == MAX_PHASES:
                 raise AlgorithmError(f"more than {MAX_PHASES} phases")
             self.phases.append(phase)
-        carrying = action is PICKUP or (about.carrying and action is not PLACE)
+        carrying = action is PICKUP or (about.carrying and not (action is PLACE or action.is_give))
         row = self._row(control, carrying, about.held + (action is TAKE) - (action is DROP))
         code = bytes([action.value, self.phases.index(phase)])
         if self.with_states:

@@ -20,12 +20,15 @@ class Variant:
     pebbles: int = 0
     #: The agent senses target nodes, and the shape must have some.
     targets: bool = False
+    #: It is written for several agents, and so takes all of a shape's and not the first alone.
+    team: bool = False
 
     def __post_init__(self) -> None:
         if type(self.pebbles) is not int or not 0 <= self.pebbles <= MOST_PEBBLES:
             raise TypeError(f"pebbles must be a whole number from 0 to {MOST_PEBBLES}")
-        if not all(type(flag) is bool for flag in (self.planar, self.carrying, self.targets)):
-            raise TypeError("planar, carrying and targets must be True or False")
+        flags = self.planar, self.carrying, self.targets, self.team
+        if not all(type(flag) is bool for flag in flags):
+            raise TypeError("planar, carrying, targets and team must be True or False")
 
     def check_input(self, name: str, start: Configuration) -> None:
         if self.targets and not start.targets:

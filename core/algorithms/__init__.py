@@ -8,12 +8,14 @@ from .icicle import ICICLE
 from .line import LINE
 from .parallelogram import PARALLELOGRAM
 from .pyramid import PYRAMID
+from .team_line import TEAM_LINE
 
 ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
         *(ICICLE, PARALLELOGRAM, LINE, PYRAMID),
         *(FLAT_LINE, FLAT_BLOCK, FLAT_TREE, FLAT_TRIANGLE, FLAT_TARGET),
+        TEAM_LINE,
     )
 }
 

@@ -14,8 +14,8 @@ from ..algorithms import ALGORITHMS
 from ..configuration import Configuration, checked_node
 from ..errors import InputError
 from ..files import PathLike, atomic, write_file
-from ..lattice import ACTIONS, TERMINATE, Array, Node, as_nodes
-from ..limits import MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
+from ..lattice import ACTIONS, TERMINATE, WAIT, Array, Node, as_nodes
+from ..limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
 from ..mistakes import require_trace
 from ..model import require_start
 from ..trace import Fault, States, Trace
@@ -34,16 +34,20 @@ def dumps(trace: Trace) -> bytes:
         "algorithm": trace.algorithm,
         "steps": len(trace),
         "phases": trace.phase_names,
-        "fault": trace.fault and asdict(trace.fault),
+        "fault": trace.fault and _without(asdict(trace.fault), "agent", None),
         "agent": trace.start.agent,
         "tiles": trace.start.array.tolist(),
     }
     if _needs_version_2(trace):
         start = trace.start
         del header["agent"]
-        header |= {"version": VERSION, "variant": asdict(trace.variant), "stopped": trace.stopped}
         header |= {
-            "agents": start.agents,
+            "version": VERSION,
+            "variant": _without(asdict(trace.variant), "team", False),
+            "stopped": trace.stopped,
+        }
+        header |= {
+            "agents": start.agents[: trace.agent_count],
             "targets": sorted(start.targets),
             "pebbles": sorted(start.pebbles),
         }
@@ -57,6 +61,8 @@ def dumps(trace: Trace) -> bytes:
         "actions": trace.codes.tobytes(),
         "phases": trace.phase_codes.tobytes(),
     }
+    if trace.agent_count > 1:
+        members["actors"] = trace.actors.astype(_state_type(trace.agent_count)).tobytes()
     if states:
         members["states"] = state_codes.tobytes()
     file = io.BytesIO()
@@ -67,10 +73,15 @@ def dumps(trace: Trace) -> bytes:
     return file.getvalue()
 
 
+def _without(values: dict[str, Any], key: str, usual: object) -> dict[str, Any]:
+    """A reader that knows one agent only must not meet a key for several that says nothing."""
+    return {name: value for name, value in values.items() if name != key or value is not usual}
+
+
 def _needs_version_2(trace: Trace) -> bool:
     """Whatever version 1 can hold is written in it, so that older readers go on working."""
     is_usual = trace.variant == _variant_of_version_1(trace.algorithm)
-    has_marks = bool(trace.start.targets or trace.start.pebbles)
+    has_marks = bool(trace.start.targets or trace.start.pebbles or trace.agent_count > 1)
     return (
         not is_usual or has_marks or trace.stopped or trace.codes.max(initial=0) > TERMINATE.value
     )
@@ -112,7 +123,7 @@ def loads(data: bytes) -> Trace:
                 np.frombuffer(_member(archive, name, header["steps"]), np.uint8)
                 for name in ("actions", "phases")
             )
-            states = _states(archive, header)
+            states, actors = _states(archive, header), _actors(archive, header)
     except InputError:
         raise
     except (*_DAMAGE, KeyError):
@@ -120,7 +131,9 @@ def loads(data: bytes) -> Trace:
     variant = _variant(header)
     start = _start(header, text, variant)
     require_start(start, variant)
-    trace = Trace(start, header["algorithm"], codes, phases, header["phases"], _fault(header))
+    trace = Trace(
+        start, header["algorithm"], codes, phases, header["phases"], _fault(header), actors=actors
+    )
     trace.explanations, trace.states = _explanations(header), states
     trace.variant, trace.stopped = variant, header.get("stopped") is True
     _check_steps(trace, header["steps"], codes, phases)
@@ -141,8 +154,6 @@ def _start(header: dict[str, Any], text: str, variant: Variant) -> Configuration
     lists = {name: header.get(name, []) for name in ("targets", "pebbles", "agents")}
     if not all(isinstance(nodes, list) for nodes in lists.values()):
         raise InputError("the trace's header is damaged")
-    if len(lists["agents"]) > 1:
-        raise InputError("this trace has several agents, and this Rhombot runs one; upgrade it")
     return Configuration(tiles, agent, variant.carrying, **lists)
 
 
@@ -157,6 +168,17 @@ def _states(archive: zipfile.ZipFile, header: dict[str, Any]) -> States | None:
     if len(codes) != header["steps"] + 1 or codes.max() >= len(names):
         raise InputError("the trace is damaged or truncated")
     return States(codes, names)
+
+
+def _actors(archive: zipfile.ZipFile, header: dict[str, Any]) -> Array | None:
+    agents = header.get("agents")
+    if not isinstance(agents, list) or len(agents) < 2:
+        return None
+    data = _member(archive, "actors", 2 * header["steps"])
+    actors = np.frombuffer(data, _state_type(len(agents)))
+    if len(actors) != header["steps"] or len(agents) > MAX_AGENTS:
+        raise InputError("the trace is damaged or truncated")
+    return actors.astype(np.uint16)
 
 
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
@@ -198,8 +220,10 @@ def _fault(header: dict[str, Any]) -> Fault | None:
         return None
     try:
         texts = (str(fault[key]) for key in ("rule", "message", "state"))
-        return Fault(int(fault["step"]), checked_node(fault["node"]), *texts)
-    except (TypeError, KeyError, ValueError, OverflowError):
+        agent = None if "agent" not in fault else range(len(header["agents"]))[fault["agent"]]
+        rule, message, state = texts
+        return Fault(int(fault["step"]), checked_node(fault["node"]), rule, message, state, agent)
+    except (TypeError, LookupError, ValueError, OverflowError):
         raise InputError("the trace's header is damaged") from None
 
 
@@ -209,15 +233,8 @@ def _check_steps(trace: Trace, steps: int, codes: Array, phases: Array) -> None:
         raise InputError("the trace is damaged or truncated")
     if steps and (codes.max() >= len(ACTIONS) or phases.max() >= len(trace.phase_names)):
         raise InputError("the trace holds an unknown action or phase")
-    if any((codes[:-1] == action.value).any() for action in ACTIONS if action.is_final):
-        raise InputError("the trace goes on after its agent terminated")
-    starts, ends = trace.shift_starts, trace.shift_ends
-    if not (
-        len(starts) - len(ends) in (0, 1)
-        and (starts[: len(ends)] < ends).all()
-        and (ends[: len(starts) - 1] < starts[1:]).all()
-    ):
-        raise InputError("the trace does not place and pick up in turn")
+    if trace.agent_count == 1:
+        _check_lone_agent(trace, codes)
     trace.stays  # noqa: B018  Refuses a place on a tile and a pickup from an empty node.
     pebbles, stays = trace.pebble_stays, trace.stays
     if len(pebbles.node):
@@ -229,6 +246,20 @@ def _check_steps(trace: Trace, steps: int, codes: Array, phases: Array) -> None:
         ):
             if not any(a <= since and until <= b for a, b in tiled.get(node, ())):
                 raise InputError(f"the pebble at {node} lies on no tile")
+
+
+def _check_lone_agent(trace: Trace, codes: Array) -> None:
+    if codes.max(initial=0) > WAIT.value:
+        raise InputError("the trace has one agent, which swaps or gives")
+    if any((codes[:-1] == action.value).any() for action in ACTIONS if action.is_final):
+        raise InputError("the trace goes on after its agent terminated")
+    starts, ends = trace.shift_starts, trace.shift_ends
+    if not (
+        len(starts) - len(ends) in (0, 1)
+        and (starts[: len(ends)] < ends).all()
+        and (ends[: len(starts) - 1] < starts[1:]).all()
+    ):
+        raise InputError("the trace does not place and pick up in turn")
 
 
 def as_text(value: str) -> str:

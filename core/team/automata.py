@@ -1,0 +1,48 @@
+"""The agents' automata together: one activation, as the simulator and the checker both take it."""
+
+from typing import NamedTuple
+
+from ..lattice import Action
+from ..table import Table
+from .rules import Rules, Scene, replaced
+
+
+class Situation(NamedTuple):
+    scene: Scene
+    #: The number of each agent's row in the table.
+    rows: tuple[int, ...]
+
+
+class Automata:
+    def __init__(self, rules: Rules, table: Table) -> None:
+        self.rules, self.table = rules, table
+        self._shown = _Shown(table)
+
+    def first(self, scene: Scene) -> Situation:
+        return Situation(scene, (0,) * len(scene.places))
+
+    def awake(self, now: Situation) -> list[int]:
+        """The agents that have not terminated."""
+        controls = self.table.controls
+        return [agent for agent, row in enumerate(now.rows) if not controls[row].has_terminated]
+
+    def activate(self, now: Situation, agent: int) -> tuple[Action, bytes, Situation]:
+        """The action, its record, and what follows. Raises `BrokenRule` or `AlgorithmError`."""
+        table, (scene, rows) = self.table, now
+        bits = self.rules.look(scene, agent, [self._shown[row] for row in rows])
+        (action, (row, _, code, _)), _ = table.answer(table.rows[rows[agent]], bits)
+        after = self.rules.apply(scene, agent, action)
+        rows = replaced(rows, agent, Table.number(row))
+        if action.is_give:
+            taker = next(a for a, load in enumerate(after.loads) if load and not scene.loads[a])
+            rows = replaced(rows, taker, Table.number(table.given_a_tile(table.rows[rows[taker]])))
+        return action, code, Situation(after, rows)
+
+
+class _Shown(dict[int, int]):
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    def __missing__(self, row: int) -> int:
+        self[row] = self._table.shown(self._table.rows[row])
+        return self[row]
