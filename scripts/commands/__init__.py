@@ -68,6 +68,21 @@ def add_algorithm(parser: Parser, default: str | None = "icicle", more: str = ""
     )
 
 
+def add_team(parser: Parser) -> None:
+    parser.add_argument(
+        "--agents",
+        type=positive,
+        metavar="K",
+        help="how many run (default: all of the shape's for a team's algorithm, else its first)",
+    )
+    parser.add_argument(
+        "--schedule",
+        metavar="NAME|LIST",
+        help="round-robin (the default), random, or the first turns, as in 0,1,1,0",
+    )
+    parser.add_argument("--seed", type=int, help="of a random schedule (default: 0)")
+
+
 def add_step_limit(parser: Parser) -> None:
     parser.add_argument("--max-steps", type=positive, metavar="N", help="give up after N steps")
 
