@@ -75,6 +75,13 @@ class Look(NamedTuple):
     paled: Colour = rgb("d6f7ff")
     #: The outline that a lifted tile leaves.
     vacated: Colour = rgb("b5650a")
+    #: The agents after the first. Blue, green, yellow and magenta mean other things.
+    team: tuple[Colour, ...] = _colours("5a2ca0 1a1a1a a3ad1f f5a3b8 6b3d12 858585 b197fc")
+
+    def agent_colours(self, count: int) -> list[Colour]:
+        """A colour for each of `count` agents. They repeat after eight."""
+        colours = (self.agent, *self.team)
+        return [colours[agent % len(colours)] for agent in range(count)]
 
     def shades(self, places: Array, deep: bool = False) -> Array:
         """The ramp's colours at places from 0 to 1. A few of them stay near its middle."""
@@ -105,6 +112,7 @@ LOOKS = {
         agent=rgb("000000"),
         carried=rgb("ffffff"),
         fault=rgb("000000"),
+        team=_colours("666666 333333 a6a6a6 1a1a1a 8c8c8c 4d4d4d bfbfbf"),
     ),
     "talk": Look(
         ground=rgb("11161d"),
@@ -121,6 +129,7 @@ LOOKS = {
         pebble=rgb("ff9ad5"),
         bar=rgb("55b6ee"),
         track=rgb("28323f"),
+        team=_colours("7a45e6 ffffff b5c21f ffc2cf 8f5a24 8c949e c4b0ff"),
     ),
     "studio": Look(lit=True, samples=12, still_samples=24),
 }
