@@ -5,8 +5,9 @@ from numbers import Integral
 
 import numpy as np
 
+from .automaton import Algorithm
 from .configuration import Configuration, checked_node
-from .errors import InputError, brief
+from .errors import InputError, brief, warn
 from .graph import component_labels, components
 from .lattice import DOWN, OFFSETS, PLANE, UP, Array, Node, as_node, as_nodes, neighbours
 from .limits import MAX_AGENTS, check_tile_count
@@ -46,6 +47,20 @@ def put_agent(shape: Configuration, node: Node) -> Configuration:
         raise InputError(f"there is no tile at {node} for the agent")
     others = [shape.agent if other == node else other for other in shape.agents[1:]]
     return with_tiles(shape.but(agent=node, agents=(node, *others)), shape.tiles)
+
+
+def toggle_agent(shape: Configuration, node: Node) -> Configuration:
+    """A new agent comes last. Those after one that is taken away move up a number."""
+    if shape.agents == (node,):
+        raise InputError("a shape needs at least one agent")
+    if node in shape.agents:
+        others = tuple(agent for agent in shape.agents if agent != node)
+        return shape.but(agent=others[0], agents=others)
+    if node not in shape.tiles:
+        raise InputError(f"there is no tile at {node} for an agent")
+    if len(shape.agents) >= MAX_AGENTS:
+        raise InputError(f"a shape has at most {MAX_AGENTS:,} agents")
+    return shape.but(agents=(*shape.agents, node))
 
 
 def add_target(shape: Configuration, node: Node) -> Configuration:
@@ -147,3 +162,12 @@ def with_agents(shape: Configuration, count: int) -> Configuration:
                 agents[other] = None
                 queue.append(other)
     return shape.but(agents=tuple(agents))
+
+
+def warn_of_idle_agents(shape: Configuration, algorithm: Algorithm) -> None:
+    """For a run that was not told how many agents to take."""
+    if len(shape.agents) > 1 and not algorithm.variant.team:
+        warn(
+            f"{algorithm.name} is for one agent, "
+            f"so only the first of the shape's {len(shape.agents):,} runs"
+        )

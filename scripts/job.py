@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from .. import core
 from ..core import formats
+from ..core.editing import warn_of_idle_agents, with_agents
 from ..core.errors import InputError, warn
 from ..core.export import Request, Studio, export
 from ..core.export.animation import is_finished
@@ -27,8 +28,10 @@ from ..core.loader import AlgorithmSource
 from ..core.media.recipe import make_recipe
 from ..core.outputs import WITHOUT_BLENDER
 from ..core.settings import Settings
+from ..core.simulator import StepReport
 from ..core.trace import Trace
 from .export import save
+from .job_team import TEAM_OPTIONS, Team
 
 Input = TypeVar("Input")
 
@@ -114,6 +117,7 @@ class Job:
     force: bool = field(default=False, compare=False)
     #: Further runs, to stand to the right of the first.
     beside: tuple[tuple[Source, AlgorithmSource], ...] = ()
+    team: Team = field(default_factory=Team)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"settings": self.settings.stored()}
@@ -125,6 +129,7 @@ class Job:
             "settings": Settings.from_stored(data["settings"]),
             "algorithm": AlgorithmSource(*data["algorithm"]),
             "beside": tuple((Source(**s), AlgorithmSource(*a)) for s, a in data.get("beside", ())),
+            "team": Team(**data.get("team", {})),
         }
         return cls(**data | parts)
 
@@ -140,7 +145,7 @@ class Job:
     def recipe(self) -> dict[str, Any]:
         """All that decides the output. Only the input's name is kept, not its folder."""
         source = self.source
-        return make_recipe(
+        recipe = make_recipe(
             Path(source.input).name,
             core.read_trace(source.input).algorithm if source.is_trace else self.algorithm.name,
             self.settings,
@@ -152,6 +157,7 @@ class Job:
             is_trace=source.is_trace,
             beside=[_without_settings(job.recipe()) for job in self.alone()[1:]],
         )
+        return recipe | self.team.given()
 
     def is_up_to_date(self) -> bool:
         return is_finished(Path(self.output), self.recipe())
@@ -193,11 +199,14 @@ def run_job(
     inputs = [(each, each.source.open()) for each in job.alone()]
     check_writable(path)
     runs = [_run(each, found, aside, bool(job.beside)) for each, found in inputs]
-    trace, ignored = runs[0]
+    trace, ignored = runs[0][0], dict(runs[0][1])
+    for name in TEAM_OPTIONS:
+        if any(name not in reasons for _, reasons in runs):
+            ignored.pop(name, None)  # It bears on a run beside the first.
     given = job.given if job.given is not None else [*job.settings.given(), *ignored]
     warn_of_ignored(path, job.settings, given, ignored)
-    simulated = [run for (run, _), (_, found) in zip(runs, inputs, strict=True) if run is not found]
-    failed = next((run for run in simulated if run.fault), None)
+    fresh = [run for (run, _), (_, found) in zip(runs, inputs, strict=True) if run is not found]
+    failed = next((run for run in fresh if run.fault), None)
     if failed is not None and failed.fault:
         # So that a batch does not take the picture of a failure for a finished job.
         recipe["fault"] = failed.fault.rule
@@ -218,12 +227,33 @@ def run_job(
         raise core.ModelViolation(failed, failed.fault)
 
 
-def unrun(shape: core.Configuration, algorithm: core.Algorithm) -> Trace:
-    """The start as this algorithm would have it, without running it."""
+def unrun(
+    shape: core.Configuration, algorithm: core.Algorithm | None, agents: int | None = None
+) -> Trace:
+    """The start as this algorithm would have it, without running it; with none, as it is."""
+    if agents is not None:
+        shape = with_agents(shape, agents)
+    if algorithm is None:
+        return Trace(shape)
     variant = algorithm.variant
+    if agents is None and not variant.team:
+        warn_of_idle_agents(shape, algorithm)
+        shape = with_agents(shape, 1)
     is_flat = len({z for _, _, z in shape.tiles}) == 1
     variant = replace(variant, planar=variant.planar and is_flat)
     return Trace(shape.but(carrying=variant.carrying), variant=variant)
+
+
+def simulated(
+    job: Job, shape: core.Configuration, algorithm: core.Algorithm, progress: StepReport
+) -> Trace:
+    """A run that breaks a rule is given with its fault."""
+    if job.team.agents is None:
+        warn_of_idle_agents(shape, algorithm)
+    try:
+        return core.simulate(shape, algorithm, job.max_steps, progress=progress, **job.team.given())
+    except core.ModelViolation as error:
+        return error.trace
 
 
 def _run(
@@ -239,16 +269,12 @@ def _run(
             )
         if found.fault:
             warn(f"the run ends in a fault: {found.fault}")
+        unused += job.team.given()
         return found, ignored | dict.fromkeys(unused, "a trace is a finished run")
     is_still = shows_one_step(Path(job.output), job.settings)
     if is_still and not compared and shows_input_only(job.settings):
-        start = unrun(found, job.algorithm.load()) if named else Trace(found)
+        start = unrun(found, job.algorithm.load() if named else None, job.team.agents)
+        ignored |= job.team.ignored(start.agent_count, is_run=False)
         return start, ignored | dict.fromkeys(unused, "the first step needs no run")
-    try:
-        algorithm = job.algorithm.load()
-        trace = core.simulate(
-            found, algorithm, job.max_steps, progress=lambda steps: aside("simulating", steps, 0)
-        )
-    except core.ModelViolation as error:
-        trace = error.trace
-    return trace, ignored
+    trace = simulated(job, found, job.algorithm.load(), lambda steps: aside("simulating", steps, 0))
+    return trace, ignored | job.team.ignored(trace.agent_count)

@@ -13,10 +13,12 @@ from ..core.files import PathLike, read_bytes
 from ..core.formats import read_trace
 from ..core.formats.json_kinds import check_version
 from ..core.formats.text import decode
+from ..core.limits import MAX_AGENTS
 from ..core.loader import AlgorithmSource, is_file_name
 from ..core.outputs import kind_of
 from ..core.settings import OPTIONS, Settings
 from .job import Job, Source, algorithm_names, paired
+from .job_team import TEAM_OPTIONS, Team, schedule_text
 
 VERSION = 1
 _KEYS = {
@@ -27,6 +29,9 @@ _KEYS = {
     "lattice": str,
     "largest_component": bool,
     "max_steps": int,
+    "agents": int,
+    "schedule": str,
+    "seed": int,
 }
 
 
@@ -71,6 +76,8 @@ def _tables(data: dict[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]
 
 def _spelled(table: dict[str, Any]) -> dict[str, Any]:
     values = {key.replace("-", "_"): value for key, value in table.items()}
+    if isinstance(values.get("schedule"), list):
+        values["schedule"] = schedule_text(values["schedule"], MAX_AGENTS)
     for key, value in values.items():
         if key not in (*_KEYS, *OPTIONS):
             raise unknown("key", key, (*_KEYS, *OPTIONS))
@@ -97,6 +104,7 @@ def _expand(
     settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
     names = algorithm_names(values.get("algorithm", "icicle"), folder)
     algorithms = [_algorithm(name, folder, allow_code) for name in names]
+    team = Team.checked(*map(values.get, TEAM_OPTIONS))
     reading = values.get("lattice"), values.get("largest_component", False)
     beside = [
         file for pattern in values.get("beside", ()) for file in _inputs(str(pattern), folder)
@@ -108,11 +116,13 @@ def _expand(
         stem, ran = source.stem, "-".join(Path(name).stem for name in names)
         if "{algorithm}" in values["output"] and source.is_trace:
             ran = read_trace(file).algorithm
-        words = vars(settings) | {"name": stem, "stem": stem, "algorithm": ran}
+        words = vars(settings) | team.given() | {"name": stem, "stem": stem, "algorithm": ran}
         output = folder / _filled(values["output"], words)
         kind_of(output)
         limit = values.get("max_steps")
-        yield Job(source, str(output), settings, algorithm, limit, given, beside=tuple(more))
+        yield Job(
+            source, str(output), settings, algorithm, limit, given, beside=tuple(more), team=team
+        )
 
 
 def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:

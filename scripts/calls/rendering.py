@@ -20,9 +20,11 @@ from ...core.mistakes import require_shape
 from ...core.model import require_start
 from ...core.outputs import kind_of
 from ...core.settings import Settings
+from ...core.team.schedule import AnySchedule
 from ..console import Progress
 from ..export import save
-from ..job import Job, Source, algorithm_names, paired, run_job, unrun
+from ..job import Job, Source, algorithm_names, paired, run_job, simulated, unrun
+from ..job_team import TEAM_OPTIONS, Team
 from ..launcher import Worker
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
 
@@ -74,6 +76,9 @@ def render(
     *,
     algorithm: AnyAlgorithm | Sequence[AnyAlgorithm] | None = None,
     max_steps: int | None = None,
+    agents: int | None = None,
+    schedule: AnySchedule | None = None,
+    seed: int | None = None,
     lattice: str | None = None,
     largest_component: bool = False,
     **options: Any,
@@ -81,22 +86,26 @@ def render(
     """Write what the suffix of `path` asks for, as `rhombot render` does.
 
     The subject is a trace, a shape, a file of either, or "FAMILY:N:SEED". A shape is run with
-    `algorithm`. Several subjects or algorithms stand side by side. `options` are the fields of
-    `Settings`, as in look="talk". A panel, a drawing or a plot is saved as it is.
+    `algorithm`, and with `agents`, `schedule` and `seed` as `simulate` takes them. Several subjects
+    or algorithms stand side by side. `options` are the fields of `Settings`, as in look="talk".
+    A panel, a drawing or a plot is saved as it is.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
+    team = Team.checked(agents, schedule, seed)
     if isinstance(subject, Panel | Drawing) or hasattr(subject, "savefig"):
-        if settings or options or algorithm:
+        if settings or options or algorithm or team.given():
             raise InputError("a finished figure takes no settings; give them to draw_step")
         save(figure([subject]) if isinstance(subject, Panel) else subject, path)
         return Output(path)
 
     values = _settings(settings, options)
-    running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice}
+    running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice, **team.given()}
     running["largest_component"] = largest_component or None  # type: ignore[assignment]
     given = (*values, *(name for name, value in running.items() if value is not None))
-    job = Job(Source(""), os.fspath(path), Settings.from_mapping(values), max_steps=max_steps)
+    job = Job(
+        Source(""), os.fspath(path), Settings.from_mapping(values), max_steps=max_steps, team=team
+    )
     names = algorithm_names(algorithm) if isinstance(algorithm, str) else algorithm or "icicle"
     subjects = several(subject)
     if not subjects or not isinstance(
@@ -111,6 +120,9 @@ def render(
         (source, first), *beside = [inputs.as_file(*run, algorithm is not None) for run in runs]
         if inputs.has_simulated:
             given = tuple(name for name in given if name not in ("algorithm", "max_steps"))
+        if inputs.team_ignored:
+            given = tuple(name for name in given if name not in TEAM_OPTIONS)
+            inputs.warn_of_team()
         make(replace(job, source=source, algorithm=first, given=given, beside=tuple(beside)))
     if inputs.failure:
         raise inputs.failure
@@ -139,6 +151,13 @@ class _Inputs:
         self._needs_run = compared or not (is_still and shows_input_only(job.settings))
         self.has_simulated = False
         self.failure: core.ModelViolation | None = None
+        #: For each shape that was started here, the team's options that had no effect.
+        self.team_ignored: list[dict[str, str]] = []
+
+    def warn_of_team(self) -> None:
+        for name, reason in self.team_ignored[0].items():
+            if all(name in reasons for reasons in self.team_ignored):
+                warn(f"{name} has no effect: {reason}")
 
     def as_file(
         self, subject: Any, algorithm: AlgorithmSource, is_named: bool
@@ -151,14 +170,17 @@ class _Inputs:
                 return source, algorithm
             subject = source.open()
         if not isinstance(subject, core.Trace):
-            subject = self._run(subject, algorithm.load())
+            subject = self._run(subject, algorithm.load(), is_named)
+            self.team_ignored.append(self._job.team.ignored(subject.agent_count, self._needs_run))
         elif is_named and algorithm.load().name != subject.algorithm:
             raise InputError("a trace is a finished run; give trace.start to run another algorithm")
         file = Path(tempfile.mkdtemp(dir=self._folder), "run.trace")
         core.write_trace(subject, file)
         return Source(str(file)), AlgorithmSource(subject.algorithm if is_named else "icicle")
 
-    def _run(self, shape: core.Configuration, algorithm: core.Algorithm) -> core.Trace:
+    def _run(
+        self, shape: core.Configuration, algorithm: core.Algorithm, is_named: bool
+    ) -> core.Trace:
         require_shape(shape)
         try:
             require_start(shape, core.Variant(carrying=False))
@@ -167,11 +189,11 @@ class _Inputs:
                 f"{error}; for a moment of a run, write rhombot.render(trace, path, step=N)"
             ) from None
         if not self._needs_run:
-            return unrun(shape, algorithm) if shape.carrying else core.Trace(shape)
+            starter = algorithm if is_named and shape.carrying else None
+            return unrun(shape, starter, self._job.team.agents)
         self.has_simulated = True
-        try:
-            with Progress("simulating") as progress:
-                return core.simulate(shape, algorithm, self._job.max_steps, progress=progress.steps)
-        except core.ModelViolation as error:
-            self.failure = self.failure or error
-            return error.trace
+        with Progress("simulating") as progress:
+            trace = simulated(self._job, shape, algorithm, progress.steps)
+        if trace.fault and not self.failure:
+            self.failure = core.ModelViolation(trace, trace.fault)
+        return trace

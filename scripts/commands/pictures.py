@@ -12,7 +12,7 @@ from ...core.settings import OPTIONS, Option
 from ..calls import rendering
 from ..console import say, warn_ignored
 from ..export import save
-from . import Options, add_algorithm, add_command, add_output, add_source, add_step_limit
+from . import Options, add_algorithm, add_command, add_output, add_source, add_step_limit, add_team
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
 _FIGURES = range(1, 9)
@@ -25,6 +25,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("beside", nargs="*", metavar="MORE", help="further runs, side by side")
     add_algorithm(parser, None, "; several, parted by commas, stand side by side")
     add_step_limit(parser)
+    add_team(parser)
     groups = {
         g: parser.add_argument_group(g) for g in dict.fromkeys(o.group for o in OPTIONS.values())
     }
@@ -60,6 +61,9 @@ def render(options: Options) -> None:
         options.output,
         algorithm=options.algorithm,
         max_steps=options.max_steps,
+        agents=options.agents,
+        schedule=options.schedule,
+        seed=options.seed,
         lattice=options.lattice,
         largest_component=options.largest_component,
         **{name: value for name, value in settings.items() if value is not None},
