@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..configuration import Configuration, whole
-from ..errors import InputError, brief
+from ..editing import with_tiles
+from ..errors import InputError, brief, counted
 from ..lattice import Node
-from ..limits import MAX_NESTING, MAX_TILES, check_tile_count
+from ..limits import MAX_AGENTS, MAX_NESTING, MAX_TILES, check_tile_count
 from .lattices import from_cubic, from_hybridsim, to_cubic
 from .text import LineError, Parsed, coordinate
 
@@ -147,8 +148,25 @@ def _hybridsim(data: dict[str, Any], text: str) -> Parsed:
     robots = nodes(_members(data.get("robots", []), "node", "robot"), "robot")
     tiles = nodes(_members(data["tiles"], "node", "tile"), "tile")
     targets = nodes(data.get("targetnodes") or [], "target")
-    notes = (f"the first of {len(robots)} robots is the agent",) if len(robots) > 1 else ()
-    return Parsed(tiles, robots[0] if robots else None, notes, targets=targets)
+    agents, notes = _on_tiles(robots, tiles)
+    return Parsed(tiles, agents[0] if agents else None, notes, targets=targets, agents=agents)
+
+
+def _on_tiles(robots: list[Node], tiles: list[Node]) -> tuple[tuple[Node, ...], tuple[str, ...]]:
+    """The agents, and notes. HybridSim's robots may stand anywhere, and ours start on tiles."""
+    if not robots:
+        return (), ()
+    shape = Configuration(tiles, agents=list(dict.fromkeys(robots))[:MAX_AGENTS])
+    agents, notes = with_tiles(shape, shape.tiles).agents, []
+    moved = len(set(agents) - set(robots))
+    if moved:
+        notes.append(f"moved {counted(moved, 'robot')} from empty nodes to free tiles")
+    if len(agents) < len(robots):
+        notes.append(
+            f"kept {len(agents):,} of {len(robots):,} robots: "
+            f"each needs a tile of its own, and the limit is {MAX_AGENTS:,}"
+        )
+    return agents, tuple(notes)
 
 
 def write(shape: Configuration) -> str:
