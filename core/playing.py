@@ -2,24 +2,27 @@
 
 import re
 from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from .configuration import Configuration
 from .errors import InputError, brief, unknown
-from .lattice import ACTIONS, DROP, PICKUP, Action
+from .lattice import ACTIONS, DROP, PICKUP, WAIT, Action
 from .mistakes import require_shape
-from .model import BrokenRule, World
+from .model import BrokenRule, require_start
+from .replaying import enforcer, fault_before
 from .simulator import ModelViolation
-from .trace import Fault, Trace
+from .trace import Trace
 from .variant import Variant
 
-_NAMES = {action.name.lower(): action for action in ACTIONS}
+_NAMES = {str(action).lower(): action for action in ACTIONS}
 
 
 def play(
     shape: Configuration,
-    actions: str | Iterable[str | Action],
+    actions: str | Iterable[str | Action | tuple[int, str | Action]],
     *,
     carrying: bool | None = None,
     pebbles: int = 0,
@@ -29,47 +32,63 @@ def play(
 
     They are names such as "N" and "place", or the constants, or one text of names. The agent starts
     with a tile unless `carrying` or the shape says otherwise, and with so many `pebbles`.
+    With several agents, an action is a pair such as (1, "give N"), and a plain one is agent 0's.
     """
     require_shape(shape)
-    steps = _parsed(actions)
-    start = shape.but(carrying=shape.carrying if carrying is None else carrying)
-    start = start.but(agents=(start.agent,))
+    turns = _parsed(actions)
+    is_team = any(agent for agent, _ in turns) or any(
+        action.value > WAIT.value for _, action in turns
+    )
+    start = shape if is_team else shape.but(agents=(shape.agent,))
+    count = len(start.agents)
+    start = start.with_loads([shape.carrying if carrying is None else carrying] * count)
     variant = Variant(planar, start.carrying, pebbles, bool(start.targets))
-    world, taken, broken = World(start, variant), 0, None
-    try:
-        for action in steps:
-            world.apply(action)
-            taken += 1
-    except BrokenRule as error:
-        broken = error
+    require_start(start, variant)
+    if any(agent >= count for agent, _ in turns):
+        raise InputError(f"the shape has agents 0 to {count - 1}; give Configuration more agents")
 
-    codes = np.array([action.value for action in steps[:taken]], dtype=np.uint8)
-    trace = Trace(start, "", codes, np.zeros_like(codes), ["by hand"][:taken], variant=variant)
-    if broken:
-        message = str(broken) + _advice(steps[taken], taken, variant)
-        trace.fault = Fault(taken + 1, trace.agent_at(taken), broken.rule, message)
-        raise ModelViolation(trace, trace.fault)
-    trace.stopped = not (steps and steps[-1].is_final)
+    def first(steps: int) -> Trace:
+        codes = np.array([action.value for _, action in turns[:steps]], dtype=np.uint8)
+        actors = np.array([agent for agent, _ in turns[:steps]], dtype=np.uint16)
+        phases, names = np.zeros_like(codes), ["by hand"][:steps]
+        return Trace(
+            start, "", codes, phases, names, variant=variant, actors=actors if count > 1 else None
+        )
+
+    apply = enforcer(first(0))
+    for taken, (agent, action) in enumerate(turns):
+        try:
+            apply(agent, action)
+        except BrokenRule as broken:
+            trace, message = first(taken), str(broken) + _advice(action, taken, variant)
+            trace.fault = fault_before(trace, taken + 1, broken.rule, message, agent)
+            raise ModelViolation(trace, trace.fault) from None
+    trace = first(len(turns))
+    trace.stopped = sum(action.is_final for _, action in turns) < count
     return trace
 
 
-def _parsed(actions: str | Iterable[str | Action]) -> list[Action]:
+def _parsed(actions: str | Iterable[Any]) -> list[tuple[int, Action]]:
     if isinstance(actions, str):
-        actions = re.findall(r"[^\s,]+", actions)
+        actions = re.findall(r"(?i)(?:swap\s+|give\s+)?[^\s,]+", actions)
     if not isinstance(actions, Iterable):
         raise InputError(
             f'actions are a list such as ["N", "place"], not {brief(actions)}; '
             "simulate(shape, algorithm) runs an algorithm"
         )
-    steps: list[Action] = []
-    for number, action in enumerate(actions, 1):
-        name = str(action).strip().lower()
-        if name not in _NAMES:
-            raise InputError(f"step {number}: {unknown('action', action, _NAMES)}")
-        if steps and steps[-1].is_final:
-            raise InputError(f"step {number}: nothing can follow {steps[-1]}")
-        steps.append(_NAMES[name])
-    return steps
+    turns: list[tuple[int, Action]] = []
+    ended: dict[int, Action] = {}
+    for number, item in enumerate(actions, 1):
+        agent, action = item if isinstance(item, tuple | list) and len(item) == 2 else (0, item)
+        name = " ".join(str(action).lower().split())
+        if name not in _NAMES or not isinstance(agent, Integral) or agent < 0:
+            raise InputError(f"step {number}: {unknown('action', item, _NAMES)}")
+        if agent in ended:
+            raise InputError(f"step {number}: nothing can follow {ended[int(agent)]}")
+        if _NAMES[name].is_final:
+            ended[int(agent)] = _NAMES[name]
+        turns.append((int(agent), _NAMES[name]))
+    return turns
 
 
 def _advice(action: Action, taken: int, variant: Variant) -> str:

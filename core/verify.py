@@ -1,149 +1,43 @@
-"""Checks of a trace against the model, and of an algorithm against many shapes."""
+"""Checks of an algorithm against many shapes."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import combinations, islice
 from typing import NamedTuple
 
-import numpy as np
-
 from . import engine
-from .algorithms import ALGORITHMS
 from .automaton import Algorithm
 from .configuration import Configuration
-from .enumeration import Stem, stems
+from .enumeration import Stem, connected_shapes, stems
 from .errors import InputError
 from .generators import FAMILIES, families_for, generate
 from .graph import is_connected
-from .lattice import ACTIONS, Node, neighbours
-from .limits import MAX_STEPS, MAX_TILES
-from .model import BrokenRule, World
+from .lattice import Node, neighbours
+from .limits import MAX_TILES
+from .replaying import verify_trace as verify_trace
 from .simulator import Simulation, StepReport
+from .team.checker import MAX_SITUATIONS, Witness, explore_schedules
 from .trace import Fault, Trace
 
-_SLICE = 1 << 16
-_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 _RANDOM_FAMILIES = ("sphere", "tree", "blob", "flat")
-
-
-def verify_trace(
-    trace: Trace, algorithm: Algorithm | None = None, *, progress: StepReport | None = None
-) -> Fault | None:
-    """Replay every step under the model's rules, and compare with the algorithm if known.
-
-    A trace of a failed run gives its own fault, unless that is not what happened.
-    """
-    algorithm = algorithm or ALGORITHMS.get(trace.algorithm)
-    world, start = World(trace.start, trace.variant), trace.start.but(carrying=True)
-    if algorithm and algorithm.variant.carrying != trace.start.carrying:
-        own = "with" if algorithm.variant.carrying else "without"
-        message = f"{algorithm.name} starts {own} a tile, and this run does not"
-        return Fault(0, start.agent, "algorithm", message)
-    try:
-        rerun = Simulation(start, algorithm, _step_limit(trace)) if algorithm else None
-    except InputError as refusal:
-        return Fault(0, trace.start.agent, "algorithm", str(refusal))
-
-    # Side by side, so that one count tells the progress of both.
-    for first in range(0, len(trace), _SLICE):
-        if progress:
-            progress(first)
-        codes = trace.codes[first : first + _SLICE]
-        for done, code in enumerate(codes.data, first):
-            try:
-                world.apply(ACTIONS[code])
-            except BrokenRule as broken:
-                return Fault(done + 1, trace.agent_at(done), broken.rule, str(broken))
-        if rerun:
-            rerun.advance(len(codes))
-
-    fault = _wrong_ending(trace)
-    if rerun and not fault:
-        fault = _difference(trace, rerun)
-    return fault or trace.fault
-
-
-def _step_limit(trace: Trace) -> int:
-    """The limit to run again with. The run's own is on record only where it was reached."""
-    if trace.fault and trace.fault.rule == "step limit":
-        return max(1, len(trace))
-    if trace.fault and trace.fault.rule == "endless loop":
-        return min(8 * (len(trace) + 4 * len(trace.start) + 64), MAX_STEPS)
-    return min(len(trace) + 1, MAX_STEPS)
-
-
-def _wrong_ending(trace: Trace) -> Fault | None:
-    ends = np.flatnonzero(_IS_FINAL[trace.codes]) + 1
-    if len(ends) and ends[0] < len(trace):
-        step = int(ends[0])
-        return Fault(step + 1, trace.agent_at(step), "terminate", "the agent has terminated")
-    last = trace.agent_at("last")
-    if trace.fault:
-        # A run stops at its fault: before an illegal step, or after a legal one.
-        if trace.fault.node != last or trace.fault.step - len(trace) not in (0, 1):
-            return _false_record(trace)
-    elif not len(ends) and not trace.stopped:
-        return Fault(len(trace), last, "terminate", "the agent never terminates")
-    return None
-
-
-def _difference(trace: Trace, rerun: Simulation) -> Fault | None:
-    """Where the trace is not the algorithm's own: in an action, a phase or the fault."""
-    own, name = rerun.trace(), rerun.algorithm.name
-    wrong = np.flatnonzero(own.codes != trace.codes[: len(own)])
-    if len(wrong):
-        step = int(wrong[0]) + 1
-        message = f"{name} takes {own.action(step)}, not {trace.action(step)}"
-        return Fault(step, trace.agent_at(step - 1), "algorithm", message)
-
-    # By name, because the two may number their phases differently.
-    numbers = {phase: code for code, phase in enumerate(own.phase_names)}
-    renumber = np.array([numbers.get(phase, -1) for phase in trace.phase_names], np.int16)
-    phases = renumber[trace.phase_codes[: len(own)]]
-    wrong = np.flatnonzero(phases != own.phase_codes[: len(phases)])
-    if len(wrong):
-        step = int(wrong[0]) + 1
-        message = f"{name} is in phase {own.phase(step)!r}, not {trace.phase(step)!r}"
-        return Fault(step, trace.agent_at(step - 1), "phase", message)
-
-    if own.stopped and len(own) < len(trace):
-        message = f"{name} is stopped after step {len(own)}, but the run goes on"
-        return Fault(len(own) + 1, own.agent_at("last"), "until", message)
-    if trace.stopped and not own.stopped and not rerun.fault:
-        message = f"the run is stopped where {name} would not be"
-        return Fault(len(trace), trace.agent_at("last"), "until", message)
-
-    if not trace.fault or len(own) < len(trace):
-        return rerun.fault
-    if trace.fault.rule == "endless loop":
-        return _unproved_loop(trace, rerun)
-    rerun.advance(trace.fault.step - len(trace))
-    found = rerun.fault
-    if not found or (found.step, found.rule) != (trace.fault.step, trace.fault.rule):
-        return _false_record(trace)
-    return None
-
-
-def _unproved_loop(trace: Trace, rerun: Simulation) -> Fault | None:
-    """When a loop is noticed is no part of the model, so a later proof of it will do."""
-    rerun.advance()
-    if rerun.fault and rerun.fault.rule == "endless loop":
-        return None
-    return _false_record(trace)
-
-
-def _false_record(trace: Trace) -> Fault:
-    message = f"the trace records a fault that does not happen: '{trace.fault}'"
-    return Fault(len(trace), trace.agent_at("last"), "record", message)
 
 
 class Failure(NamedTuple):
     start: Configuration
     fault: Fault
+    #: For several agents: the turns that lead to it.
+    witness: Witness | None = None
+
+    def trace(self, algorithm: Algorithm) -> Trace:
+        if self.witness:
+            return self.witness.trace(algorithm)
+        simulation = Simulation(self.start, algorithm)
+        simulation.finish()
+        return simulation.trace()
 
     @property
     def order(self) -> tuple[object, ...]:
         """Smallest first, and the same whichever worker finds it."""
-        return len(self.start), self.fault.step, sorted(self.start.tiles), self.start.agent
+        return len(self.start), self.fault.step, sorted(self.start.tiles), self.start.agents
 
 
 class Tally(NamedTuple):
@@ -152,6 +46,9 @@ class Tally(NamedTuple):
     #: Starts that the algorithm's `requires` turned down.
     refused: int = 0
     failure: Failure | None = None
+    #: For several agents: the situations reached, and the shapes on which there were too many.
+    situations: int = 0
+    unfinished: int = 0
 
     def plus(self, other: "Tally") -> "Tally":
         failures = [failure for failure in (self.failure, other.failure) if failure]
@@ -160,25 +57,71 @@ class Tally(NamedTuple):
             self.runs + other.runs,
             self.refused + other.refused,
             min(failures, key=lambda failure: failure.order, default=None),
+            self.situations + other.situations,
+            self.unfinished + other.unfinished,
         )
 
 
 def check_starts(
-    algorithm: Algorithm, starts: Iterable[Configuration], progress: StepReport | None = None
+    algorithm: Algorithm,
+    starts: Iterable[Configuration],
+    progress: StepReport | None = None,
+    agents: int | None = None,
+    seed: int = 0,
 ) -> Tally:
-    """Run from each start; they count as one shape."""
+    """Run from each start; they count as one shape. Several `agents` take turns at random."""
     tally = Tally(shapes=1)
     for start in starts:
         try:
-            simulation = Simulation(start, algorithm)
+            simulation = Simulation(start, algorithm, agents=agents, schedule="random", seed=seed)
         except InputError:
             tally = tally.plus(Tally(refused=1))
             continue
         simulation.finish(progress)
         if progress:
             progress(simulation.steps)
-        failure = Failure(start, simulation.fault) if simulation.fault else None
-        tally = tally.plus(Tally(runs=1, failure=failure))
+        tally = tally.plus(Tally(runs=1, failure=_failure(start, simulation)))
+    return tally
+
+
+def _failure(start: Configuration, simulation: Simulation) -> Failure | None:
+    fault = simulation.fault
+    if fault is None or fault.agent is None:
+        return fault and Failure(start, fault)
+    start = start.but(agents=simulation.start.agents)
+    turns = [*simulation.trace().actors.tolist(), fault.agent][: fault.step]
+    return Failure(
+        start, fault, Witness(start, tuple(turns), is_too_long=fault.rule == "step limit")
+    )
+
+
+def check_schedules(
+    algorithm: Algorithm,
+    agents: int,
+    size: int,
+    part: int = 0,
+    parts: int = 1,
+    bound: int = MAX_SITUATIONS,
+) -> Tally:
+    """As `check_all`, for every choice of tiles that the agents start on, and every schedule."""
+    tally = Tally()
+    for tiles in connected_shapes(size, part, parts, algorithm.variant.planar):
+        choices = list(combinations(sorted(tiles), agents))
+        starts = []
+        if _takes(algorithm, tiles):
+            starts = [Configuration(tiles, agents=nodes) for nodes in choices]
+            starts = [start for start in starts if _accepts(algorithm, start)]
+        share = Tally(1, len(starts), len(choices) - len(starts))
+        if starts:
+            # A longer failure than one already found is of no interest.
+            most = tally.failure.fault.step if tally.failure else None
+            situations, witness, is_complete = explore_schedules(algorithm, starts, bound, most)
+            share = share._replace(situations=situations, unfinished=int(not is_complete))
+            if witness:
+                fault = witness.trace(algorithm).fault
+                assert fault
+                share = share._replace(failure=Failure(witness.start, fault, witness))
+        tally = tally.plus(share)
     return tally
 
 
@@ -258,11 +201,14 @@ def _accepts(algorithm: Algorithm, start: Configuration) -> bool:
     return True
 
 
-def shrink(algorithm: Algorithm, failure: Failure, progress: StepReport | None = None) -> Failure:
+def shrink(
+    algorithm: Algorithm, failure: Failure, progress: StepReport | None = None, seed: int = 0
+) -> Failure:
     """Remove tiles and move the agent for as long as the same rule is still broken."""
+    agents = len(failure.start.agents) if failure.witness else None
     while True:
         for start in _smaller(failure.start):
-            found = check_starts(algorithm, [start], progress).failure
+            found = check_starts(algorithm, [start], progress, agents, seed).failure
             if found and found.fault.rule == failure.fault.rule:
                 failure = found
                 break

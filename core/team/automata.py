@@ -26,6 +26,20 @@ class Automata:
         controls = self.table.controls
         return [agent for agent, row in enumerate(now.rows) if not controls[row].has_terminated]
 
+    def are_alike(self, one: Situation, other: Situation) -> bool:
+        """Whether all that can follow one can follow the other."""
+        scene, old = one.scene, other.scene
+        if one.rows != other.rows:
+            return False
+        shifts = {a - b for a, b in zip(scene.places, old.places, strict=True)}
+        if len(shifts) > 1:
+            return False
+        # These mostly settle it, and all the tiles take long to compare.
+        shift = shifts.pop()
+        if (scene.tiles is old.tiles and shift) or next(iter(old.tiles)) + shift not in scene.tiles:
+            return False
+        return self.rules.surroundings(scene) == self.rules.surroundings(old)
+
     def activate(self, now: Situation, agent: int) -> tuple[Action, bytes, Situation]:
         """The action, its record, and what follows. Raises `BrokenRule` or `AlgorithmError`."""
         table, (scene, rows) = self.table, now

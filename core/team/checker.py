@@ -1,7 +1,9 @@
 """Every schedule from some starts on one shape, by a breadth-first search."""
 
+from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from ..automaton import Algorithm, AlgorithmError
@@ -29,10 +31,13 @@ class Witness(NamedTuple):
     schedule: tuple[int, ...]
     #: For an endless run: the step from which the schedule repeats.
     cycle_from: int | None = None
+    #: Whether the schedule ends at the step limit.
+    is_too_long: bool = False
 
     def trace(self, algorithm: Algorithm) -> Trace:
         agents = len(self.start.agents)
-        run = Simulation(self.start, algorithm, MAX_STEPS, agents=agents, schedule=self.schedule)
+        limit = len(self.schedule) if self.is_too_long else MAX_STEPS
+        run = Simulation(self.start, algorithm, limit, agents=agents, schedule=self.schedule)
         run.advance(len(self.schedule))
         trace = run.trace()
         if self.cycle_from is not None and not trace.fault:
@@ -49,6 +54,30 @@ class Witness(NamedTuple):
         return trace
 
 
+def endless_rule(trace: Trace, algorithm: Algorithm) -> str | None:
+    """Whether an algorithm's trace ends in a fair cycle: "deadlock", "endless loop" or None."""
+    rules = Rules(trace.start, algorithm.variant)
+    automata = Automata(rules, Table.of(algorithm))
+
+    def situations() -> Iterator[Situation]:
+        now = automata.first(rules.scene(trace.start))
+        yield now
+        for agent in trace.actors.tolist():
+            now = automata.activate(now, agent)[2]
+            yield now
+
+    (end,) = deque(situations(), maxlen=1)
+    latest = min((trace.last_step_of(agent, "last") for agent in automata.awake(end)), default=0)
+    repeats = [
+        step
+        for step, now in enumerate(islice(situations(), latest))
+        if automata.are_alike(now, end)
+    ]
+    if not repeats:
+        return None
+    return "deadlock" if (trace.codes[repeats[-1] :] == WAIT.value).all() else "endless loop"
+
+
 class Exploration(NamedTuple):
     situations: int
     witness: Witness | None = None
@@ -57,14 +86,18 @@ class Exploration(NamedTuple):
 
 
 def explore_schedules(
-    algorithm: Algorithm, starts: Sequence[Configuration], bound: int = MAX_SITUATIONS
+    algorithm: Algorithm,
+    starts: Sequence[Configuration],
+    bound: int = MAX_SITUATIONS,
+    most_steps: int | None = None,
 ) -> Exploration:
     """The starts differ in their agents only. A witness has as few steps as any.
 
     A `run_goal` judges one shortest run to each end. An endless run is reported if nothing else
     fails; it has the shortest way to a fair cycle, and the shortest such cycle from there.
+    With `most_steps`, the search is complete once no failure can be that short.
     """
-    return _Search(algorithm, starts).run(bound)
+    return _Search(algorithm, starts).run(bound, MAX_STEPS if most_steps is None else most_steps)
 
 
 class _Search:
@@ -79,7 +112,7 @@ class _Search:
         self._ways: list[tuple[int, int]] = []
         self._graph: Graph = []
 
-    def run(self, bound: int) -> Exploration:
+    def run(self, bound: int, most_steps: int) -> Exploration:
         for index, start in enumerate(self._starts):
             self._number(self._automata.first(self._rules.scene(start)), (-1, index))
         best: Witness | None = None
@@ -87,12 +120,14 @@ class _Search:
         for number, now in enumerate(self._situations):
             if number == layer_end:
                 depth, layer_end = depth + 1, len(self._situations)
-            if (best and len(best.schedule) <= depth) or len(self._situations) > bound:
+            if depth > most_steps or (best and len(best.schedule) <= depth):
+                break
+            if len(self._situations) > bound:
                 break
             for turns in self._failures(number, now):
                 if best is None or depth + len(turns) < len(best.schedule):
                     best = self._witness(number, turns)
-        is_complete = len(self._graph) == len(self._situations)
+        is_complete = len(self._graph) == len(self._situations) or depth > most_steps
         best = best or self._endless_run()
         return Exploration(len(self._situations), best, is_complete or best is not None)
 

@@ -9,7 +9,7 @@ from ..monitor import Monitor, Unmet
 from ..record import Record
 from ..table import Table
 from ..variant import Variant
-from .automata import Automata, Situation
+from .automata import Automata
 from .rules import Rules
 from .schedule import Schedule
 
@@ -80,21 +80,9 @@ class TeamWorld:
     def _look_for_loop(self) -> None:
         """Compare each round's end with an earlier one, renewed as the run doubles (Brent)."""
         step = len(self.actors)
-        if self._since and self.repeats(self._earlier):
+        if self._since and self._automata.are_alike(self.now, self._earlier):
             if self._last_change <= self._since:
                 raise Unmet("deadlock", DEADLOCK)
             raise Unmet("endless loop", f"states and tiles are as they were at step {self._since}")
         if step >= 2 * self._since:
             self._earlier, self._since = self.now, step
-
-    def repeats(self, earlier: Situation) -> bool:
-        (scene, rows), old = self.now, earlier.scene
-        if rows != earlier.rows:
-            return False
-        if len({a - b for a, b in zip(scene.places, old.places, strict=True)}) > 1:
-            return False
-        shift = scene.places[0] - old.places[0]
-        # One tile mostly settles it, and all of them take long to compare.
-        if (scene.tiles is old.tiles and shift) or next(iter(old.tiles)) + shift not in scene.tiles:
-            return False
-        return self._rules.surroundings(scene) == self._rules.surroundings(old)
