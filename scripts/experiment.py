@@ -43,10 +43,12 @@ class Task(NamedTuple):
     samples: range
     seed: int
     radius: float | None = None
+    agents: int | None = None
+    schedule: str = "round-robin"
 
     @property
     def cost(self) -> float:
-        return len(self.samples) * (self.n**1.6 + 500)
+        return len(self.samples) * (self.n**1.6 + 500) * (self.agents or 1)
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,10 @@ class Experiment:
     algorithms: Sequence[AlgorithmSource] = (AlgorithmSource("icicle"),)
     #: Of the sphere family's ball, in units of n^(1/3); by default the paper's.
     radius: float | None = None
+    #: Each shape is run with each of these numbers of agents; by default with its own one.
+    agents: Sequence[int] = ()
+    #: A random one has the seed of the run's shape.
+    schedule: str = "round-robin"
 
     def check(self) -> None:
         """Refuse now a shape that would otherwise fail after hours of other runs."""
@@ -65,6 +71,11 @@ class Experiment:
             raise InputError("only the sphere family has a radius, and it is not among these")
         for family, n in product(self.families, self.sizes):
             check_request(family, n, self._radius_of(family))
+        if self.agents and max(self.agents) > min(self.sizes):
+            raise InputError(
+                f"{max(self.agents):,} agents need as many tiles to start on, "
+                f"and the sizes begin at {min(self.sizes):,}"
+            )
 
     def _radius_of(self, family: str) -> float | None:
         """None for the default too, so that naming it makes no other experiment."""
@@ -73,13 +84,18 @@ class Experiment:
     def tasks(self) -> list[Task]:
         """In the order of the table. A task is a second or two of work, where sizes allow."""
         tasks: list[Task] = []
-        for family, algorithm, n in product(self.families, self.algorithms, self.sizes):
-            count = max(1, 12_500 // n)
+        teams: Sequence[int | None] = self.agents or [None]
+        for family, algorithm, agents, n in product(
+            self.families, self.algorithms, teams, self.sizes
+        ):
+            # Several agents have no compiled engine, and their steps take far longer.
+            count = max(1, (12_500 if agents in (None, 1) else 500) // n)
             radius = self._radius_of(family)
             for first in range(0, self.samples, count):
                 samples = range(first, min(first + count, self.samples))
                 name = f"{len(tasks)}.json"
-                tasks.append(Task(name, family, algorithm, n, samples, self.seed, radius))
+                task = Task(name, family, algorithm, n, samples, self.seed, radius)
+                tasks.append(task._replace(agents=agents, schedule=self.schedule))
         return tasks
 
     def describe(self) -> dict[str, Any]:
@@ -94,6 +110,8 @@ class Experiment:
         }
         if self._radius_of("sphere") is not None:
             description["radius"] = self.radius
+        if self.agents:
+            description |= {"agents": list(self.agents), "schedule": self.schedule}
         return description
 
 
@@ -104,7 +122,8 @@ def run_seed(seed: int, n: int, sample: int) -> int:
 
 def run_task(task: Task) -> list[Row]:
     algorithm = task.algorithm.load()
-    engine.account(int(5 * task.cost))  # About its steps, so that the first task is quick too.
+    if task.agents in (None, 1):
+        engine.account(int(5 * task.cost))  # About its steps, so that the first task is quick too.
     seeds = {sample: run_seed(task.seed, task.n, sample) for sample in task.samples}
     # All at once, because the generator's large arrays push all else out of the processor's cache.
     starts = {seed: generate(task.family, task.n, seed, task.radius) for seed in seeds.values()}
@@ -112,13 +131,25 @@ def run_task(task: Task) -> list[Row]:
     for sample, seed in seeds.items():
         name = generated_name(task.family, task.n, seed, task.radius)
         try:
-            trace = simulate(starts[seed], algorithm)
+            trace = simulate(
+                starts[seed], algorithm, agents=task.agents, schedule=task.schedule, seed=seed
+            )
         except ModelViolation as error:
-            raise RhombotError(f"{algorithm.name} fails on {name}: {error}") from None
+            raise RhombotError(
+                f"{algorithm.name} fails on {name}{_team_flags(task, seed)}: {error}"
+            ) from None
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         rows.append(_row(task, sample, seed, trace))
     return rows
+
+
+def _team_flags(task: Task, seed: int) -> str:
+    """What `rhombot run` needs besides the shape to fail in the same way."""
+    if task.agents is None:
+        return ""
+    flags = f" with --agents {task.agents} --schedule {task.schedule}"
+    return f"{flags} --seed {seed}" if task.schedule == "random" else flags
 
 
 def _row(task: Task, sample: int, seed: int, trace: Trace) -> Row:
@@ -130,6 +161,10 @@ def _row(task: Task, sample: int, seed: int, trace: Trace) -> Row:
         row["radius"] = task.radius
     if trace.verdict is not None:
         row["verdict"] = trace.verdict
+    if task.agents or trace.variant.team:
+        row |= {"agents": trace.agent_count, "rounds": trace.rounds}
+    if task.schedule != "round-robin":
+        row["schedule"] = task.schedule
     for phase, steps in numbers["steps_by_phase"].items():
         row[f"steps_{phase.replace(' ', '_')}"] = steps
     return row
@@ -184,6 +219,9 @@ def _is_result(part: Any, task: Task) -> bool:
             return False
         if (row["family"], row["seed"]) != (task.family, run_seed(task.seed, task.n, sample)):
             return False
+        has_rounds = isinstance(row.get("rounds"), int)
+        if task.agents and not (has_rounds and row.get("agents") == task.agents):
+            return False
     return True
 
 
@@ -196,6 +234,9 @@ def _read_finished(table: Path, tasks: list[Task]) -> list[Row]:
     expected = Counter((task.family, task.n, sample) for task in tasks for sample in task.samples)
     if len(rows) != expected.total():
         raise InputError(f"{table} holds {len(rows):,} runs, not {expected.total():,}; {advice}")
-    if Counter((row["family"], row["n_asked"], row["sample"]) for row in rows) != expected:
+    teams = {task.agents for task in tasks}
+    has_teams = teams == {None} or teams == {row.get("agents") for row in rows if row.get("rounds")}
+    found = Counter((row["family"], row["n_asked"], row["sample"]) for row in rows)
+    if found != expected or not has_teams:
         raise InputError(f"{table} holds other runs than this experiment's; {advice}")
     return rows

@@ -15,6 +15,24 @@ def _grouped(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
     return found
 
 
+def teams(rows: list[Row]) -> dict[tuple[str, str], dict[int, dict[str, Array]]]:
+    """The columns of the runs that have rounds, for each family and algorithm, and then each K."""
+    return {
+        key: {
+            agents: {name: _column(team, name) for name in ("n_asked", "n", "rounds")}
+            for agents, team in _by_agents(part).items()
+        }
+        for key, part in _grouped([row for row in rows if row.get("rounds")]).items()
+    }
+
+
+def _by_agents(rows: list[Row]) -> dict[int, list[Row]]:
+    found: dict[int, list[Row]] = {}
+    for row in rows:
+        found.setdefault(row.get("agents") or 1, []).append(row)
+    return dict(sorted(found.items()))
+
+
 def _column(rows: list[Row], name: str) -> Array:
     return np.array([np.nan if row[name] is None else row[name] for row in rows])
 
@@ -64,21 +82,36 @@ def size_counts(asked: Array, n: Array) -> dict[str, Any]:
 
 
 def summarise_rows(rows: list[Row]) -> list[dict[str, Any]]:
-    """A summary for each family and algorithm. A missing diameter is left out, and counted."""
-    return [_summary(part) for part in _grouped(rows).values()]
+    """One for each family, algorithm and K. A missing diameter is left out, and counted."""
+    summaries = []
+    for part in _grouped(rows).values():
+        by_agents = _by_agents(part)
+        summaries += [_summary(team, by_agents.get(1)) for team in by_agents.values()]
+    return summaries
 
 
-def _summary(rows: list[Row]) -> dict[str, Any]:
+def _round_figures(rows: list[Row], alone: list[Row] | None) -> dict[str, Any]:
+    """`alone` are the runs of one agent on the same shapes."""
+    rounds = _column(rows, "rounds")
+    figures = {"rounds": int(rounds.sum()), "rounds_exponent": exponent(_column(rows, "n"), rounds)}
+    if alone and all(row.get("rounds") for row in alone):
+        figures["speed_up"] = round(float(_column(alone, "rounds").sum() / rounds.sum()), 3)
+    return figures
+
+
+def _summary(rows: list[Row], alone: list[Row] | None) -> dict[str, Any]:
     n, steps = _column(rows, "n"), _column(rows, "steps")
     before, after = _column(rows, "diameter_before"), _column(rows, "diameter_after")
     measured = ~np.isnan(after - before)
 
     summary = {"family": rows[0]["family"], "algorithm": rows[0]["algorithm"]}
-    if rows[0].get("radius") is not None:
-        summary["radius"] = rows[0]["radius"]
+    for name in ("radius", "agents", "schedule"):
+        if rows[0].get(name) is not None:
+            summary[name] = rows[0][name]
     summary |= {
         "runs": len(n),
         "sizes": [int(n.min()), int(n.max())],
+        **(_round_figures(rows, alone) if all(row.get("rounds") for row in rows) else {}),
         "steps": int(steps.sum()),
         "steps_exponent": exponent(n, steps),
         "median_steps_over_n2": round(float(np.median(steps / n / n)), 4),

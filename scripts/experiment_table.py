@@ -21,7 +21,7 @@ NAMES = ("family", "algorithm")
 NUMBERS = ("n_asked", "sample", "seed", "n", *FIGURES, "removable_after")
 COLUMNS = (*NAMES, *NUMBERS)
 #: Columns that a table has only if some run needs them.
-_OPTIONAL = ("radius", "verdict")
+_OPTIONAL = ("radius", "verdict", "agents", "schedule", "rounds")
 #: Tiles that only the carried tile links have no diameter.
 _MAY_BE_EMPTY = ("diameter_before", "diameter_after", *_OPTIONAL)
 _VERDICTS = {True: "yes", False: "no", None: ""}
@@ -37,9 +37,8 @@ def write_table(path: Path, rows: list[Row]) -> None:
     )
     writer.writeheader()
     for row in rows:
-        cells = {
+        cells = {key: row.get(key) for key in optional} | {
             "algorithm": as_text(row["algorithm"]),
-            "radius": row.get("radius"),
             "verdict": _VERDICTS[row.get("verdict")],
         }
         writer.writerow(row | cells)
@@ -97,6 +96,8 @@ def _value(column: str, cell: str) -> Any:
         return cell
     if column in _MAY_BE_EMPTY and not cell:
         return None
+    if column == "schedule":
+        return cell
     if column == "verdict":
         if cell.lower() not in ("yes", "no"):
             raise ValueError(f"the verdict is {brief(cell)}, not yes or no")
@@ -112,7 +113,7 @@ def _value(column: str, cell: str) -> Any:
         return int(digits)
     if column == "seed" and re.fullmatch(r"[0-9][.,]?[0-9]*[Ee]\+?[0-9]+", cell):
         return None
-    if column in NUMBERS:
+    if column in (*NUMBERS, "agents", "rounds"):
         raise ValueError(f"{column} is {brief(cell)}, not a whole number from 0 up")
     return cell  # Somebody's own column.
 

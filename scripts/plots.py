@@ -12,7 +12,7 @@ from ..core.generators.sphere import RADIUS
 from ..core.graph import is_connected
 from ..core.summary import search_ends
 from ..core.vocabulary import phi, psi
-from .experiment_statistics import exponent, groups, known_mean
+from .experiment_statistics import exponent, groups, known_mean, teams
 from .experiment_table import Row
 from .export import MM_PER_INCH, as_png, matplotlib, steady_style
 
@@ -219,6 +219,61 @@ def comparison(rows: list[Row]) -> Any:
         panels[1].yaxis.set_major_formatter("{x:g}")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
     _note_missing_diameters(figure, rows)
+    return figure
+
+
+def _means_by_size(data: dict[str, Any], name: str) -> Any:
+    return np.array([data[name][data["n_asked"] == n].mean() for n in np.unique(data["n_asked"])])
+
+
+def _rounds_by_size(axes: Any, by_agents: dict[int, dict[str, Any]]) -> None:
+    for (agents, data), colour, marker in zip(by_agents.items(), cycle(_COLOURS), cycle(_MARKERS)):
+        sizes, means = _means_by_size(data, "n"), _means_by_size(data, "rounds")
+        style = {"marker": marker, "mfc": "none", "markevery": max(1, len(sizes) // 10)}
+        axes.loglog(sizes, means, color=colour, label=f"$K$ = {agents}", **style)
+    axes.set(xlabel="tiles $n$", ylabel="rounds")
+    low, high = axes.get_xlim()
+    ticks = (1,) if high > 300 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
+    axes.xaxis.set_major_locator(matplotlib().ticker.LogLocator(subs=tuple(ticks)))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.tick_params(which="minor", labelbottom=False)
+    axes.legend(loc="upper left")
+
+
+def _speed_up(axes: Any, by_agents: dict[int, dict[str, Any]]) -> None:
+    """Over the fewest agents, for the smallest size, the largest and one between."""
+    counts, fewest = np.array(list(by_agents)), min(by_agents)
+    sizes = np.unique(by_agents[fewest]["n_asked"])
+    means = np.array([_means_by_size(data, "rounds") for data in by_agents.values()])
+    axes.loglog(counts, counts / fewest, "k--", linewidth=0.6, label="linear")
+    shown = sorted({0, len(sizes) // 2, len(sizes) - 1}, reverse=True)
+    # In greys, since the colours stand for K in the panel beside it.
+    for size, grey in zip(shown, ("0", "0.45", "0.7"), strict=False):
+        gain = means[0, size] / means[:, size]
+        axes.loglog(counts, gain, "o-", color=grey, label=f"$n$ = {sizes[size]:,}")
+    axes.set_yscale("log", base=2)
+    axes.yaxis.set_major_formatter("{x:g}")
+    ticked = counts[:: max(1, len(counts) // 6)]
+    axes.set_xticks(ticked, map(str, ticked))
+    axes.minorticks_off()
+    axes.set(xlabel="agents $K$", ylabel=f"speed-up over $K$ = {fewest}")
+    axes.legend(loc="upper left")
+
+
+@styled
+def rounds(rows: list[Row]) -> Any:
+    """Mean rounds by size for each K, and the speed-up; a row for each family and algorithm."""
+    found = teams(rows)
+    if not found:
+        raise InputError("this plot needs runs with rounds; give the experiment --agents")
+    columns = 2 if any(len(by_agents) > 1 for by_agents in found.values()) else 1
+    figure, panels = new_figure(65 * len(found), len(found), columns, shared=False)
+    lines = np.reshape(panels, (-1, columns))
+    for ((family, algorithm), by_agents), line in zip(found.items(), lines, strict=True):
+        _rounds_by_size(line[0], by_agents)
+        line[0].set_title(f"{algorithm} on {family}".replace("$", r"\$"), size="medium", loc="left")
+        if columns == 2:
+            _speed_up(line[1], by_agents)
     return figure
 
 

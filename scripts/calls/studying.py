@@ -12,16 +12,18 @@ from typing import Any
 import numpy as np
 
 from ...core.automaton import Algorithm
-from ...core.errors import InputError, counted, unknown, warn
+from ...core.errors import InputError, brief, counted, unknown, warn
 from ...core.files import write_file
 from ...core.generators import FAMILIES, families_for
+from ...core.generators.suiting import accepted_families, default_family
 from ...core.lattice import Array
-from ...core.limits import MAX_TILES
-from ...core.variant import Variant
+from ...core.limits import MAX_AGENTS, MAX_TILES
+from ...core.team.schedule import AnySchedule
 from ..experiment import Experiment, Row, run_experiment, run_in_memory
 from ..experiment_statistics import summarise_rows
 from ..export import as_png, save
 from ..job import algorithm_names
+from ..job_team import schedule_text
 from .arguments import AnyAlgorithm, LiveSource, require_whole, several, source_of, workers_for
 
 
@@ -33,7 +35,7 @@ class Results:
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
-        """For each family and algorithm, as in summary.json."""
+        """For each family, algorithm and number of agents, as in summary.json."""
         return summarise_rows(self.rows)
 
     def table(self) -> dict[str, Array]:
@@ -49,9 +51,13 @@ class Results:
         """matplotlib figures, by the names of their files."""
         from .. import plots
 
+        counts = {row.get("agents") or 1 for row in self.rows}
+        figures = {"rounds": plots.rounds(self.rows)} if max(counts) > 1 else {}
+        if len(counts) > 1:
+            return figures  # The others would mix runs of different teams.
         if len(self.summary) > 1:
-            return {"comparison": plots.comparison(self.rows)}
-        return {"plots": plots.paper_plots(self.rows), "growth": plots.growth(self.rows)}
+            return figures | {"comparison": plots.comparison(self.rows)}
+        return figures | {"plots": plots.paper_plots(self.rows), "growth": plots.growth(self.rows)}
 
     def _repr_png_(self) -> bytes:
         return as_png(next(iter(self.plots().values())))
@@ -72,6 +78,8 @@ def experiment(
     seed: int = 0,
     family: str | Sequence[str] | None = None,
     radius: float | None = None,
+    agents: str | int | Iterable[int] | None = None,
+    schedule: AnySchedule | None = None,
     folder: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -79,6 +87,7 @@ def experiment(
     """Run seeded shapes, as `rhombot experiment` does; by default, the paper's 12,250.
 
     With a `folder` it writes the table, the summary and the plots there, and can be resumed.
+    Each shape is run with each number of `agents`, under the `schedule`.
     """
     require_whole(1, samples=samples, jobs=jobs)
     names = algorithm_names(algorithm) if isinstance(algorithm, str) else several(algorithm)
@@ -89,7 +98,9 @@ def experiment(
     families = _families(family and ",".join(several(family)), loaded)  # type: ignore[arg-type]
     if not isinstance(sizes, str):
         sizes = ",".join(map(str, sizes if isinstance(sizes, Iterable) else [sizes]))
-    plan = Experiment(parse_sizes(sizes), samples, seed, families, sources, radius)
+    counts = [] if agents is None else _agent_counts(agents)
+    turns = _schedule(schedule, counts)
+    plan = Experiment(parse_sizes(sizes), samples, seed, families, sources, radius, counts, turns)
 
     is_live = any(isinstance(source, LiveSource) for source in sources)
     if folder is None:
@@ -125,14 +136,32 @@ def parse_sizes(text: str) -> list[int]:
     return sizes
 
 
-def _families(asked: str | None, algorithms: list[Algorithm]) -> list[str]:
-    if asked in (None, "all"):
-        needs = Variant(
-            planar=any(algorithm.variant.planar for algorithm in algorithms),
-            targets=any(algorithm.variant.targets for algorithm in algorithms),
+def _agent_counts(asked: str | int | Iterable[int]) -> list[int]:
+    if not isinstance(asked, str):
+        asked = ",".join(map(str, asked if isinstance(asked, Iterable) else [asked]))
+    words = [word.strip() for word in asked.split(",")]
+    if not all(re.fullmatch("[0-9]{1,7}", word) and 1 <= int(word) <= MAX_AGENTS for word in words):
+        raise InputError(
+            f"--agents takes a comma list of numbers from 1 to {MAX_AGENTS:,}, not {brief(asked)}"
         )
-        suitable = families_for(needs)
-        return suitable if asked else suitable[:1]
+    return sorted(set(map(int, words)))
+
+
+def _schedule(asked: AnySchedule | None, counts: list[int]) -> str:
+    if asked is None:
+        return "round-robin"
+    text = schedule_text(asked, min(counts, default=MAX_AGENTS))
+    if max(counts, default=1) > 1:
+        return text
+    warn("schedule has no effect: one agent takes every turn")
+    return "round-robin"
+
+
+def _families(asked: str | None, algorithms: list[Algorithm]) -> list[str]:
+    if asked is None:
+        return [default_family(algorithms)]
+    if asked == "all":
+        return accepted_families(algorithms)
 
     families = list(dict.fromkeys(str(asked).split(",")))
     for family in families:

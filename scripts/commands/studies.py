@@ -28,10 +28,18 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--family",
         help="a family, a comma list, or all that suit the algorithm (default: sphere; "
-        "flat for a planar algorithm, and flat-target for one that needs targets)",
+        "or the first that the algorithm accepts, such as flat or icicle)",
     )
     add_radius(parser)
     add_algorithm(parser, more="; a comma list compares several")
+    parser.add_argument(
+        "--agents", metavar="K,K,...", help="run each shape with each of these numbers of agents"
+    )
+    parser.add_argument(
+        "--schedule",
+        metavar="NAME|LIST",
+        help="round-robin (the default), random with the shape's seed, or the first turns",
+    )
     add_workers(parser, "all cores")
 
 
@@ -39,7 +47,17 @@ def experiment(options: Options) -> None:
     """Run many seeded shapes; by default, the paper's 12,250."""
     if options.scheduler:
         warn_ignored(options, ["jobs"], "with --scheduler")
-    names = ("sizes", "samples", "seed", "family", "radius", "jobs", "scheduler")
+    names = (
+        "sizes",
+        "samples",
+        "seed",
+        "family",
+        "radius",
+        "agents",
+        "schedule",
+        "jobs",
+        "scheduler",
+    )
     results = studying.experiment(
         options.algorithm, folder=options.output, **{name: getattr(options, name) for name in names}
     )
