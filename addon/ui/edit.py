@@ -17,18 +17,22 @@ from .viewport import inputs_of, ray_through, redraw, stop_playing, viewports
 MODES = [
     ("add", "Add", "Click a face to add the tile next to it"),
     ("remove", "Remove", "Click a tile to remove it"),
-    ("agent", "Agent", "Click a tile to put the agent on it"),
+    ("agent", "Agent", "Click a tile to put the first agent on it"),
 ]
 MARK_MODES = [
     ("target", "Target", "Click a tile to make its node a target, or a target to remove it"),
     ("add_target", "Grow", "Click a face of a tile or target to add the target next to it"),
     ("pebble", "Pebble", "Click a tile to lay a pebble on it, or to take its pebble away"),
 ]
-_CLICKS = [*MODES, ("paint", "Paint", "Click a tile to paint it"), *MARK_MODES]
+TEAM_MODES = [
+    ("team", "Add or Remove", "Click a tile to put one more agent on it, or to take its agent away")
+]
+_CLICKS = [*MODES, ("paint", "Paint", "Click a tile to paint it"), *MARK_MODES, *TEAM_MODES]
 _EDITS = {
     "add": editing.add_tile,
     "remove": editing.remove_tile,
     "agent": editing.put_agent,
+    "team": editing.toggle_agent,
     "target": editing.toggle_target,
     "add_target": editing.add_target,
     "pebble": editing.toggle_pebble,
@@ -44,7 +48,7 @@ def _chosen_colour(context: Context) -> str:
 
 
 class EditTile(Base, bpy.types.Operator):
-    """Add, remove or paint the tile at a node, or put the agent, a target or a pebble there"""
+    """Add, remove or paint the tile at a node, or put an agent, a target or a pebble there"""
 
     bl_idname, bl_label, needs = "rhombot.edit_tile", "Edit Tile", "shape"
     bl_options = {"UNDO"}

@@ -7,25 +7,30 @@ from functools import lru_cache
 from typing import Any
 
 import bpy
-from bpy.types import Context, PropertyGroup, UILayout
+from bpy.types import Context, PropertyGroup, Scene, UILayout
 
+from ...core.algorithms import ALGORITHMS
 from ...core.automaton import HERE
+from ...core.configuration import Configuration
 from ...core.errors import RhombotError
+from ...core.generators.suiting import accepts, refusal
 from ...core.lattice import DIRECTIONS, DOWN, PLANE, UP, Node, neighbours
 from ...core.settings import OPTIONS
-from ...core.summary import EVENTS, summarise
+from ...core.summary import summarise
 from ...core.trace import Trace
 from .. import stage, store, workflow
 from ..parts import has_parts
 from ..showing import awaits_settings
+from . import team
 from .base import Task
-from .edit import MARK_MODES, MODES, Edit
+from .edit import MARK_MODES, MODES, TEAM_MODES, Edit
 from .files import OUTPUTS
 from .viewport import inputs_of
 
 _summary = lru_cache(maxsize=2)(summarise)
 #: A built-in algorithm's states take a second run to work out, which must not stall the window.
 _STATES_AT_ONCE = 2_000_000
+_TEAM_STATES_AT_ONCE = 50_000
 
 
 def _note(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
@@ -138,6 +143,8 @@ class ShapePanel(_Panel, bpy.types.Panel):
         shape = store.shape(context.scene)
         count = len(workflow.pieces(shape))
         tiles = f"{len(shape):,} tiles" if len(shape) > 1 else "1 tile"
+        if len(shape.agents) > 1:
+            tiles += f", {len(shape.agents):,} agents"
         if count == 1:
             _note(layout, context, f"{tiles}, connected")
             return
@@ -170,6 +177,53 @@ class EditPanel(_Closed, bpy.types.Panel):
         column.operator("rhombot.fill")
 
 
+def _draw_team(layout: UILayout, context: Context) -> None:
+    """Only where several agents may run, or the shape has them."""
+    inputs, count = inputs_of(context.scene), team.agent_count(context.scene)
+    algorithm = ALGORITHMS.get(inputs.algorithm)
+    is_for_one = algorithm is not None and not algorithm.variant.team
+    if is_for_one and count == 1:
+        return
+    column = layout.column(align=True)
+    column.prop(inputs, "agents")
+    _mode_buttons(column, TEAM_MODES)
+    if is_for_one:
+        _note(layout, context, "This algorithm takes the first agent alone.")
+    elif count > 1:
+        column = layout.column(align=True)
+        _field(column, inputs, "schedule")
+        if inputs.schedule != "round-robin":
+            _field(column, inputs, "turns" if inputs.schedule == "list" else "schedule_seed")
+
+
+@lru_cache(maxsize=4)
+def _refusal(algorithm: str, shape: Configuration) -> str | None:
+    return refusal(ALGORITHMS[algorithm], shape)
+
+
+def advice(scene: Scene) -> tuple[str, bool] | None:
+    """What to do if the chosen algorithm refuses the shape, and whether the run's end would do."""
+    inputs = inputs_of(scene)
+    name = inputs.algorithm
+    reason = _refusal(name, store.shape(scene)) if name in ALGORITHMS else None
+    if not reason:
+        return None
+    if store.has_run(scene) and not _refusal(name, store.trace(scene).final):
+        return f"{reason.partition(';')[0]}. Press Generate, or go on from this run.", True
+    if accepts(ALGORITHMS[name], inputs.family):
+        return f"{reason}. Press Generate for such a shape.", False
+    return f"{reason}. Choose that family and press Generate.", False
+
+
+def _draw_refusal(layout: UILayout, context: Context) -> None:
+    found = advice(context.scene)
+    if found:
+        text, end_would_do = found
+        _note(layout, context, text, alert=True)
+        if end_would_do:
+            layout.operator("rhombot.start_from_end")
+
+
 class RunPanel(_Panel, bpy.types.Panel):
     bl_idname, bl_label = "RHOMBOT_PT_run", "Run"
 
@@ -179,6 +233,9 @@ class RunPanel(_Panel, bpy.types.Panel):
         if inputs.algorithm in ("file", "text"):
             column.prop(inputs, f"algorithm_{inputs.algorithm}", text="")
             _note(column, context, "Simulate runs this code.")
+        if store.has_shape(context.scene):
+            _draw_team(layout, context)
+            _draw_refusal(layout, context)
         _big(layout).operator("rhombot.simulate", icon="PLAY")
         _progress(layout)
         if not store.has_run(context.scene):
@@ -215,17 +272,42 @@ class InspectPanel(_WithRun, bpy.types.Panel):
         row.label(text=f" of {len(trace):,}", translate=False)
         _problem(layout, context)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
-        for kind in EVENTS:
+        is_team = trace.agent_count > 1
+        for kind in (
+            ("step", "round", "shift") if is_team else ("step", "shift", "projection", "case")
+        ):
             row = grid.row(align=True)
             for forward, icon in ((False, "TRIA_LEFT"), (True, "TRIA_RIGHT")):
                 jump = row.operator("rhombot.jump", text=kind.title() if forward else "", icon=icon)
                 jump.kind, jump.forward = kind, forward
-        column = layout.column(align=True)
+        if is_team:
+            _pair(layout, "Round", f"{int(trace.round_of(step)):,} of {trace.rounds:,}")
+            row = layout.row(align=True)
+            row.prop(inputs_of(scene), "agent")
+            row.prop(inputs_of(scene), "follow", toggle=True)
+        column, agent = layout.column(align=True), team.inspected_agent(scene)
         column.scale_y = 0.85
-        _pair(column, "Action", trace.action(step) or "none yet")
-        _pair(column, "Phase", trace.phase(step) or "start")
-        if len(trace) <= _STATES_AT_ONCE:
+        for name, value in agent_facts(trace, step, agent).items():
+            _pair(column, name, value)
+        if _are_states_quick(trace):
             _draw_state(column, context, trace, step)
+
+
+def agent_facts(trace: Trace, step: int, agent: int) -> dict[str, str]:
+    """An agent's latest action and phase. One of several has its node and load too."""
+    own = trace.last_step_of(agent, step)
+    facts = {"Action": str(trace.action(own) or "none yet"), "Phase": trace.phase(own) or "start"}
+    if trace.agent_count == 1:
+        return facts
+    if 0 < own < step:
+        facts["Acted in"] = f"step {own:,}"
+    facts["Node"] = ", ".join(map(str, trace.agent_at(step, agent)))
+    facts["Load"] = "a tile" if trace.is_carrying(step, agent) else "none"
+    return facts
+
+
+def _are_states_quick(trace: Trace) -> bool:
+    return len(trace) <= (_STATES_AT_ONCE if trace.agent_count == 1 else _TEAM_STATES_AT_ONCE)
 
 
 @lru_cache(maxsize=2)
@@ -235,7 +317,8 @@ def _has_states(trace: Trace) -> bool:
 
 
 def _draw_state(layout: UILayout, context: Context, trace: Trace, step: int) -> None:
-    state = trace.state(step) if _has_states(trace) else None
+    agent = team.inspected_agent(context.scene)
+    state = trace.state(step, agent) if _has_states(trace) else None
     if state:
         _wrapped(layout, context, f"State: {state}")
 
@@ -245,18 +328,21 @@ class ViewPanel(_Closed, bpy.types.Panel):
 
     def fill(self, layout: UILayout, context: Context) -> None:
         trace, step = store.trace(context.scene), workflow.current_step(context.scene)
-        _pair(layout, "Agent at", ", ".join(map(str, trace.agent_at(step))))
-        _draw_view(layout.box().column(align=True), *trace.view(step), trace.variant.planar)
-        for line in marks_in_view(trace, step):
+        agent, is_team = team.inspected_agent(context.scene), trace.agent_count > 1
+        node = ", ".join(map(str, trace.agent_at(step, agent)))
+        _pair(layout, f"Agent {agent} at" if is_team else "Agent at", node)
+        _draw_view(layout.box().column(align=True), *trace.view(step, agent), trace.variant.planar)
+        others = team.agents_in_view(trace, step, agent) if is_team else []
+        for line in others + marks_in_view(trace, step, agent):
             _wrapped(layout, context, line)
-        if len(trace) > _STATES_AT_ONCE:
+        if not _are_states_quick(trace):
             _draw_state(layout, context, trace, step)
 
 
-def marks_in_view(trace: Trace, step: int) -> list[str]:
+def marks_in_view(trace: Trace, step: int, agent: int = 0) -> list[str]:
     """The targets and pebbles that the agent sees and holds, as far as its run has any."""
-    agent, lines = trace.agent_at(step), []
-    around = {"here": agent} | dict(zip(map(str, DIRECTIONS), neighbours(agent), strict=True))
+    here, lines = trace.agent_at(step, agent), []
+    around = {"here": here} | dict(zip(map(str, DIRECTIONS), neighbours(here), strict=True))
 
     def seen(nodes: Collection[Node]) -> str:
         return ", ".join(name for name, node in around.items() if node in nodes) or "none"
@@ -266,7 +352,7 @@ def marks_in_view(trace: Trace, step: int) -> list[str]:
     if trace.variant.pebbles or trace.start.pebbles:
         lying, most = trace.pebbles_at(step), trace.variant.pebbles
         lines.append(f"Pebbles seen: {seen(lying)}")
-        lines.append(f"Pebbles held: {most + len(trace.start.pebbles) - len(lying)} of {most}")
+        lines.append(f"Pebbles held: {team.pebbles_held(trace, step, agent)} of {most}")
     return lines
 
 
@@ -290,8 +376,9 @@ class SummaryPanel(_WithRun, bpy.types.Panel):
 
     def fill(self, layout: UILayout, context: Context) -> None:
         summary, column = _summary(store.trace(context.scene)), layout.column(align=True)
-        for key in ("algorithm", "tiles", "shifts", "projections"):
-            _pair(column, key.title(), summary[key])
+        for key in ("algorithm", "tiles", "agents", "rounds", "shifts", "projections"):
+            if key in summary:
+                _pair(column, key.title(), summary[key])
         _pair(column, "Diameter", f"{summary['diameter_before']} to {summary['diameter_after']}")
         _pair(column, "Steps", summary["steps"])
         for phase, count in sorted(summary["steps_by_phase"].items(), key=lambda item: -item[1]):

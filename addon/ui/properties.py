@@ -21,11 +21,13 @@ from bpy.types import PropertyGroup, Scene
 
 from ...core.algorithms import ALGORITHMS
 from ...core.errors import RhombotError, warnings_to
-from ...core.generators import FAMILIES, families_for
-from ...core.limits import MAX_STEPS, MAX_TILES
+from ...core.generators import FAMILIES
+from ...core.generators.suiting import accepts, default_family
+from ...core.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
 from ...core.picture.choice import parse_colour
 from ...core.settings import OPTIONS, Option
 from .. import store, workflow
+from . import team
 from .accessors import weak_update, weakly
 from .viewport import show_all_frames, stop_playing
 
@@ -57,18 +59,15 @@ ALGORITHM_ITEMS = _numbered(
         ("text", "Text Block", "Your own; its code runs when you press Simulate"),
     ],
     "icicle parallelogram line pyramid file text "
-    "flat-line flat-block flat-tree flat-triangle flat-target",
+    "flat-line flat-block flat-tree flat-triangle flat-target team-line",
 )
 
 
 def _suit_family(inputs: Any) -> None:
     """Your own algorithm's variant is not known until its code is run."""
-    if inputs.algorithm in ALGORITHMS:
-        variant = ALGORITHMS[inputs.algorithm].variant
-        suitable = families_for(variant)
-        # Targets do no harm to an algorithm that does not sense them.
-        if inputs.family not in suitable + families_for(replace(variant, targets=True)):
-            inputs.family = suitable[0]
+    algorithm = ALGORITHMS.get(inputs.algorithm)
+    if algorithm and not accepts(algorithm, inputs.family):
+        inputs.family = default_family([algorithm])
 
 
 def _attempt(scene: Scene, action: Callable[[], object]) -> None:
@@ -95,6 +94,35 @@ def _set_step(self: PropertyGroup, step: int) -> None:
     if store.has_run(scene):
         stop_playing(bpy.context)
         _attempt(scene, lambda: workflow.go_to_step(scene, min(step, len(store.trace(scene)))))
+
+
+def _get_agents(self: PropertyGroup) -> int:
+    return team.agent_count(_scene(self))
+
+
+def _set_agents(self: PropertyGroup, count: int) -> None:
+    scene = _scene(self)
+    if store.has_shape(scene):
+        stop_playing(bpy.context)
+        _attempt(scene, lambda: team.set_agent_count(scene, min(count, len(store.shape(scene)))))
+
+
+def _get_agent(self: PropertyGroup) -> int:
+    return team.inspected_agent(_scene(self))
+
+
+def _set_agent(self: PropertyGroup, agent: int) -> None:
+    if store.has_run(_scene(self)):
+        store.put(_scene(self), agent=agent)
+
+
+def _get_follow(self: PropertyGroup) -> bool:
+    return store.get(_scene(self), "agent") is None
+
+
+def _set_follow(self: PropertyGroup, follow: bool) -> None:
+    if store.has_run(_scene(self)):
+        store.put(_scene(self), agent=None if follow else _get_agent(self))
 
 
 class Inputs(bpy.types.PropertyGroup):
@@ -149,6 +177,45 @@ class Inputs(bpy.types.PropertyGroup):
             description="Give up after this many steps; 0 chooses a limit from the size",
             min=0,
             max=MAX_STEPS,
+        ),
+        "agents": IntProperty(
+            name="Agents",
+            description="How many the shape has; new ones stand on the nearest free tiles",
+            default=1,
+            min=1,
+            max=MAX_AGENTS,
+            soft_max=16,
+            options=set(),
+            **weakly(_get_agents, _set_agents, _ACCESSORS),
+        ),
+        "schedule": EnumProperty(
+            name="Schedule",
+            description="The order in which agents act",
+            items=items(
+                {
+                    "round-robin": "in the order of their numbers",
+                    "random": "in a new order in each round",
+                    "list": "as you list them, and then round-robin",
+                }
+            ),
+        ),
+        "schedule_seed": IntProperty(
+            name="Schedule Seed", description="The same seed gives the same turns", min=0
+        ),
+        "turns": StringProperty(name="Turns", description="The first turns, as in 0,1,1,0"),
+        "agent": IntProperty(
+            name="Agent",
+            description="The agent to inspect, counted from 0",
+            min=0,
+            options=set(),
+            **weakly(_get_agent, _set_agent, _ACCESSORS),
+        ),
+        "follow": BoolProperty(
+            name="Acting",
+            description="Inspect whichever agent took the step shown, or broke a rule",
+            default=True,
+            options=set(),
+            **weakly(_get_follow, _set_follow, _ACCESSORS),
         ),
         "step": IntProperty(
             name="Step",

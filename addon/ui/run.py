@@ -8,6 +8,7 @@ from bpy.types import Context, Event, OperatorProperties
 
 from ...core.algorithms import ALGORITHMS
 from ...core.automaton import Algorithm
+from ...core.editing import warn_of_idle_agents
 from ...core.errors import InputError, RhombotError
 from ...core.loader import AlgorithmSource, is_file_name, load_algorithm
 from ...core.simulator import Simulation
@@ -18,6 +19,7 @@ from ..showing import applying_settings, showing_new_run
 from ..stepping import NoSuchEvent
 from .base import Base, Task, Work
 from .shape import ONCE, given
+from .team import schedule_of
 from .viewport import frame_view, inputs_of, show_all_frames, stop_playing
 
 
@@ -33,12 +35,13 @@ def _algorithm(choice: str, inputs: Any) -> Algorithm:
     return load_algorithm(choice)
 
 
-def _source(scene: bpy.types.Scene, choice: str) -> dict[str, Any] | None:
+def _source(scene: bpy.types.Scene, choice: str, team: dict[str, Any]) -> dict[str, Any] | None:
     source, inputs = store.source(scene), inputs_of(scene)
     if not source or source.get("is_trace") or choice == "text":
         return None
     name = bpy.path.basename(inputs.algorithm_file if choice == "file" else choice)
-    return source | {"algorithm": name, "max_steps": inputs.max_steps}
+    earlier = dict.fromkeys(("agents", "schedule", "seed"))
+    return source | earlier | team | {"algorithm": name, "max_steps": inputs.max_steps}
 
 
 class Simulate(Task, bpy.types.Operator):
@@ -64,8 +67,13 @@ class Simulate(Task, bpy.types.Operator):
     def work(self, context: Context) -> Work:
         inputs, start = inputs_of(context.scene), store.shape(context.scene)
         choice = given(self, context, "algorithm")
-        algorithm, source = _algorithm(choice, inputs), _source(context.scene, choice)
-        simulation = Simulation(start, algorithm, inputs.max_steps or None)
+        algorithm = _algorithm(choice, inputs)
+        team: dict[str, Any] = {"agents": len(start.agents)} if algorithm.variant.team else {}
+        if team and len(start.agents) > 1:
+            team |= schedule_of(context.scene)
+        source = _source(context.scene, choice, team)
+        simulation = Simulation(start, algorithm, inputs.max_steps or None, **team)
+        warn_of_idle_agents(start, algorithm)
         while not simulation.advance(20_000):
             yield f"{simulation.steps:,} steps", -1.0
         # The user may have edited, undone or switched scenes meanwhile.
@@ -75,6 +83,8 @@ class Simulate(Task, bpy.types.Operator):
         stop_playing(context)
         yield from self.build(showing_new_run(context.scene, trace))
         store.put_source(context.scene, source)
+        if trace.fault:
+            store.put(context.scene, agent=None)  # So that the inspector shows whose it is.
         frame_view(context, context.scene)
         if trace.fault:
             self.report({"WARNING"}, str(trace.fault))

@@ -6,14 +6,16 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, Object
 
-from ...core.editing import connect_pieces, largest_component
+from ...core.algorithms import ALGORITHMS
+from ...core.editing import connect_pieces, largest_component, with_agents, with_tiles
 from ...core.generators import generate
 from .. import owned, store, workflow
 from ..fill import FILLABLE, fill
 from .base import Base
 from .camera import FrameView as FrameView
 from .properties import FAMILY_ITEMS
-from .viewport import in_own_scene, inputs_of
+from .team import agent_count
+from .viewport import frame_view, in_own_scene, inputs_of, stop_playing
 
 ONCE = {"options": {"SKIP_SAVE", "HIDDEN"}}
 
@@ -37,9 +39,18 @@ class Generate(Base, bpy.types.Operator):
     def run(self, context: Context) -> None:
         family, n, seed = (given(self, context, name) for name in ("family", "n", "seed"))
         shape = generate(family, n, seed)
-        name = f"{family}:{n}:{seed}"
+        agents = min(agent_count(context.scene), len(shape)) if _may_be_team(context) else 1
+        shape, name = with_agents(shape, agents), f"{family}:{n}:{seed}"
         in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, name))
-        store.put_source(context.scene, {"input": name})
+        store.put_source(
+            context.scene, {"input": name} | ({"agents": agents} if agents > 1 else {})
+        )
+
+
+def _may_be_team(context: Context) -> bool:
+    """Your own algorithm's variant is not known until its code is run."""
+    algorithm = ALGORITHMS.get(inputs_of(context.scene).algorithm)
+    return algorithm is None or algorithm.variant.team
 
 
 def _to_fill(context: Context) -> Object | None:
@@ -114,8 +125,25 @@ class NewScene(Base, bpy.types.Operator):
     def run(self, context: Context) -> None:
         shape, name = store.shape(context.scene), store.get(context.scene, "name")
         source = store.source(context.scene)
+        if source and len(shape.agents) > 1:  # The run may have taken the first alone.
+            source |= {"agents": len(shape.agents), "schedule": None, "seed": None}
         in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, name), fresh=True)
         store.put_source(context.scene, None if source and source.get("is_trace") else source)
 
 
-CLASSES = (Generate, Fill, KeepLargest, ConnectPieces, NewScene)
+class StartFromEnd(Base, bpy.types.Operator):
+    """Make the end of this run the shape, for another algorithm to go on from"""
+
+    bl_idname, bl_label, needs = "rhombot.start_from_end", "Start from the Run's End", "run"
+
+    def run(self, context: Context) -> None:
+        final = store.trace(context.scene).final
+        shape = with_tiles(final, final.tiles)
+        stop_playing(context)
+        workflow.show_shape(
+            context.scene, with_agents(shape, min(agent_count(context.scene), len(shape)))
+        )
+        frame_view(context, context.scene)
+
+
+CLASSES = (Generate, Fill, KeepLargest, ConnectPieces, NewScene, StartFromEnd)

@@ -14,6 +14,9 @@ from ...core.picture.camera import Camera
 from .. import store
 from ..scene import new_scene
 
+#: The panel's fields that show what a scene stores, and hold nothing themselves.
+_VIEWS = ("step", "agents", "agent", "follow")
+
 
 def viewports(context: Context) -> list[Area]:
     areas = context.screen.areas if context.screen else ()
@@ -45,7 +48,7 @@ def in_own_scene(context: Context, show: Callable[[Scene], None], fresh: bool = 
     if fresh or not store.is_ours(old):
         scene = new_scene()
         store.put_settings(scene, store.settings(old))
-        names = type(inputs_of(old)).__annotations__.keys() - {"step", "family"}
+        names = type(inputs_of(old)).__annotations__.keys() - {*_VIEWS, "family"}
         for name in [*names, "family"]:  # Last, because setting the algorithm may change it.
             setattr(inputs_of(scene), name, getattr(inputs_of(old), name))
     try:

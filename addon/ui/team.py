@@ -1,0 +1,72 @@
+"""Several agents: how many a shape has, their schedule, and what one of them sees."""
+
+from typing import Any
+
+import numpy as np
+from bpy.types import Scene
+
+from ...core.editing import with_agents
+from ...core.errors import InputError
+from ...core.lattice import DIRECTIONS, DROP, TAKE, neighbours
+from ...core.trace import Trace
+from .. import store, workflow
+from .viewport import inputs_of
+
+
+def agent_count(scene: Scene) -> int:
+    return len(store.shape(scene).agents) if store.has_shape(scene) else 1
+
+
+def set_agent_count(scene: Scene, count: int) -> None:
+    """An edit of the shape. Its source is kept if `--agents` would give the same agents."""
+    shape, source = store.shape(scene), store.source(scene)
+    if count == len(shape.agents):
+        return
+    is_repeatable = shape.agents == with_agents(with_agents(shape, 1), len(shape.agents)).agents
+    if not source or source.get("is_trace") or not is_repeatable:
+        workflow.show_shape(scene, with_agents(shape, count))
+        return
+    workflow.show_shape(scene, with_agents(shape, count), store.get(scene, "name"))
+    store.put_source(scene, source | {"agents": count, "schedule": None, "seed": None})
+
+
+def schedule_of(scene: Scene) -> dict[str, Any]:
+    """The keywords of `simulate` that the panel's fields stand for."""
+    inputs = inputs_of(scene)
+    if inputs.schedule == "random":
+        return {"schedule": "random", "seed": inputs.schedule_seed}
+    if inputs.schedule == "list":
+        if not inputs.turns.strip():
+            raise InputError("type the first turns, as in 0,1,1,0, or choose another schedule")
+        return {"schedule": inputs.turns}
+    return {}
+
+
+def inspected_agent(scene: Scene) -> int:
+    """The chosen one, or else whoever took the step shown."""
+    if not store.has_run(scene):
+        return 0
+    trace, chosen = store.trace(scene), store.get(scene, "agent")
+    if chosen is not None:
+        return min(chosen, trace.agent_count - 1)
+    step = workflow.current_step(scene)
+    if trace.fault and trace.fault.agent is not None and step == len(trace):
+        return trace.fault.agent
+    return trace.actor(step)
+
+
+def agents_in_view(trace: Trace, step: int, agent: int) -> list[str]:
+    """A line for each neighbouring agent."""
+    standing = {trace.agent_at(step, other): other for other in range(trace.agent_count)}
+    lines = []
+    for direction, node in zip(DIRECTIONS, neighbours(trace.agent_at(step, agent)), strict=True):
+        if node in standing:
+            load = "carrying" if trace.is_carrying(step, standing[node]) else "no tile"
+            lines.append(f"{direction}: agent {standing[node]}, {load}")
+    return lines or ["No agent next to it"]
+
+
+def pebbles_held(trace: Trace, step: int, agent: int) -> int:
+    own = trace.codes[:step][trace.actors[:step] == agent]
+    taken, dropped = (int(np.count_nonzero(own == action.value)) for action in (TAKE, DROP))
+    return trace.variant.pebbles + taken - dropped
