@@ -14,6 +14,8 @@ from .owned import OWN_MATERIAL, own
 from .parts import OWN_RUN, OWN_VIEW, Parts
 
 Dials = dict[str, object]
+#: One of several agents is rendered flattened, and shaded by the normals in this attribute.
+BALL_NORMAL = "ball"
 
 
 def rgba(colours: ArrayLike) -> Array:
@@ -88,10 +90,17 @@ def agent_dials(timeline: Timeline) -> Dials:
     return {"Colour": rgba(timeline.look.agent), "Halo": rgba(timeline.look.halo)}
 
 
-def agent_material(timeline: Timeline, light: NodeTree | None = None) -> Material:
+def agent_material(
+    timeline: Timeline, light: NodeTree | None = None, name: str = "Agent"
+) -> Material:
     """A ball within a halo. Its core has the alpha of the object's colour."""
-    material, graph = _material("Agent", timeline.look.agent)
+    material, graph = _material(name, timeline.look.agent)
     normal, incoming = _geometry(graph)
+    if timeline.is_team:
+        stored = graph.add("ShaderNodeAttribute", attribute_name=BALL_NORMAL)[1]
+        spaces = {"vector_type": "NORMAL", "convert_from": "OBJECT", "convert_to": "WORLD"}
+        turned = graph.add("ShaderNodeVectorTransform", stored, **spaces)[0]
+        normal = graph.vector("NORMALIZE", turned)
     facing = graph.vector("DOT_PRODUCT", normal, incoming)
     ball = graph.vector("SCALE", graph.colour("Colour"), AGENT_GLOW)
     ball = _shaded(graph, ball, normal, light or light_group(timeline))

@@ -1,4 +1,4 @@
-"""The agent and the marks, and the modifier that shows them through the tiles."""
+"""The agents and the marks, and the modifier that shows them through the tiles."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -11,7 +11,7 @@ from ..core.picture.looks import HIDDEN_OPACITY, LOAD_LINES
 from ..core.picture.props import Prop
 from ..core.picture.timeline import Timeline
 from . import materials
-from .meshes import new_mesh
+from .meshes import new_mesh, set_attribute
 from .nodes import Graph, set_modifier
 from .owned import new_object
 from .parts import OWN_RUN, RUN, RUN_NUMBER, STAGE, Parts, parts_for
@@ -50,14 +50,14 @@ def update_props(
                 channels.key(item, "rotation_euler", prop.rotation, always=always)
             if prop.surface == "agent":
                 colour = np.ones((len(timeline), 4))
-                colour[:, 3] -= timeline.hidden * (1 - HIDDEN_OPACITY)
+                colour[:, 3] -= timeline.hidden_agents[prop.agent or 0] * (1 - HIDDEN_OPACITY)
                 channels.key(item, "color", colour, holds, always=always)
         items.append(item)
     return items
 
 
 def _front_key(prop: Prop) -> str:
-    return f"in front {prop.rank}"
+    return f"in front {prop.rank}" + ", flattened" * (prop.agent is not None)
 
 
 def _new_prop(parts: Parts, prop: Prop, mesh: Mesh, into: Collection) -> Object:
@@ -93,14 +93,22 @@ def _mesh(parts: Parts, prop: Prop, timeline: Timeline) -> Mesh:
         shader = materials.updated_tile_shader(parts, "load shader", timeline, False, LOAD_LINES)
         make = partial(materials.tile_material, name, shader, prop.colour)
     elif prop.surface == "agent":
-        make = partial(materials.agent_material, timeline, materials.updated_light(parts, timeline))
-        dials = materials.agent_dials(timeline) | {OWN_RUN: parts.scene[RUN_NUMBER]}
+        light = materials.updated_light(parts, timeline)
+        make = partial(materials.agent_material, timeline, light, name)
+        own = {"Colour": materials.rgba(prop.colour), OWN_RUN: parts.scene[RUN_NUMBER]}
+        dials = materials.agent_dials(timeline) | own
     material = parts.get(f"{name} surface", make)
     materials.recolour(parts, material, prop.colour, dials)
     if prop.surface == "tile":
         return tile_shape(parts, name, timeline, material)
-    smooth = prop.surface == "agent"
-    return parts.get(f"{name} mesh", lambda: new_mesh(name, prop.solid, material, smooth))
+    return parts.get(f"{name} mesh", partial(_new_mesh, prop, material))
+
+
+def _new_mesh(prop: Prop, material: Material) -> Mesh:
+    mesh = new_mesh(prop.kind, prop.solid, material, smooth=prop.surface == "agent")
+    if prop.agent is not None:
+        set_attribute(mesh, materials.BALL_NORMAL, "POINT", prop.solid.vertices)
+    return mesh
 
 
 def _in_front(prop: Prop) -> NodeTree:
@@ -117,7 +125,9 @@ def _in_front(prop: Prop) -> NodeTree:
     shrunk = graph.mix(left, eye, point)
     # The object's origin in the camera's space tells its depth.
     inverse = graph.add("FunctionNodeInvertMatrix", matrix)[0]
-    origin = graph.add("FunctionNodeTransformPoint", (0, 0, 0), inverse)[0]
+    # Agents that come so close would cut into each other, unless each point slides by its own.
+    anchor = (0, 0, 0) if prop.agent is None else point
+    origin = graph.add("FunctionNodeTransformPoint", anchor, inverse)[0]
     forward = graph.vector("MULTIPLY", origin, (0, 0, left - 1))
     slid = graph.vector(
         "ADD", point, graph.add("FunctionNodeTransformDirection", forward, matrix)[0]

@@ -115,7 +115,7 @@ def updating(
 def _overview(timeline: Timeline) -> list[Any]:
     """For the viewport: the camera's first rotation, and the middle and half size of the run."""
     axes = timeline.camera.at(0).axes
-    seen = np.vstack([timeline.positions, timeline.agent]) @ axes.T
+    seen = np.vstack([timeline.positions, *timeline.agents]) @ axes.T
     middle, half = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0) / 2 + 1.5
     return [timeline.camera.rotation[0].tolist(), (middle @ axes).tolist(), half[:2].tolist()]
 

@@ -11,6 +11,7 @@ from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, 
 
 from ..core.lattice import Array
 from ..core.picture.timeline import TileKeys, Timeline
+from ..core.trace import Trace
 from .channels import digest
 from .keyframes import FIRST_FRAME
 from .materials import object_colour, recolour, rgba, tile_material, updated_tile_shader
@@ -66,10 +67,13 @@ def update_tiles(parts: Parts, timeline: Timeline, most: int | None = None) -> I
     mesh = tile_shape(parts, "Tile", timeline, material)
     if not has_objects(timeline):
         _update_instances(parts, mesh, parts.blocks["tile shader"], timeline)
-        keys = TileKeys(-1, np.arange(len(timeline)), *timeline.hand[1:])
-        _update_tile(parts, "Carried tile", mesh, keys, timeline, True)
+        for agent, hand in enumerate(timeline.hands):
+            keys = TileKeys(-1, np.arange(len(timeline)), hand.position, hand.scale, hand.colour)
+            _update_tile(
+                parts, "Carried tile" + f" {agent}" * (agent > 0), mesh, keys, timeline, True
+            )
         return
-    moving = set(timeline.trace.handled.tolist()) if len(timeline) > 1 else set()
+    moving = _moving_tiles(timeline.trace) if len(timeline) > 1 else set()
     edited = []
     for keys in islice(timeline.tile_keys(), most):
         key = tile_key(keys.tile)
@@ -79,6 +83,11 @@ def update_tiles(parts: Parts, timeline: Timeline, most: int | None = None) -> I
             yield keys.tile / len(timeline.trace.start)
     for keys in edited:
         _update_tile(parts, tile_key(keys.tile), mesh, keys, timeline, keys.tile in moving)
+
+
+def _moving_tiles(trace: Trace) -> set[int]:
+    held = (int(trace.carried([0], agent)[0]) for agent in range(trace.agent_count))
+    return {*held, *trace.stays.tile[trace.lifted].tolist()}
 
 
 def _override_material(tile: Object, material: Material) -> None:

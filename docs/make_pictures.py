@@ -197,6 +197,15 @@ def flat(work: Path) -> None:
     keep_pdf(work / "steps.pdf", "flat-steps")
 
 
+def team(work: Path) -> None:
+    trace = simulate(generate("icicle", 12, 1), "team-line", agents=3)
+    ends = trace.round_ends[[8, 14, trace.rounds // 2, -1]]
+    steps = ",".join(map(str, [0, *ends]))
+    options = ["--algorithm=team-line", "--agents=3", f"--filmstrip={steps}", "--width-mm=180"]
+    rhombot("render", "icicle:12:1", "-o", work / "team.pdf", *options, "--caption")
+    keep_pdf(work / "team.pdf", "team-line")
+
+
 def page(work: Path) -> None:
     rhombot("render", "sphere:60:342", "-o", work / "run.html", "--step", 2400)
     with chromium() as browser:
@@ -254,6 +263,7 @@ if __name__ == "__main__":
             worst,
             radii,
             flat,
+            team,
             page,
             screenshots,
         )

@@ -60,14 +60,20 @@ class Strokes:
         return sorted(strokes, key=lambda stroke: stroke.rank)
 
     def _in_space(self, frame: int) -> Iterator[Stroke]:
-        timeline, hand = self._timeline, self._timeline.hand
+        timeline = self._timeline
         width, height = timeline.settings.pixels
         view, now = timeline.camera.matrix(frame, width / height), timeline.shells.at(frame)
         yield self._standing(frame, view, now.take(now.kind == shells.PLACED))
-        if hand.scale[frame]:
-            faces = facing(timeline, frame, hand.position[frame, None], hand.scale[frame])
-            yield self._tiles(0, view, faces, to_linear(hand.colour[frame]))
-        for prop, points in self._props:
+        for hand in timeline.hands:
+            if hand.scale[frame]:
+                faces = facing(timeline, frame, hand.position[frame, None], hand.scale[frame])
+                yield self._tiles(0, view, faces, to_linear(hand.colour[frame]))
+        # Agents are blended, so the farthest must come first.
+        nearness = -timeline.camera.at(frame).remoteness(timeline.agents[:, frame])
+        in_order = sorted(
+            self._props, key=lambda p: -np.inf if p[0].agent is None else nearness[p[0].agent]
+        )
+        for prop, points in in_order:
             if prop.scale[frame].all():
                 yield self._prop(prop, points, frame, view)
         yield self._shells(frame, view, now.take(now.kind != shells.PLACED))
@@ -124,7 +130,7 @@ class Strokes:
         # Its far side would show through the core.
         corners = points.reshape(-1, 3, 3)
         points = corners[corners.mean(axis=1) @ eye > bool(camera.distance)].reshape(-1, 3)
-        opacity = 1 - timeline.hidden[frame] * (1 - HIDDEN_OPACITY)
+        opacity = 1 - timeline.hidden_agents[prop.agent or 0, frame] * (1 - HIDDEN_OPACITY)
         uniforms = {
             "eye": np.append(eye, bool(camera.distance)),
             "light": timeline.lights[frame],

@@ -40,6 +40,7 @@ STYLES = {
     "chosen": Style("Ink", 0.5),
     "carried": Style("Ink", 0.28),
     "ring": Style("Agent", 0.3),
+    "number": Style("Ink", 0.3),
     "plain": Style("Ink", 0.0),
 }
 _OUTLINES = ("tile", "wire", "clear", "chosen", "carried")

@@ -11,6 +11,7 @@ from ..configuration import Configuration
 from ..errors import InputError, brief, unknown
 from ..graph import as_array
 from ..lattice import Array
+from ..picture import numerals
 from ..picture.camera import Camera, camera_axes, view_angles
 from ..picture.geometry import box_edges, node_positions
 from ..picture.looks import LOOKS, Colour, light_direction
@@ -185,19 +186,59 @@ class Panel:
         """The edges of a tile that is yet to be placed. What is behind it is a little paler."""
         return self.shells([node], self.look.ground, _WIRE_OPACITY, size=size)
 
-    def agent(self, node: ArrayLike, carrying: bool = False, hidden: bool = False) -> Self:
-        """A disk, or a ring if it is `hidden`, with a folded tile above it if it carries one."""
+    def agent(
+        self,
+        node: ArrayLike,
+        carrying: bool = False,
+        hidden: bool = False,
+        number: int | None = None,
+    ) -> Self:
+        """A disk, or a ring if it is `hidden`, with a folded tile above it if it carries one.
+
+        One of several agents has a `number`, which it bears, and which gives it its colour.
+        """
+        name = self._agent_colour(number)
         if carrying:
-            self._items += self._load(node)
+            self.load(node)
         centre = self.point(node)[None]
         radius = (0.72 if self.is_flat else 0.92) * AGENT_RADIUS * self._unit(node)
-        fill = Paint("Agent", opacity=_HIDDEN_OPACITY if hidden else 1.0)
+        fill = Paint(name or "Agent", opacity=_HIDDEN_OPACITY if hidden else 1.0)
         self._items.append(Shape(centre, "agent", fill, radius=radius))
         if hidden:
             # The ring covers half of the disk's halo, and in grey little else sets it off.
             width = (1 - _HIDDEN_CORE) * radius
             self._items.append(Shape(centre, "halo", radius=radius, width=1.2 * width))
-            self._items.append(Shape(centre, "ring", radius=radius - width / 2, width=width))
+            ring = Shape(centre, "ring", radius=radius - width / 2, stroke=name, width=width)
+            self._items.append(ring)
+        if number is not None and hidden:
+            self._items.append(Shape(centre, "plain", Paint("Halo"), radius=_HIDDEN_CORE * radius))
+            self._number(number, centre, 0.6 * radius, self.look.ink)
+        elif number is not None:
+            self._number(number, centre, 0.7 * radius, numerals.ink_on(self.colours[fill.name]))
+        return self
+
+    def _agent_colour(self, number: int | None) -> str | None:
+        """Its name, unless it is the first agent's, which the styles have already."""
+        if number is None:
+            return None
+        if not isinstance(number, int | np.integer) or isinstance(number, bool) or number < 0:
+            raise InputError(f"an agent's number is 0, 1, 2 and so on, not {brief(number)}")
+        if number == 0:
+            return None
+        colours = self.look.agent_colours(1 + len(self.look.team))
+        self.colours.setdefault(f"Agent{number}", colours[number % len(colours)])
+        return f"Agent{number}"
+
+    def _number(self, number: int, centre: Array, radius: float, ink: Colour) -> None:
+        (lines, pen), stroke = numerals.strokes(number), self.name_colour(ink)
+        self._items += [
+            Shape(centre + radius * line, "number", stroke=stroke, width=radius * pen)
+            for line in lines
+        ]
+
+    def load(self, node: ArrayLike) -> Self:
+        """The folded tile that an agent at this node carries."""
+        self._items += self._load(node)
         return self
 
     def _load(self, node: ArrayLike) -> list[Shape]:
@@ -225,10 +266,12 @@ class Panel:
         ]
         return self
 
-    def path(self, nodes: ArrayLike, style: str = "path") -> Self:
-        """A dashed line through the nodes."""
-        points = self.point(nodes)
-        self._items += [Shape(run, style) for run in _without_repeats(points)]
+    def path(self, nodes: ArrayLike, style: str = "path", agent: int | None = None) -> Self:
+        """A dashed line through the nodes; in the colour of an `agent`, if one is given."""
+        points, stroke = self.point(nodes), self._agent_colour(agent)
+        if agent == 0 and style != "trail":
+            stroke = "Agent"
+        self._items += [Shape(run, style, stroke=stroke) for run in _without_repeats(points)]
         return self
 
     def arrow(self, *nodes: ArrayLike, gap: float = 0.0) -> Self:

@@ -9,6 +9,7 @@ from ..lattice import Array
 from ..mistakes import require_trace
 from ..picture import shells
 from ..picture.camera import COMPASS_ROOM, Camera
+from ..picture.captions import panel_caption
 from ..picture.comparison import compared
 from ..picture.geometry import polygon
 from ..picture.overlay import compass_centre
@@ -58,7 +59,7 @@ def _panels(timeline: Timeline) -> list[Panel]:
     panels = [_panel(timeline, frame) for frame in range(len(timeline))]
     for panel, step in zip(panels, timeline.done.tolist(), strict=True):
         if timeline.is_strip and timeline.settings.caption:
-            panel.caption = f"step {step:,}"
+            panel.caption = panel_caption(timeline.trace, step, timeline.settings.filmstrip)
     return panels
 
 
@@ -105,13 +106,12 @@ def _panel(timeline: Timeline, frame: int, camera: Camera | None = None) -> Pane
     if settings.cylinder:
         panel.cylinder(corners)
     if settings.trail:
-        panel.path(trace.agent_nodes(range(max(0, step - settings.trail), step + 1)), "trail")
-    index = int(np.searchsorted(trace.shift_ends, step, "right"))
-    if settings.marks and index < len(trace.shift_ends):
-        shift = trace.shift(index)
-        panel.path(shift_path(trace, index)).cross(shift.source)
-        if timeline.target_hidden[frame]:
-            panel.circle(shift.target, size=0.75)
+        now = int(timeline.beats.clock(step))
+        steps = [*timeline.beats.steps(np.arange(max(0, now - settings.trail), now)), step]
+        for agent in range(trace.agent_count):
+            panel.path(trace.agent_nodes(steps, agent), "trail", agent)
+    if settings.marks:
+        _add_marks(panel, timeline, frame)
     for lies, position in timeline.pebbles:
         if lies[frame]:
             corners = pebble_place(timeline, position)[
@@ -123,12 +123,33 @@ def _panel(timeline: Timeline, frame: int, camera: Camera | None = None) -> Pane
             ):
                 panel.items.append(Shape(panel.camera.project(corners), style, fill, closed=True))
     if timeline.at_fault[frame]:
-        panel.circle(trace.agent_at(step), "fault", 2)
-    carrying, hidden = timeline.hand.tile[frame] >= 0, timeline.hidden[frame] > 0.5
-    panel.agent(trace.agent_at(step), bool(carrying), bool(hidden))
+        panel.circle(trace.agent_at(step, timeline.faulty), "fault", 2)
+    _add_agents(panel, timeline, frame)
     if timeline.has_caption and not timeline.labels:
         panel.caption = ", ".join(filter(None, (texts[frame] for texts in timeline.captions())))
     return panel
+
+
+def _add_marks(panel: Panel, timeline: Timeline, frame: int) -> None:
+    for marked, is_hidden in zip(timeline.marked, timeline.hidden_targets, strict=True):
+        if (index := int(marked.shift[frame])) >= 0:
+            shift = timeline.trace.shift(index)
+            panel.path(shift_path(timeline.trace, index)).cross(shift.source)
+            if is_hidden[frame]:
+                panel.circle(shift.target, size=0.75)
+
+
+def _add_agents(panel: Panel, timeline: Timeline, frame: int) -> None:
+    """The farthest first, and all of them over the tiles that they carry."""
+    order = np.argsort(-panel.camera.remoteness(timeline.agents[:, frame]), kind="stable")
+    step = int(timeline.done[frame])
+    nodes = {agent: timeline.trace.agent_at(step, agent) for agent in order.tolist()}
+    for agent, node in nodes.items():
+        if timeline.hands[agent].tile[frame] >= 0:
+            panel.load(node)
+    for agent, node in nodes.items():
+        is_hidden = bool(timeline.hidden_agents[agent, frame] > 0.5)
+        panel.agent(node, hidden=is_hidden, number=agent if timeline.is_team else None)
 
 
 def _diamond(panel: Panel) -> Array:
@@ -147,8 +168,18 @@ def _add_shells(panel: Panel, timeline: Timeline, frame: int) -> None:
 
 
 def shift_path(trace: Trace, index: int) -> Array:
-    """The agent's way from a shift's source to its target; or back, if it came another way."""
+    """The agent's way from a shift's source to its target; or back, if it came another way.
+
+    Among several agents it is the way of the tile, in whichever hands.
+    """
     source, _, placed, lifted = trace.shift(index)
+    if trace.agent_count > 1:
+        steps, tile = np.arange(lifted, placed), trace.stays.tile[trace.shift_stays[0][index]]
+        way = np.empty((len(steps), 3), dtype=np.int64)
+        for agent in range(trace.agent_count):
+            holds = trace.carried(steps, agent) == tile
+            way[holds] = trace.agent_nodes(steps[holds], agent)
+        return way[np.append(True, np.diff(way, axis=0).any(axis=1))]
     if lifted < placed:
         return trace.agent_nodes(range(lifted, placed))
     nodes = trace.agent_nodes(range(trace.pickups[index - 1] if index else 0, placed))

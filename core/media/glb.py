@@ -111,7 +111,7 @@ def encode(timeline: Timeline, comment: str) -> bytes:
     document = _Document(timeline)
     _add_tiles(document, timeline)
     _add_wires(document, timeline)
-    _add_agent(document, timeline)
+    _add_agents(document, timeline)
     _add_pebbles(document, timeline)
     _add_camera(document, timeline)
     parts: dict[str, Any] = document.parts
@@ -181,28 +181,26 @@ def _add_tiles(document: _Document, timeline: Timeline) -> None:
     for stay, first, last, index, position in zip(*timeline.spans, timeline.positions, strict=True):
         about = {"name": f"Tile {timeline.trace.stays.tile[stay]}", "mesh": mesh(int(index))}
         document.show(about, position, first, last)
-    hand = timeline.hand
-    document.node(
-        {"name": "Carried tile", "mesh": mesh(-1)},
-        np.arange(len(timeline)),
-        True,
-        translation=_y_up(hand.position),
-        scale=hand.scale[:, None] * np.ones(3),
-    )
+    for agent, hand in enumerate(timeline.hands):
+        document.node(
+            {"name": "Carried tile" + f" {agent}" * timeline.is_team, "mesh": mesh(-1)},
+            np.arange(len(timeline)),
+            True,
+            translation=_y_up(hand.position),
+            scale=hand.scale[:, None] * np.ones(3),
+        )
 
 
-def _add_agent(document: _Document, timeline: Timeline) -> None:
+def _add_agents(document: _Document, timeline: Timeline) -> None:
     vertices, faces = geometry.sphere()
     quads = vertices[faces]
     normals = quads / np.linalg.norm(quads, axis=-1, keepdims=True)
-    ball = document.primitive(
-        quads * _AGENT_RADIUS, normals, document.material(timeline.look.agent)
-    )
-    about = {
-        "name": "Agent",
-        "mesh": document.add("meshes", {"name": "Agent", "primitives": [ball]}),
-    }
-    document.node(about, np.arange(len(timeline)), True, translation=_y_up(timeline.agent))
+    for agent, colour in enumerate(timeline.look.agent_colours(len(timeline.agents))):
+        name = "Agent" + f" {agent}" * timeline.is_team
+        ball = document.primitive(quads * _AGENT_RADIUS, normals, document.material(colour))
+        about = {"name": name, "mesh": document.add("meshes", {"name": name, "primitives": [ball]})}
+        way = _y_up(timeline.agents[agent])
+        document.node(about, np.arange(len(timeline)), True, translation=way)
 
 
 def _add_pebbles(document: _Document, timeline: Timeline) -> None:

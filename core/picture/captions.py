@@ -1,4 +1,4 @@
-"""What a caption says of the phase."""
+"""What a caption says of the step and the phase."""
 
 from typing import NamedTuple
 
@@ -15,6 +15,25 @@ _READING, _CHANGES = 2.0, 3
 class Phase(NamedTuple):
     title: str
     sentence: str = ""
+
+
+def step_name(trace: Trace, step: int) -> str:
+    name = f"step {step:,}"
+    return f"round {trace.round_of(step):,}, {name}" if trace.agent_count > 1 and step else name
+
+
+def panel_caption(trace: Trace, step: int, filmstrip: str) -> str:
+    """In a filmstrip of rounds, the end of one needs no step."""
+    if filmstrip.strip().startswith("round") and step in trace.round_ends:
+        return f"round {trace.round_of(step):,}"
+    return step_name(trace, step)
+
+
+def shown_steps(trace: Trace, steps: Array) -> list[str]:
+    if trace.agent_count == 1:
+        return [f"step {step:,} of {len(trace):,}" for step in steps.tolist()]
+    pairs = zip(trace.round_of(steps).tolist(), steps.tolist(), strict=True)
+    return [f"round {number:,} of {trace.rounds:,}, step {step:,}" for number, step in pairs]
 
 
 def sentences_of(trace: Trace) -> dict[str, str]:
@@ -46,13 +65,22 @@ def shown_phases(trace: Trace, steps: Array, fps: int) -> list[Phase]:
     return phases
 
 
+def with_actor(trace: Trace, step: int, phase: Phase) -> Phase:
+    """Several agents each have a phase, so a still says whose it names."""
+    if not 0 < step < len(trace):
+        return phase
+    return phase._replace(title=f"agent {trace.actor(step)}: {phase.title}")
+
+
 def _at_an_end(trace: Trace, step: int) -> Phase:
     if trace.fault and step == len(trace):
         fault = trace.fault
-        return Phase(f"fault at step {fault.step:,}: {fault.rule}", fault.message)
+        whose = "" if fault.agent is None else f", agent {fault.agent}"
+        return Phase(f"fault at step {fault.step:,}{whose}: {fault.rule}", fault.message)
     if step == 0:
         return Phase("", f"The start: {len(trace.start):,} tiles." if len(trace.start) > 1 else "")
     if trace.verdict is not None:
         answer = "yes" if trace.verdict else "no"
-        return Phase(f"verdict: {answer}", f"The agent's answer is {answer}.")
+        whose = "agents'" if trace.agent_count > 1 else "agent's"
+        return Phase(f"verdict: {answer}", f"The {whose} answer is {answer}.")
     return Phase(trace.phase(step), f"Done, after {len(trace.shift_ends):,} tile shifts.")

@@ -54,11 +54,16 @@ class Precedent(NamedTuple):
 
 
 def colour(
-    trace: Trace, settings: Settings, steps: Array, like: Precedent | None = None
+    trace: Trace,
+    settings: Settings,
+    steps: Array,
+    like: Precedent | None = None,
+    under_way: Array | None = None,
 ) -> Colouring:
+    """A tile stands in a frame if it does at both its step and the one `under_way`."""
     stays, look = trace.stays, LOOKS[settings.look]
     first = np.searchsorted(steps, stays.since, "left")
-    last = np.searchsorted(steps, stays.until - 1, "right") - 1
+    last = np.searchsorted(steps if under_way is None else under_way, stays.until - 1, "right") - 1
     shown = np.flatnonzero(first <= last)
     kept = np.full(len(first), -1)
     if like:
@@ -110,7 +115,7 @@ def _times_moved(trace: Trace) -> Array:
     order = np.argsort(tiles, kind="stable")
     moves = np.empty_like(tiles)
     moves[order] = np.arange(len(tiles)) - np.searchsorted(tiles[order], tiles[order])
-    return moves + (tiles == len(trace.start))
+    return moves + (tiles >= len(trace.start))
 
 
 def _repaint(

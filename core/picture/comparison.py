@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..lattice import Array
 from ..settings import Settings
 from ..trace import Trace
+from .beats import Beats
+from .captions import step_name
 from .course import choose_angles, plan_course
-from .pacing import frame_steps, panel_name
+from .pacing import frame_steps, panel_name, settled
 from .timeline import Timeline, suited
 
 
@@ -17,7 +20,8 @@ def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[T
     # One view for all: flat only if that suits every one of them.
     views = {suited(settings, trace).view for trace in traces}
     settings = replace(settings, view=str(views.pop()) if len(views) == 1 else "3d")
-    longest = max(traces, key=len)
+    by_rounds = not still and any(trace.agent_count > 1 for trace in traces)
+    longest = max(traces, key=lambda trace: trace.rounds if by_rounds else len(trace))
     clock = np.array([longest.resolve(settings.step)]) if still else frame_steps(longest, settings)
     width, height = settings.pixels
     names = [trace.algorithm for trace in traces]
@@ -33,13 +37,26 @@ def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[T
             compass=settings.compass and is_last,
             legend=settings.legend and is_last,
         )
-        steps = np.minimum(clock, len(trace))
+        if by_rounds and trace is not longest:
+            steps = _in_same_rounds(trace, longest, clock)
+        else:
+            steps = np.minimum(clock, len(trace))
         timeline = Timeline(trace, own, steps, [name] * len(steps))
         if settings.caption:
-            timeline.labels = [f"{name}, step {step:,}" for step in timeline.under_way.tolist()]
+            timeline.labels = [f"{name}, {step_name(trace, step)}" for step in timeline.under_way]
         timelines.append(timeline)
     _share_camera(timelines, traces.index(longest))
     return timelines
+
+
+def _in_same_rounds(trace: Trace, leader: Trace, steps: Array) -> Array:
+    """The steps of `trace` that are as many rounds into it as `steps` are into `leader`."""
+    own, theirs = Beats(trace), Beats(leader)
+    own_ends = own.clock(np.append(0, trace.round_ends))
+    their_ends = theirs.clock(np.append(0, leader.round_ends))
+    rounds = np.interp(theirs.clock(steps), their_ends, np.arange(len(their_ends)))
+    clock = np.round(np.interp(rounds, np.arange(len(own_ends)), own_ends), 6)
+    return own.steps(settled(np.where(steps % 1 > 0, clock, np.floor(clock)), glide=True))
 
 
 def _share_camera(timelines: list[Timeline], leader: int) -> None:

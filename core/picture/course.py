@@ -28,6 +28,12 @@ def _nodes(timeline: "Timeline", frame: int) -> Array:
     return timeline.trace.stays.node[spans.stay[spans.during(frame)]]
 
 
+def _teams(timeline: "Timeline", most: int = 24) -> list[Array]:
+    """The agents' positions in some of the frames."""
+    frames = np.unique(np.linspace(0, len(timeline) - 1, most).round().astype(int))
+    return [timeline.agents[:, frame] for frame in frames]
+
+
 def choose_angles(*timelines: "Timeline") -> tuple[float, float]:
     """One direction for them all."""
     first = timelines[0]
@@ -39,7 +45,8 @@ def choose_angles(*timelines: "Timeline") -> tuple[float, float]:
     # A result is seen from wherever it reads best, but work is seen from where the agent is.
     is_result = all(0 < len(each.trace) == each.steps[0] for each in timelines)
     is_free = is_result and not (first.look.lit or first.trace.fault)
-    return best_view(shapes, settings, (*ABOVE, *BELOW) if is_free else ABOVE)
+    teams = [team for each in timelines if each.is_team for team in _teams(each)]
+    return best_view(shapes, settings, (*ABOVE, *BELOW) if is_free else ABOVE, teams=teams)
 
 
 def plan_course(timeline: "Timeline", *beside: "Timeline") -> Course:

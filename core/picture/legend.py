@@ -35,9 +35,10 @@ def legend(timeline: Timeline) -> list[Entry]:
         entries.append(Entry("wire", [look.goal], "target node"))
     if timeline.pebbles:
         entries.append(Entry("diamond", [look.pebble], "pebble"))
-    if timeline.hidden.min() < 1:
-        entries.append(Entry("disk", [look.agent], "agent"))
-    if timeline.hidden.max() > 0:
+    if timeline.hidden_agents.min() < 1:
+        colours = look.agent_colours(min(len(timeline.agents), 3))
+        entries.append(Entry("disk", colours, "agents" if timeline.is_team else "agent"))
+    if timeline.hidden_agents.max() > 0:
         entries.append(Entry("ring", [look.agent], "agent, hidden"))
     return entries
 

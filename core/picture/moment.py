@@ -28,9 +28,15 @@ class Moment(Timeline):
         self.angles = float(run.camera.azimuth[frame]), float(run.camera.elevations[frame])
         self.has_caption = run.has_caption
 
+    def _around(self) -> tuple[Array, Array]:
+        run, rows = self._run, [self._frame]
+        if self.steps[0] == run.steps[self._frame]:
+            return run.done[rows], run.under_way[rows]
+        return super()._around()
+
     def _colour(self) -> Colouring:
         like = Precedent(self._run.colouring, self._frame)
-        return colour(self.trace, self.settings, self.steps, like)
+        return colour(self.trace, self.settings, self.done, like, self.under_way)
 
     def _outside_cutaway(self) -> Array:
         return self._run.kept
@@ -60,7 +66,9 @@ class Inspected(Timeline):
         self.camera = framed.camera.take(rows)
         self.line_width, self.caption_widths = framed.line_width, framed.caption_widths
         moment = self._moment
-        self.hidden = self._with(run.hidden, moment.hidden)
+        self.hidden_agents = np.array([*map(self._with, run.hidden_agents, moment.hidden_agents)])
+        if self.is_team:  # A still's caption may be longer, as it names the agent.
+            self.caption_widths = tuple(map(max, self.caption_widths, moment.caption_widths))  # type: ignore[assignment]
         self.phases = [*run.phases[:frame], *moment.phases, *run.phases[frame + 1 :]]
         if self.has_floor:
             self.floor = framed.floor[rows]
@@ -70,11 +78,15 @@ class Inspected(Timeline):
         values[self._frame] = row[0]
         return values
 
-    def _agent(self) -> Array:
-        return self._with(self._run.agent, self._moment.agent)
+    def _around(self) -> tuple[Array, Array]:
+        run, moment = self._run, self._moment
+        return self._with(run.done, moment.done), self._with(run.under_way, moment.under_way)
 
-    def trail(self, back: int) -> Array:
-        return self._with(self._run.trail(back), self._moment.trail(back))
+    def _agents(self) -> Array:
+        return np.array([*map(self._with, self._run.agents, self._moment.agents)])
+
+    def trail(self, back: int, agent: int = 0) -> Array:
+        return self._with(self._run.trail(back, agent), self._moment.trail(back, agent))
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
@@ -92,8 +104,10 @@ class Inspected(Timeline):
         return self._spliced("spans"), self._spliced("screened")
 
     @cached_property
-    def target_hidden(self) -> Array:
-        return self._with(self._run.target_hidden, self._moment.target_hidden)
+    def hidden_targets(self) -> list[Array]:
+        if self.is_team:  # Its shifts may lie in other lanes than those of the run.
+            return super().hidden_targets
+        return [self._with(self._run.target_hidden, self._moment.target_hidden)]
 
     @cached_property
     def shells(self) -> Shells:

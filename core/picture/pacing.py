@@ -1,4 +1,4 @@
-"""Which step each frame shows. A fraction is a step under way."""
+"""Which step each frame shows. A fraction is a step under way, with the rest of its beat."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from ..lattice import Array
 from ..settings import Settings
 from ..summary import EVENTS, event_steps
 from ..trace import Trace
+from .beats import Beats
 
 #: Blender's last frame.
 MAX_FRAMES = 1_048_574
@@ -24,12 +25,16 @@ def frame_steps(trace: Trace, settings: Settings) -> Array:
     first, last = trace.resolve(settings.from_step), trace.resolve(settings.to_step)
     if first > last:
         raise InputError(f"the range of steps runs backwards, from {first} to {last}")
-    inner = trace.shift_ends[(first < trace.shift_ends) & (trace.shift_ends < last)]
+    # From here on, time is counted in beats.
+    beats, has_turn = Beats(trace, first, last), ends_with_turn(trace, settings, last)
+    first, last = beats.clock([first, last]).tolist()
+    shifts = np.unique(beats.clock(trace.shift_ends))
+    inner = shifts[(first < shifts) & (shifts < last)]
     units = len(inner) + 1 if settings.pace == "shift" else last - first
     moving, hold = _frame_counts(units, settings)
     turn = 0
     is_free = settings.is_automatic("hold") and not settings.frames_per_step
-    if is_free and ends_with_turn(trace, settings, last):
+    if is_free and has_turn:
         total = moving + 1 + 2 * hold
         turn = turn_frames(total, settings)
         if settings.duration or total + turn > _LONGEST_DEFAULT * settings.fps:
@@ -44,9 +49,9 @@ def frame_steps(trace: Trace, settings: Settings) -> Array:
         steps = np.linspace(first, last, moving + 1)
     crowded = bool(settings.duration) and last - first > moving
     glide = settings.glide == "on" or (settings.glide == "auto" and not crowded)
-    steps = _settle(trace, np.round(steps, 6), glide)
+    steps = settled(np.round(steps, 6), glide, *map(beats.clock, _rests(trace)))
     steps[-1] = last
-    return np.pad(steps, (hold, hold + turn), mode="edge")
+    return np.pad(beats.steps(steps), (hold, hold + turn), mode="edge")
 
 
 def ends_with_turn(trace: Trace, settings: Settings, last: float) -> bool:
@@ -102,22 +107,29 @@ def ease(value: Array) -> Array:
     return value * value * (3 - 2 * value)
 
 
-def _settle(trace: Trace, steps: Array, glide: bool) -> Array:
-    """Frames that skip steps show a whole one, and if possible one between shifts or projections.
+def _rests(trace: Trace) -> list[Array]:
+    """The steps between rounds, or for one agent those between shifts and before projections."""
+    if trace.agent_count > 1:
+        return [trace.round_ends]
+    return [trace.shift_ends, event_steps(trace, "projection") - 1]
+
+
+def settled(clock: Array, glide: bool, *all_rests: Array) -> Array:
+    """Frames that skip beats show a whole one, and if possible one of the rests.
 
     Catching the work at the same stage in every frame is what keeps fast motion from flickering.
     """
-    before = np.concatenate([steps[:1], steps[:-1]])
-    fast = steps - before > 1
-    settled = np.where(fast | (not glide), np.floor(steps), steps)
-    for rests in (trace.shift_ends, event_steps(trace, "projection") - 1):
+    before = np.concatenate([clock[:1], clock[:-1]])
+    fast = clock - before > 1
+    shown = np.where(fast | (not glide), np.floor(clock), clock)
+    for rests in all_rests:
         if len(rests):
-            latest = rests[np.maximum(np.searchsorted(rests, steps, "right") - 1, 0)]
-            settled = np.where(fast & (before < latest) & (latest <= steps), latest, settled)
+            latest = rests[np.maximum(np.searchsorted(rests, clock, "right") - 1, 0)]
+            shown = np.where(fast & (before < latest) & (latest <= clock), latest, shown)
     # Rounding one frame down may make the next one skip.
-    while (skips := (np.diff(settled, prepend=settled[0]) > 1) & (settled % 1 > 0)).any():
-        settled[skips] = np.floor(settled[skips])
-    return settled
+    while (skips := (np.diff(shown, prepend=shown[0]) > 1) & (shown % 1 > 0)).any():
+        shown[skips] = np.floor(shown[skips])
+    return shown
 
 
 def slowed_around(steps: Array, step: int, reach: int = 20) -> Array:
@@ -141,6 +153,8 @@ def still_steps(trace: Trace, settings: Settings) -> list[int]:
         # A shift is shown just before it begins: the source is tiled, the target empty.
         kind = choice.removesuffix("s")
         events = trace.shift_starts - 1 if kind == "shift" else event_steps(trace, kind)
+        if kind == "round":
+            events = np.union1d(events, first)
         steps = [*events[(first <= events) & (events < last)][: MAX_PANELS + 1].tolist(), last]
     else:
         steps = [trace.resolve(step.strip()) for step in choice.split(",")]

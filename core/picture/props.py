@@ -7,13 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lattice import PLANE, UNE, Array, to_world
-from . import geometry
+from . import geometry, numerals
 from .geometry import Solid
 from .looks import Colour
 from .timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
 
 COMPASS = (*PLANE, UNE)
 PEBBLE_SIZE = 0.17
+#: The radius that an agent's number fills, as a share of the agent's: on a ball, and in a ring.
+_ON_BALL, _IN_RING = 0.64, 0.52
+#: The plain disk that a number in a ring stands on.
+_CORE = 0.61
 
 
 class Prop(NamedTuple):
@@ -27,10 +31,14 @@ class Prop(NamedTuple):
     rank: int = 0
     #: "flat", "agent" or "tile".
     surface: str = "flat"
+    #: Which of several agents it is.
+    agent: int | None = None
 
     @property
     def kind(self) -> str:
         """What "Trail 1" and "Trail 2" have in common: their solid and their surface."""
+        if self.agent is not None:
+            return self.name
         return re.sub(r" ([0-9]+|[A-Z]+)$", "", self.name)
 
     def matrix(self, frame: int) -> Array:
@@ -59,24 +67,12 @@ def rod(name: str, solid: Solid, colour: Colour, ends: tuple[Array, Array], radi
 
 def props(timeline: Timeline) -> Iterator[Prop]:
     look, settings, emphasis = timeline.look, timeline.settings, timeline.emphasis
-    size = _even(AGENT_RADIUS * emphasis)
-    yield Prop("Agent", geometry.sphere(), look.agent, timeline.agent, size, None, 6, "agent")
-    # The tile's own object may be hidden in the structure; this likeness of it is not.
-    folded = np.isclose(timeline.hand.scale, FOLDED)
-    riding = timeline.agent + (RIDE_HEIGHT * emphasis)[:, None] * timeline.camera.axes[:, 1]
-    size = _even(1.02 * FOLDED * emphasis * folded)
-    solid = geometry.flat_tile() if timeline.is_flat else geometry.tile()
-    yield Prop("Load", solid, look.carried, riding, size, None, 5, "tile")
+    yield from _agents(timeline)
     if settings.marks:
-        pending, source, target = timeline.shift_ends
-        yield from _mark(timeline, "Source", "cross", look.ink, source, 0.42 * pending)
-        # The target is a wire tile in its true place; the ring only finds one that is hidden.
-        ring = 0.3 * timeline.target_hidden
-        yield from _mark(timeline, "Target", "ring", look.ink, target, ring, 0.16)
+        yield from _shift_marks(timeline)
     if timeline.trace.fault:
-        yield from _mark(
-            timeline, "Fault", "ring", look.fault, timeline.agent, 0.66 * timeline.at_fault, 0.09
-        )
+        position, ring = timeline.agents[timeline.faulty], 0.66 * timeline.at_fault
+        yield from _mark(timeline, "Fault", "ring", look.fault, position, ring, 0.09)
     facing, diamond = timeline.camera.rotation, geometry.polygon(4)
     for number, (lies, position) in enumerate(timeline.pebbles, 1):
         place, size = pebble_place(timeline, position), _even(PEBBLE_SIZE * emphasis * lies)
@@ -84,13 +80,64 @@ def props(timeline: Timeline) -> Iterator[Prop]:
         yield Prop(
             f"Pebble {number}", diamond, look.pebble, _nearer(timeline, place), size, facing, 4
         )
-    yield from _trail(timeline)
+    for agent in range(len(timeline.agents)):
+        yield from _trail(timeline, agent)
     thin, solid = timeline.camera.half_height * 0.003, geometry.rod()
     for index, edge in enumerate(timeline.box if settings.box else []):
         yield rod(f"Box {index + 1}", solid, look.ink, edge, thin)
     solid = geometry.dashed_rod()
     for index, edge in enumerate(timeline.cylinder if settings.cylinder else []):
         yield rod(f"Cylinder {index + 1}", solid, look.ink, edge, thin)
+
+
+def _agents(timeline: Timeline) -> Iterator[Prop]:
+    look, emphasis, ball = timeline.look, timeline.emphasis, geometry.sphere()
+    tile = geometry.flat_tile() if timeline.is_flat else geometry.tile()
+    for agent, colour in enumerate(look.agent_colours(len(timeline.agents))):
+        number, suffix = (agent, f" {agent}") if timeline.is_team else (None, "")
+        position, size = timeline.agents[agent], _even(AGENT_RADIUS * emphasis)
+        yield Prop(f"Agent{suffix}", ball, colour, position, size, None, 6, "agent", number)
+        # The tile's own object may be hidden in the structure; this likeness of it is not.
+        hand = timeline.hands[agent]
+        riding = hand.bearer + (RIDE_HEIGHT * emphasis)[:, None] * timeline.camera.axes[:, 1]
+        size = _even(1.02 * FOLDED * emphasis * np.isclose(hand.scale, FOLDED))
+        yield Prop(f"Load{suffix}", tile, look.carried, riding, size, None, 5, "tile")
+        if timeline.is_team:
+            yield from _number(timeline, agent, colour)
+
+
+def _number(timeline: Timeline, agent: int, colour: Colour) -> Iterator[Prop]:
+    """Left out where it would lie on a nearer agent."""
+    path, centre = timeline.camera, timeline.agents[agent]
+    sight = path.eye - centre if path.perspective else path.axes[:, 2]
+    sight = sight / np.linalg.norm(sight, axis=1, keepdims=True)
+    radius, offsets = AGENT_RADIUS * timeline.emphasis, timeline.agents - centre
+    depth = (offsets * sight).sum(axis=2)
+    apart = np.linalg.norm(offsets - depth[..., None] * sight, axis=2)
+    radius = radius * ~((depth > 1e-6) & (apart < 1.15 * radius)).any(axis=0)
+    is_hidden = timeline.hidden_agents[agent] > 0.5
+    look, digits = timeline.look, numerals.numeral(agent)
+    for name, solid, ink, size, lift in (
+        ("number", digits, numerals.ink_on(colour), _ON_BALL * ~is_hidden, 1.1),
+        ("core", geometry.polygon(32), look.halo, _CORE * is_hidden, 1.1),
+        ("hidden number", digits, look.ink, _IN_RING * is_hidden, 1.3),
+    ):
+        # Before the ball, for viewports, which know no ranks.
+        place = centre + (lift * AGENT_RADIUS * timeline.emphasis)[:, None] * sight
+        scale = _even(size * radius)
+        yield Prop(f"Agent {agent} {name}", solid, ink, place, scale, path.rotation, 7)
+
+
+def _shift_marks(timeline: Timeline) -> Iterator[Prop]:
+    ink = timeline.look.ink
+    for lane, (shift, source, target, _) in enumerate(timeline.marked):
+        suffix, ring = f" {lane + 1}" if lane else "", 0.3 * timeline.hidden_targets[lane]
+        for prop in (
+            *_mark(timeline, "Source", "cross", ink, source, 0.42 * (shift >= 0)),
+            # The target is a wire tile in its true place; the ring only finds one that is hidden.
+            *_mark(timeline, "Target", "ring", ink, target, ring, 0.16),
+        ):
+            yield prop._replace(name=prop.name + suffix)
 
 
 def pebble_place(timeline: Timeline, position: Array) -> Array:
@@ -118,14 +165,14 @@ def _mark(
     yield Prop(name, make(width), colour, _nearer(timeline, position), scale, facing, 4)
 
 
-def _trail(timeline: Timeline) -> Iterator[Prop]:
-    length, solid, head = timeline.settings.trail, geometry.rod(), timeline.agent
+def _trail(timeline: Timeline, agent: int) -> Iterator[Prop]:
+    length, solid, head = timeline.settings.trail, geometry.rod(), timeline.agents[agent]
+    name = f"Agent {agent} trail" if timeline.is_team else "Trail"
+    colour = timeline.look.agent_colours(agent + 1)[agent]
     for back in range(1, length + 1):
-        tail = timeline.trail(back)
+        tail = timeline.trail(back, agent)
         radius = timeline.emphasis * 0.075 * (1 - 0.75 * back / length)
-        yield rod(f"Trail {back}", solid, timeline.look.agent, (head, tail), radius)._replace(
-            rank=2
-        )
+        yield rod(f"{name} {back}", solid, colour, (head, tail), radius)._replace(rank=2)
         head = tail
 
 

@@ -98,7 +98,7 @@ def shells(timeline: "Timeline") -> Shells:
     always = np.zeros_like(goals), np.full_like(goals, len(timeline) - 1)
     parts.append(_shells(GOAL, goals, always, look.goal, look.goal))
     if settings.marks:
-        parts.append(_targets(timeline))
+        parts += [_targets(timeline, marked.target_stay) for marked in timeline.marked]
     for chosen in choice.parse(settings.outline):
         spans = timeline.standing.take(chosen.holds(timeline.trace.stays)[timeline.standing.stay])
         parts.append(_shells(CHOSEN, spans.stay, (spans.first, spans.last), chosen.rgb, chosen.rgb))
@@ -107,8 +107,8 @@ def shells(timeline: "Timeline") -> Shells:
 
 def _frames_of_stays(timeline: "Timeline") -> tuple[Array, Array]:
     """The first frame in which each stands, and the first in which it no longer does."""
-    stays, steps = timeline.trace.stays, timeline.steps
-    return np.searchsorted(steps, stays.since), np.searchsorted(steps, stays.until - 1, "right")
+    stays, done, under_way = timeline.trace.stays, timeline.done, timeline.under_way
+    return np.searchsorted(done, stays.since), np.searchsorted(under_way, stays.until)
 
 
 def _next_at_node(nodes: Array) -> Array:
@@ -164,9 +164,8 @@ def since_the_panel_before(timeline: "Timeline") -> Iterator[Shells]:
             yield _shells(kind, found, (np.full(len(found), frame),) * 2, fill, line)
 
 
-def _targets(timeline: "Timeline") -> Shells:
-    """From the end of one shift until the next one's tile is placed."""
-    stay = timeline.target_stays
+def _targets(timeline: "Timeline", stay: Array) -> Shells:
+    """`stay` is the target of each frame, or -1."""
     first = np.flatnonzero(np.diff(stay, prepend=-2))
     last = np.append(first[1:], len(stay)) - 1
     made = _shells(TARGET, stay[first], (first, last), timeline.look.ground, timeline.look.ink)

@@ -52,19 +52,20 @@ def hidden(timeline: "Timeline", points: Array, steps: Array) -> Array:
 
 
 def screen(timeline: "Timeline") -> tuple[Spans, Spans]:
-    """The standing tiles, parted into those that are solid and those that hide the agent.
+    """The standing tiles, parted into those that are solid and those that hide an agent.
 
     Where the agent leaps from frame to frame all are solid, or they would flicker.
     """
-    spans, steps, count = timeline.standing, timeline.steps, len(timeline)
+    spans, steps, count = timeline.standing, timeline.beats.clock(timeline.steps), len(timeline)
     centres = timeline.place(timeline.trace.stays.node[spans.stay])
     is_calm = np.diff(steps, prepend=steps[0]) <= 1
     lingering = 0 if timeline.is_strip else round(_LINGERING * timeline.settings.fps)
     runs: dict[int, list[list[int]]] = {}
     for frame in np.flatnonzero(is_calm | timeline.is_strip).tolist():
         rows = np.flatnonzero(spans.during(frame))
-        found, _ = _before(timeline.camera.at(frame), centres[rows], timeline.agent[frame], _WINDOW)
-        for row in rows[found].tolist():
+        camera, agents = timeline.camera.at(frame), timeline.agents[:, frame]
+        found = [_before(camera, centres[rows], agent, _WINDOW)[0] for agent in agents]
+        for row in rows[np.unique(np.concatenate(found))].tolist():
             own = runs.setdefault(row, [])
             if not own or own[-1][1] < frame - lingering - 1:
                 own.append([max(frame - lingering // 2, spans.first[row]), frame])

@@ -9,6 +9,7 @@ from ..settings import Settings
 from ..summary import EVENTS
 from ..trace import Trace
 from .camera import taken_room
+from .captions import panel_caption
 from .geometry import TILE_RADIUS
 from .moment import frame_of
 from .pacing import panel_name, still_steps
@@ -66,7 +67,10 @@ def _filmstrip(trace: Trace, settings: Settings) -> Timeline:
         marks=settings.marks or settings.filmstrip.startswith("shift"),
         camera="auto" if not shared else "top" if settings.camera == "top" else "fixed",
     )
-    labels = [panel_name(i) + f" step {step:,}" * settings.caption for i, step in enumerate(steps)]
+    labels = [
+        panel_name(index) + f" {panel_caption(trace, step, settings.filmstrip)}" * settings.caption
+        for index, step in enumerate(steps)
+    ]
     timeline = Timeline(trace, replace(panel, size="400x400"), steps, labels)
     need = _extent(timeline) * (1, 1.1)
     whole = np.array(settings.pixels)

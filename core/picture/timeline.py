@@ -1,4 +1,4 @@
-"""A trace laid out over frames: where the agent, the tiles and the camera are in each."""
+"""A trace laid out over frames: where the agents, the tiles and the camera are in each."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,21 +11,25 @@ from ..lattice import Array
 from ..settings import AutomaticText, Settings
 from ..trace import Trace
 from . import sight
+from .beats import Beats
 from .camera import CameraPath, Course, envelope, looks_down, plan_camera
-from .captions import Phase, shown_phases
+from .captions import Phase, shown_phases, shown_steps, with_actor
 from .colouring import Colouring, Spans, colour
 from .course import choose_angles, plan_course
 from .geometry import TILE_RADIUS, box_edges, node_positions
 from .looks import LOOKS, Colour, light_direction
+from .marks import Marked, marked_shifts
 from .pacing import frame_steps
 from .poses import FOLDED as FOLDED
 from .poses import RIDE_HEIGHT as RIDE_HEIGHT
-from .poses import Hand, TileKeys, hand_of, keys_of
+from .poses import Hand, TileKeys, agent_positions, hands_of, keys_of
 from .shells import Shells, shells, since_the_panel_before
 
 AGENT_RADIUS = 0.3
 #: Beyond this, single precision would show tiles out of place.
 _FARTHEST = 20_000
+#: Several agents are drawn this much larger, so that their numbers can be read.
+_NUMBERED = 1.25
 
 
 def suited(settings: Settings, trace: Trace) -> Settings:
@@ -38,7 +42,11 @@ def suited(settings: Settings, trace: Trace) -> Settings:
 
 
 class Timeline:
-    """Arrays with one row for each frame, counted from 0. `steps` must not decrease."""
+    """Arrays with one row for each frame, counted from 0. `steps` must not decrease.
+
+    `agents`, `hands` and `hidden_agents` have an entry for each agent. `agent`, `hand` and `hidden`
+    are those of the first.
+    """
 
     def __init__(
         self,
@@ -52,11 +60,13 @@ class Timeline:
         self.steps = frame_steps(trace, settings) if steps is None else np.array(steps, float)
         #: A text for each frame, in place of the usual caption.
         self.labels = labels
-        self.done = np.floor(self.steps).astype(np.int64)
-        self.under_way = np.ceil(self.steps).astype(np.int64)
-        self.fraction = self.steps - self.done
-        self.agent = self._agent()
-        self._trails: dict[int, Array] = {}
+        self.beats = Beats(trace)
+        #: Each frame lies this `fraction` of the way from one whole step to another.
+        self.done, self.under_way = self._around()
+        self.fraction = self.steps % 1
+        self.agents = self._agents()
+        self.agent = self.agents[0]
+        self._trails: dict[tuple[int, int], Array] = {}
         self.colouring = self._colour()
         self.palette, self.all_spans = self.colouring.palette, self.colouring.spans
         #: For each stay, whether it is outside the cutaway.
@@ -81,6 +91,10 @@ class Timeline:
         return self.is_animation and self.settings.changes != "off"
 
     @property
+    def is_team(self) -> bool:
+        return self.trace.agent_count > 1
+
+    @property
     def is_flat(self) -> bool:
         return self.settings.view == "flat"
 
@@ -97,7 +111,7 @@ class Timeline:
 
     @property
     def screened(self) -> Spans:
-        """Those that are see-through, because they hide the agent."""
+        """Those that are see-through, because they hide an agent."""
         return self._parted[1]
 
     @cached_property
@@ -131,9 +145,16 @@ class Timeline:
         return list(since_the_panel_before(self)) if is_asked else []
 
     @cached_property
+    def hidden_agents(self) -> Array:
+        """How much each agent is hidden in each frame, from 0 to 1."""
+        return np.array([self._hidden(agent) for agent in range(len(self.agents))])
+
+    @property
     def hidden(self) -> Array:
-        """How much the agent is hidden in each frame, from 0 to 1."""
-        nodes = (self.place(self.trace.agent_nodes(s)) for s in (self.done, self.under_way))
+        return self.hidden_agents[0]
+
+    def _hidden(self, agent: int) -> Array:
+        nodes = (self.place(self.trace.agent_nodes(s, agent)) for s in (self.done, self.under_way))
         here = sight.hidden(self, next(nodes), self.done)
         if not self.fraction.any():
             return here.astype(float)
@@ -141,17 +162,25 @@ class Timeline:
         return here + (there.astype(float) - here) * self.fraction
 
     @cached_property
+    def marked(self) -> list[Marked]:
+        return marked_shifts(self)
+
+    @property
     def target_stays(self) -> Array:
         """For each frame the stay that the next placement begins, or -1 once the tile is placed."""
-        trace = self.trace
-        index = np.searchsorted(trace.shift_ends, self.steps, "right")
-        is_ahead = self.steps < np.append(trace.placements, -1)[index]
-        return np.where(is_ahead & (index < len(trace.shift_ends)), len(trace.start) + index, -1)
+        return self.marked[0].target_stay
 
     @cached_property
+    def hidden_targets(self) -> list[Array]:
+        """For each of `marked`, whether its target is ahead, and cannot be seen."""
+        return [
+            (marked.target_stay >= 0) & sight.hidden(self, marked.target, self.done)
+            for marked in self.marked
+        ]
+
+    @property
     def target_hidden(self) -> Array:
-        """Whether a shift's target is ahead, and cannot be seen."""
-        return (self.target_stays >= 0) & sight.hidden(self, self.shift_ends[2], self.done)
+        return self.hidden_targets[0]
 
     def place(self, nodes: Array) -> Array:
         return node_positions(nodes, self.settings.explode)
@@ -172,12 +201,14 @@ class Timeline:
                 "place them exactly; move the shape with `rhombot convert --recentre`"
             )
 
-    def _agent(self) -> Array:
-        here, there = (self.place(self.trace.agent_nodes(s)) for s in (self.done, self.under_way))
-        return here + (there - here) * self.fraction[:, None]
+    def _around(self) -> tuple[Array, Array]:
+        return self.beats.around(self.steps)
+
+    def _agents(self) -> Array:
+        return agent_positions(self)
 
     def _colour(self) -> Colouring:
-        return colour(self.trace, self.settings, self.steps)
+        return colour(self.trace, self.settings, self.done, under_way=self.under_way)
 
     def _outside_cutaway(self) -> Array:
         nodes, side = self.trace.stays.node, self.settings.cutaway
@@ -191,16 +222,20 @@ class Timeline:
     @cached_property
     def jumps(self) -> Array:
         """The frames after which the next one does not simply continue the motion."""
-        return np.append(np.diff(self.steps) >= 1, True)
+        return np.append(np.diff(self.beats.clock(self.steps)) >= 1, True)
 
     @cached_property
     def shift_index(self) -> Array:
         """How many pickups have begun."""
-        return np.searchsorted(self.trace.pickups - 1, self.steps, "left")
+        return np.searchsorted(self.trace.pickups, self.under_way, "right")
 
     @cached_property
+    def hands(self) -> list[Hand]:
+        return hands_of(self)
+
+    @property
     def hand(self) -> Hand:
-        return hand_of(self)
+        return self.hands[0]
 
     def tile_keys(self) -> Iterator[TileKeys]:
         return keys_of(self)
@@ -243,19 +278,20 @@ class Timeline:
     @cached_property
     def shift_ends(self) -> tuple[Array, Array, Array]:
         """For each frame: whether a tile shift is under way or ahead, its source and its target."""
-        trace = self.trace
-        index = np.searchsorted(trace.shift_ends, self.steps, "right")
-        sources = np.append(trace.lifted, 0)[index]
-        pending = index < len(trace.shift_ends)
-        targets = np.where(pending, len(trace.start) + index, 0)
-        return pending, self.place(trace.stays.node[sources]), self.place(trace.stays.node[targets])
+        shift, source, target, _ = self.marked[0]
+        return shift >= 0, source, target
 
-    def trail(self, back: int) -> Array:
-        """Where the agent was `back` whole steps before each frame's."""
-        if back not in self._trails:
-            nodes = self.trace.agent_nodes(np.maximum(self.under_way - back, 0))
-            self._trails[back] = self.place(nodes)
-        return self._trails[back]
+    def trail(self, back: int, agent: int = 0) -> Array:
+        """Where an agent was `back` whole beats before each frame's."""
+        if (back, agent) not in self._trails:
+            steps = self.beats.steps(np.maximum(self.beats.clock(self.under_way) - back, 0))
+            self._trails[back, agent] = self.place(self.trace.agent_nodes(steps, agent))
+        return self._trails[back, agent]
+
+    @property
+    def faulty(self) -> int:
+        """The agent at fault, if there is a fault."""
+        return (self.trace.fault and self.trace.fault.agent) or 0
 
     @property
     def at_fault(self) -> Array:
@@ -268,14 +304,18 @@ class Timeline:
 
     @cached_property
     def phases(self) -> list[Phase]:
-        return shown_phases(self.trace, self.under_way, self.settings.fps * self.is_animation)
+        phases = shown_phases(self.trace, self.under_way, self.settings.fps * self.is_animation)
+        if self.is_team and not self.is_animation:
+            return [
+                with_actor(self.trace, *pair) for pair in zip(self.under_way, phases, strict=True)
+            ]
+        return phases
 
     def captions(self) -> tuple[list[str], list[str]]:
         """Each frame's step and phase, in words."""
         if self.labels:
             return list(self.labels), [""] * len(self)
-        steps = [f"step {step:,} of {len(self.trace):,}" for step in self.under_way.tolist()]
-        return steps, [phase.title for phase in self.phases]
+        return shown_steps(self.trace, self.under_way), [phase.title for phase in self.phases]
 
     @cached_property
     def caption_widths(self) -> tuple[int, int, int]:
@@ -296,19 +336,20 @@ class Timeline:
     @cached_property
     def camera(self) -> CameraPath:
         settings, points = self.settings, self.framed_points
-        return plan_camera(
-            settings, self.agent, points, self.has_caption, self.course, self.is_strip
-        )
+        middle = self.agents.mean(axis=0)
+        return plan_camera(settings, middle, points, self.has_caption, self.course, self.is_strip)
 
     @cached_property
     def _framed(self) -> tuple[Array, list[Array]]:
-        settings, extras = self.settings, [self.agent]
+        settings, extras = self.settings, list(self.agents)
         extras += [end for edge in self.box for end in edge] if settings.box else []
         extras += [end for edge in self.cylinder for end in edge] if settings.cylinder else []
-        extras += [self.trail(back) for back in range(1, settings.trail + 1)]
-        if settings.marks:
-            pending, *ends = self.shift_ends
-            extras += [np.where(pending[:, None], end, self.agent) for end in ends]
+        for agent in range(len(self.agents)):
+            extras += [self.trail(back, agent) for back in range(1, settings.trail + 1)]
+        if self.is_team and self.trace.fault:  # Its ring is enlarged with it, past a tile's size.
+            extras += [self.agents[self.faulty] + 0.3 * way for way in (*np.eye(3), *-np.eye(3))]
+        for shift, *ends, _ in self.marked if settings.marks else ():
+            extras += [np.where(shift[:, None] >= 0, end, self.agent) for end in ends]
 
         return self.place(self.trace.stays.node[self.standing.stay]), extras
 
@@ -346,9 +387,9 @@ class Timeline:
         """How much the agent and the marks are enlarged, so that they show beside many tiles."""
         width, height = self.settings.pixels
         side = self.camera.half_height * min(1.0, width / height)
-        return np.maximum(1.0, side * max(0.024, 10 / min(width, height)) / AGENT_RADIUS).clip(
-            max=np.maximum(1.0, side * 0.03 / AGENT_RADIUS)
-        )
+        wanted = np.maximum(1.0, side * max(0.024, 10 / min(width, height)) / AGENT_RADIUS)
+        most = np.maximum(1.0, side * 0.03 / AGENT_RADIUS)
+        return wanted.clip(max=most) * (_NUMBERED if self.is_team else 1)
 
 
 def still_timeline(trace: Trace, settings: Settings) -> Timeline:

@@ -19,6 +19,7 @@ _BEARINGS = np.arange(0.0, 360.0, 5.0)
 #: and no corner points within so many degrees of it.
 _LEAST_SLANT, _LEAST_ANGLE = 0.12, 21.0
 _CANDIDATES = 48
+_APART = 0.85
 #: Up to this many tiles on the surface, each is a disk of several cells; above, a single cell.
 _FINE = 1200
 _DISK = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
@@ -29,10 +30,12 @@ def best_view(
     settings: Settings,
     heights: Sequence[float] = ABOVE,
     near: float | None = None,
+    teams: Sequence[Array] = (),
 ) -> tuple[float, float]:
     """Azimuth and elevation for these sets of nodes. An angle that the settings give is kept.
 
-    With `near`, the azimuth is at most 50 degrees from that one.
+    With `near`, the azimuth is at most 50 degrees from that one. `teams` are sets of agents'
+    positions, which should not cover each other.
     """
     bearings = _BEARINGS if near is None else near + np.arange(-50.0, 51.0, 5.0)
     if near is None and not settings.is_automatic("azimuth"):
@@ -47,12 +50,24 @@ def best_view(
         return float(views[0, 0]), float(views[0, 1])
     axes, (width, height) = camera_axes(*views.T), settings.pixels
     scores = sum(_scores(nodes, axes, width / height) for nodes in shapes if len(nodes))
+    for team in teams:
+        scores = scores * _apartness(team, axes) ** min(1, 5 / len(teams))
     # Among equals, a view from above and from the south-west, with north away from the eye.
     scores = scores * (
         1 + 0.02 * np.cos(np.radians(views[:, 0] - 215)) + 0.03 * np.sign(views[:, 1])
     )
     azimuth, elevation = views[np.round(scores, 6).argmax()]
     return float(azimuth), float(elevation)
+
+
+def _apartness(points: Array, all_axes: Array) -> Array:
+    """For each view: 1 if every agent can be seen whole with its load, and less as they overlap."""
+    shares = []
+    for axes in all_axes:
+        seen = points @ axes[:2].T
+        gaps = np.linalg.norm(seen[:, None] - seen, axis=2) + _APART * np.eye(len(seen))
+        shares.append(np.clip(gaps.min(axis=1) / _APART, 0.1, 1).mean())
+    return np.array(shares)
 
 
 def _clearness(sights: Array) -> Array:
