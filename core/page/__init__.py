@@ -37,6 +37,6 @@ def page(
         "about": describe(trace, settings),
         "first": first_state(trace, settings),
         "command": command_parts(source, settings),
-        "style": style(),
+        "style": style(trace.agent_count),
     }
     return document(name, comment, data)

@@ -12,7 +12,6 @@ class Source(NamedTuple):
 
     words: tuple[str, ...]
     note: str = ""
-    #: Then a render of step 0 runs nothing, and so takes the agent to carry a tile.
 
     @classmethod
     def named(cls, name: str) -> "Source":
@@ -22,7 +21,8 @@ class Source(NamedTuple):
     def of_recipe(cls, recipe: dict[str, Any]) -> "Source":
         if recipe.get("unrepeatable"):
             return UNSAVED
-        words = no_flag(recipe["input"]), *flags(run_options([recipe]))
+        team = {name: recipe[name] for name in ("agents", "schedule", "seed") if name in recipe}
+        words = no_flag(recipe["input"]), *flags(run_options([recipe]) | team)
         return cls(words)
 
 

@@ -30,7 +30,9 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
     # The player checks nothing, and these refuse a trace that takes what is not there.
     _ = trace.stays, trace.pebble_stays
     start, states = trace.start, _states(trace)
+    is_team, nothing = trace.agent_count > 1, np.zeros(0, int)
     columns = {
+        "actors": _counts(trace.actors if is_team else nothing),
         "actions": _counts(trace.codes),
         "phases": _counts(trace.phase_codes),
         "states": _counts(states.codes),
@@ -41,7 +43,9 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
         "outline": _counts(_chosen(trace, settings.outline)),
     }
     for kind in EVENTS[1:]:
-        columns[kind] = _counts(np.diff(event_steps(trace, kind), prepend=0))
+        # A lone agent's rounds are its steps.
+        steps = event_steps(trace, kind) if is_team or kind != "round" else nothing
+        columns[kind] = _counts(np.diff(steps, prepend=0))
     return columns
 
 
@@ -50,14 +54,17 @@ def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
     # In the algorithm's order, so that a phase has one colour in all its runs.
     order = list(dict.fromkeys([*sentences, *trace.phase_names]))
     start, end = shown_phases(trace, np.array([0, len(trace)]), 0)
-    last = trace.action(len(trace))
+    is_team = trace.agent_count > 1
     if trace.stopped:
         end = end._replace(sentence="Stopped, as the algorithm's `until` holds.")
-    elif last is not None and not (trace.fault or last.is_final):
-        end = end._replace(sentence="The record ends here, before the agent terminates.")
+    elif len(trace) and not (trace.fault or _have_all_terminated(trace)):
+        awaited = "all agents terminate" if is_team else "the agent terminates"
+        end = end._replace(sentence=f"The record ends here, before {awaited}.")
+    culprit = fault.agent if fault and fault.agent else 0
+    heading = f"Fault of agent {culprit}" if is_team else "Fault"
     return {
         "algorithm": trace.algorithm,
-        "agents": [{"node": trace.start.agent, "carrying": bool(trace.start.carrying)}],
+        "agents": [_at_the_start(trace, agent) for agent in range(trace.agent_count)],
         "planar": trace.variant.planar,
         "sensesTargets": trace.variant.targets,
         "pebbles": trace.variant.pebbles,
@@ -67,11 +74,28 @@ def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
         "phaseRanks": [order.index(name) for name in trace.phase_names],
         "start": start._asdict(),
         "end": end._asdict(),
-        "fault": f"Fault at {fault.node}: {fault.message} (rule: {fault.rule})" if fault else "",
+        "fault": f"{heading} at {fault.node}: {fault.message} (rule: {fault.rule})"
+        if fault
+        else "",
+        "culprit": culprit,
         "states": [str(name) or "terminated" for name in _states(trace).names],
         "paint": [chosen.rgb for chosen in choice.parse(settings.paint)],
         "outline": [chosen.rgb for chosen in choice.parse(settings.outline)],
     }
+
+
+def _at_the_start(trace: Trace, agent: int) -> dict[str, Any]:
+    return {
+        "node": trace.agent_at(0, agent),
+        "carrying": trace.is_carrying(0, agent),
+        "pebbles": trace.variant.pebbles,
+        "lastStep": 0,
+    }
+
+
+def _have_all_terminated(trace: Trace) -> bool:
+    lasts = (trace.action(trace.last_step_of(agent, "last")) for agent in range(trace.agent_count))
+    return all(action is not None and action.is_final for action in lasts)
 
 
 def _states(trace: Trace) -> States:

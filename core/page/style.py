@@ -10,8 +10,12 @@ _CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes")
 _NUMBERS = ("azimuth", "elevation", "zoom", "explode")
 
 
-def style() -> dict[str, Any]:
-    flat_looks = {name: look._asdict() for name, look in looks.LOOKS.items() if not look.lit}
+def style(agents: int) -> dict[str, Any]:
+    flat_looks = {
+        name: look._asdict() | {"agents": look.agent_colours(agents)}
+        for name, look in looks.LOOKS.items()
+        if not look.lit
+    }
     choices = {name: dict(OPTIONS[name].choices) for name in _CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
     kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "goal": shells.GOAL}

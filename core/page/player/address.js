@@ -2,7 +2,7 @@
 
 /** @import {ChoiceName, NumberName, State} from "./data.js" */
 /** @import {Player} from "./player.js" */
-import { DATA, STYLE } from "./data.js";
+import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
 import { byId, copyOnClick } from "./dom.js";
 import { frameGap } from "./framing.js";
 
@@ -42,12 +42,15 @@ export function connectAddress(player) {
 }
 
 /** @param {Player} player */
-function fragmentOf({ state, framing }) {
+function fragmentOf({ state, framing, chosen }) {
   const first = new Map(Object.entries(DATA.first));
   const parts = Object.entries(state)
     .filter(([name, value]) => ALWAYS_LINKED.includes(name) || value !== first.get(name))
     .map(([name, value]) => `${name}=${value}`);
   parts.sort((a, b) => Number(b.startsWith("step")) - Number(a.startsWith("step")));
+  if (chosen >= 0) {
+    parts.push(`agent=${chosen}`);
+  }
   const { goal, fitted, isPanned } = framing;
   if (goal && fitted && (isPanned || frameGap(goal, fitted) > 1e-6)) {
     const numbers = [...goal.target, goal.reach].map((number) => Number(number.toFixed(3)));
@@ -65,6 +68,7 @@ function followAddress(player) {
   const refused = [];
   let frame = null;
   let isPanned = false;
+  let chosen = -1;
   for (const [name, text] of new URLSearchParams(location.hash.slice(1))) {
     if (name === "pan" || name === "frame") {
       frame = parseFrame(text);
@@ -72,12 +76,15 @@ function followAddress(player) {
       if (!frame) {
         refused.push(name);
       }
+    } else if (name === "agent" && IS_TEAM && Object.keys(ABOUT.agents).includes(text)) {
+      chosen = Number(text);
     } else if (!takeSetting(state, name, text, player.run.length)) {
       refused.push(`${name}=${text}`.slice(0, 40));
     }
   }
   player.isPlaying = false;
   player.set(state);
+  player.choose(chosen);
   player.framing.put(frame, isPanned);
   byId("notice").textContent = refused.length
     ? `This part of the link does not fit the run, and is ignored: ${refused.slice(0, 5).join(", ")}`

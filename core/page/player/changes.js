@@ -1,7 +1,7 @@
 // Which tiles were just placed, and where others were just lifted.
 
 /** @import {Scene} from "./scene.js" */
-import { ABOUT } from "./data.js";
+import { ABOUT, IS_TEAM } from "./data.js";
 import { countUpTo } from "./space.js";
 
 /**
@@ -20,15 +20,22 @@ export function noChanges() {
 /**
  * Those of the last `life` steps, the older the fainter.
  * @param {Scene} scene
- * @param {number} time A step and a fraction.
+ * @param {number} step The scene's.
+ * @param {number} time That of the playback, which is a little ahead.
  * @param {number} life
  */
-export function fadingChanges(scene, time, life) {
-  const steps = scene.run.changes;
-  const end = countUpTo(steps, time);
-  const start = Math.max(countUpTo(steps, time - life), end - MOST_FADING);
-  return changesAmong(scene, start, end, time, (index) =>
-    Math.min(1 - (time - steps[index]) / life, 1 - (end - 1 - index) / MOST_FADING),
+export function fadingChanges(scene, step, time, life) {
+  const { run } = scene;
+  // The changes of one beat appear together, as it ends.
+  /** @param {number} index */
+  const age = (index) => Math.max(time - run.beatAround(run.changes[index] - 1)[1], 0);
+  const end = countUpTo(run.changes, step);
+  let start = end;
+  while (start > Math.max(end - MOST_FADING, 0) && age(start - 1) < life) {
+    start -= 1;
+  }
+  return changesAmong(scene, start, end, step, (index) =>
+    Math.min(1 - age(index) / life, 1 - (end - 1 - index) / MOST_FADING),
   );
 }
 
@@ -41,8 +48,9 @@ export function latestChanges(scene, step) {
   const { changes, changed, tiles } = scene.run;
   const end = countUpTo(changes, step);
   let start = Math.max(end - 1, 0);
-  const isPlacement = tiles.since[changed[start]] === changes[start];
-  if (start > 0 && isPlacement !== ABOUT.agents[scene.run.actor(step)].carrying) {
+  // Among several agents a shift always begins with a pickup.
+  const beginsByPlacing = !IS_TEAM && ABOUT.agents[0].carrying;
+  while (start > 0 && (tiles.since[changed[start]] === changes[start]) !== beginsByPlacing) {
     start -= 1;
   }
   const found = changesAmong(scene, start, end, step, () => 1);
@@ -57,16 +65,16 @@ export function latestChanges(scene, step) {
  * @param {Scene} scene
  * @param {number} start
  * @param {number} end
- * @param {number} time
+ * @param {number} step
  * @param {(index: number) => number} strength
  */
-function changesAmong(scene, start, end, time, strength) {
+function changesAmong(scene, start, end, step, strength) {
   const { changed, tiles } = scene.run;
   const found = noChanges();
   for (let index = start; index < end; index++) {
     const stay = changed[index];
     const place = tiles.place[stay];
-    if (time < tiles.until[stay]) {
+    if (step < tiles.until[stay]) {
       found.placed.set(stay, strength(index));
     } else if (!scene.tiled[place] && scene.isKept(stay)) {
       found.lifted.set(place, strength(index));

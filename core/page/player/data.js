@@ -1,9 +1,9 @@
 // What Python wrote into the page: see packing.py, style.py and opening.py.
 
 /** @typedef {[number, number, number]} Vector A node, a point, or a colour from 0 to 1. */
-/** @typedef {{node: Vector, carrying: boolean}} Agent */
+/** @typedef {{node: Vector, carrying: boolean, pebbles: number, lastStep: number}} Agent */
 /** @typedef {{title: string, sentence: string}} Phase */
-/** @typedef {"shift" | "projection" | "case"} EventKind */
+/** @typedef {"round" | "shift" | "projection" | "case"} EventKind */
 /** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes"} ChoiceName */
 /** @typedef {"azimuth" | "elevation" | "zoom" | "explode"} NumberName */
 
@@ -15,7 +15,7 @@
 /**
  * @typedef {Record<"ground" | "ink" | "outline" | "plain" | "agent" | "halo" | "carried" | "fault"
  *   | "goal" | "pebble" | "placed" | "paled" | "vacated" | "bar" | "track", Vector>
- *   & Record<"ramp" | "categories" | "towers", Vector[]>} Look
+ *   & Record<"ramp" | "categories" | "towers" | "agents", Vector[]>} Look
  */
 
 /**
@@ -30,6 +30,7 @@
  * @property {Phase} start
  * @property {Phase} end
  * @property {string} fault
+ * @property {number} culprit The agent at fault.
  * @property {string[]} states
  * @property {Vector[]} paint
  * @property {Vector[]} outline
@@ -53,8 +54,8 @@
  */
 
 /**
- * @typedef {"actions" | "phases" | "states" | "tiles" | "targets" | "pebbles" | "paint"
- *   | "outline" | EventKind} ColumnName
+ * @typedef {"actions" | "actors" | "phases" | "states" | "tiles" | "targets" | "pebbles"
+ *   | "paint" | "outline" | EventKind} ColumnName
  */
 /** @typedef {Uint8Array | Uint16Array | Uint32Array | Float64Array} Column */
 /** @typedef {Record<ColumnName, Column>} Columns */
@@ -76,6 +77,7 @@ const COLUMN_TYPES = { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f8: Flo
 export const DATA = JSON.parse(document.getElementById("data")?.textContent ?? "");
 export const ABOUT = DATA.about;
 export const STYLE = DATA.style;
+export const IS_TEAM = ABOUT.agents.length > 1;
 
 /** @returns {Promise<Columns>} */
 export async function unpackColumns() {

@@ -1,9 +1,12 @@
-// The step in words: the caption, and what the agent that took it does and sees.
+// The step in words: the caption, and what one agent does and sees.
 
+/** @import {Agent} from "./data.js" */
 /** @import {Player} from "./player.js" */
 /** @import {Picture} from "./strokes.js" */
-import { ABOUT, DATA, STYLE } from "./data.js";
+import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
 import { addChild, byId, counted, grouped, nodeText, write } from "./dom.js";
+import { inspectedAgent } from "./roster.js";
+import { agentOn } from "./run.js";
 import { phaseColour } from "./scrubber.js";
 import { countUpTo, plus } from "./space.js";
 
@@ -16,7 +19,9 @@ export function connectInspector(player) {
   const facts = [
     ABOUT.algorithm,
     counted(run.tileCount, "tile"),
+    IS_TEAM && counted(ABOUT.agents.length, "agent"),
     run.length > 0 && counted(run.length, "step"),
+    run.length > 0 && IS_TEAM && counted(run.events.round.length, "round"),
   ];
   byId("title").hidden = !DATA.name;
   write("facts", facts.filter(Boolean).join(" · "));
@@ -45,7 +50,8 @@ function showCaption({ step, scene: { run }, atFault }, isPlaying) {
   // A screen reader could not keep up with playing.
   if (!isPlaying) {
     const action = step ? STYLE.actions[run.columns.actions[step - 1]] : "start";
-    write("spoken", `Step ${grouped(step)}: ${action}. ${title}`);
+    const actor = IS_TEAM && step ? `, agent ${run.actor(step)}` : "";
+    write("spoken", `Step ${grouped(step)}${actor}: ${action}. ${title}`);
   }
 }
 
@@ -53,10 +59,13 @@ function showCaption({ step, scene: { run }, atFault }, isPlaying) {
  * @param {Picture} picture
  * @param {HTMLElement[]} lamps
  */
-function showAgent({ step, scene, agents, pebbles }, lamps) {
+function showAgent(picture, lamps) {
+  const { step, scene, agents, pebbles } = picture;
   const { run } = scene;
   const { actions, phases, states } = run.columns;
-  const agent = agents[run.actor(step)];
+  const agent = agents[inspectedAgent(picture)];
+  const { lastStep } = agent;
+  const when = lastStep < step ? `, at step ${grouped(lastStep)}` : "";
   const around = SENSED.map((_, index) => run.places.find(plus(agent.node, STYLE.offsets[index])));
   const lit = [...around.map((place) => scene.tiled[place] > 0), agent.carrying];
   lamps.forEach((lamp, index) => {
@@ -70,19 +79,33 @@ function showAgent({ step, scene, agents, pebbles }, lamps) {
   const laid = countUpTo(run.pebbles.since, 0);
   const hasPebbles = ABOUT.pebbles + laid > 0;
   const shifts = run.events.shift;
+  const rounds = run.events.round.length;
   const rows = {
+    round: rounds ? `${grouped(run.roundOf(step))} of ${grouped(rounds)}` : "",
+    "round-now": rounds ? `· round ${grouped(run.roundOf(step))}` : "",
+    "agents-seen": IS_TEAM ? neighboursOf(agent, agents).join(", ") || "none" : "",
     node: nodeText(agent.node),
-    action: run.length ? (step ? STYLE.actions[actions[step - 1]] : "none yet") : "",
-    "in-phase": step ? ABOUT.phases[phases[step - 1]].title : run.length ? "start" : "",
+    action: run.length ? (lastStep ? STYLE.actions[actions[lastStep - 1]] + when : "none yet") : "",
+    "in-phase": lastStep ? ABOUT.phases[phases[lastStep - 1]].title : run.length ? "start" : "",
     shifts: shifts.length ? `${grouped(countUpTo(shifts, step))} of ${grouped(shifts.length)}` : "",
-    state: ABOUT.states[states[step]] ?? "",
+    state: ABOUT.states[states[lastStep]] ?? "",
     "targets-seen": ABOUT.sensesTargets ? seen(run.targets) : "",
     "pebbles-seen": hasPebbles ? seen(pebbles) : "",
-    "pebbles-held": hasPebbles
-      ? `${ABOUT.pebbles + laid - pebbles.length} of ${ABOUT.pebbles}`
-      : "",
+    "pebbles-held": hasPebbles ? `${agent.pebbles} of ${ABOUT.pebbles}` : "",
   };
   for (const [id, text] of Object.entries(rows)) {
     write(id, text);
   }
+}
+
+/**
+ * Such as "2 at NW (carrying)".
+ * @param {Agent} agent
+ * @param {Agent[]} agents
+ */
+function neighboursOf(agent, agents) {
+  return SENSED.slice(0, 12).flatMap((name, direction) => {
+    const other = agentOn(agents, plus(agent.node, STYLE.offsets[direction]));
+    return other < 0 ? [] : `${other} at ${name}${agents[other].carrying ? " (carrying)" : ""}`;
+  });
 }

@@ -1,6 +1,7 @@
 // The keyboard. page.html lists the keys for the reader.
 
 /** @import {Player} from "./player.js" */
+import { chooseNext } from "./roster.js";
 import { changeSpeed } from "./transport.js";
 
 /** A key turns or moves the picture as a drag of so many pixels does. */
@@ -16,6 +17,8 @@ export function connectKeys(player) {
     " ": () => player.togglePlaying(),
     arrowright: () => player.jump("step", true),
     arrowleft: () => player.jump("step", false),
+    r: (shift) => player.jump("round", !shift),
+    a: (shift) => chooseNext(player, !shift),
     s: (shift) => player.jump("shift", !shift),
     p: (shift) => player.jump("projection", !shift),
     c: (shift) => player.jump("case", !shift),

@@ -2,13 +2,14 @@
 
 import { connectAddress } from "./address.js";
 import { connectCompass } from "./compass.js";
-import { DATA, unpackColumns } from "./data.js";
+import { DATA, IS_TEAM, unpackColumns } from "./data.js";
 import { connectDisplay } from "./display.js";
 import { connectFigure } from "./figure.js";
 import { connectInspector } from "./inspector.js";
 import { connectKeys } from "./keys.js";
 import { Player } from "./player.js";
 import { connectPointer } from "./pointer.js";
+import { connectRoster } from "./roster.js";
 import { Run } from "./run.js";
 import { connectScrubber } from "./scrubber.js";
 import { showProblem } from "./stage.js";
@@ -16,10 +17,12 @@ import { connectTransport } from "./transport.js";
 
 async function openPlayer() {
   document.body.classList.toggle("embedded", DATA.embedded);
+  document.body.classList.toggle("team", IS_TEAM);
   const player = new Player(new Run(await unpackColumns()));
   document.body.classList.toggle("shape", player.run.length === 0);
   connectDisplay(player);
   connectInspector(player);
+  connectRoster(player);
   connectTransport(player);
   connectScrubber(player);
   connectCompass(player);

@@ -5,15 +5,16 @@
 /** @import {Picture} from "./strokes.js" */
 import { Camera } from "./camera.js";
 import { fadingChanges, latestChanges, noChanges } from "./changes.js";
-import { ABOUT, DATA, STYLE } from "./data.js";
+import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
 import { Framing } from "./framing.js";
+import { agentUnder } from "./numbers.js";
 import { Scene, sceneKey } from "./scene.js";
 import { foremost } from "./sight.js";
 import { clamp, minus, mix, modulo, plus, pointOf } from "./space.js";
 import { Stage } from "./stage.js";
 
 const FADE_SECONDS = 0.9;
-/** Up to so many steps a second, agents glide from node to node. */
+/** Up to so many moves a second, agents glide from node to node. */
 const GLIDING_SPEED = 30;
 /** A change of one of these gives another shape to look at. */
 const RESHAPING = ["view", "cutaway", "explode", "projection"];
@@ -36,11 +37,15 @@ export class Player {
    * @type {{place: number, stay: number} | null}
    */
   pointed = null;
+  /** Among several agents, the one that is there; or -1. */
+  pointedAgent = -1;
+  /** The agent that the reader follows, or -1 for whichever acts. */
+  chosen = -1;
   /** @type {Picture | null} */
   picture = null;
   /** @type {((picture: Picture) => void)[]} */
   #listeners = [];
-  /** How much of the next step is done. */
+  /** How far the playback is past the step shown. Among several agents, up to a round. */
   #fraction = 0;
   #sceneKey = "";
   #isRequested = false;
@@ -103,6 +108,12 @@ export class Player {
     this.goTo(this.run.eventFrom(kind, this.state.step, forward) ?? this.state.step);
   }
 
+  /** @param {number} agent */
+  choose(agent) {
+    this.chosen = agent;
+    this.redraw();
+  }
+
   togglePlaying() {
     this.isPlaying = !this.isPlaying && this.run.length > 0;
     const isOver = this.state.step === this.run.length;
@@ -159,8 +170,13 @@ export class Player {
   /** @param {number[] | null} pixel */
   pointAt(pixel) {
     this.pointer = pixel;
-    if (this.picture && this.#pick(this.picture)?.place !== this.pointed?.place) {
-      this.redraw();
+    if (this.picture) {
+      const before = this.pointed?.place;
+      const agentBefore = this.pointedAgent;
+      this.#aim(this.picture);
+      if (this.pointed?.place !== before || this.pointedAgent !== agentBefore) {
+        this.redraw();
+      }
     }
   }
 
@@ -181,8 +197,9 @@ export class Player {
         this.state.step + this.#fraction + seconds * this.speed,
         this.run.length,
       );
-      this.state = { ...this.state, step: Math.floor(time) };
-      this.#fraction = time % 1;
+      const step = Math.max(this.state.step, this.run.beatAround(time)[0]);
+      this.state = { ...this.state, step };
+      this.#fraction = time - step;
       this.isPlaying = time < this.run.length;
     }
     this.show(STILLNESS.matches ? Infinity : seconds);
@@ -199,7 +216,7 @@ export class Player {
   show(seconds) {
     const picture = this.#compose(seconds);
     this.picture = picture;
-    this.pointed = this.#pick(picture);
+    this.#aim(picture);
     if (!this.stage.show(picture, this.pointed?.place ?? -1)) {
       this.redraw();
     }
@@ -227,7 +244,8 @@ export class Player {
     camera.frame = this.framing.follow(camera, points, seconds);
     const pebbles = run.pebbles.during(step).map((stay) => run.pebbles.place[stay]);
     const look = STYLE.looks[state.look];
-    return { step, scene, camera, look, agents, pebbles, changes, atFault, points };
+    const { chosen } = this;
+    return { step, scene, camera, look, agents, chosen, pebbles, changes, atFault, points };
   }
 
   #scene() {
@@ -244,9 +262,10 @@ export class Player {
 
   #agents() {
     const { step, explode } = this.state;
-    const share = this.speed <= GLIDING_SPEED ? this.#fraction : 0;
+    const next = this.run.beatAround(step)[1];
+    const share = this.speed / (next - step) <= GLIDING_SPEED ? this.#fraction / (next - step) : 0;
     const agents = this.run.agentsAt(step);
-    const ahead = share ? this.run.agentsAt(step + 1) : agents;
+    const ahead = share ? this.run.agentsAt(next) : agents;
     return agents.map((agent, index) => ({
       ...agent,
       point: mix(pointOf(agent.node, explode), pointOf(ahead[index].node, explode), share),
@@ -257,9 +276,15 @@ export class Player {
   #changes(scene) {
     const { step, changes } = this.state;
     if (this.isPlaying && changes !== "off") {
-      return fadingChanges(scene, step + this.#fraction, FADE_SECONDS * this.speed);
+      return fadingChanges(scene, step, step + this.#fraction, FADE_SECONDS * this.speed);
     }
     return changes === "on" ? latestChanges(scene, step) : noChanges();
+  }
+
+  /** @param {Picture} picture */
+  #aim(picture) {
+    this.pointedAgent = IS_TEAM && this.pointer ? agentUnder(picture, this.pointer) : -1;
+    this.pointed = this.pointedAgent < 0 ? this.#pick(picture) : null;
   }
 
   /** @param {Picture} picture */

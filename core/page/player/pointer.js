@@ -1,6 +1,8 @@
 // Mouse and touch on the picture.
 
+/** @import {Vector} from "./data.js" */
 /** @import {Player} from "./player.js" */
+/** @import {Picture} from "./strokes.js" */
 import { DATA } from "./data.js";
 import { byId, counted, nodeText, write } from "./dom.js";
 import { clamp } from "./space.js";
@@ -54,6 +56,9 @@ export function connectPointer(player) {
   canvas.addEventListener("pointerup", (event) => {
     if (presses.delete(event.pointerId) && !isDragging) {
       player.pointAt(pixelOf(event));
+      if (player.pointedAgent >= 0) {
+        player.choose(player.pointedAgent);
+      }
     }
   });
   canvas.addEventListener("pointercancel", (event) => presses.delete(event.pointerId));
@@ -64,7 +69,9 @@ export function connectPointer(player) {
     }
   });
   canvas.addEventListener("dblclick", () => {
-    if (player.pointed && player.picture) {
+    if (player.pointedAgent >= 0 && player.picture) {
+      player.centreOn(player.picture.agents[player.pointedAgent].point);
+    } else if (player.pointed && player.picture) {
       player.centreOn(player.picture.scene.pointAt(player.pointed.place));
     } else {
       player.fit();
@@ -108,9 +115,14 @@ function zoomByWheel(player, event) {
 }
 
 /** @param {Player} player */
-function showTip({ pointed, picture, run }) {
-  const tip = byId("tip");
-  tip.hidden = !pointed;
+function showTip({ pointed, pointedAgent, picture, run }) {
+  const agent = picture?.agents[pointedAgent];
+  byId("tip").hidden = !pointed && !agent;
+  byId("picture").classList.toggle("on-agent", pointedAgent >= 0);
+  if (agent) {
+    const facts = `agent ${pointedAgent}${agent.carrying ? ", carrying" : ""}`;
+    putTip(picture, agent.point, nodeText(agent.node), facts);
+  }
   if (!pointed || !picture) {
     return;
   }
@@ -121,10 +133,22 @@ function showTip({ pointed, picture, run }) {
     run.targets.includes(place) && "target",
     picture.pebbles.includes(place) && "pebble",
   ];
-  write("tip-node", nodeText(run.places.nodes[place]));
-  write("tip-facts", facts.filter(Boolean).join(", "));
-  const [left, top] = picture.camera.project(picture.scene.pointAt(place));
-  const [width, height] = picture.camera.size;
+  const node = nodeText(run.places.nodes[place]);
+  putTip(picture, picture.scene.pointAt(place), node, facts.filter(Boolean).join(", "));
+}
+
+/**
+ * @param {Picture} picture
+ * @param {Vector} point
+ * @param {string} node
+ * @param {string} facts
+ */
+function putTip({ camera }, point, node, facts) {
+  const tip = byId("tip");
+  write("tip-node", node);
+  write("tip-facts", facts);
+  const [left, top] = camera.project(point);
+  const [width, height] = camera.size;
   tip.style.left = `${clamp(left + 22, 0, width - tip.offsetWidth)}px`;
   tip.style.top = `${clamp(top + 22, 0, height - tip.offsetHeight)}px`;
 }

@@ -1,12 +1,17 @@
 // The recorded actions, replayed once into stays, as core/trace.py does. No rule is known here.
 
 /** @import {Agent, Column, Columns, EventKind, Phase, Vector} from "./data.js" */
-import { ABOUT, STYLE } from "./data.js";
+import { beatEnds } from "./beats.js";
+import { ABOUT, IS_TEAM, STYLE } from "./data.js";
 import { Places } from "./places.js";
 import { countUpTo, plus } from "./space.js";
 
 const [PLACE, PICKUP, DROP, TAKE] = ["place", "pickup", "drop", "take"].map((name) =>
   STYLE.actions.indexOf(name),
+);
+/** Twelve swaps and then twelve gives end the actions, each in the order of the directions. */
+const [FIRST_SWAP, FIRST_GIVE] = ["swap", "give"].map((verb) =>
+  STYLE.actions.indexOf(`${verb} ${STYLE.actions[0]}`),
 );
 /** The agents are remembered at every so many steps. */
 const MILE = 4096;
@@ -62,6 +67,25 @@ class Stays {
 /** @type {(agents: Agent[]) => Agent[]} */
 const copyAgents = (agents) => agents.map((agent) => ({ ...agent, node: [...agent.node] }));
 
+/**
+ * The number of the agent on a node, or -1.
+ * @param {Agent[]} agents
+ * @param {Vector} node
+ */
+export function agentOn(agents, [x, y, z]) {
+  return agents.findIndex(({ node }) => node[0] === x && node[1] === y && node[2] === z);
+}
+
+/**
+ * The other agent in a swap or a give, before it is done.
+ * @param {Agent[]} agents
+ * @param {number} actor
+ * @param {number} action
+ */
+function partnerIn(agents, actor, action) {
+  return agentOn(agents, plus(agents[actor].node, STYLE.offsets[(action - FIRST_SWAP) % 12]));
+}
+
 /** @param {Column} offsets */
 function summedNodes(offsets) {
   /** @type {Vector[]} */
@@ -107,6 +131,8 @@ export class Run {
   changed = [];
   /** @type {Agent[][]} */
   #milestones = [];
+  /** @type {number[]} */
+  #beats;
 
   /** @param {Columns} columns */
   constructor(columns) {
@@ -114,6 +140,7 @@ export class Run {
     this.length = columns.actions.length;
     /** @type {Record<EventKind, Uint32Array>} */
     this.events = {
+      round: summedSteps(columns.round),
       shift: summedSteps(columns.shift),
       projection: summedSteps(columns.projection),
       case: summedSteps(columns.case),
@@ -126,15 +153,36 @@ export class Run {
     }
     this.tileCount = this.identity.length;
     this.targets = summedNodes(columns.targets).map((node) => this.places.add(node));
+    this.#beats = beatEnds(columns.actors, this.events.round);
     this.#replay();
   }
 
   /**
-   * Which agent takes this step.
-   * @param {number} _step
+   * Which agent takes this step; for step 0, the first.
+   * @param {number} step
    */
-  actor(_step) {
-    return 0;
+  actor(step) {
+    return IS_TEAM && step ? this.columns.actors[step - 1] : 0;
+  }
+
+  /**
+   * Counted from 1; 0 for step 0.
+   * @param {number} step
+   */
+  roundOf(step) {
+    return step ? countUpTo(this.events.round, step - 1) + 1 : 0;
+  }
+
+  /**
+   * The steps between which the agents move as one, at this time of a playback.
+   * @param {number} time
+   */
+  beatAround(time) {
+    if (!IS_TEAM) {
+      return [Math.floor(time), Math.floor(time) + 1];
+    }
+    const over = countUpTo(this.#beats, time);
+    return [this.#beats[over - 1] ?? 0, this.#beats[over] ?? this.length + 1];
   }
 
   /** @param {number} step */
@@ -186,13 +234,23 @@ export class Run {
    */
   #advance(agents, step) {
     const action = this.columns.actions[step - 1];
-    const agent = agents[this.actor(step)];
+    const actor = this.actor(step);
+    const agent = agents[actor];
     const offset = STYLE.offsets[action];
+    agent.lastStep = step;
+    if (action >= FIRST_GIVE) {
+      agents[partnerIn(agents, actor, action)].carrying = true;
+      agent.carrying = false;
+    } else if (action >= FIRST_SWAP) {
+      agents[partnerIn(agents, actor, action)].node = [...agent.node];
+    }
     agent.node[0] += offset[0];
     agent.node[1] += offset[1];
     agent.node[2] += offset[2];
     if (action === PLACE || action === PICKUP) {
       agent.carrying = action === PICKUP;
+    } else if (action === DROP || action === TAKE) {
+      agent.pebbles += action === TAKE ? 1 : -1;
     }
   }
 
@@ -215,6 +273,8 @@ export class Run {
         this.changes.push(step);
         this.changed.push(stay);
         loads[actor] = { tile: this.identity[stay], moves: this.moves[stay] };
+      } else if (action >= FIRST_GIVE) {
+        loads[partnerIn(agents, actor, action)] = loads[actor];
       } else if (action === DROP) {
         this.pebbles.begin(this.places.add(node), step);
       } else if (action === TAKE) {

@@ -4,7 +4,9 @@
 // oldest, so in a notebook with many players the picture must outlast its context.
 
 /** @import {Picture} from "./strokes.js" */
+import { IS_TEAM } from "./data.js";
 import { byId, typed } from "./dom.js";
+import { drawNumbers } from "./numbers.js";
 import { NoWebGl, Painter } from "./painter.js";
 import { strokesOf } from "./strokes.js";
 
@@ -51,7 +53,11 @@ export class Stage {
       this.canvas.width = width;
       this.canvas.height = height;
     }
-    this.canvas.getContext("2d")?.drawImage(painter.canvas, 0, 0, width, height);
+    const context = this.canvas.getContext("2d");
+    context?.drawImage(painter.canvas, 0, 0, width, height);
+    if (context && IS_TEAM) {
+      drawNumbers(context, picture, density);
+    }
     return true;
   }
 

@@ -6,6 +6,7 @@
 /** @import {Mark, Strokes} from "./painter.js" */
 /** @import {Scene} from "./scene.js" */
 import { ABOUT, STYLE } from "./data.js";
+import { backToFront } from "./numbers.js";
 import { INSTANCE_LENGTH } from "./painter.js";
 import { BALL, DIAMOND, RING } from "./shaders.js";
 import { isHidden } from "./sight.js";
@@ -18,6 +19,7 @@ import { clamp, dot, extent, minus, mix, plus } from "./space.js";
  * @property {Camera} camera
  * @property {Look} look
  * @property {(Agent & {point: Vector})[]} agents A gliding agent's point is ahead of its node.
+ * @property {number} chosen The agent that the reader follows, or -1.
  * @property {number[]} pebbles Their places.
  * @property {Changes} changes
  * @property {boolean} atFault
@@ -147,7 +149,7 @@ function shellsOf({ scene, camera, changes, look }, pointed) {
 }
 
 /** @param {Picture} picture */
-function marksOf({ step, scene, camera, look, agents, pebbles, atFault }) {
+function marksOf({ scene, camera, look, agents, pebbles, atFault }) {
   /** @type {Mark[]} */
   const marks = pebbles.map((place) => ({
     shape: DIAMOND,
@@ -157,7 +159,7 @@ function marksOf({ step, scene, camera, look, agents, pebbles, atFault }) {
     colour: look.pebble,
   }));
   if (atFault) {
-    const { point } = agents[scene.run.actor(step + 1)];
+    const { point } = agents[ABOUT.culprit];
     marks.push({ shape: RING, point, radius: 0.66 * camera.emphasis, colour: look.fault });
   }
   return marks;
@@ -182,12 +184,13 @@ function loadsOf({ camera, look, agents }) {
  * @param {Picture} picture
  * @returns {Mark[]}
  */
-function ballsOf({ scene, camera, look, agents }) {
-  return agents.map(({ point }) => ({
+function ballsOf(picture) {
+  const { scene, camera, look } = picture;
+  return backToFront(picture).map(({ point, number }) => ({
     shape: BALL,
     point,
     radius: STYLE.sizes.agent * camera.emphasis,
-    colour: look.agent,
+    colour: look.agents[number],
     core: isHidden(camera, scene, point) ? STYLE.light.hidden : 1,
   }));
 }

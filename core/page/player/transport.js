@@ -2,10 +2,11 @@
 
 /** @import {EventKind} from "./data.js" */
 /** @import {Player} from "./player.js" */
+import { ABOUT } from "./data.js";
 import { addChild, byId, grouped, typed, write } from "./dom.js";
 import { clamp } from "./space.js";
 
-/** Unless that is slower than `USUAL_SPEED`, the first speed plays the run in up to so long. */
+/** The first speed plays the run in up to so long, and gives each agent at least `USUAL_SPEED`. */
 const [LONGEST_SECONDS, USUAL_SPEED] = [60, 5];
 
 /** @param {Player} player */
@@ -33,7 +34,7 @@ export function connectTransport(player) {
   });
   offerSpeeds(player);
   addJumps(player, "step", ["←", "→"]);
-  for (const kind of /** @type {EventKind[]} */ (["shift", "projection", "case"])) {
+  for (const kind of /** @type {EventKind[]} */ (["round", "shift", "projection", "case"])) {
     const key = kind[0].toUpperCase();
     if (player.run.events[kind].length) {
       addJumps(player, kind, [`Shift+${key}`, key]);
@@ -56,11 +57,12 @@ function offerSpeeds(player) {
   const menu = typed("speed", HTMLSelectElement);
   const length = player.run.length;
   const all = Array.from({ length: 27 }, (_, at) => [1, 2, 5][at % 3] * 10 ** Math.floor(at / 3));
-  const speeds = all.filter((speed) => speed <= Math.max(20, length / 2));
+  const agents = ABOUT.agents.length;
+  const speeds = all.filter((speed) => speed <= Math.max(20 * agents, length / 2));
   for (const speed of speeds) {
     menu.add(new Option(`${grouped(speed)}/s`, String(speed)));
   }
-  const least = Math.max(USUAL_SPEED, length / LONGEST_SECONDS);
+  const least = Math.max(USUAL_SPEED * agents, length / LONGEST_SECONDS);
   menu.selectedIndex = speeds.findIndex((speed) => speed >= least);
   menu.addEventListener("change", () => changeSpeed(player, 0));
   changeSpeed(player, 0);
