@@ -160,7 +160,7 @@ def _endless_rule(trace: Trace, rerun: Simulation) -> str | None:
         return endless_rule(trace, rerun.algorithm)
     # When a loop is noticed is no part of the model, so a later proof of it will do.
     rerun.advance()
-    return rerun.fault and rerun.fault.rule
+    return rerun.fault.rule if rerun.fault else None
 
 
 def _false_record(trace: Trace) -> Fault:

@@ -86,8 +86,10 @@ def check_starts(
 
 def _failure(start: Configuration, simulation: Simulation) -> Failure | None:
     fault = simulation.fault
-    if fault is None or fault.agent is None:
-        return fault and Failure(start, fault)
+    if fault is None:
+        return None
+    if fault.agent is None:
+        return Failure(start, fault)
     start = start.but(agents=simulation.start.agents)
     turns = [*simulation.trace().actors.tolist(), fault.agent][: fault.step]
     return Failure(

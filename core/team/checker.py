@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..automaton import Algorithm, AlgorithmError
 from ..configuration import Configuration
@@ -17,7 +17,7 @@ from ..table import Table
 from ..trace import Fault, Trace
 from .automata import Automata, Situation
 from .cycles import Graph, fair_cycle
-from .rules import Rules
+from .rules import Rules, Scene
 from .world import DEADLOCK
 
 #: The most situations that are kept for one shape, at about 700 bytes each.
@@ -111,6 +111,7 @@ class _Search:
         #: For each situation, the one before it and the agent that led here; -1 for a start.
         self._ways: list[tuple[int, int]] = []
         self._graph: Graph = []
+        self._kept: dict[Hashable, Any] = {}
 
     def run(self, bound: int, most_steps: int) -> Exploration:
         for index, start in enumerate(self._starts):
@@ -132,12 +133,21 @@ class _Search:
         return Exploration(len(self._situations), best, is_complete or best is not None)
 
     def _number(self, now: Situation, way: tuple[int, int]) -> int:
-        key = self._rules.surroundings(now.scene), now.rows
+        now = Situation(self._shared(now.scene), now.rows)
+        key = self._shared(self._rules.surroundings(now.scene)), now.rows
         number = self._numbers.setdefault(key, len(self._situations))
         if number == len(self._situations):
             self._situations.append(now)
             self._ways.append(way)
         return number
+
+    def _shared(self, scene: Scene) -> Scene:
+        """Few scenes differ, and fewer sets of tiles, so each is kept once."""
+        kept = self._kept.get(scene)
+        if kept is None:
+            kept = Scene(*(self._kept.setdefault(part, part) for part in scene[:2]), *scene[2:])
+            self._kept[kept] = kept
+        return kept
 
     def _failures(self, number: int, now: Situation) -> Iterator[tuple[int, ...]]:
         """Add what follows a situation to the graph, and give the turns that fail from it."""

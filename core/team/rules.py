@@ -3,7 +3,7 @@
 For one agent these are the rules of `World`, which is built for speed instead.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..automaton import AGENTS_AT, HERE, LOADS_AT, PEBBLES_AT, SHOWN_AT, TARGETS_AT
@@ -69,7 +69,7 @@ class Rules:
         shape = shape.but(agent=agents[0], agents=agents, pebbles=frozenset(pebbles))
         return shape.with_loads(scene.loads)
 
-    def surroundings(self, scene: Scene) -> Hashable:
+    def surroundings(self, scene: Scene) -> Scene:
         """The scene as the agents can ever sense it. Equal means that all can happen again."""
         shift = 0 if self._targets else min(scene.tiles)
         if not shift:
