@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..lattice import Array
 from ..picture import choice
+from ..picture.beats import Beats
 from ..picture.captions import sentences_of, shown_phases
 from ..settings import Settings
 from ..summary import EVENTS, event_steps
@@ -33,6 +34,7 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
     is_team, nothing = trace.agent_count > 1, np.zeros(0, int)
     columns = {
         "actors": _counts(trace.actors if is_team else nothing),
+        "beats": _counts(np.diff(_beat_ends(trace)) if is_team else nothing),
         "actions": _counts(trace.codes),
         "phases": _counts(trace.phase_codes),
         "states": _counts(states.codes),
@@ -82,6 +84,12 @@ def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
         "paint": [chosen.rgb for chosen in choice.parse(settings.paint)],
         "outline": [chosen.rgb for chosen in choice.parse(settings.outline)],
     }
+
+
+def _beat_ends(trace: Trace) -> Array:
+    """From step 0 on. The page plays those steps at once that a video does."""
+    beats = Beats(trace)
+    return beats.steps(np.arange(int(beats.clock(len(trace))) + 1))
 
 
 def _at_the_start(trace: Trace, agent: int) -> dict[str, Any]:

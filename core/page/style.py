@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..lattice import ACTIONS, BASIS, OFFSETS
-from ..picture import camera, geometry, looks, poses, props, shells, timeline
+from ..picture import camera, geometry, looks, numerals, poses, props, shells, timeline
 from ..settings import OPTIONS
 
 _CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes")
@@ -11,11 +11,7 @@ _NUMBERS = ("azimuth", "elevation", "zoom", "explode")
 
 
 def style(agents: int) -> dict[str, Any]:
-    flat_looks = {
-        name: look._asdict() | {"agents": look.agent_colours(agents)}
-        for name, look in looks.LOOKS.items()
-        if not look.lit
-    }
+    flat_looks = {name: _look(look, agents) for name, look in looks.LOOKS.items() if not look.lit}
     choices = {name: dict(OPTIONS[name].choices) for name in _CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
     kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "goal": shells.GOAL}
@@ -52,6 +48,11 @@ def style(agents: int) -> dict[str, Any]:
             "rim": looks.AGENT_RIM,
         },
     }
+
+
+def _look(look: looks.Look, agents: int) -> dict[str, Any]:
+    colours = look.agent_colours(agents)
+    return look._asdict() | {"agents": colours, "numerals": list(map(numerals.ink_on, colours))}
 
 
 def _faces(solid: geometry.Solid) -> list[Any]:

@@ -24,6 +24,7 @@ from rhombot.core.lattice import (
 )
 from rhombot.core.media.recipe import read_recipe
 from rhombot.core.picture import shells
+from rhombot.core.picture.beats import Beats
 from rhombot.core.picture.timeline import still_timeline
 from rhombot.core.variant import Variant
 
@@ -57,6 +58,10 @@ _SURVEY = """async (states) => {
 
 def survey(reader, states):
     return zip(states, json.loads(reader.frame.evaluate(_SURVEY, states)), strict=True)
+
+
+def slow(make):
+    return pytest.param(make, marks=pytest.mark.slow)
 
 
 def spread(trace, count):
@@ -104,7 +109,7 @@ def jostle(steps=4300):
 
 @pytest.mark.parametrize(
     "make",
-    [pytest.param(lambda: TEAM, marks=pytest.mark.slow), jostle, faulty],
+    [slow(lambda: TEAM), jostle, slow(faulty)],
     ids=["line", "jostle", "fault"],
 )
 def test_tiles_agents_and_words_are_the_traces(visit, make):
@@ -188,11 +193,11 @@ def test_the_agents_of_a_round_move_together(visit):
     reader.ask("player.stage.show = () => true")
     reader.ask("player.speed = 40")
     reader.tab.click("#play")
-    ends, together = [0, *TEAM.round_ends.tolist()], 0
+    beats, together = Beats(TEAM), 0
     for step, points in reader.ask("shown"):
         before, after = (
             to_world(np.subtract(TEAM.at(each).agents, TEAM.start.agent))
-            for each in (step, ends[ends.index(step) + 1])
+            for each in (step, int(beats.steps(beats.clock(step) + 1)))
         )
         way = after - before
         share = ((points - before) * way).sum() / ((way * way).sum() or 1)
@@ -201,6 +206,17 @@ def test_the_agents_of_a_round_move_together(visit):
     assert together
 
 
+@pytest.mark.slow
+def test_a_shape_shows_all_its_agents(visit):
+    shape = TEAM.at(90)
+    reader = visit(Trace(shape))
+    assert (
+        tuple(tuple(each["node"]) for each in reader.ask("player.picture.agents")) == shape.agents
+    )
+    assert reader.press("Space", "r", "a", "a") == 0 and reader.text("whose") == "Agent 1"
+
+
+@pytest.mark.slow
 def test_a_fault_names_its_agent(visit):
     trace = faulty()
     trace.fault = replace(trace.fault, agent=1 - trace.actor("last"))

@@ -15,7 +15,7 @@
 /**
  * @typedef {Record<"ground" | "ink" | "outline" | "plain" | "agent" | "halo" | "carried" | "fault"
  *   | "goal" | "pebble" | "placed" | "paled" | "vacated" | "bar" | "track", Vector>
- *   & Record<"ramp" | "categories" | "towers" | "agents", Vector[]>} Look
+ *   & Record<"ramp" | "categories" | "towers" | "agents" | "numerals", Vector[]>} Look
  */
 
 /**
@@ -55,7 +55,7 @@
 
 /**
  * @typedef {"actions" | "actors" | "phases" | "states" | "tiles" | "targets" | "pebbles"
- *   | "paint" | "outline" | EventKind} ColumnName
+ *   | "beats" | "paint" | "outline" | EventKind} ColumnName
  */
 /** @typedef {Uint8Array | Uint16Array | Uint32Array | Float64Array} Column */
 /** @typedef {Record<ColumnName, Column>} Columns */

@@ -5,12 +5,9 @@
 import { STYLE } from "./data.js";
 import { cssColour } from "./dom.js";
 import { isHidden } from "./sight.js";
-import { dot, minus, mix, plus } from "./space.js";
+import { dot, minus, plus } from "./space.js";
 
 /** @typedef {{number: number, point: Vector, left: number, top: number, radius: number}} Disc */
-
-/** @type {Vector} */
-const LUMA = [0.3, 0.59, 0.11];
 
 /** @param {Picture} picture */
 export function backToFront({ agents, camera }) {
@@ -75,18 +72,17 @@ export function drawNumbers(context, picture, density) {
  */
 function drawNumber(context, { camera, scene, look }, { number, point, left, top, radius }) {
   const text = String(number);
-  const size = radius * Math.min(1.15, 1.9 / text.length);
-  const colour = look.agents[number];
-  const isLight = dot(colour, LUMA) > 0.6;
+  const isRing = isHidden(camera, scene, point);
+  const size = radius * Math.min(1.15, 1.9 / text.length) * (isRing ? 0.75 : 1);
   const baseline = top + 0.36 * size;
   context.font = `600 ${size}px system-ui, sans-serif`;
-  // Tiles of any colour show through a hidden agent.
-  if (isHidden(camera, scene, point)) {
-    context.strokeStyle = cssColour(mix(colour, [0, 0, 0], isLight ? 0 : 0.2));
-    context.lineWidth = 0.28 * size;
+  // Tiles of any colour show through a hidden agent, and its ring must stay open.
+  if (isRing) {
+    context.strokeStyle = cssColour(look.agents[number]);
+    context.lineWidth = 0.22 * size;
     context.strokeText(text, left, baseline);
   }
-  context.fillStyle = isLight ? "#111" : "#fff";
+  context.fillStyle = cssColour(look.numerals[number]);
   context.fillText(text, left, baseline);
 }
 

@@ -1,7 +1,6 @@
 // The recorded actions, replayed once into stays, as core/trace.py does. No rule is known here.
 
 /** @import {Agent, Column, Columns, EventKind, Phase, Vector} from "./data.js" */
-import { beatEnds } from "./beats.js";
 import { ABOUT, IS_TEAM, STYLE } from "./data.js";
 import { Places } from "./places.js";
 import { countUpTo, plus } from "./space.js";
@@ -131,7 +130,7 @@ export class Run {
   changed = [];
   /** @type {Agent[][]} */
   #milestones = [];
-  /** @type {number[]} */
+  /** The steps that end a beat: see core/picture/beats.py. */
   #beats;
 
   /** @param {Columns} columns */
@@ -153,7 +152,7 @@ export class Run {
     }
     this.tileCount = this.identity.length;
     this.targets = summedNodes(columns.targets).map((node) => this.places.add(node));
-    this.#beats = beatEnds(columns.actors, this.events.round);
+    this.#beats = summedSteps(columns.beats);
     this.#replay();
   }
 
