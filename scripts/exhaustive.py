@@ -7,11 +7,13 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import RhombotError, warn
 from ..core.files import write_file
 from ..core.loader import AlgorithmSource
-from ..core.verify import Tally, check_all
+from ..core.team.checker import MAX_SITUATIONS
+from ..core.verify import Tally, check_all, check_schedules
 from ..core.version import VERSION
 from .parallel import Workers
 
@@ -21,8 +23,9 @@ _SECONDS_BETWEEN_SAVES = 2.0
 class Checkpoint:
     """The shares that passed. A short check never writes the file; a finished one removes it."""
 
-    def __init__(self, folder: Path | None, source: AlgorithmSource) -> None:
+    def __init__(self, folder: Path | None, source: AlgorithmSource, agents: int = 1) -> None:
         name = re.sub(r"[^\w-]", "_", source.name.removesuffix(".py"))
+        name += f"-{agents}-agents" if agents > 1 else ""
         self.file = folder / f"verify-{name}.progress" if folder else None
         self._about = {"rhombot": VERSION, "algorithm": source.name, "code": source.digest}
         self._next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
@@ -35,7 +38,9 @@ class Checkpoint:
         try:
             kept = json.loads(self.file.read_bytes())
             passed = kept["passed"].items()
-            shares = {key: Tally(int(a), int(b), int(c)) for key, (a, b, c) in passed}
+            shares = {
+                key: Tally(int(a), int(b), int(c), None, int(d)) for key, (a, b, c, d) in passed
+            }
             if not all(re.fullmatch(r"\d+ \d+/\d+", key) for key in shares):
                 raise ValueError
             if kept["about"] == self._about:
@@ -53,7 +58,7 @@ class Checkpoint:
     def save(self) -> None:
         if self.file is None or self._is_saved:
             return
-        passed = {key: tally[:3] for key, tally in self.shares.items()}
+        passed = {key: (*tally[:3], tally.situations) for key, tally in self.shares.items()}
         try:
             write_file(self.file, json.dumps({"about": self._about, "passed": passed}))
         except RhombotError as error:
@@ -72,28 +77,38 @@ def check_share(task: tuple[AlgorithmSource, int, int, int]) -> Tally:
     return check_all(task[0].load(), *task[1:])
 
 
+def check_team_share(task: tuple[AlgorithmSource, int, int, int, int, int]) -> Tally:
+    source, size, part, parts, agents, bound = task
+    return check_schedules(source.load(), agents, size, part, parts, bound)
+
+
 def check_size(
     source: AlgorithmSource,
     size: int,
     workers: Workers,
     checkpoint: Checkpoint,
     progress: Callable[[int, int], object],
+    agents: int = 1,
+    bound: int = MAX_SITUATIONS,
 ) -> Tally:
     """Every connected shape of exactly `size` tiles, from every start."""
     first_shared = 7 if source.load().variant.planar else 5
     parts = 1 if size < first_shared else 8 * 6 ** min(size - first_shared, 3)
-    tally, tasks = Tally(), []
+    check: Callable[[Any], Tally] = check_share if agents == 1 else check_team_share
+    team = () if agents == 1 else (agents, bound)
+    tally = Tally()
+    tasks: list[Any] = []
     for part in range(parts):
         passed = checkpoint.shares.get(f"{size} {part}/{parts}")
         if passed is None:
-            tasks.append((source, size, part, parts))
+            tasks.append((source, size, part, parts, *team))
         else:
             tally = tally.plus(passed)
     done = parts - len(tasks)
     progress(done, parts)
-    for (_, _, part, _), share in workers.run(check_share, tasks):
+    for (_, _, part, *_), share in workers.run(check, tasks):
         tally, done = tally.plus(share), done + 1
-        if not share.failure:
+        if not (share.failure or share.unfinished):
             checkpoint.add(f"{size} {part}/{parts}", share)
         progress(done, parts)
     return tally

@@ -145,7 +145,8 @@ class _Search:
         """Few scenes differ, and fewer sets of tiles, so each is kept once."""
         kept = self._kept.get(scene)
         if kept is None:
-            kept = Scene(*(self._kept.setdefault(part, part) for part in scene[:2]), *scene[2:])
+            tiles, pebbles = (self._kept.setdefault(part, part) for part in scene[:2])
+            kept = scene._replace(tiles=tiles, pebbles=pebbles)
             self._kept[kept] = kept
         return kept
 

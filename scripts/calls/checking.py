@@ -10,7 +10,7 @@ from ...core.algorithms import ALGORITHMS
 from ...core.errors import counted, warn
 from ...core.limits import MAX_TILES
 from ...core.loader import AlgorithmSource
-from ...core.simulator import Simulation
+from ...core.team.checker import MAX_SITUATIONS
 from ...core.verify import Tally, check_starts, random_starts, shrink, verify_trace
 from ..console import Progress, say
 from ..exhaustive import Checkpoint, check_size
@@ -25,7 +25,7 @@ Tell = Callable[[str], object]
 
 @dataclass(frozen=True, repr=False)
 class Check:
-    """What `verify` found. It is true if nothing failed."""
+    """What `verify` found. It is true if all was checked and nothing failed."""
 
     #: None for a trace whose algorithm is not known.
     algorithm: Algorithm | None
@@ -36,10 +36,13 @@ class Check:
     #: The smallest failure: its fault, and the run up to it.
     fault: Fault | None = None
     trace: Trace | None = None
+    #: For several agents: the situations reached, and the shapes on which the search stopped.
+    situations: int = 0
+    unfinished: int = 0
 
     @property
     def ok(self) -> bool:
-        return self.fault is None
+        return self.fault is None and not self.unfinished
 
     @property
     def start(self) -> Configuration | None:
@@ -56,6 +59,8 @@ class Check:
         name = self.algorithm.name if self.algorithm else "the trace"
         if self.start:
             return f"<Check: {name} fails on {counted(len(self.start), 'tile')}: {self.fault}>"
+        if self.unfinished:
+            return f"<Check: stopped on {counted(self.unfinished, 'shape')}, so nothing is proved>"
         goal = "" if self.has_goal else "; no goal was checked"
         return f"<Check: {name} passed {counted(self.runs, 'run')}{goal}>"
 
@@ -68,6 +73,8 @@ def verify(
     random: int | None = None,
     size: int | None = None,
     seed: int | None = None,
+    agents: int | None = None,
+    max_states: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     tell: Tell = lambda line: None,
@@ -76,6 +83,9 @@ def verify(
 
     `exhaustive` is the size up to which every shape and start is run. `random` shapes grow to
     `size` tiles; without either there are 100 of them. `tell` hears each result as it comes.
+
+    With several `agents`, `exhaustive` explores every schedule, up to `max_states` situations for
+    each shape, and random shapes get a random schedule.
     """
     if isinstance(subject, Configuration):
         raise InputError("verify takes an algorithm or a trace; simulate(shape) checks one run")
@@ -85,7 +95,12 @@ def verify(
         return _replayed(subject, source_of(algorithm).load() if algorithm else None)
     if algorithm:
         raise InputError("the algorithm to test comes first, as in verify(algorithm, exhaustive=5)")
-    require_whole(1, exhaustive=exhaustive, size=size, jobs=jobs)
+    require_whole(
+        1, exhaustive=exhaustive, size=size, jobs=jobs, agents=agents, max_states=max_states
+    )
+    agents = agents or 1
+    if min(exhaustive or agents, size or RANDOM_SIZE) < agents:
+        raise InputError(f"{agents} agents need shapes of at least as many tiles")
     count = (0 if exhaustive else RANDOM_SHAPES) if random is None else random
     _check_random(count, size, seed, bool(exhaustive))
     source = source_of(subject)
@@ -93,19 +108,20 @@ def verify(
     if exhaustive:
         _check_exhaustive(loaded, exhaustive)
         with workers_for(isinstance(source, LiveSource), jobs, scheduler) as workers:
-            tally = _exhaustive(source, exhaustive, workers, tell)
+            tally = _exhaustive(
+                source, exhaustive, workers, tell, agents, max_states or MAX_SITUATIONS
+            )
     if count and not tally.failure:
-        found = _random(loaded, count, size or RANDOM_SIZE, seed or 0, tell)
+        found = _random(loaded, count, size or RANDOM_SIZE, seed or 0, tell, agents)
         if exhaustive and not found.runs:
             warn(f"{loaded.name} refuses every random shape")
         tally = tally.plus(found)
     if not tally.runs:
         raise InputError(f"nothing was checked: {loaded.name} refuses every shape tried")
-    if not tally.failure:
-        return Check(loaded, *tally[:3])
-    simulation = Simulation(tally.failure.start, loaded)
-    simulation.finish()
-    return Check(loaded, *tally[:3], tally.failure.fault, simulation.trace())
+    fault, trace = None, None
+    if tally.failure:
+        fault, trace = tally.failure.fault, tally.failure.trace(loaded)
+    return Check(loaded, *tally[:3], fault, trace, tally.situations, tally.unfinished)
 
 
 def _replayed(trace: Trace, algorithm: Algorithm | None) -> Check:
@@ -144,22 +160,29 @@ def _check_exhaustive(algorithm: core.Algorithm, size: int) -> None:
 
 def _counted(tally: Tally) -> str:
     refused = f", {tally.refused:,} starts not valid input" if tally.refused else ""
+    if tally.situations:
+        reached = f"{tally.runs:,} starts, {tally.situations:,} situations"
+        return f"{tally.shapes:,} shapes, {reached}{refused}"
     return f"{tally.shapes:,} shapes, {tally.runs:,} runs{refused}"
 
 
-def _exhaustive(source: AlgorithmSource, largest: int, workers: Workers, tell: Tell) -> Tally:
+def _exhaustive(
+    source: AlgorithmSource, largest: int, workers: Workers, tell: Tell, agents: int, bound: int
+) -> Tally:
     # Nothing tells whether an algorithm in memory has changed, so its progress is not kept.
-    checkpoint = Checkpoint(None if isinstance(source, LiveSource) else Path(), source)
+    checkpoint = Checkpoint(None if isinstance(source, LiveSource) else Path(), source, agents)
     if checkpoint.shares:
         say(f"going on from {checkpoint.file}; delete it to check everything again")
     total = Tally()
     try:
-        for size in range(1, largest + 1):
+        for size in range(agents, largest + 1):
             with Progress(f"{size} tiles") as progress:
-                tally = check_size(source, size, workers, checkpoint, progress.update)
+                tally = check_size(
+                    source, size, workers, checkpoint, progress.update, agents, bound
+                )
             tell(f"{size} tiles: {_counted(tally)}")
             total = total.plus(tally)
-            if total.failure:
+            if total.failure or total.unfinished:
                 break
         else:
             tell(f"up to {largest} tiles: {_counted(total)}")
@@ -170,17 +193,23 @@ def _exhaustive(source: AlgorithmSource, largest: int, workers: Workers, tell: T
     return total
 
 
-def _random(algorithm: Algorithm, count: int, size: int, seed: int, tell: Tell) -> Tally:
+def _random(
+    algorithm: Algorithm, count: int, size: int, seed: int, tell: Tell, agents: int
+) -> Tally:
     tally = Tally()
     with Progress("random shapes") as progress:
         for number, start in enumerate(random_starts(count, size, seed, algorithm), 1):
             progress.title = f"shape {number:,} of {count:,}"
-            tally = tally.plus(check_starts(algorithm, [start], progress.steps))
+            tally = tally.plus(
+                check_starts(algorithm, [start], progress.steps, agents, seed + number)
+            )
             if tally.failure:
                 break
     if tally.failure:
         tell(f"a random shape of {len(tally.failure.start)} tiles fails; shrinking it")
         with Progress("shrinking") as progress:
-            return tally._replace(failure=shrink(algorithm, tally.failure, progress.steps))
+            return tally._replace(
+                failure=shrink(algorithm, tally.failure, progress.steps, seed + number)
+            )
     tell(f"random: {_counted(tally)}")
     return tally

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
+from ...core.errors import counted
 from ...core.files import write_file
 from ...core.outputs import KINDS
 from ...core.reachable import MOST_VIEWS, explore, phase_diagram
+from ...core.team.checker import MAX_SITUATIONS
 from ..calls import checking
 from ..console import Progress, say, warn_ignored
 from ..exhaustive import check_share as check_share
@@ -45,10 +47,22 @@ def add_commands(commands: Any) -> None:
         help=f"the largest random shape (default: {checking.RANDOM_SIZE})",
     )
     parser.add_argument("--seed", type=int, help="of the random shapes (default: 0)")
+    parser.add_argument(
+        "--agents",
+        type=positive,
+        metavar="K",
+        help="K agents: under every schedule with --exhaustive, and a random one on random shapes",
+    )
+    parser.add_argument(
+        "--max-states",
+        type=positive,
+        metavar="N",
+        help=f"stop at a shape with more situations than this (default: {MAX_SITUATIONS:,})",
+    )
     add_output(
         parser,
-        "SHAPE",
-        "where to save the smallest failure (default: failure.json)",
+        "SHAPE|TRACE",
+        "where to save the smallest failure (default: failure.json; .trace with --agents)",
         required=False,
     )
     add_workers(parser, "all cores")
@@ -80,26 +94,55 @@ def verify(options: Options) -> int:
     elif options.scheduler:
         warn_ignored(options, ["jobs"], "with --scheduler")
 
-    names = ("exhaustive", "random", "size", "seed", "jobs", "scheduler")
+    is_team = (options.agents or 1) > 1
+    if not (is_team and options.exhaustive):
+        warn_ignored(options, ["max_states"], "without --exhaustive and several --agents")
+    output = options.output or ("failure.trace" if is_team else "failure.json")
+
+    names = ("exhaustive", "random", "size", "seed", "agents", "max_states", "jobs", "scheduler")
     check = checking.verify(
         options.algorithm or "icicle",
         tell=partial(print, flush=True),
         **{name: getattr(options, name) for name in names},
     )
     assert check.algorithm
-    name, output = check.algorithm.name, options.output or "failure.json"
-    if check.start:
-        core.write_shape(check.start, output)
+    name = check.algorithm.name
+    if check.start and check.trace is not None:
+        if output.lower().endswith(".trace"):
+            core.write_trace(check.trace, output)
+        else:
+            core.write_shape(check.start, output)
         say(f"error: {name} fails on {len(check.start)} tiles, saved as {output}: {check.fault}")
+        if is_team:
+            say(_schedule_of(check.trace))
+        return 1
+    if check.unfinished:
+        say(
+            f"error: stopped on {counted(check.unfinished, 'shape')} with more than "
+            f"{options.max_states or MAX_SITUATIONS:,} situations; nothing failed so far, and "
+            "nothing is proved. Raise --max-states"
+        )
         return 1
     print(f"ok: {name} passed{'' if check.has_goal else _NO_GOAL}")
     return 0
 
 
+def _schedule_of(trace: core.Trace) -> str:
+    assert trace.fault
+    turns = [*trace.actors[:200].tolist(), trace.fault.agent][: trace.fault.step]
+    if len(turns) > 200:
+        return f"its schedule has {trace.fault.step:,} turns"
+    return f"its schedule: {','.join(map(str, turns))}"
+
+
 def _verify_trace(options: Options) -> int:
     if options.exhaustive or options.random:
         raise core.InputError("give either a trace, or --exhaustive and --random")
-    warn_ignored(options, ["random", "size", "seed", "output", "jobs", "scheduler"], "on a trace")
+    warn_ignored(
+        options,
+        ["random", "size", "seed", "output", "agents", "max_states", "jobs", "scheduler"],
+        "on a trace",
+    )
     trace = core.read_trace(options.trace)
     check = checking.verify(trace, algorithm=options.algorithm)
     if check.fault:
@@ -132,6 +175,8 @@ def automaton(options: Options) -> None:
         )
     else:
         print(f"{algorithm.name}: more than {options.bound} reachable states; is it finite?")
+    if algorithm.variant.team:
+        print("these are the states of an agent that meets no other")
     if reach.undefined:
         print(f"{reach.undefined} kinds of view have no transition; try `verify` on shapes")
     if options.output:

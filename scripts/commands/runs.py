@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
+from ...core.editing import warn_of_idle_agents
 from ...core.files import check_writable
 from ...core.formats import SHAPE_SUFFIXES
 from ...core.outputs import KINDS
-from ..console import Progress, say
+from ..console import Progress, say, warn_ignored
 from ..export import save
 from . import (
     Options,
@@ -17,6 +18,7 @@ from . import (
     add_output,
     add_source,
     add_step_limit,
+    add_team,
     show,
     source_of,
 )
@@ -27,6 +29,7 @@ def add_commands(commands: Any) -> None:
     add_source(parser, "SHAPE")
     add_output(parser, "TRACE", "where to save the trace", required=False)
     add_algorithm(parser)
+    add_team(parser)
     add_step_limit(parser)
     add_json(parser)
 
@@ -41,10 +44,10 @@ def add_commands(commands: Any) -> None:
 
 
 def _simulate(
-    start: core.Configuration, algorithm: core.Algorithm, max_steps: int | None = None
+    start: core.Configuration, algorithm: core.Algorithm, max_steps: int | None = None, **team: Any
 ) -> core.Trace:
     with Progress("simulating") as progress:
-        return core.simulate(start, algorithm, max_steps, progress=progress.steps)
+        return core.simulate(start, algorithm, max_steps, progress=progress.steps, **team)
 
 
 def run(options: Options) -> int:
@@ -56,8 +59,18 @@ def run(options: Options) -> int:
         if Path(options.output).suffix.lower() in (*SHAPE_SUFFIXES, *KINDS, ".py"):
             raise core.InputError(f"{options.output}: a trace's name should end in .trace")
         check_writable(options.output)
+    if (options.agents or (len(start.agents) if algorithm.variant.team else 1)) == 1:
+        warn_ignored(options, ["schedule", "seed"], "with one agent")
+    elif options.schedule != "random":
+        warn_ignored(options, ["seed"], "without --schedule random")
+    if options.agents is None:
+        warn_of_idle_agents(start, algorithm)
+    names = ("agents", "schedule", "seed")
+    team = {
+        name: value for name, value in vars(options).items() if name in names and value is not None
+    }
     try:
-        trace = _simulate(start, algorithm, options.max_steps)
+        trace = _simulate(start, algorithm, options.max_steps, **team)
     except core.ModelViolation as error:
         trace = error.trace
     if options.output:
