@@ -63,6 +63,17 @@ def whole_experiment() -> Results:
     yield "with the engine", f"{before:.0f} and {after:.0f} s, {2 * slow / (before + after):.1f}×"
 
 
+def team() -> Results:
+    """One agent takes the way that `simulator` measures."""
+    shape, rates = core.generate("icicle", 500, 1), []
+    for agents in (1, 2, 8):
+        with _way("python"):
+            seconds, trace = timed(partial(core.simulate, shape, "team-line", agents=agents))
+        rates.append(len(trace) / seconds / 1e6)
+        speed = f"{rates[-1]:.2f} million steps/s, {rates[-1] / rates[0]:.3f}×"
+        yield f"{agents} of team-line", f"{speed}; {trace.rounds:,} rounds"
+
+
 def lines() -> Results:
     with _way("python"):
         runs = [timed(partial(core.simulate, core.generate("line", n))) for n in (5_000, 80_000)]
@@ -126,4 +137,4 @@ def reading() -> Results:
             )
 
 
-BENCHMARKS = (simulator, experiment, engine, whole_experiment, lines, reading)
+BENCHMARKS = (simulator, experiment, engine, whole_experiment, team, lines, reading)
