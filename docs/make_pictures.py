@@ -202,7 +202,9 @@ def team(work: Path) -> None:
     ends = trace.round_ends[[8, 14, trace.rounds // 2, -1]]
     steps = ",".join(map(str, [0, *ends]))
     options = ["--algorithm=team-line", "--agents=3", f"--filmstrip={steps}", "--width-mm=180"]
-    rhombot("render", "icicle:12:1", "-o", work / "team.pdf", *options, "--caption")
+    rhombot(
+        "render", "icicle:12:1", "-o", work / "team.pdf", *options, "--caption", "--elevation=35"
+    )
     keep_pdf(work / "team.pdf", "team-line")
 
 

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 #: The size of a carried tile, and how far above the agent's centre it rides.
 FOLDED, RIDE_HEIGHT = 0.34, 0.4
+#: Several agents are drawn this much larger, so that their numbers can be read.
+NUMBERED = 1.25
 #: How far two agents that swap step aside, and up or down, to pass each other.
 _SWERVE = 0.27
 
@@ -67,6 +69,7 @@ def hands_of(timeline: "Timeline") -> list[Hand]:
         for steps in (timeline.done, timeline.under_way)
     )
     frames, hands = np.arange(len(timeline)), []
+    height = RIDE_HEIGHT * (NUMBERED if timeline.is_team else 1)
     for had, has, position in zip(before, after, timeline.agents, strict=True):
         is_next = after == had
         giving = (had >= 0) & (has < 0) & is_next.any(axis=0)
@@ -83,7 +86,7 @@ def hands_of(timeline: "Timeline") -> list[Hand]:
         hands.append(
             Hand(
                 tile,
-                bearer + (RIDE_HEIGHT * (1 - unfolded))[:, None] * timeline.camera.axes[:, 1],
+                bearer + (height * (1 - unfolded))[:, None] * timeline.camera.axes[:, 1],
                 (FOLDED + (1 - FOLDED) * unfolded) * (tile >= 0),
                 look.carried + (rest - look.carried) * unfolded[:, None],
                 bearer,

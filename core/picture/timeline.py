@@ -21,15 +21,13 @@ from .looks import LOOKS, Colour, light_direction
 from .marks import Marked, marked_shifts
 from .pacing import frame_steps
 from .poses import FOLDED as FOLDED
+from .poses import NUMBERED, Hand, TileKeys, agent_positions, hands_of, keys_of
 from .poses import RIDE_HEIGHT as RIDE_HEIGHT
-from .poses import Hand, TileKeys, agent_positions, hands_of, keys_of
 from .shells import Shells, shells, since_the_panel_before
 
 AGENT_RADIUS = 0.3
 #: Beyond this, single precision would show tiles out of place.
 _FARTHEST = 20_000
-#: Several agents are drawn this much larger, so that their numbers can be read.
-_NUMBERED = 1.25
 
 
 def suited(settings: Settings, trace: Trace) -> Settings:
@@ -389,7 +387,7 @@ class Timeline:
         side = self.camera.half_height * min(1.0, width / height)
         wanted = np.maximum(1.0, side * max(0.024, 10 / min(width, height)) / AGENT_RADIUS)
         most = np.maximum(1.0, side * 0.03 / AGENT_RADIUS)
-        return wanted.clip(max=most) * (_NUMBERED if self.is_team else 1)
+        return wanted.clip(max=most) * (NUMBERED if self.is_team else 1)
 
 
 def still_timeline(trace: Trace, settings: Settings) -> Timeline:

@@ -40,7 +40,7 @@ def assert_shows(scene, trace, step):
     riding = [tile.translation for tile in tiles if abs(tile.median_scale - FOLDED) < 1e-4]
     assert len(riding) == sum(now.loads)
     for agent in np.flatnonzero(now.loads):
-        assert min((place - agents[agent]).length for place in riding) < 0.41
+        assert min((place - agents[agent]).length for place in riding) < 0.51
 
 
 @pytest.mark.parametrize("tiles", ["objects", "instances"])
