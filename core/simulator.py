@@ -27,8 +27,7 @@ from .trace import Fault, States, Trace
 if TYPE_CHECKING:
     from .engine.world import CompiledWorld
 
-#: The steps between two reports of progress, in plain Python and in the compiled engine.
-_CHUNK, _COMPILED_CHUNK = 1 << 16, 1 << 18
+_CHUNK = 1 << 16
 
 #: Called now and then with the number of steps so far.
 StepReport = Callable[[int], object]
@@ -141,7 +140,7 @@ class Simulation:
         stop = self.steps + steps
         while not self.finished and (done := self.steps) < stop:
             try:
-                self._run(min(stop, done + self._chunk, self._watch.next_look, self.max_steps))
+                self._run(min(stop, done + _CHUNK, self._watch.next_look, self.max_steps))
             except BrokenRule as broken:
                 self._fail(broken.rule, str(broken), self.steps + 1)
             except Unmet as unmet:
@@ -155,13 +154,9 @@ class Simulation:
 
     def finish(self, progress: StepReport | None = None) -> None:
         """Take all the steps that are left."""
-        while not self.advance(self._chunk):
+        while not self.advance(_CHUNK):
             if progress:
                 progress(self.steps)
-
-    @property
-    def _chunk(self) -> int:
-        return _CHUNK if isinstance(self._world, World | TeamWorld) else _COMPILED_CHUNK
 
     def _can_compile(self) -> bool:
         return self._may_compile and engine.is_ready()
