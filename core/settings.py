@@ -173,7 +173,9 @@ class Settings:
         **{"3d": "Solid tiles", "flat": "Hexagons from above, as in the paper"},
     )
     filmstrip: str = _option(
-        "", "still", "Several panels in one still: steps parted by commas, shifts or projections"
+        "",
+        "still",
+        "Several panels in one still: steps parted by commas, shifts, projections or rounds",
     )
     columns: int = _option(0, "still", "Panels in a row of a filmstrip; 0 chooses", 0, 50)
 

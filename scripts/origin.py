@@ -9,7 +9,6 @@ from ..core.export.options import ignored
 from ..core.media.recipe import flags, no_flag, read_recipe, run_options
 from ..core.outputs import frame_number, kind_of
 from ..core.settings import Settings
-from .job_team import TEAM_OPTIONS
 
 
 def origin(path: Path, whole: bool) -> dict[str, Any]:
@@ -50,5 +49,4 @@ def _command(recipe: dict[str, Any], output: str, settings: dict[str, Any]) -> s
     )
     sources = [str(run.get("input")) for run in runs]
     words = ["rhombot", "render", *map(no_flag, sources), "-o", no_flag(output)]
-    team = {name: recipe[name] for name in TEAM_OPTIONS if name in recipe}
-    return shlex.join(words + flags(run_options(runs) | team | settings))
+    return shlex.join(words + flags(run_options(runs) | settings))

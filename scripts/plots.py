@@ -303,12 +303,12 @@ def growth(rows: list[Row]) -> Any:
 def potentials(trace: Trace) -> Any:
     """Φ, Ψ and the diameter where the proof looks at them: as the agent leaves the search phase.
 
-    That proof is of an agent that starts with a tile and has no targets. Other runs are measured
+    That proof is of one agent that starts with a tile and has no targets. Other runs are measured
     after tile shifts, by the tiles moved or the targets left.
     """
     start = trace.start
     measures: dict[str, Callable[[Any], float]]
-    if start.carrying and not trace.variant.targets:
+    if start.carrying and not trace.variant.targets and trace.agent_count == 1:
         steps, measures = search_ends(trace), {"$\\Phi$": phi, "$\\Psi$": psi}
     else:
         steps = np.unique([0, *trace.shift_ends, len(trace)])

@@ -13,6 +13,7 @@ from ..version import VERSION
 # GIF cuts a comment into blocks, each led by the byte 255; base64 decoding passes over those.
 _STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=\xff-]+);")
 _RUN_OPTIONS = ("lattice", "largest_component", "max_steps")
+_TEAM_OPTIONS = ("agents", "schedule", "seed")
 
 
 def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) -> dict[str, Any]:
@@ -28,6 +29,7 @@ def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) ->
 def run_options(runs: list[dict[str, Any]]) -> dict[str, Any]:
     """The options that make the inputs of these recipes into the same runs again."""
     options = {name: runs[0][name] for name in _RUN_OPTIONS if runs[0].get(name)}
+    options |= {name: runs[0][name] for name in _TEAM_OPTIONS if name in runs[0]}
     are_traces = all(
         run.get("is_trace") or str(run.get("input")).lower().endswith(".trace") for run in runs
     )

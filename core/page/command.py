@@ -21,8 +21,7 @@ class Source(NamedTuple):
     def of_recipe(cls, recipe: dict[str, Any]) -> "Source":
         if recipe.get("unrepeatable"):
             return UNSAVED
-        team = {name: recipe[name] for name in ("agents", "schedule", "seed") if name in recipe}
-        words = no_flag(recipe["input"]), *flags(run_options([recipe]) | team)
+        words = no_flag(recipe["input"]), *flags(run_options([recipe]))
         return cls(words)
 
 

@@ -20,7 +20,7 @@ from .cycles import Graph, fair_cycle
 from .rules import Rules, Scene
 from .world import DEADLOCK
 
-#: The most situations that are kept for one shape, at about 700 bytes each.
+#: The most situations that are kept for one shape, at about a kilobyte each.
 MAX_SITUATIONS = 1_000_000
 
 
