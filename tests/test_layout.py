@@ -21,7 +21,17 @@ ALLOWED = {
         "mathutils",
         "_cycles",
     },
-    "scripts": {"core", "addon", "scripts", "numpy", "bpy", "matplotlib", "tqdm", "distributed"},
+    "scripts": {
+        "core",
+        "addon",
+        "scripts",
+        "numpy",
+        "bpy",
+        "matplotlib",
+        "tqdm",
+        "distributed",
+        "trimesh",
+    },
 }
 
 
@@ -41,6 +51,8 @@ def test_imports(part):
         used = {name.partition(".")[0] for name in imports(file)}
         if file.parent.name == "engine" and file.name != "__init__.py":
             used.discard("numba")
+        if file == ROOT / "core" / "formats" / "xlsx.py":
+            used.discard("openpyxl")
         if file.parent.name == "benchmarks":
             used.discard("playwright")
         assert used - sys.stdlib_module_names <= ALLOWED[part], file
