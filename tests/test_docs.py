@@ -73,3 +73,14 @@ def test_quoted_examples_are_the_bundled_ones():
     for page, example in (("figures.md", "shift_figure.py"), ("command-line.md", "jobs.toml")):
         source = (ROOT / "examples" / example).read_text("utf-8")
         assert any(source.endswith(text) for _, _, text in blocks(ROOT / "docs" / page))
+
+
+def test_the_version_is_the_same_everywhere():
+    from rhombot.core.version import VERSION
+
+    for name, line in (
+        ("CITATION.cff", "\nversion: {}\n"),
+        ("blender_manifest.toml", '\nversion = "{}"'),
+        ("README.md", "rhombot-{}.zip"),
+    ):
+        assert line.format(VERSION) in (ROOT / name).read_text("utf-8")
