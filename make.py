@@ -2,7 +2,7 @@
 
     python make.py demo | test | lint | extension | benchmark | pictures [arguments]
 
-BPY=4.2, 4.5, 5.0 or 5.2 in the environment picks the Blender wheel; the default is 4.5, or 5.2
+BPY=4.2, 4.5, 5.0, 5.2 or 5.3 in the environment picks the Blender wheel; the default is 4.5, or 5.2
 where there is only Python 3.13. This file itself runs on any Python from 3.7.
 """
 
@@ -18,7 +18,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-PYTHON_FOR = {"4.5": "3.11", "4.2": "3.11", "5.0": "3.11", "5.2": "3.13"}
+PYTHON_FOR = {"4.5": "3.11", "4.2": "3.11", "5.0": "3.11", "5.2": "3.13", "5.3": "3.13"}
 #: What the wheels load on Linux, and the Debian packages that hold it.
 LIBRARIES = {
     "libGL.so.1": "libgl1",

@@ -1,4 +1,4 @@
-"""Every difference between the Blender versions from 4.2 to 5.2."""
+"""Every difference between the Blender versions from 4.2 to 5.3."""
 
 from typing import Any
 
