@@ -1,32 +1,25 @@
-"""Finding Blender, and running jobs in a process of their own."""
+"""Running jobs in a process of their own."""
 
 import json
-import os
-import re
-import shutil
 import signal
 import subprocess
 import sys
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
-from glob import escape, glob
 from importlib.util import find_spec
+from os.path import realpath
 from pathlib import Path
 
 from ..core.errors import InputError, RhombotError
 from ..core.export.claim import tidy
+from .installations import find_executable as find_executable
+from .installations import require_version, start_command
 from .job import Aside, Job, Report
 from .worker import PREFIX
 
 _BOOTSTRAP = str(Path(__file__).resolve().with_name("bootstrap.py"))
-_USUAL_PLACES = (
-    "/Applications/Blender*.app/Contents/MacOS/Blender",
-    "~/Applications/Blender*.app/Contents/MacOS/Blender",
-    r"%ProgramFiles%\Blender Foundation\Blender *\blender.exe",
-    r"%ProgramFiles(x86)%\Steam\steamapps\common\Blender\blender.exe",
-)
 #: A fresh process now and then keeps memory flat whatever Blender holds on to.
 _JOBS_PER_PROCESS = 20
 
@@ -58,47 +51,33 @@ def can_import_bpy() -> bool:
     return True
 
 
-def find_executable() -> str | None:
-    if named := os.environ.get("BLENDER"):
-        if found := shutil.which(named):
-            return found
-        raise InputError(f"BLENDER is set to {named}, which is not a program")
-    # Only our own stars are patterns, not what a home folder's name holds.
-    parts = (place.split("*") for place in _USUAL_PLACES)
-    places = (
-        "*".join([escape(os.path.expanduser(os.path.expandvars(start))), *rest])
-        for start, *rest in parts
-    )
-    return shutil.which("blender") or max(
-        (f for place in places for f in glob(place)), default=None
-    )
-
-
-def worker_command(blender: bool, wheel_is_suspect: bool = True) -> list[str]:
+def worker_command(
+    blender: bool, wheel_is_suspect: bool = True, files: Iterable[str] = ()
+) -> list[str]:
     """Unless the wheel is suspect, being installed is enough; trying it takes half a second."""
     executable = host_executable()
     trusted = not wheel_is_suspect and ("bpy" in sys.modules or find_spec("bpy") is not None)
     if not executable and (not blender or trusted or _bpy_problem() is None):
         return [sys.executable, "-P", _BOOTSTRAP]
-    executable = executable or find_executable()
+    options = ["-b", "--factory-startup", "--python-exit-code", "1", "-P", _BOOTSTRAP]
     if executable:
-        if executable != host_executable():
-            _require_version(executable)
-        return [executable, "-b", "--factory-startup", "--python-exit-code", "1", "-P", _BOOTSTRAP]
+        return [executable, *options]
+    if found := find_executable():
+        require_version(found)
+        return [*start_command(found, files), *options]
     raise RhombotError(
         f"this output needs Blender 4.2 or later, but {_bpy_problem()} and there is no `blender` "
-        "on PATH. Install Blender from blender.org and set BLENDER to its program, or "
+        "on PATH or in a usual place. Install it from blender.org and set BLENDER to it, or "
         "`pip install bpy` on Python 3.11 or 3.13. SVG, PDF, TikZ, glTF and a PNG with "
         "--drawing need no Blender"
     )
 
 
-@cache
-def _require_version(executable: str) -> None:
-    text = subprocess.run([executable, "--version"], capture_output=True).stdout
-    found = re.search(rb"Blender (\d+)\.(\d+)", text)
-    if found and (int(found[1]), int(found[2])) < (4, 2):
-        raise RhombotError(f"{executable} is {found[0].decode()}; Rhombot needs 4.2 or later")
+def _files_of(job: Job) -> list[str]:
+    sources = [job.source, *(source for source, _ in job.beside)]
+    named = [job.output, *(source.input for source in sources if not source.generated)]
+    # A sandbox must see both a link and what it leads to.
+    return [*named, *map(realpath, named)]
 
 
 class _Died(RhombotError):
@@ -152,7 +131,7 @@ class Worker:
             "printed": sys.stdout.write,
         }
         while not self._stopped:
-            command = worker_command(job.needs_blender, self._wheel_is_suspect)
+            command = worker_command(job.needs_blender, self._wheel_is_suspect, _files_of(job))
             try:
                 return self._attempt(job, command, listeners)
             except _Died as died:
@@ -175,7 +154,7 @@ class Worker:
             self._has_opengl = False
             return True
         self._wheel_is_suspect = True
-        return worker_command(job.needs_blender) != command
+        return worker_command(job.needs_blender, files=_files_of(job)) != command
 
     def _attempt(
         self, job: Job, command: list[str], listeners: dict[str, Callable[..., object]]
