@@ -32,6 +32,7 @@ from ..core.simulator import StepReport
 from ..core.trace import Trace
 from .export import save
 from .job_team import TEAM_OPTIONS, Team
+from .meshes import Filling
 
 Input = TypeVar("Input")
 
@@ -54,7 +55,7 @@ def generated_name(family: str, n: int, seed: int, radius: float | None = None) 
 
 @dataclass(frozen=True)
 class Source:
-    """A shape or trace file, or FAMILY:N[:SEED[:RADIUS]] for a generated shape."""
+    """A shape or trace file, FAMILY:N[:SEED[:RADIUS]] to generate, or MESH:N[:UP] to fill."""
 
     input: str
     lattice: str | None = None
@@ -66,6 +67,10 @@ class Source:
         return (match["family"], int(match["n"]), int(match["seed"] or 0)) if match else None
 
     @property
+    def filling(self) -> Filling | None:
+        return Filling.named(self.input)
+
+    @property
     def radius(self) -> float | None:
         match = _GENERATED.fullmatch(self.input)
         return float(match["radius"]) if match and match["radius"] else None
@@ -74,11 +79,15 @@ class Source:
     def stem(self) -> str:
         """For naming outputs after it. The point in a radius starts no suffix."""
         name = self.input if self.generated else Path(self.input).stem
+        if self.filling:
+            name += self.filling.ending
         return name.replace(":", "-")
 
     def open(self, connected: bool = True) -> core.Configuration | Trace:
         if self.generated:
             return core.generate(*self.generated, radius=self.radius)
+        if self.filling:
+            return self.filling.shape()
         return formats.read(self.input, self.lattice, self.largest_component, connected)
 
     def ignored(self) -> dict[str, str]:
@@ -86,7 +95,7 @@ class Source:
         reasons = {}
         if self.lattice and (self.generated or not formats.has_lattice(self.input)):
             reasons["lattice"] = "it is for VisibleSim files"
-        if self.largest_component and (self.generated or self.is_trace):
+        if self.largest_component and (self.generated or self.filling or self.is_trace):
             reasons["largest_component"] = "it is for shape files"
         return reasons
 
@@ -97,6 +106,8 @@ class Source:
     def digest(self) -> str | None:
         if self.generated:
             return None
+        if self.filling:
+            return self.filling.digest()
         try:
             with open(self.input, "rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()

@@ -138,6 +138,9 @@ def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:
 def _inputs(pattern: str, folder: Path) -> list[str]:
     if Source(pattern).generated:
         return [pattern]
+    filling = Source(pattern).filling
+    if filling:
+        return [file + filling.ending for file in _inputs(filling.path, folder)]
     if (folder / pattern).exists() or not re.search(r"[*?\[]", pattern):
         return [str(folder / pattern)]
     if found := sorted(glob.glob(pattern, root_dir=folder, recursive=True)):

@@ -5,6 +5,7 @@ from typing import Any
 
 from ... import core
 from ...core.editing import recentred
+from ...core.errors import warn
 from ...core.formats import WRITTEN
 from ...core.formats.trace_file import write_steps
 from ...core.generators import FAMILIES
@@ -13,6 +14,7 @@ from ...core.graph import require_connected
 from ...core.outputs import KINDS
 from ...core.summary import describe_shape
 from ..console import say
+from ..meshes import UPRIGHT, Filling, is_mesh
 from ..origin import origin
 from . import Options, Parser, add_command, add_json, add_output, add_source, show, source_of
 
@@ -22,10 +24,15 @@ def add_commands(commands: Any) -> None:
     parser = add_command(
         commands, generate, "sphere -n 40 --seed 7 -o shape.json", f"families:\n{listing}\n"
     )
-    parser.add_argument("family", metavar="FAMILY", help="see below")
+    parser.add_argument(
+        "family", metavar="FAMILY|MESH", help="see below; or an STL, OBJ, PLY or glTF file to fill"
+    )
     parser.add_argument("-n", type=int, required=True, help="the number of tiles")
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
     add_radius(parser)
+    parser.add_argument(
+        "--up", choices=UPRIGHT, help="the axis of a mesh that points up (default: z; in glTF, y)"
+    )
     add_output(parser, "SHAPE", "a .json, .csv or .xml file")
 
     parser = add_command(commands, info, "shape.json")
@@ -54,10 +61,26 @@ def add_radius(parser: Parser) -> None:
 
 
 def generate(options: Options) -> None:
-    """Generate a connected shape."""
-    shape = core.generate(options.family, options.n, options.seed, options.radius)
+    """Generate a connected shape, or fill a mesh with about N tiles."""
+    shape = _filled(options) if is_mesh(options.family) else _of_family(options)
     core.write_shape(shape, options.output)
     say(f"wrote {options.output}: {len(shape)} tiles")
+
+
+def _filled(options: Options) -> core.Configuration:
+    if options.radius is not None:
+        raise core.InputError("only the sphere family has a radius, and a mesh has none")
+    if options.seed:
+        warn("seed has no effect: a mesh is filled in one way")
+    return Filling(options.family, options.n, options.up).shape()
+
+
+def _of_family(options: Options) -> core.Configuration:
+    if Path(options.family).suffix:
+        raise core.InputError(f"{options.family}: a mesh is a .stl, .obj, .ply, .gltf or .glb file")
+    if options.up:
+        warn("up has no effect: it is for meshes")
+    return core.generate(options.family, options.n, options.seed, options.radius)
 
 
 def info(options: Options) -> None:
