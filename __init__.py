@@ -29,11 +29,17 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__getattr__("__all__")})
 
 
-def register() -> None:
-    from .addon import ui
+def _command(arguments: list[str]) -> int:
+    """`blender --command rhombot`. The panel needs none of the command line's modules."""
     from .scripts.cli import main
 
-    ui.register(main)
+    return main(arguments)
+
+
+def register() -> None:
+    from .addon import ui
+
+    ui.register(_command)
 
 
 def unregister() -> None:

@@ -3,11 +3,13 @@
 import builtins
 import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from importlib import import_module
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
 from .algorithms import ALGORITHMS, get_algorithm
@@ -18,6 +20,7 @@ from .formats.text import decode
 from .trace import Trace
 
 _ROOT = __name__.removesuffix(".core.loader")
+USER_MODULE = "rhombot_user_algorithm"
 
 
 class AlgorithmSource(NamedTuple):
@@ -50,28 +53,49 @@ def load_algorithm(name: PathLike) -> Algorithm:
     return AlgorithmSource.named(name).load()
 
 
+def own_name(name: str) -> str:
+    """`import rhombot` must mean this copy, which has another name when it is an extension."""
+    return _ROOT + name.removeprefix("rhombot") if name.partition(".")[0] == "rhombot" else name
+
+
 def _import(
     name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
 ) -> Any:
-    """`import rhombot` must mean this copy, which has another name when it is an extension."""
     if level == 0 and name.partition(".")[0] == "rhombot":
-        module = builtins.__import__(
-            _ROOT + name.removeprefix("rhombot"), fromlist=fromlist or ["_"]
-        )
+        module = builtins.__import__(own_name(name), fromlist=fromlist or ["_"])
         return module if fromlist else import_module(_ROOT)
     return builtins.__import__(name, globals, locals, fromlist, level)
 
 
-def _execute(name: str, code: str) -> ModuleType:
-    module = ModuleType("rhombot_user_algorithm")
-    vars(module).update(__file__=name, __builtins__={**vars(builtins), "__import__": _import})
-    sys.modules[module.__name__] = module  # Dataclasses look their module up there.
+class _TextLoader(SourceFileLoader):
+    """Loads the text that was read and recorded, whatever the file holds now, and caches none."""
+
+    def __init__(self, file: str, code: str) -> None:
+        super().__init__(USER_MODULE, file)
+        self._code = code
+
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self._code, self.path)
+
+
+@contextmanager
+def listed(module: ModuleType) -> Iterator[None]:
+    """For while a user's code loads: dataclasses look their module up by its name."""
+    sys.modules[module.__name__] = module
     try:
-        exec(compile(code, name, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{name}: {describe(error, name)}") from None
+        yield
     finally:
         sys.modules.pop(module.__name__, None)
+
+
+def _execute(name: str, code: str) -> ModuleType:
+    module = ModuleType(USER_MODULE)
+    vars(module).update(__file__=name, __builtins__={**vars(builtins), "__import__": _import})
+    try:
+        with listed(module):
+            _TextLoader(name, code).exec_module(module)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{name}: {describe(error, name)}") from None
     return module
 
 
@@ -86,7 +110,11 @@ def load_measure(name: str, code: str) -> Callable[[Trace], float]:
 
 @lru_cache(maxsize=8)
 def _run(name: str, code: str) -> Algorithm:
-    module = _execute(name, code)
+    return algorithm_of(_execute(name, code), name)
+
+
+def algorithm_of(module: ModuleType, name: str) -> Algorithm:
+    """The one that a user's module defines."""
     own = {v for v in vars(module).values() if isinstance(v, Algorithm)} - {*ALGORITHMS.values()}
     final = own - {algorithm.after for algorithm in own}
     if isinstance(chosen := vars(module).get("algorithm"), Algorithm):

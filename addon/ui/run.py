@@ -10,13 +10,14 @@ from ...core.algorithms import ALGORITHMS
 from ...core.automaton import Algorithm
 from ...core.editing import warn_of_idle_agents
 from ...core.errors import InputError, RhombotError
-from ...core.loader import AlgorithmSource, is_file_name, load_algorithm
+from ...core.loader import is_file_name, load_algorithm
 from ...core.simulator import Simulation
 from ...core.summary import EVENTS
 from ...core.verify import verify_trace
 from .. import store, workflow
 from ..showing import applying_settings, showing_new_run
 from ..stepping import NoSuchEvent
+from ..texts import load_text
 from .base import Base, Task, Work
 from .shape import ONCE, given
 from .team import schedule_of
@@ -27,7 +28,7 @@ def _algorithm(choice: str, inputs: Any) -> Algorithm:
     if choice == "text":
         if not inputs.algorithm_text:
             raise InputError("choose the text block that holds your algorithm")
-        return AlgorithmSource(inputs.algorithm_text.name, inputs.algorithm_text.as_string()).load()
+        return load_text(inputs.algorithm_text)
     if choice == "file":
         if not is_file_name(inputs.algorithm_file):
             raise InputError("choose the .py file that holds your algorithm")

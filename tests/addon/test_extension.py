@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -15,7 +16,11 @@ bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_defaul
 for _ in range(2):
     bpy.ops.rhombot.generate(n=6)
     text = bpy.context.scene.rhombot.algorithm_text = bpy.data.texts.load(sys.argv[2])
+    text.from_string("import rhombot.core, rhombot.core as c; assert rhombot.core is c\\n" + text.as_string())
     bpy.context.scene.rhombot.algorithm = "text"
+    assert bpy.ops.rhombot.simulate() == {"FINISHED"}
+    bpy.context.scene.rhombot.algorithm_file = sys.argv[2]
+    bpy.context.scene.rhombot.algorithm = "file"
     assert bpy.ops.rhombot.simulate() == {"FINISHED"}
     bpy.ops.preferences.addon_disable(module=module)
     assert not dir(bpy.ops.rhombot)
@@ -33,15 +38,19 @@ def test_the_zip_validates_and_is_lean(extension_zip):
     tops = {name.partition("/")[0] for name in names}
     assert tops <= {
         "__init__.py",
-        "__main__.py",
-        "py.typed",
+        "api.py",
         "blender_manifest.toml",
         "LICENSE",
         "addon",
         "core",
         "scripts",
     }
-    assert not [name for name in names if "__pycache__" in name]
+    assert not [name for name in names if "__pycache__" in name or "benchmarks" in name]
+    engine = [name for name in names if name.startswith("core/engine/") and name.endswith(".py")]
+    assert engine == ["core/engine/__init__.py"]
+    for name in filter(lambda name: name.endswith(".py"), names):
+        code = (ROOT / name).read_text("utf-8")
+        assert not re.search(r"(?<![\w.])(exec|eval)\(|sys\.path\b", code), name
     assert tomllib.loads((ROOT / "blender_manifest.toml").read_text("utf-8"))["version"] == VERSION
 
 

@@ -91,6 +91,34 @@ def test_the_extension_adds_a_command(blender, extension_zip, tmp_path):
     assert blender("--command", "rhombot", "run", "missing.json").returncode == 2
 
 
+ENABLE = """
+import builtins, sys, bpy
+real, importers = builtins.__import__, set()
+def watched(name, globals=None, *rest, **more):
+    if name in ("threading", "queue", "multiprocessing") and globals:
+        importers.add(globals["__name__"])
+    return real(name, globals, *rest, **more)
+builtins.__import__ = watched
+own = "bl_ext.user_default.rhombot"
+assert own not in sys.modules
+bpy.ops.preferences.addon_enable(module=own)
+assert bpy.ops.rhombot.generate(n=5) == bpy.ops.rhombot.simulate() == {"FINISHED"}
+assert not [name for name in sys.modules if name.startswith(own + ".scripts")]
+# These two ask for a lock and the thread's number, and start none.
+ours = {name.removeprefix(own) for name in importers if name.startswith(own)}
+assert ours <= {".core.table", ".core.engine"}, ours
+import threading
+assert threading.active_count() == 1
+"""
+
+
+def test_enabling_loads_no_command_line_and_starts_no_thread(blender, extension_zip):
+    done = blender("--command", "extension", "install-file", "-r", "user_default", extension_zip)
+    assert done.returncode == 0, done.stderr
+    done = blender("-b", "--python-exit-code", 1, "--python-expr", ENABLE)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
 @needs("xvfb-run")
 def test_clicking_through_the_window(blender, extension_zip, tmp_path):
     script = shutil.copy(Path(__file__).with_name("in_window.py"), tmp_path)
