@@ -97,7 +97,8 @@ def _obstacle(scene: Scene, kind: str, settings: Settings) -> str | None:
         return "its shape or algorithm is in no file; Save Trace keeps the run"
     if not store.has_run(scene):
         is_plain = kind in ("still", "vector", "page") and shows_input_only(settings)
-        return None if is_plain and len(pieces(store.shape(scene))) == 1 else "it shows no run"
+        is_as_given = len(pieces(store.shape(scene))) == 1 and not store.is_empty_handed(scene)
+        return None if is_plain and is_as_given else "it shows no run"
     frames = FIRST_FRAME, FIRST_FRAME + len(store.frame_steps(scene)) - 1
     if kind in ("video", "sequence") and (scene.frame_start, scene.frame_end) != frames:
         return "the scene's range of frames was changed"

@@ -35,9 +35,8 @@ def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> N
         settings = replace(settings, paint=choice.renumbered(settings.paint, numbers))
     adopt_version_1(scene)
     as_objects = len(shape) <= _SHOWN_AS_OBJECTS or _has_edited_tiles(scene, len(shape))
-    timeline = shape_timeline(
-        shape, settings if as_objects else replace(settings, tiles="instances")
-    )
+    shown = settings if as_objects else replace(settings, tiles="instances")
+    timeline = shape_timeline(shape, shown, store.is_empty_handed(scene))
     timeline.require_near_origin()
     if numbers:
         renumber_tiles(scene, numbers)
@@ -48,6 +47,14 @@ def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> N
     store.put_shape(scene, shape)
     store.put(scene, name=name or "edited shape")
     scene.frame_set(FIRST_FRAME)
+
+
+def show_empty_handed(scene: Scene, empty_handed: bool) -> None:
+    """How the agents of a shape start. A run stays as it was run."""
+    if empty_handed != store.is_empty_handed(scene):
+        store.put(scene, empty_handed=empty_handed or None)
+        if store.has_shape(scene) and not store.has_run(scene):
+            apply_settings(scene)
 
 
 def _has_edited_tiles(scene: Scene, count: int) -> bool:

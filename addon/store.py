@@ -129,6 +129,11 @@ def _shape(text: str) -> Configuration:
     return json_kinds.parse(text).configuration()
 
 
+def is_empty_handed(scene: Scene) -> bool:
+    """Whether the algorithm chosen for the shape starts without a tile."""
+    return bool(get(scene, "empty_handed"))
+
+
 def frame_steps(scene: Scene) -> Array:
     """The step that each frame shows."""
     steps, looked_at = paced_steps(scene), inspection(scene)

@@ -25,9 +25,12 @@ def pieces(shape: Configuration) -> list[frozenset[Node]]:
     return components(shape.array)
 
 
-def shape_timeline(shape: Configuration, settings: Settings) -> Timeline:
+def shape_timeline(
+    shape: Configuration, settings: Settings, empty_handed: bool = False
+) -> Timeline:
     """Tiles apart from the largest piece stand out."""
-    timeline = Timeline(Trace(shape), replace(settings, caption=False), [0])
+    start = shape.with_loads([False] * len(shape.agents)) if empty_handed else shape
+    timeline = Timeline(Trace(start), replace(settings, caption=False), [0])
     parts = pieces(shape)
     if len(parts) > 1:
         loose = [node not in parts[0] for node in sorted(shape.tiles)]
@@ -52,7 +55,8 @@ def built_timeline(scene: Scene) -> Timeline:
     if store.get(scene, "version") == 1:  # Its view was that of vector figures alone.
         settings = replace(settings, view="3d")
     if not store.has_run(scene):
-        return _shape_timeline(store.shape(scene), json.dumps(settings.stored()))
+        stored = json.dumps(settings.stored())
+        return _shape_timeline(store.shape(scene), stored, store.is_empty_handed(scene))
     trace = store.trace(scene)
     if not (_latest and _latest[0][0] == _stored(scene) and _latest[0][1].trace is trace):
         _latest[:] = [(_stored(scene), Timeline(trace, settings, store.paced_steps(scene)))]
@@ -60,8 +64,8 @@ def built_timeline(scene: Scene) -> Timeline:
 
 
 @lru_cache(maxsize=1)
-def _shape_timeline(shape: Configuration, settings: str) -> Timeline:
-    return shape_timeline(shape, Settings.from_stored(json.loads(settings)))
+def _shape_timeline(shape: Configuration, settings: str, empty_handed: bool) -> Timeline:
+    return shape_timeline(shape, Settings.from_stored(json.loads(settings)), empty_handed)
 
 
 def shown_timeline(scene: Scene) -> Timeline:

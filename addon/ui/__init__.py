@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from . import camera, edit, files, panels, preview, properties, run, shape
+from . import base, camera, edit, files, panels, preview, properties, run, shape
 
 _CLASSES = (
     *properties.CLASSES,
@@ -47,5 +47,7 @@ def register(command: Callable[[list[str]], int]) -> None:
 
 
 def unregister() -> None:
+    # Blender drops a running operator without cancelling it.
+    base.Task.active = edit.Edit.active = None
     while _undo:
         _undo.pop()()

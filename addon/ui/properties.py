@@ -27,6 +27,7 @@ from ...core.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
 from ...core.picture.choice import parse_colour
 from ...core.settings import OPTIONS, Option
 from .. import store, workflow
+from ..showing import show_empty_handed
 from . import team
 from .accessors import weak_update, weakly
 from .viewport import show_all_frames, stop_playing
@@ -63,11 +64,15 @@ ALGORITHM_ITEMS = _numbered(
 )
 
 
-def _suit_family(inputs: Any) -> None:
+def _suit_algorithm(inputs: Any) -> None:
     """Your own algorithm's variant is not known until its code is run."""
     algorithm = ALGORITHMS.get(inputs.algorithm)
     if algorithm and not accepts(algorithm, inputs.family):
         inputs.family = default_family([algorithm])
+    scene, empty_handed = _scene(inputs), algorithm is not None and not algorithm.variant.carrying
+    # The user's own scene is left alone; a new one is given these fields again.
+    if store.get(scene, "version") and empty_handed != store.is_empty_handed(scene):
+        _attempt(scene, lambda: show_empty_handed(scene, empty_handed))
 
 
 def _attempt(scene: Scene, action: Callable[[], object]) -> None:
@@ -164,7 +169,7 @@ class Inputs(bpy.types.PropertyGroup):
             name="Algorithm",
             description="What the agent runs",
             items=ALGORITHM_ITEMS,
-            update=weak_update(_suit_family, _ACCESSORS),
+            update=weak_update(_suit_algorithm, _ACCESSORS),
         ),
         "algorithm_file": StringProperty(
             name="File", description="A .py file that defines an algorithm", subtype="FILE_PATH"

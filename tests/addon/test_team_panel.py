@@ -3,9 +3,11 @@
 import bpy
 import pytest
 
-from rhombot.addon import store, workflow
+from rhombot.addon import owned, store, workflow
+from rhombot.addon.timelines import shown_timeline
 from rhombot.addon.ui import team
-from rhombot.addon.ui.panels import advice, agent_facts
+from rhombot.addon.ui.inspector import agent_facts
+from rhombot.addon.ui.panels import advice
 from rhombot.core import generate, is_icicle, simulate
 from rhombot.scripts.origin import origin
 
@@ -101,3 +103,25 @@ def test_a_shape_that_is_no_icicle_comes_with_advice(addon):
     assert is_icicle(store.shape(here()).tiles) and advice(here()) is None
     addon.simulate()
     assert store.trace(here()).agent_count == 2 and workflow.current_step(here()) == 0
+
+
+def test_a_shape_is_shown_as_the_chosen_algorithm_starts(addon, tmp_path):
+    def shown():
+        scene = bpy.context.scene
+        tiles = [tile for tile in owned.objects(scene, "tile") if all(tile.scale)]
+        return shown_timeline(scene).trace.start.carrying, len(tiles)
+
+    bpy.context.scene.rhombot.algorithm = "flat-line"
+    addon.generate(family="line", n=4)
+    assert shown() == (False, 4)
+    bpy.context.scene.rhombot.algorithm = "icicle"
+    assert shown() == (True, 5)
+    workflow.paint(bpy.context.scene, [4], "#ff0000")
+    bpy.context.scene.rhombot.algorithm = "flat-line"
+    assert shown() == (False, 4) and store.shape(bpy.context.scene).carrying
+    assert addon.export(filepath=str(tmp_path / "a.svg")) == {"FINISHED"}
+    addon.simulate()
+    bpy.context.scene.rhombot.algorithm = "icicle"
+    assert not shown()[0]
+    addon.new_scene()
+    assert shown() == (True, 5)

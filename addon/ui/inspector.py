@@ -1,0 +1,149 @@
+"""The panels that tell of a run: its current step, an agent's view, and the summary."""
+
+from collections.abc import Collection
+from functools import lru_cache
+from typing import Any
+
+import bpy
+from bpy.types import Context, UILayout
+
+from ...core.automaton import HERE
+from ...core.lattice import DIRECTIONS, DOWN, PLANE, UP, Node, neighbours
+from ...core.summary import summarise
+from ...core.trace import Trace
+from .. import store, workflow
+from . import team
+from .viewport import inputs_of
+from .widgets import Closed, WithRun, draw_problem, pair, wrapped
+
+_summary = lru_cache(maxsize=2)(summarise)
+#: A built-in algorithm's states take a second run to work out, which must not stall the window.
+_STATES_AT_ONCE = 2_000_000
+_TEAM_STATES_AT_ONCE = 50_000
+
+
+class InspectPanel(WithRun, bpy.types.Panel):
+    bl_idname, bl_label = "RHOMBOT_PT_inspect", "Inspect"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        scene = context.scene
+        trace, step = store.trace(scene), workflow.current_step(scene)
+        row = layout.row(align=True)
+        icon: Any = "PAUSE" if context.screen.is_animation_playing else "PLAY"
+        row.operator("screen.animation_play", text="", icon=icon)
+        row = row.split(factor=0.58, align=True)
+        row.prop(inputs_of(scene), "step")
+        row.label(text=f" of {len(trace):,}", translate=False)
+        draw_problem(layout, context)
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        is_team = trace.agent_count > 1
+        for kind in (
+            ("step", "round", "shift") if is_team else ("step", "shift", "projection", "case")
+        ):
+            row = grid.row(align=True)
+            for forward, icon in ((False, "TRIA_LEFT"), (True, "TRIA_RIGHT")):
+                jump = row.operator("rhombot.jump", text=kind.title() if forward else "", icon=icon)
+                jump.kind, jump.forward = kind, forward
+        if is_team:
+            pair(layout, "Round", f"{int(trace.round_of(step)):,} of {trace.rounds:,}")
+            row = layout.row(align=True)
+            row.prop(inputs_of(scene), "agent")
+            row.prop(inputs_of(scene), "follow", toggle=True)
+        column, agent = layout.column(align=True), team.inspected_agent(scene)
+        column.scale_y = 0.85
+        for name, value in agent_facts(trace, step, agent).items():
+            pair(column, name, value)
+        if _are_states_quick(trace):
+            _draw_state(column, context, trace, step)
+
+
+def agent_facts(trace: Trace, step: int, agent: int) -> dict[str, str]:
+    """An agent's latest action and phase. One of several has its node and load too."""
+    own = trace.last_step_of(agent, step)
+    facts = {"Action": str(trace.action(own) or "none yet"), "Phase": trace.phase(own) or "start"}
+    if trace.agent_count == 1:
+        return facts
+    if 0 < own < step:
+        facts["Acted in"] = f"step {own:,}"
+    facts["Node"] = ", ".join(map(str, trace.agent_at(step, agent)))
+    facts["Load"] = "a tile" if trace.is_carrying(step, agent) else "none"
+    return facts
+
+
+def _are_states_quick(trace: Trace) -> bool:
+    return len(trace) <= (_STATES_AT_ONCE if trace.agent_count == 1 else _TEAM_STATES_AT_ONCE)
+
+
+@lru_cache(maxsize=2)
+def _has_states(trace: Trace) -> bool:
+    """Remembered, or a run whose states cannot be worked out would be tried at every redraw."""
+    return trace.state(0) is not None
+
+
+def _draw_state(layout: UILayout, context: Context, trace: Trace, step: int) -> None:
+    agent = team.inspected_agent(context.scene)
+    state = trace.state(step, agent) if _has_states(trace) else None
+    if state:
+        wrapped(layout, context, f"State: {state}")
+
+
+class ViewPanel(Closed, bpy.types.Panel):
+    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_view", "Agent's View", "RHOMBOT_PT_inspect"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        trace, step = store.trace(context.scene), workflow.current_step(context.scene)
+        agent, is_team = team.inspected_agent(context.scene), trace.agent_count > 1
+        node = ", ".join(map(str, trace.agent_at(step, agent)))
+        pair(layout, f"Agent {agent} at" if is_team else "Agent at", node)
+        _draw_view(layout.box().column(align=True), *trace.view(step, agent), trace.variant.planar)
+        others = team.agents_in_view(trace, step, agent) if is_team else []
+        for line in others + marks_in_view(trace, step, agent):
+            wrapped(layout, context, line)
+        if not _are_states_quick(trace):
+            _draw_state(layout, context, trace, step)
+
+
+def marks_in_view(trace: Trace, step: int, agent: int = 0) -> list[str]:
+    """The targets and pebbles that the agent sees and holds, as far as its run has any."""
+    here, lines = trace.agent_at(step, agent), []
+    around = {"here": here} | dict(zip(map(str, DIRECTIONS), neighbours(here), strict=True))
+
+    def seen(nodes: Collection[Node]) -> str:
+        return ", ".join(name for name, node in around.items() if node in nodes) or "none"
+
+    if trace.variant.targets:
+        lines.append(f"Targets seen: {seen(trace.start.targets)}")
+    if trace.variant.pebbles or trace.start.pebbles:
+        lying, most = trace.pebbles_at(step), trace.variant.pebbles
+        lines.append(f"Pebbles seen: {seen(lying)}")
+        lines.append(f"Pebbles held: {team.pebbles_held(trace, step, agent)} of {most}")
+    return lines
+
+
+def _draw_view(column: UILayout, bits: int, carrying: bool, planar: bool) -> None:
+    def dot(row: UILayout, name: str, lit: object) -> None:
+        row.label(text=name, icon="RADIOBUT_ON" if lit else "RADIOBUT_OFF", translate=False)
+
+    rows = [PLANE[:3], PLANE[3:]]
+    for directions in rows if planar else [UP, *rows, DOWN]:
+        row = column.row(align=True)
+        for direction in directions:
+            dot(row, str(direction), bits >> direction.value & 1)
+    row = column.row(align=True)
+    dot(row, "Here", bits & HERE)
+    dot(row, "Carrying", carrying)
+
+
+class SummaryPanel(WithRun, bpy.types.Panel):
+    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_summary", "Summary", "RHOMBOT_PT_inspect"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        summary, column = _summary(store.trace(context.scene)), layout.column(align=True)
+        for key in ("algorithm", "tiles", "agents", "rounds", "shifts", "projections"):
+            if key in summary:
+                pair(column, key.title(), summary[key])
+        pair(column, "Diameter", f"{summary['diameter_before']} to {summary['diameter_after']}")
+        pair(column, "Steps", summary["steps"])
+        for phase, count in sorted(summary["steps_by_phase"].items(), key=lambda item: -item[1]):
+            pair(column, f"  {phase}", count)

@@ -1,0 +1,92 @@
+"""What the panels are made of."""
+
+import textwrap
+import time
+
+from bpy.types import Context, PropertyGroup, UILayout
+
+from ...core.errors import RhombotError
+from .. import store
+from .base import Task
+
+
+def note(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
+    wrapped(layout, context, text[:1].upper() + text[1:], alert)
+
+
+def wrapped(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
+    """Labels do not wrap, and a long one would be cut off."""
+    column = layout.column(align=True)
+    column.alert, column.scale_y = alert, 0.8
+    letters = (context.region.width / context.preferences.system.ui_scale - 60) / 6.2
+    for line in textwrap.wrap(text, max(12, int(letters))):
+        column.label(text=line, translate=False)
+
+
+def pair(layout: UILayout, name: str, value: object) -> None:
+    row = layout.split(factor=0.45)
+    row.label(text=name, translate=False)
+    row.label(text=f"{value:,}" if isinstance(value, int) else str(value), translate=False)
+
+
+def field(layout: UILayout, owner: PropertyGroup, name: str) -> None:
+    """Numbers carry their name inside; other fields have it at their left."""
+    about = owner.bl_rna.properties[name]
+    if about.type in ("ENUM", "STRING"):
+        row = layout.split(factor=0.42, align=True)
+        row.label(text=about.name)
+        row.prop(owner, name, text="")
+    else:
+        layout.prop(owner, name)
+
+
+def progress(layout: UILayout) -> None:
+    if Task.active:
+        text, share = Task.active
+        if share < 0:
+            layout.progress(text=text, factor=time.monotonic() % 1, type="RING")
+        else:
+            layout.progress(text=text, factor=share)
+        layout.label(text="Esc stops")
+
+
+class Section:
+    bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "Rhombot"
+    layout: UILayout
+
+    def draw(self, context: Context) -> None:
+        try:
+            self.fill(self.layout, context)
+        except RhombotError as error:
+            note(self.layout, context, str(error), alert=True)
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        raise NotImplementedError
+
+
+class Closed(Section):
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+class WithShape(Section):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return store.has_shape(context.scene)
+
+
+class WithRun(Section):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return store.has_run(context.scene)
+
+
+def big(layout: UILayout) -> UILayout:
+    row = layout.row()
+    row.scale_y = 1.4
+    return row
+
+
+def draw_problem(layout: UILayout, context: Context) -> None:
+    problem = store.get(context.scene, "problem")
+    if problem:
+        note(layout, context, problem, alert=True)
