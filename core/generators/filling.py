@@ -23,6 +23,21 @@ _REACH = 2
 _TRIES = 24
 
 
+class _Pose:
+    """A mesh as it is turned, with its bounds."""
+
+    def __init__(self, triangles: Array) -> None:
+        low, high = triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))
+        self.triangles, self._centre, self._sides = triangles, (low + high) / 2, high - low
+
+    def is_thin(self, across: float) -> bool:
+        return bool(self._sides[2] * across < self._sides.max())
+
+    def scaled(self, triangles: Array, across: float) -> Array:
+        """All of its triangles or some, placed on the lattice."""
+        return (triangles - self._centre) * (across / self._sides.max()) + _NUDGE
+
+
 class Mesh:
     """Triangles in world space, as an array with three corners for each."""
 
@@ -35,14 +50,14 @@ class Mesh:
             triangles = triangles / (np.abs(triangles).max() or 1)
         if not normals(triangles).any():
             raise InputError("it has no faces to fill")
-        self._triangles = triangles
+        self._triangles, self._standing = triangles, _Pose(triangles)
 
     @cached_property
     def _bounding(self) -> Array:
         return outward(self._triangles)
 
     @cached_property
-    def _lying(self) -> Array:
+    def _lying(self) -> _Pose:
         """Turned so that its thinnest way is up, what was up is north, and its front is on top."""
         points = self._triangles.reshape(-1, 3)
         centred = points - points.mean(axis=0)
@@ -50,23 +65,23 @@ class Mesh:
         normal = normal if normal @ (0.1, -1, 0.5) > 0 else -normal
         up = np.array([0, 0, 1] if abs(normal[2]) < 0.9 else [0, 1, 0])
         right = np.cross(up, normal) / np.linalg.norm(np.cross(up, normal))
-        return self._triangles @ np.array([right, np.cross(normal, right), normal]).T
+        return _Pose(self._triangles @ np.array([right, np.cross(normal, right), normal]).T)
 
     def is_thin(self, across: float) -> bool:
         """Whether, as it stands, it is less than a tile high."""
-        return _is_thin(self._triangles, across)
+        return self._standing.is_thin(across)
 
     def fill(self, across: float) -> Configuration:
         """Tiles at the nodes inside, and along thin parts, `across` along its longest side.
 
         A mesh thinner than a tile, such as plain text, gives one layer, however it stands.
         """
-        for triangles in (self._triangles, self._lying):
-            if _is_thin(triangles, across):
-                flat = _scaled(triangles, triangles, across) * (1, 1, 0)
+        for pose in (self._standing, self._lying):
+            if pose.is_thin(across):
+                flat = pose.scaled(pose.triangles, across) * (1, 1, 0)
                 return _with_thin_parts(rays.under(flat), rays.along(flat) * (1, 1, 0), 0)
-        inside = rays.inside(_scaled(self._bounding, self._triangles, across))
-        surface = rays.along(_scaled(self._triangles, self._triangles, across))
+        inside = rays.inside(self._standing.scaled(self._bounding, across))
+        surface = rays.along(self._standing.scaled(self._triangles, across))
         return _with_thin_parts(inside, surface, 3)
 
     def fill_with(self, n: int) -> Configuration:
@@ -94,16 +109,6 @@ class Mesh:
 def check_count(n: int) -> None:
     if not 1 <= n <= MOST_TILES:
         raise InputError(f"a mesh is filled with between 1 and {MOST_TILES:,} tiles, not {n}")
-
-
-def _is_thin(triangles: Array, across: float) -> bool:
-    sides = np.ptp(triangles, axis=(0, 1))
-    return bool(sides[2] * across < sides.max())
-
-
-def _scaled(triangles: Array, whole: Array, across: float) -> Array:
-    low, high = whole.min(axis=(0, 1)), whole.max(axis=(0, 1))
-    return (triangles - (low + high) / 2) * (across / (high - low).max()) + _NUDGE
 
 
 def _with_thin_parts(inside: Array, surface: Array, support: int) -> Configuration:

@@ -48,7 +48,7 @@ def inside(triangles: Array) -> Array:
 
     So a ray that leaves through a hole is outvoted, and parts may overlap.
     """
-    points, facing = triangles @ _FROM_WORLD, normals(triangles)
+    points, facing = _times(triangles, _FROM_WORLD), normals(triangles)
     lines = [_crossings(points, facing, way) for way in _LINES]
     nodes = distinct(np.vstack([line.enclosed() for line in lines]))
     votes = np.zeros(len(nodes), dtype=np.int64)
@@ -66,10 +66,10 @@ def under(triangles: Array) -> Array:
 
 def along(triangles: Array) -> Array:
     """The nodes nearest to the surface, however thin it is."""
-    points = triangles @ _FROM_WORLD
+    points = _times(triangles, _FROM_WORLD)
     found = []
     for basis in map(_basis, _LINES):
-        spots = _pierced(points @ _inverse(basis))[1]
+        spots = _pierced(_times(points, _inverse(basis)))[1]
         found.append(np.round(spots).astype(np.int64) @ basis)
     # A wire may pass between all lines, so its edges are followed too.
     starts = triangles.reshape(-1, 3)
@@ -110,6 +110,11 @@ def _inverse(basis: Array) -> Array:
     return np.round(np.linalg.inv(basis)).astype(np.int64)
 
 
+def _times(triangles: Array, matrix: Array) -> Array:
+    """As one long product, which is many times faster than one for each triangle."""
+    return (triangles.reshape(-1, 3) @ matrix.astype(float)).reshape(-1, 3, 3)
+
+
 def _ranges(starts: Array, ends: Array) -> tuple[Array, Array]:
     """Every whole number from each start up to its end, with the row that it comes from."""
     counts = (ends - starts).astype(np.int64)
@@ -119,7 +124,7 @@ def _ranges(starts: Array, ends: Array) -> tuple[Array, Array]:
 
 def _crossings(points: Array, facing: Array, way: Array) -> _Crossings:
     basis = _basis(way)
-    rows, spots = _pierced(points @ _inverse(basis))
+    rows, spots = _pierced(_times(points, _inverse(basis)))
     keys = _keys(np.ceil(spots).astype(np.int64))
     order = np.argsort(keys, kind="stable")
     entries = np.where(facing[rows[order]] @ to_world(way) < 0, 1, -1)
@@ -132,7 +137,8 @@ def _pierced(points: Array) -> tuple[Array, Array]:
     Also where they do. A line through a shared edge meets just one of its triangles.
     """
     first = points[:, :, 0]
-    rows, slices = _ranges(np.ceil(first.min(axis=1)), np.ceil(first.max(axis=1)))
+    a, b, c = np.ceil(first.T)
+    rows, slices = _ranges(np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c))
     order = np.argsort(first[rows], axis=1)
     low, middle, high = (points[rows, order[:, corner]] for corner in range(3))
     is_early = (slices < middle[:, 0])[:, None]

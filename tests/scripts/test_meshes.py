@@ -59,9 +59,9 @@ def test_parts_may_overlap_or_touch_and_a_cavity_stays():
 
 
 def test_a_thin_neck_and_a_thin_tail_are_kept():
-    wire = CUBE * (8, 0.01, 0.01) + (4, 0, 0)
-    shape = Mesh(np.concatenate([BALL, wire, BALL + np.array([4, 0, 0])])).fill(20)
-    assert is_connected(shape.tiles) and np.ptp(to_world(shape.array)[:, 0]) > 18.5
+    wire = CUBE * (12, 0.01, 0.01) + (6, 0, 0)
+    shape = Mesh(np.concatenate([BALL, wire, BALL + np.array([7, 0, 0])])).fill(30)
+    assert is_connected(shape.tiles) and np.ptp(to_world(shape.array)[:, 0]) > 28.5
 
 
 @pytest.mark.parametrize("n", [1, 30, 500])
