@@ -11,11 +11,11 @@ from ..configuration import Configuration
 from ..errors import InputError, brief, unknown
 from ..graph import as_array
 from ..lattice import Array
-from ..picture import numerals
+from ..picture import bounds, numerals
 from ..picture.camera import Camera, camera_axes, view_angles
-from ..picture.geometry import box_edges, node_positions
+from ..picture.compass import needles
+from ..picture.geometry import node_positions
 from ..picture.looks import LOOKS, Colour, light_direction
-from ..picture.props import COMPASS, compass_arms, compass_labels
 from ..picture.timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
 from ..settings import Settings
 from ..trace import Trace
@@ -42,7 +42,7 @@ class Panel:
         self.settings = settings = Settings.from_mapping(vars(settings or Settings()) | changes)
         self.look = look = LOOKS[settings.look]
         self.is_flat = settings.view == "flat"
-        axes = camera_axes(*((180, 90) if self.is_flat else view_angles(settings)))
+        axes = camera_axes(*view_angles(settings))
         self.camera = camera if camera and not self.is_flat else Camera(axes, np.zeros(3))
         self._placed = camera is not None or self.is_flat
         self._items: list[Shape | Text] = []
@@ -324,44 +324,48 @@ class Panel:
         radius = radius or max(1.0, 0.1 * np.ptp(points, axis=0).max())
         if centre is None:
             centre = points[:, 0].max() + 2 * radius, points[:, 1].min() + radius
-        arms = compass_arms(self.camera.axes)
-        for direction, arm, spot in zip(COMPASS, arms, compass_labels(arms), strict=True):
-            self._items.append(Shape(np.array([(0, 0), arm]) * radius + centre, "box"))
-            self._items.append(Text(spot * radius + centre, str(direction)))
+        hub = np.asarray(centre, dtype=float)
+        for needle in needles(self.camera.axes):
+            self._items.append(Shape(np.array([(0, 0), needle.tip]) * radius + hub, "box"))
+            self._items.append(Text(needle.label * radius + hub, needle.name))
         return self
 
     def box(self, nodes: Iterable[Any]) -> Self:
         """The bounding box of the nodes. Its far edges pass behind what is drawn."""
-        return self._edges(nodes, range(12), 0, "box")
+        low, high = _corners(nodes)
+        lines = [(edge, edge) for edge in bounds.box(low, high)]
+        return self._edges(lines, (low + high) / 2, "box")
 
     def cylinder(self, nodes: Iterable[Any], arrows: bool = False) -> Self:
         """The bounding cylinder, dashed: two sections, and edges that go on past them."""
-        rows = as_array(nodes)
-        for start, end in (
-            box_edges(rows.min(axis=0) - 0.5, rows.max(axis=0) + 0.5)[8:] if arrows else []
-        ):
-            for tip, sign in ((start, -1), (end, 1)):
-                self.arrow(*(tip + np.array([0, 0, sign * reach]) for reach in (1.5, 2.3)))
-        return self._edges(rows, range(8), 0, "cylinder")._edges(
-            rows, range(8, 12), 1.5, "cylinder"
-        )
+        low, high = _corners(nodes)
+        for start, end in bounds.cylinder_arrows(low, high) if arrows else []:
+            self.arrow(start, end)
+        lines = list(zip(bounds.cylinder(low, high), bounds.box(low, high), strict=True))
+        middle = (low + high) / 2
+        return self._edges(lines[:8], middle, "cylinder")._edges(lines[8:], middle, "cylinder")
 
-    def _edges(self, nodes: Iterable[Any], which: range, beyond: float, style: str) -> Self:
-        rows = as_array(nodes)
-        low, high = rows.min(axis=0) - 0.5, rows.max(axis=0) + 0.5
-        edges, faces = box_edges(low, high), np.linalg.inv(self._world(np.eye(3)))
-        behind, overhang = [], np.array([0, 0, beyond])
-        for index in which:
-            start, end = edges[index]
-            outward = np.where(start == end, np.sign(start - (low + high) / 2), 0)
+    def _edges(
+        self, lines: list[tuple[bounds.Edge, bounds.Edge]], middle: Array, style: str
+    ) -> Self:
+        """Each line with the box's edge that it lies on. It goes behind unless both faces show."""
+        faces = np.linalg.inv(self._world(np.eye(3)))
+        behind = []
+        for ends, (start, end) in lines:
+            outward = np.where(start == end, np.sign(start - middle), 0)
             sight = self.camera.towards(self._world(start))
-            line = Shape(self.point([start - overhang, end + overhang]), style)
+            line = Shape(self.point(ends), style)
             if ((outward * (sight @ faces))[outward != 0] > 0).all():
                 self._items.append(line)
             else:
                 behind.append(line)
         self._items[:0] = behind
         return self
+
+
+def _corners(nodes: Iterable[Any]) -> tuple[Array, Array]:
+    rows = as_array(nodes)
+    return rows.min(axis=0), rows.max(axis=0)
 
 
 def _without_repeats(points: Array) -> list[Array]:

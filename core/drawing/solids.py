@@ -14,8 +14,7 @@ from ..picture.looks import AMBIENT, CONTRAST
 from .hiding import uncovered
 from .model import Paint, Shape
 
-_ANGLES = np.radians(np.arange(0, 360, 60))
-HEXAGON = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1) / 3**0.5
+HEXAGON = geometry.flat_tile().vertices[:6, :2]
 
 
 class Faces(NamedTuple):

@@ -8,11 +8,11 @@ import numpy as np
 from ..lattice import Array
 from ..mistakes import require_trace
 from ..picture import shells
-from ..picture.camera import COMPASS_ROOM, Camera
+from ..picture.camera import Camera
 from ..picture.captions import panel_caption
 from ..picture.comparison import compared
 from ..picture.geometry import polygon
-from ..picture.overlay import compass_centre
+from ..picture.overlay import DRAWN_ARM, compass_centre
 from ..picture.props import PEBBLE_SIZE, pebble_place
 from ..picture.timeline import Timeline, still_timeline, suited
 from ..settings import Settings
@@ -86,7 +86,7 @@ def _as_rendered(timeline: Timeline) -> Drawing:
     origin = size / 2 + path.offset * size[1] / 2
     if settings.compass:
         centre = size / 2 + unit * compass_centre(timeline)[:2]
-        panel.compass((centre - origin) / scale, 0.27 * COMPASS_ROOM * unit / scale)
+        panel.compass((centre - origin) / scale, DRAWN_ARM * unit / scale)
     drawing = Drawing(float(size[0]), float(size[1]), scale=scale)
     place(drawing, panel, scale, origin)
     add_overlay(drawing, timeline, panel.caption)
@@ -112,16 +112,7 @@ def _panel(timeline: Timeline, frame: int, camera: Camera | None = None) -> Pane
             panel.path(trace.agent_nodes(steps, agent), "trail", agent)
     if settings.marks:
         _add_marks(panel, timeline, frame)
-    for lies, position in timeline.pebbles:
-        if lies[frame]:
-            corners = pebble_place(timeline, position)[
-                frame
-            ] + PEBBLE_SIZE * panel.emphasis * _diamond(panel)
-            for style, fill in (
-                ("halo", None),
-                ("plain", Paint(panel.name_colour(timeline.look.pebble))),
-            ):
-                panel.items.append(Shape(panel.camera.project(corners), style, fill, closed=True))
+    _add_pebbles(panel, timeline, frame)
     if timeline.at_fault[frame]:
         panel.circle(trace.agent_at(step, timeline.faulty), "fault", 2)
     _add_agents(panel, timeline, frame)
@@ -152,8 +143,14 @@ def _add_agents(panel: Panel, timeline: Timeline, frame: int) -> None:
         panel.agent(node, hidden=is_hidden, number=agent if timeline.is_team else None)
 
 
-def _diamond(panel: Panel) -> Array:
-    return polygon(4).vertices @ panel.camera.axes
+def _add_pebbles(panel: Panel, timeline: Timeline, frame: int) -> None:
+    diamond = PEBBLE_SIZE * panel.emphasis * (polygon(4).vertices @ panel.camera.axes)
+    for lies, position in timeline.pebbles:
+        if lies[frame]:
+            corners = panel.camera.project(pebble_place(timeline, position)[frame] + diamond)
+            fill = Paint(panel.name_colour(timeline.look.pebble))
+            panel.items.append(Shape(corners, "halo", closed=True))
+            panel.items.append(Shape(corners, "plain", fill, closed=True))
 
 
 def _add_shells(panel: Panel, timeline: Timeline, frame: int) -> None:

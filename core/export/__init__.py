@@ -9,8 +9,6 @@ from ..media import glb
 from ..media.recipe import stamp
 from ..outputs import kind_of
 from ..page import Source, page
-from ..picture.pacing import panel_columns
-from ..picture.timeline import Timeline
 from .animation import write_animation
 from .claim import claimed
 from .options import kind_for, refuse_conflicts
@@ -22,10 +20,8 @@ __all__ = [
     "Progress",
     "Request",
     "Studio",
-    "Timeline",
     "export",
     "kind_of",
-    "panel_columns",
 ]
 
 

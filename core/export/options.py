@@ -6,8 +6,8 @@ from pathlib import Path
 from ..errors import InputError, warn
 from ..outputs import kind_of
 from ..picture.looks import LOOKS
+from ..picture.pacing import strip_event
 from ..settings import OPTIONS, Settings
-from ..summary import EVENTS
 
 _PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
 #: What a page opens with.
@@ -124,7 +124,7 @@ def _note_for_still(settings: Settings, reasons: dict[str, str]) -> None:
     elif settings.frame:
         return
     unused = list(_PACING)
-    if settings.filmstrip.strip().removesuffix("s") not in EVENTS:
+    if not strip_event(settings):
         unused += ["from_step", "to_step"]
     if settings.camera in ("follow", "orbit"):
         unused.append("camera")

@@ -11,15 +11,18 @@ import numpy as np
 from ..lattice import Array
 from . import geometry
 from .camera import CAPTION_ROOM, COMPASS_ROOM, LEGEND_ROOM, SENTENCE_ROOM
+from .compass import needles
 from .legend import Entry, legend
 from .looks import Colour
-from .props import COMPASS, Prop, compass_arms, compass_labels, rod
+from .props import Prop, rod
 from .timeline import Timeline
 
 _TYPE_SIZE = 0.085
 #: The legend's lines are this far apart, and its symbols of this radius.
 _LINE, _SYMBOL = 0.085, 0.034
 _BAR = 0.016
+#: The length of the compass's arms. A drawing's are a little shorter.
+_ARM, DRAWN_ARM = 0.29 * COMPASS_ROOM, 0.27 * COMPASS_ROOM
 SYMBOLS = {
     "tile": geometry.polygon(6),
     "wire": geometry.ring(0.16, 6),
@@ -50,10 +53,9 @@ def letterings(timeline: Timeline) -> Iterator[Lettering]:
         yield from _caption(timeline)
     yield from legend_letterings(timeline)
     if timeline.settings.compass:
-        spots = compass_labels(compass_arms(timeline.camera.axes))
-        for direction, spot in zip(COMPASS, spots, strict=True):
-            texts, position = [str(direction)] * len(timeline), _on_compass(timeline, spot)
-            yield Lettering(f"Label {direction}", texts, position, 0.62 * _TYPE_SIZE, True)
+        for needle in needles(timeline.camera.axes):
+            texts, position = [needle.name] * len(timeline), _on_compass(timeline, needle.label)
+            yield Lettering(f"Label {needle.name}", texts, position, 0.62 * _TYPE_SIZE, True)
 
 
 def overlay_props(timeline: Timeline) -> Iterator[Prop]:
@@ -62,9 +64,9 @@ def overlay_props(timeline: Timeline) -> Iterator[Prop]:
         return
     hub = _on_compass(timeline, np.zeros((len(timeline), 2)))
     thin, solid = np.full(len(timeline), 0.003), geometry.rod()
-    for name, arm in zip(COMPASS, compass_arms(timeline.camera.axes), strict=True):
-        ends = hub, _on_compass(timeline, arm)
-        yield rod(f"Compass {name}", solid, timeline.look.ink, ends, thin)
+    for needle in needles(timeline.camera.axes):
+        ends = hub, _on_compass(timeline, needle.tip)
+        yield rod(f"Compass {needle.name}", solid, timeline.look.ink, ends, thin)
 
 
 def _caption(timeline: Timeline) -> Iterator[Lettering]:
@@ -144,4 +146,4 @@ def compass_centre(timeline: Timeline) -> Array:
 
 
 def _on_compass(timeline: Timeline, points: Array) -> Array:
-    return compass_centre(timeline) + 0.29 * COMPASS_ROOM * np.pad(points, [(0, 0), (0, 1)])
+    return compass_centre(timeline) + _ARM * np.pad(points, [(0, 0), (0, 1)])

@@ -144,14 +144,20 @@ def slowed_around(steps: Array, step: int, reach: int = 20) -> Array:
     )
 
 
+def strip_event(settings: Settings) -> str | None:
+    """The kind of event that a filmstrip has a panel for, unless it lists its steps."""
+    kind = settings.filmstrip.strip().removesuffix("s")
+    return kind if kind in EVENTS else None
+
+
 def still_steps(trace: Trace, settings: Settings) -> list[int]:
     """The step of a still, or those of a filmstrip's panels."""
-    if not (choice := settings.filmstrip.strip()):
+    choice, kind = settings.filmstrip.strip(), strip_event(settings)
+    if not choice:
         return [trace.resolve(settings.step)]
-    if choice.removesuffix("s") in EVENTS:
+    if kind:
         first, last = trace.resolve(settings.from_step), trace.resolve(settings.to_step)
         # A shift is shown just before it begins: the source is tiled, the target empty.
-        kind = choice.removesuffix("s")
         events = trace.shift_starts - 1 if kind == "shift" else event_steps(trace, kind)
         if kind == "round":
             events = np.union1d(events, first)

@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import PLANE, UNE, Array, to_world
+from ..lattice import Array
 from . import geometry, numerals
+from .compass import COMPASS as COMPASS
+from .compass import compass_arms as compass_arms
+from .compass import compass_labels as compass_labels
 from .geometry import Solid
 from .looks import Colour
 from .timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
 
-COMPASS = (*PLANE, UNE)
 PEBBLE_SIZE = 0.17
 #: The radius that an agent's number fills, as a share of the agent's: on a ball, and in a ring.
 _ON_BALL, _IN_RING = 0.64, 0.52
@@ -174,20 +176,3 @@ def _trail(timeline: Timeline, agent: int) -> Iterator[Prop]:
         radius = timeline.emphasis * 0.075 * (1 - 0.75 * back / length)
         yield rod(f"{name} {back}", solid, colour, (head, tail), radius)._replace(rank=2)
         head = tail
-
-
-def compass_arms(axes: Array) -> Array:
-    """The directions of `COMPASS` as a camera with these axes sees them: right and up."""
-    arms = to_world([direction.offset for direction in COMPASS])
-    arms[-1] *= 1.3  # Clear of the labels of the plane.
-    return np.moveaxis(axes[..., :2, :] @ arms.T, -1, 0)
-
-
-def compass_labels(arms: Array) -> Array:
-    """Where each arm's label goes: past its tip, and further if another label is there."""
-    lengths = np.linalg.norm(arms, axis=-1, keepdims=True)
-    labels = arms + arms / np.maximum(lengths, 1e-9) * (0.36, 0.24)
-    # UNE is the arm that may fall upon another; it yields.
-    gaps = np.linalg.norm((labels[:-1] - labels[-1]) / (0.62, 0.3), axis=-1).min(axis=0)
-    labels[-1, ..., 1] += 0.34 * np.clip(3 * (1.2 - gaps), 0, 1) * np.sign(labels[-1, ..., 1])
-    return labels

@@ -6,13 +6,12 @@ import numpy as np
 
 from ..lattice import Array
 from ..settings import Settings
-from ..summary import EVENTS
 from ..trace import Trace
 from .camera import taken_room
 from .captions import panel_caption
 from .geometry import TILE_RADIUS
 from .moment import frame_of
-from .pacing import panel_name, still_steps
+from .pacing import panel_name, still_steps, strip_event
 from .timeline import Timeline, suited
 
 
@@ -60,7 +59,7 @@ def _narrowed(timeline: Timeline) -> Timeline:
 def _filmstrip(trace: Trace, settings: Settings) -> Timeline:
     steps = still_steps(trace, settings)
     # From above, one event after another is compared node by node, so those share one camera.
-    is_events = settings.filmstrip.strip().removesuffix("s") in EVENTS
+    is_events = strip_event(settings) is not None
     shared = settings.camera in ("fixed", "top") or (settings.view == "flat" and is_events)
     panel = replace(
         settings,

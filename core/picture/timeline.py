@@ -10,13 +10,13 @@ from ..errors import InputError
 from ..lattice import Array
 from ..settings import AutomaticText, Settings
 from ..trace import Trace
-from . import sight
+from . import bounds, sight
 from .beats import Beats
 from .camera import CameraPath, Course, envelope, looks_down, plan_camera
 from .captions import Phase, shown_phases, shown_steps, with_actor
 from .colouring import Colouring, Spans, colour
 from .course import choose_angles, plan_course
-from .geometry import TILE_RADIUS, box_edges, node_positions
+from .geometry import TILE_RADIUS, node_positions
 from .looks import LOOKS, Colour, light_direction
 from .marks import Marked, marked_shifts
 from .pacing import frame_steps
@@ -163,11 +163,6 @@ class Timeline:
     def marked(self) -> list[Marked]:
         return marked_shifts(self)
 
-    @property
-    def target_stays(self) -> Array:
-        """For each frame the stay that the next placement begins, or -1 once the tile is placed."""
-        return self.marked[0].target_stay
-
     @cached_property
     def hidden_targets(self) -> list[Array]:
         """For each of `marked`, whether its target is ahead, and cannot be seen."""
@@ -252,14 +247,12 @@ class Timeline:
     @cached_property
     def box(self) -> list[tuple[Array, Array]]:
         """The ends of the bounding box's edges in each frame, half a node out from the centres."""
-        low, high = self.bounds
-        return [(self.place(a), self.place(b)) for a, b in box_edges(low - 0.5, high + 0.5)]
+        return [(self.place(a), self.place(b)) for a, b in bounds.box(*self.bounds)]
 
     @cached_property
     def cylinder(self) -> list[tuple[Array, Array]]:
         """Two sections of the bounding cylinder, and its four edges as far as they are drawn."""
-        beyond = self.place(np.array([0, 0, 1.5]))
-        return self.box[:8] + [(a - beyond, b + beyond) for a, b in self.box[8:]]
+        return [(self.place(a), self.place(b)) for a, b in bounds.cylinder(*self.bounds)]
 
     @cached_property
     def floor(self) -> Array:
