@@ -15,7 +15,7 @@ def duplicate(blocks: Iterable[ID]) -> Copies:
     """Each with its own action. The copies are in no scene yet."""
     copies = {block: block.copy() for block in blocks}
     for copy in copies.values():
-        animation = getattr(copy, "animation_data", None)
+        animation = compat.animation_of(copy)
         if animation and animation.action:
             compat.replace_action(animation, animation.action.copy())
         relink(copy, copies)

@@ -64,6 +64,7 @@ def is_untouched(scene: Scene) -> bool:
         finish(updating(twin, timeline, most_tiles=1))
         return (
             further <= set(scene.objects)
+            and all(material_key(key) in register for key in keys)
             and all(a == b for a, b in zip_longest(_facts(scene, further), _facts(twin, set())))
             and _are_alike([(register[key], register[material_key(key)]) for key in keys])
         )
@@ -162,7 +163,7 @@ class _Walk:
     def _property_facts(self, item: Any) -> Iterator[Any]:
         unsteady = _unsteady_names(item)
         if isinstance(item, bpy.types.ID):
-            yield from _animation_facts(getattr(item, "animation_data", None))
+            yield from _animation_facts(compat.animation_of(item))
         values = []
         for name, kind in _properties(cast(Hashable, type(item))):
             if name in unsteady:
@@ -195,7 +196,7 @@ def _unsteady_names(item: Any) -> set[str]:
         return {"default_value"}
     if not (is_socket or isinstance(item, bpy.types.ID)):
         return set()
-    animation = getattr(item.id_data, "animation_data", None)
+    animation = compat.animation_of(item.id_data)
     if not animation:
         return set()
     paths = {curve.data_path for curve in (*animation.drivers, *compat.playing_curves(animation))}

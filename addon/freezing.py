@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 from bpy.types import ID, Mesh, NodeTree, Object, Scene
 
-from . import copies, owned, store
+from . import compat, copies, owned, store
 from .meshes import get_attribute, set_points
 from .nodes import dial_of
 from .parts import OWN_RUN, STAGE, find
@@ -50,7 +50,7 @@ def _with_all_they_use(items: list[Object]) -> list[ID]:
 
 
 def _disown(block: ID, frame: int, animated: bool) -> None:
-    animation = getattr(block, "animation_data", None)
+    animation = compat.animation_of(block)
     action = animation and animation.action
     for holder in filter(None, (block, action, getattr(block, "node_tree", None))):
         for name in [name for name in holder.keys() if name.startswith("rhombot")]:  # noqa: SIM118

@@ -17,7 +17,7 @@ from .channels import channels_of
 from .parts import RUN, STAGE, Parts, has_parts
 from .props import renew_prop
 from .stage import CAMERA, LENS
-from .tiles import tile_surface
+from .tiles import tile_key, tile_surface
 from .timelines import built_timeline
 
 
@@ -53,9 +53,7 @@ def adopt_version_1(scene: Scene) -> None:
             continue
         parts.blocks[key] = item
         _concede_keys(item)
-    for item in scene.objects:
-        if item.parent in outdated and item not in outdated:
-            item.parent, item.matrix_world = None, item.matrix_world.copy()
+    owned.release_children(scene, outdated)
     if scene.world and owned.role(scene.world) and _has_plain_sky(scene, timeline):
         scene.world = None
     parts.save()
@@ -67,7 +65,7 @@ def adopt_version_1(scene: Scene) -> None:
 def _key(item: Object) -> str:
     kind = owned.role(item)
     if kind == "tile":
-        return "Carried tile" if item["tile"] < 0 else f"Tile {item['tile']}"
+        return "Carried tile" if item["tile"] < 0 else tile_key(item["tile"])
     return {"camera": CAMERA, "agent": "Agent"}.get(kind) or re.sub(r"\.[0-9]+$", "", item.name)
 
 

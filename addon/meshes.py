@@ -47,10 +47,7 @@ def tile_mesh(name: str, material: Material) -> Mesh:
     half_height = np.linalg.norm(np.cross(*sides[0])) / length / 2
     # Distances from the two midlines, as shares of the way to the sides.
     shares = np.tile([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], (12, 1))
-    set_attribute(mesh, "across", "CORNER", shares * half_height)
-    # Each points so that the side it runs along at the positive end is on the same hand.
-    set_attribute(mesh, "side_a", "FACE", sides[:, 0] / length)
-    set_attribute(mesh, "side_b", "FACE", -sides[:, 1] / length)
+    _set_outline(mesh, shares * half_height, sides / length)
     return mesh
 
 
@@ -61,10 +58,15 @@ def flat_tile_mesh(name: str, material: Material) -> Mesh:
     corners = solid.vertices[solid.faces]
     sides = (corners[:, [1, 3]] - corners[:, :1]) * 3**0.5
     inward = np.tile([(0.5, 0.5, 0), (0, 0.5, 0), (0, 0, 0), (0.5, 0, 0)], (3, 1))
-    set_attribute(mesh, "across", "CORNER", geometry.HALF_FACE - inward)
+    _set_outline(mesh, geometry.HALF_FACE - inward, sides)
+    return mesh
+
+
+def _set_outline(mesh: Mesh, across: Array, sides: Array) -> None:
+    set_attribute(mesh, "across", "CORNER", across)
+    # Each points so that the side it runs along at the positive end is on the same hand.
     set_attribute(mesh, "side_a", "FACE", sides[:, 0])
     set_attribute(mesh, "side_b", "FACE", -sides[:, 1])
-    return mesh
 
 
 def point_mesh(name: str, positions: Array, **attributes: Array) -> Mesh:

@@ -85,7 +85,8 @@ def by_identifier(sockets: Iterable[NodeSocket], identifier: str) -> Socket:
 
 def dial_of(tree: NodeTree, name: str) -> Socket:
     node: Node | None = tree.nodes.get(name)
-    return (node.inputs or node.outputs)[0] if node else None
+    # A group's node has no sockets once the group is deleted.
+    return next(iter(node.inputs or node.outputs), None) if node else None
 
 
 def set_dials(tree: NodeTree, dials: dict[str, object]) -> None:

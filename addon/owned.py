@@ -1,6 +1,6 @@
 """Telling Rhombot's kind of data from the user's, and removing it safely."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Any, TypeVar
 
 import bpy
@@ -88,14 +88,19 @@ def _may_free(block: ID) -> bool:
     return bpy.app.background or block.preview is None
 
 
+def release_children(scene: Scene, parents: Container[Object]) -> None:
+    """What hangs from objects that are about to go stays where it is."""
+    for item in scene.objects:
+        if item.parent in parents and item not in parents:
+            item.parent, item.matrix_world = None, item.matrix_world.copy()
+
+
 def clear(scene: Scene) -> None:
     """Remove the run's objects from the scene, and all of our data that nothing else uses."""
     others = [other for other in bpy.data.scenes if other != scene]
     shared = {item for other in others for item in objects(other)}
     ours = set(objects(scene)) - shared
-    for item in scene.objects:
-        if item.parent in ours and item not in ours:
-            item.parent, item.matrix_world = None, item.matrix_world.copy()
+    release_children(scene, ours)
     for child in list(scene.collection.children):
         if role(child) and shared.intersection(child.objects):
             scene.collection.children.unlink(child)

@@ -6,6 +6,7 @@ import traceback
 from functools import lru_cache
 from os.path import splitext
 from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
 import bpy
 
@@ -28,7 +29,7 @@ def _load(name: str, code: str) -> Algorithm:
     try:
         copy.from_string(_with_own_imports(code, name))
         with listed(ModuleType(splitext(copy.name)[0])):
-            module = copy.as_module()
+            module: Any = copy.as_module()  # type: ignore[func-returns-value]
     except (Exception, SystemExit) as error:
         raise InputError(f"{name}: {type(error).__name__}: {error}{_place(error, name)}") from None
     finally:

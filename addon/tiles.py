@@ -110,13 +110,14 @@ def _update_tile(
         # Solid mode shows a material's own colour, so each tile has a copy that follows its colour.
         material = parts.blocks["tile surface"].copy()
         material.name, tile[OWN_MATERIAL] = key, material
-        if tile.material_slots and tile.material_slots[0].link == "DATA":
+        slot = tile.material_slots[0] if tile.material_slots else None
+        if slot and (slot.link == "DATA" or slot.material is None):
             _override_material(tile, material)
         return material
 
     tile, holds = parts.object(key, make), timeline.jumps[keys.frames]
     asked = digest(*keys, holds, moves, timeline.is_flat)
-    if tile.get(_ASKED) == asked and not parts.new_run:
+    if tile.get(_ASKED) == asked and material_key(key) in parts.blocks and not parts.new_run:
         return False
     parts.swap_data(tile, mesh)
     material, colours = parts.get(material_key(key), make_material), rgba(keys.colour)

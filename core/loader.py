@@ -1,4 +1,4 @@
-"""Users' own algorithms and measures. This is the only module that runs code from a file."""
+"""Users' own algorithms and measures. Only this and `addon/texts.py` run a user's code."""
 
 import builtins
 import hashlib

@@ -1,0 +1,17 @@
+"""Scenes from which the user has deleted one of Rhombot's blocks."""
+
+import bpy
+import pytest
+
+from rhombot.addon import fingerprint, parts
+
+
+@pytest.mark.parametrize("key, is_whole_again", [("Tile 2 material", True), ("load shader", False)])
+def test_it_still_exports(addon, tmp_path, key, is_whole_again):
+    addon.generate(family="line", n=3)
+    addon.simulate()
+    scene = bpy.context.scene
+    bpy.data.batch_remove([parts.find(scene, key)])
+    assert not fingerprint.is_untouched(scene)
+    assert addon.export(filepath=str(tmp_path / "a.svg")) == {"FINISHED"}
+    assert fingerprint.is_untouched(scene) == is_whole_again
