@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import zipfile
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
@@ -93,15 +92,16 @@ class Source:
     def ignored(self) -> dict[str, str]:
         """Those of its options that are set and do not bear on it, each with the reason."""
         reasons = {}
-        if self.lattice and (self.generated or not formats.has_lattice(self.input)):
-            reasons["lattice"] = "it is for VisibleSim files"
+        if self.lattice and (self.generated or not formats.has_lattice(self.input, self.lattice)):
+            files = "tables of positions" if self.lattice == "world" else "VisibleSim files"
+            reasons["lattice"] = f"it is for {files}"
         if self.largest_component and (self.generated or self.filling or self.is_trace):
             reasons["largest_component"] = "it is for shape files"
         return reasons
 
     @property
     def is_trace(self) -> bool:
-        return Path(self.input).suffix.lower() == ".trace" or zipfile.is_zipfile(self.input)
+        return formats.is_trace(self.input)
 
     def digest(self) -> str | None:
         if self.generated:

@@ -19,10 +19,17 @@ from .properties import items
 from .viewport import in_own_scene, stop_playing, viewport_camera
 
 _OPENED = (*formats.SHAPE_SUFFIXES, ".trace")
-_LATTICE = EnumProperty(
+_VISIBLESIM = [("fcc", "FCC", "VisibleSim's Catoms3D"), ("skew", "Skew", "VisibleSim's Datoms")]
+_LATTICE = EnumProperty(name="Lattice", description="For VisibleSim files", items=_VISIBLESIM)
+_READING = EnumProperty(
     name="Lattice",
-    description="For VisibleSim files, which do not name theirs",
-    items=[("fcc", "FCC", "Catoms3D"), ("skew", "Skew", "Datoms")],
+    description="How the file's coordinates are read",
+    items=[
+        ("auto", "Automatic", "What the file tells; FCC for a VisibleSim file that does not"),
+        *_VISIBLESIM,
+        ("world", "World Positions", "Fit a table of positions, at any scale, to the lattice"),
+    ],
+    options={"SKIP_SAVE"},
 )
 #: For each button: its label, the usual end of the file's name, and a tooltip.
 OUTPUTS = {
@@ -73,11 +80,11 @@ def _ask(operator: Any, context: Context, name: str = "") -> set[str]:
 
 
 class Open(Base, bpy.types.Operator):
-    """Open a shape (JSON, CSV, .npy, VisibleSim, WebVis, Pathfinder, HybridSim) or a trace"""
+    """Open a shape (JSON, CSV, .npy, .xyz, VisibleSim, WebVis, Pathfinder, HybridSim) or a trace"""
 
     bl_idname, bl_label = "rhombot.open", "Open"
     bl_options = {"UNDO"}
-    __annotations__ = _file_fields(*_OPENED) | {"lattice": _LATTICE}
+    __annotations__ = _file_fields(*_OPENED) | {"lattice": _READING}
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         if not self.filepath:
@@ -88,7 +95,9 @@ class Open(Base, bpy.types.Operator):
 
     def run(self, context: Context) -> None:
         path = _path(self)
-        found = formats.read(path, self.lattice, connected=False)
+        is_chosen = self.lattice != "auto" and formats.has_lattice(path, self.lattice)
+        lattice = self.lattice if is_chosen else None
+        found = formats.read(path, lattice, connected=False)
 
         def show(scene: Scene) -> None:
             if isinstance(found, Trace):
@@ -96,7 +105,6 @@ class Open(Base, bpy.types.Operator):
                 store.put(scene, name=path.name)
             else:
                 workflow.show_shape(scene, found, path.name)
-            lattice = self.lattice if path.suffix.lower() == ".xml" else None
             source = {"input": path.name, "lattice": lattice, "is_trace": isinstance(found, Trace)}
             store.put_source(scene, source)
 

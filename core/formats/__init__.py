@@ -1,6 +1,7 @@
 """The one reader and the one writer behind every command and the panel."""
 
 import warnings
+import zipfile
 from collections import Counter
 from pathlib import Path
 
@@ -8,15 +9,15 @@ from .. import editing
 from ..configuration import Configuration
 from ..errors import InputError, InputWarning, unknown
 from ..files import PathLike, read_bytes, write_file
-from ..graph import require_connected
+from ..graph import is_connected, require_connected
 from ..limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
 from ..mistakes import require_shape
 from ..trace import Trace
-from . import json_kinds, npy, scen, tables, trace_file, visiblesim
+from . import json_kinds, kinds, pathfinder, tables, trace_file, visiblesim, xlsx
 from .lattices import LATTICES
-from .text import LineError, Parsed, decode
+from .text import LineError, Parsed
 
-SHAPE_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".npy", ".xml", ".scen")
+SHAPE_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".npy", ".xml", ".scen", ".xyz", ".xlsx")
 #: The formats that shapes are written in, with their suffixes.
 WRITTEN = {"json": ".json", "csv": ".csv", "visiblesim": ".xml", "pathfinder": ".json"}
 
@@ -29,17 +30,18 @@ def read(
 ) -> Configuration | Trace:
     """Open a shape in any supported format, or a trace. Remarks come as `InputWarning`.
 
-    `lattice` is for VisibleSim files. A shape in several pieces is refused, unless only its
-    `largest_component` is wanted or it need not be `connected`.
+    `lattice` is "fcc" or "skew" for a VisibleSim file, or "world" for a table of world positions.
+    A shape in several pieces is refused, unless only its `largest_component` is wanted or it need
+    not be `connected`.
     """
     if lattice not in (None, *LATTICES):
         raise unknown("lattice", lattice, LATTICES)
     suffix = Path(path).suffix.lower()
     data = read_bytes(path, MAX_TRACE_BYTES if suffix == ".trace" else MAX_SHAPE_BYTES)
     try:
-        if data.startswith(trace_file.MAGIC) or suffix == ".trace":
+        if kinds.is_trace(data, suffix):
             return trace_file.loads(data)
-        shape, notes = _shape(_parse(data, suffix, lattice), largest_component, connected)
+        shape, notes = _shape(kinds.parse(data, suffix, lattice), largest_component, connected)
     except InputError as error:
         raise InputError(f"{path}{',' if isinstance(error, LineError) else ':'} {error}") from None
     for note in notes:
@@ -63,28 +65,21 @@ def read_trace(path: PathLike) -> Trace:
     return found
 
 
-def has_lattice(path: PathLike) -> bool:
+def is_trace(path: PathLike) -> bool:
+    """Whether a file is meant as a trace, without reading it through."""
+    if Path(path).suffix.lower() == ".trace":
+        return True
+    return zipfile.is_zipfile(path) and not xlsx.is_workbook(path)
+
+
+def has_lattice(path: PathLike, lattice: str = "fcc") -> bool:
     """Whether `lattice` may bear on reading this file."""
+    if lattice == "world":
+        return not Path(path).is_file() or not is_trace(path)
     if Path(path).suffix.lower() == ".xml" or not Path(path).is_file():  # A pipe can be read once.
         return True
     with open(path, "rb") as file:
         return file.read(4096).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
-
-
-def _parse(data: bytes, suffix: str, lattice: str | None) -> Parsed:
-    if data.startswith(npy.MAGIC) or suffix == ".npy":
-        return npy.parse(data)
-    text = decode(data)
-    start = "".join(text[:4096].split())[:2]
-    if not text.strip():
-        raise InputError("the file is empty, so the shape has no tiles")
-    if start.startswith("<") or suffix == ".xml":
-        return visiblesim.parse(text, lattice)
-    if start.startswith("{") or start in ("[[", "[{", "[]") or suffix == ".json":
-        return json_kinds.parse(text)
-    if suffix == ".scen" or (suffix != ".csv" and scen.looks_like(text)):
-        return scen.parse(text)
-    return tables.parse(text)
 
 
 def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuration, list[str]]:
@@ -95,9 +90,12 @@ def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuratio
     for agent in shape.agents:
         if agent not in shape.tiles:
             raise InputError(f"the agent at {agent} is not on a tile")
-    if connected and not largest:
-        advice = parsed.advice or "--largest-component goes on with the largest"
+    if connected and not largest and not is_connected(shape.tiles):
+        advice = parsed.advice or kinds.advice_on_pieces(parsed)
         require_connected(shape.tiles, "; ".join(["", *parsed.notes, advice]))
+    if parsed.left_out:
+        more = " and more" if len(parsed.left_out) > 8 else ""
+        notes.append(f"left out {', '.join(parsed.left_out[:8])}{more}")
     notes += [parsed.advice] if parsed.advice else []
     if largest and len(kept := editing.largest_component(shape)) < len(shape):
         notes.append(f"kept the largest component, {len(kept)} of {len(shape)} tiles")
@@ -135,9 +133,9 @@ def write_shape(
             )
         shape = moved
     if format == "visiblesim":
-        text = visiblesim.write(shape, lattice or LATTICES[0])
+        text = visiblesim.write(shape, "skew" if lattice == "skew" else "fcc")
     elif format == "pathfinder":
-        text = json_kinds.write_pathfinder(shape)
+        text = pathfinder.write(shape)
     else:
         text = (json_kinds if format == "json" else tables).write(shape)
     if format in ("visiblesim", "pathfinder") and shape.agent != min(shape.tiles):

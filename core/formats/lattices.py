@@ -3,7 +3,8 @@
 from ..errors import InputError
 from ..lattice import Array, Node
 
-LATTICES = ("fcc", "skew")
+#: How a file's numbers may be read: on one of VisibleSim's two lattices, or as world positions.
+LATTICES = ("fcc", "skew", "world")
 
 
 def from_cubic(points: list[Node]) -> list[Node]:

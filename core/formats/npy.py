@@ -9,12 +9,13 @@ from numpy.lib import format as npy_format
 from ..configuration import checked_node
 from ..errors import InputError
 from ..limits import check_tile_count
+from . import world
 from .text import Parsed
 
 MAGIC = b"\x93NUMPY"
 
 
-def parse(data: bytes) -> Parsed:
+def parse(data: bytes, is_world: bool = False) -> Parsed:
     file = io.BytesIO(data)
     try:
         major, _ = npy_format.read_magic(file)
@@ -31,10 +32,13 @@ def parse(data: bytes) -> Parsed:
     if len(data) - file.tell() < shape[0] * shape[1] * dtype.itemsize:
         raise InputError("the .npy file is truncated")
     values = np.frombuffer(data, dtype, shape[0] * shape[1], file.tell())
+    rows = [[*row, 0][:3] for row in values.reshape(shape, order="F" if fortran else "C").tolist()]
+    if is_world:
+        return world.fit(rows)._replace(is_bare=True)
     tiles = []
-    for index, row in enumerate(values.reshape(shape, order="F" if fortran else "C").tolist(), 1):
+    for index, row in enumerate(rows, 1):
         try:
-            tiles.append(checked_node([*row, 0][:3]))
+            tiles.append(checked_node(row))
         except InputError as error:
             raise InputError(f"row {index}: {error}") from None
-    return Parsed(tiles)
+    return Parsed(tiles, is_bare=True)

@@ -6,7 +6,7 @@ from ..errors import InputError, brief
 from ..lattice import Node
 from ..limits import check_tile_count
 from .lattices import from_cubic
-from .text import LineError, Parsed, coordinate, is_number
+from .text import LineError, Parsed, coordinate, is_number, numbered_lines
 
 _FCC_TYPES = ("RHOMBIC_DODECAHEDRON", "CATOM")
 
@@ -19,8 +19,8 @@ def parse(text: str) -> Parsed:
     groups: set[int] = set()
     modules: dict[int, Node] = {}
     parted = False
-    lines = enumerate((match[1] for match in re.finditer(r"([^\n]*)\n?", text)), 1)
-    for number, raw in lines:
+    left_out = ["colours"]
+    for number, raw in numbered_lines(text):
         line = raw.partition("//")[0].strip()
         cells = line.split(",")
         try:
@@ -29,6 +29,7 @@ def parse(text: str) -> Parsed:
             elif not groups and not (len(cells) == 5 and all(map(is_number, cells))):
                 _check_header(line, number)
             elif modules and parted and _is_move(cells, modules):
+                left_out.append("moves")
                 break
             elif len(cells) != 5:
                 raise InputError(f"{len(cells)} values instead of 5; is the file truncated?")
@@ -39,7 +40,7 @@ def parse(text: str) -> Parsed:
                 parted = False
         except InputError as error:
             raise LineError(number, error) from None
-    return Parsed(from_cubic(list(modules.values())))
+    return Parsed(from_cubic(list(modules.values())), left_out=left_out)
 
 
 def _check_header(line: str, number: int) -> None:

@@ -5,12 +5,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from typing import Any
 
 from ..configuration import Configuration
 from ..errors import InputError, brief
-from ..lattice import Node, as_nodes
+from ..lattice import as_nodes
 from ..limits import check_tile_count
-from .text import LineError, Parsed, coordinate, is_number
+from . import world
+from .text import LineError, Parsed, coordinate, is_number, numbered_lines, real
 
 Line = tuple[int, str]
 
@@ -43,10 +45,9 @@ class _Layout:
     notes: list[str] = field(default_factory=list)
 
 
-def parse(text: str) -> Parsed:
-    lines = ((n, m[1]) for n, m in enumerate(re.finditer(r"([^\n]*)\n?", text), 1) if m[1].strip())
+def parse(text: str, is_world: bool = False, delimiters: tuple[str, ...] = _DELIMITERS) -> Parsed:
+    lines = (line for line in numbered_lines(text) if line[1].strip())
     head, rows = [], 0
-    delimiters: tuple[str, ...] = _DELIMITERS
     for number, line in lines:
         if hint := re.fullmatch(r'"?sep=([^"])"?[;,\t]*', line.strip(" "), re.IGNORECASE):
             delimiters = (hint[1],)
@@ -56,7 +57,7 @@ def parse(text: str) -> Parsed:
         if rows >= 200 or len(head) >= 100_000:
             break
     layout, skip = _find_layout(head, delimiters)
-    return _read_rows(chain(islice(head, skip, None), lines), layout)
+    return _read_rows(chain(islice(head, skip, None), lines), layout, is_world)
 
 
 def _cells(line: Line, delimiter: str) -> list[str]:
@@ -65,6 +66,10 @@ def _cells(line: Line, delimiter: str) -> list[str]:
         raise LineError(number, "the line is too long for a table with one tile a row")
     if "#" in text or "//" in text:
         text = _TRAILING_COMMENT.sub("", text)
+    if text.startswith("[ "):  # numpy pads the rows that it prints.
+        text = "[" + text[1:].lstrip()
+    if text.endswith(" ]"):
+        text = text[:-1].rstrip() + "]"
     if '"' not in text:
         cells = text.split(None if delimiter == " " else delimiter)
     else:
@@ -198,8 +203,9 @@ def _rows(lines: Iterator[Line], layout: _Layout) -> Iterator[tuple[int, list[st
             yield line[0], cells
 
 
-def _read_rows(lines: Iterator[Line], layout: _Layout) -> Parsed:
-    tiles: list[Node] = []
+def _read_rows(lines: Iterator[Line], layout: _Layout, is_world: bool) -> Parsed:
+    number_in = real if is_world else coordinate
+    tiles: list[Any] = []
     agent = first_index = grouped = None
     plain = False
     for number, cells in _rows(lines, layout):
@@ -210,7 +216,7 @@ def _read_rows(lines: Iterator[Line], layout: _Layout) -> Parsed:
                 if coordinate(cells[0]) != first_index + len(tiles):
                     raise InputError(_ambiguous(layout.width))
             texts = [cells[column] for column in layout.axes]
-            x, y, *z = map(coordinate, texts)
+            x, y, *z = map(number_in, texts)
             tiles.append((x, y, z[0] if z else 0))
             check_tile_count(len(tiles))
             if _is_agent(cells, layout):
@@ -227,13 +233,27 @@ def _read_rows(lines: Iterator[Line], layout: _Layout) -> Parsed:
                 and (layout.delimiter != "," or "," in text)
             ):
                 grouped = grouped or (number, text.strip())
-    if grouped and plain:
+    if grouped and plain and not is_world:
         raise LineError(
             grouped[0], f"{grouped[1]} may have decimals or a thousands separator; write it plainly"
         )
     if len(layout.axes) == 2 and layout.width > 2 + (layout.agent is not None):
         layout.notes.append("no column is named z, so the tiles are read as one layer")
-    return Parsed(tiles, agent, tuple(layout.notes))
+    if is_world:
+        fitted = world.fit(tiles)
+        agent = None if agent is None else fitted.tiles[tiles.index(agent)]
+        tiles = fitted.tiles
+        layout.notes += fitted.notes
+    return Parsed(tiles, agent, tuple(layout.notes), left_out=_unread(layout), is_bare=True)
+
+
+def _unread(layout: _Layout) -> list[str]:
+    shift = layout.width - len(layout.header)  # R names no column for its row numbers.
+    return [
+        f"the column {brief(name)}"
+        for column, name in enumerate(layout.header, shift)
+        if column not in layout.axes and name not in ("", "#", *_INDEX_NAMES)
+    ]
 
 
 def _check_width(cells: list[str], layout: _Layout) -> None:

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -25,6 +25,10 @@ class Parsed(NamedTuple):
     pebbles: Sequence[Node] = ()
     #: Every agent's node, `agent` first, if the file lists them.
     agents: Sequence[Node] = ()
+    #: What the file holds and a shape cannot, such as "colours".
+    left_out: Sequence[str] = ()
+    #: The file is bare rows of numbers, which might as well be world positions.
+    is_bare: bool = False
 
     def configuration(self) -> Configuration:
         return Configuration(
@@ -37,6 +41,10 @@ class LineError(InputError):
 
     def __init__(self, line: int, message: object) -> None:
         super().__init__(f"line {line}: {message}")
+
+    @classmethod
+    def at(cls, text: str, offset: int, message: object) -> "LineError":
+        return cls(text.count("\n", 0, offset) + 1, message)
 
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -67,6 +75,11 @@ def decode(data: bytes) -> str:
     return re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text
 
 
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """One at a time, so that a huge file can be refused before it is split."""
+    return enumerate((match[1] for match in re.finditer(r"([^\n]*)\n?", text)), 1)
+
+
 _PLAIN = re.compile(r"-?[0-9]{1,11}")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
 _DASHES = str.maketrans("\u2212\u2013\u2010\u2011", "----")
@@ -82,15 +95,24 @@ def is_number(text: str) -> bool:
     return len(text) < 400 and bool(_NUMBER.fullmatch(_tidy(text)))
 
 
-def coordinate(text: str) -> int:
-    """A whole number in any usual spelling: 1, +1, 1.0, 1,0, 1.000e+00, with any minus sign."""
-    if _PLAIN.fullmatch(text):
-        return int(text)
+def _spelled_plainly(text: str) -> str:
     if not text.strip():
         raise InputError("a coordinate is missing")
     if not is_number(text):
         raise InputError(f"the coordinate {brief(text)} is not a number")
-    value = Decimal(_tidy(text).replace(",", "."))
+    return _tidy(text).replace(",", ".")
+
+
+def real(text: str) -> float:
+    """Any number, in the spellings that `coordinate` takes."""
+    return float(_spelled_plainly(text))
+
+
+def coordinate(text: str) -> int:
+    """A whole number in any usual spelling: 1, +1, 1.0, 1,0, 1.000e+00, with any minus sign."""
+    if _PLAIN.fullmatch(text):
+        return int(text)
+    value = Decimal(_spelled_plainly(text))
     if abs(value) <= MAX_COORDINATE and value != int(value):
         raise InputError(f"the coordinate {text.strip()} is not a whole number")
     return whole(int(value))

@@ -1,6 +1,5 @@
-"""The .trace file: a zip of a JSON header and columns of bytes. And a trace as a CSV of steps."""
+"""The .trace file: a zip of a JSON header and columns of bytes."""
 
-import csv
 import io
 import json
 import zipfile
@@ -13,7 +12,7 @@ import numpy as np
 from ..algorithms import ALGORITHMS
 from ..configuration import Configuration, checked_node
 from ..errors import InputError
-from ..files import PathLike, atomic, write_file
+from ..files import PathLike, write_file
 from ..lattice import ACTIONS, TERMINATE, WAIT, Array, Node, as_nodes
 from ..limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
 from ..mistakes import require_trace
@@ -21,6 +20,8 @@ from ..model import require_start
 from ..trace import Fault, States, Trace
 from ..variant import Variant
 from . import json_kinds
+from .steps import as_text as as_text
+from .steps import write_steps as write_steps
 
 FORMAT, VERSION = "rhombot-trace", 2
 MAGIC = b"PK"
@@ -260,22 +261,3 @@ def _check_lone_agent(trace: Trace, codes: Array) -> None:
         and (ends[: len(starts) - 1] < starts[1:]).all()
     ):
         raise InputError("the trace does not place and pick up in turn")
-
-
-def as_text(value: str) -> str:
-    """Keep a spreadsheet from running a name as a formula."""
-    return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
-
-
-def write_steps(trace: Trace, path: PathLike) -> None:
-    """`Trace.table` as CSV."""
-    safe = {name: as_text(name) for name in trace.phase_names}
-    with atomic(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(trace.table(last=0))
-        for first in range(1, len(trace) + 1, 1 << 16):
-            table = trace.table(first, min(first + (1 << 16) - 1, len(trace)))
-            table["carrying"] = table["carrying"].astype(int)
-            columns = {name: column.tolist() for name, column in table.items()}
-            columns["phase"] = [safe[name] for name in columns["phase"]]
-            writer.writerows(zip(*columns.values(), strict=True))

@@ -1,126 +1,187 @@
-"""VisibleSim's XML configurations."""
+"""VisibleSim's XML configurations, read as VisibleSim reads them."""
 
-from xml.parsers import expat
+import re
+from collections.abc import Callable
+from itertools import product
+from math import prod
 
 import numpy as np
 
-from ..configuration import Configuration
-from ..errors import InputError, brief
-from ..graph import is_connected
+from ..configuration import Configuration, whole
+from ..errors import InputError, brief, counted
 from ..lattice import Array, Node
-from ..limits import MAX_NESTING, check_tile_count
-from .lattices import LATTICES, from_visiblesim, to_visiblesim
+from ..limits import check_tile_count
+from . import tiny_xml, visiblesim_lattice
+from .lattices import from_visiblesim, to_visiblesim
 from .text import LineError, Parsed, coordinate
+from .tiny_xml import Element
+
+Attributes = dict[str, str]
+
+_PLAIN = re.compile(r"(-?[0-9]{1,11}),(-?[0-9]{1,11}),(-?[0-9]{1,11})")
+_LEADING_NUMBER = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)")
+#: Attributes that place a module. Any other is left out.
+_READ = {"position", "line", "plane", "values", "boxOrigin", "boxSize"}
+_NAMES = {"color": "colours", "orientation": "orientations", "id": "ids"}
+#: Children of <world> that are read, or that only set the view.
+_KNOWN = {"blockList", "targetList", "camera", "spotlight", "visuals"}
 
 
 class _Reader:
-    def __init__(self) -> None:
+    """Gathers the cells of one <world>."""
+
+    def __init__(self, text: str, world: Element) -> None:
         self.cells: list[Node] = []
         self.targets: list[Node] = []
-        self.found_list = False
-        #: The format of each target. They are goals in turn, and a shape has one.
-        self._formats: list[str] = []
-        self._in_first_grid = False
-        self._unread: set[str] = set()
-        self._open: list[str] = []
+        self.left_out: set[str] = set()
+        #: How attributes were read that can be read in another way, one of each kind.
+        self.notes: dict[str, str] = {}
+        self._text, self._world = text, world
+        self._attribute_names: set[str] = set()
+        # As in VisibleSim, a missing position or plane is the one before.
+        self._position: Node = (0, 0, 0)
         self._plane = 0
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
-        if len(self._open) >= MAX_NESTING:
-            raise InputError(f"elements are nested more than {MAX_NESTING} deep")
-        if self._open[-2:] == ["world", "blockList"]:
-            self._modules(tag, attributes)
-            check_tile_count(len(self.cells))
-        elif self._open[-2:] == ["world", "targetList"] and tag == "target":
-            format = attributes.get("format", "")
-            self._in_first_grid = format == "grid" and format not in self._formats
-            self._formats.append(format)
-        elif self._open[-3:] == ["world", "targetList", "target"] and self._in_first_grid:
-            self._target(tag, attributes)
-            check_tile_count(len(self.targets))
-        self._open.append(tag)
-        self.found_list |= self._open[-2:] == ["world", "blockList"]
+    def read(self) -> None:
+        blocks, *further = self._world.named("blockList")
+        readers = {"block": self._block, "blocksLine": self._line, "blockBox": self._box}
+        for element in blocks.children:
+            if element.tag in readers:
+                self._read(element, readers[element.tag])
+            elif element.tag in ("csg", "mesh"):
+                problem = (
+                    f"<{element.tag}> in the blockList describes a solid, which is not evaluated; "
+                    "have VisibleSim export the modules as <block>s"
+                )
+                raise LineError.at(self._text, element.offset, problem)
+            else:
+                self.left_out.add(f"<{element.tag[:40]}>")
+        self._read_targets()
 
-    def end(self, tag: str) -> None:
-        self._open.pop()
+        unread = self._attribute_names - _READ
+        self.left_out |= {_NAMES.get(name, brief(name)) for name in unread}
+        others = {child.tag for child in self._world.children} - _KNOWN
+        self.left_out |= {f"<{tag[:40]}>" for tag in others}
+        if further:
+            self.left_out.add("further <blockList>s")
 
-    def _modules(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "block":
-            self.cells.append(_position(tag, attributes))
-        elif tag == "blocksLine":
-            # As in VisibleSim, a missing plane is that of the line before.
-            self._plane = coordinate(attributes.get("plane", str(self._plane)))
-            y, values = coordinate(attributes.get("line", "0")), attributes.get("values", "")
-            check_tile_count(values.count("1"))
-            self.cells += [(x, y, self._plane) for x, value in enumerate(values) if value == "1"]
+    def _read(self, element: Element, reader: Callable[[Attributes], None]) -> None:
+        try:
+            attributes = element.attributes()
+            reader(attributes)
+            check_tile_count(max(len(self.cells), len(self.targets)))
+        except InputError as error:
+            raise LineError.at(self._text, element.offset, error) from None
+        self._attribute_names.update(attributes)
+
+    def _block(self, attributes: Attributes) -> None:
+        if "position" in attributes:
+            self._position = self._triple(attributes["position"])
         else:
-            raise InputError(
-                f"<{tag[:40]}> in the blockList is not supported; "
-                "list the modules as <block> or <blocksLine>"
-            )
+            self.notes["missing"] = "a block with no position stands where the one before does"
+        self.cells.append(self._position)
 
-    def _target(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "cell":
-            self.targets.append(_position(tag, attributes))
-        else:
-            self._unread.add(f"<{tag[:40]}>")
+    def _line(self, attributes: Attributes) -> None:
+        self._plane = coordinate(attributes.get("plane", str(self._plane)) or "0")
+        y, values = coordinate(attributes.get("line") or "0"), attributes.get("values", "")
+        check_tile_count(values.count("1"))
+        self.cells += [(x, y, self._plane) for x, value in enumerate(values) if value == "1"]
 
-    def target_notes(self) -> tuple[str, ...]:
-        others = list(self._formats)
-        if "grid" in others:
-            others.remove("grid")
-        kinds = {"further grids" if name == "grid" else f"format {brief(name)}" for name in others}
-        left_out = ", ".join(sorted(kinds | self._unread)[:5])
-        if not left_out:
-            return ()
-        return (f"left out targets ({left_out}); only the cells of one grid target are read",)
+    def _box(self, attributes: Attributes) -> None:
+        grid = self._world.attributes().get("gridSize")
+        if grid is None:
+            raise InputError("<blockBox> needs the gridSize of the <world>")
+        origin = np.maximum(self._triple(attributes.get("boxOrigin", "0,0,0")), 0)
+        size = self._triple(attributes.get("boxSize", grid))
+        # VisibleSim stops one cell short of the grid's far sides.
+        end = np.minimum(origin + size, np.array(self._triple(grid)) - 1)
+        xs, ys, zs = map(range, origin, end)
+        count = prod(map(len, (xs, ys, zs)))
+        check_tile_count(count)
+        if count:
+            self.cells += product(xs, ys, zs)
+        self.notes["box"] = "measured <blockBox> in cells, within the grid"
 
+    def _read_targets(self) -> None:
+        """They are goals in turn, and a shape has one: the first grid."""
+        unread, has_grid = set(), False
+        for targets in self._world.named("targetList"):
+            for target in targets.children:
+                format = target.attributes().get("format", "")
+                if target.tag != "target":
+                    unread.add(f"<{target.tag[:40]}>")
+                elif format != "grid":
+                    unread.add(f"format {brief(format)}")
+                elif has_grid:
+                    unread.add("further grids")
+                else:
+                    has_grid = True
+                    for cell in target.named("cell"):
+                        self._read(cell, self._target)
+                    unread |= {f"<{one.tag[:40]}>" for one in target.children if one.tag != "cell"}
+        if unread:
+            self.left_out.add(f"targets ({', '.join(sorted(unread)[:5])})")
 
-def _position(tag: str, attributes: dict[str, str]) -> Node:
-    position = attributes.get("position", "")
-    if position.count(",") != 2:
-        raise InputError(f'a {tag} needs position="x,y,z", not {brief(position)}')
-    x, y, z = map(coordinate, position.split(","))
-    return x, y, z
+    def _target(self, attributes: Attributes) -> None:
+        self.targets.append(self._triple(attributes.get("position", "")))
 
-
-def _refuse_entity(*_: object) -> None:
-    raise InputError("the file declares an XML entity, and those are never expanded")
+    def _triple(self, text: str) -> Node:
+        """VisibleSim looks within brackets, reads as far as a number goes, and cuts decimals."""
+        plain = _PLAIN.fullmatch(text)
+        if plain:
+            return int(plain[1]), int(plain[2]), int(plain[3])
+        inner = text[text.find("(") + 1 : text.rfind(")")] if "(" in text and ")" in text else text
+        parts = inner.split(",")
+        if len(parts) == 2:
+            raise InputError(f"{brief(text)} has two coordinates, so this is a 2D robot's file")
+        parts_read = [*parts[:2], parts[-1]]
+        numbers = [match[1] for match in map(_LEADING_NUMBER.match, parts_read) if match]
+        if len(numbers) < 3:
+            raise InputError(f'a position needs the form "x,y,z", not {brief(text)}')
+        values = [float(number) for number in numbers]
+        x, y, z = (whole(np.trunc(value)) for value in values)
+        if values != [x, y, z] or numbers != [part.strip() for part in parts]:
+            self.notes.setdefault("cut", f"read {brief(text)} as {x},{y},{z}, as VisibleSim does")
+        return x, y, z
 
 
 def parse(text: str, lattice: str | None) -> Parsed:
-    reader, parser = _Reader(), expat.ParserCreate("utf-8")
-    parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
-    parser.EntityDeclHandler = _refuse_entity
-    body = text.lstrip()
-    skipped = text.count("\n", 0, len(text) - len(body))
-    try:
-        parser.Parse(body, True)
-    except expat.ExpatError as error:
-        message = f"the XML is damaged or truncated: {expat.ErrorString(error.code)}"
-        raise LineError(error.lineno + skipped, message) from None
-    except InputError as error:
-        raise LineError(parser.CurrentLineNumber + skipped, error) from None
-    if not reader.found_list:
+    document, comments = tiny_xml.parse(text)
+    worlds = _worlds(document)
+    if not worlds or not worlds[0].named("blockList"):
         raise InputError("this XML has no <world> with a <blockList>, so it is not VisibleSim's")
-    used = lattice or LATTICES[0]
-    other = LATTICES[used == LATTICES[0]]
-    tiles = from_visiblesim(reader.cells, used)
-    parsed = Parsed(
-        tiles, notes=reader.target_notes(), targets=from_visiblesim(reader.targets, used)
+    reader = _Reader(text, worlds[0])
+    reader.read()
+    if len(worlds) > 1:
+        reader.left_out.add("further <world>s")
+    if not reader.cells:
+        targets = f", only {counted(len(reader.targets), 'target')}" if reader.targets else ""
+        raise InputError(f"the shape has no tiles: the <blockList> has no modules{targets}")
+
+    reading = visiblesim_lattice.choose(lattice, reader.cells, worlds[0], comments)
+    return Parsed(
+        from_visiblesim(reader.cells, reading.lattice),
+        notes=tuple(filter(None, [reading.note, *reader.notes.values()])),
+        advice=reading.advice,
+        targets=from_visiblesim(reader.targets, reading.lattice),
+        left_out=sorted(reader.left_out),
     )
-    note = f"read on VisibleSim's {used} lattice"
-    if not is_connected(set(tiles)) and is_connected(set(from_visiblesim(reader.cells, other))):
-        return parsed._replace(advice=f"{note}; with --lattice {other} it is connected")
-    note += "" if lattice else " (Datoms need --lattice skew)"
-    return parsed._replace(notes=(note, *parsed.notes))
+
+
+def _worlds(document: Element) -> list[Element]:
+    """The one that VisibleSim takes comes first: within <vs>, or else at the top."""
+    worlds = [world for top in document.named("vs") for world in top.named("world")]
+    worlds += document.named("world")
+    return worlds or [element for element in document.descendants() if element.tag == "world"]
 
 
 def write(shape: Configuration, lattice: str) -> str:
     # Together, so that both are moved into the grid by the same shift.
     cells = to_visiblesim(np.vstack([shape.array, *sorted(shape.targets)]), lattice)
-    size = ",".join(map(str, cells.max(axis=0) + 2))
+    reach = cells.copy()
+    if lattice == "skew":  # That grid leans back by half a cell a layer.
+        reach[:, :2] += cells[:, 2:] // 2
+    size = ",".join(map(str, reach.max(axis=0) + 2))
     blocks, targets = _elements("    <block", cells[: len(shape)]), ""
     if shape.targets:
         grid = _elements("      <cell", cells[len(shape) :])

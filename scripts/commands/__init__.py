@@ -41,7 +41,12 @@ def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
     parser.add_argument(
         "input", metavar=name, help="a file, or FAMILY:N[:SEED[:RADIUS]] for a generated shape"
     )
-    parser.add_argument("--lattice", choices=LATTICES, help="of a VisibleSim file (default: fcc)")
+    parser.add_argument(
+        "--lattice",
+        choices=LATTICES,
+        help="fcc or skew for a VisibleSim file (default: what it tells, else fcc); "
+        "world fits a table of world positions",
+    )
     parser.add_argument(
         "--largest-component", action="store_true", help="go on with a shape's largest piece"
     )

@@ -1,0 +1,69 @@
+"""A chemist's .xyz: a count, a comment, and a line for each atom with its element and position."""
+
+import re
+from itertools import islice
+
+from ..errors import InputError
+from ..limits import check_tile_count
+from . import world
+from .text import LineError, Parsed, is_number, numbered_lines, real
+
+_COUNT = re.compile(r"\s*([0-9]{1,9})[ \t]*\n([^\n]*)\n")
+_ELEMENT = re.compile(r"[A-Za-z]{1,3}[0-9]*")
+_PROPERTIES = re.compile(r'Properties="?((?:\w+:\w:[0-9]{1,3}:)*?)pos:R:3', re.IGNORECASE)
+
+
+def looks_like(text: str, suffix: str) -> bool:
+    """Bare rows of numbers are a table, whatever the suffix."""
+    head = _COUNT.match(text)
+    if head and (suffix == ".xyz" or _PROPERTIES.search(head[2])):
+        return True
+    if not head and suffix != ".xyz":
+        return False
+    start = head.end() if head else 0
+    cells = text[start : start + 1000].lstrip().partition("\n")[0].split()
+    return (
+        len(cells) >= 4 and bool(_ELEMENT.fullmatch(cells[0])) and all(map(is_number, cells[1:4]))
+    )
+
+
+def parse(text: str) -> Parsed:
+    head = _COUNT.match(text)
+    count = int(head[1]) if head else None
+    skipped = head[0].count("\n") if head else 0
+    first = _first_column(head[2]) if head else 1
+    lines = (line for line in islice(numbered_lines(text), skipped, None) if line[1].strip())
+
+    positions: list[list[float]] = []
+    elements, left_out = set(), set()
+    for number, line in islice(lines, count):
+        cells = line.split()
+        try:
+            if len(cells) < first + 3:
+                raise InputError("an atom needs an element and x, y, z; is the file truncated?")
+            positions.append([real(cell) for cell in cells[first : first + 3]])
+            check_tile_count(len(positions))
+        except InputError as error:
+            raise LineError(number, error) from None
+        elements.update(cells[:first][:1])
+        if len(cells) > 4:
+            left_out.add("further columns")
+    if count is not None and len(positions) < count:
+        raise InputError(
+            f"{len(positions):,} of {count:,} atoms are listed; is the file truncated?"
+        )
+
+    following = next(lines, None)
+    if following and not following[1].strip().isdecimal():
+        raise LineError(following[0], f"the file goes on after the {count} atoms that it announces")
+    if following:
+        left_out.add("the frames after the first")
+    if len(elements) > 1:
+        left_out.add("which element each atom is")
+    return world.fit(positions)._replace(left_out=sorted(left_out))
+
+
+def _first_column(comment: str) -> int:
+    """That of x. An extended .xyz lists its columns as name:type:width."""
+    before = _PROPERTIES.search(comment)
+    return sum(map(int, before[1].split(":")[2::3])) if before else 1
