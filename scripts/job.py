@@ -92,10 +92,11 @@ class Source:
     def ignored(self) -> dict[str, str]:
         """Those of its options that are set and do not bear on it, each with the reason."""
         reasons = {}
-        if self.lattice and (self.generated or not formats.has_lattice(self.input, self.lattice)):
+        is_made = self.generated or self.filling
+        if self.lattice and (is_made or not formats.has_lattice(self.input, self.lattice)):
             files = "tables of positions" if self.lattice == "world" else "VisibleSim files"
             reasons["lattice"] = f"it is for {files}"
-        if self.largest_component and (self.generated or self.filling or self.is_trace):
+        if self.largest_component and (is_made or self.is_trace):
             reasons["largest_component"] = "it is for shape files"
         return reasons
 

@@ -134,7 +134,8 @@ def test_bad_files_get_one_line(rhombot, name, content, words):
 def test_a_mesh_stands_wherever_a_family_does(rhombot):
     Path("in").mkdir()
     creation.icosphere(1).export("in/ball.stl")
-    assert rhombot("run", "in/ball.stl:20", "-o", "a.trace")[0] == 0
+    status, _, error = rhombot("run", "in/ball.stl:20", "-o", "a.trace", "--lattice", "skew")
+    assert status == 0 and "lattice has no effect" in error
     assert rhombot("render", "in/ball.stl:20:y", "-o", "a.svg")[0] == 0
     recipe = read_recipe("a.svg")
     assert recipe["input"] == "ball.stl:20:y"
