@@ -74,9 +74,12 @@ def change_while_previews_are_drawn():
 
 def start_scenes_while_previews_render():
     """Setting a scene's engine while Cycles draws an icon is a deadlock."""
-    for _ in range(8):
-        material = bpy.data.materials.new("Mine")
+    # Blender may refuse a write while its preview thread is in Python, so all come first.
+    yield from until(lambda: not bpy.app.is_job_running("RENDER_PREVIEW"))
+    materials = [bpy.data.materials.new("Mine") for _ in range(8)]
+    for material in materials:
         material.use_nodes = True
+    for material in materials:
         with in_viewport(), bpy.context.temp_override(id=material):
             bpy.ops.ed.lib_id_generate_preview()
     yield from until(lambda: bpy.app.is_job_running("RENDER_PREVIEW"))
