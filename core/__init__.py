@@ -41,7 +41,7 @@ from .lattice import (
     to_world,
 )
 from .loader import load_algorithm
-from .playing import play
+from .runs.playing import play
 from .settings import Settings
 from .simulator import ModelViolation, simulate
 from .summary import summarise

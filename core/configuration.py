@@ -113,7 +113,7 @@ class Configuration:
         return f"<Configuration: {', '.join(parts)}>"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        from .inline import shape_bundle
+        from .interactive.inline import shape_bundle
 
         return shape_bundle(self)
 

@@ -12,13 +12,13 @@ from .automaton import Algorithm, AlgorithmError
 from .configuration import Configuration
 from .editing import with_agents
 from .errors import InputError, RhombotError
+from .interactive.mistakes import require_shape
 from .lattice import WAIT, Action, Node, as_node, displacement
 from .limits import MAX_STEPS
 from .loops import LoopWatch
-from .mistakes import require_shape
 from .model import BrokenRule, Snapshot, World, require_start
 from .monitor import Monitor, Unmet, require
-from .record import Record
+from .runs.record import Record
 from .table import Table, Unsteady
 from .team.schedule import AnySchedule, Schedule
 from .team.world import DEADLOCK, TeamWorld

@@ -10,8 +10,8 @@ from .configuration import Configuration
 from .distance import diameter_if_connected
 from .errors import unknown
 from .graph import adjacency, component_labels, contacts
+from .interactive.mistakes import require_trace
 from .lattice import PLANE, Array
-from .mistakes import require_trace
 from .model import local_parts
 from .trace import Trace
 from .vocabulary import bounding_box, is_icicle

@@ -139,7 +139,7 @@ class Trace:
         return f"<Trace{f' of {self.algorithm}' if self.algorithm else ''}: {', '.join(parts)}>"
 
     def _repr_html_(self) -> str:
-        from .inline import player
+        from .interactive.inline import player
 
         return player(self)
 

@@ -13,7 +13,7 @@ from .generators import FAMILIES, families_for, generate
 from .graph import is_connected
 from .lattice import Node, neighbours
 from .limits import MAX_TILES
-from .replaying import verify_trace as verify_trace
+from .runs.replaying import verify_trace as verify_trace
 from .simulator import Simulation, StepReport
 from .team.checker import MAX_SITUATIONS, Witness, explore_schedules
 from .trace import Fault, Trace

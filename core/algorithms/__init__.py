@@ -2,7 +2,7 @@
 
 from ..automaton import Algorithm
 from ..errors import unknown
-from ..mistakes import not_an_algorithm
+from ..interactive.mistakes import not_an_algorithm
 from .flat import FLAT_BLOCK, FLAT_LINE, FLAT_TARGET, FLAT_TREE, FLAT_TRIANGLE
 from .icicle import ICICLE
 from .line import LINE

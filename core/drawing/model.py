@@ -102,7 +102,7 @@ class Drawing:
         return f"<Drawing: {self.width:.0f} × {self.height:.0f} mm, {len(self.items):,} items>"
 
     def _repr_svg_(self) -> str:
-        from ..inline import picture
+        from ..interactive.inline import picture
 
         return picture(self)
 

@@ -84,7 +84,7 @@ class Panel:
         return f"<Panel: {len(self.items):,} items>"
 
     def _repr_svg_(self) -> str | None:
-        from ..inline import panel_picture
+        from ..interactive.inline import panel_picture
 
         return panel_picture(self) if self.items else None
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..interactive.mistakes import require_trace
 from ..lattice import Array
-from ..mistakes import require_trace
 from ..picture import shells
 from ..picture.camera import Camera
 from ..picture.captions import panel_caption

@@ -9,7 +9,7 @@ from ..configuration import in_order
 from ..graph import as_array
 from ..lattice import Array, Node, as_nodes
 from ..model import Snapshot, surroundings
-from ..record import Record
+from ..runs.record import Record
 from ..table import Row, Table
 from ..variant import Variant
 from . import stepping

@@ -10,8 +10,8 @@ from ..configuration import Configuration
 from ..errors import InputError, InputWarning, unknown
 from ..files import PathLike, read_bytes, write_file
 from ..graph import is_connected, require_connected
+from ..interactive.mistakes import require_shape
 from ..limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
-from ..mistakes import require_shape
 from ..trace import Trace
 from . import json_kinds, kinds, pathfinder, tables, trace_file, visiblesim, xlsx
 from .lattices import LATTICES

@@ -13,9 +13,9 @@ from ..algorithms import ALGORITHMS
 from ..configuration import Configuration, checked_node
 from ..errors import InputError
 from ..files import PathLike, write_file
+from ..interactive.mistakes import require_trace
 from ..lattice import ACTIONS, TERMINATE, WAIT, Array, Node, as_nodes
 from ..limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
-from ..mistakes import require_trace
 from ..model import require_start
 from ..trace import Fault, States, Trace
 from ..variant import Variant

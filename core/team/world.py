@@ -6,7 +6,7 @@ from ..configuration import Configuration
 from ..lattice import WAIT, Node
 from ..model import Snapshot
 from ..monitor import Monitor, Unmet
-from ..record import Record
+from ..runs.record import Record
 from ..table import Table
 from ..variant import Variant
 from .automata import Automata

@@ -6,8 +6,8 @@ from typing import Any
 from ...core import Algorithm, InputError
 from ...core.algorithms import ALGORITHMS
 from ...core.errors import warn
+from ...core.interactive.mistakes import not_an_algorithm
 from ...core.loader import AlgorithmSource
-from ...core.mistakes import not_an_algorithm
 from ..parallel import Workers
 
 AnyAlgorithm = str | os.PathLike[str] | Algorithm

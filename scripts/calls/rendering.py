@@ -14,9 +14,9 @@ from ... import core
 from ...core.drawing import Drawing, Panel, figure
 from ...core.errors import InputError, warn
 from ...core.export.options import shows_input_only
-from ...core.inline import framed
+from ...core.interactive.inline import framed
+from ...core.interactive.mistakes import require_shape
 from ...core.loader import AlgorithmSource
-from ...core.mistakes import require_shape
 from ...core.model import require_start
 from ...core.outputs import kind_of
 from ...core.settings import Settings

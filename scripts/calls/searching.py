@@ -8,8 +8,8 @@ from collections.abc import Callable
 from ... import core
 from ...core import Configuration, InputError
 from ...core.files import check_writable
+from ...core.interactive.mistakes import require_shape
 from ...core.limits import MAX_TILES
-from ...core.mistakes import require_shape
 from ...core.search.measures import Measure, MeasureSource
 from ..console import Progress
 from ..job import Source

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .lattice import Array
+from ..lattice import Array
 
 _WITH_STATE = np.dtype([("step", "u2"), ("state", "<u4")])
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .configuration import Configuration
-from .errors import InputError, brief, unknown
-from .lattice import ACTIONS, DROP, PICKUP, WAIT, Action
-from .mistakes import require_shape
-from .model import BrokenRule, require_start
+from ..configuration import Configuration
+from ..errors import InputError, brief, unknown
+from ..interactive.mistakes import require_shape
+from ..lattice import ACTIONS, DROP, PICKUP, WAIT, Action
+from ..model import BrokenRule, require_start
+from ..simulator import ModelViolation
+from ..trace import Trace
+from ..variant import Variant
 from .replaying import enforcer, fault_before
-from .simulator import ModelViolation
-from .trace import Trace
-from .variant import Variant
 
 _NAMES = {str(action).lower(): action for action in ACTIONS}
 

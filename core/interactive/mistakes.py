@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .automaton import Algorithm, Rule, State
-from .configuration import Configuration
-from .errors import InputError, brief
-from .lattice import Action
-from .trace import Trace
+from ..automaton import Algorithm, Rule, State
+from ..configuration import Configuration
+from ..errors import InputError, brief
+from ..lattice import Action
+from ..trace import Trace
 
 
 def require_shape(given: object) -> None:

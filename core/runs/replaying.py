@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .algorithms import ALGORITHMS
-from .automaton import Algorithm
-from .errors import InputError
-from .lattice import ACTIONS, Action
-from .limits import MAX_STEPS
-from .model import BrokenRule, World
-from .simulator import Simulation, StepReport, repeated
-from .team.checker import endless_rule
-from .team.rules import Rules
-from .trace import Fault, Trace
+from ..algorithms import ALGORITHMS
+from ..automaton import Algorithm
+from ..errors import InputError
+from ..lattice import ACTIONS, Action
+from ..limits import MAX_STEPS
+from ..model import BrokenRule, World
+from ..simulator import Simulation, StepReport, repeated
+from ..team.checker import endless_rule
+from ..team.rules import Rules
+from ..trace import Fault, Trace
 
 _SLICE = 1 << 16
 _IS_FINAL = np.array([action.is_final for action in ACTIONS])

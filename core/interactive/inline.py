@@ -2,10 +2,10 @@
 
 import html
 
-from .configuration import Configuration
-from .drawing import Drawing, Panel, draw_step, figure, svg
-from .settings import Settings
-from .trace import Trace
+from ..configuration import Configuration
+from ..drawing import Drawing, Panel, draw_step, figure, svg
+from ..settings import Settings
+from ..trace import Trace
 
 #: Above this a drawing takes long to make and to show, and the player does not.
 _MOST_DRAWN = 2000
@@ -21,7 +21,7 @@ def framed(document: str) -> str:
 
 
 def player(trace: Trace) -> str:
-    from .page import page
+    from ..page import page
 
     return framed(page(trace, Settings(step="last" if trace.fault else "first"), embedded=True))
 
