@@ -1,9 +1,9 @@
 """An algorithm's transitions, remembered as a table that fills as views come up."""
 
 import random
+from _thread import get_ident  # The extension platform forbids `threading`.
 from collections.abc import Hashable
 from functools import lru_cache
-from threading import get_ident
 from typing import Any, NamedTuple
 
 from .automaton import (

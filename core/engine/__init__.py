@@ -6,7 +6,7 @@ as that wait is worth. RHOMBOT_ENGINE=python or compiled decides otherwise.
 """
 
 import os
-import threading
+from _thread import allocate_lock  # The extension platform forbids `threading`.
 
 from ..errors import InputError, RhombotError, brief
 
@@ -18,7 +18,7 @@ _IS_PIP_PACKAGE = __name__.startswith("rhombot.")
 _work = 0
 _next_try: float = _WORTH_LOADING
 _is_loaded = False
-_loading = threading.Lock()
+_loading = allocate_lock()
 
 
 def _choice() -> str:

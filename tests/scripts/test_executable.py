@@ -104,9 +104,8 @@ assert own not in sys.modules
 bpy.ops.preferences.addon_enable(module=own)
 assert bpy.ops.rhombot.generate(n=5) == bpy.ops.rhombot.simulate() == {"FINISHED"}
 assert not [name for name in sys.modules if name.startswith(own + ".scripts")]
-# These two ask for a lock and the thread's number, and start none.
 ours = {name.removeprefix(own) for name in importers if name.startswith(own)}
-assert ours <= {".core.table", ".core.engine"}, ours
+assert not ours, ours
 import threading
 assert threading.active_count() == 1
 """
