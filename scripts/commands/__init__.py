@@ -39,7 +39,9 @@ def positive(text: str) -> int:
 
 def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
     parser.add_argument(
-        "input", metavar=name, help="a file, or FAMILY:N[:SEED[:RADIUS]] for a generated shape"
+        "input",
+        metavar=name,
+        help="a file, FAMILY:N[:SEED[:RADIUS]] for a generated shape, or MESH:N for a filled mesh",
     )
     parser.add_argument(
         "--lattice",
