@@ -85,10 +85,10 @@ def render(
 ) -> Output:
     """Write what the suffix of `path` asks for, as `rhombot render` does.
 
-    The subject is a trace, a shape, a file of either, or "FAMILY:N:SEED". A shape is run with
-    `algorithm`, and with `agents`, `schedule` and `seed` as `simulate` takes them. Several subjects
-    or algorithms stand side by side. `options` are the fields of `Settings`, as in look="talk".
-    A panel, a drawing or a plot is saved as it is.
+    The subject is a trace, a shape, a file of either, "FAMILY:N:SEED" or "MESH:N". A shape is run
+    with `algorithm`, and with `agents`, `schedule` and `seed` as `simulate` takes them. Several
+    subjects or algorithms stand side by side. `options` are the fields of `Settings`, as in
+    look="talk". A panel, a drawing or a plot is saved as it is.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
