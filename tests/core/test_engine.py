@@ -234,6 +234,7 @@ def test_every_small_start_is_counted_alike(name):
     assert both(lambda: check_all(ALGORITHMS[name], 4)).runs
 
 
+@pytest.mark.slow
 def test_the_smallest_failure_is_the_same(monkeypatch):
     monkeypatch.setattr("rhombot.core.table._ASKINGS", 1)
     choosy = Algorithm("choosy", ICICLE.start, goal=lambda tiles: (1, 0, -3) not in tiles)

@@ -183,7 +183,7 @@ def test_the_command_of_a_frame_makes_that_frame(rhombot):
         ("render blob:5 -o a.svg --fps 30 --samples 4 --columns 2", "columns fps samples"),
         ("render blob:5 -o a.glb --step last --caption --width-mm 90", "caption step width-mm"),
         ("render blob:5 -o a.svg --camera top --azimuth 10 --lattice fcc", "azimuth lattice"),
-        ("render blob:5 -o a.svg --step first --algorithm line", "algorithm"),
+        ("render blob:5 -o a.svg --step first --algorithm line --max-steps 9", "max-steps"),
         (
             "render line.trace -o a.svg --max-steps 9 --largest-component",
             "largest-component max-steps",

@@ -111,13 +111,23 @@ def test_the_result_depends_on_the_rounds_alone(tmp_path, monkeypatch):
     assert results[0] == results[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_it_keeps_its_best_when_stopped(tmp_path, stop):
-    words = ["search", "-n", "12", "--seconds", "500", "--json", "-o", tmp_path / "w.json"]
-    process = subprocess.Popen([*RHOMBOT, *words], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-    wait_for((tmp_path / "w.json").exists)
-    process.send_signal(stop)
-    output, error = process.communicate(timeout=60)
+    words = ["search", "-n", "12", "--seconds", "100", "--json", "-o", tmp_path / "w.json"]
+    process = subprocess.Popen(
+        [*RHOMBOT, *words],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        # A shell has its background jobs ignore Ctrl+C, and their children too.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        wait_for((tmp_path / "w.json").exists)
+        process.send_signal(stop)
+        output, error = process.communicate(timeout=60)
+    finally:
+        process.kill()
     steps = len(simulate(read_shape(tmp_path / "w.json")))
     assert b"Traceback" not in error
     if stop == signal.SIGINT:
