@@ -118,6 +118,7 @@ def test_inputs_that_do_not_suit_the_variant():
     assert "targets=True" in fault_of(COLUMN, nosy).message
 
 
+@pytest.mark.slow
 @given(shapes(8), st.randoms(use_true_random=False), st.booleans())
 def test_the_agent_senses_just_what_is_there(shape, rng, far):
     # A long diagonal makes the grid a dict, and a march makes it be laid anew.

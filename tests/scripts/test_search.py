@@ -115,13 +115,7 @@ def test_the_result_depends_on_the_rounds_alone(tmp_path, monkeypatch):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_it_keeps_its_best_when_stopped(tmp_path, stop):
     words = ["search", "-n", "12", "--seconds", "100", "--json", "-o", tmp_path / "w.json"]
-    process = subprocess.Popen(
-        [*RHOMBOT, *words],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        # A shell has its background jobs ignore Ctrl+C, and their children too.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    process = subprocess.Popen([*RHOMBOT, *words], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     try:
         wait_for((tmp_path / "w.json").exists)
         process.send_signal(stop)
