@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from typing import Protocol
 
+from .model import World
+
 _SHORTEST_NEEDLE, _LONGEST_NEEDLE = 1 << 9, 1 << 21
 
 
@@ -12,7 +14,7 @@ class Watched(Protocol):
     def surroundings(self) -> Hashable: ...
 
 
-class LoopWatch:
+class PeriodWatch:
     """Says when the simulator should pause for a look, so that ordinary steps cost nothing.
 
     Each time the run doubles in length, a repeat in its latest actions suggests a period. If the
@@ -41,6 +43,21 @@ class LoopWatch:
             self._before = world.surroundings() if self._period else None
         self.next_look = min(self._next_guess, step + (self._period or step))
         return None
+
+
+class LoopWatch:
+    """A `PeriodWatch` on one world, for a record with `width` bytes a step."""
+
+    def __init__(self, world: World, width: int = 2) -> None:
+        self._world, self._width = world, width
+        self._watch = PeriodWatch(len(world.grid.tiled))
+
+    @property
+    def next_look(self) -> int:
+        return self._watch.next_look
+
+    def look(self, record: bytearray, state: int) -> int | None:
+        return self._watch.look(self._world, record[:: self._width], state)
 
 
 def _period(actions: bytearray) -> int:

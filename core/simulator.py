@@ -15,7 +15,7 @@ from .errors import InputError, RhombotError
 from .interactive.mistakes import require_shape
 from .lattice import WAIT, Action, Node, as_node, displacement
 from .limits import MAX_STEPS
-from .loops import LoopWatch
+from .loops import PeriodWatch
 from .model import BrokenRule, Snapshot, World, require_start
 from .monitor import Monitor, Unmet, require
 from .runs.record import Record
@@ -107,7 +107,7 @@ class Simulation:
         self._final: Configuration | None = None
         self._record = Record(self._table.with_states)
         # A team watches for loops itself, at the ends of its rounds.
-        self._watch = LoopWatch(len(start) if len(start.agents) == 1 else MAX_STEPS)
+        self._watch = PeriodWatch(len(start) if len(start.agents) == 1 else MAX_STEPS)
         self.finished = self._stopped = False
         self.fault: Fault | None = None
         self._monitor = Monitor(algorithm, start) if Monitor.is_needed(algorithm) else None

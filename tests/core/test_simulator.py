@@ -257,3 +257,17 @@ def test_long_lines_are_compared_with_themselves_only_a_few_times(monkeypatch):
     monkeypatch.setattr(World, "surroundings", lambda world: calls.append(1) or usual(world))
     assert len(simulate(generate("line", 5000))) > 40_000
     assert len(calls) <= 4
+
+
+def test_a_loop_watch_serves_a_loop_of_ones_own():
+    from rhombot.core.loops import LoopWatch
+    from rhombot.core.model import World
+
+    world, record = World(Configuration([(0, 0, 0)])), bytearray()
+    watch, earlier = LoopWatch(world), None
+    for step in range(1, 100):
+        action = N if step % 2 else S
+        world.apply(action)
+        record += bytes([action.value, 0])
+        earlier = earlier or (watch.look(record, step % 2) if step >= watch.next_look else None)
+    assert earlier == 64
