@@ -7,17 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import *  # noqa: F403
+    from .scripts.api import *  # noqa: F403
 
 _CALLS = ("render", "verify", "experiment", "search")
 
 
 def __getattr__(name: str) -> Any:
-    """The names of `api`. They load when first asked for, since the extension needs none."""
+    """The names of `scripts.api`. They load when asked for, since the extension needs none."""
     if name == "__all__":
         return [*_CALLS, *import_module(".core", __name__).__all__]
     if name in _CALLS:
-        return getattr(import_module(".api", __name__), name)
+        return getattr(import_module(".scripts.api", __name__), name)
     if not name.startswith("_") and name in import_module(".core", __name__).__all__:
         return getattr(import_module(".core", __name__), name)
     if name == "core":

@@ -38,7 +38,6 @@ def test_the_zip_validates_and_is_lean(extension_zip):
     tops = {name.partition("/")[0] for name in names}
     assert tops <= {
         "__init__.py",
-        "api.py",
         "blender_manifest.toml",
         "LICENSE",
         "addon",

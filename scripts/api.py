@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from .core import *  # noqa: F403
-from .core import InputError
-from .scripts.calls import checking, rendering, searching, studying
+from ..core import *  # noqa: F403
+from ..core import InputError
+from .calls import checking, rendering, searching, studying
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
