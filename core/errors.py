@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from numbers import Integral
 from typing import Any
 
 
@@ -42,6 +43,14 @@ def brief(value: object, width: int = 60) -> str:
     """A value as it is quoted in a message: on one line, and short."""
     text = repr(value[: width + 1] if isinstance(value, str | list) else value)
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def require_whole(least: int, **values: Any) -> None:
+    """Refuse each value that is given and is no whole number from `least` up."""
+    for name, value in values.items():
+        is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+        if value is not None and not (is_whole and value >= least):
+            raise InputError(f"{name} must be a whole number from {least} up, not {brief(value)}")
 
 
 def counted(number: int, noun: str) -> str:

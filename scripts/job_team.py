@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from numbers import Integral
 from typing import Any
 
-from ..core.errors import InputError, brief
+from ..core.errors import require_whole
 from ..core.limits import MAX_AGENTS
 from ..core.team.schedule import SCHEDULES, AnySchedule, Schedule
 
@@ -23,7 +22,9 @@ class Team:
     @classmethod
     def checked(cls, agents: int | None, schedule: AnySchedule | None, seed: int | None) -> "Team":
         """From what a user wrote, as plain values that a record can hold."""
-        agents, seed = _whole("agents", agents, 1), _whole("seed", seed, 0)
+        require_whole(1, agents=agents)
+        require_whole(0, seed=seed)
+        agents, seed = (None if number is None else int(number) for number in (agents, seed))
         if schedule is None:
             return cls(agents, None, seed)
         return cls(agents, schedule_text(schedule, agents or MAX_AGENTS), seed)
@@ -49,11 +50,3 @@ def schedule_text(schedule: AnySchedule, agents: int) -> str:
         schedule = ",".join(map(str, schedule)) or SCHEDULES[0]
     Schedule(schedule, agents)
     return str(schedule)
-
-
-def _whole(name: str, value: int | None, least: int) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-        raise InputError(f"{name} must be a whole number from {least} up, not {brief(value)}")
-    return int(value)

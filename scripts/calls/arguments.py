@@ -48,10 +48,3 @@ def workers_for(is_live: bool, jobs: int | None, scheduler: str | None) -> Worke
 
 def several(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
-
-
-def require_whole(least: int, **values: object) -> None:
-    for name, value in values.items():
-        is_whole = hasattr(value, "__index__") and not isinstance(value, bool)
-        if value is not None and not (is_whole and value >= least):  # type: ignore[operator]
-            raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")

@@ -7,7 +7,7 @@ from pathlib import Path
 from ... import core
 from ...core import Algorithm, Configuration, Fault, InputError, Trace
 from ...core.algorithms import ALGORITHMS
-from ...core.errors import counted, warn
+from ...core.errors import counted, require_whole, warn
 from ...core.limits import MAX_TILES
 from ...core.loader import AlgorithmSource
 from ...core.team.checker import MAX_SITUATIONS
@@ -15,7 +15,7 @@ from ...core.verify import Tally, check_starts, random_starts, shrink, verify_tr
 from ..console import Progress, say
 from ..exhaustive import Checkpoint, check_size
 from ..parallel import Workers
-from .arguments import AnyAlgorithm, LiveSource, require_whole, source_of, workers_for
+from .arguments import AnyAlgorithm, LiveSource, source_of, workers_for
 
 _LARGEST_EXHAUSTIVE, _LARGEST_PLANAR = 9, 13
 RANDOM_SHAPES, RANDOM_SIZE = 100, 60

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from ... import core
 from ...core import Configuration, InputError
+from ...core.errors import require_whole
 from ...core.files import check_writable
 from ...core.interactive.mistakes import require_shape
 from ...core.limits import MAX_TILES
@@ -14,7 +15,7 @@ from ...core.search.measures import Measure, MeasureSource
 from ..console import Progress
 from ..job import Source
 from ..search import Search, Standing, standings
-from .arguments import AnyAlgorithm, LiveSource, require_whole, source_of, workers_for
+from .arguments import AnyAlgorithm, LiveSource, source_of, workers_for
 
 SECONDS, _SECONDS_BETWEEN_SAVES = 30.0, 1.0
 

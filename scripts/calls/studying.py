@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...core.automaton import Algorithm
-from ...core.errors import InputError, brief, counted, unknown, warn
+from ...core.errors import InputError, brief, counted, require_whole, unknown, warn
 from ...core.files import write_file
 from ...core.generators import FAMILIES, families_for
 from ...core.generators.suiting import accepted_families, default_family
@@ -24,7 +24,7 @@ from ..experiment_statistics import summarise_rows
 from ..export import as_png, save
 from ..job import algorithm_names
 from ..job_team import schedule_text
-from .arguments import AnyAlgorithm, LiveSource, require_whole, several, source_of, workers_for
+from .arguments import AnyAlgorithm, LiveSource, several, source_of, workers_for
 
 
 @dataclass(frozen=True, repr=False)
