@@ -10,6 +10,7 @@ from .configuration import Configuration
 from .enumeration import Stem, connected_shapes, stems
 from .errors import InputError
 from .generators import FAMILIES, families_for, generate
+from .generators.suiting import refusal
 from .graph import is_connected
 from .lattice import Node, neighbours
 from .limits import MAX_TILES
@@ -112,7 +113,7 @@ def check_schedules(
         starts = []
         if _takes(algorithm, tiles):
             starts = [Configuration(tiles, agents=nodes) for nodes in choices]
-            starts = [start for start in starts if _accepts(algorithm, start)]
+            starts = [start for start in starts if refusal(algorithm, start) is None]
         share = Tally(1, len(starts), len(choices) - len(starts))
         if starts:
             # A longer failure than one already found is of no interest.
@@ -190,17 +191,9 @@ def random_starts(
             if FAMILIES[family].limit < n <= MAX_TILES:
                 continue
             start = generate(family, n, seed * 1_000_003 + index)
-            if algorithm is None or _accepts(algorithm, start):
+            if algorithm is None or refusal(algorithm, start) is None:
                 break
         yield start
-
-
-def _accepts(algorithm: Algorithm, start: Configuration) -> bool:
-    try:
-        algorithm.check_start(start.but(carrying=algorithm.variant.carrying))
-    except InputError:
-        return False
-    return True
 
 
 def shrink(
