@@ -257,13 +257,17 @@ def unrun(
 
 
 def simulated(
-    job: Job, shape: core.Configuration, algorithm: core.Algorithm, progress: StepReport
+    shape: core.Configuration,
+    algorithm: core.Algorithm,
+    max_steps: int | None,
+    team: Team,
+    progress: StepReport,
 ) -> Trace:
     """A run that breaks a rule is given with its fault."""
-    if job.team.agents is None:
+    if team.agents is None:
         warn_of_idle_agents(shape, algorithm)
     try:
-        return core.simulate(shape, algorithm, job.max_steps, progress=progress, **job.team.given())
+        return core.simulate(shape, algorithm, max_steps, progress=progress, **team.given())
     except core.ModelViolation as error:
         return error.trace
 
@@ -288,5 +292,11 @@ def _run(
         start = unrun(found, job.algorithm.load() if named else None, job.team.agents)
         ignored |= job.team.ignored(start.agent_count, is_run=False)
         return start, ignored | dict.fromkeys(unused, "the first step needs no run")
-    trace = simulated(job, found, job.algorithm.load(), lambda steps: aside("simulating", steps, 0))
+    trace = simulated(
+        found,
+        job.algorithm.load(),
+        job.max_steps,
+        job.team,
+        lambda steps: aside("simulating", steps, 0),
+    )
     return trace, ignored | job.team.ignored(trace.agent_count)

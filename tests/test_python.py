@@ -221,3 +221,7 @@ def test_the_first_step_is_drawn_as_the_algorithm_starts(rhombot):
         re.sub(r"rhombot-recipe\S*", "", Path(n).read_text("utf-8")) for n in ("a.svg", "b.svg")
     )
     assert first == second
+
+
+def test_a_page_of_the_first_step_runs_nothing_as_on_the_command_line():
+    assert rb.render(SHAPE, "a.html", step="first", algorithm=CLIMB).exists()  # A run would fail.

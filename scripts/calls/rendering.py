@@ -13,7 +13,7 @@ from typing import Any
 from ... import core
 from ...core.drawing import Drawing, Panel, figure
 from ...core.errors import InputError, warn
-from ...core.export.options import shows_input_only
+from ...core.export.options import shows_input_only, shows_one_step
 from ...core.interactive.inline import framed
 from ...core.interactive.mistakes import require_shape
 from ...core.loader import AlgorithmSource
@@ -147,7 +147,7 @@ class _Inputs:
 
     def __init__(self, folder: Path, job: Job, compared: bool, reading: Source) -> None:
         self._folder, self._job, self._reading = folder, job, reading
-        is_still = kind_of(Path(job.output)) in ("still", "vector")
+        is_still = shows_one_step(Path(job.output), job.settings)
         self._needs_run = compared or not (is_still and shows_input_only(job.settings))
         self.has_simulated = False
         self.failure: core.ModelViolation | None = None
@@ -193,7 +193,7 @@ class _Inputs:
             return unrun(shape, starter, self._job.team.agents)
         self.has_simulated = True
         with Progress("simulating") as progress:
-            trace = simulated(self._job, shape, algorithm, progress.steps)
+            trace = simulated(shape, algorithm, self._job.max_steps, self._job.team, progress.steps)
         if trace.fault and not self.failure:
             self.failure = core.ModelViolation(trace, trace.fault)
         return trace

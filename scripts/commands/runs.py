@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
-from ...core.editing import warn_of_idle_agents
 from ...core.files import check_writable
 from ...core.formats import SHAPE_SUFFIXES
 from ...core.outputs import KINDS
 from ..console import Progress, say, warn_ignored
 from ..export import save
+from ..job import simulated
+from ..job_team import Team
 from . import (
     Options,
     add_algorithm,
@@ -43,13 +44,6 @@ def add_commands(commands: Any) -> None:
     )
 
 
-def _simulate(
-    start: core.Configuration, algorithm: core.Algorithm, max_steps: int | None = None, **team: Any
-) -> core.Trace:
-    with Progress("simulating") as progress:
-        return core.simulate(start, algorithm, max_steps, progress=progress.steps, **team)
-
-
 def run(options: Options) -> int:
     """Simulate an algorithm on a shape, checking every step."""
     found = source_of(options).open()
@@ -63,16 +57,9 @@ def run(options: Options) -> int:
         warn_ignored(options, ["schedule", "seed"], "with one agent")
     elif options.schedule != "random":
         warn_ignored(options, ["seed"], "without --schedule random")
-    if options.agents is None:
-        warn_of_idle_agents(start, algorithm)
-    names = ("agents", "schedule", "seed")
-    team = {
-        name: value for name, value in vars(options).items() if name in names and value is not None
-    }
-    try:
-        trace = _simulate(start, algorithm, options.max_steps, **team)
-    except core.ModelViolation as error:
-        trace = error.trace
+    team = Team(options.agents, options.schedule, options.seed)
+    with Progress("simulating") as progress:
+        trace = simulated(start, algorithm, options.max_steps, team, progress.steps)
     if options.output:
         core.write_trace(trace, options.output)
     if options.json or not trace.fault:
@@ -91,6 +78,8 @@ def plot(options: Options) -> None:
     found = source.open()
     # Not NAME.pdf, which is likely a figure of the same run.
     output = options.output or str(Path(source.input).with_name(f"{source.stem}-potentials.pdf"))
-    trace = found if isinstance(found, core.Trace) else _simulate(found, core.ICICLE)
-    save(potentials(trace), output)
+    if not isinstance(found, core.Trace):
+        with Progress("simulating") as progress:
+            found = core.simulate(found, progress=progress.steps)
+    save(potentials(found), output)
     say(f"wrote {output}")
