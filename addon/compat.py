@@ -81,6 +81,13 @@ def strips(scene: Scene) -> Any:
     return editor.strips if _VERSION >= (4, 4) else editor.sequences
 
 
+def turn_off_sequencer_cache(scene: Scene) -> None:
+    """Blender 5.0 clears the cache of the context's scene, and crashes if that has no sequencer."""
+    with bpy.context.temp_override(scene=scene):
+        scene.sequence_editor.use_cache_raw = False
+        scene.sequence_editor.use_cache_final = False
+
+
 def use_builtin_font(node: Any) -> None:
     """From 5.1 on, the font of a String to Curves node is a socket."""
     for socket in node.inputs:

@@ -39,8 +39,7 @@ def encode(
             strip = compat.strips(scene).new_image("Frames", f"./{files[0].name}", 1, 1)
             for file in files[1:]:
                 strip.elements.append(file.name)
-            # Each frame is read once, and a cache would only grow.
-            scene.sequence_editor.use_cache_raw = scene.sequence_editor.use_cache_final = False
+            compat.turn_off_sequencer_cache(scene)  # Each frame is read once.
             bpy.ops.render.render(animation=True, scene=scene.name)
     finally:
         bpy.data.scenes.remove(scene)

@@ -1,0 +1,93 @@
+"""A short pass over every output and every operator. CI runs it on each of Blender's wheels."""
+
+from pathlib import Path
+
+import bpy
+import pytest
+from helpers import needs, pixels, run
+
+from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.whole import is_whole
+
+SMALL = ["--size", "64x64", "--samples", 1]
+FRAMES = 6
+ANIMATIONS = ["a.mp4", "a.webm", "a.gif", "a-##.png"]
+
+
+def assert_plays(name):
+    if "#" in name:
+        assert len(list(Path().glob(name.replace("#", "?")))) == FRAMES
+    else:
+        assert f"nb_read_frames={FRAMES}" in run("ffprobe", "-count_frames", "-show_streams", name)
+
+
+@needs("ffprobe")
+@pytest.mark.parametrize(("switch", "way"), [("1", "opengl"), ("0", "render")])
+def test_every_format_by_both_ways_of_drawing(rhombot, monkeypatch, switch, way):
+    monkeypatch.setenv("RHOMBOT_OPENGL", switch)
+    names = [*ANIMATIONS, "a.png", "a.blend", "a.glb", "a.html", "a.svg", "a.pdf", "a.tex"]
+    jobs = "".join(f'[[job]]\noutput = "{name}"\n' for name in names)
+    defaults = 'input = "sphere:6:1"\nsize = "64x64"\nsamples = 1\nduration = 0.2\n'
+    Path("jobs.toml").write_text(f"[defaults]\n{defaults}{jobs}", "utf-8")
+
+    status, _, error = rhombot("batch", "jobs.toml")
+    assert status == 0, error
+    for name in ANIMATIONS:
+        assert_plays(name)
+    for name in ("a.mp4", "a.webm", "a.gif", "a-01.png", "a.png"):
+        assert read_recipe(name)["drawn_by"] == way
+    assert all(is_whole(Path(name.replace("##", "01"))) for name in names)
+    assert pixels("a.png").std() > 20
+
+
+@needs("ffprobe")
+def test_a_video_in_the_studio_look(rhombot):
+    words = ["sphere:6:1", "-o", "s.mp4", "--look", "studio", "--duration", 0.2, *SMALL]
+    status, _, error = rhombot("render", *words)
+    assert status == 0, error
+    assert_plays("s.mp4")
+
+
+#: They need a window, and are clicked in tests/scripts/test_executable.py.
+IN_A_WINDOW = {"edit", "camera_from_view"}
+
+
+@needs("ffprobe")
+def test_every_operator(addon, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pressed = set()
+
+    def press(name, **values):
+        assert getattr(addon, name)(**values) == {"FINISHED"}, name
+        pressed.add(name)
+
+    bpy.data.objects["Cube"].select_set(True)
+    press("fill", across=2)
+    press("generate", family="blob", n=6, seed=1)
+    for repair in ("keep_largest", "connect_pieces"):
+        press("edit_tile", mode="add", node=(4, 0, 0))
+        press(repair)
+    press("save_shape", filepath="shape.json")
+    press("open", filepath="shape.json")
+
+    settings = bpy.context.scene.rhombot_settings
+    settings.size, settings.samples, settings.duration = "64x64", 1, 0.2
+    for name in ("simulate", "verify", "jump", "apply", "fit_step", "choose_view", "reset_camera"):
+        press(name)
+    press("look_through")
+    press("frame_view")
+    bpy.context.scene.objects["Tile 1"].select_set(True)
+    press("paint")
+    press("unpaint")
+    press("save_trace", filepath="run.trace")
+
+    press("export", filepath="untouched.mp4")
+    press("freeze")
+    press("export", filepath="edited.mp4")
+    for name, way in (("untouched.mp4", "opengl"), ("edited.mp4", "render")):
+        assert_plays(name)
+        assert read_recipe(name)["drawn_by"] == way
+
+    press("start_from_end")
+    press("new_scene")
+    assert pressed | IN_A_WINDOW == set(dir(addon))
