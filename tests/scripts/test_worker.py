@@ -1,0 +1,43 @@
+"""What a worker makes is what `run` would have made."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import RHOMBOT, run
+
+from rhombot.core.media.recipe import read_recipe
+
+RULES = """
+from rhombot.core import TERMINATE, N, S, state
+
+@state("stroll")
+def stroll(view):
+    return N, S, TERMINATE
+"""
+ALGORITHM = """
+from rhombot.core import Algorithm, engine
+from my_rules import stroll
+
+print("engine:", engine.is_ready())
+algorithm = Algorithm("mine", stroll())
+"""
+PICTURE = ["render", "ball:3", "--algorithm", "mine.py", "-o", "a.png", "--size", "64x64"]
+
+
+@pytest.fixture
+def environment(tmp_path, monkeypatch):
+    """A user's algorithm that takes its rule from a module of theirs."""
+    pytest.importorskip("numba")
+    monkeypatch.chdir(tmp_path)
+    Path("library").mkdir()
+    Path("library/my_rules.py").write_text(RULES, "utf-8")
+    Path("mine.py").write_text(ALGORITHM, "utf-8")
+    return os.environ | {"PYTHONPATH": str(tmp_path / "library"), "RHOMBOT_ENGINE": "compiled"}
+
+
+def test_a_worker_has_one_rhombot_and_its_engine(environment):
+    pytest.importorskip("bpy")
+    assert run(*RHOMBOT, *PICTURE, env=environment) == "engine: True\n"
+    assert "fault" not in read_recipe("a.png")
