@@ -1,13 +1,14 @@
 """One input and one output: what `render` does once and `batch` many times."""
 
 import hashlib
+import json
 import re
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from .. import core
 from ..core import formats
@@ -22,7 +23,8 @@ from ..core.export.options import (
     shows_one_step,
     warn_of_ignored,
 )
-from ..core.files import check_writable
+from ..core.export.request import Earlier
+from ..core.files import check_writable, write_file
 from ..core.loader import AlgorithmSource
 from ..core.media.recipe import make_recipe
 from ..core.outputs import WITHOUT_BLENDER
@@ -196,47 +198,81 @@ def algorithm_names(text: str, folder: Path = Path()) -> list[str]:
     return [text] if (folder / text).is_file() else [name.strip() for name in text.split(",")]
 
 
+class Prepared(NamedTuple):
+    """A job's runs, left to right, and all that decides its output."""
+
+    traces: list[Trace]
+    recipe: dict[str, Any]
+    #: The place of the first run that was made for this job and broke a rule.
+    failed: int | None
+
+    def save(self, folder: Path) -> None:
+        for number, trace in enumerate(self.traces):
+            core.write_trace(trace, folder / f"{number}.trace")
+        write_file(folder / "job.json", json.dumps([len(self.traces), self.recipe, self.failed]))
+
+    @classmethod
+    def load(cls, folder: Path) -> "Prepared":
+        count, recipe, failed = json.loads((folder / "job.json").read_bytes())
+        traces = [core.read_trace(folder / f"{number}.trace") for number in range(count)]
+        return cls(traces, recipe, failed)
+
+
+def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepared:
+    """Open the inputs and run the algorithms. This needs no Blender."""
+    path = Path(job.output)
+    refuse_conflicts(path, job.settings, bool(job.beside))
+    inputs = [(each, each.source.open()) for each in job.alone()]
+    check_writable(path)
+    recipe = job.recipe()
+
+    traces, reasons, failed = [], [], None
+    for place, (each, found) in enumerate(inputs):
+        trace, ignored = _run(each, found, aside, bool(job.beside))
+        traces.append(trace)
+        reasons.append(ignored)
+        if failed is None and trace is not found and trace.fault:
+            failed = place
+            # So that a batch does not take the picture of a failure for a finished job.
+            recipe["fault"] = trace.fault.rule
+
+    ignored = reasons[0]
+    for name in TEAM_OPTIONS:
+        if any(name not in each for each in reasons):
+            ignored.pop(name, None)  # It bears on a run beside the first.
+    given = job.given if job.given is not None else [*job.settings.given(), *ignored]
+    warn_of_ignored(path, job.settings, given, ignored)
+    return Prepared(traces, recipe, failed)
+
+
 def run_job(
     job: Job,
     report: Report = lambda done, total: None,
     aside: Aside = lambda title, done, total: None,
     may_try_opengl: Callable[[], bool] | None = None,
+    prepared: Prepared | None = None,
 ) -> None:
     """Make the output in this process. A run that breaks a rule is drawn, and then raised.
 
     `may_try_opengl` is for a process that can afford to abort; any other asks a child first.
     """
-    path, recipe = Path(job.output), job.recipe()
-    refuse_conflicts(path, job.settings, bool(job.beside))
-    inputs = [(each, each.source.open()) for each in job.alone()]
-    check_writable(path)
-    runs = [_run(each, found, aside, bool(job.beside)) for each, found in inputs]
-    trace, ignored = runs[0][0], dict(runs[0][1])
-    for name in TEAM_OPTIONS:
-        if any(name not in reasons for _, reasons in runs):
-            ignored.pop(name, None)  # It bears on a run beside the first.
-    given = job.given if job.given is not None else [*job.settings.given(), *ignored]
-    warn_of_ignored(path, job.settings, given, ignored)
-    fresh = [run for (run, _), (_, found) in zip(runs, inputs, strict=True) if run is not found]
-    failed = next((run for run in fresh if run.fault), None)
-    if failed is not None and failed.fault:
-        # So that a batch does not take the picture of a failure for a finished job.
-        recipe["fault"] = failed.fault.rule
+    (trace, *beside), recipe, failed = prepared = prepared or prepare(job, aside)
 
     def open_studio() -> Studio:
         from ..addon.studios import JobStudio
 
         return JobStudio(aside, may_try_opengl)
 
-    request = Request(trace, job.settings, path, recipe, "force" if job.force else "resume")
-    request = request._replace(beside=tuple(run for run, _ in runs[1:]))
-    with closing(
-        export(request, open_studio, partial(save, pixels=job.settings.pixels[0]))
-    ) as progress:
+    earlier: Earlier = "force" if job.force else "resume"
+    request = Request(trace, job.settings, Path(job.output), recipe, earlier, beside=tuple(beside))
+    save_drawing = partial(save, pixels=job.settings.pixels[0])
+    with closing(export(request, open_studio, save_drawing)) as progress:
         for done, total in progress:
             report(done, total)
-    if failed is not None and failed.fault:
-        raise core.ModelViolation(failed, failed.fault)
+    if failed is not None:
+        run = prepared.traces[failed]
+        assert run.fault
+        raise core.ModelViolation(run, run.fault)
 
 
 def unrun(

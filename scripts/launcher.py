@@ -1,9 +1,11 @@
 """Running jobs in a process of their own."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
+import tempfile
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -11,6 +13,7 @@ from functools import cache
 from importlib.util import find_spec
 from os.path import realpath
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError, RhombotError
 from ..core.export.claim import tidy
@@ -22,6 +25,8 @@ from .worker import PREFIX
 _BOOTSTRAP = str(Path(__file__).resolve().with_name("bootstrap.py"))
 #: A fresh process now and then keeps memory flat whatever Blender holds on to.
 _JOBS_PER_PROCESS = 20
+#: For each kind of report from a worker, who hears it.
+Listeners = dict[str, Callable[..., object]]
 
 
 def host_executable() -> str | None:
@@ -93,6 +98,8 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._jobs, self._stopped = 0, False
         self._has_opengl, self._wheel_is_suspect = True, False
+        #: Runs algorithms for a Blender program, which has neither numba nor the user's modules.
+        self._preparer: Worker | None = None
 
     def __enter__(self) -> "Worker":
         return self
@@ -101,6 +108,11 @@ class Worker:
         self.close()
 
     def close(self) -> None:
+        if self._preparer:
+            self._preparer.close()
+        self._end_process()
+
+    def _end_process(self) -> None:
         if process := self._process:
             self._process = None
             # Between jobs it has nothing to lose, and Blender is slow to shut down.
@@ -115,6 +127,8 @@ class Worker:
         self._stopped, process = True, self._process
         if process:
             process.kill()
+        if self._preparer:
+            self._preparer.stop()
 
     def run(
         self,
@@ -124,7 +138,7 @@ class Worker:
         aside: Aside = lambda title, done, total: None,
     ) -> None:
         path = Path(job.output)
-        listeners: dict[str, Callable[..., object]] = {
+        listeners: Listeners = {
             "progress": report,
             "aside": aside,
             "note": cache(note),  # A second try would say it all again.
@@ -133,7 +147,9 @@ class Worker:
         while not self._stopped:
             command = worker_command(job.needs_blender, self._wheel_is_suspect, _files_of(job))
             try:
-                return self._attempt(job, command, listeners)
+                if command[0] == sys.executable or host_executable():
+                    return self._attempt({"job": job.to_json()}, command, listeners)
+                return self._attempt_in_program(job, listeners)
             except _Died as died:
                 self._abandon(path)
                 if not self._learn_from(died, command, job):
@@ -156,23 +172,33 @@ class Worker:
         self._wheel_is_suspect = True
         return worker_command(job.needs_blender, files=_files_of(job)) != command
 
-    def _attempt(
-        self, job: Job, command: list[str], listeners: dict[str, Callable[..., object]]
-    ) -> None:
+    def _attempt_in_program(self, job: Job, listeners: Listeners) -> None:
+        self._preparer = self._preparer or Worker()
+        with tempfile.TemporaryDirectory() as folder:
+            order = {"job": job.to_json(), "prepare": folder}
+            self._preparer._attempt(order, worker_command(blender=False), listeners)
+
+            files = [*_files_of(job), folder]
+            command = worker_command(True, self._wheel_is_suspect, files)
+            self._attempt({"job": job.to_json(), "prepared": folder}, command, listeners)
+
+    def _attempt(self, order: dict[str, Any], command: list[str], listeners: Listeners) -> None:
         if not self._has_opengl:
             command = [*command, "--", "no-opengl"]
         if self._jobs % _JOBS_PER_PROCESS == 0 or (self._process and self._process.args != command):
-            self.close()
+            self._end_process()
         self._jobs += 1
         pipe = subprocess.PIPE
+        # A Blender program has no numba, and must not be made to ask for it.
+        engine = {} if command[0] == sys.executable else {"RHOMBOT_ENGINE": "python"}
         process = self._process = self._process or subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, env=os.environ | engine
         )
         assert process.stdin and process.stdout
         if self._stopped:
             raise KeyboardInterrupt
         with suppress(OSError):  # If it has died already, its output says why.
-            process.stdin.write(json.dumps(job.to_json()).encode() + b"\n")
+            process.stdin.write(json.dumps(order).encode() + b"\n")
             process.stdin.flush()
         chatter: deque[str] = deque(maxlen=3)
         kind = ""

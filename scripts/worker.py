@@ -11,10 +11,11 @@ import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from functools import partial
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..core.errors import InputError, RhombotError, warnings_to
-from .job import Job, run_job
+from .job import Job, Prepared, prepare, run_job
 
 #: Sets reports apart from whatever else Blender prints.
 PREFIX = "rhombot-worker "
@@ -52,14 +53,23 @@ def main(arguments: list[str]) -> int:
             return "no-opengl" not in arguments
 
         for line in sys.stdin:
-            _work(Job.from_json(json.loads(line)), send, may_try_opengl)
+            _work(json.loads(line), send, may_try_opengl)
     return 0
 
 
-def _work(job: Job, send: Callable[..., None], may_try_opengl: Callable[[], bool]) -> None:
+def _work(
+    order: dict[str, Any], send: Callable[..., None], may_try_opengl: Callable[[], bool]
+) -> None:
+    """An order has a "job", and maybe a folder to "prepare" it into or that has it "prepared"."""
+    job = Job.from_json(order["job"])
+    report, aside = partial(send, "progress"), partial(send, "aside")
     try:
         with warnings_to(partial(send, "note")), redirect_stdout(_Printed(send)):  # type: ignore[type-var,unused-ignore]
-            run_job(job, partial(send, "progress"), partial(send, "aside"), may_try_opengl)
+            if "prepare" in order:
+                prepare(job, aside).save(Path(order["prepare"]))
+            else:
+                prepared = Prepared.load(Path(order["prepared"])) if "prepared" in order else None
+                run_job(job, report, aside, may_try_opengl, prepared)
     except InputError as error:
         send("refused", str(error))
     except (RhombotError, OSError, MemoryError) as error:

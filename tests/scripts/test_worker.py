@@ -1,11 +1,10 @@
 """What a worker makes is what `run` would have made."""
 
 import os
-import sys
 from pathlib import Path
 
 import pytest
-from helpers import RHOMBOT, run
+from helpers import RHOMBOT, needs_executable, run
 
 from rhombot.core.media.recipe import read_recipe
 
@@ -41,3 +40,11 @@ def test_a_worker_has_one_rhombot_and_its_engine(environment):
     pytest.importorskip("bpy")
     assert run(*RHOMBOT, *PICTURE, env=environment) == "engine: True\n"
     assert "fault" not in read_recipe("a.png")
+
+
+@needs_executable
+@pytest.mark.slow
+def test_a_blender_program_is_handed_the_finished_run(environment):
+    Path("library/bpy.py").write_text("raise ImportError('no wheel')", "utf-8")
+    assert run(*RHOMBOT, *PICTURE, env=environment) == "engine: True\n"
+    assert read_recipe("a.png")["algorithm"] == "mine.py"
