@@ -1,26 +1,46 @@
 """Compiling with numba, and keeping the result on disk wherever that is possible."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 
 if numba.config.DISABLE_JIT:
     raise ImportError("NUMBA_DISABLE_JIT is set")
 
-# numba watches a function's own file only, not those of the functions that it calls.
 _SOURCES = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
-_EDITION = hashlib.sha256(_SOURCES + numba.__version__.encode()).hexdigest()[:10]
+
+
+def _constants(function: Callable[..., Any]) -> Iterator[str]:
+    """The values that are built into a function's machine code, and into that of those it calls."""
+    for name in function.__code__.co_names:
+        value = function.__globals__.get(name)
+        if isinstance(value, numba.core.dispatcher.Dispatcher):
+            yield from _constants(value.py_func)
+        elif isinstance(value, np.ndarray):
+            yield f"{name}={value.tolist()}"
+        elif isinstance(value, int | float | str | tuple):
+            yield f"{name}={value!r}"
+
+
+def edition(function: Callable[..., Any]) -> str:
+    """A digest of all that decides a kernel's machine code. numba itself watches one file only."""
+    facts = " ".join([numba.__version__, *_constants(function)])
+    return hashlib.sha256(_SOURCES + facts.encode()).hexdigest()[:10]
 
 
 class Kernel:
-    """A function that Python calls as machine code, once `load` has run."""
+    """A function that Python calls as machine code, once `load` has run.
+
+    What it calls, and the constants that it reads, must be defined above it.
+    """
 
     def __init__(self, function: Callable[..., Any], signature: str) -> None:
-        function.__qualname__ += f"_{_EDITION}"  # The cache's files are named after it.
+        function.__qualname__ += f"_{edition(function)}"  # The cache's files are named after it.
         self._function, self._signature = function, signature
         try:
             self.compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)

@@ -305,3 +305,22 @@ def test_it_works_with_a_damaged_cache_and_with_none(tmp_path):
         HOME=tmp_path / "home",
         XDG_CACHE_HOME=tmp_path / "home" / ".cache",
     )
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("automaton.py", "2 * HERE - 1, 14, 27", "2 * HERE - 1, 15, 28"),
+        ("lattice.py", "PLACE, PICKUP, TERMINATE = ACTIONS[:15]", "PICKUP, PLACE, TERMINATE = ACTIONS[:15]"),
+    ],
+)  # fmt: skip
+def test_a_changed_constant_leaves_no_stale_machine_code(tmp_path, file, old, new):
+    copy = tmp_path / "rhombot"
+    shutil.copytree(ROOT / "core", copy / "core", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "__init__.py", copy)
+    code = "from rhombot.core.engine.stepping import advance; print(advance._function.__qualname__)"
+    before = python(code, HOME=tmp_path, PYTHONDONTWRITEBYTECODE=1)
+
+    text = (copy / "core" / file).read_text("utf-8")
+    (copy / "core" / file).write_text(text.replace(old, new), "utf-8")
+    assert python(code, HOME=tmp_path) != before == python(code)
