@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from .configuration import Configuration
 from .errors import RhombotError, brief
@@ -29,7 +29,7 @@ class AlgorithmError(RhombotError):
     def __init__(self, message: str, view: "View | None" = None) -> None:
         super().__init__(message)
         #: The bits of the view that led to it.
-        self.read = view._read if view else 0
+        self.read = 0 if view is None else view._read
 
 
 class _Around:
@@ -39,6 +39,19 @@ class _Around:
 
     def __contains__(self, direction: Action) -> bool:
         raise NotImplementedError
+
+    def _advice(self) -> str:
+        raise NotImplementedError
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(self._advice())
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, _Around):
+            return self is other
+        raise TypeError(self._advice())
+
+    __hash__ = object.__hash__
 
     def first(self, *directions: Action) -> Action | None:
         """The first of `directions` that has one, if any does."""
@@ -77,6 +90,12 @@ class View(_Around):
         #: Whether the agent carries a tile, and how many pebbles it has.
         self.carrying, self.pebbles_held = carrying, pebbles_held
 
+    def _advice(self) -> str:
+        return (
+            "the view is neither true nor false; write view.here for the agent's own node, "
+            "N in view for a neighbour, or view.among() for all of them"
+        )
+
     def _has(self, bit: int) -> bool:
         self._read |= bit
         return self._bits & bit != 0
@@ -96,16 +115,16 @@ class View(_Around):
         """Asked like the view itself: `NE in view.targets`, `view.targets.here`."""
         if not self._senses_targets:
             raise AttributeError("to sense targets, the algorithm must say targets=True")
-        return Marks(self, TARGETS_AT)
+        return Marks(self, TARGETS_AT, "targets")
 
     @property
     def pebbles(self) -> "Marks":
-        return Marks(self, PEBBLES_AT)
+        return Marks(self, PEBBLES_AT, "pebbles")
 
     @property
     def agents(self) -> "Marks":
         """The neighbours on which other agents stand: `NE in view.agents`."""
-        return Marks(self, AGENTS_AT)
+        return Marks(self, AGENTS_AT, "agents")
 
     def agent(self, direction: Action) -> Neighbour | None:
         """The agent on that neighbour, if there is one."""
@@ -120,10 +139,19 @@ class View(_Around):
 class Marks(_Around):
     """The targets, the pebbles or the agents of a view."""
 
-    __slots__ = ("_place", "_view")
+    __slots__ = ("_name", "_place", "_view")
 
-    def __init__(self, view: View, place: int) -> None:
-        self._view, self._place = view, place
+    def __init__(self, view: View, place: int, name: str = "marks") -> None:
+        self._view, self._place, self._name = view, place, name
+
+    def _advice(self) -> str:
+        marks = f"view.{self._name}"
+        own = "" if self._name == "agents" else f"{marks}.here for the agent's own node, "
+        held = "; view.pebbles_held counts those in hand" if self._name == "pebbles" else ""
+        return (
+            f"{marks} is neither true nor false; write {own}N in {marks} for a neighbour, "
+            f"or {marks}.among() for all of them{held}"
+        )
 
     def __contains__(self, direction: Action) -> bool:
         return self._view._has(_BITS[direction._value_] << self._place)

@@ -1,6 +1,6 @@
 """An algorithm's own checks: its goals, its invariant, and when it is to be stopped."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from .automaton import Algorithm, describe
@@ -18,9 +18,12 @@ class Unmet(Exception):
 
 def _holds(check: Callable[[Any], bool], subject: object, kind: str) -> bool:
     try:
-        return bool(check(subject))
+        answer = check(subject)
+        if not (callable(answer) or isinstance(answer, Iterator)):  # These are always true.
+            return bool(answer)
     except Exception as error:
         raise Unmet("algorithm", f"the {kind} raised {describe(error, check)}") from None
+    raise Unmet("algorithm", f"the {kind} gave a {type(answer).__name__}, not true or false")
 
 
 def require(check: Callable[[Any], bool], subject: object, rule: str, lead: str = "") -> None:
