@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import engine
-from .algorithms import ALGORITHMS, get_algorithm
+from .algorithms import ALGORITHMS, get_algorithm, is_built_in
 from .automaton import Algorithm, AlgorithmError
 from .configuration import Configuration
 from .editing import with_agents
@@ -83,8 +83,12 @@ class Simulation:
         agents: int | None = None,
         schedule: AnySchedule = "round-robin",
         seed: int = 0,
+        is_doubting: bool = False,
     ) -> None:
-        """The states of a built-in algorithm can be worked out later, so are kept only if asked."""
+        """The states of a built-in algorithm can be worked out later, so are kept only if asked.
+
+        A run that `is_doubting` makes sure that no answer of a rule is left to chance.
+        """
         require_shape(start)
         self.algorithm = algorithm = get_algorithm(algorithm)
         max_steps = None if max_steps is None else int(max_steps)  # 1e6 is meant well.
@@ -92,8 +96,8 @@ class Simulation:
             raise InputError(f"the step limit must be between 1 and {MAX_STEPS:,}")
         # The paper's bound is cubic; the constant is generous.
         self.max_steps = max_steps or min(MAX_STEPS, 100_000 + 200 * len(start) ** 3)
-        self._is_built_in = ALGORITHMS.get(algorithm.name) is algorithm
-        self._table = Table.of(algorithm, with_states or not self._is_built_in)
+        self._is_built_in = is_built_in(algorithm)
+        self._table = Table.of(algorithm, with_states, is_doubting)
         self._row = self._last_row = self._table.first
         # An invariant or an `until` is Python that runs at every step, so nothing is to be gained.
         self._may_compile = not Monitor.is_needed(algorithm)
@@ -332,7 +336,13 @@ def repeated(
         turns.append(trace.fault.agent)
     start = trace.start.but(carrying=True)
     return Simulation(
-        start, algorithm, max_steps, with_states, agents=trace.agent_count, schedule=turns
+        start,
+        algorithm,
+        max_steps,
+        with_states,
+        agents=trace.agent_count,
+        schedule=turns,
+        is_doubting=True,
     )
 
 

@@ -1,17 +1,20 @@
 """An algorithm's transitions, remembered as a table that fills as views come up."""
 
 import random
+import sys
 from _thread import get_ident  # The extension platform forbids `threading`.
 from collections.abc import Hashable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from .algorithms import is_built_in
 from .automaton import (
     AGENTS_AT,
     TILE_BITS,
     Algorithm,
     AlgorithmError,
     Control,
+    State,
     Transition,
     kinds_of,
 )
@@ -26,6 +29,9 @@ Entry = tuple[Row, int | None, bytes, Row]
 _ABOUT = -1
 #: How often a rule is asked again, to see whether its answer is left to chance; and all rules.
 _ASKINGS, _MOST_ASKED = 48, 5000
+#: A doubting table asks its nth question this often over n, so that a rare answer shows too.
+_FIRST_ASKINGS = 2000
+_PURE = "a rule must not use chance, time or a variable outside its arguments"
 
 
 class Unsteady(AlgorithmError):
@@ -50,9 +56,17 @@ class NumberedStep(NamedTuple):
 
 
 class Table:
-    def __init__(self, algorithm: Algorithm, with_states: bool = False) -> None:
-        """A step is recorded as its action and phase, and `with_states` the next row's number."""
+    def __init__(
+        self, algorithm: Algorithm, with_states: bool = False, is_doubting: bool = False
+    ) -> None:
+        """A step is recorded as its action and phase, and `with_states` the next row's number.
+
+        A table that `is_doubting` asks a user's rule many times before it trusts an answer.
+        """
         self._algorithm, self.with_states = algorithm, with_states
+        self._is_doubting, self._questions = is_doubting, 0
+        #: Why a row has no steady answer to a view. Asked again, chance might hide that.
+        self._unsteady: dict[Hashable, str] = {}
         self._rows: dict[tuple[Control, bool, int], Row] = {}
         self._unchecked: list[tuple[_About, int, Action, Control]] = []
         self.phases: list[str] = []
@@ -67,11 +81,13 @@ class Table:
         )
 
     @staticmethod
-    def of(algorithm: Algorithm, with_states: bool = False) -> "Table":
+    def of(algorithm: Algorithm, with_states: bool = False, is_doubting: bool = False) -> "Table":
         """The algorithm's table, which all its runs in this thread share."""
-        if len(_shared(algorithm, with_states, get_ident())._rows) >= MAX_STATES:
+        is_users = not is_built_in(algorithm)
+        key = algorithm, with_states or is_users, is_doubting and is_users, get_ident()
+        if len(_shared(*key)._rows) >= MAX_STATES:
             _shared.cache_clear()
-        return _shared(algorithm, with_states, get_ident())
+        return _shared(*key)
 
     @staticmethod
     def control(row: Row) -> Control:
@@ -108,6 +124,8 @@ class Table:
         """The number that stands in other agents' views for what this row shows."""
         control = self.control(row)
         value = control.state.shows if control.state else None
+        if control.state and self._is_doubting:
+            self._require_steady_sign(control.state, value)
         if control.has_terminated:
             value = TERMINATE
         key = value, kinds_of(value)
@@ -117,6 +135,12 @@ class Table:
             self._shown_numbers[key] = len(self._shown)
             self._shown.append(value)
         return self._shown_numbers[key]
+
+    def _require_steady_sign(self, state: State, value: Hashable) -> None:
+        if state not in self._unsteady and any(state.shows != value for _ in range(_ASKINGS)):
+            self._unsteady[state] = f"{state} shows two different values; {_PURE}"
+        if state in self._unsteady:
+            raise Unsteady(self._unsteady[state])
 
     def resolve(self, row: Row, bits: int) -> tuple[Action, Entry]:
         """The step for a view. Raises `BrokenRule` if the view alone shows it to be illegal."""
@@ -156,27 +180,56 @@ class Table:
         self._unchecked.append((about, bits, transition.action, transition.control))
         return answer, transition.read
 
+    def _step(self, about: _About, bits: int) -> Transition:
+        return self._algorithm.step(about.control, about.carrying, bits, about.held, self._shown)
+
     def _ask(self, about: _About, bits: int) -> Transition:
-        dice = random.getstate() if self.with_states else None
-        transition = self._algorithm.step(
-            about.control, about.carrying, bits, about.held, self._shown
-        )
-        if dice and dice != random.getstate():
-            self._ask_again(about, bits, transition.action, transition.control, _ASKINGS)
+        if is_built_in(self._algorithm):
+            return self._step(about, bits)
+        if (about.number, bits) in self._unsteady:
+            raise Unsteady(self._unsteady[about.number, bits])
+
+        dice = _dice()
+        transition = self._step(about, bits)
+        question = about, bits, transition.action, transition.control
+        try:
+            if dice != _dice():
+                self._require_no_draw(*question)
+            if self._is_doubting and self._is_users_answer(about.control, transition):
+                self._questions += 1
+                self._ask_again(*question, max(_ASKINGS, _FIRST_ASKINGS // self._questions))
+        except Unsteady as error:
+            self._unsteady[about.number, bits] = str(error)
+            raise
         return transition
+
+    def _is_users_answer(self, control: Control, transition: Transition) -> bool:
+        """Whether a rule had a say that is not Rhombot's own."""
+        stages = self._algorithm.stages[control.stage : transition.control.stage + 1]
+        if control.queue and len(stages) == 1:
+            return False
+        return not all(map(is_built_in, stages))
+
+    def _require_no_draw(self, about: _About, bits: int, action: Action, then: Control) -> None:
+        """A rule may seed the dice and then throw them, and another thread may throw them too."""
+        draws = 0
+        for _ in range(_ASKINGS):
+            dice = _dice()
+            self._ask_again(about, bits, action, then, 1)
+            draws += dice != _dice()
+        if draws == _ASKINGS:
+            raise Unsteady(f"{about.control} draws a random number; {_PURE}")
 
     def _ask_again(
         self, about: _About, bits: int, action: Action, then: Control, times: int
     ) -> None:
         for _ in range(times):
-            other = self._algorithm.step(
-                about.control, about.carrying, bits, about.held, self._shown
-            )
-            if (other.action, other.control) != (action, then):
-                raise Unsteady(
-                    f"{about.control} gave two answers to one view; a rule must not use chance, "
-                    "time or a variable outside its arguments"
-                )
+            try:
+                other = self._step(about, bits)
+            except AlgorithmError:
+                other = None
+            if other is None or (other.action, other.control) != (action, then):
+                raise Unsteady(f"{about.control} gave two answers to one view; {_PURE}")
 
     def require_steady(self) -> None:
         """Raise `Unsteady` if an answer that is remembered is not the only one."""
@@ -199,6 +252,14 @@ class Table:
         return row, action.value if action.is_move else None, code, origin
 
 
+def _dice() -> Hashable:
+    """The state of the generators that `random` and `numpy.random` draw from."""
+    if "numpy.random" not in sys.modules:
+        return random.getstate()
+    _, words, *rest = sys.modules["numpy.random"].get_state()
+    return random.getstate(), words.tobytes(), *rest
+
+
 @lru_cache(maxsize=64)
-def _shared(algorithm: Algorithm, with_states: bool, thread: int) -> Table:
-    return Table(algorithm, with_states)
+def _shared(algorithm: Algorithm, with_states: bool, is_doubting: bool, thread: int) -> Table:
+    return Table(algorithm, with_states, is_doubting)

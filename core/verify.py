@@ -29,11 +29,24 @@ class Failure(NamedTuple):
     witness: Witness | None = None
 
     def trace(self, algorithm: Algorithm) -> Trace:
+        if self.fault.rule == "determinism":
+            return self._up_to_chance(algorithm)
         if self.witness:
             return self.witness.trace(algorithm)
         simulation = Simulation(self.start, algorithm)
         simulation.finish()
         return simulation.trace()
+
+    def _up_to_chance(self, algorithm: Algorithm) -> Trace:
+        """In another run, chance might hide the fault."""
+        turns = self.witness.schedule if self.witness else ()
+        simulation = Simulation(
+            self.start, algorithm, agents=len(self.start.agents), schedule=turns
+        )
+        simulation.advance(self.fault.step - 1)
+        trace = simulation.trace()
+        trace.fault = self.fault
+        return trace
 
     @property
     def order(self) -> tuple[object, ...]:
@@ -74,7 +87,9 @@ def check_starts(
     tally = Tally(shapes=1)
     for start in starts:
         try:
-            simulation = Simulation(start, algorithm, agents=agents, schedule="random", seed=seed)
+            simulation = Simulation(
+                start, algorithm, agents=agents, schedule="random", seed=seed, is_doubting=True
+            )
         except InputError:
             tally = tally.plus(Tally(refused=1))
             continue

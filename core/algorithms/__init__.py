@@ -20,6 +20,10 @@ ALGORITHMS = {
 }
 
 
+def is_built_in(algorithm: Algorithm) -> bool:
+    return ALGORITHMS.get(algorithm.name) is algorithm
+
+
 def get_algorithm(algorithm: str | Algorithm) -> Algorithm:
     if isinstance(algorithm, Algorithm):
         return algorithm

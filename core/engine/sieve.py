@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from threading import get_ident
 
 import numpy as np
 
@@ -25,9 +24,9 @@ _JUDGED = 1 << 20
 
 
 class Sieve:
-    def __init__(self, algorithm: Algorithm, size: int) -> None:
+    def __init__(self, algorithm: Algorithm, table: Table, size: int) -> None:
         self._goal, self._size = algorithm.goal, size
-        self._table, self._lookup = Table(algorithm), Lookup()
+        self._table, self._lookup = table, Lookup()
         reach = np.array([3 * size, 3 * size, 0 if algorithm.variant.planar else 4 * size])
         self._box = Box(-reach, reach, algorithm.variant.pebbles > 0)
         self._agent = np.zeros(AGENT_ITEMS, dtype=np.int64)
@@ -44,7 +43,7 @@ class Sieve:
 
     @staticmethod
     def of(algorithm: Algorithm, size: int) -> "Sieve":
-        return _shared(algorithm, size, get_ident())
+        return _shared(algorithm, Table.of(algorithm, is_doubting=True), size)
 
     def doubtful(self, stems: Sequence[Stem]) -> Iterator[Configuration]:
         """The starts of these shapes that are not known to end well."""
@@ -92,5 +91,5 @@ class Sieve:
 
 
 @lru_cache(maxsize=4)
-def _shared(algorithm: Algorithm, size: int, thread: int) -> Sieve:
-    return Sieve(algorithm, size)
+def _shared(algorithm: Algorithm, table: Table, size: int) -> Sieve:
+    return Sieve(algorithm, table, size)

@@ -37,7 +37,9 @@ class Witness(NamedTuple):
     def trace(self, algorithm: Algorithm) -> Trace:
         agents = len(self.start.agents)
         limit = len(self.schedule) if self.is_too_long else MAX_STEPS
-        run = Simulation(self.start, algorithm, limit, agents=agents, schedule=self.schedule)
+        run = Simulation(
+            self.start, algorithm, limit, agents=agents, schedule=self.schedule, is_doubting=True
+        )
         run.advance(len(self.schedule))
         trace = run.trace()
         if self.cycle_from is not None and not trace.fault:
@@ -104,7 +106,7 @@ class _Search:
     def __init__(self, algorithm: Algorithm, starts: Sequence[Configuration]) -> None:
         self._algorithm, self._starts = algorithm, starts
         self._rules = Rules(starts[0], algorithm.variant)
-        self._automata = Automata(self._rules, Table.of(algorithm))
+        self._automata = Automata(self._rules, Table.of(algorithm, is_doubting=True))
         self._monitor = Monitor(algorithm, starts[0]) if Monitor.is_needed(algorithm) else None
         self._numbers: dict[Hashable, int] = {}
         self._situations: list[Situation] = []

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from ...core import Algorithm, InputError
-from ...core.algorithms import ALGORITHMS
+from ...core.algorithms import is_built_in
 from ...core.errors import warn
 from ...core.interactive.mistakes import not_an_algorithm
 from ...core.loader import AlgorithmSource
@@ -28,7 +28,7 @@ def source_of(algorithm: AnyAlgorithm) -> AlgorithmSource:
         return AlgorithmSource.named(algorithm)
     if not isinstance(algorithm, Algorithm):
         raise not_an_algorithm(algorithm)
-    if ALGORITHMS.get(algorithm.name) is algorithm:
+    if is_built_in(algorithm):
         return AlgorithmSource(algorithm.name)
     source = LiveSource(algorithm.name)
     source.algorithm = algorithm
