@@ -2,7 +2,7 @@
 
     python make.py demo | test | lint | extension | benchmark | pictures [arguments]
 
-BPY=4.2, 4.5, 5.0, 5.2 or 5.3 in the environment picks the Blender wheel; the default is 4.5, or 5.2
+BPY in the environment picks the Blender wheel, from 4.2 to 5.3; the default is 4.5, or 5.2
 where there is only Python 3.13. This file itself runs on any Python from 3.7.
 """
 
@@ -18,7 +18,13 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-PYTHON_FOR = {"4.5": "3.11", "4.2": "3.11", "5.0": "3.11", "5.2": "3.13", "5.3": "3.13"}
+#: Every release of Blender that has a wheel, and the Python that it is for. The defaults first.
+PYTHON_FOR = {
+    "4.5": "3.11",
+    "5.2": "3.13",
+    **dict.fromkeys(("4.2", "4.3", "4.4", "5.0"), "3.11"),
+    **dict.fromkeys(("5.1", "5.3"), "3.13"),
+}
 #: What the wheels load on Linux, and the Debian packages that hold it.
 LIBRARIES = {
     "libGL.so.1": "libgl1",
@@ -78,9 +84,9 @@ def set_up(extras: str) -> Path:
         if base:
             break
     else:
-        wanted = PYTHON_FOR[asked] if asked else "3.11 or 3.13"
+        needed = PYTHON_FOR[asked] if asked else "3.11 or 3.13"
         sys.exit(
-            f"error: Blender's wheels need Python {wanted}, and none was found. Install one "
+            f"error: Blender's wheels need Python {needed}, and none was found. Install one "
             "(python.org, `uv python install` or pyenv), or see the README on using Blender itself."
         )
     check_libraries()
@@ -95,7 +101,10 @@ def set_up(extras: str) -> Path:
         run(*base, "-m", "venv", home, problem="no venv module; on Debian, install python3-venv")
         install = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
         problem = "pip failed. If there is no bpy wheel for this system, see the README"
-        run(python, *install, "-e", f".[fast,{extras}]", f"bpy=={blender}.*", problem=problem)
+        wanted = [f".[fast,{extras}]", f"bpy=={blender}.*"]
+        if blender in ("4.3", "4.4"):  # They are built for numpy 1, and do not say so.
+            wanted.append("numpy<2")
+        run(python, *install, "-e", *wanted, problem=problem)
         run(
             python, "-c", "import bpy", problem="Blender does not load; install what is named above"
         )
