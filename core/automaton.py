@@ -2,12 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
+import numpy as np
+
 from .configuration import Configuration
-from .errors import RhombotError, brief
+from .errors import InputError, RhombotError, brief
 from .lattice import DIRECTIONS, WAIT, Action
 from .variant import Variant
 from .vocabulary import Tiles
@@ -273,6 +275,11 @@ class Transition(NamedTuple):
     #: The phases that it passed through, even those that took no step.
     via: tuple[str, ...]
 
+    @property
+    def is_handover(self) -> bool:
+        """Whether it ends one stage of a chain and begins the next. That takes no step."""
+        return self.action.is_final and not self.control.has_terminated
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Algorithm:
@@ -281,6 +288,7 @@ class Algorithm:
     `goal` judges the final tiles. With `after`, that algorithm runs first, and this one starts
     where it would terminate. `requires` raises `InputError` for tiles that are no valid input.
     Only the simulator calls these and the checks below; the agent never sees the tiles.
+    In a chain, each stage's checks hold for that stage.
     """
 
     name: str
@@ -307,6 +315,8 @@ class Algorithm:
     team: bool = False
     #: In place of a move onto another agent's node it waits, and its state stays as it was.
     patient: bool = False
+    #: `after` as it was before a `dataclasses.replace`, which passes this on.
+    _former_after: "Algorithm | None" = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.start, State):
@@ -318,7 +328,16 @@ class Algorithm:
             raise TypeError('explanations must be as in {"search": "The agent looks for..."}')
         if self.after and self.after.until:
             raise TypeError(f"nothing can come after {self.after.name}, which never halts")
+        self._keep_former_stage()
         self.variant  # noqa: B018  Refuses wrong values now.
+
+    def _keep_former_stage(self) -> None:
+        """`replace(LINE, after=X)` runs X and then the icicle, unless X has the icicle's goal."""
+        former, after = self._former_after, self.after
+        if former and former.goal and after and after.goal is not former.goal:
+            after = replace(former, after=after)
+        object.__setattr__(self, "after", after)
+        object.__setattr__(self, "_former_after", after)
 
     def __repr__(self) -> str:
         return f"<Algorithm {self.name}{f': {self.description}' if self.description else ''}>"
@@ -350,14 +369,39 @@ class Algorithm:
         return Control(0, self.stages[0].start)
 
     def check_input(self, tiles: Tiles) -> None:
-        if requires := self.stages[0].requires:
-            requires(tiles)
+        first = self.stages[0]
+        first._require(first.requires, tiles)
 
     def check_start(self, start: Configuration) -> None:
         self.check_input(start.tiles)
         self.variant.check_input(self.name, start)
-        if self.stages[0].requires_start:
-            self.stages[0].requires_start(start)
+        if self.after:
+            self.stages[0].check_own_start(start)
+        else:
+            self._require(self.requires_start, start)
+
+    def check_own_start(self, start: Configuration) -> None:
+        """Refuse a configuration from which this stage cannot begin, whatever ran before it."""
+        self._require(self.requires, start.tiles)
+        Variant(planar=self.planar, targets=self.targets).check_input(self.name, start)
+        self._require(self.requires_start, start)
+
+    def _require(self, requirement: Callable[[Any], object] | None, subject: object) -> None:
+        # It is meant to raise, but one that says no instead must not pass for a yes.
+        answer = requirement(subject) if requirement else None
+        if isinstance(answer, bool | np.bool_) and not answer:
+            name = getattr(requirement, "__name__", "its requirement")
+            raise InputError(f"the {self.name} algorithm needs a shape for which {name} holds")
+
+    def check_team(self, agents: int) -> None:
+        """Refuse several agents for a chain whose stages disagree on having them."""
+        teams = [stage.name for stage in self.stages if stage.team]
+        alone = [stage.name for stage in self.stages if not stage.team]
+        if agents > 1 and teams and alone:
+            raise InputError(
+                f"{teams[0]} is for several agents, but is chained to {alone[0]}, which is for "
+                "one; run each on its own, the second on the result of the first, or give agents=1"
+            )
 
     def step(
         self,
@@ -368,9 +412,25 @@ class Algorithm:
         shown: Sequence[Hashable] = (),
     ) -> Transition:
         """One look-compute cycle: the one action to take, and the state after it."""
+        read, via = 0, tuple[str, ...]()
+        while True:
+            try:
+                found = self.step_in_stage(control, carrying, bits, held, shown)
+            except AlgorithmError as error:
+                error.read |= read
+                raise
+            control, read, via = found.control, read | found.read, via + found.via
+            if not found.is_handover:
+                return found._replace(read=read, via=via)
+
+    def step_in_stage(
+        self, control: Control, carrying: bool, bits: int, held: int, shown: Sequence[Hashable]
+    ) -> Transition:
+        """As `step`, but the end of a stage comes as a handover."""
         view = View(bits, carrying, held, self.variant.targets, shown)
         stage, current, queue, phase = control
         via = [phase] if queue else []
+        is_patient = self.patient or self.stages[stage].patient
         passed: list[State] = []
         for _ in range(1000):
             if not queue and current is not None:
@@ -382,9 +442,9 @@ class Algorithm:
                 via.append(phase)
                 queue, current = _evaluate(current, view)
             elif queue[0].is_final and stage + 1 < len(self.stages):
-                stage, queue, passed = stage + 1, (), []
-                current = self.stages[stage].start
-            elif self.patient and queue[0].is_move and queue[0] in view.agents:
+                following = Control(stage + 1, self.stages[stage + 1].start)
+                return Transition(queue[0], following, phase, view._read, tuple(via))
+            elif is_patient and queue[0].is_move and queue[0] in view.agents:
                 return Transition(WAIT, control, phase, view._read, tuple(via))
             else:
                 rest = Control(stage, current, queue[1:], phase if queue[1:] else "")

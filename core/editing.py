@@ -166,6 +166,7 @@ def with_agents(shape: Configuration, count: int) -> Configuration:
 
 def warn_of_idle_agents(shape: Configuration, algorithm: Algorithm) -> None:
     """For a run that was not told how many agents to take."""
+    algorithm.check_team(len(shape.agents))
     if len(shape.agents) > 1 and not algorithm.variant.team:
         warn(
             f"{algorithm.name} is for one agent, "

@@ -45,6 +45,16 @@ def check_locally(action: Action, carrying: bool, bits: int) -> None:
         raise last_tile()
 
 
+def doing(action: Action) -> str:
+    verb = "moving" if action.is_move else "swapping" if action.is_swap else "giving the tile"
+    return f"{verb} {action.direction}"
+
+
+def check_plane(action: Action, is_planar: bool) -> None:
+    if is_planar and action.direction and action.direction.offset[2]:
+        raise BrokenRule("planar", f"{doing(action)} leaves the plane")
+
+
 def last_tile() -> BrokenRule:
     return BrokenRule("drift", "picking up the only tile leaves the agent away from all tiles")
 
@@ -156,8 +166,7 @@ class World:
         """Take one step, or raise `BrokenRule` and change nothing."""
         bits = self.look()
         if action._value_ < 12:
-            if self.variant.planar and action.offset[2]:
-                raise BrokenRule("planar", f"moving {action} leaves the plane")
+            check_plane(action, self.variant.planar)
             self._move(action, self.position + self.grid.deltas[action._value_])
         elif action is PLACE or action is PICKUP:
             check_locally(action, self.carrying, bits)

@@ -19,6 +19,7 @@ from .loops import PeriodWatch
 from .model import BrokenRule, Snapshot, World, require_start
 from .monitor import Monitor, Unmet, require
 from .runs.record import Record
+from .runs.stages import StageLog
 from .table import Table, Unsteady
 from .team.schedule import AnySchedule, Schedule
 from .team.world import DEADLOCK, TeamWorld
@@ -102,12 +103,14 @@ class Simulation:
         # An invariant or an `until` is Python that runs at every step, so nothing is to be gained.
         self._may_compile = not Monitor.is_needed(algorithm)
         variant = algorithm.variant
+        algorithm.check_team(len(start.agents) if agents is None else agents)
         if agents is not None or (len(start.agents) > 1 and not variant.team):
             start = with_agents(start, 1 if agents is None else agents)
         turns = Schedule(schedule, len(start.agents), seed)
         self._world = self._first_world(start, turns)
         self.start = start = start.with_loads([variant.carrying] * len(start.agents))
         algorithm.check_start(start)
+        self._stages = StageLog(algorithm, start)
         self._final: Configuration | None = None
         self._record = Record(self._table.with_states)
         # A team watches for loops itself, at the ends of its rounds.
@@ -132,7 +135,7 @@ class Simulation:
         if not compiled or not compiled.is_connected() or variant.carrying > given.carrying:
             require_start(given, variant)
         if not is_alone:
-            return TeamWorld(now.shape, variant, self._table, turns)
+            return TeamWorld(now.shape, variant, self._table, turns, self._hand_over)
         return compiled or World(now, variant)
 
     @property
@@ -198,10 +201,15 @@ class Simulation:
 
     def _run_compiled(self, world: "CompiledWorld", count: int) -> None:
         try:
-            self._may_compile = world.run(self._record, count)
+            is_done = world.run(self._record, count)
         finally:
             self._row, self._last_row, self.finished = world.row, world.last_row, world.has_ended
-        if not self._may_compile:
+        if is_done:
+            return
+        if self._pass_handover(world.look()):
+            world.row = self._row
+        else:
+            self._may_compile = False
             self._world = World(world.snapshot(), self.algorithm.variant)
 
     def _run_plain(self, world: World, count: int) -> None:
@@ -212,23 +220,36 @@ class Simulation:
                 is_plain = not (self._monitor or world.parts)
                 if is_plain and self._run_known(world, codes, count - len(codes)):
                     break
-                action, code = self._step(world)
+                action, (row, _, code, _) = self._table.resolve(self._row, world.look())
+                if self._table.is_handover(action, row):
+                    break
+                world.apply(action)
+                self._last_row, self._row, self.finished = self._row, row, action.is_final
                 codes.append(code)
                 if self._monitor:
                     self._observe(action)
         finally:
             self._record.add_codes(codes)
+        if len(codes) < count and not self.finished:
+            self._pass_handover(world.look())
 
-    def _step(self, world: World) -> tuple[Action, bytes]:
-        action, (row, _, code, _) = self._table.resolve(self._row, world.look())
-        world.apply(action)
-        self._last_row, self._row = self._row, row
-        self.finished = action.is_final
-        return action, code
+    def _pass_handover(self, view: int) -> bool:
+        """Take a lone agent on to its next stage, if the present one ends at this view."""
+        (action, (row, *_)), _ = self._table.answer(self._row, view)
+        if not self._table.is_handover(action, row):
+            return False
+        self._hand_over([Table.control(self._row).stage], 0, action)
+        self._row = row
+        return True
+
+    def _hand_over(self, stages: list[int], agent: int, ending: Action) -> None:
+        now = self._snapshot().shape
+        self._stages.hand_over(stages, agent, ending, now, self.steps, self.trace)
 
     def _observe(self, action: Action | None) -> None:
         assert self._monitor
-        self._stopped = self._monitor.after(action) and not self.finished
+        stage = Table.control(self._row).stage
+        self._stopped = self._monitor.after(action, stage) and not self.finished
         self.finished |= self._stopped
 
     def _run_known(self, world: World, codes: list[bytes], count: int) -> bool:
@@ -279,7 +300,8 @@ class Simulation:
                 self._final = self._snapshot().shape
                 require(algorithm.goal, self._final.tiles, "goal", f"{ended}, but")
             if algorithm.run_goal:
-                require(algorithm.run_goal, self.trace(), "goal", f"{ended}, but")
+                run = self._stages.part(self.trace(), len(algorithm.stages) - 1)
+                require(algorithm.run_goal, run, "goal", f"{ended}, but")
         except Unmet as unmet:
             self._fail(unmet.rule, str(unmet), self.steps)
 

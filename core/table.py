@@ -20,7 +20,7 @@ from .automaton import (
 )
 from .lattice import DROP, PICKUP, PLACE, TAKE, TERMINATE, WAIT, Action
 from .limits import MAX_PHASES, MAX_STATES
-from .model import check_locally, local_parts
+from .model import check_locally, check_plane, local_parts
 
 #: A state's row maps a view to (next row, direction of the move, the bytes to record, this row).
 #: It holds only steps that need no check beyond the view. Plain dicts look up fastest.
@@ -156,10 +156,25 @@ class Table:
                 row[bits] = entry
         return answer
 
-    def numbered_step(self, number: int, bits: int) -> NumberedStep | None:
-        """For the compiled engine. None if the step is forbidden on any node, or is a team's."""
-        row, variant = self.rows[number], self._algorithm.variant
-        (action, (then, _, code, _)), read = self.answer(row, bits)
+    @staticmethod
+    def is_handover(action: Action, then: Row) -> bool:
+        return action.is_final and not Table.control(then).has_terminated
+
+    def numbered_step(self, number: int, bits: int, last_stage: int | None) -> NumberedStep | None:
+        """For the compiled engine. None if the step is forbidden on any node, or is a team's.
+
+        With a `last_stage` the run ends with that stage, and earlier handovers pass unchecked.
+        Without one, a handover is None too.
+        """
+        row, variant, read = self.rows[number], self._algorithm.variant, 0
+        while True:
+            (action, (then, _, code, _)), more = self.answer(row, bits)
+            read |= more
+            if not self.is_handover(action, then) or self.control(row).stage == last_stage:
+                break
+            if last_stage is None:
+                return None
+            row = then
         if action is (PICKUP if self.carrying(row) else PLACE) or action.value >= WAIT.value:
             return None
         if not 0 <= self.held(then) <= variant.pebbles or (variant.planar and action.offset[2]):
@@ -175,13 +190,17 @@ class Table:
             if answer:
                 return answer, read
         transition = self._ask(about, bits)
+        if not self._algorithm.variant.planar:  # Else the model sees to it.
+            check_plane(transition.action, self._algorithm.stages[about.control.stage].planar)
         answer = transition.action, self._entry(row, transition)
         about.known.setdefault(transition.read, {})[bits & transition.read] = answer
         self._unchecked.append((about, bits, transition.action, transition.control))
         return answer, transition.read
 
     def _step(self, about: _About, bits: int) -> Transition:
-        return self._algorithm.step(about.control, about.carrying, bits, about.held, self._shown)
+        return self._algorithm.step_in_stage(
+            about.control, about.carrying, bits, about.held, self._shown
+        )
 
     def _ask(self, about: _About, bits: int) -> Transition:
         if is_built_in(self._algorithm):
@@ -195,7 +214,7 @@ class Table:
         try:
             if dice != _dice():
                 self._require_no_draw(*question)
-            if self._is_doubting and self._is_users_answer(about.control, transition):
+            if self._is_doubting and self._is_users_answer(about.control):
                 self._questions += 1
                 self._ask_again(*question, max(_ASKINGS, _FIRST_ASKINGS // self._questions))
         except Unsteady as error:
@@ -203,12 +222,9 @@ class Table:
             raise
         return transition
 
-    def _is_users_answer(self, control: Control, transition: Transition) -> bool:
-        """Whether a rule had a say that is not Rhombot's own."""
-        stages = self._algorithm.stages[control.stage : transition.control.stage + 1]
-        if control.queue and len(stages) == 1:
-            return False
-        return not all(map(is_built_in, stages))
+    def _is_users_answer(self, control: Control) -> bool:
+        """Whether a rule has a say that is not Rhombot's own."""
+        return not control.queue and not is_built_in(self._algorithm.stages[control.stage])
 
     def _require_no_draw(self, about: _About, bits: int, action: Action, then: Control) -> None:
         """A rule may seed the dice and then throw them, and another thread may throw them too."""

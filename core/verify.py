@@ -18,6 +18,7 @@ from .runs.replaying import verify_trace as verify_trace
 from .simulator import Simulation, StepReport
 from .team.checker import MAX_SITUATIONS, Witness, explore_schedules
 from .trace import Fault, Trace
+from .vocabulary import layers
 
 _RANDOM_FAMILIES = ("sphere", "tree", "blob", "flat")
 
@@ -174,19 +175,23 @@ def _sifted(algorithm: Algorithm, size: int, some: list[Stem]) -> Tally | None:
     if not Sieve.suits(algorithm):
         return None
     shapes = sum(len(tips) for _, tips in some)
-    if algorithm.stages[0].requires:
+    first = algorithm.stages[0]
+    if first.requires or first.planar != algorithm.variant.planar:
         some = [(stem, [t for t in tips if _takes(algorithm, (*stem, t))]) for stem, tips in some]
     taken = sum(len(tips) for _, tips in some)
-    failure = check_starts(algorithm, Sieve.of(algorithm, size).doubtful(some)).failure
+    sieves = [Sieve.of(algorithm, size, stage) for stage in range(len(algorithm.stages))]
+    doubtful = dict.fromkeys(start for sieve in sieves for start in sieve.doubtful(some))
+    failure = check_starts(algorithm, doubtful).failure
     return Tally(shapes, taken * size, (shapes - taken) * size, failure)
 
 
 def _takes(algorithm: Algorithm, tiles: Iterable[Node]) -> bool:
+    tiles = frozenset(tiles)
     try:
-        algorithm.check_input(frozenset(tiles))
+        algorithm.check_input(tiles)
     except InputError:
         return False
-    return True
+    return not algorithm.stages[0].planar or len(layers(tiles)) == 1
 
 
 def random_starts(

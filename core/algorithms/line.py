@@ -4,7 +4,7 @@ from ..automaton import Algorithm, Next, View, state
 from ..lattice import DIRECTIONS, DSW, NW, PLACE, TERMINATE, N, neighbour
 from ..vocabulary import Tiles
 from .icicle import ICICLE
-from .supply import SUPPLY_EXPLANATIONS, take_tile, to_corner
+from .supply import SUPPLY_EXPLANATIONS, needing_icicle, take_tile, to_corner
 
 
 @state("line")
@@ -29,6 +29,7 @@ LINE = Algorithm(
     to_corner(at_corner()),
     goal=is_line,
     after=ICICLE,
+    requires=needing_icicle("line"),
     description="One straight line, built from the icicle",
     explanations={"line": "The tile goes to the lower end of the line."} | SUPPLY_EXPLANATIONS,
 )

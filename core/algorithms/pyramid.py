@@ -10,7 +10,7 @@ from ..automaton import Algorithm, Next, View, state
 from ..lattice import DNW, DSW, NE, PLACE, SW, TERMINATE, UNE, USE, N, S
 from ..vocabulary import Tiles
 from .icicle import ICICLE
-from .supply import SUPPLY_EXPLANATIONS, take_tile, to_corner
+from .supply import SUPPLY_EXPLANATIONS, needing_icicle, take_tile, to_corner
 
 PYRAMID_PHASE = "pyramid"
 
@@ -69,6 +69,7 @@ PYRAMID = Algorithm(
     to_corner(at_corner()),
     goal=is_pyramid,
     after=ICICLE,
+    requires=needing_icicle("pyramid"),
     description="A tetrahedron of small diameter, built from the icicle",
     explanations={PYRAMID_PHASE: "The tile goes to the pyramid's next free node."}
     | SUPPLY_EXPLANATIONS,

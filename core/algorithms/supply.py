@@ -1,7 +1,11 @@
 """An icicle as a supply of tiles. What is left after each is taken is an icicle again."""
 
+from collections.abc import Callable
+
 from ..automaton import Next, State, View, state
+from ..errors import InputError
 from ..lattice import DSW, NW, PICKUP, SE, UNE, N, S
+from ..vocabulary import Tiles, is_icicle
 
 SUPPLY = "supply"
 SUPPLY_EXPLANATIONS = {SUPPLY: "The agent fetches the next tile from the icicle."}
@@ -33,3 +37,16 @@ def take_lowest(view: View, then: State, last: State) -> Next:
     if direction := view.first(UNE, S, SE):
         return PICKUP, direction, to_corner(then)
     return PICKUP, last
+
+
+def needing_icicle(name: str) -> Callable[[Tiles], None]:
+    """A `requires` for the algorithm of this name."""
+
+    def require_icicle(tiles: Tiles) -> None:
+        if not is_icicle(tiles):
+            raise InputError(
+                f"the {name} algorithm needs an icicle; the icicle family has some, "
+                "and the icicle algorithm makes one of any shape"
+            )
+
+    return require_icicle

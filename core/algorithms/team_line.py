@@ -13,10 +13,9 @@ it left free until someone has entered it. Without that wait it could always be 
 from typing import NamedTuple
 
 from ..automaton import Algorithm, Next, View, state
-from ..errors import InputError
 from ..lattice import DSW, NW, PICKUP, PLACE, SE, TERMINATE, UNE, WAIT, Action, N, S, give
-from ..vocabulary import Tiles, is_icicle
 from .line import is_line
+from .supply import needing_icicle
 
 #: The corner counts as part of the line. An agent that does not know where it is has None.
 SUPPLY, LINE = "supply", "line"
@@ -121,19 +120,11 @@ def keep_free(view: View, zone: str | None, left: Action) -> Next:
     return WAIT, keep_free(zone, left)
 
 
-def _require_icicle(tiles: Tiles) -> None:
-    if not is_icicle(tiles):
-        raise InputError(
-            "the team-line algorithm needs an icicle; the icicle family has some, "
-            "and the icicle algorithm makes one of any shape"
-        )
-
-
 TEAM_LINE = Algorithm(
     "team-line",
     work(None),
     goal=is_line,
-    requires=_require_icicle,
+    requires=needing_icicle("team-line"),
     description="Several agents turn an icicle into a line, handing tiles along",
     explanations={
         "work": "An agent climbs until it knows whether its tower is the line.",

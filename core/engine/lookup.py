@@ -14,7 +14,9 @@ class Lookup:
     When a row reads more, its earlier keys stay true: they did not depend on the further bits.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, last_stage: int | None = None) -> None:
+        """`last_stage` is as in `Table.numbered_step`."""
+        self._last_stage = last_stage
         #: Keys and entries in turn. An entry is the next row, the phase and the action.
         self.slots = np.full(1 << 10, EMPTY, dtype=np.int64)
         self.masks = np.zeros(1 << 8, dtype=np.int64)
@@ -32,7 +34,7 @@ class Lookup:
 
     def learn(self, table: Table, row: int, bits: int) -> bool:
         """Add the step for a view, unless it is illegal wherever the agent stands."""
-        step = table.numbered_step(row, bits)
+        step = table.numbered_step(row, bits, self._last_stage)
         if step is None:
             return False
         self.reserve(step.row)

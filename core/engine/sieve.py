@@ -10,7 +10,8 @@ from ..configuration import Configuration
 from ..enumeration import Stem
 from ..graph import as_array
 from ..lattice import Array, as_nodes
-from ..monitor import Monitor, Unmet, require
+from ..model import BrokenRule
+from ..monitor import Monitor, Unmet, require, require_own_start
 from ..table import Table
 from . import small_runs
 from .box import Box, part_table
@@ -24,26 +25,29 @@ _JUDGED = 1 << 20
 
 
 class Sieve:
-    def __init__(self, algorithm: Algorithm, table: Table, size: int) -> None:
-        self._goal, self._size = algorithm.goal, size
-        self._table, self._lookup = table, Lookup()
+    def __init__(self, algorithm: Algorithm, table: Table, size: int, stage: int) -> None:
+        """It runs a chain to the end of `stage`, and judges the tiles there."""
+        self._stage, *later = algorithm.stages[stage:]
+        self._next_stage = later[0] if later else None
+        self._size, self._table, self._lookup = size, table, Lookup(stage)
         reach = np.array([3 * size, 3 * size, 0 if algorithm.variant.planar else 4 * size])
         self._box = Box(-reach, reach, algorithm.variant.pebbles > 0)
         self._agent = np.zeros(AGENT_ITEMS, dtype=np.int64)
         self._queue = np.empty(size + 2, dtype=np.int64)
         self._record = np.empty(_MOST_STEPS, dtype=np.int64)
-        #: Final tiles that meet the goal. A later set takes the place of an earlier one.
-        self._judged = np.zeros((_JUDGED if self._goal else 0, size + 2), dtype=np.int32)
+        #: Final tiles that pass. A later set takes the place of an earlier one.
+        has_checks = self._stage.goal or self._next_stage
+        self._judged = np.zeros((_JUDGED if has_checks else 0, size + 2), dtype=np.int32)
 
     @staticmethod
     def suits(algorithm: Algorithm) -> bool:
         """Whether nothing needs Python to see each start or each whole run."""
-        needs_each = algorithm.run_goal or algorithm.stages[0].requires_start
+        needs_each = any(stage.run_goal or stage.requires_start for stage in algorithm.stages)
         return not (needs_each or algorithm.variant.targets or Monitor.is_needed(algorithm))
 
     @staticmethod
-    def of(algorithm: Algorithm, size: int) -> "Sieve":
-        return _shared(algorithm, Table.of(algorithm, is_doubting=True), size)
+    def of(algorithm: Algorithm, size: int, stage: int) -> "Sieve":
+        return _shared(algorithm, Table.of(algorithm, is_doubting=True), size, stage)
 
     def doubtful(self, stems: Sequence[Stem]) -> Iterator[Configuration]:
         """The starts of these shapes that are not known to end well."""
@@ -76,20 +80,23 @@ class Sieve:
     def _learn(self, view: int) -> bool:
         try:
             return self._lookup.learn(self._table, int(self._agent[ROW]), view)
-        except AlgorithmError:
+        except (AlgorithmError, BrokenRule):
             return False
 
     def _judge(self, count: int, place: int) -> bool:
-        assert self._goal
         indices = self._queue[:count].tolist()
+        tiles = frozenset(map(self._box.node, indices))
         try:
-            require(self._goal, frozenset(map(self._box.node, indices)), "goal")
+            if self._stage.goal:
+                require(self._stage.goal, tiles, "goal")
+            if self._next_stage:
+                require_own_start(self._next_stage, Configuration(tiles))
         except Unmet:
             return False
         self._judged[place, : count + 1] = count, *indices
         return True
 
 
-@lru_cache(maxsize=4)
-def _shared(algorithm: Algorithm, table: Table, size: int) -> Sieve:
-    return Sieve(algorithm, table, size)
+@lru_cache(maxsize=8)
+def _shared(algorithm: Algorithm, table: Table, size: int, stage: int) -> Sieve:
+    return Sieve(algorithm, table, size, stage)

@@ -26,8 +26,7 @@ class CompiledWorld:
         self._variant, self._table, self._lookup = variant, table, Lookup.of(table)
         self._shape = now.shape
         self._agent = np.zeros(stepping.AGENT_ITEMS, dtype=np.int64)
-        self._agent[ROW] = Table.number(row)
-        self._lookup.reserve(Table.number(row))
+        self.row = row
         self._queue = np.empty(len(now.shape) + 2, dtype=np.int64)
         self._entries = np.empty(_PIECE, dtype=np.int64)
         self._lay(now.shape.array, now.shape.agent, now.shape.pebbles, now.parts)
@@ -49,6 +48,11 @@ class CompiledWorld:
     @property
     def row(self) -> Row:
         return self._table.rows[self._agent[ROW]]
+
+    @row.setter
+    def row(self, row: Row) -> None:
+        self._agent[ROW] = Table.number(row)
+        self._lookup.reserve(Table.number(row))
 
     @property
     def last_row(self) -> Row:

@@ -1,5 +1,6 @@
 """The agents' automata together: one activation, as the simulator and the checker both take it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ..lattice import Action
@@ -11,6 +12,10 @@ class Situation(NamedTuple):
     scene: Scene
     #: The number of each agent's row in the table.
     rows: tuple[int, ...]
+
+
+#: Hears that an agent is about to leave its stage by a final action.
+Handover = Callable[[Situation, int, Action], None]
 
 
 class Automata:
@@ -40,11 +45,20 @@ class Automata:
             return False
         return self.rules.surroundings(scene) == self.rules.surroundings(old)
 
-    def activate(self, now: Situation, agent: int) -> tuple[Action, bytes, Situation]:
+    def stages(self, now: Situation) -> list[int]:
+        return [self.table.controls[row].stage for row in now.rows]
+
+    def activate(
+        self, now: Situation, agent: int, on_handover: Handover = lambda *_: None
+    ) -> tuple[Action, bytes, Situation]:
         """The action, its record, and what follows. Raises `BrokenRule` or `AlgorithmError`."""
         table, (scene, rows) = self.table, now
         bits = self.rules.look(scene, agent, [self._shown[row] for row in rows])
         (action, (row, _, code, _)), _ = table.answer(table.rows[rows[agent]], bits)
+        while table.is_handover(action, row):
+            on_handover(Situation(scene, rows), agent, action)
+            rows = replaced(rows, agent, Table.number(row))
+            (action, (row, _, code, _)), _ = table.answer(row, bits)
         after = self.rules.apply(scene, agent, action)
         rows = replaced(rows, agent, Table.number(row))
         if action.is_give:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from ..automaton import Algorithm, AlgorithmError
 from ..configuration import Configuration
-from ..lattice import WAIT
+from ..lattice import WAIT, Action
 from ..limits import MAX_STEPS
 from ..model import BrokenRule
-from ..monitor import Monitor, Unmet, require
+from ..monitor import Monitor, Unmet, check_handover, require
 from ..simulator import Simulation
 from ..table import Table
 from ..trace import Fault, Trace
@@ -158,7 +158,9 @@ class _Search:
         self._graph.append(edges)
         awake = self._automata.awake(now)
         try:
-            is_stopped = self._monitor and self._monitor.judge(self._rules.configuration(now.scene))
+            is_stopped = self._monitor and self._monitor.judge(
+                self._rules.configuration(now.scene), self._automata.stages(now)
+            )
             if is_stopped or not awake:
                 self._require_goals(number, now)
                 return
@@ -168,8 +170,8 @@ class _Search:
         is_stuck = True
         for agent in awake:
             try:
-                action, _, after = self._automata.activate(now, agent)
-            except (BrokenRule, AlgorithmError):
+                action, _, after = self._automata.activate(now, agent, self._hand_over)
+            except (BrokenRule, AlgorithmError, Unmet):
                 is_stuck = False
                 yield (agent,)
                 continue
@@ -179,11 +181,16 @@ class _Search:
         if is_stuck:
             yield tuple(awake)
 
+    def _hand_over(self, now: Situation, agent: int, ending: Action) -> None:
+        shape = self._rules.configuration(now.scene)
+        check_handover(self._algorithm, self._automata.stages(now), agent, shape)
+
     def _require_goals(self, number: int, now: Situation) -> None:
         algorithm = self._algorithm
         if algorithm.goal:
             require(algorithm.goal, self._rules.configuration(now.scene).tiles, "goal")
-        if algorithm.run_goal and self._witness(number, ()).trace(algorithm).fault:
+        has_run_goal = any(stage.run_goal for stage in algorithm.stages)
+        if has_run_goal and self._witness(number, ()).trace(algorithm).fault:
             raise Unmet("goal", "")
 
     def _witness(self, number: int, more: Sequence[int]) -> Witness:

@@ -9,7 +9,16 @@ from typing import NamedTuple
 from ..automaton import AGENTS_AT, HERE, LOADS_AT, PEBBLES_AT, SHOWN_AT, TARGETS_AT
 from ..configuration import Configuration
 from ..lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Action, Node
-from ..model import BrokenRule, check_hands, check_pebble, last_tile, local_parts, nobody_there
+from ..model import (
+    BrokenRule,
+    check_hands,
+    check_pebble,
+    check_plane,
+    doing,
+    last_tile,
+    local_parts,
+    nobody_there,
+)
 from ..variant import Variant
 
 
@@ -105,8 +114,7 @@ class Rules:
         tiles, pebbles, places, loads, held = scene
         place, direction = places[agent], action.direction
         if direction:
-            if self._variant.planar and direction.offset[2]:
-                raise BrokenRule("planar", f"{_doing(action)} leaves the plane")
+            check_plane(action, self._variant.planar)
             after = self._towards(scene, agent, action, place + self._deltas[direction._value_])
             self._require_whole(scene, after, agent, action)
             return after
@@ -156,15 +164,15 @@ class Rules:
                     continue
                 if other == agent:
                     raise BrokenRule(
-                        "drift", f"{_doing(action)} takes the agent away from all tiles"
+                        "drift", f"{doing(action)} takes the agent away from all tiles"
                     )
                 raise BrokenRule(
-                    "drift", f"{_doing(action)} leaves agent {other} away from all tiles"
+                    "drift", f"{doing(action)} leaves agent {other} away from all tiles"
                 )
         # Whatever is new lies next to the node that a carried tile has left.
         if any(not self._is_joined_around(solid, node) for node in gone):
             tile = " with the tile" if action.is_move else ""
-            raise BrokenRule("connectivity", f"{_doing(action)}{tile} disconnects the shape")
+            raise BrokenRule("connectivity", f"{doing(action)}{tile} disconnects the shape")
 
     def _is_joined_around(self, solid: "_Solid", node: int) -> bool:
         bits = sum(1 << code for code, delta in enumerate(self._deltas) if node + delta in solid)
@@ -178,11 +186,6 @@ class Rules:
             queue += new
             missing.difference_update(new)
         return not missing
-
-
-def _doing(action: Action) -> str:
-    verb = "moving" if action.is_move else "swapping" if action.is_swap else "giving the tile"
-    return f"{verb} {action.direction}"
 
 
 def _loose(scene: Scene) -> set[int]:

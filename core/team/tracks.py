@@ -31,7 +31,7 @@ class Tracks:
         count, tiles = len(start.agents), as_nodes(start.array)
         self._places = list(start.agents)
         self._standing = {node: agent for agent, node in enumerate(start.agents)}
-        self._hands = [len(tiles) + agent if start.carrying else -1 for agent in range(count)]
+        self._hands = [len(tiles) + a if start.loads[a] else -1 for a in range(count)]
         self._ways: list[list[tuple[int, object]]] = [[(0, node)] for node in start.agents]
         self._holds: list[list[tuple[int, object]]] = [[(0, tile)] for tile in self._hands]
         self._lying = {node: stay for stay, node in enumerate(tiles)}

@@ -1,15 +1,16 @@
 """A run of several agents under way."""
 
 from array import array
+from collections.abc import Callable
 
 from ..configuration import Configuration
-from ..lattice import WAIT, Node
+from ..lattice import WAIT, Action, Node
 from ..model import Snapshot
 from ..monitor import Monitor, Unmet
 from ..runs.record import Record
 from ..table import Table
 from ..variant import Variant
-from .automata import Automata
+from .automata import Automata, Handover, Situation
 from .rules import Rules
 from .schedule import Schedule
 
@@ -18,8 +19,14 @@ DEADLOCK = "every agent that has not terminated waits for ever"
 
 class TeamWorld:
     def __init__(
-        self, start: Configuration, variant: Variant, table: Table, schedule: Schedule
+        self,
+        start: Configuration,
+        variant: Variant,
+        table: Table,
+        schedule: Schedule,
+        on_handover: Callable[[list[int], int, Action], None],
     ) -> None:
+        self._on_handover = on_handover
         self._rules, self._schedule = Rules(start, variant), schedule
         self._automata = Automata(self._rules, table)
         self.now = self._automata.first(self._rules.scene(start))
@@ -49,10 +56,18 @@ class TeamWorld:
     def run(self, record: Record, count: int, monitor: Monitor | None) -> None:
         """Take `count` steps. Raises `Unmet` for a deadlock or an endless loop, as for a check."""
         codes: list[bytes] = []
+        stop = len(self.actors) + count
+
+        def hand_over(now: Situation, agent: int, ending: Action) -> None:
+            record.add_codes(codes)  # A stage's goal may read the trace.
+            codes.clear()
+            self.row = self._automata.table.rows[now.rows[agent]]
+            self._on_handover(self._automata.stages(now), agent, ending)
+
         try:
-            while len(codes) < count and not self.has_ended:
-                self._step(codes)
-                if monitor and monitor.judge(self.snapshot().shape) and self._awake:
+            while len(self.actors) < stop and not self.has_ended:
+                self._step(codes, hand_over)
+                if monitor and self._is_stopped_by(monitor) and self._awake:
                     self.is_stopped = True
                 elif self._awake and len(self._idle) == len(self._awake):
                     raise Unmet("deadlock", DEADLOCK)
@@ -61,11 +76,14 @@ class TeamWorld:
         finally:
             record.add_codes(codes)
 
-    def _step(self, codes: list[bytes]) -> None:
+    def _is_stopped_by(self, monitor: Monitor) -> bool:
+        return monitor.judge(self.snapshot().shape, self._automata.stages(self.now))
+
+    def _step(self, codes: list[bytes], hand_over: Handover) -> None:
         before = self.now
         self.agent = agent = self._schedule.next(self._awake)
         self.row = self._automata.table.rows[before.rows[agent]]
-        action, code, self.now = self._automata.activate(before, agent)
+        action, code, self.now = self._automata.activate(before, agent, hand_over)
         codes.append(code)
         self.actors.append(agent)
         if action is WAIT and self.now.rows == before.rows:

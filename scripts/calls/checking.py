@@ -105,6 +105,7 @@ def verify(
     _check_random(count, size, seed, bool(exhaustive))
     source = source_of(subject)
     loaded, tally = source.load(), Tally()
+    loaded.check_team(agents)
     if exhaustive:
         _check_exhaustive(loaded, exhaustive)
         with workers_for(isinstance(source, LiveSource), jobs, scheduler) as workers:
