@@ -357,6 +357,11 @@ class Algorithm:
         )
 
     @property
+    def knows_place(self) -> bool:
+        """Whether a run may go on otherwise from the same tiles in another place."""
+        return self.variant.targets or self.until is not None
+
+    @property
     def all_explanations(self) -> dict[str, str]:
         return {k: v for stage in self.stages for k, v in stage.explanations.items()}
 

@@ -36,6 +36,7 @@ class PeriodWatch:
             if world.look() != self._view or (is_telling and world.surroundings() != self._before):
                 self._period = 0
             elif state == self._state:
+                self._period = 0
                 return self._since
         if step >= self._next_guess:
             self._next_guess, self._period = 2 * step, _period(actions)

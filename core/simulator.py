@@ -285,13 +285,17 @@ class Simulation:
             self._fail("step limit", f"no end after {self.steps:,} steps", self.steps)
         elif self.steps >= self._watch.next_look and not isinstance(self._world, TeamWorld):
             earlier = self._watch.look(self._world, self._record.actions, id(self._row))
-            if earlier is None:
+            if earlier is None or (self.algorithm.until and self._has_marched(earlier)):
                 return
             if self._record.actions.count(WAIT.value, earlier) == self.steps - earlier:
                 self._fail("deadlock", DEADLOCK, self.steps)
             else:
                 message = f"state and tiles are as they were at step {earlier}, seen from the agent"
                 self._fail("endless loop", message, self.steps)
+
+    def _has_marched(self, since: int) -> bool:
+        actions = np.frombuffer(self._record.actions[since:], dtype=np.uint8)
+        return bool(displacement(actions).any())
 
     def _check_goal(self) -> None:
         algorithm, ended = self.algorithm, "stopped" if self._stopped else "terminated"

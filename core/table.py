@@ -63,7 +63,7 @@ class Table:
 
         A table that `is_doubting` asks a user's rule many times before it trusts an answer.
         """
-        self._algorithm, self.with_states = algorithm, with_states
+        self.algorithm, self.with_states = algorithm, with_states
         self._is_doubting, self._questions = is_doubting, 0
         #: Why a row has no steady answer to a view. Asked again, chance might hide that.
         self._unsteady: dict[Hashable, str] = {}
@@ -148,7 +148,7 @@ class Table:
         answer, _ = self.answer(row, bits)
         action, entry = answer
         if entry[1] is not None:
-            if not (self._algorithm.variant.planar and action.offset[2]):
+            if not (self.algorithm.variant.planar and action.offset[2]):
                 row[bits] = entry
         elif action is PLACE or action is PICKUP:
             check_locally(action, about.carrying, bits)
@@ -166,7 +166,7 @@ class Table:
         With a `last_stage` the run ends with that stage, and earlier handovers pass unchecked.
         Without one, a handover is None too.
         """
-        row, variant, read = self.rows[number], self._algorithm.variant, 0
+        row, variant, read = self.rows[number], self.algorithm.variant, 0
         while True:
             (action, (then, _, code, _)), more = self.answer(row, bits)
             read |= more
@@ -190,20 +190,20 @@ class Table:
             if answer:
                 return answer, read
         transition = self._ask(about, bits)
-        if not self._algorithm.variant.planar:  # Else the model sees to it.
-            check_plane(transition.action, self._algorithm.stages[about.control.stage].planar)
+        if not self.algorithm.variant.planar:  # Else the model sees to it.
+            check_plane(transition.action, self.algorithm.stages[about.control.stage].planar)
         answer = transition.action, self._entry(row, transition)
         about.known.setdefault(transition.read, {})[bits & transition.read] = answer
         self._unchecked.append((about, bits, transition.action, transition.control))
         return answer, transition.read
 
     def _step(self, about: _About, bits: int) -> Transition:
-        return self._algorithm.step_in_stage(
+        return self.algorithm.step_in_stage(
             about.control, about.carrying, bits, about.held, self._shown
         )
 
     def _ask(self, about: _About, bits: int) -> Transition:
-        if is_built_in(self._algorithm):
+        if is_built_in(self.algorithm):
             return self._step(about, bits)
         if (about.number, bits) in self._unsteady:
             raise Unsteady(self._unsteady[about.number, bits])
@@ -224,7 +224,7 @@ class Table:
 
     def _is_users_answer(self, control: Control) -> bool:
         """Whether a rule has a say that is not Rhombot's own."""
-        return not control.queue and not is_built_in(self._algorithm.stages[control.stage])
+        return not control.queue and not is_built_in(self.algorithm.stages[control.stage])
 
     def _require_no_draw(self, about: _About, bits: int, action: Action, then: Control) -> None:
         """A rule may seed the dice and then throw them, and another thread may throw them too."""

@@ -1,7 +1,7 @@
 """Checks of an algorithm against many shapes."""
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations, islice
+from itertools import combinations, islice, permutations
 from typing import NamedTuple
 
 from . import engine
@@ -16,7 +16,7 @@ from .lattice import Node, neighbours
 from .limits import MAX_TILES
 from .runs.replaying import verify_trace as verify_trace
 from .simulator import Simulation, StepReport
-from .team.checker import MAX_SITUATIONS, Witness, explore_schedules
+from .team.checker import MAX_SITUATIONS, Undecided, Witness, explore_schedules
 from .trace import Fault, Trace
 from .vocabulary import layers
 
@@ -52,7 +52,13 @@ class Failure(NamedTuple):
     @property
     def order(self) -> tuple[object, ...]:
         """Smallest first, and the same whichever worker finds it."""
-        return len(self.start), self.fault.step, sorted(self.start.tiles), self.start.agents
+        size, tiles = len(self.start), sorted(self.start.tiles)
+        return size, self.is_endless, self.fault.step, tiles, self.start.agents
+
+    @property
+    def is_endless(self) -> bool:
+        """Any other fault tells more, and so comes first."""
+        return self.fault.rule == "endless loop"
 
 
 class Tally(NamedTuple):
@@ -64,6 +70,8 @@ class Tally(NamedTuple):
     #: For several agents: the situations reached, and the shapes on which there were too many.
     situations: int = 0
     unfinished: int = 0
+    #: The shapes with more runs than a `run_goal` that reads their steps could judge.
+    undecided: int = 0
 
     def plus(self, other: "Tally") -> "Tally":
         failures = [failure for failure in (self.failure, other.failure) if failure]
@@ -74,6 +82,7 @@ class Tally(NamedTuple):
             min(failures, key=lambda failure: failure.order, default=None),
             self.situations + other.situations,
             self.unfinished + other.unfinished,
+            self.undecided + other.undecided,
         )
 
 
@@ -124,8 +133,13 @@ def check_schedules(
 ) -> Tally:
     """As `check_all`, for every choice of tiles that the agents start on, and every schedule."""
     tally = Tally()
+    # Agents do not know their numbers, but these checks can read them.
+    sees_agents = any(
+        stage.run_goal or stage.invariant or stage.until or stage.requires_start
+        for stage in algorithm.stages
+    )
     for tiles in connected_shapes(size, part, parts, algorithm.variant.planar):
-        choices = list(combinations(sorted(tiles), agents))
+        choices = list((permutations if sees_agents else combinations)(sorted(tiles), agents))
         starts = []
         if _takes(algorithm, tiles):
             starts = [Configuration(tiles, agents=nodes) for nodes in choices]
@@ -133,10 +147,15 @@ def check_schedules(
         share = Tally(1, len(starts), len(choices) - len(starts))
         if starts:
             # A longer failure than one already found is of no interest.
-            most = tally.failure.fault.step if tally.failure else None
-            situations, witness, is_complete = explore_schedules(algorithm, starts, bound, most)
-            share = share._replace(situations=situations, unfinished=int(not is_complete))
-            if witness:
+            known = tally.failure
+            most = known.fault.step if known and not known.is_endless else None
+            found = explore_schedules(algorithm, starts, bound, most)
+            share = share._replace(situations=found.situations)
+            if isinstance(found, Undecided):
+                share = share._replace(undecided=1)
+            elif not found.is_complete:
+                share = share._replace(unfinished=1)
+            if witness := found.witness:
                 fault = witness.trace(algorithm).fault
                 assert fault
                 share = share._replace(failure=Failure(witness.start, fault, witness))

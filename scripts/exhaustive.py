@@ -108,7 +108,7 @@ def check_size(
     progress(done, parts)
     for (_, _, part, *_), share in workers.run(check, tasks):
         tally, done = tally.plus(share), done + 1
-        if not (share.failure or share.unfinished):
+        if not (share.failure or share.unfinished or share.undecided):
             checkpoint.add(f"{size} {part}/{parts}", share)
         progress(done, parts)
     return tally

@@ -1,6 +1,7 @@
 """The agents' automata together: one activation, as the simulator and the checker both take it."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import NamedTuple
 
 from ..lattice import Action
@@ -36,12 +37,14 @@ class Automata:
         scene, old = one.scene, other.scene
         if one.rows != other.rows:
             return False
+        if self.table.algorithm.knows_place:
+            return scene == old
         shifts = {a - b for a, b in zip(scene.places, old.places, strict=True)}
         if len(shifts) > 1:
             return False
         # These mostly settle it, and all the tiles take long to compare.
         shift = shifts.pop()
-        if (scene.tiles is old.tiles and shift) or next(iter(old.tiles)) + shift not in scene.tiles:
+        if any(tile + shift not in scene.tiles for tile in islice(old.tiles, 8)):
             return False
         return self.rules.surroundings(scene) == self.rules.surroundings(old)
 

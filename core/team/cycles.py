@@ -1,4 +1,4 @@
-"""Cycles in which every agent has a turn."""
+"""Ways through a graph of situations: cycles in which every agent has a turn, and whole runs."""
 
 from collections.abc import Iterator
 
@@ -7,9 +7,14 @@ from collections.abc import Iterator
 Graph = list[dict[int, int]]
 
 
-def fair_cycle(graph: Graph) -> tuple[int, list[int]] | None:
-    """The first situation that lies on a fair cycle, and the turns of the shortest through it."""
-    fair = [part for part in _components(graph) if _is_fair(graph, part)]
+def fair_cycle(graph: Graph, allowed: Graph | None = None) -> tuple[int, list[int]] | None:
+    """The first situation that lies on a fair cycle, and the turns of the shortest through it.
+
+    With `allowed`, the cycle takes only those of the edges.
+    """
+    edges = graph if allowed is None else allowed
+    fair = [part for part in _components(edges) if _acting(edges, part) == set(graph[min(part)])]
+    fair = [part for part in fair if graph[min(part)]]
     if not fair:
         return None
     part = min(fair, key=min)
@@ -17,7 +22,7 @@ def fair_cycle(graph: Graph) -> tuple[int, list[int]] | None:
     ways: dict[tuple[int, frozenset[int]], list[int]] = {(first, frozenset()): []}
     queue = list(ways)
     for number, acted in queue:
-        for agent, after in graph[number].items():
+        for agent, after in edges[number].items():
             key = after, acted | {agent}
             if after in part and key not in ways:
                 ways[key] = [*ways[number, acted], agent]
@@ -27,9 +32,37 @@ def fair_cycle(graph: Graph) -> tuple[int, list[int]] | None:
     return first, ways[first, everyone]
 
 
-def _is_fair(graph: Graph, part: set[int]) -> bool:
-    acting = {agent for number in part for agent, after in graph[number].items() if after in part}
-    return bool(acting) and acting == set(graph[min(part)])
+def _acting(graph: Graph, part: set[int]) -> set[int]:
+    return {agent for number in part for agent, after in graph[number].items() if after in part}
+
+
+def every_way(
+    graph: Graph, starts: int, ends: set[int], most: int
+) -> list[tuple[int, tuple[int, ...]]] | None:
+    """Each way from one of the first `starts` situations to one of `ends`, as a start and turns.
+
+    None if there are more than `most`, as there are where an agent can wait.
+    """
+    counts: dict[int, int] = {}
+    for part in _components(graph):  # Each comes after all that it leads to.
+        onward = [after for number in part for after in graph[number].values()]
+        count = len(part & ends) + sum(counts.get(after, 0) for after in onward)
+        if count > most or (count and part.intersection(onward)):
+            return None
+        counts |= dict.fromkeys(part, count)
+    if sum(counts[start] for start in range(starts)) > most:
+        return None
+
+    ways = []
+    under_way = [(start, start, tuple[int, ...]()) for start in range(starts)]
+    while under_way:
+        start, number, turns = under_way.pop()
+        if number in ends:
+            ways.append((start, turns))
+        for agent, after in graph[number].items():
+            if counts[after]:
+                under_way.append((start, after, (*turns, agent)))
+    return sorted(ways, key=lambda way: (len(way[1]), way))
 
 
 def _components(graph: Graph) -> Iterator[set[int]]:

@@ -79,8 +79,8 @@ class Rules:
         return shape.with_loads(scene.loads)
 
     def surroundings(self, scene: Scene) -> Scene:
-        """The scene as the agents can ever sense it. Equal means that all can happen again."""
-        shift = 0 if self._targets else min(scene.tiles)
+        """The scene wherever it lies."""
+        shift = min(scene.places)
         if not shift:
             return scene
         tiles, pebbles = (frozenset([node - shift for node in part]) for part in scene[:2])

@@ -39,10 +39,12 @@ class Check:
     #: For several agents: the situations reached, and the shapes on which the search stopped.
     situations: int = 0
     unfinished: int = 0
+    #: The shapes with more runs than a `run_goal` that reads their steps could judge.
+    undecided: int = 0
 
     @property
     def ok(self) -> bool:
-        return self.fault is None and not self.unfinished
+        return self.fault is None and not self.unfinished and not self.undecided
 
     @property
     def start(self) -> Configuration | None:
@@ -61,6 +63,9 @@ class Check:
             return f"<Check: {name} fails on {counted(len(self.start), 'tile')}: {self.fault}>"
         if self.unfinished:
             return f"<Check: stopped on {counted(self.unfinished, 'shape')}, so nothing is proved>"
+        if self.undecided:
+            shapes = counted(self.undecided, "shape")
+            return f"<Check: no proof, since on {shapes} the goal judged one run to each end>"
         goal = "" if self.has_goal else "; no goal was checked"
         return f"<Check: {name} passed {counted(self.runs, 'run')}{goal}>"
 
@@ -122,7 +127,9 @@ def verify(
     fault, trace = None, None
     if tally.failure:
         fault, trace = tally.failure.fault, tally.failure.trace(loaded)
-    return Check(loaded, *tally[:3], fault, trace, tally.situations, tally.unfinished)
+    return Check(
+        loaded, *tally[:3], fault, trace, tally.situations, tally.unfinished, tally.undecided
+    )
 
 
 def _replayed(trace: Trace, algorithm: Algorithm | None) -> Check:

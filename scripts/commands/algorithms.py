@@ -123,6 +123,16 @@ def verify(options: Options) -> int:
             "nothing is proved. Raise --max-states"
         )
         return 1
+    if check.undecided:
+        say(
+            "error: nothing failed, but this is no proof: the run_goal reads the steps of a run, "
+            f"and on {counted(check.undecided, 'shape')} there are too many runs to judge, so it "
+            "saw one to each end. A goal that reads only start, final, verdict and visited is "
+            "decided for all, outside a chain"
+        )
+        return 1
+    if Path(output).exists():
+        say(f"warning: {output} is from an earlier check; this one found no failure")
     print(f"ok: {name} passed{'' if check.has_goal else _NO_GOAL}")
     return 0
 

@@ -3,12 +3,29 @@
 import itertools
 import os
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import rhombot as rb
-from rhombot.core import NO, TERMINATE, YES, Algorithm, Configuration, ModelViolation, state
+from rhombot.core import (
+    NE,
+    NO,
+    NW,
+    PICKUP,
+    PLACE,
+    TERMINATE,
+    WAIT,
+    YES,
+    Algorithm,
+    Configuration,
+    ModelViolation,
+    N,
+    S,
+    state,
+)
+from rhombot.core.team.checker import explore_schedules
 
 PAIR = Configuration([(0, 0, 0), (0, 1, 0)], targets=[(0, 0, 0)])
 
@@ -84,3 +101,97 @@ def test_dice_that_the_rule_seeds_are_no_chance():
         return random.choice([YES, NO])
 
     assert rb.verify(Algorithm("seeded", seeded()), exhaustive=3)
+
+
+@state("vote")
+def vote(view):
+    other = view.agent(N)
+    return NO if other and other.shows is TERMINATE else YES
+
+
+def team(start, **checks):
+    return Algorithm("team", start, carrying=False, team=True, planar=True, **checks)
+
+
+@pytest.mark.parametrize(
+    "goal", [lambda run: "no" not in run.actions(), lambda run: run.verdict is True]
+)
+def test_ends_with_other_verdicts_are_kept_apart(goal):
+    check = rb.verify(team(vote(), run_goal=goal), agents=2, exhaustive=2)
+    assert check.fault.rule == "goal" and "no" in check.trace.actions()
+
+
+@state("gather")
+def gather(view):
+    return (N, gather()) if N in view and N not in view.agents else TERMINATE
+
+
+def test_ends_from_other_starts_are_kept_apart():
+    column = [(0, y, 0) for y in range(3)]
+    starts = [Configuration(column, agents=[column[y], column[2]]) for y in (1, 0)]
+    unmoved = team(gather(), run_goal=lambda run: run.final.agents == run.start.agents)
+    assert explore_schedules(unmoved, starts).witness.start == starts[1]
+
+
+def test_agents_start_in_every_order():
+    ordered = team(rest(), invariant=lambda now: now.agents[0] < now.agents[1])
+    assert rb.verify(ordered, agents=2, exhaustive=2).fault.rule == "invariant"
+
+
+LEAP = PICKUP, NE, N, NW, PLACE
+
+
+@state("leap", shows="ready")
+def leap(view):
+    """If the southern agent looks first, each leaps over the other: the same pair, further north."""
+    north, south = view.agent(N), view.agent(S)
+    if north:
+        return (WAIT, go()) if north.shows == "ready" else TERMINATE
+    return TERMINATE if south and south.shows == "ready" else follow()
+
+
+@state("leap")
+def go(view):
+    return *LEAP, TERMINATE
+
+
+@state("leap")
+def follow(view):
+    north = view.agent(N)
+    return (*LEAP, TERMINATE) if north and north.shows is TERMINATE else (WAIT, follow())
+
+
+def test_ends_in_other_places_are_kept_apart():
+    start = Configuration(PAIR.tiles, agents=sorted(PAIR.tiles))
+    assert explore_schedules(team(leap()), [start]).witness is None
+    near = team(leap(), goal=lambda tiles: (0, 3, 0) not in tiles)
+    witness = explore_schedules(near, [start]).witness
+    assert witness.trace(near).final.tiles == {(0, 2, 0), (0, 3, 0)}
+
+
+def test_a_goal_that_reads_the_steps_sees_every_run_or_gives_no_proof(rhombot):
+    in_order = team(rest(), run_goal=lambda run: run.actor(1) == 0)
+    assert rb.verify(in_order, agents=2, exhaustive=2).trace.actors.tolist() == [1, 0]
+    assert rb.verify(team(rest(), run_goal=lambda run: len(run) == 2), agents=2, exhaustive=3)
+
+    @state("polite")
+    def polite(view):
+        other = view.agent(N)
+        return (WAIT, polite()) if other and other.shows is not TERMINATE else TERMINATE
+
+    check = rb.verify(team(polite(), run_goal=lambda run: len(run) < 9), agents=2, exhaustive=2)
+    assert not check and check.fault is None and "no proof" in repr(check)
+    for goal in (lambda run: run.final == run.start, lambda run: len(run.visited) == 2):
+        assert rb.verify(team(polite(), run_goal=goal), agents=2, exhaustive=2)
+
+
+def test_an_until_may_end_a_march_anywhere():
+    march = state("march")(lambda view: (N, PLACE, S, PICKUP, N, march()))
+    far = Algorithm("march", march(), until=lambda now: now.agent[1] == 200)
+    assert rb.simulate(Configuration([(0, 0, 0)]), far).stopped
+
+
+def test_an_old_failure_beside_a_passed_check_is_named(rhombot):
+    Path("failure.json").touch()
+    status, _, error = rhombot("verify", "--exhaustive", 2)
+    assert status == 0 and "failure.json is from an earlier check" in error
