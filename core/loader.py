@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from .algorithms import ALGORITHMS, get_algorithm
 from .automaton import Algorithm, describe
+from .code_digest import digest_of_files, imported_modules, is_installed
 from .errors import InputError
 from .files import PathLike, read_bytes
 from .formats.text import decode
@@ -33,7 +34,9 @@ class AlgorithmSource(NamedTuple):
     def named(cls, name: PathLike) -> "AlgorithmSource":
         """For a name that the user gave: a .py file is read, but not run yet."""
         if is_file_name(str(name)):
-            return cls(Path(name).name, decode(read_bytes(name, 2**24)))
+            code = decode(read_bytes(name, 2**24))
+            _forget_changed_modules(code)
+            return cls(Path(name).name, code)
         return cls(get_algorithm(str(name)).name)
 
     @property
@@ -42,6 +45,24 @@ class AlgorithmSource(NamedTuple):
 
     def load(self) -> Algorithm:
         return get_algorithm(self.name) if self.code is None else _run(self.name, self.code)
+
+
+#: What the files of users' modules held when an algorithm that imports them was last named.
+_module_digests: dict[str, bytes] = {}
+
+
+def _forget_changed_modules(code: str) -> None:
+    """Python imports a module once, so a notebook would go on checking its old text."""
+    digests = {
+        name: digest_of_files(files)
+        for name, files in imported_modules(code).items()
+        if not any(map(is_installed, files))
+    }
+    if any(_module_digests.get(name, digest) != digest for name, digest in digests.items()):
+        for name in [name for name in sys.modules if name.partition(".")[0] in digests]:
+            del sys.modules[name]
+        _run.cache_clear()
+    _module_digests.update(digests)
 
 
 def is_file_name(name: str) -> bool:

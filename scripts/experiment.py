@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core import InputError, ModelViolation, RhombotError, Trace, engine, generate, simulate
+from ..core.code_digest import code_digest
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
 from ..core.loader import AlgorithmSource
@@ -107,6 +108,7 @@ class Experiment:
             "sizes": list(self.sizes),
             "families": list(self.families),
             "algorithms": algorithms,
+            "code": code_digest(algorithm.code for algorithm in self.algorithms),
         }
         if self._radius_of("sphere") is not None:
             description["radius"] = self.radius
@@ -175,6 +177,8 @@ def run_experiment(
 ) -> list[Row]:
     """Write runs.csv into `folder`, going on from wherever an earlier attempt stopped."""
     experiment.check()
+    for algorithm in experiment.algorithms:
+        algorithm.load()  # It may say where its modules are.
     tasks, place = experiment.tasks(), Folder(folder)
     with place.held(experiment.describe()):
         if not place.table.exists():

@@ -8,13 +8,14 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..core.algorithms import ALGORITHMS
 from ..core.errors import InputError, RhombotError
 from ..core.export.claim import Claimed, claimed
 from ..core.files import check_writable, make_folder, write_file, writing
 from ..core.version import VERSION
 
 #: The versions that give the same rows as this one.
-_COMPATIBLE = ("0.1.0", VERSION)
+_COMPATIBLE = ("0.1.0", "0.2.0", VERSION)
 
 
 class Folder:
@@ -66,7 +67,11 @@ class Folder:
         if found.get("rhombot") not in _COMPATIBLE:
             return "it is from another version of Rhombot"
         keys = (found.keys() | description.keys()) - {"rhombot"}
+        if "code" not in found and set(description["algorithms"]) <= ALGORITHMS.keys():
+            keys.remove("code")  # Those versions recorded none, but theirs is known.
         differing = sorted(key for key in keys if found.get(key) != description.get(key))
+        if differing == ["code"]:
+            return "Rhombot's code, or a module that an algorithm imports, has changed since"
         return f"it differs in {', '.join(differing)}" if differing else None
 
     def read_part(self, name: str) -> Any:

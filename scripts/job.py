@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from .. import core
 from ..core import formats
+from ..core.code_digest import code_digest
 from ..core.editing import warn_of_idle_agents, with_agents
 from ..core.errors import InputError, warn
 from ..core.export import Request, Studio, export
@@ -165,6 +166,7 @@ class Job:
             self.settings,
             input_sha256=source.digest(),
             algorithm_sha256=self.algorithm.digest,
+            code_sha256=code_digest([self.algorithm.code]),
             lattice=source.lattice,
             largest_component=source.largest_component,
             max_steps=self.max_steps,
@@ -224,6 +226,9 @@ def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepare
     refuse_conflicts(path, job.settings, bool(job.beside))
     inputs = [(each, each.source.open()) for each in job.alone()]
     check_writable(path)
+    for each, found in inputs:
+        if each.algorithm.code and not isinstance(found, Trace):
+            each.algorithm.load()  # It may say where its modules are.
     recipe = job.recipe()
 
     traces, reasons, failed = [], [], None
