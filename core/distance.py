@@ -21,7 +21,9 @@ def diameter(nodes: Nodes) -> int:
 
 def diameter_if_connected(nodes: Nodes) -> int | None:
     table = adjacency(as_array(nodes))
-    if len(table) and engine.is_ready():
+    if not len(table):
+        return None
+    if engine.is_ready():
         from .engine import graphs
 
         found = graphs.diameter(table)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .configuration import Configuration
+from .configuration import Configuration, in_order
 from .errors import InputError, brief, counted
 from .lattice import (
     ACTIONS,
@@ -237,12 +237,18 @@ class Trace:
     def at(self, step: int | str) -> Configuration:
         """The configuration after `step` steps."""
         step = self.resolve(step)
-        nodes = self.stays.node[self.stays.during(step)]
-        targets, pebbles = self.start.targets, self.pebbles_at(step)
+        rows = in_order(self.stays.node[self.stays.during(step)])
         agents = range(self.agent_count)
-        places = [self.agent_at(step, agent) for agent in agents]
-        loads = [self.is_carrying(step, agent) for agent in agents]
-        return Configuration(nodes, None, loads[0], targets, pebbles, places).with_loads(loads)
+        places = tuple(self.agent_at(step, agent) for agent in agents)
+        # Unlike a shape, it may have no tile but those that are carried.
+        now = self.start.but(
+            tiles=frozenset(as_nodes(rows)),
+            array=rows,
+            agent=places[0],
+            agents=places,
+            pebbles=frozenset(self.pebbles_at(step)),
+        )
+        return now.with_loads(self.is_carrying(step, agent) for agent in agents)
 
     def is_carrying(self, step: int | str, agent: int = 0) -> bool:
         return bool(self.carried([self.resolve(step)], agent)[0] >= 0)

@@ -320,7 +320,7 @@ def potentials(trace: Trace) -> Any:
     figure, panels = new_figure(35 * (len(measures) + 1), rows=len(measures) + 1)
 
     def width(tiles: Any) -> float:
-        return diameter(tiles) if is_connected(tiles) else np.nan
+        return diameter(tiles) if tiles and is_connected(tiles) else np.nan
 
     for axes, (name, measure) in zip(panels, (measures | {"diameter": width}).items(), strict=True):
         axes.plot(steps, [measure(tiles) for tiles in shapes], color=BLUE, drawstyle="steps-post")

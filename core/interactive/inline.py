@@ -36,6 +36,8 @@ def panel_picture(panel: Panel) -> str:
 
 
 def shape_bundle(shape: Configuration) -> dict[str, str]:
+    if not shape.tiles:
+        return {}
     if len(shape) > _MOST_DRAWN:
         return {"text/html": player(Trace(shape))}
     is_flat = len({z for _, _, z in shape.tiles | shape.targets}) == 1

@@ -100,6 +100,9 @@ def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> 
     if mode == "fragment":
         return np.array(look.categories), z % 2
     value = z if mode == "layer" else _times_moved(trace)
+    # Several agents may have lifted every tile.
+    shown = shown if len(shown) else np.arange(len(z))
+    final = final if len(final) else shown
     low, high = value[shown].min() if mode == "layer" else 0, value[shown].max()
     places = np.linspace(0, 1, high - low + 1)
     top = z[final].max()

@@ -210,7 +210,7 @@ class Timeline:
         # A cut along the lattice leaves whole towers, however far the shape sinks.
         along = nodes[:, int(side in ("south", "north"))] * (1 if side in ("west", "north") else -1)
         shown = along[self.all_spans.stay]
-        return 2 * along <= shown.min() + shown.max()
+        return 2 * along <= (shown.min() + shown.max() if len(shown) else 0)
 
     @cached_property
     def jumps(self) -> Array:
@@ -238,8 +238,14 @@ class Timeline:
         """The least and greatest coordinates of the tiles in each frame."""
         spans = self.all_spans
         nodes = self.trace.stays.node[spans.stay]
-        changes = np.unique(np.concatenate([spans.first, spans.last + 1]))[:-1]
-        held = (nodes[spans.during(frame)] for frame in changes)
+        changes = np.unique(np.concatenate([[0], spans.first, spans.last + 1]))
+        changes = changes[changes < len(self)]
+
+        def standing(frame: int) -> Array:
+            found = nodes[spans.during(frame)]
+            return found if len(found) else self.trace.agent_nodes(self.done[[frame]])
+
+        held = map(standing, changes)
         corners = np.array([(part.min(axis=0), part.max(axis=0)) for part in held])
         corners = corners[np.searchsorted(changes, np.arange(len(self)), "right") - 1]
         return corners[:, 0], corners[:, 1]

@@ -121,7 +121,7 @@ class Rules:
         bits = HERE * (place in tiles) | (HERE << PEBBLES_AT) * (place in pebbles)
         if action is PLACE or action is PICKUP:
             check_hands(action, loads[agent], bits)
-            if action is PICKUP and len(tiles) == 1:
+            if action is PICKUP and len(tiles) == len(places) == 1:
                 raise last_tile()
             # The tile stays on its node, so nothing can come apart yet.
             return Scene(

@@ -30,6 +30,7 @@ from rhombot.core import (
     state,
     summarise,
     swap,
+    write_trace,
 )
 from rhombot.core.editing import with_agents
 from rhombot.core.formats import trace_file
@@ -72,7 +73,11 @@ def plainly(tiles, places, loads, agent, action):
         tiles, loads[agent] = tiles ^ {node}, action is PICKUP
     solid = tiles | {place for place, load in zip(places, loads, strict=True) if load}
     near = all(solid.intersection([place, *neighbours(place)]) for place in places)
-    return (tiles, places, loads) if tiles and near and is_connected(solid) else None
+    return (
+        (tiles, places, loads)
+        if (tiles or len(places) > 1) and near and is_connected(solid)
+        else None
+    )
 
 
 @given(shapes(10), st.integers(1, 4), st.booleans(), st.integers(0, 10**6))
@@ -260,3 +265,29 @@ def test_eight_agents_need_under_a_third_of_the_rounds():
         assert (
             3 * simulate(start, "team-line", agents=8).rounds < simulate(start, "team-line").rounds
         )
+
+
+@state("lift")
+def lift(view):
+    return PICKUP, TERMINATE
+
+
+def test_two_agents_may_lift_the_last_two_tiles(rhombot):
+    start = Configuration(COLUMN[:2], agents=COLUMN[:2])
+    trace = simulate(start, Algorithm("lift", lift(), carrying=False, team=True))
+    assert not trace.final.tiles and trace.final.loads == (True, True)
+    write_trace(trace, "a.trace")
+
+    assert rhombot("verify", "a.trace")[0] == rhombot("info", "a.trace")[0] == 0
+    for name in ("a.svg", "a.tex", "a.html", "a.glb"):
+        assert rhombot("render", "a.trace", "-o", name)[0] == 0
+    assert rhombot("plot", "a.trace")[0] == 0
+    status, _, error = rhombot("convert", "a.trace", "--step", "last", "-o", "a.json")
+    assert status == 2 and "no tiles" in error
+
+
+def test_an_agent_that_has_terminated_can_be_swapped_and_given_a_tile():
+    start = Configuration(COLUMN, carrying=False, agents=COLUMN[:2])
+    turns = [(1, TERMINATE), (0, swap(N)), (0, swap(S)), (0, PICKUP), (0, give(N))]
+    trace = play(start, turns)
+    assert trace.agent_at(2, 1) == COLUMN[0] and trace.final.loads == (False, True)
