@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,19 +19,26 @@ class _Decimal(str):
     """A number with a point or an exponent, kept as it was written."""
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    result = {key.lower(): value for key, value in pairs}
-    if len(result) < len(pairs):
-        keys = [key.lower() for key, _ in pairs]
-        twice = next(
-            key for key, after in zip(sorted(keys), sorted(keys)[1:], strict=False) if key == after
-        )
-        raise InputError(f"the key {brief(twice)} appears twice")
+#: The keys of the formats that we read, in which case does not count. Any other is a user's name.
+_KEYS = {
+    *("format", "version", "tiles", "agent", "agents", "targets", "pebbles", "x", "y", "z"),
+    *("order", "adjacencymode", "modules", "position", "static", "properties"),
+    *("robots", "node", "targetnodes", "orientation", "carriestile", "numpebbles", "color"),
+}
+
+
+def _object(pairs: list[tuple[str, Any]], folded: Collection[str]) -> dict[str, Any]:
+    result = {}
+    for written, value in pairs:
+        key = written.lower() if written.lower() in folded else written
+        if key in result:
+            raise InputError(f"the key {brief(key)} appears twice")
+        result[key] = value
     return result
 
 
-def load(text: str) -> Any:
-    """JSON within the limits, with keys in lower case."""
+def load(text: str, folded: Collection[str] = _KEYS) -> Any:
+    """JSON within the limits. Keys among `folded` come in lower case, however they are written."""
     if text.count("[") + text.count("{") > 8 * MAX_TILES or text.count(",") > 16 * MAX_TILES:
         raise InputError(
             f"the file holds more than the limit of {MAX_TILES:,} tiles can account for"
@@ -40,7 +48,9 @@ def load(text: str) -> Any:
     if np.cumsum(np.where(opening, 1, -1)).max(initial=0) > MAX_NESTING:
         raise InputError(f"the JSON is nested more than {MAX_NESTING} deep")
     try:
-        return json.loads(text, object_pairs_hook=_object, parse_float=_Decimal)
+        return json.loads(
+            text, object_pairs_hook=partial(_object, folded=folded), parse_float=_Decimal
+        )
     except json.JSONDecodeError as error:
         kind = "truncated" if error.pos >= len(text.rstrip()) else "damaged or truncated"
         raise LineError(error.lineno, f"the JSON is {kind}: {error.msg}") from None

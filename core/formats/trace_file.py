@@ -119,7 +119,7 @@ def loads(data: bytes) -> Trace:
             if "header.json" not in archive.namelist():
                 raise InputError("this zip file is not a trace; save a spreadsheet as CSV")
             text = _member(archive, "header.json", MAX_SHAPE_BYTES).decode("utf-8")
-            header = _checked_header(json_kinds.load(text))
+            header = _checked_header(json_kinds.load(text, folded=()))
             codes, phases = (
                 np.frombuffer(_member(archive, name, header["steps"]), np.uint8)
                 for name in ("actions", "phases")

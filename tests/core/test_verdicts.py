@@ -195,3 +195,17 @@ def test_an_old_failure_beside_a_passed_check_is_named(rhombot):
     Path("failure.json").touch()
     status, _, error = rhombot("verify", "--exhaustive", 2)
     assert status == 0 and "failure.json is from an earlier check" in error
+
+
+def test_phases_keep_their_capitals_in_a_saved_trace(tmp_path):
+    explanations = {"N": "Out.", "n": "Back.", "Tiles": "Ours.", "X": "Too."}
+    rb.write_trace(
+        rb.simulate(PAIR, Algorithm("capitals", rest(), explanations=explanations)), tmp_path / "a"
+    )
+    assert rb.read_trace(tmp_path / "a").explanations == explanations
+
+
+def test_only_our_own_keys_are_folded_in_a_shape(tmp_path):
+    tiles = '"A": {"Node": {"X": 0, "y": 0}}, "a": {"node": {"x": 0, "Y": 1}}'
+    (tmp_path / "a.json").write_text(f'{{"Tiles": {{{tiles}}}}}', "utf-8")
+    assert len(rb.read_shape(tmp_path / "a.json")) == 2
