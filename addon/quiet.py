@@ -1,11 +1,12 @@
 """Calling Blender's long operators: without their chatter, and without losing a Ctrl+C."""
 
 import ctypes
+import io
 import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 
 import bpy
 
@@ -18,6 +19,7 @@ def quiet(errors_too: bool = False) -> Iterator[None]:
             stack.enter_context(_deferred_interrupt())
             for descriptor in (1, 2) if errors_too else (1,):
                 stack.enter_context(_silenced(descriptor))
+            stack.enter_context(redirect_stdout(io.StringIO()))  # An operator's own reports.
         yield
 
 

@@ -30,8 +30,9 @@ def test_every_format_by_both_ways_of_drawing(rhombot, monkeypatch, switch, way)
     defaults = 'input = "sphere:6:1"\nsize = "64x64"\nsamples = 1\nduration = 0.2\n'
     Path("jobs.toml").write_text(f"[defaults]\n{defaults}{jobs}", "utf-8")
 
-    status, _, error = rhombot("batch", "jobs.toml")
+    status, output, error = rhombot("batch", "jobs.toml")
     assert status == 0, error
+    assert output.splitlines() == [f"made: {name}" for name in names]
     for name in ANIMATIONS:
         assert_plays(name)
     for name in ("a.mp4", "a.webm", "a.gif", "a-01.png", "a.png"):
