@@ -1,6 +1,6 @@
 """Checks of an algorithm against many shapes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice, permutations
 from typing import NamedTuple
 
@@ -133,34 +133,46 @@ def check_schedules(
 ) -> Tally:
     """As `check_all`, for every choice of tiles that the agents start on, and every schedule."""
     tally = Tally()
+    if agents > size:
+        return tally
     # Agents do not know their numbers, but these checks can read them.
     sees_agents = any(
         stage.run_goal or stage.invariant or stage.until or stage.requires_start
         for stage in algorithm.stages
     )
     for tiles in connected_shapes(size, part, parts, algorithm.variant.planar):
-        choices = list((permutations if sees_agents else combinations)(sorted(tiles), agents))
-        starts = []
-        if _takes(algorithm, tiles):
-            starts = [Configuration(tiles, agents=nodes) for nodes in choices]
-            starts = [start for start in starts if refusal(algorithm, start) is None]
-        share = Tally(1, len(starts), len(choices) - len(starts))
-        if starts:
-            # A longer failure than one already found is of no interest.
-            known = tally.failure
-            most = known.fault.step if known and not known.is_endless else None
-            found = explore_schedules(algorithm, starts, bound, most)
-            share = share._replace(situations=found.situations)
-            if isinstance(found, Undecided):
-                share = share._replace(undecided=1)
-            elif not found.is_complete:
-                share = share._replace(unfinished=1)
-            if witness := found.witness:
-                fault = witness.trace(algorithm).fault
-                assert fault
-                share = share._replace(failure=Failure(witness.start, fault, witness))
-        tally = tally.plus(share)
+        shape = Configuration(tiles)
+        choices = (permutations if sees_agents else combinations)(sorted(tiles), agents)
+        starts = [shape.but(agent=nodes[0], agents=nodes) for nodes in choices]
+        # A longer failure than one already found is of no interest.
+        known = tally.failure
+        most = known.fault.step if known and not known.is_endless else None
+        tally = tally.plus(check_every_schedule(algorithm, starts, bound, most))
     return tally
+
+
+def check_every_schedule(
+    algorithm: Algorithm,
+    choices: Sequence[Configuration],
+    bound: int = MAX_SITUATIONS,
+    most_steps: int | None = None,
+) -> Tally:
+    """From starts that differ in their agents only; they count as one shape."""
+    is_taken = _takes(algorithm, choices[0].tiles)
+    starts = [start for start in choices if is_taken and refusal(algorithm, start) is None]
+    tally = Tally(1, len(starts), len(choices) - len(starts))
+    if not starts:
+        return tally
+
+    found = explore_schedules(algorithm, starts, bound, most_steps)
+    tally = tally._replace(situations=found.situations)
+    if found.witness:
+        fault = found.witness.trace(algorithm).fault
+        assert fault
+        return tally._replace(failure=Failure(found.witness.start, fault, found.witness))
+    if isinstance(found, Undecided):
+        return tally._replace(undecided=1)
+    return tally._replace(unfinished=int(not found.is_complete))
 
 
 def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) -> Tally:

@@ -155,6 +155,9 @@ class _Search:
             for turns in self._failures(number, now):
                 if best is None or depth + len(turns) < len(best.schedule):
                     best = self._witness(number, turns)
+            if self._is_stuck(number):
+                stuck = self._witness(number, list(self._graph[number]))
+                best = _shorter(best, stuck._replace(cycle_from=depth))
         return best, True
 
     def _failure_anywhere(self) -> Witness | None:
@@ -207,8 +210,10 @@ class _Search:
             edges[agent] = self._number(after, later, (number, agent))
             if action is WAIT:
                 waits[agent] = edges[agent]
-        if list(waits.values()) == [number] * len(awake):
-            yield tuple(awake)
+
+    def _is_stuck(self, number: int) -> bool:
+        waits, awake = self._waits[number], self._automata.awake(self._situations[number])
+        return bool(waits) and list(waits.values()) == [number] * len(awake)
 
     def _is_stopped(self, now: Situation) -> bool:
         if self._monitor is None:

@@ -1,0 +1,261 @@
+"""Random small automata, judged by each of our checkers and by brute force. All must agree."""
+
+import itertools
+import random
+from collections import Counter
+from importlib.util import find_spec
+from typing import NamedTuple
+
+import brute_force as brute
+import pytest
+from brute_force import ENDS, Agent, Judge, Sight, Stage, TooManyRuns, World
+
+from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, state, table, verify
+from rhombot.core.lattice import ACTIONS
+from rhombot.core.team import checker, rules
+
+BY_NAME = {str(action): action for action in ACTIONS}
+CHECKED = ("goal", "invariant", "requires")
+ENDLESS = ("endless loop", "deadlock", "step limit")
+ENGINES = ["python", "compiled"] if find_spec("numba") else ["python"]
+
+
+class Case(NamedTuple):
+    stages: list
+    agents: int
+    size: int
+    planar: bool
+    carrying: bool
+    pebbles: int
+    targets: frozenset
+    reads_steps: bool
+
+
+def lot(*facts):
+    """A number from 0 to 1 that depends on these alone."""
+    return random.Random(repr(facts)).random()
+
+
+def random_rule(seed, length, care, backwards, pebbles):
+    def rule(number, sight):
+        agents = sorted((way, *seen) for way, seen in sight.agents.items())
+        dice = random.Random(repr((seed, number, *map(sorted, sight[:3]), agents, sight[4:])))
+        if number >= length:
+            return dice.choice(ENDS), None
+        free = [way for way in brute.D if way not in sight.agents]
+        choices = ["wait", *(way for way in free if way in sight.tiles)]
+        choices += [f"swap {way}" for way in sight.agents if {way, "here"} <= sight.tiles]
+        takers = [way for way, (carries, _) in sight.agents.items() if not carries]
+        choices += [f"give {way}" for way in takers if sight.carrying and "here" in sight.tiles]
+        if "here" not in sight.tiles:
+            choices = ["place"] if sight.carrying else choices
+        elif "here" in sight.pebbles:
+            choices += ["take"] * (sight.held < pebbles)
+        else:
+            choices += ["drop"] * sight.held + ["pickup"] * (not sight.carrying)
+            choices += [way for way in ("N", "SE") if way in free and sight.carrying]
+        if dice.random() > care:
+            choices = [name for name in BY_NAME if name not in ENDS]
+        return dice.choice(choices), number + 1 if dice.random() > backwards else number // 2
+
+    return rule
+
+
+def plain(world):
+    return sorted(world.tiles), sorted(world.pebbles), [agent[:2] for agent in world.agents]
+
+
+def verdict(run):
+    said = {"yes", "no"}.intersection(run.actions)
+    return said.pop() if len(said) == 1 else None
+
+
+#: What a goal over the run may read. Only the last reads its steps.
+READINGS = [
+    lambda run: (verdict(run), plain(run.start), plain(run.final)),
+    lambda run: (sorted(run.visited), plain(run.final)),
+    lambda run: run.actions,
+]
+
+
+def random_case(seed):
+    dice = random.Random(seed)
+    agents, pebbles, chained = dice.choice([1, 2, 2]), dice.choice([0, 0, 1]), dice.random() < 0.4
+    targets = frozenset([(0, 0, 0), (0, 1, 0)] if dice.random() < 0.2 else [])
+    strictness, reading = dice.choice([0.003, 0.02, 0.1]), dice.choice(READINGS)
+
+    def check(name, facts, chance, share=1):
+        """One that fails on a few of its subjects."""
+        if dice.random() < chance:
+            return lambda subject: lot(seed, name, facts(subject)) > share * strictness
+        return None
+
+    planar = agents > 1 or dice.random() < 0.5
+    size = 2 if agents > 1 and dice.random() < 0.85 else dice.randint(agents, 3 if planar else 2)
+    stages = []
+    for number in range(1 + chained):
+        length = dice.randint(1, 6 if agents == 1 else max(1, 7 - 2 * size - chained))
+        care, backwards = dice.choice([0.97, 1, 1, 1]), dice.choice([0, 0, 0, 0.15])
+        stages.append(
+            Stage(
+                random_rule((seed, number), length, care, backwards, pebbles),
+                goal=check(("goal", number), sorted, 0.5),
+                requires=check(("requires", number), sorted, 0.4, 3),
+                invariant=check(("invariant", number), plain, 0.2, 0.3),
+                run_goal=check(("run", number), reading, 0.4),
+            )
+        )
+    if dice.random() < 0.1:
+        stages[-1] = stages[-1]._replace(until=lambda now: lot(seed, plain(now)) < 0.2)
+
+    has_run_goal = any(stage.run_goal for stage in stages)
+    reads_steps = has_run_goal and (chained or reading is READINGS[-1])
+    return Case(stages, agents, size, planar, dice.random() < 0.5, pebbles, targets, reads_steps)
+
+
+def as_world(shape):
+    agents = tuple(Agent(*each, 0) for each in zip(shape.agents, shape.loads, strict=True))
+    return World(shape.tiles, shape.pebbles, agents)
+
+
+class AsRun:
+    """A `Run` that reads no more of the trace than it is asked for."""
+
+    def __init__(self, trace, reads_steps):
+        self._trace, self._reads_steps = trace, reads_steps
+
+    def __getattr__(self, name):
+        trace = self._trace
+        if name != "actions":
+            return trace.visited if name == "visited" else as_world(getattr(trace, name))
+        if self._reads_steps:
+            return tuple(trace.actions())
+        return {True: ("yes",), False: ("no",), None: ()}[trace.verdict]
+
+
+def as_sight(view, has_targets):
+    def names(marks):
+        return frozenset([*map(str, marks.among()), *["here"] * marks.here])
+
+    others = {
+        str(way): (other.carrying, None if other.shows is TERMINATE else other.shows)
+        for way in DIRECTIONS
+        if (other := view.agent(way))
+    }
+    targets = names(view.targets) if has_targets else frozenset()
+    return Sight(
+        names(view), targets, names(view.pebbles), others, view.carrying, view.pebbles_held
+    )
+
+
+def as_algorithm(case, stage, after):
+    @state("go", shows=lambda number: number)
+    def go(view, number):
+        action, then = stage.rule(number, as_sight(view, bool(case.targets)))
+        return BY_NAME[action] if action in ENDS else (BY_NAME[action], go(then))
+
+    def on(check, convert):
+        return check and (lambda subject: check(convert(subject)))
+
+    return Algorithm(
+        "random",
+        go(0),
+        stage.goal,
+        after,
+        stage.requires,
+        run_goal=on(stage.run_goal, lambda trace: AsRun(trace, case.reads_steps)),
+        invariant=on(stage.invariant, as_world),
+        until=on(stage.until, as_world),
+        planar=case.planar,
+        carrying=case.carrying,
+        pebbles=case.pebbles,
+        targets=bool(case.targets),
+        team=case.agents > 1,
+    )
+
+
+def our_tallies(case, monkeypatch):
+    """One for each checker that takes the case."""
+    algorithm = None
+    for stage in case.stages:
+        algorithm = as_algorithm(case, stage, algorithm)
+
+    starts = [
+        [Configuration(tiles, agents=nodes, targets=case.targets) for nodes in choices]
+        for tiles in brute.shapes(case.size, case.planar)
+        for choices in [itertools.permutations(sorted(tiles), case.agents)]
+    ]
+    if case.targets and case.agents > 1:
+        tally = verify.Tally()
+        for choices in starts:
+            tally = tally.plus(verify.check_every_schedule(algorithm, choices))
+        yield tally
+    elif not case.targets:
+        yield verify.check_schedules(algorithm, case.agents, case.size)
+    for engine in ENGINES if case.agents == 1 else ():
+        monkeypatch.setenv("RHOMBOT_ENGINE", engine)
+        yield verify.check_starts(algorithm, itertools.chain(*starts))
+        if not case.targets:
+            yield verify.check_all(algorithm, case.size)
+
+
+def outcome(seed, monkeypatch):
+    """What all agree on."""
+    case = random_case(seed)
+    judge = Judge(case.stages, case.planar, case.carrying, case.pebbles, case.targets)
+    try:
+        for tiles in brute.shapes(case.size, case.planar):
+            judge.shape(tiles, case.agents)
+    except TooManyRuns:
+        return "too many runs"
+
+    finite = {kind: step for kind, step in judge.faults.items() if kind != "endless"}
+    kind = "ok"
+    for tally in our_tallies(case, monkeypatch):
+        assert not tally.unfinished, seed
+        if tally.undecided:
+            assert case.reads_steps, seed
+            return "no proof"
+        assert bool(tally.failure) == bool(judge.faults), seed
+        if tally.failure:
+            rule, step = tally.failure.fault.rule, tally.failure.fault.step
+            kind = rule if rule in CHECKED else "endless" if rule in ENDLESS else "illegal"
+            assert kind in judge.faults, seed
+            if not case.reads_steps:
+                assert rule != "endless loop" or not finite, seed
+                assert kind == "endless" or step == min(finite.values()), seed
+    return kind
+
+
+@pytest.fixture(autouse=True)
+def few_askings(monkeypatch):
+    """These rules leave nothing to chance."""
+    monkeypatch.setattr(table, "_ASKINGS", 0)
+    monkeypatch.setattr(table, "_FIRST_ASKINGS", 0)
+
+
+@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 700), marks=pytest.mark.slow)])
+def test_all_checkers_agree(monkeypatch, seeds):
+    seen = Counter(outcome(seed, monkeypatch) for seed in seeds)
+    assert {"ok", "illegal", "endless", *CHECKED} <= seen.keys()
+    assert seen["too many runs"] + seen["no proof"] < len(seeds) / 6 < seen["ok"]
+
+
+#: Each with the first seed that finds it.
+BUGS = {
+    "verdicts are merged": (36, checker._Past, "after", lambda past, action, scene: past),
+    "steps are taken for read": (392, checker, "_members_read", lambda goal, trace: set()),
+    "handovers are not checked": (195, checker, "check_handover", lambda *_: None),
+    "agents start in one order": (16, verify, "permutations", itertools.combinations),
+    "no cycle is found": (3, checker, "fair_cycle", lambda *_: None),
+    "shapes may come apart": (817, rules.Rules, "_require_whole", lambda *_: None),
+}
+
+
+@pytest.mark.parametrize("bug", BUGS)
+def test_a_planted_bug_is_found(monkeypatch, bug):
+    seed, *change = BUGS[bug]
+    outcome(seed, monkeypatch)
+    monkeypatch.setattr(*change)
+    with pytest.raises(AssertionError, match=rf"^{seed}\n"):
+        outcome(seed, monkeypatch)
