@@ -7,16 +7,17 @@ from pathlib import Path
 import bpy
 from bpy.types import Scene
 
-from ..core.errors import InputError, RhombotError
 from ..core.export.animation import write_animation
 from ..core.export.claim import claimed
 from ..core.export.request import Progress, Recipe
 from ..core.export.still import write_still
-from ..core.files import PathLike, atomic, check_writable, raise_if_no_room, writing
+from ..core.ground.errors import InputError, RhombotError
+from ..core.ground.files import PathLike, atomic, check_writable, raise_if_no_room, writing
 from ..core.media.recipe import stamp
 from ..core.media.whole import is_whole
-from . import films, store
-from .paths import explaining
+from .rendering import films
+from .rendering.paths import explaining
+from .stored import store
 
 
 def save_blend(scene: Scene, path: PathLike, recipe: Recipe) -> None:

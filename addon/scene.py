@@ -8,19 +8,20 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
-from ..core.picture.props import props
+from ..core.picture.solids import props
 from ..core.picture.timeline import Timeline
+from ..core.runs.trace import Trace
 from ..core.settings import Settings
-from ..core.trace import Trace
-from . import stage, store
-from .keyframes import FIRST_FRAME
-from .legacy import adopt_version_1
-from .overlay import update_overlay
-from .parts import Parts
-from .props import update_props
-from .shells import update_shells
-from .tiles import update_tiles
-from .timelines import remember, shown_timeline
+from .blocks.keyframes import FIRST_FRAME
+from .blocks.parts import Parts
+from .building import surroundings
+from .building.legacy import adopt_version_1
+from .building.markers import update_props
+from .building.overlay_objects import update_overlay
+from .building.shell_points import update_shells
+from .building.tiles import update_tiles
+from .stored import store
+from .stored.timelines import remember, shown_timeline
 
 #: The share done, now and then. Closing it early puts back what the scene showed before.
 Building = Generator[float, None, None]
@@ -98,11 +99,11 @@ def updating(
     parts = Parts(scene, new_run)
     try:
         yield from update_tiles(parts, timeline, most_tiles)
-        stage.configure(scene, timeline)
-        stage.update_world(parts, timeline)
-        stage.update_camera(parts, timeline)
+        surroundings.configure(scene, timeline)
+        surroundings.update_world(parts, timeline)
+        surroundings.update_camera(parts, timeline)
         if timeline.look.lit:
-            stage.update_studio(parts, timeline)
+            surroundings.update_studio(parts, timeline)
         update_props(parts, timeline, planned)
         update_shells(parts, timeline)
         parts.save()  # The overlay asks the scene whose camera it has.

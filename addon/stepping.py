@@ -6,13 +6,13 @@ from contextlib import contextmanager
 import numpy as np
 from bpy.types import Scene
 
-from ..core.errors import InputError
-from ..core.summary import event_steps
-from . import store
-from .keyframes import FIRST_FRAME
+from ..core.ground.errors import InputError
+from ..core.runs.summary import event_steps
+from .blocks.keyframes import FIRST_FRAME
 from .scene import finish, updating
-from .store import Inspection
-from .timelines import built_timeline, inspected
+from .stored import store
+from .stored.store import Inspection
+from .stored.timelines import built_timeline, inspected
 
 
 class NoSuchEvent(InputError):

@@ -1,10 +1,10 @@
 """What the panel does to a scene, as functions that scripts can call too."""
 
-from .exporting import export
-from .freezing import freeze
-from .showing import apply_settings, is_stale, paint, pick_tile, show_new_run, show_shape
 from .stepping import current_step, fit_step, go_to_step, jump
-from .timelines import pieces
+from .stored.timelines import pieces
+from .tasks.freezing import freeze
+from .tasks.saving import export
+from .tasks.showing import apply_settings, is_stale, paint, pick_tile, show_new_run, show_shape
 
 __all__ = [
     "apply_settings",

@@ -4,13 +4,13 @@ The paper's definitions are in `rhombot.core.vocabulary`, vector figures in `rho
 """
 
 from .algorithms import ICICLE, LINE, PARALLELOGRAM, PYRAMID
-from .automaton import Algorithm, Next, View, state
-from .configuration import Configuration
-from .distance import diameter
-from .errors import InputError, InputWarning, RhombotError
+from .automata.algorithm import Algorithm, Next, View, state
 from .formats import read_shape, read_trace, write_shape
+from .formats.loader import load_algorithm
 from .formats.trace_file import write_trace
 from .generators import generate
+from .ground import former_imports
+from .ground.errors import InputError, InputWarning, RhombotError
 from .lattice import (
     DE,
     DIRECTIONS,
@@ -40,13 +40,14 @@ from .lattice import (
     swap,
     to_world,
 )
-from .loader import load_algorithm
 from .runs.playing import play
+from .runs.simulator import ModelViolation, simulate
+from .runs.summary import summarise
+from .runs.trace import Fault, Trace
 from .settings import Settings
-from .simulator import ModelViolation, simulate
-from .summary import summarise
-from .trace import Fault, Trace
-from .variant import Variant
+from .shapes.configuration import Configuration
+from .shapes.distance import diameter
+from .shapes.variant import Variant
 from .vocabulary import is_icicle
 
 __all__ = [  # noqa: RUF022  Grouped by topic.
@@ -60,3 +61,5 @@ __all__ = [  # noqa: RUF022  Grouped by topic.
     "UNE", "UW", "USE", "N", "NW", "SW", "S", "SE", "NE", "DNW", "DSW", "DE",
     "Settings", "RhombotError", "InputError", "InputWarning", "ModelViolation",
 ]  # fmt: skip
+
+former_imports.serve(__name__)

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, cast
 
-from .errors import InputError, brief, unknown
-from .picture import choice
+from .ground.errors import InputError, brief, unknown
+from .runs import choice
 
 
 class Automatic(float):

@@ -5,8 +5,8 @@ from collections.abc import Set as AbstractSet
 from itertools import combinations
 from typing import NamedTuple
 
-from .graph import components, is_connected
 from .lattice import DOWN, DSW, NE, PLANE, SE, UP, Action, Node, S, neighbour, neighbours
+from .shapes.graph import components, is_connected
 
 Tiles = AbstractSet[Node]
 

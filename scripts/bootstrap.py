@@ -36,4 +36,4 @@ def run(module: str, *arguments: str) -> None:
 
 
 if __name__ == "__main__":
-    run("worker")
+    run("jobs.worker")

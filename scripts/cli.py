@@ -6,11 +6,11 @@ import signal
 import sys
 from typing import NoReturn
 
-from ..core.errors import InputError, RhombotError, warnings_to
-from ..core.version import VERSION
+from ..core.ground.errors import InputError, RhombotError, warnings_to
+from ..core.ground.version import VERSION
 from .commands import algorithms, batch, pictures, runs, searching, shapes, studies
 from .console import say
-from .launcher import host_executable
+from .jobs.launcher import host_executable
 
 
 class _Parser(argparse.ArgumentParser):

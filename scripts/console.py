@@ -6,7 +6,7 @@ import time
 from argparse import Namespace
 from typing import Any
 
-from ..core.drawing.model import plain
+from ..core.drawing.primitives import plain
 
 # In seconds. Quick work shows no progress at all.
 _BAR_AFTER, _FIRST_LINE_AFTER, _BETWEEN_LINES = 0.5, 2.0, 5.0

@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core import InputError, ModelViolation, RhombotError, Trace, engine, generate, simulate
-from ..core.code_digest import code_digest
+from ..core.formats.loader import AlgorithmSource
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
-from ..core.loader import AlgorithmSource
-from ..core.summary import measure, removable_count
-from ..core.version import VERSION
+from ..core.ground.code_digest import code_digest
+from ..core.ground.version import VERSION
+from ..core.runs.summary import measure, removable_count
 from .console import Progress
-from .experiment_folder import Folder
-from .experiment_statistics import exponent, groups, summarise_rows
-from .experiment_table import COLUMNS, FIGURES, NUMBERS, Row, read_table, write_table
-from .job import generated_name
-from .parallel import Workers
+from .jobs.job import generated_name
+from .studies.experiment_folder import Folder
+from .studies.experiment_statistics import exponent, groups, summarise_rows
+from .studies.experiment_table import COLUMNS, FIGURES, NUMBERS, Row, read_table, write_table
+from .workers.parallel import Workers
 
 __all__ = [
     "Experiment",

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core import Configuration, Trace
 from ..core.drawing import Drawing, Panel, save_text
-from ..core.drawing.model import STYLES, TYPE_SIZE, Shape, Text, plain
-from ..core.errors import InputError, RhombotError, brief, warn
-from ..core.files import PathLike, write_file
+from ..core.drawing.primitives import STYLES, TYPE_SIZE, Shape, Text, plain
+from ..core.ground.errors import InputError, RhombotError, brief, warn
+from ..core.ground.files import PathLike, write_file
 from ..core.lattice import Array
 
 MM_PER_INCH = 25.4

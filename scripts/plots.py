@@ -9,12 +9,12 @@ import numpy as np
 
 from ..core import InputError, Trace, diameter
 from ..core.generators.sphere import RADIUS
-from ..core.graph import is_connected
-from ..core.summary import search_ends
+from ..core.runs.summary import search_ends
+from ..core.shapes.graph import is_connected
 from ..core.vocabulary import phi, psi
-from .experiment_statistics import exponent, groups, known_mean, teams
-from .experiment_table import Row
 from .export import MM_PER_INCH, as_png, matplotlib, steady_style
+from .studies.experiment_statistics import exponent, groups, known_mean, teams
+from .studies.experiment_table import Row
 
 BLUE, RED = "#0072b2", "#d62d00"
 _COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import bpy
 from bpy.types import Context, Event
 
-from ...core.errors import RhombotError, warnings_to
-from .. import store
+from ...core.ground.errors import RhombotError, warnings_to
 from ..scene import Building
+from ..stored import store
 from .viewport import frame_view as frame_view
 from .viewport import in_own_scene as in_own_scene
 from .viewport import redraw as redraw

@@ -6,10 +6,12 @@ import bpy
 from bpy.props import BoolProperty
 from bpy.types import Context, OperatorProperties
 
-from ...core.errors import InputError, warn
+from ...core.ground.errors import InputError, warn
 from ...core.settings import OPTIONS
-from .. import stage, store, workflow
-from ..legacy import adopt_version_1
+from .. import workflow
+from ..building import surroundings
+from ..building.legacy import adopt_version_1
+from ..stored import store
 from .base import Base
 from .viewport import frame_view, look_through_camera, stop_playing, viewport_camera
 
@@ -17,9 +19,9 @@ from .viewport import frame_view, look_through_camera, stop_playing, viewport_ca
 def _take_back(context: Context) -> None:
     scene = context.scene
     adopt_version_1(scene)
-    if scene.camera and not stage.has_own_camera(scene):
+    if scene.camera and not surroundings.has_own_camera(scene):
         warn("Rhombot's camera is the scene's again, without your edits; Ctrl+Z brings them back")
-        stage.take_back_camera(scene)
+        surroundings.take_back_camera(scene)
 
 
 class CameraFromView(Base, bpy.types.Operator):
@@ -79,7 +81,7 @@ class FitStep(Base, bpy.types.Operator):
 
     def run(self, context: Context) -> None:
         adopt_version_1(context.scene)
-        if self.fitted and context.scene.camera and not stage.has_own_camera(context.scene):
+        if self.fitted and context.scene.camera and not surroundings.has_own_camera(context.scene):
             raise InputError("the camera is yours now, so Rhombot does not move it")
         stop_playing(context)
         workflow.fit_step(context.scene, self.fitted)

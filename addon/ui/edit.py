@@ -6,11 +6,14 @@ import bpy
 from bpy.props import EnumProperty, IntVectorProperty
 from bpy.types import Context, Event, OperatorProperties, Scene
 
-from ...core import editing
-from ...core.drawing.model import hex_code
-from ...core.errors import InputError
+from ...core.drawing.primitives import hex_code
+from ...core.ground.errors import InputError
 from ...core.lattice import Array, Node, neighbour
-from .. import owned, showing, store, workflow
+from ...core.shapes import editing
+from .. import workflow
+from ..blocks import owned
+from ..stored import store
+from ..tasks import showing
 from .base import Base
 from .viewport import inputs_of, ray_through, redraw, stop_playing, viewports
 

@@ -9,11 +9,12 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, Menu, OperatorProperties, Scene
 
 from ...core import formats
-from ...core.errors import InputError
 from ...core.formats.trace_file import write_trace
-from ...core.outputs import KINDS
-from ...core.trace import Trace
-from .. import store, workflow
+from ...core.ground.errors import InputError
+from ...core.media.suffixes import KINDS
+from ...core.runs.trace import Trace
+from .. import workflow
+from ..stored import store
 from .base import Base, Task, Work
 from .properties import items
 from .viewport import in_own_scene, stop_playing, viewport_camera

@@ -7,11 +7,12 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ...core.automaton import HERE
+from ...core.automata.algorithm import HERE
 from ...core.lattice import DIRECTIONS, DOWN, PLANE, UP, Node, neighbours
-from ...core.summary import summarise
-from ...core.trace import Trace
-from .. import store, workflow
+from ...core.runs.summary import summarise
+from ...core.runs.trace import Trace
+from .. import workflow
+from ..stored import store
 from . import team
 from .viewport import inputs_of
 from .widgets import Closed, WithRun, draw_problem, pair, wrapped

@@ -6,12 +6,14 @@ import bpy
 from bpy.types import Context, Scene, UILayout
 
 from ...core.algorithms import ALGORITHMS
-from ...core.configuration import Configuration
-from ...core.generators.suiting import accepts, refusal
+from ...core.automata.suiting import accepts, refusal
 from ...core.settings import OPTIONS
-from .. import stage, store, workflow
-from ..parts import has_parts
-from ..showing import awaits_settings
+from ...core.shapes.configuration import Configuration
+from .. import workflow
+from ..blocks.parts import has_parts
+from ..building import surroundings
+from ..stored import store
+from ..tasks.showing import awaits_settings
 from . import team
 from .edit import MARK_MODES, MODES, TEAM_MODES, Edit
 from .files import OUTPUTS
@@ -206,7 +208,7 @@ class CameraPanel(_SettingsPanel, bpy.types.Panel):
             note(layout, context, "Rhombot chooses the direction until you set an angle.")
         else:
             layout.operator("rhombot.choose_view")
-        if has_parts(scene) and not stage.has_own_camera(scene):
+        if has_parts(scene) and not surroundings.has_own_camera(scene):
             note(layout, context, "The camera is yours, so Rhombot does not move it.")
             layout.operator("rhombot.reset_camera")
         super().fill(layout, context)

@@ -12,19 +12,20 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
-from ...core.errors import RhombotError
+from ...core.ground.errors import RhombotError
 from ...core.lattice import Array
 from ...core.picture.geometry import flat_tile, ring, tile
 from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS, Colour, to_srgb
 from ...core.picture.overlay import Lettering, half_picture, letterings, overlay_props
-from ...core.picture.props import Prop
+from ...core.picture.solids import Prop
 from ...core.picture.timeline import Timeline
-from .. import owned, store
-from ..meshes import mesh_triangles
-from ..opengl.shapes import triangles
-from ..stage import has_own_camera
+from ..blocks import owned
+from ..blocks.meshes import mesh_triangles
+from ..building.surroundings import has_own_camera
+from ..rendering.opengl.triangles import triangles
 from ..stepping import current_row
-from ..timelines import shown_timeline
+from ..stored import store
+from ..stored.timelines import shown_timeline
 from .base import Task
 from .viewport import space_of
 

@@ -20,14 +20,15 @@ from bpy.props import (
 from bpy.types import PropertyGroup, Scene
 
 from ...core.algorithms import ALGORITHMS
-from ...core.errors import RhombotError, warnings_to
+from ...core.automata.suiting import accepts, default_family
 from ...core.generators import FAMILIES
-from ...core.generators.suiting import accepts, default_family
-from ...core.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
-from ...core.picture.choice import parse_colour
+from ...core.ground.errors import RhombotError, warnings_to
+from ...core.ground.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
+from ...core.runs.choice import parse_colour
 from ...core.settings import OPTIONS, Option
-from .. import store, workflow
-from ..showing import show_empty_handed
+from .. import workflow
+from ..stored import store
+from ..tasks.showing import show_empty_handed
 from . import team
 from .accessors import weak_update, weakly
 from .viewport import show_all_frames, stop_playing

@@ -7,17 +7,18 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, OperatorProperties
 
 from ...core.algorithms import ALGORITHMS
-from ...core.automaton import Algorithm
-from ...core.editing import warn_of_idle_agents
-from ...core.errors import InputError, RhombotError
-from ...core.loader import is_file_name, load_algorithm
-from ...core.simulator import Simulation
-from ...core.summary import EVENTS
-from ...core.verify import verify_trace
-from .. import store, workflow
-from ..showing import applying_settings, showing_new_run
+from ...core.automata.algorithm import Algorithm
+from ...core.checks.verify import verify_trace
+from ...core.formats.loader import is_file_name, load_algorithm
+from ...core.ground.errors import InputError, RhombotError
+from ...core.runs.simulator import Simulation
+from ...core.runs.summary import EVENTS
+from ...core.shapes.editing import warn_of_idle_agents
+from .. import workflow
 from ..stepping import NoSuchEvent
-from ..texts import load_text
+from ..stored import store
+from ..tasks.showing import applying_settings, showing_new_run
+from ..tasks.texts import load_text
 from .base import Base, Task, Work
 from .shape import ONCE, given
 from .team import schedule_of

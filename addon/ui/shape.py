@@ -7,10 +7,12 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, Object
 
 from ...core.algorithms import ALGORITHMS
-from ...core.editing import connect_pieces, largest_component, with_agents, with_tiles
 from ...core.generators import generate
-from .. import owned, store, workflow
-from ..fill import FILLABLE, fill
+from ...core.shapes.editing import connect_pieces, largest_component, with_agents, with_tiles
+from .. import workflow
+from ..blocks import owned
+from ..stored import store
+from ..tasks.fill import FILLABLE, fill
 from .base import Base
 from .camera import FrameView as FrameView
 from .properties import FAMILY_ITEMS

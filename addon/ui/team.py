@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from bpy.types import Scene
 
-from ...core.editing import with_agents
-from ...core.errors import InputError
+from ...core.ground.errors import InputError
 from ...core.lattice import DIRECTIONS, DROP, TAKE, neighbours
-from ...core.trace import Trace
-from .. import store, workflow
+from ...core.runs.trace import Trace
+from ...core.shapes.editing import with_agents
+from .. import workflow
+from ..stored import store
 from .viewport import inputs_of
 
 

@@ -11,8 +11,8 @@ from mathutils import Euler, Vector
 
 from ...core.lattice import Array
 from ...core.picture.camera import Camera
-from .. import store
 from ..scene import new_scene
+from ..stored import store
 
 #: The panel's fields that show what a scene stores, and hold nothing themselves.
 _VIEWS = ("step", "agents", "agent", "follow")

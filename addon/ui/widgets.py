@@ -5,8 +5,8 @@ import time
 
 from bpy.types import Context, PropertyGroup, UILayout
 
-from ...core.errors import RhombotError
-from .. import store
+from ...core.ground.errors import RhombotError
+from ..stored import store
 from .base import Task
 
 

@@ -1,8 +1,8 @@
 """The built-in algorithms, by name. A name never loads code; see `core.loader` for that."""
 
-from ..automaton import Algorithm
-from ..errors import unknown
-from ..interactive.mistakes import not_an_algorithm
+from ..automata.algorithm import Algorithm
+from ..ground.errors import unknown
+from ..runs.mistakes import not_an_algorithm
 from .flat import FLAT_BLOCK, FLAT_LINE, FLAT_TARGET, FLAT_TREE, FLAT_TRIANGLE
 from .icicle import ICICLE
 from .line import LINE

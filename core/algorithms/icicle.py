@@ -2,9 +2,9 @@
 
 from functools import cache
 
-from ..automaton import Algorithm, Next, View, state
-from ..graph import is_connected
+from ..automata.algorithm import Algorithm, Next, View, state
 from ..lattice import DE, DNW, DSW, NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW, Action, N, S
+from ..shapes.graph import is_connected
 from ..vocabulary import is_icicle
 from .build_par import BUILD_PAR_EXPLANATIONS, Exits, build_par
 from .project import PROJECT, project

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ..automaton import Next, State, View, state
-from ..errors import InputError
+from ..automata.algorithm import Next, State, View, state
+from ..ground.errors import InputError
 from ..lattice import DSW, NW, PICKUP, SE, UNE, N, S
 from ..vocabulary import Tiles, is_icicle
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import PathLike, write_file
+from ..ground.errors import InputError
+from ..ground.files import PathLike, write_file
 from . import svg, tikz
 from .layout import cropped, figure, stack
-from .model import Drawing
 from .panel import Panel
+from .primitives import Drawing
 from .steps import draw_run, draw_step, shift_path
 
 __all__ = [

@@ -9,9 +9,9 @@ from ..lattice import Array
 from ..picture.camera import Camera
 from ..picture.geometry import node_positions
 from ..picture.looks import light_direction
-from . import solids
+from . import polygons
 from .hiding import Covers
-from .model import Paint, Shape
+from .primitives import Paint, Shape
 
 _HEAVY, _THIN = ("wire", "chosen"), ("clear", "tile")
 SHELL_STYLES = _HEAVY + _THIN
@@ -63,24 +63,24 @@ class Heap:
         order = np.argsort(-np.array(depths), kind="stable")
         return [shapes[index] for index in order] + list(_heavy_lines(shells, clear, solid))
 
-    def _faces(self, camera: Camera, nodes: Array, sizes: Array, full: Array) -> solids.Faces:
+    def _faces(self, camera: Camera, nodes: Array, sizes: Array, full: Array) -> polygons.Faces:
         centres = node_positions(nodes, self._explode)
         if self._is_flat:
-            return solids.hexagon_faces(camera, nodes, centres, sizes)
+            return polygons.hexagon_faces(camera, nodes, centres, sizes)
         covered = np.zeros((len(nodes), 12), dtype=bool)
         # Only tiles that fill a node of the lattice lie face to face.
         fills = (sizes >= 1) & _is_whole(nodes)
         if fills.any():
             whole = nodes[fills].astype(np.int64), full[_is_whole(full)].astype(np.int64)
-            covered[fills] = solids.touching(*whole, apart=self._explode > 0)
-        return solids.rhombus_faces(camera, light_direction(camera.axes), centres, sizes, covered)
+            covered[fills] = polygons.touching(*whole, apart=self._explode > 0)
+        return polygons.rhombus_faces(camera, light_direction(camera.axes), centres, sizes, covered)
 
 
 def _is_whole(nodes: Array) -> Array:
     return (nodes == np.round(nodes)).all(axis=1)
 
 
-def _panes(shells: list[Shell], faces: solids.Faces) -> Iterator[tuple[float, Shape]]:
+def _panes(shells: list[Shell], faces: polygons.Faces) -> Iterator[tuple[float, Shape]]:
     """The depth and shape of each face that is tinted or thinly outlined, back to front."""
     for index in reversed(range(len(faces.tile))):
         shell, polygon = shells[faces.tile[index]], faces.polygons[index]
@@ -91,7 +91,9 @@ def _panes(shells: list[Shell], faces: solids.Faces) -> Iterator[tuple[float, Sh
             yield faces.depth[index], Shape(polygon, "plain", fill, True)
 
 
-def _heavy_lines(shells: list[Shell], faces: solids.Faces, solid: solids.Faces) -> Iterator[Shape]:
+def _heavy_lines(
+    shells: list[Shell], faces: polygons.Faces, solid: polygons.Faces
+) -> Iterator[Shape]:
     """The parts of edges that can be seen.
 
     They go on top of all tiles, because a neighbour painted later would take half their width.

@@ -8,7 +8,7 @@ from ..picture.legend import legend
 from ..picture.looks import Colour
 from ..picture.overlay import SYMBOLS, flat_props, legend_letterings
 from ..picture.timeline import Timeline
-from .model import TYPE_SIZE, Drawing, Paint, Shape, Text
+from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text
 
 #: Of a symbol in a strip, in millimetres.
 _RADIUS = 1.4

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture.pacing import panel_name
-from .model import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex
 from .panel import Panel
+from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex
 
 _GAP, _BORDER, _ARROWHEAD = 2.5, 0.6, 1.3
 #: Tiles are never drawn larger than this, however few there are.

@@ -7,9 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..configuration import Configuration
-from ..errors import InputError, brief, unknown
-from ..graph import as_array
+from ..ground.errors import InputError, brief, unknown
 from ..lattice import Array
 from ..picture import bounds, numerals
 from ..picture.camera import Camera, camera_axes, view_angles
@@ -17,11 +15,13 @@ from ..picture.compass import needles
 from ..picture.geometry import node_positions
 from ..picture.looks import LOOKS, Colour, light_direction
 from ..picture.timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
-from . import solids
+from ..shapes.configuration import Configuration
+from ..shapes.graph import as_array
+from . import polygons
 from .heap import SHELL_STYLES, Heap, Shell
-from .model import Paint, Shape, Text, as_colour, checked_tex, name_colour, tile_name
+from .primitives import Paint, Shape, Text, as_colour, checked_tex, name_colour, tile_name
 
 #: A hidden agent is only this opaque within this share of its radius.
 _HIDDEN_OPACITY, _HIDDEN_CORE = 0.2, 0.68
@@ -84,7 +84,7 @@ class Panel:
         return f"<Panel: {len(self.items):,} items>"
 
     def _repr_svg_(self) -> str | None:
-        from ..interactive.inline import panel_picture
+        from ..notebook import panel_picture
 
         return panel_picture(self) if self.items else None
 
@@ -246,10 +246,10 @@ class Panel:
         alone, size = np.zeros((1, 3), int), FOLDED * self.emphasis
         if self.is_flat:
             # With no shading, only a heavy outline sets it off from a pale tile.
-            shapes = solids.hexagons(self.camera, alone, centre, ["Carried"], size)
+            shapes = polygons.hexagons(self.camera, alone, centre, ["Carried"], size)
             return [shape._replace(style="carried") for shape in shapes]
         light = light_direction(self.camera.axes)
-        return solids.rhombi(self.camera, light, alone, centre, ["Carried"], size)
+        return polygons.rhombi(self.camera, light, alone, centre, ["Carried"], size)
 
     def cross(self, node: ArrayLike) -> Self:
         """The source of a shift."""
@@ -289,9 +289,9 @@ class Panel:
         """The dashed outline of a node."""
         centre = self.point(node)
         outline = (
-            centre + solids.HEXAGON
+            centre + polygons.HEXAGON
             if self.is_flat
-            else solids.silhouette(self.camera, self._world(node))
+            else polygons.silhouette(self.camera, self._world(node))
         )
         self._items.append(Shape(centre + (outline - centre) * size, "empty", closed=True))
         return self

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..interactive.mistakes import require_trace
 from ..lattice import Array
 from ..picture import shells
 from ..picture.camera import Camera
@@ -13,14 +12,15 @@ from ..picture.captions import panel_caption
 from ..picture.comparison import compared
 from ..picture.geometry import polygon
 from ..picture.overlay import DRAWN_ARM, compass_centre
-from ..picture.props import PEBBLE_SIZE, pebble_place
+from ..picture.solids import PEBBLE_SIZE, pebble_place
 from ..picture.timeline import Timeline, still_timeline, suited
+from ..runs.mistakes import require_trace
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
 from .key import add_overlay, legend_strip
 from .layout import cropped, figure, place, stack
-from .model import Drawing, Paint, Shape
 from .panel import Panel
+from .primitives import Drawing, Paint, Shape
 
 _SHELL_STYLES = {shells.CLEAR: "clear", shells.CHOSEN: "chosen", shells.PLACED: "tile"}
 

@@ -3,7 +3,7 @@
 from html import escape
 from itertools import groupby
 
-from .model import STYLES, TYPE_SIZE, Drawing, Shape, Text, hex_code, number, plain
+from .primitives import STYLES, TYPE_SIZE, Drawing, Shape, Text, hex_code, number, plain
 
 
 def write(drawing: Drawing, comment: str = "") -> str:

@@ -4,9 +4,9 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 
-from ..errors import warn
-from .model import STYLES, Drawing, Shape, Text, hex_code, number, plain
-from .page import near_page
+from ..ground.errors import warn
+from .clipping import near_page
+from .primitives import STYLES, Drawing, Shape, Text, hex_code, number, plain
 
 #: In millimetres. TeX counts to 5,758, and PDF readers take pages of up to 5,080.
 _LONGEST, _MARGIN = 5000.0, 200.0

@@ -8,7 +8,7 @@ as that wait is worth. RHOMBOT_ENGINE=python or compiled decides otherwise.
 import os
 from _thread import allocate_lock  # The extension platform forbids `threading`.
 
-from ..errors import InputError, RhombotError, brief
+from ..ground.errors import InputError, RhombotError, brief
 
 #: In steps: the work that is worth loading the engine, and that worth compiling it.
 _WORTH_LOADING, _WORTH_COMPILING = 1_000_000, 25_000_000

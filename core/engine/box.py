@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from ..graph import as_array
 from ..lattice import OFFSETS, Array, Node
+from ..shapes.graph import as_array
 from . import stepping
 from .stepping import MARGIN
 

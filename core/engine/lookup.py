@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..table import Table
+from ..model.table import Table
 from .stepping import EMPTY, ROW_AT, SCATTER
 
 

@@ -7,9 +7,9 @@ those of targets and pebbles, or one item only if there are none.
 import numpy as np
 from numpy import uint64
 
-from ..automaton import HERE, PEBBLES_AT, TARGETS_AT, TILE_BITS
+from ..automata.algorithm import HERE, PEBBLES_AT, TARGETS_AT, TILE_BITS
 from ..lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Array
-from ..model import local_parts
+from ..model.rules import local_parts
 from .jit import inner, kernel
 
 #: The items of `agent`. While the carried tile may be all that connects the tiles, PARTS counts

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..drawing import Drawing, draw_run, save_text
-from ..files import check_writable, write_file, writing
+from ..ground.files import check_writable, write_file, writing
 from ..media import glb
 from ..media.recipe import stamp
-from ..outputs import kind_of
+from ..media.suffixes import kind_of
 from ..page import Source, page
 from .animation import write_animation
 from .claim import claimed

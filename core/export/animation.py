@@ -5,13 +5,13 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..errors import InputError, RhombotError
-from ..files import atomic, hidden, make_folder, raise_if_no_room, write_file
+from ..ground.errors import InputError, RhombotError
+from ..ground.files import atomic, hidden, make_folder, raise_if_no_room, write_file
 from ..lattice import Array
 from ..media import gif, png, video
 from ..media.recipe import read_recipe, stamp, trailer
+from ..media.suffixes import frame_number, frame_path, kind_of
 from ..media.whole import is_whole
-from ..outputs import frame_number, frame_path, kind_of
 from .options import require_even
 from .request import Earlier, Film, Progress, Recipe
 

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..errors import RhombotError
-from ..files import hidden
-from ..outputs import kind_of
+from ..ground.errors import RhombotError
+from ..ground.files import hidden
+from ..media.suffixes import kind_of
 
 
 class Claimed(RhombotError):

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from ..errors import InputError, warn
-from ..outputs import kind_of
+from ..ground.errors import InputError, warn
+from ..media.suffixes import kind_of
 from ..picture.looks import LOOKS
 from ..picture.pacing import strip_event
 from ..settings import OPTIONS, Settings

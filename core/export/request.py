@@ -10,8 +10,8 @@ import numpy as np
 from ..drawing import Drawing
 from ..lattice import Array
 from ..picture.looks import Colour
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
 
 Recipe = dict[str, Any]
 #: Frames done and frames in all, after each one.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..files import write_file
+from ..ground.files import write_file
 from ..lattice import Array
 from ..media import png
 from ..media.recipe import stamp

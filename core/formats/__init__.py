@@ -5,15 +5,15 @@ import zipfile
 from collections import Counter
 from pathlib import Path
 
-from .. import editing
-from ..configuration import Configuration
-from ..errors import InputError, InputWarning, unknown
-from ..files import PathLike, read_bytes, write_file
-from ..graph import is_connected, require_connected
-from ..interactive.mistakes import require_shape
-from ..limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
-from ..trace import Trace
-from . import json_kinds, kinds, pathfinder, tables, trace_file, visiblesim, xlsx
+from ..ground.errors import InputError, InputWarning, unknown
+from ..ground.files import PathLike, read_bytes, write_file
+from ..ground.limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
+from ..runs.mistakes import require_shape
+from ..runs.trace import Trace
+from ..shapes import editing
+from ..shapes.configuration import Configuration
+from ..shapes.graph import is_connected, require_connected
+from . import detection, json_shapes, pathfinder, tables, trace_file, visiblesim, xlsx
 from .lattices import LATTICES
 from .text import LineError, Parsed
 
@@ -39,9 +39,9 @@ def read(
     suffix = Path(path).suffix.lower()
     data = read_bytes(path, MAX_TRACE_BYTES if suffix == ".trace" else MAX_SHAPE_BYTES)
     try:
-        if kinds.is_trace(data, suffix):
+        if detection.is_trace(data, suffix):
             return trace_file.loads(data)
-        shape, notes = _shape(kinds.parse(data, suffix, lattice), largest_component, connected)
+        shape, notes = _shape(detection.parse(data, suffix, lattice), largest_component, connected)
     except InputError as error:
         raise InputError(f"{path}{',' if isinstance(error, LineError) else ':'} {error}") from None
     for note in notes:
@@ -91,7 +91,7 @@ def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuratio
         if agent not in shape.tiles:
             raise InputError(f"the agent at {agent} is not on a tile")
     if connected and not largest and not is_connected(shape.tiles):
-        advice = parsed.advice or kinds.advice_on_pieces(parsed)
+        advice = parsed.advice or detection.advice_on_pieces(parsed)
         require_connected(shape.tiles, "; ".join(["", *parsed.notes, advice]))
     if parsed.left_out:
         more = " and more" if len(parsed.left_out) > 8 else ""
@@ -137,7 +137,7 @@ def write_shape(
     elif format == "pathfinder":
         text = pathfinder.write(shape)
     else:
-        text = (json_kinds if format == "json" else tables).write(shape)
+        text = (json_shapes if format == "json" else tables).write(shape)
     if format in ("visiblesim", "pathfinder") and shape.agent != min(shape.tiles):
         note = "this format has no agent, so its node is not saved"
     write_file(path, text)

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..configuration import Configuration
-from ..editing import with_tiles
-from ..errors import brief, counted
+from ..ground.errors import brief, counted
+from ..ground.limits import MAX_AGENTS
 from ..lattice import Node
-from ..limits import MAX_AGENTS
+from ..shapes.configuration import Configuration
+from ..shapes.editing import with_tiles
 from .json_text import further_keys, members, read_nodes
 from .lattices import from_hybridsim
 from .text import Parsed

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..configuration import whole
-from ..errors import InputError, brief
+from ..ground.errors import InputError, brief
+from ..ground.limits import MAX_NESTING, MAX_TILES, check_tile_count
 from ..lattice import Node
-from ..limits import MAX_NESTING, MAX_TILES, check_tile_count
+from ..shapes.configuration import whole
 from .text import LineError, coordinate
 
 

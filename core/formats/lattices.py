@@ -1,6 +1,6 @@
 """Other simulators' coordinates. Every map keeps distances and none mirrors."""
 
-from ..errors import InputError
+from ..ground.errors import InputError
 from ..lattice import Array, Node
 
 #: How a file's numbers may be read: on one of VisibleSim's two lattices, or as world positions.

@@ -6,10 +6,10 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy_format
 
-from ..configuration import checked_node
-from ..errors import InputError
-from ..limits import check_tile_count
-from . import world
+from ..ground.errors import InputError
+from ..ground.limits import check_tile_count
+from ..shapes.configuration import checked_node
+from . import world_positions
 from .text import Parsed
 
 MAGIC = b"\x93NUMPY"
@@ -34,7 +34,7 @@ def parse(data: bytes, is_world: bool = False) -> Parsed:
     values = np.frombuffer(data, dtype, shape[0] * shape[1], file.tell())
     rows = [[*row, 0][:3] for row in values.reshape(shape, order="F" if fortran else "C").tolist()]
     if is_world:
-        return world.fit(rows)._replace(is_bare=True)
+        return world_positions.fit(rows)._replace(is_bare=True)
     tiles = []
     for index, row in enumerate(rows, 1):
         try:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..configuration import Configuration
-from ..errors import InputError, brief
+from ..ground.errors import InputError, brief
+from ..shapes.configuration import Configuration
 from .json_text import further_keys, members, read_nodes
 from .lattices import from_cubic, to_cubic
 from .text import Parsed

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from ..configuration import Configuration
-from ..errors import InputError, brief
+from ..ground.errors import InputError, brief
+from ..ground.limits import check_tile_count
 from ..lattice import as_nodes
-from ..limits import check_tile_count
-from . import world
+from ..shapes.configuration import Configuration
+from . import world_positions
 from .text import LineError, Parsed, coordinate, is_number, numbered_lines, real
 
 Line = tuple[int, str]
@@ -240,7 +240,7 @@ def _read_rows(lines: Iterator[Line], layout: _Layout, is_world: bool) -> Parsed
     if len(layout.axes) == 2 and layout.width > 2 + (layout.agent is not None):
         layout.notes.append("no column is named z, so the tiles are read as one layer")
     if is_world:
-        fitted = world.fit(tiles)
+        fitted = world_positions.fit(tiles)
         agent = None if agent is None else fitted.tiles[tiles.index(agent)]
         tiles = fitted.tiles
         layout.notes += fitted.notes

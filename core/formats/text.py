@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..configuration import Configuration, whole
-from ..errors import InputError, brief
+from ..ground.errors import InputError, brief
+from ..ground.limits import MAX_COORDINATE
 from ..lattice import Node
-from ..limits import MAX_COORDINATE
+from ..shapes.configuration import Configuration, whole
 
 
 class Parsed(NamedTuple):

@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..errors import InputError
-from ..limits import MAX_NESTING, MAX_TILES
+from ..ground.errors import InputError
+from ..ground.limits import MAX_NESTING, MAX_TILES
 from .text import LineError
 
 _NAME = r"[^\W\d][\w.:-]*+"

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from ..algorithms import ALGORITHMS
-from ..configuration import Configuration, checked_node
-from ..errors import InputError
-from ..files import PathLike, write_file
-from ..interactive.mistakes import require_trace
+from ..ground.errors import InputError
+from ..ground.files import PathLike, write_file
+from ..ground.limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
 from ..lattice import ACTIONS, TERMINATE, WAIT, Array, Node, as_nodes
-from ..limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
-from ..model import require_start
-from ..trace import Fault, States, Trace
-from ..variant import Variant
-from . import json_kinds
-from .steps import as_text as as_text
-from .steps import write_steps as write_steps
+from ..model.rules import require_start
+from ..runs.mistakes import require_trace
+from ..runs.trace import Fault, States, Trace
+from ..shapes.configuration import Configuration, checked_node
+from ..shapes.variant import Variant
+from . import json_shapes
+from .steps_csv import as_text as as_text
+from .steps_csv import write_steps as write_steps
 
 FORMAT, VERSION = "rhombot-trace", 2
 MAGIC = b"PK"
@@ -119,7 +119,7 @@ def loads(data: bytes) -> Trace:
             if "header.json" not in archive.namelist():
                 raise InputError("this zip file is not a trace; save a spreadsheet as CSV")
             text = _member(archive, "header.json", MAX_SHAPE_BYTES).decode("utf-8")
-            header = _checked_header(json_kinds.load(text, folded=()))
+            header = _checked_header(json_shapes.load(text, folded=()))
             codes, phases = (
                 np.frombuffer(_member(archive, name, header["steps"]), np.uint8)
                 for name in ("actions", "phases")
@@ -151,7 +151,7 @@ def _variant(header: dict[str, Any]) -> Variant:
 
 
 def _start(header: dict[str, Any], text: str, variant: Variant) -> Configuration:
-    tiles, agent, *_ = json_kinds.ours(header, text)
+    tiles, agent, *_ = json_shapes.ours(header, text)
     lists = {name: header.get(name, []) for name in ("targets", "pebbles", "agents")}
     if not all(isinstance(nodes, list) for nodes in lists.values()):
         raise InputError("the trace's header is damaged")
@@ -195,7 +195,7 @@ def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
 def _checked_header(header: Any) -> dict[str, Any]:
     if not isinstance(header, dict) or "format" not in header:
         raise InputError("this zip file is not a trace")
-    json_kinds.check_version(header, FORMAT, VERSION)
+    json_shapes.check_version(header, FORMAT, VERSION)
     steps, phases = header.get("steps"), header.get("phases")
     if type(steps) is int and steps > MAX_STEPS:
         raise InputError(f"more than {MAX_STEPS:,} steps, which is the limit")

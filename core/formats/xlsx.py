@@ -6,9 +6,9 @@ import zipfile
 from contextlib import closing
 from typing import IO, Any
 
-from ..errors import InputError, brief
-from ..files import PathLike
-from ..limits import MAX_SHAPE_BYTES, MAX_TILES
+from ..ground.errors import InputError, brief
+from ..ground.files import PathLike
+from ..ground.limits import MAX_SHAPE_BYTES, MAX_TILES
 from . import tables
 from .text import LineError, Parsed
 

@@ -3,9 +3,9 @@
 import re
 from itertools import islice
 
-from ..errors import InputError
-from ..limits import check_tile_count
-from . import world
+from ..ground.errors import InputError
+from ..ground.limits import check_tile_count
+from . import world_positions
 from .text import LineError, Parsed, is_number, numbered_lines, real
 
 _COUNT = re.compile(r"\s*([0-9]{1,9})[ \t]*\n([^\n]*)\n")
@@ -60,7 +60,7 @@ def parse(text: str) -> Parsed:
         left_out.add("the frames after the first")
     if len(elements) > 1:
         left_out.add("which element each atom is")
-    return world.fit(positions)._replace(left_out=sorted(left_out))
+    return world_positions.fit(positions)._replace(left_out=sorted(left_out))
 
 
 def _first_column(comment: str) -> int:

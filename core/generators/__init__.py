@@ -4,12 +4,12 @@ from collections.abc import Callable
 from numbers import Integral
 from typing import NamedTuple
 
-from ..configuration import Configuration
-from ..errors import InputError, brief, unknown
-from ..graph import as_array
+from ..ground.errors import InputError, brief, unknown
+from ..ground.limits import MAX_TILES
 from ..lattice import Array, Node, as_node
-from ..limits import MAX_TILES
-from ..variant import Variant
+from ..shapes.configuration import Configuration
+from ..shapes.graph import as_array
+from ..shapes.variant import Variant
 from . import families
 from .random import Stream
 from .sphere import RADIUS, check_radius, sphere, sphere_rows

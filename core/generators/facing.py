@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..graph import label_edges
 from ..lattice import Array
+from ..shapes.graph import label_edges
 
 #: A part is a mere patch if this share of its area faces one way; of a hemisphere, half does.
 _PATCH = 0.6

@@ -5,12 +5,12 @@ from math import inf, sqrt
 
 import numpy as np
 
-from ..configuration import Configuration
-from ..editing import connect_pieces
-from ..errors import InputError, counted, warn
-from ..graph import adjacency, component_labels
+from ..ground.errors import InputError, counted, warn
+from ..ground.limits import MAX_TILES
 from ..lattice import Array
-from ..limits import MAX_TILES
+from ..shapes.configuration import Configuration
+from ..shapes.editing import connect_pieces
+from ..shapes.graph import adjacency, component_labels
 from . import rays
 from .facing import normals, outward
 

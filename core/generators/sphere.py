@@ -8,9 +8,9 @@ from numbers import Real
 import numpy as np
 
 from .. import engine
-from ..errors import InputError, brief
-from ..graph import label_edges
+from ..ground.errors import InputError, brief
 from ..lattice import DIRECTIONS, Array, Node, as_nodes, squared_length
+from ..shapes.graph import label_edges
 from .random import Stream
 
 #: The ball's radius as the paper prints it, in units of n^(1/3).

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
+from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture import geometry, shells
 from ..picture.camera import TANGENT
 from ..picture.timeline import Timeline
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
 from .gltf import Document, y_up
 
 _MOST_NODES = 100_000

@@ -6,9 +6,9 @@ import mmap
 import re
 from typing import Any
 
-from ..files import PathLike
+from ..ground.files import PathLike
+from ..ground.version import VERSION
 from ..settings import Settings
-from ..version import VERSION
 
 # GIF cuts a comment into blocks, each led by the byte 255; base64 decoding passes over those.
 _STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=\xff-]+);")

@@ -7,7 +7,7 @@ not say so, and players take an untagged video of 720 lines or more for BT.709.
 import mmap
 from pathlib import Path
 
-from ..errors import RhombotError
+from ..ground.errors import RhombotError
 from . import mp4, webm
 
 _CONTAINERS = {".mp4": mp4, ".webm": webm}

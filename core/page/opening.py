@@ -7,8 +7,8 @@ import numpy as np
 
 from ..picture.looks import LOOKS
 from ..picture.timeline import Timeline
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
 
 
 def first_state(trace: Trace, settings: Settings) -> dict[str, Any]:

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..ground.errors import InputError
 from ..lattice import Array
-from ..picture import choice
 from ..picture.beats import Beats
 from ..picture.captions import sentences_of, shown_phases
+from ..runs import choice
+from ..runs.summary import EVENTS, event_steps
+from ..runs.trace import States, Trace
 from ..settings import Settings
-from ..summary import EVENTS, event_steps
-from ..trace import States, Trace
 
 #: A browser holds two bytes a step, and walks through all steps once as the page opens.
 MOST_STEPS = 200_000_000

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..lattice import ACTIONS, BASIS, OFFSETS
-from ..picture import camera, geometry, looks, numerals, poses, props, shells, timeline
+from ..picture import camera, geometry, looks, numerals, poses, shells, solids, timeline
 from ..settings import OPTIONS
 
 _CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes")
@@ -33,7 +33,7 @@ def style(agents: int) -> dict[str, Any]:
             "folded": poses.FOLDED,
             "halfFace": geometry.HALF_FACE,
             "loadLines": looks.LOAD_LINES,
-            "pebble": props.PEBBLE_SIZE,
+            "pebble": solids.PEBBLE_SIZE,
             "ride": poses.RIDE_HEIGHT,
             "shell": shells.SCALE,
             "tangent": camera.TANGENT,

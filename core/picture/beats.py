@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..lattice import ACTIONS, WAIT, Array
-from ..trace import Trace
+from ..runs.trace import Trace
 
 _IS_IDLE = np.array([action is WAIT or action.is_final for action in ACTIONS])
 _HAS_PARTNER = np.array([bool(action.direction) and not action.is_move for action in ACTIONS])

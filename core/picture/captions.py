@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algorithms import ALGORITHMS
 from ..lattice import Array
-from ..trace import Trace
+from ..runs.trace import Trace
 
 #: A caption is read in this many seconds, in which the phase may change so often.
 _READING, _CHANGES = 2.0, 3

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import component_labels
 from ..lattice import PLANE, Array
+from ..runs import choice
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
-from . import choice
+from ..shapes.graph import component_labels
 from .looks import LOOKS, Look
 
 _MOST_SHADES = 48

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..lattice import Array
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
 from .beats import Beats
 from .captions import step_name
 from .course import choose_angles, plan_course

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import adjacency
 from ..lattice import DIRECTIONS, PLANE, Array
+from ..shapes.graph import adjacency
 from . import geometry
 from .geometry import EDGE_ON, FACE_NORMALS, HALF_FACE
 from .looks import AMBIENT, CONTRAST

@@ -5,10 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..errors import InputError
+from ..ground.errors import InputError
 from ..lattice import Array
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
 from .colouring import Colouring, Precedent, Spans, colour
 from .shells import Shells, joined
 from .timeline import Timeline

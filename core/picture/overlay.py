@@ -14,7 +14,7 @@ from .camera import CAPTION_ROOM, COMPASS_ROOM, LEGEND_ROOM, SENTENCE_ROOM
 from .compass import needles
 from .legend import Entry, legend
 from .looks import Colour
-from .props import Prop, rod
+from .solids import Prop, rod
 from .timeline import Timeline
 
 _TYPE_SIZE = 0.085

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..errors import InputError
+from ..ground.errors import InputError
 from ..lattice import Array
+from ..runs.summary import EVENTS, event_steps
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..summary import EVENTS, event_steps
-from ..trace import Trace
 from .beats import Beats
 
 #: Blender's last frame.

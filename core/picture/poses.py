@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..lattice import Array
-from ..trace import Trace
+from ..runs.trace import Trace
 from .colouring import Spans
 from .pacing import ease
 

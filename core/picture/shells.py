@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..lattice import Array
-from . import choice
+from ..runs import choice
 from .camera import envelope
 from .looks import Look, to_linear
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..lattice import Array
+from ..runs.trace import Trace
 from ..settings import Settings
-from ..trace import Trace
 from .camera import taken_room
 from .captions import panel_caption
 from .geometry import TILE_RADIUS

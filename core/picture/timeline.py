@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import InputError
+from ..ground.errors import InputError
 from ..lattice import Array
+from ..runs.trace import Trace
 from ..settings import AutomaticText, Settings
-from ..trace import Trace
 from . import bounds, sight
 from .beats import Beats
 from .camera import CameraPath, Course, envelope, looks_down, plan_camera
@@ -18,12 +18,12 @@ from .colouring import Colouring, Spans, colour
 from .course import choose_angles, plan_course
 from .geometry import TILE_RADIUS, node_positions
 from .looks import LOOKS, Colour, light_direction
-from .marks import Marked, marked_shifts
 from .pacing import frame_steps
 from .poses import FOLDED as FOLDED
 from .poses import NUMBERED, Hand, TileKeys, agent_positions, hands_of, keys_of
 from .poses import RIDE_HEIGHT as RIDE_HEIGHT
 from .shells import Shells, shells, since_the_panel_before
+from .shifts import Marked, marked_shifts
 
 AGENT_RADIUS = 0.3
 #: Beyond this, single precision would show tiles out of place.

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..graph import adjacency
 from ..lattice import UNE, Array, to_world
 from ..settings import Settings
+from ..shapes.graph import adjacency
 from .camera import camera_axes
 from .geometry import FACE_NORMALS, TILE_RADIUS, tile
 

@@ -1,1 +1,1 @@
-"""What goes with the simulator: a run's record, its check, and runs written by hand."""
+"""The simulator, and the traces that it records."""

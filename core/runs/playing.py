@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..configuration import Configuration
-from ..errors import InputError, brief, unknown
-from ..interactive.mistakes import require_shape
+from ..checks.replaying import enforcer, fault_before
+from ..ground.errors import InputError, brief, unknown
 from ..lattice import ACTIONS, DROP, PICKUP, WAIT, Action
-from ..model import BrokenRule, require_start
-from ..simulator import ModelViolation
-from ..trace import Trace
-from ..variant import Variant
-from .replaying import enforcer, fault_before
+from ..model.rules import BrokenRule, require_start
+from ..shapes.configuration import Configuration
+from ..shapes.variant import Variant
+from .mistakes import require_shape
+from .simulator import ModelViolation
+from .trace import Trace
 
 _NAMES = {str(action).lower(): action for action in ACTIONS}
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..automaton import Algorithm
-from ..configuration import Configuration
+from ..automata.algorithm import Algorithm
 from ..lattice import ACTIONS, Action
-from ..model import BrokenRule
-from ..monitor import Unmet, check_handover
-from ..trace import Trace
+from ..model.rules import BrokenRule
+from ..shapes.configuration import Configuration
+from .monitor import Unmet, check_handover
+from .trace import Trace
 
 _IS_FINAL = np.array([action.is_final for action in ACTIONS])
 

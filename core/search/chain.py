@@ -7,15 +7,15 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from .. import engine
-from ..automaton import Algorithm
-from ..configuration import Configuration
-from ..errors import InputError
+from ..automata.algorithm import Algorithm
 from ..generators import FAMILIES, families_for, generate
 from ..generators.random import Stream
-from ..simulator import ModelViolation, simulate
-from ..trace import Fault
-from .changes import Changer, Tree
+from ..ground.errors import InputError
+from ..runs.simulator import ModelViolation, simulate
+from ..runs.trace import Fault
+from ..shapes.configuration import Configuration
 from .measures import Measure, score
+from .mutations import Changer, Tree
 
 #: A round is so many steps, so that it is the same on every machine. A run counts a little more.
 _ROUND, _EACH_RUN, _EACH_TILE = 25_000_000, 40_000, 400

@@ -6,13 +6,13 @@ from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
-from ..automaton import describe
-from ..distance import diameter, diameter_if_connected
-from ..errors import InputError, brief, unknown
-from ..files import read_bytes
+from ..automata.algorithm import describe
+from ..formats.loader import is_file_name, load_measure
 from ..formats.text import decode
-from ..loader import is_file_name, load_measure
-from ..trace import Trace
+from ..ground.errors import InputError, brief, unknown
+from ..ground.files import read_bytes
+from ..runs.trace import Trace
+from ..shapes.distance import diameter, diameter_if_connected
 
 Measure = Callable[[Trace], float]
 

@@ -4,7 +4,7 @@ import platform
 import subprocess
 import sys
 
-from ..parallel import core_count
+from ..workers.parallel import core_count
 from . import page, rendering, scenes, simulation
 
 BENCHMARKS = {

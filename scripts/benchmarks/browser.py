@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ...core.errors import RhombotError
+from ...core.ground.errors import RhombotError
 
 MISSING = "no Chromium on PATH or in CHROMIUM"
 #: WebGL in software, so that every machine draws the same.

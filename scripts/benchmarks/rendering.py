@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ...core.errors import RhombotError
+from ...core.ground.errors import RhombotError
 from . import Results, timed
 
 #: What `blender -b scene.blend -E BLENDER_WORKBENCH -a` does, on the wheel.

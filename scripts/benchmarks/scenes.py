@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from ... import core
-from ...core.errors import warnings_to
-from ..job import Job, Source, run_job
+from ...core.ground.errors import warnings_to
+from ..jobs.job import Job, Source, run_job
 from . import Results, peak_megabytes, rendering, timed
 
 
 def keys() -> Results:
     import bpy
 
-    from ...addon.keyframes import animate
+    from ...addon.blocks.keyframes import animate
 
     path = np.random.default_rng(0).random((5000, 3))
     slow, fast = bpy.data.objects.new("slow", None), bpy.data.objects.new("fast", None)

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from ... import core
-from ...core.errors import warnings_to
 from ...core.formats import WRITTEN, trace_file
-from ...core.loader import AlgorithmSource
+from ...core.formats.loader import AlgorithmSource
+from ...core.ground.errors import warnings_to
 from ..experiment import Task, run_task
 from . import Results, plain, timed
 

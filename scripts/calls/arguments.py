@@ -5,10 +5,10 @@ from typing import Any
 
 from ...core import Algorithm, InputError
 from ...core.algorithms import is_built_in
-from ...core.errors import warn
-from ...core.interactive.mistakes import not_an_algorithm
-from ...core.loader import AlgorithmSource
-from ..parallel import Workers
+from ...core.formats.loader import AlgorithmSource
+from ...core.ground.errors import warn
+from ...core.runs.mistakes import not_an_algorithm
+from ..workers.parallel import Workers
 
 AnyAlgorithm = str | os.PathLike[str] | Algorithm
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from ... import core
 from ...core import Algorithm, Configuration, Fault, InputError, Trace
 from ...core.algorithms import ALGORITHMS
-from ...core.errors import counted, require_whole, warn
-from ...core.limits import MAX_TILES
-from ...core.loader import AlgorithmSource
-from ...core.team.checker import MAX_SITUATIONS
-from ...core.verify import Tally, check_starts, random_starts, shrink, verify_trace
+from ...core.checks.schedules import MAX_SITUATIONS
+from ...core.checks.verify import Tally, check_starts, random_starts, shrink, verify_trace
+from ...core.formats.loader import AlgorithmSource
+from ...core.ground.errors import counted, require_whole, warn
+from ...core.ground.limits import MAX_TILES
 from ..console import Progress, say
-from ..exhaustive import Checkpoint, check_size
-from ..parallel import Workers
+from ..studies.exhaustive import Checkpoint, check_size
+from ..workers.parallel import Workers
 from .arguments import AnyAlgorithm, LiveSource, source_of, workers_for
 
 _LARGEST_EXHAUSTIVE, _LARGEST_PLANAR = 9, 13

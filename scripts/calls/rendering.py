@@ -12,20 +12,20 @@ from typing import Any
 
 from ... import core
 from ...core.drawing import Drawing, Panel, figure
-from ...core.errors import InputError, warn
 from ...core.export.options import shows_input_only, shows_one_step
-from ...core.interactive.inline import framed
-from ...core.interactive.mistakes import require_shape
-from ...core.loader import AlgorithmSource
-from ...core.model import require_start
-from ...core.outputs import kind_of
+from ...core.formats.loader import AlgorithmSource
+from ...core.ground.errors import InputError, warn
+from ...core.media.suffixes import kind_of
+from ...core.model.rules import require_start
+from ...core.model.schedule import AnySchedule
+from ...core.notebook import framed
+from ...core.runs.mistakes import require_shape
 from ...core.settings import Settings
-from ...core.team.schedule import AnySchedule
 from ..console import Progress
 from ..export import save
-from ..job import Job, Source, algorithm_names, paired, run_job, simulated, unrun
-from ..job_team import TEAM_OPTIONS, Team
-from ..launcher import Worker
+from ..jobs.job import Job, Source, algorithm_names, paired, run_job, simulated, unrun
+from ..jobs.launcher import Worker
+from ..jobs.team_options import TEAM_OPTIONS, Team
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
 
 #: A notebook keeps what it shows, so a larger file is only named.

@@ -7,14 +7,14 @@ from collections.abc import Callable
 
 from ... import core
 from ...core import Configuration, InputError
-from ...core.errors import require_whole
-from ...core.files import check_writable
-from ...core.interactive.mistakes import require_shape
-from ...core.limits import MAX_TILES
+from ...core.ground.errors import require_whole
+from ...core.ground.files import check_writable
+from ...core.ground.limits import MAX_TILES
+from ...core.runs.mistakes import require_shape
 from ...core.search.measures import Measure, MeasureSource
 from ..console import Progress
-from ..job import Source
-from ..search import Search, Standing, standings
+from ..jobs.job import Source
+from ..studies.worst_input import Search, Standing, standings
 from .arguments import AnyAlgorithm, LiveSource, source_of, workers_for
 
 SECONDS, _SECONDS_BETWEEN_SAVES = 30.0, 1.0

@@ -11,19 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from ...core.automaton import Algorithm
-from ...core.errors import InputError, brief, counted, require_whole, unknown, warn
-from ...core.files import write_file
+from ...core.automata.algorithm import Algorithm
+from ...core.automata.suiting import accepted_families, default_family
 from ...core.generators import FAMILIES, families_for
-from ...core.generators.suiting import accepted_families, default_family
+from ...core.ground.errors import InputError, brief, counted, require_whole, unknown, warn
+from ...core.ground.files import write_file
+from ...core.ground.limits import MAX_AGENTS, MAX_TILES
 from ...core.lattice import Array
-from ...core.limits import MAX_AGENTS, MAX_TILES
-from ...core.team.schedule import AnySchedule
+from ...core.model.schedule import AnySchedule
 from ..experiment import Experiment, Row, run_experiment, run_in_memory
-from ..experiment_statistics import summarise_rows
 from ..export import as_png, save
-from ..job import algorithm_names
-from ..job_team import schedule_text
+from ..jobs.job import algorithm_names
+from ..jobs.team_options import schedule_text
+from ..studies.experiment_statistics import summarise_rows
 from .arguments import AnyAlgorithm, LiveSource, several, source_of, workers_for
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ...core.algorithms import ALGORITHMS
-from ...core.errors import warn
 from ...core.formats.lattices import LATTICES
-from ..job import Source
+from ...core.ground.errors import warn
+from ..jobs.job import Source
 
 Options = argparse.Namespace
 Parser = argparse.ArgumentParser

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
-from ...core.errors import counted
-from ...core.files import write_file
-from ...core.outputs import KINDS
-from ...core.reachable import MOST_VIEWS, explore, phase_diagram
-from ...core.team.checker import MAX_SITUATIONS
+from ...core.automata.reachable import MOST_VIEWS, explore, phase_diagram
+from ...core.checks.schedules import MAX_SITUATIONS
+from ...core.ground.errors import counted
+from ...core.ground.files import write_file
+from ...core.media.suffixes import KINDS
 from ..calls import checking
 from ..console import Progress, say, warn_ignored
-from ..exhaustive import check_share as check_share
+from ..studies.exhaustive import check_share as check_share
 from . import Options, add_algorithm, add_command, add_output, add_workers, positive
 
 _NO_GOAL = "; it has no goal, so the final shape was not checked"

@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError, RhombotError, warn
+from ...core.ground.errors import InputError, RhombotError, warn
 from ..console import Progress, say, warn_ignored
-from ..job import Job, Report
-from ..jobfile import read_jobs
-from ..launcher import Worker
-from ..parallel import run_all
+from ..jobs.job import Job, Report
+from ..jobs.jobfile import read_jobs
+from ..jobs.launcher import Worker
+from ..workers.parallel import run_all
 from . import Options, add_command, add_workers
 
 Outcome = tuple[Job, RhombotError | None]

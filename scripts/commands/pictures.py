@@ -5,9 +5,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError
-from ...core.files import write_file
-from ...core.outputs import KINDS
+from ...core.ground.errors import InputError
+from ...core.ground.files import write_file
+from ...core.media.suffixes import KINDS
 from ...core.settings import OPTIONS, Option
 from ..calls import rendering
 from ..console import say, warn_ignored

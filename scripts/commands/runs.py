@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
-from ...core.files import check_writable
 from ...core.formats import SHAPE_SUFFIXES
-from ...core.outputs import KINDS
+from ...core.ground.files import check_writable
+from ...core.media.suffixes import KINDS
 from ..console import Progress, say, warn_ignored
 from ..export import save
-from ..job import simulated
-from ..job_team import Team
+from ..jobs.job import simulated
+from ..jobs.team_options import Team
 from . import (
     Options,
     add_algorithm,

@@ -8,7 +8,7 @@ from typing import Any
 from ...core.search.measures import MEASURES
 from ..calls import searching
 from ..console import say, warn_ignored
-from ..search import Search, Standing
+from ..studies.worst_input import Search, Standing
 from . import Options, add_algorithm, add_command, add_json, add_output, add_workers, positive, show
 
 

@@ -4,18 +4,18 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
-from ...core.editing import recentred
-from ...core.errors import warn
 from ...core.formats import WRITTEN
 from ...core.formats.trace_file import write_steps
 from ...core.generators import FAMILIES
 from ...core.generators.sphere import RADIUS
-from ...core.graph import require_connected
-from ...core.outputs import KINDS
-from ...core.summary import describe_shape
+from ...core.ground.errors import warn
+from ...core.media.suffixes import KINDS
+from ...core.runs.summary import describe_shape
+from ...core.shapes.editing import recentred
+from ...core.shapes.graph import require_connected
 from ..console import say
-from ..meshes import UPRIGHT, Filling, is_mesh
-from ..origin import origin
+from ..jobs.mesh_files import UPRIGHT, Filling, is_mesh
+from ..jobs.origin import origin
 from . import Options, Parser, add_command, add_json, add_output, add_source, show, source_of
 
 

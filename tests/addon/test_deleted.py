@@ -3,7 +3,8 @@
 import bpy
 import pytest
 
-from rhombot.addon import fingerprint, parts
+from rhombot.addon.blocks import parts
+from rhombot.addon.rendering import fingerprint
 
 
 @pytest.mark.parametrize("key, is_whole_again", [("Tile 2 material", True), ("load shader", False)])

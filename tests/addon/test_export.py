@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from helpers import assert_alike, pixels
 
-from rhombot.addon import owned
+from rhombot.addon.blocks import owned
 from rhombot.core.media.recipe import read_recipe
-from rhombot.scripts.origin import origin
+from rhombot.scripts.jobs.origin import origin
 
 
 @pytest.fixture

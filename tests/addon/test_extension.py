@@ -7,7 +7,7 @@ import zipfile
 
 from helpers import ROOT, extension_tool, run
 
-from rhombot.core.version import VERSION
+from rhombot.core.ground.version import VERSION
 
 INSTALL = """
 import sys, bpy

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from helpers import DATA, assert_alike
 
-from rhombot.addon.frames import Renderer
-from rhombot.addon.opengl import context, painter
-from rhombot.addon.opengl.painter import Painter
+from rhombot.addon.rendering.opengl import context, painter
+from rhombot.addon.rendering.opengl.painter import Painter
+from rhombot.addon.rendering.renderer import Renderer
 from rhombot.addon.scene import show_timeline
 from rhombot.core import Settings, generate, read_trace, simulate
 from rhombot.core.picture.timeline import Timeline

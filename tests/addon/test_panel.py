@@ -10,11 +10,13 @@ import pytest
 from helpers import DATA, ROOT, pixels
 
 import rhombot
-from rhombot.addon import owned, store, workflow
+from rhombot.addon import workflow
+from rhombot.addon.blocks import owned
+from rhombot.addon.stored import store
 from rhombot.core import Settings, generate, is_icicle, read_shape, read_trace, to_world
 from rhombot.core import vocabulary as words
 from rhombot.core.settings import OPTIONS
-from rhombot.scripts.origin import origin
+from rhombot.scripts.jobs.origin import origin
 
 
 def here():

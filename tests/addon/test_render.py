@@ -9,8 +9,8 @@ from helpers import DATA, needs, pixels, run
 from PIL import Image
 
 from rhombot.addon import compat
-from rhombot.addon.frames import Renderer
 from rhombot.addon.output import save_animation, save_still
+from rhombot.addon.rendering.renderer import Renderer
 from rhombot.addon.scene import show_run
 from rhombot.core import Configuration, Settings, generate, simulate
 from rhombot.core.media.recipe import read_recipe

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from helpers import pixels, run
 
-from rhombot.addon import compat, owned, store
+from rhombot.addon import compat
+from rhombot.addon.blocks import owned
 from rhombot.addon.output import save_blend, save_still
 from rhombot.addon.scene import show_run
+from rhombot.addon.stored import store
 from rhombot.core import Configuration, InputError, Settings, generate, simulate, to_world
 from rhombot.core.picture.timeline import FOLDED
 

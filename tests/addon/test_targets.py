@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from helpers import DATA
 
-from rhombot.addon import store
+from rhombot.addon.stored import store
 from rhombot.addon.ui.edit import clicked_node
 from rhombot.addon.ui.inspector import marks_in_view
 from rhombot.core import read_shape, to_world

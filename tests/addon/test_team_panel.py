@@ -3,13 +3,15 @@
 import bpy
 import pytest
 
-from rhombot.addon import owned, store, workflow
-from rhombot.addon.timelines import shown_timeline
+from rhombot.addon import workflow
+from rhombot.addon.blocks import owned
+from rhombot.addon.stored import store
+from rhombot.addon.stored.timelines import shown_timeline
 from rhombot.addon.ui import team
 from rhombot.addon.ui.inspector import agent_facts
 from rhombot.addon.ui.panels import advice
 from rhombot.core import generate, is_icicle, simulate
-from rhombot.scripts.origin import origin
+from rhombot.scripts.jobs.origin import origin
 
 PUSHY = """
 from rhombot.core import Algorithm, state

@@ -6,13 +6,16 @@ import pytest
 from helpers import assert_alike
 from teams import FAULTY, LINE, SWAPS
 
-from rhombot.addon import fingerprint, owned, stepping, store
-from rhombot.addon.frames import Renderer
-from rhombot.addon.freezing import freeze
-from rhombot.addon.opengl import context
-from rhombot.addon.opengl.painter import Painter
+from rhombot.addon import stepping
+from rhombot.addon.blocks import owned
 from rhombot.addon.output import save_blend
+from rhombot.addon.rendering import fingerprint
+from rhombot.addon.rendering.opengl import context
+from rhombot.addon.rendering.opengl.painter import Painter
+from rhombot.addon.rendering.renderer import Renderer
 from rhombot.addon.scene import show_run, show_timeline
+from rhombot.addon.stored import store
+from rhombot.addon.tasks.freezing import freeze
 from rhombot.core import Settings, simulate, to_world
 from rhombot.core.picture.timeline import FOLDED, Timeline
 

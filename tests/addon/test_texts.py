@@ -5,7 +5,7 @@ import sys
 import bpy
 import pytest
 
-from rhombot.addon.texts import load_text
+from rhombot.addon.tasks.texts import load_text
 from rhombot.core import InputError, generate, simulate
 
 HEAD = """from __future__ import annotations

@@ -8,8 +8,13 @@ import numpy as np
 import pytest
 from helpers import DATA, assert_alike, pixels
 
-from rhombot.addon import compat, fingerprint, owned, showing, stage, store, workflow
-from rhombot.addon.frames import Renderer
+from rhombot.addon import compat, workflow
+from rhombot.addon.blocks import owned
+from rhombot.addon.building import surroundings
+from rhombot.addon.rendering import fingerprint
+from rhombot.addon.rendering.renderer import Renderer
+from rhombot.addon.stored import store
+from rhombot.addon.tasks import showing
 from rhombot.core import InputWarning, generate, simulate, to_world
 from rhombot.core import vocabulary as words
 from rhombot.core.media.recipe import read_recipe
@@ -186,7 +191,7 @@ class Session:
         bpy.ops.rhombot.export(filepath=str(self.folder / name))
 
     def fit(self):
-        if store.has_run(here()) and stage.has_own_camera(here()):
+        if store.has_run(here()) and surroundings.has_own_camera(here()):
             bpy.ops.rhombot.fit_step(fitted=self.rng.random() < 0.6)
 
     def edit(self):
@@ -330,7 +335,7 @@ def test_another_camera_between_two_renders(run, tmp_path):
 def test_a_deleted_camera_comes_back_for_an_export(run, tmp_path):
     bpy.data.objects.remove(here().camera)
     assert run.export(filepath=str(tmp_path / "a.png")) == {"FINISHED"}
-    assert stage.has_own_camera(here())
+    assert surroundings.has_own_camera(here())
 
 
 def test_an_instance_of_another_run_has_its_colours_and_its_agent(run):
@@ -459,7 +464,7 @@ def test_the_flat_view_of_a_scene_of_version_1_leaves_the_camera_rhombots(addon)
     for name in ("settings", "built"):
         store.put(here(), **{name: store.get(here(), name).replace('"3d"', '"flat"')})
     addon.apply()
-    assert stage.has_own_camera(here()) and here().camera.rotation_euler.x == 0
+    assert surroundings.has_own_camera(here()) and here().camera.rotation_euler.x == 0
 
 
 def test_a_scene_of_version_2_still_opens(addon):

@@ -26,11 +26,11 @@ from rhombot.core import (
 )
 from rhombot.core import vocabulary as words
 from rhombot.core.algorithms import build_par, icicle, project
-from rhombot.core.enumeration import connected_shapes
+from rhombot.core.automata.reachable import explore
+from rhombot.core.checks.verify import check_all
 from rhombot.core.lattice import DIRECTIONS, neighbours
-from rhombot.core.reachable import explore
-from rhombot.core.summary import event_steps
-from rhombot.core.verify import check_all
+from rhombot.core.runs.summary import event_steps
+from rhombot.core.shapes.enumeration import connected_shapes
 
 ORIGIN = (0, 0, 0)
 CORRECTIONS = {

@@ -10,9 +10,10 @@ import brute_force as brute
 import pytest
 from brute_force import ENDS, Agent, Judge, Sight, Stage, TooManyRuns, World
 
-from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, state, table, verify
+from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, state
+from rhombot.core.checks import schedules, verify
 from rhombot.core.lattice import ACTIONS
-from rhombot.core.team import checker, rules
+from rhombot.core.model import table, team_rules
 
 BY_NAME = {str(action): action for action in ACTIONS}
 CHECKED = ("goal", "invariant", "requires")
@@ -243,12 +244,12 @@ def test_all_checkers_agree(monkeypatch, seeds):
 
 #: Each with the first seed that finds it.
 BUGS = {
-    "verdicts are merged": (36, checker._Past, "after", lambda past, action, scene: past),
-    "steps are taken for read": (392, checker, "_members_read", lambda goal, trace: set()),
-    "handovers are not checked": (195, checker, "check_handover", lambda *_: None),
+    "verdicts are merged": (36, schedules._Past, "after", lambda past, action, scene: past),
+    "steps are taken for read": (392, schedules, "_members_read", lambda goal, trace: set()),
+    "handovers are not checked": (195, schedules, "check_handover", lambda *_: None),
     "agents start in one order": (16, verify, "permutations", itertools.combinations),
-    "no cycle is found": (3, checker, "fair_cycle", lambda *_: None),
-    "shapes may come apart": (817, rules.Rules, "_require_whole", lambda *_: None),
+    "no cycle is found": (3, schedules, "fair_cycle", lambda *_: None),
+    "shapes may come apart": (817, team_rules.Rules, "_require_whole", lambda *_: None),
 }
 
 

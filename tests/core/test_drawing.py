@@ -6,8 +6,8 @@ import pytest
 from helpers import needs, pixels, run
 
 from rhombot.core import Settings, generate, simulate
-from rhombot.core.drawing import Panel, draw_run, figure, solids, svg, tikz
-from rhombot.core.drawing.model import Shape, Text
+from rhombot.core.drawing import Panel, draw_run, figure, polygons, svg, tikz
+from rhombot.core.drawing.primitives import Shape, Text
 from rhombot.scripts.export import save
 
 TRACE = simulate(generate("blob", 30, 1))
@@ -44,7 +44,7 @@ def test_leaving_hidden_faces_out_changes_no_pixel(tmp_path, monkeypatch, option
         counts.append(len(drawing.items))
         save(drawing, tmp_path / f"{name}.svg")
         run("rsvg-convert", "-w", 1200, tmp_path / f"{name}.svg", "-o", tmp_path / f"{name}.png")
-        monkeypatch.setattr(solids, "uncovered", lambda polygons: range(len(polygons)))
+        monkeypatch.setattr(polygons, "uncovered", lambda faces: range(len(faces)))
     assert counts[0] < counts[1]
     assert (
         np.abs(pixels(tmp_path / "fewer.png") - pixels(tmp_path / "all.png")).max(axis=2) > 60

@@ -33,13 +33,13 @@ from rhombot.core import (
     state,
 )
 from rhombot.core.algorithms import ALGORITHMS, ICICLE
+from rhombot.core.checks.verify import check_all
 from rhombot.core.formats import trace_file
 from rhombot.core.generators import FAMILIES
-from rhombot.core.graph import adjacency
 from rhombot.core.lattice import PLANE
-from rhombot.core.model import World
-from rhombot.core.simulator import Simulation
-from rhombot.core.verify import check_all
+from rhombot.core.model.rules import World
+from rhombot.core.runs.simulator import Simulation
+from rhombot.core.shapes.graph import adjacency
 
 pytest.importorskip("numba")
 
@@ -161,7 +161,7 @@ def wild(seed, care, **variant):
 
 
 def test_faulty_algorithms_fail_alike(monkeypatch):
-    monkeypatch.setattr("rhombot.core.table._ASKINGS", 1)
+    monkeypatch.setattr("rhombot.core.model.table._ASKINGS", 1)
     rules = set()
     for seed in range(500):
         planar, targets = seed % 5 == 0, seed % 7 == 0
@@ -236,7 +236,7 @@ def test_every_small_start_is_counted_alike(name):
 
 @pytest.mark.slow
 def test_the_smallest_failure_is_the_same(monkeypatch):
-    monkeypatch.setattr("rhombot.core.table._ASKINGS", 1)
+    monkeypatch.setattr("rhombot.core.model.table._ASKINGS", 1)
     choosy = Algorithm("choosy", ICICLE.start, goal=lambda tiles: (1, 0, -3) not in tiles)
     assert both(lambda: check_all(choosy, 4)).failure.fault.rule == "goal"
     for seed in range(12):
@@ -310,7 +310,7 @@ def test_it_works_with_a_damaged_cache_and_with_none(tmp_path):
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [
-        ("automaton.py", "2 * HERE - 1, 14, 27", "2 * HERE - 1, 15, 28"),
+        ("automata/algorithm.py", "2 * HERE - 1, 14, 27", "2 * HERE - 1, 15, 28"),
         ("lattice.py", "PLACE, PICKUP, TERMINATE = ACTIONS[:15]", "PICKUP, PLACE, TERMINATE = ACTIONS[:15]"),
     ],
 )  # fmt: skip

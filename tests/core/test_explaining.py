@@ -21,6 +21,7 @@ from rhombot.core import (
 )
 from rhombot.core import vocabulary as words
 from rhombot.core.algorithms import ALGORITHMS
+from rhombot.core.automata.reachable import explore
 from rhombot.core.formats import trace_file
 from rhombot.core.lattice import as_nodes, neighbours
 from rhombot.core.picture import geometry, shells
@@ -30,7 +31,6 @@ from rhombot.core.picture.looks import LOOKS, to_linear
 from rhombot.core.picture.moment import Inspected
 from rhombot.core.picture.picking import pick
 from rhombot.core.picture.timeline import Timeline, still_timeline
-from rhombot.core.reachable import explore
 
 TRACE = simulate(generate("sphere", 40, 342))
 BALL = generate("ball", 135).tiles

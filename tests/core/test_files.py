@@ -4,7 +4,7 @@ import os
 import pytest
 from helpers import little_room
 
-from rhombot.core.files import write_file
+from rhombot.core.ground.files import write_file
 
 
 def test_a_failed_write_names_the_file_and_the_cause_and_keeps_the_old_one(tmp_path):

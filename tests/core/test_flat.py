@@ -19,8 +19,8 @@ from rhombot.core import (
 from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.algorithms.flat.target import count_holes
 from rhombot.core.generators import FAMILIES, families_for
-from rhombot.core.graph import components, is_connected
 from rhombot.core.lattice import PLANE
+from rhombot.core.shapes.graph import components, is_connected
 
 FORMATIONS = ["flat-line", "flat-block", "flat-tree", "flat-triangle"]
 ORIGIN = (0, 0, 0)

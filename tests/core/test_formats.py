@@ -23,10 +23,10 @@ from rhombot.core import (
     write_shape,
     write_trace,
 )
-from rhombot.core.files import atomic
+from rhombot.core.checks.verify import verify_trace
 from rhombot.core.formats import read, trace_file
-from rhombot.core.summary import describe_shape
-from rhombot.core.verify import verify_trace
+from rhombot.core.ground.files import atomic
+from rhombot.core.runs.summary import describe_shape
 
 pytestmark = pytest.mark.filterwarnings("ignore::rhombot.core.InputWarning")
 in_one_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from helpers import DATA
 
-from rhombot.core import Configuration, InputError, editing, read_shape, write_shape
-from rhombot.core.errors import warnings_to
+from rhombot.core import Configuration, InputError, read_shape, write_shape
+from rhombot.core.ground.errors import warnings_to
 from rhombot.core.lattice import squared_length
+from rhombot.core.shapes import editing
 
 A, B, C = (4, -1, 1), (4, -2, 1), (3, -1, 1)
 SHAPE = Configuration([A, B, C], targets=[A, (4, 0, 1), (4, 1, 1)], pebbles=[C], agents=[A, B])

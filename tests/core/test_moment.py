@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rhombot.core import Configuration, InputError, Settings, generate, simulate, to_world
-from rhombot.core.editing import connect_pieces
-from rhombot.core.graph import is_connected
 from rhombot.core.lattice import as_nodes
-from rhombot.core.picture import choice
 from rhombot.core.picture.moment import Inspected, Moment
 from rhombot.core.picture.timeline import Timeline
+from rhombot.core.runs import choice
+from rhombot.core.shapes.editing import connect_pieces
+from rhombot.core.shapes.graph import is_connected
 
 TRACE = simulate(generate("sphere", 30, 4))
 

@@ -4,7 +4,7 @@ from helpers import needs, pixels, run
 
 from rhombot.core import InputError, generate
 from rhombot.core.drawing import Drawing, Panel, cropped, figure, svg, tikz
-from rhombot.core.drawing.model import Paint, Shape, Text
+from rhombot.core.drawing.primitives import Paint, Shape, Text
 from rhombot.scripts.export import save
 
 O = (0, 0, 0)  # noqa: E741

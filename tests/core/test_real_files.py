@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from rhombot.core import Configuration, InputError, generate, read_shape, write_shape
-from rhombot.core.errors import warnings_to
-from rhombot.core.formats import is_trace, read, world
-from rhombot.core.graph import contacts
+from rhombot.core.formats import is_trace, read, world_positions
+from rhombot.core.ground.errors import warnings_to
 from rhombot.core.lattice import to_world
+from rhombot.core.shapes.graph import contacts
 
 TILES = {(0, 0, 0), (1, 0, 0), (0, 1, -1)}
 BLOCKS = '<block position="0,0,0"/><block position="1,0,0"/>'
@@ -204,7 +204,7 @@ def test_any_scale_and_turn_is_fitted_unmirrored(seed, noise):
         turn = np.linalg.qr(random.normal(size=(3, 3)))[0]
         exact = to_world(nodes) @ (turn * np.linalg.det(turn))
         points = (exact + random.normal(0, noise, exact.shape) + 50) * 10 ** random.uniform(-9, 9)
-        fitted = to_world(world.fit(points).tiles)
+        fitted = to_world(world_positions.fit(points).tiles)
         before, after = exact - exact[0], fitted - fitted[0]
         assert np.allclose(before @ before.T, after @ after.T, atol=1e-6)
         assert np.linalg.det(before.T @ after) > -1e-3 or len(nodes) != 150
@@ -212,7 +212,7 @@ def test_any_scale_and_turn_is_fitted_unmirrored(seed, noise):
 
 def test_a_turned_layer_stays_a_layer():
     flat = to_world([(0, 0, 0), (0, 1, 0), (1, 0, 0), (0, 2, 0)])
-    assert {z for _, _, z in world.fit(flat[:, [1, 0, 2]] * (-1, 1, 1)).tiles} == {0}
+    assert {z for _, _, z in world_positions.fit(flat[:, [1, 0, 2]] * (-1, 1, 1)).tiles} == {0}
 
 
 def test_other_lattices_are_refused():
@@ -222,7 +222,7 @@ def test_other_lattices_are_refused():
     scattered = np.random.default_rng(0).random((50, 3))
     for points in (cube, np.vstack([cube, cube + 0.5]), hexagonal, scattered):
         with pytest.raises(InputError, match="do not lie on"):
-            world.fit(points)
+            world_positions.fit(points)
 
 
 def test_workbooks(tmp_path, notes, monkeypatch):

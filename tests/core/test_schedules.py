@@ -10,10 +10,10 @@ from helpers import ROOT
 import rhombot as rb
 from rhombot.core import PICKUP, PLACE, TERMINATE, WAIT, Algorithm, Configuration, N, S, state, swap
 from rhombot.core.algorithms import team_line
+from rhombot.core.checks.schedules import explore_schedules
+from rhombot.core.checks.verify import check_schedules, verify_trace
 from rhombot.core.formats import trace_file
-from rhombot.core.simulator import Simulation
-from rhombot.core.team.checker import explore_schedules
-from rhombot.core.verify import check_schedules, verify_trace
+from rhombot.core.runs.simulator import Simulation
 
 PAIR = Configuration([(0, 0, 0), (0, 1, 0)], agents=[(0, 0, 0), (0, 1, 0)])
 LEAD = 6

@@ -30,11 +30,11 @@ from rhombot.core import (
     state,
     summarise,
 )
+from rhombot.core.automata.reachable import explore, phase_diagram
+from rhombot.core.checks.verify import Failure, check_starts, shrink, verify_trace
+from rhombot.core.formats.loader import AlgorithmSource
 from rhombot.core.lattice import DIRECTIONS, neighbours
-from rhombot.core.loader import AlgorithmSource
-from rhombot.core.reachable import explore, phase_diagram
-from rhombot.core.simulator import Simulation
-from rhombot.core.verify import Failure, check_starts, shrink, verify_trace
+from rhombot.core.runs.simulator import Simulation
 
 COLUMN = Configuration([(0, y, 0) for y in range(3)])
 
@@ -250,7 +250,7 @@ def test_phase_names_stay_text_in_graphviz():
 
 
 def test_long_lines_are_compared_with_themselves_only_a_few_times(monkeypatch):
-    from rhombot.core.model import World
+    from rhombot.core.model.rules import World
 
     monkeypatch.setenv("RHOMBOT_ENGINE", "python")
     usual, calls = World.surroundings, []
@@ -260,8 +260,8 @@ def test_long_lines_are_compared_with_themselves_only_a_few_times(monkeypatch):
 
 
 def test_a_loop_watch_serves_a_loop_of_ones_own():
-    from rhombot.core.loops import LoopWatch
-    from rhombot.core.model import World
+    from rhombot.core.model.rules import World
+    from rhombot.core.runs.loops import LoopWatch
 
     world, record = World(Configuration([(0, 0, 0)])), bytearray()
     watch, earlier = LoopWatch(world), None

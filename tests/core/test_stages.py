@@ -23,8 +23,8 @@ from rhombot.core import (
     state,
 )
 from rhombot.core.algorithms import TEAM_LINE
+from rhombot.core.checks.verify import verify_trace
 from rhombot.core.formats import trace_file
-from rhombot.core.verify import verify_trace
 
 ONE = Configuration([(0, 0, 0)])
 

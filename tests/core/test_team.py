@@ -32,15 +32,15 @@ from rhombot.core import (
     swap,
     write_trace,
 )
-from rhombot.core.editing import with_agents
+from rhombot.core.checks.verify import verify_trace
 from rhombot.core.formats import trace_file
-from rhombot.core.graph import is_connected
 from rhombot.core.lattice import ACTIONS, neighbours
-from rhombot.core.model import BrokenRule, World
-from rhombot.core.simulator import Simulation
-from rhombot.core.team.rules import Rules
-from rhombot.core.variant import Variant
-from rhombot.core.verify import verify_trace
+from rhombot.core.model.rules import BrokenRule, World
+from rhombot.core.model.team_rules import Rules
+from rhombot.core.runs.simulator import Simulation
+from rhombot.core.shapes.editing import with_agents
+from rhombot.core.shapes.graph import is_connected
+from rhombot.core.shapes.variant import Variant
 
 COLUMN = [(0, y, 0) for y in range(4)]
 ICE = generate("icicle", 30, 2)

@@ -15,7 +15,7 @@ from rhombot.core.picture.beats import Beats
 from rhombot.core.picture.comparison import compared
 from rhombot.core.picture.looks import LOOKS
 from rhombot.core.picture.moment import Inspected, Moment
-from rhombot.core.picture.props import props
+from rhombot.core.picture.solids import props
 from rhombot.core.picture.timeline import Timeline, still_timeline
 
 VIEW = {"azimuth": 215, "elevation": 25}

@@ -39,10 +39,10 @@ from rhombot.core import (
 from rhombot.core.drawing import draw_run, shift_path
 from rhombot.core.formats import trace_file
 from rhombot.core.lattice import ACTIONS, as_nodes
-from rhombot.core.model import BrokenRule, World
+from rhombot.core.model.rules import BrokenRule, World
 from rhombot.core.picture import shells
 from rhombot.core.picture.timeline import Timeline, still_timeline
-from rhombot.core.variant import Variant
+from rhombot.core.shapes.variant import Variant
 
 COLUMN = Configuration([(0, y, 0) for y in range(4)], (0, 0, 0))
 

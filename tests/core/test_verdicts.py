@@ -25,7 +25,7 @@ from rhombot.core import (
     S,
     state,
 )
-from rhombot.core.team.checker import explore_schedules
+from rhombot.core.checks.schedules import explore_schedules
 
 PAIR = Configuration([(0, 0, 0), (0, 1, 0)], targets=[(0, 0, 0)])
 

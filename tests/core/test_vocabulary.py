@@ -8,7 +8,7 @@ from rhombot.core import DIRECTIONS, Configuration, InputError, diameter, genera
 from rhombot.core import vocabulary as words
 from rhombot.core.generators import FAMILIES
 from rhombot.core.generators.random import Stream
-from rhombot.core.graph import components, contacts, is_connected
+from rhombot.core.shapes.graph import components, contacts, is_connected
 
 ORIGIN = (0, 0, 0)
 

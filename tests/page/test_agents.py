@@ -26,7 +26,7 @@ from rhombot.core.media.recipe import read_recipe
 from rhombot.core.picture import shells
 from rhombot.core.picture.beats import Beats
 from rhombot.core.picture.timeline import still_timeline
-from rhombot.core.variant import Variant
+from rhombot.core.shapes.variant import Variant
 
 SHAPE = generate("icicle", 20, 1)
 TEAM = simulate(SHAPE, "team-line", agents=3, schedule="random")

@@ -26,7 +26,7 @@ from rhombot.core.media.recipe import read_recipe
 from rhombot.core.page import page
 from rhombot.core.picture import shells
 from rhombot.core.picture.timeline import still_timeline
-from rhombot.core.summary import event_steps
+from rhombot.core.runs.summary import event_steps
 
 TRACE = simulate(generate("sphere", 40, 342), "icicle")
 TARGET = simulate(generate("flat-target", 14, 1), "flat-target")

@@ -22,7 +22,7 @@ def written(name="a.html"):
 
 
 def test_settings_open_the_page_and_info_makes_it_again(rhombot, monkeypatch):
-    monkeypatch.setattr("rhombot.scripts.launcher.Worker.run", None)
+    monkeypatch.setattr("rhombot.scripts.jobs.launcher.Worker.run", None)
     first = {"step": 7, "look": "talk", "colour": "moves", "cutaway": "west", "explode": 0.5}
     first |= {"azimuth": 10, "elevation": -20, "zoom": 2, "projection": "perspective"}
     flags = [f"--{name}={value}" for name, value in first.items()]

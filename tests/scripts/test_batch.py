@@ -7,11 +7,11 @@ import pytest
 from helpers import DATA, RHOMBOT, needs, run, wait_for
 
 from rhombot.core import InputError, RhombotError, Settings
-from rhombot.core.loader import AlgorithmSource
+from rhombot.core.formats.loader import AlgorithmSource
 from rhombot.core.media.recipe import read_recipe
-from rhombot.scripts.job import Job, Source
-from rhombot.scripts.jobfile import read_jobs
-from rhombot.scripts.launcher import Worker
+from rhombot.scripts.jobs.job import Job, Source
+from rhombot.scripts.jobs.jobfile import read_jobs
+from rhombot.scripts.jobs.launcher import Worker
 
 JOBS = """
 [defaults]

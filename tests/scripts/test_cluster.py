@@ -10,14 +10,14 @@ import pytest
 from helpers import RHOMBOT, wait_for
 
 from rhombot.core import RhombotError
-from rhombot.core.errors import InputWarning, warn
-from rhombot.scripts.parallel import Workers
+from rhombot.core.ground.errors import InputWarning, warn
+from rhombot.scripts.workers.parallel import Workers
 
 pytest.importorskip("distributed")
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 NO_RHOMBOT = "import sys; sys.modules['rhombot'] = None"
-OTHER_RHOMBOT = "import rhombot.core.version as v; v.VERSION = '0.0.1'"
+OTHER_RHOMBOT = "import rhombot.core.ground.version as v; v.VERSION = '0.0.1'"
 
 
 class Dask:

@@ -67,7 +67,7 @@ def test_a_translated_interface_builds_the_same(blender, checkout, tmp_path):
     # In this very process, and as a scene: the command line would start a Blender of its own.
     render = (
         "import os, sys; os.environ['RHOMBOT_OPENGL'] = '0'; sys.path.append('.');"
-        "from rhombot.scripts.job import *;"
+        "from rhombot.scripts.jobs.job import *;"
         "settings = Settings(caption=True, tiles='instances', size='160x120', samples=2);"
         "run_job(Job(Source('blob:9'), sys.argv[-1], settings))"
     )

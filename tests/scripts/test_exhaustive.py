@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from rhombot.scripts import exhaustive
+from rhombot.scripts.studies import exhaustive
 
 WORDS = ["verify", "--algorithm", "flat-line", "--exhaustive", 7, "--jobs", 1]
 FILE = Path("verify-flat-line.progress")

@@ -8,8 +8,8 @@ import pytest
 from helpers import RHOMBOT, ROOT, run, wait_for
 
 from rhombot.core import diameter, generate, simulate
+from rhombot.core.formats.loader import AlgorithmSource
 from rhombot.core.generators.families import worst_case_size
-from rhombot.core.loader import AlgorithmSource
 from rhombot.scripts.experiment import Task, groups, read_table, run_task
 
 PLAN = ["experiment", "--sizes", "100:140", "--samples", "6", "--seed", "5"]

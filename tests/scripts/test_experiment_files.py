@@ -9,12 +9,12 @@ import pytest
 from helpers import ROOT, little_room
 
 from rhombot.core import InputError, generate, read_shape
-from rhombot.core.errors import InputWarning, WriteError
+from rhombot.core.ground.errors import InputWarning, WriteError
 from rhombot.scripts import experiment, plots
 from rhombot.scripts.experiment import Experiment, read_table, run_experiment, summarise_rows
-from rhombot.scripts.experiment_folder import Folder
-from rhombot.scripts.experiment_statistics import size_counts
-from rhombot.scripts.job import Source
+from rhombot.scripts.jobs.job import Source
+from rhombot.scripts.studies.experiment_folder import Folder
+from rhombot.scripts.studies.experiment_statistics import size_counts
 
 PLAN = Experiment(range(5, 11), 2)
 WORDS = ["experiment", "--sizes", "5:11", "--samples", 2, "--jobs", 1, "-o", "x"]

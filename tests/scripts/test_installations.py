@@ -5,10 +5,10 @@ import os
 import pytest
 from helpers import ROOT
 
-from rhombot.core.errors import InputError, RhombotError
-from rhombot.scripts import installations
-from rhombot.scripts.installations import require_version, start_command
-from rhombot.scripts.launcher import find_executable
+from rhombot.core.ground.errors import InputError, RhombotError
+from rhombot.scripts.jobs import installations
+from rhombot.scripts.jobs.installations import require_version, start_command
+from rhombot.scripts.jobs.launcher import find_executable
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the stand-ins are shell scripts")
 APP = "Contents/MacOS/Blender"

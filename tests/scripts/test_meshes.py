@@ -11,12 +11,12 @@ import trimesh
 from trimesh import creation
 
 from rhombot.core import read_shape
-from rhombot.core.errors import InputWarning
 from rhombot.core.generators.filling import Mesh
-from rhombot.core.graph import is_connected
+from rhombot.core.ground.errors import InputWarning
 from rhombot.core.lattice import to_world
 from rhombot.core.media.recipe import read_recipe
-from rhombot.scripts.jobfile import read_jobs
+from rhombot.core.shapes.graph import is_connected
+from rhombot.scripts.jobs.jobfile import read_jobs
 
 BALL = np.array(creation.icosphere(2).triangles)
 CUBE = np.array(creation.box().triangles)

@@ -13,8 +13,8 @@ import pytest
 from helpers import wait_for
 
 from rhombot.core import InputError, RhombotError, generate
-from rhombot.core.errors import InputWarning, warn
-from rhombot.scripts.parallel import Workers, run_all
+from rhombot.core.ground.errors import InputWarning, warn
+from rhombot.scripts.workers.parallel import Workers, run_all
 
 
 def pids(workers):

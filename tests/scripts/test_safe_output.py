@@ -220,7 +220,7 @@ def test_without_opengl_cycles_steps_in_with_one_line(rhombot, monkeypatch):
         "opengl",
         "render",
     ]
-    script = "from rhombot.scripts.job import *; run_job(Job(Source('blob:5'), 'own.png', Settings(size='64x64')))"
+    script = "from rhombot.scripts.jobs.job import *; run_job(Job(Source('blob:5'), 'own.png', Settings(size='64x64')))"
     run(RHOMBOT[0], "-c", script)
     assert names() == ["fast.png", "own.png", "slow.png"]
 

@@ -8,8 +8,8 @@ import pytest
 import rhombot as package
 from rhombot.core import generate, simulate
 from rhombot.core.algorithms import ALGORITHMS
+from rhombot.core.automata.suiting import accepted_families, default_family
 from rhombot.core.generators import families_for
-from rhombot.core.generators.suiting import accepted_families, default_family
 from rhombot.scripts.experiment import read_table
 
 SMALL = ["experiment", "--algorithm=team-line", "--sizes=6,12", "--samples=2", "--jobs=1", "-o=x"]

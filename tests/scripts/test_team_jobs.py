@@ -9,11 +9,11 @@ import pytest
 import rhombot as package
 from rhombot.core import generate, write_shape
 from rhombot.core.algorithms import ALGORITHMS
-from rhombot.core.editing import with_agents
-from rhombot.core.errors import InputError, InputWarning
+from rhombot.core.ground.errors import InputError, InputWarning
 from rhombot.core.media.recipe import read_recipe
-from rhombot.scripts.job import Job, unrun
-from rhombot.scripts.jobfile import read_jobs
+from rhombot.core.shapes.editing import with_agents
+from rhombot.scripts.jobs.job import Job, unrun
+from rhombot.scripts.jobs.jobfile import read_jobs
 
 TEAM = ["--algorithm=team-line", "--agents=3"]
 
@@ -62,7 +62,7 @@ def test_the_first_step_has_the_agents_of_the_run():
         assert unrun(shape, ALGORITHMS["icicle"]).agent_count == 1
 
 
-@pytest.mark.filterwarnings("error::rhombot.core.errors.InputWarning")
+@pytest.mark.filterwarnings("error::rhombot.core.ground.errors.InputWarning")
 def test_keywords(tmp_path):
     shape, path = generate("icicle", 6), tmp_path / "a.svg"
     package.render(shape, path, algorithm="team-line", agents=2, schedule=[1, 1], step="last")

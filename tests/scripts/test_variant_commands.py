@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from rhombot.core import Algorithm, Trace, generate, read_shape, simulate, state, summarise
-from rhombot.core.enumeration import connected_shapes
+from rhombot.core.automata.reachable import explore
+from rhombot.core.checks.verify import Failure, check_starts, shrink, verify_trace
 from rhombot.core.lattice import DROP, NO, PICKUP, PLACE, TAKE, UNE, YES, N, S
-from rhombot.core.reachable import explore
-from rhombot.core.verify import Failure, check_starts, shrink, verify_trace
+from rhombot.core.shapes.enumeration import connected_shapes
 
 ROW = generate("line", 3)
 
@@ -106,7 +106,7 @@ def test_explore_says_when_a_state_reads_too_much(monkeypatch):
         view.among(), view.pebbles.among()
         return PLACE, PICKUP, stare()
 
-    monkeypatch.setattr("rhombot.core.reachable.MOST_VIEWS", 100)
+    monkeypatch.setattr("rhombot.core.automata.reachable.MOST_VIEWS", 100)
     assert not explore(Algorithm("stare", stare())).complete
 
 

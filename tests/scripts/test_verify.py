@@ -20,8 +20,8 @@ from rhombot.core import (
     simulate,
     state,
 )
-from rhombot.core.simulator import Simulation
-from rhombot.core.verify import verify_trace
+from rhombot.core.checks.verify import verify_trace
+from rhombot.core.runs.simulator import Simulation
 
 FILE = """
 from rhombot.core import TERMINATE, Algorithm, InputError, state
@@ -151,7 +151,7 @@ def test_jobs_do_not_apply_to_a_cluster(rhombot, monkeypatch, line):
     def here(function, tasks, _):
         return ((task, function(task)) for task in tasks)
 
-    monkeypatch.setattr("rhombot.scripts.parallel._on_cluster", here)
+    monkeypatch.setattr("rhombot.scripts.workers.parallel._on_cluster", here)
     status, _, error = rhombot(*line.split(), "--jobs", 2, "--scheduler", "unused")
     assert status == 0 and "--jobs has no effect with --scheduler" in error
 

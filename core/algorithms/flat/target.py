@@ -9,11 +9,11 @@ While it follows one, it remembers `outside`: the direction of a neighbour beyon
 
 from collections.abc import Set as AbstractSet
 
-from ...automaton import Algorithm, Next, View, state
-from ...configuration import Configuration
-from ...errors import InputError
-from ...graph import is_connected
+from ...automata.algorithm import Algorithm, Next, View, state
+from ...ground.errors import InputError
 from ...lattice import NE, NW, PICKUP, PLACE, SE, SW, TERMINATE, Action, N, S, neighbour
+from ...shapes.configuration import Configuration
+from ...shapes.graph import is_connected
 from ...vocabulary import Tiles
 
 CLOCKWISE = (N, NE, SE, S, SW, NW)

@@ -1,0 +1,133 @@
+"""Writing properties without writing over the user.
+
+A block remembers, for each property that Rhombot wrote, what was asked and what that left. A
+property is skipped while the same is asked, and left alone once it holds something else.
+"""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, cast
+
+import numpy as np
+from bpy.types import ID, FCurve, Mesh, bpy_struct
+
+from ...core.lattice import Array
+from .. import compat
+from .keyframes import animate
+from .meshes import get_attribute, set_points
+
+_RECORD = "rhombot_wrote"
+#: Stands for the points of a mesh, which are no single property.
+_POINTS = "points"
+
+
+def digest(*values: Any) -> str:
+    hashed = hashlib.blake2b(digest_size=6)
+    for value in values:
+        hashed.update(value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode())
+    return hashed.hexdigest()
+
+
+def curve_keys(curve: FCurve) -> tuple[Array, Array]:
+    """Frames and values in turn, and the modes of interpolation."""
+    count = len(curve.keyframe_points)
+    places, modes = np.empty(2 * count, "f4"), np.empty(count, "i4")
+    curve.keyframe_points.foreach_get("co", places)
+    curve.keyframe_points.foreach_get("interpolation", modes)
+    return places, modes
+
+
+class Channels:
+    """Those of one block. Use `channels_of`, which saves the record."""
+
+    def __init__(self, block: ID) -> None:
+        self.block = block
+        self.record: dict[str, list[str]] = json.loads(block.get(_RECORD, "{}"))
+        #: Whether an edit kept out something newly asked for, and whether one was overwritten.
+        self.kept = self.lost = False
+
+    def put(self, owner: bpy_struct, name: str, value: Any) -> None:
+        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        self._write(owner.path_from_id(name), digest(value), lambda: setattr(owner, name, value))
+
+    def key(
+        self,
+        owner: bpy_struct,
+        name: str,
+        values: Array,
+        holds: Array | bool = True,
+        frames: Array | None = None,
+        always: bool = False,
+        insist: bool = False,
+    ) -> None:
+        """As `keyframes.animate`. To `insist` is to overwrite an edit."""
+        self._write(
+            owner.path_from_id(name),
+            digest(values, holds, frames, always),
+            lambda: animate(owner, name, values, holds, frames, always),
+            insist,
+        )
+
+    def points(self, mesh: Mesh, positions: Array, **attributes: Array) -> None:
+        asked = digest(positions, *attributes.values())
+        self._write(_POINTS, asked, lambda: set_points(mesh, positions, attributes), insist=True)
+
+    def _write(
+        self, path: str, asked: str, write: Callable[[], None], insist: bool = False
+    ) -> None:
+        entry = self.record.get(path)
+        if entry and entry[0] == asked and not insist:
+            return
+        if self.is_edited(path):
+            if not insist:
+                self.kept |= self.record[path][2:] != [asked]
+                self.record[path][2:] = [asked]
+                return
+            self.lost = True
+        elif entry and entry[0] == asked:
+            return
+        write()
+        self.record[path] = [asked, self._state(path)]
+
+    def is_edited(self, *paths: str) -> bool:
+        """Whether any of these properties is not as Rhombot left it."""
+        return any(p in self.record and self.record[p][1] != self._state(p) for p in paths)
+
+    def has_edits(self) -> bool:
+        return self.is_edited(*self.record)
+
+    def concede(self, path: str) -> None:
+        """Count a property as the user's."""
+        self.record[path] = ["", ""]
+
+    def _state(self, path: str) -> str:
+        if path == _POINTS:
+            return digest(get_attribute(cast(Mesh, self.block), "position"))
+        try:
+            value = self.block.path_resolve(path)
+        except ValueError:
+            return "gone"
+        is_array = hasattr(value, "__len__") and not isinstance(value, str)
+        parts = list(value) if is_array else [value]
+        for curve in compat.playing_curves(compat.animation_of(self.block)):
+            if curve.data_path == path and curve.array_index < len(parts):
+                parts[curve.array_index] = digest(*curve_keys(curve))
+        return digest(*parts)
+
+
+@contextmanager
+def channels_of(block: ID) -> Iterator[Channels]:
+    channels = Channels(block)
+    try:
+        yield channels
+    finally:
+        text = json.dumps(channels.record, separators=(",", ":"))
+        if text != block.get(_RECORD):
+            block[_RECORD] = text
+
+
+def forget(block: ID) -> None:
+    """Make all its properties Rhombot's to write again."""
+    block.pop(_RECORD, None)

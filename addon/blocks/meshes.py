@@ -1,0 +1,91 @@
+"""Blender meshes from the core's solids."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Material, Mesh
+
+from ...core.lattice import Array
+from ...core.picture import geometry
+from ...core.picture.geometry import Solid
+from .owned import own
+
+
+def new_mesh(
+    name: str, solid: Solid, material: Material | None = None, smooth: bool = False
+) -> Mesh:
+    mesh = own(bpy.data.meshes.new(name))
+    mesh.from_pydata(solid.vertices.tolist(), [], solid.faces, shade_flat=not smooth)
+    mesh.materials.append(material)
+    return mesh
+
+
+def set_attribute(mesh: Mesh, name: str, domain: str, values: Array) -> None:
+    kind, field = ("FLOAT", "value") if values.ndim == 1 else ("FLOAT_VECTOR", "vector")
+    attribute: Any = mesh.attributes.new(name, kind, domain)  # type: ignore[arg-type]
+    attribute.data.foreach_set(field, values.astype("f4").ravel())
+
+
+def get_attribute(mesh: Mesh, name: str) -> Array:
+    if not mesh.vertices:
+        return np.zeros((0, 3) if name == "position" else 0, dtype="f4")
+    data: Any = mesh.attributes[name]
+    is_vector = data.data_type == "FLOAT_VECTOR"
+    values = np.empty((len(data.data), 3) if is_vector else len(data.data), dtype="f4")
+    data.data.foreach_get("vector" if is_vector else "value", values.ravel())
+    return values
+
+
+def tile_mesh(name: str, material: Material) -> Mesh:
+    """Twelve rhombi, with what the shader needs to outline them."""
+    solid = geometry.tile()
+    mesh = new_mesh(name, solid, material)
+    corners = solid.vertices[solid.faces]
+    sides = corners[:, [1, 3]] - corners[:, :1]
+    length = np.linalg.norm(sides[0, 0])
+    half_height = np.linalg.norm(np.cross(*sides[0])) / length / 2
+    # Distances from the two midlines, as shares of the way to the sides.
+    shares = np.tile([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], (12, 1))
+    _set_outline(mesh, shares * half_height, sides / length)
+    return mesh
+
+
+def flat_tile_mesh(name: str, material: Material) -> Mesh:
+    """A hexagon for the same shader: of each of its rhombi, only the outer sides are reached."""
+    solid = geometry.flat_tile()
+    mesh = new_mesh(name, solid, material)
+    corners = solid.vertices[solid.faces]
+    sides = (corners[:, [1, 3]] - corners[:, :1]) * 3**0.5
+    inward = np.tile([(0.5, 0.5, 0), (0, 0.5, 0), (0, 0, 0), (0.5, 0, 0)], (3, 1))
+    _set_outline(mesh, geometry.HALF_FACE - inward, sides)
+    return mesh
+
+
+def _set_outline(mesh: Mesh, across: Array, sides: Array) -> None:
+    set_attribute(mesh, "across", "CORNER", across)
+    # Each points so that the side it runs along at the positive end is on the same hand.
+    set_attribute(mesh, "side_a", "FACE", sides[:, 0])
+    set_attribute(mesh, "side_b", "FACE", -sides[:, 1])
+
+
+def point_mesh(name: str, positions: Array, **attributes: Array) -> Mesh:
+    mesh = own(bpy.data.meshes.new(name))
+    set_points(mesh, positions, attributes)
+    return mesh
+
+
+def set_points(mesh: Mesh, positions: Array, attributes: dict[str, Array]) -> None:
+    mesh.clear_geometry()
+    mesh.vertices.add(len(positions))
+    mesh.vertices.foreach_set("co", positions.astype("f4").ravel())
+    for attribute, values in attributes.items():
+        set_attribute(mesh, attribute, "POINT", values)
+    mesh.update()
+
+
+def mesh_triangles(mesh: Mesh) -> Array:
+    """Three corners for each."""
+    corners = np.empty(3 * len(mesh.loop_triangles), dtype=np.int32)
+    mesh.loop_triangles.foreach_get("vertices", corners)
+    return get_attribute(mesh, "position")[corners]

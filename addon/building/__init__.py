@@ -1,0 +1,1 @@
+"""The objects of a scene, translated from the description of a picture."""

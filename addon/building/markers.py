@@ -1,0 +1,155 @@
+"""The agents and the marks, and the modifier that shows them through the tiles."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import cast
+
+import numpy as np
+from bpy.types import Collection, FCurve, Material, Mesh, NodeSocket, NodeTree, Object
+
+from ...core.picture.looks import HIDDEN_OPACITY, LOAD_LINES
+from ...core.picture.solids import Prop
+from ...core.picture.timeline import Timeline
+from ..blocks.meshes import new_mesh, set_attribute
+from ..blocks.nodes import Graph, set_modifier
+from ..blocks.owned import new_object
+from ..blocks.parts import OWN_RUN, RUN, RUN_NUMBER, STAGE, Parts, parts_for
+from . import materials
+from .tiles import tile_shape
+
+#: Where it cannot be drawn in front, the agent is this much larger, and bulges out of its tile.
+_BULGE = 1.95
+
+
+def add_props(collection: Collection, timeline: Timeline, props: Iterable[Prop]) -> list[Object]:
+    with parts_for(collection) as parts:
+        return update_props(parts, timeline, props)
+
+
+def update_props(
+    parts: Parts, timeline: Timeline, props: Iterable[Prop], into: str = RUN
+) -> list[Object]:
+    meshes: dict[str, Mesh] = {}
+    items = []
+    for prop in props:
+        if prop.kind not in meshes:
+            meshes[prop.kind] = _mesh(parts, prop, timeline)
+        make = partial(_new_prop, parts, prop, meshes[prop.kind])
+        item = parts.object(prop.name, make, into, hidden=into == STAGE)
+        parts.swap_data(item, meshes[prop.kind])
+        if prop.rank:
+            group = parts.get(_front_key(prop), partial(_in_front, prop))
+            parts.tune(group, {OWN_RUN: parts.scene[RUN_NUMBER]})
+        holds = timeline.jumps if prop.surface != "flat" else True
+        # Keyed even at rest, so that showing another step adds no curve.
+        always, insist = len(timeline) > 1 and into == RUN, parts.new_run
+        with parts.channels(item) as channels:
+            channels.key(item, "location", prop.position, holds, always=always, insist=insist)
+            channels.key(item, "scale", prop.scale, always=always)
+            if prop.rotation is not None:
+                channels.key(item, "rotation_euler", prop.rotation, always=always)
+            if prop.surface == "agent":
+                colour = np.ones((len(timeline), 4))
+                colour[:, 3] -= timeline.hidden_agents[prop.agent or 0] * (1 - HIDDEN_OPACITY)
+                channels.key(item, "color", colour, holds, always=always)
+        items.append(item)
+    return items
+
+
+def _front_key(prop: Prop) -> str:
+    return f"in front {prop.rank}" + ", flattened" * (prop.agent is not None)
+
+
+def _new_prop(parts: Parts, prop: Prop, mesh: Mesh, into: Collection) -> Object:
+    item = new_object(into, prop.name, mesh, "agent" if prop.surface == "agent" else "prop")
+    seen_by_camera_only(item)
+    _put_in_front(parts, prop, item)
+    return item
+
+
+def _put_in_front(parts: Parts, prop: Prop, item: Object) -> None:
+    if prop.rank:
+        group = parts.get(_front_key(prop), partial(_in_front, prop))
+        modifier = set_modifier(item, "In front", group)
+        modifier.show_viewport, item.show_in_front = False, True
+        item["rank"] = prop.rank
+
+
+def renew_prop(parts: Parts, timeline: Timeline, prop: Prop, item: Object, keep_mesh: bool) -> None:
+    """Give an object of an earlier version today's mesh and modifier."""
+    if not keep_mesh:
+        item.data = _mesh(parts, prop, timeline)
+    _put_in_front(parts, prop, item)
+
+
+def seen_by_camera_only(item: Object) -> None:
+    item.visible_shadow = item.visible_diffuse = item.visible_glossy = False
+
+
+def _mesh(parts: Parts, prop: Prop, timeline: Timeline) -> Mesh:
+    name, dials = prop.kind, None
+    make: Callable[[], Material] = partial(materials.flat_material, name, prop.colour)
+    if prop.surface == "tile":
+        shader = materials.updated_tile_shader(parts, "load shader", timeline, False, LOAD_LINES)
+        make = partial(materials.tile_material, name, shader, prop.colour)
+    elif prop.surface == "agent":
+        light = materials.updated_light(parts, timeline)
+        make = partial(materials.agent_material, timeline, light, name)
+        own = {"Colour": materials.rgba(prop.colour), OWN_RUN: parts.scene[RUN_NUMBER]}
+        dials = materials.agent_dials(timeline) | own
+    material = parts.get(f"{name} surface", make)
+    materials.recolour(parts, material, prop.colour, dials)
+    if prop.surface == "tile":
+        return tile_shape(parts, name, timeline, material)
+    return parts.get(f"{name} mesh", partial(_new_mesh, prop, material))
+
+
+def _new_mesh(prop: Prop, material: Material) -> Mesh:
+    mesh = new_mesh(prop.kind, prop.solid, material, smooth=prop.surface == "agent")
+    if prop.agent is not None:
+        set_attribute(mesh, materials.BALL_NORMAL, "POINT", prop.solid.vertices)
+    return mesh
+
+
+def _in_front(prop: Prop) -> NodeTree:
+    """Slides a mesh along the lines of sight towards the active camera, so its image is the same.
+
+    The viewport has "In Front" for this, but Cycles does not. The object itself stays put.
+    """
+    graph, mesh = Graph.group("Rhombot in front", "Geometry", "Geometry", "Geometry")
+    camera = graph.add("GeometryNodeInputActiveCamera")[0]
+    matrix = graph.add("GeometryNodeObjectInfo", camera, transform_space="RELATIVE")[0]
+    eye = graph.add("FunctionNodeTransformPoint", (0, 0, 0), matrix)[0]
+    point = graph.add("GeometryNodeInputPosition")[0]
+    left = 0.24 - 0.03 * prop.rank  # The share of the distance to the camera that remains.
+    shrunk = graph.mix(left, eye, point)
+    # The object's origin in the camera's space tells its depth.
+    inverse = graph.add("FunctionNodeInvertMatrix", matrix)[0]
+    # Agents that come so close would cut into each other, unless each point slides by its own.
+    anchor = (0, 0, 0) if prop.agent is None else point
+    origin = graph.add("FunctionNodeTransformPoint", anchor, inverse)[0]
+    forward = graph.vector("MULTIPLY", origin, (0, 0, left - 1))
+    slid = graph.vector(
+        "ADD", point, graph.add("FunctionNodeTransformDirection", forward, matrix)[0]
+    )
+    is_orthographic = graph.math("COMPARE", _of_scene(graph, "camera.data.type"), 1, 0.1)
+    # In another scene the run may be an instance, whose place these nodes cannot know.
+    own_run = graph.number(OWN_RUN)
+    is_home = graph.math("COMPARE", _of_scene(graph, f'["{RUN_NUMBER}"]'), own_run, 0.1)
+    is_home = graph.math("MAXIMUM", is_home, graph.math("LESS_THAN", own_run, 0.5))
+    away = graph.vector("SCALE", point, _BULGE if prop.surface == "agent" else 1.0)
+    moved = graph.mix(is_home, away, graph.mix(is_orthographic, shrunk, slid))
+    return graph.finish(graph.add("GeometryNodeSetPosition", mesh, None, moved)[0])
+
+
+def _of_scene(graph: Graph, path: str) -> NodeSocket:
+    """A number from the scene being rendered. A driver without an expression needs no Python."""
+    socket = graph.add("ShaderNodeValue")[0]
+    driver = cast(FCurve, socket.driver_add("default_value")).driver
+    driver.type = "SUM"
+    variable = driver.variables.new()
+    variable.type = "CONTEXT_PROP"
+    target = variable.targets[0]
+    target.context_property, target.data_path = "ACTIVE_SCENE", path
+    target.use_fallback_value = True
+    return socket

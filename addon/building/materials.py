@@ -1,0 +1,239 @@
+"""The shaders of tiles, the agent and marks. Each is built once; a change only turns its dials."""
+
+import bpy
+import numpy as np
+from bpy.types import Material, NodeSocket, NodeTree
+from numpy.typing import ArrayLike
+
+from ...core.lattice import Array
+from ...core.picture.geometry import EDGE_ON, HALF_FACE
+from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST, to_linear
+from ...core.picture.timeline import Timeline
+from ..blocks.nodes import Graph, by_identifier, dial_of, set_dials
+from ..blocks.owned import OWN_MATERIAL, own
+from ..blocks.parts import OWN_RUN, OWN_VIEW, Parts
+
+Dials = dict[str, object]
+#: One of several agents is rendered flattened, and shaded by the normals in this attribute.
+BALL_NORMAL = "ball"
+
+
+def rgba(colours: ArrayLike) -> Array:
+    """sRGB colours as Blender stores them."""
+    linear = to_linear(colours)
+    return np.concatenate([linear, np.ones_like(linear[..., :1])], axis=-1)
+
+
+def _material(name: str, colour: ArrayLike) -> tuple[Material, Graph]:
+    material = own(bpy.data.materials.new(name))
+    material.diffuse_color, material.roughness, material.specular_intensity = rgba(colour), 1.0, 0.0
+    # Flat colours are emissions; Cycles must not gather every face as a lamp.
+    material.cycles.emission_sampling = "NONE"
+    return material, Graph.of(material)
+
+
+def recolour(
+    parts: Parts, material: Material, colour: ArrayLike, more: Dials | None = None
+) -> None:
+    with parts.channels(material) as channels:
+        channels.put(material, "diffuse_color", rgba(colour))
+    if material.node_tree:
+        parts.tune(material.node_tree, {"Colour": rgba(colour)} | (more or {}), material)
+
+
+def flat_material(name: str, colour: ArrayLike) -> Material:
+    material, graph = _material(name, colour)
+    surface = graph.dial("Colour", graph.add("ShaderNodeEmission", to_linear(colour))[0])
+    graph.add("ShaderNodeOutputMaterial", surface)
+    return material
+
+
+def _geometry(graph: Graph) -> tuple[NodeSocket, NodeSocket]:
+    outputs = graph.add("ShaderNodeNewGeometry")
+    return by_identifier(outputs, "Normal"), by_identifier(outputs, "Incoming")
+
+
+def light_group(timeline: Timeline) -> NodeTree:
+    """A node group that gives the direction of the light."""
+    graph, _ = Graph.group("Rhombot light", "Shader", "Vector", "Vector")
+    graph.finish(graph.direction("Light"))
+    set_dials(graph.tree, {"Light": timeline.light})
+    return graph.tree
+
+
+def updated_light(parts: Parts, timeline: Timeline) -> NodeTree:
+    tree = parts.get("light", lambda: light_group(timeline))
+    socket = dial_of(tree, "Light")
+    if socket:
+        with parts.channels(tree) as channels:
+            channels.key(socket, "default_value", timeline.lights, holds=False)
+    return tree
+
+
+def _shaded(graph: Graph, colour: NodeSocket, normal: NodeSocket, light: NodeTree) -> NodeSocket:
+    facing = graph.vector("DOT_PRODUCT", normal, graph.add("ShaderNodeGroup", node_tree=light)[0])
+    return graph.vector("SCALE", colour, graph.math("MULTIPLY_ADD", facing, CONTRAST, AMBIENT))
+
+
+def _finish_see_through(graph: Graph, colour: NodeSocket, opacity: NodeSocket) -> None:
+    """Only its near side is seen."""
+    is_back = by_identifier(graph.add("ShaderNodeNewGeometry"), "Backfacing")
+    opacity = graph.math("MULTIPLY", opacity, graph.math("SUBTRACT", 1, is_back))
+    clear, glow = (
+        graph.add("ShaderNodeBsdfTransparent")[0],
+        graph.add("ShaderNodeEmission", colour)[0],
+    )
+    graph.add("ShaderNodeOutputMaterial", graph.add("ShaderNodeMixShader", opacity, clear, glow)[0])
+
+
+def agent_dials(timeline: Timeline) -> Dials:
+    return {"Colour": rgba(timeline.look.agent), "Halo": rgba(timeline.look.halo)}
+
+
+def agent_material(
+    timeline: Timeline, light: NodeTree | None = None, name: str = "Agent"
+) -> Material:
+    """A ball within a halo. Its core has the alpha of the object's colour."""
+    material, graph = _material(name, timeline.look.agent)
+    normal, incoming = _geometry(graph)
+    if timeline.is_team:
+        stored = graph.add("ShaderNodeAttribute", attribute_name=BALL_NORMAL)[1]
+        spaces = {"vector_type": "NORMAL", "convert_from": "OBJECT", "convert_to": "WORLD"}
+        turned = graph.add("ShaderNodeVectorTransform", stored, **spaces)[0]
+        normal = graph.vector("NORMALIZE", turned)
+    facing = graph.vector("DOT_PRODUCT", normal, incoming)
+    ball = graph.vector("SCALE", graph.colour("Colour"), AGENT_GLOW)
+    ball = _shaded(graph, ball, normal, light or light_group(timeline))
+    colour = graph.mix(graph.math("LESS_THAN", facing, AGENT_RIM), ball, graph.colour("Halo"))
+    # Whether the agent is hidden is known for Rhombot's own camera only.
+    path = f'camera["{OWN_VIEW}"]'
+    seen_by = graph.add("ShaderNodeAttribute", attribute_type="VIEW_LAYER", attribute_name=path)[1]
+    seen_by = graph.add("ShaderNodeSeparateXYZ", seen_by)[0]
+    is_known = graph.math("COMPARE", seen_by, graph.number(OWN_RUN), 0.1)
+    in_core = graph.math("MULTIPLY", graph.math("GREATER_THAN", facing, AGENT_CORE), is_known)
+    faded = graph.math("SUBTRACT", by_identifier(graph.add("ShaderNodeObjectInfo"), "Alpha"), 1)
+    _finish_see_through(graph, colour, graph.math("MULTIPLY_ADD", in_core, faded, 1))
+    set_dials(graph.tree, agent_dials(timeline))
+    return material
+
+
+def shell_material(light: NodeTree) -> Material:
+    """It takes its colours, its style and its present strength from each instance."""
+    material, graph = _material("Shell", (1, 1, 1))
+    fill, line, style, strength = (
+        graph.add("ShaderNodeAttribute", attribute_type="INSTANCER", attribute_name=name)
+        for name in ("fill", "line", "style", "strength")
+    )
+    opacity, width, _ = graph.add("ShaderNodeSeparateXYZ", style[1])
+    normal, incoming = _geometry(graph)
+    width = graph.math("MULTIPLY", width, graph.number("Line width"))
+    outline = _on_outline(graph, normal, incoming, width)
+    # As `shells.present_fill`.
+    double = graph.math("MULTIPLY", strength[2], 2)
+    vivid = graph.math("MAXIMUM", graph.math("SUBTRACT", double, 1), 0)
+    face = _shaded(graph, graph.mix(vivid, graph.colour("Paled"), fill[1]), normal, light)
+    opacity = graph.math("MULTIPLY", opacity, graph.math("MINIMUM", double, 1))
+    opacity = graph.math(
+        "MULTIPLY_ADD", outline, graph.math("SUBTRACT", strength[2], opacity), opacity
+    )
+    colour = graph.mix(outline, face, line[1])
+    _finish_see_through(graph, colour, opacity)
+    return material
+
+
+def line_width(timeline: Timeline) -> float:
+    return timeline.line_width
+
+
+def _on_outline(
+    graph: Graph, normal: NodeSocket, incoming: NodeSocket, width: NodeSocket
+) -> NodeSocket:
+    """1 near a face's sides. Distances are taken in the picture, so that all lines are even."""
+
+    def attribute(name: str) -> NodeSocket:
+        return graph.add("ShaderNodeAttribute", attribute_name=name)[1]
+
+    slant, lines = graph.vector("DOT_PRODUCT", normal, incoming), []
+    across = graph.add("ShaderNodeSeparateXYZ", attribute("across"))
+    for place, name in zip(across, ("side_b", "side_a"), strict=False):
+        spaces = {"convert_from": "OBJECT", "convert_to": "WORLD"}
+        side = graph.add("ShaderNodeVectorTransform", attribute(name), **spaces)[0]
+        turned = graph.vector("CROSS_PRODUCT", graph.vector("NORMALIZE", side), incoming)
+        gap = graph.math("SUBTRACT", HALF_FACE, graph.math("ABSOLUTE", place))
+        # Two faces draw half a line each, but one draws all of it if the other is turned away.
+        outward = graph.math(
+            "MULTIPLY", graph.vector("DOT_PRODUCT", turned, normal), graph.math("SIGN", place)
+        )
+        alone = graph.math("LESS_THAN", graph.math("MULTIPLY_ADD", outward, 3**0.5, slant), EDGE_ON)
+        reach = graph.math("MULTIPLY", graph.math("MULTIPLY_ADD", alone, 0.4, 0.5), width)
+        reach = graph.math("MULTIPLY", reach, graph.vector("LENGTH", turned))
+        lines.append(graph.math("LESS_THAN", graph.math("MULTIPLY", gap, slant), reach))
+    return graph.math("MAXIMUM", *lines)
+
+
+def _tile_dials(timeline: Timeline, lit: bool, scale: float) -> Dials:
+    return {
+        "Outline": rgba(timeline.look.outline),
+        "Line width": timeline.line_width / scale,
+        "Lit": float(lit),
+    }
+
+
+def tile_shader(
+    timeline: Timeline, lit: bool, scale: float = 1.0, light: NodeTree | None = None
+) -> NodeTree:
+    """A node group from a colour to a tile's surface, for tiles drawn at `scale`."""
+    graph, colour = Graph.group("Rhombot tile", "Shader", "Color", "Shader")
+    normal, incoming = _geometry(graph)
+    outline = _on_outline(graph, normal, incoming, graph.number("Line width"))
+    face, ink = (
+        _shaded(graph, colour, normal, light or light_group(timeline)),
+        graph.colour("Outline"),
+    )
+    flat = graph.add("ShaderNodeEmission", graph.mix(outline, face, ink))
+    surface = graph.add("ShaderNodeBsdfPrincipled", graph.mix(outline, colour, ink))[0]
+    by_identifier(surface.node.inputs, "Roughness").default_value = 0.5
+    by_identifier(surface.node.inputs, "Specular IOR Level").default_value = 0.15
+    graph.finish(graph.add("ShaderNodeMixShader", graph.number("Lit"), flat[0], surface)[0])
+    set_dials(graph.tree, _tile_dials(timeline, lit, scale))
+    return graph.tree
+
+
+def updated_tile_shader(
+    parts: Parts, key: str, timeline: Timeline, lit: bool, scale: float = 1.0
+) -> NodeTree:
+    light = updated_light(parts, timeline)
+    shader = parts.get(key, lambda: tile_shader(timeline, lit, scale, light))
+    parts.tune(shader, _tile_dials(timeline, lit, scale))
+    return shader
+
+
+def object_colour() -> NodeTree:
+    """A node group that gives a tile's colour."""
+    graph, _ = Graph.group("Rhombot tile colour", "Shader", "Color", "Color")
+
+    def read(path: str) -> list[NodeSocket]:
+        return graph.add("ShaderNodeAttribute", attribute_type="OBJECT", attribute_name=path)
+
+    # In an instance of the collection, Blender gives every object the instancer's colour.
+    of_material = read(f'["{OWN_MATERIAL}"].diffuse_color')[0]
+    return graph.finish(graph.mix(read("is_from_instancer")[2], read("color")[0], of_material))
+
+
+def tile_material(
+    name: str,
+    shader: NodeTree,
+    colour: ArrayLike,
+    from_object: bool = False,
+    colours: NodeTree | None = None,
+) -> Material:
+    """In `colour`, or in each object's own, which the group `colours` reads."""
+    material, graph = _material(name, colour)
+    if from_object:
+        source = graph.add("ShaderNodeGroup", node_tree=colours or object_colour())[0]
+        surface = graph.add("ShaderNodeGroup", source, node_tree=shader)[0]
+    else:
+        surface = graph.add("ShaderNodeGroup", to_linear(colour), node_tree=shader)[0]
+        graph.dial("Colour", surface)
+    graph.add("ShaderNodeOutputMaterial", surface)
+    return material

@@ -1,0 +1,237 @@
+"""What surrounds the tiles: camera, world, lights and the scene's render settings."""
+
+import json
+from functools import partial
+from typing import Any, cast
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object, Scene, World
+from mathutils import Vector
+
+from ...core.picture import geometry
+from ...core.picture.camera import TANGENT
+from ...core.picture.looks import Look, to_linear
+from ...core.picture.timeline import Timeline
+from .. import compat
+from ..blocks.channels import Channels, forget
+from ..blocks.keyframes import FIRST_FRAME
+from ..blocks.meshes import new_mesh
+from ..blocks.nodes import Graph
+from ..blocks.owned import new_object, own
+from ..blocks.parts import OWN_VIEW, RUN_NUMBER, STAGE, Parts, find, parts_for
+from .materials import rgba
+
+CAMERA, LENS = "Rhombot camera", "lens"
+_APPLIED = "rhombot_applied"
+_ENGINE = "render.engine"
+_SENSOR = 24.0
+
+
+def add_camera(scene: Scene, collection: Collection, timeline: Timeline) -> None:
+    with parts_for(collection) as parts:
+        update_camera(parts, timeline)
+
+
+def update_camera(parts: Parts, timeline: Timeline) -> None:
+    """It becomes the scene's camera unless the user has chosen one of their own."""
+    scene, path = parts.scene, timeline.camera
+    lens = parts.get(LENS, lambda: own(bpy.data.cameras.new(CAMERA)))
+    # Its outline would lie right across the viewport's picture.
+    camera = parts.object(
+        CAMERA, lambda into: new_object(into, CAMERA, lens, "camera"), STAGE, True
+    )
+    if scene.camera is None or scene.camera.name not in scene.objects:
+        scene.camera = camera
+    if scene.camera != camera:
+        scene.camera.pop(OWN_VIEW, None)  # It may be a copy of ours.
+    camera[OWN_VIEW] = 0 if _is_placed_by_user(camera) else scene[RUN_NUMBER]
+    if not camera[OWN_VIEW]:
+        # Half of our framing would spoil theirs.
+        return
+    with parts.channels(camera) as channels:
+        channels.key(camera, "location", path.eye, holds=False)
+        channels.key(camera, "rotation_euler", path.rotation, holds=False)
+    values = {
+        "type": "PERSP" if path.perspective else "ORTHO",
+        "sensor_fit": "VERTICAL",
+        "sensor_height": _SENSOR,
+        "lens": _SENSOR / 2 / TANGENT * timeline.settings.zoom,
+        "shift_x": -path.offset[0] / 2,
+        "shift_y": -path.offset[1] / 2,
+        "clip_start": path.clipping[0],
+        "clip_end": path.clipping[1],
+    }
+    with parts.channels(lens, camera) as channels:
+        for name, value in values.items():
+            channels.put(lens, name, value)
+        channels.key(lens, "ortho_scale", 2 * path.half_height, holds=False)
+
+
+def _is_placed_by_user(camera: Object) -> bool:
+    is_attached = bool(camera.constraints or camera.parent)
+    return is_attached or Channels(camera).is_edited("location", "rotation_euler")
+
+
+def has_own_camera(scene: Scene) -> bool:
+    """Whether the scene is seen through Rhombot's camera, just as Rhombot set it."""
+    camera = find(scene, CAMERA)
+    if camera is None or scene.camera != camera or camera.name not in scene.objects:
+        return False
+    return not (_is_placed_by_user(camera) or Channels(camera.data).has_edits())
+
+
+def take_back_camera(scene: Scene) -> None:
+    """Drop what the user did to Rhombot's camera, and make it the scene's at the next update."""
+    camera = find(scene, CAMERA)
+    if camera:
+        camera.constraints.clear()
+        camera.parent, camera.rotation_mode = None, "XYZ"
+        for block in (camera, camera.data):
+            forget(block)
+    scene.camera = None
+
+
+def set_world(scene: Scene, timeline: Timeline) -> None:
+    parts = Parts(scene)
+    update_world(parts, timeline)
+    parts.save()
+
+
+def update_world(parts: Parts, timeline: Timeline) -> None:
+    look, world = timeline.look, parts.get("world", _new_world)
+    if parts.scene.world is None:
+        parts.scene.world = world
+    with parts.channels(world) as channels:
+        channels.put(world, "color", to_linear(look.ground))
+    dials = {"Colour": rgba(look.ground), "Strength": 0.4 if look.lit else 1.0}
+    parts.tune(world.node_tree, dials, world)
+
+
+def _new_world() -> World:
+    world = own(bpy.data.worlds.new("Rhombot"))
+    world.cycles.sampling_method = "NONE"
+    graph = Graph.of(world)
+    sky = graph.add("ShaderNodeBackground", None, graph.number("Strength"))[0]
+    graph.add("ShaderNodeOutputWorld", graph.dial("Colour", sky))
+    return world
+
+
+def add_studio(collection: Collection, timeline: Timeline) -> None:
+    with parts_for(collection) as parts:
+        update_studio(parts, timeline)
+
+
+def update_studio(parts: Parts, timeline: Timeline) -> None:
+    """A soft sun from above, a shadowless one from the camera's side, and a shadow catcher."""
+    above = timeline.light * 0.25 + (0, 0, 1)
+    for name, direction, energy in (("Sun", above, 1.2), ("Fill", timeline.light, 1.3)):
+        lamp = parts.object(name, partial(_new_lamp, name), STAGE)
+        with parts.channels(lamp.data, lamp) as channels:
+            values = {"energy": energy, "angle": np.radians(45), "color": (1, 1, 1)}
+            for option, value in values.items():
+                channels.put(lamp.data, option, value)
+        with parts.channels(lamp) as channels:
+            rotation = Vector(direction).to_track_quat("Z", "Y").to_euler()
+            channels.put(lamp, "rotation_euler", list(rotation))
+    if timeline.has_floor:
+        floor = parts.object("Floor", partial(_new_floor, parts), STAGE)
+        middle = timeline.camera.target.mean(axis=0) * (1, 1, 0)
+        with parts.channels(floor) as channels:
+            channels.put(floor, "scale", np.full(3, 8 * timeline.camera.half_height.max()))
+            channels.key(floor, "location", middle + timeline.floor[:, None] * (0, 0, 1), False)
+
+
+def _new_lamp(name: str, into: Collection) -> Object:
+    light = own(bpy.data.lights.new(name, "SUN"))
+    light.use_shadow = name == "Sun"
+    return new_object(into, name, light)
+
+
+def _new_floor(parts: Parts, into: Collection) -> Object:
+    mesh = parts.get("floor mesh", lambda: new_mesh("Floor", geometry.square()))
+    floor = new_object(into, "Floor", mesh, "floor")
+    floor.is_shadow_catcher, floor.display_type = True, "WIRE"
+    return floor
+
+
+def default_samples(look: Look, still: bool = False) -> int:
+    noisy = look.lit and not compat.has_denoiser()
+    return (look.still_samples if still else look.samples) * (4 if noisy else 1)
+
+
+def configure(scene: Scene, timeline: Timeline) -> None:
+    """Set what differs from last time, so that a change the user made since then stands."""
+    look, settings = timeline.look, timeline.settings
+    denoise = look.lit and compat.has_denoiser()
+    wanted = {
+        _ENGINE: "CYCLES",
+        "render.resolution_x": settings.pixels[0],
+        "render.resolution_y": settings.pixels[1],
+        "render.resolution_percentage": 100,
+        "render.fps": settings.fps,
+        "render.fps_base": 1.0,
+        "render.film_transparent": settings.transparent or look.lit,
+        "render.dither_intensity": 0.0,
+        # Kept data would keep the agent before a camera that is no longer the scene's.
+        "render.use_persistent_data": False,
+        "view_settings.view_transform": "Standard",
+        "view_settings.look": "None",
+        "cycles.samples": settings.samples or default_samples(look),
+        # With no GPU set up in the preferences, Cycles falls back on the processor.
+        "cycles.device": "GPU" if look.lit else "CPU",
+        "cycles.use_adaptive_sampling": look.lit,
+        "cycles.use_denoising": denoise,
+        "cycles.use_light_tree": False,
+        "cycles.denoising_prefilter": "FAST",
+        "cycles.denoising_quality": "BALANCED",
+        "cycles.max_bounces": 2 if look.lit else 0,
+        "cycles.transparent_max_bounces": 256,
+        "cycles.filter_width": 1.5,
+        "sync_mode": "FRAME_DROP",
+        "frame_start": FIRST_FRAME,
+        "frame_end": FIRST_FRAME + len(timeline) - 1,
+    }
+    before = json.loads(scene.get(_APPLIED, "{}"))
+    if before.get(_ENGINE) is None and _previews_are_rendering():
+        bpy.app.timers.register(partial(_set_engine_when_idle, scene.session_uid))
+        del wanted[_ENGINE]
+    for path, value in wanted.items():
+        if before.get(path) != value:
+            owner, _, name = path.rpartition(".")
+            setattr(scene.path_resolve(owner) if owner else scene, name, value)
+    scene[_APPLIED] = json.dumps(wanted)
+
+
+def _previews_are_rendering() -> bool:
+    """Setting an engine then waits for Cycles, which waits for Python: Blender would hang."""
+    return not bpy.app.background and bpy.app.is_job_running("RENDER_PREVIEW")  # type: ignore[func-returns-value]
+
+
+def _set_engine_when_idle(session_uid: int) -> float | None:
+    if _previews_are_rendering():
+        return 0.1
+    for scene in bpy.data.scenes:
+        if scene.session_uid == session_uid:
+            scene.render.engine = "CYCLES"  # type: ignore[assignment]
+    return None
+
+
+def find_gpu() -> None:
+    """Set up a GPU if there is one. It changes preferences, so only headless runs call it."""
+    preferences: Any = bpy.context.preferences.addons["cycles"].preferences
+    offered = {kind for kind, *_ in preferences.get_device_types(bpy.context)}
+    for kind in (k for k in ("OPTIX", "CUDA", "HIP", "METAL", "ONEAPI") if k in offered):
+        if devices := [d for d in preferences.get_devices_for_type(kind) if d.type == kind]:
+            preferences.compute_device_type = kind
+            for device in devices:
+                device.use = True
+            return
+
+
+def look_through_camera() -> None:
+    """Make every 3D viewport of the open file show what the camera sees."""
+    for screen in bpy.data.screens:
+        for area in screen.areas:
+            if area.type == "VIEW_3D":
+                cast(bpy.types.SpaceView3D, area.spaces[0]).region_3d.view_perspective = "CAMERA"

@@ -1,0 +1,222 @@
+"""The tiles of a scene: an object for each, or one mesh of points that Geometry Nodes instances."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import islice
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, Scene
+
+from ...core.lattice import Array
+from ...core.picture.timeline import TileKeys, Timeline
+from ...core.runs.trace import Trace
+from ..blocks.channels import digest
+from ..blocks.keyframes import FIRST_FRAME
+from ..blocks.meshes import flat_tile_mesh, point_mesh, tile_mesh
+from ..blocks.nodes import Graph, set_modifier
+from ..blocks.owned import OWN_MATERIAL, new_object, own
+from ..blocks.parts import Parts, material_key, parts_for
+from .materials import object_colour, recolour, rgba, tile_material, updated_tile_shader
+
+MOST_OBJECTS = 2000
+#: Beyond Blender's last frame.
+FOREVER = 2e6
+#: What a tile was last asked to show, so that most tiles need no closer look.
+_ASKED = "rhombot_asked"
+
+
+def tile_key(number: int) -> str:
+    return f"Tile {number}"
+
+
+def has_objects(timeline: Timeline) -> bool:
+    mode = timeline.settings.tiles
+    return mode == "objects" or (mode == "auto" and len(timeline.trace.start) <= MOST_OBJECTS)
+
+
+def add_tiles(collection: Collection, timeline: Timeline) -> None:
+    with parts_for(collection) as parts:
+        for _ in update_tiles(parts, timeline):
+            pass
+
+
+def tile_shape(parts: Parts, name: str, timeline: Timeline, material: Material) -> Mesh:
+    if timeline.is_flat:
+        return parts.get(
+            f"{name} hexagon", lambda: flat_tile_mesh(f"Flat {name.lower()}", material)
+        )
+    return parts.get(f"{name} mesh", lambda: tile_mesh(name, material))
+
+
+def tile_surface(parts: Parts, timeline: Timeline) -> Material:
+    shader = updated_tile_shader(parts, "tile shader", timeline, timeline.look.lit)
+    colours = parts.get("tile colour", object_colour)
+    return parts.get(
+        "tile surface", lambda: tile_material("Tile", shader, (1, 1, 1), True, colours)
+    )
+
+
+def update_tiles(parts: Parts, timeline: Timeline, most: int | None = None) -> Iterator[float]:
+    """Yields the share done, at points where stopping loses nothing of the user's.
+
+    With `most`, only so many tiles get an object.
+    """
+    material = tile_surface(parts, timeline)
+    mesh = tile_shape(parts, "Tile", timeline, material)
+    if not has_objects(timeline):
+        _update_instances(parts, mesh, parts.blocks["tile shader"], timeline)
+        for agent, hand in enumerate(timeline.hands):
+            keys = TileKeys(-1, np.arange(len(timeline)), hand.position, hand.scale, hand.colour)
+            _update_tile(
+                parts, "Carried tile" + f" {agent}" * (agent > 0), mesh, keys, timeline, True
+            )
+        return
+    moving = _moving_tiles(timeline.trace) if len(timeline) > 1 else set()
+    edited = []
+    for keys in islice(timeline.tile_keys(), most):
+        key = tile_key(keys.tile)
+        if parts.new_run and key in parts.blocks and parts.has_users_work(key):
+            edited.append(keys)
+        elif _update_tile(parts, key, mesh, keys, timeline, keys.tile in moving):
+            yield keys.tile / len(timeline.trace.start)
+    for keys in edited:
+        _update_tile(parts, tile_key(keys.tile), mesh, keys, timeline, keys.tile in moving)
+
+
+def _moving_tiles(trace: Trace) -> set[int]:
+    held = (int(trace.carried([0], agent)[0]) for agent in range(trace.agent_count))
+    return {*held, *trace.stays.tile[trace.lifted].tolist()}
+
+
+def _override_material(tile: Object, material: Material) -> None:
+    tile.material_slots[0].link = "OBJECT"
+    tile.material_slots[0].material = material
+
+
+def _update_tile(
+    parts: Parts, key: str, mesh: Mesh, keys: TileKeys, timeline: Timeline, moves: bool
+) -> bool:
+    """Says whether there was anything to do."""
+
+    def make(into: Collection) -> Object:
+        tile = new_object(into, key, mesh, "tile")
+        tile["tile"], tile.show_wire = keys.tile, True
+        parts.blocks.pop(material_key(key), None)
+        return tile
+
+    def make_material() -> Material:
+        # Solid mode shows a material's own colour, so each tile has a copy that follows its colour.
+        material = parts.blocks["tile surface"].copy()
+        material.name, tile[OWN_MATERIAL] = key, material
+        slot = tile.material_slots[0] if tile.material_slots else None
+        if slot and (slot.link == "DATA" or slot.material is None):
+            _override_material(tile, material)
+        return material
+
+    tile, holds = parts.object(key, make), timeline.jumps[keys.frames]
+    asked = digest(*keys, holds, moves, timeline.is_flat)
+    if tile.get(_ASKED) == asked and material_key(key) in parts.blocks and not parts.new_run:
+        return False
+    parts.swap_data(tile, mesh)
+    material, colours = parts.get(material_key(key), make_material), rgba(keys.colour)
+    with parts.channels(tile) as channels:
+        for name, values in (
+            ("location", keys.position),
+            ("scale", keys.scale[:, None].repeat(3, 1)),
+        ):
+            channels.key(tile, name, values, holds, keys.frames, moves, insist=parts.new_run)
+        channels.key(tile, "color", colours, holds, keys.frames, moves)
+    with parts.channels(material) as channels:
+        channels.key(material, "diffuse_color", colours, holds, keys.frames, moves)
+    tile[_ASKED] = asked
+    return True
+
+
+def renumber_tiles(scene: Scene, numbers: Mapping[int, int]) -> None:
+    """After an edit of the shape each object stays with its tile, or goes last if that is gone."""
+    parts = Parts(scene)
+    old = sorted(int(key[5:]) for key in parts.blocks if re.fullmatch(r"Tile [0-9]+", key))
+    spare = iter(range(max(numbers.values()) + 1, 1 << 30))
+    new = {number: numbers[number] if number in numbers else next(spare) for number in old}
+    moved = [
+        (name(tile_key(new[number])), new[number], parts.blocks.pop(name(tile_key(number))))
+        for number in old
+        for name in (str, material_key)
+        if new[number] != number and name(tile_key(number)) in parts.blocks
+    ]
+    named = [entry for entry in moved if re.fullmatch(r"Tile [0-9]+(\.[0-9]+)?", entry[2].name)]
+    for _, number, block in named:
+        block.name = f"Moving {number}"  # So that no new name is still taken.
+    for _, number, block in named:
+        block.name = tile_key(number)
+    for key, number, block in moved:
+        parts.blocks[key] = block
+        if isinstance(block, Object):
+            block["tile"] = number
+    parts.save()
+
+
+def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, timeline: Timeline) -> None:
+    """A point for every stay, which carries a tile from its first frame to its last."""
+    palette = parts.get("palette", lambda: own(bpy.data.collections.new("Rhombot palette")))
+    used = []
+    for index, colour in enumerate(timeline.palette):
+        name = f"Colour {index:04}"  # Instances are picked in the order of their names.
+        material = parts.get(material_key(name), partial(tile_material, name, shader, colour))
+        if name not in parts.blocks:
+            _override_material(parts.get(name, partial(new_object, palette, name, mesh)), material)
+        used.append(parts.blocks[name])
+        if used[-1].name not in palette.objects:
+            palette.objects.link(used[-1])
+        parts.swap_data(used[-1], mesh)
+        recolour(parts, material, colour)
+    for item in [item for item in palette.objects if item not in used]:
+        palette.objects.unlink(item)
+    points = parts.get("points", lambda: point_mesh("Tiles", np.zeros((0, 3))))
+
+    def make(into: Collection) -> Object:
+        tiles = new_object(into, "Tiles", points, "instances")
+        tiles.show_wire = True
+        instancer = parts.get("instancer", lambda: _instancer(palette))
+        set_modifier(tiles, "Tiles", instancer)
+        return tiles
+
+    parts.object("Tiles", make)
+    spans = timeline.spans
+    frames = frame_range(spans.first, spans.last, len(timeline))
+    with parts.channels(points) as channels:
+        channels.points(points, timeline.positions, colour=spans.colour, **frames)
+
+
+def frame_range(first: Array, last: Array, length: int) -> dict[str, Array]:
+    """Attributes for `present_points`. Outside the animation its ends hold, as they do for keys."""
+    return {
+        "first": np.where(first == 0, -FOREVER, first + FIRST_FRAME),
+        "last": np.where(last == length - 1, FOREVER, last + FIRST_FRAME),
+    }
+
+
+def named(graph: Graph, name: str) -> NodeSocket:
+    return graph.add("GeometryNodeInputNamedAttribute", name, data_type="FLOAT")[0]
+
+
+def present_points(graph: Graph, points: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
+    """Those of the present frame, and that frame."""
+    frame = graph.math("FLOOR", graph.add("GeometryNodeInputSceneTime")[1])
+    early = graph.math("LESS_THAN", frame, named(graph, "first"))
+    late = graph.math("GREATER_THAN", frame, named(graph, "last"))
+    return graph.add("GeometryNodeDeleteGeometry", points, graph.math("ADD", early, late))[0], frame
+
+
+def _instancer(palette: Collection) -> NodeTree:
+    graph, points = Graph.group("Rhombot tiles", "Geometry", "Geometry", "Geometry")
+    present, _ = present_points(graph, points)
+    tiles, colour = (
+        graph.add("GeometryNodeCollectionInfo", palette, True, True)[0],
+        named(graph, "colour"),
+    )
+    return graph.finish(
+        graph.add("GeometryNodeInstanceOnPoints", present, None, tiles, True, colour)[0]
+    )

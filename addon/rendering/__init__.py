@@ -1,0 +1,1 @@
+"""Frames from a scene or straight from a picture, and videos from frames."""

@@ -1,0 +1,84 @@
+"""The two ways to frames: a timeline drawn with OpenGL, and a scene rendered by Blender."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
+from pathlib import Path
+
+import bpy
+
+from ...core.export import Film
+from ...core.picture.looks import LOOKS
+from ...core.picture.timeline import Timeline
+from ..building.surroundings import default_samples
+from ..stored import store
+from .encoding import encode
+from .opengl.painter import Painter
+from .renderer import Renderer, borrowed, picture_size
+
+#: Hears of work within a step that cannot pause: what it is, how much is done, and of how much.
+Aside = Callable[[str, float, float], object]
+Shoot = AbstractContextManager[Film]
+
+
+def unheard(title: str, done: float, total: float) -> None:
+    pass
+
+
+def _encode(aside: Aside, film: Film, files: list[Path], video: Path) -> None:
+    encode(film, files, video, lambda done: aside("encoding", done, len(files)))
+
+
+def _within_frame(aside: Aside, length: int) -> Callable[[float], object]:
+    """Several frames tell their progress by their number."""
+    return lambda share: aside("rendering", share, 1) if length == 1 else None
+
+
+@contextmanager
+def drawn(
+    timeline: Timeline, rows: Sequence[int], still: bool, aside: Aside = unheard
+) -> Iterator[Film]:
+    settings, look = timeline.settings, timeline.look
+    samples = settings.samples or default_samples(look, still)
+    with Painter(timeline, samples, _within_frame(aside, len(rows))) as painter:
+        yield Film(
+            len(rows),
+            settings.pixels,
+            settings.fps,
+            lambda index: painter.paint(rows[index]),
+            "opengl",
+            look.ground,
+            settings.transparent,
+            partial(_encode, aside),
+        )
+
+
+@contextmanager
+def rendered(
+    scene: bpy.types.Scene,
+    frames: Sequence[int],
+    still: bool,
+    scratch: Path,
+    aside: Aside = unheard,
+) -> Iterator[Film]:
+    settings, samples = store.built_settings(scene), scene.cycles.samples
+    look = LOOKS[settings.look]
+    # It looks at the scene before anything is borrowed.
+    renderer = Renderer(scene, len(frames) > 1, scratch, _within_frame(aside, len(frames)))
+    if still and not settings.samples and samples == default_samples(look):
+        samples = default_samples(look, still=True)
+    with borrowed(scene.cycles, samples=samples), renderer:
+        yield Film(
+            len(frames),
+            picture_size(scene),
+            scene.render.fps / scene.render.fps_base,
+            lambda index: renderer.render(frames[index]),
+            "render",
+            look.ground,
+            settings.transparent or (scene.render.film_transparent and not look.lit),
+            partial(_encode, aside),
+        )
+
+
+def all_frames(scene: bpy.types.Scene) -> range:
+    return range(scene.frame_start, scene.frame_end + 1)

@@ -1,0 +1,1 @@
+"""What a scene remembers of its shape, its run and its settings."""

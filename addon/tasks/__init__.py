@@ -1,0 +1,1 @@
+"""What the panel does, as functions that need no window."""

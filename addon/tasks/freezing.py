@@ -1,0 +1,92 @@
+"""A copy of a step or a run that is the user's own, and that Rhombot never changes."""
+
+import bpy
+import numpy as np
+from bpy.types import ID, Mesh, NodeTree, Object, Scene
+
+from .. import compat
+from ..blocks import copies, owned
+from ..blocks.meshes import get_attribute, set_points
+from ..blocks.nodes import dial_of
+from ..blocks.parts import OWN_RUN, STAGE, find
+from ..building.tiles import FOREVER
+from ..scene import finish, updating
+from ..stepping import current_step, inspecting
+from ..stored import store
+from ..stored.timelines import shown_timeline
+
+
+def freeze(scene: Scene, whole_run: bool = False) -> Object:
+    """Copy the tiles, agent and marks with all edits, and give the empty that they hang from."""
+    finish(updating(scene, shown_timeline(scene)))
+    name = "Frozen run" if whole_run else f"Frozen step {current_step(scene)}"
+    with inspecting(scene, None if whole_run else store.inspection(scene)):
+        scene.frame_set(scene.frame_current)
+        stage = set(find(scene, STAGE).objects)
+        items = [item for item in owned.objects(scene) if item not in stage]
+        items = [item for item in items if whole_run or all(item.scale)]
+        made = copies.duplicate(_with_all_they_use(items))
+    for copy in made.values():
+        _disown(copy, scene.frame_current, whole_run)
+    collection = bpy.data.collections.new(name)
+    scene.collection.children.link(collection)
+    parent = bpy.data.objects.new(name, None)
+    parent.location = _beside(scene)
+    collection.objects.link(parent)
+    for item in (made[item] for item in items):
+        item.parent = item.parent or parent
+        collection.objects.link(item)
+    return parent
+
+
+def _with_all_they_use(items: list[Object]) -> list[ID]:
+    """What is the user's already is shared, not copied."""
+    found: dict[ID, None] = dict.fromkeys(items)
+    waiting: list[ID] = list(items)
+    while waiting:
+        for block in copies.used_by(waiting.pop()):
+            if owned.role(block) and block not in found:
+                found[block] = None
+                waiting.append(block)
+    return list(found)
+
+
+def _disown(block: ID, frame: int, animated: bool) -> None:
+    animation = compat.animation_of(block)
+    action = animation and animation.action
+    for holder in filter(None, (block, action, getattr(block, "node_tree", None))):
+        for name in [name for name in holder.keys() if name.startswith("rhombot")]:  # noqa: SIM118
+            del holder[name]
+    tree = block if isinstance(block, NodeTree) else getattr(block, "node_tree", None)
+    if tree and dial_of(tree, OWN_RUN):
+        dial_of(tree, OWN_RUN).default_value = -1  # At home in every scene, and never hidden.
+    if animated:
+        return
+    if action:
+        bpy.data.actions.remove(action)
+    if isinstance(block, Mesh) and "first" in block.attributes:
+        _keep_points_of(block, frame)
+
+
+def _keep_points_of(mesh: Mesh, frame: int) -> None:
+    names = [each.name for each in mesh.attributes if not each.name.startswith(".")]
+    values = {name: get_attribute(mesh, name) for name in names}
+    rows = (values["first"] <= frame) & (frame <= values["last"])
+    kept = {name: column[rows] for name, column in values.items()}
+    kept["first"][:], kept["last"][:] = -FOREVER, FOREVER
+    if "life" in kept:  # A fading shell stays as strong as it is now.
+        kept["strength"] *= 1 - (frame - kept["born"]) / kept["life"]
+        kept["life"][:] = 1e9
+    set_points(mesh, kept.pop("position"), kept)
+
+
+def _beside(scene: Scene) -> list[float]:
+    """To the left of the run and of earlier copies, as the camera sees it."""
+    timeline = shown_timeline(scene)
+    right = timeline.camera.axes[0, 0]
+    width = np.ptp(np.vstack([timeline.positions, *timeline.agents]) @ right) + 3
+    taken = [np.array(item.location) for item in scene.objects if item.type == "EMPTY"]
+    place = -width * right
+    while any(np.linalg.norm(place - other) < 1 for other in taken):
+        place -= width * right
+    return place.tolist()

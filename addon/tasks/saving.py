@@ -1,0 +1,105 @@
+"""What the panel asks of an export, and a record of it that tells the truth."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from bpy.types import Scene
+
+from ...core.drawing import Drawing, draw_step, figure
+from ...core.export import Progress, Request
+from ...core.export import export as write
+from ...core.export.options import refuse_conflicts, shows_input_only
+from ...core.formats.trace_file import write_steps
+from ...core.ground.errors import warn
+from ...core.ground.files import PathLike
+from ...core.media.recipe import make_recipe
+from ...core.media.suffixes import WITHOUT_BLENDER, kind_of
+from ...core.picture.camera import Camera, looks_down
+from ...core.runs.trace import Trace
+from ...core.settings import Settings
+from ..blocks.keyframes import FIRST_FRAME
+from ..frame_sources import SceneStudio
+from ..scene import finish, updating
+from ..stepping import current_row, current_step
+from ..stored import store
+from ..stored.timelines import built_timeline, pieces, shown_timeline
+from .showing import apply_settings, awaits_settings
+
+
+def export(scene: Scene, path: PathLike, camera: Camera | None = None) -> Progress:
+    """Write what the suffix asks for; stills show the current frame. Exhaust it to finish.
+
+    A vector figure is seen through `camera`, if there is one.
+    """
+    path = Path(path)
+    if path.suffix.lower() == ".csv":
+        write_steps(store.trace(scene), path)
+        return
+    refuse_conflicts(path, store.settings(scene))
+    if awaits_settings(scene):
+        apply_settings(scene)
+    # This brings back a camera that was deleted, and puts the caption before a new one.
+    finish(updating(scene, shown_timeline(scene)))
+    scene.frame_set(scene.frame_current)
+    yield from _export(scene, path, camera)
+
+
+def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
+    kind, studio, step = kind_of(path), SceneStudio(scene), current_step(scene)
+    trace = built_timeline(scene).trace
+    settings = _settings(scene, kind, step)
+    drawing = _seen_through(camera, trace, step, settings) if kind == "vector" else None
+    from_scene = kind not in WITHOUT_BLENDER
+    if not (from_scene or studio.is_untouched):
+        warn(f"{path.name} shows the run alone, without your objects and edits")
+    obstacle = _obstacle(scene, kind, settings)
+    if from_scene and not studio.is_untouched:
+        obstacle = "the scene was edited in Blender"
+    if drawing:
+        obstacle = "it was drawn as the viewport saw it"
+    source = {"input": store.get(scene, "name", scene.name), "algorithm": trace.algorithm}
+    source |= store.source(scene) or {}
+    name, algorithm = source.pop("input"), source.pop("algorithm")
+    recipe = make_recipe(name, algorithm, settings, panel=True, unrepeatable=obstacle, **source)
+    return write(Request(trace, settings, path, recipe, drawing=drawing), lambda: studio)
+
+
+def _settings(scene: Scene, kind: str, step: int) -> Settings:
+    """As the command line would have to be given them."""
+    settings = replace(store.settings(scene), step=Settings.step, frame=0, drawing=False)
+    if kind not in ("still", "vector", "page") or settings.filmstrip:
+        return settings
+    if kind != "still" or not store.has_run(scene):
+        # From the camera's direction in this frame, not from one chosen for this step.
+        path, row = built_timeline(scene).camera, current_row(scene)
+        if not looks_down(settings):
+            azimuth, elevation = float(path.azimuth[row] % 360), float(path.elevations[row])
+            settings = replace(settings, azimuth=azimuth, elevation=elevation)
+        is_shape_page = kind == "page" and not store.has_run(scene)
+        return replace(settings, step="first" if is_shape_page else str(step))
+    row = current_row(scene)
+    is_whole = store.frame_steps(scene)[row] == step
+    return replace(settings, frame=row + 1, step=str(step) if is_whole else Settings.step)
+
+
+def _seen_through(
+    camera: Camera | None, trace: Trace, step: int, settings: Settings
+) -> Drawing | None:
+    if not camera or settings.view != "3d" or settings.filmstrip:
+        return None
+    panel = draw_step(trace, step, settings, camera)
+    return figure([panel.compass() if settings.compass else panel], width=settings.width_mm)
+
+
+def _obstacle(scene: Scene, kind: str, settings: Settings) -> str | None:
+    """Why no command would make the same file, if none would."""
+    if not store.source(scene):
+        return "its shape or algorithm is in no file; Save Trace keeps the run"
+    if not store.has_run(scene):
+        is_plain = kind in ("still", "vector", "page") and shows_input_only(settings)
+        is_as_given = len(pieces(store.shape(scene))) == 1 and not store.is_empty_handed(scene)
+        return None if is_plain and is_as_given else "it shows no run"
+    frames = FIRST_FRAME, FIRST_FRAME + len(store.frame_steps(scene)) - 1
+    if kind in ("video", "sequence") and (scene.frame_start, scene.frame_end) != frames:
+        return "the scene's range of frames was changed"
+    return None

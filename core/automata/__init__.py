@@ -1,0 +1,1 @@
+"""The interface that every algorithm is written against: a finite automaton and its view."""

@@ -1,0 +1,102 @@
+"""Sifts every start of many small shapes, and leaves to the simulator those it cannot vouch for."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ..automata.algorithm import Algorithm, AlgorithmError
+from ..engine import small_runs
+from ..engine.box import Box, part_table
+from ..engine.lookup import Lookup
+from ..engine.small_runs import NEWS, RUN, WALKS
+from ..engine.stepping import AGENT_ITEMS, ROW
+from ..lattice import Array, as_nodes
+from ..model.rules import BrokenRule
+from ..model.table import Table
+from ..runs.monitor import Monitor, Unmet, require, require_own_start
+from ..shapes.configuration import Configuration
+from ..shapes.enumeration import Stem
+from ..shapes.graph import as_array
+
+#: Under half the least step limit, so a run that ends here would have ended in the simulator.
+_MOST_STEPS = 40_000
+_JUDGED = 1 << 20
+
+
+class Sieve:
+    def __init__(self, algorithm: Algorithm, table: Table, size: int, stage: int) -> None:
+        """It runs a chain to the end of `stage`, and judges the tiles there."""
+        self._stage, *later = algorithm.stages[stage:]
+        self._next_stage = later[0] if later else None
+        self._size, self._table, self._lookup = size, table, Lookup(stage)
+        reach = np.array([3 * size, 3 * size, 0 if algorithm.variant.planar else 4 * size])
+        self._box = Box(-reach, reach, algorithm.variant.pebbles > 0)
+        self._agent = np.zeros(AGENT_ITEMS, dtype=np.int64)
+        self._queue = np.empty(size + 2, dtype=np.int64)
+        self._record = np.empty(_MOST_STEPS, dtype=np.int64)
+        #: Final tiles that pass. A later set takes the place of an earlier one.
+        has_checks = self._stage.goal or self._next_stage
+        self._judged = np.zeros((_JUDGED if has_checks else 0, size + 2), dtype=np.int32)
+
+    @staticmethod
+    def suits(algorithm: Algorithm) -> bool:
+        """Whether nothing needs Python to see each start or each whole run."""
+        needs_each = any(stage.run_goal or stage.requires_start for stage in algorithm.stages)
+        return not (needs_each or algorithm.variant.targets or Monitor.is_needed(algorithm))
+
+    @staticmethod
+    def of(algorithm: Algorithm, size: int, stage: int) -> "Sieve":
+        return _shared(algorithm, Table.of(algorithm, is_doubting=True), size, stage)
+
+    def doubtful(self, stems: Sequence[Stem]) -> Iterator[Configuration]:
+        """The starts of these shapes that are not known to end well."""
+        box, lookup, shapes = self._box, self._lookup, self._packed(stems)
+        cursor = np.zeros(WALKS + self._size, dtype=np.int64)
+        while True:
+            stop, count = small_runs.run_starts(
+                *(box.views, box.marks, box.numbers, self._agent, lookup.slots, lookup.masks),
+                *(part_table(), self._queue, self._record, shapes, self._judged, cursor),
+            )
+            if stop == small_runs.ALL_DONE:
+                return
+            if stop == small_runs.NEW_VIEW and self._learn(int(cursor[NEWS])):
+                continue
+            if stop != small_runs.NEW_RESULT or not self._judge(count, int(cursor[NEWS])):
+                shape, start = divmod(int(cursor[RUN]), self._size)
+                cursor[WALKS + start] = -1  # It vouches for no other start.
+                tiles = as_nodes(box.nodes(shapes[shape]))
+                yield Configuration(tiles, tiles[start])
+            cursor[RUN] += 1
+
+    def _packed(self, stems: Sequence[Stem]) -> Array:
+        """A row of indices for each shape."""
+        counts = [len(tips) for _, tips in stems]
+        firsts = self._box.indices(as_array(node for stem, _ in stems for node in stem))
+        lasts = self._box.indices(as_array(tip for _, tips in stems for tip in tips))
+        repeated = np.repeat(firsts.reshape(len(stems), self._size - 1), counts, axis=0)
+        return np.ascontiguousarray(np.column_stack([repeated, lasts]))
+
+    def _learn(self, view: int) -> bool:
+        try:
+            return self._lookup.learn(self._table, int(self._agent[ROW]), view)
+        except (AlgorithmError, BrokenRule):
+            return False
+
+    def _judge(self, count: int, place: int) -> bool:
+        indices = self._queue[:count].tolist()
+        tiles = frozenset(map(self._box.node, indices))
+        try:
+            if self._stage.goal:
+                require(self._stage.goal, tiles, "goal")
+            if self._next_stage:
+                require_own_start(self._next_stage, Configuration(tiles))
+        except Unmet:
+            return False
+        self._judged[place, : count + 1] = count, *indices
+        return True
+
+
+@lru_cache(maxsize=8)
+def _shared(algorithm: Algorithm, table: Table, size: int, stage: int) -> Sieve:
+    return Sieve(algorithm, table, size, stage)

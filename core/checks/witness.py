@@ -1,0 +1,74 @@
+"""A schedule under which an algorithm fails, and the check of one that claims to repeat."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from ..automata.algorithm import Algorithm
+from ..ground.limits import MAX_STEPS
+from ..lattice import WAIT
+from ..model.activation import Automata, Situation
+from ..model.table import Table
+from ..model.team_rules import Rules
+from ..runs.simulator import Simulation
+from ..runs.team_run import DEADLOCK
+from ..runs.trace import Fault, Trace
+from ..shapes.configuration import Configuration
+
+
+class Witness(NamedTuple):
+    """A start and a schedule under which the algorithm fails."""
+
+    start: Configuration
+    schedule: tuple[int, ...]
+    #: For an endless run: the step from which the schedule repeats.
+    cycle_from: int | None = None
+    #: Whether the schedule ends at the step limit.
+    is_too_long: bool = False
+
+    def trace(self, algorithm: Algorithm) -> Trace:
+        agents = len(self.start.agents)
+        limit = len(self.schedule) if self.is_too_long else MAX_STEPS
+        run = Simulation(
+            self.start, algorithm, limit, agents=agents, schedule=self.schedule, is_doubting=True
+        )
+        run.advance(len(self.schedule))
+        trace = run.trace()
+        if self.cycle_from is not None and not trace.fault:
+            agent, since = self.schedule[-1], self.cycle_from
+            message = (
+                f"the steps after step {since} can repeat for ever, and every agent has a turn"
+            )
+            fault = Fault(
+                len(trace), trace.agent_at("last", agent), "endless loop", message, "", agent
+            )
+            if (trace.codes[since:] == WAIT.value).all():
+                fault = replace(fault, rule="deadlock", message=DEADLOCK)
+            trace.fault = fault
+        return trace
+
+
+def endless_rule(trace: Trace, algorithm: Algorithm) -> str | None:
+    """Whether an algorithm's trace ends in a fair cycle: "deadlock", "endless loop" or None."""
+    rules = Rules(trace.start, algorithm.variant)
+    automata = Automata(rules, Table.of(algorithm))
+
+    def situations() -> Iterator[Situation]:
+        now = automata.first(rules.scene(trace.start))
+        yield now
+        for agent in trace.actors.tolist():
+            now = automata.activate(now, agent)[2]
+            yield now
+
+    (end,) = deque(situations(), maxlen=1)
+    latest = min((trace.last_step_of(agent, "last") for agent in automata.awake(end)), default=0)
+    repeats = [
+        step
+        for step, now in enumerate(islice(situations(), latest))
+        if automata.are_alike(now, end)
+    ]
+    if not repeats:
+        return None
+    return "deadlock" if (trace.codes[repeats[-1] :] == WAIT.value).all() else "endless loop"

@@ -1,0 +1,174 @@
+"""The one drawing model behind SVG, TikZ and PDF: millimetres, y up, painted in order."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..ground.errors import InputError, brief
+from ..lattice import Array
+from ..picture.looks import Colour
+from ..runs.choice import parse_colour
+
+#: 8 pt.
+TYPE_SIZE = 8 * 25.4 / 72
+
+
+class Style(NamedTuple):
+    colour: str
+    #: 0 for no outline.
+    width: float
+    dashes: tuple[float, ...] = ()
+
+
+STYLES = {
+    "tile": Style("Outline", 0.16),
+    "agent": Style("Halo", 0.3),
+    "mark": Style("Ink", 0.4),
+    "halo": Style("Halo", 0.8),
+    "path": Style("Ink", 0.28, (0.8, 0.55)),
+    "arrow": Style("Ink", 0.28),
+    "trail": Style("Agent", 0.5),
+    "empty": Style("Ink", 0.2, (0.6, 0.45)),
+    "box": Style("Ink", 0.22),
+    "cylinder": Style("Ink", 0.22, (1.2, 0.8)),
+    "fault": Style("Fault", 0.7),
+    "wire": Style("Ink", 0.28),
+    "clear": Style("Ink", 0.09),
+    "chosen": Style("Ink", 0.5),
+    "carried": Style("Ink", 0.28),
+    "ring": Style("Agent", 0.3),
+    "number": Style("Ink", 0.3),
+    "plain": Style("Ink", 0.0),
+}
+_OUTLINES = ("tile", "wire", "clear", "chosen", "carried")
+
+
+class Paint(NamedTuple):
+    """A named colour, darkened to a percentage."""
+
+    name: str
+    brightness: int = 100
+    opacity: float = 1.0
+
+
+class Shape(NamedTuple):
+    """A polygon, a line, or with a radius a circle around its one point."""
+
+    points: Array
+    style: str
+    fill: Paint | None = None
+    closed: bool = False
+    radius: float = 0.0
+    #: The name of a colour for the line, in place of the style's.
+    stroke: str | None = None
+    #: A width for the line in place of the style's. Like the radius, it is scaled with a panel.
+    width: float = 0.0
+
+
+class Text(NamedTuple):
+    """One line, centred on `point` in height."""
+
+    point: Array
+    text: str
+    #: Or "left".
+    align: str = "center"
+    #: Code that TikZ gets unescaped in place of `text`. It must never come from a file.
+    tex: str = ""
+
+    @property
+    def baseline(self) -> tuple[float, float]:
+        return float(self.point[0]), float(self.point[1]) - 0.35 * TYPE_SIZE
+
+    @property
+    def width(self) -> float:
+        """A generous guess; the font is the reader's."""
+        return 0.72 * TYPE_SIZE * len(self.text)
+
+
+@dataclass(repr=False)
+class Drawing:
+    width: float
+    height: float
+    items: list[Shape | Text] = field(default_factory=list)
+    #: "Ground" is there only if the background is painted.
+    colours: dict[str, Colour] = field(default_factory=dict)
+    #: The distance between neighbouring nodes.
+    scale: float = 10.0
+
+    def __repr__(self) -> str:
+        return f"<Drawing: {self.width:.0f} × {self.height:.0f} mm, {len(self.items):,} items>"
+
+    def _repr_svg_(self) -> str:
+        from ..notebook import picture
+
+        return picture(self)
+
+    def rgb(self, paint: Paint) -> Colour:
+        red, green, blue = (c * paint.brightness / 100 for c in self.colours[paint.name])
+        return red, green, blue
+
+    def line_width(self, style: str) -> float:
+        """Outlines thin down with tiny tiles, which they would otherwise blacken."""
+        width = STYLES[style].width
+        if style in _OUTLINES:
+            return width * min(1.0, 0.06 * self.scale / STYLES["tile"].width)
+        return width
+
+    def name_colour(self, colour: ArrayLike) -> str:
+        """A name for a `Paint` or a stroke. It does not count among the numbered tile colours."""
+        return name_colour(self.colours, colour)
+
+
+def as_colour(colour: ArrayLike) -> Colour:
+    """From a name, "#rrggbb", or red, green and blue between 0 and 1."""
+    if isinstance(colour, str):
+        return parse_colour("#" + colour if re.fullmatch("[0-9a-fA-F]{6}", colour) else colour)
+    try:
+        red, green, blue = (float(part) for part in np.ravel(colour))
+    except (TypeError, ValueError):
+        red = green = blue = np.nan
+    if not all(-1e-6 <= part <= 1 + 1e-6 for part in (red, green, blue)):
+        raise InputError(
+            f"a colour is a name, #rrggbb or three numbers from 0 to 1, not {brief(colour)}"
+        )
+    return red, green, blue
+
+
+def tile_name(colour: Colour) -> str:
+    """Until TikZ numbers them, tile colours are named by their value."""
+    return "Tile {:.4f} {:.4f} {:.4f}".format(*colour)
+
+
+def name_colour(colours: dict[str, Colour], colour: ArrayLike) -> str:
+    value = as_colour(colour)
+    # A legend's swatch must follow its tiles when a document overrides their colour.
+    if tile_name(value) in colours:
+        return tile_name(value)
+    name = f"Colour{hex_code(value)}"
+    colours[name] = value
+    return name
+
+
+def checked_tex(code: object) -> str:
+    if code is None:
+        return ""
+    if not isinstance(code, str):
+        raise InputError(f'TeX is given as code, such as r"$F_1$", not {brief(code)}')
+    return code
+
+
+def number(value: float) -> str:
+    """Short, and the same on every platform."""
+    return f"{round(float(value) + 1e-7, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
+
+
+def hex_code(colour: Colour) -> str:
+    return "".join(f"{int(255 * part + 0.5001):02X}" for part in colour)
+
+
+def plain(text: str) -> str:
+    """Without the control characters that XML, TeX and terminals must not get."""
+    return "".join(c if c.isprintable() else " " for c in text)

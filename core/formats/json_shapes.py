@@ -1,0 +1,100 @@
+"""JSON shapes: ours, a bare list, Pathfinder's and HybridSim's, told apart by content."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..ground.errors import InputError, brief
+from ..ground.limits import check_tile_count
+from ..lattice import Node
+from ..shapes.configuration import Configuration
+from . import hybridsim, pathfinder, world_positions
+from .json_text import check_version as check_version
+from .json_text import further_keys, read_nodes
+from .json_text import load as load
+from .text import Parsed, real
+
+write_pathfinder = pathfinder.write
+
+FORMAT, VERSION = "rhombot-shape", 2
+_OURS = {"format", "version", "tiles", "agent", "targets", "pebbles", "agents"}
+
+
+def parse(text: str, is_world: bool = False) -> Parsed:
+    data = load(text)
+    if isinstance(data, list):
+        return _bare_list(data, text, is_world)
+    if isinstance(data, dict) and "modules" in data and "format" not in data:
+        return pathfinder.parse(data, text)
+    if isinstance(data, dict) and isinstance(data.get("tiles"), dict):
+        return hybridsim.parse(data, text)
+    if isinstance(data, dict):
+        check_version(data, FORMAT, VERSION)
+        if "tiles" in data:
+            return ours(data, text)
+    raise InputError('this JSON has neither "tiles" nor "modules", so it is not a shape')
+
+
+def ours(data: dict[str, Any], text: str) -> Parsed:
+    tiles = read_nodes(data.get("tiles"), "tile", text)
+    targets, pebbles, agents = (
+        read_nodes(data.get(f"{kind}s", []), kind, text) for kind in ("target", "pebble", "agent")
+    )
+    agent = agents[0] if agents else None
+    if data.get("agent") is not None:
+        agent = read_nodes([data["agent"]], "agent", text)[0]
+    if agents and agent != agents[0]:
+        raise InputError('"agent" must be the first of "agents", or be left out')
+
+    ignored = ", ".join(map(brief, sorted(set(data) - _OURS)[:5]))
+    notes = (f"ignored the keys {ignored}",) if ignored else ()
+    left_out = _further(data["tiles"])
+    return Parsed(
+        tiles, agent, notes, targets=targets, pebbles=pebbles, agents=agents, left_out=left_out
+    )
+
+
+def _further(tiles: list[Any]) -> list[str]:
+    return [f"the tiles' {brief(key)}" for key in sorted(further_keys(tiles, ["x", "y", "z"]))]
+
+
+def _bare_list(rows: list[Any], text: str, is_world: bool) -> Parsed:
+    check_tile_count(len(rows))
+    if all(isinstance(row, list) and len(row) == 2 for row in rows):
+        rows = [[*row, 0] for row in rows]
+    if is_world:
+        parsed = world_positions.fit([_position(row, index) for index, row in enumerate(rows, 1)])
+    else:
+        parsed = Parsed(read_nodes(rows, "tile", text))
+    return parsed._replace(left_out=_further(rows), is_bare=True)
+
+
+def _position(row: Any, index: int) -> list[float]:
+    values = [row.get(axis) for axis in "xyz"] if isinstance(row, dict) else row
+    try:
+        if not isinstance(values, list) or len(values) != 3:
+            raise InputError(f"{brief(row)} is not [x, y, z]")
+        return [real(str(value)) for value in values]
+    except InputError as error:
+        raise InputError(f"tile {index}: {error}") from None
+
+
+def write(shape: Configuration) -> str:
+    """In version 1 if that can hold the shape, so that older readers go on working."""
+    further = {
+        "targets": sorted(shape.targets),
+        "pebbles": sorted(shape.pebbles),
+        "agents": shape.agents if len(shape.agents) > 1 else (),
+    }
+    members = [
+        f'"format": "{FORMAT}"',
+        f'"version": {VERSION if any(further.values()) else 1}',
+        f'"agent": {list(shape.agent)}',
+        _listed("tiles", shape.array.tolist()),
+        *(_listed(name, nodes) for name, nodes in further.items() if nodes),
+    ]
+    return "{\n  " + ",\n  ".join(members) + "\n}\n"
+
+
+def _listed(name: str, nodes: Iterable[Node]) -> str:
+    rows = ",\n".join(f"    [{x}, {y}, {z}]" for x, y, z in nodes)
+    return f'"{name}": [\n{rows}\n  ]'

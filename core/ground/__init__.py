@@ -1,0 +1,1 @@
+"""What every part needs: errors, limits, safe writing of files, and the version."""

@@ -1,0 +1,1 @@
+"""The rules of the hybrid model, and the tables that let a run skip asking them."""

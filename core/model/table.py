@@ -1,0 +1,281 @@
+"""An algorithm's transitions, remembered as a table that fills as views come up."""
+
+import random
+import sys
+from _thread import get_ident  # The extension platform forbids `threading`.
+from collections.abc import Hashable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ..algorithms import is_built_in
+from ..automata.algorithm import (
+    AGENTS_AT,
+    TILE_BITS,
+    Algorithm,
+    AlgorithmError,
+    Control,
+    State,
+    Transition,
+    kinds_of,
+)
+from ..ground.limits import MAX_PHASES, MAX_STATES
+from ..lattice import DROP, PICKUP, PLACE, TAKE, TERMINATE, WAIT, Action
+from .rules import check_locally, check_plane, local_parts
+
+#: A state's row maps a view to (next row, direction of the move, the bytes to record, this row).
+#: It holds only steps that need no check beyond the view. Plain dicts look up fastest.
+Row = dict[int, Any]
+Entry = tuple[Row, int | None, bytes, Row]
+_ABOUT = -1
+#: How often a rule is asked again, to see whether its answer is left to chance; and all rules.
+_ASKINGS, _MOST_ASKED = 48, 5000
+#: A doubting table asks its nth question this often over n, so that a rare answer shows too.
+_FIRST_ASKINGS = 2000
+_PURE = "a rule must not use chance, time or a variable outside its arguments"
+
+
+class Unsteady(AlgorithmError):
+    """A rule gave two answers to one view."""
+
+
+class _About(NamedTuple):
+    control: Control
+    carrying: bool
+    #: For each set of bits that the state has read: the answer to each value of them.
+    known: dict[int, dict[int, tuple[Action, Entry]]]
+    held: int
+    number: int
+
+
+class NumberedStep(NamedTuple):
+    action: int
+    phase: int
+    row: int
+    #: The bits of the view that decided it.
+    read: int
+
+
+class Table:
+    def __init__(
+        self, algorithm: Algorithm, with_states: bool = False, is_doubting: bool = False
+    ) -> None:
+        """A step is recorded as its action and phase, and `with_states` the next row's number.
+
+        A table that `is_doubting` asks a user's rule many times before it trusts an answer.
+        """
+        self.algorithm, self.with_states = algorithm, with_states
+        self._is_doubting, self._questions = is_doubting, 0
+        #: Why a row has no steady answer to a view. Asked again, chance might hide that.
+        self._unsteady: dict[Hashable, str] = {}
+        self._rows: dict[tuple[Control, bool, int], Row] = {}
+        self._unchecked: list[tuple[_About, int, Action, Control]] = []
+        self.phases: list[str] = []
+        #: The values that agents show, and the number of each.
+        self._shown: list[Hashable] = []
+        self._shown_numbers: dict[Hashable, int] = {}
+        #: The rows and their states, by number.
+        self.rows: list[Row] = []
+        self.controls: list[Control] = []
+        self.first = self._row(
+            algorithm.initial, algorithm.variant.carrying, algorithm.variant.pebbles
+        )
+
+    @staticmethod
+    def of(algorithm: Algorithm, with_states: bool = False, is_doubting: bool = False) -> "Table":
+        """The algorithm's table, which all its runs in this thread share."""
+        is_users = not is_built_in(algorithm)
+        key = algorithm, with_states or is_users, is_doubting and is_users, get_ident()
+        if len(_shared(*key)._rows) >= MAX_STATES:
+            _shared.cache_clear()
+        return _shared(*key)
+
+    @staticmethod
+    def control(row: Row) -> Control:
+        return row[_ABOUT][0]
+
+    @staticmethod
+    def carrying(row: Row) -> bool:
+        return row[_ABOUT][1]
+
+    @staticmethod
+    def held(row: Row) -> int:
+        return row[_ABOUT].held
+
+    @staticmethod
+    def number(row: Row) -> int:
+        return row[_ABOUT].number
+
+    def _row(self, control: Control, carrying: bool, held: int) -> Row:
+        key = control, carrying, held
+        if key not in self._rows:
+            if len(self._rows) >= MAX_STATES:
+                raise AlgorithmError(
+                    f"more than {MAX_STATES:,} states; does its memory hold a counter?"
+                )
+            self._rows[key] = {_ABOUT: _About(control, carrying, {}, held, len(self._rows))}
+            self.rows.append(self._rows[key])
+            self.controls.append(control)
+        return self._rows[key]
+
+    def given_a_tile(self, row: Row) -> Row:
+        return self._row(self.control(row), True, self.held(row))
+
+    def shown(self, row: Row) -> int:
+        """The number that stands in other agents' views for what this row shows."""
+        control = self.control(row)
+        value = control.state.shows if control.state else None
+        if control.state and self._is_doubting:
+            self._require_steady_sign(control.state, value)
+        if control.has_terminated:
+            value = TERMINATE
+        key = value, kinds_of(value)
+        if key not in self._shown_numbers:
+            if len(self._shown) == 256:
+                raise AlgorithmError("the agents show more than 256 different values")
+            self._shown_numbers[key] = len(self._shown)
+            self._shown.append(value)
+        return self._shown_numbers[key]
+
+    def _require_steady_sign(self, state: State, value: Hashable) -> None:
+        if state not in self._unsteady and any(state.shows != value for _ in range(_ASKINGS)):
+            self._unsteady[state] = f"{state} shows two different values; {_PURE}"
+        if state in self._unsteady:
+            raise Unsteady(self._unsteady[state])
+
+    def resolve(self, row: Row, bits: int) -> tuple[Action, Entry]:
+        """The step for a view. Raises `BrokenRule` if the view alone shows it to be illegal."""
+        about = row[_ABOUT]
+        answer, _ = self.answer(row, bits)
+        action, entry = answer
+        if entry[1] is not None:
+            if not (self.algorithm.variant.planar and action.offset[2]):
+                row[bits] = entry
+        elif action is PLACE or action is PICKUP:
+            check_locally(action, about.carrying, bits)
+            if action is PLACE or len(local_parts(bits & TILE_BITS)) == 1:
+                row[bits] = entry
+        return answer
+
+    @staticmethod
+    def is_handover(action: Action, then: Row) -> bool:
+        return action.is_final and not Table.control(then).has_terminated
+
+    def numbered_step(self, number: int, bits: int, last_stage: int | None) -> NumberedStep | None:
+        """For the compiled engine. None if the step is forbidden on any node, or is a team's.
+
+        With a `last_stage` the run ends with that stage, and earlier handovers pass unchecked.
+        Without one, a handover is None too.
+        """
+        row, variant, read = self.rows[number], self.algorithm.variant, 0
+        while True:
+            (action, (then, _, code, _)), more = self.answer(row, bits)
+            read |= more
+            if not self.is_handover(action, then) or self.control(row).stage == last_stage:
+                break
+            if last_stage is None:
+                return None
+            row = then
+        if action is (PICKUP if self.carrying(row) else PLACE) or action.value >= WAIT.value:
+            return None
+        if not 0 <= self.held(then) <= variant.pebbles or (variant.planar and action.offset[2]):
+            return None
+        return NumberedStep(code[0], code[1], self.number(then), read & (1 << AGENTS_AT) - 1)
+
+    def answer(self, row: Row, bits: int) -> tuple[tuple[Action, Entry], int]:
+        """The step for a view, and the bits that decided it."""
+        about = row[_ABOUT]
+        # Most rules read a few bits only, so one answer serves many views.
+        for read, answers in about.known.items():
+            answer = answers.get(bits & read)
+            if answer:
+                return answer, read
+        transition = self._ask(about, bits)
+        if not self.algorithm.variant.planar:  # Else the model sees to it.
+            check_plane(transition.action, self.algorithm.stages[about.control.stage].planar)
+        answer = transition.action, self._entry(row, transition)
+        about.known.setdefault(transition.read, {})[bits & transition.read] = answer
+        self._unchecked.append((about, bits, transition.action, transition.control))
+        return answer, transition.read
+
+    def _step(self, about: _About, bits: int) -> Transition:
+        return self.algorithm.step_in_stage(
+            about.control, about.carrying, bits, about.held, self._shown
+        )
+
+    def _ask(self, about: _About, bits: int) -> Transition:
+        if is_built_in(self.algorithm):
+            return self._step(about, bits)
+        if (about.number, bits) in self._unsteady:
+            raise Unsteady(self._unsteady[about.number, bits])
+
+        dice = _dice()
+        transition = self._step(about, bits)
+        question = about, bits, transition.action, transition.control
+        try:
+            if dice != _dice():
+                self._require_no_draw(*question)
+            if self._is_doubting and self._is_users_answer(about.control):
+                self._questions += 1
+                self._ask_again(*question, max(_ASKINGS, _FIRST_ASKINGS // self._questions))
+        except Unsteady as error:
+            self._unsteady[about.number, bits] = str(error)
+            raise
+        return transition
+
+    def _is_users_answer(self, control: Control) -> bool:
+        """Whether a rule has a say that is not Rhombot's own."""
+        return not control.queue and not is_built_in(self.algorithm.stages[control.stage])
+
+    def _require_no_draw(self, about: _About, bits: int, action: Action, then: Control) -> None:
+        """A rule may seed the dice and then throw them, and another thread may throw them too."""
+        draws = 0
+        for _ in range(_ASKINGS):
+            dice = _dice()
+            self._ask_again(about, bits, action, then, 1)
+            draws += dice != _dice()
+        if draws == _ASKINGS:
+            raise Unsteady(f"{about.control} draws a random number; {_PURE}")
+
+    def _ask_again(
+        self, about: _About, bits: int, action: Action, then: Control, times: int
+    ) -> None:
+        for _ in range(times):
+            try:
+                other = self._step(about, bits)
+            except AlgorithmError:
+                other = None
+            if other is None or (other.action, other.control) != (action, then):
+                raise Unsteady(f"{about.control} gave two answers to one view; {_PURE}")
+
+    def require_steady(self) -> None:
+        """Raise `Unsteady` if an answer that is remembered is not the only one."""
+        asked = self._unchecked[:_MOST_ASKED]
+        for question in asked:
+            self._ask_again(*question, max(1, min(_ASKINGS, _MOST_ASKED // len(asked))))
+        del self._unchecked[: len(asked)]
+
+    def _entry(self, origin: Row, transition: Transition) -> Entry:
+        (action, control, phase, *_), about = transition, origin[_ABOUT]
+        if phase not in self.phases:
+            if len(self.phases) == MAX_PHASES:
+                raise AlgorithmError(f"more than {MAX_PHASES} phases")
+            self.phases.append(phase)
+        carrying = action is PICKUP or (about.carrying and not (action is PLACE or action.is_give))
+        row = self._row(control, carrying, about.held + (action is TAKE) - (action is DROP))
+        code = bytes([action.value, self.phases.index(phase)])
+        if self.with_states:
+            code += row[_ABOUT].number.to_bytes(4, "little")
+        return row, action.value if action.is_move else None, code, origin
+
+
+def _dice() -> Hashable:
+    """The state of the generators that `random` and `numpy.random` draw from."""
+    if "numpy.random" not in sys.modules:
+        return random.getstate()
+    _, words, *rest = sys.modules["numpy.random"].get_state()
+    return random.getstate(), words.tobytes(), *rest
+
+
+@lru_cache(maxsize=64)
+def _shared(algorithm: Algorithm, with_states: bool, is_doubting: bool, thread: int) -> Table:
+    return Table(algorithm, with_states, is_doubting)

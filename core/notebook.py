@@ -1,0 +1,45 @@
+"""How shapes, drawings and runs show in a notebook."""
+
+import html
+
+from .drawing import Drawing, Panel, draw_step, figure, svg
+from .runs.trace import Trace
+from .settings import Settings
+from .shapes.configuration import Configuration
+
+#: Above this a drawing takes long to make and to show, and the player does not.
+_MOST_DRAWN = 2000
+_HEIGHT, _WIDTH_MM, _HEIGHT_MM = 520, 110, 85
+
+
+def framed(document: str) -> str:
+    """A page in a frame of its own, so that it shares nothing with the notebook or other pages."""
+    return (
+        f'<iframe srcdoc="{html.escape(document)}" sandbox="allow-scripts" allow="clipboard-write" '
+        f'title="A run in Rhombot" style="width: 100%; height: {_HEIGHT}px; border: 0"></iframe>'
+    )
+
+
+def player(trace: Trace) -> str:
+    from .page import page
+
+    return framed(page(trace, Settings(step="last" if trace.fault else "first"), embedded=True))
+
+
+def picture(drawing: Drawing) -> str:
+    """On white, since a notebook may be dark and the lines are."""
+    return svg.write(drawing, "").replace("<svg ", '<svg style="background: white" ', 1)
+
+
+def panel_picture(panel: Panel) -> str:
+    return picture(figure([panel], width=_WIDTH_MM, max_height=_HEIGHT_MM))
+
+
+def shape_bundle(shape: Configuration) -> dict[str, str]:
+    if not shape.tiles:
+        return {}
+    if len(shape) > _MOST_DRAWN:
+        return {"text/html": player(Trace(shape))}
+    is_flat = len({z for _, _, z in shape.tiles | shape.targets}) == 1
+    panel = draw_step(Trace(shape), 0, Settings(view="flat" if is_flat else "3d"))
+    return {"image/svg+xml": panel_picture(panel)}

@@ -1,0 +1,62 @@
+"""An argument of the wrong kind, answered with what to write instead."""
+
+import os
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..automata.algorithm import Algorithm, Rule, State
+from ..ground.errors import InputError, brief
+from ..lattice import Action
+from ..shapes.configuration import Configuration
+from .trace import Trace
+
+
+def require_shape(given: object) -> None:
+    if isinstance(given, Configuration):
+        return
+    if isinstance(given, Trace):
+        advice = "this is a trace; write trace.start, trace.final or trace.at(step)"
+    elif isinstance(given, Algorithm):
+        advice = "this is an algorithm, which comes second"
+    elif isinstance(given, str | os.PathLike):
+        advice = f"write {_opening(os.fspath(given))}"
+    elif isinstance(given, Iterable):
+        advice = "write Configuration(tiles) for a list of nodes"
+    else:
+        advice = f'generate("sphere", 40) makes one, and {brief(given)} is none'
+    raise InputError(f"a shape is needed here: {advice}")
+
+
+def _opening(name: str) -> str:
+    family, *numbers = name.split(":")
+    if numbers and all(number.isdecimal() for number in numbers):
+        return f"generate({', '.join([repr(family), *numbers])})"
+    return f"read_shape({name!r}) for a file"
+
+
+def require_trace(given: object) -> None:
+    if isinstance(given, Trace):
+        return
+    advice = f"simulate(shape) makes one, and {brief(given)} is none"
+    if isinstance(given, Configuration):
+        advice = "this is a shape; simulate(shape) makes its trace"
+    elif isinstance(given, str | os.PathLike):
+        advice = f"write read_trace({os.fspath(given)!r}) for a file"
+    raise InputError(f"a trace is needed here: {advice}")
+
+
+def not_an_algorithm(given: object) -> InputError:
+    if isinstance(given, os.PathLike) or (isinstance(given, str) and given.lower().endswith(".py")):
+        advice = f"write load_algorithm({os.fspath(given)!r}), which runs that file"
+    elif isinstance(given, Rule):
+        advice = f'this is a rule; write Algorithm("mine", {given.function.__name__}())'
+    elif isinstance(given, State):
+        advice = f'this is a state; write Algorithm("mine", {given})'
+    elif isinstance(given, list | tuple | np.ndarray | Action):
+        advice = "for a list of actions, write rhombot.play(shape, actions)"
+    elif callable(given):
+        advice = 'put @state("phase") above the function, and write Algorithm("mine", function())'
+    else:
+        advice = f'give a name such as "icicle", not {brief(given)}'
+    return InputError(f"an algorithm is needed here: {advice}")

@@ -1,0 +1,1 @@
+"""Configurations, the kinds of thing that they hold, and their graphs."""

@@ -1,0 +1,161 @@
+"""A configuration: the tiled nodes and the agent."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+from numbers import Real
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from ..ground.errors import InputError, brief, counted
+from ..ground.limits import MAX_COORDINATE, check_tile_count
+from ..lattice import Array, Node, as_nodes
+
+_MOST_SHOWN = 12
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Configuration:
+    """Tiles, the agent's node (by default the least tile), and whether it carries a tile.
+
+    The carried tile is not among `tiles`. `targets` are nodes to be tiled, and `pebbles` lie on
+    tiles. `agents` has every agent's node, `agent` first; an algorithm for one takes that.
+    """
+
+    tiles: frozenset[Node]
+    agent: Node
+    carrying: bool
+    targets: frozenset[Node]
+    pebbles: frozenset[Node]
+    agents: tuple[Node, ...]
+    #: Within a run of several agents: whether each after the first carries a tile.
+    others_carrying: tuple[bool, ...] = field(default=(), init=False)
+
+    def __init__(
+        self,
+        tiles: Iterable[Any],
+        agent: Iterable[int] | None = None,
+        carrying: bool = True,
+        targets: Iterable[Any] = (),
+        pebbles: Iterable[Any] = (),
+        agents: Iterable[Any] = (),
+    ) -> None:
+        if isinstance(tiles, str | PathLike):
+            raise InputError(f"tiles are nodes; to open a file, write read_shape({str(tiles)!r})")
+        nodes = frozenset(_checked_nodes(tiles))
+        if not nodes:
+            raise InputError("the shape has no tiles")
+        check_tile_count(len(nodes) - (not carrying))
+        everyone = _checked_nodes(agents)
+        if agent is not None:
+            everyone = [checked_node(agent), *everyone[1:]]
+        if len(set(everyone)) < len(everyone):
+            raise InputError("two agents stand on one node")
+        everyone = everyone or [min(nodes)]
+        marked, laid = frozenset(_checked_nodes(targets)), frozenset(_checked_nodes(pebbles))
+        if not laid <= nodes:
+            raise InputError(f"the pebble at {min(laid - nodes)} lies on no tile")
+        values = {"tiles": nodes, "agent": everyone[0], "carrying": carrying}
+        vars(self).update(values, targets=marked, pebbles=laid, agents=tuple(everyone))
+        if isinstance(tiles, np.ndarray) and (tiles.dtype, tiles.shape) == ("i8", (len(nodes), 3)):
+            vars(self)["array"] = in_order(tiles)
+
+    def but(self, **changes: Any) -> "Configuration":
+        """A copy with other values, which are not checked; `dataclasses.replace` checks them."""
+        if "agent" in changes:
+            changes.setdefault("agents", (changes["agent"], *self.agents[1:]))
+        if len(changes.get("agents", self.agents)) != len(self.agents):
+            changes.setdefault("others_carrying", ())
+        copy = object.__new__(Configuration)
+        vars(copy).update(vars(self), **changes)
+        if "tiles" in changes and "array" not in changes:
+            vars(copy).pop("array", None)
+        return copy
+
+    @property
+    def loads(self) -> tuple[bool, ...]:
+        """Whether each agent carries a tile."""
+        if self.others_carrying:
+            return self.carrying, *self.others_carrying
+        return (self.carrying,) * len(self.agents)
+
+    def with_loads(self, loads: Iterable[bool]) -> "Configuration":
+        first, *others = loads
+        are_alike = all(load == first for load in others)
+        return self.but(carrying=first, others_carrying=() if are_alike else tuple(others))
+
+    def __len__(self) -> int:
+        return len(self.tiles)
+
+    def __iter__(self) -> Iterator[Node]:
+        """So that a shape will do wherever tiles are asked for."""
+        return iter(self.tiles)
+
+    def __contains__(self, node: object) -> bool:
+        return node in self.tiles
+
+    def __repr__(self) -> str:
+        """A small shape is shown so that it can be pasted back in."""
+        others = {"targets": sorted(self.targets), "pebbles": sorted(self.pebbles)}
+        if len(self.agents) > 1:
+            others["agents"] = list(self.agents)
+        others = {name: nodes for name, nodes in others.items() if nodes}
+        if len(self) + len(self.targets) <= _MOST_SHOWN:
+            parts = [str(sorted(self.tiles)), f"agent={self.agent}"]
+            parts += [] if self.carrying else ["carrying=False"]
+            parts += [f"{name}={nodes}" for name, nodes in others.items()]
+            return f"Configuration({', '.join(parts)})"
+        parts = [counted(len(self), "tile"), f"agent at {self.agent}"]
+        parts += [counted(len(nodes), name[:-1]) for name, nodes in others.items()]
+        return f"<Configuration: {', '.join(parts)}>"
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        from ..notebook import shape_bundle
+
+        return shape_bundle(self)
+
+    @cached_property
+    def array(self) -> Array:
+        """The tiles in x, y, z order, as a read-only array of rows."""
+        return in_order(np.fromiter(chain.from_iterable(self.tiles), dtype=np.int64).reshape(-1, 3))
+
+
+def in_order(rows: Array) -> Array:
+    """Distinct nodes as `Configuration.array` has them."""
+    rows = rows.take(np.lexsort(rows.T[::-1]), axis=0)
+    rows.flags.writeable = False
+    return rows
+
+
+def _checked_nodes(nodes: Iterable[Any]) -> list[Node]:
+    if not isinstance(nodes, np.ndarray):
+        return list(map(checked_node, nodes))
+    is_plain = nodes.dtype.kind == "i" and nodes.shape[1:] == (3,) and nodes.size
+    if is_plain and -MAX_COORDINATE <= nodes.min() <= nodes.max() <= MAX_COORDINATE:
+        return as_nodes(nodes)
+    return list(map(checked_node, nodes.tolist()))
+
+
+def checked_node(value: Any) -> Node:
+    """`value` as a node; anything but three whole numbers is refused."""
+    try:
+        x, y, z = value
+    except (TypeError, ValueError):
+        raise InputError(f"a node needs three coordinates, not {brief(value)}") from None
+    return whole(x), whole(y), whole(z)
+
+
+def whole(value: Any) -> int:
+    """`value` as a coordinate."""
+    if type(value) is int and -MAX_COORDINATE <= value <= MAX_COORDINATE:
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        raise InputError(f"the coordinate {brief(value)} is not a number")
+    if not -MAX_COORDINATE <= value <= MAX_COORDINATE:  # type: ignore[operator]
+        raise InputError(f"a coordinate lies beyond the limit of {MAX_COORDINATE:,}")
+    if value % 1:
+        raise InputError(f"the coordinate {value} is not a whole number")
+    return int(float(value))

@@ -1,0 +1,112 @@
+"""The exact diameter of a shape, without a search from every tile."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from .. import engine
+from ..ground.errors import InputError
+from ..lattice import Array
+from .graph import Nodes, adjacency, as_array
+
+
+def diameter(nodes: Nodes) -> int:
+    """The longest shortest path, in edges, of a connected set of nodes."""
+    found = diameter_if_connected(nodes)
+    if found is None:
+        raise InputError("a shape that is not connected has no diameter")
+    return found
+
+
+def diameter_if_connected(nodes: Nodes) -> int | None:
+    table = adjacency(as_array(nodes))
+    if not len(table):
+        return None
+    if engine.is_ready():
+        from ..engine import graphs
+
+        found = graphs.diameter(table)
+        if found is not None:
+            return found if found >= 0 else None
+    return _bounded_diameter(table)
+
+
+def _bounded_diameter(table: Array) -> int | None:
+    """Each search bounds every node's eccentricity, and nodes that can no longer beat the best one
+    drop out (Takes and Kosters, "Determining the diameter of small world networks", 2011).
+    """
+    search = _searcher(table)
+    low, high = np.zeros(len(table), dtype=int), np.full(len(table), len(table))
+    best, source, searches = 0, 0, 0
+    while True:
+        distances = search(source)
+        if distances.min() < 0:
+            return None
+        reach = int(distances.max())
+        best, searches = max(best, reach), searches + 1
+        low = np.maximum(low, np.maximum(distances, reach - distances))
+        high = np.minimum(high, reach + distances)
+        rivals = np.flatnonzero(high > best)
+        if not len(rivals):
+            return best
+        # Bounds barely prune on rings and shells; there, many searches at once are cheaper.
+        if searches >= 24 and searches * 4000 > len(rivals) * best:
+            return max(best, _greatest_eccentricity(table, rivals))
+        if searches % 2:
+            source = int(rivals[high[rivals].argmax()])
+        else:
+            source = int(np.where(low < high, low, len(table)).argmin())
+
+
+def _searcher(table: Array) -> Callable[[int], Array]:
+    if len(table) > 3000 and (table >= 0).mean() > 0.4:
+        return partial(_search_by_fronts, table)
+    tiled = table >= 0
+    flat, ends = table[tiled].tolist(), np.cumsum(tiled.sum(axis=1)).tolist()
+    return partial(_search_by_nodes, [flat[a:b] for a, b in zip([0, *ends], ends, strict=False)])
+
+
+def _search_by_nodes(lists: list[list[int]], source: int) -> Array:
+    distances = [-1] * len(lists)
+    distances[source] = 0
+    queue = [source]
+    for node in queue:
+        onward = distances[node] + 1
+        for other in lists[node]:
+            if distances[other] < 0:
+                distances[other] = onward
+                queue.append(other)
+    return np.array(distances)
+
+
+def _search_by_fronts(table: Array, source: int) -> Array:
+    distances = np.full(len(table) + 1, -1)
+    distances[[source, -1]] = 0  # The extra entry absorbs the -1 of a missing neighbour.
+    front, depth = np.array([source]), 0
+    while len(front):
+        depth += 1
+        around = table[front].ravel()
+        front = np.unique(around[distances[around] < 0])
+        distances[front] = depth
+    return distances[:-1]
+
+
+def _greatest_eccentricity(table: Array, sources: Array) -> int:
+    """Searches from 512 sources at a time, one bit each."""
+    best = 0
+    for start in range(0, len(sources), 512):
+        batch = sources[start : start + 512]
+        bits = np.arange(len(batch), dtype=np.uint64)
+        seen = np.zeros((len(table) + 1, (len(batch) + 63) // 64), dtype=np.uint64)
+        seen[batch, bits // np.uint64(64)] = np.uint64(1) << (bits % np.uint64(64))
+        depth = 0
+        while True:
+            grown = seen.copy()
+            for column in table.T:
+                grown[:-1] |= seen.take(column, axis=0)
+            if np.array_equal(grown, seen):
+                break
+            seen, depth = grown, depth + 1
+        best = max(best, depth)
+    return best

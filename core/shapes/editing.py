@@ -1,0 +1,174 @@
+"""Small changes to a shape. Agents stay on tiles."""
+
+from collections.abc import Iterable
+from numbers import Integral
+
+import numpy as np
+
+from ..automata.algorithm import Algorithm
+from ..ground.errors import InputError, brief, warn
+from ..ground.limits import MAX_AGENTS, check_tile_count
+from ..lattice import DOWN, OFFSETS, PLANE, UP, Array, Node, as_node, as_nodes, neighbours
+from .configuration import Configuration, checked_node
+from .graph import component_labels, components
+
+
+def with_tiles(shape: Configuration, tiles: frozenset[Node]) -> Configuration:
+    """Targets stay, and a pebble goes with its tile.
+
+    An agent that is left without a tile moves to a free one, next to it if it can.
+    """
+    agents: list[Node] = []
+    for agent in shape.agents:
+        if agent in tiles:
+            agents.append(agent)
+            continue
+        free = tiles.difference(shape.agents, agents)
+        if free:
+            agents.append(min(free.intersection(neighbours(agent)) or free))
+    pebbles = shape.pebbles & tiles
+    return Configuration(tiles, targets=shape.targets, pebbles=pebbles, agents=agents)
+
+
+def add_tile(shape: Configuration, node: Node) -> Configuration:
+    return with_tiles(shape, shape.tiles | {node})
+
+
+def remove_tile(shape: Configuration, node: Node) -> Configuration:
+    tiles = shape.tiles - {node}
+    if not tiles:
+        raise InputError("a shape needs at least one tile")
+    return with_tiles(shape, tiles)
+
+
+def put_agent(shape: Configuration, node: Node) -> Configuration:
+    """Move the first agent. Another one that stands there changes places with it."""
+    if node not in shape.tiles:
+        raise InputError(f"there is no tile at {node} for the agent")
+    others = [shape.agent if other == node else other for other in shape.agents[1:]]
+    return with_tiles(shape.but(agent=node, agents=(node, *others)), shape.tiles)
+
+
+def toggle_agent(shape: Configuration, node: Node) -> Configuration:
+    """A new agent comes last. Those after one that is taken away move up a number."""
+    if shape.agents == (node,):
+        raise InputError("a shape needs at least one agent")
+    if node in shape.agents:
+        others = tuple(agent for agent in shape.agents if agent != node)
+        return shape.but(agent=others[0], agents=others)
+    if node not in shape.tiles:
+        raise InputError(f"there is no tile at {node} for an agent")
+    if len(shape.agents) >= MAX_AGENTS:
+        raise InputError(f"a shape has at most {MAX_AGENTS:,} agents")
+    return shape.but(agents=(*shape.agents, node))
+
+
+def add_target(shape: Configuration, node: Node) -> Configuration:
+    return shape.but(targets=shape.targets | {checked_node(node)})
+
+
+def toggle_target(shape: Configuration, node: Node) -> Configuration:
+    return shape.but(targets=shape.targets ^ {checked_node(node)})
+
+
+def toggle_pebble(shape: Configuration, node: Node) -> Configuration:
+    if node not in shape.tiles:
+        raise InputError(f"there is no tile at {node} for a pebble")
+    return shape.but(pebbles=shape.pebbles ^ {node})
+
+
+def largest_component(shape: Configuration) -> Configuration:
+    return with_tiles(shape, components(shape.array)[0])
+
+
+def recentred(shape: Configuration) -> Configuration:
+    """With the first agent's node at the origin."""
+
+    def moved(nodes: Iterable[Node]) -> Array:
+        return np.array(list(nodes), dtype=np.int64).reshape(-1, 3) - shape.agent
+
+    return Configuration(
+        shape.array - shape.agent,
+        targets=moved(shape.targets),
+        pebbles=moved(shape.pebbles),
+        agents=moved(shape.agents),
+    )
+
+
+def new_numbers(old: Configuration, new: Configuration) -> dict[int, int]:
+    """The number in `new` of each tile of `old` that it still has, and of the one carried."""
+    numbers = {node: number for number, node in enumerate(as_nodes(new.array))}
+    kept = {n: numbers[node] for n, node in enumerate(as_nodes(old.array)) if node in numbers}
+    return kept | {len(old): len(new)}
+
+
+def connect_pieces(shape: Configuration) -> Configuration:
+    """With few tiles more: the smallest piece is joined to its nearest, again and again."""
+    nodes, labels = shape.array, component_labels(shape.array)
+    while labels.min() < labels.max():
+        roots, sizes = np.unique(labels, return_counts=True)
+        inside = labels == roots[sizes.argmin()]
+        start, end = _nearest_pair(nodes[inside], nodes[~inside])
+        check_tile_count(len(nodes) + int(_distance(start - end)) - 1)
+        other = labels[(nodes == end).all(axis=1)][0]
+        path = _path(start, end)
+        nodes = np.vstack([nodes, path])
+        labels = np.append(np.where(inside, other, labels), np.full(len(path), other))
+    return with_tiles(shape, frozenset(as_nodes(nodes)))
+
+
+def _distance(offsets: Array) -> Array:
+    """In moves on the empty lattice."""
+    cubic = np.abs(offsets @ np.array([(1, 1, 0), (1, 0, -1), (1, -1, 0)]))
+    return np.maximum(cubic.max(axis=-1), cubic.sum(axis=-1) // 2)
+
+
+def _nearest_pair(these: Array, those: Array) -> tuple[Array, Array]:
+    one = these[0]
+    for _ in range(2):
+        other = those[_distance(those - one).argmin()]
+        one = these[_distance(these - other).argmin()]
+    # No move changes a coordinate by more than 1, so this guess rules out nearly all tiles.
+    best = int(_distance(one - other))
+    those = those[((these.min(axis=0) - best < those) & (those < these.max(axis=0) + best)).all(1)]
+    for node in these if len(those) else ():
+        distances = _distance(those - node)
+        if distances.min() < best:
+            best, one, other = int(distances.min()), node, those[distances.argmin()]
+    return one, other
+
+
+def _path(start: Array, end: Array) -> Array:
+    """The nodes between the two on a shortest path, which stays in its layer if it can."""
+    moves = OFFSETS[[direction.value for direction in (*PLANE, *UP, *DOWN)]]
+    path: list[Node] = []
+    while _distance(start - end) > 1:
+        start = start + moves[_distance(start + moves - end).argmin()]
+        path.append(as_node(start))
+    return np.array(path, dtype=np.int64).reshape(-1, 3)
+
+
+def with_agents(shape: Configuration, count: int) -> Configuration:
+    """The shape's first agents, and as many more as it takes on the nearest free tiles."""
+    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= count <= MAX_AGENTS:
+        raise InputError(f"the agents are a number from 1 to {MAX_AGENTS:,}, not {brief(count)}")
+    if count > len(shape):
+        raise InputError(f"{count:,} agents need as many tiles to start on, not {len(shape):,}")
+    agents = dict.fromkeys(shape.agents[:count])
+    queue = list(agents)
+    for node in queue:
+        for other in neighbours(node):
+            if len(agents) < count and other in shape.tiles and other not in agents:
+                agents[other] = None
+                queue.append(other)
+    return shape.but(agents=tuple(agents))
+
+
+def warn_of_idle_agents(shape: Configuration, algorithm: Algorithm) -> None:
+    """For a run that was not told how many agents to take."""
+    algorithm.check_team(len(shape.agents))
+    if len(shape.agents) > 1 and not algorithm.variant.team:
+        warn(
+            f"{algorithm.name} is for one agent, "
+            f"so only the first of the shape's {len(shape.agents):,} runs"
+        )

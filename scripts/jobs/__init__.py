@@ -1,0 +1,1 @@
+"""Render jobs: their inputs, their files, and the Blender that runs them."""

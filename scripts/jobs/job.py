@@ -1,0 +1,343 @@
+"""One input and one output: what `render` does once and `batch` many times."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from ... import core
+from ...core import formats
+from ...core.export import Request, Studio, export
+from ...core.export.animation import is_finished
+from ...core.export.options import (
+    kind_for,
+    refuse_conflicts,
+    shows_input_only,
+    shows_one_step,
+    warn_of_ignored,
+)
+from ...core.export.request import Earlier
+from ...core.formats.loader import AlgorithmSource
+from ...core.ground.code_digest import code_digest
+from ...core.ground.errors import InputError, warn
+from ...core.ground.files import check_writable, write_file
+from ...core.media.recipe import make_recipe
+from ...core.media.suffixes import WITHOUT_BLENDER
+from ...core.runs.simulator import StepReport
+from ...core.runs.trace import Trace
+from ...core.settings import Settings
+from ...core.shapes.editing import warn_of_idle_agents, with_agents
+from ..export import save
+from .mesh_files import Filling
+from .team_options import TEAM_OPTIONS, Team
+
+Input = TypeVar("Input")
+
+#: Frames done, and frames in all.
+Report = Callable[[float, float], object]
+#: Other work: what it is, how much is done, and of how much; 0 if that is not known.
+Aside = Callable[[str, float, float], object]
+
+_GENERATED = re.compile(
+    r"(?P<family>[a-z][a-z-]+):(?P<n>[0-9]{1,12})"
+    r"(:(?P<seed>[0-9]{1,30})(:(?P<radius>-?[0-9]{0,30}\.?[0-9]{1,30}(e[-+]?[0-9]{1,3})?))?)?"
+)
+
+
+def generated_name(family: str, n: int, seed: int, radius: float | None = None) -> str:
+    """The `Source` that gives this shape."""
+    name = f"{family}:{n}:{seed}"
+    return name if radius is None else f"{name}:{radius}"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A shape or trace file, FAMILY:N[:SEED[:RADIUS]] to generate, or MESH:N[:UP] to fill."""
+
+    input: str
+    lattice: str | None = None
+    largest_component: bool = False
+
+    @property
+    def generated(self) -> tuple[str, int, int] | None:
+        match = _GENERATED.fullmatch(self.input)
+        return (match["family"], int(match["n"]), int(match["seed"] or 0)) if match else None
+
+    @property
+    def filling(self) -> Filling | None:
+        return Filling.named(self.input)
+
+    @property
+    def radius(self) -> float | None:
+        match = _GENERATED.fullmatch(self.input)
+        return float(match["radius"]) if match and match["radius"] else None
+
+    @property
+    def stem(self) -> str:
+        """For naming outputs after it. The point in a radius starts no suffix."""
+        name = self.input if self.generated else Path(self.input).stem
+        if self.filling:
+            name += self.filling.ending
+        return name.replace(":", "-")
+
+    def open(self, connected: bool = True) -> core.Configuration | Trace:
+        if self.generated:
+            return core.generate(*self.generated, radius=self.radius)
+        if self.filling:
+            return self.filling.shape()
+        return formats.read(self.input, self.lattice, self.largest_component, connected)
+
+    def ignored(self) -> dict[str, str]:
+        """Those of its options that are set and do not bear on it, each with the reason."""
+        reasons = {}
+        is_made = self.generated or self.filling
+        if self.lattice and (is_made or not formats.has_lattice(self.input, self.lattice)):
+            files = "tables of positions" if self.lattice == "world" else "VisibleSim files"
+            reasons["lattice"] = f"it is for {files}"
+        if self.largest_component and (is_made or self.is_trace):
+            reasons["largest_component"] = "it is for shape files"
+        return reasons
+
+    @property
+    def is_trace(self) -> bool:
+        return formats.is_trace(self.input)
+
+    def digest(self) -> str | None:
+        if self.generated:
+            return None
+        if self.filling:
+            return self.filling.digest()
+        try:
+            with open(self.input, "rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise InputError(f"{self.input}: cannot read it: {error.strerror}") from None
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Source
+    output: str
+    settings: Settings = field(default_factory=Settings)
+    algorithm: AlgorithmSource = AlgorithmSource("icicle")  # noqa: RUF009  It is a tuple.
+    max_steps: int | None = None
+    #: The options that the user set for this very job; by default, those that are not the default.
+    given: tuple[str, ...] | None = field(default=None, compare=False)
+    #: Whether frames that are there already are made again.
+    force: bool = field(default=False, compare=False)
+    #: Further runs, to stand to the right of the first.
+    beside: tuple[tuple[Source, AlgorithmSource], ...] = ()
+    team: Team = field(default_factory=Team)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"settings": self.settings.stored()}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Job":
+        parts: dict[str, Any] = {
+            "source": Source(**data["source"]),
+            "settings": Settings.from_stored(data["settings"]),
+            "algorithm": AlgorithmSource(*data["algorithm"]),
+            "beside": tuple((Source(**s), AlgorithmSource(*a)) for s, a in data.get("beside", ())),
+            "team": Team(**data.get("team", {})),
+        }
+        return cls(**data | parts)
+
+    @property
+    def needs_blender(self) -> bool:
+        return kind_for(Path(self.output), self.settings) not in WITHOUT_BLENDER
+
+    def alone(self) -> list["Job"]:
+        """A job for each of its runs."""
+        runs = [(self.source, self.algorithm), *self.beside]
+        return [replace(self, source=s, algorithm=a, beside=()) for s, a in runs]
+
+    def recipe(self) -> dict[str, Any]:
+        """All that decides the output. Only the input's name is kept, not its folder."""
+        source = self.source
+        recipe = make_recipe(
+            Path(source.input).name,
+            core.read_trace(source.input).algorithm if source.is_trace else self.algorithm.name,
+            self.settings,
+            input_sha256=source.digest(),
+            algorithm_sha256=self.algorithm.digest,
+            code_sha256=code_digest([self.algorithm.code]),
+            lattice=source.lattice,
+            largest_component=source.largest_component,
+            max_steps=self.max_steps,
+            is_trace=source.is_trace,
+            beside=[_without_settings(job.recipe()) for job in self.alone()[1:]],
+        )
+        return recipe | self.team.given()
+
+    def is_up_to_date(self) -> bool:
+        return is_finished(Path(self.output), self.recipe())
+
+
+def _without_settings(recipe: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in recipe.items() if key not in ("settings", "version")}
+
+
+def paired(
+    sources: list[Input], algorithms: list[AlgorithmSource]
+) -> list[tuple[Input, AlgorithmSource]]:
+    """One shape with several algorithms, several with one, or each with its own."""
+    count = max(len(sources), len(algorithms))
+    if {len(sources), len(algorithms)} - {1, count}:
+        raise InputError(
+            f"{len(sources)} inputs need one algorithm or as many, not {len(algorithms)}"
+        )
+    return list(zip(sources * count, algorithms * count, strict=False))[:count]
+
+
+def algorithm_names(text: str, folder: Path = Path()) -> list[str]:
+    """Parted by commas, unless it is the name of a file."""
+    return [text] if (folder / text).is_file() else [name.strip() for name in text.split(",")]
+
+
+class Prepared(NamedTuple):
+    """A job's runs, left to right, and all that decides its output."""
+
+    traces: list[Trace]
+    recipe: dict[str, Any]
+    #: The place of the first run that was made for this job and broke a rule.
+    failed: int | None
+
+    def save(self, folder: Path) -> None:
+        for number, trace in enumerate(self.traces):
+            core.write_trace(trace, folder / f"{number}.trace")
+        write_file(folder / "job.json", json.dumps([len(self.traces), self.recipe, self.failed]))
+
+    @classmethod
+    def load(cls, folder: Path) -> "Prepared":
+        count, recipe, failed = json.loads((folder / "job.json").read_bytes())
+        traces = [core.read_trace(folder / f"{number}.trace") for number in range(count)]
+        return cls(traces, recipe, failed)
+
+
+def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepared:
+    """Open the inputs and run the algorithms. This needs no Blender."""
+    path = Path(job.output)
+    refuse_conflicts(path, job.settings, bool(job.beside))
+    inputs = [(each, each.source.open()) for each in job.alone()]
+    check_writable(path)
+    for each, found in inputs:
+        if each.algorithm.code and not isinstance(found, Trace):
+            each.algorithm.load()  # It may say where its modules are.
+    recipe = job.recipe()
+
+    traces, reasons, failed = [], [], None
+    for place, (each, found) in enumerate(inputs):
+        trace, ignored = _run(each, found, aside, bool(job.beside))
+        traces.append(trace)
+        reasons.append(ignored)
+        if failed is None and trace is not found and trace.fault:
+            failed = place
+            # So that a batch does not take the picture of a failure for a finished job.
+            recipe["fault"] = trace.fault.rule
+
+    ignored = reasons[0]
+    for name in TEAM_OPTIONS:
+        if any(name not in each for each in reasons):
+            ignored.pop(name, None)  # It bears on a run beside the first.
+    given = job.given if job.given is not None else [*job.settings.given(), *ignored]
+    warn_of_ignored(path, job.settings, given, ignored)
+    return Prepared(traces, recipe, failed)
+
+
+def run_job(
+    job: Job,
+    report: Report = lambda done, total: None,
+    aside: Aside = lambda title, done, total: None,
+    may_try_opengl: Callable[[], bool] | None = None,
+    prepared: Prepared | None = None,
+) -> None:
+    """Make the output in this process. A run that breaks a rule is drawn, and then raised.
+
+    `may_try_opengl` is for a process that can afford to abort; any other asks a child first.
+    """
+    (trace, *beside), recipe, failed = prepared = prepared or prepare(job, aside)
+
+    def open_studio() -> Studio:
+        from ...addon.frame_sources import JobStudio
+
+        return JobStudio(aside, may_try_opengl)
+
+    earlier: Earlier = "force" if job.force else "resume"
+    request = Request(trace, job.settings, Path(job.output), recipe, earlier, beside=tuple(beside))
+    save_drawing = partial(save, pixels=job.settings.pixels[0])
+    with closing(export(request, open_studio, save_drawing)) as progress:
+        for done, total in progress:
+            report(done, total)
+    if failed is not None:
+        run = prepared.traces[failed]
+        assert run.fault
+        raise core.ModelViolation(run, run.fault)
+
+
+def unrun(
+    shape: core.Configuration, algorithm: core.Algorithm | None, agents: int | None = None
+) -> Trace:
+    """The start as this algorithm would have it, without running it; with none, as it is."""
+    if agents is not None:
+        shape = with_agents(shape, agents)
+    if algorithm is None:
+        return Trace(shape)
+    variant = algorithm.variant
+    if agents is None and not variant.team:
+        warn_of_idle_agents(shape, algorithm)
+        shape = with_agents(shape, 1)
+    is_flat = len({z for _, _, z in shape.tiles}) == 1
+    variant = replace(variant, planar=variant.planar and is_flat)
+    return Trace(shape.but(carrying=variant.carrying), variant=variant)
+
+
+def simulated(
+    shape: core.Configuration,
+    algorithm: core.Algorithm,
+    max_steps: int | None,
+    team: Team,
+    progress: StepReport,
+) -> Trace:
+    """A run that breaks a rule is given with its fault."""
+    if team.agents is None:
+        warn_of_idle_agents(shape, algorithm)
+    try:
+        return core.simulate(shape, algorithm, max_steps, progress=progress, **team.given())
+    except core.ModelViolation as error:
+        return error.trace
+
+
+def _run(
+    job: Job, found: core.Configuration | Trace, aside: Aside, compared: bool
+) -> tuple[Trace, dict[str, str]]:
+    """The run to show, and the options for running that had no effect, each with the reason."""
+    named = job.algorithm.name != "icicle" or "algorithm" in (job.given or ())
+    ignored, unused = job.source.ignored(), ["max_steps"] if job.max_steps else []
+    if isinstance(found, Trace):
+        if named and job.algorithm.name != found.algorithm:
+            raise InputError(
+                f"{job.source.input} is a finished run; give a shape to run another algorithm"
+            )
+        if found.fault:
+            warn(f"the run ends in a fault: {found.fault}")
+        unused += job.team.given()
+        return found, ignored | dict.fromkeys(unused, "a trace is a finished run")
+    is_still = shows_one_step(Path(job.output), job.settings)
+    if is_still and not compared and shows_input_only(job.settings):
+        start = unrun(found, job.algorithm.load() if named else None, job.team.agents)
+        ignored |= job.team.ignored(start.agent_count, is_run=False)
+        return start, ignored | dict.fromkeys(unused, "the first step needs no run")
+    trace = simulated(
+        found,
+        job.algorithm.load(),
+        job.max_steps,
+        job.team,
+        lambda steps: aside("simulating", steps, 0),
+    )
+    return trace, ignored | job.team.ignored(trace.agent_count)

@@ -1,0 +1,159 @@
+"""Job files: TOML with a [defaults] table and a [[job]] table for each output."""
+
+import glob
+import os
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ...core.formats import read_trace
+from ...core.formats.json_shapes import check_version
+from ...core.formats.loader import AlgorithmSource, is_file_name
+from ...core.formats.text import decode
+from ...core.ground.errors import InputError, brief, unknown
+from ...core.ground.files import PathLike, read_bytes
+from ...core.ground.limits import MAX_AGENTS
+from ...core.media.suffixes import kind_of
+from ...core.settings import OPTIONS, Settings
+from .job import Job, Source, algorithm_names, paired
+from .team_options import TEAM_OPTIONS, Team, schedule_text
+
+VERSION = 1
+_KEYS = {
+    "input": str,
+    "output": str,
+    "beside": list,
+    "algorithm": str,
+    "lattice": str,
+    "largest_component": bool,
+    "max_steps": int,
+    "agents": int,
+    "schedule": str,
+    "seed": int,
+}
+
+
+def read_jobs(path: PathLike, allow_code: bool = False) -> list[Job | InputError]:
+    """The file's jobs in order; one that cannot be made stands as its error."""
+    content = read_bytes(path, 2**24)
+    try:
+        data = tomllib.loads(decode(content))
+        defaults, tables = _tables(data)
+    except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    jobs: list[Job | InputError] = []
+    outputs: set[str] = set()
+    for number, table in enumerate(tables, 1):
+        try:
+            found = list(_expand(defaults, table, Path(path).parent, allow_code))
+            names = [os.path.normcase(os.path.abspath(job.output)) for job in found]
+            if len(set(names) - outputs) < len(names):
+                raise InputError(f"{table.get('output')} is written twice; put {{name}} in it")
+            outputs.update(names)
+            jobs += found
+        except InputError as error:
+            jobs.append(InputError(f"{path}, job {number}: {error}"))
+    return jobs
+
+
+def _tables(data: dict[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    check_version({"version": data.pop("version", VERSION)}, "", VERSION)
+    defaults, tables = data.pop("defaults", {}), data.pop("job", [])
+    for key in data:
+        if key in (*_KEYS, *OPTIONS):
+            raise InputError(f"{key} belongs under [defaults] or a [[job]]")
+        raise unknown("table", key, ("defaults", "job", "version"))
+    if (
+        not tables
+        or not isinstance(tables, list)
+        or not all(isinstance(t, dict) for t in [defaults, *tables])
+    ):
+        raise InputError("a job file needs at least one [[job]] table, and at most one [defaults]")
+    return _spelled(defaults), tables
+
+
+def _spelled(table: dict[str, Any]) -> dict[str, Any]:
+    values = {key.replace("-", "_"): value for key, value in table.items()}
+    if isinstance(values.get("schedule"), list):
+        values["schedule"] = schedule_text(values["schedule"], MAX_AGENTS)
+    for key, value in values.items():
+        if key not in (*_KEYS, *OPTIONS):
+            raise unknown("key", key, (*_KEYS, *OPTIONS))
+        if key in _KEYS and type(value) is not _KEYS[key]:
+            raise InputError(f"{key} must be of type {_KEYS[key].__name__}, not {brief(value)}")
+    return values
+
+
+def _merged(defaults: dict[str, Any], table: dict[str, Any]) -> dict[str, Any]:
+    own, lengths = _spelled(table), {"duration", "frames_per_step"}
+    # A job's way of setting the length replaces the default's other way.
+    values = {k: v for k, v in defaults.items() if k not in lengths or not lengths & set(own)} | own
+    for key in ("input", "output"):
+        if key not in values:
+            raise InputError(f"it has no {key}")
+    return values
+
+
+def _expand(
+    defaults: dict[str, Any], table: dict[str, Any], folder: Path, allow_code: bool
+) -> Iterator[Job]:
+    # A default applies where it can; only a job's own keys are warned of.
+    values, given = _merged(defaults, table), tuple(_spelled(table))
+    settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
+    names = algorithm_names(values.get("algorithm", "icicle"), folder)
+    algorithms = [_algorithm(name, folder, allow_code) for name in names]
+    team = Team.checked(*map(values.get, TEAM_OPTIONS))
+    reading = values.get("lattice"), values.get("largest_component", False)
+    beside = [
+        file for pattern in values.get("beside", ()) for file in _inputs(str(pattern), folder)
+    ]
+    for file in _inputs(values["input"], folder):
+        (source, algorithm), *more = paired(
+            [Source(f, *reading) for f in (file, *beside)], algorithms
+        )
+        stem, ran = source.stem, "-".join(Path(name).stem for name in names)
+        if "{algorithm}" in values["output"] and source.is_trace:
+            ran = read_trace(file).algorithm
+        words = vars(settings) | team.given() | {"name": stem, "stem": stem, "algorithm": ran}
+        output = folder / _filled(values["output"], words)
+        kind_of(output)
+        limit = values.get("max_steps")
+        yield Job(
+            source, str(output), settings, algorithm, limit, given, beside=tuple(more), team=team
+        )
+
+
+def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:
+    if not is_file_name(name):
+        return AlgorithmSource.named(name)
+    if not allow_code:
+        raise InputError(
+            f"it would run the code in {name}; pass --allow-code if you trust that file"
+        )
+    return AlgorithmSource.named(folder / name)
+
+
+def _inputs(pattern: str, folder: Path) -> list[str]:
+    if Source(pattern).generated:
+        return [pattern]
+    filling = Source(pattern).filling
+    if filling:
+        return [file + filling.ending for file in _inputs(filling.path, folder)]
+    if (folder / pattern).exists() or not re.search(r"[*?\[]", pattern):
+        return [str(folder / pattern)]
+    if found := sorted(glob.glob(pattern, root_dir=folder, recursive=True)):
+        return [str(folder / file) for file in found]
+    raise InputError(f"no file matches {pattern}")
+
+
+def _filled(template: str, words: dict[str, Any]) -> str:
+    def word(match: re.Match[str]) -> str:
+        if match[1] not in words:
+            raise unknown("placeholder", match[1], words)
+        # A name from a file stays part of a name: no folder, and no frame number.
+        text = re.sub(r"[/\\\0]|^\.+$", "-", str(words[match[1]]))
+        return re.sub("##+|^#|#$", "_", text)
+
+    return re.sub(r"\{(\w+)\}", word, template)

@@ -1,0 +1,78 @@
+"""A process that takes jobs as lines of JSON on stdin, and reports on stdout.
+
+It ends with its parent: a closed stdin stops it between jobs, a broken stdout within one.
+"""
+
+import io
+import json
+import os
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ...core.ground.errors import InputError, RhombotError, warnings_to
+from .job import Job, Prepared, prepare, run_job
+
+#: Sets reports apart from whatever else Blender prints.
+PREFIX = "rhombot-worker "
+
+
+def _send(channel: BinaryIO, kind: str, *values: Any) -> None:
+    try:
+        channel.write(f"\n{PREFIX}{json.dumps([kind, *values])}\n".encode())
+    except OSError:
+        os._exit(1)  # An exception would be lost in one of Blender's callbacks.
+
+
+class _Printed(io.TextIOBase):
+    """What a user's algorithm prints is theirs to see."""
+
+    def __init__(self, send: Callable[..., None]) -> None:
+        self._send = send
+
+    def write(self, text: str) -> int:
+        self._send("printed", text)
+        return len(text)
+
+
+def main(arguments: list[str]) -> int:
+    # Ctrl+C ends it at once, even within a render. Its parent tidies up.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if hasattr(signal, "SIGXFSZ"):  # A file size limit is an error to report, as in Python.
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    # A copy, since stdout itself is silenced while Blender renders.
+    with open(os.dup(1), "wb", buffering=0) as channel:
+        send = partial(_send, channel)
+
+        def may_try_opengl() -> bool:
+            send("trying opengl")
+            return "no-opengl" not in arguments
+
+        for line in sys.stdin:
+            _work(json.loads(line), send, may_try_opengl)
+    return 0
+
+
+def _work(
+    order: dict[str, Any], send: Callable[..., None], may_try_opengl: Callable[[], bool]
+) -> None:
+    """An order has a "job", and maybe a folder to "prepare" it into or that has it "prepared"."""
+    job = Job.from_json(order["job"])
+    report, aside = partial(send, "progress"), partial(send, "aside")
+    try:
+        with warnings_to(partial(send, "note")), redirect_stdout(_Printed(send)):  # type: ignore[type-var,unused-ignore]
+            if "prepare" in order:
+                prepare(job, aside).save(Path(order["prepare"]))
+            else:
+                prepared = Prepared.load(Path(order["prepared"])) if "prepared" in order else None
+                run_job(job, report, aside, may_try_opengl, prepared)
+    except InputError as error:
+        send("refused", str(error))
+    except (RhombotError, OSError, MemoryError) as error:
+        send("failed", str(error) or "out of memory")
+    else:
+        send("done")

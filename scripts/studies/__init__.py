@@ -1,0 +1,1 @@
+"""Long work in shares: exhaustive checks, searches, and an experiment's files."""

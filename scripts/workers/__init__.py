@@ -1,0 +1,1 @@
+"""Independent tasks in other processes, on this machine or on a cluster."""

@@ -1,0 +1,37 @@
+"""Programs written for versions 0.1.0 and 0.2.0 go on finding what they import."""
+
+import json
+import sys
+from importlib import import_module
+
+import pytest
+from helpers import DATA, run
+
+#: Each module of those versions, with the public names that it defined.
+RELEASED = json.loads((DATA / "names-0.2.0.json").read_text("utf-8"))
+#: Internals that nothing has taken the place of.
+RETIRED = {}
+
+
+@pytest.mark.parametrize("part", ["core", "addon", "scripts"])
+def test_every_released_module_imports_with_its_names(part):
+    if part != "core":
+        pytest.importorskip("bpy")
+    missing = {}
+    for name, members in RELEASED.items():
+        if name.partition(".")[0] == part:
+            module = import_module(f"rhombot.{name}")
+            missing[name] = " ".join(m for m in members.split() if not hasattr(module, m))
+    retired = {name: members for name, members in RETIRED.items() if name.startswith(part)}
+    assert {name: members for name, members in missing.items() if members} == retired
+
+
+def test_a_moved_module_is_one_object_under_both_names():
+    assert import_module("rhombot.core.errors") is import_module("rhombot.core.ground.errors")
+    with pytest.raises(ModuleNotFoundError):
+        import_module("rhombot.core.never_was")
+
+
+def test_a_module_is_still_found_as_an_attribute_of_its_package():
+    code = "import rhombot; assert rhombot.core.trace.Trace is rhombot.Trace"
+    run(sys.executable, "-c", code + "; assert rhombot.core.team.checker.explore_schedules")
