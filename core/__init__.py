@@ -4,7 +4,9 @@ The paper's definitions are in `rhombot.core.vocabulary`, vector figures in `rho
 """
 
 from .algorithms import ICICLE, LINE, PARALLELOGRAM, PYRAMID
-from .automata.algorithm import Algorithm, Next, View, state
+from .automata.algorithm import Algorithm
+from .automata.states import Next, state
+from .automata.view import View
 from .formats import read_shape, read_trace, write_shape
 from .formats.loader import load_algorithm
 from .formats.trace_file import write_trace

@@ -5,9 +5,10 @@ import numpy as np
 from bpy.types import Material, NodeSocket, NodeTree
 from numpy.typing import ArrayLike
 
+from ...core.ground.colours import to_linear
 from ...core.lattice import Array
 from ...core.picture.geometry import EDGE_ON, HALF_FACE
-from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST, to_linear
+from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST
 from ...core.picture.timeline import Timeline
 from ..blocks.nodes import Graph, by_identifier, dial_of, set_dials
 from ..blocks.owned import OWN_MATERIAL, own

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 from bpy.types import Collection, NodeTree, Object
 
-from ...core.picture.looks import to_linear
+from ...core.ground.colours import to_linear
 from ...core.picture.shells import CHOSEN, SCALE, STYLES
 from ...core.picture.timeline import Timeline
 from ..blocks.keyframes import FIRST_FRAME

@@ -9,9 +9,10 @@ import numpy as np
 from bpy.types import Collection, Object, Scene, World
 from mathutils import Vector
 
+from ...core.ground.colours import to_linear
 from ...core.picture import geometry
 from ...core.picture.camera import TANGENT
-from ...core.picture.looks import Look, to_linear
+from ...core.picture.looks import Look
 from ...core.picture.timeline import Timeline
 from .. import compat
 from ..blocks.channels import Channels, forget

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ...core.automata.algorithm import HERE
+from ...core.automata.view import HERE
 from ...core.lattice import DIRECTIONS, DOWN, PLANE, UP, Node, neighbours
 from ...core.runs.summary import summarise
 from ...core.runs.trace import Trace

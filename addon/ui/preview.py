@@ -12,10 +12,11 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
+from ...core.ground.colours import Colour, to_srgb
 from ...core.ground.errors import RhombotError
 from ...core.lattice import Array
 from ...core.picture.geometry import flat_tile, ring, tile
-from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS, Colour, to_srgb
+from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS
 from ...core.picture.overlay import Lettering, half_picture, letterings, overlay_props
 from ...core.picture.solids import Prop
 from ...core.picture.timeline import Timeline

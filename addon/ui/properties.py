@@ -22,9 +22,9 @@ from bpy.types import PropertyGroup, Scene
 from ...core.algorithms import ALGORITHMS
 from ...core.automata.suiting import accepts, default_family
 from ...core.generators import FAMILIES
+from ...core.ground.colours import parse_colour
 from ...core.ground.errors import RhombotError, warnings_to
 from ...core.ground.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
-from ...core.runs.choice import parse_colour
 from ...core.settings import OPTIONS, Option
 from .. import workflow
 from ..stored import store

@@ -8,12 +8,12 @@ from bpy.types import Context, Event, OperatorProperties
 
 from ...core.algorithms import ALGORITHMS
 from ...core.automata.algorithm import Algorithm
+from ...core.automata.suiting import warn_of_idle_agents
 from ...core.checks.verify import verify_trace
 from ...core.formats.loader import is_file_name, load_algorithm
 from ...core.ground.errors import InputError, RhombotError
 from ...core.runs.simulator import Simulation
 from ...core.runs.summary import EVENTS
-from ...core.shapes.editing import warn_of_idle_agents
 from .. import workflow
 from ..stepping import NoSuchEvent
 from ..stored import store

@@ -1,8 +1,12 @@
-"""The built-in algorithms, by name. A name never loads code; see `core.loader` for that."""
+"""The built-in algorithms, by name. A name never loads code; `formats.loader` does that."""
 
-from ..automata.algorithm import Algorithm
-from ..ground.errors import unknown
-from ..runs.mistakes import not_an_algorithm
+import os
+
+import numpy as np
+
+from ..automata import Algorithm, Rule, State
+from ..ground.errors import InputError, brief, unknown
+from ..lattice import Action
 from .flat import FLAT_BLOCK, FLAT_LINE, FLAT_TARGET, FLAT_TREE, FLAT_TRIANGLE
 from .icicle import ICICLE
 from .line import LINE
@@ -32,3 +36,19 @@ def get_algorithm(algorithm: str | Algorithm) -> Algorithm:
     if algorithm not in ALGORITHMS:
         raise unknown("algorithm", algorithm, ALGORITHMS)
     return ALGORITHMS[algorithm]
+
+
+def not_an_algorithm(given: object) -> InputError:
+    if isinstance(given, os.PathLike) or (isinstance(given, str) and given.lower().endswith(".py")):
+        advice = f"write load_algorithm({os.fspath(given)!r}), which runs that file"
+    elif isinstance(given, Rule):
+        advice = f'this is a rule; write Algorithm("mine", {given.function.__name__}())'
+    elif isinstance(given, State):
+        advice = f'this is a state; write Algorithm("mine", {given})'
+    elif isinstance(given, list | tuple | np.ndarray | Action):
+        advice = "for a list of actions, write rhombot.play(shape, actions)"
+    elif callable(given):
+        advice = 'put @state("phase") above the function, and write Algorithm("mine", function())'
+    else:
+        advice = f'give a name such as "icicle", not {brief(given)}'
+    return InputError(f"an algorithm is needed here: {advice}")

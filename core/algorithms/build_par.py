@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..automata.algorithm import Next, State, View, state
+from ..automata import Next, State, View, state
 from ..lattice import NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW, N, S
 
 BUILD_PAR, FETCH = "BuildPar", "fetch"

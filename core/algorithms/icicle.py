@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ..automata.algorithm import Algorithm, Next, View, state
+from ..automata import Algorithm, Next, View, state
 from ..lattice import DE, DNW, DSW, NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW, Action, N, S
 from ..shapes.graph import is_connected
 from ..vocabulary import is_icicle

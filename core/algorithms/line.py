@@ -1,6 +1,6 @@
 """A straight line, by way of the icicle: all tiles join the tower at its south-east corner."""
 
-from ..automata.algorithm import Algorithm, Next, View, state
+from ..automata import Algorithm, Next, View, state
 from ..lattice import DIRECTIONS, DSW, NW, PLACE, TERMINATE, N, neighbour
 from ..vocabulary import Tiles
 from .icicle import ICICLE

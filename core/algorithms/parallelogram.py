@@ -1,6 +1,6 @@
 """The paper's 2D algorithm: one layer of tiles becomes a parallelogram."""
 
-from ..automata.algorithm import Algorithm, Next, View, state
+from ..automata import Algorithm, Next, View, state
 from ..ground.errors import InputError
 from ..lattice import NW, SW, TERMINATE, N
 from ..vocabulary import Tiles, is_parallelogram, layers

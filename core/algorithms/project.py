@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..automata.algorithm import Next, State, View, state
+from ..automata import Next, State, View, state
 from ..lattice import DNW, DSW, NE, NW, PICKUP, PLACE, PLANE, SE, SW, TERMINATE, UNE, Action, N, S
 
 PROJECT = "Project"

@@ -6,7 +6,7 @@ form a tower above the apex: the spine.
 
 from itertools import count, islice
 
-from ..automata.algorithm import Algorithm, Next, View, state
+from ..automata import Algorithm, Next, View, state
 from ..lattice import DNW, DSW, NE, PLACE, SW, TERMINATE, UNE, USE, N, S
 from ..vocabulary import Tiles
 from .icicle import ICICLE

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..automata.algorithm import Next, State, View, state
+from ..automata import Next, State, View, state
 from ..ground.errors import InputError
 from ..lattice import DSW, NW, PICKUP, SE, UNE, N, S
 from ..vocabulary import Tiles, is_icicle

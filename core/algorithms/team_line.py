@@ -12,7 +12,7 @@ it left free until someone has entered it. Without that wait it could always be 
 
 from typing import NamedTuple
 
-from ..automata.algorithm import Algorithm, Next, View, state
+from ..automata import Algorithm, Next, View, state
 from ..lattice import DSW, NW, PICKUP, PLACE, SE, TERMINATE, UNE, WAIT, Action, N, S, give
 from .line import is_line
 from .supply import needing_icicle

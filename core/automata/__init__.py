@@ -1,1 +1,7 @@
 """The interface that every algorithm is written against: a finite automaton and its view."""
+
+from .algorithm import Algorithm, Control
+from .states import AlgorithmError, Next, Rule, State, state
+from .view import View
+
+__all__ = ["Algorithm", "AlgorithmError", "Control", "Next", "Rule", "State", "View", "state"]

@@ -7,15 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..lattice import DOWN, DROP, PICKUP, PLACE, TAKE, UP, Action
-from .algorithm import (
-    AGENTS_AT,
-    PEBBLES_AT,
-    TARGETS_AT,
-    Algorithm,
-    AlgorithmError,
-    Control,
-    Transition,
-)
+from .algorithm import Algorithm, Control, Transition
+from .states import AlgorithmError
+from .view import AGENTS_AT, PEBBLES_AT, TARGETS_AT
 
 #: A state that reads all tiles, targets and pebbles around it tells 2³⁹ views apart.
 MOST_VIEWS = 1 << 17

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from ..generators import families_for, generate
-from ..ground.errors import InputError
+from ..ground.errors import InputError, warn
 from ..shapes.configuration import Configuration
 from ..shapes.variant import Variant
 from .algorithm import Algorithm
@@ -51,3 +51,13 @@ def default_family(algorithms: Sequence[Algorithm]) -> str:
 def _varies(family: str) -> bool:
     one, other = _samples(family)
     return one.tiles != other.tiles
+
+
+def warn_of_idle_agents(shape: Configuration, algorithm: Algorithm) -> None:
+    """For a run that was not told how many agents to take."""
+    algorithm.check_team(len(shape.agents))
+    if len(shape.agents) > 1 and not algorithm.variant.team:
+        warn(
+            f"{algorithm.name} is for one agent, "
+            f"so only the first of the shape's {len(shape.agents):,} runs"
+        )

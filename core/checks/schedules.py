@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..automata.algorithm import Algorithm, AlgorithmError
+from ..automata.algorithm import Algorithm
+from ..automata.states import AlgorithmError
 from ..ground.limits import MAX_STEPS
 from ..lattice import NO, WAIT, YES, Action
 from ..model.activation import Automata, Situation

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..automata.algorithm import Algorithm, AlgorithmError
+from ..automata.algorithm import Algorithm
+from ..automata.states import AlgorithmError
 from ..engine import small_runs
 from ..engine.box import Box, part_table
 from ..engine.lookup import Lookup

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..ground.colours import Colour
 from ..lattice import Array
 from ..picture.camera import CAPTION_ROOM, SENTENCE_ROOM
 from ..picture.legend import legend
-from ..picture.looks import Colour
 from ..picture.overlay import SYMBOLS, flat_props, legend_letterings
 from ..picture.timeline import Timeline
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text

@@ -7,13 +7,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..ground.colours import Colour
 from ..ground.errors import InputError, brief, unknown
 from ..lattice import Array
 from ..picture import bounds, numerals
 from ..picture.camera import Camera, camera_axes, view_angles
 from ..picture.compass import needles
 from ..picture.geometry import node_positions
-from ..picture.looks import LOOKS, Colour, light_direction
+from ..picture.looks import LOOKS, light_direction
 from ..picture.timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
 from ..runs.trace import Trace
 from ..settings import Settings

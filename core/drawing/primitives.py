@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..ground.colours import Colour, parse_colour
 from ..ground.errors import InputError, brief
 from ..lattice import Array
-from ..picture.looks import Colour
-from ..runs.choice import parse_colour
 
 #: 8 pt.
 TYPE_SIZE = 8 * 25.4 / 72

@@ -2,7 +2,7 @@
 
 from numpy import uint64
 
-from ..automata.algorithm import HERE, TARGETS_AT
+from ..automata.view import HERE, TARGETS_AT
 from ..lattice import Array
 from .jit import inner, kernel
 from .stepping import (

@@ -7,7 +7,7 @@ those of targets and pebbles, or one item only if there are none.
 import numpy as np
 from numpy import uint64
 
-from ..automata.algorithm import HERE, PEBBLES_AT, TARGETS_AT, TILE_BITS
+from ..automata.view import HERE, PEBBLES_AT, TARGETS_AT, TILE_BITS
 from ..lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Array
 from ..model.rules import local_parts
 from .jit import inner, kernel

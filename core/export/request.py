@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 
 from ..drawing import Drawing
+from ..ground.colours import Colour
 from ..lattice import Array
-from ..picture.looks import Colour
 from ..runs.trace import Trace
 from ..settings import Settings
 

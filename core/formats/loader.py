@@ -13,7 +13,8 @@ from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
 from ..algorithms import ALGORITHMS, get_algorithm
-from ..automata.algorithm import Algorithm, describe
+from ..automata.algorithm import Algorithm
+from ..automata.states import describe
 from ..ground.code_digest import digest_of_files, imported_modules, is_installed
 from ..ground.errors import InputError
 from ..ground.files import PathLike, read_bytes

@@ -3,14 +3,16 @@
 #: A module of an earlier version, and the modules that have its names now, parted by spaces.
 #: One that is still there has lost names to those listed.
 MOVED = {
-    "core.automaton": "core.automata.algorithm",
+    "core.automaton": (
+        "core.automata core.automata.algorithm core.automata.states core.automata.view"
+    ),
     "core.code_digest": "core.ground.code_digest",
     "core.configuration": "core.shapes.configuration",
     "core.distance": "core.shapes.distance",
     "core.drawing.model": "core.drawing.primitives",
     "core.drawing.page": "core.drawing.clipping",
     "core.drawing.solids": "core.drawing.polygons",
-    "core.editing": "core.shapes.editing",
+    "core.editing": "core.shapes.editing core.automata.suiting",
     "core.engine.sieve": "core.checks.sieve",
     "core.engine.world": "core.runs.compiled_run",
     "core.enumeration": "core.shapes.enumeration",
@@ -25,14 +27,15 @@ MOVED = {
     "core.grid": "core.model.grid",
     "core.interactive": "core.runs",
     "core.interactive.inline": "core.notebook",
-    "core.interactive.mistakes": "core.runs.mistakes",
+    "core.interactive.mistakes": "core.runs.mistakes core.algorithms",
     "core.limits": "core.ground.limits",
     "core.loader": "core.formats.loader",
     "core.loops": "core.runs.loops",
     "core.model": "core.model.rules",
     "core.monitor": "core.runs.monitor",
     "core.outputs": "core.media.suffixes",
-    "core.picture.choice": "core.runs.choice",
+    "core.picture.choice": "core.runs.choice core.ground.colours",
+    "core.picture.looks": "core.ground.colours",
     "core.picture.marks": "core.picture.shifts",
     "core.picture.props": "core.picture.solids",
     "core.reachable": "core.automata.reachable",

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..ground.colours import to_linear
 from ..ground.version import VERSION
 from ..lattice import Array
 from ..picture.keys import needed_keys
-from ..picture.looks import to_linear
 
 
 def y_up(points: Array) -> Array:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 
-from ..automata.algorithm import HERE, TARGETS_AT
+from ..automata.view import HERE, TARGETS_AT
 from ..lattice import DIRECTIONS, Node, neighbours
 from ..vocabulary import bounding_box
 

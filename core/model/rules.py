@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..automata.algorithm import HERE, PEBBLES_AT, TILE_BITS
+from ..automata.view import HERE, PEBBLES_AT, TILE_BITS
 from ..ground.errors import InputError
 from ..lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Action, Array, Node, neighbours
 from ..shapes.configuration import Configuration

@@ -8,16 +8,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..algorithms import is_built_in
-from ..automata.algorithm import (
-    AGENTS_AT,
-    TILE_BITS,
-    Algorithm,
-    AlgorithmError,
-    Control,
-    State,
-    Transition,
-    kinds_of,
-)
+from ..automata.algorithm import Algorithm, Control, Transition
+from ..automata.states import AlgorithmError, State, kinds_of
+from ..automata.view import AGENTS_AT, TILE_BITS
 from ..ground.limits import MAX_PHASES, MAX_STATES
 from ..lattice import DROP, PICKUP, PLACE, TAKE, TERMINATE, WAIT, Action
 from .rules import check_locally, check_plane, local_parts

@@ -6,7 +6,7 @@ For one agent these are the rules of `World`, which is built for speed instead.
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..automata.algorithm import AGENTS_AT, HERE, LOADS_AT, PEBBLES_AT, SHOWN_AT, TARGETS_AT
+from ..automata.view import AGENTS_AT, HERE, LOADS_AT, PEBBLES_AT, SHOWN_AT, TARGETS_AT
 from ..lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Action, Node
 from ..shapes.configuration import Configuration
 from ..shapes.variant import Variant

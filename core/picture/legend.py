@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..ground.colours import Colour
 from . import shells
-from .looks import Colour
 from .timeline import Timeline
 
 _RAMPS = {"layer": ("higher layer", "lower layer"), "moves": ("moved most", "never moved")}

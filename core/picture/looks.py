@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from ..ground.colours import Colour, rgb
 from ..lattice import Array
-
-Colour = tuple[float, float, float]
 
 #: A face's brightness, in linear light, is AMBIENT + CONTRAST * (normal · light).
 AMBIENT, CONTRAST = 0.68, 0.32
@@ -19,23 +17,8 @@ AGENT_CORE, HIDDEN_OPACITY = 0.8, 0.12
 LOAD_LINES = 0.544
 
 
-def rgb(code: str) -> Colour:
-    red, green, blue = bytes.fromhex(code.removeprefix("#"))
-    return red / 255, green / 255, blue / 255
-
-
 def _colours(codes: str) -> tuple[Colour, ...]:
     return tuple(map(rgb, codes.split()))
-
-
-def to_linear(colour: ArrayLike) -> Array:
-    value = np.asarray(colour, dtype=float)
-    return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
-
-
-def to_srgb(colour: ArrayLike) -> Array:
-    value = np.clip(colour, 0, 1)
-    return np.where(value <= 0.0031308, value * 12.92, 1.055 * value ** (1 / 2.4) - 0.055)
 
 
 class Look(NamedTuple):

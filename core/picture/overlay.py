@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..ground.colours import Colour
 from ..lattice import Array
 from . import geometry
 from .camera import CAPTION_ROOM, COMPASS_ROOM, LEGEND_ROOM, SENTENCE_ROOM
 from .compass import needles
 from .legend import Entry, legend
-from .looks import Colour
 from .solids import Prop, rod
 from .timeline import Timeline
 

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..ground.colours import to_linear
 from ..lattice import Array
 from ..runs import choice
 from .camera import envelope
-from .looks import Look, to_linear
+from .looks import Look
 
 if TYPE_CHECKING:
     from .timeline import Timeline

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..ground.colours import Colour
 from ..lattice import Array
 from . import geometry, numerals
 from .compass import COMPASS as COMPASS
 from .compass import compass_arms as compass_arms
 from .compass import compass_labels as compass_labels
 from .geometry import Solid
-from .looks import Colour
 from .timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
 
 PEBBLE_SIZE = 0.17

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..ground.colours import Colour
 from ..ground.errors import InputError
 from ..lattice import Array
 from ..runs.trace import Trace
@@ -17,7 +18,7 @@ from .captions import Phase, shown_phases, shown_steps, with_actor
 from .colouring import Colouring, Spans, colour
 from .course import choose_angles, plan_course
 from .geometry import TILE_RADIUS, node_positions
-from .looks import LOOKS, Colour, light_direction
+from .looks import LOOKS, light_direction
 from .pacing import frame_steps
 from .poses import FOLDED as FOLDED
 from .poses import NUMBERED, Hand, TileKeys, agent_positions, hands_of, keys_of

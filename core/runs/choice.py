@@ -9,25 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..ground.colours import Colour, parse_colour
 from ..ground.errors import InputError, brief
 from ..ground.limits import MAX_TILES
 from ..lattice import Array, Node, as_nodes
-from ..picture.looks import Colour, rgb
 from .trace import Stays
 
-#: Okabe and Ito's hues, but for a red that is told from the agent's.
-NAMES = {
-    "red": "#d7263d",
-    "orange": "#e69f00",
-    "yellow": "#f0e442",
-    "green": "#009e73",
-    "sky": "#56b4e9",
-    "blue": "#0072b2",
-    "purple": "#cc79a7",
-    "black": "#000000",
-    "grey": "#808080",
-    "white": "#ffffff",
-}
 _NUMBER = r"\s*(-?[0-9]{1,13})\s*"
 _NODE, _RANGE = rf"\({_NUMBER},{_NUMBER},{_NUMBER}\)", r"([0-9]{1,7})(?:-([0-9]{1,7}))?(?![0-9])"
 _ITEM = re.compile(rf"(?:{_NODE}|{_RANGE})[\s,]*")
@@ -48,13 +35,6 @@ class Choice(NamedTuple):
         if self.nodes:
             chosen |= np.array([node in self.nodes for node in as_nodes(stays.node)])
         return chosen
-
-
-def parse_colour(text: str) -> Colour:
-    code = NAMES.get(text.lower(), text)
-    if not re.fullmatch("#[0-9a-fA-F]{6}", code):
-        raise InputError(f"a colour is #rrggbb or one of {', '.join(NAMES)}, not {brief(text)}")
-    return rgb(code)
 
 
 def parse(text: str) -> list[Choice]:

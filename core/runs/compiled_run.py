@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable
 
 import numpy as np
 
-from ..automata.algorithm import HERE, TARGETS_AT
+from ..automata.view import HERE, TARGETS_AT
 from ..engine import stepping
 from ..engine.box import Box, TooWide, part_table
 from ..engine.lookup import Lookup

@@ -3,11 +3,8 @@
 import os
 from collections.abc import Iterable
 
-import numpy as np
-
-from ..automata.algorithm import Algorithm, Rule, State
+from ..automata.algorithm import Algorithm
 from ..ground.errors import InputError, brief
-from ..lattice import Action
 from ..shapes.configuration import Configuration
 from .trace import Trace
 
@@ -44,19 +41,3 @@ def require_trace(given: object) -> None:
     elif isinstance(given, str | os.PathLike):
         advice = f"write read_trace({os.fspath(given)!r}) for a file"
     raise InputError(f"a trace is needed here: {advice}")
-
-
-def not_an_algorithm(given: object) -> InputError:
-    if isinstance(given, os.PathLike) or (isinstance(given, str) and given.lower().endswith(".py")):
-        advice = f"write load_algorithm({os.fspath(given)!r}), which runs that file"
-    elif isinstance(given, Rule):
-        advice = f'this is a rule; write Algorithm("mine", {given.function.__name__}())'
-    elif isinstance(given, State):
-        advice = f'this is a state; write Algorithm("mine", {given})'
-    elif isinstance(given, list | tuple | np.ndarray | Action):
-        advice = "for a list of actions, write rhombot.play(shape, actions)"
-    elif callable(given):
-        advice = 'put @state("phase") above the function, and write Algorithm("mine", function())'
-    else:
-        advice = f'give a name such as "icicle", not {brief(given)}'
-    return InputError(f"an algorithm is needed here: {advice}")

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ..automata.algorithm import Algorithm, describe
+from ..automata.algorithm import Algorithm
+from ..automata.states import describe
 from ..ground.errors import InputError
 from ..lattice import DROP, PICKUP, PLACE, TAKE, Action, neighbour
 from ..shapes.configuration import Configuration

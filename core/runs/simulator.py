@@ -8,7 +8,8 @@ import numpy as np
 
 from .. import engine
 from ..algorithms import ALGORITHMS, get_algorithm, is_built_in
-from ..automata.algorithm import Algorithm, AlgorithmError
+from ..automata.algorithm import Algorithm
+from ..automata.states import AlgorithmError
 from ..ground.errors import InputError, RhombotError
 from ..ground.limits import MAX_STEPS
 from ..lattice import WAIT, Action, Node, as_node, displacement

@@ -6,7 +6,7 @@ from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
-from ..automata.algorithm import describe
+from ..automata.states import describe
 from ..formats.loader import is_file_name, load_measure
 from ..formats.text import decode
 from ..ground.errors import InputError, brief, unknown

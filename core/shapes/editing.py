@@ -5,8 +5,7 @@ from numbers import Integral
 
 import numpy as np
 
-from ..automata.algorithm import Algorithm
-from ..ground.errors import InputError, brief, warn
+from ..ground.errors import InputError, brief
 from ..ground.limits import MAX_AGENTS, check_tile_count
 from ..lattice import DOWN, OFFSETS, PLANE, UP, Array, Node, as_node, as_nodes, neighbours
 from .configuration import Configuration, checked_node
@@ -162,13 +161,3 @@ def with_agents(shape: Configuration, count: int) -> Configuration:
                 agents[other] = None
                 queue.append(other)
     return shape.but(agents=tuple(agents))
-
-
-def warn_of_idle_agents(shape: Configuration, algorithm: Algorithm) -> None:
-    """For a run that was not told how many agents to take."""
-    algorithm.check_team(len(shape.agents))
-    if len(shape.agents) > 1 and not algorithm.variant.team:
-        warn(
-            f"{algorithm.name} is for one agent, "
-            f"so only the first of the shape's {len(shape.agents):,} runs"
-        )

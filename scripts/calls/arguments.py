@@ -4,10 +4,9 @@ import os
 from typing import Any
 
 from ...core import Algorithm, InputError
-from ...core.algorithms import is_built_in
+from ...core.algorithms import is_built_in, not_an_algorithm
 from ...core.formats.loader import AlgorithmSource
 from ...core.ground.errors import warn
-from ...core.runs.mistakes import not_an_algorithm
 from ..workers.parallel import Workers
 
 AnyAlgorithm = str | os.PathLike[str] | Algorithm

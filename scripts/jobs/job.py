@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ... import core
 from ...core import formats
+from ...core.automata.suiting import warn_of_idle_agents
 from ...core.export import Request, Studio, export
 from ...core.export.animation import is_finished
 from ...core.export.options import (
@@ -31,7 +32,7 @@ from ...core.media.suffixes import WITHOUT_BLENDER
 from ...core.runs.simulator import StepReport
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
-from ...core.shapes.editing import warn_of_idle_agents, with_agents
+from ...core.shapes.editing import with_agents
 from ..export import save
 from .mesh_files import Filling
 from .team_options import TEAM_OPTIONS, Team

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....core.ground.colours import to_linear, to_srgb
 from ....core.lattice import Array
 from ....core.picture import shells
 from ....core.picture.faces import Faces, Surface, facing
-from ....core.picture.looks import HIDDEN_OPACITY, LOAD_LINES, to_linear, to_srgb
+from ....core.picture.looks import HIDDEN_OPACITY, LOAD_LINES
 from ....core.picture.overlay import half_picture, letterings, overlay_props
 from ....core.picture.shells import Shells
 from ....core.picture.solids import Prop, props

@@ -5,7 +5,7 @@ again. It stops once it has moved a whole column that way without seeing anythin
 cannot have. `test` holds while such a test is under way, and `last` at the column's last tile.
 """
 
-from ...automata.algorithm import Algorithm, Next, View, state
+from ...automata import Algorithm, Next, View, state
 from ...lattice import NE, NW, PICKUP, PLACE, PLANE, SE, SW, TERMINATE, N, S
 from ...vocabulary import Tiles, columns, rows
 

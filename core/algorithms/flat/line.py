@@ -4,7 +4,7 @@ The agent moves the top tile of a western column to the foot of the column east 
 again, until it climbs a column that has nothing on either side.
 """
 
-from ...automata.algorithm import Algorithm, Next, View, state
+from ...automata import Algorithm, Next, View, state
 from ...lattice import NE, NW, PICKUP, PLACE, SE, SW, TERMINATE, N, S
 from ...vocabulary import Tiles, columns
 

@@ -9,7 +9,7 @@ While it follows one, it remembers `outside`: the direction of a neighbour beyon
 
 from collections.abc import Set as AbstractSet
 
-from ...automata.algorithm import Algorithm, Next, View, state
+from ...automata import Algorithm, Next, View, state
 from ...ground.errors import InputError
 from ...lattice import NE, NW, PICKUP, PLACE, SE, SW, TERMINATE, Action, N, S, neighbour
 from ...shapes.configuration import Configuration

@@ -5,7 +5,7 @@ each column touches at most one column east of it, so the columns form a tree. T
 the columns from the west, and fills each overhang with tiles from the north-west.
 """
 
-from ...automata.algorithm import Algorithm, Next, View, state
+from ...automata import Algorithm, Next, View, state
 from ...lattice import NE, NW, PICKUP, PLACE, SE, SW, TERMINATE, N, S, neighbour
 from ...vocabulary import Tiles, columns
 

@@ -6,7 +6,7 @@ apart from the east, and builds the triangle westwards from the vertex, column b
 
 from itertools import count, islice
 
-from ...automata.algorithm import Algorithm, Next, State, View, state
+from ...automata import Algorithm, Next, State, View, state
 from ...lattice import NE, NW, PICKUP, PLACE, PLANE, SE, SW, TERMINATE, N, S
 from ...vocabulary import Tiles
 from .block import FLAT_BLOCK

@@ -310,7 +310,7 @@ def test_it_works_with_a_damaged_cache_and_with_none(tmp_path):
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [
-        ("automata/algorithm.py", "2 * HERE - 1, 14, 27", "2 * HERE - 1, 15, 28"),
+        ("automata/view.py", "2 * HERE - 1, 14, 27", "2 * HERE - 1, 15, 28"),
         ("lattice.py", "PLACE, PICKUP, TERMINATE = ACTIONS[:15]", "PICKUP, PLACE, TERMINATE = ACTIONS[:15]"),
     ],
 )  # fmt: skip

@@ -23,11 +23,12 @@ from rhombot.core import vocabulary as words
 from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.automata.reachable import explore
 from rhombot.core.formats import trace_file
+from rhombot.core.ground.colours import to_linear
 from rhombot.core.lattice import as_nodes, neighbours
 from rhombot.core.picture import geometry, shells
 from rhombot.core.picture.comparison import compared
 from rhombot.core.picture.legend import legend
-from rhombot.core.picture.looks import LOOKS, to_linear
+from rhombot.core.picture.looks import LOOKS
 from rhombot.core.picture.moment import Inspected
 from rhombot.core.picture.picking import pick
 from rhombot.core.picture.timeline import Timeline, still_timeline

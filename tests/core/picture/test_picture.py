@@ -11,10 +11,11 @@ from PIL import Image, ImageSequence
 
 from rhombot.core import DIRECTIONS, InputError, Settings, generate, simulate, to_world
 from rhombot.core import vocabulary as words
+from rhombot.core.ground.colours import to_linear
 from rhombot.core.lattice import as_nodes
 from rhombot.core.media import gif, glb, png
 from rhombot.core.picture import geometry
-from rhombot.core.picture.looks import LOOKS, to_linear
+from rhombot.core.picture.looks import LOOKS
 from rhombot.core.picture.pacing import frame_steps
 from rhombot.core.picture.picking import pick
 from rhombot.core.picture.timeline import Timeline

@@ -1,0 +1,115 @@
+"""Rules, and the states that they name: what a user writes to make an automaton."""
+
+import inspect
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ..ground.errors import RhombotError
+from ..lattice import Action
+from .view import View
+
+
+class AlgorithmError(RhombotError):
+    """An algorithm's code failed, or returned something that is no transition."""
+
+    def __init__(self, message: str, view: "View | None" = None) -> None:
+        super().__init__(message)
+        #: The bits of the view that led to it.
+        self.read = 0 if view is None else view._read
+
+
+@dataclass(frozen=True)
+class State:
+    """A rule together with the values that it remembers."""
+
+    rule: "Rule"
+    memory: tuple[Hashable, ...]
+    #: To Python 1, 1.0 and True are equal; a rule can tell them apart, so they are other states.
+    kinds: Hashable = ()
+
+    def __str__(self) -> str:
+        pairs = zip(self.rule.parameters, map(_shown, self.memory), strict=True)
+        return f"{self.rule.function.__name__}({', '.join(f'{k}={v}' for k, v in pairs)})"
+
+    __repr__ = __str__
+
+    @property
+    def shows(self) -> Hashable:
+        """What neighbouring agents see of an agent in this state."""
+        shows = self.rule.shows
+        try:
+            value = shows(*self.memory) if callable(shows) else shows
+            hash(value)
+        except Exception as error:
+            raise AlgorithmError(f"what {self} shows raised {describe(error, shows)}") from error
+        return value
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, frozenset):
+        return "{" + ", ".join(sorted(map(str, value))) + "}"
+    return repr(value)
+
+
+def kinds_of(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return type(value), *map(kinds_of, value)
+    if isinstance(value, frozenset):
+        return frozenset((part, kinds_of(part)) for part in value)
+    return type(value)
+
+
+#: What a rule returns: any number of actions and then the next state, or TERMINATE, YES or NO.
+Next = State | Action | tuple[Action | State | None, ...]
+
+
+class Rule:
+    """A function of the view and the agent's memory. Calling it names a state; nothing runs."""
+
+    def __init__(self, function: Callable[..., Next], phase: str, shows: Any = None) -> None:
+        self.function, self.phase, self.shows = function, phase, shows
+        self._signature = inspect.signature(function)
+        self.parameters = list(self._signature.parameters)[1:]
+        self._state = cache(self._bind)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Rule {self.function.__name__}({', '.join(self.parameters)}), phase {self.phase!r}>"
+        )
+
+    def _bind(self, _: Hashable, /, *args: Hashable, **kwargs: Hashable) -> State:
+        bound = self._signature.bind(None, *args, **kwargs)
+        bound.apply_defaults()
+        memory = tuple(bound.arguments.values())[1:]
+        return State(self, memory, kinds_of(memory))
+
+    def __call__(self, *args: Hashable, **kwargs: Hashable) -> State:
+        return self._state(kinds_of((*args, *kwargs.values())), *args, **kwargs)
+
+
+def state(phase: str, shows: Any = None) -> Callable[[Callable[..., Next]], Rule]:
+    """Make a function `rule(view, *memory)` a state whose steps belong to `phase`.
+
+    The function returns actions followed by the next state, as in `return N, PLACE, rest()`.
+    A state alone goes on there without taking a step. The result must depend on the arguments
+    alone: the simulator asks once and remembers the answer.
+
+    Other agents see `shows` while this is the agent's next state: a small value, or a function
+    that makes one from the memory.
+    """
+    if not isinstance(phase, str):
+        raise TypeError('@state needs the name of a phase, as in @state("search")')
+    return lambda function: Rule(function, phase, shows)
+
+
+def describe(error: BaseException, origin: Callable[..., Any] | str) -> str:
+    """An exception from a user's code, with the last line of `origin`'s file that it passed."""
+    code = getattr(origin, "__code__", None)
+    file = code.co_filename if code else origin
+    line, frame = None, error.__traceback__
+    while frame:
+        line = frame.tb_lineno if frame.tb_frame.f_code.co_filename == file else line
+        frame = frame.tb_next
+    return f"{type(error).__name__}: {error}" + (f" ({file}, line {line})" if line else "")

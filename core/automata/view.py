@@ -1,0 +1,145 @@
+"""What an agent senses, as its rules are shown it."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple, NoReturn
+
+from ..lattice import DIRECTIONS, Action
+
+#: A view has 13 bits for tiles: one for each direction, by its value, and this one for the agent's
+#: node. As many for targets and for pebbles start at these places.
+HERE = 1 << 12
+TILE_BITS, TARGETS_AT, PEBBLES_AT = 2 * HERE - 1, 14, 27
+#: So do those for other agents and for their tiles; then a byte for what each one shows.
+AGENTS_AT, LOADS_AT, SHOWN_AT = 40, 53, 66
+
+
+class _Around:
+    """One kind of thing on the agent's node and its neighbours."""
+
+    __slots__ = ()
+
+    def __contains__(self, direction: Action) -> bool:
+        raise NotImplementedError
+
+    def _advice(self) -> str:
+        raise NotImplementedError
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(self._advice())
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, _Around):
+            return self is other
+        raise TypeError(self._advice())
+
+    __hash__ = object.__hash__
+
+    def first(self, *directions: Action) -> Action | None:
+        """The first of `directions` that has one, if any does."""
+        for direction in directions:
+            if direction in self:
+                return direction
+        return None
+
+    def among(self, *directions: Action) -> frozenset[Action]:
+        """Those of `directions` that have one; of all twelve if none is named."""
+        return frozenset(d for d in directions or DIRECTIONS if d in self)
+
+
+class Neighbour(NamedTuple):
+    """Another agent, as it is seen. One that has terminated shows TERMINATE."""
+
+    carrying: bool
+    shows: Any
+
+
+class View(_Around):
+    """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
+
+    __slots__ = ("_bits", "_read", "_senses_targets", "_shown", "carrying", "pebbles_held")
+
+    def __init__(
+        self,
+        bits: int,
+        carrying: bool,
+        pebbles_held: int = 0,
+        senses_targets: bool = True,
+        shown: Sequence[Hashable] = (),
+    ) -> None:
+        self._bits, self._senses_targets, self._shown = bits, senses_targets, shown
+        self._read = 0
+        #: Whether the agent carries a tile, and how many pebbles it has.
+        self.carrying, self.pebbles_held = carrying, pebbles_held
+
+    def _advice(self) -> str:
+        return (
+            "the view is neither true nor false; write view.here for the agent's own node, "
+            "N in view for a neighbour, or view.among() for all of them"
+        )
+
+    def _has(self, bit: int) -> bool:
+        self._read |= bit
+        return self._bits & bit != 0
+
+    def __contains__(self, direction: Action) -> bool:
+        bit = _BITS[direction._value_]
+        self._read |= bit
+        return self._bits & bit != 0
+
+    @property
+    def here(self) -> bool:
+        """Whether the agent's own node is tiled."""
+        return self._has(HERE)
+
+    @property
+    def targets(self) -> "Marks":
+        """Asked like the view itself: `NE in view.targets`, `view.targets.here`."""
+        if not self._senses_targets:
+            raise AttributeError("to sense targets, the algorithm must say targets=True")
+        return Marks(self, TARGETS_AT, "targets")
+
+    @property
+    def pebbles(self) -> "Marks":
+        return Marks(self, PEBBLES_AT, "pebbles")
+
+    @property
+    def agents(self) -> "Marks":
+        """The neighbours on which other agents stand: `NE in view.agents`."""
+        return Marks(self, AGENTS_AT, "agents")
+
+    def agent(self, direction: Action) -> Neighbour | None:
+        """The agent on that neighbour, if there is one."""
+        if direction not in self.agents:
+            return None
+        place = SHOWN_AT + 8 * direction.value
+        self._read |= 255 << place
+        shows = self._shown[self._bits >> place & 255]
+        return Neighbour(self._has(_BITS[direction.value] << LOADS_AT), shows)
+
+
+class Marks(_Around):
+    """The targets, the pebbles or the agents of a view."""
+
+    __slots__ = ("_name", "_place", "_view")
+
+    def __init__(self, view: View, place: int, name: str = "marks") -> None:
+        self._view, self._place, self._name = view, place, name
+
+    def _advice(self) -> str:
+        marks = f"view.{self._name}"
+        own = "" if self._name == "agents" else f"{marks}.here for the agent's own node, "
+        held = "; view.pebbles_held counts those in hand" if self._name == "pebbles" else ""
+        return (
+            f"{marks} is neither true nor false; write {own}N in {marks} for a neighbour, "
+            f"or {marks}.among() for all of them{held}"
+        )
+
+    def __contains__(self, direction: Action) -> bool:
+        return self._view._has(_BITS[direction._value_] << self._place)
+
+    @property
+    def here(self) -> bool:
+        return self._view._has(HERE << self._place)
+
+
+_BITS = [1 << direction.value for direction in DIRECTIONS]
