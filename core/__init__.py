@@ -42,6 +42,7 @@ from .lattice import (
     swap,
     to_world,
 )
+from .notebook import attach_displays
 from .runs.playing import play
 from .runs.simulator import ModelViolation, simulate
 from .runs.summary import summarise
@@ -64,4 +65,5 @@ __all__ = [  # noqa: RUF022  Grouped by topic.
     "Settings", "RhombotError", "InputError", "InputWarning", "ModelViolation",
 ]  # fmt: skip
 
+attach_displays()
 former_imports.serve(__name__)

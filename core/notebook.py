@@ -3,6 +3,7 @@
 import html
 
 from .drawing import Drawing, Panel, draw_step, figure, svg
+from .page import page
 from .runs.trace import Trace
 from .settings import Settings
 from .shapes.configuration import Configuration
@@ -21,8 +22,6 @@ def framed(document: str) -> str:
 
 
 def player(trace: Trace) -> str:
-    from .page import page
-
     return framed(page(trace, Settings(step="last" if trace.fault else "first"), embedded=True))
 
 
@@ -35,7 +34,8 @@ def panel_picture(panel: Panel) -> str:
     return picture(figure([panel], width=_WIDTH_MM, max_height=_HEIGHT_MM))
 
 
-def shape_bundle(shape: Configuration) -> dict[str, str]:
+def shape_bundle(shape: Configuration, **_: object) -> dict[str, str]:
+    """A picture of a small shape and a player for a large one, by MIME type."""
     if not shape.tiles:
         return {}
     if len(shape) > _MOST_DRAWN:
@@ -43,3 +43,15 @@ def shape_bundle(shape: Configuration) -> dict[str, str]:
     is_flat = len({z for _, _, z in shape.tiles | shape.targets}) == 1
     panel = draw_step(Trace(shape), 0, Settings(view="flat" if is_flat else "3d"))
     return {"image/svg+xml": panel_picture(panel)}
+
+
+def attach_displays() -> None:
+    """Give the classes the methods that Jupyter looks for. They know nothing of pictures."""
+    displays = (
+        (Configuration, "_repr_mimebundle_", shape_bundle),
+        (Trace, "_repr_html_", player),
+        (Drawing, "_repr_svg_", picture),
+        (Panel, "_repr_svg_", lambda panel: panel_picture(panel) if panel.items else None),
+    )
+    for owner, name, display in displays:
+        setattr(owner, name, display)

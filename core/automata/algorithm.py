@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from ..shapes.variant import Variant
 from ..vocabulary import Tiles
 from .states import AlgorithmError, Rule, State, describe
 from .view import View
-
-if TYPE_CHECKING:
-    from ..runs.trace import Trace
 
 
 class Control(NamedTuple):
@@ -75,8 +72,8 @@ class Algorithm:
     targets: bool = False
     #: As `requires`, for what the tiles alone do not tell.
     requires_start: Callable[[Configuration], None] | None = None
-    #: Judges the whole run: start against end, the nodes visited, the verdict.
-    run_goal: "Callable[[Trace], bool] | None" = None
+    #: Judges the run's `Trace`: start against end, the nodes visited, the verdict.
+    run_goal: Callable[[Any], bool] | None = None
     #: Must hold at the start and after every step.
     invariant: Callable[[Configuration], bool] | None = None
     #: For an algorithm that never halts: the run ends once this holds.

@@ -84,11 +84,6 @@ class Panel:
     def __repr__(self) -> str:
         return f"<Panel: {len(self.items):,} items>"
 
-    def _repr_svg_(self) -> str | None:
-        from ..notebook import panel_picture
-
-        return panel_picture(self) if self.items else None
-
     def _open_heap(self) -> Heap:
         """The heap, to be added to."""
         if not self._is_stale and set(map(id, self._heap_items)).isdisjoint(map(id, self._items)):

@@ -100,11 +100,6 @@ class Drawing:
     def __repr__(self) -> str:
         return f"<Drawing: {self.width:.0f} × {self.height:.0f} mm, {len(self.items):,} items>"
 
-    def _repr_svg_(self) -> str:
-        from ..notebook import picture
-
-        return picture(self)
-
     def rgb(self, paint: Paint) -> Colour:
         red, green, blue = (c * paint.brightness / 100 for c in self.colours[paint.name])
         return red, green, blue

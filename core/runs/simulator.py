@@ -384,3 +384,6 @@ def replayed_states(trace: Trace) -> States | None:
     again.advance(len(trace))
     replayed = again.trace()
     return replayed.states if np.array_equal(replayed.codes, trace.codes) else None
+
+
+Trace.work_out_states = replayed_states

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -89,6 +89,9 @@ class Trace:
     Agents are numbered from 0. With several, `actors` says whose each step is.
     """
 
+    #: For states that are not recorded. The simulator, which builds on this class, supplies it.
+    work_out_states: ClassVar[Callable[["Trace"], States | None]]
+
     def __init__(
         self,
         start: Configuration,
@@ -137,11 +140,6 @@ class Trace:
         elif self.verdict is not None:
             parts.append(f"verdict {'yes' if self.verdict else 'no'}")
         return f"<Trace{f' of {self.algorithm}' if self.algorithm else ''}: {', '.join(parts)}>"
-
-    def _repr_html_(self) -> str:
-        from ..notebook import player
-
-        return player(self)
 
     def __getitem__(self, step: object) -> NoReturn:
         raise TypeError(
@@ -285,9 +283,7 @@ class Trace:
         """The automaton's state after `step` steps, if it is recorded or can be worked out."""
         step = self.last_step_of(agent, step)
         if self.states is None:
-            from .simulator import replayed_states
-
-            self.states = replayed_states(self)
+            self.states = Trace.work_out_states(self)
         if self.states is None or step >= len(self.states.codes):
             return None
         return str(self.states.names[self.states.codes[step]]) or "terminated"

@@ -112,11 +112,6 @@ class Configuration:
         parts += [counted(len(nodes), name[:-1]) for name, nodes in others.items()]
         return f"<Configuration: {', '.join(parts)}>"
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        from ..notebook import shape_bundle
-
-        return shape_bundle(self)
-
     @cached_property
     def array(self) -> Array:
         """The tiles in x, y, z order, as a read-only array of rows."""

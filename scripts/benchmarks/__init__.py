@@ -1,6 +1,7 @@
 """Benchmarks, each beside its baseline in the same run. They need a checkout: `make benchmark`."""
 
 import runpy
+import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -22,8 +23,7 @@ def plain() -> dict[str, Any]:
 
 
 def peak_megabytes() -> float:
-    import resource
-    import sys
+    import resource  # Windows has none.
 
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6

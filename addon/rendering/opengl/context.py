@@ -9,6 +9,9 @@ from pathlib import Path
 
 import bpy
 
+from ..quiet import quiet
+from .starter import open_context
+
 #: Set to 0, it sends every picture through Blender's render.
 SWITCH = "RHOMBOT_OPENGL"
 ADVICE = (
@@ -37,9 +40,6 @@ def survives_in_child() -> bool:
 @cache
 def is_available(is_safe: Callable[[], bool] = survives_in_child) -> bool:
     """Open a context if `is_safe` says that this process may try. A window has one already."""
-    from ..quiet import quiet
-    from .starter import open_context
-
     if not bpy.app.background:
         return True
     if not is_safe():
