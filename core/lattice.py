@@ -1,6 +1,7 @@
 """The face-centred cubic lattice in the paper's coordinates, and the agent's actions on it."""
 
 from enum import Enum
+from functools import cache
 from math import sqrt
 from typing import Any
 
@@ -19,7 +20,7 @@ class Action(Enum):
 
     UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE = range(12)
     PLACE, PICKUP, TERMINATE = range(12, 15)
-    #: Lay a pebble on the tile here, and take one from it.
+    #: Lay down what the agent holds besides a tile, and take it up again.
     DROP, TAKE = range(15, 17)
     #: Terminate with a verdict.
     YES, NO = range(17, 19)
@@ -30,41 +31,29 @@ class Action(Enum):
     GIVE_UNE, GIVE_UW, GIVE_USE, GIVE_N, GIVE_NW, GIVE_SW = range(32, 38)
     GIVE_S, GIVE_SE, GIVE_NE, GIVE_DNW, GIVE_DSW, GIVE_DE = range(38, 44)
 
-    @property
-    def is_move(self) -> bool:
-        return self.value < 12
+    is_move: bool
+    is_final: bool
+    is_swap: bool
+    is_give: bool
+    #: That of a move, or of the other agent in a swap or a give.
+    direction: "Action | None"
+    #: How it changes the node of the agent that takes it.
+    offset: Node
 
-    @property
-    def is_final(self) -> bool:
-        return self.value in (14, 17, 18)
-
-    @property
-    def is_swap(self) -> bool:
-        return 20 <= self.value < 32
-
-    @property
-    def is_give(self) -> bool:
-        return self.value >= 32
-
-    @property
-    def direction(self) -> "Action | None":
-        """That of a move, or of the other agent in a swap or a give."""
-        if self.value >= 20:
-            return DIRECTIONS[(self.value - 20) % 12]
-        return self if self.is_move else None
-
-    @property
-    def offset(self) -> Node:
-        """How it changes the node of the agent that takes it."""
-        return _OFFSETS[self.value]
+    def __init__(self, code: int) -> None:
+        self.is_move = code < 12
+        self.is_final = code in (14, 17, 18)
+        self.is_swap = 20 <= code < 32
+        self.is_give = 32 <= code < 44
 
     @property
     def opposite(self) -> "Action":
+        """The move that undoes this one. Any other action is its own opposite."""
         x, y, z = self.offset
-        return DIRECTIONS[_OFFSETS.index((-x, -y, -z))] if self.is_move else self
+        return DIRECTIONS[_MOVES.index((-x, -y, -z))] if self.is_move else self
 
     def __str__(self) -> str:
-        if self.value >= 20:
+        if self.is_swap or self.is_give:
             return f"{'swap' if self.is_swap else 'give'} {self.direction}"
         return self.name if self.is_move else self.name.lower()
 
@@ -76,7 +65,6 @@ _MOVES: tuple[Node, ...] = (
     *((0, 1, 0), (1, 0, 0), (1, -1, 0), (0, -1, 0), (-1, 0, 0), (-1, 1, 0)),
     *((0, 1, -1), (0, 0, -1), (-1, 1, -1)),
 )
-_OFFSETS = (*_MOVES, *[(0, 0, 0)] * 8, *_MOVES, *[(0, 0, 0)] * 12)
 
 ACTIONS = tuple(Action)
 UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE, PLACE, PICKUP, TERMINATE = ACTIONS[:15]
@@ -84,8 +72,29 @@ DROP, TAKE, YES, NO, WAIT = ACTIONS[15:20]
 DIRECTIONS = ACTIONS[:12]
 UP, PLANE, DOWN = DIRECTIONS[:3], DIRECTIONS[3:9], DIRECTIONS[9:]
 
+
+def _aim(action: Action) -> None:
+    """An enum's members cannot name each other before they all exist."""
+    action.direction = action if action.is_move else None
+    if action.is_swap or action.is_give:
+        action.direction = DIRECTIONS[(action.value - Action.SWAP_UNE.value) % 12]
+    action.offset = (0, 0, 0)
+    if action.direction and not action.is_give:
+        action.offset = _MOVES[action.direction.value]
+
+
+for _action in ACTIONS:
+    _aim(_action)
+
 #: How each action code changes the agent's node.
-OFFSETS = np.array(_OFFSETS, dtype=np.int64)
+OFFSETS = np.array([action.offset for action in ACTIONS], dtype=np.int64)
+
+#: A node's neighbourhood is 13 bits: one for each direction, by its value, and this for the node.
+HERE = 1 << 12
+AROUND = HERE - 1
+NEIGHBOURHOOD = HERE | AROUND
+#: For each direction, the bit by which the neighbour there sees this node.
+SEEN_AS = tuple(1 << direction.opposite.value for direction in DIRECTIONS)
 
 #: The x, y and z axes in world space: X east, Y north, Z up, neighbours 1 apart.
 BASIS = np.array([(-sqrt(3) / 2, 0.5, 0), (0, 1, 0), (1 / sqrt(12), 0.5, sqrt(2 / 3))])
@@ -117,6 +126,27 @@ def neighbours(node: Node) -> list[Node]:
     """The twelve neighbours, in the order of `DIRECTIONS`."""
     x, y, z = node
     return [(x + dx, y + dy, z + dz) for dx, dy, dz in _MOVES]
+
+
+_TOUCHING = [
+    [other.value for other in DIRECTIONS if other.offset in neighbours(direction.offset)]
+    for direction in DIRECTIONS
+]
+
+
+@cache
+def local_parts(bits: int) -> tuple[int, ...]:
+    """One direction from each connected group of the neighbours in a neighbourhood."""
+    left = {direction for direction in range(12) if bits >> direction & 1}
+    parts = []
+    while left:
+        stack = [left.pop()]
+        parts.append(stack[0])
+        while stack:
+            found = left.intersection(_TOUCHING[stack.pop()])
+            left -= found
+            stack += found
+    return tuple(parts)
 
 
 def to_world(nodes: ArrayLike) -> Array:

@@ -10,7 +10,14 @@ from helpers import DATA, run
 #: Each module of those versions, with the public names that it defined.
 RELEASED = json.loads((DATA / "names-0.2.0.json").read_text("utf-8"))
 #: Internals that nothing has taken the place of.
-RETIRED = {}
+RETIRED = {
+    "addon.showing": "pick_tile_or_target",
+    "addon.ui.team": "pebbles_held",
+    "core.engine.stepping": "ILLEGAL PARTS PEBBLE TARGET",
+    "core.model": "check_hands check_locally check_pebble last_tile nobody_there",
+    "core.runs.replaying": "enforcer",
+    "core.team.tracks": "Track Tracks",
+}
 
 
 @pytest.mark.parametrize("part", ["core", "addon", "scripts"])

@@ -12,6 +12,7 @@ from ...core.runs import choice
 from ...core.runs.trace import Trace
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.editing import new_numbers
+from ...core.shapes.kinds import Kind
 from .. import stepping
 from ..blocks import owned
 from ..blocks.keyframes import FIRST_FRAME
@@ -130,10 +131,12 @@ def pick_tile(scene: Scene, origin: Array, heading: Array) -> tuple[Node, Action
     return hit and (as_node(shown_timeline(scene).trace.stays.node[hit[0]]), hit[1])
 
 
-def pick_tile_or_target(scene: Scene, origin: Array, heading: Array) -> tuple[Node, Action] | None:
-    """As `pick_tile` at the start, where an empty target counts as a tile."""
+def pick_tile_or_thing(
+    scene: Scene, origin: Array, heading: Array, kind: Kind
+) -> tuple[Node, Action] | None:
+    """As `pick_tile` at the start, where a thing of this kind counts as a tile."""
     shape = store.shape(scene)
-    nodes = np.vstack([shape.array, *sorted(shape.targets - shape.tiles)])
+    nodes = np.vstack([shape.array, *sorted(shape.nodes_of(kind) - shape.tiles)])
     hit = pick(shown_timeline(scene).place(nodes), origin, heading)
     return hit and (as_node(nodes[hit[0]]), hit[1])
 

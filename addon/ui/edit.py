@@ -1,5 +1,7 @@
 """Editing a shape by clicking in the viewport."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 import bpy
@@ -10,6 +12,8 @@ from ...core.drawing.primitives import hex_code
 from ...core.ground.errors import InputError
 from ...core.lattice import Array, Node, neighbour
 from ...core.shapes import editing
+from ...core.shapes.configuration import Configuration
+from ...core.shapes.kinds import BY_NAME, KINDS, Kind
 from .. import workflow
 from ..blocks import owned
 from ..stored import store
@@ -22,23 +26,31 @@ MODES = [
     ("remove", "Remove", "Click a tile to remove it"),
     ("agent", "Agent", "Click a tile to put the first agent on it"),
 ]
-MARK_MODES = [
-    ("target", "Target", "Click a tile to make its node a target, or a target to remove it"),
-    ("add_target", "Grow", "Click a face of a tile or target to add the target next to it"),
-    ("pebble", "Pebble", "Click a tile to lay a pebble on it, or to take its pebble away"),
-]
+
+
+def _modes_of(kind: Kind) -> list[tuple[str, str, str]]:
+    """A thing that needs no tile can also be added next to one, or next to another such thing."""
+    name = kind.name
+    if kind.lies_on_tile:
+        return [(name, name.title(), f"Click a tile to lay {kind.one} on it, or to take it away")]
+    toggling = f"Click a tile to make its node {kind.one}, or {kind.one} to remove it"
+    growing = f"Click a face of a tile or {name} to add the {name} next to it"
+    return [(name, name.title(), toggling), (f"add_{name}", "Grow", growing)]
+
+
+KIND_MODES = {kind: _modes_of(kind) for kind in KINDS}
+MARK_MODES = [mode for modes in KIND_MODES.values() for mode in modes]
 TEAM_MODES = [
     ("team", "Add or Remove", "Click a tile to put one more agent on it, or to take its agent away")
 ]
 _CLICKS = [*MODES, ("paint", "Paint", "Click a tile to paint it"), *MARK_MODES, *TEAM_MODES]
-_EDITS = {
+_EDITS: dict[str, Callable[[Configuration, Node], Configuration]] = {
     "add": editing.add_tile,
     "remove": editing.remove_tile,
     "agent": editing.put_agent,
     "team": editing.toggle_agent,
-    "target": editing.toggle_target,
-    "add_target": editing.add_target,
-    "pebble": editing.toggle_pebble,
+    **{kind.name: partial(editing.toggle_thing, kind=kind) for kind in KINDS},
+    **{f"add_{kind.name}": partial(editing.add_thing, kind=kind) for kind in KINDS},
 }
 
 
@@ -51,7 +63,7 @@ def _chosen_colour(context: Context) -> str:
 
 
 class EditTile(Base, bpy.types.Operator):
-    """Add, remove or paint the tile at a node, or put an agent, a target or a pebble there"""
+    """Add, remove or paint the tile at a node, or put an agent or another thing there"""
 
     bl_idname, bl_label, needs = "rhombot.edit_tile", "Edit Tile", "shape"
     bl_options = {"UNDO"}
@@ -181,12 +193,14 @@ class Edit(Base, bpy.types.Operator):
 
 def clicked_node(scene: Scene, mode: str, origin: Array, heading: Array) -> Node | None:
     """The node that a click along this ray edits."""
-    on_targets = mode in ("target", "add_target")
-    pick = showing.pick_tile_or_target if on_targets else showing.pick_tile
-    hit = pick(scene, origin, heading)
+    kind = BY_NAME.get(mode.removeprefix("add_"))
+    if kind and not kind.lies_on_tile:
+        hit = showing.pick_tile_or_thing(scene, origin, heading, kind)
+    else:
+        hit = showing.pick_tile(scene, origin, heading)
     if hit is None:
         return None
-    return neighbour(*hit) if mode in ("add", "add_target") else hit[0]
+    return neighbour(*hit) if mode.startswith("add") else hit[0]
 
 
 def _ray_under_mouse(context: Context, event: Event) -> tuple[Array, Array] | None:

@@ -7,10 +7,10 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ...core.automata.view import HERE
-from ...core.lattice import DIRECTIONS, DOWN, PLANE, UP, Node, neighbours
+from ...core.lattice import DIRECTIONS, DOWN, HERE, PLANE, UP, Node, neighbours
 from ...core.runs.summary import summarise
 from ...core.runs.trace import Trace
+from ...core.shapes.kinds import HELD
 from .. import workflow
 from ..stored import store
 from . import team
@@ -105,19 +105,18 @@ class ViewPanel(Closed, bpy.types.Panel):
 
 
 def marks_in_view(trace: Trace, step: int, agent: int = 0) -> list[str]:
-    """The targets and pebbles that the agent sees and holds, as far as its run has any."""
+    """The things besides tiles that the agent sees and holds, as far as its run has any."""
     here, lines = trace.agent_at(step, agent), []
     around = {"here": here} | dict(zip(map(str, DIRECTIONS), neighbours(here), strict=True))
 
     def seen(nodes: Collection[Node]) -> str:
         return ", ".join(name for name, node in around.items() if node in nodes) or "none"
 
-    if trace.variant.targets:
-        lines.append(f"Targets seen: {seen(trace.start.targets)}")
-    if trace.variant.pebbles or trace.start.pebbles:
-        lying, most = trace.pebbles_at(step), trace.variant.pebbles
-        lines.append(f"Pebbles seen: {seen(lying)}")
-        lines.append(f"Pebbles held: {team.pebbles_held(trace, step, agent)} of {most}")
+    for kind in filter(trace.variant.senses, trace.variant.kinds_in_play(trace.start)):
+        name = kind.key.capitalize()
+        lines.append(f"{name} seen: {seen(set(trace.nodes_at(step, kind)))}")
+        if kind is HELD:
+            lines.append(f"{name} held: {trace.held(step, agent)} of {trace.variant.held}")
     return lines
 
 

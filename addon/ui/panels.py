@@ -9,6 +9,7 @@ from ...core.algorithms import ALGORITHMS
 from ...core.automata.suiting import accepts, refusal
 from ...core.settings import OPTIONS
 from ...core.shapes.configuration import Configuration
+from ...core.shapes.kinds import KINDS
 from .. import workflow
 from ..blocks.parts import has_parts
 from ..building import surroundings
@@ -62,16 +63,19 @@ class ShapePanel(Section, bpy.types.Panel):
 
 
 class MarksPanel(Closed, bpy.types.Panel):
-    bl_idname, bl_label = "RHOMBOT_PT_marks", "Targets and Pebbles"
+    bl_idname = "RHOMBOT_PT_marks"
+    bl_label = " and ".join(kind.key.title() for kind in KINDS)
     bl_parent_id = "RHOMBOT_PT_shape"
 
     def fill(self, layout: UILayout, context: Context) -> None:
         _mode_buttons(layout, MARK_MODES)
         if store.has_shape(context.scene):
-            shape, column = store.shape(context.scene), layout.column(align=True)
-            tiled = f", {len(shape.targets & shape.tiles):,} tiled" if shape.targets else ""
-            pair(column, "Targets", f"{len(shape.targets):,}{tiled}")
-            pair(column, "Pebbles", len(shape.pebbles))
+            shape = store.shape(context.scene)
+            column = layout.column(align=True)
+            for kind in KINDS:
+                nodes = shape.nodes_of(kind)
+                tiled = f", {len(nodes & shape.tiles):,} tiled" if nodes and kind.is_inert else ""
+                pair(column, kind.key.title(), f"{len(nodes):,}{tiled}")
 
 
 class EditPanel(Closed, bpy.types.Panel):

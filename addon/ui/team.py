@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import numpy as np
 from bpy.types import Scene
 
 from ...core.ground.errors import InputError
-from ...core.lattice import DIRECTIONS, DROP, TAKE, neighbours
+from ...core.lattice import DIRECTIONS, neighbours
 from ...core.runs.trace import Trace
 from ...core.shapes.editing import with_agents
 from .. import workflow
@@ -65,9 +64,3 @@ def agents_in_view(trace: Trace, step: int, agent: int) -> list[str]:
             load = "carrying" if trace.is_carrying(step, standing[node]) else "no tile"
             lines.append(f"{direction}: agent {standing[node]}, {load}")
     return lines or ["No agent next to it"]
-
-
-def pebbles_held(trace: Trace, step: int, agent: int) -> int:
-    own = trace.codes[:step][trace.actors[:step] == agent]
-    taken, dropped = (int(np.count_nonzero(own == action.value)) for action in (TAKE, DROP))
-    return trace.variant.pebbles + taken - dropped

@@ -1,7 +1,7 @@
 """An algorithm: an automaton's start, its checks, and one look-compute cycle of it."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from ..ground.errors import InputError, brief
 from ..lattice import WAIT, Action
 from ..shapes.configuration import Configuration
+from ..shapes.kinds import KINDS, with_kind_fields
 from ..shapes.variant import Variant
 from ..vocabulary import Tiles
 from .states import AlgorithmError, Rule, State, describe
@@ -48,6 +49,7 @@ class Transition(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@with_kind_fields(bool, False)
 class Algorithm:
     """A deterministic finite automaton for the agent.
 
@@ -110,22 +112,23 @@ class Algorithm:
 
     @cached_property
     def variant(self) -> Variant:
-        own = Variant(self.planar, self.carrying, self.pebbles, self.targets, self.team)
-        if not self.after:
-            return own
-        first = self.after.variant
-        return Variant(
-            own.planar and first.planar,
-            first.carrying,
-            max(own.pebbles, first.pebbles),
-            own.targets or first.targets,
-            own.team and first.team,
-        )
+        """The variant of the model that the whole chain assumes."""
+        own = self._own_variant
+        return self.after.variant.then(own) if self.after else own
+
+    @cached_property
+    def _own_variant(self) -> Variant:
+        return Variant(**{each.name: getattr(self, each.name) for each in fields(Variant)})
+
+    @cached_property
+    def _unsensed(self) -> frozenset[str]:
+        return frozenset(kind.key for kind in KINDS if not self.variant.senses(kind))
 
     @property
     def knows_place(self) -> bool:
         """Whether a run may go on otherwise from the same tiles in another place."""
-        return self.variant.targets or self.until is not None
+        is_pinned = any(kind.is_fixed and self.variant.uses(kind) for kind in KINDS)
+        return is_pinned or self.until is not None
 
     @property
     def all_explanations(self) -> dict[str, str]:
@@ -154,7 +157,7 @@ class Algorithm:
     def check_own_start(self, start: Configuration) -> None:
         """Refuse a configuration from which this stage cannot begin, whatever ran before it."""
         self._require(self.requires, start.tiles)
-        Variant(planar=self.planar, targets=self.targets).check_input(self.name, start)
+        self._own_variant.check_input(self.name, start)
         self._require(self.requires_start, start)
 
     def _require(self, requirement: Callable[[Any], object] | None, subject: object) -> None:
@@ -198,7 +201,7 @@ class Algorithm:
         self, control: Control, carrying: bool, bits: int, held: int, shown: Sequence[Hashable]
     ) -> Transition:
         """As `step`, but the end of a stage comes as a handover."""
-        view = View(bits, carrying, held, self.variant.targets, shown)
+        view = View(bits, carrying, held, shown=shown, unsensed=self._unsensed)
         stage, current, queue, phase = control
         via = [phase] if queue else []
         is_patient = self.patient or self.stages[stage].patient

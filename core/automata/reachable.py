@@ -6,21 +6,19 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..lattice import DOWN, DROP, PICKUP, PLACE, TAKE, UP, Action
+from ..lattice import DOWN, UP, Action
+from ..shapes.kinds import KINDS, hands_after
 from .algorithm import Algorithm, Control, Transition
 from .states import AlgorithmError
-from .view import AGENTS_AT, PEBBLES_AT, TARGETS_AT
+from .view import OTHER_AGENTS
 
-#: A state that reads all tiles, targets and pebbles around it tells 2³⁹ views apart.
+#: A state that reads all its neighbours for three kinds of thing tells 2³⁹ views apart.
 MOST_VIEWS = 1 << 17
 _OUT_OF_PLANE = sum(
-    1 << (direction.value + place)
+    1 << (direction.value + first_bit)
     for direction in UP + DOWN
-    for place in (0, TARGETS_AT, PEBBLES_AT)
+    for first_bit in (0, *(kind.first_bit for kind in KINDS))
 )
-
-#: What they show is open-ended, so the agent is taken to be alone.
-_OTHER_AGENTS = -1 << AGENTS_AT
 
 
 class Reach(NamedTuple):
@@ -72,7 +70,8 @@ def _transitions(algorithm: Algorithm, situation: _Situation) -> Iterator[Transi
     the state asks for opens a branch in which it is 1.
     """
     control, carrying, held = situation
-    branches = [(0, _OTHER_AGENTS | (_OUT_OF_PLANE if algorithm.variant.planar else 0))]
+    # What other agents show is open-ended, so the agent is taken to be alone.
+    branches = [(0, OTHER_AGENTS | (_OUT_OF_PLANE if algorithm.variant.planar else 0))]
     for _ in range(MOST_VIEWS):
         values, decided = branches.pop()
         try:
@@ -93,12 +92,7 @@ def _transitions(algorithm: Algorithm, situation: _Situation) -> Iterator[Transi
 
 
 def _after(situation: _Situation, action: Action, control: Control) -> _Situation:
-    _, carrying, held = situation
-    if action is PLACE or action is PICKUP:
-        carrying = action is PICKUP
-    elif action is DROP or action is TAKE:
-        held += 1 if action is TAKE else -1
-    return _Situation(control, carrying, held)
+    return _Situation(control, *hands_after(action, situation.carrying, situation.held))
 
 
 def explore(
@@ -113,7 +107,7 @@ def explore(
     how many situations are done, and how many are known so far.
     """
     variant = algorithm.variant
-    start = _Situation(algorithm.initial, variant.carrying, variant.pebbles)
+    start = _Situation(algorithm.initial, variant.carrying, variant.held)
     queue, states, undefined = deque([start]), {algorithm.initial}, 0
     entering: dict[_Situation, set[str]] = {start: set()}
     leaving: dict[_Situation, set[str]] = {}
@@ -139,7 +133,7 @@ def explore(
                 changes.add((phase, None))
                 continue
             following = _after(situation, action, control)
-            if not 0 <= following.held <= variant.pebbles:
+            if not 0 <= following.held <= variant.held:
                 continue  # The model ends the run here.
             if following not in entering:
                 queue.append(following)

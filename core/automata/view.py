@@ -1,16 +1,17 @@
 """What an agent senses, as its rules are shown it."""
 
-from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Collection, Hashable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
-from ..lattice import DIRECTIONS, Action
+from ..lattice import DIRECTIONS, HERE, Action
+from ..shapes.kinds import HELD, KINDS, Kind
 
-#: A view has 13 bits for tiles: one for each direction, by its value, and this one for the agent's
-#: node. As many for targets and for pebbles start at these places.
-HERE = 1 << 12
-TILE_BITS, TARGETS_AT, PEBBLES_AT = 2 * HERE - 1, 14, 27
-#: So do those for other agents and for their tiles; then a byte for what each one shows.
+#: A view is a number. Its lowest 13 bits tell of tiles, and each kind of thing has 13 more.
+#: So have other agents and their tiles, from these places on; then a byte for what each shows.
 AGENTS_AT, LOADS_AT, SHOWN_AT = 40, 53, 66
+#: All the bits that tell of other agents.
+OTHER_AGENTS = (1 << SHOWN_AT + 8 * 12) - (1 << AGENTS_AT)
 
 
 class _Around:
@@ -56,7 +57,7 @@ class Neighbour(NamedTuple):
 class View(_Around):
     """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
 
-    __slots__ = ("_bits", "_read", "_senses_targets", "_shown", "carrying", "pebbles_held")
+    __slots__ = ("_bits", "_read", "_shown", "_unsensed", "carrying", "pebbles_held")
 
     def __init__(
         self,
@@ -65,8 +66,11 @@ class View(_Around):
         pebbles_held: int = 0,
         senses_targets: bool = True,
         shown: Sequence[Hashable] = (),
+        unsensed: Collection[str] = (),
     ) -> None:
-        self._bits, self._senses_targets, self._shown = bits, senses_targets, shown
+        self._bits = bits
+        self._shown = shown
+        self._unsensed = unsensed if senses_targets else {*unsensed, "targets"}
         self._read = 0
         #: Whether the agent carries a tile, and how many pebbles it has.
         self.carrying, self.pebbles_held = carrying, pebbles_held
@@ -91,16 +95,15 @@ class View(_Around):
         """Whether the agent's own node is tiled."""
         return self._has(HERE)
 
-    @property
-    def targets(self) -> "Marks":
-        """Asked like the view itself: `NE in view.targets`, `view.targets.here`."""
-        if not self._senses_targets:
-            raise AttributeError("to sense targets, the algorithm must say targets=True")
-        return Marks(self, TARGETS_AT, "targets")
+    def things(self, kind: Kind) -> "Marks":
+        """Also by the kind's key, and asked like the view: `NE in view.targets`."""
+        if kind.key in self._unsensed:
+            raise AttributeError(f"to sense {kind.key}, the algorithm must say {kind.key}=True")
+        return Marks(self, kind.first_bit, kind.key)
 
-    @property
-    def pebbles(self) -> "Marks":
-        return Marks(self, PEBBLES_AT, "pebbles")
+    if TYPE_CHECKING:  # Each kind's property is added below.
+
+        def __getattr__(self, key: str) -> "Marks": ...
 
     @property
     def agents(self) -> "Marks":
@@ -118,7 +121,7 @@ class View(_Around):
 
 
 class Marks(_Around):
-    """The targets, the pebbles or the agents of a view."""
+    """The things of one kind in a view, or the agents."""
 
     __slots__ = ("_name", "_place", "_view")
 
@@ -128,7 +131,7 @@ class Marks(_Around):
     def _advice(self) -> str:
         marks = f"view.{self._name}"
         own = "" if self._name == "agents" else f"{marks}.here for the agent's own node, "
-        held = "; view.pebbles_held counts those in hand" if self._name == "pebbles" else ""
+        held = f"; {marks}_held counts those in hand" if self._name == HELD.key else ""
         return (
             f"{marks} is neither true nor false; write {own}N in {marks} for a neighbour, "
             f"or {marks}.among() for all of them{held}"
@@ -143,3 +146,6 @@ class Marks(_Around):
 
 
 _BITS = [1 << direction.value for direction in DIRECTIONS]
+
+for _kind in KINDS:
+    setattr(View, _kind.key, property(partial(View.things, kind=_kind)))

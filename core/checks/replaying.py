@@ -1,22 +1,20 @@
 """The check of a trace against the model and against its algorithm."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..algorithms import ALGORITHMS
 from ..automata.algorithm import Algorithm
 from ..ground.errors import InputError
 from ..ground.limits import MAX_STEPS
-from ..lattice import ACTIONS, Action
-from ..model.rules import BrokenRule, World
-from ..model.team_rules import Rules
+from ..lattice import ACTIONS
+from ..model.grid import Grid
+from ..model.rules import BrokenRule, require_start
+from ..model.world import Snapshot
 from ..runs.simulator import Simulation, StepReport, repeated
 from ..runs.trace import Fault, Trace
 from .schedules import endless_rule
 
 _SLICE = 1 << 16
-_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 _ENDLESS = ("endless loop", "deadlock")
 
 
@@ -28,7 +26,9 @@ def verify_trace(
     A trace of a failed run gives its own fault, unless that is not what happened.
     """
     algorithm = algorithm or ALGORITHMS.get(trace.algorithm)
-    apply = enforcer(trace)
+    start = trace.start.but(agents=trace.start.agents[: trace.agent_count])
+    require_start(start, trace.variant)
+    world = Grid(Snapshot.at_start(start, trace.variant), trace.variant)
     if algorithm and algorithm.variant.carrying != trace.start.carrying:
         own = "with" if algorithm.variant.carrying else "without"
         message = f"{algorithm.name} starts {own} a tile, and this run does not"
@@ -46,9 +46,9 @@ def verify_trace(
         actors = trace.actors[first : first + _SLICE].tolist()
         for done, (code, agent) in enumerate(zip(codes.data, actors, strict=True), first):
             try:
-                apply(agent, ACTIONS[code])
+                world.apply(ACTIONS[code], agent)
             except BrokenRule as broken:
-                return fault_before(trace, done + 1, broken.rule, str(broken), agent)
+                return trace.fault_before(done + 1, broken.rule, str(broken), agent)
         if rerun:
             rerun.advance(len(codes))
 
@@ -56,36 +56,6 @@ def verify_trace(
     if rerun and not fault:
         fault = _difference(trace, rerun)
     return fault or trace.fault
-
-
-def enforcer(trace: Trace) -> Callable[[int, Action], None]:
-    """A function that takes an agent's action from the trace's start on, or raises `BrokenRule`."""
-    if trace.agent_count == 1:
-        world = World(trace.start.but(agents=(trace.start.agent,)), trace.variant)
-        return lambda agent, action: world.apply(action)
-    rules = Rules(trace.start, trace.variant)
-    scene = rules.scene(trace.start)
-
-    def apply(agent: int, action: Action) -> None:
-        nonlocal scene
-        scene = rules.apply(scene, agent, action)
-
-    return apply
-
-
-def fault_before(
-    trace: Trace, step: int, rule: str, message: str, agent: int | None = None
-) -> Fault:
-    """A fault in that step, with its agent's node as it was before."""
-    agent = trace.actor(step) if agent is None else agent
-    # The whole trace may be one that gives no configurations, so only its legal part is asked.
-    legal = (
-        Trace(trace.start, "", trace.codes[: step - 1], actors=trace.actors[: step - 1])
-        if trace.agent_count > 1
-        else trace
-    )
-    named = agent if trace.agent_count > 1 else None
-    return Fault(step, legal.agent_at(step - 1, agent), rule, message, agent=named)
 
 
 def _step_limit(trace: Trace) -> int:
@@ -98,13 +68,11 @@ def _step_limit(trace: Trace) -> int:
 
 
 def _wrong_ending(trace: Trace) -> Fault | None:
-    ends = np.flatnonzero(_IS_FINAL[trace.codes]) + 1
+    ends = trace.final_steps
     for step in ends.tolist():
-        later = np.flatnonzero(trace.actors[step:] == trace.actor(step))
-        if len(later):
-            return fault_before(
-                trace, step + int(later[0]) + 1, "terminate", "the agent has terminated"
-            )
+        later = trace.next_step_of(trace.actor(step), step)
+        if later:
+            return trace.fault_before(later, "terminate", "the agent has terminated")
     if trace.fault:
         # A run stops at its fault: before an illegal step, or after a legal one.
         last = trace.agent_at("last", trace.fault.agent or 0)
@@ -125,7 +93,7 @@ def _difference(trace: Trace, rerun: Simulation) -> Fault | None:
     if len(wrong):
         step = int(wrong[0]) + 1
         message = f"{name} takes {own.action(step)}, not {trace.action(step)}"
-        return fault_before(trace, step, "algorithm", message)
+        return trace.fault_before(step, "algorithm", message)
 
     # By name, because the two may number their phases differently.
     numbers = {phase: code for code, phase in enumerate(own.phase_names)}
@@ -135,7 +103,7 @@ def _difference(trace: Trace, rerun: Simulation) -> Fault | None:
     if len(wrong):
         step = int(wrong[0]) + 1
         message = f"{name} is in phase {own.phase(step)!r}, not {trace.phase(step)!r}"
-        return fault_before(trace, step, "phase", message)
+        return trace.fault_before(step, "phase", message)
 
     if own.stopped and len(own) < len(trace):
         message = f"{name} is stopped after step {len(own)}, but the run goes on"

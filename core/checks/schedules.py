@@ -8,9 +8,9 @@ from ..automata.states import AlgorithmError
 from ..ground.limits import MAX_STEPS
 from ..lattice import NO, WAIT, YES, Action
 from ..model.activation import Automata, Situation
-from ..model.rules import BrokenRule
+from ..model.rules import BrokenRule, World
 from ..model.table import Table
-from ..model.team_rules import Rules, Scene
+from ..model.world import Arrangement, Snapshot
 from ..runs.monitor import Monitor, Unmet, check_handover, require
 from ..runs.trace import Trace
 from ..shapes.configuration import Configuration
@@ -62,12 +62,12 @@ class _Past(NamedTuple):
     verdicts: frozenset[Action] = frozenset()
     visited: frozenset[int] | None = None
 
-    def after(self, action: Action, scene: Scene) -> "_Past":
+    def after(self, action: Action, places: Sequence[int]) -> "_Past":
         if action is YES or action is NO:
             return self._replace(verdicts=self.verdicts | {action})
-        if self.visited is None or self.visited.issuperset(scene.places):
+        if self.visited is None or self.visited.issuperset(places):
             return self
-        return self._replace(visited=self.visited.union(scene.places))
+        return self._replace(visited=self.visited.union(places))
 
 
 class _ReadsVisited(Exception):
@@ -99,9 +99,9 @@ class _Search:
         self._algorithm, self._starts = algorithm, starts
         self._bound, self._most_steps = bound, most_steps
         self._keeps_visited, self._ignores_place = keeps_visited, ignores_place
-        self._rules = Rules(starts[0], algorithm.variant)
-        self._automata = Automata(self._rules, Table.of(algorithm, is_doubting=True))
-        self._monitor = Monitor(algorithm, starts[0]) if Monitor.is_needed(algorithm) else None
+        self._world = World(Snapshot.at_start(starts[0], algorithm.variant), algorithm.variant)
+        self._automata = Automata(self._world, Table.of(algorithm, is_doubting=True))
+        self._monitor = Monitor(algorithm) if Monitor.is_needed(algorithm) else None
         self._has_run_goal = any(stage.run_goal for stage in algorithm.stages)
         self._numbers: dict[Hashable, int] = {}
         self._situations: list[Situation] = []
@@ -117,10 +117,10 @@ class _Search:
 
     def run(self) -> Exploration:
         for index, start in enumerate(self._starts):
-            first = self._automata.first(self._rules.scene(start))
-            visited = frozenset(first.scene.places) if self._keeps_visited else None
+            self._world.places = tuple(map(self._world.numbering.number, start.agents))
+            visited = frozenset(self._world.places) if self._keeps_visited else None
             past = _Past(index, visited=visited) if self._has_run_goal else None
-            self._number(first, past, (-1, index))
+            self._number(past, (-1, index))
 
         witness, is_complete = self._search()
         count = len(self._situations)
@@ -139,8 +139,8 @@ class _Search:
         best: Witness | None = None
         most_steps = MAX_STEPS if self._most_steps is None else self._most_steps
         depth, layer_end = 0, len(self._situations)
-        home = self._situations[0].scene.tiles
-        may_march = not (self._ignores_place or self._algorithm.knows_place)
+        home = self._situations[0].arrangement.tiles
+        may_march = not (self._ignores_place or self._automata.knows_place)
         for number, now in enumerate(self._situations):
             if number == layer_end:
                 depth, layer_end = depth + 1, len(self._situations)
@@ -148,7 +148,8 @@ class _Search:
                 break
             if len(self._situations) > self._bound:
                 return best, False
-            if may_march and not best and now.scene.tiles and home.isdisjoint(now.scene.tiles):
+            tiles = now.arrangement.tiles
+            if may_march and not best and tiles and home.isdisjoint(tiles):
                 may_march = False
                 march = self._failure_anywhere()
                 if march and march.cycle_from is not None:
@@ -168,22 +169,25 @@ class _Search:
         )
         return search.run().witness
 
-    def _number(self, now: Situation, past: _Past | None, way: tuple[int, int]) -> int:
-        now = Situation(self._shared(now.scene), now.rows)
-        scene = self._rules.surroundings(now.scene) if self._ignores_place else now.scene
-        number = self._numbers.setdefault((scene, now.rows, past), len(self._situations))
+    def _number(self, past: _Past | None, way: tuple[int, int]) -> int:
+        """That of the present situation, which is noted if it is new."""
+        arrangement = self._shared(self._world.arrangement())
+        now = Situation(arrangement, self._automata.rows)
+        if self._ignores_place:
+            arrangement = arrangement.anywhere()
+        number = self._numbers.setdefault((arrangement, now.rows, past), len(self._situations))
         if number == len(self._situations):
             self._situations.append(now)
             self._pasts.append(past)
             self._ways.append(way)
         return number
 
-    def _shared(self, scene: Scene) -> Scene:
-        """Few scenes differ, and fewer sets of tiles, so each is kept once."""
-        kept = self._kept.get(scene)
+    def _shared(self, arrangement: Arrangement) -> Arrangement:
+        """Few arrangements differ, and fewer sets of tiles, so each is kept once."""
+        kept = self._kept.get(arrangement)
         if kept is None:
-            tiles, pebbles = (self._kept.setdefault(part, part) for part in scene[:2])
-            kept = scene._replace(tiles=tiles, pebbles=pebbles)
+            sets = self._kept.setdefault(arrangement.sets, arrangement.sets)
+            kept = arrangement._replace(sets=sets)
             self._kept[kept] = kept
         return kept
 
@@ -193,42 +197,49 @@ class _Search:
         waits: dict[int, int] = {}
         self._graph.append(edges)
         self._waits.append(waits)
-        awake, past = self._automata.awake(now), self._pasts[number]
+        self._automata.restore(now)
+        awake = self._automata.awake()
+        past = self._pasts[number]
         try:
-            if self._is_stopped(now) or not awake:
-                self._require_goals(number, now)
+            if self._is_stopped() or not awake:
+                self._require_goals(number)
                 return
         except Unmet:
             yield ()
             return
         for agent in awake:
+            self._automata.restore(now)
             try:
-                action, _, after = self._automata.activate(now, agent, self._hand_over)
+                action, _ = self._automata.activate(agent, self._hand_over)
             except (BrokenRule, AlgorithmError, Unmet):
                 yield (agent,)
                 continue
-            later = past and past.after(action, after.scene)
-            edges[agent] = self._number(after, later, (number, agent))
+            later = past and past.after(action, self._world.places)
+            edges[agent] = self._number(later, (number, agent))
             if action is WAIT:
                 waits[agent] = edges[agent]
 
     def _is_stuck(self, number: int) -> bool:
-        waits, awake = self._waits[number], self._automata.awake(self._situations[number])
-        return bool(waits) and list(waits.values()) == [number] * len(awake)
+        """Whether every agent that is awake waits, and stays as it is."""
+        waits = self._waits[number]
+        if not waits:
+            return False
+        self._automata.restore(self._situations[number])
+        return list(waits.values()) == [number] * len(self._automata.awake())
 
-    def _is_stopped(self, now: Situation) -> bool:
+    def _is_stopped(self) -> bool:
         if self._monitor is None:
             return False
-        return self._monitor.judge(self._rules.configuration(now.scene), self._automata.stages(now))
+        return self._monitor.judge(self._world.snapshot().shape, self._automata.stages())
 
-    def _hand_over(self, now: Situation, agent: int, ending: Action) -> None:
-        shape = self._rules.configuration(now.scene)
-        check_handover(self._algorithm, self._automata.stages(now), agent, shape)
+    def _hand_over(self, agent: int, ending: Action) -> None:
+        shape = self._world.snapshot().shape
+        check_handover(self._algorithm, self._automata.stages(), agent, shape)
 
-    def _require_goals(self, number: int, now: Situation) -> None:
+    def _require_goals(self, number: int) -> None:
         algorithm = self._algorithm
         if algorithm.goal:
-            require(algorithm.goal, self._rules.configuration(now.scene).tiles, "goal")
+            require(algorithm.goal, self._world.snapshot().shape.tiles, "goal")
         if not self._has_run_goal:
             return
         trace = self._witness(number, ()).trace(algorithm)

@@ -15,10 +15,12 @@ from ..engine.stepping import AGENT_ITEMS, ROW
 from ..lattice import Array, as_nodes
 from ..model.rules import BrokenRule
 from ..model.table import Table
+from ..model.world import TILES
 from ..runs.monitor import Monitor, Unmet, require, require_own_start
 from ..shapes.configuration import Configuration
 from ..shapes.enumeration import Stem
 from ..shapes.graph import as_array
+from ..shapes.kinds import KINDS
 
 #: Under half the least step limit, so a run that ends here would have ended in the simulator.
 _MOST_STEPS = 40_000
@@ -30,9 +32,14 @@ class Sieve:
         """It runs a chain to the end of `stage`, and judges the tiles there."""
         self._stage, *later = algorithm.stages[stage:]
         self._next_stage = later[0] if later else None
-        self._size, self._table, self._lookup = size, table, Lookup(stage)
+        self._size = size
+        self._table = table
+        self._last_stage = stage
+        first_bits = [TILES, *(kind.first_bit for kind in KINDS if algorithm.variant.uses(kind))]
+        self._lookup = Lookup(first_bits)
+        self._seen = np.zeros(len(first_bits), dtype=np.uint16)
         reach = np.array([3 * size, 3 * size, 0 if algorithm.variant.planar else 4 * size])
-        self._box = Box(-reach, reach, algorithm.variant.pebbles > 0)
+        self._box = Box(-reach, reach, first_bits)
         self._agent = np.zeros(AGENT_ITEMS, dtype=np.int64)
         self._queue = np.empty(size + 2, dtype=np.int64)
         self._record = np.empty(_MOST_STEPS, dtype=np.int64)
@@ -44,7 +51,7 @@ class Sieve:
     def suits(algorithm: Algorithm) -> bool:
         """Whether nothing needs Python to see each start or each whole run."""
         needs_each = any(stage.run_goal or stage.requires_start for stage in algorithm.stages)
-        return not (needs_each or algorithm.variant.targets or Monitor.is_needed(algorithm))
+        return not (needs_each or algorithm.knows_place or Monitor.is_needed(algorithm))
 
     @staticmethod
     def of(algorithm: Algorithm, size: int, stage: int) -> "Sieve":
@@ -56,12 +63,13 @@ class Sieve:
         cursor = np.zeros(WALKS + self._size, dtype=np.int64)
         while True:
             stop, count = small_runs.run_starts(
-                *(box.views, box.marks, box.numbers, self._agent, lookup.slots, lookup.masks),
+                *(box.views, box.numbers, self._agent, lookup.slots, lookup.masks, lookup.further),
                 *(part_table(), self._queue, self._record, shapes, self._judged, cursor),
+                self._seen,
             )
             if stop == small_runs.ALL_DONE:
                 return
-            if stop == small_runs.NEW_VIEW and self._learn(int(cursor[NEWS])):
+            if stop == small_runs.NEW_VIEW and self._learn(box.as_view(self._seen)):
                 continue
             if stop != small_runs.NEW_RESULT or not self._judge(count, int(cursor[NEWS])):
                 shape, start = divmod(int(cursor[RUN]), self._size)
@@ -79,10 +87,14 @@ class Sieve:
         return np.ascontiguousarray(np.column_stack([repeated, lasts]))
 
     def _learn(self, view: int) -> bool:
+        row = int(self._agent[ROW])
         try:
-            return self._lookup.learn(self._table, int(self._agent[ROW]), view)
+            step = self._table.numbered_step(row, view, self._last_stage)
         except (AlgorithmError, BrokenRule):
             return False
+        if step:
+            self._lookup.learn(row, view, step)
+        return step is not None
 
     def _judge(self, count: int, place: int) -> bool:
         indices = self._queue[:count].tolist()

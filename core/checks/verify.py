@@ -270,10 +270,11 @@ def _smaller(start: Configuration) -> Iterator[Configuration]:
             if not is_connected(rest):
                 continue
             agents = rest if len(rest) <= 12 else [start.agent if start.agent in rest else None]
-            pebbles = start.pebbles.intersection(rest)
+            things = start.things_on(frozenset(rest))
             for targets in _fewer_targets(start, frozenset(rest)):
+                things["targets"] = targets
                 for agent in agents:
-                    yield Configuration(rest, agent, targets=targets, pebbles=pebbles)
+                    yield Configuration(rest, agent, **things)
         length //= 2
 
 

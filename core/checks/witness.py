@@ -9,11 +9,12 @@ from typing import NamedTuple
 from ..automata.algorithm import Algorithm
 from ..ground.limits import MAX_STEPS
 from ..lattice import WAIT
-from ..model.activation import Automata, Situation
+from ..model.activation import Automata
+from ..model.rules import World
 from ..model.table import Table
-from ..model.team_rules import Rules
+from ..model.world import Snapshot
+from ..runs.run import DEADLOCK
 from ..runs.simulator import Simulation
-from ..runs.team_run import DEADLOCK
 from ..runs.trace import Fault, Trace
 from ..shapes.configuration import Configuration
 
@@ -52,23 +53,21 @@ class Witness(NamedTuple):
 
 def endless_rule(trace: Trace, algorithm: Algorithm) -> str | None:
     """Whether an algorithm's trace ends in a fair cycle: "deadlock", "endless loop" or None."""
-    rules = Rules(trace.start, algorithm.variant)
-    automata = Automata(rules, Table.of(algorithm))
 
-    def situations() -> Iterator[Situation]:
-        now = automata.first(rules.scene(trace.start))
-        yield now
+    def replayed() -> Iterator[Automata]:
+        """The same automata, after 0, 1, 2, ... steps."""
+        variant = algorithm.variant
+        world = World(Snapshot.at_start(trace.start, variant), variant)
+        automata = Automata(world, Table.of(algorithm))
+        yield automata
         for agent in trace.actors.tolist():
-            now = automata.activate(now, agent)[2]
-            yield now
+            automata.activate(agent)
+            yield automata
 
-    (end,) = deque(situations(), maxlen=1)
-    latest = min((trace.last_step_of(agent, "last") for agent in automata.awake(end)), default=0)
-    repeats = [
-        step
-        for step, now in enumerate(islice(situations(), latest))
-        if automata.are_alike(now, end)
-    ]
+    (final,) = deque(replayed(), maxlen=1)
+    end = final.situation()
+    latest = min((trace.last_step_of(agent, "last") for agent in final.awake()), default=0)
+    repeats = [step for step, now in enumerate(islice(replayed(), latest)) if now.repeats(end)]
     if not repeats:
         return None
     return "deadlock" if (trace.codes[repeats[-1] :] == WAIT.value).all() else "endless loop"

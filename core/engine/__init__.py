@@ -7,6 +7,7 @@ as that wait is worth. RHOMBOT_ENGINE=python or compiled decides otherwise.
 
 import os
 from _thread import allocate_lock  # The extension platform forbids `threading`.
+from typing import NamedTuple
 
 from ..ground.errors import InputError, RhombotError, brief
 
@@ -19,6 +20,19 @@ _work = 0
 _next_try: float = _WORTH_LOADING
 _is_loaded = False
 _loading = allocate_lock()
+
+
+class NumberedStep(NamedTuple):
+    """A step that the rules allow, in the form in which the engine is taught it."""
+
+    action: int
+    phase: int
+    #: The automaton's next row.
+    row: int
+    #: The bits of the view that decided it, and that prove it legal.
+    read: int
+    #: The sets that the agent's node enters or leaves, by their first bits in a view.
+    flips: tuple[int, ...]
 
 
 def _choice() -> str:

@@ -1,12 +1,11 @@
 """The box of nodes in which the compiled loop works."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
-from ..lattice import OFFSETS, Array, Node
-from ..shapes.graph import as_array
+from ..lattice import HERE, OFFSETS, Array, Node
 from . import stepping
 from .stepping import MARGIN
 
@@ -21,8 +20,12 @@ class TooWide(Exception):
 
 
 class Box:
-    def __init__(self, low: Array, high: Array, has_marks: bool) -> None:
-        """Room for tiles from `low` to `high`, all nodes empty."""
+    def __init__(self, low: Array, high: Array, first_bits: Sequence[int]) -> None:
+        """Room for tiles from `low` to `high`, all nodes empty.
+
+        `first_bits` says where each plane lies in a view, the tiles' first.
+        """
+        self.first_bits = first_bits
         self.origin = low - MARGIN
         # Odd, so that a straight walk does not keep to one set of the processor's cache.
         self.sides = (high - low + 2 * MARGIN + 1) | 1
@@ -32,12 +35,12 @@ class Box:
         self._strides = np.array([y, 1, x * y])
         self._plain = (*self.origin.tolist(), y, x * y)
         #: What the kernels call `box`.
-        self.numbers = np.concatenate([OFFSETS[:12] @ self._strides, self.sides])
-        self.views = np.zeros(x * y * z, dtype=np.uint16)
-        self.marks = np.zeros(x * y * z if has_marks else 1, dtype=np.uint32)
+        self.numbers = np.array([*OFFSETS[:12] @ self._strides, x, y, z, x * y * z])
+        self.views = np.zeros(len(first_bits) * x * y * z, dtype=np.uint16)
+        self._planes = self.views.reshape(len(first_bits), -1)
 
     @classmethod
-    def around(cls, tiles: Array, planar: bool, has_marks: bool, agent: Node) -> "Box":
+    def around(cls, tiles: Array, planar: bool, first_bits: Sequence[int], agent: Node) -> "Box":
         """With room to move, and more where the agent stands beyond the tiles, to place one."""
         columns = np.ascontiguousarray(tiles.T)
         low, high = columns.min(axis=1), columns.max(axis=1)
@@ -48,16 +51,27 @@ class Box:
         above += (agent > high) * 2 * extent
         if planar:
             below[2] = above[2] = 0
-        return cls(low - below, high + above, has_marks)
+        return cls(low - below, high + above, first_bits)
 
-    def lay(self, tiles: Array, targets: Collection[Node], pebbles: Collection[Node]) -> None:
-        seen = lying = np.empty(0, dtype=np.int64)
-        if targets or pebbles:
-            places = as_array(targets) - self.origin
-            # The agent never sees the outermost nodes.
-            seen = places[((places > 0) & (places < self.sides - 1)).all(axis=1)] @ self._strides
-            lying = self.indices(as_array(pebbles))
-        stepping.lay(self.views, self.marks, self.numbers, self.indices(tiles), seen, lying)
+    def lay(self, plane: int, nodes: Array) -> None:
+        """Put things on empty nodes. Those that no agent in the box could see are left out."""
+        if plane:
+            places = nodes - self.origin
+            nodes = nodes[((places > 0) & (places < self.sides - 1)).all(axis=1)]
+        stepping.lay(self.views, self.numbers, self.indices(nodes), plane)
+
+    def holding(self, plane: int, indices: Array) -> Array:
+        """Those of the indices at which the plane has a thing."""
+        return indices[self._planes[plane, indices] & HERE > 0]
+
+    def look(self, index: int) -> int:
+        """The view from a node."""
+        return self.as_view(self._planes[:, index])
+
+    def as_view(self, planes: Array) -> int:
+        """A view from its bits in each plane."""
+        pairs = zip(planes.tolist(), self.first_bits, strict=True)
+        return sum(bits << first for bits, first in pairs)
 
     def indices(self, nodes: Array) -> Array:
         return (nodes - self.origin) @ self._strides

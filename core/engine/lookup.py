@@ -1,66 +1,105 @@
-"""A `Table` in the form that the compiled loop reads: a hash table of whole numbers."""
+"""An automaton's steps in the form that the compiled loop reads: a hash table of whole numbers."""
 
-from weakref import WeakKeyDictionary
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.table import Table
-from .stepping import EMPTY, ROW_AT, SCATTER
+from ..lattice import NEIGHBOURHOOD, Array
+from . import NumberedStep
+from .stepping import (
+    EMPTY,
+    FIRST_FURTHER,
+    FLIPS_AT,
+    FURTHER,
+    PHASE_AT,
+    QUESTION_AT,
+    ROW_AT,
+    SCATTER,
+)
+
+_MOST_SLOTS = 1 << 23
 
 
 class Lookup:
-    """Rules read few bits, so a row is keyed by those that it has ever read.
+    """A row asks about the tiles; the answer is a step, or a question about another plane.
 
-    When a row reads more, its earlier keys stay true: they did not depend on the further bits.
+    Rules read few bits, so a question is keyed by those that it has ever had to read. When it
+    comes to read more, its earlier keys stay true: they did not depend on the further bits.
     """
 
-    def __init__(self, last_stage: int | None = None) -> None:
-        """`last_stage` is as in `Table.numbered_step`."""
-        self._last_stage = last_stage
-        #: Keys and entries in turn. An entry is the next row, the phase and the action.
-        self.slots = np.full(1 << 10, EMPTY, dtype=np.int64)
+    def __init__(self, first_bits: Sequence[int]) -> None:
+        """`first_bits` says where each plane lies in a view, the tiles' first."""
+        self._first_bits = list(first_bits)
+        #: For each row, the bits that it reads of the tiles.
         self.masks = np.zeros(1 << 8, dtype=np.int64)
+        self._forget()
+
+    def _forget(self) -> None:
+        #: Keys and entries in turn.
+        self.slots = np.full(1 << 10, EMPTY, dtype=np.int64)
+        #: For each further question, its plane above the bits that it reads.
+        self.further = np.zeros(1 << 8, dtype=np.int64)
+        self._questions = 0
         self._entries: dict[int, int] = {}
 
-    @staticmethod
-    def of(table: Table) -> "Lookup":
-        if table not in _lookups:
-            _lookups[table] = Lookup()
-        return _lookups[table]
-
     def reserve(self, row: int) -> None:
-        if row >= len(self.masks):
-            self.masks = np.concatenate([self.masks, np.zeros(row + 1, dtype=np.int64)])
+        self.masks = _long_enough(self.masks, row)
 
-    def learn(self, table: Table, row: int, bits: int) -> bool:
-        """Add the step for a view, unless it is illegal wherever the agent stands."""
-        step = table.numbered_step(row, bits, self._last_stage)
-        if step is None:
-            return False
+    def learn(self, row: int, view: int, step: NumberedStep) -> None:
+        """Add the step that a row takes for a view."""
+        if 3 * len(self._entries) > _MOST_SLOTS:
+            self._forget()  # It can all be learnt again.
         self.reserve(step.row)
-        self.masks[row] |= step.read
-        key = row << ROW_AT | bits & int(self.masks[row])
-        self._entries[key] = step.row << 16 | step.phase << 8 | step.action
-        if 16 * len(self._entries) > len(self.slots) and len(self.slots) < 1 << 23:
-            self._lay_out(2 * len(self.slots))
-        elif 3 * len(self._entries) > len(self.slots):
-            self._entries = {key: self._entries[key]}  # The table still knows the others.
-            self._lay_out(len(self.slots))
-        else:
-            self._insert(key)
-        return True
+        seen = [view >> first & NEIGHBOURHOOD for first in self._first_bits]
+        unread = [step.read >> first & NEIGHBOURHOOD for first in self._first_bits]
 
-    def _lay_out(self, size: int) -> None:
-        self.slots = np.full(size, EMPTY, dtype=np.int64)
-        for key in self._entries:
+        self.masks[row] |= unread[0]
+        unread[0] = 0
+        key = row << QUESTION_AT | seen[0] & int(self.masks[row])
+        while any(unread) or key in self._entries:
+            if key not in self._entries:
+                self._put(key, self._new_question(next(p for p, bits in enumerate(unread) if bits)))
+            if self._entries[key] & 255 != FURTHER:
+                return  # With the bits now read, the view comes to a step that is known.
+            question = self._entries[key] >> ROW_AT
+            plane = int(self.further[question]) >> QUESTION_AT
+            self.further[question] |= unread[plane]
+            unread[plane] = 0
+            bits = seen[plane] & int(self.further[question])
+            key = FIRST_FURTHER + question << QUESTION_AT | bits
+
+        flips = sum(1 << self._first_bits.index(first) for first in step.flips)
+        self._put(
+            key, flips << FLIPS_AT | step.row << ROW_AT | step.phase << PHASE_AT | step.action
+        )
+
+    def _new_question(self, plane: int) -> int:
+        """The entry that leads to it."""
+        question = self._questions
+        self._questions += 1
+        self.further = _long_enough(self.further, question)
+        self.further[question] = plane << QUESTION_AT
+        return question << ROW_AT | FURTHER
+
+    def _put(self, key: int, entry: int) -> None:
+        self._entries[key] = entry
+        if 16 * len(self._entries) > len(self.slots) and len(self.slots) < _MOST_SLOTS:
+            self.slots = np.full(2 * len(self.slots), EMPTY, dtype=np.int64)
+            for each in self._entries:
+                self._insert(each)
+        else:
             self._insert(key)
 
     def _insert(self, key: int) -> None:
         last = len(self.slots) - 2
-        slot = key * SCATTER >> ROW_AT & last
+        slot = key * SCATTER >> 40 & last
         while self.slots[slot] not in (EMPTY, key):
             slot = slot + 2 & last
-        self.slots[slot], self.slots[slot + 1] = key, self._entries[key]
+        self.slots[slot] = key
+        self.slots[slot + 1] = self._entries[key]
 
 
-_lookups: WeakKeyDictionary[Table, Lookup] = WeakKeyDictionary()
+def _long_enough(values: Array, index: int) -> Array:
+    if index < len(values):
+        return values
+    return np.concatenate([values, np.zeros(index + 1, dtype=values.dtype)])

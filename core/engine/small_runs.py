@@ -2,19 +2,20 @@
 
 from numpy import uint64
 
-from ..automata.view import HERE, TARGETS_AT
 from ..lattice import Array
 from .jit import inner, kernel
 from .stepping import (
     EMPTY,
     ENDED,
-    PARTS,
-    PEBBLE,
+    MAY_BRIDGE,
     POSITION,
+    QUESTION_AT,
     ROW,
     ROW_AT,
+    ROWS,
     SCATTER,
     UNKNOWN_VIEW,
+    VOLUME,
     gather,
     look_up,
     take_steps,
@@ -23,20 +24,20 @@ from .stepping import (
 
 #: Why `run_starts` stopped.
 ALL_DONE, NEW_VIEW, NEW_RESULT, DOUBTFUL = range(4)
-#: The items of `cursor`: the number of the run, and the view or the place in `judged` that is new.
+#: The items of `cursor`: the number of the run, and the place in `judged` that is new.
 #: From WALKS on it has, for each start of the present shape, where its first walk ended.
 RUN, NEWS, WALKS = range(3)
 
 
 @inner
-def _clear(views: Array, marks: Array, box: Array, tiles: Array, count: int) -> None:
-    for index in range(count):
-        node = tiles[index]
-        views[uint64(node)] = 0
-        for direction in range(12):
-            views[uint64(node + box[direction])] = 0
-        if len(marks) > 1 and marks[node] >> PEBBLE & HERE:
-            toggle(marks, box, node, PEBBLE)
+def _clear(views: Array, box: Array, tiles: Array, count: int) -> None:
+    """Empty every plane. Nothing lies anywhere but on these tiles."""
+    for first in range(0, len(views), box[VOLUME]):
+        for index in range(count):
+            node = first + tiles[index]
+            views[uint64(node)] = 0
+            for direction in range(12):
+                views[uint64(node + box[direction])] = 0
 
 
 @inner
@@ -44,12 +45,12 @@ def _walk(views: Array, box: Array, agent: Array, slots: Array, masks: Array, mo
     """Take the known, legal moves that come before any other action, and tell where they end."""
     position, row = agent[POSITION], 0
     for _ in range(most):
-        entry = look_up(slots, row << ROW_AT | views[uint64(position)] & masks[uint64(row)])
+        entry = look_up(slots, row << QUESTION_AT | views[uint64(position)] & masks[uint64(row)])
         if entry == EMPTY or entry & 255 >= 12 or not views[uint64(position + box[entry & 255])]:
             break
-        position, row = position + box[entry & 255], entry >> 16
-    agent[POSITION], agent[ROW], agent[PARTS] = position, row, 0
-    return row << ROW_AT | position
+        position, row = position + box[entry & 255], entry >> ROW_AT & ROWS
+    agent[POSITION], agent[ROW], agent[MAY_BRIDGE] = position, row, 0
+    return row << 40 | position
 
 
 @inner
@@ -78,26 +79,28 @@ def _place_if_new(judged: Array, tiles: Array, count: int) -> int:
 
 
 @kernel(
-    "(u2[::1], u4[::1], i8[::1], i8[::1], i8[::1], i8[::1], u2[::1], i8[::1], i8[::1],"
-    " i8[:, ::1], i4[:, ::1], i8[::1])"
+    "(u2[::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], u2[::1], i8[::1], i8[::1],"
+    " i8[:, ::1], i4[:, ::1], i8[::1], u2[::1])"
 )
 def run_starts(
     views: Array,
-    marks: Array,
     box: Array,
     agent: Array,
     slots: Array,
     masks: Array,
+    further: Array,
     parts: Array,
     queue: Array,
     record: Array,
     shapes: Array,
     judged: Array,
     cursor: Array,
+    seen: Array,
 ) -> tuple[int, int]:
     """Go on for as long as runs end with tiles that `judged` holds; with no rows, with any tiles.
 
-    Gives why it stopped, and how many tiles of that run are in `queue`.
+    Gives why it stopped, and how many tiles of that run are in `queue`. `seen` gets the agent's
+    last view, plane by plane.
     """
     size, is_laid = shapes.shape[1], False
     while cursor[RUN] < shapes.size:
@@ -114,16 +117,17 @@ def run_starts(
         if is_laid:
             cursor[RUN] += 1
             if start == size - 1:
-                _clear(views, marks, box, shapes[shape], size)
+                _clear(views, box, shapes[shape], size)
                 is_laid = False
             continue
 
-        stop = take_steps(views, marks, box, agent, slots, masks, parts, queue, record, len(record))
-        cursor[NEWS] = views[agent[POSITION]]
-        if len(marks) > 1:
-            cursor[NEWS] |= marks[agent[POSITION]] << TARGETS_AT
+        stop = take_steps(
+            views, box, agent, slots, masks, further, parts, queue, record, len(record)
+        )
+        for plane in range(len(seen)):
+            seen[plane] = views[plane * box[VOLUME] + agent[POSITION]]
         count = gather(views, box, agent[POSITION], queue)
-        _clear(views, marks, box, queue, count)
+        _clear(views, box, queue, count)
         if stop != ENDED:
             return NEW_VIEW if stop == UNKNOWN_VIEW else DOUBTFUL, count
         if len(judged):

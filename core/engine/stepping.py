@@ -1,35 +1,54 @@
-"""The compiled hot loop. It takes only steps that it knows to be legal, and stops at any other.
+"""The compiled hot loop. It takes only steps that it can prove legal, and stops at any other.
 
-Nodes are indices into a box. `views` has the tile bits that the agent sees from each, and `marks`
-those of targets and pebbles, or one item only if there are none.
+It knows no rule: the lookup holds steps that the rules allowed, with the sets that they flip. What
+no view can show it proves itself: that the agent stays near the tiles, and they stay connected.
+
+Nodes are indices into a box. `views` has a *plane* for the tiles and one for each kind of thing in
+play, each with the 13 bits that an agent sees from every node.
 """
 
 import numpy as np
 from numpy import uint64
 
-from ..automata.view import HERE, PEBBLES_AT, TARGETS_AT, TILE_BITS
-from ..lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Array
-from ..model.rules import local_parts
+from ..lattice import (
+    ACTIONS,
+    AROUND,
+    HERE,
+    NEIGHBOURHOOD,
+    PICKUP,
+    PLACE,
+    SEEN_AS,
+    Array,
+    local_parts,
+)
 from .jit import inner, kernel
 
-#: The items of `agent`. While the carried tile may be all that connects the tiles, PARTS counts
-#: the parts, and a tile of each follows it.
-POSITION, ROW, LAST_ROW, TAKEN, PARTS = range(5)
-AGENT_ITEMS = PARTS + 5
+#: The items of `agent`. MAY_BRIDGE is 1 while the carried tile may be all that connects the tiles.
+POSITION, ROW, LAST_ROW, TAKEN, MAY_BRIDGE = range(5)
+AGENT_ITEMS = 5
 #: The items of `box`, after the twelve differences between neighbours.
-SIDE_X, SIDE_Y, SIDE_Z = 12, 13, 14
+SIDE_X, SIDE_Y, SIDE_Z, VOLUME = range(12, 16)
 #: How far tiles stay from the faces of the box.
 MARGIN = 3
 #: Why `advance` stopped.
-PAUSED, ENDED, UNKNOWN_VIEW, ILLEGAL, AT_THE_EDGE = range(5)
+PAUSED, ENDED, UNKNOWN_VIEW, UNPROVED, AT_THE_EDGE = range(5)
 
-#: A key of the lookup is a row's number above the bits that it reads.
-ROW_AT, EMPTY, SCATTER = 40, -1, 0x2545F4914F6CDD1D
-TARGET, PEBBLE = 0, PEBBLES_AT - TARGETS_AT
+#: The lookup answers *questions*: the first ones are the automaton's rows, which ask about tiles.
+#: A key is a question's number above the bits that it reads of one plane.
+QUESTION_AT = 13
+FIRST_FURTHER = 1 << 18
+#: An entry has the action in its lowest byte, then the phase, the next row, and a bit for each
+#: plane that it flips. In place of an action it may have FURTHER, and then a question's number.
+PHASE_AT, ROW_AT, FLIPS_AT = 8, 16, 36
+ROWS = (1 << FLIPS_AT - ROW_AT) - 1
+FURTHER = 254
+EMPTY = -1
+SCATTER = 0x2545F4914F6CDD1D
 
-_PLACE, _PICKUP, _DROP, _TAKE = PLACE.value, PICKUP.value, DROP.value, TAKE.value
+_PLACE = PLACE.value
+_PICKUP = PICKUP.value
+_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 _MET = 1 << 13
-_SEEN_AS = tuple(1 << direction.opposite.value for direction in DIRECTIONS)
 
 
 def part_table() -> Array:
@@ -38,10 +57,11 @@ def part_table() -> Array:
 
 
 @inner
-def toggle(views: Array, box: Array, node: int, place: int) -> None:
-    views[uint64(node)] ^= HERE << place
+def toggle(views: Array, box: Array, node: int, plane: int) -> None:
+    index = plane * box[VOLUME] + node
+    views[uint64(index)] ^= HERE
     for direction in range(12):
-        views[uint64(node + box[direction])] ^= _SEEN_AS[direction] << place
+        views[uint64(index + box[direction])] ^= SEEN_AS[direction]
 
 
 @inner
@@ -56,7 +76,7 @@ def _meet(views: Array, queue: Array, count: int, node: int) -> int:
 @inner
 def _forget(views: Array, queue: Array, count: int) -> None:
     for index in range(count):
-        views[queue[index]] &= TILE_BITS
+        views[queue[index]] &= NEIGHBOURHOOD
 
 
 @inner
@@ -69,14 +89,17 @@ def _meet_neighbours(views: Array, box: Array, queue: Array, count: int, node: i
 
 
 @inner
-def _is_joined(views: Array, box: Array, agent: Array, queue: Array, carried: int) -> bool:
-    """Whether the tiles and one at `carried` connect all parts. The nearest links come first."""
-    count, done, missing = _meet(views, queue, 0, carried), 0, agent[PARTS]
+def _is_joined(views: Array, box: Array, parts: Array, queue: Array, old: int, new: int) -> bool:
+    """Whether a tile carried from `old` to `new` still reaches all that it touched before."""
+    missing = parts[views[old] & AROUND]
+    count = _meet(views, queue, 0, new)
+    done = 0
     while done < count and missing:
         count = _meet_neighbours(views, box, queue, count, queue[done])
         done += 1
-        while missing and views[agent[PARTS + missing]] & _MET:
-            missing -= 1
+        for direction in range(12):
+            if views[old + box[direction]] & _MET:
+                missing &= ~(1 << direction)
     _forget(views, queue, count)
     return missing == 0
 
@@ -107,7 +130,7 @@ def _is_inside(box: Array, node: int) -> bool:
 @inner
 def look_up(slots: Array, key: int) -> int:
     last = len(slots) - 2
-    slot = (key * SCATTER) >> ROW_AT & last
+    slot = (key * SCATTER) >> 40 & last
     while slots[uint64(slot)] != key:
         if slots[uint64(slot)] == EMPTY:
             return EMPTY
@@ -116,66 +139,73 @@ def look_up(slots: Array, key: int) -> int:
 
 
 @inner
-def _act(
-    views: Array, marks: Array, box: Array, agent: Array, parts: Array, action: int, node: int
+def _ask_further(
+    views: Array, box: Array, slots: Array, further: Array, entry: int, node: int
 ) -> int:
-    """An action on the spot. What the agent holds was checked when the step was learnt."""
-    view = views[node]
-    has_pebble = len(marks) > 1 and marks[node] >> PEBBLE & HERE != 0
+    """Follow questions about other planes to the step. `further` has each one's plane and mask."""
+    while entry & 255 == FURTHER:
+        question = entry >> ROW_AT
+        plane, mask = divmod(further[uint64(question)], 1 << QUESTION_AT)
+        view = views[uint64(plane * box[VOLUME] + node)] & mask
+        entry = look_up(slots, FIRST_FURTHER + question << QUESTION_AT | view)
+    return entry
+
+
+@inner
+def _act(views: Array, box: Array, agent: Array, parts: Array, entry: int, node: int) -> int:
+    """An action on the spot."""
+    action = entry & 255
     if action == _PLACE:
-        if view & HERE:
-            return ILLEGAL
         if not _is_inside(box, node):
             return AT_THE_EDGE
-        toggle(views, box, node, 0)
-        agent[PARTS] = 0
+        agent[MAY_BRIDGE] = 0
     elif action == _PICKUP:
-        if view <= HERE or has_pebble:
-            return ILLEGAL
-        toggle(views, box, node, 0)
-        chosen = parts[view - HERE]
-        if chosen & chosen - 1:
-            for direction in range(12):
-                if chosen >> direction & 1:
-                    agent[PARTS] += 1
-                    agent[PARTS + agent[PARTS]] = node + box[direction]
-    elif action in (_DROP, _TAKE):
-        if view < HERE or has_pebble == (action == _DROP):
-            return ILLEGAL
-        toggle(marks, box, node, PEBBLE)
-    else:
-        return ENDED
-    return PAUSED
+        touched = parts[views[node] & AROUND]
+        if not touched:
+            return UNPROVED
+        agent[MAY_BRIDGE] = touched & touched - 1 != 0
+
+    flips = entry >> FLIPS_AT
+    plane = 0
+    while flips >> plane:
+        if flips >> plane & 1:
+            toggle(views, box, node, plane)
+        plane += 1
+    return ENDED if _IS_FINAL[action] else PAUSED
 
 
 @inner
 def take_steps(
     views: Array,
-    marks: Array,
     box: Array,
     agent: Array,
     slots: Array,
     masks: Array,
+    further: Array,
     parts: Array,
     queue: Array,
     record: Array,
     count: int,
 ) -> int:
     """Take up to `count` steps, and put the lookup's entry for each into `record`."""
-    position, row, has_marks = agent[POSITION], agent[ROW], len(marks) > 1
-    taken, stop = 0, PAUSED
+    position = agent[POSITION]
+    row = agent[ROW]
+    taken = 0
+    stop = PAUSED
     while taken < count and stop == PAUSED:
-        view, mask = np.int64(views[uint64(position)]), masks[uint64(row)]
-        if has_marks:
-            view |= np.int64(marks[uint64(position)]) << TARGETS_AT
-        view &= mask
-        entry = look_up(slots, row << ROW_AT | view)
+        mask = masks[uint64(row)]
+        view = np.int64(views[uint64(position)]) & mask
+        entry = look_up(slots, row << QUESTION_AT | view)
+        by_tiles_alone = entry & 255 != FURTHER
+        if not by_tiles_alone:
+            entry = _ask_further(views, box, slots, further, entry, position)
         if entry == EMPTY:
             stop = UNKNOWN_VIEW
             break
-        action, next_row = entry & 255, entry >> 16
+        action = entry & 255
+        next_row = entry >> ROW_AT & ROWS
         if action >= 12:
-            stop = _act(views, marks, box, agent, parts, action, position)
+            stop = _act(views, box, agent, parts, entry, position)
             if stop > ENDED:
                 break
             agent[LAST_ROW] = row
@@ -183,15 +213,15 @@ def take_steps(
             delta = box[uint64(action)]
             ahead = views[uint64(position + delta)]
             if not ahead:
-                stop = ILLEGAL
+                stop = UNPROVED
                 break
-            if agent[PARTS]:
-                if not _is_joined(views, box, agent, queue, position + delta):
-                    stop = ILLEGAL
+            if agent[MAY_BRIDGE]:
+                if not _is_joined(views, box, parts, queue, position, position + delta):
+                    stop = UNPROVED
                     break
                 if ahead & HERE:
-                    agent[PARTS] = 0
-            elif next_row == row and mask <= TILE_BITS:
+                    agent[MAY_BRIDGE] = 0
+            elif next_row == row and by_tiles_alone:
                 # A straight walk needs no lookup, so the processor can run ahead.
                 while ahead & mask == view and taken + 1 < count:
                     ahead = views[uint64(position + 2 * delta)]
@@ -204,21 +234,23 @@ def take_steps(
         record[uint64(taken)] = entry
         taken += 1
         row = next_row
-    agent[POSITION], agent[ROW], agent[TAKEN] = position, row, taken
+    agent[POSITION] = position
+    agent[ROW] = row
+    agent[TAKEN] = taken
     return stop
 
 
 @kernel(
-    "(u2[::1], u4[::1], i8[::1], i8[::1], i8[::1], i8[::1], u2[::1], i8[::1], i8[::1], i8,"
+    "(u2[::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], u2[::1], i8[::1], i8[::1], i8,"
     " u1[::1], u1[::1], u4[::1])"
 )
 def advance(
     views: Array,
-    marks: Array,
     box: Array,
     agent: Array,
     slots: Array,
     masks: Array,
+    further: Array,
     parts: Array,
     queue: Array,
     entries: Array,
@@ -231,28 +263,22 @@ def advance(
     taken, stop = 0, PAUSED
     while taken < count and stop == PAUSED:
         piece = min(count - taken, len(entries))
-        stop = take_steps(views, marks, box, agent, slots, masks, parts, queue, entries, piece)
+        stop = take_steps(views, box, agent, slots, masks, further, parts, queue, entries, piece)
         for index in range(agent[TAKEN]):
             actions[uint64(taken + index)] = entries[index] & 255
-            phases[uint64(taken + index)] = entries[index] >> 8 & 255
+            phases[uint64(taken + index)] = entries[index] >> PHASE_AT & 255
         if len(states):
             for index in range(agent[TAKEN]):
-                states[uint64(taken + index)] = entries[index] >> 16
+                states[uint64(taken + index)] = entries[index] >> ROW_AT & ROWS
         taken += agent[TAKEN]
     agent[TAKEN] = taken
     return stop
 
 
-@kernel("(u2[::1], u4[::1], i8[::1], i8[::1], i8[::1], i8[::1])")
-def lay(
-    views: Array, marks: Array, box: Array, tiles: Array, targets: Array, pebbles: Array
-) -> None:
-    for node in tiles:
-        toggle(views, box, node, 0)
-    for node in targets:
-        toggle(marks, box, node, TARGET)
-    for node in pebbles:
-        toggle(marks, box, node, PEBBLE)
+@kernel("(u2[::1], i8[::1], i8[::1], i8)")
+def lay(views: Array, box: Array, nodes: Array, plane: int) -> None:
+    for node in nodes:
+        toggle(views, box, node, plane)
 
 
 @kernel("(u2[::1], i8[::1], i8, i8[::1])")

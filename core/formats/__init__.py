@@ -103,8 +103,8 @@ def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuratio
             notes.append("the agent was on another component, and moves to the least tile")
         if not kept.tiles.issuperset(shape.agents[1:]):
             notes.append("agents on other components move to free tiles, as far as there are any")
-        if kept.pebbles != shape.pebbles:
-            notes.append("left out the pebbles on other components")
+        lost = [kind.key for kind, nodes in shape.things.items() if kept.nodes_of(kind) != nodes]
+        notes += [f"left out the {key} on other components" for key in dict.fromkeys(lost)]
         shape = kept
     return shape, notes
 
@@ -146,12 +146,11 @@ def write_shape(
 
 
 def _unsaved(shape: Configuration, format: str) -> str:
-    lost = {
-        "targets": shape.targets and format != "visiblesim",
-        "pebbles": shape.pebbles,
-        "further agents": len(shape.agents) > 1,
-    }
-    names = " or ".join(name for name, is_lost in lost.items() if is_lost)
+    held = {"targets"} if format == "visiblesim" else set()
+    lost = [kind.key for kind in shape.things if kind.key not in held]
+    if len(shape.agents) > 1:
+        lost.append("further agents")
+    names = " or ".join(dict.fromkeys(lost))
     if format == "json" or not names:
         return ""
     return f"this format has no {names}, so they are not saved; Rhombot's JSON keeps them"

@@ -32,7 +32,9 @@ def parse(data: dict[str, Any], text: str) -> Parsed:
     unread |= further_keys([data], ["tiles", "robots", "targetnodes"])
     left_out = sorted(_NAMES.get(key, brief(key)) for key in unread)
     agent = agents[0] if agents else None
-    return Parsed(tiles, agent, notes, targets=targets, agents=agents, left_out=left_out)
+    return Parsed(
+        tiles, agent, notes, things={"targets": targets}, agents=agents, left_out=left_out
+    )
 
 
 def _on_tiles(robots: list[Node], tiles: list[Node]) -> tuple[tuple[Node, ...], tuple[str, ...]]:

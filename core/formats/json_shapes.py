@@ -7,6 +7,7 @@ from ..ground.errors import InputError, brief
 from ..ground.limits import check_tile_count
 from ..lattice import Node
 from ..shapes.configuration import Configuration
+from ..shapes.kinds import FORMAT_VERSION, KINDS, as_keywords
 from . import hybridsim, pathfinder, world_positions
 from .json_text import check_version as check_version
 from .json_text import further_keys, read_nodes
@@ -15,8 +16,9 @@ from .text import Parsed, real
 
 write_pathfinder = pathfinder.write
 
-FORMAT, VERSION = "rhombot-shape", 2
-_OURS = {"format", "version", "tiles", "agent", "targets", "pebbles", "agents"}
+FORMAT = "rhombot-shape"
+VERSION = FORMAT_VERSION
+_OURS = {"format", "version", "tiles", "agent", "agents", *(kind.key for kind in KINDS)}
 
 
 def parse(text: str, is_world: bool = False) -> Parsed:
@@ -36,9 +38,8 @@ def parse(text: str, is_world: bool = False) -> Parsed:
 
 def ours(data: dict[str, Any], text: str) -> Parsed:
     tiles = read_nodes(data.get("tiles"), "tile", text)
-    targets, pebbles, agents = (
-        read_nodes(data.get(f"{kind}s", []), kind, text) for kind in ("target", "pebble", "agent")
-    )
+    things = {kind: read_nodes(data.get(kind.key, []), kind.name, text) for kind in KINDS}
+    agents = read_nodes(data.get("agents", []), "agent", text)
     agent = agents[0] if agents else None
     if data.get("agent") is not None:
         agent = read_nodes([data["agent"]], "agent", text)[0]
@@ -48,9 +49,7 @@ def ours(data: dict[str, Any], text: str) -> Parsed:
     ignored = ", ".join(map(brief, sorted(set(data) - _OURS)[:5]))
     notes = (f"ignored the keys {ignored}",) if ignored else ()
     left_out = _further(data["tiles"])
-    return Parsed(
-        tiles, agent, notes, targets=targets, pebbles=pebbles, agents=agents, left_out=left_out
-    )
+    return Parsed(tiles, agent, notes, things=as_keywords(things), agents=agents, left_out=left_out)
 
 
 def _further(tiles: list[Any]) -> list[str]:
@@ -78,19 +77,25 @@ def _position(row: Any, index: int) -> list[float]:
         raise InputError(f"tile {index}: {error}") from None
 
 
+def oldest_version(shape: Configuration) -> int:
+    """The first version of the shape and trace formats that can hold it."""
+    for_agents = 2 if len(shape.agents) > 1 else 1
+    return max([for_agents, *(kind.format_version for kind in shape.things)])
+
+
 def write(shape: Configuration) -> str:
-    """In version 1 if that can hold the shape, so that older readers go on working."""
-    further = {
-        "targets": sorted(shape.targets),
-        "pebbles": sorted(shape.pebbles),
-        "agents": shape.agents if len(shape.agents) > 1 else (),
+    """In the oldest version that can hold the shape, so that older readers go on working."""
+    further: dict[str, Iterable[Node]] = {
+        kind.key: sorted(nodes) for kind, nodes in shape.things.items()
     }
+    if len(shape.agents) > 1:
+        further["agents"] = shape.agents
     members = [
         f'"format": "{FORMAT}"',
-        f'"version": {VERSION if any(further.values()) else 1}',
+        f'"version": {oldest_version(shape)}',
         f'"agent": {list(shape.agent)}',
         _listed("tiles", shape.array.tolist()),
-        *(_listed(name, nodes) for name, nodes in further.items() if nodes),
+        *(_listed(name, nodes) for name, nodes in further.items()),
     ]
     return "{\n  " + ",\n  ".join(members) + "\n}\n"
 

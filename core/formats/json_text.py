@@ -12,6 +12,7 @@ from ..ground.errors import InputError, brief
 from ..ground.limits import MAX_NESTING, MAX_TILES, check_tile_count
 from ..lattice import Node
 from ..shapes.configuration import whole
+from ..shapes.kinds import KINDS
 from .text import LineError, coordinate
 
 
@@ -21,7 +22,8 @@ class _Decimal(str):
 
 #: The keys of the formats that we read, in which case does not count. Any other is a user's name.
 _KEYS = {
-    *("format", "version", "tiles", "agent", "agents", "targets", "pebbles", "x", "y", "z"),
+    *("format", "version", "tiles", "agent", "agents", "x", "y", "z"),
+    *(kind.key for kind in KINDS),
     *("order", "adjacencymode", "modules", "position", "static", "properties"),
     *("robots", "node", "targetnodes", "orientation", "carriestile", "numpebbles", "color"),
 }

@@ -2,9 +2,10 @@
 
 import codecs
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from ..ground.errors import InputError, brief
 from ..ground.limits import MAX_COORDINATE
@@ -21,8 +22,8 @@ class Parsed(NamedTuple):
     notes: tuple[str, ...] = ()
     #: What might make a shape connected that is not.
     advice: str = ""
-    targets: Sequence[Node] = ()
-    pebbles: Sequence[Node] = ()
+    #: The nodes of other things than tiles, by the key of their kind.
+    things: Mapping[str, Any] = MappingProxyType({})
     #: Every agent's node, `agent` first, if the file lists them.
     agents: Sequence[Node] = ()
     #: What the file holds and a shape cannot, such as "colours".
@@ -31,9 +32,7 @@ class Parsed(NamedTuple):
     is_bare: bool = False
 
     def configuration(self) -> Configuration:
-        return Configuration(
-            self.tiles, self.agent, targets=self.targets, pebbles=self.pebbles, agents=self.agents
-        )
+        return Configuration(self.tiles, self.agent, agents=self.agents, **self.things)
 
 
 class LineError(InputError):

@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -16,14 +17,17 @@ from ..ground.limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
 from ..lattice import ACTIONS, TERMINATE, WAIT, Array, Node, as_nodes
 from ..model.rules import require_start
 from ..runs.mistakes import require_trace
+from ..runs.replay import Stays
 from ..runs.trace import Fault, States, Trace
 from ..shapes.configuration import Configuration, checked_node
+from ..shapes.kinds import FORMAT_VERSION, KINDS, Kind
 from ..shapes.variant import Variant
 from . import json_shapes
 from .steps_csv import as_text as as_text
 from .steps_csv import write_steps as write_steps
 
-FORMAT, VERSION = "rhombot-trace", 2
+FORMAT = "rhombot-trace"
+VERSION = FORMAT_VERSION
 MAGIC = b"PK"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
@@ -39,19 +43,10 @@ def dumps(trace: Trace) -> bytes:
         "agent": trace.start.agent,
         "tiles": trace.start.array.tolist(),
     }
-    if _needs_version_2(trace):
-        start = trace.start
+    version = _oldest_version(trace)
+    if version > 1:
         del header["agent"]
-        header |= {
-            "version": VERSION,
-            "variant": _without(asdict(trace.variant), "team", False),
-            "stopped": trace.stopped,
-        }
-        header |= {
-            "agents": start.agents[: trace.agent_count],
-            "targets": sorted(start.targets),
-            "pebbles": sorted(start.pebbles),
-        }
+        header |= {"version": version, **_later_keys(trace, version)}
     states = None if trace.algorithm in ALGORITHMS else trace.states
     if states:
         state_codes, header["states"] = _compact(states)
@@ -79,13 +74,29 @@ def _without(values: dict[str, Any], key: str, usual: object) -> dict[str, Any]:
     return {name: value for name, value in values.items() if name != key or value is not usual}
 
 
-def _needs_version_2(trace: Trace) -> bool:
-    """Whatever version 1 can hold is written in it, so that older readers go on working."""
+def _oldest_version(trace: Trace) -> int:
+    """The first that can hold the trace, so that older readers go on working."""
+    start = trace.start.but(agents=trace.start.agents[: trace.agent_count])
+    versions = [json_shapes.oldest_version(start)]
+    versions += [kind.format_version for kind in KINDS if trace.variant.uses(kind)]
     is_usual = trace.variant == _variant_of_version_1(trace.algorithm)
-    has_marks = bool(trace.start.targets or trace.start.pebbles or trace.agent_count > 1)
-    return (
-        not is_usual or has_marks or trace.stopped or trace.codes.max(initial=0) > TERMINATE.value
-    )
+    if not is_usual or trace.stopped or trace.codes.max(initial=0) > TERMINATE.value:
+        versions.append(2)
+    return max(versions)
+
+
+def _later_keys(trace: Trace, version: int) -> dict[str, object]:
+    """What the header has from version 2 on."""
+    start = trace.start
+    variant = _without(asdict(trace.variant), "team", False)
+    things = {}
+    for kind in KINDS:
+        if kind.format_version <= version:
+            things[kind.key] = sorted(start.nodes_of(kind))
+        else:
+            variant.pop(kind.key, None)
+    agents = start.agents[: trace.agent_count]
+    return {"variant": variant, "stopped": trace.stopped, "agents": agents, **things}
 
 
 def _variant_of_version_1(algorithm: str) -> Variant:
@@ -151,11 +162,7 @@ def _variant(header: dict[str, Any]) -> Variant:
 
 
 def _start(header: dict[str, Any], text: str, variant: Variant) -> Configuration:
-    tiles, agent, *_ = json_shapes.ours(header, text)
-    lists = {name: header.get(name, []) for name in ("targets", "pebbles", "agents")}
-    if not all(isinstance(nodes, list) for nodes in lists.values()):
-        raise InputError("the trace's header is damaged")
-    return Configuration(tiles, agent, variant.carrying, **lists)
+    return json_shapes.ours(header, text).configuration().but(carrying=variant.carrying)
 
 
 def _states(archive: zipfile.ZipFile, header: dict[str, Any]) -> States | None:
@@ -234,30 +241,32 @@ def _check_steps(trace: Trace, steps: int, codes: Array, phases: Array) -> None:
         raise InputError("the trace is damaged or truncated")
     if steps and (codes.max() >= len(ACTIONS) or phases.max() >= len(trace.phase_names)):
         raise InputError("the trace holds an unknown action or phase")
-    if trace.agent_count == 1:
-        _check_lone_agent(trace, codes)
-    trace.stays  # noqa: B018  Refuses a place on a tile and a pickup from an empty node.
-    pebbles, stays = trace.pebble_stays, trace.stays
-    if len(pebbles.node):
-        tiled: dict[Node, list[tuple[int, int]]] = {}
-        for node, since, until in zip(as_nodes(stays.node), stays.since, stays.until, strict=True):
-            tiled.setdefault(node, []).append((since, until))
-        for node, since, until in zip(
-            as_nodes(pebbles.node), pebbles.since, pebbles.until, strict=True
-        ):
-            if not any(a <= since and until <= b for a, b in tiled.get(node, ())):
-                raise InputError(f"the pebble at {node} lies on no tile")
+    _check_turns(trace)
+    # Working out the stays refuses a step that takes what is not there.
+    for kind in trace.all_stays.kinds:
+        if kind.lies_on_tile:
+            _check_on_tiles(trace, kind)
 
 
-def _check_lone_agent(trace: Trace, codes: Array) -> None:
-    if codes.max(initial=0) > WAIT.value:
+def _check_turns(trace: Trace) -> None:
+    if trace.is_team and trace.actors.max(initial=0) >= trace.agent_count:
+        step = int(np.argmax(trace.actors >= trace.agent_count)) + 1
+        raise InputError(f"step {step} is that of no agent")
+    if not trace.is_team and trace.codes.max(initial=0) > WAIT.value:
         raise InputError("the trace has one agent, which swaps or gives")
-    if any((codes[:-1] == action.value).any() for action in ACTIONS if action.is_final):
-        raise InputError("the trace goes on after its agent terminated")
-    starts, ends = trace.shift_starts, trace.shift_ends
-    if not (
-        len(starts) - len(ends) in (0, 1)
-        and (starts[: len(ends)] < ends).all()
-        and (ends[: len(starts) - 1] < starts[1:]).all()
-    ):
-        raise InputError("the trace does not place and pick up in turn")
+    for step in trace.final_steps.tolist():
+        later = trace.next_step_of(trace.actor(step), step)
+        if later:
+            raise InputError(f"the trace goes on after its agent terminated, in step {later}")
+
+
+def _check_on_tiles(trace: Trace, kind: Kind) -> None:
+    def listed(stays: Stays) -> Iterator[tuple[Node, int, int]]:
+        return zip(as_nodes(stays.node), stays.since.tolist(), stays.until.tolist(), strict=True)
+
+    tiled: dict[Node, list[tuple[int, int]]] = {}
+    for node, since, until in listed(trace.stays):
+        tiled.setdefault(node, []).append((since, until))
+    for node, since, until in listed(trace.all_stays.of(kind)):
+        if not any(first <= since and until <= last for first, last in tiled.get(node, ())):
+            raise InputError(f"the {kind.name} at {node} lies on no tile")

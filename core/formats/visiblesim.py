@@ -163,7 +163,7 @@ def parse(text: str, lattice: str | None) -> Parsed:
         from_visiblesim(reader.cells, reading.lattice),
         notes=tuple(filter(None, [reading.note, *reader.notes.values()])),
         advice=reading.advice,
-        targets=from_visiblesim(reader.targets, reading.lattice),
+        things={"targets": from_visiblesim(reader.targets, reading.lattice)},
         left_out=sorted(reader.left_out),
     )
 

@@ -4,7 +4,8 @@
 #: One that is still there has lost names to those listed.
 MOVED = {
     "core.automaton": (
-        "core.automata core.automata.algorithm core.automata.states core.automata.view"
+        "core.automata core.automata.algorithm core.automata.states core.automata.view "
+        "core.lattice core.former_names"
     ),
     "core.code_digest": "core.ground.code_digest",
     "core.configuration": "core.shapes.configuration",
@@ -12,7 +13,7 @@ MOVED = {
     "core.drawing.model": "core.drawing.primitives",
     "core.drawing.page": "core.drawing.clipping",
     "core.drawing.solids": "core.drawing.polygons",
-    "core.editing": "core.shapes.editing core.automata.suiting",
+    "core.editing": "core.shapes.editing core.automata.suiting core.former_names",
     "core.engine.sieve": "core.checks.sieve",
     "core.engine.world": "core.runs.compiled_run",
     "core.enumeration": "core.shapes.enumeration",
@@ -31,7 +32,7 @@ MOVED = {
     "core.limits": "core.ground.limits",
     "core.loader": "core.formats.loader",
     "core.loops": "core.runs.loops",
-    "core.model": "core.model.rules",
+    "core.model": "core.model.rules core.model.world core.lattice",
     "core.monitor": "core.runs.monitor",
     "core.outputs": "core.media.suffixes",
     "core.picture.choice": "core.runs.choice core.ground.colours",
@@ -43,17 +44,17 @@ MOVED = {
     "core.search.changes": "core.search.mutations",
     "core.simulator": "core.runs.simulator",
     "core.summary": "core.runs.summary",
-    "core.table": "core.model.table",
+    "core.table": "core.model.table core.engine",
     "core.team": "core.model",
     "core.team.automata": "core.model.activation",
     "core.team.checker": "core.checks.schedules",
     "core.team.cycles": "core.checks.cycles",
-    "core.team.rules": "core.model.team_rules",
+    "core.team.rules": "core.model.rules core.former_names",
     "core.team.schedule": "core.model.schedule",
     "core.team.tracks": "core.runs.replay",
     "core.team.witness": "core.checks.witness",
-    "core.team.world": "core.runs.team_run",
-    "core.trace": "core.runs.trace",
+    "core.team.world": "core.runs.run",
+    "core.trace": "core.runs.trace core.runs.replay",
     "core.variant": "core.shapes.variant",
     "core.verify": "core.checks.verify",
     "core.version": "core.ground.version",
@@ -113,4 +114,9 @@ MOVED = {
 }
 
 #: A name that changed, by its earlier module, and where it is now.
-RENAMED: dict[str, str] = {}
+RENAMED = {
+    "core.automaton.TILE_BITS": "core.lattice:NEIGHBOURHOOD",
+    "core.runs.replaying.fault_before": "core.runs.trace:Trace.fault_before",
+    "core.team.rules.Scene": "core.model.world:Arrangement",
+    "core.team.world.TeamWorld": "core.runs.run:TeamRun",
+}

@@ -1,76 +1,92 @@
-"""The agents' automata together: one activation, as the simulator and the checker both take it."""
+"""The agents' automata in a world: one activation, as the simulator and the checkers take it."""
 
 from collections.abc import Callable
-from itertools import islice
 from typing import NamedTuple
 
 from ..lattice import Action
+from .rules import World, replaced
 from .table import Table
-from .team_rules import Rules, Scene, replaced
+from .world import Arrangement
 
 
 class Situation(NamedTuple):
-    scene: Scene
+    """All that decides how a run can go on."""
+
+    arrangement: Arrangement
     #: The number of each agent's row in the table.
     rows: tuple[int, ...]
 
 
 #: Hears that an agent is about to leave its stage by a final action.
-Handover = Callable[[Situation, int, Action], None]
+Handover = Callable[[int, Action], None]
 
 
 class Automata:
-    def __init__(self, rules: Rules, table: Table) -> None:
-        self.rules, self.table = rules, table
+    """A world, and the state of each agent in it."""
+
+    def __init__(self, world: World, table: Table) -> None:
+        self.world = world
+        self.table = table
+        self.rows = (0,) * len(world.places)
         self._shown = _Shown(table)
 
-    def first(self, scene: Scene) -> Situation:
-        return Situation(scene, (0,) * len(scene.places))
+    def activate(self, agent: int, on_handover: Handover | None = None) -> tuple[Action, bytes]:
+        """Let an agent look and act. Gives the action, and the bytes that record it.
 
-    def awake(self, now: Situation) -> list[int]:
+        Raises `BrokenRule` or `AlgorithmError`, and then leaves the world as it was.
+        """
+        table = self.table
+        world = self.world
+        shown = [self._shown[row] for row in self.rows] if len(self.rows) > 1 else ()
+        view = world.look(agent, shown)
+        while True:
+            (action, (row, _, code, _)), _ = table.answer(table.rows[self.rows[agent]], view)
+            if not table.is_handover(action, row):
+                break
+            if on_handover:
+                on_handover(agent, action)
+            self.rows = replaced(self.rows, agent, Table.number(row))
+
+        loads = world.loads
+        world.apply(action, agent)
+        self.rows = replaced(self.rows, agent, Table.number(row))
+        if action.is_give:
+            taker = next(other for other, load in enumerate(loads) if world.loads[other] > load)
+            given = table.given_a_tile(table.rows[self.rows[taker]])
+            self.rows = replaced(self.rows, taker, Table.number(given))
+        return action, code
+
+    def awake(self) -> list[int]:
         """The agents that have not terminated."""
         controls = self.table.controls
-        return [agent for agent, row in enumerate(now.rows) if not controls[row].has_terminated]
+        return [agent for agent, row in enumerate(self.rows) if not controls[row].has_terminated]
 
-    def are_alike(self, one: Situation, other: Situation) -> bool:
-        """Whether all that can follow one can follow the other."""
-        scene, old = one.scene, other.scene
-        if one.rows != other.rows:
-            return False
-        if self.table.algorithm.knows_place:
-            return scene == old
-        shifts = {a - b for a, b in zip(scene.places, old.places, strict=True)}
-        if len(shifts) > 1:
-            return False
-        # These mostly settle it, and all the tiles take long to compare.
-        shift = shifts.pop()
-        if any(tile + shift not in scene.tiles for tile in islice(old.tiles, 8)):
-            return False
-        return self.rules.surroundings(scene) == self.rules.surroundings(old)
+    def stages(self) -> list[int]:
+        """The stage of a chain that each agent is in."""
+        return [self.table.controls[row].stage for row in self.rows]
 
-    def stages(self, now: Situation) -> list[int]:
-        return [self.table.controls[row].stage for row in now.rows]
+    def situation(self) -> Situation:
+        return Situation(self.world.arrangement(), self.rows)
 
-    def activate(
-        self, now: Situation, agent: int, on_handover: Handover = lambda *_: None
-    ) -> tuple[Action, bytes, Situation]:
-        """The action, its record, and what follows. Raises `BrokenRule` or `AlgorithmError`."""
-        table, (scene, rows) = self.table, now
-        bits = self.rules.look(scene, agent, [self._shown[row] for row in rows])
-        (action, (row, _, code, _)), _ = table.answer(table.rows[rows[agent]], bits)
-        while table.is_handover(action, row):
-            on_handover(Situation(scene, rows), agent, action)
-            rows = replaced(rows, agent, Table.number(row))
-            (action, (row, _, code, _)), _ = table.answer(row, bits)
-        after = self.rules.apply(scene, agent, action)
-        rows = replaced(rows, agent, Table.number(row))
-        if action.is_give:
-            taker = next(a for a, load in enumerate(after.loads) if load and not scene.loads[a])
-            rows = replaced(rows, taker, Table.number(table.given_a_tile(table.rows[rows[taker]])))
-        return action, code, Situation(after, rows)
+    def restore(self, earlier: Situation) -> None:
+        self.world.restore(earlier.arrangement)
+        self.rows = earlier.rows
+
+    @property
+    def knows_place(self) -> bool:
+        """Whether a run may go on otherwise from the same tiles in another place."""
+        return self.world.is_pinned or self.table.algorithm.knows_place
+
+    def repeats(self, earlier: Situation) -> bool:
+        """Whether all that could follow then can follow now."""
+        if self.rows != earlier.rows:
+            return False
+        return self.world.repeats(earlier.arrangement, anywhere=not self.knows_place)
 
 
 class _Shown(dict[int, int]):
+    """For each row, the number of the value that it shows to other agents."""
+
     def __init__(self, table: Table) -> None:
         self._table = table
 

@@ -1,84 +1,92 @@
-"""The agent's view from every node near the tiles, so that a look is one index."""
+"""A world that keeps the view from every node near the tiles, so that a look is one index."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
+from math import prod
 
-from ..automata.view import HERE, TARGETS_AT
-from ..lattice import DIRECTIONS, Node, neighbours
+from ..lattice import HERE, NEIGHBOURHOOD, SEEN_AS, Action, Node, neighbours
+from ..shapes.variant import Variant
 from ..vocabulary import bounding_box
+from .numbering import Numbering
+from .rules import World
+from .world import TILES, Snapshot
 
-#: Set in the views on the rim of a grid. No table knows such a view, so the hot loop stops there.
+#: Set in the views on the rim of a box. Before an agent looks or acts there, a new box is laid.
 RIM = 1 << 13
-#: Targets stay where they are, so with them a dict needs a side beyond any coordinate.
-_WIDE = 1 << 43
-
-_OFFSETS = [direction.offset for direction in DIRECTIONS]
-_SEEN_AS = [1 << direction.opposite.value for direction in DIRECTIONS]
 
 
-class Grid:
-    """Nodes as integers. Views lie in a list over a box with room to move, which is fastest.
+class Grid(World):
+    """Views lie in a list over a box with room to move, which is fastest.
 
-    Where that box would dwarf the shape they lie in a dict, with no rim: connected tiles stay
-    within n nodes of each other, so a side above 2n keeps them distinct however far they travel.
+    Where that box would dwarf the shape they lie in a dict, which has no rim.
     """
 
-    def __init__(
-        self, tiles: Collection[Node], planar: bool = False, targets: Collection[Node] = ()
-    ) -> None:
-        low, high = bounding_box(tiles)
-        extent = max(b - a for a, b in zip(low, high, strict=True))
-        margin, depth = 3 + extent // 8, 8 + 2 * extent  # Shapes sink as they are projected.
-        self._origin = low[0] - margin, low[1] - margin, low[2] - (2 if planar else depth)
-        margins = margin, margin, 2 if planar else margin
-        sides = [b + m - a + 1 for a, b, m in zip(self._origin, high, margins, strict=True)]
+    def __init__(self, now: Snapshot, variant: Variant) -> None:
+        self._lay(now, variant)
+
+    def _lay(self, now: Snapshot, variant: Variant) -> None:
+        low, high = _box(now, variant.planar)
+        sides = [last - first + 1 for first, last in zip(low, high, strict=True)]
         self.views: list[int] | dict[int, int]
-        if sides[0] * sides[1] * sides[2] <= 1_000_000 + 100 * len(tiles):
+        if prod(sides) <= 1_000_000 + 100 * len(now.shape):
+            super().__init__(now, variant, Numbering(low, low, high))
             self.views = _empty(*sides)
         else:
-            self.views, sides = defaultdict(int), [_WIDE if targets else 2 * len(tiles) + 17] * 3
-        self._width, self._area = sides[1], sides[0] * sides[1]
-        self.deltas = [z * self._area + x * self._width + y for x, y, z in _OFFSETS]
-        self.tiled: set[int] = set()
-        self.toggle = _toggler(self.views, self.tiled, self.deltas)
-        for node in tiles:
-            self.toggle(self.index(node))
-        for node in targets:
-            if isinstance(self.views, dict):
-                self.flip(self.index(node), TARGETS_AT)
-                continue
-            # A target on the rim is seen from within, though its own neighbours are not all there.
-            for seer, bit in zip([node, *neighbours(node)], [HERE, *_SEEN_AS], strict=True):
-                if all(
-                    0 <= c - a < side for c, a, side in zip(seer, self._origin, sides, strict=True)
-                ):
-                    self.views[self.index(seer)] |= bit << TARGETS_AT
+            super().__init__(now, variant)
+            self.views = defaultdict(int)
 
-    def flip(self, index: int, place: int) -> None:
-        """Set or clear a target or a pebble, in the views whose bits for it start at `place`."""
-        self.views[index] ^= HERE << place
-        for delta, bit in zip(self.deltas, _SEEN_AS, strict=True):
-            self.views[index + delta] ^= bit << place
+        tiles = self.tiles
+        self.tiles = self.sets[TILES] = tiled = set[int]()
+        #: Tiles or empties a node, without asking the rules.
+        self.toggle = _toggler(self.views, tiled, self.numbering.steps)
+        for tile in tiles:
+            self.toggle(tile)
+        for kind in self.kinds:
+            for node in now.shape.nodes_of(kind):
+                self._show(kind.first_bit, node)
 
-    def index(self, node: Node) -> int:
-        (x, y, z), (x0, y0, z0) = node, self._origin
-        return (z - z0) * self._area + (x - x0) * self._width + y - y0
+    def _show(self, first_bit: int, node: Node) -> None:
+        """A thing on the rim is seen from within, though its neighbours are not all in the box."""
+        for seer, bit in zip([node, *neighbours(node)], [HERE, *SEEN_AS], strict=True):
+            for number in self.numbering.numbers([seer]):
+                self.views[number] |= bit << first_bit
 
-    def offsets(self, indices: Collection[int], origin: int) -> list[Node]:
-        """Where tiles lie relative to `origin`, which is at or next to a tile."""
-        # In a list an index holds its coordinates; in a dict only nearby differences do.
-        if isinstance(self.views, dict):
-            half = self._width // 2
-            shift = half * (self._area + self._width + 1) - origin
-        else:
-            shift = 0
-        z0, rest = divmod(origin + shift, self._area)
-        x0, y0 = divmod(rest, self._width)
-        found = []
-        for index in indices:
-            z, rest = divmod(index + shift, self._area)
-            found.append((rest // self._width - x0, rest % self._width - y0, z - z0))
-        return found
+    def flip(self, first_bit: int, node: int) -> None:
+        if first_bit == TILES:
+            self.toggle(node)
+            self._note_flip(first_bit, node)
+            return
+        super().flip(first_bit, node)
+        self.views[node] ^= HERE << first_bit
+        for step, bit in zip(self.numbering.steps, SEEN_AS, strict=True):
+            self.views[node + step] ^= bit << first_bit
+
+    def things_around(self, place: int) -> int:
+        return self.views[place]
+
+    def tiles_around(self, place: int) -> int:
+        return self.views[place] & NEIGHBOURHOOD
+
+    def look(self, agent: int = 0, shown: Sequence[int] = ()) -> int:
+        if self.views[self.places[agent]] & RIM:
+            self._lay(self.snapshot(), self.variant)
+        return World.look(self, agent, shown) if shown else self.views[self.places[agent]]
+
+    def apply(self, action: Action, agent: int = 0) -> None:
+        if self.views[self.places[agent]] & RIM:
+            self._lay(self.snapshot(), self.variant)
+        World.apply(self, action, agent)
+
+
+def _box(now: Snapshot, planar: bool) -> tuple[Node, Node]:
+    """The least and the greatest node of a box with room around the tiles."""
+    low, high = bounding_box(now.shape.tiles)
+    extent = max(last - first for first, last in zip(low, high, strict=True))
+    margin = 3 + extent // 8
+    below = 2 if planar else 8 + 2 * extent  # Shapes sink as they are projected.
+    above = 2 if planar else margin
+    least = low[0] - margin, low[1] - margin, low[2] - below
+    return least, (high[0] + margin, high[1] + margin, high[2] + above)
 
 
 def _empty(width: int, height: int, depth: int) -> list[int]:
@@ -90,11 +98,11 @@ def _empty(width: int, height: int, depth: int) -> list[int]:
 
 
 def _toggler(
-    views: list[int] | dict[int, int], tiled: set[int], deltas: list[int]
+    views: list[int] | dict[int, int], tiled: set[int], steps: list[int]
 ) -> Callable[[int], None]:
     """A function that tiles or empties a node. Half of a run is spent here, so it is unrolled."""
-    d0, d1, d2, d3, d4, d5, d6, d7, d8, d9, d10, d11 = deltas
-    b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11 = _SEEN_AS
+    d0, d1, d2, d3, d4, d5, d6, d7, d8, d9, d10, d11 = steps
+    b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11 = SEEN_AS
 
     def toggle(node: int) -> None:
         if views[node] & HERE:

@@ -1,22 +1,23 @@
-"""The rules of the hybrid model, enforced one action at a time."""
+"""The rules of the hybrid model, for any number of agents. They are stated here alone.
 
-from collections import deque
-from collections.abc import Collection, Hashable
-from functools import cache
-from itertools import cycle
-from typing import NamedTuple
+In one step an agent moves to a neighbour, places or picks up a tile, lays down or takes up
+another thing, or swaps with or gives its tile to an agent next to it. After every step each agent
+is on or next to a tile, and the tiles, placed and carried, are connected.
+"""
 
-import numpy as np
+from itertools import compress
+from typing import TypeVar
 
-from ..automata.view import HERE, PEBBLES_AT, TILE_BITS
 from ..ground.errors import InputError
-from ..lattice import DIRECTIONS, DROP, PICKUP, PLACE, TAKE, Action, Array, Node, neighbours
+from ..lattice import PICKUP, PLACE, Action, local_parts
 from ..shapes.configuration import Configuration
-from ..shapes.graph import as_array, require_connected
+from ..shapes.graph import require_connected
+from ..shapes.kinds import HELD, Kind
 from ..shapes.variant import Variant
-from .grid import RIM, Grid
+from .numbering import Numbering
+from .world import TILES, Snapshot, WorldState
 
-_PEBBLE = HERE << PEBBLES_AT
+Item = TypeVar("Item")
 _USUAL = Variant()
 
 
@@ -38,214 +39,182 @@ def require_start(configuration: Configuration, variant: Variant = _USUAL) -> No
     require_connected(configuration.tiles)
 
 
-def check_locally(action: Action, carrying: bool, bits: int) -> None:
-    """The rules that a lone agent's own view decides."""
-    check_hands(action, carrying, bits)
-    if action is PICKUP and not bits & HERE - 1:
-        raise last_tile()
-
-
-def doing(action: Action) -> str:
-    verb = "moving" if action.is_move else "swapping" if action.is_swap else "giving the tile"
-    return f"{verb} {action.direction}"
-
-
 def check_plane(action: Action, is_planar: bool) -> None:
+    """In a planar variant no action reaches into another layer."""
     if is_planar and action.direction and action.direction.offset[2]:
         raise BrokenRule("planar", f"{doing(action)} leaves the plane")
 
 
-def last_tile() -> BrokenRule:
-    return BrokenRule("drift", "picking up the only tile leaves the agent away from all tiles")
+def doing(action: Action) -> str:
+    """An action with a direction, as the subject of a message."""
+    verb = "moving" if action.is_move else "swapping" if action.is_swap else "giving the tile"
+    return f"{verb} {action.direction}"
 
 
-def nobody_there(action: Action) -> BrokenRule:
-    return BrokenRule("swap" if action.is_swap else "give", f"cannot {action}: no agent is there")
+def replaced(items: tuple[Item, ...], index: int, item: Item) -> tuple[Item, ...]:
+    copy = list(items)
+    copy[index] = item
+    return tuple(copy)
 
 
-def check_hands(action: Action, carrying: bool, bits: int) -> None:
-    if action is PLACE and (bits & HERE or not carrying):
-        reason = "the node is already tiled" if carrying else "the agent carries no tile"
-        raise BrokenRule("place", f"cannot place: {reason}")
-    if action is PICKUP and (carrying or not bits & HERE):
-        reason = "the agent already carries a tile" if carrying else "the node is empty"
-        raise BrokenRule("pickup", f"cannot pick up: {reason}")
-    if action is PICKUP and bits & _PEBBLE:
-        raise BrokenRule("pickup", "cannot pick up: a pebble lies on the tile")
+class World(WorldState):
+    """A configuration that changes only as the model allows."""
 
-
-def check_pebble(action: Action, bits: int, held: int, most: int) -> None:
-    if action is DROP:
-        faults = {
-            "the agent has none": not held,
-            "the node is empty": not bits & HERE,
-            "one lies here already": bits & _PEBBLE,
-        }
-    else:
-        faults = {"none lies here": not bits & _PEBBLE, f"the agent can hold {most}": held == most}
-    for reason, applies in faults.items():
-        if applies:
-            raise BrokenRule("pebble", f"cannot {action} a pebble: {reason}")
-
-
-_TOUCHING = [
-    [other.value for other in DIRECTIONS if other.offset in neighbours(direction.offset)]
-    for direction in DIRECTIONS
-]
-
-
-@cache
-def local_parts(bits: int) -> tuple[int, ...]:
-    """One direction from each connected group of the tiled neighbours in a view."""
-    left, parts = {d for d in range(12) if bits >> d & 1}, []
-    while left:
-        stack = [left.pop()]
-        parts.append(stack[0])
-        while stack:
-            found = left.intersection(_TOUCHING[stack.pop()])
-            left -= found
-            stack += found
-    return tuple(parts)
-
-
-class Snapshot(NamedTuple):
-    """A run under way, in a form that both ways of simulating take."""
-
-    shape: Configuration
-    #: How many pebbles the agent has.
-    held: int
-    #: As `World.parts`.
-    parts: Collection[Node] = ()
-
-
-class World:
-    """A configuration under way. Nodes are indices into `grid`."""
-
-    def __init__(self, start: Configuration | Snapshot, variant: Variant = _USUAL) -> None:
+    def __init__(
+        self,
+        start: Configuration | Snapshot,
+        variant: Variant = _USUAL,
+        numbering: Numbering | None = None,
+    ) -> None:
         if isinstance(start, Configuration):
             require_start(start, variant)
-            start = Snapshot(start.but(carrying=variant.carrying), variant.pebbles)
-        self._shape = shape = start.shape
-        self.variant, self.carrying, self.held = variant, shape.carrying, start.held
-        self._targets = shape.targets if variant.targets else frozenset()
-        self._lay_grid(shape.tiles, shape.agent, shape.pebbles)
-        #: While the carried tile may be all that connects the tiles: a tile from each part.
-        self.parts = [self.grid.index(part) for part in start.parts]
+            start = Snapshot.at_start(start, variant)
+        super().__init__(start, variant, numbering)
 
-    def _lay_grid(self, tiles: Collection[Node], agent: Node, pebbles: Collection[Node]) -> None:
-        self.grid = Grid(tiles, self.variant.planar, self._targets)
-        self.position = self.grid.index(agent)
-        self._anchor = self.position, agent
-        self._pebbles = {self.grid.index(node) for node in pebbles}
-        for index in self._pebbles:
-            self.grid.flip(index, PEBBLES_AT)
-
-    def _nodes(self, indices: Collection[int], agent: Node) -> list[Node]:
-        ax, ay, az = agent
-        return [(ax + x, ay + y, az + z) for x, y, z in self.grid.offsets(indices, self.position)]
-
-    @property
-    def agent(self) -> Node:
-        """Its node. A grid in a dict knows that only where targets pin it down."""
-        index, node = self._anchor
-        (x, y, z) = self.grid.offsets([index], self.position)[0]
-        return node[0] - x, node[1] - y, node[2] - z
-
-    def look(self) -> int:
-        """The agent's view. At the rim of the grid, a new grid is laid around the shape first."""
-        if self.grid.views[self.position] & RIM:
-            agent = self.agent
-            tiles, pebbles, parts = (
-                self._nodes(part, agent) for part in (self.grid.tiled, self._pebbles, self.parts)
-            )
-            self._lay_grid(tiles, agent, pebbles)
-            self.parts = [self.grid.index(part) for part in parts]
-        return self.grid.views[self.position]
-
-    def apply(self, action: Action) -> None:
+    def apply(self, action: Action, agent: int = 0) -> None:
         """Take one step, or raise `BrokenRule` and change nothing."""
-        bits = self.look()
-        if action._value_ < 12:
-            check_plane(action, self.variant.planar)
-            self._move(action, self.position + self.grid.deltas[action._value_])
-        elif action is PLACE or action is PICKUP:
-            check_locally(action, self.carrying, bits)
-            self.grid.toggle(self.position)
-            self.carrying = action is PICKUP
-            parts = local_parts(bits & TILE_BITS) if self.carrying else ()
-            self.parts = [self.position + self.grid.deltas[d] for d in parts if len(parts) > 1]
-        elif action is DROP or action is TAKE:
-            check_pebble(action, bits, self.held, self.variant.pebbles)
-            self.grid.flip(self.position, PEBBLES_AT)
-            self._pebbles ^= {self.position}
-            self.held += 1 if action is TAKE else -1
-        elif action.direction:
-            raise nobody_there(action)
+        if action.direction:
+            # A lone agent that swaps or gives is told first that nobody is there.
+            if self.variant.planar and (action.is_move or len(self.places) > 1):
+                check_plane(action, True)
+            there = self.places[agent] + self.numbering.steps[action.direction._value_]
+            if action.is_move:
+                self._move(agent, action, there)
+            elif action.is_swap:
+                self._swap(agent, action, there)
+            else:
+                self._give(agent, action, there)
+        elif action is PLACE:
+            self._place(agent)
+        elif action is PICKUP:
+            self._pick_up(agent)
+        elif action is HELD.put:
+            self._put(agent, HELD)
+        elif action is HELD.take:
+            self._take(agent, HELD)
 
-    def is_adrift(self, node: int) -> bool:
-        return not self.grid.views[node] & TILE_BITS
+    def _move(self, agent: int, action: Action, there: int) -> None:
+        if there in self.places:
+            other = self.places.index(there)
+            raise BrokenRule("collision", f"moving {action} runs into agent {other}")
+        places = replaced(self.places, agent, there)
+        if not (self.places[agent] in self.tiles and there in self.tiles):
+            self._require_whole(places, self.loads, agent, action)
+        self.places = places
 
-    def _move(self, direction: Action, target: int) -> None:
-        if self.is_adrift(target):
-            raise BrokenRule("drift", f"moving {direction} takes the agent away from all tiles")
-        if self.parts:
-            if not self._joined(target):
-                raise BrokenRule(
-                    "connectivity", f"moving {direction} with the tile disconnects the shape"
-                )
-            if target in self.grid.tiled:
-                self.parts = []
-        self.position = target
+    def _swap(self, agent: int, action: Action, there: int) -> None:
+        other = self._partner(action, there)
+        places = replaced(replaced(self.places, other, self.places[agent]), agent, there)
+        self._require_whole(places, self.loads, agent, action)
+        self.places = places
 
-    def _joined(self, carried: int) -> bool:
-        """Whether the tiles and one at `carried` connect all parts.
+    def _give(self, agent: int, action: Action, there: int) -> None:
+        other = self._partner(action, there)
+        if not self.loads[agent]:
+            raise BrokenRule("give", f"cannot {action}: the agent has no tile")
+        if self.loads[other]:
+            raise BrokenRule("give", f"cannot {action}: agent {other} carries a tile")
+        loads = replaced(replaced(self.loads, agent, False), other, True)
+        self._require_whole(self.places, loads, agent, action)
+        self.loads = loads
 
-        The parts are searched in turn, so a nearby link or a small loose part ends it early.
+    def _partner(self, action: Action, there: int) -> int:
+        if there not in self.places:
+            rule = "swap" if action.is_swap else "give"
+            raise BrokenRule(rule, f"cannot {action}: no agent is there")
+        return self.places.index(there)
+
+    # A tile that is placed or picked up stays on its node, so nothing can come apart yet.
+
+    def _place(self, agent: int) -> None:
+        here = self.places[agent]
+        if not self.loads[agent]:
+            raise BrokenRule("place", "cannot place: the agent carries no tile")
+        if here in self.tiles:
+            raise BrokenRule("place", "cannot place: the node is already tiled")
+        self.flip(TILES, here)
+        self.loads = replaced(self.loads, agent, False)
+
+    def _pick_up(self, agent: int) -> None:
+        here = self.places[agent]
+        if self.loads[agent]:
+            raise BrokenRule("pickup", "cannot pick up: the agent already carries a tile")
+        if here not in self.tiles:
+            raise BrokenRule("pickup", "cannot pick up: the node is empty")
+        for kind in self.kinds:
+            if kind.lies_on_tile and self.has(kind, here):
+                raise BrokenRule("pickup", f"cannot pick up: {kind.one} lies on the tile")
+        if len(self.tiles) == len(self.places) == 1:
+            message = "picking up the only tile leaves the agent away from all tiles"
+            raise BrokenRule("drift", message)
+        self.flip(TILES, here)
+        self.loads = replaced(self.loads, agent, True)
+
+    def _put(self, agent: int, kind: Kind) -> None:
+        here = self.places[agent]
+        cannot = f"cannot {kind.put} {kind.one}"
+        if not self.held[agent]:
+            raise BrokenRule(kind.name, f"{cannot}: the agent has none")
+        if kind.lies_on_tile and here not in self.tiles:
+            raise BrokenRule(kind.name, f"{cannot}: the node is empty")
+        if self.has(kind, here):
+            raise BrokenRule(kind.name, f"{cannot}: one lies here already")
+        self.flip(kind.first_bit, here)
+        self.held = replaced(self.held, agent, self.held[agent] - 1)
+
+    def _take(self, agent: int, kind: Kind) -> None:
+        here = self.places[agent]
+        cannot = f"cannot {kind.take} {kind.one}"
+        if not self.has(kind, here):
+            raise BrokenRule(kind.name, f"{cannot}: none lies here")
+        if self.held[agent] == self.variant.held:
+            raise BrokenRule(kind.name, f"{cannot}: the agent can hold {self.variant.held}")
+        self.flip(kind.first_bit, here)
+        self.held = replaced(self.held, agent, self.held[agent] + 1)
+
+    def _require_whole(
+        self, places: tuple[int, ...], loads: tuple[bool, ...], agent: int, action: Action
+    ) -> None:
+        """With the agents so, each must be at or next to a tile, and the tiles connected."""
+        carried = self._carried(places, loads)
+        vacated = self._carried(self.places, self.loads) - carried
+
+        # Only a tile that goes can leave another agent without one.
+        for other in range(len(places)) if vacated else [agent]:
+            place = places[other]
+            if not (self.tiles_around(place) or self.directions_of(carried, place)):
+                whom = "takes the agent" if other == agent else f"leaves agent {other}"
+                raise BrokenRule("drift", f"{doing(action)} {whom} away from all tiles")
+
+        for node in vacated:
+            if not self._is_joined_around(node, carried):
+                with_tile = " with the tile" if action.is_move else ""
+                message = f"{doing(action)}{with_tile} disconnects the shape"
+                raise BrokenRule("connectivity", message)
+
+    def _carried(self, places: tuple[int, ...], loads: tuple[bool, ...]) -> set[int]:
+        """The empty nodes on which a tile is carried."""
+        return set(compress(places, loads)).difference(self.tiles)
+
+    def _is_joined_around(self, node: int, carried: set[int]) -> bool:
+        """Whether the neighbours of a vacated node still reach each other.
+
+        The tiles were connected before, and any new one is among these, so then they all are.
         """
-        tiled, deltas = self.grid.tiled, self.grid.deltas
-        owner = {node: index for index, node in enumerate(self.parts)}
-        merged = list(owner.values())
-        queues = {index: deque([node]) for node, index in owner.items()}
-        for index in cycle(range(len(self.parts))):
-            if index not in queues:
-                continue
-            if not (queue := queues[index]):
-                break
-            node = queue.popleft()
-            for other in [node + d for d in deltas if node + d in tiled or node + d == carried]:
-                if other not in owner:
-                    owner[other] = index
-                    queue.append(other)
-                elif (part := merged[owner[other]]) != index:
-                    queue.extend(queues.pop(part))
-                    merged = [index if root == part else root for root in merged]
-                    if len(queues) == 1:
-                        return True
+        parts = local_parts(self.tiles_around(node) | self.directions_of(carried, node))
+        if len(parts) == 1:
+            return True
+        steps = self.numbering.steps
+        first, *others = [node + steps[direction] for direction in parts]
+        missing = set(others)
+        queue = [first]
+        seen = {first}
+        for tile in queue:
+            around = {tile + step for step in steps} - seen
+            new = around & self.tiles | around & carried
+            seen |= new
+            queue += new
+            missing -= new
+            if not missing:
+                return True
         return False
-
-    def tiles(self, agent: Node = (0, 0, 0)) -> frozenset[Node]:
-        """The tiled nodes, if the agent's node is `agent`."""
-        return frozenset(self._nodes(self.grid.tiled, agent))
-
-    def snapshot(self, agent: Node) -> Snapshot:
-        """The run as it stands, if the agent's node is `agent`."""
-        pebbles = frozenset(self._nodes(self._pebbles, agent))
-        shape = self._shape.but(
-            tiles=self.tiles(agent), agent=agent, carrying=self.carrying, pebbles=pebbles
-        )
-        return Snapshot(shape, self.held, self._nodes(self.parts, agent))
-
-    def surroundings(self) -> Hashable:
-        tiles, pebbles = (
-            as_array(self.grid.offsets(indices, self.position))
-            for indices in (self.grid.tiled, self._pebbles)
-        )
-        return surroundings(tiles, pebbles, self.agent if self._targets else None)
-
-
-def surroundings(tiles: Array, pebbles: Array, agent: Node | None) -> Hashable:
-    """All that the agent can ever sense, from rows relative to it. Equal means that a run repeats.
-
-    Its own node counts where there are targets.
-    """
-    return *(rows[np.lexsort(rows.T)].tobytes() for rows in (tiles, pebbles)), agent

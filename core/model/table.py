@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 from ..algorithms import is_built_in
 from ..automata.algorithm import Algorithm, Control, Transition
 from ..automata.states import AlgorithmError, State, kinds_of
-from ..automata.view import AGENTS_AT, TILE_BITS
+from ..automata.view import OTHER_AGENTS
+from ..engine import NumberedStep
 from ..ground.limits import MAX_PHASES, MAX_STATES
-from ..lattice import DROP, PICKUP, PLACE, TAKE, TERMINATE, WAIT, Action
-from .rules import check_locally, check_plane, local_parts
+from ..lattice import AROUND, PICKUP, PLACE, TERMINATE, WAIT, Action, local_parts
+from ..shapes.kinds import hands_after
+from .proofs import Proof, proof
+from .rules import check_plane
 
 #: A state's row maps a view to (next row, direction of the move, the bytes to record, this row).
 #: It holds only steps that need no check beyond the view. Plain dicts look up fastest.
@@ -40,15 +43,9 @@ class _About(NamedTuple):
     number: int
 
 
-class NumberedStep(NamedTuple):
-    action: int
-    phase: int
-    row: int
-    #: The bits of the view that decided it.
-    read: int
-
-
 class Table:
+    """Asks the rules of an algorithm once for each view that they tell apart."""
+
     def __init__(
         self, algorithm: Algorithm, with_states: bool = False, is_doubting: bool = False
     ) -> None:
@@ -70,7 +67,7 @@ class Table:
         self.rows: list[Row] = []
         self.controls: list[Control] = []
         self.first = self._row(
-            algorithm.initial, algorithm.variant.carrying, algorithm.variant.pebbles
+            algorithm.initial, algorithm.variant.carrying, algorithm.variant.held
         )
 
     @staticmethod
@@ -135,31 +132,36 @@ class Table:
         if state in self._unsteady:
             raise Unsteady(self._unsteady[state])
 
-    def resolve(self, row: Row, bits: int) -> tuple[Action, Entry]:
-        """The step for a view. Raises `BrokenRule` if the view alone shows it to be illegal."""
+    def learn(self, row: Row, bits: int) -> bool:
+        """Put the step for a lone agent's view into the row, if the view proves it legal.
+
+        The tiles must be connected without the carried one, and such a step keeps them so.
+        """
+        (action, entry), _ = self.answer(row, bits)
+        if action is PICKUP:
+            is_plain = len(local_parts(bits & AROUND)) == 1
+        else:
+            is_plain = action.is_move or action is PLACE
+        if is_plain and self._proof(row, action, bits):
+            row[bits] = entry
+        return bits in row
+
+    def _proof(self, row: Row, action: Action, bits: int) -> Proof | None:
         about = row[_ABOUT]
-        answer, _ = self.answer(row, bits)
-        action, entry = answer
-        if entry[1] is not None:
-            if not (self.algorithm.variant.planar and action.offset[2]):
-                row[bits] = entry
-        elif action is PLACE or action is PICKUP:
-            check_locally(action, about.carrying, bits)
-            if action is PLACE or len(local_parts(bits & TILE_BITS)) == 1:
-                row[bits] = entry
-        return answer
+        return proof(action, self.algorithm.variant, about.carrying, about.held, bits)
 
     @staticmethod
     def is_handover(action: Action, then: Row) -> bool:
         return action.is_final and not Table.control(then).has_terminated
 
     def numbered_step(self, number: int, bits: int, last_stage: int | None) -> NumberedStep | None:
-        """For the compiled engine. None if the step is forbidden on any node, or is a team's.
+        """For the compiled engine: a lone agent's step, if the view proves it legal.
 
         With a `last_stage` the run ends with that stage, and earlier handovers pass unchecked.
         Without one, a handover is None too.
         """
-        row, variant, read = self.rows[number], self.algorithm.variant, 0
+        row = self.rows[number]
+        read = 0
         while True:
             (action, (then, _, code, _)), more = self.answer(row, bits)
             read |= more
@@ -168,11 +170,11 @@ class Table:
             if last_stage is None:
                 return None
             row = then
-        if action is (PICKUP if self.carrying(row) else PLACE) or action.value >= WAIT.value:
+        found = self._proof(row, action, bits)
+        if found is None or action is WAIT:
             return None
-        if not 0 <= self.held(then) <= variant.pebbles or (variant.planar and action.offset[2]):
-            return None
-        return NumberedStep(code[0], code[1], self.number(then), read & (1 << AGENTS_AT) - 1)
+        read = (read | found.read) & ~OTHER_AGENTS
+        return NumberedStep(code[0], code[1], self.number(then), read, found.flips)
 
     def answer(self, row: Row, bits: int) -> tuple[tuple[Action, Entry], int]:
         """The step for a view, and the bits that decided it."""
@@ -253,8 +255,7 @@ class Table:
             if len(self.phases) == MAX_PHASES:
                 raise AlgorithmError(f"more than {MAX_PHASES} phases")
             self.phases.append(phase)
-        carrying = action is PICKUP or (about.carrying and not (action is PLACE or action.is_give))
-        row = self._row(control, carrying, about.held + (action is TAKE) - (action is DROP))
+        row = self._row(control, *hands_after(action, about.carrying, about.held))
         code = bytes([action.value, self.phases.index(phase)])
         if self.with_states:
             code += row[_ABOUT].number.to_bytes(4, "little")

@@ -17,7 +17,6 @@ from ..lattice import ACTIONS, WAIT, Array
 from ..runs.trace import Trace
 
 _IS_IDLE = np.array([action is WAIT or action.is_final for action in ACTIONS])
-_HAS_PARTNER = np.array([bool(action.direction) and not action.is_move for action in ACTIONS])
 
 _known: WeakKeyDictionary[Trace, Array] = WeakKeyDictionary()
 
@@ -60,12 +59,7 @@ class Beats:
 def _partners(trace: Trace) -> Array:
     """For each step the agent that is swapped with or given to, or else the one that acts."""
     partners = trace.actors.astype(np.int64)
-    steps = np.flatnonzero(_HAS_PARTNER[trace.codes]) + 1
-    for agent in range(trace.agent_count):
-        moved = trace.agent_nodes(steps - 1, agent) != trace.agent_nodes(steps, agent)
-        loaded = trace.carried(steps - 1, agent) != trace.carried(steps, agent)
-        is_passive = (moved.any(axis=1) | loaded) & (trace.actors[steps - 1] != agent)
-        partners[steps[is_passive] - 1] = agent
+    partners[trace.meetings.steps - 1] = trace.meetings.partners
     return partners
 
 

@@ -13,7 +13,7 @@ from ..ground.colours import Colour, parse_colour
 from ..ground.errors import InputError, brief
 from ..ground.limits import MAX_TILES
 from ..lattice import Array, Node, as_nodes
-from .trace import Stays
+from .replay import Stays
 
 _NUMBER = r"\s*(-?[0-9]{1,13})\s*"
 _NODE, _RANGE = rf"\({_NUMBER},{_NUMBER},{_NUMBER}\)", r"([0-9]{1,7})(?:-([0-9]{1,7}))?(?![0-9])"

@@ -1,89 +1,97 @@
-"""A run under way in the compiled loop. Whatever that loop turns down, `World` explains."""
+"""A lone agent's world in the compiled loop. Whatever that loop turns down, the rules decide."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..automata.view import HERE, TARGETS_AT
 from ..engine import stepping
 from ..engine.box import Box, TooWide, part_table
 from ..engine.lookup import Lookup
-from ..engine.stepping import LAST_ROW, PARTS, POSITION, ROW, TAKEN
-from ..lattice import Array, Node, as_nodes
-from ..model.rules import Snapshot, surroundings
-from ..model.table import Row, Table
+from ..engine.stepping import LAST_ROW, MAY_BRIDGE, POSITION, ROW, TAKEN
+from ..lattice import HERE, Array, Node, as_nodes
+from ..model.table import Table
+from ..model.world import TILES, Snapshot, surroundings
 from ..shapes.configuration import in_order
 from ..shapes.graph import as_array
-from ..shapes.variant import Variant
+from ..shapes.kinds import Kind, as_keywords
 from .record import Record
 
 _PIECE = 2048
+#: What has been learnt of each table, for each choice of planes.
+_lookups: WeakKeyDictionary[Table, dict[tuple[int, ...], Lookup]] = WeakKeyDictionary()
 
 
 class CompiledWorld:
-    def __init__(self, now: Snapshot, variant: Variant, table: Table, row: Row) -> None:
-        """Raises `TooWide` for a shape that no box holds."""
-        self._variant, self._table, self._lookup = variant, table, Lookup.of(table)
-        self._shape = now.shape
-        self._agent = np.zeros(stepping.AGENT_ITEMS, dtype=np.int64)
-        self.row = row
-        self._queue = np.empty(len(now.shape) + 2, dtype=np.int64)
-        self._entries = np.empty(_PIECE, dtype=np.int64)
-        self._lay(now.shape.array, now.shape.agent, now.shape.pebbles, now.parts)
-        self.has_ended = False
+    """The tiles, the agent and its state, as the kernels keep them."""
 
-    def _lay(
-        self, tiles: Array, agent: Node, pebbles: Collection[Node], parts: Collection[Node]
-    ) -> None:
-        variant = self._variant
-        targets = self._shape.targets if variant.targets else ()
-        self._has_pebbles = bool(pebbles or variant.pebbles)
-        box = Box.around(tiles, variant.planar, bool(targets) or self._has_pebbles, agent)
-        box.lay(tiles, targets, pebbles)
-        position, *others = box.indices(as_array([agent, *parts]))
-        self._agent[POSITION] = position
-        self._agent[PARTS : PARTS + 1 + len(others)] = len(others), *others
+    def __init__(self, now: Snapshot, table: Table, row: int) -> None:
+        """Raises `TooWide` for a shape that no box holds."""
+        self._table = table
+        self._shape = shape = now.shape
+        self._kinds = table.algorithm.variant.kinds_in_play(shape)
+        self._first_bits = (TILES, *(kind.first_bit for kind in self._kinds))
+        known = _lookups.setdefault(table, {})
+        if self._first_bits not in known:
+            known[self._first_bits] = Lookup(self._first_bits)
+        self._lookup = known[self._first_bits]
+
+        self._agent = np.zeros(stepping.AGENT_ITEMS, dtype=np.int64)
+        self._agent[MAY_BRIDGE] = shape.carrying and shape.agent not in shape.tiles
+        self.row = row
+        self.has_ended = False
+        self._queue = np.empty(len(shape) + 2, dtype=np.int64)
+        self._entries = np.empty(_PIECE, dtype=np.int64)
+        self._lay(shape.array, shape.agent, {})
+
+    def _lay(self, tiles: Array, agent: Node, moved: dict[Kind, Array]) -> None:
+        """Make a new box. Things that are not among `moved` lie as they did at first."""
+        box = Box.around(tiles, self._table.algorithm.variant.planar, self._first_bits, agent)
+        box.lay(0, tiles)
+        for plane, kind in enumerate(self._kinds, 1):
+            box.lay(plane, moved[kind] if kind in moved else as_array(self._shape.nodes_of(kind)))
+        self._agent[POSITION] = box.indices(np.array(agent))
         self._box = box
 
     @property
-    def row(self) -> Row:
-        return self._table.rows[self._agent[ROW]]
+    def row(self) -> int:
+        return int(self._agent[ROW])
 
     @row.setter
-    def row(self, row: Row) -> None:
-        self._agent[ROW] = Table.number(row)
-        self._lookup.reserve(Table.number(row))
+    def row(self, row: int) -> None:
+        self._agent[ROW] = row
+        self._lookup.reserve(row)
 
     @property
-    def last_row(self) -> Row:
+    def last_row(self) -> int:
         """The row that gave the final action."""
-        return self._table.rows[self._agent[LAST_ROW]]
+        return int(self._agent[LAST_ROW])
 
     @property
     def agent(self) -> Node:
         return self._box.node(int(self._agent[POSITION]))
 
     def look(self) -> int:
-        box, position = self._box, self._agent[POSITION]
-        marks = int(box.marks[position]) if len(box.marks) > 1 else 0
-        return int(box.views[position]) | marks << TARGETS_AT
+        return self._box.look(self._agent[POSITION])
 
     def is_connected(self) -> bool:
+        """Whether the agent stands on a tile from which all the others are reached."""
         return self.look() & HERE != 0 and len(self._tiled()) == len(self._shape)
 
     def run(self, record: Record, count: int) -> bool:
-        """Take `count` steps, or all to the end. False if the next one needs a `World`."""
+        """Take `count` steps, or all to the end. False if the next one needs the rules."""
         actions, phases = np.empty((2, count), dtype=np.uint8)
         states = np.empty(0 if record.states is None else count, dtype=np.uint32)
-        agent, lookup = self._agent, self._lookup
+        lookup = self._lookup
         while count:
             box = self._box
             stop = stepping.advance(
-                *(box.views, box.marks, box.numbers, agent, lookup.slots, lookup.masks),
+                *(box.views, box.numbers, self._agent, lookup.slots, lookup.masks, lookup.further),
                 *(part_table(), self._queue, self._entries, count, actions, phases, states),
             )
-            taken = int(agent[TAKEN])
-            record.add_columns(actions[:taken], phases[:taken], states[:taken])
+            taken = int(self._agent[TAKEN])
+            if taken:
+                record.add_columns(actions[:taken], phases[:taken], states[:taken])
             count -= taken
             if stop == stepping.ENDED:
                 self.has_ended = True
@@ -94,44 +102,48 @@ class CompiledWorld:
 
     def _clear_the_way(self, stop: int) -> bool:
         if stop == stepping.UNKNOWN_VIEW:
-            return self._lookup.learn(self._table, int(self._agent[ROW]), self.look())
+            view = self.look()
+            step = self._table.numbered_step(self.row, view, None)
+            if step:
+                self._lookup.learn(self.row, view, step)
+            return step is not None
         if stop == stepping.AT_THE_EDGE:
             tiled = self._tiled()
             try:
-                self._lay(self._box.nodes(tiled), self.agent, self._pebbles(tiled), self._parts())
+                self._lay(self._box.nodes(tiled), self.agent, self._moved(tiled))
             except TooWide:
                 return False
             return True
         return False
 
     def _tiled(self) -> Array:
-        box, position = self._box, int(self._agent[POSITION])
-        return self._queue[: stepping.find_tiles(box.views, box.numbers, position, self._queue)]
+        box = self._box
+        count = stepping.find_tiles(box.views, box.numbers, self._agent[POSITION], self._queue)
+        return self._queue[:count]
 
-    def _pebbles(self, tiled: Array) -> list[Node]:
-        if not self._has_pebbles:
-            return []
-        return as_nodes(
-            self._box.nodes(tiled[self._box.marks[tiled] & HERE << stepping.PEBBLE > 0])
-        )
-
-    def _parts(self) -> list[Node]:
-        count = self._agent[PARTS]
-        return as_nodes(self._box.nodes(self._agent[PARTS + 1 :][:count])) if count else []
+    def _moved(self, tiled: Array) -> dict[Kind, Array]:
+        """The nodes of the things that can move, all of which lie on tiles."""
+        return {
+            kind: self._box.nodes(self._box.holding(plane, tiled))
+            for plane, kind in enumerate(self._kinds, 1)
+            if not kind.is_fixed
+        }
 
     def snapshot(self) -> Snapshot:
         tiled = self._tiled()
         rows = in_order(self._box.nodes(tiled))
+        row = self._table.rows[self.row]
+        things = {kind: as_nodes(nodes) for kind, nodes in self._moved(tiled).items()}
         shape = self._shape.but(
             tiles=frozenset(as_nodes(rows)),
             array=rows,
             agent=self.agent,
-            carrying=Table.carrying(self.row),
-            pebbles=frozenset(self._pebbles(tiled)),
+            carrying=Table.carrying(row),
+            **as_keywords(things),
         )
-        return Snapshot(shape, Table.held(self.row), self._parts())
+        return Snapshot(shape, (Table.held(row),))
 
     def surroundings(self) -> Hashable:
-        tiled, agent = self._tiled(), self.agent
-        tiles, pebbles = self._box.nodes(tiled) - agent, as_array(self._pebbles(tiled)) - agent
-        return surroundings(tiles, pebbles, agent if self._variant.targets else None)
+        tiled = self._tiled()
+        sets = [self._box.nodes(tiled), *self._moved(tiled).values()]
+        return surroundings(sets, self.agent, any(kind.is_fixed for kind in self._kinds))

@@ -51,7 +51,7 @@ class LoopWatch:
 
     def __init__(self, world: World, width: int = 2) -> None:
         self._world, self._width = world, width
-        self._watch = PeriodWatch(len(world.grid.tiled))
+        self._watch = PeriodWatch(len(world.tiles))
 
     @property
     def next_look(self) -> int:

@@ -6,7 +6,6 @@ from typing import Any
 from ..automata.algorithm import Algorithm
 from ..automata.states import describe
 from ..ground.errors import InputError
-from ..lattice import DROP, PICKUP, PLACE, TAKE, Action, neighbour
 from ..shapes.configuration import Configuration
 
 
@@ -70,29 +69,17 @@ def check_handover(
 
 
 class Monitor:
-    """Follows the configuration step by step, which only these two checks need."""
+    """The two checks that see the configuration after every step: `invariant` and `until`."""
 
-    def __init__(self, algorithm: Algorithm, start: Configuration) -> None:
-        self._stages, self._now = algorithm.stages, start
+    def __init__(self, algorithm: Algorithm) -> None:
+        self._stages = algorithm.stages
 
     @staticmethod
     def is_needed(algorithm: Algorithm) -> bool:
         return any(stage.invariant or stage.until for stage in algorithm.stages)
 
-    def after(self, action: Action | None, stage: int = 0) -> bool:
-        """Whether to stop after this action, or with `None` at the start. May raise `Unmet`."""
-        now = self._now
-        if action is PLACE or action is PICKUP:
-            now = now.but(tiles=now.tiles ^ {now.agent}, carrying=action is PICKUP)
-        elif action is DROP or action is TAKE:
-            now = now.but(pebbles=now.pebbles ^ {now.agent})
-        elif action is not None:
-            now = now.but(agent=neighbour(now.agent, action))
-        self._now = now
-        return self.judge(now, [stage])
-
     def judge(self, now: Configuration, stages: Sequence[int] = (0,)) -> bool:
-        """`stages` has each agent's."""
+        """Whether to stop here. May raise `Unmet`. `stages` has each agent's."""
         under_way = self._stages[min(stages) : max(stages) + 1]
         for stage in under_way:
             if stage.invariant:

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ..checks.replaying import enforcer, fault_before
 from ..ground.errors import InputError, brief, unknown
 from ..lattice import ACTIONS, DROP, PICKUP, WAIT, Action
-from ..model.rules import BrokenRule, require_start
+from ..model.rules import BrokenRule, World
 from ..shapes.configuration import Configuration
 from ..shapes.variant import Variant
 from .mistakes import require_shape
@@ -42,8 +42,10 @@ def play(
     start = shape if is_team else shape.but(agents=(shape.agent,))
     count = len(start.agents)
     start = start.with_loads([shape.carrying if carrying is None else carrying] * count)
-    variant = Variant(planar, start.carrying, pebbles, bool(start.targets))
-    require_start(start, variant)
+    variant = Variant(planar, start.carrying, pebbles)
+    sensed = {kind.key: True for kind in start.things if kind.is_optional}
+    variant = replace(variant, **sensed)
+    world = World(start, variant)
     if any(agent >= count for agent, _ in turns):
         raise InputError(f"the shape has agents 0 to {count - 1}; give Configuration more agents")
 
@@ -55,13 +57,12 @@ def play(
             start, "", codes, phases, names, variant=variant, actors=actors if count > 1 else None
         )
 
-    apply = enforcer(first(0))
     for taken, (agent, action) in enumerate(turns):
         try:
-            apply(agent, action)
+            world.apply(action, agent)
         except BrokenRule as broken:
             trace, message = first(taken), str(broken) + _advice(action, taken, variant)
-            trace.fault = fault_before(trace, taken + 1, broken.rule, message, agent)
+            trace.fault = trace.fault_before(taken + 1, broken.rule, message, agent)
             raise ModelViolation(trace, trace.fault) from None
     trace = first(len(turns))
     trace.stopped = sum(action.is_final for _, action in turns) < count
@@ -94,6 +95,6 @@ def _parsed(actions: str | Iterable[Any]) -> list[tuple[int, Action]]:
 def _advice(action: Action, taken: int, variant: Variant) -> str:
     if action is PICKUP and variant.carrying and taken == 0:
         return "; give carrying=False to start empty-handed"
-    if action is DROP and not variant.pebbles:
+    if action is DROP and not variant.held:
         return "; give pebbles=1 to start with one"
     return ""

@@ -1,106 +1,216 @@
-"""What a trace of several agents implies: each one's way, its tiles, and the rounds."""
+"""The one replay of a trace's actions into *stays*: what lies on which node, and for how long."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ..ground.errors import InputError
-from ..lattice import ACTIONS, PICKUP, PLACE, WAIT, Action, Array, Node, as_nodes, neighbour
+from ..lattice import ACTIONS, PICKUP, PLACE, WAIT, Array, as_node, as_nodes
 from ..shapes.configuration import Configuration
+from ..shapes.graph import as_array
+from ..shapes.kinds import KINDS, Kind
+from .ways import Meetings, impossible, packed
+
+_MOVES_A_TILE = np.array([a is PLACE or a is PICKUP or a.is_give for a in ACTIONS])
+_NOTHING = -1
 
 
-class Track(NamedTuple):
-    """A value that changes at certain steps. The first of them is 0."""
+class Stays(NamedTuple):
+    """Every stay of a tile on a node: it stands there after step t if since <= t < until."""
+
+    tile: Array
+    node: Array
+    since: Array
+    until: Array
+
+    def during(self, step: int) -> Array:
+        """The indices of the stays that hold after `step` steps."""
+        return np.flatnonzero((self.since <= step) & (step < self.until))
+
+
+class StayTable(NamedTuple):
+    """The stays of everything: those of the tiles first, and then kind by kind."""
+
+    #: 0 for a tile, and else one more than the kind's place in `KINDS`.
+    kind: Array
+    #: A tile's own number. For another thing, one that no two of its kind have at once.
+    number: Array
+    node: Array
+    since: Array
+    until: Array
+
+    @classmethod
+    def joined(cls, tiles: Stays, things: dict[Kind, Stays]) -> "StayTable":
+        parts = [tiles, *things.values()]
+        codes = np.array([0, *(1 + KINDS.index(kind) for kind in things)], dtype=np.uint8)
+        kind = codes.repeat([len(part.tile) for part in parts])
+        columns = map(np.concatenate, zip(*parts, strict=True)) if things else tiles
+        return cls(kind, *columns)
+
+    def rows_of(self, kind: Kind | None) -> slice:
+        """Where the stays of a kind are, or for None those of the tiles."""
+        code = 0 if kind is None else 1 + KINDS.index(kind)
+        return slice(*np.searchsorted(self.kind, np.array([code, code + 1], np.uint8)).tolist())
+
+    def of(self, kind: Kind | None) -> Stays:
+        rows = self.rows_of(kind)
+        return Stays(self.number[rows], self.node[rows], self.since[rows], self.until[rows])
+
+    @property
+    def kinds(self) -> list[Kind]:
+        """The kinds that have a stay."""
+        return [kind for kind in KINDS if len(self.of(kind).tile)]
+
+
+class Events(NamedTuple):
+    """The steps that do something on the spot: each one's action and agent, and its node."""
 
     steps: Array
-    values: Array
+    codes: Array
+    actors: Array
+    nodes: Array
 
-    def at(self, steps: Array | int) -> Array:
-        return self.values[np.searchsorted(self.steps, steps, "right") - 1]
-
-
-def _track(changes: list[tuple[int, object]]) -> Track:
-    steps, values = zip(*changes, strict=True)
-    return Track(np.array(steps, dtype=np.int64), np.array(values, dtype=np.int64))
+    def take(self, rows: Array) -> "Events":
+        return Events(*(column[rows] for column in self))
 
 
-class Tracks:
+def spot_steps(codes: Array) -> Array:
+    """The steps that neither move the agent alone nor wait."""
+    return np.flatnonzero((codes >= PLACE.value) & (codes != WAIT.value)) + 1
+
+
+class Replay:
     """Raises `InputError` for steps that give no configuration. `verify` checks the other rules."""
 
-    def __init__(self, start: Configuration, codes: Array, actors: Array) -> None:
-        count, tiles = len(start.agents), as_nodes(start.array)
-        self._places = list(start.agents)
-        self._standing = {node: agent for agent, node in enumerate(start.agents)}
-        self._hands = [len(tiles) + a if start.loads[a] else -1 for a in range(count)]
-        self._ways: list[list[tuple[int, object]]] = [[(0, node)] for node in start.agents]
-        self._holds: list[list[tuple[int, object]]] = [[(0, tile)] for tile in self._hands]
-        self._lying = {node: stay for stay, node in enumerate(tiles)}
-        self._end = len(codes) + 1
-        self._source_of: dict[int, int] = {}
-        #: A tile, a node, since and until, as in `Stays`.
-        self.stays: list[list] = [[tile, node, 0, self._end] for tile, node in enumerate(tiles)]
-        #: The stay that each shift ends, and the one that it begins.
-        self.shifts: list[tuple[int, int]] = []
-        self.round_ends = self._replay(codes, actors)
-        #: For each agent: its node, and the tile that it carries or -1.
-        self.nodes, self.tiles = list(map(_track, self._ways)), list(map(_track, self._holds))
-        del self._ways, self._holds
+    def __init__(
+        self, start: Configuration, length: int, events: Events, meetings: Meetings
+    ) -> None:
+        self._start = start
+        self._end = length + 1
+        tiles = self._follow_tiles(events.take(_MOVES_A_TILE[events.codes]), meetings)
+        things = {}
+        for kind in KINDS:
+            own = np.isin(events.codes, [each.value for each in (kind.put, kind.take) if each])
+            if start.nodes_of(kind) or own.any():
+                things[kind] = self._follow_things(kind, events.take(own))
+        self.stays = StayTable.joined(tiles, things)
 
-    def _replay(self, codes: Array, actors: Array) -> Array:
-        awake = set(range(len(self._places)))
-        due, ends = set(awake), []
-        for step, (code, agent) in enumerate(zip(codes.data, actors.tolist(), strict=True), 1):
-            if agent not in awake:
-                raise InputError(f"step {step} is that of an agent that has terminated, or of none")
-            action = ACTIONS[code]
-            if action.is_final:
-                awake.remove(agent)
-            elif action is not WAIT:
-                self._act(step, agent, action)
-            due.discard(agent)
-            if not due or step == len(codes):
-                due = set(awake)
-                ends.append(step)
-        return np.array(ends, dtype=np.int64)
+    def _follow_tiles(self, events: Events, meetings: Meetings) -> Stays:
+        """The start's tiles first, then one stay for each placement."""
+        start = self._start
+        count = len(start)
+        is_give = events.codes > WAIT.value
+        takers = meetings.partners[np.isin(meetings.steps, events.steps[is_give])]
+        is_placement = events.codes == PLACE.value
+        is_pickup = events.codes == PICKUP.value
 
-    def _act(self, step: int, agent: int, action: Action) -> None:
-        node, tile, direction = self._places[agent], self._hands[agent], action.direction
-        if direction:
-            there = neighbour(node, direction)
-            other = self._standing.get(there)
-            _require(action.is_move == (other is None), step, action)
-            if other is not None and action.is_give:
-                _require(tile >= 0 > self._hands[other], step, action)
-                self._hand(step, agent, -1)
-                self._hand(step, other, tile)
-                return
-            del self._standing[node]
-            self._put(step, agent, there)
-            if other is not None:
-                self._put(step, other, node)
-        elif action is PLACE:
-            _require(tile >= 0 and node not in self._lying, step, action)
-            self._lying[node] = len(self.stays)
-            if tile in self._source_of:
-                self.shifts.append((self._source_of[tile], len(self.stays)))
-            self.stays.append([tile, node, step, self._end])
-            self._hand(step, agent, -1)
-        elif action is PICKUP:
-            _require(tile < 0 and node in self._lying, step, action)
-            stay = self._lying.pop(node)
-            tile, self.stays[stay][3] = self.stays[stay][0], step
-            self._source_of[tile] = stay
-            self._hand(step, agent, tile)
+        handled, sources = self._pass_tiles(events, takers)
+        since = np.concatenate([np.zeros(count, dtype=np.int64), events.steps[is_placement]])
+        until = np.full(len(since), self._end)
+        #: The stay that each pickup ends.
+        self.lifted = sources[is_pickup]
+        until[self.lifted] = events.steps[is_pickup]
+        #: For each placement, the stay that its tile had last; negative if it has had none.
+        self.sources = sources[is_placement]
 
-    def _put(self, step: int, agent: int, node: Node) -> None:
-        self._places[agent], self._standing[node] = node, agent
-        self._ways[agent].append((step, node))
+        first_loads = np.where(start.loads, count + np.arange(len(start.agents)), _NOTHING)
+        self._first_loads = first_loads.tolist()
+        self._hand_steps = np.concatenate([events.steps, events.steps[is_give]])
+        self._hand_agents = np.concatenate([events.actors, takers])
+        self._hand_tiles = np.concatenate(
+            [np.where(is_pickup, handled, _NOTHING), handled[is_give]]
+        )
+        self._hands: dict[int, tuple[Array, Array]] = {}
 
-    def _hand(self, step: int, agent: int, tile: int) -> None:
-        self._hands[agent] = tile
-        self._holds[agent].append((step, tile))
+        tile = np.concatenate([np.arange(count), handled[is_placement]])
+        return Stays(tile, np.concatenate([start.array, events.nodes[is_placement]]), since, until)
+
+    def _pass_tiles(self, events: Events, takers: Array) -> tuple[Array, Array]:
+        """For each event, the tile that it handles and the stay which that tile had last."""
+        start = self._start
+        count = len(start)
+        lying = {place: stay for stay, place in enumerate(packed(start.array).tolist())}
+        tile_of = list(range(count))
+        #: What each agent carries: a tile, and its last stay.
+        hands = [(count + a, _NOTHING) if load else None for a, load in enumerate(start.loads)]
+        next_taker = iter(takers.tolist()).__next__
+        place_code = PLACE.value
+        pickup_code = PICKUP.value
+
+        handled: list[tuple[int, int]] = []
+        columns = events.codes.tolist(), events.actors.tolist(), packed(events.nodes).tolist()
+        for code, agent, place in zip(*columns, strict=True):
+            load = hands[agent]
+            if code == pickup_code:
+                if load or place not in lying:
+                    break
+                stay = lying.pop(place)
+                hands[agent] = load = tile_of[stay], stay
+            elif not load:
+                break
+            elif code == place_code:
+                if place in lying:
+                    break
+                lying[place] = len(tile_of)
+                tile_of.append(load[0])
+                hands[agent] = None
+            else:
+                taker = next_taker()
+                if hands[taker]:
+                    break
+                hands[taker] = load
+                hands[agent] = None
+            handled.append(load)
+
+        if len(handled) < len(events.steps):
+            raise _refusal(events, len(handled), hands)
+        tiles, sources = np.fromiter(chain.from_iterable(handled), np.int64).reshape(-1, 2).T
+        return tiles, sources
+
+    def _follow_things(self, kind: Kind, events: Events) -> Stays:
+        nodes = sorted(self._start.nodes_of(kind))
+        numbers = list(range(len(nodes)))
+        since = [0] * len(nodes)
+        until = [self._end] * len(nodes)
+        lying = {node: stay for stay, node in enumerate(nodes)} if len(events.steps) else {}
+        free: list[int] = []
+        columns = events.steps.tolist(), events.codes.tolist(), as_nodes(events.nodes)
+        for step, code, node in zip(*columns, strict=True):
+            if (ACTIONS[code] is kind.take) != (node in lying):
+                raise impossible(step, ACTIONS[code], f" {kind.one} at {node}")
+            if node in lying:
+                stay = lying.pop(node)
+                until[stay] = step
+                free.append(numbers[stay])
+            else:
+                numbers.append(free.pop() if free else len(lying))
+                lying[node] = len(nodes)
+                nodes.append(node)
+                since.append(step)
+                until.append(self._end)
+        return Stays(np.array(numbers), as_array(nodes), np.array(since), np.array(until))
+
+    def carried(self, steps: Array, agent: int) -> Array:
+        """The tile that an agent carries after each of `steps`, or -1."""
+        if agent not in self._hands:
+            rows = np.flatnonzero(self._hand_agents == agent)
+            rows = rows[np.argsort(self._hand_steps[rows], kind="stable")]
+            tiles = np.append(self._first_loads[agent], self._hand_tiles[rows])
+            self._hands[agent] = self._hand_steps[rows], tiles
+        changes, tiles = self._hands[agent]
+        return tiles[np.searchsorted(changes, steps, "right")]
 
 
-def _require(is_possible: bool, step: int, action: Action) -> None:
-    if not is_possible:
-        raise InputError(f"step {step} cannot {'move ' if action.is_move else ''}{action}")
+def _refusal(events: Events, index: int, hands: list[tuple[int, int] | None]) -> InputError:
+    step = int(events.steps[index])
+    action = ACTIONS[events.codes[index]]
+    has_tile = hands[events.actors[index]] is not None
+    if action is PLACE and has_tile:
+        node = as_node(events.nodes[index])
+        return InputError(f"step {step} places a tile on the tiled node {node}")
+    if action is PICKUP and not has_tile:
+        return InputError(f"step {step} picks up from an empty node")
+    if action.is_give:
+        return impossible(step, action)
+    return impossible(step, action, ": the trace does not place and pick up in turn")

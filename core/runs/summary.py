@@ -7,8 +7,7 @@ import numpy as np
 
 from ..algorithms.project import PROJECT
 from ..ground.errors import unknown
-from ..lattice import PLANE, Array
-from ..model.rules import local_parts
+from ..lattice import PLANE, Array, local_parts
 from ..shapes.configuration import Configuration
 from ..shapes.distance import diameter_if_connected
 from ..shapes.graph import adjacency, component_labels, contacts
@@ -89,11 +88,10 @@ def describe_shape(shape: Configuration) -> dict[str, Any]:
         "diameter": diameter_if_connected(shape.array),
         "icicle": is_icicle(shape.tiles),
     }
-    if shape.targets:
-        figures["targets"] = len(shape.targets)
-        figures["targets_tiled"] = len(shape.targets & shape.tiles)
-    if shape.pebbles:
-        figures["pebbles"] = len(shape.pebbles)
+    for kind, nodes in shape.things.items():
+        figures[kind.key] = len(nodes)
+        if kind.is_inert:
+            figures[f"{kind.key}_tiled"] = len(nodes & shape.tiles)
     if len(shape.agents) > 1:
         figures["agents"] = len(shape.agents)
     return figures

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, NoReturn
+from typing import ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +11,10 @@ from numpy.typing import ArrayLike
 from ..ground.errors import InputError, brief, counted
 from ..lattice import (
     ACTIONS,
-    DROP,
     NO,
     OFFSETS,
     PICKUP,
     PLACE,
-    TAKE,
     YES,
     Action,
     Array,
@@ -25,10 +23,10 @@ from ..lattice import (
     as_nodes,
 )
 from ..shapes.configuration import Configuration, in_order
+from ..shapes.kinds import HELD, Kind, as_keywords, hands_after
 from ..shapes.variant import Variant
-from .replay import Tracks
-
-_BLOCK = 1 << 14
+from .replay import Events, Replay, Stays, StayTable, spot_steps
+from .ways import Meetings, Ways, round_ends
 
 
 @dataclass(frozen=True)
@@ -47,19 +45,6 @@ class Fault:
         state = f" in state {self.state}" if self.state else ""
         agent = "" if self.agent is None else f", agent {self.agent}"
         return f"step {self.step}{agent} at {self.node}{state}: {self.message} (rule: {self.rule})"
-
-
-class Stays(NamedTuple):
-    """Every stay of a tile on a node: it stands there after step t if since <= t < until."""
-
-    tile: Array
-    node: Array
-    since: Array
-    until: Array
-
-    def during(self, step: int) -> Array:
-        """The indices of the stays that hold after `step` steps."""
-        return np.flatnonzero((self.since <= step) & (step < self.until))
 
 
 class Shift(NamedTuple):
@@ -124,16 +109,33 @@ class Trace:
         self.actors = np.broadcast_to(np.uint16(0), len(self.codes)) if actors is None else actors
 
     @cached_property
-    def _tracks(self) -> Tracks | None:
-        """One agent's way follows from sums. Several can swap and give, so they are replayed."""
-        return Tracks(self.start, self.codes, self.actors) if self.agent_count > 1 else None
+    def _ways(self) -> Ways:
+        return Ways(self.start.agents[: self.agent_count], self.codes, self.actors)
+
+    @cached_property
+    def _replay(self) -> Replay:
+        steps = spot_steps(self.codes)
+        actors = self.actors[steps - 1]
+        events = Events(steps, self.codes[steps - 1], actors, self.acting_nodes(steps))
+        start = self.start.but(agents=self.start.agents[: self.agent_count])
+        return Replay(start, len(self), events, self.meetings)
+
+    @property
+    def is_team(self) -> bool:
+        """Whether several agents take part. That changes how things are named, and little else."""
+        return self.agent_count > 1
+
+    @property
+    def meetings(self) -> Meetings:
+        """The steps that swap or give, and the other agent of each."""
+        return self._ways.meetings
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def __repr__(self) -> str:
         parts = [counted(len(self.start), "tile"), counted(len(self), "step")]
-        if self.agent_count > 1:
+        if self.is_team:
             parts += [counted(self.agent_count, "agent"), counted(self.rounds, "round")]
         if self.fault:
             parts.append(f"fault: {self.fault.rule} at step {self.fault.step:,}")
@@ -163,12 +165,12 @@ class Trace:
         actions = np.array([str(action) for action in ACTIONS], dtype=object)
         phases = np.array(self.phase_names, dtype=object)
         x, y, z = self.acting_nodes(steps).T
-        if self._tracks:
+        tiles = self._of_actors(steps, self.carried, ())
+        carrying = tiles >= 0
+        team = {}
+        if self.is_team:
             team = {"round": self.round_of(steps), "agent": self.actors[steps - 1]}
-            tiles = self._of_actors(steps, self.carried, ())
-            carrying = tiles >= 0
         else:
-            team, carrying = {}, self.carried(steps) >= 0
             tiles = self.handled[np.searchsorted(self.pickups, steps, "right")]
         return {
             "step": steps,
@@ -190,9 +192,32 @@ class Trace:
     def last_step_of(self, agent: int, step: int | str) -> int:
         """That agent's latest step up to `step`; 0 if it has taken none."""
         step = self.resolve(step)
-        if self.agent_count == 1:
+        if not self.is_team:
             return step
         return int(np.flatnonzero(self.actors[:step] == self._agent(agent)).max(initial=-1)) + 1
+
+    def next_step_of(self, agent: int, step: int) -> int | None:
+        """That agent's first step after `step`, if it takes one."""
+        for first in range(step, len(self), 1 << 20):
+            own = self.actors[first : first + (1 << 20)] == agent
+            if own.any():
+                return first + int(own.argmax()) + 1
+        return None
+
+    @cached_property
+    def final_steps(self) -> Array:
+        """The steps in which an agent terminates."""
+        ends = [np.flatnonzero(self.codes == each.value) for each in ACTIONS if each.is_final]
+        return np.sort(np.concatenate(ends)) + 1
+
+    def fault_before(self, step: int, rule: str, message: str, agent: int | None = None) -> Fault:
+        """A fault in that step, with its agent's node as it was before."""
+        agent = self.actor(step) if agent is None else agent
+        # The whole trace may be one that gives no configurations, so only its legal part is asked.
+        actors = self.actors[: step - 1] if self.is_team else None
+        legal = Trace(self.start, "", self.codes[: step - 1], actors=actors)
+        node = legal.agent_at(step - 1, agent)
+        return Fault(step, node, rule, message, agent=agent if self.is_team else None)
 
     def _agent(self, agent: int) -> int:
         if not 0 <= agent < self.agent_count:
@@ -202,16 +227,19 @@ class Trace:
     @cached_property
     def round_ends(self) -> Array:
         """A round ends when every agent that has not terminated has acted, or with the run."""
-        return self._tracks.round_ends if self._tracks else np.arange(1, len(self) + 1)
+        if self.is_team:
+            return round_ends(self.codes, self.actors, self.agent_count)
+        return np.arange(1, len(self) + 1)
 
     @property
     def rounds(self) -> int:
-        return len(self.round_ends) if self._tracks else len(self)
+        """How many there are. A lone agent's are its steps, which are too many to list for this."""
+        return len(self.round_ends) if self.is_team else len(self)
 
     def round_of(self, steps: ArrayLike) -> Array:
         """The round of each of `steps`, counted from 1; 0 for step 0."""
         steps = np.asarray(steps)
-        return np.searchsorted(self.round_ends, steps) + (steps > 0) if self._tracks else steps
+        return np.searchsorted(self.round_ends, steps) + (steps > 0) if self.is_team else steps
 
     def action(self, step: int | str) -> Action | None:
         """The action that step `step` took; none for step 0."""
@@ -238,13 +266,14 @@ class Trace:
         rows = in_order(self.stays.node[self.stays.during(step)])
         agents = range(self.agent_count)
         places = tuple(self.agent_at(step, agent) for agent in agents)
+        moved = {k: self.nodes_at(step, k) for k in self.all_stays.kinds if not k.is_fixed}
         # Unlike a shape, it may have no tile but those that are carried.
         now = self.start.but(
             tiles=frozenset(as_nodes(rows)),
             array=rows,
             agent=places[0],
             agents=places,
-            pebbles=frozenset(self.pebbles_at(step)),
+            **as_keywords(moved),
         )
         return now.with_loads(self.is_carrying(step, agent) for agent in agents)
 
@@ -253,30 +282,30 @@ class Trace:
 
     def carried(self, steps: ArrayLike, agent: int = 0) -> Array:
         """The tile that an agent carries after each of `steps`, or -1."""
-        steps = np.asarray(steps, dtype=np.int64)
-        if self._tracks:
-            return self._tracks.tiles[self._agent(agent)].at(steps)
-        self._agent(agent)
-        lifts = np.searchsorted(self.pickups, steps, "right")
-        placed = np.searchsorted(self.placements, steps, "right")
-        return np.where(placed < lifts + self.start.carrying, self.handled[lifts], -1)
+        return self._replay.carried(np.asarray(steps, dtype=np.int64), self._agent(agent))
+
+    def held(self, step: int | str, agent: int = 0) -> int:
+        """How many things an agent holds besides a tile, after `step` steps."""
+        step = self.resolve(step)
+        own = self.codes[:step][self.actors[:step] == self._agent(agent)]
+        changes = np.array([hands_after(action, False, 0)[1] for action in ACTIONS])
+        return self.variant.held + int(np.bincount(own, minlength=len(ACTIONS)) @ changes)
 
     @property
     def verdict(self) -> bool | None:
         """True if the agent ended with YES, False with NO. Several must not contradict another."""
-        last = self.codes if self._tracks else self.codes[-1:]
+        last = self.codes if self.is_team else self.codes[-1:]
         said = [answer is YES for answer in (YES, NO) if (last == answer.value).any()]
         return said[0] if len(said) == 1 else None
 
     @cached_property
     def visited(self) -> frozenset[Node]:
         """Every node on which an agent has been."""
-        if self._tracks:
-            return frozenset(as_nodes(np.concatenate([way.values for way in self._tracks.nodes])))
-        nodes: set[Node] = set()
-        for first in range(0, len(self) + 1, 1 << 20):
+        # An agent that is swapped comes to a node on which the other one has been.
+        nodes = set(self.start.agents[: self.agent_count])
+        for first in range(1, len(self) + 1, 1 << 20):
             steps = np.arange(first, min(first + (1 << 20), len(self) + 1))
-            nodes.update(as_nodes(np.unique(self.agent_nodes(steps), axis=0)))
+            nodes.update(as_nodes(np.unique(self.acting_nodes(steps), axis=0)))
         return frozenset(nodes)
 
     def state(self, step: int | str, agent: int = 0) -> str | None:
@@ -288,32 +317,28 @@ class Trace:
             return None
         return str(self.states.names[self.states.codes[step]]) or "terminated"
 
+    @property
+    def all_stays(self) -> StayTable:
+        """The stays of the tiles and of every other kind of thing."""
+        return self._replay.stays
+
     @cached_property
+    def stays(self) -> Stays:
+        """Those of the start's tiles first, then one for each placement."""
+        return self.all_stays.of(None)
+
+    def nodes_at(self, step: int | str, kind: Kind | None = None) -> list[Node]:
+        """Where the tiles are after `step` steps, or the things of another kind."""
+        stays = self.all_stays.of(kind)
+        return as_nodes(stays.node[stays.during(self.resolve(step))])
+
+    @property
     def pebble_stays(self) -> Stays:
         """As `stays`. In place of a tile's number stands one that no two pebbles have at once."""
-        rows = [
-            [number, node, 0, len(self) + 1]
-            for number, node in enumerate(sorted(self.start.pebbles))
-        ]
-        lying: dict[Node, list[Any]] = {row[1]: row for row in rows}  # type: ignore[misc]
-        free: list[int] = []
-        steps = np.flatnonzero((self.codes == DROP.value) | (self.codes == TAKE.value)) + 1
-        for step, node in zip(steps.tolist(), as_nodes(self.acting_nodes(steps)), strict=True):
-            if (self.action(step) is TAKE) != (node in lying):
-                raise InputError(f"step {step} cannot {self.action(step)} a pebble at {node}")
-            if node in lying:
-                lying[node][3] = step
-                free.append(lying.pop(node)[0])
-            else:
-                lying[node] = [free.pop() if free else len(lying), node, step, len(self) + 1]
-                rows.append(lying[node])
-        numbers, nodes, since, until = (
-            np.array([row[i] for row in rows], dtype=np.int64) for i in range(4)
-        )
-        return Stays(numbers, nodes.reshape(-1, 3), since, until)
+        return self.all_stays.of(HELD)
 
     def pebbles_at(self, step: int | str) -> list[Node]:
-        return as_nodes(self.pebble_stays.node[self.pebble_stays.during(self.resolve(step))])
+        return self.nodes_at(step, HELD)
 
     @cached_property
     def final(self) -> Configuration:
@@ -339,16 +364,13 @@ class Trace:
 
     def acting_nodes(self, steps: ArrayLike) -> Array:
         """After each of `steps`, the node of the agent that took it."""
-        wanted = np.asarray(steps, dtype=np.int64)
-        return (
-            self._of_actors(wanted, self.agent_nodes, (3,))
-            if self._tracks
-            else self.agent_nodes(wanted)
-        )
+        return self._of_actors(np.asarray(steps, dtype=np.int64), self.agent_nodes, (3,))
 
     def _of_actors(
         self, steps: Array, value: Callable[[Array, int], Array], shape: tuple[int, ...]
     ) -> Array:
+        if not self.is_team:
+            return value(steps, 0)
         actors = np.zeros(len(steps), dtype=np.int64)
         actors[steps > 0] = self.actors[steps[steps > 0] - 1]
         result = np.empty((len(steps), *shape), dtype=np.int64)
@@ -358,28 +380,7 @@ class Trace:
 
     def agent_nodes(self, steps: ArrayLike, agent: int = 0) -> Array:
         """An agent's node after each of `steps`."""
-        wanted = np.asarray(steps, dtype=np.int64)
-        if self._tracks:
-            return self._tracks.nodes[self._agent(agent)].at(wanted)
-        self._agent(agent)
-        order = np.argsort(wanted, kind="stable")
-        blocks, firsts = np.unique(wanted[order] // _BLOCK, return_index=True)
-        result = np.empty((len(wanted), 3), dtype=np.int64)
-        for block, rows in zip(blocks, np.split(order, firsts[1:]), strict=False):
-            base = block * _BLOCK
-            path = np.zeros((wanted[rows[-1]] - base + 1, 3), dtype=np.int64)
-            np.cumsum(OFFSETS[self.codes[base : wanted[rows[-1]]]], axis=0, out=path[1:])
-            result[rows] = self._milestones[block] + path[wanted[rows] - base]
-        return result
-
-    @cached_property
-    def _milestones(self) -> Array:
-        """The agent's node at every `_BLOCK`th step."""
-        counts = [
-            np.bincount(self.codes[start : start + _BLOCK], minlength=len(ACTIONS)) @ OFFSETS
-            for start in range(0, len(self), _BLOCK)
-        ]
-        return np.cumsum([self.start.agent, *counts], axis=0)
+        return self._ways.nodes(np.asarray(steps, dtype=np.int64), self._agent(agent))
 
     @cached_property
     def placements(self) -> Array:
@@ -392,58 +393,32 @@ class Trace:
         return np.flatnonzero(self.codes == PICKUP.value) + 1
 
     @property
+    def _places_first(self) -> bool:
+        """In the paper's model a shift places the carried tile, and then picks up another."""
+        return self.start.carrying and not self.is_team
+
+    @property
     def shift_starts(self) -> Array:
         """The steps that begin a tile shift. The last of these may never be finished."""
-        return self.placements if self.start.carrying and not self._tracks else self.pickups
+        return self.placements if self._places_first else self.pickups
 
     @cached_property
     def shift_ends(self) -> Array:
-        if self._tracks:
-            return self.stays.since[self.shift_stays[1]]
-        return self.pickups if self.start.carrying else self.placements
+        """The steps that finish a tile shift."""
+        return self.pickups if self._places_first else self.stays.since[self.shift_stays[1]]
 
     @cached_property
     def shift_stays(self) -> tuple[Array, Array]:
         """For each finished shift, the stay at its source and that at its target."""
-        if self._tracks:
-            sources, targets = np.array(self._tracks.shifts, dtype=np.int64).reshape(-1, 2).T
-            return sources, targets
-        count = len(self.shift_ends)
-        return self.lifted[:count], len(self.start) + np.arange(count)
+        if self._places_first:
+            return self.lifted, len(self.start) + np.arange(len(self.lifted))
+        sources = self._replay.sources
+        return sources[sources >= 0], len(self.start) + np.flatnonzero(sources >= 0)
 
-    @cached_property
-    def stays(self) -> Stays:
-        """The start's tiles first, then one stay for each placement."""
-        if self._tracks:
-            return Stays(
-                *(np.array(c, dtype=np.int64) for c in zip(*self._tracks.stays, strict=True))
-            )
-        count, placed = len(self.start), self.placements
-        node = np.concatenate([self.start.array, self.agent_nodes(placed)])
-        targets, sources = as_nodes(node[count:]), as_nodes(self.agent_nodes(self.pickups))
-        standing = {n: stay for stay, n in enumerate(as_nodes(self.start.array))}
-        tiles, ended = list(range(count + self.start.carrying)), []
-        for index in range(-1, len(targets)):
-            if index >= 0 and standing.setdefault(targets[index], count + index) != count + index:
-                raise InputError(
-                    f"step {placed[index]} places a tile on the tiled node {targets[index]}"
-                )
-            lift = index + (not self.start.carrying)  # The pickup after this placement.
-            if 0 <= lift < len(sources):
-                stay = standing.pop(sources[lift], None)
-                if stay is None:
-                    raise InputError(f"step {self.pickups[lift]} picks up from an empty node")
-                ended.append(stay)
-                tiles.append(tiles[stay])
-        until = np.full(len(node), len(self) + 1)
-        until[ended] = self.pickups
-        since = np.concatenate([np.zeros(count, dtype=np.int64), placed])
-        return Stays(np.array(tiles[: len(node)]), node, since, until)
-
-    @cached_property
+    @property
     def lifted(self) -> Array:
         """The stay that each pickup ends."""
-        return np.argsort(self.stays.until, kind="stable")[: len(self.pickups)]
+        return self._replay.lifted
 
     @cached_property
     def handled(self) -> Array:

@@ -90,7 +90,7 @@ class Changer:
         nodes, agent = frozenset(tiles), shape.agent
         if agent not in nodes:
             agent = min(tiles, key=lambda node: sum(map(abs, _minus(node, shape.agent))))
-        return shape.but(tiles=nodes, agent=agent, pebbles=shape.pebbles & nodes)
+        return shape.but(tiles=nodes, agent=agent, **shape.things_on(nodes))
 
     def _place(self, tree: Tree) -> int:
         return 1 + self._stream.below(len(tree.nodes) - 1)

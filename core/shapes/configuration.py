@@ -13,11 +13,13 @@ import numpy as np
 from ..ground.errors import InputError, brief, counted
 from ..ground.limits import MAX_COORDINATE, check_tile_count
 from ..lattice import Array, Node, as_nodes
+from .kinds import KINDS, Kind, as_keywords, with_kind_fields
 
 _MOST_SHOWN = 12
 
 
 @dataclass(frozen=True, init=False, repr=False)
+@with_kind_fields(frozenset[Node], frozenset())
 class Configuration:
     """Tiles, the agent's node (by default the least tile), and whether it carries a tile.
 
@@ -42,6 +44,7 @@ class Configuration:
         targets: Iterable[Any] = (),
         pebbles: Iterable[Any] = (),
         agents: Iterable[Any] = (),
+        **further: Iterable[Any],
     ) -> None:
         if isinstance(tiles, str | PathLike):
             raise InputError(f"tiles are nodes; to open a file, write read_shape({str(tiles)!r})")
@@ -55,11 +58,9 @@ class Configuration:
         if len(set(everyone)) < len(everyone):
             raise InputError("two agents stand on one node")
         everyone = everyone or [min(nodes)]
-        marked, laid = frozenset(_checked_nodes(targets)), frozenset(_checked_nodes(pebbles))
-        if not laid <= nodes:
-            raise InputError(f"the pebble at {min(laid - nodes)} lies on no tile")
-        values = {"tiles": nodes, "agent": everyone[0], "carrying": carrying}
-        vars(self).update(values, targets=marked, pebbles=laid, agents=tuple(everyone))
+        things = _checked_things(nodes, {"targets": targets, "pebbles": pebbles, **further})
+        vars(self).update(things, tiles=nodes, carrying=carrying)
+        vars(self).update(agent=everyone[0], agents=tuple(everyone))
         if isinstance(tiles, np.ndarray) and (tiles.dtype, tiles.shape) == ("i8", (len(nodes), 3)):
             vars(self)["array"] = in_order(tiles)
 
@@ -74,6 +75,23 @@ class Configuration:
         if "tiles" in changes and "array" not in changes:
             vars(copy).pop("array", None)
         return copy
+
+    def nodes_of(self, kind: Kind) -> frozenset[Node]:
+        """The nodes that hold a thing of this kind."""
+        return getattr(self, kind.key)
+
+    @property
+    def things(self) -> dict[Kind, frozenset[Node]]:
+        """The kinds of thing that it has besides tiles, each with its nodes."""
+        return {kind: nodes for kind in KINDS if (nodes := self.nodes_of(kind))}
+
+    def things_on(self, tiles: frozenset[Node]) -> dict[str, Any]:
+        """As keywords, the things that are left if only these tiles are."""
+        left = {
+            kind: nodes & tiles if kind.lies_on_tile else nodes
+            for kind, nodes in self.things.items()
+        }
+        return as_keywords(left)
 
     @property
     def loads(self) -> tuple[bool, ...]:
@@ -99,11 +117,11 @@ class Configuration:
 
     def __repr__(self) -> str:
         """A small shape is shown so that it can be pasted back in."""
-        others = {"targets": sorted(self.targets), "pebbles": sorted(self.pebbles)}
+        others = {kind.key: sorted(nodes) for kind, nodes in self.things.items()}
+        count = len(self) + sum(len(self.nodes_of(kind)) for kind in KINDS if kind.is_fixed)
         if len(self.agents) > 1:
             others["agents"] = list(self.agents)
-        others = {name: nodes for name, nodes in others.items() if nodes}
-        if len(self) + len(self.targets) <= _MOST_SHOWN:
+        if count <= _MOST_SHOWN:
             parts = [str(sorted(self.tiles)), f"agent={self.agent}"]
             parts += [] if self.carrying else ["carrying=False"]
             parts += [f"{name}={nodes}" for name, nodes in others.items()]
@@ -123,6 +141,16 @@ def in_order(rows: Array) -> Array:
     rows = rows.take(np.lexsort(rows.T[::-1]), axis=0)
     rows.flags.writeable = False
     return rows
+
+
+def _checked_things(tiles: frozenset[Node], given: dict[str, Any]) -> dict[str, Any]:
+    things = {kind: frozenset(_checked_nodes(given.pop(kind.key, ()))) for kind in KINDS}
+    if given:
+        raise TypeError(f"Configuration got an unexpected keyword argument {min(given)!r}")
+    for kind, nodes in things.items():
+        if kind.lies_on_tile and not nodes <= tiles:
+            raise InputError(f"the {kind.name} at {min(nodes - tiles)} lies on no tile")
+    return as_keywords(things)
 
 
 def _checked_nodes(nodes: Iterable[Any]) -> list[Node]:

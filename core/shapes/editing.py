@@ -9,11 +9,12 @@ from ..ground.errors import InputError, brief
 from ..ground.limits import MAX_AGENTS, check_tile_count
 from ..lattice import DOWN, OFFSETS, PLANE, UP, Array, Node, as_node, as_nodes, neighbours
 from .configuration import Configuration, checked_node
-from .graph import component_labels, components
+from .graph import as_array, component_labels, components
+from .kinds import Kind, as_keywords
 
 
 def with_tiles(shape: Configuration, tiles: frozenset[Node]) -> Configuration:
-    """Targets stay, and a pebble goes with its tile.
+    """The shape with these tiles. What lies on a tile goes with it, and other things stay.
 
     An agent that is left without a tile moves to a free one, next to it if it can.
     """
@@ -25,8 +26,7 @@ def with_tiles(shape: Configuration, tiles: frozenset[Node]) -> Configuration:
         free = tiles.difference(shape.agents, agents)
         if free:
             agents.append(min(free.intersection(neighbours(agent)) or free))
-    pebbles = shape.pebbles & tiles
-    return Configuration(tiles, targets=shape.targets, pebbles=pebbles, agents=agents)
+    return Configuration(tiles, agents=agents, **shape.things_on(tiles))
 
 
 def add_tile(shape: Configuration, node: Node) -> Configuration:
@@ -62,18 +62,17 @@ def toggle_agent(shape: Configuration, node: Node) -> Configuration:
     return shape.but(agents=(*shape.agents, node))
 
 
-def add_target(shape: Configuration, node: Node) -> Configuration:
-    return shape.but(targets=shape.targets | {checked_node(node)})
+def add_thing(shape: Configuration, node: Node, kind: Kind) -> Configuration:
+    """With a thing of this kind on the node, whether or not it had one."""
+    return shape if node in shape.nodes_of(kind) else toggle_thing(shape, node, kind)
 
 
-def toggle_target(shape: Configuration, node: Node) -> Configuration:
-    return shape.but(targets=shape.targets ^ {checked_node(node)})
-
-
-def toggle_pebble(shape: Configuration, node: Node) -> Configuration:
-    if node not in shape.tiles:
-        raise InputError(f"there is no tile at {node} for a pebble")
-    return shape.but(pebbles=shape.pebbles ^ {node})
+def toggle_thing(shape: Configuration, node: Node, kind: Kind) -> Configuration:
+    """With a thing of this kind on the node, or without the one that it had."""
+    if kind.lies_on_tile and node not in shape.tiles:
+        raise InputError(f"there is no tile at {node} for {kind.one}")
+    things = shape.things | {kind: shape.nodes_of(kind) ^ {checked_node(node)}}
+    return shape.but(**as_keywords(things))
 
 
 def largest_component(shape: Configuration) -> Configuration:
@@ -83,15 +82,11 @@ def largest_component(shape: Configuration) -> Configuration:
 def recentred(shape: Configuration) -> Configuration:
     """With the first agent's node at the origin."""
 
-    def moved(nodes: Iterable[Node]) -> Array:
-        return np.array(list(nodes), dtype=np.int64).reshape(-1, 3) - shape.agent
+    def moved(nodes: Iterable[Node]) -> list[Node]:
+        return as_nodes(as_array(nodes) - shape.agent)
 
-    return Configuration(
-        shape.array - shape.agent,
-        targets=moved(shape.targets),
-        pebbles=moved(shape.pebbles),
-        agents=moved(shape.agents),
-    )
+    things = as_keywords({kind: moved(nodes) for kind, nodes in shape.things.items()})
+    return Configuration(shape.array - shape.agent, agents=moved(shape.agents), **things)
 
 
 def new_numbers(old: Configuration, new: Configuration) -> dict[int, int]:

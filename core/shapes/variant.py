@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 from ..ground.errors import InputError
 from .configuration import Configuration
+from .kinds import HELD, KINDS, Kind, with_kind_fields
 
 MOST_PEBBLES = 16
 
 
 @dataclass(frozen=True)
+@with_kind_fields(bool, False)
 class Variant:
     """What an algorithm assumes. The defaults are the model of the icicle paper."""
 
@@ -30,7 +32,35 @@ class Variant:
         if not all(type(flag) is bool for flag in flags):
             raise TypeError("planar, carrying, targets and team must be True or False")
 
+    @property
+    def held(self) -> int:
+        """How many things besides a tile an agent starts with, and can hold."""
+        return getattr(self, HELD.key)
+
+    def uses(self, kind: Kind) -> bool:
+        """Whether the algorithm has asked for this kind of thing."""
+        return bool(getattr(self, kind.key))
+
+    def senses(self, kind: Kind) -> bool:
+        return self.uses(kind) or not kind.is_optional
+
+    def kinds_in_play(self, shape: Configuration) -> tuple[Kind, ...]:
+        """Those that can bear on a run from this shape."""
+        return tuple(
+            kind
+            for kind in KINDS
+            if self.uses(kind)
+            or (shape.nodes_of(kind) and (self.senses(kind) or not kind.is_inert))
+        )
+
+    def then(self, later: "Variant") -> "Variant":
+        """That of a chain of two stages."""
+        things = {kind.key: max(getattr(v, kind.key) for v in (self, later)) for kind in KINDS}
+        planar = self.planar and later.planar
+        return Variant(planar, self.carrying, team=self.team and later.team, **things)
+
     def check_input(self, name: str, start: Configuration) -> None:
+        """Refuse a start that the algorithm of this name cannot take."""
         if self.targets and not start.targets:
             raise InputError(
                 f"the {name} algorithm needs target nodes, and this shape has none; "

@@ -13,7 +13,7 @@ from brute_force import ENDS, Agent, Judge, Sight, Stage, TooManyRuns, World
 from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, state
 from rhombot.core.checks import schedules, verify
 from rhombot.core.lattice import ACTIONS
-from rhombot.core.model import table, team_rules
+from rhombot.core.model import rules, table
 
 BY_NAME = {str(action): action for action in ACTIONS}
 CHECKED = ("goal", "invariant", "requires")
@@ -244,12 +244,12 @@ def test_all_checkers_agree(monkeypatch, seeds):
 
 #: Each with the first seed that finds it.
 BUGS = {
-    "verdicts are merged": (36, schedules._Past, "after", lambda past, action, scene: past),
+    "verdicts are merged": (36, schedules._Past, "after", lambda past, action, places: past),
     "steps are taken for read": (392, schedules, "_members_read", lambda goal, trace: set()),
     "handovers are not checked": (195, schedules, "check_handover", lambda *_: None),
     "agents start in one order": (16, verify, "permutations", itertools.combinations),
     "no cycle is found": (3, schedules, "fair_cycle", lambda *_: None),
-    "shapes may come apart": (817, team_rules.Rules, "_require_whole", lambda *_: None),
+    "shapes may come apart": (817, rules.World, "_require_whole", lambda *_: None),
 }
 
 

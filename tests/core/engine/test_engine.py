@@ -37,7 +37,6 @@ from rhombot.core.checks.verify import check_all
 from rhombot.core.formats import trace_file
 from rhombot.core.generators import FAMILIES
 from rhombot.core.lattice import PLANE
-from rhombot.core.model.rules import World
 from rhombot.core.runs.simulator import Simulation
 from rhombot.core.shapes.graph import adjacency
 
@@ -83,7 +82,7 @@ def test_the_engine_really_takes_the_steps():
     with way("compiled"):
         simulation = Simulation(generate("tree", 300), "line")
         simulation.finish()
-    assert not isinstance(simulation._world, World) and not simulation.fault
+    assert simulation._run.compiled and not simulation.fault
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -310,7 +309,7 @@ def test_it_works_with_a_damaged_cache_and_with_none(tmp_path):
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [
-        ("automata/view.py", "2 * HERE - 1, 14, 27", "2 * HERE - 1, 15, 28"),
+        ("lattice.py", "AROUND = HERE - 1", "AROUND = HERE - 2"),
         ("lattice.py", "PLACE, PICKUP, TERMINATE = ACTIONS[:15]", "PICKUP, PLACE, TERMINATE = ACTIONS[:15]"),
     ],
 )  # fmt: skip

@@ -35,8 +35,9 @@ from rhombot.core import (
 from rhombot.core.checks.verify import verify_trace
 from rhombot.core.formats import trace_file
 from rhombot.core.lattice import ACTIONS, neighbours
+from rhombot.core.model.grid import Grid
 from rhombot.core.model.rules import BrokenRule, World
-from rhombot.core.model.team_rules import Rules
+from rhombot.core.model.world import Snapshot
 from rhombot.core.runs.simulator import Simulation
 from rhombot.core.shapes.editing import with_agents
 from rhombot.core.shapes.graph import is_connected
@@ -84,15 +85,15 @@ def plainly(tiles, places, loads, agent, action):
 def test_the_rules_and_the_trace_follow_the_plain_model(shape, count, carrying, seed):
     dice = random.Random(seed)
     start = with_agents(shape, min(count, len(shape))).but(carrying=carrying)
-    rules = Rules(start, Variant(carrying=carrying))
-    scene, now = rules.scene(start), (start.tiles, start.agents, start.loads)
+    world = World(start, Variant(carrying=carrying))
+    now = start.tiles, start.agents, start.loads
     turns, history = [], []
     for _ in range(250):
         agent = dice.randrange(len(start.agents))
         action = dice.choice([*DIRECTIONS, *[PLACE, PICKUP] * 4, *ACTIONS[19:]])
         wanted = plainly(*now, agent, action)
         try:
-            scene = rules.apply(scene, agent, action)
+            world.apply(action, agent)
         except BrokenRule:
             assert wanted is None
             continue
@@ -108,22 +109,21 @@ def test_the_rules_and_the_trace_follow_the_plain_model(shape, count, carrying, 
 
 
 @given(shapes(8), st.booleans(), st.integers(0, 10**6))
-def test_one_agent_is_the_special_case(shape, carrying, seed):
+def test_a_grid_only_spares_looking(shape, carrying, seed):
     dice, variant = random.Random(seed), Variant(carrying=carrying, pebbles=1)
-    rules, world = Rules(shape, variant), World(shape, variant)
-    scene = rules.scene(shape)
+    grid, world = Grid(Snapshot.at_start(shape, variant), variant), World(shape, variant)
     for _ in range(150):
         action = dice.choice(
             [*ACTIONS[:14], PLACE, PICKUP, *ACTIONS[15:17], WAIT, swap(N), give(S)]
         )
-        assert rules.look(scene, 0, [0]) == world.look()
+        assert grid.look() == world.look()
         try:
             world.apply(action)
         except BrokenRule:
             with pytest.raises(BrokenRule):
-                rules.apply(scene, 0, action)
+                grid.apply(action)
         else:
-            scene = rules.apply(scene, 0, action)
+            grid.apply(action)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,54 @@
+"""What a view alone proves of a step, so that the fast ways of simulating need know no rule.
+
+The rules themselves are asked, in a world that holds nothing but what the view shows. That leaves
+two things to whoever takes the step: the agent must stay near the tiles, and they connected.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..lattice import HERE, PLANE, Action, Node
+from ..shapes.configuration import Configuration
+from ..shapes.kinds import KINDS, as_keywords
+from ..shapes.variant import Variant
+from .rules import BrokenRule, World
+from .world import TILES, Snapshot
+
+_ORIGIN: Node = (0, 0, 0)
+_FIRST_BITS = [TILES, *(kind.first_bit for kind in KINDS if not kind.is_inert)]
+_ON_THE_NODE = sum(HERE << first_bit for first_bit in _FIRST_BITS)
+
+
+class Proof(NamedTuple):
+    """A lone agent's step that the rules allow wherever these bits of its view are the same."""
+
+    read: int
+    #: The sets that its node enters or leaves, by their first bits.
+    flips: tuple[int, ...]
+
+
+def proof(action: Action, variant: Variant, carrying: bool, held: int, view: int) -> Proof | None:
+    """None for a step that the rules refuse."""
+    read = 0 if action.direction or action.is_final else _ON_THE_NODE
+    flips = _flips(action, variant, carrying, held, view & read)
+    return None if flips is None else Proof(read, flips)
+
+
+@lru_cache(maxsize=4096)
+def _flips(
+    action: Action, variant: Variant, carrying: bool, held: int, view: int
+) -> tuple[int, ...] | None:
+    # A tile beside the agent, so that it stays near one whatever it does.
+    tiles = {(action.direction or PLANE[0]).offset}
+    if view & HERE or action.direction:
+        tiles.add(_ORIGIN)
+    things = {kind: [_ORIGIN] for kind in KINDS if view & HERE << kind.first_bit}
+    shape = Configuration(tiles, _ORIGIN, carrying).but(**as_keywords(things))
+
+    world = World(Snapshot(shape, (held,)), variant)
+    before = {first_bit: set(nodes) for first_bit, nodes in world.sets.items()}
+    try:
+        world.apply(action)
+    except BrokenRule:
+        return None
+    return tuple(first_bit for first_bit, nodes in world.sets.items() if nodes != before[first_bit])

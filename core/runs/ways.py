@@ -1,0 +1,137 @@
+"""Where each agent is after any step, and the rounds that the steps fall into."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..ground.errors import InputError
+from ..lattice import ACTIONS, OFFSETS, WAIT, Action, Array, Node
+
+#: An agent's node is remembered at every so many steps, and summed up in between.
+_BLOCK = 1 << 14
+_SIDE = 1 << 21
+_IS_FINAL = np.array([action.is_final for action in ACTIONS])
+_HAS_DIRECTION = np.array([action.direction is not None for action in ACTIONS])
+#: For a swap, the move that it makes the other agent take; for any other action, none.
+_PUSHES = np.array(
+    [(a.direction.opposite if a.direction and a.is_swap else WAIT).value for a in ACTIONS], np.uint8
+)
+
+
+def packed(nodes: Array) -> Array:
+    """A number for each node. Those of one connected shape differ, and they add as nodes do."""
+    return nodes @ np.array([_SIDE * _SIDE, _SIDE, 1])
+
+
+def _unpacked(numbers: Array) -> Array:
+    """The inverse of `packed`, for short offsets."""
+    rest, z = np.divmod(numbers + _SIDE // 2, _SIDE)
+    x, y = np.divmod(rest + _SIDE // 2, _SIDE)
+    return np.stack([x, y - _SIDE // 2, z - _SIDE // 2], axis=1)
+
+
+_PACKED_OFFSETS = packed(OFFSETS)
+
+
+def impossible(step: int, action: Action, reason: str = "") -> InputError:
+    """The error for a step of a trace that gives no configuration."""
+    what = f"move {action}" if action.is_move else action
+    return InputError(f"step {step} cannot {what}{reason}")
+
+
+class Meetings(NamedTuple):
+    """The steps that swap or give, and the other agent of each."""
+
+    steps: Array
+    partners: Array
+
+
+class Ways:
+    """Raises `InputError` for steps that give no configuration. `verify` checks the other rules."""
+
+    def __init__(self, agents: tuple[Node, ...], codes: Array, actors: Array) -> None:
+        self._starts = agents
+        self._codes = codes
+        self._actors = actors
+        self._milestones: dict[int, Array] = {}
+        self.meetings = self._find_meetings()
+
+    def _find_meetings(self) -> Meetings:
+        """Only this needs the agents followed step by step, and only if there is anyone to meet."""
+        places = packed(np.array(self._starts) - self._starts[0]).tolist()
+        standing = {place: agent for agent, place in enumerate(places)}
+        offsets = _PACKED_OFFSETS.tolist()
+        is_alone = len(places) == 1
+        steps, partners = [], []
+        for first in range(0, len(self._codes), 1 << 20):
+            codes = self._codes[first : first + (1 << 20)]
+            rows = np.flatnonzero(codes > WAIT.value if is_alone else _HAS_DIRECTION[codes])
+            columns = (rows + first + 1, codes[rows], self._actors[rows + first])
+            for step, code, agent in zip(*(column.tolist() for column in columns), strict=True):
+                action = ACTIONS[code]
+                if action.direction is None:
+                    continue
+                here = places[agent]
+                there = here + offsets[action.direction._value_]
+                other = standing.get(there)
+                if action.is_move != (other is None):
+                    raise impossible(step, action)
+                if other is None:
+                    del standing[here]
+                else:
+                    steps.append(step)
+                    partners.append(other)
+                    if action.is_give:
+                        continue
+                    places[other] = here
+                    standing[here] = other
+                places[agent] = there
+                standing[there] = agent
+        return Meetings(np.array(steps, dtype=np.int64), np.array(partners, dtype=np.int64))
+
+    def _moves(self, agent: int, first: int, last: int) -> Array:
+        """The actions after step `first` up to `last`, as far as they move this agent."""
+        codes = self._codes[first:last]
+        if len(self._starts) == 1:
+            return codes
+        moves = np.where(self._actors[first:last] == agent, codes, np.uint8(WAIT.value))
+        steps, partners = self.meetings
+        rows = slice(*np.searchsorted(steps, (first, last), "right"))
+        pushed = steps[rows][partners[rows] == agent] - first - 1
+        moves[pushed] = _PUSHES[codes[pushed]]
+        return moves
+
+    def _milestones_of(self, agent: int) -> Array:
+        if agent not in self._milestones:
+            blocks = (self._moves(agent, s, s + _BLOCK) for s in range(0, len(self._codes), _BLOCK))
+            counts = [np.bincount(moves, minlength=len(ACTIONS)) @ OFFSETS for moves in blocks]
+            self._milestones[agent] = np.cumsum([self._starts[agent], *counts], axis=0)
+        return self._milestones[agent]
+
+    def nodes(self, steps: Array, agent: int) -> Array:
+        """An agent's node after each of `steps`."""
+        order = np.argsort(steps, kind="stable")
+        blocks, firsts = np.unique(steps[order] // _BLOCK, return_index=True)
+        offsets = np.empty(len(steps), dtype=np.int64)
+        for block, rows in zip(blocks.tolist(), np.split(order, firsts[1:]), strict=False):
+            moves = self._moves(agent, block * _BLOCK, steps[rows[-1]])
+            path = np.zeros(len(moves) + 1, dtype=np.int64)
+            np.cumsum(_PACKED_OFFSETS.take(moves), out=path[1:])
+            offsets[rows] = path[steps[rows] - block * _BLOCK]
+        return self._milestones_of(agent)[steps // _BLOCK] + _unpacked(offsets)
+
+
+def round_ends(codes: Array, actors: Array, agents: int) -> Array:
+    """A round ends when every agent that has not terminated has acted, or with the run."""
+    awake = set(range(agents))
+    due = set(awake)
+    ends = []
+    turns = zip(actors.tolist(), _IS_FINAL[codes].tolist(), strict=True)
+    for step, (agent, is_final) in enumerate(turns, 1):
+        if is_final:
+            awake.discard(agent)
+        due.discard(agent)
+        if not due or step == len(codes):
+            due = set(awake)
+            ends.append(step)
+    return np.array(ends, dtype=np.int64)
