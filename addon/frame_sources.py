@@ -12,7 +12,8 @@ from ..core.export.request import side_by_side
 from ..core.ground.errors import warn, warnings_to
 from ..core.picture.comparison import compared
 from ..core.picture.moment import Moment
-from ..core.picture.timeline import Timeline, still_timeline
+from ..core.picture.stills import still_timeline
+from ..core.picture.timeline import Timeline
 from . import output
 from .blocks.keyframes import FIRST_FRAME
 from .building import surroundings
@@ -26,8 +27,8 @@ from .stored.timelines import built_timeline, shown_timeline
 
 
 def _can_draw(timeline: Timeline, is_safe: Callable[[], bool]) -> bool:
-    timeline.require_near_origin()
-    if timeline.look.lit or not context.is_wanted():
+    timeline.picture.require_near_origin()
+    if timeline.frames.look.lit or not context.is_wanted():
         return False
     if not context.is_available(is_safe):
         warn(context.ADVICE)
@@ -62,7 +63,7 @@ class JobStudio:
             scenes = [empty_file(), *(new_scene() for _ in timelines[1:])]
             for scene, timeline in zip(scenes, timelines, strict=True):
                 show_timeline(scene, timeline)
-            if timelines[0].look.lit:
+            if timelines[0].frames.look.lit:
                 surroundings.find_gpu()
             shoots = [
                 films.rendered(s, films.all_frames(s), still, scratch, self._aside) for s in scenes

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
-from ..core.picture.solids import props
+from ..core.picture.solids import props_of
 from ..core.picture.timeline import Timeline
 from ..core.runs.trace import Trace
 from ..core.settings import Settings
@@ -78,7 +78,7 @@ def build(scene: Scene, timeline: Timeline) -> None:
 
 
 def building(scene: Scene, timeline: Timeline, new_run: bool = False) -> Building:
-    timeline.require_near_origin()
+    timeline.picture.require_near_origin()
     try:
         yield from updating(scene, timeline, new_run)
     except BaseException:
@@ -94,20 +94,21 @@ def updating(
     scene: Scene, timeline: Timeline, new_run: bool = False, most_tiles: int | None = None
 ) -> Building:
     """Bring the objects in line with `timeline`, and store nothing about it."""
-    planned = list(props(timeline))
+    picture = timeline.picture
+    planned = list(props_of(picture))
     adopt_version_1(scene)
     parts = Parts(scene, new_run)
     try:
-        yield from update_tiles(parts, timeline, most_tiles)
-        surroundings.configure(scene, timeline)
-        surroundings.update_world(parts, timeline)
-        surroundings.update_camera(parts, timeline)
-        if timeline.look.lit:
-            surroundings.update_studio(parts, timeline)
-        update_props(parts, timeline, planned)
-        update_shells(parts, timeline)
+        yield from update_tiles(parts, picture, most_tiles)
+        surroundings.configure(scene, picture)
+        surroundings.update_world(parts, picture)
+        surroundings.update_camera(parts, picture)
+        if picture.look.lit:
+            surroundings.update_studio(parts, picture)
+        update_props(parts, picture, planned)
+        update_shells(parts, picture)
         parts.save()  # The overlay asks the scene whose camera it has.
-        update_overlay(parts, timeline)
+        update_overlay(parts, picture)
     finally:
         parts.save()
     parts.finish()
@@ -116,7 +117,7 @@ def updating(
 def _overview(timeline: Timeline) -> list[Any]:
     """For the viewport: the camera's first rotation, and the middle and half size of the run."""
     axes = timeline.camera.at(0).axes
-    seen = np.vstack([timeline.positions, *timeline.agents]) @ axes.T
+    seen = np.vstack([timeline.picture.positions, *timeline.layout.agents]) @ axes.T
     middle, half = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0) / 2 + 1.5
     return [timeline.camera.rotation[0].tolist(), (middle @ axes).tolist(), half[:2].tolist()]
 

@@ -10,6 +10,7 @@ from .automata.view import View
 from .formats import read_shape, read_trace, write_shape
 from .formats.loader import load_algorithm
 from .formats.trace_file import write_trace
+from .former_names import attach_members
 from .generators import generate
 from .ground import former_imports
 from .ground.errors import InputError, InputWarning, RhombotError
@@ -66,4 +67,5 @@ __all__ = [  # noqa: RUF022  Grouped by topic.
 ]  # fmt: skip
 
 attach_displays()
+attach_members()
 former_imports.serve(__name__)

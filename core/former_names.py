@@ -3,12 +3,19 @@
 Nothing in Rhombot uses them. `ground/former_places.py` says which modules had them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from operator import attrgetter
 
-from .lattice import Action
+from .ground.colours import Colour
+from .lattice import Action, Array
 from .model.rules import World
 from .model.world import Arrangement, Snapshot
+from .picture.description import Entry
+from .picture.legend import legend_of
+from .picture.looks import LOOKS, Look
+from .picture.solids import Prop, props_of
+from .picture.timeline import Timeline
 from .shapes.configuration import Configuration
 from .shapes.editing import add_thing, toggle_thing
 from .shapes.kinds import BY_NAME
@@ -44,3 +51,52 @@ class Rules:
         self._world.restore(scene)
         self._world.apply(action, agent)
         return self._world.arrangement()
+
+
+def props(timeline: Timeline) -> Iterator[Prop]:
+    return props_of(timeline.picture)
+
+
+def legend(timeline: Timeline) -> list[Entry]:
+    return legend_of(timeline.layout, timeline.sight, timeline.shells)
+
+
+def _pebbles(timeline: Timeline) -> list[tuple[Array, Array]]:
+    marks = (mark for mark in timeline.picture.marks if mark.name == "Pebble")
+    return [(mark.is_shown, timeline.frames.place(mark.nodes)) for mark in marks]
+
+
+def _colour(look: Look, name: str) -> Colour:
+    return BY_NAME[name].colour(next((key for key in LOOKS if LOOKS[key] == look), "paper"))
+
+
+#: What were members of `Timeline`, by the part that has them now.
+_PARTS = {
+    "frames": "beats done fades fraction has_caption is_animation is_strip jumps labels look place "
+    "under_way",
+    "layout": "agents bounds colouring kept recolour standing still_changes",
+    "sight": "hidden_agents hidden_targets screened",
+    "picture": "emphasis hands is_flat lights nodes palette positions "
+    "require_near_origin tile_keys",
+}
+_MEMBERS: dict[str, Callable[[Timeline], object]] = {
+    **{name: attrgetter(f"{part}.{name}") for part in _PARTS for name in _PARTS[part].split()},
+    "agent": lambda timeline: timeline.layout.agents[0],
+    "all_spans": attrgetter("layout.colouring.spans"),
+    "captions": lambda timeline: lambda: (timeline.caption.steps, timeline.caption.titles),
+    "hand": lambda timeline: timeline.picture.hands[0],
+    "hidden": lambda timeline: timeline.sight.hidden_agents[0],
+    "is_team": attrgetter("trace.is_team"),
+    "marked": attrgetter("layout.shifts"),
+    "pebbles": _pebbles,
+    "phases": attrgetter("caption.phases"),
+    "spans": attrgetter("sight.solid"),
+}
+
+
+def attach_members() -> None:
+    """Give today's classes the members that have gone to their parts."""
+    for name, getter in _MEMBERS.items():
+        setattr(Timeline, name, property(getter))
+    for member, name in {"goal": "target", "pebble": "pebble"}.items():
+        setattr(Look, member, property(partial(_colour, name=name)))

@@ -11,6 +11,12 @@ from helpers import DATA, run
 RELEASED = json.loads((DATA / "names-0.2.0.json").read_text("utf-8"))
 #: Internals that nothing has taken the place of.
 RETIRED = {
+    "addon.materials": "line_width",
+    "core.picture.course": "samples",
+    "core.picture.poses": "agent_positions keys_of",
+    "core.picture.props": "pebble_place",
+    "core.picture.shells": "shells",
+    "core.picture.sight": "hidden screen",
     "addon.showing": "pick_tile_or_target",
     "addon.ui.team": "pebbles_held",
     "core.engine.stepping": "ILLEGAL PARTS PEBBLE TARGET",
@@ -42,3 +48,14 @@ def test_a_moved_module_is_one_object_under_both_names():
 def test_a_module_is_still_found_as_an_attribute_of_its_package():
     code = "import rhombot; assert rhombot.core.trace.Trace is rhombot.Trace"
     run(sys.executable, "-c", code + "; assert rhombot.core.team.checker.explore_schedules")
+
+
+def test_a_timeline_has_the_members_that_went_to_its_parts():
+    from rhombot import Settings, read_trace
+    from rhombot.core.picture.props import props
+    from rhombot.core.picture.timeline import Timeline
+
+    timeline = Timeline(read_trace(DATA / "run-v2.trace"), Settings(), [0, 14])
+    assert timeline.spans is timeline.picture.tiles and timeline.done.tolist() == [0, 14]
+    assert timeline.captions()[0][1].startswith("step 14") and timeline.pebbles
+    assert timeline.look.pebble in [prop.colour for prop in props(timeline)]

@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import FCurve, Keyframe, Material, Object, Scene
 
 from ...core.picture.looks import AGENT_GLOW
-from ...core.picture.solids import props
+from ...core.picture.solids import props_of
 from ...core.picture.timeline import Timeline
 from .. import compat
 from ..blocks import owned
@@ -35,7 +35,7 @@ def adopt_version_1(scene: Scene) -> None:
         owned.clear(scene)  # A linked copy: the other scene keeps the objects.
         store.put(scene, version=store.VERSION)
         return
-    planned = {prop.name: prop for prop in props(timeline)}
+    planned = {prop.name: prop for prop in props_of(timeline.picture)}
     outdated = []
     # By name, so that a copy, "Tile 3.001", comes after its original and stays the user's.
     for item in sorted((item for item in run.objects if owned.role(item)), key=lambda i: i.name):
@@ -48,7 +48,9 @@ def adopt_version_1(scene: Scene) -> None:
             _adopt_camera(item, parts, timeline)
         elif key in planned:
             material = item.active_material
-            renew_prop(parts, timeline, planned[key], item, keep_mesh=not _is_original(material))
+            renew_prop(
+                parts, timeline.picture, planned[key], item, keep_mesh=not _is_original(material)
+            )
         elif key in ("Sun", "Fill", "Floor"):
             _move_to_stage(item, parts)
         else:
@@ -80,14 +82,14 @@ def _move_to_stage(item: Object, parts: Parts) -> None:
 def _adopt_tile(tile: Object, parts: Parts, timeline: Timeline) -> None:
     mesh = parts.blocks.setdefault("Tile mesh", tile.data)
     if "tile surface" not in parts.blocks:
-        mesh.materials[0] = tile_surface(parts, timeline)
+        mesh.materials[0] = tile_surface(parts, timeline.picture)
     slot = tile.material_slots[0] if tile.material_slots else None
     if slot and slot.link == "OBJECT" and _is_original(slot.material):
         slot.material.name += " (old)"
         slot.material, slot.link = None, "DATA"
     start, number = timeline.trace.start.array, tile["tile"]
     rests = 0 <= number < len(start) and not _curves(tile, "location")
-    if rests and not np.allclose(tile.location, timeline.place(start[number]), atol=1e-3):
+    if rests and not np.allclose(tile.location, timeline.frames.place(start[number]), atol=1e-3):
         with channels_of(tile) as channels:
             channels.concede("location")
 
@@ -152,4 +154,6 @@ def _is_original(material: Material | None) -> bool:
 def _has_plain_sky(scene: Scene, timeline: Timeline) -> bool:
     nodes: Any = scene.world.node_tree.nodes
     colours = [node.inputs[0].default_value for node in nodes if node.type == "BACKGROUND"]
-    return len(nodes) == 2 and np.allclose(colours, materials.rgba(timeline.look.ground), atol=1e-4)
+    return len(nodes) == 2 and np.allclose(
+        colours, materials.rgba(timeline.frames.look.ground), atol=1e-4
+    )

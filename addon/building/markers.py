@@ -7,7 +7,8 @@ from typing import cast
 import numpy as np
 from bpy.types import Collection, FCurve, Material, Mesh, NodeSocket, NodeTree, Object
 
-from ...core.picture.looks import HIDDEN_OPACITY, LOAD_LINES
+from ...core.picture.description import Picture
+from ...core.picture.looks import LOAD_LINES
 from ...core.picture.solids import Prop
 from ...core.picture.timeline import Timeline
 from ..blocks.meshes import new_mesh, set_attribute
@@ -23,34 +24,34 @@ _BULGE = 1.95
 
 def add_props(collection: Collection, timeline: Timeline, props: Iterable[Prop]) -> list[Object]:
     with parts_for(collection) as parts:
-        return update_props(parts, timeline, props)
+        return update_props(parts, timeline.picture, props)
 
 
 def update_props(
-    parts: Parts, timeline: Timeline, props: Iterable[Prop], into: str = RUN
+    parts: Parts, picture: Picture, props: Iterable[Prop], into: str = RUN
 ) -> list[Object]:
     meshes: dict[str, Mesh] = {}
     items = []
     for prop in props:
         if prop.kind not in meshes:
-            meshes[prop.kind] = _mesh(parts, prop, timeline)
+            meshes[prop.kind] = _mesh(parts, prop, picture)
         make = partial(_new_prop, parts, prop, meshes[prop.kind])
         item = parts.object(prop.name, make, into, hidden=into == STAGE)
         parts.swap_data(item, meshes[prop.kind])
         if prop.rank:
             group = parts.get(_front_key(prop), partial(_in_front, prop))
             parts.tune(group, {OWN_RUN: parts.scene[RUN_NUMBER]})
-        holds = timeline.jumps if prop.surface != "flat" else True
+        holds = picture.jumps if prop.surface != "flat" else True
         # Keyed even at rest, so that showing another step adds no curve.
-        always, insist = len(timeline) > 1 and into == RUN, parts.new_run
+        always, insist = len(picture) > 1 and into == RUN, parts.new_run
         with parts.channels(item) as channels:
             channels.key(item, "location", prop.position, holds, always=always, insist=insist)
             channels.key(item, "scale", prop.scale, always=always)
             if prop.rotation is not None:
                 channels.key(item, "rotation_euler", prop.rotation, always=always)
-            if prop.surface == "agent":
-                colour = np.ones((len(timeline), 4))
-                colour[:, 3] -= timeline.hidden_agents[prop.agent or 0] * (1 - HIDDEN_OPACITY)
+            if prop.opacity is not None:
+                colour = np.ones((len(picture), 4))
+                colour[:, 3] = prop.opacity
                 channels.key(item, "color", colour, holds, always=always)
         items.append(item)
     return items
@@ -75,10 +76,10 @@ def _put_in_front(parts: Parts, prop: Prop, item: Object) -> None:
         item["rank"] = prop.rank
 
 
-def renew_prop(parts: Parts, timeline: Timeline, prop: Prop, item: Object, keep_mesh: bool) -> None:
+def renew_prop(parts: Parts, picture: Picture, prop: Prop, item: Object, keep_mesh: bool) -> None:
     """Give an object of an earlier version today's mesh and modifier."""
     if not keep_mesh:
-        item.data = _mesh(parts, prop, timeline)
+        item.data = _mesh(parts, prop, picture)
     _put_in_front(parts, prop, item)
 
 
@@ -86,21 +87,21 @@ def seen_by_camera_only(item: Object) -> None:
     item.visible_shadow = item.visible_diffuse = item.visible_glossy = False
 
 
-def _mesh(parts: Parts, prop: Prop, timeline: Timeline) -> Mesh:
+def _mesh(parts: Parts, prop: Prop, picture: Picture) -> Mesh:
     name, dials = prop.kind, None
     make: Callable[[], Material] = partial(materials.flat_material, name, prop.colour)
     if prop.surface == "tile":
-        shader = materials.updated_tile_shader(parts, "load shader", timeline, False, LOAD_LINES)
+        shader = materials.updated_tile_shader(parts, "load shader", picture, False, LOAD_LINES)
         make = partial(materials.tile_material, name, shader, prop.colour)
     elif prop.surface == "agent":
-        light = materials.updated_light(parts, timeline)
-        make = partial(materials.agent_material, timeline, light, name)
+        light = materials.updated_light(parts, picture)
+        make = partial(materials.agent_material, picture, light, name)
         own = {"Colour": materials.rgba(prop.colour), OWN_RUN: parts.scene[RUN_NUMBER]}
-        dials = materials.agent_dials(timeline) | own
+        dials = materials.agent_dials(picture) | own
     material = parts.get(f"{name} surface", make)
     materials.recolour(parts, material, prop.colour, dials)
     if prop.surface == "tile":
-        return tile_shape(parts, name, timeline, material)
+        return tile_shape(parts, name, picture, material)
     return parts.get(f"{name} mesh", partial(_new_mesh, prop, material))
 
 

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from ...core.ground.colours import to_linear
 from ...core.lattice import Array
+from ...core.picture.description import Picture
 from ...core.picture.geometry import EDGE_ON, HALF_FACE
 from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST
-from ...core.picture.timeline import Timeline
 from ..blocks.nodes import Graph, by_identifier, dial_of, set_dials
 from ..blocks.owned import OWN_MATERIAL, own
 from ..blocks.parts import OWN_RUN, OWN_VIEW, Parts
@@ -54,20 +54,20 @@ def _geometry(graph: Graph) -> tuple[NodeSocket, NodeSocket]:
     return by_identifier(outputs, "Normal"), by_identifier(outputs, "Incoming")
 
 
-def light_group(timeline: Timeline) -> NodeTree:
+def light_group(picture: Picture) -> NodeTree:
     """A node group that gives the direction of the light."""
     graph, _ = Graph.group("Rhombot light", "Shader", "Vector", "Vector")
     graph.finish(graph.direction("Light"))
-    set_dials(graph.tree, {"Light": timeline.light})
+    set_dials(graph.tree, {"Light": picture.lights[0]})
     return graph.tree
 
 
-def updated_light(parts: Parts, timeline: Timeline) -> NodeTree:
-    tree = parts.get("light", lambda: light_group(timeline))
+def updated_light(parts: Parts, picture: Picture) -> NodeTree:
+    tree = parts.get("light", lambda: light_group(picture))
     socket = dial_of(tree, "Light")
     if socket:
         with parts.channels(tree) as channels:
-            channels.key(socket, "default_value", timeline.lights, holds=False)
+            channels.key(socket, "default_value", picture.lights, holds=False)
     return tree
 
 
@@ -87,24 +87,24 @@ def _finish_see_through(graph: Graph, colour: NodeSocket, opacity: NodeSocket) -
     graph.add("ShaderNodeOutputMaterial", graph.add("ShaderNodeMixShader", opacity, clear, glow)[0])
 
 
-def agent_dials(timeline: Timeline) -> Dials:
-    return {"Colour": rgba(timeline.look.agent), "Halo": rgba(timeline.look.halo)}
+def agent_dials(picture: Picture) -> Dials:
+    return {"Colour": rgba(picture.look.agent), "Halo": rgba(picture.look.halo)}
 
 
 def agent_material(
-    timeline: Timeline, light: NodeTree | None = None, name: str = "Agent"
+    picture: Picture, light: NodeTree | None = None, name: str = "Agent"
 ) -> Material:
     """A ball within a halo. Its core has the alpha of the object's colour."""
-    material, graph = _material(name, timeline.look.agent)
+    material, graph = _material(name, picture.look.agent)
     normal, incoming = _geometry(graph)
-    if timeline.is_team:
+    if picture.agents[0].number is not None:
         stored = graph.add("ShaderNodeAttribute", attribute_name=BALL_NORMAL)[1]
         spaces = {"vector_type": "NORMAL", "convert_from": "OBJECT", "convert_to": "WORLD"}
         turned = graph.add("ShaderNodeVectorTransform", stored, **spaces)[0]
         normal = graph.vector("NORMALIZE", turned)
     facing = graph.vector("DOT_PRODUCT", normal, incoming)
     ball = graph.vector("SCALE", graph.colour("Colour"), AGENT_GLOW)
-    ball = _shaded(graph, ball, normal, light or light_group(timeline))
+    ball = _shaded(graph, ball, normal, light or light_group(picture))
     colour = graph.mix(graph.math("LESS_THAN", facing, AGENT_RIM), ball, graph.colour("Halo"))
     # Whether the agent is hidden is known for Rhombot's own camera only.
     path = f'camera["{OWN_VIEW}"]'
@@ -114,7 +114,7 @@ def agent_material(
     in_core = graph.math("MULTIPLY", graph.math("GREATER_THAN", facing, AGENT_CORE), is_known)
     faded = graph.math("SUBTRACT", by_identifier(graph.add("ShaderNodeObjectInfo"), "Alpha"), 1)
     _finish_see_through(graph, colour, graph.math("MULTIPLY_ADD", in_core, faded, 1))
-    set_dials(graph.tree, agent_dials(timeline))
+    set_dials(graph.tree, agent_dials(picture))
     return material
 
 
@@ -140,10 +140,6 @@ def shell_material(light: NodeTree) -> Material:
     colour = graph.mix(outline, face, line[1])
     _finish_see_through(graph, colour, opacity)
     return material
-
-
-def line_width(timeline: Timeline) -> float:
-    return timeline.line_width
 
 
 def _on_outline(
@@ -172,23 +168,23 @@ def _on_outline(
     return graph.math("MAXIMUM", *lines)
 
 
-def _tile_dials(timeline: Timeline, lit: bool, scale: float) -> Dials:
+def _tile_dials(picture: Picture, lit: bool, scale: float) -> Dials:
     return {
-        "Outline": rgba(timeline.look.outline),
-        "Line width": timeline.line_width / scale,
+        "Outline": rgba(picture.look.outline),
+        "Line width": picture.line_width / scale,
         "Lit": float(lit),
     }
 
 
 def tile_shader(
-    timeline: Timeline, lit: bool, scale: float = 1.0, light: NodeTree | None = None
+    picture: Picture, lit: bool, scale: float = 1.0, light: NodeTree | None = None
 ) -> NodeTree:
     """A node group from a colour to a tile's surface, for tiles drawn at `scale`."""
     graph, colour = Graph.group("Rhombot tile", "Shader", "Color", "Shader")
     normal, incoming = _geometry(graph)
     outline = _on_outline(graph, normal, incoming, graph.number("Line width"))
     face, ink = (
-        _shaded(graph, colour, normal, light or light_group(timeline)),
+        _shaded(graph, colour, normal, light or light_group(picture)),
         graph.colour("Outline"),
     )
     flat = graph.add("ShaderNodeEmission", graph.mix(outline, face, ink))
@@ -196,16 +192,16 @@ def tile_shader(
     by_identifier(surface.node.inputs, "Roughness").default_value = 0.5
     by_identifier(surface.node.inputs, "Specular IOR Level").default_value = 0.15
     graph.finish(graph.add("ShaderNodeMixShader", graph.number("Lit"), flat[0], surface)[0])
-    set_dials(graph.tree, _tile_dials(timeline, lit, scale))
+    set_dials(graph.tree, _tile_dials(picture, lit, scale))
     return graph.tree
 
 
 def updated_tile_shader(
-    parts: Parts, key: str, timeline: Timeline, lit: bool, scale: float = 1.0
+    parts: Parts, key: str, picture: Picture, lit: bool, scale: float = 1.0
 ) -> NodeTree:
-    light = updated_light(parts, timeline)
-    shader = parts.get(key, lambda: tile_shader(timeline, lit, scale, light))
-    parts.tune(shader, _tile_dials(timeline, lit, scale))
+    light = updated_light(parts, picture)
+    shader = parts.get(key, lambda: tile_shader(picture, lit, scale, light))
+    parts.tune(shader, _tile_dials(picture, lit, scale))
     return shader
 
 

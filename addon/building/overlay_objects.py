@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Material, NodeTree, Object, Scene
 
+from ...core.picture.description import Picture
 from ...core.picture.overlay import Lettering, letterings, overlay_props
 from ...core.picture.timeline import Timeline
 from .. import compat
@@ -21,21 +22,21 @@ from .materials import flat_material, recolour
 
 def add_overlay(scene: Scene, collection: Collection, timeline: Timeline) -> None:
     with parts_for(collection) as parts:
-        update_overlay(parts, timeline)
+        update_overlay(parts, timeline.picture)
 
 
-def update_overlay(parts: Parts, timeline: Timeline) -> None:
+def update_overlay(parts: Parts, picture: Picture) -> None:
     """They are hidden in viewports, where ink is hard to read; the panel draws them there."""
-    items = [_update_lettering(parts, timeline, lettering) for lettering in letterings(timeline)]
-    items += update_props(parts, timeline, overlay_props(timeline), STAGE)
+    items = [_update_lettering(parts, picture, lettering) for lettering in letterings(picture)]
+    items += update_props(parts, picture, overlay_props(picture), STAGE)
     if items:
-        board = _update_board(parts, timeline)
+        board = _update_board(parts, picture)
         for item in items:
             if item.parent is None:
                 item.parent = board
 
 
-def _update_board(parts: Parts, timeline: Timeline) -> Object:
+def _update_board(parts: Parts, picture: Picture) -> Object:
     """An empty just before the camera, in whose space the picture's shorter side is 2 long."""
     scene = parts.scene
     camera = scene.camera if scene.camera.type == "CAMERA" else parts.blocks[surroundings.CAMERA]
@@ -49,7 +50,7 @@ def _update_board(parts: Parts, timeline: Timeline) -> Object:
         corners *= depth / -corners[0, 2]
     elif surroundings.has_own_camera(scene):
         # The frame is that of the lens's present scale, which changes with the frame shown.
-        zoom = 2.0 * timeline.camera.half_height
+        zoom = 2.0 * picture.camera.half_height
         corners /= lens.ortho_scale
     side = np.ptp(corners[:, :2], axis=0).min() / 2 * zoom
     middle = corners.mean(axis=0) * (1, 1, 0) * zoom[:, None] - (0, 0, depth)
@@ -60,9 +61,9 @@ def _update_board(parts: Parts, timeline: Timeline) -> Object:
     return board
 
 
-def _update_lettering(parts: Parts, timeline: Timeline, lettering: Lettering) -> Object:
-    ink = parts.get("ink", lambda: flat_material("Ink", timeline.look.ink))
-    recolour(parts, ink, timeline.look.ink)
+def _update_lettering(parts: Parts, picture: Picture, lettering: Lettering) -> Object:
+    ink = parts.get("ink", lambda: flat_material("Ink", picture.look.ink))
+    recolour(parts, ink, picture.look.ink)
     make = partial(_new_label if lettering.centred else _new_caption, parts, lettering, ink)
     item = parts.object(lettering.name, make, STAGE, hidden=True)
     with parts.channels(item) as channels:

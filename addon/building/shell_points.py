@@ -1,12 +1,12 @@
-"""A timeline's shells in a scene: points, at which Geometry Nodes sets and fades them."""
+"""A picture's shells in a scene: points, at which Geometry Nodes sets and fades them."""
 
 import bpy
 import numpy as np
 from bpy.types import Collection, NodeTree, Object
 
 from ...core.ground.colours import to_linear
+from ...core.picture.description import Picture
 from ...core.picture.shells import CHOSEN, SCALE, STYLES
-from ...core.picture.timeline import Timeline
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import point_mesh
 from ..blocks.nodes import Graph, set_modifier
@@ -19,16 +19,16 @@ from .tiles import frame_range, named, present_points, tile_shape
 _NAME = "Changes and outlines"
 
 
-def update_shells(parts: Parts, timeline: Timeline) -> None:
-    shells = timeline.shells
-    light = updated_light(parts, timeline)
+def update_shells(parts: Parts, picture: Picture) -> None:
+    shells = picture.shells
+    light = updated_light(parts, picture)
     material = parts.get("shell surface", lambda: shell_material(light))
     parts.tune(
         material.node_tree,
-        {"Line width": timeline.line_width, "Paled": rgba(timeline.look.paled)},
+        {"Line width": picture.line_width, "Paled": rgba(picture.look.paled)},
         material,
     )
-    mesh = tile_shape(parts, "Shell", timeline, material)
+    mesh = tile_shape(parts, "Shell", picture, material)
     model = parts.get("shell", lambda: own(bpy.data.objects.new("Shell", mesh)))
     parts.swap_data(model, mesh)
     points = parts.get("shell points", lambda: point_mesh(_NAME, np.zeros((0, 3))))
@@ -45,7 +45,7 @@ def update_shells(parts: Parts, timeline: Timeline) -> None:
     with parts.channels(points) as channels:
         channels.points(
             points,
-            timeline.place(timeline.nodes[shells.stay]),
+            picture.place(picture.nodes[shells.stay]),
             fill=to_linear(shells.fill),
             line=to_linear(shells.line),
             style=np.pad(STYLES[shells.kind], [(0, 0), (0, 1)]),
@@ -54,7 +54,7 @@ def update_shells(parts: Parts, timeline: Timeline) -> None:
             strength=shells.strength,
             born=shells.born + FIRST_FRAME,
             life=shells.life,
-            **frame_range(shells.first, shells.last, len(timeline)),
+            **frame_range(shells.first, shells.last, len(picture)),
         )
 
 

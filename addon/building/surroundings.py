@@ -12,6 +12,7 @@ from mathutils import Vector
 from ...core.ground.colours import to_linear
 from ...core.picture import geometry
 from ...core.picture.camera import TANGENT
+from ...core.picture.description import Picture
 from ...core.picture.looks import Look
 from ...core.picture.timeline import Timeline
 from .. import compat
@@ -31,12 +32,12 @@ _SENSOR = 24.0
 
 def add_camera(scene: Scene, collection: Collection, timeline: Timeline) -> None:
     with parts_for(collection) as parts:
-        update_camera(parts, timeline)
+        update_camera(parts, timeline.picture)
 
 
-def update_camera(parts: Parts, timeline: Timeline) -> None:
+def update_camera(parts: Parts, picture: Picture) -> None:
     """It becomes the scene's camera unless the user has chosen one of their own."""
-    scene, path = parts.scene, timeline.camera
+    scene, path = parts.scene, picture.camera
     lens = parts.get(LENS, lambda: own(bpy.data.cameras.new(CAMERA)))
     # Its outline would lie right across the viewport's picture.
     camera = parts.object(
@@ -57,7 +58,7 @@ def update_camera(parts: Parts, timeline: Timeline) -> None:
         "type": "PERSP" if path.perspective else "ORTHO",
         "sensor_fit": "VERTICAL",
         "sensor_height": _SENSOR,
-        "lens": _SENSOR / 2 / TANGENT * timeline.settings.zoom,
+        "lens": _SENSOR / 2 / TANGENT * picture.settings.zoom,
         "shift_x": -path.offset[0] / 2,
         "shift_y": -path.offset[1] / 2,
         "clip_start": path.clipping[0],
@@ -95,12 +96,12 @@ def take_back_camera(scene: Scene) -> None:
 
 def set_world(scene: Scene, timeline: Timeline) -> None:
     parts = Parts(scene)
-    update_world(parts, timeline)
+    update_world(parts, timeline.picture)
     parts.save()
 
 
-def update_world(parts: Parts, timeline: Timeline) -> None:
-    look, world = timeline.look, parts.get("world", _new_world)
+def update_world(parts: Parts, picture: Picture) -> None:
+    look, world = picture.look, parts.get("world", _new_world)
     if parts.scene.world is None:
         parts.scene.world = world
     with parts.channels(world) as channels:
@@ -120,13 +121,13 @@ def _new_world() -> World:
 
 def add_studio(collection: Collection, timeline: Timeline) -> None:
     with parts_for(collection) as parts:
-        update_studio(parts, timeline)
+        update_studio(parts, timeline.picture)
 
 
-def update_studio(parts: Parts, timeline: Timeline) -> None:
+def update_studio(parts: Parts, picture: Picture) -> None:
     """A soft sun from above, a shadowless one from the camera's side, and a shadow catcher."""
-    above = timeline.light * 0.25 + (0, 0, 1)
-    for name, direction, energy in (("Sun", above, 1.2), ("Fill", timeline.light, 1.3)):
+    above = picture.lights[0] * 0.25 + (0, 0, 1)
+    for name, direction, energy in (("Sun", above, 1.2), ("Fill", picture.lights[0], 1.3)):
         lamp = parts.object(name, partial(_new_lamp, name), STAGE)
         with parts.channels(lamp.data, lamp) as channels:
             values = {"energy": energy, "angle": np.radians(45), "color": (1, 1, 1)}
@@ -135,12 +136,12 @@ def update_studio(parts: Parts, timeline: Timeline) -> None:
         with parts.channels(lamp) as channels:
             rotation = Vector(direction).to_track_quat("Z", "Y").to_euler()
             channels.put(lamp, "rotation_euler", list(rotation))
-    if timeline.has_floor:
+    if picture.floor is not None:
         floor = parts.object("Floor", partial(_new_floor, parts), STAGE)
-        middle = timeline.camera.target.mean(axis=0) * (1, 1, 0)
+        middle = picture.camera.target.mean(axis=0) * (1, 1, 0)
         with parts.channels(floor) as channels:
-            channels.put(floor, "scale", np.full(3, 8 * timeline.camera.half_height.max()))
-            channels.key(floor, "location", middle + timeline.floor[:, None] * (0, 0, 1), False)
+            channels.put(floor, "scale", np.full(3, 8 * picture.camera.half_height.max()))
+            channels.key(floor, "location", middle + picture.floor[:, None] * (0, 0, 1), False)
 
 
 def _new_lamp(name: str, into: Collection) -> Object:
@@ -161,9 +162,9 @@ def default_samples(look: Look, still: bool = False) -> int:
     return (look.still_samples if still else look.samples) * (4 if noisy else 1)
 
 
-def configure(scene: Scene, timeline: Timeline) -> None:
+def configure(scene: Scene, picture: Picture) -> None:
     """Set what differs from last time, so that a change the user made since then stands."""
-    look, settings = timeline.look, timeline.settings
+    look, settings = picture.look, picture.settings
     denoise = look.lit and compat.has_denoiser()
     wanted = {
         _ENGINE: "CYCLES",
@@ -191,7 +192,7 @@ def configure(scene: Scene, timeline: Timeline) -> None:
         "cycles.filter_width": 1.5,
         "sync_mode": "FRAME_DROP",
         "frame_start": FIRST_FRAME,
-        "frame_end": FIRST_FRAME + len(timeline) - 1,
+        "frame_end": FIRST_FRAME + len(picture) - 1,
     }
     before = json.loads(scene.get(_APPLIED, "{}"))
     if before.get(_ENGINE) is None and _previews_are_rendering():

@@ -10,8 +10,8 @@ import numpy as np
 from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, Scene
 
 from ...core.lattice import Array
-from ...core.picture.timeline import TileKeys, Timeline
-from ...core.runs.trace import Trace
+from ...core.picture.description import Picture, TileKeys
+from ...core.picture.timeline import Timeline
 from ..blocks.channels import digest
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import flat_tile_mesh, point_mesh, tile_mesh
@@ -31,63 +31,58 @@ def tile_key(number: int) -> str:
     return f"Tile {number}"
 
 
-def has_objects(timeline: Timeline) -> bool:
-    mode = timeline.settings.tiles
-    return mode == "objects" or (mode == "auto" and len(timeline.trace.start) <= MOST_OBJECTS)
+def has_objects(picture: Picture) -> bool:
+    mode = picture.settings.tiles
+    return mode == "objects" or (mode == "auto" and picture.tile_count <= MOST_OBJECTS)
 
 
 def add_tiles(collection: Collection, timeline: Timeline) -> None:
     with parts_for(collection) as parts:
-        for _ in update_tiles(parts, timeline):
+        for _ in update_tiles(parts, timeline.picture):
             pass
 
 
-def tile_shape(parts: Parts, name: str, timeline: Timeline, material: Material) -> Mesh:
-    if timeline.is_flat:
+def tile_shape(parts: Parts, name: str, picture: Picture, material: Material) -> Mesh:
+    if picture.is_flat:
         return parts.get(
             f"{name} hexagon", lambda: flat_tile_mesh(f"Flat {name.lower()}", material)
         )
     return parts.get(f"{name} mesh", lambda: tile_mesh(name, material))
 
 
-def tile_surface(parts: Parts, timeline: Timeline) -> Material:
-    shader = updated_tile_shader(parts, "tile shader", timeline, timeline.look.lit)
+def tile_surface(parts: Parts, picture: Picture) -> Material:
+    shader = updated_tile_shader(parts, "tile shader", picture, picture.look.lit)
     colours = parts.get("tile colour", object_colour)
     return parts.get(
         "tile surface", lambda: tile_material("Tile", shader, (1, 1, 1), True, colours)
     )
 
 
-def update_tiles(parts: Parts, timeline: Timeline, most: int | None = None) -> Iterator[float]:
+def update_tiles(parts: Parts, picture: Picture, most: int | None = None) -> Iterator[float]:
     """Yields the share done, at points where stopping loses nothing of the user's.
 
     With `most`, only so many tiles get an object.
     """
-    material = tile_surface(parts, timeline)
-    mesh = tile_shape(parts, "Tile", timeline, material)
-    if not has_objects(timeline):
-        _update_instances(parts, mesh, parts.blocks["tile shader"], timeline)
-        for agent, hand in enumerate(timeline.hands):
-            keys = TileKeys(-1, np.arange(len(timeline)), hand.position, hand.scale, hand.colour)
+    material = tile_surface(parts, picture)
+    mesh = tile_shape(parts, "Tile", picture, material)
+    if not has_objects(picture):
+        _update_instances(parts, mesh, parts.blocks["tile shader"], picture)
+        for agent, hand in enumerate(picture.hands):
+            keys = TileKeys(-1, np.arange(len(picture)), hand.position, hand.scale, hand.colour)
             _update_tile(
-                parts, "Carried tile" + f" {agent}" * (agent > 0), mesh, keys, timeline, True
+                parts, "Carried tile" + f" {agent}" * (agent > 0), mesh, keys, picture, True
             )
         return
-    moving = _moving_tiles(timeline.trace) if len(timeline) > 1 else set()
+    moving = picture.moved_tiles if len(picture) > 1 else ()
     edited = []
-    for keys in islice(timeline.tile_keys(), most):
+    for keys in islice(picture.tile_keys(), most):
         key = tile_key(keys.tile)
         if parts.new_run and key in parts.blocks and parts.has_users_work(key):
             edited.append(keys)
-        elif _update_tile(parts, key, mesh, keys, timeline, keys.tile in moving):
-            yield keys.tile / len(timeline.trace.start)
+        elif _update_tile(parts, key, mesh, keys, picture, keys.tile in moving):
+            yield keys.tile / picture.tile_count
     for keys in edited:
-        _update_tile(parts, tile_key(keys.tile), mesh, keys, timeline, keys.tile in moving)
-
-
-def _moving_tiles(trace: Trace) -> set[int]:
-    held = (int(trace.carried([0], agent)[0]) for agent in range(trace.agent_count))
-    return {*held, *trace.stays.tile[trace.lifted].tolist()}
+        _update_tile(parts, tile_key(keys.tile), mesh, keys, picture, keys.tile in moving)
 
 
 def _override_material(tile: Object, material: Material) -> None:
@@ -96,7 +91,7 @@ def _override_material(tile: Object, material: Material) -> None:
 
 
 def _update_tile(
-    parts: Parts, key: str, mesh: Mesh, keys: TileKeys, timeline: Timeline, moves: bool
+    parts: Parts, key: str, mesh: Mesh, keys: TileKeys, picture: Picture, moves: bool
 ) -> bool:
     """Says whether there was anything to do."""
 
@@ -115,8 +110,8 @@ def _update_tile(
             _override_material(tile, material)
         return material
 
-    tile, holds = parts.object(key, make), timeline.jumps[keys.frames]
-    asked = digest(*keys, holds, moves, timeline.is_flat)
+    tile, holds = parts.object(key, make), picture.jumps[keys.frames]
+    asked = digest(*keys, holds, moves, picture.is_flat)
     if tile.get(_ASKED) == asked and material_key(key) in parts.blocks and not parts.new_run:
         return False
     parts.swap_data(tile, mesh)
@@ -158,11 +153,11 @@ def renumber_tiles(scene: Scene, numbers: Mapping[int, int]) -> None:
     parts.save()
 
 
-def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, timeline: Timeline) -> None:
+def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, picture: Picture) -> None:
     """A point for every stay, which carries a tile from its first frame to its last."""
     palette = parts.get("palette", lambda: own(bpy.data.collections.new("Rhombot palette")))
     used = []
-    for index, colour in enumerate(timeline.palette):
+    for index, colour in enumerate(picture.palette):
         name = f"Colour {index:04}"  # Instances are picked in the order of their names.
         material = parts.get(material_key(name), partial(tile_material, name, shader, colour))
         if name not in parts.blocks:
@@ -184,10 +179,10 @@ def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, timeline: Time
         return tiles
 
     parts.object("Tiles", make)
-    spans = timeline.spans
-    frames = frame_range(spans.first, spans.last, len(timeline))
+    spans = picture.tiles
+    frames = frame_range(spans.first, spans.last, len(picture))
     with parts.channels(points) as channels:
-        channels.points(points, timeline.positions, colour=spans.colour, **frames)
+        channels.points(points, picture.positions, colour=spans.colour, **frames)
 
 
 def frame_range(first: Array, last: Array, length: int) -> dict[str, Array]:

@@ -38,7 +38,7 @@ def _within_frame(aside: Aside, length: int) -> Callable[[float], object]:
 def drawn(
     timeline: Timeline, rows: Sequence[int], still: bool, aside: Aside = unheard
 ) -> Iterator[Film]:
-    settings, look = timeline.settings, timeline.look
+    settings, look = timeline.settings, timeline.frames.look
     samples = settings.samples or default_samples(look, still)
     with Painter(timeline, samples, _within_frame(aside, len(rows))) as painter:
         yield Film(

@@ -60,7 +60,8 @@ def is_untouched(scene: Scene) -> bool:
     if str(scene.render.engine) != "CYCLES" or set(scene.objects) != set(owned.objects(scene)):
         return False
     timeline, register, twin = shown_timeline(scene), register_of(scene), new_scene()
-    keys = [tile_key(each.tile) for each in timeline.tile_keys()] if has_objects(timeline) else []
+    picture = timeline.picture
+    keys = [tile_key(each.tile) for each in picture.tile_keys()] if has_objects(picture) else []
     further = {register.get(key) for key in keys[1:]}
     try:
         finish(updating(twin, timeline, most_tiles=1))

@@ -34,7 +34,7 @@ def shape_timeline(
     parts = pieces(shape)
     if len(parts) > 1:
         loose = [node not in parts[0] for node in sorted(shape.tiles)]
-        timeline.recolour(np.array(loose), timeline.look.fault)
+        timeline.layout.recolour(np.array(loose), timeline.frames.look.fault)
     return timeline
 
 

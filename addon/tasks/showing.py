@@ -40,7 +40,7 @@ def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> N
     as_objects = len(shape) <= _SHOWN_AS_OBJECTS or _has_edited_tiles(scene, len(shape))
     shown = settings if as_objects else replace(settings, tiles="instances")
     timeline = shape_timeline(shape, shown, store.is_empty_handed(scene))
-    timeline.require_near_origin()
+    timeline.picture.require_near_origin()
     if numbers:
         renumber_tiles(scene, numbers)
     finish(building(scene, timeline, is_new))
@@ -120,9 +120,9 @@ def apply_settings(scene: Scene) -> None:
 def _pick(scene: Scene, origin: Array, heading: Array) -> tuple[int, Action] | None:
     """The stay that a ray meets first in the current frame, and the face."""
     timeline = shown_timeline(scene)
-    rows = np.flatnonzero(timeline.spans.during(stepping.current_row(scene)))
-    hit = pick(timeline.positions[rows], origin, heading)
-    return hit and (int(timeline.spans.stay[rows[hit[0]]]), hit[1])
+    rows = np.flatnonzero(timeline.picture.tiles.during(stepping.current_row(scene)))
+    hit = pick(timeline.picture.positions[rows], origin, heading)
+    return hit and (int(timeline.picture.tiles.stay[rows[hit[0]]]), hit[1])
 
 
 def pick_tile(scene: Scene, origin: Array, heading: Array) -> tuple[Node, Action] | None:
@@ -137,14 +137,14 @@ def pick_tile_or_thing(
     """As `pick_tile` at the start, where a thing of this kind counts as a tile."""
     shape = store.shape(scene)
     nodes = np.vstack([shape.array, *sorted(shape.nodes_of(kind) - shape.tiles)])
-    hit = pick(shown_timeline(scene).place(nodes), origin, heading)
+    hit = pick(shown_timeline(scene).frames.place(nodes), origin, heading)
     return hit and (as_node(nodes[hit[0]]), hit[1])
 
 
 def tile_at(scene: Scene, node: Node) -> int | None:
     """The number of the tile that stands at a node in the current frame."""
     timeline = shown_timeline(scene)
-    stays, spans = timeline.trace.stays, timeline.all_spans
+    stays, spans = timeline.trace.stays, timeline.layout.colouring.spans
     standing = spans.stay[spans.during(stepping.current_row(scene))]
     found = standing[(stays.node[standing] == node).all(axis=1)]
     return int(stays.tile[found[0]]) if len(found) else None

@@ -15,11 +15,12 @@ from mathutils import Matrix
 from ...core.ground.colours import Colour, to_srgb
 from ...core.ground.errors import RhombotError
 from ...core.lattice import Array
+from ...core.picture.description import Picture
 from ...core.picture.geometry import flat_tile, ring, tile
 from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS
 from ...core.picture.overlay import Lettering, half_picture, letterings, overlay_props
 from ...core.picture.solids import Prop
-from ...core.picture.timeline import Timeline
+from ...core.shapes.graph import as_array
 from ..blocks import owned
 from ..blocks.meshes import mesh_triangles
 from ..building.surroundings import has_own_camera
@@ -49,7 +50,7 @@ def draw_in_space() -> None:
     """Material Preview and Rendered have no "In Front"."""
     context = bpy.context
     if space_of(context.area).shading.type not in ("MATERIAL", "RENDERED"):
-        _draw_targets(context)
+        _draw_wires(context)
         return
     items = [item for item in context.visible_objects if item.show_in_front and _is_marker(item)]
     gpu.state.depth_test_set("NONE")
@@ -65,27 +66,31 @@ def draw_in_space() -> None:
         _fill(points, colour, matrix)
 
 
-def _draw_targets(context: Context) -> None:
-    """Solid mode would show them as black wire, which is lost on its grey ground."""
+def _draw_wires(context: Context) -> None:
+    """Solid mode would show things drawn as wire tiles in black, which its grey ground hides."""
     try:
-        if Task.active or not (
-            store.has_shape(context.scene) and store.shape(context.scene).targets
-        ):
+        if Task.active or not store.has_shape(context.scene):
             return
+        things = store.shape(context.scene).things
     except RhombotError:
         return
-    timeline = shown_timeline(context.scene)
-    vertices, faces = flat_tile() if timeline.is_flat else tile()
-    sides = (1, 2) if timeline.is_flat else range(4)
+    for kind, nodes in things.items():
+        if kind.solid == "wire":
+            _draw_edges(shown_timeline(context.scene).picture, as_array(nodes), kind.colour("talk"))
+
+
+def _draw_edges(picture: Picture, nodes: Array, colour: Colour) -> None:
+    vertices, faces = flat_tile() if picture.is_flat else tile()
+    sides = (1, 2) if picture.is_flat else range(4)
     ends = vertices[[face[(side + end) % 4] for face in faces for side in sides for end in (0, 1)]]
-    points = timeline.place(timeline.nodes[len(timeline.kept) :])[:, None] + 1.02 * ends
+    points = picture.place(nodes)[:, None] + 1.02 * ends
     shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
     batch = batch_for_shader(shader, "LINES", {"pos": points.reshape(-1, 3).astype("f4")})
     gpu.state.depth_test_set("LESS_EQUAL")
     gpu.state.blend_set("ALPHA")
     shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
     shader.uniform_float("lineWidth", 2.5)
-    shader.uniform_float("color", (*LOOKS["talk"].goal, 1))
+    shader.uniform_float("color", (*colour, 1))
     batch.draw(shader)
     gpu.state.blend_set("NONE")
     gpu.state.depth_test_set("NONE")
@@ -152,11 +157,11 @@ def _picture(context: Context, half: Array) -> tuple[Array, float]:
 
 
 def _draw_overlay(context: Context) -> None:
-    timeline, row = shown_timeline(context.scene), current_row(context.scene)
-    texts, shapes = _overlay(timeline)
+    picture, row = shown_timeline(context.scene).picture, current_row(context.scene)
+    texts, shapes = _overlay(picture)
     if not (texts or shapes):
         return
-    centre, unit = _picture(context, half_picture(timeline))
+    centre, unit = _picture(context, half_picture(picture))
     board = np.diag([unit, unit, 0, 1])
     board[:2, 3] = centre
     lines = [_set_line(lettering, row, centre, unit) for lettering in texts if lettering.texts[row]]
@@ -167,10 +172,10 @@ def _draw_overlay(context: Context) -> None:
     # Ink is chosen for the picture's ground, which the viewport may not show.
     boxes = [box for *_, box in lines] + [points[:, :2] for points, _ in solids]
     for low, high in _merged(boxes, 0.025 * unit):
-        _plate(low, high, timeline.look.ground)
+        _plate(low, high, picture.look.ground)
     for points, colour in solids:
         _fill(points, colour)
-    blf.color(0, *timeline.look.ink, 1)
+    blf.color(0, *picture.look.ink, 1)
     for text, size, start, _ in lines:
         blf.size(0, size)
         blf.position(0, *start, 0)
@@ -178,9 +183,9 @@ def _draw_overlay(context: Context) -> None:
 
 
 @lru_cache(maxsize=1)
-def _overlay(timeline: Timeline) -> tuple[list[Lettering], list[tuple[Prop, Array]]]:
-    shapes = [(prop, triangles(prop.solid)) for prop in overlay_props(timeline)]
-    return list(letterings(timeline)), shapes
+def _overlay(picture: Picture) -> tuple[list[Lettering], list[tuple[Prop, Array]]]:
+    shapes = [(prop, triangles(prop.solid)) for prop in overlay_props(picture)]
+    return list(letterings(picture)), shapes
 
 
 def _set_line(

@@ -4,11 +4,12 @@ from pathlib import Path
 
 from ..ground.errors import InputError
 from ..ground.files import PathLike, write_file
+from ..picture.shifts import shift_path
 from . import svg, tikz
 from .layout import cropped, figure, stack
 from .panel import Panel
 from .primitives import Drawing
-from .steps import draw_run, draw_step, shift_path
+from .steps import draw_run, draw_step
 
 __all__ = [
     "Drawing",

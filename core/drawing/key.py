@@ -5,9 +5,8 @@ import numpy as np
 from ..ground.colours import Colour
 from ..lattice import Array
 from ..picture.camera import CAPTION_ROOM, SENTENCE_ROOM
-from ..picture.legend import legend
+from ..picture.description import Picture
 from ..picture.overlay import SYMBOLS, flat_props, legend_letterings
-from ..picture.timeline import Timeline
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text
 
 #: Of a symbol in a strip, in millimetres.
@@ -23,31 +22,33 @@ def _add_polygons(
     drawing.items.append(Shape(vertices, "plain", Paint(drawing.name_colour(colour)), closed=True))
 
 
-def add_overlay(drawing: Drawing, timeline: Timeline, caption: str) -> None:
+def add_overlay(drawing: Drawing, picture: Picture, caption: str) -> None:
     """Where a render has them."""
     centre = np.array([drawing.width, drawing.height]) / 2
     unit = centre.min()
-    for prop in flat_props(timeline):
+    for prop in flat_props(picture):
         points = prop.solid.vertices * prop.scale[0] + prop.position[0]
         _add_polygons(drawing, centre + unit * points[:, :2], prop.solid.faces, prop.colour)
-    for lettering in legend_letterings(timeline):
+    for lettering in legend_letterings(picture):
         start = centre + unit * lettering.position[0, :2] + (0, 0.02 * unit)
         drawing.items.append(Text(start, lettering.texts[0], "left"))
-    lines = [timeline.phases[0].sentence, caption] if timeline.settings.explain else [caption]
+    lines = [caption]
+    if picture.caption and picture.settings.explain:
+        lines.insert(0, picture.caption.phases[0].sentence)
     for row, line in enumerate(lines):
         if line:
             start = unit * np.array([0.08, CAPTION_ROOM / 2 + row * SENTENCE_ROOM])
             drawing.items.append(Text(start, line, "left"))
 
 
-def legend_strip(timeline: Timeline, above: Drawing) -> Drawing:
+def legend_strip(picture: Picture, above: Drawing) -> Drawing:
     """In rows, to stand under a figure."""
     strip, line = (
         Drawing(above.width, 0, colours=dict(above.colours), scale=above.scale),
         1.7 * TYPE_SIZE,
     )
     places, x, row = [], 0.0, 0
-    for entry in legend(timeline):
+    for entry in picture.legend:
         width = 2 * _RADIUS * len(entry.colours) + 0.56 * TYPE_SIZE * len(entry.text) + 4
         if x and x + width > above.width:
             x, row = 0.0, row + 1
@@ -63,7 +64,7 @@ def legend_strip(timeline: Timeline, above: Drawing) -> Drawing:
         for colour in entry.colours:
             points = _RADIUS * solid.vertices[:, :2]
             if entry.symbol == "tile":
-                _add_polygons(strip, centre + 1.1 * points, solid.faces, timeline.look.outline)
+                _add_polygons(strip, centre + 1.1 * points, solid.faces, picture.look.outline)
             _add_polygons(strip, centre + points, solid.faces, colour)
             centre = centre + np.array([2 * _RADIUS, 0])
         strip.items.append(Text(centre - (0.3 * _RADIUS, 0), entry.text, "left"))

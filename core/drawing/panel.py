@@ -13,9 +13,10 @@ from ..lattice import Array
 from ..picture import bounds, numerals
 from ..picture.camera import Camera, camera_axes, view_angles
 from ..picture.compass import needles
+from ..picture.description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT
 from ..picture.geometry import node_positions
 from ..picture.looks import LOOKS, light_direction
-from ..picture.timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
+from ..picture.timeline import Timeline
 from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.configuration import Configuration
@@ -133,8 +134,10 @@ class Panel:
         timeline = Timeline(Trace(shape), self.settings, [0])
         if not self._placed and self.settings.projection == "perspective":
             self.camera, self._placed = timeline.camera.at(0), True
-        spans = timeline.standing
-        return self.paint(shape.array[spans.stay], spans.colour, timeline.palette, size)
+        spans = timeline.layout.standing
+        return self.paint(
+            shape.array[spans.stay], spans.colour, timeline.layout.colouring.palette, size
+        )
 
     def paint(self, nodes: Array, indices: Array, palette: Array, size: float = 1.0) -> Self:
         """Tiles with the palette's colour at each index."""

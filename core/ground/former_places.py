@@ -38,7 +38,11 @@ MOVED = {
     "core.picture.choice": "core.runs.choice core.ground.colours",
     "core.picture.looks": "core.ground.colours",
     "core.picture.marks": "core.picture.shifts",
-    "core.picture.props": "core.picture.solids",
+    "core.picture.props": "core.picture.solids core.picture.compass core.former_names",
+    "core.picture.legend": "core.former_names",
+    "core.picture.poses": "core.picture.description",
+    "core.picture.timeline": "core.picture.frames core.picture.stills core.picture.description",
+    "core.drawing.steps": "core.picture.shifts",
     "core.reachable": "core.automata.reachable",
     "core.runs.replaying": "core.checks.replaying",
     "core.search.changes": "core.search.mutations",
@@ -116,6 +120,8 @@ MOVED = {
 #: A name that changed, by its earlier module, and where it is now.
 RENAMED = {
     "core.automaton.TILE_BITS": "core.lattice:NEIGHBOURHOOD",
+    "core.picture.props.PEBBLE_SIZE": "core.picture.description:BADGE_RADIUS",
+    "core.picture.shells.GOAL": "core.picture.shells:WIRE",
     "core.runs.replaying.fault_before": "core.runs.trace:Trace.fault_before",
     "core.team.rules.Scene": "core.model.world:Arrangement",
     "core.team.world.TeamWorld": "core.runs.run:TeamRun",

@@ -11,6 +11,7 @@ from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture import geometry, shells
 from ..picture.camera import TANGENT
+from ..picture.description import Mark, Picture
 from ..picture.timeline import Timeline
 from ..runs.trace import Trace
 from ..settings import Settings
@@ -28,18 +29,20 @@ def timeline_for(trace: Trace, settings: Settings) -> Timeline:
 
 
 def encode(timeline: Timeline, comment: str) -> bytes:
-    timeline.require_near_origin()
-    if (count := len(timeline.spans.stay)) > _MOST_NODES:
+    """The .glb file, which carries `comment`."""
+    picture = timeline.picture
+    picture.require_near_origin()
+    if (count := len(picture.tiles.stay)) > _MOST_NODES:
         raise InputError(
             f"this glTF would need {count:,} nodes, and the limit is {_MOST_NODES:,}; "
             "give a shorter duration or a range of steps"
         )
-    document = Document(len(timeline), timeline.settings.fps)
-    _add_tiles(document, timeline)
-    _add_wires(document, timeline)
-    _add_agents(document, timeline)
-    _add_pebbles(document, timeline)
-    _add_camera(document, timeline)
+    document = Document(len(picture), picture.settings.fps)
+    _add_tiles(document, picture)
+    _add_wires(document, picture)
+    _add_agents(document, picture)
+    _add_badges(document, picture)
+    _add_camera(document, picture)
     return document.packed(comment)
 
 
@@ -52,14 +55,14 @@ def _inset(share: float) -> tuple[Array, Array]:
     return inner, rims.reshape(-1, 4, 3)
 
 
-def _add_wires(document: Document, timeline: Timeline) -> None:
+def _add_wires(document: Document, picture: Picture) -> None:
     """Targets and outlined tiles. What fades has no place in plain glTF."""
-    wires = timeline.shells.take(
-        np.isin(timeline.shells.kind, (shells.TARGET, shells.CHOSEN, shells.GOAL))
+    wires = picture.shells.take(
+        np.isin(picture.shells.kind, (shells.TARGET, shells.CHOSEN, shells.WIRE))
     )
     rims, normals = _inset(0.84)[1] * shells.SCALE, geometry.FACE_NORMALS[:, None].repeat(4, axis=0)
     meshes: dict[bytes, int] = {}
-    positions = timeline.place(timeline.nodes[wires.stay])
+    positions = picture.place(picture.nodes[wires.stay])
     for colour, first, last, position in zip(
         wires.line, wires.first, wires.last, positions, strict=True
     ):
@@ -69,66 +72,71 @@ def _add_wires(document: Document, timeline: Timeline) -> None:
         document.show({"name": "Wire", "mesh": meshes[colour.tobytes()]}, position, first, last)
 
 
-def _add_tiles(document: Document, timeline: Timeline) -> None:
+def _add_tiles(document: Document, picture: Picture) -> None:
     (inner, rims), normals = _inset(_INSET), geometry.FACE_NORMALS[:, None]
     outline = document.primitive(
-        rims, normals.repeat(4, axis=0), document.material(timeline.look.outline)
+        rims, normals.repeat(4, axis=0), document.material(picture.look.outline)
     )
     meshes: dict[int, int] = {}
 
     def mesh(index: int) -> int:
         if index not in meshes:
-            colour = timeline.look.carried if index < 0 else timeline.palette[index]
+            colour = picture.look.carried if index < 0 else picture.palette[index]
             face = document.primitive(inner, normals, document.material(colour))
             meshes[index] = document.add("meshes", {"name": "Tile", "primitives": [face, outline]})
         return meshes[index]
 
-    for stay, first, last, index, position in zip(*timeline.spans, timeline.positions, strict=True):
-        about = {"name": f"Tile {timeline.trace.stays.tile[stay]}", "mesh": mesh(int(index))}
+    for stay, first, last, index, position in zip(*picture.tiles, picture.positions, strict=True):
+        about = {"name": f"Tile {picture.tile_numbers[stay]}", "mesh": mesh(int(index))}
         document.show(about, position, first, last)
-    for agent, hand in enumerate(timeline.hands):
+    for agent, hand in zip(picture.agents, picture.hands, strict=True):
         document.node(
-            {"name": "Carried tile" + f" {agent}" * timeline.is_team, "mesh": mesh(-1)},
-            np.arange(len(timeline)),
+            {"name": _numbered("Carried tile", agent), "mesh": mesh(-1)},
+            np.arange(len(picture)),
             True,
             translation=y_up(hand.position),
             scale=hand.scale[:, None] * np.ones(3),
         )
 
 
-def _add_agents(document: Document, timeline: Timeline) -> None:
+def _add_agents(document: Document, picture: Picture) -> None:
     vertices, faces = geometry.sphere()
     quads = vertices[faces]
     normals = quads / np.linalg.norm(quads, axis=-1, keepdims=True)
-    for agent, colour in enumerate(timeline.look.agent_colours(len(timeline.agents))):
-        name = "Agent" + f" {agent}" * timeline.is_team
-        ball = document.primitive(quads * _AGENT_RADIUS, normals, document.material(colour))
+    for agent in picture.agents:
+        name = _numbered(agent.name, agent)
+        ball = document.primitive(quads * _AGENT_RADIUS, normals, document.material(agent.colour))
         about = {"name": name, "mesh": document.add("meshes", {"name": name, "primitives": [ball]})}
-        way = y_up(timeline.agents[agent])
-        document.node(about, np.arange(len(timeline)), True, translation=way)
+        way = y_up(picture.place(agent.nodes))
+        document.node(about, np.arange(len(picture)), True, translation=way)
 
 
-def _add_pebbles(document: Document, timeline: Timeline) -> None:
+def _numbered(name: str, agent: Mark) -> str:
+    return name if agent.number is None else f"{name} {agent.number}"
+
+
+def _add_badges(document: Document, picture: Picture) -> None:
     """Each is a small tile on top of its own."""
-    if not timeline.pebbles:
-        return
     vertices, faces = geometry.tile()
-    material = document.material(timeline.look.pebble)
-    solid = document.primitive(0.3 * vertices[faces], geometry.FACE_NORMALS[:, None], material)
-    about = {
-        "name": "Pebble",
-        "mesh": document.add("meshes", {"name": "Pebble", "primitives": [solid]}),
-    }
-    for lies, position in timeline.pebbles:
-        place, scale = y_up(position + np.array([0, 0, 0.65])), lies[:, None] * np.ones(3)
-        document.node(about, np.arange(len(timeline)), True, translation=place, scale=scale)
+    meshes: dict[str, int] = {}
+    for mark in (mark for mark in picture.marks if mark.style == "badge"):
+        if mark.name not in meshes:
+            normals = geometry.FACE_NORMALS[:, None]
+            solid = document.primitive(
+                0.3 * vertices[faces], normals, document.material(mark.colour)
+            )
+            meshes[mark.name] = document.add("meshes", {"name": mark.name, "primitives": [solid]})
+        about = {"name": mark.name, "mesh": meshes[mark.name]}
+        place = y_up(picture.place(mark.nodes) + np.array([0, 0, 0.65]))
+        scale = mark.is_shown[:, None] * np.ones(3)
+        document.node(about, np.arange(len(picture)), True, translation=place, scale=scale)
 
 
-def _add_camera(document: Document, timeline: Timeline) -> None:
-    path, (width, height) = timeline.camera, timeline.settings.pixels
+def _add_camera(document: Document, picture: Picture) -> None:
+    path, (width, height) = picture.camera, picture.settings.pixels
     near, far, half = 0.1, float(3 * path.distance.max()), float(path.half_height.max())
     if path.perspective:
-        kind, lens = "perspective", {"yfov": 2 * np.arctan(TANGENT / timeline.settings.zoom)}
+        kind, lens = "perspective", {"yfov": 2 * np.arctan(TANGENT / picture.settings.zoom)}
     else:
         kind, lens = "orthographic", {"xmag": half * width / height, "ymag": half}
     camera = document.add("cameras", {"type": kind, kind: lens | {"znear": near, "zfar": far}})
@@ -138,5 +146,5 @@ def _add_camera(document: Document, timeline: Timeline) -> None:
     rotation = np.stack([ct * sx, st * cx, -st * sx, ct * cx], axis=1)
     about = {"name": "Camera", "camera": camera}
     document.node(
-        about, np.arange(len(timeline)), False, translation=y_up(path.eye), rotation=rotation
+        about, np.arange(len(picture)), False, translation=y_up(path.eye), rotation=rotation
     )

@@ -10,6 +10,8 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
+from ..shapes.kinds import HELD, KINDS
+
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([a-z]+\.js)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
 _JSDOC = re.compile(r"^ */\*\*(?:(?!\*/).)*\*/\n", re.MULTILINE | re.DOTALL)
@@ -24,12 +26,27 @@ def document(title: str, comment: str, data: dict[str, Any]) -> str:
     return Template(_read("page.html")).substitute(
         title=_text(title),
         comment=_text(comment),
+        rows=_inspector_rows(),
+        signs=_signs(),
         policy=policy,
         css=css,
         script=script,
         # With no "<" in it, no name can end the element.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     )
+
+
+def _inspector_rows() -> str:
+    """One for what an agent sees of each kind of thing, and one for what it holds."""
+    rows = [*dict.fromkeys((kind.key, "seen") for kind in KINDS), (HELD.key, "held")]
+    return "".join(
+        f'<div><dt>{key.title()} {fact}</dt><dd id="{key}-{fact}"></dd></div>' for key, fact in rows
+    )
+
+
+def _signs() -> str:
+    solids = {"wire": "A wire tile", "badge": "A diamond"}
+    return " ".join(f"{solids[kind.solid]} is {kind.one}." for kind in KINDS)
 
 
 def _read(name: str) -> str:

@@ -21,11 +21,10 @@ def first_state(trace: Trace, settings: Settings) -> dict[str, Any]:
     # Neither fragments nor paint bear on the direction, and both take time.
     plain = replace(settings, look=look, camera=camera, colour="plain", highlight=False, paint="")
     timeline = Timeline(trace, plain, steps)
+    is_flat = timeline.settings.view == "flat"
     # The flat view has no angles, but can be left for one that has.
-    azimuth, elevation = (
-        (settings.azimuth, settings.elevation) if timeline.is_flat else timeline.angles
-    )
-    if timeline.is_flat and settings.is_automatic("elevation"):
+    azimuth, elevation = (settings.azimuth, settings.elevation) if is_flat else timeline.angles
+    if is_flat and settings.is_automatic("elevation"):
         elevation = 45.0
     names = ("colour", "cutaway", "explode", "projection", "zoom", "changes")
     return {name: getattr(settings, name) for name in names} | {

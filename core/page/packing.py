@@ -5,7 +5,6 @@ import zlib
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..ground.errors import InputError
 from ..lattice import Array
@@ -15,11 +14,13 @@ from ..runs import choice
 from ..runs.summary import EVENTS, event_steps
 from ..runs.trace import States, Trace
 from ..settings import Settings
+from ..shapes.kinds import HELD, KINDS
 
 #: A browser holds two bytes a step, and walks through all steps once as the page opens.
 MOST_STEPS = 200_000_000
 #: The automaton's states take more room than all else, and may take a second run to work out.
 _STATES_UP_TO = 1_000_000
+_SIGNED = (("i1", 1 << 7), ("i2", 1 << 15), ("i4", 1 << 31))
 
 
 def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
@@ -28,27 +29,55 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
             f"a page holds up to {MOST_STEPS:,} steps, and this run has {len(trace):,}; "
             "render a video, or save one step with `rhombot convert --step`"
         )
-    # The player checks nothing, and these refuse a trace that takes what is not there.
-    _ = trace.stays, trace.pebble_stays
-    start, states = trace.start, _states(trace)
-    is_team, nothing = trace.agent_count > 1, np.zeros(0, int)
+    nothing = np.zeros(0, int)
     columns = {
-        "actors": _counts(trace.actors if is_team else nothing),
-        "beats": _counts(np.diff(_beat_ends(trace)) if is_team else nothing),
+        "actors": _counts(trace.actors if trace.is_team else nothing),
+        "partners": _counts(trace.meetings.partners),
+        "meetings": _steps(trace.meetings.steps),
+        "beats": _steps(_beat_ends(trace)[1:] if trace.is_team else nothing),
         "actions": _counts(trace.codes),
         "phases": _counts(trace.phase_codes),
-        "states": _counts(states.codes),
-        "tiles": _nodes(start.array),
-        "targets": _nodes(sorted(start.targets)),
-        "pebbles": _nodes(sorted(start.pebbles)),
+        "states": _counts(_states(trace).codes),
+        **_stays(trace),
         "paint": _counts(_chosen(trace, settings.paint)),
         "outline": _counts(_chosen(trace, settings.outline)),
     }
     for kind in EVENTS[1:]:
         # A lone agent's rounds are its steps.
-        steps = event_steps(trace, kind) if is_team or kind != "round" else nothing
-        columns[kind] = _counts(np.diff(steps, prepend=0))
+        steps = event_steps(trace, kind) if trace.is_team or kind != "round" else nothing
+        columns[kind] = _steps(steps)
     return columns
+
+
+def _stays(trace: Trace) -> dict[str, dict[str, str]]:
+    """The table of stays. Each column tells how it differs from row to row, which packs well."""
+    table = trace.all_stays
+    ended = np.flatnonzero(table.until <= len(trace))
+    ended = ended[np.argsort(table.until[ended], kind="stable")]
+    return {
+        "nodes": _differences(table.node.T),
+        "numbers": _differences(table.number),
+        "since": _differences(table.since),
+        "ended": _differences(ended),
+        "until": _steps(table.until[ended]),
+    }
+
+
+def _kinds(trace: Trace) -> list[dict[str, object]]:
+    """The kinds of thing, each with its rows in the table of stays."""
+    table = trace.all_stays
+    in_play = trace.variant.kinds_in_play(trace.start)
+    return [
+        {
+            "name": kind.name,
+            "key": kind.key,
+            "solid": kind.solid,
+            "rows": [table.rows_of(kind).start, table.rows_of(kind).stop],
+            "isSensed": kind in in_play and trace.variant.senses(kind),
+            "mostHeld": trace.variant.held if kind is HELD else None,
+        }
+        for kind in KINDS
+    ]
 
 
 def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
@@ -56,20 +85,20 @@ def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
     # In the algorithm's order, so that a phase has one colour in all its runs.
     order = list(dict.fromkeys([*sentences, *trace.phase_names]))
     start, end = shown_phases(trace, np.array([0, len(trace)]), 0)
-    is_team = trace.agent_count > 1
     if trace.stopped:
         end = end._replace(sentence="Stopped, as the algorithm's `until` holds.")
     elif len(trace) and not (trace.fault or _have_all_terminated(trace)):
-        awaited = "all agents terminate" if is_team else "the agent terminates"
+        awaited = "all agents terminate" if trace.is_team else "the agent terminates"
         end = end._replace(sentence=f"The record ends here, before {awaited}.")
     culprit = fault.agent if fault and fault.agent else 0
-    heading = f"Fault of agent {culprit}" if is_team else "Fault"
+    heading = f"Fault of agent {culprit}" if trace.is_team else "Fault"
     return {
         "algorithm": trace.algorithm,
         "agents": [_at_the_start(trace, agent) for agent in range(trace.agent_count)],
         "planar": trace.variant.planar,
-        "sensesTargets": trace.variant.targets,
-        "pebbles": trace.variant.pebbles,
+        "tileCount": len(trace.start),
+        "tileStays": len(trace.stays.tile),
+        "kinds": _kinds(trace),
         "phases": [
             {"title": name, "sentence": sentences.get(name, "")} for name in trace.phase_names
         ],
@@ -96,7 +125,7 @@ def _at_the_start(trace: Trace, agent: int) -> dict[str, Any]:
     return {
         "node": trace.agent_at(0, agent),
         "carrying": trace.is_carrying(0, agent),
-        "pebbles": trace.variant.pebbles,
+        "held": trace.variant.held,
         "lastStep": 0,
     }
 
@@ -125,10 +154,16 @@ def _counts(values: Array) -> dict[str, str]:
     return _column(values, np.min_scalar_type(values.max(initial=0)).str[1:])
 
 
-def _nodes(nodes: ArrayLike) -> dict[str, str]:
-    """Each as its offset from the one before. Doubles hold every coordinate exactly."""
-    rows = np.array(nodes, dtype=np.int64).reshape(-1, 3)
-    return _column(np.diff(rows, axis=0, prepend=0), "f8")
+def _steps(steps: Array) -> dict[str, str]:
+    """Ascending ones, each by its distance from the one before."""
+    return _counts(np.diff(steps, prepend=0))
+
+
+def _differences(values: Array) -> dict[str, str]:
+    """Each value less the one before. Doubles hold what is too large for an integer type."""
+    differences = np.diff(values.ravel(), prepend=0)
+    largest = np.abs(differences).max(initial=0)
+    return _column(differences, next((t for t, limit in _SIGNED if largest < limit), "f8"))
 
 
 def _column(values: Array, kind: str) -> dict[str, str]:

@@ -2,22 +2,24 @@
 
 from typing import Any
 
-from ..lattice import ACTIONS, BASIS, OFFSETS
-from ..picture import camera, geometry, looks, numerals, poses, shells, solids, timeline
+from ..lattice import ACTIONS, BASIS, OFFSETS, Action
+from ..picture import camera, description, geometry, looks, numerals, shells
 from ..settings import OPTIONS
+from ..shapes.kinds import KINDS, hands_after
 
 _CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes")
 _NUMBERS = ("azimuth", "elevation", "zoom", "explode")
 
 
 def style(agents: int) -> dict[str, Any]:
-    flat_looks = {name: _look(look, agents) for name, look in looks.LOOKS.items() if not look.lit}
+    flat_looks = {name: _look(name, agents) for name, look in looks.LOOKS.items() if not look.lit}
     choices = {name: dict(OPTIONS[name].choices) for name in _CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
-    kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "goal": shells.GOAL}
+    kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "wire": shells.WIRE}
     return {
         "actions": [str(action) for action in ACTIONS],
         "offsets": OFFSETS.tolist(),
+        "hands": [_change_of_hands(action) for action in ACTIONS],
         "basis": BASIS.tolist(),
         "normals": geometry.FACE_NORMALS.tolist(),
         "solids": {"3d": _faces(geometry.tile()), "flat": _faces(geometry.flat_tile())},
@@ -27,14 +29,15 @@ def style(agents: int) -> dict[str, Any]:
         "bounds": {name: OPTIONS[name].bounds for name in _NUMBERS},
         "defaults": {name: OPTIONS[name].default for name in (*_CHOICES, *_NUMBERS)},
         "sizes": {
-            "agent": timeline.AGENT_RADIUS,
+            "agent": description.AGENT_RADIUS,
             "captionRoom": camera.CAPTION_ROOM,
             "edgeOn": geometry.EDGE_ON,
-            "folded": poses.FOLDED,
+            "folded": description.FOLDED,
             "halfFace": geometry.HALF_FACE,
             "loadLines": looks.LOAD_LINES,
-            "pebble": solids.PEBBLE_SIZE,
-            "ride": poses.RIDE_HEIGHT,
+            "badge": description.BADGE_RADIUS,
+            "badgeDrop": description.BADGE_DROP,
+            "ride": description.RIDE_HEIGHT,
             "shell": shells.SCALE,
             "tangent": camera.TANGENT,
             "tile": geometry.TILE_RADIUS,
@@ -50,10 +53,22 @@ def style(agents: int) -> dict[str, Any]:
     }
 
 
-def _look(look: looks.Look, agents: int) -> dict[str, Any]:
+def _look(name: str, agents: int) -> dict[str, Any]:
+    look = looks.LOOKS[name]
     colours = look.agent_colours(agents)
-    return look._asdict() | {"agents": colours, "numerals": list(map(numerals.ink_on, colours))}
+    return look._asdict() | {
+        "agents": colours,
+        "numerals": list(map(numerals.ink_on, colours)),
+        "things": {kind.name: kind.colour(name) for kind in KINDS},
+    }
 
 
 def _faces(solid: geometry.Solid) -> list[Any]:
     return solid.vertices[solid.faces].round(7).tolist()
+
+
+def _change_of_hands(action: Action) -> list[int]:
+    """What an action adds to the tiles that its agent carries, and to the things that it holds."""
+    gains, held = hands_after(action, False, 0)
+    keeps, _ = hands_after(action, True, 0)
+    return [gains + keeps - 1, held]

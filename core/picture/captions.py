@@ -1,5 +1,6 @@
 """What a caption says of the step and the phase."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..algorithms import ALGORITHMS
 from ..lattice import Array
 from ..runs.trace import Trace
+from .frames import Frames
 
 #: A caption is read in this many seconds, in which the phase may change so often.
 _READING, _CHANGES = 2.0, 3
@@ -15,6 +17,36 @@ _READING, _CHANGES = 2.0, 3
 class Phase(NamedTuple):
     title: str
     sentence: str = ""
+
+
+class Caption(NamedTuple):
+    """The words under each frame."""
+
+    steps: Sequence[str]
+    phases: Sequence[Phase]
+    #: Whether `steps` are labels of the frames, beside which no phase is named.
+    is_label: bool
+    #: The most letters that the step, the phase and its sentence have.
+    widths: tuple[int, ...]
+
+    @classmethod
+    def of(cls, frames: Frames) -> "Caption":
+        trace = frames.trace
+        steps = frames.under_way
+        phases = shown_phases(trace, steps, frames.settings.fps * frames.is_animation)
+        if trace.is_team and not frames.is_animation:
+            phases = [with_actor(trace, *pair) for pair in zip(steps, phases, strict=True)]
+        made = cls(frames.labels or shown_steps(trace, steps), phases, bool(frames.labels), ())
+        lines = made.steps, made.titles, made.sentences
+        return made._replace(widths=tuple(max(map(len, texts)) for texts in lines))
+
+    @property
+    def titles(self) -> list[str]:
+        return ["" if self.is_label else phase.title for phase in self.phases]
+
+    @property
+    def sentences(self) -> list[str]:
+        return [phase.sentence for phase in self.phases]
 
 
 def step_name(trace: Trace, step: int) -> str:

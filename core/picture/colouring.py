@@ -1,6 +1,6 @@
 """Which colour each tile has, and from which frame to which."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -26,6 +26,10 @@ class Spans(NamedTuple):
     first: Array
     last: Array
     colour: Array
+
+    @classmethod
+    def joined(cls, parts: Iterable["Spans"]) -> "Spans":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def take(self, rows: Array) -> "Spans":
         return Spans(*(column[rows] for column in self))

@@ -11,8 +11,9 @@ from ..settings import Settings
 from .beats import Beats
 from .captions import step_name
 from .course import choose_angles, plan_course
+from .frames import suited
 from .pacing import frame_steps, panel_name, settled
-from .timeline import Timeline, suited
+from .timeline import Timeline
 
 
 def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[Timeline]:
@@ -41,10 +42,10 @@ def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[T
             steps = _in_same_rounds(trace, longest, clock)
         else:
             steps = np.minimum(clock, len(trace))
-        timeline = Timeline(trace, own, steps, [name] * len(steps))
+        labels = [name] * len(steps)
         if settings.caption:
-            timeline.labels = [f"{name}, {step_name(trace, step)}" for step in timeline.under_way]
-        timelines.append(timeline)
+            labels = [f"{name}, {step_name(trace, step)}" for step in np.ceil(steps).astype(int)]
+        timelines.append(Timeline(trace, own, steps, labels))
     _share_camera(timelines, traces.index(longest))
     return timelines
 
@@ -60,11 +61,11 @@ def _in_same_rounds(trace: Trace, leader: Trace, steps: Array) -> Array:
 
 
 def _share_camera(timelines: list[Timeline], leader: int) -> None:
-    angles = choose_angles(*timelines)
+    layouts = [timeline.layout for timeline in timelines]
+    angles = choose_angles(*layouts)
+    course = plan_course(layouts.pop(leader), angles, *layouts)
     for timeline in timelines:
         timeline.angles = angles
-    course = plan_course(timelines[leader], *timelines[:leader], *timelines[leader + 1 :])
-    for timeline in timelines:
         timeline.course = course
     half_height = np.max([timeline.camera.half_height for timeline in timelines], axis=0)
     for timeline in timelines:

@@ -8,9 +8,9 @@ import numpy as np
 from ..lattice import DIRECTIONS, PLANE, Array
 from ..shapes.graph import adjacency
 from . import geometry
+from .description import Picture
 from .geometry import EDGE_ON, FACE_NORMALS, HALF_FACE
 from .looks import AMBIENT, CONTRAST
-from .timeline import Timeline
 
 
 class Faces(NamedTuple):
@@ -46,11 +46,11 @@ def _outline(directions: Array, sight: Array, width: float) -> Array:
 
 
 def facing(
-    timeline: Timeline, frame: int, centres: Array, scale: float, exposed: Array | bool = True
+    picture: Picture, frame: int, centres: Array, scale: float, exposed: Array | bool = True
 ) -> Faces:
     """Those `exposed` faces of tiles that are turned to the camera."""
-    camera, width = timeline.camera.at(frame), timeline.line_width
-    if timeline.is_flat:
+    camera, width = picture.camera.at(frame), picture.line_width
+    if picture.is_flat:
         vertices, faces = geometry.flat_tile()
         corners = (centres[:, None, None] + scale * vertices[faces]).reshape(-1, 4, 3)
         outline = np.tile([0, width, width, 0], (len(corners), 1))
@@ -64,30 +64,30 @@ def facing(
         outline = _outline(directions, sight, width)
     else:
         outline = _outline(np.arange(12), camera.towards(FACE_NORMALS), width)[directions]
-    brightness = AMBIENT + CONTRAST * FACE_NORMALS @ timeline.lights[frame]
+    brightness = AMBIENT + CONTRAST * FACE_NORMALS @ picture.lights[frame]
     return Faces(corners, brightness[directions], outline, tiles)
 
 
 class Surface:
-    """Finds the faces of a timeline's tiles and shells that no solid neighbour covers."""
+    """Finds the faces of a picture's tiles and shells that no solid neighbour covers."""
 
-    def __init__(self, timeline: Timeline) -> None:
-        self._timeline = timeline
-        nodes, places = np.unique(timeline.nodes, axis=0, return_inverse=True)
+    def __init__(self, picture: Picture) -> None:
+        self._picture = picture
+        nodes, places = np.unique(picture.nodes, axis=0, return_inverse=True)
         self._places, self._neighbours = places.ravel(), adjacency(nodes)
-        self._centres = timeline.place(nodes)
-        if timeline.settings.explode:
+        self._centres = picture.place(nodes)
+        if picture.settings.explode:
             self._neighbours[:, [d.value for d in DIRECTIONS if d not in PLANE]] = -1
 
     def faces(self, frame: int, stays: Array, scale: float = 1.0, far_first: bool = False) -> Faces:
         """Nearest first, unless asked, so that a depth test spares painting what is hidden."""
-        timeline, places = self._timeline, self._places[stays]
+        picture, places = self._picture, self._places[stays]
         # The extra entry absorbs the -1 of a missing neighbour.
         empty = np.ones(len(self._neighbours) + 1, dtype=bool)
-        empty[self._places[timeline.spans.stay[timeline.spans.during(frame)]]] = False
+        empty[self._places[picture.tiles.stay[picture.tiles.during(frame)]]] = False
         exposed = empty[self._neighbours[places]]
         rows = np.flatnonzero(exposed.any(axis=1))
-        remoteness = timeline.camera.at(frame).remoteness(self._centres[places[rows]])
+        remoteness = picture.camera.at(frame).remoteness(self._centres[places[rows]])
         rows = rows[np.argsort(-remoteness if far_first else remoteness, kind="stable")]
-        faces = facing(timeline, frame, self._centres[places[rows]], scale, exposed[rows])
+        faces = facing(picture, frame, self._centres[places[rows]], scale, exposed[rows])
         return faces._replace(tile=rows[faces.tile])

@@ -110,6 +110,11 @@ def node_positions(nodes: Array, explode: float = 0.0) -> Array:
     return positions
 
 
+def nodes_at(positions: Array, explode: float = 0.0) -> Array:
+    """The inverse of `node_positions`. The nodes may be fractional."""
+    return positions @ np.linalg.inv(node_positions(np.eye(3), explode))
+
+
 def box_edges(low: Array, high: Array) -> list[tuple[Array, Array]]:
     """The twelve edges between two corners; the last four run along z."""
     edges = []

@@ -1,51 +1,45 @@
 """What the colours and marks of a picture mean."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..ground.colours import Colour
 from . import shells
-from .timeline import Timeline
+from .description import Entry
+from .layout import Layout
+from .shells import Shells
+from .sight import Sight
 
 _RAMPS = {"layer": ("higher layer", "lower layer"), "moves": ("moved most", "never moved")}
+_SYMBOLS = {"wire": "wire", "badge": "diamond"}
 
 
-class Entry(NamedTuple):
-    #: "tile", "wire", "disk", "ring", "diamond" or "cross".
-    symbol: str
-    colours: list[Colour]
-    text: str
-
-
-def legend(timeline: Timeline) -> list[Entry]:
-    look, settings = timeline.look, timeline.settings
-    entries = _tiles(timeline)
+def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
+    """An entry for each colour and mark that the picture has."""
+    trace = layout.frames.trace
+    look = layout.frames.look
+    settings = layout.frames.settings
+    entries = _tiles(layout)
     if settings.highlight:
         entries.append(Entry("tile", [look.highlight], "being worked on"))
-    kinds = set(timeline.shells.kind.tolist())
-    if shells.PLACED in kinds:
+    if shells.PLACED in shown.kind:
         entries.append(Entry("tile", [look.placed], "just placed"))
-    if shells.LIFTED in kinds:
+    if shells.LIFTED in shown.kind:
         entries.append(Entry("wire", [look.vacated], "just lifted"))
     if settings.marks:
         entries.append(Entry("cross", [look.ink], "tile to move"))
         entries.append(Entry("wire", [look.ink], "its target"))
-    if shells.GOAL in kinds:
-        entries.append(Entry("wire", [look.goal], "target node"))
-    if timeline.pebbles:
-        entries.append(Entry("diamond", [look.pebble], "pebble"))
-    if timeline.hidden_agents.min() < 1:
-        colours = look.agent_colours(min(len(timeline.agents), 3))
-        entries.append(Entry("disk", colours, "agents" if timeline.is_team else "agent"))
-    if timeline.hidden_agents.max() > 0:
+    for kind in trace.all_stays.kinds:
+        entries.append(Entry(_SYMBOLS[kind.solid], [kind.colour(settings.look)], kind.legend))
+    if sight.hidden_agents.min() < 1:
+        colours = look.agent_colours(min(trace.agent_count, 3))
+        entries.append(Entry("disk", colours, "agents" if trace.is_team else "agent"))
+    if sight.hidden_agents.max() > 0:
         entries.append(Entry("ring", [look.agent], "agent, hidden"))
     return entries
 
 
-def _tiles(timeline: Timeline) -> list[Entry]:
-    mode, palette = timeline.settings.colour, timeline.colouring.plain_palette
-    used = np.unique(timeline.colouring.steady[timeline.standing.stay])
+def _tiles(layout: Layout) -> list[Entry]:
+    mode, palette = layout.frames.settings.colour, layout.colouring.plain_palette
+    used = np.unique(layout.colouring.steady[layout.standing.stay])
     if mode in _RAMPS and len(used) > 1:
         ends = (tuple(palette[index].tolist()) for index in used[[-1, 0]])
         return [

@@ -46,9 +46,6 @@ class Look(NamedTuple):
     still_samples: int = 64
     #: Three are enough for no two neighbouring towers to be alike, even in grey.
     towers: tuple[Colour, ...] = _colours("e3f3fd 4fc0a0 1f66ad")
-    #: Target nodes.
-    goal: Colour = rgb("00875f")
-    pebble: Colour = rgb("7a1f5c")
     #: The progress bar, and what it has yet to cover.
     bar: Colour = rgb("1664a6")
     track: Colour = rgb("e2e8ee")
@@ -83,8 +80,6 @@ LOOKS = {
         deep=rgb("707070"),
         categories=_colours("fafafa 8c8c8c e6e6e6 7a7a7a d4d4d4 999999"),
         towers=_colours("fafafa b4b4b4 707070"),
-        goal=rgb("000000"),
-        pebble=rgb("000000"),
         bar=rgb("595959"),
         track=rgb("e6e6e6"),
         placed=rgb("2b2b2b"),
@@ -108,8 +103,6 @@ LOOKS = {
         halo=rgb("11161d"),
         fault=rgb("ff5ab8"),
         vacated=rgb("ffc94d"),
-        goal=rgb("2fd6a0"),
-        pebble=rgb("ff9ad5"),
         bar=rgb("55b6ee"),
         track=rgb("28323f"),
         team=_colours("7a45e6 ffffff b5c21f ffc2cf 8f5a24 8c949e c4b0ff"),

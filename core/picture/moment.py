@@ -1,5 +1,6 @@
 """One frame of an animation by itself, and an animation that shows a chosen step in one frame."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -9,8 +10,12 @@ from ..ground.errors import InputError
 from ..lattice import Array
 from ..runs.trace import Trace
 from ..settings import Settings
-from .colouring import Colouring, Precedent, Spans, colour
+from .captions import Caption
+from .colouring import Colouring, Precedent, Spans
+from .frames import Frames
+from .layout import Layout
 from .shells import Shells, joined
+from .sight import Sight, SightLines
 from .timeline import Timeline
 
 Table = TypeVar("Table", Spans, Shells)
@@ -23,23 +28,13 @@ class Moment(Timeline):
     """
 
     def __init__(self, run: Timeline, frame: int, step: float | None = None) -> None:
-        self._run, self._frame = run, frame
         super().__init__(run.trace, run.settings, [run.steps[frame] if step is None else step])
+        self.frames = replace(self.frames, has_caption=run.frames.has_caption)
+        if self.steps[0] == run.steps[frame]:
+            done = run.frames.done[[frame]]
+            self.frames = replace(self.frames, done=done, under_way=run.frames.under_way[[frame]])
+        self.layout = Layout(self.frames, Precedent(run.layout.colouring, frame), run.layout.kept)
         self.angles = float(run.camera.azimuth[frame]), float(run.camera.elevations[frame])
-        self.has_caption = run.has_caption
-
-    def _around(self) -> tuple[Array, Array]:
-        run, rows = self._run, [self._frame]
-        if self.steps[0] == run.steps[self._frame]:
-            return run.done[rows], run.under_way[rows]
-        return super()._around()
-
-    def _colour(self) -> Colouring:
-        like = Precedent(self._run.colouring, self._frame)
-        return colour(self.trace, self.settings, self.done, like, self.under_way)
-
-    def _outside_cutaway(self) -> Array:
-        return self._run.kept
 
 
 def frame_of(trace: Trace, settings: Settings) -> Moment:
@@ -58,73 +53,103 @@ class Inspected(Timeline):
     """
 
     def __init__(self, run: Timeline, frame: int, step: float, fitted: bool = False) -> None:
-        self._run, self._frame, self._moment = run, frame, Moment(run, frame, step)
-        super().__init__(run.trace, run.settings, self._with(run.steps, self._moment.steps))
-        self.angles, self.has_caption = run.angles, run.has_caption
-        framed = self._moment if fitted else run
+        self._run = run
+        self._frame = frame
+        self._moment = moment = Moment(run, frame, step)
+        super().__init__(run.trace, run.settings, _with(run.steps, frame, moment.steps))
+        self.frames = replace(
+            self.frames,
+            done=_with(run.frames.done, frame, moment.frames.done),
+            under_way=_with(run.frames.under_way, frame, moment.frames.under_way),
+            has_caption=run.frames.has_caption,
+        )
+        self.layout = _SplicedLayout(self.frames, run.layout, frame, moment.layout)
+        self.angles = run.angles
+
+        self._framed = framed = moment if fitted else run
         rows = np.zeros(len(run), dtype=int) if fitted else np.arange(len(run))
         self.camera = framed.camera.take(rows)
-        self.line_width, self.caption_widths = framed.line_width, framed.caption_widths
-        moment = self._moment
-        self.hidden_agents = np.array([*map(self._with, run.hidden_agents, moment.hidden_agents)])
-        if self.is_team:  # A still's caption may be longer, as it names the agent.
-            self.caption_widths = tuple(map(max, self.caption_widths, moment.caption_widths))  # type: ignore[assignment]
-        self.phases = [*run.phases[:frame], *moment.phases, *run.phases[frame + 1 :]]
-        if self.has_floor:
-            self.floor = framed.floor[rows]
-
-    def _with(self, values: Array, row: Array) -> Array:
-        values = values.copy()
-        values[self._frame] = row[0]
-        return values
-
-    def _around(self) -> tuple[Array, Array]:
-        run, moment = self._run, self._moment
-        return self._with(run.done, moment.done), self._with(run.under_way, moment.under_way)
-
-    def _agents(self) -> Array:
-        return np.array([*map(self._with, self._run.agents, self._moment.agents)])
-
-    def trail(self, back: int, agent: int = 0) -> Array:
-        return self._with(self._run.trail(back, agent), self._moment.trail(back, agent))
+        self.line_width = framed.line_width
+        self.floor = None if run.floor is None or framed.floor is None else framed.floor[rows]
 
     @cached_property
-    def bounds(self) -> tuple[Array, Array]:
-        low, high = map(self._with, self._run.bounds, self._moment.bounds)
-        return low, high
-
-    def _outside_cutaway(self) -> Array:
-        return self._run.kept
-
-    def _colour(self) -> Colouring:
-        return self._run.colouring._replace(spans=self._spliced("all_spans"))
-
-    @cached_property
-    def _parted(self) -> tuple[Spans, Spans]:
-        return self._spliced("spans"), self._spliced("screened")
+    def caption(self) -> Caption:
+        old = self._run.caption
+        new = self._moment.caption
+        frame = self._frame
+        widths = self._framed.caption.widths
+        if self.trace.is_team:  # A still's caption may be longer, as it names the agent.
+            widths = tuple(map(max, widths, new.widths))
+        steps = [*old.steps[:frame], *new.steps, *old.steps[frame + 1 :]]
+        phases = [*old.phases[:frame], *new.phases, *old.phases[frame + 1 :]]
+        return Caption(steps, phases, False, widths)
 
     @cached_property
-    def hidden_targets(self) -> list[Array]:
-        if self.is_team:  # Its shifts may lie in other lanes than those of the run.
-            return super().hidden_targets
-        return [self._with(self._run.target_hidden, self._moment.target_hidden)]
+    def sight(self) -> Sight:
+        old = self._run.sight
+        new = self._moment.sight
+        frame = self._frame
+        solid = _spliced(old.solid, frame, new.solid)
+        screened = _spliced(old.screened, frame, new.screened)
+        agents = _with(old.hidden_agents.T, frame, new.hidden_agents.T).T
+        if self.trace.is_team:  # Its shifts may lie in other lanes than those of the run.
+            targets = SightLines(self.layout, self.camera, solid, screened).hidden_targets()
+        else:
+            pairs = zip(old.hidden_targets, new.hidden_targets, strict=True)
+            targets = [_with(values, frame, row) for values, row in pairs]
+        return Sight(solid, screened, agents, targets)
 
     @cached_property
     def shells(self) -> Shells:
-        frame, old, new = self._frame, self._run.shells, self._moment.shells
+        frame = self._frame
+        new = self._moment.shells
         new = new._replace(first=new.first + frame, last=new.last + frame, born=new.born + frame)
-        return joined([*_around(old, frame), new])
+        return joined([*_around(self._run.shells, frame), new])
 
-    def _spliced(self, name: str) -> Spans:
-        """Only the spans that differ in the frame are cut, so that the others keep their keys."""
-        frame, old, new = self._frame, getattr(self._run, name), getattr(self._moment, name)
-        wanted = np.full(len(self.trace.stays.tile), -1)
-        wanted[new.stay] = new.colour
-        is_right = old.during(frame) & (wanted[old.stay] == old.colour)
-        added = new.take(~np.isin(new.stay, old.stay[is_right]))
-        added = added._replace(first=added.first + frame, last=added.last + frame)
-        parts = [old.take(is_right), *_around(old.take(~is_right), frame), added]
-        return Spans(*map(np.concatenate, zip(*parts, strict=True)))
+
+class _SplicedLayout(Layout):
+    """That of a run, with that of a moment in one frame."""
+
+    def __init__(self, frames: Frames, run: Layout, frame: int, moment: Layout) -> None:
+        self._run = run
+        self._frame = frame
+        self._moment = moment
+        super().__init__(frames, kept=run.kept)
+
+    def _agent_nodes(self) -> Array:
+        nodes = self._run.agent_nodes.copy()
+        nodes[:, self._frame] = self._moment.agent_nodes[:, 0]
+        return nodes
+
+    def _colour(self, precedent: Precedent | None) -> Colouring:
+        old = self._run.colouring
+        return old._replace(spans=_spliced(old.spans, self._frame, self._moment.colouring.spans))
+
+    def trail(self, back: int, agent: int = 0) -> Array:
+        return _with(self._run.trail(back, agent), self._frame, self._moment.trail(back, agent))
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        pairs = zip(self._run.bounds, self._moment.bounds, strict=True)
+        low, high = (_with(values, self._frame, row) for values, row in pairs)
+        return low, high
+
+
+def _with(values: Array, frame: int, rows: Array) -> Array:
+    """A copy with the first of `rows` in this frame."""
+    values = values.copy()
+    values[frame] = rows[0]
+    return values
+
+
+def _spliced(old: Spans, frame: int, new: Spans) -> Spans:
+    """Only the spans that differ in the frame are cut, so that the others keep their keys."""
+    wanted = np.full(max(old.stay.max(initial=0), new.stay.max(initial=0)) + 1, -1)
+    wanted[new.stay] = new.colour
+    is_right = old.during(frame) & (wanted[old.stay] == old.colour)
+    added = new.take(~np.isin(new.stay, old.stay[is_right]))
+    added = added._replace(first=added.first + frame, last=added.last + frame)
+    return Spans.joined([old.take(is_right), *_around(old.take(~is_right), frame), added])
 
 
 def _around(table: Table, frame: int) -> list[Table]:

@@ -1,7 +1,7 @@
 """See-through tile shapes: what just changed, what is ahead, and what is chosen."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from ..ground.colours import to_linear
 from ..lattice import Array
 from ..runs import choice
+from ..shapes.kinds import Kind
 from .camera import envelope
+from .colouring import Spans
+from .frames import Frames
 from .looks import Look
-
-if TYPE_CHECKING:
-    from .timeline import Timeline
+from .shifts import Marked
 
 #: A shell is this much larger than a tile, so that it lies on one at the same node.
 SCALE = 1.006
@@ -28,8 +29,8 @@ class Style(NamedTuple):
 
 
 #: A tile just placed, one just lifted, one that hides the agent, a shift's target, a chosen one,
-#: and a target node of the shape.
-PLACED, LIFTED, CLEAR, TARGET, CHOSEN, GOAL = range(6)
+#: and a thing that is drawn as a wire tile.
+PLACED, LIFTED, CLEAR, TARGET, CHOSEN, WIRE = range(6)
 STYLES = np.array(
     [Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3), Style(0.06, 2)]
 )
@@ -88,28 +89,23 @@ def _shells(
     return made.take(first <= last)
 
 
-def shells(timeline: "Timeline") -> Shells:
-    look, settings, clear = timeline.look, timeline.settings, timeline.screened
-    colours = timeline.palette[clear.colour]
-    parts = [_shells(CLEAR, clear.stay, (clear.first, clear.last), colours, look.ink)]
-    if timeline.fades:
-        parts += _fading(timeline)
-    parts += timeline.still_changes
-    goals = np.arange(len(timeline.kept), len(timeline.nodes))
-    always = np.zeros_like(goals), np.full_like(goals, len(timeline) - 1)
-    parts.append(_shells(GOAL, goals, always, look.goal, look.goal))
-    if settings.marks:
-        parts += [_targets(timeline, marked.target_stay) for marked in timeline.marked]
-    for chosen in choice.parse(settings.outline):
-        spans = timeline.standing.take(chosen.holds(timeline.trace.stays)[timeline.standing.stay])
-        parts.append(_shells(CHOSEN, spans.stay, (spans.first, spans.last), chosen.rgb, chosen.rgb))
-    return joined(parts)
+def clear_shells(screened: Spans, palette: Array, look: Look) -> Shells:
+    """For the tiles that hide an agent."""
+    colours = palette[screened.colour]
+    return _shells(CLEAR, screened.stay, (screened.first, screened.last), colours, look.ink)
 
 
-def _frames_of_stays(timeline: "Timeline") -> tuple[Array, Array]:
-    """The first frame in which each stands, and the first in which it no longer does."""
-    stays, done, under_way = timeline.trace.stays, timeline.done, timeline.under_way
-    return np.searchsorted(done, stays.since), np.searchsorted(under_way, stays.until)
+def wire_shells(things: Mapping[Kind, Spans], look: str) -> Iterator[Shells]:
+    for kind, spans in things.items():
+        colour = kind.colour(look)
+        yield _shells(WIRE, spans.stay, (spans.first, spans.last), colour, colour)
+
+
+def chosen_shells(frames: Frames, standing: Spans) -> Iterator[Shells]:
+    """For the tiles that the `outline` setting names."""
+    for chosen in choice.parse(frames.settings.outline):
+        spans = standing.take(chosen.holds(frames.trace.stays)[standing.stay])
+        yield _shells(CHOSEN, spans.stay, (spans.first, spans.last), chosen.rgb, chosen.rgb)
 
 
 def _next_at_node(nodes: Array) -> Array:
@@ -121,11 +117,16 @@ def _next_at_node(nodes: Array) -> Array:
     return following
 
 
-def _fading(timeline: "Timeline") -> Iterator[Shells]:
-    look, count = timeline.look, len(timeline)
-    life = max(2, min(round(_FADE_SECONDS * timeline.settings.fps), count // 3))
-    begins, ends = _frames_of_stays(timeline)
-    is_seen = (begins < ends) & timeline.kept
+def fading_shells(frames: Frames, kept: Array) -> Iterator[Shells]:
+    """A glow on each tile as it is placed, and an outline where one is lifted."""
+    look = frames.look
+    stays = frames.trace.stays
+    count = len(frames)
+    life = max(2, min(round(_FADE_SECONDS * frames.settings.fps), count // 3))
+    # The first frame in which each stay stands, and the first in which it no longer does.
+    begins = np.searchsorted(frames.done, stays.since)
+    ends = np.searchsorted(frames.under_way, stays.until)
+    is_seen = (begins < ends) & kept
     placed = np.flatnonzero(is_seen & (begins > 0))
     # Where many tiles change at once each fades sooner, so that the front of the work shows,
     # and starts fainter, so that whole layers do not flash.
@@ -136,24 +137,25 @@ def _fading(timeline: "Timeline") -> Iterator[Shells]:
     lives = np.maximum(lives, 2).astype(int)
     vigour = np.clip(2.2 * calm, 0.42, 1)
     first = begins[placed]
-    frames = first, np.minimum(first + lives[first], ends[placed]) - 1
-    yield _shells(PLACED, placed, frames, look.placed, look.outline, vigour[first], lives[first])
+    span = first, np.minimum(first + lives[first], ends[placed]) - 1
+    yield _shells(PLACED, placed, span, look.placed, look.outline, vigour[first], lives[first])
     lifted = np.flatnonzero(is_seen & (ends < count))
-    refilled = np.append(begins, count)[_next_at_node(timeline.trace.stays.node)[lifted]]
+    refilled = np.append(begins, count)[_next_at_node(stays.node)[lifted]]
     first = ends[lifted]
-    frames = first, np.minimum(first + lives[first], refilled) - 1
+    span = first, np.minimum(first + lives[first], refilled) - 1
     yield _shells(
-        LIFTED, lifted, frames, look.vacated, look.vacated, calm[first] ** 1.4, lives[first]
+        LIFTED, lifted, span, look.vacated, look.vacated, calm[first] ** 1.4, lives[first]
     )
 
 
-def since_the_panel_before(timeline: "Timeline") -> Iterator[Shells]:
-    trace, look = timeline.trace, timeline.look
+def since_the_panel_before(frames: Frames, kept: Array) -> Iterator[Shells]:
+    """For stills: what was placed and lifted since the panel before."""
+    trace, look = frames.trace, frames.look
     stays = trace.stays
-    for frame, step in enumerate(timeline.done.tolist()):
+    for frame, step in enumerate(frames.done.tolist()):
         # For a first panel: since before the latest shift.
         latest = trace.shift_starts[trace.shift_starts <= step][-1:]
-        earlier = timeline.done[frame - 1] if frame else int(latest[0]) - 1 if len(latest) else 0
+        earlier = frames.done[frame - 1] if frame else int(latest[0]) - 1 if len(latest) else 0
         then, now = stays.during(earlier), stays.during(step)
         _, places = np.unique(stays.node[np.append(then, now)], axis=0, return_inverse=True)
         lifted = then[~np.isin(places.ravel()[: len(then)], places.ravel()[len(then) :])]
@@ -161,13 +163,14 @@ def since_the_panel_before(timeline: "Timeline") -> Iterator[Shells]:
             (PLACED, np.setdiff1d(now, then), look.placed, look.outline),
             (LIFTED, lifted, look.vacated, look.vacated),
         ):
-            found = found[timeline.kept[found]]
+            found = found[kept[found]]
             yield _shells(kind, found, (np.full(len(found), frame),) * 2, fill, line)
 
 
-def _targets(timeline: "Timeline", stay: Array) -> Shells:
-    """`stay` is the target of each frame, or -1."""
+def target_shells(marked: Marked, look: Look) -> Shells:
+    """For where the marked shift is about to place its tile."""
+    stay = marked.target_stay
     first = np.flatnonzero(np.diff(stay, prepend=-2))
     last = np.append(first[1:], len(stay)) - 1
-    made = _shells(TARGET, stay[first], (first, last), timeline.look.ground, timeline.look.ink)
+    made = _shells(TARGET, stay[first], (first, last), look.ground, look.ink)
     return made.take(made.stay >= 0)

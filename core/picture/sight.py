@@ -1,15 +1,13 @@
 """Which tiles stand between the eye and a node."""
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from ..lattice import Array
-from .camera import Camera
+from .camera import Camera, CameraPath
 from .colouring import Spans
-
-if TYPE_CHECKING:
-    from .timeline import Timeline
+from .layout import Layout
 
 #: A tile's outline is close to a circle of this radius from every side.
 _RADIUS = 0.57
@@ -38,32 +36,84 @@ def is_hidden(camera: Camera, centres: Array, point: Array) -> bool:
     return bool((~covered).sum() < 2)
 
 
-def hidden(timeline: "Timeline", points: Array, steps: Array) -> Array:
-    """For each frame, whether its point is hidden. One answer serves while step and view last."""
-    path, spans = timeline.camera, timeline.spans
-    state = np.column_stack([points, steps, path.azimuth // 2, path.elevations // 2])
-    is_new = np.append(True, np.diff(state, axis=0).any(axis=1))
-    is_new[timeline.screened.first] = True
-    answers = [
-        is_hidden(path.at(frame), timeline.positions[spans.during(frame)], points[frame])
-        for frame in np.flatnonzero(is_new)
-    ]
-    return np.array(answers)[np.cumsum(is_new) - 1]
+class Sight(NamedTuple):
+    """What the tiles hide from a camera."""
+
+    #: The standing tiles that are seen solid, and those that are see-through to show an agent.
+    solid: Spans
+    screened: Spans
+    #: For each agent and frame, from 0 to 1.
+    hidden_agents: Array
+    #: For each marked shift and frame, whether its target is ahead and cannot be seen.
+    hidden_targets: list[Array]
+
+    @classmethod
+    def of(cls, layout: Layout, path: CameraPath) -> "Sight":
+        solid = layout.standing
+        screened = solid.take(np.zeros(0, dtype=int))
+        if layout.frames.settings.see_through:
+            solid, screened = _screen(layout, path)
+        lines = SightLines(layout, path, solid, screened)
+        return cls(solid, screened, lines.hidden_agents(), lines.hidden_targets())
 
 
-def screen(timeline: "Timeline") -> tuple[Spans, Spans]:
+class SightLines:
+    """Tells in which frames the solid tiles stand between the camera and a node."""
+
+    def __init__(self, layout: Layout, path: CameraPath, solid: Spans, screened: Spans) -> None:
+        self._layout = layout
+        self._frames = frames = layout.frames
+        self._path = path
+        self._solid = solid
+        self._screened = screened
+        self._centres = frames.place(frames.trace.all_stays.node[solid.stay])
+
+    def hidden_agents(self) -> Array:
+        frames = self._frames
+        shares = []
+        for agent in range(frames.trace.agent_count):
+            here = there = self._hidden(frames.trace.agent_nodes(frames.done, agent)).astype(float)
+            if frames.fraction.any():
+                there = self._hidden(frames.trace.agent_nodes(frames.under_way, agent))
+            shares.append(here + (there - here) * frames.fraction)
+        return np.array(shares)
+
+    def hidden_targets(self) -> list[Array]:
+        shifts = self._layout.shifts if self._frames.settings.marks else []
+        return [(marked.target_stay >= 0) & self._hidden(marked.target) for marked in shifts]
+
+    def _hidden(self, nodes: Array) -> Array:
+        """Whether each frame's node is hidden. One answer serves while step and view last."""
+        path = self._path
+        points = self._frames.place(nodes)
+        state = np.column_stack(
+            [points, self._frames.done, path.azimuth // 2, path.elevations // 2]
+        )
+        is_new = np.append(True, np.diff(state, axis=0).any(axis=1))
+        is_new[self._screened.first] = True
+        answers = [
+            is_hidden(path.at(frame), self._centres[self._solid.during(frame)], points[frame])
+            for frame in np.flatnonzero(is_new)
+        ]
+        return np.array(answers)[np.cumsum(is_new) - 1]
+
+
+def _screen(layout: Layout, path: CameraPath) -> tuple[Spans, Spans]:
     """The standing tiles, parted into those that are solid and those that hide an agent.
 
     Where the agent leaps from frame to frame all are solid, or they would flicker.
     """
-    spans, steps, count = timeline.standing, timeline.beats.clock(timeline.steps), len(timeline)
-    centres = timeline.place(timeline.trace.stays.node[spans.stay])
+    frames = layout.frames
+    spans = layout.standing
+    steps = frames.beats.clock(frames.steps)
+    count = len(frames)
+    centres = frames.place(frames.trace.all_stays.node[spans.stay])
     is_calm = np.diff(steps, prepend=steps[0]) <= 1
-    lingering = 0 if timeline.is_strip else round(_LINGERING * timeline.settings.fps)
+    lingering = 0 if frames.is_strip else round(_LINGERING * frames.settings.fps)
     runs: dict[int, list[list[int]]] = {}
-    for frame in np.flatnonzero(is_calm | timeline.is_strip).tolist():
+    for frame in np.flatnonzero(is_calm | frames.is_strip).tolist():
         rows = np.flatnonzero(spans.during(frame))
-        camera, agents = timeline.camera.at(frame), timeline.agents[:, frame]
+        camera, agents = path.at(frame), layout.agents[:, frame]
         found = [_before(camera, centres[rows], agent, _WINDOW)[0] for agent in agents]
         for row in rows[np.unique(np.concatenate(found))].tolist():
             own = runs.setdefault(row, [])

@@ -1,21 +1,18 @@
-"""Everything in a scene besides the tiles, as simple solids with a pose for every frame."""
+"""A picture's marks as simple solids with a pose for every frame, for OpenGL and for a scene."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..ground.colours import Colour
 from ..lattice import Array
-from . import geometry, numerals
-from .compass import COMPASS as COMPASS
-from .compass import compass_arms as compass_arms
-from .compass import compass_labels as compass_labels
+from . import bounds, geometry, numerals
+from .description import AGENT_RADIUS, BADGE_DROP, BADGE_RADIUS, FOLDED, RIDE_HEIGHT, Mark, Picture
 from .geometry import Solid
-from .timeline import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Timeline
+from .looks import HIDDEN_OPACITY
 
-PEBBLE_SIZE = 0.17
 #: The radius that an agent's number fills, as a share of the agent's: on a ball, and in a ring.
 _ON_BALL, _IN_RING = 0.64, 0.52
 #: The plain disk that a number in a ring stands on.
@@ -23,6 +20,8 @@ _CORE = 0.61
 
 
 class Prop(NamedTuple):
+    """A solid that is no tile. Its arrays have a row for each frame."""
+
     name: str
     solid: Solid
     colour: Colour
@@ -35,6 +34,8 @@ class Prop(NamedTuple):
     surface: str = "flat"
     #: Which of several agents it is.
     agent: int | None = None
+    #: That of an agent's core.
+    opacity: Array | None = None
 
     @property
     def kind(self) -> str:
@@ -67,112 +68,119 @@ def rod(name: str, solid: Solid, colour: Colour, ends: tuple[Array, Array], radi
     return Prop(name, solid, colour, ends[0], np.stack([radius, radius, length], axis=1), rotation)
 
 
-def props(timeline: Timeline) -> Iterator[Prop]:
-    look, settings, emphasis = timeline.look, timeline.settings, timeline.emphasis
-    yield from _agents(timeline)
-    if settings.marks:
-        yield from _shift_marks(timeline)
-    if timeline.trace.fault:
-        position, ring = timeline.agents[timeline.faulty], 0.66 * timeline.at_fault
-        yield from _mark(timeline, "Fault", "ring", look.fault, position, ring, 0.09)
-    facing, diamond = timeline.camera.rotation, geometry.polygon(4)
-    for number, (lies, position) in enumerate(timeline.pebbles, 1):
-        place, size = pebble_place(timeline, position), _even(PEBBLE_SIZE * emphasis * lies)
-        yield Prop(f"Pebble halo {number}", diamond, look.halo, place, 1.35 * size, facing, 3)
-        yield Prop(
-            f"Pebble {number}", diamond, look.pebble, _nearer(timeline, place), size, facing, 4
-        )
-    for agent in range(len(timeline.agents)):
-        yield from _trail(timeline, agent)
-    thin, solid = timeline.camera.half_height * 0.003, geometry.rod()
-    for index, edge in enumerate(timeline.box if settings.box else []):
-        yield rod(f"Box {index + 1}", solid, look.ink, edge, thin)
-    solid = geometry.dashed_rod()
-    for index, edge in enumerate(timeline.cylinder if settings.cylinder else []):
-        yield rod(f"Cylinder {index + 1}", solid, look.ink, edge, thin)
+def props_of(picture: Picture) -> Iterator[Prop]:
+    """The solids that stand for the picture's marks."""
+    for mark in picture.marks:
+        yield from _SOLIDS[mark.style](picture, mark)
 
 
-def _agents(timeline: Timeline) -> Iterator[Prop]:
-    look, emphasis, ball = timeline.look, timeline.emphasis, geometry.sphere()
-    tile = geometry.flat_tile() if timeline.is_flat else geometry.tile()
-    for agent, colour in enumerate(look.agent_colours(len(timeline.agents))):
-        number, suffix = (agent, f" {agent}") if timeline.is_team else (None, "")
-        position, size = timeline.agents[agent], _even(AGENT_RADIUS * emphasis)
-        yield Prop(f"Agent{suffix}", ball, colour, position, size, None, 6, "agent", number)
-        # The tile's own object may be hidden in the structure; this likeness of it is not.
-        hand = timeline.hands[agent]
-        riding = hand.bearer + (RIDE_HEIGHT * emphasis)[:, None] * timeline.camera.axes[:, 1]
-        size = _even(1.02 * FOLDED * emphasis * np.isclose(hand.scale, FOLDED))
-        yield Prop(f"Load{suffix}", tile, look.carried, riding, size, None, 5, "tile")
-        if timeline.is_team:
-            yield from _number(timeline, agent, colour)
+def _suffix(mark: Mark) -> str:
+    return "" if mark.number is None else f" {mark.number}"
 
 
-def _number(timeline: Timeline, agent: int, colour: Colour) -> Iterator[Prop]:
+def _agent(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    assert mark.hidden is not None
+    emphasis = picture.emphasis
+    ball = Prop(
+        name=mark.name + _suffix(mark),
+        solid=geometry.sphere(),
+        colour=mark.colour,
+        position=picture.place(mark.nodes),
+        scale=_even(AGENT_RADIUS * emphasis),
+    )
+    opacity = 1 - mark.hidden * (1 - HIDDEN_OPACITY)
+    yield ball._replace(rank=6, surface="agent", agent=mark.number, opacity=opacity)
+
+    # The tile's own object may be hidden in the structure; this likeness of it is not.
+    hand = picture.hands[mark.number or 0]
+    tile = geometry.flat_tile() if picture.is_flat else geometry.tile()
+    riding = hand.bearer + (RIDE_HEIGHT * emphasis)[:, None] * picture.camera.axes[:, 1]
+    size = _even(1.02 * FOLDED * emphasis * np.isclose(hand.scale, FOLDED))
+    yield Prop(f"Load{_suffix(mark)}", tile, picture.look.carried, riding, size, None, 5, "tile")
+    if mark.number is not None:
+        yield from _number(picture, ball, mark.number, mark.hidden > 0.5)
+
+
+def _number(picture: Picture, ball: Prop, number: int, is_hidden: Array) -> Iterator[Prop]:
     """Left out where it would lie on a nearer agent."""
-    path, centre = timeline.camera, timeline.agents[agent]
+    path = picture.camera
+    centre = ball.position
     sight = path.eye - centre if path.perspective else path.axes[:, 2]
     sight = sight / np.linalg.norm(sight, axis=1, keepdims=True)
-    radius, offsets = AGENT_RADIUS * timeline.emphasis, timeline.agents - centre
+    offsets = np.array([picture.place(other.nodes) for other in picture.agents]) - centre
     depth = (offsets * sight).sum(axis=2)
     apart = np.linalg.norm(offsets - depth[..., None] * sight, axis=2)
-    radius = radius * ~((depth > 1e-6) & (apart < 1.15 * radius)).any(axis=0)
-    is_hidden = timeline.hidden_agents[agent] > 0.5
-    look, digits = timeline.look, numerals.numeral(agent)
+    radius = ball.scale[:, 0]
+    is_free = ~((depth > 1e-6) & (apart < 1.15 * radius)).any(axis=0)
+
+    digits = numerals.numeral(number)
     for name, solid, ink, size, lift in (
-        ("number", digits, numerals.ink_on(colour), _ON_BALL * ~is_hidden, 1.1),
-        ("core", geometry.polygon(32), look.halo, _CORE * is_hidden, 1.1),
-        ("hidden number", digits, look.ink, _IN_RING * is_hidden, 1.3),
+        ("number", digits, numerals.ink_on(ball.colour), _ON_BALL * ~is_hidden, 1.1),
+        ("core", geometry.polygon(32), picture.look.halo, _CORE * is_hidden, 1.1),
+        ("hidden number", digits, picture.look.ink, _IN_RING * is_hidden, 1.3),
     ):
         # Before the ball, for viewports, which know no ranks.
-        place = centre + (lift * AGENT_RADIUS * timeline.emphasis)[:, None] * sight
-        scale = _even(size * radius)
-        yield Prop(f"Agent {agent} {name}", solid, ink, place, scale, path.rotation, 7)
+        place = centre + (lift * radius)[:, None] * sight
+        scale = _even(size * radius * is_free)
+        yield Prop(f"{ball.name} {name}", solid, ink, place, scale, path.rotation, 7)
 
 
-def _shift_marks(timeline: Timeline) -> Iterator[Prop]:
-    ink = timeline.look.ink
-    for lane, (shift, source, target, _) in enumerate(timeline.marked):
-        suffix, ring = f" {lane + 1}" if lane else "", 0.3 * timeline.hidden_targets[lane]
-        for prop in (
-            *_mark(timeline, "Source", "cross", ink, source, 0.42 * (shift >= 0)),
-            # The target is a wire tile in its true place; the ring only finds one that is hidden.
-            *_mark(timeline, "Target", "ring", ink, target, ring, 0.16),
-        ):
-            yield prop._replace(name=prop.name + suffix)
-
-
-def pebble_place(timeline: Timeline, position: Array) -> Array:
-    """Low on its tile, where the agent leaves most of it free."""
-    return position - 0.3 * timeline.camera.axes[:, 1]
-
-
-def _nearer(timeline: Timeline, position: Array) -> Array:
-    """Just before its halo, for viewports, which know no ranks."""
-    return position + 0.02 * timeline.camera.axes[:, 2]
-
-
-def _mark(
-    timeline: Timeline,
-    name: str,
-    shape: str,
-    colour: Colour,
-    position: Array,
-    size: Array,
-    width: float = 0.22,
+def _with_halo(
+    picture: Picture, mark: Mark, solid: Solid, halo: Solid, size: float, drop: float = 0
 ) -> Iterator[Prop]:
-    make = geometry.cross if shape == "cross" else geometry.ring
-    scale, facing = _even(size * timeline.emphasis), timeline.camera.rotation
-    yield Prop(f"{name} halo", make(1.8 * width), timeline.look.halo, position, scale, facing, 3)
-    yield Prop(name, make(width), colour, _nearer(timeline, position), scale, facing, 4)
+    """A flat solid that faces the camera, just before its halo: viewports know no ranks."""
+    path = picture.camera
+    position = picture.place(mark.nodes) - drop * path.axes[:, 1]
+    nearer = position + 0.02 * path.axes[:, 2]
+    scale = _even(size * picture.emphasis * mark.is_shown)
+    halo_scale = scale * (1.35 if halo is solid else 1)
+    name = f"{mark.name} halo{_suffix(mark)}"
+    yield Prop(name, halo, picture.look.halo, position, halo_scale, path.rotation, 3)
+    yield Prop(mark.name + _suffix(mark), solid, mark.colour, nearer, scale, path.rotation, 4)
 
 
-def _trail(timeline: Timeline, agent: int) -> Iterator[Prop]:
-    length, solid, head = timeline.settings.trail, geometry.rod(), timeline.agents[agent]
-    name = f"Agent {agent} trail" if timeline.is_team else "Trail"
-    colour = timeline.look.agent_colours(agent + 1)[agent]
+def _source(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    return _with_halo(picture, mark, geometry.cross(0.22), geometry.cross(1.8 * 0.22), 0.42)
+
+
+def _ring(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    size, width = (0.66, 0.09) if mark.style == "fault" else (0.3, 0.16)
+    return _with_halo(picture, mark, geometry.ring(width), geometry.ring(1.8 * width), size)
+
+
+def _badge(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    diamond = geometry.polygon(4)
+    return _with_halo(picture, mark, diamond, diamond, BADGE_RADIUS, BADGE_DROP)
+
+
+def _trail(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    points = picture.place(mark.nodes)
+    length = points.shape[1] - 1
+    name = mark.name if mark.number is None else f"Agent {mark.number} trail"
+    solid = geometry.rod()
     for back in range(1, length + 1):
-        tail = timeline.trail(back, agent)
-        radius = timeline.emphasis * 0.075 * (1 - 0.75 * back / length)
-        yield rod(f"{name} {back}", solid, colour, (head, tail), radius)._replace(rank=2)
-        head = tail
+        ends = points[:, back - 1], points[:, back]
+        radius = picture.emphasis * 0.075 * (1 - 0.75 * back / length)
+        yield rod(f"{name} {back}", solid, mark.colour, ends, radius)._replace(rank=2)
+
+
+def _edges(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    is_box = mark.style == "box"
+    edges = (bounds.box if is_box else bounds.cylinder)(mark.nodes[:, 0], mark.nodes[:, 1])
+    solid = geometry.rod() if is_box else geometry.dashed_rod()
+    radius = picture.camera.half_height * 0.003
+    for number, (start, end) in enumerate(edges, 1):
+        ends = picture.place(start), picture.place(end)
+        yield rod(f"{mark.name} {number}", solid, mark.colour, ends, radius)
+
+
+_SOLIDS: dict[str, Callable[[Picture, Mark], Iterator[Prop]]] = {
+    "agent": _agent,
+    "source": _source,
+    "target": _ring,
+    "fault": _ring,
+    "badge": _badge,
+    "trail": _trail,
+    "box": _edges,
+    "cylinder": _edges,
+}

@@ -9,10 +9,11 @@ from ..runs.trace import Trace
 from ..settings import Settings
 from .camera import taken_room
 from .captions import panel_caption
+from .frames import suited
 from .geometry import TILE_RADIUS
 from .moment import frame_of
 from .pacing import panel_name, still_steps, strip_event
-from .timeline import Timeline, suited
+from .timeline import Timeline
 
 
 def still_timeline(trace: Trace, settings: Settings) -> Timeline:
@@ -23,14 +24,16 @@ def still_timeline(trace: Trace, settings: Settings) -> Timeline:
     if settings.frame:
         return frame_of(trace, settings)
     timeline = Timeline(trace, settings, still_steps(trace, settings))
-    has_overlay = timeline.has_caption or settings.compass or settings.legend or settings.progress
+    has_overlay = (
+        timeline.frames.has_caption or settings.compass or settings.legend or settings.progress
+    )
     return _narrowed(timeline) if settings.crop and has_overlay else timeline
 
 
 def _remade(timeline: Timeline, size: Array, **changes: int) -> Timeline:
     width, height = np.maximum(size, 16).astype(int)
     settings = replace(timeline.settings, size=f"{width}x{height}", **changes)  # type: ignore[arg-type]
-    made = Timeline(timeline.trace, settings, timeline.steps, timeline.labels)
+    made = Timeline(timeline.trace, settings, timeline.steps, timeline.frames.labels)
     made.angles = timeline.angles
     return made
 
@@ -39,7 +42,7 @@ def _extent(timeline: Timeline) -> Array:
     """The width and height that the frames need, in world units."""
     sizes = []
     for frame in range(len(timeline)):
-        points = timeline.framed_points(frame, frame)
+        points = timeline.layout.framed_points(frame, frame, timeline.floor)
         seen = timeline.camera.at(frame).project(points)
         sizes.append(2 * np.abs(seen).max(axis=0) + 2 * TILE_RADIUS)
     return np.max(sizes, axis=0)
@@ -49,7 +52,7 @@ def _narrowed(timeline: Timeline) -> Timeline:
     """So that the caption and the legend stand next to the shape."""
     (width, height), settings = timeline.settings.pixels, timeline.settings
     pixels = _extent(timeline) * height / (2 * timeline.camera.half_height[0]) * 1.08
-    needed = pixels + taken_room(settings, timeline.has_caption) * min(width, height) / 2
+    needed = pixels + taken_room(settings, timeline.frames.has_caption) * min(width, height) / 2
     # Type is sized by the shorter side, which must therefore stay the shorter.
     return _remade(
         timeline, np.clip(needed, min(width, height) + np.array([1, 0]), (width, height))

@@ -13,7 +13,7 @@ from rhombot.addon.output import save_blend, save_still
 from rhombot.addon.scene import show_run
 from rhombot.addon.stored import store
 from rhombot.core import Configuration, InputError, Settings, generate, simulate, to_world
-from rhombot.core.picture.timeline import FOLDED
+from rhombot.core.picture.description import FOLDED
 
 TRACE = simulate(generate("sphere", 14, 2))
 

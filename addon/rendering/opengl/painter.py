@@ -38,11 +38,11 @@ class Painter(ExitStack):
     ) -> None:
         super().__init__()
         settings = timeline.settings
-        self._strokes, self._report = Strokes(timeline), report
+        self._strokes, self._report = Strokes(timeline.picture), report
         self._size = np.array(settings.pixels)
         self._grid = min(isqrt(samples), _FINEST_GRID)
         self._block = np.minimum(self._size, _BLOCK // self._grid)
-        self._ground = (0, 0, 0, 0) if settings.transparent else (*timeline.look.ground, 1)
+        self._ground = (0, 0, 0, 0) if settings.transparent else (*timeline.frames.look.ground, 1)
         self._shaders: dict[Program, gpu.types.GPUShader] = {}
         self._last: tuple[list[Stroke], Array] | None = None
         self._blank = np.round(255 * np.array(self._ground)).astype(np.uint8).view(np.uint32)

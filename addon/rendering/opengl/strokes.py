@@ -1,4 +1,4 @@
-"""A frame of a timeline as strokes: triangles, and the program that colours them."""
+"""A frame of a picture as strokes: triangles, and the program that colours them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,12 +8,12 @@ import numpy as np
 from ....core.ground.colours import to_linear, to_srgb
 from ....core.lattice import Array
 from ....core.picture import shells
+from ....core.picture.description import Picture
 from ....core.picture.faces import Faces, Surface, facing
-from ....core.picture.looks import HIDDEN_OPACITY, LOAD_LINES
+from ....core.picture.looks import LOAD_LINES
 from ....core.picture.overlay import half_picture, letterings, overlay_props
 from ....core.picture.shells import Shells
-from ....core.picture.solids import Prop, props
-from ....core.picture.timeline import Timeline
+from ....core.picture.solids import Prop, props_of
 from .shaders import AGENT, FLAT, SHELL, TILE, Program
 from .triangles import text_triangles, triangles
 
@@ -47,12 +47,12 @@ def _corners(faces: Faces) -> dict[str, Array]:
 
 
 class Strokes:
-    def __init__(self, timeline: Timeline) -> None:
-        self._timeline, self._surface = timeline, Surface(timeline)
-        self._props = [(prop, triangles(prop.solid)) for prop in props(timeline)]
-        self._overlay = [(prop, triangles(prop.solid)) for prop in overlay_props(timeline)]
-        self._palette = to_linear(timeline.palette)
-        self._letterings = list(letterings(timeline))
+    def __init__(self, picture: Picture) -> None:
+        self._picture, self._surface = picture, Surface(picture)
+        self._props = [(prop, triangles(prop.solid)) for prop in props_of(picture)]
+        self._overlay = [(prop, triangles(prop.solid)) for prop in overlay_props(picture)]
+        self._palette = to_linear(picture.palette)
+        self._letterings = list(letterings(picture))
 
     def of(self, frame: int) -> list[Stroke]:
         """In the order in which they are to be drawn."""
@@ -61,19 +61,21 @@ class Strokes:
         return sorted(strokes, key=lambda stroke: stroke.rank)
 
     def _in_space(self, frame: int) -> Iterator[Stroke]:
-        timeline = self._timeline
-        width, height = timeline.settings.pixels
-        view, now = timeline.camera.matrix(frame, width / height), timeline.shells.at(frame)
+        picture = self._picture
+        width, height = picture.settings.pixels
+        view, now = picture.camera.matrix(frame, width / height), picture.shells.at(frame)
         yield self._standing(frame, view, now.take(now.kind == shells.PLACED))
-        for hand in timeline.hands:
+        for hand in picture.hands:
             if hand.scale[frame]:
-                faces = facing(timeline, frame, hand.position[frame, None], hand.scale[frame])
+                faces = facing(picture, frame, hand.position[frame, None], hand.scale[frame])
                 yield self._tiles(0, view, faces, to_linear(hand.colour[frame]))
         # Agents are blended, so the farthest must come first.
-        nearness = -timeline.camera.at(frame).remoteness(timeline.agents[:, frame])
-        in_order = sorted(
-            self._props, key=lambda p: -np.inf if p[0].agent is None else nearness[p[0].agent]
-        )
+        remoteness = picture.camera.at(frame).remoteness
+
+        def nearness(prop: Prop) -> float:
+            return -np.inf if prop.agent is None else -float(remoteness(prop.position[frame]))
+
+        in_order = sorted(self._props, key=lambda pair: nearness(pair[0]))
         for prop, points in in_order:
             if prop.scale[frame].all():
                 yield self._prop(prop, points, frame, view)
@@ -81,12 +83,12 @@ class Strokes:
 
     def _standing(self, frame: int, view: Array, lit: Shells) -> Stroke:
         """A shell on a solid tile is only another colour for it."""
-        spans = self._timeline.spans.take(self._timeline.spans.during(frame))
-        rows = np.zeros(len(self._timeline.kept), dtype=int)
+        spans = self._picture.tiles.take(self._picture.tiles.during(frame))
+        rows = np.zeros(len(self._picture.nodes), dtype=int)
         rows[spans.stay] = np.arange(1, len(spans.stay) + 1)
         lit = lit.take(rows[lit.stay] > 0)
         colours, rows = self._palette[spans.colour], rows[lit.stay] - 1
-        glow, opacity = shells.present_fill(lit, self._timeline.look)
+        glow, opacity = shells.present_fill(lit, self._picture.look)
         colours[rows] += opacity[:, None] * (glow - colours[rows])
         faces = self._surface.faces(frame, spans.stay)
         return self._tiles(0, view, faces, colours[faces.tile])
@@ -94,10 +96,10 @@ class Strokes:
     def _shells(self, frame: int, view: Array, now: Shells) -> Stroke:
         faces = self._surface.faces(frame, now.stay, shells.SCALE, far_first=True)
         # A little nearer, for a depth buffer that cannot tell it from the tile inside.
-        sight = self._timeline.camera.at(frame).towards(faces.corners)
+        sight = self._picture.camera.at(frame).towards(faces.corners)
         nearer = 0.02 * sight / np.linalg.norm(sight, axis=-1, keepdims=True)
         now, faces = now.take(faces.tile), faces._replace(corners=faces.corners + nearer)
-        fill, opacity = shells.present_fill(now, self._timeline.look)
+        fill, opacity = shells.present_fill(now, self._picture.look)
         fill, width = to_srgb(fill * faces.brightness[:, None]), shells.STYLES[now.kind, 1]
         attributes = _corners(faces._replace(outline=faces.outline * width[:, None])) | {
             "face": self._premultiplied(fill, opacity).repeat(6, axis=0),
@@ -107,8 +109,8 @@ class Strokes:
 
     def _premultiplied(self, colours: Array, alpha: Array) -> Array:
         """Cycles blends in linear light. This alpha gives about the same in sRGB."""
-        if not self._timeline.settings.transparent:
-            grey, ground = colours.mean(axis=1), np.mean(self._timeline.look.ground)
+        if not self._picture.settings.transparent:
+            grey, ground = colours.mean(axis=1), np.mean(self._picture.look.ground)
             # What is coloured like the ground shows only over tiles.
             under = np.where(np.abs(grey - ground) > 0.25, ground, 0.45)
             blend = to_srgb(alpha * to_linear(grey) + (1 - alpha) * to_linear(under))
@@ -117,38 +119,37 @@ class Strokes:
         return np.column_stack([colours * alpha[:, None], alpha])
 
     def _prop(self, prop: Prop, points: Array, frame: int, view: Array) -> Stroke:
-        timeline, position = self._timeline, prop.position[frame]
+        picture, position = self._picture, prop.position[frame]
         if prop.surface == "tile":
-            faces = facing(timeline, frame, position[None], prop.scale[frame, 0])
+            faces = facing(picture, frame, position[None], prop.scale[frame, 0])
             faces = faces._replace(outline=faces.outline / LOAD_LINES)
             return self._tiles(prop.rank, view, faces, to_linear(prop.colour))
         matrix = view @ prop.matrix(frame)
         if prop.surface == "flat":
             attributes = {"position": points}
             return Stroke(prop.rank, FLAT, matrix, attributes, {"colour": (*prop.colour, 1)})
-        camera = timeline.camera.at(frame)
+        camera = picture.camera.at(frame)
         eye = camera.towards(position) / prop.scale[frame]
         # Its far side would show through the core.
         corners = points.reshape(-1, 3, 3)
         points = corners[corners.mean(axis=1) @ eye > bool(camera.distance)].reshape(-1, 3)
-        opacity = 1 - timeline.hidden_agents[prop.agent or 0, frame] * (1 - HIDDEN_OPACITY)
         uniforms = {
             "eye": np.append(eye, bool(camera.distance)),
-            "light": timeline.lights[frame],
-            "colour": np.append(to_linear(prop.colour), opacity),
+            "light": picture.lights[frame],
+            "colour": np.append(to_linear(prop.colour), prop.opacity[frame]),
         }
         # As a uniform the halo would pass the 128 bytes that every card allows.
-        attributes = {"position": points, "rim": np.broadcast_to(timeline.look.halo, points.shape)}
+        attributes = {"position": points, "rim": np.broadcast_to(picture.look.halo, points.shape)}
         return Stroke(prop.rank, AGENT, matrix, attributes, dict(uniforms))
 
     def _tiles(self, rank: int, view: Array, faces: Faces, colours: Array) -> Stroke:
         """`colours` are in linear light."""
         shaded = to_srgb(colours * faces.brightness[:, None]).astype(np.float32)
         attributes = _corners(faces) | {"face": shaded.repeat(6, axis=0)}
-        return Stroke(rank, TILE, view, attributes, {"outline": self._timeline.look.outline})
+        return Stroke(rank, TILE, view, attributes, {"outline": self._picture.look.outline})
 
     def _on_picture(self, frame: int) -> Iterator[Stroke]:
-        board = np.diag([*1 / half_picture(self._timeline), -1, 1])
+        board = np.diag([*1 / half_picture(self._picture), -1, 1])
 
         def flat(matrix: Array, points: Array, colour: tuple[float, ...]) -> Stroke:
             attributes = {"position": points}
@@ -160,4 +161,4 @@ class Strokes:
             matrix = np.diag([lettering.size] * 3 + [1])
             matrix[:3, 3] = lettering.position[frame]
             points = text_triangles(lettering.texts[frame], lettering.centred)
-            yield flat(matrix, points, self._timeline.look.ink)
+            yield flat(matrix, points, self._picture.look.ink)

@@ -1,7 +1,7 @@
 // What Python wrote into the page: see packing.py, style.py and opening.py.
 
 /** @typedef {[number, number, number]} Vector A node, a point, or a colour from 0 to 1. */
-/** @typedef {{node: Vector, carrying: boolean, pebbles: number, lastStep: number}} Agent */
+/** @typedef {{node: Vector, carrying: boolean, held: number, lastStep: number}} Agent */
 /** @typedef {{title: string, sentence: string}} Phase */
 /** @typedef {"round" | "shift" | "projection" | "case"} EventKind */
 /** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes"} ChoiceName */
@@ -14,8 +14,20 @@
 
 /**
  * @typedef {Record<"ground" | "ink" | "outline" | "plain" | "agent" | "halo" | "carried" | "fault"
- *   | "goal" | "pebble" | "placed" | "paled" | "vacated" | "bar" | "track", Vector>
- *   & Record<"ramp" | "categories" | "towers" | "agents" | "numerals", Vector[]>} Look
+ *   | "placed" | "paled" | "vacated" | "bar" | "track", Vector>
+ *   & Record<"ramp" | "categories" | "towers" | "agents" | "numerals", Vector[]>
+ *   & {things: Record<string, Vector>}} Look
+ */
+
+/**
+ * A kind of thing on a node besides tiles.
+ * @typedef {object} Kind
+ * @property {string} name
+ * @property {string} key
+ * @property {"wire" | "badge"} solid
+ * @property {[number, number]} rows Where its stays begin and end in their table.
+ * @property {boolean} isSensed
+ * @property {number | null} mostHeld If it is what agents hold: how many one can.
  */
 
 /**
@@ -23,8 +35,9 @@
  * @property {string} algorithm
  * @property {Agent[]} agents At the start.
  * @property {boolean} planar
- * @property {boolean} sensesTargets
- * @property {number} pebbles How many an agent can hold.
+ * @property {number} tileCount At the start.
+ * @property {number} tileStays So many rows of the table of stays, the first, are of tiles.
+ * @property {Kind[]} kinds
  * @property {Phase[]} phases
  * @property {number[]} phaseRanks Which colour each phase has.
  * @property {Phase} start
@@ -40,27 +53,36 @@
  * @typedef {object} Style
  * @property {string[]} actions By their codes. The first twelve are the directions.
  * @property {Vector[]} offsets
+ * @property {[number, number][]} hands What each action adds to tiles carried and things held.
  * @property {Vector[]} basis
  * @property {Vector[]} normals
  * @property {Record<string, Vector[][]>} solids For each view, the corners of a tile's faces.
  * @property {Record<string, Look>} looks
- * @property {Record<"lifted" | "chosen" | "goal", [number, number]>} shells Opacity, line width.
+ * @property {Record<"lifted" | "chosen" | "wire", [number, number]>} shells Opacity, line width.
  * @property {Record<ChoiceName, Record<string, string>>} choices
  * @property {Record<NumberName, [number, number]>} bounds
  * @property {Omit<State, "step">} defaults
  * @property {Record<"agent" | "captionRoom" | "edgeOn" | "folded" | "halfFace" | "loadLines"
- *   | "pebble" | "ride" | "shell" | "tangent" | "tile", number>} sizes
+ *   | "badge" | "badgeDrop" | "ride" | "shell" | "tangent" | "tile", number>} sizes
  * @property {Record<"ambient" | "contrast" | "core" | "glow" | "hidden" | "rim", number>} light
  */
 
 /**
- * @typedef {"actions" | "actors" | "phases" | "states" | "tiles" | "targets" | "pebbles"
- *   | "beats" | "paint" | "outline" | EventKind} ColumnName
+ * @typedef {"actions" | "actors" | "phases" | "states" | "meetings" | "partners" | "beats"
+ *   | "nodes" | "numbers" | "since" | "ended" | "until" | "paint" | "outline" | EventKind} ColumnName
  */
-/** @typedef {Uint8Array | Uint16Array | Uint32Array | Float64Array} Column */
+/** @typedef {InstanceType<(typeof COLUMN_TYPES)[keyof typeof COLUMN_TYPES]>} Column */
 /** @typedef {Record<ColumnName, Column>} Columns */
 
-const COLUMN_TYPES = { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f8: Float64Array };
+const COLUMN_TYPES = {
+  u1: Uint8Array,
+  u2: Uint16Array,
+  u4: Uint32Array,
+  i1: Int8Array,
+  i2: Int16Array,
+  i4: Int32Array,
+  f8: Float64Array,
+};
 
 /**
  * @typedef {object} Data

@@ -18,7 +18,7 @@ export function connectInspector(player) {
   const { run } = player;
   const facts = [
     ABOUT.algorithm,
-    counted(run.tileCount, "tile"),
+    counted(ABOUT.tileCount, "tile"),
     IS_TEAM && counted(ABOUT.agents.length, "agent"),
     run.length > 0 && counted(run.length, "step"),
     run.length > 0 && IS_TEAM && counted(run.events.round.length, "round"),
@@ -60,7 +60,7 @@ function showCaption({ step, scene: { run }, atFault }, isPlaying) {
  * @param {HTMLElement[]} lamps
  */
 function showAgent(picture, lamps) {
-  const { step, scene, agents, pebbles } = picture;
+  const { step, scene, agents, things } = picture;
   const { run } = scene;
   const { actions, phases, states } = run.columns;
   const agent = agents[inspectedAgent(picture)];
@@ -76,8 +76,6 @@ function showAgent(picture, lamps) {
   /** @param {number[]} places */
   const seen = (places) =>
     SENSED.filter((_, index) => places.includes(around[index])).join(", ") || "none";
-  const laid = countUpTo(run.pebbles.since, 0);
-  const hasPebbles = ABOUT.pebbles + laid > 0;
   const shifts = run.events.shift;
   const rounds = run.events.round.length;
   const rows = {
@@ -89,12 +87,15 @@ function showAgent(picture, lamps) {
     "in-phase": lastStep ? ABOUT.phases[phases[lastStep - 1]].title : run.length ? "start" : "",
     shifts: shifts.length ? `${grouped(countUpTo(shifts, step))} of ${grouped(shifts.length)}` : "",
     state: ABOUT.states[states[lastStep]] ?? "",
-    "targets-seen": ABOUT.sensesTargets ? seen(run.targets) : "",
-    "pebbles-seen": hasPebbles ? seen(pebbles) : "",
-    "pebbles-held": hasPebbles ? `${agent.pebbles} of ${ABOUT.pebbles}` : "",
   };
   for (const [id, text] of Object.entries(rows)) {
     write(id, text);
+  }
+  for (const { kind, places } of things.filter(({ kind }) => kind.isSensed)) {
+    write(`${kind.key}-seen`, seen(places));
+    if (kind.mostHeld !== null) {
+      write(`${kind.key}-held`, `${agent.held} of ${kind.mostHeld}`);
+    }
   }
 }
 

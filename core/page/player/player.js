@@ -20,6 +20,10 @@ const GLIDING_SPEED = 30;
 const RESHAPING = ["view", "cutaway", "explode", "projection"];
 const STILLNESS = matchMedia("(prefers-reduced-motion: reduce)");
 
+/** @type {(things: Picture["things"], solid: string) => number[]} */
+const placesDrawnAs = (things, solid) =>
+  things.flatMap(({ kind, places }) => (kind.solid === solid ? places : []));
+
 export class Player {
   state = { ...DATA.first };
   stage = new Stage();
@@ -33,7 +37,7 @@ export class Player {
    */
   pointer = null;
   /**
-   * What is there: a place, and the stay of its tile, or -1 for an empty target.
+   * What is there: a place, and the stay of its tile, or -1 for a wire tile.
    * @type {{place: number, stay: number} | null}
    */
   pointed = null;
@@ -236,16 +240,19 @@ export class Player {
     const agents = this.#agents();
     const changes = this.#changes(scene);
     const atFault = ABOUT.fault !== "" && step === run.length;
-    const marked = this.isPlaying ? run.targets : [...run.targets, ...changes.lifted.keys()];
+    const things = run.things.map(([kind, stays]) => ({ kind, places: stays.placesAt(step) }));
+    const wires = placesDrawnAs(things, "wire");
+    const marked = this.isPlaying ? wires : [...wires, ...changes.lifted.keys()];
     const points = [...scene.surface, ...agents]
       .map((thing) => thing.point)
       .concat(marked.map((place) => scene.pointAt(place)));
     const camera = new Camera(state, this.stage.size, atFault);
     camera.frame = this.framing.follow(camera, points, seconds);
-    const pebbles = run.pebbles.during(step).map((stay) => run.pebbles.place[stay]);
     const look = STYLE.looks[state.look];
     const { chosen } = this;
-    return { step, scene, camera, look, agents, chosen, pebbles, changes, atFault, points };
+    const picture = { step, scene, camera, look, agents, chosen, things, changes, atFault, points };
+    // Scripts that drive the page find each kind's places under its key.
+    return Object.assign(picture, ...things.map(({ kind, places }) => ({ [kind.key]: places })));
   }
 
   #scene() {
@@ -288,7 +295,7 @@ export class Player {
   }
 
   /** @param {Picture} picture */
-  #pick({ camera, scene }) {
+  #pick({ camera, scene, things }) {
     if (!this.pointer) {
       return null;
     }
@@ -297,8 +304,11 @@ export class Player {
     if (tile) {
       return { place: this.run.tiles.place[tile.stay], stay: tile.stay };
     }
-    const targets = this.run.targets.map((place) => ({ place, point: scene.pointAt(place) }));
-    const target = foremost(camera, targets, left, top);
-    return target && { place: target.place, stay: -1 };
+    const wires = placesDrawnAs(things, "wire").map((place) => ({
+      place,
+      point: scene.pointAt(place),
+    }));
+    const wire = foremost(camera, wires, left, top);
+    return wire && { place: wire.place, stay: -1 };
   }
 }

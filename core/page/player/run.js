@@ -1,53 +1,23 @@
-// The recorded actions, replayed once into stays, as core/trace.py does. No rule is known here.
+// A run as Python hands it over: its stays, and its steps. No action or rule is known here.
 
-/** @import {Agent, Column, Columns, EventKind, Phase, Vector} from "./data.js" */
+/** @import {Agent, Column, Columns, EventKind, Kind, Phase, Vector} from "./data.js" */
 import { ABOUT, IS_TEAM, STYLE } from "./data.js";
 import { Places } from "./places.js";
-import { countUpTo, plus } from "./space.js";
+import { countUpTo } from "./space.js";
 
-const [PLACE, PICKUP, DROP, TAKE] = ["place", "pickup", "drop", "take"].map((name) =>
-  STYLE.actions.indexOf(name),
-);
-/** Twelve swaps and then twelve gives end the actions, each in the order of the directions. */
-const [FIRST_SWAP, FIRST_GIVE] = ["swap", "give"].map((verb) =>
-  STYLE.actions.indexOf(`${verb} ${STYLE.actions[0]}`),
-);
 /** The agents are remembered at every so many steps. */
 const MILE = 4096;
 
-/** A thing is at `place` after step t if since <= t < until. */
+/** Those of one kind of thing. It is at `place` after step t if since <= t < until. */
 class Stays {
-  /** @type {number[]} */
-  place = [];
-  /** @type {number[]} */
-  since = [];
-  /** @type {number[]} */
-  until = [];
-  /** @type {Map<number, number>} */
-  #open = new Map();
-
   /**
-   * @param {number} place
-   * @param {number} step
+   * @param {{place: Int32Array, since: Float64Array, until: Float64Array}} table
+   * @param {number[]} rows
    */
-  begin(place, step) {
-    this.#open.set(place, this.place.length);
-    this.place.push(place);
-    this.since.push(step);
-    this.until.push(Infinity);
-  }
-
-  /**
-   * @param {number} place
-   * @param {number} step
-   */
-  end(place, step) {
-    const stay = this.#open.get(place);
-    if (stay === undefined) {
-      throw new Error(`step ${step} takes what is not there`);
-    }
-    this.until[stay] = step;
-    return stay;
+  constructor(table, rows) {
+    this.place = table.place.subarray(...rows);
+    this.since = table.since.subarray(...rows);
+    this.until = table.until.subarray(...rows);
   }
 
   /** @param {number} step */
@@ -60,6 +30,11 @@ class Stays {
       }
     }
     return stays;
+  }
+
+  /** @param {number} step */
+  placesAt(step) {
+    return this.during(step).map((stay) => this.place[stay]);
   }
 }
 
@@ -76,43 +51,35 @@ export function agentOn(agents, [x, y, z]) {
 }
 
 /**
- * The other agent in a swap or a give, before it is done.
- * @param {Agent[]} agents
- * @param {number} actor
- * @param {number} action
+ * The values of a column that holds their differences.
+ * @param {Column} differences
  */
-function partnerIn(agents, actor, action) {
-  return agentOn(agents, plus(agents[actor].node, STYLE.offsets[(action - FIRST_SWAP) % 12]));
+function summed(differences) {
+  const values = Float64Array.from(differences);
+  for (let index = 1; index < values.length; index++) {
+    values[index] += values[index - 1];
+  }
+  return values;
 }
 
-/** @param {Column} offsets */
-function summedNodes(offsets) {
-  /** @type {Vector[]} */
-  const nodes = [];
-  for (let at = 0; at < offsets.length; at += 3) {
-    nodes.push(plus(nodes.at(-1) ?? [0, 0, 0], [offsets[at], offsets[at + 1], offsets[at + 2]]));
-  }
-  return nodes;
-}
-
-/** @param {Column} gaps */
-function summedSteps(gaps) {
-  const steps = Uint32Array.from(gaps);
-  for (let index = 1; index < steps.length; index++) {
-    steps[index] += steps[index - 1];
-  }
-  return steps;
+/**
+ * Add what an action does to its agent. With a `sign` of -1, it is what it does to the partner.
+ * @param {Agent} agent
+ * @param {number} action
+ * @param {number} sign
+ */
+function addEffect(agent, action, sign) {
+  const offset = STYLE.offsets[action];
+  const hands = STYLE.hands[action];
+  agent.node[0] += sign * offset[0];
+  agent.node[1] += sign * offset[1];
+  agent.node[2] += sign * offset[2];
+  agent.carrying = Number(agent.carrying) + sign * hands[0] > 0;
+  agent.held += sign * hands[1];
 }
 
 export class Run {
   places = new Places();
-  tiles = new Stays();
-  pebbles = new Stays();
-  /**
-   * For each stay of a tile: which tile it is.
-   * @type {number[]}
-   */
-  identity = [];
   /**
    * For each stay of a tile: how often the tile has been moved.
    * @type {number[]}
@@ -129,31 +96,38 @@ export class Run {
    */
   changed = [];
   /** @type {Agent[][]} */
-  #milestones = [];
+  #milestones = [copyAgents(ABOUT.agents)];
   /** The steps that end a beat: see core/picture/beats.py. */
   #beats;
+  /**
+   * The other agent of each step that has one.
+   * @type {Map<number, number>}
+   */
+  #partners = new Map();
 
   /** @param {Columns} columns */
   constructor(columns) {
     this.columns = columns;
     this.length = columns.actions.length;
-    /** @type {Record<EventKind, Uint32Array>} */
+    /** @type {Record<EventKind, Float64Array>} */
     this.events = {
-      round: summedSteps(columns.round),
-      shift: summedSteps(columns.shift),
-      projection: summedSteps(columns.projection),
-      case: summedSteps(columns.case),
+      round: summed(columns.round),
+      shift: summed(columns.shift),
+      projection: summed(columns.projection),
+      case: summed(columns.case),
     };
-    for (const node of summedNodes(columns.tiles)) {
-      this.#stand(node, 0, this.identity.length, 0);
-    }
-    for (const node of summedNodes(columns.pebbles)) {
-      this.pebbles.begin(this.places.add(node), 0);
-    }
-    this.tileCount = this.identity.length;
-    this.targets = summedNodes(columns.targets).map((node) => this.places.add(node));
-    this.#beats = summedSteps(columns.beats);
-    this.#replay();
+    this.#beats = summed(columns.beats);
+    summed(columns.meetings).forEach((step, index) => {
+      this.#partners.set(step, columns.partners[index]);
+    });
+
+    const table = this.#tableOfStays();
+    this.tiles = new Stays(table, [0, ABOUT.tileStays]);
+    /** @type {[Kind, Stays][]} */
+    this.things = ABOUT.kinds.map((kind) => [kind, new Stays(table, kind.rows)]);
+    /** For each stay of a tile: which tile it is. */
+    this.identity = summed(columns.numbers);
+    this.#listChanges();
   }
 
   /**
@@ -187,9 +161,27 @@ export class Run {
   /** @param {number} step */
   agentsAt(step) {
     const mile = Math.floor(step / MILE);
+    for (let known = this.#milestones.length - 1; known < mile; known++) {
+      this.#milestones.push(this.#agentsFrom(known, (known + 1) * MILE));
+    }
+    return this.#agentsFrom(mile, step);
+  }
+
+  /**
+   * @param {number} mile
+   * @param {number} step
+   */
+  #agentsFrom(mile, step) {
     const agents = copyAgents(this.#milestones[mile]);
     for (let next = mile * MILE + 1; next <= step; next++) {
-      this.#advance(agents, next);
+      const action = this.columns.actions[next - 1];
+      const agent = agents[this.actor(next)];
+      const partner = IS_TEAM ? this.#partners.get(next) : undefined;
+      agent.lastStep = next;
+      addEffect(agent, action, 1);
+      if (partner !== undefined) {
+        addEffect(agents[partner], action, -1);
+      }
     }
     return agents;
   }
@@ -226,74 +218,37 @@ export class Run {
     return this.places.nodes[this.tiles.place[stay]];
   }
 
-  /**
-   * What a step does to the agents.
-   * @param {Agent[]} agents
-   * @param {number} step
-   */
-  #advance(agents, step) {
-    const action = this.columns.actions[step - 1];
-    const actor = this.actor(step);
-    const agent = agents[actor];
-    const offset = STYLE.offsets[action];
-    agent.lastStep = step;
-    if (action >= FIRST_GIVE) {
-      agents[partnerIn(agents, actor, action)].carrying = true;
-      agent.carrying = false;
-    } else if (action >= FIRST_SWAP) {
-      agents[partnerIn(agents, actor, action)].node = [...agent.node];
-    }
-    agent.node[0] += offset[0];
-    agent.node[1] += offset[1];
-    agent.node[2] += offset[2];
-    if (action === PLACE || action === PICKUP) {
-      agent.carrying = action === PICKUP;
-    } else if (action === DROP || action === TAKE) {
-      agent.pebbles += action === TAKE ? 1 : -1;
-    }
+  #tableOfStays() {
+    const since = summed(this.columns.since);
+    const count = since.length;
+    // All x come first, then all y, then all z.
+    const nodes = summed(this.columns.nodes);
+    const place = Int32Array.from(since, (_, row) =>
+      this.places.add([nodes[row], nodes[count + row], nodes[2 * count + row]]),
+    );
+    const until = new Float64Array(count).fill(Infinity);
+    const steps = summed(this.columns.until);
+    summed(this.columns.ended).forEach((row, index) => {
+      until[row] = steps[index];
+    });
+    return { place, since, until };
   }
 
-  #replay() {
-    const agents = copyAgents(ABOUT.agents);
-    // A tile that is carried at the start is numbered after those that stand.
-    const loads = agents.map((_, index) => ({ tile: this.tileCount + index, moves: 0 }));
-    this.#milestones.push(copyAgents(agents));
-    for (let step = 1; step <= this.length; step++) {
-      this.#advance(agents, step);
-      const action = this.columns.actions[step - 1];
-      const actor = this.actor(step);
-      const node = agents[actor].node;
-      if (action === PLACE) {
-        this.changes.push(step);
-        this.changed.push(this.identity.length);
-        this.#stand(node, step, loads[actor].tile, loads[actor].moves + 1);
-      } else if (action === PICKUP) {
-        const stay = this.tiles.end(this.places.find(node), step);
-        this.changes.push(step);
-        this.changed.push(stay);
-        loads[actor] = { tile: this.identity[stay], moves: this.moves[stay] };
-      } else if (action >= FIRST_GIVE) {
-        loads[partnerIn(agents, actor, action)] = loads[actor];
-      } else if (action === DROP) {
-        this.pebbles.begin(this.places.add(node), step);
-      } else if (action === TAKE) {
-        this.pebbles.end(this.places.find(node), step);
-      }
-      if (step % MILE === 0) {
-        this.#milestones.push(copyAgents(agents));
-      }
+  #listChanges() {
+    const { since, until } = this.tiles;
+    const lifted = summed(this.columns.ended).filter((row) => row < since.length);
+    let placed = ABOUT.tileCount;
+    let next = 0;
+    while (placed < since.length || next < lifted.length) {
+      const isPlacement = (since[placed] ?? Infinity) < (until[lifted[next]] ?? Infinity);
+      const stay = isPlacement ? placed++ : lifted[next++];
+      this.changed.push(stay);
+      this.changes.push((isPlacement ? since : until)[stay]);
     }
-  }
-
-  /**
-   * @param {Vector} node
-   * @param {number} step
-   * @param {number} tile
-   * @param {number} moves
-   */
-  #stand(node, step, tile, moves) {
-    this.tiles.begin(this.places.add(node), step);
-    this.identity.push(tile);
-    this.moves.push(moves);
+    const movesOfTile = new Uint32Array(ABOUT.tileCount + ABOUT.agents.length);
+    since.forEach((step, stay) => {
+      movesOfTile[this.identity[stay]] += Number(step > 0);
+      this.moves.push(movesOfTile[this.identity[stay]]);
+    });
   }
 }

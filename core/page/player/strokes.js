@@ -1,8 +1,8 @@
-// A picture as the painter takes it. It follows addon/opengl/strokes.py and core/picture/props.py.
+// A picture as the painter takes it. It follows the add-on's strokes.py and core/picture/solids.py.
 
 /** @import {Camera} from "./camera.js" */
 /** @import {Changes} from "./changes.js" */
-/** @import {Agent, Look, Vector} from "./data.js" */
+/** @import {Agent, Kind, Look, Vector} from "./data.js" */
 /** @import {Mark, Strokes} from "./painter.js" */
 /** @import {Scene} from "./scene.js" */
 import { ABOUT, STYLE } from "./data.js";
@@ -20,7 +20,7 @@ import { clamp, dot, extent, minus, mix, plus } from "./space.js";
  * @property {Look} look
  * @property {(Agent & {point: Vector})[]} agents A gliding agent's point is ahead of its node.
  * @property {number} chosen The agent that the reader follows, or -1.
- * @property {number[]} pebbles Their places.
+ * @property {{kind: Kind, places: number[]}[]} things What lies on nodes besides tiles.
  * @property {Changes} changes
  * @property {boolean} atFault
  * @property {Vector[]} points The centres of all that is framed.
@@ -55,7 +55,7 @@ export function strokesOf(picture, pointed) {
     marks: marksOf(picture),
     loads: instanceRows(loadsOf(picture), picture),
     agents: ballsOf(picture),
-    // Pebbles and fading outlines can lie beyond what is framed.
+    // Badges and fading outlines can lie beyond what is framed.
     depth: 4 * depth + 100 + camera.emphasis,
   };
 }
@@ -109,7 +109,7 @@ function solidTiles({ scene, camera, changes, look }) {
  * @param {Picture} picture
  * @param {number} pointed
  */
-function shellsOf({ scene, camera, changes, look }, pointed) {
+function shellsOf({ scene, camera, changes, look, things }, pointed) {
   /** @type {Instance[]} */
   const shells = [];
   /**
@@ -133,8 +133,10 @@ function shellsOf({ scene, camera, changes, look }, pointed) {
   for (const [place, strength] of changes.lifted) {
     add(place, STYLE.shells.lifted, look.vacated, strength);
   }
-  for (const place of run.targets) {
-    add(place, STYLE.shells.goal, look.goal);
+  for (const { kind, places } of things) {
+    for (const place of kind.solid === "wire" ? places : []) {
+      add(place, STYLE.shells.wire, look.things[kind.name]);
+    }
   }
   for (const { stay } of ABOUT.outline.length ? scene.surface : []) {
     const choice = run.columns.outline[stay];
@@ -149,15 +151,16 @@ function shellsOf({ scene, camera, changes, look }, pointed) {
 }
 
 /** @param {Picture} picture */
-function marksOf({ scene, camera, look, agents, pebbles, atFault }) {
+function marksOf({ scene, camera, look, agents, things, atFault }) {
   /** @type {Mark[]} */
-  const marks = pebbles.map((place) => ({
-    shape: DIAMOND,
-    // Low on its tile, where the agent leaves most of it free.
-    point: plus(scene.pointAt(place), camera.axes[1], -0.3),
-    radius: STYLE.sizes.pebble * camera.emphasis,
-    colour: look.pebble,
-  }));
+  const marks = things.flatMap(({ kind, places }) =>
+    (kind.solid === "badge" ? places : []).map((place) => ({
+      shape: DIAMOND,
+      point: plus(scene.pointAt(place), camera.axes[1], -STYLE.sizes.badgeDrop),
+      radius: STYLE.sizes.badge * camera.emphasis,
+      colour: look.things[kind.name],
+    })),
+  );
   if (atFault) {
     const { point } = agents[ABOUT.culprit];
     marks.push({ shape: RING, point, radius: 0.66 * camera.emphasis, colour: look.fault });

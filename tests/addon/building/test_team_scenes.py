@@ -17,7 +17,8 @@ from rhombot.addon.scene import show_run, show_timeline
 from rhombot.addon.stored import store
 from rhombot.addon.tasks.freezing import freeze
 from rhombot.core import Settings, simulate, to_world
-from rhombot.core.picture.timeline import FOLDED, Timeline
+from rhombot.core.picture.description import FOLDED
+from rhombot.core.picture.timeline import Timeline
 
 EXTRAS = {"marks": True, "trail": 2, "caption": True, "legend": True}
 

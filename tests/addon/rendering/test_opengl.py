@@ -10,6 +10,7 @@ from rhombot.addon.rendering.renderer import Renderer
 from rhombot.addon.scene import show_timeline
 from rhombot.core import Settings, generate, read_trace, simulate
 from rhombot.core.picture.timeline import Timeline
+from rhombot.core.shapes.kinds import BY_NAME
 
 TRACE = simulate(generate("blob", 24, 1))
 ADDITIONS = dict.fromkeys(("caption", "marks", "box", "cylinder", "compass", "highlight"), True)
@@ -47,8 +48,8 @@ def test_it_draws_what_cycles_renders(scene, options):
 def test_fading_and_the_closing_turn_are_the_same_in_cycles(scene, look):
     timeline = Timeline(TRACE, Settings(size="320x240", samples=16, duration=8, look=look))
     show_timeline(scene, timeline)
-    frames = [int(timeline.hidden.argmax()), 120, 200]
-    assert timeline.hidden.max() == 1 and timeline.camera.elevations[200] < 5
+    frames = [int(timeline.sight.hidden_agents[0].argmax()), 120, 200]
+    assert timeline.sight.hidden_agents[0].max() == 1 and timeline.camera.elevations[200] < 5
     with Painter(timeline, 16) as fast, Renderer(scene, incremental=False) as slow:
         for frame in frames:
             assert_alike(fast.paint(frame), slow.render(frame + 1))
@@ -63,7 +64,7 @@ def test_targets_and_pebbles_are_the_same_in_cycles(scene, view):
         for frame in range(3):
             image = fast.paint(frame)
             assert_alike(image, slow.render(frame + 1))
-            for colour in (timeline.look.goal, timeline.look.pebble):
+            for colour in (BY_NAME[name].colour(settings.look) for name in ("target", "pebble")):
                 assert (np.abs(image[:, :230, :3] / 255 - colour).max(axis=2) < 0.1).sum() > 20
 
 

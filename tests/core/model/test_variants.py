@@ -41,7 +41,8 @@ from rhombot.core.formats import trace_file
 from rhombot.core.lattice import ACTIONS, as_nodes
 from rhombot.core.model.rules import BrokenRule, World
 from rhombot.core.picture import shells
-from rhombot.core.picture.timeline import Timeline, still_timeline
+from rhombot.core.picture.stills import still_timeline
+from rhombot.core.picture.timeline import Timeline
 from rhombot.core.shapes.variant import Variant
 
 COLUMN = Configuration([(0, y, 0) for y in range(4)], (0, 0, 0))
@@ -79,7 +80,10 @@ def test_an_empty_handed_shift_is_the_journey_of_one_tile():
     assert np.allclose([source[0], target[0]], to_world([(0, 0, 0), (0, 4, 0)]))
     timeline = Timeline(trace, Settings(frames_per_step=4, hold=0))
     for frame in range(len(timeline)):
-        assert timeline.spans.during(frame).sum() + (timeline.hand.tile[frame] == 0) == 4
+        assert (
+            timeline.sight.solid.during(frame).sum() + (timeline.picture.hands[0].tile[frame] == 0)
+            == 4
+        )
     assert not Timeline(trace, Settings(view="3d")).is_flat
 
 
@@ -243,7 +247,8 @@ def test_targets_and_pebbles_are_in_the_picture():
     for step in range(len(trace) + 1):
         now = timeline.shells.at(step)
         assert (
-            set(as_nodes(timeline.nodes[now.stay[now.kind == shells.GOAL]])) == trace.start.targets
+            set(as_nodes(timeline.picture.nodes[now.stay[now.kind == shells.WIRE]]))
+            == trace.start.targets
         )
         lying = sorted(tuple(place[step]) for lies, place in timeline.pebbles if lies[step])
         assert np.allclose(lying, to_world(sorted(trace.at(step).pebbles)))

@@ -25,7 +25,7 @@ from rhombot.core.lattice import (
 from rhombot.core.media.recipe import read_recipe
 from rhombot.core.picture import shells
 from rhombot.core.picture.beats import Beats
-from rhombot.core.picture.timeline import still_timeline
+from rhombot.core.picture.stills import still_timeline
 from rhombot.core.shapes.variant import Variant
 
 SHAPE = generate("icicle", 20, 1)

@@ -25,7 +25,7 @@ from rhombot.core.lattice import DIRECTIONS, to_world
 from rhombot.core.media.recipe import read_recipe
 from rhombot.core.page import page
 from rhombot.core.picture import shells
-from rhombot.core.picture.timeline import still_timeline
+from rhombot.core.picture.stills import still_timeline
 from rhombot.core.runs.summary import event_steps
 
 TRACE = simulate(generate("sphere", 40, 342), "icicle")

@@ -23,15 +23,16 @@ from rhombot.core import vocabulary as words
 from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.automata.reachable import explore
 from rhombot.core.formats import trace_file
+from rhombot.core.former_names import legend
 from rhombot.core.ground.colours import to_linear
 from rhombot.core.lattice import as_nodes, neighbours
 from rhombot.core.picture import geometry, shells
 from rhombot.core.picture.comparison import compared
-from rhombot.core.picture.legend import legend
 from rhombot.core.picture.looks import LOOKS
 from rhombot.core.picture.moment import Inspected
 from rhombot.core.picture.picking import pick
-from rhombot.core.picture.timeline import Timeline, still_timeline
+from rhombot.core.picture.stills import still_timeline
+from rhombot.core.picture.timeline import Timeline
 
 TRACE = simulate(generate("sphere", 40, 342))
 BALL = generate("ball", 135).tiles
@@ -40,7 +41,7 @@ BALL = generate("ball", 135).tiles
 def corners(timeline, frame):
     """Of the frame's tiles, in a picture that runs from -1 to 1."""
     path, (width, height) = timeline.camera, timeline.settings.pixels
-    centres = timeline.positions[timeline.spans.during(frame)]
+    centres = timeline.picture.positions[timeline.sight.solid.during(frame)]
     seen = path.at(frame).project(centres[:, None] + geometry.tile().vertices).reshape(-1, 2)
     return (seen / path.half_height[frame] + path.offset) / (width / height, 1)
 
@@ -85,8 +86,8 @@ def test_a_result_is_seen_with_its_towers(shape):
     timeline = still_timeline(trace, Settings())
     back = timeline.camera.axes[0, 2]
     ends = [tower[-1] for tower in words.towers(trace.final.tiles) if len(tower) > 1]
-    hits = [pick(timeline.positions, to_world(end) + 500 * back, -back)[0] for end in ends]
-    seen = np.isclose(timeline.positions[hits], to_world(ends)).all(axis=1)
+    hits = [pick(timeline.picture.positions, to_world(end) + 500 * back, -back)[0] for end in ends]
+    seen = np.isclose(timeline.picture.positions[hits], to_world(ends)).all(axis=1)
     assert seen.mean() > 0.3 and np.abs(geometry.FACE_NORMALS @ back).min() > 0.1
 
 
@@ -110,11 +111,11 @@ def test_the_agent_is_hidden_inside_and_behind_but_not_in_front():
 
 def test_every_tile_is_either_solid_or_see_through():
     timeline = Timeline(TRACE, Settings(see_through=True, to_step=150, frames_per_step=2))
-    assert len(timeline.screened.stay) > 5
+    assert len(timeline.sight.screened.stay) > 5
     for frame in range(len(timeline)):
         stays = [
             part.stay[part.during(frame)]
-            for part in (timeline.spans, timeline.screened, timeline.standing)
+            for part in (timeline.sight.solid, timeline.sight.screened, timeline.layout.standing)
         ]
         assert sorted([*stays[0], *stays[1]]) == sorted(stays[2])
 
@@ -125,7 +126,7 @@ def test_changes_are_shown_where_they_happened_and_only_fade(options):
     for timeline in (run, Inspected(run, 50, int(run.steps[49]) + 1)):
         before = set(TRACE.start.tiles)
         for frame in range(len(timeline)):
-            spans = timeline.spans.take(timeline.spans.during(frame))
+            spans = timeline.sight.solid.take(timeline.sight.solid.during(frame))
             tiles = set(as_nodes(TRACE.stays.node[spans.stay]))
             placed, lifted, target = (
                 shell_nodes(timeline, frame, kind)
@@ -151,9 +152,11 @@ def test_a_still_shows_the_latest_shift_only_when_asked():
 
 def test_a_caption_stays_long_enough_to_be_read():
     timeline = Timeline(simulate(generate("sphere", 300, 1)), Settings(explain=True))
-    phases = timeline.captions()[1]
+    phases = timeline.caption.titles
     assert sum(a != b for a, b in zip(phases, phases[1:], strict=False)) < 40  # noqa: RUF007
-    for step, phase in zip(timeline.under_way.tolist(), timeline.phases, strict=True):
+    for step, phase in zip(
+        timeline.frames.under_way.tolist(), timeline.caption.phases, strict=True
+    ):
         assert phase.sentence
         assert phase.title.startswith("mostly ") or phase.title == timeline.trace.phase(step)
 
@@ -174,9 +177,9 @@ def test_every_built_in_phase_is_explained_and_a_users_sentence_is_saved():
 @pytest.mark.parametrize(("mode", "look"), list(product(["fragment", "tower"], LOOKS)))
 def test_neighbouring_fragments_and_towers_differ_even_in_grey(mode, look):
     timeline = Timeline(TRACE, Settings(colour=mode, look=look, duration=1))
-    grey = (to_linear(timeline.palette) @ (0.21, 0.72, 0.07)) ** (1 / 2.2)
+    grey = (to_linear(timeline.picture.palette) @ (0.21, 0.72, 0.07)) ** (1 / 2.2)
     for frame in range(len(timeline)):
-        spans = timeline.spans.take(timeline.spans.during(frame))
+        spans = timeline.sight.solid.take(timeline.sight.solid.during(frame))
         shade = dict(zip(as_nodes(TRACE.stays.node[spans.stay]), grey[spans.colour], strict=True))
         for group in (words.fragments if mode == "fragment" else words.towers)(set(shade)):
             for node, other in ((a, b) for a in group for b in neighbours(a) if b in shade):

@@ -16,8 +16,8 @@ TRACE = simulate(generate("sphere", 30, 4))
 
 
 def standing(timeline, frame):
-    spans = timeline.spans.take(timeline.spans.during(frame))
-    colours = map(tuple, timeline.palette[spans.colour].tolist())
+    spans = timeline.sight.solid.take(timeline.sight.solid.during(frame))
+    colours = map(tuple, timeline.picture.palette[spans.colour].tolist())
     return sorted(zip(as_nodes(TRACE.stays.node[spans.stay]), colours, strict=True))
 
 

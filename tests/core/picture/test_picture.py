@@ -102,7 +102,10 @@ def test_nothing_is_cropped_and_the_frame_is_filled(camera, projection, size):
     path, (width, height), reach = timeline.camera, timeline.settings.pixels, []
     for frame in range(len(timeline)):
         centres = np.vstack(
-            [timeline.positions[timeline.spans.during(frame)], timeline.agent[frame]]
+            [
+                timeline.picture.positions[timeline.sight.solid.during(frame)],
+                timeline.layout.agents[0][frame],
+            ]
         )
         seen = (
             path.at(frame).project(centres[:, None] + geometry.tile().vertices)
@@ -117,7 +120,10 @@ def test_nothing_is_cropped_and_the_frame_is_filled(camera, projection, size):
 def test_colourings(mode):
     timeline = Timeline(TRACE, Settings(colour=mode, duration=2))
     for frame in (0, 25, 40, 59):
-        spans, step = timeline.spans.take(timeline.spans.during(frame)), int(timeline.steps[frame])
+        spans, step = (
+            timeline.sight.solid.take(timeline.sight.solid.during(frame)),
+            int(timeline.steps[frame]),
+        )
         colour = dict(
             zip(as_nodes(TRACE.stays.node[spans.stay]), spans.colour.tolist(), strict=True)
         )
@@ -138,7 +144,9 @@ def test_the_highlight_is_the_fragment_being_worked_on():
     for index in range(0, len(TRACE.pickups), 17):
         source, _, placed, _ = TRACE.shift(index)
         timeline = Timeline(TRACE, Settings(highlight=True), [placed - 1])
-        lit = timeline.spans.stay[timeline.spans.colour == len(timeline.palette) - 1]
+        lit = timeline.sight.solid.stay[
+            timeline.sight.solid.colour == len(timeline.picture.palette) - 1
+        ]
         assert set(as_nodes(TRACE.stays.node[lit])) == next(
             f for f in words.fragments(TRACE.at(placed - 1).tiles) if source in f
         )

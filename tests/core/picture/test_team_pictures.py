@@ -15,8 +15,9 @@ from rhombot.core.picture.beats import Beats
 from rhombot.core.picture.comparison import compared
 from rhombot.core.picture.looks import LOOKS
 from rhombot.core.picture.moment import Inspected, Moment
-from rhombot.core.picture.solids import props
-from rhombot.core.picture.timeline import Timeline, still_timeline
+from rhombot.core.picture.solids import props_of
+from rhombot.core.picture.stills import still_timeline
+from rhombot.core.picture.timeline import Timeline
 
 VIEW = {"azimuth": 215, "elevation": 25}
 TRACES = {"line": LINE, "swaps": SWAPS, "faulty": FAULTY}
@@ -34,19 +35,24 @@ def touched(trace, step):
 
 
 def check_frame(timeline, frame):
-    trace, ends = timeline.trace, (int(timeline.done[frame]), int(timeline.under_way[frame]))
+    trace, ends = (
+        timeline.trace,
+        (int(timeline.frames.done[frame]), int(timeline.frames.under_way[frame])),
+    )
     before, after = map(trace.identities, ends)
-    stays = timeline.spans.stay[timeline.spans.during(frame)]
+    stays = timeline.sight.solid.stay[timeline.sight.solid.during(frame)]
     standing = dict(zip(trace.stays.tile[stays], map(tuple, trace.stays.node[stays]), strict=True))
     assert standing == dict(before.items() & after.items())
-    in_hands = [hand.tile[frame] for hand in timeline.hands if hand.tile[frame] >= 0]
+    in_hands = [hand.tile[frame] for hand in timeline.picture.hands if hand.tile[frame] >= 0]
     assert sorted([*standing, *in_hands]) == sorted({*before, *held(trace, ends[0])} - {-1})
     here, there = (to_world(trace.at(step).agents) for step in ends)
-    off = timeline.agents[:, frame] - (here + (there - here) * timeline.fraction[frame])
+    off = timeline.layout.agents[:, frame] - (
+        here + (there - here) * timeline.frames.fraction[frame]
+    )
     assert np.abs(off).max() < (0.3 if trace is SWAPS and ends[0] < ends[1] else 1e-9)
     if ends[0] == ends[1]:
-        assert [hand.tile[frame] for hand in timeline.hands] == held(trace, ends[0])
-    for hand in timeline.hands:
+        assert [hand.tile[frame] for hand in timeline.picture.hands] == held(trace, ends[0])
+    for hand in timeline.picture.hands:
         if hand.scale[frame] > 0.99:
             node = (before | after)[hand.tile[frame]]
             assert np.allclose(hand.position[frame], to_world(node), atol=0.01)
@@ -74,14 +80,14 @@ def test_every_frame_lies_between_two_configurations(trace, pace):
     assert timeline.steps[-1] == pace.get("to_step", len(trace))
     for frame in range(len(timeline)):
         check_frame(timeline, frame)
-    for keys in timeline.tile_keys():
+    for keys in timeline.picture.tile_keys():
         assert (np.diff(keys.frames) > 0).all()
 
 
 def test_agents_move_together_and_tiles_never_leap():
     timeline = Timeline(LINE, Settings(frames_per_step=10, hold=0, **VIEW))
-    assert np.diff(timeline.agents, axis=1).any(axis=2).sum(axis=0).max() > 1
-    for keys in timeline.tile_keys():
+    assert np.diff(timeline.layout.agents, axis=1).any(axis=2).sum(axis=0).max() > 1
+    for keys in timeline.picture.tile_keys():
         assert np.linalg.norm(np.diff(keys.position, axis=0), axis=1).max(initial=0) < 0.2
 
 
@@ -95,11 +101,11 @@ def test_any_step_can_be_inspected_within_a_beat():
     for step in range(20, 32):
         frame = int(np.searchsorted(run.steps, step))
         timeline = Inspected(run, frame, step)
-        assert timeline.done[frame] == timeline.under_way[frame] == step
+        assert timeline.frames.done[frame] == timeline.frames.under_way[frame] == step
         for near in (frame - 1, frame, frame + 1):
             check_frame(timeline, near)
         assert np.array_equal(Moment(run, frame).agents[:, 0], run.agents[:, frame])
-    assert list(props(timeline))
+    assert list(props_of(timeline.picture))
 
 
 def test_every_shift_under_way_is_marked():
@@ -107,7 +113,7 @@ def test_every_shift_under_way_is_marked():
     shifts = [LINE.shift(index) for index in range(len(LINE.shift_ends))]
     for step in range(len(LINE)):
         wanted = {i for i, shift in enumerate(shifts) if shift.lifted - 1 <= step < shift.placed}
-        assert {marked.shift[step] for marked in timeline.marked} - {-1} == wanted
+        assert {marked.shift[step] for marked in timeline.layout.shifts} - {-1} == wanted
     for index, shift in enumerate(shifts):
         way = shift_path(LINE, index)
         assert (tuple(way[0]), tuple(way[-1])) == shift[:2]
@@ -116,10 +122,10 @@ def test_every_shift_under_way_is_marked():
 
 def test_the_fault_rings_its_agent():
     timeline = still_timeline(FAULTY, Settings())
-    ring = next(prop for prop in props(timeline) if prop.name == "Fault halo")
+    ring = next(prop for prop in props_of(timeline.picture) if prop.name == "Fault halo")
     assert FAULTY.fault.agent == 1
     assert np.allclose(ring.position[0], to_world(FAULTY.fault.node))
-    assert "agent 1" in timeline.captions()[1][0]
+    assert "agent 1" in timeline.caption.titles[0]
 
 
 def test_a_filmstrip_of_rounds():

@@ -1,0 +1,98 @@
+"""The clock of a picture: which step of a run each frame shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..lattice import Array
+from ..runs.trace import Trace
+from ..settings import AutomaticText, Settings
+from .beats import Beats
+from .geometry import node_positions
+from .looks import LOOKS, Look
+from .pacing import frame_steps
+
+
+def suited(settings: Settings, trace: Trace) -> Settings:
+    """A planar run is drawn flat, unless a setting asks for depth."""
+    is_open = all(map(settings.is_automatic, ("view", "azimuth", "elevation")))
+    has_depth = settings.projection == "perspective" or settings.camera == "orbit"
+    if trace.variant.planar and is_open and not (has_depth or LOOKS[settings.look].lit):
+        return replace(settings, view=AutomaticText("flat"))
+    return settings
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Arrays have one row for each frame, counted from 0."""
+
+    trace: Trace
+    settings: Settings
+    #: They do not decrease. A fraction is a step under way.
+    steps: Array
+    #: The whole step that each frame comes from, and the one that it goes to.
+    done: Array
+    under_way: Array
+    #: A text for each frame, in place of the usual caption.
+    labels: Sequence[str]
+    has_caption: bool
+
+    @classmethod
+    def of(
+        cls,
+        trace: Trace,
+        settings: Settings,
+        steps: Sequence[float] | Array | None = None,
+        labels: Sequence[str] = (),
+    ) -> "Frames":
+        """Without `steps`, those of the animation that the settings describe."""
+        settings = suited(settings, trace)
+        shown = frame_steps(trace, settings) if steps is None else np.array(steps, float)
+        shows_fault = trace.fault is not None and len(trace) in shown
+        has_caption = settings.caption or settings.explain or bool(labels) or shows_fault
+        return cls(trace, settings, shown, *Beats(trace).around(shown), labels, has_caption)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    @property
+    def look(self) -> Look:
+        return LOOKS[self.settings.look]
+
+    @cached_property
+    def beats(self) -> Beats:
+        return Beats(self.trace)
+
+    @cached_property
+    def fraction(self) -> Array:
+        """How far each frame is on the way from `done` to `under_way`."""
+        return self.steps % 1
+
+    @cached_property
+    def jumps(self) -> Array:
+        """The frames after which the next one does not simply continue the motion."""
+        return np.append(np.diff(self.beats.clock(self.steps)) >= 1, True)
+
+    @property
+    def is_strip(self) -> bool:
+        """Whether they are the panels of a filmstrip."""
+        return bool(self.labels) and bool(self.settings.filmstrip)
+
+    @property
+    def is_animation(self) -> bool:
+        return len(self) > 1 and not self.is_strip
+
+    @property
+    def fades(self) -> bool:
+        """Whether changes light up and fade."""
+        return self.is_animation and self.settings.changes != "off"
+
+    def place(self, nodes: Array) -> Array:
+        """Where nodes are in space."""
+        return node_positions(nodes, self.settings.explode)
+
+    def during(self, since: Array, until: Array) -> tuple[Array, Array]:
+        """The first and the last frame that come from a step of each stay."""
+        return np.searchsorted(self.done, since), np.searchsorted(self.done, until) - 1

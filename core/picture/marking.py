@@ -1,0 +1,71 @@
+"""Which marks a picture has: the agents, and what the settings and the run call for."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ..lattice import Array
+from ..runs.trace import Trace
+from .description import Mark
+from .layout import Layout
+from .shifts import Marked, shift_path
+from .sight import Sight
+
+
+def marks_of(layout: Layout, sight: Sight) -> Iterator[Mark]:
+    """In the order in which a flat picture paints them."""
+    frames = layout.frames
+    trace = frames.trace
+    settings = frames.settings
+    look = frames.look
+    always = np.ones(len(frames), dtype=bool)
+    colours = look.agent_colours(trace.agent_count)
+    numbers = list(range(trace.agent_count)) if trace.is_team else [None]
+
+    if settings.box:
+        yield Mark("box", "Box", look.ink, np.stack(layout.bounds, axis=1), always)
+    if settings.cylinder:
+        yield Mark("cylinder", "Cylinder", look.ink, np.stack(layout.bounds, axis=1), always)
+    for agent, number in enumerate(numbers if settings.trail else ()):
+        earlier = [layout.trail(back, agent) for back in range(1, settings.trail + 1)]
+        nodes = np.stack([layout.agent_nodes[agent], *earlier], axis=1)
+        yield Mark("trail", "Trail", colours[agent], nodes, always, number)
+    if settings.marks:
+        yield from _shift_marks(layout, sight)
+    yield from _badges(layout)
+    if trace.fault:
+        nodes = layout.agent_nodes[trace.fault.agent or 0]
+        yield Mark("fault", "Fault", look.fault, nodes, frames.steps == len(trace))
+    for agent, number in enumerate(numbers):
+        nodes = layout.agent_nodes[agent]
+        hidden = sight.hidden_agents[agent]
+        yield Mark("agent", "Agent", colours[agent], nodes, always, number, hidden)
+
+
+def _shift_marks(layout: Layout, sight: Sight) -> Iterator[Mark]:
+    ink = layout.frames.look.ink
+    for lane, marked in enumerate(layout.shifts):
+        number = lane + 1 if lane else None
+        way = partial(_way_of, layout.frames.trace, marked)
+        yield Mark("source", "Source", ink, marked.source, marked.shift >= 0, number, way=way)
+        # The target is a wire tile in its true place; this only finds one that is hidden.
+        yield Mark("target", "Target", ink, marked.target, sight.hidden_targets[lane], number)
+
+
+def _way_of(trace: Trace, marked: Marked, frame: int) -> Array:
+    return shift_path(trace, int(marked.shift[frame]))
+
+
+def _badges(layout: Layout) -> Iterator[Mark]:
+    """For each kind, as many as ever lie at once. Each goes from stay to stay."""
+    frames = layout.frames
+    table = frames.trace.all_stays
+    for kind in layout.things("badge"):
+        stays = table.of(kind)
+        colour = kind.colour(frames.settings.look)
+        for number in np.unique(stays.tile).tolist():
+            own = np.flatnonzero(stays.tile == number)
+            latest = own[np.maximum(np.searchsorted(stays.since[own], frames.done, "right") - 1, 0)]
+            lies = (stays.since[latest] <= frames.done) & (frames.done < stays.until[latest])
+            yield Mark("badge", kind.name.title(), colour, stays.node[latest], lies, number + 1)
