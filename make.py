@@ -146,6 +146,8 @@ def lint(arguments: list[str]) -> None:
         shutil.copytree(ROOT, Path(folder, "rhombot"), ignore=unchecked)
         options = ("--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache")
         run(python, "-m", "mypy", *options, "rhombot", folder=Path(folder))
+        shutil.copy(ROOT / "pyproject.toml", folder)
+        run(python.with_name("lint-imports"), "--no-cache", folder=Path(folder))
     lint_page()
 
 
