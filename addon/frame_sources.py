@@ -42,7 +42,8 @@ class JobStudio:
     def __init__(
         self, aside: films.Aside = films.unheard, is_safe: Callable[[], bool] | None = None
     ) -> None:
-        self._aside, self._is_safe = aside, is_safe or context.survives_in_child
+        self._aside = aside
+        self._is_safe = is_safe or context.survives_in_child
 
     def still(self, request: Request, scratch: Path) -> films.Shoot:
         return self._shoot(request, True, scratch)
@@ -52,7 +53,8 @@ class JobStudio:
 
     @contextmanager
     def _shoot(self, request: Request, still: bool, scratch: Path) -> Iterator[Film]:
-        trace, settings = request.trace, request.settings
+        trace = request.trace
+        settings = request.settings
         if request.beside:
             timelines = compared([trace, *request.beside], settings, still)
         else:
@@ -73,7 +75,8 @@ class JobStudio:
             yield film._replace(columns=max(timelines[0].settings.columns, 1))
 
     def save_blend(self, request: Request) -> None:
-        timeline, scene = Timeline(request.trace, request.settings), empty_file()
+        timeline = Timeline(request.trace, request.settings)
+        scene = empty_file()
         show_timeline(scene, timeline)
         surroundings.look_through_camera()
         output.save_blend(scene, request.path, request.recipe)
@@ -95,7 +98,8 @@ class SceneStudio:
 
     @contextmanager
     def still(self, request: Request, scratch: Path) -> Iterator[Film]:
-        scene, run = self._scene, built_timeline(self._scene)
+        scene = self._scene
+        run = built_timeline(self._scene)
         if request.settings.filmstrip:
             strip = still_timeline(request.trace, request.settings)
             with self._filmstrip(strip, scratch) as film:
@@ -117,7 +121,8 @@ class SceneStudio:
 
     @contextmanager
     def animation(self, request: Request, scratch: Path) -> Iterator[Film]:
-        scene, run = self._scene, built_timeline(self._scene)
+        scene = self._scene
+        run = built_timeline(self._scene)
         frames = films.all_frames(scene)
         if self._draws(run):
             rows = np.clip(np.array(frames) - FIRST_FRAME, 0, len(run) - 1)
@@ -133,7 +138,8 @@ class SceneStudio:
             with films.drawn(timeline, range(len(timeline)), True) as film:
                 yield film
             return
-        scene, render = self._scene, self._scene.render
+        scene = self._scene
+        render = self._scene.render
         frames = range(FIRST_FRAME, FIRST_FRAME + len(timeline))
         # The user's own size and range would be overwritten along with Rhombot's.
         with (

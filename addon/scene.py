@@ -34,7 +34,8 @@ def empty_file() -> Scene:
     """Drop everything in the open file, as a headless job may, and give its one scene."""
     # Unlike read_factory_settings, this leaves preferences and enabled extensions alone.
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    old, scene = bpy.context.scene, new_scene()
+    old = bpy.context.scene
+    scene = new_scene()
     bpy.data.scenes.remove(old)
     _EMPTY_FILE[:] = [scene.session_uid]
     return scene
@@ -118,19 +119,22 @@ def _overview(timeline: Timeline) -> list[Any]:
     """For the viewport: the camera's first rotation, and the middle and half size of the run."""
     axes = timeline.camera.at(0).axes
     seen = np.vstack([timeline.picture.positions, *timeline.layout.agents]) @ axes.T
-    middle, half = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen, axis=0) / 2 + 1.5
+    middle = (seen.min(axis=0) + seen.max(axis=0)) / 2
+    half = np.ptp(seen, axis=0) / 2 + 1.5
     return [timeline.camera.rotation[0].tolist(), (middle @ axes).tolist(), half[:2].tolist()]
 
 
 def _set_markers(scene: Scene, timeline: Timeline) -> None:
     """Marks where phases begin, far enough apart to read; the rarest phase near each is named."""
-    markers, trace = scene.timeline_markers, timeline.trace
+    markers = scene.timeline_markers
+    trace = timeline.trace
     ours = json.loads(store.get(scene, "markers", "[]"))
     for marker in [m for m in markers if [m.name, m.frame] in ours]:
         markers.remove(marker)
     starts = trace.phase_starts
     starts = starts[(timeline.steps[0] < starts) & (starts <= timeline.steps[-1])]
-    frames, codes = np.searchsorted(timeline.steps, starts), trace.phase_codes[starts - 1]
+    frames = np.searchsorted(timeline.steps, starts)
+    codes = trace.phase_codes[starts - 1]
     placed: list[tuple[str, int]] = []
     gap = len(timeline) / _MARKERS
     for code in np.argsort(np.bincount(codes), kind="stable"):

@@ -49,11 +49,13 @@ def inspecting(scene: Scene, looked_at: Inspection | None) -> Iterator[None]:
 
 def go_to_step(scene: Scene, step: int | str) -> None:
     """Show exactly this step. A camera that was fitted to a step is fitted to this one."""
-    steps, before = store.paced_steps(scene), store.inspection(scene)
+    steps = store.paced_steps(scene)
+    before = store.inspection(scene)
     step = store.trace(scene).resolve(step)
     if not steps[0] <= step <= steps[-1]:
         raise InputError(f"the animation covers steps {steps[0]:.0f} to {steps[-1]:.0f} only")
-    row, is_fitted = int(np.searchsorted(steps, step)), before is not None and before.fitted
+    row = int(np.searchsorted(steps, step))
+    is_fitted = before is not None and before.fitted
     if is_fitted or steps[row] != step:
         inspect(scene, Inspection(row, step, is_fitted))
     elif before and before.frame == row:
@@ -76,7 +78,8 @@ def fit_step(scene: Scene, fitted: bool = True) -> None:
 
 def jump(scene: Scene, kind: str, forward: bool = True) -> None:
     """To the next or previous "step", "shift", "projection" or "case"."""
-    step, steps = current_step(scene), store.paced_steps(scene)
+    step = current_step(scene)
+    steps = store.paced_steps(scene)
     events = (
         np.array([step - 1, step + 1]) if kind == "step" else event_steps(store.trace(scene), kind)
     )

@@ -70,7 +70,9 @@ ACTIONS = tuple(Action)
 UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE, PLACE, PICKUP, TERMINATE = ACTIONS[:15]
 DROP, TAKE, YES, NO, WAIT = ACTIONS[15:20]
 DIRECTIONS = ACTIONS[:12]
-UP, PLANE, DOWN = DIRECTIONS[:3], DIRECTIONS[3:9], DIRECTIONS[9:]
+UP = DIRECTIONS[:3]
+PLANE = DIRECTIONS[3:9]
+DOWN = DIRECTIONS[9:]
 
 
 def _aim(action: Action) -> None:
@@ -156,7 +158,9 @@ def to_world(nodes: ArrayLike) -> Array:
 
 def squared_length(nodes: Array) -> Array:
     """Squared world distance from the origin, in exact integers."""
-    x, y, z = nodes[..., 0], nodes[..., 1], nodes[..., 2]
+    x = nodes[..., 0]
+    y = nodes[..., 1]
+    z = nodes[..., 2]
     return x * x + y * y + z * z + x * y + y * z
 
 

@@ -10,7 +10,9 @@ from .shapes.configuration import Configuration
 
 #: Above this a drawing takes long to make and to show, and the player does not.
 _MOST_DRAWN = 2000
-_HEIGHT, _WIDTH_MM, _HEIGHT_MM = 520, 110, 85
+_HEIGHT = 520
+_WIDTH_MM = 110
+_HEIGHT_MM = 85
 
 
 def framed(document: str) -> str:

@@ -270,7 +270,9 @@ OPTIONS = {
 
 
 def _checked(option: Option, value: Any) -> Any:
-    name, kind, (low, high) = option.name, option.kind, option.bounds
+    name = option.name
+    kind = option.kind
+    low, high = option.bounds
     whole_number = hasattr(value, "__index__") and not isinstance(value, bool)
     if whole_number and (kind in (int, float) or name.endswith(("step", "filmstrip"))):
         value = kind(value)

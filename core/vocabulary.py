@@ -19,7 +19,9 @@ def _lines(tiles: Tiles, direction: Action) -> list[list[Node]]:
         line = []
         while (x, y, z) in tiles:
             line.append((x, y, z))
-            x, y, z = x + dx, y + dy, z + dz
+            x = x + dx
+            y = y + dy
+            z = z + dz
         lines.append(line)
     return lines
 

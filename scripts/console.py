@@ -9,7 +9,9 @@ from typing import Any
 from ..core.drawing.primitives import plain
 
 # In seconds. Quick work shows no progress at all.
-_BAR_AFTER, _FIRST_LINE_AFTER, _BETWEEN_LINES = 0.5, 2.0, 5.0
+_BAR_AFTER = 0.5
+_FIRST_LINE_AFTER = 2.0
+_BETWEEN_LINES = 5.0
 
 _open_bars: list[Any] = []
 
@@ -56,7 +58,8 @@ class Progress:
     def stage(self, title: str, done: float, total: float) -> None:
         """For work in several stages, which are told apart by their titles."""
         if title != self.title:
-            self.title, self._stage = title, None
+            self.title = title
+            self._stage = None
         self.update(done, total)
 
     def update(self, done: float, total: float) -> None:
@@ -67,7 +70,8 @@ class Progress:
         now = time.monotonic()
         if self._stage is None or total != self._stage[2]:
             self._close_bar()
-            self._stage, self._owes_last_line = (now, done, total), False
+            self._stage = (now, done, total)
+            self._owes_last_line = False
         finished = 0 < total <= done
 
         if self._live and self._bar is None and not finished and now >= self._began + _BAR_AFTER:
@@ -81,7 +85,8 @@ class Progress:
             self._owes_last_line = False
         elif now >= self._next_line:
             say(f"{self.title}: {_status(self._stage, now, done)}")
-            self._next_line, self._owes_last_line = now + _BETWEEN_LINES, True
+            self._next_line = now + _BETWEEN_LINES
+            self._owes_last_line = True
 
     def _open_bar(self, done: float, total: float) -> None:
         try:

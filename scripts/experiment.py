@@ -179,7 +179,8 @@ def run_experiment(
     experiment.check()
     for algorithm in experiment.algorithms:
         algorithm.load()  # It may say where its modules are.
-    tasks, place = experiment.tasks(), Folder(folder)
+    tasks = experiment.tasks()
+    place = Folder(folder)
     with place.held(experiment.describe()):
         if not place.table.exists():
             with Workers(jobs, scheduler) as workers:

@@ -50,7 +50,8 @@ def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = No
 
     A PNG has 300 dots an inch, unless `pixels` gives its width.
     """
-    suffix, is_drawing = Path(path).suffix.lower(), isinstance(figure, Drawing)
+    suffix = Path(path).suffix.lower()
+    is_drawing = isinstance(figure, Drawing)
     if not is_drawing and not hasattr(figure, "savefig"):
         hint = ""
         if isinstance(figure, Panel):

@@ -16,7 +16,8 @@ from .export import MM_PER_INCH, as_png, matplotlib, steady_style
 from .studies.experiment_statistics import exponent, groups, known_mean, teams
 from .studies.experiment_table import Row
 
-BLUE, RED = "#0072b2", "#d62d00"
+BLUE = "#0072b2"
+RED = "#d62d00"
 _COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^Dv<>pPX*"
 #: The paper's samples for each n, and its mean counts of shapes with sizes from, to.
@@ -97,7 +98,8 @@ def _note_missing_diameters(figure: Any, rows: list[Row]) -> None:
 
 
 def _steps(axes: Any, data: dict[str, Any]) -> None:
-    n, steps = data["n"], data["steps"]
+    n = data["n"]
+    steps = data["steps"]
     _dots(axes, n, steps, BLUE, "one run")
     grid = np.linspace(n.min(), n.max(), 200)
     axes.plot(grid, grid**2, "k--", label="$n^2$")
@@ -110,7 +112,8 @@ def _steps(axes: Any, data: dict[str, Any]) -> None:
 
 
 def _change_in_diameter(axes: Any, data: dict[str, Any]) -> None:
-    n, change = data["n"], data["diameter_after"] - data["diameter_before"]
+    n = data["n"]
+    change = data["diameter_after"] - data["diameter_before"]
     grew, kept = change > 0, change <= 0  # A run without a diameter is neither.
     share = f"{grew.sum():,} of {grew.sum() + kept.sum():,} runs"
     axes.axhline(0, color="k", linewidth=0.6)
@@ -228,7 +231,8 @@ def _means_by_size(data: dict[str, Any], name: str) -> Any:
 
 def _rounds_by_size(axes: Any, by_agents: dict[int, dict[str, Any]]) -> None:
     for (agents, data), colour, marker in zip(by_agents.items(), cycle(_COLOURS), cycle(_MARKERS)):
-        sizes, means = _means_by_size(data, "n"), _means_by_size(data, "rounds")
+        sizes = _means_by_size(data, "n")
+        means = _means_by_size(data, "rounds")
         style = {"marker": marker, "mfc": "none", "markevery": max(1, len(sizes) // 10)}
         axes.loglog(sizes, means, color=colour, label=f"$K$ = {agents}", **style)
     axes.set(xlabel="tiles $n$", ylabel="rounds")
@@ -242,7 +246,8 @@ def _rounds_by_size(axes: Any, by_agents: dict[int, dict[str, Any]]) -> None:
 
 def _speed_up(axes: Any, by_agents: dict[int, dict[str, Any]]) -> None:
     """Over the fewest agents, for the smallest size, the largest and one between."""
-    counts, fewest = np.array(list(by_agents)), min(by_agents)
+    counts = np.array(list(by_agents))
+    fewest = min(by_agents)
     sizes = np.unique(by_agents[fewest]["n_asked"])
     means = np.array([_means_by_size(data, "rounds") for data in by_agents.values()])
     axes.loglog(counts, counts / fewest, "k--", linewidth=0.6, label="linear")
@@ -283,7 +288,8 @@ def growth(rows: list[Row]) -> Any:
     data = _only_group(rows)
     figure, axes = new_figure(65)
     for name, colour, marker in (("before", BLUE, "o"), ("after", RED, "^")):
-        n, values = data["n"], data[f"diameter_{name}"]
+        n = data["n"]
+        values = data[f"diameter_{name}"]
         slope = exponent(n, values)
         label = name + (f": about $n^{{{slope:.2f}}}$" if slope else "")
         axes.loglog(n, values, marker, color=colour, label=label)
@@ -309,7 +315,8 @@ def potentials(trace: Trace) -> Any:
     start = trace.start
     measures: dict[str, Callable[[Any], float]]
     if start.carrying and not trace.variant.targets and trace.agent_count == 1:
-        steps, measures = search_ends(trace), {"$\\Phi$": phi, "$\\Psi$": psi}
+        steps = search_ends(trace)
+        measures = {"$\\Phi$": phi, "$\\Psi$": psi}
     else:
         steps = np.unique([0, *trace.shift_ends, len(trace)])
         measures = {"tiles on new nodes": lambda tiles: len(tiles - start.tiles)}

@@ -33,7 +33,8 @@ def digest(*values: Any) -> str:
 def curve_keys(curve: FCurve) -> tuple[Array, Array]:
     """Frames and values in turn, and the modes of interpolation."""
     count = len(curve.keyframe_points)
-    places, modes = np.empty(2 * count, "f4"), np.empty(count, "i4")
+    places = np.empty(2 * count, "f4")
+    modes = np.empty(count, "i4")
     curve.keyframe_points.foreach_get("co", places)
     curve.keyframe_points.foreach_get("interpolation", modes)
     return places, modes

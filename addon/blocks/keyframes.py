@@ -12,7 +12,8 @@ from .owned import own
 
 #: The frame that shows row 0 of a timeline.
 FIRST_FRAME = 1
-_CONSTANT, _LINEAR = 0, 1
+_CONSTANT = 0
+_LINEAR = 1
 
 
 def animate(
@@ -32,7 +33,8 @@ def animate(
     holds = np.broadcast_to(holds, len(frames))
     keep = needed_keys(frames, values, holds)
     rows = values[keep].reshape(keep.sum(), -1)
-    block, full_path = owner.id_data, owner.path_from_id(path)
+    block = owner.id_data
+    full_path = owner.path_from_id(path)
     playing = compat.playing_curves(compat.animation_of(block))
     old = {curve.array_index: curve for curve in playing if curve.data_path == full_path}
     points = np.empty((len(rows), 2), dtype=np.float32)

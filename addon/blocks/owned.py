@@ -92,7 +92,8 @@ def release_children(scene: Scene, parents: Container[Object]) -> None:
     """What hangs from objects that are about to go stays where it is."""
     for item in scene.objects:
         if item.parent in parents and item not in parents:
-            item.parent, item.matrix_world = None, item.matrix_world.copy()
+            item.parent = None
+            item.matrix_world = item.matrix_world.copy()
 
 
 def clear(scene: Scene) -> None:

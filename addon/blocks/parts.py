@@ -86,7 +86,8 @@ class Parts:
         self, key: str, make: Callable[[Collection], Object], into: str = RUN, hidden: bool = False
     ) -> Object:
         """`hidden` ones start out hidden in viewports."""
-        collection, is_new = self.collection(into), key not in self.blocks
+        collection = self.collection(into)
+        is_new = key not in self.blocks
         item = self.get(key, lambda: make(collection))
         if not is_new and item not in self._present:
             collection.objects.link(item)
@@ -127,7 +128,8 @@ class Parts:
         self._notes.setdefault(message, []).append(block.name)
 
     def has_users_work(self, key: str) -> bool:
-        item, material = self.blocks[key], self.blocks.get(material_key(key))
+        item = self.blocks[key]
+        material = self.blocks.get(material_key(key))
         trees = [getattr(modifier, "node_group", None) for modifier in item.modifiers]
         if item.constraints or not all(map(self.is_part, trees)):
             return True

@@ -28,7 +28,8 @@ def adopt_version_1(scene: Scene) -> None:
     """Tiles, agent, marks and camera stay, with their edits. Shaders and captions are made anew."""
     if not store.is_ours(scene) or has_parts(scene):
         return
-    parts, timeline = Parts(scene), built_timeline(scene)
+    parts = Parts(scene)
+    timeline = built_timeline(scene)
     store.put_built(scene, replace(store.built_settings(scene), view="3d"))
     parts.blocks[RUN] = run = owned.collection(scene)
     if any(other != scene and run in other.collection.children[:] for other in bpy.data.scenes):
@@ -86,8 +87,10 @@ def _adopt_tile(tile: Object, parts: Parts, timeline: Timeline) -> None:
     slot = tile.material_slots[0] if tile.material_slots else None
     if slot and slot.link == "OBJECT" and _is_original(slot.material):
         slot.material.name += " (old)"
-        slot.material, slot.link = None, "DATA"
-    start, number = timeline.trace.start.array, tile["tile"]
+        slot.material = None
+        slot.link = "DATA"
+    start = timeline.trace.start.array
+    number = tile["tile"]
     rests = 0 <= number < len(start) and not _curves(tile, "location")
     if rests and not np.allclose(tile.location, timeline.frames.place(start[number]), atol=1e-3):
         with channels_of(tile) as channels:

@@ -43,7 +43,8 @@ def update_props(
             parts.tune(group, {OWN_RUN: parts.scene[RUN_NUMBER]})
         holds = picture.jumps if prop.surface != "flat" else True
         # Keyed even at rest, so that showing another step adds no curve.
-        always, insist = len(picture) > 1 and into == RUN, parts.new_run
+        always = len(picture) > 1 and into == RUN
+        insist = parts.new_run
         with parts.channels(item) as channels:
             channels.key(item, "location", prop.position, holds, always=always, insist=insist)
             channels.key(item, "scale", prop.scale, always=always)
@@ -72,7 +73,8 @@ def _put_in_front(parts: Parts, prop: Prop, item: Object) -> None:
     if prop.rank:
         group = parts.get(_front_key(prop), partial(_in_front, prop))
         modifier = set_modifier(item, "In front", group)
-        modifier.show_viewport, item.show_in_front = False, True
+        modifier.show_viewport = False
+        item.show_in_front = True
         item["rank"] = prop.rank
 
 
@@ -88,7 +90,8 @@ def seen_by_camera_only(item: Object) -> None:
 
 
 def _mesh(parts: Parts, prop: Prop, picture: Picture) -> Mesh:
-    name, dials = prop.kind, None
+    name = prop.kind
+    dials = None
     make: Callable[[], Material] = partial(materials.flat_material, name, prop.colour)
     if prop.surface == "tile":
         shader = materials.updated_tile_shader(parts, "load shader", picture, False, LOAD_LINES)
@@ -151,6 +154,7 @@ def _of_scene(graph: Graph, path: str) -> NodeSocket:
     variable = driver.variables.new()
     variable.type = "CONTEXT_PROP"
     target = variable.targets[0]
-    target.context_property, target.data_path = "ACTIVE_SCENE", path
+    target.context_property = "ACTIVE_SCENE"
+    target.data_path = path
     target.use_fallback_value = True
     return socket

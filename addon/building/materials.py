@@ -27,7 +27,9 @@ def rgba(colours: ArrayLike) -> Array:
 
 def _material(name: str, colour: ArrayLike) -> tuple[Material, Graph]:
     material = own(bpy.data.materials.new(name))
-    material.diffuse_color, material.roughness, material.specular_intensity = rgba(colour), 1.0, 0.0
+    material.diffuse_color = rgba(colour)
+    material.roughness = 1.0
+    material.specular_intensity = 0.0
     # Flat colours are emissions; Cycles must not gather every face as a lamp.
     material.cycles.emission_sampling = "NONE"
     return material, Graph.of(material)
@@ -80,10 +82,8 @@ def _finish_see_through(graph: Graph, colour: NodeSocket, opacity: NodeSocket) -
     """Only its near side is seen."""
     is_back = by_identifier(graph.add("ShaderNodeNewGeometry"), "Backfacing")
     opacity = graph.math("MULTIPLY", opacity, graph.math("SUBTRACT", 1, is_back))
-    clear, glow = (
-        graph.add("ShaderNodeBsdfTransparent")[0],
-        graph.add("ShaderNodeEmission", colour)[0],
-    )
+    clear = graph.add("ShaderNodeBsdfTransparent")[0]
+    glow = graph.add("ShaderNodeEmission", colour)[0]
     graph.add("ShaderNodeOutputMaterial", graph.add("ShaderNodeMixShader", opacity, clear, glow)[0])
 
 
@@ -150,7 +150,8 @@ def _on_outline(
     def attribute(name: str) -> NodeSocket:
         return graph.add("ShaderNodeAttribute", attribute_name=name)[1]
 
-    slant, lines = graph.vector("DOT_PRODUCT", normal, incoming), []
+    slant = graph.vector("DOT_PRODUCT", normal, incoming)
+    lines = []
     across = graph.add("ShaderNodeSeparateXYZ", attribute("across"))
     for place, name in zip(across, ("side_b", "side_a"), strict=False):
         spaces = {"convert_from": "OBJECT", "convert_to": "WORLD"}
@@ -183,10 +184,8 @@ def tile_shader(
     graph, colour = Graph.group("Rhombot tile", "Shader", "Color", "Shader")
     normal, incoming = _geometry(graph)
     outline = _on_outline(graph, normal, incoming, graph.number("Line width"))
-    face, ink = (
-        _shaded(graph, colour, normal, light or light_group(picture)),
-        graph.colour("Outline"),
-    )
+    face = _shaded(graph, colour, normal, light or light_group(picture))
+    ink = graph.colour("Outline")
     flat = graph.add("ShaderNodeEmission", graph.mix(outline, face, ink))
     surface = graph.add("ShaderNodeBsdfPrincipled", graph.mix(outline, colour, ink))[0]
     by_identifier(surface.node.inputs, "Roughness").default_value = 0.5

@@ -45,7 +45,8 @@ def _update_board(parts: Parts, picture: Picture) -> Object:
         board.parent = camera
     lens = cast(bpy.types.Camera, camera.data)
     corners = np.array(lens.view_frame(scene=scene))
-    depth, zoom = 2 * lens.clip_start, np.ones(1)
+    depth = 2 * lens.clip_start
+    zoom = np.ones(1)
     if lens.type != "ORTHO":
         corners *= depth / -corners[0, 2]
     elif surroundings.has_own_camera(scene):

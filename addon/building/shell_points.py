@@ -38,7 +38,8 @@ def update_shells(parts: Parts, picture: Picture) -> None:
         set_modifier(item, _NAME, parts.get("shell instancer", lambda: _instancer(model)))
         seen_by_camera_only(item)
         # Solid mode has no transparency that fades, and a click should find the tile inside.
-        item.display_type, item.hide_select = "WIRE", True
+        item.display_type = "WIRE"
+        item.hide_select = True
         return item
 
     parts.object(_NAME, make)

@@ -24,7 +24,8 @@ from ..blocks.owned import new_object, own
 from ..blocks.parts import OWN_VIEW, RUN_NUMBER, STAGE, Parts, find, parts_for
 from .materials import rgba
 
-CAMERA, LENS = "Rhombot camera", "lens"
+CAMERA = "Rhombot camera"
+LENS = "lens"
 _APPLIED = "rhombot_applied"
 _ENGINE = "render.engine"
 _SENSOR = 24.0
@@ -37,7 +38,8 @@ def add_camera(scene: Scene, collection: Collection, timeline: Timeline) -> None
 
 def update_camera(parts: Parts, picture: Picture) -> None:
     """It becomes the scene's camera unless the user has chosen one of their own."""
-    scene, path = parts.scene, picture.camera
+    scene = parts.scene
+    path = picture.camera
     lens = parts.get(LENS, lambda: own(bpy.data.cameras.new(CAMERA)))
     # Its outline would lie right across the viewport's picture.
     camera = parts.object(
@@ -88,7 +90,8 @@ def take_back_camera(scene: Scene) -> None:
     camera = find(scene, CAMERA)
     if camera:
         camera.constraints.clear()
-        camera.parent, camera.rotation_mode = None, "XYZ"
+        camera.parent = None
+        camera.rotation_mode = "XYZ"
         for block in (camera, camera.data):
             forget(block)
     scene.camera = None
@@ -101,7 +104,8 @@ def set_world(scene: Scene, timeline: Timeline) -> None:
 
 
 def update_world(parts: Parts, picture: Picture) -> None:
-    look, world = picture.look, parts.get("world", _new_world)
+    look = picture.look
+    world = parts.get("world", _new_world)
     if parts.scene.world is None:
         parts.scene.world = world
     with parts.channels(world) as channels:
@@ -153,7 +157,8 @@ def _new_lamp(name: str, into: Collection) -> Object:
 def _new_floor(parts: Parts, into: Collection) -> Object:
     mesh = parts.get("floor mesh", lambda: new_mesh("Floor", geometry.square()))
     floor = new_object(into, "Floor", mesh, "floor")
-    floor.is_shadow_catcher, floor.display_type = True, "WIRE"
+    floor.is_shadow_catcher = True
+    floor.display_type = "WIRE"
     return floor
 
 
@@ -164,7 +169,8 @@ def default_samples(look: Look, still: bool = False) -> int:
 
 def configure(scene: Scene, picture: Picture) -> None:
     """Set what differs from last time, so that a change the user made since then stands."""
-    look, settings = picture.look, picture.settings
+    look = picture.look
+    settings = picture.settings
     denoise = look.lit and compat.has_denoiser()
     wanted = {
         _ENGINE: "CYCLES",

@@ -97,25 +97,29 @@ def _update_tile(
 
     def make(into: Collection) -> Object:
         tile = new_object(into, key, mesh, "tile")
-        tile["tile"], tile.show_wire = keys.tile, True
+        tile["tile"] = keys.tile
+        tile.show_wire = True
         parts.blocks.pop(material_key(key), None)
         return tile
 
     def make_material() -> Material:
         # Solid mode shows a material's own colour, so each tile has a copy that follows its colour.
         material = parts.blocks["tile surface"].copy()
-        material.name, tile[OWN_MATERIAL] = key, material
+        material.name = key
+        tile[OWN_MATERIAL] = material
         slot = tile.material_slots[0] if tile.material_slots else None
         if slot and (slot.link == "DATA" or slot.material is None):
             _override_material(tile, material)
         return material
 
-    tile, holds = parts.object(key, make), picture.jumps[keys.frames]
+    tile = parts.object(key, make)
+    holds = picture.jumps[keys.frames]
     asked = digest(*keys, holds, moves, picture.is_flat)
     if tile.get(_ASKED) == asked and material_key(key) in parts.blocks and not parts.new_run:
         return False
     parts.swap_data(tile, mesh)
-    material, colours = parts.get(material_key(key), make_material), rgba(keys.colour)
+    material = parts.get(material_key(key), make_material)
+    colours = rgba(keys.colour)
     with parts.channels(tile) as channels:
         for name, values in (
             ("location", keys.position),
@@ -208,10 +212,8 @@ def present_points(graph: Graph, points: NodeSocket) -> tuple[NodeSocket, NodeSo
 def _instancer(palette: Collection) -> NodeTree:
     graph, points = Graph.group("Rhombot tiles", "Geometry", "Geometry", "Geometry")
     present, _ = present_points(graph, points)
-    tiles, colour = (
-        graph.add("GeometryNodeCollectionInfo", palette, True, True)[0],
-        named(graph, "colour"),
-    )
+    tiles = graph.add("GeometryNodeCollectionInfo", palette, True, True)[0]
+    colour = named(graph, "colour")
     return graph.finish(
         graph.add("GeometryNodeInstanceOnPoints", present, None, tiles, True, colour)[0]
     )

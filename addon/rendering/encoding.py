@@ -23,18 +23,22 @@ def encode(
     try:
         render = scene.render
         render.resolution_x, render.resolution_y = film.size
-        render.resolution_percentage, render.dither_intensity = 100, 0.0
+        render.resolution_percentage = 100
+        render.dither_intensity = 0.0
         render.fps = max(1, round(film.fps))
         render.fps_base = render.fps / film.fps
         scene.view_settings.view_transform = "Standard"  # type: ignore[assignment]
-        scene.frame_start, scene.frame_end = 1, len(files)
+        scene.frame_start = 1
+        scene.frame_end = len(files)
         compat.set_file_format(render.image_settings, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.ffmpeg_preset = _CODECS[
             video.suffix
         ]
-        render.ffmpeg.constant_rate_factor, render.ffmpeg.gopsize = "HIGH", 2 * render.fps
+        render.ffmpeg.constant_rate_factor = "HIGH"
+        render.ffmpeg.gopsize = 2 * render.fps
         render.image_settings.color_mode = "RGBA" if film.transparent else "RGB"
-        render.filepath, render.use_file_extension = plain(video), False
+        render.filepath = plain(video)
+        render.use_file_extension = False
         with writing_to(video), handling("render_post", lambda *_: report(scene.frame_current)):
             strip = compat.strips(scene).new_image("Frames", f"./{files[0].name}", 1, 1)
             for file in files[1:]:

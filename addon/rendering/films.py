@@ -38,7 +38,8 @@ def _within_frame(aside: Aside, length: int) -> Callable[[float], object]:
 def drawn(
     timeline: Timeline, rows: Sequence[int], still: bool, aside: Aside = unheard
 ) -> Iterator[Film]:
-    settings, look = timeline.settings, timeline.frames.look
+    settings = timeline.settings
+    look = timeline.frames.look
     samples = settings.samples or default_samples(look, still)
     with Painter(timeline, samples, _within_frame(aside, len(rows))) as painter:
         yield Film(
@@ -61,7 +62,8 @@ def rendered(
     scratch: Path,
     aside: Aside = unheard,
 ) -> Iterator[Film]:
-    settings, samples = store.built_settings(scene), scene.cycles.samples
+    settings = store.built_settings(scene)
+    samples = scene.cycles.samples
     look = LOOKS[settings.look]
     # It looks at the scene before anything is borrowed.
     renderer = Renderer(scene, len(frames) > 1, scratch, _within_frame(aside, len(frames)))

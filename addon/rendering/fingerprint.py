@@ -59,7 +59,9 @@ def is_untouched(scene: Scene) -> bool:
     # The twin may get its engine late; see `stage.configure`.
     if str(scene.render.engine) != "CYCLES" or set(scene.objects) != set(owned.objects(scene)):
         return False
-    timeline, register, twin = shown_timeline(scene), register_of(scene), new_scene()
+    timeline = shown_timeline(scene)
+    register = register_of(scene)
+    twin = new_scene()
     picture = timeline.picture
     keys = [tile_key(each.tile) for each in picture.tile_keys()] if has_objects(picture) else []
     further = {register.get(key) for key in keys[1:]}
@@ -86,7 +88,8 @@ def _are_alike(tiles: list[tuple[Object, Material]]) -> bool:
             return False
         facts = []
         for block in (tile, material):
-            channels, animation = Channels(block), block.animation_data
+            channels = Channels(block)
+            animation = block.animation_data
             paths = {curve.data_path for curve in compat.playing_curves(animation)}
             is_driven = animation and (animation.drivers or animation.nla_tracks)
             if is_driven or channels.has_edits() or not paths <= channels.record.keys():
@@ -130,7 +133,8 @@ def _is_masked(layer: bpy.types.LayerCollection) -> bool:
 @cache
 def _properties(kind: Any) -> list[tuple[str, str]]:
     about = kind.bl_rna
-    unseen, base = set(_UNSEEN[""].split()) | compat.deprecated_properties(), about
+    unseen = set(_UNSEEN[""].split()) | compat.deprecated_properties()
+    base = about
     while base:
         unseen.update(_UNSEEN.get(base.identifier, "").split())
         base = base.base

@@ -56,7 +56,8 @@ def _flush() -> None:
 @contextmanager
 def _deferred_interrupt() -> Iterator[None]:
     """Raised inside one of Blender's callbacks, a KeyboardInterrupt would be printed and lost."""
-    pressed, before = [], None
+    pressed = []
+    before = None
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         with suppress(ValueError):  # Only the main thread has signals.
             before = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))

@@ -49,7 +49,8 @@ def is_predictable(scene: Scene) -> bool:
 
 class ChangeWatch:
     def __init__(self, scene: Scene, width: int, height: int) -> None:
-        self._scene, self._size = scene, np.array([width, height])
+        self._scene = scene
+        self._size = np.array([width, height])
         # Light and the denoiser carry a change to pixels far from its object.
         self._spreads = LOOKS[store.built_settings(scene).look].lit or scene.cycles.use_denoising
         self._view: Array | None = None
@@ -62,7 +63,8 @@ class ChangeWatch:
         depsgraph = self._scene.view_layers[0].depsgraph
         camera = self._scene.camera.evaluated_get(depsgraph)
         lens = camera.calc_matrix_camera(depsgraph, x=int(self._size[0]), y=int(self._size[1]))
-        view, before = np.array(lens @ camera.matrix_world.inverted()), self._view
+        view = np.array(lens @ camera.matrix_world.inverted())
+        before = self._view
         self._view = view
         changed: list[list[Array]] = [[], []]
         everything: list[list[Array]] = [[], []]
@@ -74,7 +76,8 @@ class ChangeWatch:
             # What rides on the camera lies far from the tiles, and may be cheaper on its own.
             everything[item.parent is not None].append(corners)
             changed[item.parent is not None] += differing
-        covered, self._covered = self._covered, self._project(everything)
+        covered = self._covered
+        self._covered = self._project(everything)
         still = before is not None and np.array_equal(view, before)
         if still and not any(len(corners) for group in changed for corners in group):
             return []
@@ -96,13 +99,15 @@ class ChangeWatch:
         return corners, [old, corners] if len(old) or len(corners) else []
 
     def _instances(self, item: Object) -> tuple[Array, list[Array]]:
-        mesh, frame = cast(Mesh, item.original.data), self._scene.frame_current
+        mesh = cast(Mesh, item.original.data)
+        frame = self._scene.frame_current
         present = (get_attribute(mesh, "first") <= frame) & (frame <= get_attribute(mesh, "last"))
         differing = present != self._present.get(item.name, present)
         if owned.role(item) == "shells":
             differing |= present & (get_attribute(mesh, "life") < FOREVER)
         self._present[item.name] = present
-        matrix, points = np.array(item.matrix_world), get_attribute(mesh, "position")
+        matrix = np.array(item.matrix_world)
+        points = get_attribute(mesh, "position")
 
         def corners(rows: Array) -> Array:
             return (points[rows, None] + _CUBE).reshape(-1, 3) @ matrix[:3, :3].T + matrix[:3, 3]

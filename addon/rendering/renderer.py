@@ -85,10 +85,12 @@ class Renderer(ExitStack):
     ) -> None:
         """`report` hears how much of a frame is done."""
         super().__init__()
-        self._scratch, self._report = scratch, report
+        self._scratch = scratch
+        self._report = report
         if scene.camera is None:
             raise InputError("the scene has no camera")
-        self._scene, (self._width, self._height) = scene, picture_size(scene)
+        self._scene = scene
+        self._width, self._height = picture_size(scene)
         self._canvas = np.zeros((self._height, self._width, 4), dtype=np.uint8)
         predictable = incremental and is_predictable(scene)
         self._watch = ChangeWatch(scene, self._width, self._height) if predictable else None
@@ -140,8 +142,10 @@ class Renderer(ExitStack):
         render = self._scene.render
         # A quarter pixel in, so that truncating and rounding agree.
         left, bottom, right, top = (np.array(region) + 0.25) / ((self._width, self._height) * 2)
-        render.border_min_x, render.border_max_x = left, right
-        render.border_min_y, render.border_max_y = bottom, top
+        render.border_min_x = left
+        render.border_max_x = right
+        render.border_min_y = bottom
+        render.border_max_y = top
         self._file.unlink(missing_ok=True)
         with writing_to(self._file), handling("render_stats", self._on_statistics):
             bpy.ops.render.render(write_still=True, scene=self._scene.name)
@@ -166,7 +170,8 @@ class Renderer(ExitStack):
 
 def _lift_veil(image: Array) -> None:
     """Clear the faintest shadow, and fade the rest out towards the picture's edges."""
-    alpha, (height, width, _) = image[..., 3].astype(np.float32), image.shape
+    alpha = image[..., 3].astype(np.float32)
+    height, width, _ = image.shape
     edges = (
         np.minimum(np.arange(n), np.arange(n)[::-1]) / (0.08 * min(height, width))
         for n in (height, width)

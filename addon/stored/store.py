@@ -136,7 +136,8 @@ def is_empty_handed(scene: Scene) -> bool:
 
 def frame_steps(scene: Scene) -> Array:
     """The step that each frame shows."""
-    steps, looked_at = paced_steps(scene), inspection(scene)
+    steps = paced_steps(scene)
+    looked_at = inspection(scene)
     if looked_at:
         steps = steps.copy()
         steps[looked_at.frame] = looked_at.step
@@ -165,7 +166,8 @@ def _steps(text: str) -> Array:
 
 def put_run(scene: Scene, run: Trace) -> None:
     # A trace holds only the agents that ran, and the shape must not lose the others.
-    before, start = shape(scene) if has_shape(scene) else run.start, run.start
+    before = shape(scene) if has_shape(scene) else run.start
+    start = run.start
     is_same = before.tiles == start.tiles and before.agents[: len(start.agents)] == start.agents
     idle = before.agents[len(start.agents) :] if is_same else ()
     put(scene, trace=_packed(run), shape=None, idle_agents=json.dumps(idle) if idle else None)

@@ -73,7 +73,8 @@ def _keep_points_of(mesh: Mesh, frame: int) -> None:
     values = {name: get_attribute(mesh, name) for name in names}
     rows = (values["first"] <= frame) & (frame <= values["last"])
     kept = {name: column[rows] for name, column in values.items()}
-    kept["first"][:], kept["last"][:] = -FOREVER, FOREVER
+    kept["first"][:] = -FOREVER
+    kept["last"][:] = FOREVER
     if "life" in kept:  # A fading shell stays as strong as it is now.
         kept["strength"] *= 1 - (frame - kept["born"]) / kept["life"]
         kept["life"][:] = 1e9

@@ -45,7 +45,9 @@ def export(scene: Scene, path: PathLike, camera: Camera | None = None) -> Progre
 
 
 def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
-    kind, studio, step = kind_of(path), SceneStudio(scene), current_step(scene)
+    kind = kind_of(path)
+    studio = SceneStudio(scene)
+    step = current_step(scene)
     trace = built_timeline(scene).trace
     settings = _settings(scene, kind, step)
     drawing = _seen_through(camera, trace, step, settings) if kind == "vector" else None
@@ -59,7 +61,8 @@ def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
         obstacle = "it was drawn as the viewport saw it"
     source = {"input": store.get(scene, "name", scene.name), "algorithm": trace.algorithm}
     source |= store.source(scene) or {}
-    name, algorithm = source.pop("input"), source.pop("algorithm")
+    name = source.pop("input")
+    algorithm = source.pop("algorithm")
     recipe = make_recipe(name, algorithm, settings, panel=True, unrepeatable=obstacle, **source)
     return write(Request(trace, settings, path, recipe, drawing=drawing), lambda: studio)
 
@@ -71,9 +74,11 @@ def _settings(scene: Scene, kind: str, step: int) -> Settings:
         return settings
     if kind != "still" or not store.has_run(scene):
         # From the camera's direction in this frame, not from one chosen for this step.
-        path, row = built_timeline(scene).camera, current_row(scene)
+        path = built_timeline(scene).camera
+        row = current_row(scene)
         if not looks_down(settings):
-            azimuth, elevation = float(path.azimuth[row] % 360), float(path.elevations[row])
+            azimuth = float(path.azimuth[row] % 360)
+            elevation = float(path.elevations[row])
             settings = replace(settings, azimuth=azimuth, elevation=elevation)
         is_shape_page = kind == "page" and not store.has_run(scene)
         return replace(settings, step="first" if is_shape_page else str(step))

@@ -96,7 +96,9 @@ def applying_settings(scene: Scene) -> Building:
     if not store.has_run(scene):
         show_shape(scene, store.shape(scene), store.get(scene, "name"))
         return
-    step, frame, steps = stepping.current_step(scene), scene.frame_current, store.paced_steps(scene)
+    step = stepping.current_step(scene)
+    frame = scene.frame_current
+    steps = store.paced_steps(scene)
     looked_at = store.inspection(scene)
     is_fitted = looked_at is not None and looked_at.fitted
     timeline = Timeline(store.trace(scene), store.settings(scene))
@@ -144,7 +146,8 @@ def pick_tile_or_thing(
 def tile_at(scene: Scene, node: Node) -> int | None:
     """The number of the tile that stands at a node in the current frame."""
     timeline = shown_timeline(scene)
-    stays, spans = timeline.trace.stays, timeline.layout.colouring.spans
+    stays = timeline.trace.stays
+    spans = timeline.layout.colouring.spans
     standing = spans.stay[spans.during(stepping.current_row(scene))]
     found = standing[(stays.node[standing] == node).all(axis=1)]
     return int(stays.tile[found[0]]) if len(found) else None

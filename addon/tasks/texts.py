@@ -43,7 +43,8 @@ def _load(name: str, code: str) -> Algorithm:
 
 def _with_own_imports(code: str, name: str) -> str:
     """`rhombot` must mean this copy, whose name as an extension is longer. No line moves."""
-    tree, source = ast.parse(code, name), code.encode()
+    tree = ast.parse(code, name)
+    source = code.encode()
     starts = [0]
     for line in source.splitlines(keepends=True):
         starts.append(starts[-1] + len(line))

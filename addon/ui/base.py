@@ -97,7 +97,8 @@ class Task(Base):
     def start(self, context: Context) -> set[str]:
         if bpy.app.background:
             return self.guarded(lambda: self.run(context))
-        self._work, Task.active = self.work(bpy.context), ("Starting", -1.0)
+        self._work = self.work(bpy.context)
+        Task.active = ("Starting", -1.0)
         self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
         context.window_manager.modal_handler_add(self)  # type: ignore[arg-type]
         return {"RUNNING_MODAL"}
@@ -126,6 +127,7 @@ class Task(Base):
 
     def cancel(self, context: Context) -> None:
         if work := getattr(self, "_work", None):
-            self._work, Task.active = None, None
+            self._work = None
+            Task.active = None
             context.window_manager.event_timer_remove(self._timer)
             work.close()

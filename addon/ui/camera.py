@@ -27,10 +27,13 @@ def _take_back(context: Context) -> None:
 class CameraFromView(Base, bpy.types.Operator):
     """Let Rhombot's camera look from the viewport's direction; it does the framing itself"""
 
-    bl_idname, bl_label, needs = "rhombot.camera_from_view", "Camera from View", "shape"
+    bl_idname = "rhombot.camera_from_view"
+    bl_label = "Camera from View"
+    needs = "shape"
 
     def run(self, context: Context) -> None:
-        view, settings = viewport_camera(context), store.settings(context.scene)
+        view = viewport_camera(context)
+        settings = store.settings(context.scene)
         if view is None:
             raise InputError("turn the viewport first; this is the camera's own view")
         azimuth, elevation = view.angles
@@ -51,7 +54,9 @@ class CameraFromView(Base, bpy.types.Operator):
 class ChooseView(Base, bpy.types.Operator):
     """Let Rhombot pick the direction from which the shape reads best"""
 
-    bl_idname, bl_label, needs = "rhombot.choose_view", "Choose the Direction", "shape"
+    bl_idname = "rhombot.choose_view"
+    bl_label = "Choose the Direction"
+    needs = "shape"
 
     def run(self, context: Context) -> None:
         angles = {name: OPTIONS[name].default for name in ("azimuth", "elevation")}
@@ -62,7 +67,9 @@ class ChooseView(Base, bpy.types.Operator):
 class ResetCamera(Base, bpy.types.Operator):
     """See through Rhombot's camera again, and drop what you did to it"""
 
-    bl_idname, bl_label, needs = "rhombot.reset_camera", "Use Rhombot's Camera", "shape"
+    bl_idname = "rhombot.reset_camera"
+    bl_label = "Use Rhombot's Camera"
+    needs = "shape"
 
     def run(self, context: Context) -> None:
         _take_back(context)
@@ -72,7 +79,9 @@ class ResetCamera(Base, bpy.types.Operator):
 class FitStep(Base, bpy.types.Operator):
     """Frame the step shown, as a still of it is framed"""
 
-    bl_idname, bl_label, needs = "rhombot.fit_step", "Fit This Step", "run"
+    bl_idname = "rhombot.fit_step"
+    bl_label = "Fit This Step"
+    needs = "run"
     __annotations__ = {"fitted": BoolProperty(default=True, options={"HIDDEN", "SKIP_SAVE"})}
 
     @classmethod
@@ -91,7 +100,9 @@ class FitStep(Base, bpy.types.Operator):
 class LookThrough(Base, bpy.types.Operator):
     """Show in the viewport what the picture will"""
 
-    bl_idname, bl_label, needs = "rhombot.look_through", "Preview", "shape"
+    bl_idname = "rhombot.look_through"
+    bl_label = "Preview"
+    needs = "shape"
     bl_options = {"REGISTER"}
 
     def run(self, context: Context) -> None:
@@ -103,7 +114,9 @@ class LookThrough(Base, bpy.types.Operator):
 class FrameView(Base, bpy.types.Operator):
     """Turn and zoom the viewport to show the whole run"""
 
-    bl_idname, bl_label, needs = "rhombot.frame_view", "Frame View", "shape"
+    bl_idname = "rhombot.frame_view"
+    bl_label = "Frame View"
+    needs = "shape"
     bl_options = {"REGISTER"}
 
     def run(self, context: Context) -> None:

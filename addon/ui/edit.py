@@ -65,7 +65,9 @@ def _chosen_colour(context: Context) -> str:
 class EditTile(Base, bpy.types.Operator):
     """Add, remove or paint the tile at a node, or put an agent or another thing there"""
 
-    bl_idname, bl_label, needs = "rhombot.edit_tile", "Edit Tile", "shape"
+    bl_idname = "rhombot.edit_tile"
+    bl_label = "Edit Tile"
+    needs = "shape"
     bl_options = {"UNDO"}
     __annotations__ = {
         "mode": EnumProperty(name="Mode", items=_CLICKS),
@@ -73,7 +75,8 @@ class EditTile(Base, bpy.types.Operator):
     }
 
     def run(self, context: Context) -> None:
-        scene, (x, y, z) = context.scene, self.node
+        scene = context.scene
+        x, y, z = self.node
         if self.mode != "paint":
             workflow.show_shape(scene, _EDITS[self.mode](store.shape(scene), (x, y, z)))
             return
@@ -91,7 +94,9 @@ def _selected_tiles(context: Context) -> list[int]:
 class Paint(Base, bpy.types.Operator):
     """Give the selected tiles this colour in every picture; it goes with them as they are moved"""
 
-    bl_idname, bl_label, needs = "rhombot.paint", "Paint Selected Tiles", "shape"
+    bl_idname = "rhombot.paint"
+    bl_label = "Paint Selected Tiles"
+    needs = "shape"
 
     @classmethod
     def missing(cls, context: Context) -> str | None:
@@ -106,7 +111,9 @@ class Paint(Base, bpy.types.Operator):
 class Unpaint(Base, bpy.types.Operator):
     """Take the paint off the selected tiles, or off all if none is selected"""
 
-    bl_idname, bl_label, needs = "rhombot.unpaint", "Clear Paint", "shape"
+    bl_idname = "rhombot.unpaint"
+    bl_label = "Clear Paint"
+    needs = "shape"
 
     def run(self, context: Context) -> None:
         everything = range(len(store.shape(context.scene)) + 1)
@@ -116,7 +123,9 @@ class Unpaint(Base, bpy.types.Operator):
 class Freeze(Base, bpy.types.Operator):
     """Copy the tiles and the agent as objects of your own, under one parent that you can move"""
 
-    bl_idname, bl_label, needs = "rhombot.freeze", "Freeze a Copy", "shape"
+    bl_idname = "rhombot.freeze"
+    bl_label = "Freeze a Copy"
+    needs = "shape"
     __annotations__ = {
         "what": EnumProperty(
             name="Copy",
@@ -141,7 +150,9 @@ class Freeze(Base, bpy.types.Operator):
 class Edit(Base, bpy.types.Operator):
     """Edit the shape by clicking; Esc or a right click ends it"""
 
-    bl_idname, bl_label, needs = "rhombot.edit", "Edit by Clicking", "shape"
+    bl_idname = "rhombot.edit"
+    bl_label = "Edit by Clicking"
+    needs = "shape"
     bl_options = {"INTERNAL"}
     __annotations__ = {"mode": EnumProperty(name="Mode", items=_CLICKS)}
     #: The mode in use. Only plain values are kept between clicks, since undo replaces the scene.
@@ -152,7 +163,8 @@ class Edit(Base, bpy.types.Operator):
         return _hint(properties.mode)
 
     def invoke(self, context: Context, event: Event) -> set[str]:
-        running, Edit.active = Edit.active, None if Edit.active == self.mode else self.mode
+        running = Edit.active
+        Edit.active = None if Edit.active == self.mode else self.mode
         redraw(context)
         stop_playing(context)
         if Edit.active not in (None, "paint"):

@@ -83,7 +83,8 @@ def _ask(operator: Any, context: Context, name: str = "") -> set[str]:
 class Open(Base, bpy.types.Operator):
     """Open a shape (JSON, CSV, .npy, .xyz, VisibleSim, WebVis, Pathfinder, HybridSim) or a trace"""
 
-    bl_idname, bl_label = "rhombot.open", "Open"
+    bl_idname = "rhombot.open"
+    bl_label = "Open"
     bl_options = {"UNDO"}
     __annotations__ = _file_fields(*_OPENED) | {"lattice": _READING}
 
@@ -113,8 +114,10 @@ class Open(Base, bpy.types.Operator):
 
 
 class Drop(bpy.types.FileHandler):
-    bl_idname, bl_label = "RHOMBOT_FH_open", "Rhombot shape or trace"
-    bl_import_operator, bl_file_extensions = Open.bl_idname, ";".join(_OPENED)
+    bl_idname = "RHOMBOT_FH_open"
+    bl_label = "Rhombot shape or trace"
+    bl_import_operator = Open.bl_idname
+    bl_file_extensions = ";".join(_OPENED)
 
     @classmethod
     def poll_drop(cls, context: Context) -> bool:
@@ -135,7 +138,8 @@ class _Save(Base):
         raise NotImplementedError
 
     def check(self, context: Context) -> bool:
-        before, path = self.filepath, Path(self.filepath)
+        before = self.filepath
+        path = Path(self.filepath)
         if path.name and path.suffix.lower() != "." + self.ending().rpartition(".")[2]:
             known = path.suffix.lower() in (*_OPENED, *KINDS)
             self.filepath = str(path.with_suffix("") if known else path) + self.ending()
@@ -145,7 +149,9 @@ class _Save(Base):
 class SaveShape(_Save, bpy.types.Operator):
     """Save the shape, or the tiles of the current step"""
 
-    bl_idname, bl_label, needs = "rhombot.save_shape", "Save Shape", "shape"
+    bl_idname = "rhombot.save_shape"
+    bl_label = "Save Shape"
+    needs = "shape"
     __annotations__ = (
         _file_fields(*formats.WRITTEN.values())
         | _CONFIRM
@@ -179,7 +185,9 @@ class SaveShape(_Save, bpy.types.Operator):
 class SaveTrace(_Save, bpy.types.Operator):
     """Save the run as a trace, which the command line reads too"""
 
-    bl_idname, bl_label, needs = "rhombot.save_trace", "Save Trace", "run"
+    bl_idname = "rhombot.save_trace"
+    bl_label = "Save Trace"
+    needs = "run"
     __annotations__ = _file_fields(".trace") | _CONFIRM
 
     def ending(self) -> str:
@@ -195,7 +203,9 @@ class SaveTrace(_Save, bpy.types.Operator):
 class Export(_Save, Task, bpy.types.Operator):
     """Write a picture, a video or a model; the file's suffix picks the format"""
 
-    bl_idname, bl_label, needs = "rhombot.export", "Save", "shape"
+    bl_idname = "rhombot.export"
+    bl_label = "Save"
+    needs = "shape"
     __annotations__ = (
         _file_fields(*KINDS, ".csv")
         | _CONFIRM

@@ -24,11 +24,13 @@ _TEAM_STATES_AT_ONCE = 50_000
 
 
 class InspectPanel(WithRun, bpy.types.Panel):
-    bl_idname, bl_label = "RHOMBOT_PT_inspect", "Inspect"
+    bl_idname = "RHOMBOT_PT_inspect"
+    bl_label = "Inspect"
 
     def fill(self, layout: UILayout, context: Context) -> None:
         scene = context.scene
-        trace, step = store.trace(scene), workflow.current_step(scene)
+        trace = store.trace(scene)
+        step = workflow.current_step(scene)
         row = layout.row(align=True)
         icon: Any = "PAUSE" if context.screen.is_animation_playing else "PLAY"
         row.operator("screen.animation_play", text="", icon=icon)
@@ -44,13 +46,15 @@ class InspectPanel(WithRun, bpy.types.Panel):
             row = grid.row(align=True)
             for forward, icon in ((False, "TRIA_LEFT"), (True, "TRIA_RIGHT")):
                 jump = row.operator("rhombot.jump", text=kind.title() if forward else "", icon=icon)
-                jump.kind, jump.forward = kind, forward
+                jump.kind = kind
+                jump.forward = forward
         if is_team:
             pair(layout, "Round", f"{int(trace.round_of(step)):,} of {trace.rounds:,}")
             row = layout.row(align=True)
             row.prop(inputs_of(scene), "agent")
             row.prop(inputs_of(scene), "follow", toggle=True)
-        column, agent = layout.column(align=True), team.inspected_agent(scene)
+        column = layout.column(align=True)
+        agent = team.inspected_agent(scene)
         column.scale_y = 0.85
         for name, value in agent_facts(trace, step, agent).items():
             pair(column, name, value)
@@ -89,11 +93,15 @@ def _draw_state(layout: UILayout, context: Context, trace: Trace, step: int) -> 
 
 
 class ViewPanel(Closed, bpy.types.Panel):
-    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_view", "Agent's View", "RHOMBOT_PT_inspect"
+    bl_idname = "RHOMBOT_PT_view"
+    bl_label = "Agent's View"
+    bl_parent_id = "RHOMBOT_PT_inspect"
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        trace, step = store.trace(context.scene), workflow.current_step(context.scene)
-        agent, is_team = team.inspected_agent(context.scene), trace.agent_count > 1
+        trace = store.trace(context.scene)
+        step = workflow.current_step(context.scene)
+        agent = team.inspected_agent(context.scene)
+        is_team = trace.agent_count > 1
         node = ", ".join(map(str, trace.agent_at(step, agent)))
         pair(layout, f"Agent {agent} at" if is_team else "Agent at", node)
         _draw_view(layout.box().column(align=True), *trace.view(step, agent), trace.variant.planar)
@@ -106,7 +114,8 @@ class ViewPanel(Closed, bpy.types.Panel):
 
 def marks_in_view(trace: Trace, step: int, agent: int = 0) -> list[str]:
     """The things besides tiles that the agent sees and holds, as far as its run has any."""
-    here, lines = trace.agent_at(step, agent), []
+    here = trace.agent_at(step, agent)
+    lines = []
     around = {"here": here} | dict(zip(map(str, DIRECTIONS), neighbours(here), strict=True))
 
     def seen(nodes: Collection[Node]) -> str:
@@ -135,11 +144,14 @@ def _draw_view(column: UILayout, bits: int, carrying: bool, planar: bool) -> Non
 
 
 class SummaryPanel(WithRun, bpy.types.Panel):
-    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_summary", "Summary", "RHOMBOT_PT_inspect"
+    bl_idname = "RHOMBOT_PT_summary"
+    bl_label = "Summary"
+    bl_parent_id = "RHOMBOT_PT_inspect"
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        summary, column = _summary(store.trace(context.scene)), layout.column(align=True)
+        summary = _summary(store.trace(context.scene))
+        column = layout.column(align=True)
         for key in ("algorithm", "tiles", "agents", "rounds", "shifts", "projections"):
             if key in summary:
                 pair(column, key.title(), summary[key])

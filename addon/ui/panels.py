@@ -30,10 +30,12 @@ def _mode_buttons(layout: UILayout, modes: list[tuple[str, str, str]]) -> None:
 
 
 class ShapePanel(Section, bpy.types.Panel):
-    bl_idname, bl_label = "RHOMBOT_PT_shape", "Shape"
+    bl_idname = "RHOMBOT_PT_shape"
+    bl_label = "Shape"
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        column, inputs = layout.column(align=True), inputs_of(context.scene)
+        column = layout.column(align=True)
+        inputs = inputs_of(context.scene)
         field(column, inputs, "family")
         row = column.row(align=True)
         row.prop(inputs, "n")
@@ -79,7 +81,9 @@ class MarksPanel(Closed, bpy.types.Panel):
 
 
 class EditPanel(Closed, bpy.types.Panel):
-    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_edit", "From an Object", "RHOMBOT_PT_shape"
+    bl_idname = "RHOMBOT_PT_edit"
+    bl_label = "From an Object"
+    bl_parent_id = "RHOMBOT_PT_shape"
 
     def fill(self, layout: UILayout, context: Context) -> None:
         column = layout.column(align=True)
@@ -90,7 +94,8 @@ class EditPanel(Closed, bpy.types.Panel):
 
 def _draw_team(layout: UILayout, context: Context) -> None:
     """Only where several agents may run, or the shape has them."""
-    inputs, count = inputs_of(context.scene), team.agent_count(context.scene)
+    inputs = inputs_of(context.scene)
+    count = team.agent_count(context.scene)
     algorithm = ALGORITHMS.get(inputs.algorithm)
     is_for_one = algorithm is not None and not algorithm.variant.team
     if is_for_one and count == 1:
@@ -136,10 +141,12 @@ def _draw_refusal(layout: UILayout, context: Context) -> None:
 
 
 class RunPanel(Section, bpy.types.Panel):
-    bl_idname, bl_label = "RHOMBOT_PT_run", "Run"
+    bl_idname = "RHOMBOT_PT_run"
+    bl_label = "Run"
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        inputs, column = inputs_of(context.scene), layout.column(align=True)
+        inputs = inputs_of(context.scene)
+        column = layout.column(align=True)
         field(column, inputs, "algorithm")
         if inputs.algorithm in ("file", "text"):
             column.prop(inputs, f"algorithm_{inputs.algorithm}", text="")
@@ -159,7 +166,9 @@ class RunPanel(Section, bpy.types.Panel):
 
 
 class TracePanel(Closed, bpy.types.Panel):
-    bl_idname, bl_label, bl_parent_id = "RHOMBOT_PT_trace", "Traces and Limit", "RHOMBOT_PT_run"
+    bl_idname = "RHOMBOT_PT_trace"
+    bl_label = "Traces and Limit"
+    bl_parent_id = "RHOMBOT_PT_run"
 
     def fill(self, layout: UILayout, context: Context) -> None:
         layout.prop(inputs_of(context.scene), "max_steps")
@@ -186,18 +195,25 @@ class _SettingsPanel(WithShape):
 
 
 class TimingPanel(_SettingsPanel, bpy.types.Panel):
-    bl_idname, bl_label, groups = "RHOMBOT_PT_timing", "Timing", ("timing",)
+    bl_idname = "RHOMBOT_PT_timing"
+    bl_label = "Timing"
+    groups = ("timing",)
 
 
 class LookPanel(_SettingsPanel, bpy.types.Panel):
-    bl_idname, bl_label, groups = "RHOMBOT_PT_look", "Look", ("look", "extras")
+    bl_idname = "RHOMBOT_PT_look"
+    bl_label = "Look"
+    groups = ("look", "extras")
 
 
 class CameraPanel(_SettingsPanel, bpy.types.Panel):
-    bl_idname, bl_label, groups = "RHOMBOT_PT_camera", "Camera", ("camera",)
+    bl_idname = "RHOMBOT_PT_camera"
+    bl_label = "Camera"
+    groups = ("camera",)
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        scene, column = context.scene, layout.column(align=True)
+        scene = context.scene
+        column = layout.column(align=True)
         column.operator("rhombot.camera_from_view", icon="VIEW_CAMERA")
         looked_at = store.inspection(scene)
         if looked_at and looked_at.fitted:
@@ -219,7 +235,8 @@ class CameraPanel(_SettingsPanel, bpy.types.Panel):
 
 
 class TouchUpPanel(WithShape, bpy.types.Panel):
-    bl_idname, bl_label = "RHOMBOT_PT_touch_up", "Paint and Copy"
+    bl_idname = "RHOMBOT_PT_touch_up"
+    bl_label = "Paint and Copy"
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: UILayout, context: Context) -> None:
@@ -245,7 +262,8 @@ def _export_buttons(layout: UILayout, kinds: list[str]) -> None:
 
 
 class OutputPanel(WithShape, bpy.types.Panel):
-    bl_idname, bl_label = "RHOMBOT_PT_output", "Export"
+    bl_idname = "RHOMBOT_PT_output"
+    bl_label = "Export"
 
     def fill(self, layout: UILayout, context: Context) -> None:
         _export_buttons(big(layout), list(OUTPUTS)[:3])
@@ -253,11 +271,9 @@ class OutputPanel(WithShape, bpy.types.Panel):
 
 
 class FormatsPanel(_SettingsPanel, bpy.types.Panel):
-    bl_idname, bl_label, bl_parent_id = (
-        "RHOMBOT_PT_formats",
-        "Formats and Size",
-        "RHOMBOT_PT_output",
-    )
+    bl_idname = "RHOMBOT_PT_formats"
+    bl_label = "Formats and Size"
+    bl_parent_id = "RHOMBOT_PT_output"
     groups = ("output", "still", "vector")
 
     def fill(self, layout: UILayout, context: Context) -> None:

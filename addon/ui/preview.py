@@ -55,7 +55,8 @@ def draw_in_space() -> None:
     items = [item for item in context.visible_objects if item.show_in_front and _is_marker(item)]
     gpu.state.depth_test_set("NONE")
     for item in sorted(items, key=lambda item: item["rank"]):
-        points, matrix = mesh_triangles(cast(Mesh, item.data)), np.array(item.matrix_world)
+        points = mesh_triangles(cast(Mesh, item.data))
+        matrix = np.array(item.matrix_world)
         colour = tuple(to_srgb(item.active_material.diffuse_color[:3]))
         if owned.role(item) == "agent" and item.color[3] < 0.6 and _is_own_view(context):
             _draw_hidden_agent(context, matrix, colour)
@@ -131,7 +132,8 @@ def draw_on_picture() -> None:
 
 def _keep_panel_current(context: Context) -> None:
     """Playback redraws a viewport, but not its sidebar."""
-    area, frame = context.area, context.scene.frame_current
+    area = context.area
+    frame = context.scene.frame_current
     if _frame_drawn.get(area.as_pointer()) != frame:
         _frame_drawn[area.as_pointer()] = frame
         for region in area.regions:
@@ -141,7 +143,8 @@ def _keep_panel_current(context: Context) -> None:
 
 def _picture(context: Context, half: Array) -> tuple[Array, float]:
     """Where the picture's centre is in the region, and half of its shorter side."""
-    region, camera = context.region, context.scene.camera
+    region = context.region
+    camera = context.scene.camera
     if context.region_data.view_perspective == "CAMERA" and camera and camera.type == "CAMERA":
         frame = [
             camera.matrix_world @ point
@@ -157,7 +160,8 @@ def _picture(context: Context, half: Array) -> tuple[Array, float]:
 
 
 def _draw_overlay(context: Context) -> None:
-    picture, row = shown_timeline(context.scene).picture, current_row(context.scene)
+    picture = shown_timeline(context.scene).picture
+    row = current_row(context.scene)
     texts, shapes = _overlay(picture)
     if not (texts or shapes):
         return
@@ -192,7 +196,8 @@ def _set_line(
     lettering: Lettering, row: int, centre: Array, unit: float
 ) -> tuple[str, float, Array, Array]:
     """Its text, size of type, start, and two corners of the box around it."""
-    text, size = lettering.texts[row], max(_TYPE_SCALE * lettering.size * unit, 9)
+    text = lettering.texts[row]
+    size = max(_TYPE_SCALE * lettering.size * unit, 9)
     blf.size(0, size)
     extent = np.array([blf.dimensions(0, text)[0], 0.75 * size])
     start = centre + unit * lettering.position[row, :2] - (extent / 2 if lettering.centred else 0)
@@ -203,16 +208,19 @@ def _merged(boxes: list[Array], margin: float) -> list[tuple[Array, Array]]:
     """Boxes around these points, with one in place of any that overlap."""
     merged: list[tuple[Array, Array]] = []
     for points in boxes:
-        low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+        low = points.min(axis=0) - margin
+        high = points.max(axis=0) + margin
         for index in reversed(range(len(merged))):
             if (merged[index][0] < high).all() and (low < merged[index][1]).all():
                 other = merged.pop(index)
-                low, high = np.minimum(low, other[0]), np.maximum(high, other[1])
+                low = np.minimum(low, other[0])
+                high = np.maximum(high, other[1])
         merged.append((low, high))
     return merged
 
 
 def _plate(low: Array, high: Array, colour: Colour) -> None:
-    (left, bottom), (right, top) = low, high
+    left, bottom = low
+    right, top = high
     corners = np.array([(left, bottom, 0), (right, bottom, 0), (right, top, 0), (left, top, 0)])
     _fill(corners[[0, 1, 2, 0, 2, 3]], colour)

@@ -70,7 +70,8 @@ def _suit_algorithm(inputs: Any) -> None:
     algorithm = ALGORITHMS.get(inputs.algorithm)
     if algorithm and not accepts(algorithm, inputs.family):
         inputs.family = default_family([algorithm])
-    scene, empty_handed = _scene(inputs), algorithm is not None and not algorithm.variant.carrying
+    scene = _scene(inputs)
+    empty_handed = algorithm is not None and not algorithm.variant.carrying
     # The user's own scene is left alone; a new one is given these fields again.
     if store.get(scene, "version") and empty_handed != store.is_empty_handed(scene):
         _attempt(scene, lambda: show_empty_handed(scene, empty_handed))
@@ -253,7 +254,8 @@ def _change(scene: Scene, name: str, value: Any) -> None:
 
 def _shown_value(scene: Scene, name: str) -> Any:
     """For an angle that Rhombot chose, the one that it chose."""
-    settings, angles = store.settings(scene), ("azimuth", "elevation")
+    settings = store.settings(scene)
+    angles = ("azimuth", "elevation")
     if name in angles and settings.is_automatic(name) and store.get(scene, "angles"):
         return store.get(scene, "angles")[angles.index(name)]
     return getattr(settings, name)

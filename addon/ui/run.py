@@ -38,7 +38,8 @@ def _algorithm(choice: str, inputs: Any) -> Algorithm:
 
 
 def _source(scene: bpy.types.Scene, choice: str, team: dict[str, Any]) -> dict[str, Any] | None:
-    source, inputs = store.source(scene), inputs_of(scene)
+    source = store.source(scene)
+    inputs = inputs_of(scene)
     if not source or source.get("is_trace") or choice == "text":
         return None
     name = bpy.path.basename(inputs.algorithm_file if choice == "file" else choice)
@@ -49,7 +50,9 @@ def _source(scene: bpy.types.Scene, choice: str, team: dict[str, Any]) -> dict[s
 class Simulate(Task, bpy.types.Operator):
     """Run the algorithm on the shape, and animate it"""
 
-    bl_idname, bl_label, needs = "rhombot.simulate", "Simulate", "shape"
+    bl_idname = "rhombot.simulate"
+    bl_label = "Simulate"
+    needs = "shape"
     __annotations__ = {
         "algorithm": StringProperty(name="Algorithm", description=", ".join(ALGORITHMS), **ONCE)
     }
@@ -67,7 +70,8 @@ class Simulate(Task, bpy.types.Operator):
         return self.start(context)
 
     def work(self, context: Context) -> Work:
-        inputs, start = inputs_of(context.scene), store.shape(context.scene)
+        inputs = inputs_of(context.scene)
+        start = store.shape(context.scene)
         choice = given(self, context, "algorithm")
         algorithm = _algorithm(choice, inputs)
         team: dict[str, Any] = {"agents": len(start.agents)} if algorithm.variant.team else {}
@@ -97,7 +101,9 @@ class Simulate(Task, bpy.types.Operator):
 class Verify(Base, bpy.types.Operator):
     """Replay the stored run under the rules of the model"""
 
-    bl_idname, bl_label, needs = "rhombot.verify", "Verify", "run"
+    bl_idname = "rhombot.verify"
+    bl_label = "Verify"
+    needs = "run"
     bl_options = {"REGISTER"}
 
     def run(self, context: Context) -> None:
@@ -110,7 +116,9 @@ class Verify(Base, bpy.types.Operator):
 class Jump(Base, bpy.types.Operator):
     """Go to the next or previous event of the run"""
 
-    bl_idname, bl_label, needs = "rhombot.jump", "Jump", "run"
+    bl_idname = "rhombot.jump"
+    bl_label = "Jump"
+    needs = "run"
     bl_options = {"UNDO_GROUPED"}
     __annotations__ = {
         "kind": EnumProperty(name="Kind", items=[(kind, kind.title(), "") for kind in EVENTS]),
@@ -137,7 +145,9 @@ class Jump(Base, bpy.types.Operator):
 class Apply(Task, bpy.types.Operator):
     """Update the scene with these settings, without simulating"""
 
-    bl_idname, bl_label, needs = "rhombot.apply", "Apply", "shape"
+    bl_idname = "rhombot.apply"
+    bl_label = "Apply"
+    needs = "shape"
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         stop_playing(context)

@@ -31,7 +31,8 @@ def given(operator: Any, context: Context, name: str) -> Any:
 class Generate(Base, bpy.types.Operator):
     """Generate a connected shape, in a scene of its own"""
 
-    bl_idname, bl_label = "rhombot.generate", "Generate"
+    bl_idname = "rhombot.generate"
+    bl_label = "Generate"
     __annotations__ = {
         "family": EnumProperty(name="Family", items=FAMILY_ITEMS, **ONCE),
         "n": IntProperty(name="Tiles", **ONCE),
@@ -42,7 +43,8 @@ class Generate(Base, bpy.types.Operator):
         family, n, seed = (given(self, context, name) for name in ("family", "n", "seed"))
         shape = generate(family, n, seed)
         agents = min(agent_count(context.scene), len(shape)) if _may_be_team(context) else 1
-        shape, name = with_agents(shape, agents), f"{family}:{n}:{seed}"
+        shape = with_agents(shape, agents)
+        name = f"{family}:{n}:{seed}"
         in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, name))
         store.put_source(
             context.scene, {"input": name} | ({"agents": agents} if agents > 1 else {})
@@ -66,7 +68,8 @@ def _to_fill(context: Context) -> Object | None:
 class Fill(Base, bpy.types.Operator):
     """Fill the selected mesh or text with tiles. The object stays as it is"""
 
-    bl_idname, bl_label = "rhombot.fill", "Fill Selected Object"
+    bl_idname = "rhombot.fill"
+    bl_label = "Fill Selected Object"
     __annotations__ = {
         "across": IntProperty(name="Tiles Across", min=1, max=500, options={"SKIP_SAVE"}),
         "connect": BoolProperty(
@@ -90,7 +93,8 @@ class Fill(Base, bpy.types.Operator):
 
     def run(self, context: Context) -> None:
         item = bpy.data.objects.get(self.properties.source) or _to_fill(context)
-        self.properties.source, self.across = item.name, given(self, context, "across")
+        self.properties.source = item.name
+        self.across = given(self, context, "across")
         shape = fill(item, self.across)
         shape = connect_pieces(shape) if self.connect else shape
         # In a new scene even from one of ours, if the object would hide its own tiles there.
@@ -104,7 +108,9 @@ class Fill(Base, bpy.types.Operator):
 class ConnectPieces(Base, bpy.types.Operator):
     """Join the highlighted tiles to the largest piece with a few more tiles"""
 
-    bl_idname, bl_label, needs = "rhombot.connect_pieces", "Connect Pieces", "shape"
+    bl_idname = "rhombot.connect_pieces"
+    bl_label = "Connect Pieces"
+    needs = "shape"
 
     def run(self, context: Context) -> None:
         workflow.show_shape(context.scene, connect_pieces(store.shape(context.scene)))
@@ -113,7 +119,9 @@ class ConnectPieces(Base, bpy.types.Operator):
 class KeepLargest(Base, bpy.types.Operator):
     """Remove the highlighted tiles, which are not connected to the largest piece"""
 
-    bl_idname, bl_label, needs = "rhombot.keep_largest", "Keep Largest Piece", "shape"
+    bl_idname = "rhombot.keep_largest"
+    bl_label = "Keep Largest Piece"
+    needs = "shape"
 
     def run(self, context: Context) -> None:
         workflow.show_shape(context.scene, largest_component(store.shape(context.scene)))
@@ -122,10 +130,13 @@ class KeepLargest(Base, bpy.types.Operator):
 class NewScene(Base, bpy.types.Operator):
     """Keep this scene and its run, and go on with the same shape in a new scene"""
 
-    bl_idname, bl_label, needs = "rhombot.new_scene", "Another Run", "shape"
+    bl_idname = "rhombot.new_scene"
+    bl_label = "Another Run"
+    needs = "shape"
 
     def run(self, context: Context) -> None:
-        shape, name = store.shape(context.scene), store.get(context.scene, "name")
+        shape = store.shape(context.scene)
+        name = store.get(context.scene, "name")
         source = store.source(context.scene)
         if source and len(shape.agents) > 1:  # The run may have taken the first alone.
             source |= {"agents": len(shape.agents), "schedule": None, "seed": None}
@@ -136,7 +147,9 @@ class NewScene(Base, bpy.types.Operator):
 class StartFromEnd(Base, bpy.types.Operator):
     """Make the end of this run the shape, for another algorithm to go on from"""
 
-    bl_idname, bl_label, needs = "rhombot.start_from_end", "Start from the Run's End", "run"
+    bl_idname = "rhombot.start_from_end"
+    bl_label = "Start from the Run's End"
+    needs = "run"
 
     def run(self, context: Context) -> None:
         final = store.trace(context.scene).final

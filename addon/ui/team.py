@@ -19,7 +19,8 @@ def agent_count(scene: Scene) -> int:
 
 def set_agent_count(scene: Scene, count: int) -> None:
     """An edit of the shape. Its source is kept if `--agents` would give the same agents."""
-    shape, source = store.shape(scene), store.source(scene)
+    shape = store.shape(scene)
+    source = store.source(scene)
     if count == len(shape.agents):
         return
     is_repeatable = shape.agents == with_agents(with_agents(shape, 1), len(shape.agents)).agents
@@ -46,7 +47,8 @@ def inspected_agent(scene: Scene) -> int:
     """The chosen one, or else whoever took the step shown."""
     if not store.has_run(scene):
         return 0
-    trace, chosen = store.trace(scene), store.get(scene, "agent")
+    trace = store.trace(scene)
+    chosen = store.get(scene, "agent")
     if chosen is not None:
         return min(chosen, trace.agent_count - 1)
     step = workflow.current_step(scene)

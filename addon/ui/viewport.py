@@ -75,12 +75,14 @@ def frame_view(context: Context, scene: Scene) -> None:
     show_all_frames(context)
     rotation, target, half = json.loads(store.get(scene, "view"))
     for area in viewports(context):
-        space, view = space_of(area), space_of(area).region_3d
+        space = space_of(area)
+        view = space_of(area).region_3d
         covered = sum(region.width for region in area.regions if region.type in ("UI", "TOOLS"))
         free = np.array([max(area.width - covered, 100), max(area.height - 60, 100)])
         # At distance d the viewport's longer side spans 72 * d / lens.
         per_pixel = (2.1 * np.array(half) / free).max()
-        view.view_perspective, view.view_rotation = "ORTHO", Euler(rotation).to_quaternion()
+        view.view_perspective = "ORTHO"
+        view.view_rotation = Euler(rotation).to_quaternion()
         view.view_distance = per_pixel * max(area.width, area.height) * space.lens / 72
         aside = sum(r.width * {"UI": 0.5, "TOOLS": -0.5}.get(r.type, 0) for r in area.regions)
         view.view_location = Vector(target) + view.view_rotation @ Vector((aside * per_pixel, 0, 0))
@@ -93,7 +95,8 @@ def own_viewport(context: Context) -> Area | None:
 
 def look_through_camera(context: Context) -> None:
     """With the whole picture clear of the sidebar."""
-    area, render = own_viewport(context), context.scene.render
+    area = own_viewport(context)
+    render = context.scene.render
     if area is None:
         return
     view = space_of(area).region_3d
@@ -113,13 +116,15 @@ def viewport_camera(context: Context) -> Camera | None:
     if area is None or space_of(area).region_3d.view_perspective == "CAMERA":
         return None
     view = space_of(area).region_3d
-    axes, target = np.array(view.view_rotation.to_matrix()).T, np.array(view.view_location)
+    axes = np.array(view.view_rotation.to_matrix()).T
+    target = np.array(view.view_location)
     return Camera(axes, target, view.view_distance if view.view_perspective == "PERSP" else None)
 
 
 def ray_through(region: Region, x: float, y: float) -> tuple[Array, Array]:
     """From the near clipping plane, which is right in every kind of view, the camera's too."""
-    across, up = 2 * x / region.width - 1, 2 * y / region.height - 1
+    across = 2 * x / region.width - 1
+    up = 2 * y / region.height - 1
     inverse = np.linalg.inv(np.array(region.data.perspective_matrix))
     near, further = (inverse @ (across, up, depth, 1) for depth in (-1, 0))
     origin = near[:3] / near[3]

@@ -17,7 +17,8 @@ def note(layout: UILayout, context: Context, text: str, alert: bool = False) -> 
 def wrapped(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
     """Labels do not wrap, and a long one would be cut off."""
     column = layout.column(align=True)
-    column.alert, column.scale_y = alert, 0.8
+    column.alert = alert
+    column.scale_y = 0.8
     letters = (context.region.width / context.preferences.system.ui_scale - 60) / 6.2
     for line in textwrap.wrap(text, max(12, int(letters))):
         column.label(text=line, translate=False)
@@ -51,7 +52,9 @@ def progress(layout: UILayout) -> None:
 
 
 class Section:
-    bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "Rhombot"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Rhombot"
     layout: UILayout
 
     def draw(self, context: Context) -> None:

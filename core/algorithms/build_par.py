@@ -5,7 +5,8 @@ from typing import NamedTuple
 from ..automata import Next, State, View, state
 from ..lattice import NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW, N, S
 
-BUILD_PAR, FETCH = "BuildPar", "fetch"
+BUILD_PAR = "BuildPar"
+FETCH = "fetch"
 BUILD_PAR_EXPLANATIONS = {
     BUILD_PAR: "The agent sweeps the columns for a gap in the parallelogram, and fills it.",
     FETCH: "The agent walks back, and lifts the tile at which the sweep began.",

@@ -67,7 +67,8 @@ def ascend(
     at_top = UNE not in view
     around = view.among(*PLANE) if term else frozenset()
     if term and not below <= (around | term.lifted if at_top else around):
-        term, around = None, frozenset()
+        term = None
+        around = frozenset()
     if at_top:
         return PICKUP, next_tile(search, height_one, term)
     return UNE, ascend(search, height_one, term, around)

@@ -19,7 +19,9 @@ from .supply import needing_icicle
 
 #: The corner counts as part of the line. An agent that does not know where it is has None.
 SUPPLY, LINE = "supply", "line"
-WORKS, PUSHES, YIELDS = "works", "pushes", "yields"
+WORKS = "works"
+PUSHES = "pushes"
+YIELDS = "yields"
 
 
 class Sign(NamedTuple):
@@ -85,7 +87,8 @@ def _hand_on(view: View, ahead: Action) -> Action:
 
 @state("fetch")
 def fetch(view: View, zone: str) -> Next:
-    ahead, behind = _ahead(view, zone), _behind(view, zone)
+    ahead = _ahead(view, zone)
+    behind = _behind(view, zone)
     if _sign(view, ahead).mood == YIELDS:
         return WAIT, work(zone)  # It has yet to see that this node was entered.
     for way in behind:

@@ -101,7 +101,8 @@ class Algorithm:
 
     def _keep_former_stage(self) -> None:
         """`replace(LINE, after=X)` runs X and then the icicle, unless X has the icicle's goal."""
-        former, after = self._former_after, self.after
+        former = self._former_after
+        after = self.after
         if former and former.goal and after and after.goal is not former.goal:
             after = replace(former, after=after)
         object.__setattr__(self, "after", after)
@@ -186,14 +187,17 @@ class Algorithm:
         shown: Sequence[Hashable] = (),
     ) -> Transition:
         """One look-compute cycle: the one action to take, and the state after it."""
-        read, via = 0, tuple[str, ...]()
+        read = 0
+        via = tuple[str, ...]()
         while True:
             try:
                 found = self.step_in_stage(control, carrying, bits, held, shown)
             except AlgorithmError as error:
                 error.read |= read
                 raise
-            control, read, via = found.control, read | found.read, via + found.via
+            control = found.control
+            read = read | found.read
+            via = via + found.via
             if not found.is_handover:
                 return found._replace(read=read, via=via)
 

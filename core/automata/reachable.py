@@ -108,7 +108,9 @@ def explore(
     """
     variant = algorithm.variant
     start = _Situation(algorithm.initial, variant.carrying, variant.held)
-    queue, states, undefined = deque([start]), {algorithm.initial}, 0
+    queue = deque([start])
+    states = {algorithm.initial}
+    undefined = 0
     entering: dict[_Situation, set[str]] = {start: set()}
     leaving: dict[_Situation, set[str]] = {}
     changes: set[tuple[str, str | None]] = set()

@@ -69,7 +69,9 @@ class Rule:
     """A function of the view and the agent's memory. Calling it names a state; nothing runs."""
 
     def __init__(self, function: Callable[..., Next], phase: str, shows: Any = None) -> None:
-        self.function, self.phase, self.shows = function, phase, shows
+        self.function = function
+        self.phase = phase
+        self.shows = shows
         self._signature = inspect.signature(function)
         self.parameters = list(self._signature.parameters)[1:]
         self._state = cache(self._bind)
@@ -108,7 +110,8 @@ def describe(error: BaseException, origin: Callable[..., Any] | str) -> str:
     """An exception from a user's code, with the last line of `origin`'s file that it passed."""
     code = getattr(origin, "__code__", None)
     file = code.co_filename if code else origin
-    line, frame = None, error.__traceback__
+    line = None
+    frame = error.__traceback__
     while frame:
         line = frame.tb_lineno if frame.tb_frame.f_code.co_filename == file else line
         frame = frame.tb_next

@@ -126,7 +126,9 @@ class Marks(_Around):
     __slots__ = ("_name", "_place", "_view")
 
     def __init__(self, view: View, place: int, name: str = "marks") -> None:
-        self._view, self._place, self._name = view, place, name
+        self._view = view
+        self._place = place
+        self._name = name
 
     def _advice(self) -> str:
         marks = f"view.{self._name}"

@@ -18,7 +18,8 @@ def fair_cycle(graph: Graph, allowed: Graph | None = None) -> tuple[int, list[in
     if not fair:
         return None
     part = min(fair, key=min)
-    first, everyone = min(part), frozenset(graph[min(part)])
+    first = min(part)
+    everyone = frozenset(graph[min(part)])
     ways: dict[tuple[int, frozenset[int]], list[int]] = {(first, frozenset()): []}
     queue = list(ways)
     for number, acted in queue:
@@ -67,7 +68,9 @@ def every_way(
 
 def _components(graph: Graph) -> Iterator[set[int]]:
     """The strongly connected ones (Tarjan's algorithm, without recursion)."""
-    order, low, done = [0] * len(graph), [0] * len(graph), len(graph) + 1
+    order = [0] * len(graph)
+    low = [0] * len(graph)
+    done = len(graph) + 1
     open_nodes: list[int] = []
     count = 0
     for root in range(len(graph)):

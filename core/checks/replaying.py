@@ -88,7 +88,8 @@ def _wrong_ending(trace: Trace) -> Fault | None:
 
 def _difference(trace: Trace, rerun: Simulation) -> Fault | None:
     """Where the trace is not the algorithm's own: in an action, a phase or the fault."""
-    own, name = rerun.trace(), rerun.algorithm.name
+    own = rerun.trace()
+    name = rerun.algorithm.name
     wrong = np.flatnonzero(own.codes != trace.codes[: len(own)])
     if len(wrong):
         step = int(wrong[0]) + 1

@@ -96,9 +96,12 @@ class _Search:
         keeps_visited: bool = False,
         ignores_place: bool = False,
     ) -> None:
-        self._algorithm, self._starts = algorithm, starts
-        self._bound, self._most_steps = bound, most_steps
-        self._keeps_visited, self._ignores_place = keeps_visited, ignores_place
+        self._algorithm = algorithm
+        self._starts = starts
+        self._bound = bound
+        self._most_steps = most_steps
+        self._keeps_visited = keeps_visited
+        self._ignores_place = ignores_place
         self._world = World(Snapshot.at_start(starts[0], algorithm.variant), algorithm.variant)
         self._automata = Automata(self._world, Table.of(algorithm, is_doubting=True))
         self._monitor = Monitor(algorithm) if Monitor.is_needed(algorithm) else None
@@ -138,12 +141,14 @@ class _Search:
         """The shortest failure, and whether all was seen that could be as short."""
         best: Witness | None = None
         most_steps = MAX_STEPS if self._most_steps is None else self._most_steps
-        depth, layer_end = 0, len(self._situations)
+        depth = 0
+        layer_end = len(self._situations)
         home = self._situations[0].arrangement.tiles
         may_march = not (self._ignores_place or self._automata.knows_place)
         for number, now in enumerate(self._situations):
             if number == layer_end:
-                depth, layer_end = depth + 1, len(self._situations)
+                depth = depth + 1
+                layer_end = len(self._situations)
             if depth > most_steps or (best and len(best.schedule) <= depth):
                 break
             if len(self._situations) > self._bound:

@@ -59,7 +59,9 @@ class Sieve:
 
     def doubtful(self, stems: Sequence[Stem]) -> Iterator[Configuration]:
         """The starts of these shapes that are not known to end well."""
-        box, lookup, shapes = self._box, self._lookup, self._packed(stems)
+        box = self._box
+        lookup = self._lookup
+        shapes = self._packed(stems)
         cursor = np.zeros(WALKS + self._size, dtype=np.int64)
         while True:
             stop, count = small_runs.run_starts(

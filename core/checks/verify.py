@@ -52,7 +52,8 @@ class Failure(NamedTuple):
     @property
     def order(self) -> tuple[object, ...]:
         """Smallest first, and the same whichever worker finds it."""
-        size, tiles = len(self.start), sorted(self.start.tiles)
+        size = len(self.start)
+        tiles = sorted(self.start.tiles)
         return size, self.is_endless, self.fault.step, tiles, self.start.agents
 
     @property
@@ -180,7 +181,8 @@ def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) ->
 
     For a planar algorithm, those of one layer.
     """
-    tally, listing = Tally(), stems(size, part, parts, algorithm.variant.planar)
+    tally = Tally()
+    listing = stems(size, part, parts, algorithm.variant.planar)
     while True:
         # Few at a time in plain Python, so that the engine can take over soon.
         is_compiled = engine.is_ready()
@@ -263,7 +265,8 @@ def shrink(
 
 
 def _smaller(start: Configuration) -> Iterator[Configuration]:
-    tiles, length = sorted(start.tiles), len(start) // 2
+    tiles = sorted(start.tiles)
+    length = len(start) // 2
     while length:
         for first in range(0, len(tiles), length):
             rest = tiles[:first] + tiles[first + length :]

@@ -38,7 +38,8 @@ class Witness(NamedTuple):
         run.advance(len(self.schedule))
         trace = run.trace()
         if self.cycle_from is not None and not trace.fault:
-            agent, since = self.schedule[-1], self.cycle_from
+            agent = self.schedule[-1]
+            since = self.cycle_from
             message = (
                 f"the steps after step {since} can repeat for ever, and every agent has a turn"
             )

@@ -14,7 +14,8 @@ _CIRCLE = np.stack([np.cos(_TURN), np.sin(_TURN)], axis=1)
 
 def near_page(drawing: Drawing, margin: float) -> Iterator[Shape | Text]:
     """The items, cut off `margin` millimetres outside the page, where the cut does not show."""
-    low, high = np.full(2, -margin), np.array([drawing.width, drawing.height]) + margin
+    low = np.full(2, -margin)
+    high = np.array([drawing.width, drawing.height]) + margin
     window = np.array([low, (high[0], low[1]), high, (low[0], high[1])]).tolist()
     for item in drawing.items:
         if isinstance(item, Text):
@@ -22,7 +23,8 @@ def near_page(drawing: Drawing, margin: float) -> Iterator[Shape | Text]:
                 yield item
             continue
         reach = item.radius + item.width / 2
-        least, most = item.points.min(axis=0) - reach, item.points.max(axis=0) + reach
+        least = item.points.min(axis=0) - reach
+        most = item.points.max(axis=0) + reach
         if (low <= least).all() and (most <= high).all():
             yield item
         elif (least < high).all() and (low < most).all():
@@ -35,7 +37,8 @@ def _as_polygon(circle: Shape) -> Shape:
         return circle._replace(points=centre + circle.radius * _CIRCLE, radius=0.0, closed=True)
     # A ring's line may itself be wider than the page, so it becomes an area.
     loop = np.vstack([_CIRCLE, _CIRCLE[:1]])
-    outer, inner = circle.radius + circle.width / 2, circle.radius - circle.width / 2
+    outer = circle.radius + circle.width / 2
+    inner = circle.radius - circle.width / 2
     points = centre + np.vstack([outer * loop, inner * loop[::-1]])
     return Shape(points, "plain", Paint(circle.stroke or STYLES[circle.style].colour), closed=True)
 

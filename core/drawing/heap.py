@@ -13,7 +13,8 @@ from . import polygons
 from .hiding import Covers
 from .primitives import Paint, Shape
 
-_HEAVY, _THIN = ("wire", "chosen"), ("clear", "tile")
+_HEAVY = ("wire", "chosen")
+_THIN = ("clear", "tile")
 SHELL_STYLES = _HEAVY + _THIN
 
 
@@ -29,7 +30,8 @@ class Shell(NamedTuple):
 
 class Heap:
     def __init__(self, is_flat: bool, explode: float) -> None:
-        self._is_flat, self._explode = is_flat, explode
+        self._is_flat = is_flat
+        self._explode = explode
         #: The colour's name for each x, y, z and size.
         self._tiles: dict[tuple[float, ...], str] = {}
         self.shells: list[Shell] = []
@@ -43,7 +45,8 @@ class Heap:
         table = np.array(list(self._tiles), dtype=float).reshape(-1, 4)
         # Of two tiles at one node the smaller is painted last, or it would never show.
         order = np.argsort(table[:, 3], kind="stable")
-        nodes, sizes = table[order, :3], table[order, 3]
+        nodes = table[order, :3]
+        sizes = table[order, 3]
         colours = np.array(list(self._tiles.values()))[order].tolist()
         full = nodes[sizes >= 1]
         solid = self._faces(camera, nodes, sizes, full).showing()
@@ -83,7 +86,8 @@ def _is_whole(nodes: Array) -> Array:
 def _panes(shells: list[Shell], faces: polygons.Faces) -> Iterator[tuple[float, Shape]]:
     """The depth and shape of each face that is tinted or thinly outlined, back to front."""
     for index in reversed(range(len(faces.tile))):
-        shell, polygon = shells[faces.tile[index]], faces.polygons[index]
+        shell = shells[faces.tile[index]]
+        polygon = faces.polygons[index]
         fill = shell.fill and shell.fill._replace(brightness=int(faces.brightness[index]))
         if shell.style in _THIN:
             yield faces.depth[index], Shape(polygon, shell.style, fill, True, stroke=shell.line)
@@ -98,7 +102,8 @@ def _heavy_lines(
 
     They go on top of all tiles, because a neighbour painted later would take half their width.
     """
-    covers, added = Covers(), 0
+    covers = Covers()
+    added = 0
     lines = []
     for polygon, tile, depth in zip(faces.polygons, faces.tile, faces.depth, strict=True):
         shell = shells[tile]

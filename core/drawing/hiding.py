@@ -17,7 +17,8 @@ _SHORTEST = 0.015
 
 def uncovered(polygons: Array) -> list[int]:
     """The indices of those that show. Polygons are counter-clockwise and ordered front first."""
-    covers, kept = Covers(), []
+    covers = Covers()
+    kept = []
     for index, polygon in enumerate(polygons.tolist()):
         if not covers.hide(polygon):
             kept.append(index)
@@ -65,7 +66,8 @@ class Covers:
         for start, end in zip(polygon, [*polygon[1:], polygon[0]], strict=True):
             inner = _between(start, middle, _INSET), _between(end, middle, _INSET)
             for low, high in _gaps([covered_part(*inner, cover) for cover in near]):
-                first, last = _between(start, end, low), _between(start, end, high)
+                first = _between(start, end, low)
+                last = _between(start, end, high)
                 if runs and runs[-1][-1] == first:
                     runs[-1].append(last)
                 elif dist(first, last) > _SHORTEST:
@@ -88,7 +90,8 @@ def _between(start: list[float], end: list[float], share: float) -> list[float]:
 
 def covered_part(start: list[float], end: list[float], cover: Polygon) -> tuple[float, float]:
     """From which share of a line to which it lies in a polygon; in order only if it does."""
-    low, high = 0.0, 1.0
+    low = 0.0
+    high = 1.0
     for (ax, ay), (bx, by) in zip(cover, [*cover[1:], cover[0]], strict=True):
         first, last = ((bx - ax) * (y - ay) - (by - ay) * (x - ax) + _TINY for x, y in (start, end))
         if first < 0 and last < 0:
@@ -120,7 +123,8 @@ def inside(polygon: Polygon, window: Polygon) -> Polygon:
 
 def _outside(polygon: Polygon, cover: Polygon) -> list[Polygon]:
     """What is left of a polygon beside another, in convex pieces."""
-    pieces, rest = [], polygon
+    pieces = []
+    rest = polygon
     for (ax, ay), (bx, by) in zip(cover, [*cover[1:], cover[0]], strict=True):
         sides = [(bx - ax) * (y - ay) - (by - ay) * (x - ax) for x, y in rest]
         if max(sides) <= _TINY:
@@ -135,7 +139,8 @@ def _clip(polygon: Polygon, sides: list[float]) -> Polygon:
     """The part where `sides`, one for each corner, is not negative."""
     part = []
     for index, (point, side) in enumerate(zip(polygon, sides, strict=True)):
-        (x, y), before = polygon[index - 1], sides[index - 1]
+        x, y = polygon[index - 1]
+        before = sides[index - 1]
         if before * side < 0:
             share = before / (before - side)
             part.append([x + share * (point[0] - x), y + share * (point[1] - y)])

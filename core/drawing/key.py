@@ -43,24 +43,23 @@ def add_overlay(drawing: Drawing, picture: Picture, caption: str) -> None:
 
 def legend_strip(picture: Picture, above: Drawing) -> Drawing:
     """In rows, to stand under a figure."""
-    strip, line = (
-        Drawing(above.width, 0, colours=dict(above.colours), scale=above.scale),
-        1.7 * TYPE_SIZE,
-    )
-    places, x, row = [], 0.0, 0
+    strip = Drawing(above.width, 0, colours=dict(above.colours), scale=above.scale)
+    line = 1.7 * TYPE_SIZE
+    places = []
+    x = 0.0
+    row = 0
     for entry in picture.legend:
         width = 2 * _RADIUS * len(entry.colours) + 0.56 * TYPE_SIZE * len(entry.text) + 4
         if x and x + width > above.width:
-            x, row = 0.0, row + 1
+            x = 0.0
+            row = row + 1
         places.append((entry, x, row, x + width))
         x += width
     strip.height = (row + 1) * line
     indent = (above.width - max(end for *_, end in places)) / 2 + 2 * _RADIUS
     for entry, x, row, _ in places:
-        centre, solid = (
-            np.array([indent + x, strip.height - (row + 0.5) * line]),
-            SYMBOLS[entry.symbol],
-        )
+        centre = np.array([indent + x, strip.height - (row + 0.5) * line])
+        solid = SYMBOLS[entry.symbol]
         for colour in entry.colours:
             points = _RADIUS * solid.vertices[:, :2]
             if entry.symbol == "tile":

@@ -11,7 +11,9 @@ from ..picture.pacing import panel_name
 from .panel import Panel
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex
 
-_GAP, _BORDER, _ARROWHEAD = 2.5, 0.6, 1.3
+_GAP = 2.5
+_BORDER = 0.6
+_ARROWHEAD = 1.3
 #: Tiles are never drawn larger than this, however few there are.
 _LARGEST_SCALE = 16.0
 #: A figure of many rows grows taller than a page, rather than give a row less than this.
@@ -95,12 +97,14 @@ def figure(
             break
         scale /= excess * 1.002
         boxes, wide, tall = measure(scale)
-    drawing, top = Drawing(width, tall, scale=scale), tall - _BORDER
+    drawing = Drawing(width, tall, scale=scale)
+    top = tall - _BORDER
     sizes = boxes[:, 1] - boxes[:, 0]
     for row in rows:
         # Equal panels keep their columns in a last row that is not full.
         slots = sizes[rows[0] if aligned else row, 0]
-        spare, height = (width - 2 * _BORDER - slots.sum()) / len(slots), sizes[row, 1].max()
+        spare = (width - 2 * _BORDER - slots.sum()) / len(slots)
+        height = sizes[row, 1].max()
         left = _BORDER + spare / 2
         for i in row:
             centre = np.array([left + sizes[i, 0] / 2, top - height / 2])
@@ -124,7 +128,8 @@ def _height_limit(width: float, max_height: float | None, rows: int, between: fl
 
 
 def _caption(panel: Panel, letter: str) -> Text | None:
-    text, code = f"{letter} {panel.caption}".strip(), checked_tex(panel.caption_tex)
+    text = f"{letter} {panel.caption}".strip()
+    code = checked_tex(panel.caption_tex)
     if code:
         return Text(np.zeros(2), text, tex=f"{letter} {code}".lstrip())
     return Text(np.zeros(2), text) if text else None
@@ -144,7 +149,8 @@ def _scaled(items: list[Shape | Text], scale: float, origin: Array) -> Iterator[
         if item.style == "arrow":
             along = points[-1] - points[-2]
             along *= min(_ARROWHEAD / np.linalg.norm(along), 0.6)
-            across, base = 0.36 * along[::-1] * (1, -1), points[-1] - along
+            across = 0.36 * along[::-1] * (1, -1)
+            base = points[-1] - along
             yield Shape(
                 np.array([points[-1], base + across, base - across]), "arrow", Paint("Ink"), True
             )
@@ -155,12 +161,11 @@ def _scaled(items: list[Shape | Text], scale: float, origin: Array) -> Iterator[
 def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
     """Figures one above the other, or side by side if `across`; each keeps its own scale."""
     sizes = np.array([(part.width, part.height) for part in drawings])
-    axis, size = int(not across), sizes.max(axis=0)
+    axis = int(not across)
+    size = sizes.max(axis=0)
     size[axis] = (sizes[:, axis] + _GAP).sum() - _GAP
-    whole, start = (
-        Drawing(float(size[0]), float(size[1]), scale=min(part.scale for part in drawings)),
-        0.0,
-    )
+    whole = Drawing(float(size[0]), float(size[1]), scale=min(part.scale for part in drawings))
+    start = 0.0
     for part, own in zip(drawings, sizes, strict=True):
         # Side by side they stand on one line, so that their letters do.
         shift = np.array(
@@ -179,7 +184,8 @@ def cropped(drawing: Drawing, margin: float = 0.6) -> Drawing:
     page = np.array([drawing.width, drawing.height])
     boxes = np.array([_inked(drawing, item) for item in drawing.items]).reshape(-1, 2, 2)
     boxes = boxes[(boxes[:, 0] < page).all(axis=1) & (boxes[:, 1] > 0).all(axis=1)]
-    low, high = np.zeros(2), page
+    low = np.zeros(2)
+    high = page
     if len(boxes):
         low = np.maximum(boxes[:, 0].min(axis=0) - margin, 0)
         high = np.minimum(boxes[:, 1].max(axis=0) + margin, page)

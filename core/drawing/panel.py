@@ -80,7 +80,8 @@ class Panel:
 
     @items.setter
     def items(self, items: list[Shape | Text]) -> None:
-        self._items, self._is_stale = items, False
+        self._items = items
+        self._is_stale = False
 
     def __repr__(self) -> str:
         return f"<Panel: {len(self.items):,} items>"
@@ -133,7 +134,8 @@ class Panel:
             )
         timeline = Timeline(Trace(shape), self.settings, [0])
         if not self._placed and self.settings.projection == "perspective":
-            self.camera, self._placed = timeline.camera.at(0), True
+            self.camera = timeline.camera.at(0)
+            self._placed = True
         spans = timeline.layout.standing
         return self.paint(
             shape.array[spans.stay], spans.colour, timeline.layout.colouring.palette, size
@@ -229,7 +231,8 @@ class Panel:
         return f"Agent{number}"
 
     def _number(self, number: int, centre: Array, radius: float, ink: Colour) -> None:
-        (lines, pen), stroke = numerals.strokes(number), self.name_colour(ink)
+        lines, pen = numerals.strokes(number)
+        stroke = self.name_colour(ink)
         self._items += [
             Shape(centre + radius * line, "number", stroke=stroke, width=radius * pen)
             for line in lines
@@ -242,7 +245,8 @@ class Panel:
 
     def _load(self, node: ArrayLike) -> list[Shape]:
         centre = self._world(node)[None] + RIDE_HEIGHT * self.emphasis * self.camera.axes[1]
-        alone, size = np.zeros((1, 3), int), FOLDED * self.emphasis
+        alone = np.zeros((1, 3), int)
+        size = FOLDED * self.emphasis
         if self.is_flat:
             # With no shading, only a heavy outline sets it off from a pale tile.
             shapes = polygons.hexagons(self.camera, alone, centre, ["Carried"], size)
@@ -267,7 +271,8 @@ class Panel:
 
     def path(self, nodes: ArrayLike, style: str = "path", agent: int | None = None) -> Self:
         """A dashed line through the nodes; in the colour of an `agent`, if one is given."""
-        points, stroke = self.point(nodes), self._agent_colour(agent)
+        points = self.point(nodes)
+        stroke = self._agent_colour(agent)
         if agent == 0 and style != "trail":
             stroke = "Agent"
         self._items += [Shape(run, style, stroke=stroke) for run in _without_repeats(points)]

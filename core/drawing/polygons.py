@@ -71,7 +71,8 @@ def rhombus_faces(
     tiles, sides = np.nonzero(((sight * normals).sum(axis=2) > 1e-6) & ~covered)
     depth = np.round(camera.remoteness(centres), 6)
     order = np.argsort(depth[tiles], kind="stable")
-    tiles, sides = tiles[order], sides[order]
+    tiles = tiles[order]
+    sides = sides[order]
     corners = centres[tiles, None] + sizes[tiles, None, None] * vertices[faces][sides]
     # The render shades in linear light; this is the same to within rounding.
     brightness = np.round(100 * (AMBIENT + CONTRAST * normals @ light) ** (1 / 2.3)).astype(int)

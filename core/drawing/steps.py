@@ -81,9 +81,12 @@ def _as_figure(
 
 def _as_rendered(timeline: Timeline) -> Drawing:
     """In the very frame that a render of these settings has."""
-    settings, path, panel = timeline.settings, timeline.camera, _panel(timeline.picture, 0)
+    settings = timeline.settings
+    path = timeline.camera
+    panel = _panel(timeline.picture, 0)
     size = settings.width_mm * np.array(settings.pixels) / settings.pixels[0]
-    scale, unit = size[1] / 2 / path.half_height[0], size.min() / 2
+    scale = size[1] / 2 / path.half_height[0]
+    unit = size.min() / 2
     origin = size / 2 + path.offset * size[1] / 2
     if settings.compass:
         centre = size / 2 + unit * compass_centre(timeline.picture)[:2]

@@ -7,7 +7,8 @@ from .primitives import STYLES, TYPE_SIZE, Drawing, Shape, Text, hex_code, numbe
 
 
 def write(drawing: Drawing, comment: str = "") -> str:
-    width, height = number(drawing.width), number(drawing.height)
+    width = number(drawing.width)
+    height = number(drawing.height)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
@@ -65,6 +66,7 @@ def _own_attributes(drawing: Drawing, shape: Shape) -> str:
 
 
 def _text(drawing: Drawing, text: Text) -> str:
-    (x, y), anchor = text.baseline, "start" if text.align == "left" else "middle"
+    x, y = text.baseline
+    anchor = "start" if text.align == "left" else "middle"
     place = f'x="{number(x)}" y="{number(drawing.height - y)}" text-anchor="{anchor}"'
     return f"<text {place}>{escape(plain(text.text), quote=False)}</text>"

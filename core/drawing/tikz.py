@@ -70,7 +70,8 @@ def _colour_names(drawing: Drawing) -> dict[str, str]:
 
 def write(drawing: Drawing, comment: str = "") -> str:
     writer = _Writer(drawing)
-    width, height = writer.length(drawing.width), writer.length(drawing.height)
+    width = writer.length(drawing.width)
+    height = writer.length(drawing.height)
     items = list(near_page(drawing, _MARGIN / writer.factor))
     if writer.factor < 1:
         warn(
@@ -82,7 +83,8 @@ def write(drawing: Drawing, comment: str = "") -> str:
             f"a TikZ figure of {len(items):,} shapes compiles slowly, and may fit only "
             "pdfLaTeX and LuaLaTeX; write .pdf and use \\includegraphics instead"
         )
-    names, corner = writer.names, f"({width},{height})"
+    names = writer.names
+    corner = f"({width},{height})"
     used = dict.fromkeys(item.style for item in items if isinstance(item, Shape))
     shrunk = f"scale={writer.factor:.5f}, " if writer.factor < 1 else ""
     lines = [
@@ -115,7 +117,8 @@ def write(drawing: Drawing, comment: str = "") -> str:
 
 class _Writer:
     def __init__(self, drawing: Drawing) -> None:
-        self.drawing, self.names = drawing, _colour_names(drawing)
+        self.drawing = drawing
+        self.names = _colour_names(drawing)
         self.factor = min(1.0, _LONGEST / max(drawing.width, drawing.height))
 
     def length(self, value: float) -> str:
@@ -183,7 +186,8 @@ class _Writer:
         return [f"{self.length(x)},{self.length(y)}" for x, y in shape.points.tolist()]
 
     def _shape(self, shape: Shape) -> str:
-        options, line = [*self._fill(shape), f"rb {shape.style}"], self._line(shape)
+        options = [*self._fill(shape), f"rb {shape.style}"]
+        line = self._line(shape)
         if line:
             # The author's override has the last word.
             options += [*line, f"rhombot {shape.style}/.try"]

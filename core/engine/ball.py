@@ -14,13 +14,15 @@ from .jit import inner, kernel
 @inner
 def _edges(tiled: Array, earlier: Array, recent: Array, edges: Array) -> int:
     """Pairs of places in `tiled`, which ascends. `recent` is a ring over the last cells."""
-    count, last = 0, len(recent) - 1
+    count = 0
+    last = len(recent) - 1
     for place in range(len(tiled)):
         cell = tiled[place]
         for direction in range(6):
             wanted = cell + earlier[direction]
             other = recent[uint64(wanted & last)]
-            edges[uint64(count), 0], edges[uint64(count), 1] = place, other
+            edges[uint64(count), 0] = place
+            edges[uint64(count), 1] = other
             count += tiled[uint64(other)] == wanted
         recent[uint64(cell & last)] = place
     return count
@@ -32,11 +34,13 @@ def _label(edges: Array, labels: Array) -> None:
     for vertex in range(len(labels)):
         labels[vertex] = vertex
     for index in range(len(edges)):
-        a, b = uint64(edges[index, 0]), uint64(edges[index, 1])
+        a = uint64(edges[index, 0])
+        b = uint64(edges[index, 1])
         while labels[a] != labels[b]:
             if labels[a] < labels[b]:
                 a, b = b, a
-            above, labels[a] = uint64(labels[a]), labels[b]
+            above = uint64(labels[a])
+            labels[a] = labels[b]
             a = above
     for vertex in range(len(labels)):
         labels[vertex] = labels[uint64(labels[vertex])]
@@ -70,7 +74,8 @@ def _replay(
 ) -> None:
     """Tile `cells` in order, and mark the first component to reach n. `places` count from 1."""
     for place in range(len(cells)):
-        parents[place], root = -1, place
+        parents[place] = -1
+        root = place
         places[cells[place]] = place + 1
         for delta in deltas:
             other = places[uint64(cells[place] + delta)]
@@ -92,7 +97,8 @@ def first_component(
     """As `generators.sphere._first_within`."""
     chosen = np.empty(len(cells), dtype=np.int32)
     chosen = chosen[: _choose(keys, limit, chosen)]
-    tiled, earlier = cells.take(chosen), -np.abs(deltas)
+    tiled = cells.take(chosen)
+    earlier = -np.abs(deltas)
     recent = np.zeros(1 << int(-earlier.min()).bit_length(), dtype=np.int32)
     edges = np.empty((6 * len(tiled) + 1, 2), dtype=np.int32)
     labels = np.empty(len(tiled), dtype=np.int32)
@@ -100,6 +106,7 @@ def first_component(
     members = chosen[(np.bincount(labels) >= n).take(labels)]
 
     order = cells[members[np.argsort(keys[members], kind="stable")]]
-    places, is_member = np.zeros(side**3, dtype=np.int32), np.zeros(len(order), dtype=bool)
+    places = np.zeros(side**3, dtype=np.int32)
+    is_member = np.zeros(len(order), dtype=bool)
     _replay(order, np.concatenate([deltas, -deltas]), n, places, labels, is_member)
     return order[is_member]

@@ -43,9 +43,11 @@ class Box:
     def around(cls, tiles: Array, planar: bool, first_bits: Sequence[int], agent: Node) -> "Box":
         """With room to move, and more where the agent stands beyond the tiles, to place one."""
         columns = np.ascontiguousarray(tiles.T)
-        low, high = columns.min(axis=1), columns.max(axis=1)
+        low = columns.min(axis=1)
+        high = columns.max(axis=1)
         extent = high - low
-        below, above = 4 + extent // 4, 4 + extent // 4
+        below = 4 + extent // 4
+        above = 4 + extent // 4
         below[2] += 16 + extent[2] // 2  # Shapes sink as they are projected.
         below += (agent < low) * 2 * extent
         above += (agent > high) * 2 * extent

@@ -44,28 +44,36 @@ def _search(table: Array, source: int, distances: Array, queue: Array) -> int:
     """The source's eccentricity, or -1 if it does not reach every node."""
     for node in range(len(table)):
         distances[node] = -1
-    distances[source], queue[0] = 0, source
-    count, done = 1, 0
+    distances[source] = 0
+    queue[0] = source
+    count = 1
+    done = 0
     while done < count:
         node = queue[done]
         done += 1
         for column in range(table.shape[1]):
             other = table[node, column]
             if other >= 0 and distances[other] < 0:
-                distances[other], queue[count] = distances[node] + 1, other
+                distances[other] = distances[node] + 1
+                queue[count] = other
                 count += 1
     return distances[queue[count - 1]] if count == len(table) else -1
 
 
 @kernel("(i4[:, ::1], i8[:, ::1], i8)")
 def _bounded_diameter(table: Array, work: Array, most: int) -> int:
-    low, high, distances, queue = work[0], work[1], work[2], work[3]
+    low = work[0]
+    high = work[1]
+    distances = work[2]
+    queue = work[3]
     best = source = 0
     for searches in range(1, most + 1):
         reach = _search(table, source, distances, queue)
         if reach < 0:
             return -1
-        best, rival, centre = max(best, reach), -1, -1
+        best = max(best, reach)
+        rival = -1
+        centre = -1
         for node in range(len(table)):
             low[node] = max(low[node], distances[node], reach - distances[node])
             high[node] = min(high[node], reach + distances[node])

@@ -41,7 +41,8 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], signature: str) -> None:
         function.__qualname__ += f"_{edition(function)}"  # The cache's files are named after it.
-        self._function, self._signature = function, signature
+        self._function = function
+        self._signature = signature
         try:
             self.compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
         except RuntimeError:  # Neither the package's folder nor the user's can be written.

@@ -43,20 +43,25 @@ def _clear(views: Array, box: Array, tiles: Array, count: int) -> None:
 @inner
 def _walk(views: Array, box: Array, agent: Array, slots: Array, masks: Array, most: int) -> int:
     """Take the known, legal moves that come before any other action, and tell where they end."""
-    position, row = agent[POSITION], 0
+    position = agent[POSITION]
+    row = 0
     for _ in range(most):
         entry = look_up(slots, row << QUESTION_AT | views[uint64(position)] & masks[uint64(row)])
         if entry == EMPTY or entry & 255 >= 12 or not views[uint64(position + box[entry & 255])]:
             break
-        position, row = position + box[entry & 255], entry >> ROW_AT & ROWS
-    agent[POSITION], agent[ROW], agent[MAY_BRIDGE] = position, row, 0
+        position = position + box[entry & 255]
+        row = entry >> ROW_AT & ROWS
+    agent[POSITION] = position
+    agent[ROW] = row
+    agent[MAY_BRIDGE] = 0
     return row << 40 | position
 
 
 @inner
 def _sort(tiles: Array, count: int) -> None:
     for index in range(1, count):
-        node, place = tiles[index], index
+        node = tiles[index]
+        place = index
         while place and tiles[place - 1] > node:
             tiles[place] = tiles[place - 1]
             place -= 1
@@ -102,7 +107,8 @@ def run_starts(
     Gives why it stopped, and how many tiles of that run are in `queue`. `seen` gets the agent's
     last view, plane by plane.
     """
-    size, is_laid = shapes.shape[1], False
+    size = shapes.shape[1]
+    is_laid = False
     while cursor[RUN] < shapes.size:
         shape, start = divmod(cursor[RUN], size)
         if not is_laid:
@@ -111,7 +117,8 @@ def run_starts(
         agent[POSITION] = shapes[shape, start]
         end = _walk(views, box, agent, slots, masks, len(record))
         # Starts that come to one state on one node, with no tile moved yet, go on alike.
-        cursor[WALKS + start], is_laid = end, False
+        cursor[WALKS + start] = end
+        is_laid = False
         for earlier in range(start):
             is_laid |= cursor[WALKS + earlier] == end
         if is_laid:

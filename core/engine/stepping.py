@@ -107,7 +107,8 @@ def _is_joined(views: Array, box: Array, parts: Array, queue: Array, old: int, n
 @inner
 def gather(views: Array, box: Array, position: int, queue: Array) -> int:
     """Put the tiles that are connected to the agent into `queue`, and count them."""
-    count, done = _meet(views, queue, 0, position), 0
+    count = _meet(views, queue, 0, position)
+    done = 0
     while done < count:
         count = _meet_neighbours(views, box, queue, count, queue[done])
         done += 1
@@ -260,7 +261,8 @@ def advance(
     states: Array,
 ) -> int:
     """`take_steps`, in pieces that stay in the processor's cache, with the record in columns."""
-    taken, stop = 0, PAUSED
+    taken = 0
+    stop = PAUSED
     while taken < count and stop == PAUSED:
         piece = min(count - taken, len(entries))
         stop = take_steps(views, box, agent, slots, masks, further, parts, queue, entries, piece)

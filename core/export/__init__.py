@@ -34,7 +34,10 @@ def export(
 
     `open_studio` is called only for formats that need Blender.
     """
-    trace, settings, path, recipe = request.trace, request.settings, request.path, request.recipe
+    trace = request.trace
+    settings = request.settings
+    path = request.path
+    recipe = request.recipe
     kind = kind_for(path, settings)
     refuse_conflicts(path, settings, bool(request.beside))
     with writing(path), claimed(check_writable(path)) as scratch:
@@ -44,7 +47,8 @@ def export(
         elif kind == "model":
             write_file(path, glb.encode(glb.timeline_for(trace, settings), stamp(recipe)))
         elif kind == "page":
-            name, source = str(recipe["input"]), Source.of_recipe(recipe)
+            name = str(recipe["input"])
+            source = Source.of_recipe(recipe)
             write_file(path, page(trace, settings, name=name, comment=stamp(recipe), source=source))
         elif kind == "blend":
             open_studio().save_blend(request)

@@ -42,17 +42,21 @@ def _missing(files: list[Path], recipe: Recipe, earlier: Earlier) -> list[int]:
 def _images(
     film: Film, indices: list[int], recipe: Recipe, alpha: bool, level: int
 ) -> Iterator[tuple[int, bytes]]:
-    shown, data, comment = None, b"", stamp(recipe)
+    shown = None
+    data = b""
+    comment = stamp(recipe)
     for index in indices:
         image = film.frame(index)
         if image is not shown:
             flat = image if alpha else png.flatten(image, film.ground)
-            shown, data = image, png.encode(flat, comment, level)
+            shown = image
+            data = png.encode(flat, comment, level)
         yield index, data
 
 
 def _write_sequence(film: Film, pattern: Path, recipe: Recipe, earlier: Earlier) -> Progress:
-    files, recipe = _numbered(pattern, film.length), sequence_recipe(recipe, pattern, film.length)
+    files = _numbered(pattern, film.length)
+    recipe = sequence_recipe(recipe, pattern, film.length)
     missing = _missing(files, recipe, earlier)
     for file in (files[index] for index in missing if earlier != "force"):
         if is_whole(file) and "frames" not in (read_recipe(file) or {}):
@@ -83,7 +87,8 @@ def _remove_later_frames(pattern: Path, length: int) -> None:
 
 def _write_video(film: Film, path: Path, recipe: Recipe, earlier: Earlier) -> Progress:
     require_even(path, film.size)
-    folder, suffix = hidden(path, "frames"), path.suffix.lower()
+    folder = hidden(path, "frames")
+    suffix = path.suffix.lower()
     film = film._replace(transparent=film.transparent and suffix == ".webm")
     files = _numbered(folder / "######.png", film.length)
     missing = _missing(files, recipe, earlier)

@@ -64,7 +64,8 @@ def warn_of_ignored(
 
 def ignored(path: Path, settings: Settings) -> dict[str, str]:
     """The settings that do not bear on this output, each with the reason."""
-    kind, suffix = kind_for(path, settings), path.suffix.lower()
+    kind = kind_for(path, settings)
+    suffix = path.suffix.lower()
     reasons: dict[str, str] = {}
 
     def note(reason: str, *names: str) -> None:

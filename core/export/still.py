@@ -31,9 +31,11 @@ def write_still(
 def _cropped(image: Array) -> Array:
     """To all that differs from the ground in its corner, with a thin margin."""
     content = (np.abs(image.astype(np.int16) - image[0, -1]) > 2).any(axis=2)
-    rows, columns = np.flatnonzero(content.any(axis=1)), np.flatnonzero(content.any(axis=0))
+    rows = np.flatnonzero(content.any(axis=1))
+    columns = np.flatnonzero(content.any(axis=0))
     if not len(rows):
         return image
     margin = max(2, min(image.shape[:2]) // 100)
-    top, left = max(rows[0] - margin, 0), max(columns[0] - margin, 0)
+    top = max(rows[0] - margin, 0)
+    left = max(columns[0] - margin, 0)
     return image[top : rows[-1] + margin + 1, left : columns[-1] + margin + 1]

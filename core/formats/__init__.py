@@ -83,7 +83,8 @@ def has_lattice(path: PathLike, lattice: str = "fcc") -> bool:
 
 
 def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuration, list[str]]:
-    shape, notes = parsed.configuration(), list(parsed.notes)
+    shape = parsed.configuration()
+    notes = list(parsed.notes)
     if extra := len(parsed.tiles) - len(shape):
         example = Counter(parsed.tiles).most_common(1)[0][0]
         notes.append(f"ignored {extra} duplicate tile{'s' * (extra > 1)}, such as {example}")

@@ -42,7 +42,8 @@ def _on_tiles(robots: list[Node], tiles: list[Node]) -> tuple[tuple[Node, ...], 
     if not robots:
         return (), ()
     shape = Configuration(tiles, agents=list(dict.fromkeys(robots))[:MAX_AGENTS])
-    agents, notes = with_tiles(shape, shape.tiles).agents, []
+    agents = with_tiles(shape, shape.tiles).agents
+    notes = []
     moved = len(set(agents) - set(robots))
     if moved:
         notes.append(f"moved {counted(moved, 'robot')} from empty nodes to free tiles")

@@ -53,11 +53,15 @@ def looks_like(text: str) -> bool:
 
 def to_json(text: str) -> str:
     """Line for line. Numbers become strings, in which the JSON reader takes any spelling."""
-    start, top = _start(text), _Bracket("", "")
-    inside, pieces = [top], ["\n" * text.count("\n", 0, start)]
+    start = _start(text)
+    top = _Bracket("", "")
+    inside = [top]
+    pieces = ["\n" * text.count("\n", 0, start)]
     deepest = 0
     for token in _TOKEN.finditer(text, start):
-        kind, word, bracket = token.lastgroup, token[0], inside[-1]
+        kind = token.lastgroup
+        word = token[0]
+        bracket = inside[-1]
         problem = ""
         if kind == "space":
             pieces += ["\n"] * word.count("\n")

@@ -27,7 +27,8 @@ _AXIS = re.compile(
 _INDEX_NAMES = ("id", "i", "index", "agent")
 _PANDAS_HEADER = re.compile(r"[,;\t]0[,;\t]1([,;\t]2)?")
 _GROUPED = re.compile(r"\s*[-+\u2212]?[1-9][0-9]{0,2}[.,]000\s*")
-_YES, _NO = {"1", "1.0", "1,0", "true", "yes", "x"}, {"", "0", "0.0", "0,0", "false", "no"}
+_YES = {"1", "1.0", "1,0", "true", "yes", "x"}
+_NO = {"", "0", "0.0", "0,0", "false", "no"}
 
 
 @dataclass
@@ -47,7 +48,8 @@ class _Layout:
 
 def parse(text: str, is_world: bool = False, delimiters: tuple[str, ...] = _DELIMITERS) -> Parsed:
     lines = (line for line in numbered_lines(text) if line[1].strip())
-    head, rows = [], 0
+    head = []
+    rows = 0
     for number, line in lines:
         if hint := re.fullmatch(r'"?sep=([^"])"?[;,\t]*', line.strip(" "), re.IGNORECASE):
             delimiters = (hint[1],)
@@ -82,11 +84,13 @@ def _cells(line: Line, delimiter: str) -> list[str]:
 
 def _find_layout(head: list[Line], delimiters: tuple[str, ...]) -> tuple[_Layout, int]:
     """The layout, and how many lines precede the data."""
-    named, skip = None, 0
+    named = None
+    skip = 0
     for index, line in enumerate(head):
         # A title may mention x and y too; the header is the last such line before the data.
         if header := _header(line, delimiters):
-            named, skip = header, index + 1
+            named = header
+            skip = index + 1
         elif _COMMENT.match(line[1]) or _PANDAS_HEADER.fullmatch(line[1]):
             continue
         elif delimiter := _data_delimiter(line, delimiters):
@@ -154,7 +158,8 @@ def _fit_header(layout: _Layout, first_row: Line, delimiter: str) -> _Layout:
         # R quotes its row numbers, and names no column for them.
         layout.axes = [column + 1 for column in layout.axes]
         layout.agent = None if layout.agent is None else layout.agent + 1
-        layout.width, layout.counted = layout.width + 1, True
+        layout.width = layout.width + 1
+        layout.counted = True
         layout.notes.append("took the first column, which has no name, for an index")
     if layout.commented:
         layout.delimiter = delimiter
@@ -179,7 +184,8 @@ def _guess_columns(data: list[Line], delimiter: str) -> _Layout:
     numeric = [c for c in range(width) if any(c < len(row) and is_number(row[c]) for row in rows)]
     layout = _Layout(delimiter, numeric, width)
     if len(numeric) == 4 and numeric[0] == 0 and len(rows) > 1 and rows[0][0].strip() in ("0", "1"):
-        layout.axes, layout.counted = numeric[1:], True
+        layout.axes = numeric[1:]
+        layout.counted = True
         layout.notes.append("took the first column for an index")
     elif len(numeric) > 3 or (len(numeric) == 2 and width > 2):
         raise LineError(data[0][0], _ambiguous(width))

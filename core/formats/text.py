@@ -58,7 +58,8 @@ _MARKS = (
 def decode(data: bytes) -> str:
     """The text, with "\\n" for every kind of line end."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    even = data[0:200:2].count(0)
+    odd = data[1:200:2].count(0)
     if not encoding and abs(even - odd) > min(len(data), 200) // 4:
         encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:

@@ -59,7 +59,8 @@ class Element:
 def parse(text: str) -> tuple[Element, list[str]]:
     """An element that holds the top-level ones, and the comments."""
     document = Element("")
-    inside, comments = [document], []
+    inside = [document]
+    comments = []
     for count, token in enumerate(_TOKEN.finditer(text)):
         problem = ""
         if token["start"]:

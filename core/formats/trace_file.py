@@ -135,7 +135,8 @@ def loads(data: bytes) -> Trace:
                 np.frombuffer(_member(archive, name, header["steps"]), np.uint8)
                 for name in ("actions", "phases")
             )
-            states, actors = _states(archive, header), _actors(archive, header)
+            states = _states(archive, header)
+            actors = _actors(archive, header)
     except InputError:
         raise
     except (*_DAMAGE, KeyError):
@@ -146,8 +147,10 @@ def loads(data: bytes) -> Trace:
     trace = Trace(
         start, header["algorithm"], codes, phases, header["phases"], _fault(header), actors=actors
     )
-    trace.explanations, trace.states = _explanations(header), states
-    trace.variant, trace.stopped = variant, header.get("stopped") is True
+    trace.explanations = _explanations(header)
+    trace.states = states
+    trace.variant = variant
+    trace.stopped = header.get("stopped") is True
     _check_steps(trace, header["steps"], codes, phases)
     return trace
 
@@ -203,7 +206,8 @@ def _checked_header(header: Any) -> dict[str, Any]:
     if not isinstance(header, dict) or "format" not in header:
         raise InputError("this zip file is not a trace")
     json_shapes.check_version(header, FORMAT, VERSION)
-    steps, phases = header.get("steps"), header.get("phases")
+    steps = header.get("steps")
+    phases = header.get("phases")
     if type(steps) is int and steps > MAX_STEPS:
         raise InputError(f"more than {MAX_STEPS:,} steps, which is the limit")
     if not (

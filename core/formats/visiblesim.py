@@ -36,7 +36,8 @@ class _Reader:
         self.left_out: set[str] = set()
         #: How attributes were read that can be read in another way, one of each kind.
         self.notes: dict[str, str] = {}
-        self._text, self._world = text, world
+        self._text = text
+        self._world = world
         self._attribute_names: set[str] = set()
         # As in VisibleSim, a missing position or plane is the one before.
         self._position: Node = (0, 0, 0)
@@ -83,7 +84,8 @@ class _Reader:
 
     def _line(self, attributes: Attributes) -> None:
         self._plane = coordinate(attributes.get("plane", str(self._plane)) or "0")
-        y, values = coordinate(attributes.get("line") or "0"), attributes.get("values", "")
+        y = coordinate(attributes.get("line") or "0")
+        values = attributes.get("values", "")
         check_tile_count(values.count("1"))
         self.cells += [(x, y, self._plane) for x, value in enumerate(values) if value == "1"]
 
@@ -104,7 +106,8 @@ class _Reader:
 
     def _read_targets(self) -> None:
         """They are goals in turn, and a shape has one: the first grid."""
-        unread, has_grid = set(), False
+        unread = set()
+        has_grid = False
         for targets in self._world.named("targetList"):
             for target in targets.children:
                 format = target.attributes().get("format", "")
@@ -182,7 +185,8 @@ def write(shape: Configuration, lattice: str) -> str:
     if lattice == "skew":  # That grid leans back by half a cell a layer.
         reach[:, :2] += cells[:, 2:] // 2
     size = ",".join(map(str, reach.max(axis=0) + 2))
-    blocks, targets = _elements("    <block", cells[: len(shape)]), ""
+    blocks = _elements("    <block", cells[: len(shape)])
+    targets = ""
     if shape.targets:
         grid = _elements("      <cell", cells[len(shape) :])
         targets = (

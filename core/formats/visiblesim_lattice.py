@@ -31,7 +31,8 @@ def choose(asked: str | None, cells: list[Node], world: Element, comments: list[
     stated = next((match[1].lower() for match in map(_STATED.fullmatch, comments) if match), None)
     if stated and asked in (None, stated):
         return Reading(stated)
-    used, reason = asked or "fcc", ""
+    used = asked or "fcc"
+    reason = ""
     if stated:
         reason = f", as asked, though the file says {stated}"
     elif not asked:
@@ -39,7 +40,8 @@ def choose(asked: str | None, cells: list[Node], world: Element, comments: list[
         _refuse_other_robots(world, remarks)
         sign = _sign_of_skew(cells, remarks)
         if sign:
-            used, reason = "skew", f", because {sign}"
+            used = "skew"
+            reason = f", because {sign}"
 
     other = "skew" if used == "fcc" else "fcc"
     note = f"read on VisibleSim's {used} lattice{reason}"
@@ -58,7 +60,8 @@ def choose(asked: str | None, cells: list[Node], world: Element, comments: list[
 def _refuse_other_robots(world: Element, remarks: str) -> None:
     attributes = world.named("blockList")[0].attributes() | world.attributes()
     sizes = {name.lower(): value for name, value in attributes.items()}
-    block, grid = sizes.get("blocksize", ""), sizes.get("gridsize", "")
+    block = sizes.get("blocksize", "")
+    grid = sizes.get("gridsize", "")
     robot = _OTHER_ROBOTS.search(remarks)
     if grid.count(",") == 1:
         sign = f"the gridSize {brief(grid)} has two axes"

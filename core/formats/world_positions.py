@@ -20,7 +20,8 @@ class _MisfitError(Exception):
     """One orientation fails at `point`, having held for `passed` points nearer the anchor."""
 
     def __init__(self, passed: int, point: int) -> None:
-        self.passed, self.point = passed, point
+        self.passed = passed
+        self.point = point
 
 
 def fit(positions: Sequence[Sequence[float]]) -> Parsed:
@@ -63,7 +64,8 @@ def _survey(points: Array) -> tuple[float, int, Array]:
     bend = _lengths(np.cross(arms, chord / np.linalg.norm(chord))).argmax()
     sample = [*np.unique(np.linspace(0, len(points) - 1, 24).astype(int)), bend]
 
-    surroundings, nearest = [], []
+    surroundings = []
+    nearest = []
     for index in sample:
         vectors = points - points[index]
         distances = _lengths(vectors)
@@ -110,7 +112,10 @@ def _grow(points: Array, turn: Array) -> tuple[Array, Array, float, float]:
     The fit is refined on ever larger balls, since a small error in it adds up with distance.
     """
     distances = _lengths(points)
-    scale, shift, radius, passed = 1.0, np.zeros(3), 1.6, 0
+    scale = 1.0
+    shift = np.zeros(3)
+    radius = 1.6
+    passed = 0
     while True:
         chosen = np.flatnonzero(distances <= radius)
         near = points[chosen]
@@ -122,12 +127,14 @@ def _grow(points: Array, turn: Array) -> tuple[Array, Array, float, float]:
             raise _MisfitError(passed, int(chosen[errors.argmax()]))
         if len(chosen) == len(points):
             return nodes.astype(np.int64), turn, scale, float(errors.max())
-        passed, radius = len(chosen), 2 * radius
+        passed = len(chosen)
+        radius = 2 * radius
 
 
 def _similarity(points: Array, wanted: Array, before: Array) -> tuple[Array, float, Array]:
     """The rotation, scale and shift of least squares, by Kabsch's method."""
-    centre, wanted_centre = points.mean(axis=0), wanted.mean(axis=0)
+    centre = points.mean(axis=0)
+    wanted_centre = wanted.mean(axis=0)
     arms = points - centre
     covariance = arms.T @ (wanted - wanted_centre)
     # Points in a line leave the turn about it open, and then it stays as it was.

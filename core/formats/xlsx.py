@@ -70,7 +70,8 @@ def _holds_anything(sheet: Any) -> bool:
 
 
 def _rows(values: Any, formulas: Any) -> list[list[str]]:
-    rows, size = [], 0
+    rows = []
+    size = 0
     for number, (cells, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
         for cell, source in zip(cells, written, strict=True):
             if source.data_type == "f" and cell.value is None and cell.data_type == "n":

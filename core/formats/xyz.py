@@ -35,7 +35,8 @@ def parse(text: str) -> Parsed:
     lines = (line for line in islice(numbered_lines(text), skipped, None) if line[1].strip())
 
     positions: list[list[float]] = []
-    elements, left_out = set(), set()
+    elements = set()
+    left_out = set()
     for number, line in islice(lines, count):
         cells = line.split()
         try:

@@ -87,7 +87,8 @@ def _bounding(corners: Array) -> Array:
 def _parts(corners: Array) -> tuple[Array, Array]:
     """Each triangle's part, and whether it faces the other way than most of that part."""
     count = len(corners)
-    starts, ends = corners.ravel(), np.roll(corners, -1, axis=1).ravel()
+    starts = corners.ravel()
+    ends = np.roll(corners, -1, axis=1).ravel()
     edges = np.minimum(starts, ends) * (corners.max() + 1) + np.maximum(starts, ends)
     _, edges, uses = np.unique(edges, return_inverse=True, return_counts=True)
     shared = np.flatnonzero(uses[edges] == 2)

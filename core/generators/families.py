@@ -65,7 +65,8 @@ def flat(n: int, stream: Stream) -> list[Node]:
 
 def _flood(start: Node, cost: Callable[[Node], float]) -> Iterator[Node]:
     """Nodes, cheapest first among the neighbours of those so far; so any prefix is connected."""
-    rim, seen = [(cost(start), start)], {start}
+    rim = [(cost(start), start)]
+    seen = {start}
     while True:
         _, node = heappop(rim)
         yield node
@@ -108,7 +109,8 @@ def line(n: int, stream: Stream) -> list[Node]:
 def helix(n: int, stream: Stream) -> list[Node]:
     """A walk around a hexagon that climbs a layer at every second corner."""
     side = max(2, _cube_root(n) - 1)
-    nodes, node = [], np.zeros(3, dtype=np.int64)
+    nodes = []
+    node = np.zeros(3, dtype=np.int64)
     ups = np.array([direction.offset for direction in DIRECTIONS[:3]])
     flats = np.array([direction.offset for direction in PLANE])
     for step in range(n):

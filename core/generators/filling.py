@@ -27,8 +27,11 @@ class _Pose:
     """A mesh as it is turned, with its bounds."""
 
     def __init__(self, triangles: Array) -> None:
-        low, high = triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))
-        self.triangles, self._centre, self._sides = triangles, (low + high) / 2, high - low
+        low = triangles.min(axis=(0, 1))
+        high = triangles.max(axis=(0, 1))
+        self.triangles = triangles
+        self._centre = (low + high) / 2
+        self._sides = high - low
 
     def is_thin(self, across: float) -> bool:
         return bool(self._sides[2] * across < self._sides.max())
@@ -50,7 +53,8 @@ class Mesh:
             triangles = triangles / (np.abs(triangles).max() or 1)
         if not normals(triangles).any():
             raise InputError("it has no faces to fill")
-        self._triangles, self._standing = triangles, _Pose(triangles)
+        self._triangles = triangles
+        self._standing = _Pose(triangles)
 
     @cached_property
     def _bounding(self) -> Array:
@@ -88,7 +92,9 @@ class Mesh:
         """A connected shape of about `n` tiles, those that join its pieces among them."""
         check_count(n)
         # Not even a cube has more than n tiles at first, and none grows faster than a cube.
-        across, small, large = (n / sqrt(2)) ** (1 / 3), 0.0, inf
+        across = (n / sqrt(2)) ** (1 / 3)
+        small = 0.0
+        large = inf
         best: tuple[Configuration, Configuration] | None = None
         for _ in range(_TRIES):
             loose = self.fill(across)

@@ -48,7 +48,8 @@ def inside(triangles: Array) -> Array:
 
     So a ray that leaves through a hole is outvoted, and parts may overlap.
     """
-    points, facing = _times(triangles, _FROM_WORLD), normals(triangles)
+    points = _times(triangles, _FROM_WORLD)
+    facing = normals(triangles)
     lines = [_crossings(points, facing, way) for way in _LINES]
     nodes = distinct(np.vstack([line.enclosed() for line in lines]))
     votes = np.zeros(len(nodes), dtype=np.int64)

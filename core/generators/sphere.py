@@ -53,7 +53,9 @@ def _ball(n: int, radius: float = RADIUS) -> tuple[Array, int]:
     limit = _squared_radius(n, radius)
     reach = int((2 * limit) ** 0.5) + 2
     axis = np.arange(-reach, reach + 1, dtype=np.int32)
-    x, y, z = axis[:, None, None], axis[:, None], axis
+    x = axis[:, None, None]
+    y = axis[:, None]
+    z = axis
     inside = np.empty((len(axis),) * 3, dtype=bool)
     plane = squared_length(np.stack(np.broadcast_arrays(0, y, z), axis=-1)).astype(np.int32)
     np.less_equal(plane, limit - x * (x + y), out=inside)
@@ -101,7 +103,8 @@ def _first_within(
     large = np.bincount(labels, minlength=1)[labels] >= n
     if not large.any():
         return tiled[:0]
-    members, kept = np.flatnonzero(large), large[a]
+    members = np.flatnonzero(large)
+    kept = large[a]
     members = members[np.argsort(keys[chosen[members]], kind="stable")]
     rank = np.empty(len(tiled), dtype=np.int64)
     rank[members] = np.arange(len(members))
@@ -119,7 +122,9 @@ def _edges(tiled: Array, deltas: Array, side: int) -> tuple[Array, Array]:
 def _first_component(count: int, a: Array, b: Array, n: int) -> Array:
     """The first component to reach n when vertices appear in order, found by bisection."""
     time = np.maximum(a, b)
-    labels, low, high = np.arange(count), 0, count
+    labels = np.arange(count)
+    low = 0
+    high = count
     while high - low > 1:
         middle = (low + high) // 2
         added = (low <= time) & (time < middle)
@@ -127,7 +132,8 @@ def _first_component(count: int, a: Array, b: Array, n: int) -> Array:
         if np.bincount(trial[:middle]).max() >= n:
             high = middle
         else:
-            low, labels = middle, trial
+            low = middle
+            labels = trial
     last = time == low
     labels = label_edges(count, labels[a[last]], labels[b[last]])[labels]
     return np.flatnonzero(labels[:high] == labels[low])

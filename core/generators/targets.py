@@ -26,7 +26,9 @@ class _Growth:
     """
 
     def __init__(self, nodes: set[Node], stream: Stream, apart: bool = True) -> None:
-        self.nodes, self._stream, self._apart = set(nodes), stream, apart
+        self.nodes = set(nodes)
+        self._stream = stream
+        self._apart = apart
         #: A patch is named after its first node, and has a rim of nodes that it may grow to.
         self._rims: dict[Node, list[Node]] = {}
         self._patch_of: dict[Node, Node] = {}
@@ -79,7 +81,8 @@ def flat_target(n: int, stream: Stream) -> Instance:
         size = max(1, n * (10 + stream.below(71)) // 100)
         for _ in range(size - 1):
             shared.grow(set())
-        tiles, targets = _Growth(shared.nodes, stream), _Growth(shared.nodes, stream)
+        tiles = _Growth(shared.nodes, stream)
+        targets = _Growth(shared.nodes, stream)
         # Now and then one walls the other in, and we begin again.
         if all(tiles.grow(targets.nodes) and targets.grow(tiles.nodes) for _ in range(n - size)):
             return Instance(sorted(tiles.nodes), sorted(targets.nodes))

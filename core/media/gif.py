@@ -44,7 +44,8 @@ def _flat_keys(keys: Array) -> Array:
 
 def _census(frames: Iterable[Array]) -> tuple[Array, Array, Array]:
     """The colours of all frames, how many pixels each has, and whether it is ever flat."""
-    counts, flat = np.zeros(_COLOURS, np.float32), np.zeros(_COLOURS, bool)
+    counts = np.zeros(_COLOURS, np.float32)
+    flat = np.zeros(_COLOURS, bool)
     for frame in frames:
         keys = _keys(frame)
         values, lengths = _runs(keys)
@@ -85,7 +86,9 @@ def encode(frames: Iterable[Array], palette: Array, fps: int, comment: str) -> I
     table[: len(palette)] = palette
     nearest = np.full(_COLOURS, _SAME, dtype=np.uint8)
     images = (_indices(frame, palette, nearest) for frame in frames)
-    shown, current, since = None, next(images), 0
+    shown = None
+    current = next(images)
+    since = 0
     yield b"GIF89a" + struct.pack("<HHBBB", *current.shape[::-1], 0xF7, 0, 0) + table.tobytes()
     yield (
         b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0"
@@ -99,7 +102,8 @@ def encode(frames: Iterable[Array], palette: Array, fps: int, comment: str) -> I
             current = current if since == 0 else image
             continue
         yield _frame(current, shown, max(delay, 2))
-        shown, since = current, since + delay
+        shown = current
+        since = since + delay
         current = current if image is None else image
     yield b";"
 
@@ -115,7 +119,8 @@ def _indices(image: Array, palette: Array, nearest: Array) -> Array:
 def _frame(image: Array, shown: Array | None, delay: int) -> bytes:
     changed = np.ones(image.shape, bool) if shown is None else image != shown
     changed[0, 0] |= not changed.any()
-    rows, columns = np.flatnonzero(changed.any(axis=1)), np.flatnonzero(changed.any(axis=0))
+    rows = np.flatnonzero(changed.any(axis=1))
+    columns = np.flatnonzero(changed.any(axis=0))
     part = np.where(changed, image, _SAME)[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
     control = struct.pack("<3sBHBB", b"!\xf9\x04", 0b101, delay, _SAME, 0)
     place = struct.pack("<cHHHHBB", b",", columns[0], rows[0], *part.shape[::-1], 0, 8)
@@ -129,11 +134,14 @@ def _blocks(data: bytes) -> bytes:
 
 def _lzw(pixels: Array) -> bytes:
     """Plain LZW, but a run of one colour is looked up whole instead of pixel by pixel."""
-    clear, end = 256, 257
+    clear = 256
+    end = 257
     known: dict[int, int] = {}
     # For each colour, the codes of its runs of 1, 2, 3, ... pixels.
     run_codes = [[colour] for colour in range(256)]
-    codes, widths, prefix = [clear], [9], int(pixels[0])
+    codes = [clear]
+    widths = [9]
+    prefix = int(pixels[0])
     colours, lengths = _runs(pixels)
     lengths[0] -= 1
     for colour, left in zip(colours.tolist(), lengths.tolist(), strict=True):
@@ -152,7 +160,8 @@ def _lzw(pixels: Array) -> bytes:
             if len(known) == 4095 - end:
                 codes.append(clear)
                 widths.append(12)
-                known, run_codes = {}, [[colour] for colour in range(256)]
+                known = {}
+                run_codes = [[colour] for colour in range(256)]
 
             taken = min(left, len(run_codes[colour]))
             prefix = run_codes[colour][taken - 1]

@@ -49,7 +49,8 @@ def encode(timeline: Timeline, comment: str) -> bytes:
 def _inset(share: float) -> tuple[Array, Array]:
     """A tile's faces shrunk to this share, and the rims that are left."""
     vertices, faces = geometry.tile()
-    outer, normals = vertices[faces], geometry.FACE_NORMALS[:, None]
+    outer = vertices[faces]
+    normals = geometry.FACE_NORMALS[:, None]
     inner = normals / 2 + (outer - normals / 2) * share
     rims = np.stack([outer, np.roll(outer, -1, 1), np.roll(inner, -1, 1), inner], axis=2)
     return inner, rims.reshape(-1, 4, 3)
@@ -60,7 +61,8 @@ def _add_wires(document: Document, picture: Picture) -> None:
     wires = picture.shells.take(
         np.isin(picture.shells.kind, (shells.TARGET, shells.CHOSEN, shells.WIRE))
     )
-    rims, normals = _inset(0.84)[1] * shells.SCALE, geometry.FACE_NORMALS[:, None].repeat(4, axis=0)
+    rims = _inset(0.84)[1] * shells.SCALE
+    normals = geometry.FACE_NORMALS[:, None].repeat(4, axis=0)
     meshes: dict[bytes, int] = {}
     positions = picture.place(picture.nodes[wires.stay])
     for colour, first, last, position in zip(
@@ -73,7 +75,8 @@ def _add_wires(document: Document, picture: Picture) -> None:
 
 
 def _add_tiles(document: Document, picture: Picture) -> None:
-    (inner, rims), normals = _inset(_INSET), geometry.FACE_NORMALS[:, None]
+    inner, rims = _inset(_INSET)
+    normals = geometry.FACE_NORMALS[:, None]
     outline = document.primitive(
         rims, normals.repeat(4, axis=0), document.material(picture.look.outline)
     )
@@ -133,16 +136,23 @@ def _add_badges(document: Document, picture: Picture) -> None:
 
 
 def _add_camera(document: Document, picture: Picture) -> None:
-    path, (width, height) = picture.camera, picture.settings.pixels
-    near, far, half = 0.1, float(3 * path.distance.max()), float(path.half_height.max())
+    path = picture.camera
+    width, height = picture.settings.pixels
+    near = 0.1
+    far = float(3 * path.distance.max())
+    half = float(path.half_height.max())
     if path.perspective:
-        kind, lens = "perspective", {"yfov": 2 * np.arctan(TANGENT / picture.settings.zoom)}
+        kind = "perspective"
+        lens = {"yfov": 2 * np.arctan(TANGENT / picture.settings.zoom)}
     else:
-        kind, lens = "orthographic", {"xmag": half * width / height, "ymag": half}
+        kind = "orthographic"
+        lens = {"xmag": half * width / height, "ymag": half}
     camera = document.add("cameras", {"type": kind, kind: lens | {"znear": near, "zfar": far}})
     # Half the turn about Y and half the tilt about X, composed into quaternions.
-    turn, tilt = np.radians(180 - path.azimuth) / 2, np.radians(-path.elevation) / 2
-    (st, ct), (sx, cx) = (np.sin(turn), np.cos(turn)), (np.sin(tilt), np.cos(tilt))
+    turn = np.radians(180 - path.azimuth) / 2
+    tilt = np.radians(-path.elevation) / 2
+    st, ct = (np.sin(turn), np.cos(turn))
+    sx, cx = (np.sin(tilt), np.cos(tilt))
     rotation = np.stack([ct * sx, st * cx, -st * sx, ct * cx], axis=1)
     about = {"name": "Camera", "camera": camera}
     document.node(

@@ -20,7 +20,9 @@ class Document:
     """One scene and one animation, of `length` frames."""
 
     def __init__(self, length: int, fps: float) -> None:
-        self.length, self.fps, self.binary = length, fps, bytearray()
+        self.length = length
+        self.fps = fps
+        self.binary = bytearray()
         self.parts: dict[str, list[Any]] = {}
         self._accessors: dict[tuple[bytes, int, bool], int] = {}
 

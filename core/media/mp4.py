@@ -49,7 +49,8 @@ def colour_patches(
     movie = path[0]
     grown = bytearray(data[movie.start : entry.end] + tag + data[entry.end : movie.end])
     for box in (*path, descriptions, entry):
-        size, at = box.end - box.start + len(tag), box.start - movie.start
+        size = box.end - box.start + len(tag)
+        at = box.start - movie.start
         if box.body - box.start == 8:
             struct.pack_into(">I", grown, at, size)
         else:
@@ -63,9 +64,11 @@ def colour_patches(
 
 def _boxes(data: mmap, start: int, end: int) -> Iterator[_Box]:
     while start < end:
-        size, body = int.from_bytes(data[start : start + 4]), start + 8
+        size = int.from_bytes(data[start : start + 4])
+        body = start + 8
         if size == 1:
-            size, body = int.from_bytes(data[body : body + 8]), body + 8
+            size = int.from_bytes(data[body : body + 8])
+            body = body + 8
         # FFmpeg leaves a size at 0 until the box is complete.
         if not body <= start + size <= end:
             raise ValueError("it is cut short")

@@ -13,7 +13,9 @@ from . import mp4, webm
 _CONTAINERS = {".mp4": mp4, ".webm": webm}
 
 # Code points of ITU-T H.273, which both containers use.
-_PRIMARIES_BT709, _TRANSFER_SRGB, _MATRIX_BT601 = 1, 13, 6
+_PRIMARIES_BT709 = 1
+_TRANSFER_SRGB = 13
+_MATRIX_BT601 = 6
 
 
 def finish(path: Path, suffix: str, frames: int) -> None:

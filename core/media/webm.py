@@ -5,13 +5,29 @@ from mmap import mmap
 from typing import NamedTuple
 
 # Matroska's element ids.
-_SEGMENT, _VOID, _CUES = 0x18538067, 0xEC, 0x1C53BB6B
-_SEEK_HEAD, _SEEK, _SEEK_POSITION = 0x114D9B74, 0x4DBB, 0x53AC
-_TRACKS, _TRACK, _TRACK_NUMBER, _CODEC, _VIDEO = 0x1654AE6B, 0xAE, 0xD7, 0x86, 0xE0
-_COLOUR, _MATRIX, _RANGE, _TRANSFER, _PRIMARIES = 0x55B0, 0x55B1, 0x55B9, 0x55BA, 0x55BB
-_CLUSTER, _SIMPLE_BLOCK, _BLOCK_GROUP, _BLOCK = 0x1F43B675, 0xA3, 0xA0, 0xA1
+_SEGMENT = 0x18538067
+_VOID = 0xEC
+_CUES = 0x1C53BB6B
+_SEEK_HEAD = 0x114D9B74
+_SEEK = 0x4DBB
+_SEEK_POSITION = 0x53AC
+_TRACKS = 0x1654AE6B
+_TRACK = 0xAE
+_TRACK_NUMBER = 0xD7
+_CODEC = 0x86
+_VIDEO = 0xE0
+_COLOUR = 0x55B0
+_MATRIX = 0x55B1
+_RANGE = 0x55B9
+_TRANSFER = 0x55BA
+_PRIMARIES = 0x55BB
+_CLUSTER = 0x1F43B675
+_SIMPLE_BLOCK = 0xA3
+_BLOCK_GROUP = 0xA0
+_BLOCK = 0xA1
 
-_LIMITED_RANGE, _UNSPECIFIED = 1, 2
+_LIMITED_RANGE = 1
+_UNSPECIFIED = 2
 #: VP9's own numbers for the matrices of H.273.
 _VP9_COLOUR_SPACES = {1: 2, 5: 1, 6: 3}
 
@@ -70,12 +86,14 @@ def _is_key_frame(head: bytes) -> bool:
 def _header_patches(data: mmap, segment: _Element, colour: bytes) -> list[tuple[int, bytes]]:
     """Grow the track list into the padding that FFmpeg leaves before it, so no cluster moves."""
     path = _path_to_video(data, segment)
-    tracks, video = path[0], path[-1]
+    tracks = path[0]
+    video = path[-1]
     old = next(iter(_children(data, video, _COLOUR)), _Element(_COLOUR, *[video.end] * 3))
     grown = colour
     for parent in reversed(path):
         content = data[parent.body : old.start] + grown + data[old.end : parent.end]
-        grown, old = _encode(parent.id, content), parent
+        grown = _encode(parent.id, content)
+        old = parent
     growth = len(grown) - (tracks.end - tracks.start)
 
     padding = next(iter(_children(data, segment, _VOID)), None)
@@ -129,7 +147,8 @@ def _frames(data: mmap, segment: _Element) -> Iterator[int]:
 
 def _children(data: mmap, parent: _Element, *ids: int) -> list[_Element]:
     """The children that have one of `ids`. All of them must fit into the parent."""
-    found, start = [], parent.body
+    found = []
+    start = parent.body
     while start < parent.end:
         _, after_id = _number(data, start)
         size, body = _number(data, after_id)

@@ -90,8 +90,10 @@ def _box(now: Snapshot, planar: bool) -> tuple[Node, Node]:
 
 
 def _empty(width: int, height: int, depth: int) -> list[int]:
-    edge, inner = [RIM] * height, [RIM, *[0] * (height - 2), RIM]
-    lid, layer = edge * width, edge + inner * (width - 2) + edge
+    edge = [RIM] * height
+    inner = [RIM, *[0] * (height - 2), RIM]
+    lid = edge * width
+    layer = edge + inner * (width - 2) + edge
     views = layer * depth
     views[: len(lid)] = views[-len(lid) :] = lid
     return views

@@ -53,8 +53,10 @@ class Table:
 
         A table that `is_doubting` asks a user's rule many times before it trusts an answer.
         """
-        self.algorithm, self.with_states = algorithm, with_states
-        self._is_doubting, self._questions = is_doubting, 0
+        self.algorithm = algorithm
+        self.with_states = with_states
+        self._is_doubting = is_doubting
+        self._questions = 0
         #: Why a row has no steady answer to a view. Asked again, chance might hide that.
         self._unsteady: dict[Hashable, str] = {}
         self._rows: dict[tuple[Control, bool, int], Row] = {}
@@ -250,7 +252,8 @@ class Table:
         del self._unchecked[: len(asked)]
 
     def _entry(self, origin: Row, transition: Transition) -> Entry:
-        (action, control, phase, *_), about = transition, origin[_ABOUT]
+        action, control, phase, *_ = transition
+        about = origin[_ABOUT]
         if phase not in self.phases:
             if len(self.phases) == MAX_PHASES:
                 raise AlgorithmError(f"more than {MAX_PHASES} phases")

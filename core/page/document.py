@@ -18,7 +18,8 @@ _JSDOC = re.compile(r"^ */\*\*(?:(?!\*/).)*\*/\n", re.MULTILINE | re.DOTALL)
 
 
 def document(title: str, comment: str, data: dict[str, Any]) -> str:
-    script, css = _script(), _read("page.css")
+    script = _script()
+    css = _read("page.css")
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(css)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"

@@ -81,7 +81,8 @@ def _kinds(trace: Trace) -> list[dict[str, object]]:
 
 
 def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
-    sentences, fault = sentences_of(trace), trace.fault
+    sentences = sentences_of(trace)
+    fault = trace.fault
     # In the algorithm's order, so that a phase has one colour in all its runs.
     order = list(dict.fromkeys([*sentences, *trace.phase_names]))
     start, end = shown_phases(trace, np.array([0, len(trace)]), 0)

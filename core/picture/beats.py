@@ -48,7 +48,8 @@ class Beats:
 
     def around(self, steps: Array) -> tuple[Array, Array]:
         """For successive frames, the whole step that each comes from and the one it goes to."""
-        done, under_way = np.floor(steps).astype(np.int64), np.ceil(steps).astype(np.int64)
+        done = np.floor(steps).astype(np.int64)
+        under_way = np.ceil(steps).astype(np.int64)
         if self._ends is None:
             return done, under_way
         begun = self._ends[np.searchsorted(self._ends, done, "right") - 1]
@@ -67,11 +68,13 @@ def _beat_ends(trace: Trace) -> Array:
     """Step 0, and the last step of each beat."""
     steps = np.flatnonzero(~_IS_IDLE[trace.codes]) + 1
     columns = steps, trace.round_of(steps), trace.actors[steps - 1], _partners(trace)[steps - 1]
-    ends, present = [0], 0
+    ends = [0]
+    present = 0
     touched: set[int] = set()
     for step, number, actor, partner in zip(*(column.tolist() for column in columns), strict=True):
         if number != present:
-            touched, present = set(), number
+            touched = set()
+            present = number
         elif actor in touched or partner in touched:
             touched = set()
             ends.append(step - 1)

@@ -17,7 +17,8 @@ TANGENT = 0.3
 _MARGIN = 0.935
 #: Room for the caption and the compass, in halves of the picture's shorter side.
 CAPTION_ROOM, COMPASS_ROOM = 0.16, 0.62
-SENTENCE_ROOM, LEGEND_ROOM = 0.11, 0.7
+SENTENCE_ROOM = 0.11
+LEGEND_ROOM = 0.7
 
 
 def camera_axes(azimuth: ArrayLike, elevation: ArrayLike) -> Array:
@@ -48,7 +49,8 @@ class Camera:
     def angles(self) -> tuple[float, float]:
         """Azimuth and elevation. From straight above, only the right side tells the bearing."""
         right, _, back = self.axes
-        azimuth, elevation = np.arctan2(right[1], -right[0]), np.arcsin(np.clip(back[2], -1, 1))
+        azimuth = np.arctan2(right[1], -right[0])
+        elevation = np.arcsin(np.clip(back[2], -1, 1))
         return float(np.degrees(azimuth) % 360), float(np.degrees(elevation))
 
     def project(self, points: ArrayLike) -> Array:
@@ -113,7 +115,8 @@ class CameraPath(NamedTuple):
 
     def matrix(self, frame: int, aspect: float) -> Array:
         """From the world to a picture that runs from -1 to 1 each way, as OpenGL has it."""
-        axes, distance = self.at(frame).axes, self.distance[frame]
+        axes = self.at(frame).axes
+        distance = self.distance[frame]
         view = np.eye(4)
         view[:3] = np.column_stack([axes, -axes @ self.target[frame]])
         half = self.half_height[frame] * np.array([aspect, 1])
@@ -176,7 +179,8 @@ def plan_camera(
 
     If the frames are `panels`, each is centred by itself, and all have one scale.
     """
-    count, is_close = len(agent), settings.camera == "auto"
+    count = len(agent)
+    is_close = settings.camera == "auto"
     moving = settings.camera not in ("fixed", "top") and count > 1
     stride = 1 if panels else max(settings.fps // 6, count // 1500, 1)
     if is_close:

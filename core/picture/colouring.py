@@ -65,13 +65,15 @@ def colour(
     under_way: Array | None = None,
 ) -> Colouring:
     """A tile stands in a frame if it does at both its step and the one `under_way`."""
-    stays, look = trace.stays, LOOKS[settings.look]
+    stays = trace.stays
+    look = LOOKS[settings.look]
     first = np.searchsorted(steps, stays.since, "left")
     last = np.searchsorted(steps if under_way is None else under_way, stays.until - 1, "right") - 1
     shown = np.flatnonzero(first <= last)
     kept = np.full(len(first), -1)
     if like:
-        palette, steady = like.colouring.plain_palette, like.colouring.steady
+        palette = like.colouring.plain_palette
+        steady = like.colouring.steady
         earlier = like.colouring.spans.take(like.colouring.spans.during(like.frame))
         is_own = earlier.colour < len(palette) - settings.highlight
         kept[earlier.stay] = np.where(is_own, earlier.colour, -1)
@@ -80,7 +82,8 @@ def colour(
         palette, steady = _steady(trace, settings.colour, look, shown, final)
         if settings.highlight:
             palette = np.vstack([palette, look.highlight])
-    spans, of_stay = Spans(shown, first[shown], last[shown], steady[shown]), steady.copy()
+    spans = Spans(shown, first[shown], last[shown], steady[shown])
+    of_stay = steady.copy()
     if settings.highlight or settings.colour == "fragment":
         repainted = _repaint(trace, settings, steps, spans, len(palette), kept)
         spans = _split(repainted, len(first), len(steps))
@@ -107,7 +110,8 @@ def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> 
     # Several agents may have lifted every tile.
     shown = shown if len(shown) else np.arange(len(z))
     final = final if len(final) else shown
-    low, high = value[shown].min() if mode == "layer" else 0, value[shown].max()
+    low = value[shown].min() if mode == "layer" else 0
+    high = value[shown].max()
     places = np.linspace(0, 1, high - low + 1)
     top = z[final].max()
     sinks = mode == "layer" and bool(high - top > 2)
@@ -134,7 +138,8 @@ def _repaint(
     frames = np.unique(np.concatenate([spans.first, spans.last + 1, moved]))
     for frame in frames[frames < len(steps)].tolist():
         held = spans.take(spans.during(frame))
-        nodes, painted = trace.stays.node[held.stay], held.colour
+        nodes = trace.stays.node[held.stay]
+        painted = held.colour
         if settings.colour == "fragment":
             painted = _fragment_colours(nodes, kept[held.stay], colours - settings.highlight)
             kept[held.stay] = painted
@@ -170,8 +175,10 @@ def _fragment_colours(nodes: Array, before: Array, count: int) -> Array:
     chosen = np.zeros(len(nodes), dtype=np.int64)
     used: dict[int, list[int]] = {}
     for root in roots[np.lexsort([-sizes, before[roots] < 0])].tolist():
-        z, pick = int(nodes[root, 2]), int(before[root])
-        here, allowed = used.setdefault(z, [0] * count), range(z % 2, count, 2)
+        z = int(nodes[root, 2])
+        pick = int(before[root])
+        here = used.setdefault(z, [0] * count)
+        allowed = range(z % 2, count, 2)
         least = min(here[c] for c in allowed)
         if pick < 0 or here[pick] > least:
             pick = min(allowed, key=lambda c: (here[c], (c - z) % count))
@@ -182,7 +189,8 @@ def _fragment_colours(nodes: Array, before: Array, count: int) -> Array:
 
 def _split(frames: Iterator[tuple[int, Array, Array]], stay_count: int, length: int) -> Spans:
     """Spans that end wherever a stay does or its colour changes."""
-    current, since = np.full(stay_count, -1), np.zeros(stay_count, dtype=np.int64)
+    current = np.full(stay_count, -1)
+    since = np.zeros(stay_count, dtype=np.int64)
     done = []
     for frame, stays, colours in chain(frames, [(length, np.zeros(0, int), np.zeros(0, int))]):
         now = np.full(stay_count, -1)
@@ -190,5 +198,6 @@ def _split(frames: Iterator[tuple[int, Array, Array]], stay_count: int, length: 
         changed = now != current
         ended = np.flatnonzero(changed & (current >= 0))
         done.append((ended, since[ended], np.full(len(ended), frame - 1), current[ended]))
-        since[changed], current = frame, now
+        since[changed] = frame
+        current = now
     return Spans(*map(np.concatenate, zip(*done, strict=True)))

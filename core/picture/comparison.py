@@ -52,7 +52,8 @@ def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[T
 
 def _in_same_rounds(trace: Trace, leader: Trace, steps: Array) -> Array:
     """The steps of `trace` that are as many rounds into it as `steps` are into `leader`."""
-    own, theirs = Beats(trace), Beats(leader)
+    own = Beats(trace)
+    theirs = Beats(leader)
     own_ends = own.clock(np.append(0, trace.round_ends))
     their_ends = theirs.clock(np.append(0, leader.round_ends))
     rounds = np.interp(theirs.clock(steps), their_ends, np.arange(len(their_ends)))

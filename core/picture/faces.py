@@ -35,7 +35,8 @@ def _rhombi() -> tuple[Array, Array]:
 
 def _outline(directions: Array, sight: Array, width: float) -> Array:
     """Distances are taken in the picture, so that all lines are even."""
-    normals, sides = FACE_NORMALS[directions], _rhombi()[1][directions]
+    normals = FACE_NORMALS[directions]
+    sides = _rhombi()[1][directions]
     sight = sight / np.linalg.norm(sight, axis=1, keepdims=True)
     slant = np.maximum((normals * sight).sum(axis=1, keepdims=True), 1e-6)
     turned = np.cross(sides, sight[:, None])
@@ -49,7 +50,8 @@ def facing(
     picture: Picture, frame: int, centres: Array, scale: float, exposed: Array | bool = True
 ) -> Faces:
     """Those `exposed` faces of tiles that are turned to the camera."""
-    camera, width = picture.camera.at(frame), picture.line_width
+    camera = picture.camera.at(frame)
+    width = picture.line_width
     if picture.is_flat:
         vertices, faces = geometry.flat_tile()
         corners = (centres[:, None, None] + scale * vertices[faces]).reshape(-1, 4, 3)
@@ -74,14 +76,16 @@ class Surface:
     def __init__(self, picture: Picture) -> None:
         self._picture = picture
         nodes, places = np.unique(picture.nodes, axis=0, return_inverse=True)
-        self._places, self._neighbours = places.ravel(), adjacency(nodes)
+        self._places = places.ravel()
+        self._neighbours = adjacency(nodes)
         self._centres = picture.place(nodes)
         if picture.settings.explode:
             self._neighbours[:, [d.value for d in DIRECTIONS if d not in PLANE]] = -1
 
     def faces(self, frame: int, stays: Array, scale: float = 1.0, far_first: bool = False) -> Faces:
         """Nearest first, unless asked, so that a depth test spares painting what is hidden."""
-        picture, places = self._picture, self._places[stays]
+        picture = self._picture
+        places = self._places[stays]
         # The extra entry absorbs the -1 of a missing neighbour.
         empty = np.ones(len(self._neighbours) + 1, dtype=bool)
         empty[self._places[picture.tiles.stay[picture.tiles.during(frame)]]] = False

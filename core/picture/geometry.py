@@ -92,7 +92,8 @@ def ring(width: float, sides: int = 48) -> Solid:
 
 
 def cross(width: float) -> Solid:
-    half, reach = width / 2, 0.85 + width / 2
+    half = width / 2
+    reach = 0.85 + width / 2
     arm = np.array([(half, -half, 0), (reach, -half, 0), (reach, half, 0)])
     turns = [np.pi / 4 + quarter * np.pi / 2 for quarter in range(4)]
     rotations = [[(np.cos(a), np.sin(a), 0), (-np.sin(a), np.cos(a), 0), (0, 0, 1)] for a in turns]

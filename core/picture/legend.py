@@ -38,7 +38,8 @@ def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
 
 
 def _tiles(layout: Layout) -> list[Entry]:
-    mode, palette = layout.frames.settings.colour, layout.colouring.plain_palette
+    mode = layout.frames.settings.colour
+    palette = layout.colouring.plain_palette
     used = np.unique(layout.colouring.steady[layout.standing.stay])
     if mode in _RAMPS and len(used) > 1:
         ends = (tuple(palette[index].tolist()) for index in used[[-1, 0]])

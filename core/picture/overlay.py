@@ -54,7 +54,8 @@ def letterings(picture: Picture) -> Iterator[Lettering]:
     yield from legend_letterings(picture)
     if picture.settings.compass:
         for needle in needles(picture.camera.axes):
-            texts, position = [needle.name] * len(picture), _on_compass(picture, needle.label)
+            texts = [needle.name] * len(picture)
+            position = _on_compass(picture, needle.label)
             yield Lettering(f"Label {needle.name}", texts, position, 0.62 * _TYPE_SIZE, True)
 
 
@@ -63,20 +64,23 @@ def overlay_props(picture: Picture) -> Iterator[Prop]:
     if not picture.settings.compass:
         return
     hub = _on_compass(picture, np.zeros((len(picture), 2)))
-    thin, solid = np.full(len(picture), 0.003), geometry.rod()
+    thin = np.full(len(picture), 0.003)
+    solid = geometry.rod()
     for needle in needles(picture.camera.axes):
         ends = hub, _on_compass(picture, needle.tip)
         yield rod(f"Compass {needle.name}", solid, picture.look.ink, ends, thin)
 
 
 def _caption(picture: Picture, caption: Caption) -> Iterator[Lettering]:
-    half, explains = half_picture(picture), picture.settings.explain
+    half = half_picture(picture)
+    explains = picture.settings.explain
     widest_step, widest_phase, widest_sentence = caption.widths
     # The phase has a place of its own, so that it does not shake as the number changes.
     indent = 0.45 * (widest_step + 2)
     length = indent + 0.5 * widest_phase
     size = min(_TYPE_SIZE * (1.5 if caption.is_label else 1), (2 * half[0] - 0.2) / length)
-    left, base = 0.08 - half[0], 0.4 * CAPTION_ROOM - half[1] + _BAR * picture.settings.progress
+    left = 0.08 - half[0]
+    base = 0.4 * CAPTION_ROOM - half[1] + _BAR * picture.settings.progress
     top = base + SENTENCE_ROOM * explains
     yield Lettering("Step", caption.steps, _fixed(picture, left, top), size)
     yield Lettering("Phase", caption.titles, _fixed(picture, left + indent * size, top), size)
@@ -91,7 +95,8 @@ def _fixed(picture: Picture, x: float, y: float, z: float = 0.0) -> Array:
 
 def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, float, float]]:
     """Down from the top at the right; in an upright picture, in columns above the caption."""
-    half, settings = half_picture(picture), picture.settings
+    half = half_picture(picture)
+    settings = picture.settings
     for index, entry in enumerate(picture.legend):
         if half[0] > half[1]:
             yield index, entry, half[0] - LEGEND_ROOM + 0.08, half[1] - 0.12 - index * _LINE
@@ -105,13 +110,15 @@ def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, float, float]
 def legend_letterings(picture: Picture) -> Iterator[Lettering]:
     for index, entry, x, y in _legend_places(picture):
         start = x + _SYMBOL * (2 * len(entry.colours) + 0.1)
-        texts, position = [entry.text] * len(picture), _fixed(picture, start, y - 0.02)
+        texts = [entry.text] * len(picture)
+        position = _fixed(picture, start, y - 0.02)
         yield Lettering(f"Legend {index + 1}", texts, position, 0.8 * _TYPE_SIZE)
 
 
 def flat_props(picture: Picture) -> Iterator[Prop]:
     """The legend's symbols and the progress bar: polygons, the later ones on top."""
-    look, half = picture.look, half_picture(picture)
+    look = picture.look
+    half = half_picture(picture)
 
     def symbol(name: str, kind: str, colour: Colour, x: float, y: float, grown: float = 1) -> Prop:
         size = _SYMBOL * grown * (0.8 if kind in ("disk", "ring") else 1)
@@ -122,7 +129,8 @@ def flat_props(picture: Picture) -> Iterator[Prop]:
 
     for index, entry, x, y in _legend_places(picture):
         for number, colour in enumerate(entry.colours):
-            name, across = f"Legend {index + 1}.{number + 1}", x + 2 * _SYMBOL * number
+            name = f"Legend {index + 1}.{number + 1}"
+            across = x + 2 * _SYMBOL * number
             if entry.symbol == "tile":
                 yield symbol(f"{name} behind", "tile", look.outline, across, y, 1.1)
             yield symbol(name, entry.symbol, colour, across, y)
@@ -131,14 +139,16 @@ def flat_props(picture: Picture) -> Iterator[Prop]:
             ("Bar track", 1.0, look.track, 0),
             ("Bar", picture.progress, look.bar, 0.001),
         ):
-            place, size = _fixed(picture, 0, _BAR - half[1], z), _fixed(picture, 0, _BAR, 1)
+            place = _fixed(picture, 0, _BAR - half[1], z)
+            size = _fixed(picture, 0, _BAR, 1)
             size[:, 0] = half[0] * share
             place[:, 0] = size[:, 0] - half[0]
             yield Prop(name, geometry.square(), colour, place, size)
 
 
 def compass_centre(picture: Picture) -> Array:
-    half, below = half_picture(picture), CAPTION_ROOM + SENTENCE_ROOM * picture.settings.explain
+    half = half_picture(picture)
+    below = CAPTION_ROOM + SENTENCE_ROOM * picture.settings.explain
     return np.array([half[0] - COMPASS_ROOM / 2, COMPASS_ROOM / 2 + below - half[1], 0])
 
 

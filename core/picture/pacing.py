@@ -22,11 +22,13 @@ _TURN = 2.5
 
 def frame_steps(trace: Trace, settings: Settings) -> Array:
     """The step of every frame of an animation; the first and last are those of the range."""
-    first, last = trace.resolve(settings.from_step), trace.resolve(settings.to_step)
+    first = trace.resolve(settings.from_step)
+    last = trace.resolve(settings.to_step)
     if first > last:
         raise InputError(f"the range of steps runs backwards, from {first} to {last}")
     # From here on, time is counted in beats.
-    beats, has_turn = Beats(trace, first, last), ends_with_turn(trace, settings, last)
+    beats = Beats(trace, first, last)
+    has_turn = ends_with_turn(trace, settings, last)
     first, last = beats.clock([first, last]).tolist()
     shifts = np.unique(beats.clock(trace.shift_ends))
     inner = shifts[(first < shifts) & (shifts < last)]
@@ -67,7 +69,8 @@ def turn_frames(total: int, settings: Settings) -> int:
 
 def _frame_counts(units: int, settings: Settings) -> tuple[int, int]:
     """How many frames follow the first while steps are taken, and how many each hold has."""
-    fps, hold = settings.fps, round(settings.hold * settings.fps)
+    fps = settings.fps
+    hold = round(settings.hold * settings.fps)
     if settings.duration:
         total = max(2, round(settings.duration * fps))
         # The default hold must not eat a short video; one that was asked for is kept if it fits.
@@ -93,9 +96,11 @@ def _speeding_up(span: int, frames: int, fps: int) -> Array:
     slow = _STEP_RATE / fps
     if span <= 1.25 * slow * frames or frames < 8:
         return np.linspace(0, span, frames + 1)
-    time, wait = np.linspace(0, 1, frames), min(0.15, 4 * fps / frames)
+    time = np.linspace(0, 1, frames)
+    wait = min(0.15, 4 * fps / frames)
     weight = ease((time - wait) / 0.4) * (1 - 0.5 * ease((time - 0.92) / 0.08))
-    low, high = 0.0, 60.0
+    low = 0.0
+    high = 60.0
     for _ in range(50):
         rates = slow * np.exp((middle := (low + high) / 2) * weight)
         low, high = (low, middle) if rates.sum() > span else (middle, high)
@@ -137,7 +142,8 @@ def slowed_around(steps: Array, step: int, reach: int = 20) -> Array:
     if len(steps) < 3:
         raise InputError("the animation is too short to show a step between its ends")
     middle = min(max(int(np.searchsorted(steps, step)), 1), len(steps) - 2)
-    low, high = max(1, middle - reach), min(len(steps) - 1, middle + reach + 1)
+    low = max(1, middle - reach)
+    high = min(len(steps) - 1, middle + reach + 1)
     slow = np.clip(step + np.arange(low, high) - middle, steps[0], steps[-1])
     return np.concatenate(
         [np.minimum(steps[:low], slow[0]), slow, np.maximum(steps[high:], slow[-1])]
@@ -152,11 +158,13 @@ def strip_event(settings: Settings) -> str | None:
 
 def still_steps(trace: Trace, settings: Settings) -> list[int]:
     """The step of a still, or those of a filmstrip's panels."""
-    choice, kind = settings.filmstrip.strip(), strip_event(settings)
+    choice = settings.filmstrip.strip()
+    kind = strip_event(settings)
     if not choice:
         return [trace.resolve(settings.step)]
     if kind:
-        first, last = trace.resolve(settings.from_step), trace.resolve(settings.to_step)
+        first = trace.resolve(settings.from_step)
+        last = trace.resolve(settings.to_step)
         # A shift is shown just before it begins: the source is tiled, the target empty.
         events = trace.shift_starts - 1 if kind == "shift" else event_steps(trace, kind)
         if kind == "round":

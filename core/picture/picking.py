@@ -12,7 +12,8 @@ def pick(centres: Array, origin: Array, heading: Array) -> tuple[int, Action] | 
     room = 0.5 - (origin - centres) @ FACE_NORMALS.T
     times = room / np.where(np.abs(speed) < 1e-12, 1e-12, speed)
     entering = speed <= -1e-12
-    enter, leave = np.where(entering, times, -np.inf), np.where(entering, np.inf, times).min(axis=1)
+    enter = np.where(entering, times, -np.inf)
+    leave = np.where(entering, np.inf, times).min(axis=1)
     when = np.where((enter.max(axis=1) <= leave) & (leave > 0), enter.max(axis=1), np.inf)
     if not np.isfinite(when.min(initial=np.inf)):
         return None

@@ -61,7 +61,8 @@ class Shells(NamedTuple):
 
 def present_fill(now: Shells, look: Look) -> tuple[Array, Array]:
     """The colour in linear light, and its opacity. It pales first, and then grows clear."""
-    paled, vivid = to_linear(look.paled), np.clip(2 * now.strength - 1, 0, 1)
+    paled = to_linear(look.paled)
+    vivid = np.clip(2 * now.strength - 1, 0, 1)
     opacity = STYLES[now.kind, 0] * np.minimum(2 * now.strength, 1)
     return paled + (to_linear(now.fill) - paled) * vivid[:, None], opacity
 
@@ -84,7 +85,8 @@ def _shells(
     def each(value: ArrayLike, *more: int) -> Array:
         return np.broadcast_to(value, (count, *more)).astype(float)
 
-    kinds, colours = np.full(count, kind), (each(fill, 3), each(line, 3))
+    kinds = np.full(count, kind)
+    colours = (each(fill, 3), each(line, 3))
     made = Shells(kinds, stay, first, last, *colours, each(strength), first, each(life))
     return made.take(first <= last)
 
@@ -150,13 +152,15 @@ def fading_shells(frames: Frames, kept: Array) -> Iterator[Shells]:
 
 def since_the_panel_before(frames: Frames, kept: Array) -> Iterator[Shells]:
     """For stills: what was placed and lifted since the panel before."""
-    trace, look = frames.trace, frames.look
+    trace = frames.trace
+    look = frames.look
     stays = trace.stays
     for frame, step in enumerate(frames.done.tolist()):
         # For a first panel: since before the latest shift.
         latest = trace.shift_starts[trace.shift_starts <= step][-1:]
         earlier = frames.done[frame - 1] if frame else int(latest[0]) - 1 if len(latest) else 0
-        then, now = stays.during(earlier), stays.during(step)
+        then = stays.during(earlier)
+        now = stays.during(step)
         _, places = np.unique(stays.node[np.append(then, now)], axis=0, return_inverse=True)
         lifted = then[~np.isin(places.ravel()[: len(then)], places.ravel()[len(then) :])]
         for kind, found, fill, line in (

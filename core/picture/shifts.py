@@ -33,7 +33,8 @@ def marked_shifts(frames: Frames) -> list[Marked]:
     sources, targets = (np.append(stays, 0) for stays in trace.shift_stays)
     marked = []
     for shift in lanes:
-        source, target = sources[shift], targets[shift]
+        source = sources[shift]
+        target = targets[shift]
         ends = trace.stays.node[source], trace.stays.node[target]
         is_ahead = (shift >= 0) & (frames.done < trace.stays.since[target])
         marked.append(Marked(shift, *ends, np.where(is_ahead, target, -1)))
@@ -62,7 +63,8 @@ def shift_path(trace: Trace, index: int) -> Array:
     """
     source, _, placed, lifted = trace.shift(index)
     if trace.agent_count > 1:
-        steps, tile = np.arange(lifted, placed), trace.stays.tile[trace.shift_stays[0][index]]
+        steps = np.arange(lifted, placed)
+        tile = trace.stays.tile[trace.shift_stays[0][index]]
         way = np.empty((len(steps), 3), dtype=np.int64)
         for agent in range(trace.agent_count):
             holds = trace.carried(steps, agent) == tile

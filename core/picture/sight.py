@@ -113,7 +113,8 @@ def _screen(layout: Layout, path: CameraPath) -> tuple[Spans, Spans]:
     runs: dict[int, list[list[int]]] = {}
     for frame in np.flatnonzero(is_calm | frames.is_strip).tolist():
         rows = np.flatnonzero(spans.during(frame))
-        camera, agents = path.at(frame), layout.agents[:, frame]
+        camera = path.at(frame)
+        agents = layout.agents[:, frame]
         found = [_before(camera, centres[rows], agent, _WINDOW)[0] for agent in agents]
         for row in rows[np.unique(np.concatenate(found))].tolist():
             own = runs.setdefault(row, [])

@@ -50,7 +50,8 @@ class Prop(NamedTuple):
         angles = np.zeros(3) if self.rotation is None else self.rotation[frame]
         for axis, angle in enumerate(angles):
             plane = [(axis + 1) % 3, (axis + 2) % 3]
-            cos, sin = np.cos(angle), np.sin(angle)
+            cos = np.cos(angle)
+            sin = np.sin(angle)
             matrix[plane] = np.array([(cos, -sin), (sin, cos)]) @ matrix[plane]
         matrix[:3, 3] = self.position[frame]
         return matrix

@@ -50,7 +50,8 @@ def _extent(timeline: Timeline) -> Array:
 
 def _narrowed(timeline: Timeline) -> Timeline:
     """So that the caption and the legend stand next to the shape."""
-    (width, height), settings = timeline.settings.pixels, timeline.settings
+    width, height = timeline.settings.pixels
+    settings = timeline.settings
     pixels = _extent(timeline) * height / (2 * timeline.camera.half_height[0]) * 1.08
     needed = pixels + taken_room(settings, timeline.frames.has_caption) * min(width, height) / 2
     # Type is sized by the shorter side, which must therefore stay the shorter.

@@ -48,7 +48,8 @@ def best_view(
     views = views[:: -(-len(views) // _CANDIDATES)]
     if len(views) == 1:
         return float(views[0, 0]), float(views[0, 1])
-    axes, (width, height) = camera_axes(*views.T), settings.pixels
+    axes = camera_axes(*views.T)
+    width, height = settings.pixels
     scores = sum(_scores(nodes, axes, width / height) for nodes in shapes if len(nodes))
     for team in teams:
         scores = scores * _apartness(team, axes) ** min(1, 5 / len(teams))
@@ -84,7 +85,8 @@ def _scores(nodes: Array, all_axes: Array, aspect: float) -> Array:
     """For each view: how much of the shape shows, and how large, as a share of the best."""
     neighbours = adjacency(nodes) >= 0
     outer = ~neighbours.all(axis=1)
-    points, neighbours = to_world(nodes[outer] - nodes[0]), neighbours[outer]
+    points = to_world(nodes[outer] - nodes[0])
+    neighbours = neighbours[outer]
     hanging = neighbours[:, UNE.value]
     scores = []
     for axes in all_axes:

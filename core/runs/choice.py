@@ -16,7 +16,8 @@ from ..lattice import Array, Node, as_nodes
 from .replay import Stays
 
 _NUMBER = r"\s*(-?[0-9]{1,13})\s*"
-_NODE, _RANGE = rf"\({_NUMBER},{_NUMBER},{_NUMBER}\)", r"([0-9]{1,7})(?:-([0-9]{1,7}))?(?![0-9])"
+_NODE = rf"\({_NUMBER},{_NUMBER},{_NUMBER}\)"
+_RANGE = r"([0-9]{1,7})(?:-([0-9]{1,7}))?(?![0-9])"
 _ITEM = re.compile(rf"(?:{_NODE}|{_RANGE})[\s,]*")
 
 

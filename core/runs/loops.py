@@ -5,7 +5,8 @@ from typing import Protocol
 
 from ..model.rules import World
 
-_SHORTEST_NEEDLE, _LONGEST_NEEDLE = 1 << 9, 1 << 21
+_SHORTEST_NEEDLE = 1 << 9
+_LONGEST_NEEDLE = 1 << 21
 
 
 class Watched(Protocol):
@@ -39,8 +40,11 @@ class PeriodWatch:
                 self._period = 0
                 return self._since
         if step >= self._next_guess:
-            self._next_guess, self._period = 2 * step, _period(actions)
-            self._since, self._state, self._view = step, state, world.look()
+            self._next_guess = 2 * step
+            self._period = _period(actions)
+            self._since = step
+            self._state = state
+            self._view = world.look()
             self._before = world.surroundings() if self._period else None
         self.next_look = min(self._next_guess, step + (self._period or step))
         return None
@@ -50,7 +54,8 @@ class LoopWatch:
     """A `PeriodWatch` on one world, for a record with `width` bytes a step."""
 
     def __init__(self, world: World, width: int = 2) -> None:
-        self._world, self._width = world, width
+        self._world = world
+        self._width = width
         self._watch = PeriodWatch(len(world.tiles))
 
     @property
@@ -67,7 +72,8 @@ def _period(actions: bytearray) -> int:
     start = len(actions) - 2 * quarter
     whole = min(quarter, _LONGEST_NEEDLE)
     # A search costs by the length of its needle, and a short one mostly settles it.
-    length, found = _SHORTEST_NEEDLE, start + 1
+    length = _SHORTEST_NEEDLE
+    found = start + 1
     while True:
         found = actions.find(actions[start : start + min(length, whole)], found)
         if found < 0:

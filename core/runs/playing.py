@@ -52,7 +52,8 @@ def play(
     def first(steps: int) -> Trace:
         codes = np.array([action.value for _, action in turns[:steps]], dtype=np.uint8)
         actors = np.array([agent for agent, _ in turns[:steps]], dtype=np.uint16)
-        phases, names = np.zeros_like(codes), ["by hand"][:steps]
+        phases = np.zeros_like(codes)
+        names = ["by hand"][:steps]
         return Trace(
             start, "", codes, phases, names, variant=variant, actors=actors if count > 1 else None
         )
@@ -61,7 +62,8 @@ def play(
         try:
             world.apply(action, agent)
         except BrokenRule as broken:
-            trace, message = first(taken), str(broken) + _advice(action, taken, variant)
+            trace = first(taken)
+            message = str(broken) + _advice(action, taken, variant)
             trace.fault = trace.fault_before(taken + 1, broken.rule, message, agent)
             raise ModelViolation(trace, trace.fault) from None
     trace = first(len(turns))

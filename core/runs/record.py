@@ -11,7 +11,8 @@ _WITH_STATE = np.dtype([("step", "u2"), ("state", "<u4")])
 
 class Record:
     def __init__(self, with_states: bool) -> None:
-        self.actions, self.phases = bytearray(), bytearray()
+        self.actions = bytearray()
+        self.phases = bytearray()
         #: Four bytes for the first state, and for the one after each step.
         self.states = bytearray(4) if with_states else None
 

@@ -34,7 +34,8 @@ class ModelViolation(RhombotError):
 
     def __init__(self, trace: Trace, fault: Fault) -> None:
         super().__init__(trace, fault)
-        self.trace, self.fault = trace, fault
+        self.trace = trace
+        self.fault = fault
 
     def __str__(self) -> str:
         return str(self.fault)
@@ -188,7 +189,8 @@ class Simulation:
             try:
                 self._table.require_steady()
             except Unsteady as error:
-                rule, message = "determinism", str(error)
+                rule = "determinism"
+                message = str(error)
             except AlgorithmError:
                 pass
         run = self._run

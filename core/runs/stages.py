@@ -66,5 +66,6 @@ class StageLog:
         codes, phases, actors = columns
         name = self._algorithm.stages[stage].name
         part = Trace(start, name, codes, phases, names, actors=actors)
-        part.variant, part.stopped = trace.variant, trace.stopped
+        part.variant = trace.variant
+        part.stopped = trace.stopped
         return part

@@ -39,7 +39,8 @@ def _count(nodes: Array, *directions: Any) -> int:
 
 def measure(trace: Trace) -> dict[str, Any]:
     """A run's numbers. A shape that is not connected has no diameter."""
-    starts, is_team = trace.phase_starts, trace.variant.team or trace.agent_count > 1
+    starts = trace.phase_starts
+    is_team = trace.variant.team or trace.agent_count > 1
     lengths = np.append(starts[1:], len(trace) + 1)[: len(starts)] - starts
     counts = np.bincount(trace.phase_codes[starts - 1], lengths, len(trace.phase_names))
     return {

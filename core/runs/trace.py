@@ -98,7 +98,9 @@ class Trace:
         self.stopped = stopped
         #: A sentence for each phase, if the algorithm is not built in and has any.
         self.explanations = dict(explanations or {})
-        self.start, self.algorithm, self.fault = start, algorithm, fault
+        self.start = start
+        self.algorithm = algorithm
+        self.fault = fault
         self.codes = np.zeros(0, np.uint8) if codes is None else codes
         self.phase_codes = np.zeros(0, np.uint8) if phase_codes is None else phase_codes
         self.phase_names = tuple(phase_names)
@@ -428,7 +430,8 @@ class Trace:
 
     def shift(self, index: int) -> Shift:
         """The tile shift that `shift_ends[index]` ends."""
-        stays, (source, target) = self.stays, (column[index] for column in self.shift_stays)
+        stays = self.stays
+        source, target = (column[index] for column in self.shift_stays)
         nodes = as_node(stays.node[source]), as_node(stays.node[target])
         return Shift(*nodes, int(stays.since[target]), int(stays.until[source]))
 

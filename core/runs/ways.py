@@ -62,7 +62,8 @@ class Ways:
         standing = {place: agent for agent, place in enumerate(places)}
         offsets = _PACKED_OFFSETS.tolist()
         is_alone = len(places) == 1
-        steps, partners = [], []
+        steps = []
+        partners = []
         for first in range(0, len(self._codes), 1 << 20):
             codes = self._codes[first : first + (1 << 20)]
             rows = np.flatnonzero(codes > WAIT.value if is_alone else _HAS_DIRECTION[codes])

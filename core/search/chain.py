@@ -19,7 +19,8 @@ from .mutations import Changer, Tree
 
 #: A round is so many steps, so that it is the same on every machine. A run counts a little more.
 _ROUND, _EACH_RUN, _EACH_TILE = 25_000_000, 40_000, 400
-_FEWEST_RUNS, _FIRST_TRIES = 4, 60
+_FEWEST_RUNS = 4
+_FIRST_TRIES = 60
 
 
 class Found(NamedTuple):
@@ -47,7 +48,10 @@ class Round:
     def __init__(
         self, algorithm: Algorithm, measure: Measure, n: int, seed: int, deadline: float
     ) -> None:
-        self._algorithm, self._measure, self._n, self._deadline = algorithm, measure, n, deadline
+        self._algorithm = algorithm
+        self._measure = measure
+        self._n = n
+        self._deadline = deadline
         self._stream = Stream(seed)
         self._changer = Changer(self._stream, algorithm.variant.planar)
         self._best: Found | None = None
@@ -96,7 +100,8 @@ class Round:
         return self._best
 
     def _first_shapes(self) -> Iterator[Configuration]:
-        variant, stream = self._algorithm.variant, self._stream
+        variant = self._algorithm.variant
+        stream = self._stream
         families = [name for name in families_for(variant) if self._n <= FAMILIES[name].limit]
         first = stream.below(len(families))
         for number in range(_FIRST_TRIES):
@@ -111,7 +116,9 @@ class Round:
 
     def _annealed(self, chain: Chain, heat: float) -> Chain:
         assert chain.now
-        now, usual, tree = chain.now, chain.usual_loss, None
+        now = chain.now
+        usual = chain.usual_loss
+        tree = None
         for _ in range(_ROUND // _EACH_RUN):
             if tree is None or self._stream.below(8) == 0:
                 tree = Tree(now.shape, self._stream)
@@ -121,7 +128,8 @@ class Round:
                 usual = loss if usual is None else usual + (loss - usual) / 50
             luck = -math.log((1 + self._stream.below(1 << 30)) / (1 << 30))
             if found and found.score >= now.score - luck * heat * math.exp(usual or 0):
-                now, tree = found, None
+                now = found
+                tree = None
             if self._is_over():
                 break
         return Chain(now, usual_loss=usual)

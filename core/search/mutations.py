@@ -40,9 +40,12 @@ class Tree:
     """A spanning tree. Without any branch the rest is connected, and so is the branch."""
 
     def __init__(self, shape: Configuration, stream: Stream) -> None:
-        nodes, table = as_nodes(shape.array), adjacency(shape.array).tolist()
+        nodes = as_nodes(shape.array)
+        table = adjacency(shape.array).tolist()
         root = stream.below(len(nodes))
-        above, order, stack = {root: root}, [], [root]
+        above = {root: root}
+        order = []
+        stack = [root]
         while stack:
             order.append(stack.pop())
             new = [other for other in table[order[-1]] if other >= 0 and other not in above]
@@ -65,7 +68,8 @@ class Tree:
 
 class Changer:
     def __init__(self, stream: Stream, planar: bool) -> None:
-        self._stream, self._symmetries = stream, symmetries(planar)
+        self._stream = stream
+        self._symmetries = symmetries(planar)
         self._offsets = [direction.offset for direction in (PLANE if planar else DIRECTIONS)]
 
     def _any(self, items: list[Item]) -> Item:
@@ -87,7 +91,8 @@ class Changer:
         if len(tiles) < len(shape) and change != self._pruned and not self._chance(4):
             tiles = self._lengthened(tiles, len(shape) - len(tiles))
         tiles = self._grown(tiles, len(shape), len(shape))
-        nodes, agent = frozenset(tiles), shape.agent
+        nodes = frozenset(tiles)
+        agent = shape.agent
         if agent not in nodes:
             agent = min(tiles, key=lambda node: sum(map(abs, _minus(node, shape.agent))))
         return shape.but(tiles=nodes, agent=agent, **shape.things_on(nodes))
@@ -103,7 +108,8 @@ class Changer:
     def _turned(self, tree: Tree) -> list[Node]:
         """With a branch turned or mirrored about the tile that it hangs from."""
         place = 0 if self._chance(8) else self._place(tree)
-        (rest, branch), pivot = tree.cut(place), np.array(tree.parents[place])
+        rest, branch = tree.cut(place)
+        pivot = np.array(tree.parents[place])
         return rest + as_nodes((np.array(branch) - pivot) @ self._any(self._symmetries) + pivot)
 
     def _shortened(self, tree: Tree) -> list[Node]:

@@ -37,14 +37,18 @@ def _bounded_diameter(table: Array) -> int | None:
     drop out (Takes and Kosters, "Determining the diameter of small world networks", 2011).
     """
     search = _searcher(table)
-    low, high = np.zeros(len(table), dtype=int), np.full(len(table), len(table))
-    best, source, searches = 0, 0, 0
+    low = np.zeros(len(table), dtype=int)
+    high = np.full(len(table), len(table))
+    best = 0
+    source = 0
+    searches = 0
     while True:
         distances = search(source)
         if distances.min() < 0:
             return None
         reach = int(distances.max())
-        best, searches = max(best, reach), searches + 1
+        best = max(best, reach)
+        searches = searches + 1
         low = np.maximum(low, np.maximum(distances, reach - distances))
         high = np.minimum(high, reach + distances)
         rivals = np.flatnonzero(high > best)
@@ -63,7 +67,8 @@ def _searcher(table: Array) -> Callable[[int], Array]:
     if len(table) > 3000 and (table >= 0).mean() > 0.4:
         return partial(_search_by_fronts, table)
     tiled = table >= 0
-    flat, ends = table[tiled].tolist(), np.cumsum(tiled.sum(axis=1)).tolist()
+    flat = table[tiled].tolist()
+    ends = np.cumsum(tiled.sum(axis=1)).tolist()
     return partial(_search_by_nodes, [flat[a:b] for a, b in zip([0, *ends], ends, strict=False)])
 
 
@@ -83,7 +88,8 @@ def _search_by_nodes(lists: list[list[int]], source: int) -> Array:
 def _search_by_fronts(table: Array, source: int) -> Array:
     distances = np.full(len(table) + 1, -1)
     distances[[source, -1]] = 0  # The extra entry absorbs the -1 of a missing neighbour.
-    front, depth = np.array([source]), 0
+    front = np.array([source])
+    depth = 0
     while len(front):
         depth += 1
         around = table[front].ravel()
@@ -107,6 +113,7 @@ def _greatest_eccentricity(table: Array, sources: Array) -> int:
                 grown[:-1] |= seen.take(column, axis=0)
             if np.array_equal(grown, seen):
                 break
-            seen, depth = grown, depth + 1
+            seen = grown
+            depth = depth + 1
         best = max(best, depth)
     return best

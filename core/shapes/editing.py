@@ -98,7 +98,8 @@ def new_numbers(old: Configuration, new: Configuration) -> dict[int, int]:
 
 def connect_pieces(shape: Configuration) -> Configuration:
     """With few tiles more: the smallest piece is joined to its nearest, again and again."""
-    nodes, labels = shape.array, component_labels(shape.array)
+    nodes = shape.array
+    labels = component_labels(shape.array)
     while labels.min() < labels.max():
         roots, sizes = np.unique(labels, return_counts=True)
         inside = labels == roots[sizes.argmin()]
@@ -128,7 +129,9 @@ def _nearest_pair(these: Array, those: Array) -> tuple[Array, Array]:
     for node in these if len(those) else ():
         distances = _distance(those - node)
         if distances.min() < best:
-            best, one, other = int(distances.min()), node, those[distances.argmin()]
+            best = int(distances.min())
+            one = node
+            other = those[distances.argmin()]
     return one, other
 
 

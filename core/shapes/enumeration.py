@@ -25,7 +25,8 @@ def stems(size: int, part: int = 0, parts: int = 1, planar: bool = False) -> Ite
     """`connected_shapes` in groups."""
     origin = (0, 0, 0)
     # Every share walks all shapes of this size, so there must not be too many.
-    split, branches = max(0, min(size - 2, 7 if planar else 5)), 0
+    split = max(0, min(size - 2, 7 if planar else 5))
+    branches = 0
     later: dict[Node, list[Node]] = {}
 
     def extend(shape: tuple[Node, ...], untried: list[Node], seen: set[Node]) -> Iterator[Stem]:

@@ -52,9 +52,11 @@ def label_edges(count: int, a: Array, b: Array) -> Array:
         labels[np.maximum(a, b)] = np.minimum(a, b)
         while not np.array_equal(jumped := labels[labels], labels):
             labels = jumped
-        a, b = labels[a], labels[b]
+        a = labels[a]
+        b = labels[b]
         apart = a != b
-        a, b = a[apart], b[apart]
+        a = a[apart]
+        b = b[apart]
     return labels
 
 

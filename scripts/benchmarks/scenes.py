@@ -20,13 +20,15 @@ def keys() -> Results:
     from ...addon.blocks.keyframes import animate
 
     path = np.random.default_rng(0).random((5000, 3))
-    slow, fast = bpy.data.objects.new("slow", None), bpy.data.objects.new("fast", None)
+    slow = bpy.data.objects.new("slow", None)
+    fast = bpy.data.objects.new("fast", None)
 
     def insert() -> None:
         for frame, slow.location in enumerate(path.tolist(), 1):
             slow.keyframe_insert("location", frame=frame)
 
-    theirs, ours = timed(insert)[0], timed(partial(animate, fast, "location", path, False))[0]
+    theirs = timed(insert)[0]
+    ours = timed(partial(animate, fast, "location", path, False))[0]
     yield "keyframe_insert, 15,000 keys", f"{path.size / theirs:,.0f} keys/s"
     yield "Rhombot", f"{path.size / ours:,.0f} keys/s, {theirs / ours:.0f}×"
 
@@ -65,7 +67,8 @@ def steps() -> Results:
     from ...addon import scene, workflow
 
     for n in (300, 2000, 20_000):
-        trace, built = core.simulate(core.generate("blob", n, 1)), scene.empty_file()
+        trace = core.simulate(core.generate("blob", n, 1))
+        built = scene.empty_file()
         building, _ = timed(partial(scene.show_run, built, trace, core.Settings()))
         wanted = np.linspace(len(trace) // 5, len(trace) - 999, 9).astype(int).tolist()
         jump = np.median([timed(partial(workflow.go_to_step, built, step))[0] for step in wanted])

@@ -34,7 +34,8 @@ def engine() -> Results:
     """Both ways in turn on each shape, once the rules have been asked and the engine is loaded."""
     for algorithm, family in (("icicle", "sphere"), ("flat-line", "flat")):
         for n in (500, 1000, 2000):
-            seconds, steps = {"python": 0.0, "compiled": 0.0}, 0
+            seconds = {"python": 0.0, "compiled": 0.0}
+            steps = 0
             for seed in range(8):
                 run = partial(core.simulate, core.generate(family, n, seed), algorithm)
                 for way in seconds:
@@ -58,14 +59,17 @@ def whole_experiment() -> Results:
 
     with _way("compiled"):
         core.simulate(core.generate("line", 2))  # Compiles it, on a new machine.
-    before, slow, after = command("auto"), command("python"), command("auto")
+    before = command("auto")
+    slow = command("python")
+    after = command("auto")
     yield "plain Python", f"{slow:.0f} s"
     yield "with the engine", f"{before:.0f} and {after:.0f} s, {2 * slow / (before + after):.1f}×"
 
 
 def team() -> Results:
     """One agent takes the way that `simulator` measures."""
-    shape, rates = core.generate("icicle", 500, 1), []
+    shape = core.generate("icicle", 500, 1)
+    rates = []
     for agents in (1, 2, 8):
         with _way("python"):
             seconds, trace = timed(partial(core.simulate, shape, "team-line", agents=agents))
@@ -83,12 +87,18 @@ def lines() -> Results:
 
 def simulator() -> Results:
     """From an empty table, and in turn with the baseline so that both meet the same load."""
-    icicle, steps, size, ours, theirs = plain()["icicle"], 0, 0, 0.0, 0.0
+    icicle = plain()["icicle"]
+    steps = 0
+    size = 0
+    ours = 0.0
+    theirs = 0.0
     for seed in range(40):
         shape = core.generate("sphere", 450, seed)
         with _way("python"):
             seconds, trace = timed(partial(core.simulate, shape))
-        ours, steps, size = ours + seconds, steps + len(trace), size + len(trace_file.dumps(trace))
+        ours = ours + seconds
+        steps = steps + len(trace)
+        size = size + len(trace_file.dumps(trace))
         theirs += timed(partial(icicle, shape.tiles, shape.agent))[0]
     yield "plain transcription, no checks", f"{steps / theirs / 1e6:.2f} million steps/s"
     yield (
@@ -99,7 +109,9 @@ def simulator() -> Results:
 
 
 def experiment() -> Results:
-    baseline, ours, theirs = plain(), 0.0, 0.0
+    baseline = plain()
+    ours = 0.0
+    theirs = 0.0
 
     def plain_runs(n: int) -> None:
         for seed in range(3):
@@ -121,7 +133,8 @@ def reading() -> Results:
     shapes = [core.generate("blob", n) for n in (20_000, 200_000)]
     with tempfile.TemporaryDirectory() as folder, warnings_to(lambda text: None):
         for name, suffix in (WRITTEN | {"npy": ".npy"}).items():
-            path, costs = Path(folder, "shape" + suffix), []
+            path = Path(folder, "shape" + suffix)
+            costs = []
             for shape in shapes:
                 np.save(path, shape.array) if name == "npy" else core.write_shape(shape, path, name)
                 seconds = min(timed(partial(core.read_shape, path))[0] for _ in range(2))

@@ -17,8 +17,10 @@ from ..studies.exhaustive import Checkpoint, check_size
 from ..workers.parallel import Workers
 from .arguments import AnyAlgorithm, LiveSource, source_of, workers_for
 
-_LARGEST_EXHAUSTIVE, _LARGEST_PLANAR = 9, 13
-RANDOM_SHAPES, RANDOM_SIZE = 100, 60
+_LARGEST_EXHAUSTIVE = 9
+_LARGEST_PLANAR = 13
+RANDOM_SHAPES = 100
+RANDOM_SIZE = 60
 
 Tell = Callable[[str], object]
 
@@ -109,7 +111,8 @@ def verify(
     count = (0 if exhaustive else RANDOM_SHAPES) if random is None else random
     _check_random(count, size, seed, bool(exhaustive))
     source = source_of(subject)
-    loaded, tally = source.load(), Tally()
+    loaded = source.load()
+    tally = Tally()
     loaded.check_team(agents)
     if exhaustive:
         _check_exhaustive(loaded, exhaustive)
@@ -124,9 +127,11 @@ def verify(
         tally = tally.plus(found)
     if not tally.runs:
         raise InputError(f"nothing was checked: {loaded.name} refuses every shape tried")
-    fault, trace = None, None
+    fault = None
+    trace = None
     if tally.failure:
-        fault, trace = tally.failure.fault, tally.failure.trace(loaded)
+        fault = tally.failure.fault
+        trace = tally.failure.trace(loaded)
     return Check(
         loaded, *tally[:3], fault, trace, tally.situations, tally.unfinished, tally.undecided
     )

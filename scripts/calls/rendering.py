@@ -146,7 +146,9 @@ class _Inputs:
     """Blender runs in another process, so objects go to it as files."""
 
     def __init__(self, folder: Path, job: Job, compared: bool, reading: Source) -> None:
-        self._folder, self._job, self._reading = folder, job, reading
+        self._folder = folder
+        self._job = job
+        self._reading = reading
         is_still = shows_one_step(Path(job.output), job.settings)
         self._needs_run = compared or not (is_still and shows_input_only(job.settings))
         self.has_simulated = False

@@ -17,7 +17,8 @@ from ..jobs.job import Source
 from ..studies.worst_input import Search, Standing, standings
 from .arguments import AnyAlgorithm, LiveSource, source_of, workers_for
 
-SECONDS, _SECONDS_BETWEEN_SAVES = 30.0, 1.0
+SECONDS = 30.0
+_SECONDS_BETWEEN_SAVES = 1.0
 
 
 class _LiveMeasure(MeasureSource):
@@ -49,7 +50,9 @@ def search(
     far, and `at_end` has heard of it.
     """
     require_whole(1, n=n, rounds=rounds, chains=chains, jobs=jobs)
-    source, measure, shape = source_of(algorithm), _measure(maximise), _start(start, n)
+    source = source_of(algorithm)
+    measure = _measure(maximise)
+    shape = _start(start, n)
     source.load()
     measure.load()
     if path is not None:
@@ -60,14 +63,17 @@ def search(
     plan = Search(source, measure, n or len(shape or ()), seed, chains, seconds, rounds, shape)
 
     is_live = isinstance(source, LiveSource) or isinstance(measure, _LiveMeasure)
-    standing, saved, began = Standing(), None, time.monotonic()
+    standing = Standing()
+    saved = None
+    began = time.monotonic()
     next_save = began
     try:
         with workers_for(is_live, jobs, scheduler) as workers, Progress("search") as progress:
             for standing in standings(plan, workers):
                 now = time.monotonic()
                 if standing.best and standing.best is not saved and now >= next_save:
-                    saved, next_save = standing.best, now + _SECONDS_BETWEEN_SAVES
+                    saved = standing.best
+                    next_save = now + _SECONDS_BETWEEN_SAVES
                     progress.title = f"{measure.name} {saved.score:,.10g}"
                     if path:
                         core.write_shape(saved.shape, path)

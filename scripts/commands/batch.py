@@ -39,7 +39,8 @@ def batch(options: Options) -> int:
     if options.scheduler:
         warn_ignored(options, ["jobs"], "with --scheduler")
     errors: list[RhombotError] = []
-    todo, skipped = [], 0
+    todo = []
+    skipped = 0
     for job in read_jobs(file, options.allow_code):
         try:
             if isinstance(job, InputError):
@@ -140,7 +141,8 @@ def _run_here(jobs: list[Job], count: int, report: Callable[[float], None]) -> I
 def _collect(
     jobs: list[Job], events: queue.SimpleQueue[tuple[Job, Any]], report: Callable[[float], None]
 ) -> Iterator[Outcome]:
-    shares, left = dict.fromkeys(jobs, 0.0), len(jobs)
+    shares = dict.fromkeys(jobs, 0.0)
+    left = len(jobs)
     while left:
         try:
             job, event = events.get(timeout=0.5)  # On Windows, Ctrl+C cannot end an endless wait.

@@ -232,7 +232,9 @@ def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepare
             each.algorithm.load()  # It may say where its modules are.
     recipe = job.recipe()
 
-    traces, reasons, failed = [], [], None
+    traces = []
+    reasons = []
+    failed = None
     for place, (each, found) in enumerate(inputs):
         trace, ignored = _run(each, found, aside, bool(job.beside))
         traces.append(trace)
@@ -319,7 +321,8 @@ def _run(
 ) -> tuple[Trace, dict[str, str]]:
     """The run to show, and the options for running that had no effect, each with the reason."""
     named = job.algorithm.name != "icicle" or "algorithm" in (job.given or ())
-    ignored, unused = job.source.ignored(), ["max_steps"] if job.max_steps else []
+    ignored = job.source.ignored()
+    unused = ["max_steps"] if job.max_steps else []
     if isinstance(found, Trace):
         if named and job.algorithm.name != found.algorithm:
             raise InputError(

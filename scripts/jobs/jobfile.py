@@ -60,7 +60,8 @@ def read_jobs(path: PathLike, allow_code: bool = False) -> list[Job | InputError
 
 def _tables(data: dict[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     check_version({"version": data.pop("version", VERSION)}, "", VERSION)
-    defaults, tables = data.pop("defaults", {}), data.pop("job", [])
+    defaults = data.pop("defaults", {})
+    tables = data.pop("job", [])
     for key in data:
         if key in (*_KEYS, *OPTIONS):
             raise InputError(f"{key} belongs under [defaults] or a [[job]]")
@@ -87,7 +88,8 @@ def _spelled(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _merged(defaults: dict[str, Any], table: dict[str, Any]) -> dict[str, Any]:
-    own, lengths = _spelled(table), {"duration", "frames_per_step"}
+    own = _spelled(table)
+    lengths = {"duration", "frames_per_step"}
     # A job's way of setting the length replaces the default's other way.
     values = {k: v for k, v in defaults.items() if k not in lengths or not lengths & set(own)} | own
     for key in ("input", "output"):
@@ -100,7 +102,8 @@ def _expand(
     defaults: dict[str, Any], table: dict[str, Any], folder: Path, allow_code: bool
 ) -> Iterator[Job]:
     # A default applies where it can; only a job's own keys are warned of.
-    values, given = _merged(defaults, table), tuple(_spelled(table))
+    values = _merged(defaults, table)
+    given = tuple(_spelled(table))
     settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
     names = algorithm_names(values.get("algorithm", "icicle"), folder)
     algorithms = [_algorithm(name, folder, allow_code) for name in names]
@@ -113,7 +116,8 @@ def _expand(
         (source, algorithm), *more = paired(
             [Source(f, *reading) for f in (file, *beside)], algorithms
         )
-        stem, ran = source.stem, "-".join(Path(name).stem for name in names)
+        stem = source.stem
+        ran = "-".join(Path(name).stem for name in names)
         if "{algorithm}" in values["output"] and source.is_trace:
             ran = read_trace(file).algorithm
         words = vars(settings) | team.given() | {"name": stem, "stem": stem, "algorithm": ran}

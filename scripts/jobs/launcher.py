@@ -96,8 +96,10 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._jobs, self._stopped = 0, False
-        self._has_opengl, self._wheel_is_suspect = True, False
+        self._jobs = 0
+        self._stopped = False
+        self._has_opengl = True
+        self._wheel_is_suspect = False
         #: Runs algorithms for a Blender program, which has neither numba nor the user's modules.
         self._preparer: Worker | None = None
 

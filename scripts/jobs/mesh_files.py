@@ -54,7 +54,8 @@ class Filling(NamedTuple):
 
     def shape(self) -> Configuration:
         check_count(self.n)
-        path, up = Path(self.path), self.up or "z"
+        path = Path(self.path)
+        up = self.up or "z"
         if up not in UPRIGHT:
             raise InputError(f"the axis that points up is x, y or z, not {brief(up)}")
         if _kind(path) == "glTF":
@@ -145,7 +146,9 @@ def _triangles(path: Path, data: bytes) -> Array:
 
 
 def _placed(scene: Any) -> Array:
-    parts, count, loose = [np.zeros((0, 3, 3))], 0, 0
+    parts = [np.zeros((0, 3, 3))]
+    count = 0
+    loose = 0
     for node in scene.graph.nodes_geometry:
         matrix, name = scene.graph[node]
         item = scene.geometry[name]

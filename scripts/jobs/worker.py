@@ -62,7 +62,8 @@ def _work(
 ) -> None:
     """An order has a "job", and maybe a folder to "prepare" it into or that has it "prepared"."""
     job = Job.from_json(order["job"])
-    report, aside = partial(send, "progress"), partial(send, "aside")
+    report = partial(send, "progress")
+    aside = partial(send, "aside")
     try:
         with warnings_to(partial(send, "note")), redirect_stdout(_Printed(send)):  # type: ignore[type-var,unused-ignore]
             if "prepare" in order:

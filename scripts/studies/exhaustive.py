@@ -53,7 +53,8 @@ class Checkpoint:
         return {}
 
     def add(self, key: str, tally: Tally) -> None:
-        self.shares[key], self._is_saved = tally, False
+        self.shares[key] = tally
+        self._is_saved = False
         if time.monotonic() >= self._next_save:
             self.save()
 
@@ -66,7 +67,8 @@ class Checkpoint:
         except RhombotError as error:
             warn(f"{error}; the check goes on, but cannot be resumed")
             self.file = None
-        self._is_saved, self._next_save = True, time.monotonic() + _SECONDS_BETWEEN_SAVES
+        self._is_saved = True
+        self._next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
 
     def finish(self, size: int) -> None:
         """A longer check that was interrupted keeps what it has done."""
@@ -109,7 +111,8 @@ def check_size(
     done = parts - len(tasks)
     progress(done, parts)
     for (_, _, part, *_), share in workers.run(check, tasks):
-        tally, done = tally.plus(share), done + 1
+        tally = tally.plus(share)
+        done = done + 1
         if not (share.failure or share.unfinished or share.undecided):
             checkpoint.add(f"{size} {part}/{parts}", share)
         progress(done, parts)

@@ -83,7 +83,8 @@ class Folder:
 
     def write_part(self, name: str, content: Any) -> None:
         """Without waiting for the disk: a part that a power cut damages is only made again."""
-        path, draft = self._parts / name, self._parts / "draft"
+        path = self._parts / name
+        draft = self._parts / "draft"
         make_folder(self._parts)
         with writing(path):
             draft.write_bytes(json.dumps(content).encode())

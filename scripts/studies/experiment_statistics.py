@@ -71,7 +71,8 @@ def size_counts(asked: Array, n: Array) -> dict[str, Any]:
     """
     split = 9 * (int(asked.max()) + 1) // 10
     sizes, counts = np.unique(n, return_counts=True)
-    up_to, above = counts[sizes <= split], counts[sizes > split]
+    up_to = counts[sizes <= split]
+    above = counts[sizes > split]
     return {
         "split": split,
         "mean_up_to_split": _rounded_mean(up_to, 2),
@@ -100,8 +101,10 @@ def _round_figures(rows: list[Row], alone: list[Row] | None) -> dict[str, Any]:
 
 
 def _summary(rows: list[Row], alone: list[Row] | None) -> dict[str, Any]:
-    n, steps = _column(rows, "n"), _column(rows, "steps")
-    before, after = _column(rows, "diameter_before"), _column(rows, "diameter_after")
+    n = _column(rows, "n")
+    steps = _column(rows, "steps")
+    before = _column(rows, "diameter_before")
+    after = _column(rows, "diameter_after")
     measured = ~np.isnan(after - before)
 
     summary = {"family": rows[0]["family"], "algorithm": rows[0]["algorithm"]}

@@ -62,7 +62,8 @@ def _run_round(task: _Task) -> Chain:
     search = task.search
     words = f"{search.seed} {task.round} {task.rank}".encode()
     seed = int.from_bytes(hashlib.sha256(words).digest()[:8])
-    algorithm, measure = search.algorithm.load(), search.measure.load()
+    algorithm = search.algorithm.load()
+    measure = search.measure.load()
     heat = _COLDEST * (_HOTTEST / _COLDEST) ** (task.rank / max(1, search.chains - 1))
     return Round(algorithm, measure, search.n, seed, task.deadline).run(task.chain, heat)
 
@@ -81,7 +82,8 @@ def standings(search: Search, workers: Workers) -> Iterator[Standing]:
         # However short the time, there is to be a result.
         limit = deadline if standing.best or number == 1 else math.inf
         tasks = [_Task(search, number, rank, chain, limit) for rank, chain in enumerate(chains)]
-        earlier, bests = standing, {}
+        earlier = standing
+        bests = {}
         for task, chain in workers.run(_run_round, tasks):
             chains[task.rank] = chain
             if chain.best and (not earlier.best or chain.best.score > earlier.best.score):

@@ -14,7 +14,9 @@ from ..console import say
 from .outcome import attempt, pack, unpack
 
 # In seconds.
-_CONNECT_WITHIN, _CLOSE_WITHIN, _LOOK_EVERY = 20, 2, 1
+_CONNECT_WITHIN = 20
+_CLOSE_WITHIN = 2
+_LOOK_EVERY = 1
 
 
 class _Call:

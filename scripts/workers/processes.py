@@ -40,7 +40,8 @@ class Processes:
 
         def hand_out() -> None:
             while waiting and self._idle:
-                pipe, task = self._idle.pop(), waiting.popleft()
+                pipe = self._idle.pop()
+                task = waiting.popleft()
                 busy[pipe] = task
                 packed = pack(function, task)
                 with _losing_a_process():

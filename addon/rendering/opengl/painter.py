@@ -38,7 +38,8 @@ class Painter(ExitStack):
     ) -> None:
         super().__init__()
         settings = timeline.settings
-        self._strokes, self._report = Strokes(timeline.picture), report
+        self._strokes = Strokes(timeline.picture)
+        self._report = report
         self._size = np.array(settings.pixels)
         self._grid = min(isqrt(samples), _FINEST_GRID)
         self._block = np.minimum(self._size, _BLOCK // self._grid)
@@ -86,12 +87,14 @@ class Painter(ExitStack):
 
     def _covered(self, strokes: list[Stroke]) -> tuple[Array, Array]:
         """The corners of the pixels that are not bare ground. Nothing outside need be drawn."""
-        low, high = self._size, np.zeros(2)
+        low = self._size
+        high = np.zeros(2)
         for stroke in strokes:
             points = stroke.attributes["position"].T
             x, y, _, w = stroke.matrix[:, :3] @ points + stroke.matrix[:, 3:]
             pixels = (np.stack([x, -y]) / np.maximum(w, 1e-6) + 1) / 2 * self._size[:, None]
-            low, high = np.minimum(low, pixels.min(axis=1)), np.maximum(high, pixels.max(axis=1))
+            low = np.minimum(low, pixels.min(axis=1))
+            high = np.maximum(high, pixels.max(axis=1))
         return np.maximum(low - 1, 0).astype(int), np.minimum(high + 2, self._size).astype(int)
 
     def _draw(

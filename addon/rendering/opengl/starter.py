@@ -23,7 +23,8 @@ def _render_nothing() -> None:
             pass
 
     bpy.utils.register_class(Engine)
-    scene, lens = bpy.data.scenes.new("Context"), bpy.data.cameras.new("Context")
+    scene = bpy.data.scenes.new("Context")
+    lens = bpy.data.cameras.new("Context")
     scene.camera = camera = bpy.data.objects.new("Context", lens)
     try:
         scene.collection.objects.link(camera)

@@ -48,7 +48,8 @@ def _corners(faces: Faces) -> dict[str, Array]:
 
 class Strokes:
     def __init__(self, picture: Picture) -> None:
-        self._picture, self._surface = picture, Surface(picture)
+        self._picture = picture
+        self._surface = Surface(picture)
         self._props = [(prop, triangles(prop.solid)) for prop in props_of(picture)]
         self._overlay = [(prop, triangles(prop.solid)) for prop in overlay_props(picture)]
         self._palette = to_linear(picture.palette)
@@ -63,7 +64,8 @@ class Strokes:
     def _in_space(self, frame: int) -> Iterator[Stroke]:
         picture = self._picture
         width, height = picture.settings.pixels
-        view, now = picture.camera.matrix(frame, width / height), picture.shells.at(frame)
+        view = picture.camera.matrix(frame, width / height)
+        now = picture.shells.at(frame)
         yield self._standing(frame, view, now.take(now.kind == shells.PLACED))
         for hand in picture.hands:
             if hand.scale[frame]:
@@ -87,7 +89,8 @@ class Strokes:
         rows = np.zeros(len(self._picture.nodes), dtype=int)
         rows[spans.stay] = np.arange(1, len(spans.stay) + 1)
         lit = lit.take(rows[lit.stay] > 0)
-        colours, rows = self._palette[spans.colour], rows[lit.stay] - 1
+        colours = self._palette[spans.colour]
+        rows = rows[lit.stay] - 1
         glow, opacity = shells.present_fill(lit, self._picture.look)
         colours[rows] += opacity[:, None] * (glow - colours[rows])
         faces = self._surface.faces(frame, spans.stay)
@@ -98,9 +101,11 @@ class Strokes:
         # A little nearer, for a depth buffer that cannot tell it from the tile inside.
         sight = self._picture.camera.at(frame).towards(faces.corners)
         nearer = 0.02 * sight / np.linalg.norm(sight, axis=-1, keepdims=True)
-        now, faces = now.take(faces.tile), faces._replace(corners=faces.corners + nearer)
+        now = now.take(faces.tile)
+        faces = faces._replace(corners=faces.corners + nearer)
         fill, opacity = shells.present_fill(now, self._picture.look)
-        fill, width = to_srgb(fill * faces.brightness[:, None]), shells.STYLES[now.kind, 1]
+        fill = to_srgb(fill * faces.brightness[:, None])
+        width = shells.STYLES[now.kind, 1]
         attributes = _corners(faces._replace(outline=faces.outline * width[:, None])) | {
             "face": self._premultiplied(fill, opacity).repeat(6, axis=0),
             "edge": self._premultiplied(now.line, now.strength).repeat(6, axis=0),
@@ -110,7 +115,8 @@ class Strokes:
     def _premultiplied(self, colours: Array, alpha: Array) -> Array:
         """Cycles blends in linear light. This alpha gives about the same in sRGB."""
         if not self._picture.settings.transparent:
-            grey, ground = colours.mean(axis=1), np.mean(self._picture.look.ground)
+            grey = colours.mean(axis=1)
+            ground = np.mean(self._picture.look.ground)
             # What is coloured like the ground shows only over tiles.
             under = np.where(np.abs(grey - ground) > 0.25, ground, 0.45)
             blend = to_srgb(alpha * to_linear(grey) + (1 - alpha) * to_linear(under))
@@ -119,7 +125,8 @@ class Strokes:
         return np.column_stack([colours * alpha[:, None], alpha])
 
     def _prop(self, prop: Prop, points: Array, frame: int, view: Array) -> Stroke:
-        picture, position = self._picture, prop.position[frame]
+        picture = self._picture
+        position = prop.position[frame]
         if prop.surface == "tile":
             faces = facing(picture, frame, position[None], prop.scale[frame, 0])
             faces = faces._replace(outline=faces.outline / LOAD_LINES)

@@ -151,7 +151,8 @@ def count_holes(nodes: Tiles) -> int:
 
 
 def _require_instance(start: Configuration) -> None:
-    tiles, targets = start.tiles, start.targets
+    tiles = start.tiles
+    targets = start.targets
     problem = ""
     if len(tiles) != len(targets):
         problem = f"as many targets as tiles, not {len(targets)} for {len(tiles)}"
