@@ -105,7 +105,3 @@ def has_denoiser() -> bool:
     import _cycles
 
     return bool(_cycles.with_openimagedenoise)
-
-
-def has_compositing(scene: Scene) -> bool:
-    return bool(getattr(scene, "compositing_node_group" if _VERSION >= (5, 0) else "use_nodes"))

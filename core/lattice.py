@@ -46,6 +46,9 @@ class Action(Enum):
         self.is_swap = 20 <= code < 32
         self.is_give = 32 <= code < 44
 
+    # Enum's own is written in Python, and states that hold actions are hashed at every new view.
+    __hash__ = object.__hash__
+
     @property
     def opposite(self) -> "Action":
         """The move that undoes this one. Any other action is its own opposite."""

@@ -11,6 +11,9 @@ from helpers import DATA, run
 RELEASED = json.loads((DATA / "names-0.2.0.json").read_text("utf-8"))
 #: Internals that nothing has taken the place of.
 RETIRED = {
+    "addon.compat": "has_compositing",
+    "core.picture.pacing": "panel_columns slowed_around",
+    "scripts.launcher": "can_import_bpy",
     "addon.materials": "line_width",
     "core.picture.course": "samples",
     "core.picture.poses": "agent_positions keys_of",

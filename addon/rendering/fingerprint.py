@@ -122,7 +122,9 @@ def _facts(scene: Scene, left_out: set[Object]) -> Iterator[Any]:
     yield [marker.frame for marker in scene.timeline_markers if marker.camera]
     for layer in scene.view_layers:
         yield _is_masked(layer.layer_collection)
-    yield from _Walk(scene, left_out).facts(scene)
+    walk = _Walk(scene, left_out)
+    walk.visit(scene)
+    yield from walk.facts
 
 
 def _is_masked(layer: bpy.types.LayerCollection) -> bool:
@@ -146,47 +148,50 @@ def _properties(kind: Any) -> list[tuple[str, str]]:
 
 
 class _Walk:
+    """Gathers the facts of a block, and of all that it points to."""
+
     def __init__(self, scene: Scene, left_out: set[Object]) -> None:
+        self.facts: list[object] = []
         self._left_out = left_out
         self._seen: dict[tuple[int, type], int] = {}
         self._keys = {block: key for key, block in register_of(scene).items()}
 
-    def facts(self, item: Any) -> Iterator[Any]:
+    def visit(self, item: Any) -> None:
         if item is None:
-            yield None
+            self.facts.append(None)
             return
         key = item.as_pointer(), type(item)
         if key in self._seen:
-            yield self._seen[key]
+            self.facts.append(self._seen[key])
             return
         self._seen[key] = len(self._seen)
         if isinstance(item, bpy.types.Mesh):
-            yield from _mesh_facts(item)
+            self.facts += _mesh_facts(item)
             for material in item.materials:
-                yield from self.facts(material)
+                self.visit(material)
         else:
-            yield from self._property_facts(item)
+            self._visit_properties(item)
 
-    def _property_facts(self, item: Any) -> Iterator[Any]:
+    def _visit_properties(self, item: Any) -> None:
         unsteady = _unsteady_names(item)
         if isinstance(item, bpy.types.ID):
-            yield from _animation_facts(compat.animation_of(item))
+            self.facts += _animation_facts(compat.animation_of(item))
         values = []
         for name, kind in _properties(cast(Hashable, type(item))):
             if name in unsteady:
                 continue
             value = getattr(item, name)
             if kind == "POINTER":
-                yield from self.facts(value)
+                self.visit(value)
             elif kind == "COLLECTION":
                 if isinstance(item, bpy.types.Collection) and name in ("objects", "children"):
                     value = sorted(set(value) - self._left_out, key=self._key)
-                yield len(value)
+                self.facts.append(len(value))
                 for part in value:
-                    yield from self.facts(part)
+                    self.visit(part)
             else:
                 values.append((name, _rounded(value) if kind == "ARRAY" else value))
-        yield values
+        self.facts.append(values)
 
     def _key(self, block: bpy.types.ID) -> str:
         return self._keys.get(block, "")

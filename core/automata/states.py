@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from ..ground.errors import RhombotError
@@ -28,6 +28,14 @@ class State:
     memory: tuple[Hashable, ...]
     #: To Python 1, 1.0 and True are equal; a rule can tell them apart, so they are other states.
     kinds: Hashable = ()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since states nest: one that calls a procedure remembers where to go on."""
+        return hash((self.rule, self.memory))
 
     def __str__(self) -> str:
         pairs = zip(self.rule.parameters, map(_shown, self.memory), strict=True)

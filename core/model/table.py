@@ -200,7 +200,7 @@ class Table:
         )
 
     def _ask(self, about: _About, bits: int) -> Transition:
-        if is_built_in(self.algorithm):
+        if not self._is_users_answer(about.control):
             return self._step(about, bits)
         if (about.number, bits) in self._unsteady:
             raise Unsteady(self._unsteady[about.number, bits])
@@ -211,7 +211,7 @@ class Table:
         try:
             if dice != _dice():
                 self._require_no_draw(*question)
-            if self._is_doubting and self._is_users_answer(about.control):
+            if self._is_doubting:
                 self._questions += 1
                 self._ask_again(*question, max(_ASKINGS, _FIRST_ASKINGS // self._questions))
         except Unsteady as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -149,9 +150,17 @@ class CameraPath(NamedTuple):
 
     def at(self, frame: int) -> Camera:
         distance = float(self.distance[frame]) if self.perspective else None
-        return Camera(
-            camera_axes(self.azimuth[frame], self.elevations[frame]), self.target[frame], distance
+        elevation = (
+            self.elevation[frame] if isinstance(self.elevation, np.ndarray) else self.elevation
         )
+        axes = _axes_of_one(float(self.azimuth[frame]), float(elevation))
+        return Camera(axes, self.target[frame], distance)
+
+
+@lru_cache(maxsize=1024)
+def _axes_of_one(azimuth: float, elevation: float) -> Array:
+    """Most frames share their direction with many others."""
+    return camera_axes(azimuth, elevation)
 
 
 class Course(NamedTuple):

@@ -137,19 +137,6 @@ def settled(clock: Array, glide: bool, *all_rests: Array) -> Array:
     return shown
 
 
-def slowed_around(steps: Array, step: int, reach: int = 20) -> Array:
-    """The same frames, but those about `step` show one step each."""
-    if len(steps) < 3:
-        raise InputError("the animation is too short to show a step between its ends")
-    middle = min(max(int(np.searchsorted(steps, step)), 1), len(steps) - 2)
-    low = max(1, middle - reach)
-    high = min(len(steps) - 1, middle + reach + 1)
-    slow = np.clip(step + np.arange(low, high) - middle, steps[0], steps[-1])
-    return np.concatenate(
-        [np.minimum(steps[:low], slow[0]), slow, np.maximum(steps[high:], slow[-1])]
-    )
-
-
 def strip_event(settings: Settings) -> str | None:
     """The kind of event that a filmstrip has a panel for, unless it lists its steps."""
     kind = settings.filmstrip.strip().removesuffix("s")
@@ -185,8 +172,3 @@ def panel_name(index: int) -> str:
     """(a), (b), ..., (z), (aa), ..."""
     high, low = divmod(index, 26)
     return f"({chr(96 + high) if high else ''}{chr(97 + low)})"
-
-
-def panel_columns(count: int, settings: Settings) -> int:
-    """As asked, or rows of at most five that are about equally full."""
-    return min(count, settings.columns or -(-count // -(-count // 5)))

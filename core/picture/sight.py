@@ -32,6 +32,8 @@ def _before(camera: Camera, centres: Array, point: Array, reach: float) -> tuple
 def is_hidden(camera: Camera, centres: Array, point: Array) -> bool:
     """Whether next to nothing can be seen of a tile at `point`."""
     _, places = _before(camera, centres, point, _RADIUS + 0.4)
+    if not len(places):
+        return False
     covered = (np.linalg.norm(places[:, None] - _SPOTS, axis=2) < _RADIUS).any(axis=0)
     return bool((~covered).sum() < 2)
 
@@ -70,19 +72,19 @@ class SightLines:
 
     def hidden_agents(self) -> Array:
         frames = self._frames
+        is_between = frames.fraction > 0
         shares = []
         for agent in range(frames.trace.agent_count):
-            here = there = self._hidden(frames.trace.agent_nodes(frames.done, agent)).astype(float)
-            if frames.fraction.any():
-                there = self._hidden(frames.trace.agent_nodes(frames.under_way, agent))
+            here = self._hidden(frames.trace.agent_nodes(frames.done, agent)).astype(float)
+            there = self._hidden(frames.trace.agent_nodes(frames.under_way, agent), is_between)
             shares.append(here + (there - here) * frames.fraction)
         return np.array(shares)
 
     def hidden_targets(self) -> list[Array]:
         shifts = self._layout.shifts if self._frames.settings.marks else []
-        return [(marked.target_stay >= 0) & self._hidden(marked.target) for marked in shifts]
+        return [self._hidden(marked.target, marked.target_stay >= 0) for marked in shifts]
 
-    def _hidden(self, nodes: Array) -> Array:
+    def _hidden(self, nodes: Array, is_asked: Array | bool = True) -> Array:
         """Whether each frame's node is hidden. One answer serves while step and view last."""
         path = self._path
         points = self._frames.place(nodes)
@@ -91,11 +93,14 @@ class SightLines:
         )
         is_new = np.append(True, np.diff(state, axis=0).any(axis=1))
         is_new[self._screened.first] = True
-        answers = [
-            is_hidden(path.at(frame), self._centres[self._solid.during(frame)], points[frame])
-            for frame in np.flatnonzero(is_new)
-        ]
-        return np.array(answers)[np.cumsum(is_new) - 1]
+        stretch = np.cumsum(is_new) - 1
+        firsts = np.flatnonzero(is_new)
+        answers = np.zeros(len(firsts), dtype=bool)
+        for index in np.unique(stretch[np.broadcast_to(is_asked, len(stretch))]).tolist():
+            frame = firsts[index]
+            centres = self._centres[self._solid.during(frame)]
+            answers[index] = is_hidden(path.at(frame), centres, points[frame])
+        return answers[stretch] & is_asked
 
 
 def _screen(layout: Layout, path: CameraPath) -> tuple[Spans, Spans]:

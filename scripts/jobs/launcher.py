@@ -48,14 +48,6 @@ def _bpy_problem() -> str | None:
     return f"the bpy module does not load ({reason})" if probe.returncode else None
 
 
-def can_import_bpy() -> bool:
-    try:
-        import bpy  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
 def worker_command(
     blender: bool, wheel_is_suspect: bool = True, files: Iterable[str] = ()
 ) -> list[str]:
