@@ -20,12 +20,14 @@ def assign_action(owner: Any, action: Any) -> None:
 
 
 def fcurves(action: Any) -> Any:
+    """The curves of an action that Rhombot made."""
     return (
         action.layers[0].strips[0].channelbags[0].fcurves if _VERSION >= (4, 4) else action.fcurves
     )
 
 
 def animation_of(block: bpy.types.ID) -> bpy.types.AnimData | None:
+    """A block's animation data, if its kind has any."""
     return getattr(block, "animation_data", None)
 
 
@@ -71,12 +73,14 @@ def empty_node_tree(owner: Any) -> Any:
 
 
 def set_file_format(image_settings: Any, name: str) -> None:
+    """From 5.0 on, the kind of medium must be set first."""
     if _VERSION >= (5, 0):
         image_settings.media_type = "VIDEO" if name == "FFMPEG" else "IMAGE"
     image_settings.file_format = name
 
 
 def strips(scene: Scene) -> Any:
+    """The strips of a scene's sequencer, which is made if need be."""
     editor = scene.sequence_editor_create()
     return editor.strips if _VERSION >= (4, 4) else editor.sequences
 

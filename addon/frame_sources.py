@@ -36,7 +36,7 @@ def _can_draw(timeline: Timeline, is_safe: Callable[[], bool]) -> bool:
     return True
 
 
-class JobStudio:
+class JobFrames:
     """For a headless job. Where it needs a scene, it drops all else in the open file."""
 
     def __init__(
@@ -82,7 +82,7 @@ class JobStudio:
         output.save_blend(scene, request.path, request.recipe)
 
 
-class SceneStudio:
+class SceneFrames:
     """For the panel. It shows what F12 would, and draws only what the user has not touched.
 
     A still is framed for its step, and an animation has its own pace in every frame. Afterwards the

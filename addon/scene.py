@@ -42,6 +42,7 @@ def empty_file() -> Scene:
 
 
 def is_from_empty_file(scene: Scene) -> bool:
+    """Whether `empty_file` made this scene, so that no user has touched it."""
     return scene.session_uid in _EMPTY_FILE
 
 
@@ -61,11 +62,13 @@ def show_timeline(scene: Scene, timeline: Timeline) -> None:
 
 
 def finish(building: Building) -> None:
+    """Do all of the building at once."""
     for _ in building:
         pass
 
 
 def showing(scene: Scene, timeline: Timeline) -> Building:
+    """As `show_timeline`, a little at a time."""
     is_new = not store.holds_run(scene, timeline.trace)
     yield from building(scene, timeline, is_new)
     store.put_settings(scene, timeline.settings)
@@ -79,6 +82,7 @@ def build(scene: Scene, timeline: Timeline) -> None:
 
 
 def building(scene: Scene, timeline: Timeline, new_run: bool = False) -> Building:
+    """As `build`, a little at a time."""
     timeline.picture.require_near_origin()
     try:
         yield from updating(scene, timeline, new_run)

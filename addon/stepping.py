@@ -30,6 +30,7 @@ def current_step(scene: Scene) -> int:
 
 
 def inspect(scene: Scene, looked_at: Inspection | None) -> None:
+    """Show another step in one frame, or with None the animation as it is."""
     if looked_at != store.inspection(scene):
         finish(updating(scene, inspected(built_timeline(scene), looked_at)))
         store.put_inspection(scene, looked_at)
@@ -64,6 +65,7 @@ def go_to_step(scene: Scene, step: int | str) -> None:
 
 
 def current_inspection(scene: Scene, fitted: bool) -> Inspection:
+    """The current frame with the step that it shows."""
     row = current_row(scene)
     return Inspection(row, float(store.frame_steps(scene)[row]), fitted)
 

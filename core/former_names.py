@@ -66,6 +66,11 @@ def _pebbles(timeline: Timeline) -> list[tuple[Array, Array]]:
     return [(mark.is_shown, timeline.frames.place(mark.nodes)) for mark in marks]
 
 
+def _shift_ends(timeline: Timeline) -> tuple[Array, Array, Array]:
+    shift, source, target, _ = timeline.layout.shifts[0]
+    return shift >= 0, timeline.frames.place(source), timeline.frames.place(target)
+
+
 def _colour(look: Look, name: str) -> Colour:
     return BY_NAME[name].colour(next((key for key in LOOKS if LOOKS[key] == look), "paper"))
 
@@ -90,6 +95,7 @@ _MEMBERS: dict[str, Callable[[Timeline], object]] = {
     "marked": attrgetter("layout.shifts"),
     "pebbles": _pebbles,
     "phases": attrgetter("caption.phases"),
+    "shift_ends": _shift_ends,
     "spans": attrgetter("sight.solid"),
 }
 

@@ -168,10 +168,12 @@ def squared_length(nodes: Array) -> Array:
 
 
 def as_node(row: Array) -> Node:
+    """A row of an array as a node."""
     return int(row[0]), int(row[1]), int(row[2])
 
 
 def as_nodes(rows: Array) -> list[Node]:
+    """The rows of an array as nodes."""
     return list(zip(*rows.reshape(-1, 3).T.tolist(), strict=True))
 
 

@@ -24,6 +24,7 @@ def framed(document: str) -> str:
 
 
 def player(trace: Trace) -> str:
+    """The web page of a run, in a frame."""
     return framed(page(trace, Settings(step="last" if trace.fault else "first"), embedded=True))
 
 
@@ -33,6 +34,7 @@ def picture(drawing: Drawing) -> str:
 
 
 def panel_picture(panel: Panel) -> str:
+    """A panel as SVG, at a size that suits a cell."""
     return picture(figure([panel], width=_WIDTH_MM, max_height=_HEIGHT_MM))
 
 

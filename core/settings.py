@@ -22,6 +22,8 @@ _AUTOMATIC = (Automatic, AutomaticText)
 
 
 class Option(NamedTuple):
+    """A field of `Settings`, with all that a flag or a panel needs to know of it."""
+
     name: str
     kind: type
     default: Any

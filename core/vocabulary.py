@@ -70,16 +70,19 @@ class Bounds(NamedTuple):
 
 
 def bounding_box(tiles: Collection[Node]) -> Bounds:
+    """The least bounds on x, y and z that hold the tiles."""
     axes = list(zip(*tiles, strict=True))
     return Bounds(tuple(map(min, axes)), tuple(map(max, axes)))
 
 
 def bounding_cylinder(tiles: Collection[Node]) -> Bounds:
+    """The least bounds on x and y that hold the tiles."""
     low, high = bounding_box(tiles)
     return Bounds(low[:2], high[:2])
 
 
 def tiled_neighbours(tiles: Tiles, node: Node) -> set[Node]:
+    """Those of a node's twelve neighbours that are tiled."""
     return {other for other in neighbours(node) if other in tiles}
 
 
@@ -98,10 +101,12 @@ def bridge_nodes(tiles: Tiles, node: Node) -> set[Node]:
 
 
 def is_shiftable(tiles: Tiles, node: Node) -> bool:
+    """Whether the tile is not removable, but has a bridge node."""
     return bool(bridge_nodes(tiles, node))
 
 
 def is_unmovable(tiles: Tiles, node: Node) -> bool:
+    """Whether the tile is neither removable nor shiftable."""
     return not is_removable(tiles, node) and not is_shiftable(tiles, node)
 
 
@@ -134,6 +139,7 @@ def is_aligned_parallelogram(tiles: Tiles, fragment: Tiles) -> bool:
 
 
 def platforms(tiles: Tiles) -> list[frozenset[Node]]:
+    """The fragments on which no tile rests."""
     return [fragment for fragment in fragments(tiles) if is_platform(tiles, fragment)]
 
 

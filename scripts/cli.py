@@ -19,6 +19,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of the whole command line."""
     parser = _Parser(
         prog="rhombot",
         description="Simulate and render the 3D hybrid model of programmable matter.",

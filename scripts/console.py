@@ -17,6 +17,7 @@ _open_bars: list[Any] = []
 
 
 def say(message: str) -> None:
+    """Print a line on stderr, clear of any progress bar."""
     # Names come from files; control characters in them must not reach the terminal.
     line = plain(message)
     if _open_bars:

@@ -13,6 +13,7 @@ from ..core.formats.loader import AlgorithmSource
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
 from ..core.ground.code_digest import code_digest
+from ..core.ground.plain_data import JsonObject
 from ..core.ground.version import VERSION
 from ..core.runs.summary import measure, removable_count
 from .console import Progress
@@ -99,7 +100,7 @@ class Experiment:
                 tasks.append(task._replace(agents=agents, schedule=self.schedule))
         return tasks
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> JsonObject:
         algorithms = [f"{a.name} {a.digest}" if a.digest else a.name for a in self.algorithms]
         description = {
             "rhombot": VERSION,
@@ -195,7 +196,7 @@ def run_in_memory(experiment: Experiment, workers: Workers) -> list[Row]:
 
 
 def _run_tasks(tasks: list[Task], folder: Folder | None, workers: Workers) -> list[Row]:
-    parts: dict[str, Any] = {task.name: folder and folder.read_part(task.name) for task in tasks}
+    parts: JsonObject = {task.name: folder and folder.read_part(task.name) for task in tasks}
     todo = [task for task in tasks if not _is_result(parts[task.name], task)]
     # The dearest first, so that no core is left alone with a long task at the end.
     todo.sort(key=lambda task: -task.cost)

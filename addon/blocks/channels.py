@@ -24,6 +24,7 @@ _POINTS = "points"
 
 
 def digest(*values: Any) -> str:
+    """A short fingerprint of values and arrays."""
     hashed = hashlib.blake2b(digest_size=6)
     for value in values:
         hashed.update(value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode())
@@ -45,6 +46,8 @@ class Channels:
 
     def __init__(self, block: ID) -> None:
         self.block = block
+        #: For each property, digests: of what was written, of what that left, and of what was
+        #: last kept out by an edit, if anything was.
         self.record: dict[str, list[str]] = json.loads(block.get(_RECORD, "{}"))
         #: Whether an edit kept out something newly asked for, and whether one was overwritten.
         self.kept = self.lost = False
@@ -83,8 +86,9 @@ class Channels:
             return
         if self.is_edited(path):
             if not insist:
-                self.kept |= self.record[path][2:] != [asked]
-                self.record[path][2:] = [asked]
+                written, left, *refused = self.record[path]
+                self.kept |= asked not in refused
+                self.record[path] = [written, left, asked]
                 return
             self.lost = True
         elif entry and entry[0] == asked:
@@ -120,6 +124,7 @@ class Channels:
 
 @contextmanager
 def channels_of(block: ID) -> Iterator[Channels]:
+    """A block's channels, whose record is saved at the end of the `with`."""
     channels = Channels(block)
     try:
         yield channels

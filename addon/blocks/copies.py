@@ -41,6 +41,7 @@ def references(block: ID) -> list[tuple[bpy_struct, str]]:
 
 
 def used_by(block: ID) -> list[ID]:
+    """The blocks that a block points to."""
     used = [getattr(owner, name) for owner, name in references(block)]
     used += [block.get(OWN_MATERIAL), *getattr(block, "materials", ())]
     used += block.objects if isinstance(block, Collection) else ()
@@ -48,6 +49,7 @@ def used_by(block: ID) -> list[ID]:
 
 
 def relink(block: ID, copies: Copies) -> None:
+    """Make a block point to the copies in place of their originals."""
     for owner, name in references(block):
         if getattr(owner, name) in copies:
             setattr(owner, name, copies[getattr(owner, name)])

@@ -15,6 +15,7 @@ from .owned import own
 def new_mesh(
     name: str, solid: Solid, material: Material | None = None, smooth: bool = False
 ) -> Mesh:
+    """A mesh of Rhombot's with the solid's faces."""
     mesh = own(bpy.data.meshes.new(name))
     mesh.from_pydata(solid.vertices.tolist(), [], solid.faces, shade_flat=not smooth)
     mesh.materials.append(material)
@@ -22,12 +23,14 @@ def new_mesh(
 
 
 def set_attribute(mesh: Mesh, name: str, domain: str, values: Array) -> None:
+    """Add an attribute of numbers or of vectors."""
     kind, field = ("FLOAT", "value") if values.ndim == 1 else ("FLOAT_VECTOR", "vector")
     attribute: Any = mesh.attributes.new(name, kind, domain)  # type: ignore[arg-type]
     attribute.data.foreach_set(field, values.astype("f4").ravel())
 
 
 def get_attribute(mesh: Mesh, name: str) -> Array:
+    """An attribute's values, a row for each element."""
     if not mesh.vertices:
         return np.zeros((0, 3) if name == "position" else 0, dtype="f4")
     data: Any = mesh.attributes[name]
@@ -70,12 +73,14 @@ def _set_outline(mesh: Mesh, across: Array, sides: Array) -> None:
 
 
 def point_mesh(name: str, positions: Array, **attributes: Array) -> Mesh:
+    """A mesh of loose points with these attributes."""
     mesh = own(bpy.data.meshes.new(name))
     set_points(mesh, positions, attributes)
     return mesh
 
 
 def set_points(mesh: Mesh, positions: Array, attributes: dict[str, Array]) -> None:
+    """Replace all of a mesh by loose points with these attributes."""
     mesh.clear_geometry()
     mesh.vertices.add(len(positions))
     mesh.vertices.foreach_set("co", positions.astype("f4").ravel())

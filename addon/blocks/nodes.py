@@ -15,6 +15,8 @@ Socket = Any
 
 
 class Graph:
+    """A node tree under construction."""
+
     def __init__(self, tree: NodeTree) -> None:
         self.tree = tree
 
@@ -80,21 +82,25 @@ class Graph:
 
 
 def by_identifier(sockets: Iterable[NodeSocket], identifier: str) -> Socket:
+    """The socket with this identifier, which is the same in every language."""
     return next(socket for socket in sockets if socket.identifier == identifier)
 
 
 def dial_of(tree: NodeTree, name: str) -> Socket:
+    """The socket that `Graph.dial` gave this name, or None if the user removed it."""
     node: Node | None = tree.nodes.get(name)
     # A group's node has no sockets once the group is deleted.
     return next(iter(node.inputs or node.outputs), None) if node else None
 
 
 def set_dials(tree: NodeTree, dials: dict[str, object]) -> None:
+    """Set the named values of a new tree."""
     for name, value in dials.items():
         dial_of(tree, name).default_value = value
 
 
 def set_modifier(item: Object, name: str, tree: NodeTree) -> NodesModifier:
+    """Give an object a Geometry Nodes modifier with this tree."""
     modifier = cast(NodesModifier, item.modifiers.get(name) or item.modifiers.new(name, "NODES"))
     modifier.node_group = tree
     return modifier

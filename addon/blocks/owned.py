@@ -18,11 +18,13 @@ _KINDS = (
 
 
 def own(block: Block, role: str = "part") -> Block:
+    """Mark a block as made by Rhombot, for this role."""
     block[TAG] = role
     return block
 
 
 def role(block: ID) -> str | None:
+    """What Rhombot made a block for; None for one of the user's."""
     return block.get(TAG)
 
 
@@ -38,6 +40,7 @@ def collection(scene: Scene) -> Collection:
 
 
 def new_object(into: Collection, name: str, data: ID | None, kind: str = "part") -> Object:
+    """A new object of Rhombot's in a collection."""
     created = own(bpy.data.objects.new(name, data), kind)
     into.objects.link(created)
     return created
@@ -113,6 +116,7 @@ def clear(scene: Scene) -> None:
 
 
 def purge() -> None:
+    """Remove those of Rhombot's blocks that nothing uses."""
     while unused := _unused():
         bpy.data.batch_remove(unused)
 

@@ -36,10 +36,12 @@ def register_of(scene: Scene) -> dict[str, Any]:
 
 
 def find(scene: Scene, key: str) -> Any:
+    """The scene's block with this key, or None."""
     return scene.get(_REGISTER, {}).get(key)
 
 
 def has_parts(scene: Scene) -> bool:
+    """Whether the scene keeps a register of its blocks, as all but those of version 1 do."""
     return scene.get(_REGISTER) is not None
 
 

@@ -23,6 +23,7 @@ _BULGE = 1.95
 
 
 def add_props(collection: Collection, timeline: Timeline, props: Iterable[Prop]) -> list[Object]:
+    """Add these props alone to the scene that has the collection."""
     with parts_for(collection) as parts:
         return update_props(parts, timeline.picture, props)
 
@@ -30,6 +31,7 @@ def add_props(collection: Collection, timeline: Timeline, props: Iterable[Prop])
 def update_props(
     parts: Parts, picture: Picture, props: Iterable[Prop], into: str = RUN
 ) -> list[Object]:
+    """Make or update an object for each prop, and give the objects."""
     meshes: dict[str, Mesh] = {}
     items = []
     for prop in props:
@@ -86,6 +88,7 @@ def renew_prop(parts: Parts, picture: Picture, prop: Prop, item: Object, keep_me
 
 
 def seen_by_camera_only(item: Object) -> None:
+    """Let an object cast no shadow and no light."""
     item.visible_shadow = item.visible_diffuse = item.visible_glossy = False
 
 

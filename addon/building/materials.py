@@ -38,6 +38,7 @@ def _material(name: str, colour: ArrayLike) -> tuple[Material, Graph]:
 def recolour(
     parts: Parts, material: Material, colour: ArrayLike, more: Dials | None = None
 ) -> None:
+    """Set a material's colour, and `more` of its dials."""
     with parts.channels(material) as channels:
         channels.put(material, "diffuse_color", rgba(colour))
     if material.node_tree:
@@ -45,6 +46,7 @@ def recolour(
 
 
 def flat_material(name: str, colour: ArrayLike) -> Material:
+    """One even colour, whatever the light."""
     material, graph = _material(name, colour)
     surface = graph.dial("Colour", graph.add("ShaderNodeEmission", to_linear(colour))[0])
     graph.add("ShaderNodeOutputMaterial", surface)
@@ -65,6 +67,7 @@ def light_group(picture: Picture) -> NodeTree:
 
 
 def updated_light(parts: Parts, picture: Picture) -> NodeTree:
+    """The scene's node group for the direction of the light, keyed for each frame."""
     tree = parts.get("light", lambda: light_group(picture))
     socket = dial_of(tree, "Light")
     if socket:
@@ -88,6 +91,7 @@ def _finish_see_through(graph: Graph, colour: NodeSocket, opacity: NodeSocket) -
 
 
 def agent_dials(picture: Picture) -> Dials:
+    """The values of an agent's material for the picture's look."""
     return {"Colour": rgba(picture.look.agent), "Halo": rgba(picture.look.halo)}
 
 
@@ -198,6 +202,7 @@ def tile_shader(
 def updated_tile_shader(
     parts: Parts, key: str, picture: Picture, lit: bool, scale: float = 1.0
 ) -> NodeTree:
+    """The scene's `tile_shader` with this key, set for the picture."""
     light = updated_light(parts, picture)
     shader = parts.get(key, lambda: tile_shader(picture, lit, scale, light))
     parts.tune(shader, _tile_dials(picture, lit, scale))

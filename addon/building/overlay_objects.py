@@ -21,6 +21,7 @@ from .materials import flat_material, recolour
 
 
 def add_overlay(scene: Scene, collection: Collection, timeline: Timeline) -> None:
+    """Add the caption, legend and compass alone to the scene that has the collection."""
     with parts_for(collection) as parts:
         update_overlay(parts, timeline.picture)
 

@@ -20,6 +20,7 @@ _NAME = "Changes and outlines"
 
 
 def update_shells(parts: Parts, picture: Picture) -> None:
+    """Make or update the one object that shows all the shells."""
     shells = picture.shells
     light = updated_light(parts, picture)
     material = parts.get("shell surface", lambda: shell_material(light))

@@ -32,6 +32,7 @@ _SENSOR = 24.0
 
 
 def add_camera(scene: Scene, collection: Collection, timeline: Timeline) -> None:
+    """Add the camera alone to the scene that has the collection."""
     with parts_for(collection) as parts:
         update_camera(parts, timeline.picture)
 
@@ -98,12 +99,14 @@ def take_back_camera(scene: Scene) -> None:
 
 
 def set_world(scene: Scene, timeline: Timeline) -> None:
+    """Give the scene the ground colour of the look."""
     parts = Parts(scene)
     update_world(parts, timeline.picture)
     parts.save()
 
 
 def update_world(parts: Parts, picture: Picture) -> None:
+    """Make or update the sky. A world of the user's own stays the scene's."""
     look = picture.look
     world = parts.get("world", _new_world)
     if parts.scene.world is None:
@@ -124,6 +127,7 @@ def _new_world() -> World:
 
 
 def add_studio(collection: Collection, timeline: Timeline) -> None:
+    """Add the lights and the floor alone to the scene that has the collection."""
     with parts_for(collection) as parts:
         update_studio(parts, timeline.picture)
 
@@ -163,6 +167,7 @@ def _new_floor(parts: Parts, into: Collection) -> Object:
 
 
 def default_samples(look: Look, still: bool = False) -> int:
+    """Samples a pixel. Without a denoiser, a lit look needs more."""
     noisy = look.lit and not compat.has_denoiser()
     return (look.still_samples if still else look.samples) * (4 if noisy else 1)
 

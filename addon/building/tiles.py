@@ -28,21 +28,25 @@ _ASKED = "rhombot_asked"
 
 
 def tile_key(number: int) -> str:
+    """The key and the name of a tile's object."""
     return f"Tile {number}"
 
 
 def has_objects(picture: Picture) -> bool:
+    """Whether each tile gets an object, or all are instances."""
     mode = picture.settings.tiles
     return mode == "objects" or (mode == "auto" and picture.tile_count <= MOST_OBJECTS)
 
 
 def add_tiles(collection: Collection, timeline: Timeline) -> None:
+    """Add the tiles alone to the scene that has the collection."""
     with parts_for(collection) as parts:
         for _ in update_tiles(parts, timeline.picture):
             pass
 
 
 def tile_shape(parts: Parts, name: str, picture: Picture, material: Material) -> Mesh:
+    """The mesh of a tile, solid or flat as the picture has it."""
     if picture.is_flat:
         return parts.get(
             f"{name} hexagon", lambda: flat_tile_mesh(f"Flat {name.lower()}", material)
@@ -51,6 +55,7 @@ def tile_shape(parts: Parts, name: str, picture: Picture, material: Material) ->
 
 
 def tile_surface(parts: Parts, picture: Picture) -> Material:
+    """The material that all tile objects share."""
     shader = updated_tile_shader(parts, "tile shader", picture, picture.look.lit)
     colours = parts.get("tile colour", object_colour)
     return parts.get(
@@ -198,6 +203,7 @@ def frame_range(first: Array, last: Array, length: int) -> dict[str, Array]:
 
 
 def named(graph: Graph, name: str) -> NodeSocket:
+    """A socket that reads a point's attribute."""
     return graph.add("GeometryNodeInputNamedAttribute", name, data_type="FLOAT")[0]
 
 

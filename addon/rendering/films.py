@@ -22,6 +22,7 @@ Shoot = AbstractContextManager[Film]
 
 
 def unheard(title: str, done: float, total: float) -> None:
+    """For a caller that wants no word of progress."""
     pass
 
 
@@ -38,6 +39,7 @@ def _within_frame(aside: Aside, length: int) -> Callable[[float], object]:
 def drawn(
     timeline: Timeline, rows: Sequence[int], still: bool, aside: Aside = unheard
 ) -> Iterator[Film]:
+    """These frames of a timeline, drawn with OpenGL."""
     settings = timeline.settings
     look = timeline.frames.look
     samples = settings.samples or default_samples(look, still)
@@ -62,6 +64,7 @@ def rendered(
     scratch: Path,
     aside: Aside = unheard,
 ) -> Iterator[Film]:
+    """These frames of a scene, rendered by Blender."""
     settings = store.built_settings(scene)
     samples = scene.cycles.samples
     look = LOOKS[settings.look]
@@ -83,4 +86,5 @@ def rendered(
 
 
 def all_frames(scene: bpy.types.Scene) -> range:
+    """The scene's range of frames."""
     return range(scene.frame_start, scene.frame_end + 1)

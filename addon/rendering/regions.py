@@ -48,6 +48,8 @@ def is_predictable(scene: Scene) -> bool:
 
 
 class ChangeWatch:
+    """Compares each frame of a scene with the one before."""
+
     def __init__(self, scene: Scene, width: int, height: int) -> None:
         self._scene = scene
         self._size = np.array([width, height])

@@ -66,6 +66,7 @@ def _shared_material(scene: Scene) -> Iterator[None]:
 
 
 def picture_size(scene: Scene) -> tuple[int, int]:
+    """The width and height that a render of the scene has."""
     render = scene.render
     return (
         render.resolution_x * render.resolution_percentage // 100,

@@ -14,6 +14,7 @@ from bpy.types import Scene
 
 from ...core.formats import json_shapes, trace_file
 from ...core.ground.errors import InputError
+from ...core.ground.plain_data import JsonObject
 from ...core.lattice import Array
 from ...core.picture.pacing import MAX_FRAMES
 from ...core.runs.trace import Trace
@@ -35,10 +36,12 @@ class Inspection(NamedTuple):
 
 
 def is_ours(scene: Scene) -> bool:
+    """Whether Rhombot has built anything in this scene."""
     return "built" in scene.get(_KEY, ())
 
 
 def get(scene: Scene, name: str, default: Any = None) -> Any:
+    """A stored value. A scene of a later version is refused."""
     data = scene.get(_KEY)
     if data is not None and data.get("version", VERSION) > VERSION:
         raise InputError("this scene was saved by a newer Rhombot; upgrade to open it")
@@ -61,6 +64,7 @@ def _text(data: bytes) -> str:
 
 
 def settings(scene: Scene) -> Settings:
+    """The settings as the user has them, applied or not."""
     return _settings(get(scene, "settings", "{}"))
 
 
@@ -75,18 +79,22 @@ def _settings(text: str) -> Settings:
 
 
 def put_settings(scene: Scene, values: Settings) -> None:
+    """Store the settings without applying them."""
     put(scene, settings=json.dumps(values.stored()))
 
 
 def has_run(scene: Scene) -> bool:
+    """Whether the scene holds a trace."""
     return is_ours(scene) and "trace" in scene[_KEY]
 
 
 def has_shape(scene: Scene) -> bool:
+    """Whether the scene holds a shape, or a run from one."""
     return is_ours(scene) and ("shape" in scene[_KEY] or has_run(scene))
 
 
 def trace(scene: Scene) -> Trace:
+    """The scene's run."""
     if not has_run(scene):
         raise InputError("this scene has no run; simulate first")
     return _trace(get(scene, "trace"))
@@ -105,6 +113,7 @@ def _keep(text: str, run: Trace) -> None:
 
 
 def holds_run(scene: Scene, run: Trace) -> bool:
+    """Whether this very run is the one stored."""
     return has_run(scene) and get(scene, "trace") == _packed(run)
 
 
@@ -150,11 +159,13 @@ def paced_steps(scene: Scene) -> Array:
 
 
 def inspection(scene: Scene) -> Inspection | None:
+    """The step that is being looked at in place of a frame's own, if any."""
     text = get(scene, "inspection")
     return Inspection(*json.loads(text)) if text else None
 
 
 def put_inspection(scene: Scene, looked_at: Inspection | None) -> None:
+    """Store which step is being looked at."""
     put(scene, inspection=looked_at and json.dumps(looked_at))
 
 
@@ -165,6 +176,7 @@ def _steps(text: str) -> Array:
 
 
 def put_run(scene: Scene, run: Trace) -> None:
+    """Store a run in place of the shape or run before."""
     # A trace holds only the agents that ran, and the shape must not lose the others.
     before = shape(scene) if has_shape(scene) else run.start
     start = run.start
@@ -180,22 +192,26 @@ def _packed(run: Trace) -> str:
 
 
 def put_shape(scene: Scene, start: Configuration) -> None:
+    """Store a shape in place of the shape or run before."""
     put(scene, shape=json_shapes.write(start), trace=None, idle_agents=None)
 
 
-def source(scene: Scene) -> dict[str, Any] | None:
+def source(scene: Scene) -> JsonObject | None:
     """The input and the options of `rhombot render` that give this shape and run, if any do."""
     return json.loads(get(scene, "source", "null"))
 
 
-def put_source(scene: Scene, options: dict[str, Any] | None) -> None:
+def put_source(scene: Scene, options: JsonObject | None) -> None:
+    """Store how the command line would get the same shape and run."""
     put(scene, source=options and json.dumps(options))
 
 
 def put_built(scene: Scene, values: Settings) -> None:
+    """Store the settings that the objects were made with."""
     put(scene, built=json.dumps(values.stored()))
 
 
 def put_frame_steps(scene: Scene, steps: Array) -> None:
+    """Store the step of each frame."""
     packed = _text(zlib.compress(steps.astype("<f8").tobytes()))
     put(scene, steps=packed, slowed=None, inspection=None)

@@ -22,6 +22,7 @@ _latest: list[tuple[tuple[object, ...], Timeline]] = []
 
 @lru_cache(maxsize=2)
 def pieces(shape: Configuration) -> list[frozenset[Node]]:
+    """The connected components, largest first."""
     return components(shape.array)
 
 
@@ -75,4 +76,5 @@ def shown_timeline(scene: Scene) -> Timeline:
 
 @lru_cache(maxsize=1)
 def inspected(run: Timeline, inspection: store.Inspection | None) -> Timeline:
+    """The timeline of a run while a step is being looked at."""
     return Inspected(run, *inspection) if inspection else run

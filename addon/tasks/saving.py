@@ -18,7 +18,7 @@ from ...core.picture.camera import Camera, looks_down
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ..blocks.keyframes import FIRST_FRAME
-from ..frame_sources import SceneStudio
+from ..frame_sources import SceneFrames
 from ..scene import finish, updating
 from ..stepping import current_row, current_step
 from ..stored import store
@@ -46,16 +46,16 @@ def export(scene: Scene, path: PathLike, camera: Camera | None = None) -> Progre
 
 def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
     kind = kind_of(path)
-    studio = SceneStudio(scene)
+    frames = SceneFrames(scene)
     step = current_step(scene)
     trace = built_timeline(scene).trace
     settings = _settings(scene, kind, step)
     drawing = _seen_through(camera, trace, step, settings) if kind == "vector" else None
     from_scene = kind not in WITHOUT_BLENDER
-    if not (from_scene or studio.is_untouched):
+    if not (from_scene or frames.is_untouched):
         warn(f"{path.name} shows the run alone, without your objects and edits")
     obstacle = _obstacle(scene, kind, settings)
-    if from_scene and not studio.is_untouched:
+    if from_scene and not frames.is_untouched:
         obstacle = "the scene was edited in Blender"
     if drawing:
         obstacle = "it was drawn as the viewport saw it"
@@ -64,7 +64,7 @@ def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
     name = source.pop("input")
     algorithm = source.pop("algorithm")
     recipe = make_recipe(name, algorithm, settings, panel=True, unrepeatable=obstacle, **source)
-    return write(Request(trace, settings, path, recipe, drawing=drawing), lambda: studio)
+    return write(Request(trace, settings, path, recipe, drawing=drawing), lambda: frames)
 
 
 def _settings(scene: Scene, kind: str, step: int) -> Settings:

@@ -78,6 +78,7 @@ def showing_new_run(scene: Scene, trace: Trace) -> Building:
 
 
 def show_new_run(scene: Scene, trace: Trace) -> None:
+    """Replace the scene's run, and keep its settings."""
     finish(showing_new_run(scene, trace))
 
 
@@ -93,6 +94,7 @@ def is_stale(scene: Scene) -> bool:
 
 
 def applying_settings(scene: Scene) -> Building:
+    """As `apply_settings`, a little at a time."""
     if not store.has_run(scene):
         show_shape(scene, store.shape(scene), store.get(scene, "name"))
         return

@@ -21,6 +21,7 @@ _undo: list[Callable[[], Any]] = []
 
 
 def register(command: Callable[[list[str]], int]) -> None:
+    """Add the panel, its operators and the command to Blender."""
     # The pip package and the extension have the same operators; the later one takes over.
     if other := getattr(bpy.types, "RHOMBOT_PT_shape", None):
         other.unregister_copy()
@@ -47,6 +48,7 @@ def register(command: Callable[[list[str]], int]) -> None:
 
 
 def unregister() -> None:
+    """Take away all that `register` added."""
     # Blender drops a running operator without cancelling it.
     base.Task.active = edit.Edit.active = None
     while _undo:

@@ -114,6 +114,8 @@ class Open(Base, bpy.types.Operator):
 
 
 class Drop(bpy.types.FileHandler):
+    """Opens a file that is dropped on the viewport."""
+
     bl_idname = "RHOMBOT_FH_open"
     bl_label = "Rhombot shape or trace"
     bl_import_operator = Open.bl_idname
@@ -125,6 +127,7 @@ class Drop(bpy.types.FileHandler):
 
 
 def draw_import_item(menu: Menu, context: Context) -> None:
+    """The entry in File > Import."""
     menu.layout.operator(Open.bl_idname, text="Rhombot Shape or Trace")
 
 

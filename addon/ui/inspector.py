@@ -24,6 +24,8 @@ _TEAM_STATES_AT_ONCE = 50_000
 
 
 class InspectPanel(WithRun, bpy.types.Panel):
+    """The step shown, and the buttons that go to others."""
+
     bl_idname = "RHOMBOT_PT_inspect"
     bl_label = "Inspect"
 
@@ -93,6 +95,8 @@ def _draw_state(layout: UILayout, context: Context, trace: Trace, step: int) -> 
 
 
 class ViewPanel(Closed, bpy.types.Panel):
+    """What the inspected agent senses."""
+
     bl_idname = "RHOMBOT_PT_view"
     bl_label = "Agent's View"
     bl_parent_id = "RHOMBOT_PT_inspect"
@@ -144,6 +148,8 @@ def _draw_view(column: UILayout, bits: int, carrying: bool, planar: bool) -> Non
 
 
 class SummaryPanel(WithRun, bpy.types.Panel):
+    """The figures of the whole run."""
+
     bl_idname = "RHOMBOT_PT_summary"
     bl_label = "Summary"
     bl_parent_id = "RHOMBOT_PT_inspect"

@@ -30,6 +30,8 @@ def _mode_buttons(layout: UILayout, modes: list[tuple[str, str, str]]) -> None:
 
 
 class ShapePanel(Section, bpy.types.Panel):
+    """Making, opening and editing a shape."""
+
     bl_idname = "RHOMBOT_PT_shape"
     bl_label = "Shape"
 
@@ -65,6 +67,8 @@ class ShapePanel(Section, bpy.types.Panel):
 
 
 class MarksPanel(Closed, bpy.types.Panel):
+    """Editing the things on a shape's nodes besides tiles."""
+
     bl_idname = "RHOMBOT_PT_marks"
     bl_label = " and ".join(kind.key.title() for kind in KINDS)
     bl_parent_id = "RHOMBOT_PT_shape"
@@ -81,6 +85,8 @@ class MarksPanel(Closed, bpy.types.Panel):
 
 
 class EditPanel(Closed, bpy.types.Panel):
+    """Filling an object with tiles."""
+
     bl_idname = "RHOMBOT_PT_edit"
     bl_label = "From an Object"
     bl_parent_id = "RHOMBOT_PT_shape"
@@ -141,6 +147,8 @@ def _draw_refusal(layout: UILayout, context: Context) -> None:
 
 
 class RunPanel(Section, bpy.types.Panel):
+    """Choosing an algorithm, and running it."""
+
     bl_idname = "RHOMBOT_PT_run"
     bl_label = "Run"
 
@@ -166,6 +174,8 @@ class RunPanel(Section, bpy.types.Panel):
 
 
 class TracePanel(Closed, bpy.types.Panel):
+    """Opening, saving and verifying a run."""
+
     bl_idname = "RHOMBOT_PT_trace"
     bl_label = "Traces and Limit"
     bl_parent_id = "RHOMBOT_PT_run"
@@ -195,18 +205,24 @@ class _SettingsPanel(WithShape):
 
 
 class TimingPanel(_SettingsPanel, bpy.types.Panel):
+    """How steps are spread over frames."""
+
     bl_idname = "RHOMBOT_PT_timing"
     bl_label = "Timing"
     groups = ("timing",)
 
 
 class LookPanel(_SettingsPanel, bpy.types.Panel):
+    """Colours, and what is drawn besides tiles."""
+
     bl_idname = "RHOMBOT_PT_look"
     bl_label = "Look"
     groups = ("look", "extras")
 
 
 class CameraPanel(_SettingsPanel, bpy.types.Panel):
+    """From where the run is seen."""
+
     bl_idname = "RHOMBOT_PT_camera"
     bl_label = "Camera"
     groups = ("camera",)
@@ -235,6 +251,8 @@ class CameraPanel(_SettingsPanel, bpy.types.Panel):
 
 
 class TouchUpPanel(WithShape, bpy.types.Panel):
+    """Painting tiles, and copying them for one's own use."""
+
     bl_idname = "RHOMBOT_PT_touch_up"
     bl_label = "Paint and Copy"
     bl_options = {"DEFAULT_CLOSED"}
@@ -262,6 +280,8 @@ def _export_buttons(layout: UILayout, kinds: list[str]) -> None:
 
 
 class OutputPanel(WithShape, bpy.types.Panel):
+    """The usual exports."""
+
     bl_idname = "RHOMBOT_PT_output"
     bl_label = "Export"
 
@@ -271,6 +291,8 @@ class OutputPanel(WithShape, bpy.types.Panel):
 
 
 class FormatsPanel(_SettingsPanel, bpy.types.Panel):
+    """The other exports, and their sizes."""
+
     bl_idname = "RHOMBOT_PT_formats"
     bl_label = "Formats and Size"
     bl_parent_id = "RHOMBOT_PT_output"

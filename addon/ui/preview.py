@@ -120,6 +120,7 @@ def _is_marker(item: Object) -> bool:
 
 
 def draw_on_picture() -> None:
+    """Draw the caption, legend and compass over the viewport."""
     context = bpy.context
     try:
         if store.has_shape(context.scene):

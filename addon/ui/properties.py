@@ -39,6 +39,7 @@ _ACCESSORS: list[Any] = []
 
 
 def items(descriptions: Any) -> list[tuple[str, str, str]]:
+    """Names with descriptions, as the items of a menu."""
     return [
         (key, key.capitalize(), text[:1].upper() + text[1:]) for key, text in descriptions.items()
     ]
@@ -133,6 +134,8 @@ def _set_follow(self: PropertyGroup, follow: bool) -> None:
 
 
 class Inputs(bpy.types.PropertyGroup):
+    """The panel's fields for making a shape and running it."""
+
     bl_idname = "RHOMBOT_PG_inputs"
     __annotations__ = {
         "family": EnumProperty(name="Family", description="The kind of shape", items=FAMILY_ITEMS),
@@ -295,6 +298,8 @@ def _property(option: Option) -> Any:
 
 
 class RenderSettings(bpy.types.PropertyGroup):
+    """A field for each of the `Settings`."""
+
     bl_idname = "RHOMBOT_PG_settings"
     __annotations__ = {name: _property(option) for name, option in OPTIONS.items()}
 

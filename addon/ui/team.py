@@ -14,6 +14,7 @@ from .viewport import inputs_of
 
 
 def agent_count(scene: Scene) -> int:
+    """How many agents the scene's shape has."""
     return len(store.shape(scene).agents) if store.has_shape(scene) else 1
 
 

@@ -19,11 +19,13 @@ _VIEWS = ("step", "agents", "agent", "follow")
 
 
 def viewports(context: Context) -> list[Area]:
+    """The window's 3D viewports."""
     areas = context.screen.areas if context.screen else ()
     return [area for area in areas if area.type == "VIEW_3D"]
 
 
 def space_of(area: Area) -> SpaceView3D:
+    """A viewport's own settings."""
     return cast(SpaceView3D, area.spaces[0])
 
 
@@ -33,11 +35,13 @@ def inputs_of(scene: Scene) -> Any:
 
 
 def redraw(context: Context) -> None:
+    """Ask for every viewport to be drawn again."""
     for area in viewports(context):
         area.tag_redraw()
 
 
 def stop_playing(context: Context) -> None:
+    """Stop the playback at the frame that it has reached."""
     if context.screen and context.screen.is_animation_playing:
         bpy.ops.screen.animation_cancel(restore_frame=False)
 
@@ -63,6 +67,7 @@ def in_own_scene(context: Context, show: Callable[[Scene], None], fresh: bool = 
 
 
 def show_all_frames(context: Context) -> None:
+    """Zoom each timeline editor to the whole animation."""
     for area in context.screen.areas if context.screen and not bpy.app.background else ():
         if area.ui_type == "TIMELINE":
             region = next(region for region in area.regions if region.type == "WINDOW")
@@ -89,6 +94,7 @@ def frame_view(context: Context, scene: Scene) -> None:
 
 
 def own_viewport(context: Context) -> Area | None:
+    """The viewport that the user acts in, or else the first."""
     areas = viewports(context)
     return context.area if context.area in areas else next(iter(areas), None)
 

@@ -11,6 +11,7 @@ from .base import Task
 
 
 def note(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
+    """A sentence, over as many lines as it needs."""
     wrapped(layout, context, text[:1].upper() + text[1:], alert)
 
 
@@ -25,6 +26,7 @@ def wrapped(layout: UILayout, context: Context, text: str, alert: bool = False) 
 
 
 def pair(layout: UILayout, name: str, value: object) -> None:
+    """A name with its value beside it."""
     row = layout.split(factor=0.45)
     row.label(text=name, translate=False)
     row.label(text=f"{value:,}" if isinstance(value, int) else str(value), translate=False)
@@ -42,6 +44,7 @@ def field(layout: UILayout, owner: PropertyGroup, name: str) -> None:
 
 
 def progress(layout: UILayout) -> None:
+    """The running task's progress, if there is one."""
     if Task.active:
         text, share = Task.active
         if share < 0:
@@ -52,6 +55,8 @@ def progress(layout: UILayout) -> None:
 
 
 class Section:
+    """A panel of the Rhombot tab. Subclasses define `fill`."""
+
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Rhombot"
@@ -68,28 +73,36 @@ class Section:
 
 
 class Closed(Section):
+    """A section that starts out folded."""
+
     bl_options = {"DEFAULT_CLOSED"}
 
 
 class WithShape(Section):
+    """A section that is there only once the scene has a shape."""
+
     @classmethod
     def poll(cls, context: Context) -> bool:
         return store.has_shape(context.scene)
 
 
 class WithRun(Section):
+    """A section that is there only once the scene has a run."""
+
     @classmethod
     def poll(cls, context: Context) -> bool:
         return store.has_run(context.scene)
 
 
 def big(layout: UILayout) -> UILayout:
+    """A row for a main button."""
     row = layout.row()
     row.scale_y = 1.4
     return row
 
 
 def draw_problem(layout: UILayout, context: Context) -> None:
+    """Why the latest change of a field was refused, if it was."""
     problem = store.get(context.scene, "problem")
     if problem:
         note(layout, context, problem, alert=True)

@@ -25,10 +25,12 @@ ALGORITHMS = {
 
 
 def is_built_in(algorithm: Algorithm) -> bool:
+    """Whether it is one of Rhombot's own, and not merely named like one."""
     return ALGORITHMS.get(algorithm.name) is algorithm
 
 
 def get_algorithm(algorithm: str | Algorithm) -> Algorithm:
+    """The built-in algorithm of this name, or the algorithm that is given."""
     if isinstance(algorithm, Algorithm):
         return algorithm
     if not isinstance(algorithm, str) or algorithm.lower().endswith(".py"):
@@ -39,6 +41,7 @@ def get_algorithm(algorithm: str | Algorithm) -> Algorithm:
 
 
 def not_an_algorithm(given: object) -> InputError:
+    """The error for an argument that is none, with what to write instead."""
     if isinstance(given, os.PathLike) or (isinstance(given, str) and given.lower().endswith(".py")):
         advice = f"write load_algorithm({os.fspath(given)!r}), which runs that file"
     elif isinstance(given, Rule):

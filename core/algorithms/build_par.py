@@ -40,6 +40,7 @@ def build_par(view: View, exits: Exits, first_column: bool = True) -> Next:
 
 @state(BUILD_PAR)
 def below_column(view: View, exits: Exits, first_column: bool) -> Next:
+    """On the empty node S of a column: fill it, go on to the next column, or finish."""
     if N in view and NE in view and SE in view:
         # Unlike the pseudocode, never go south from here: that would step onto the new tile,
         # and from there perhaps into a column that was not traversed.
@@ -69,11 +70,13 @@ def to_column_top(view: View, exits: Exits) -> Next:
 
 @state(BUILD_PAR)
 def to_northern_column(view: View, exits: Exits) -> Next:
+    """Go S to the first tile with one at NW, and search again from there."""
     return exits.search if NW in view else (S, to_northern_column(exits))
 
 
 @state(FETCH)
 def fetch_south(view: View, exits: Exits) -> Next:
+    """Walk back to the westernmost column, by way of its southern end."""
     if direction := view.first(SW, S):
         return direction, fetch_south(exits)
     return fetch_west(exits)
@@ -81,6 +84,7 @@ def fetch_south(view: View, exits: Exits) -> Next:
 
 @state(FETCH)
 def fetch_west(view: View, exits: Exits) -> Next:
+    """Walk back to the top of the westernmost column."""
     if direction := view.first(NW, SW, N):
         return direction, fetch_west(exits)
     return lift(exits)
@@ -88,6 +92,7 @@ def fetch_west(view: View, exits: Exits) -> Next:
 
 @state(FETCH)
 def fetch_north(view: View, exits: Exits) -> Next:
+    """Walk back to the top of this column."""
     return (N, fetch_north(exits)) if N in view else lift(exits)
 
 

@@ -19,6 +19,7 @@ def _connected(directions: frozenset[Action]) -> bool:
 
 @state("search")
 def search(view: View) -> Next:
+    """Climb up and west to a locally topmost tile, and choose the case that applies to it."""
     if direction := view.first(*SEARCH_ORDER):
         return direction, search()
     around = view.among(S, SE, NE, DNW, DSW, DE)
@@ -35,6 +36,7 @@ def search(view: View) -> Next:
 
 @state(PROJECT)
 def parallelogram_built(view: View) -> Next:
+    """BuildPar found no gap, so the fragment is projected."""
     return N, project(search())
 
 
@@ -58,6 +60,7 @@ def case_2(view: View) -> Next:
 
 @state("case 2")
 def case_2_traverse(view: View) -> Next:
+    """Go S along the column for as long as nothing lies above it or SW of it."""
     if S in view and not view.first(UW, USE, SW):
         return S, case_2_traverse()
     return search()
@@ -71,6 +74,7 @@ def case_3(view: View) -> Next:
 
 @state("case 3")
 def case_3_look(view: View) -> Next:
+    """Standing at SE: if DSW is tiled the tile was removable, and if not it goes there."""
     if DSW in view:
         return NW, build_par(_EXITS)
     return DSW, PLACE, UNE, NW, PICKUP, SE, search()
@@ -97,6 +101,7 @@ def case_4(view: View) -> Next:
 
 @state("case 4")
 def case_4_shift(view: View) -> Next:
+    """Shift the next tile to the north, until there is none."""
     return (*_NEXT_SHIFT, case_4_shift()) if N in view else (NE, search())
 
 
@@ -112,6 +117,7 @@ def case_5(view: View) -> Next:
 
 @state("case 5")
 def case_5_shift(view: View) -> Next:
+    """Shift the next tile to the north, until there is none."""
     return (*_NEXT_SHIFT, case_5_shift()) if N in view else (S, case_5_leave())
 
 

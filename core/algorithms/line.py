@@ -9,11 +9,13 @@ from .supply import SUPPLY_EXPLANATIONS, needing_icicle, take_tile, to_corner
 
 @state("line")
 def at_corner(view: View) -> Next:
+    """At the corner: go on unless its tower is all that is left."""
     return extend() if view.first(N, NW) else TERMINATE
 
 
 @state("line")
 def extend(view: View) -> Next:
+    """Carry the tile to the lower end of the corner's tower."""
     if view.here:
         return DSW, extend()
     return PLACE, to_corner(take_tile(at_corner(), at_corner()))

@@ -9,6 +9,7 @@ from .build_par import BUILD_PAR, BUILD_PAR_EXPLANATIONS, Exits, build_par
 
 @state("search")
 def search(view: View) -> Next:
+    """Walk to the top of a locally westernmost column."""
     if direction := view.first(NW, SW, N):
         return direction, search()
     return build_par(Exits(search(), finished()))
@@ -16,6 +17,7 @@ def search(view: View) -> Next:
 
 @state(BUILD_PAR)
 def finished(view: View) -> Next:
+    """BuildPar found no gap."""
     return TERMINATE
 
 

@@ -47,6 +47,7 @@ def project(view: View, search: State) -> Next:
 
 @state(PROJECT)
 def to_column_top(view: View, search: State, term: Term | None) -> Next:
+    """Go to the northern end of the next column."""
     if N in view:
         return N, to_column_top(search, term)
     return descend(search, False, term and term._replace(next_is_short=NW not in view))
@@ -54,6 +55,7 @@ def to_column_top(view: View, search: State, term: Term | None) -> Next:
 
 @state(PROJECT)
 def descend(view: View, search: State, height_one: bool, term: Term | None) -> Next:
+    """Carry the tile to the first empty node DSW."""
     if view.here:
         return DSW, descend(search, height_one, term)
     return PLACE, ascend(search, height_one, None if DSW in view else term, frozenset())
@@ -76,6 +78,7 @@ def ascend(
 
 @state(PROJECT)
 def next_tile(view: View, search: State, height_one: bool, term: Term | None) -> Next:
+    """Go on to the next tile of the column, to the next column, or back to the search."""
     if S in view:
         return S, descend(search, False, term and term.next_tile())
     if NW not in view:

@@ -32,6 +32,7 @@ def take_tile(view: View, then: State, last: State) -> Next:
 
 @state(SUPPLY)
 def take_lowest(view: View, then: State, last: State) -> Next:
+    """Lift the lowest tile of this tower, and go back to the corner."""
     if DSW in view:
         return DSW, take_lowest(then, last)
     if direction := view.first(UNE, S, SE):

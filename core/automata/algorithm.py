@@ -34,6 +34,8 @@ class Control(NamedTuple):
 
 
 class Transition(NamedTuple):
+    """What one look-compute cycle comes to."""
+
     action: Action
     control: Control
     phase: str

@@ -22,6 +22,8 @@ _OUT_OF_PLANE = sum(
 
 
 class Reach(NamedTuple):
+    """What `explore` found."""
+
     states: int
     #: False if the search stopped at its bound.
     complete: bool

@@ -62,6 +62,7 @@ def _shown(value: object) -> str:
 
 
 def kinds_of(value: Any) -> Any:
+    """The types of a value and of its parts, which tell 1 from 1.0 and True."""
     if isinstance(value, tuple):
         return type(value), *map(kinds_of, value)
     if isinstance(value, frozenset):

@@ -28,6 +28,7 @@ def refusal(algorithm: Algorithm, shape: Configuration) -> str | None:
 
 
 def accepts(algorithm: Algorithm, family: str) -> bool:
+    """Whether the algorithm can start from shapes of this family."""
     return not any(refusal(algorithm, shape) for shape in _samples(family))
 
 

@@ -27,6 +27,8 @@ _OF_THE_END = {"start", "final", "verdict", "stopped", "variant", "algorithm", "
 
 
 class Exploration(NamedTuple):
+    """How many situations were reached, and a schedule that fails if there is one."""
+
     situations: int
     witness: Witness | None = None
     #: False if no failure was found, and yet nothing is proved.

@@ -28,6 +28,8 @@ _JUDGED = 1 << 20
 
 
 class Sieve:
+    """Runs the shapes of one size in the engine."""
+
     def __init__(self, algorithm: Algorithm, table: Table, size: int, stage: int) -> None:
         """It runs a chain to the end of `stage`, and judges the tiles there."""
         self._stage, *later = algorithm.stages[stage:]

@@ -24,6 +24,8 @@ _RANDOM_FAMILIES = ("sphere", "tree", "blob", "flat")
 
 
 class Failure(NamedTuple):
+    """A start from which an algorithm fails, and its fault."""
+
     start: Configuration
     fault: Fault
     #: For several agents: the turns that lead to it.
@@ -63,6 +65,8 @@ class Failure(NamedTuple):
 
 
 class Tally(NamedTuple):
+    """What a check has covered, and its smallest failure."""
+
     shapes: int = 0
     runs: int = 0
     #: Starts that the algorithm's `requires` turned down.

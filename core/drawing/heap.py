@@ -29,6 +29,8 @@ class Shell(NamedTuple):
 
 
 class Heap:
+    """The tiles and shells of a panel, which hide each other by depth."""
+
     def __init__(self, is_flat: bool, explode: float) -> None:
         self._is_flat = is_flat
         self._explode = explode

@@ -136,6 +136,7 @@ def _caption(panel: Panel, letter: str) -> Text | None:
 
 
 def place(drawing: Drawing, panel: Panel, scale: float, origin: Array) -> None:
+    """Add a panel's items to a drawing, at this scale and place."""
     drawing.colours |= panel.colours
     drawing.items += _scaled(panel.items, scale, origin)
 

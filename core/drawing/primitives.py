@@ -16,6 +16,8 @@ TYPE_SIZE = 8 * 25.4 / 72
 
 
 class Style(NamedTuple):
+    """How a line is drawn. Lengths are in millimetres."""
+
     colour: str
     #: 0 for no outline.
     width: float
@@ -89,6 +91,8 @@ class Text(NamedTuple):
 
 @dataclass(repr=False)
 class Drawing:
+    """A page, with its shapes and texts in the order in which they are painted."""
+
     width: float
     height: float
     items: list[Shape | Text] = field(default_factory=list)
@@ -137,6 +141,7 @@ def tile_name(colour: Colour) -> str:
 
 
 def name_colour(colours: dict[str, Colour], colour: ArrayLike) -> str:
+    """The name of a colour among `colours`, to which it is added if need be."""
     value = as_colour(colour)
     # A legend's swatch must follow its tiles when a document overrides their colour.
     if tile_name(value) in colours:
@@ -147,6 +152,7 @@ def name_colour(colours: dict[str, Colour], colour: ArrayLike) -> str:
 
 
 def checked_tex(code: object) -> str:
+    """TeX code that a caller gave, or nothing."""
     if code is None:
         return ""
     if not isinstance(code, str):
@@ -160,6 +166,7 @@ def number(value: float) -> str:
 
 
 def hex_code(colour: Colour) -> str:
+    """As RRGGBB."""
     return "".join(f"{int(255 * part + 0.5001):02X}" for part in colour)
 
 

@@ -7,6 +7,7 @@ from .primitives import STYLES, TYPE_SIZE, Drawing, Shape, Text, hex_code, numbe
 
 
 def write(drawing: Drawing, comment: str = "") -> str:
+    """The SVG document, which carries `comment` as metadata."""
     width = number(drawing.width)
     height = number(drawing.height)
     lines = [

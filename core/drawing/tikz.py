@@ -55,6 +55,7 @@ _ESCAPES = {
 
 
 def escape(text: str) -> str:
+    """Text as TeX code that prints it and does nothing else."""
     return "".join(_ESCAPES.get(c, c) for c in unicodedata.normalize("NFC", plain(text)))
 
 
@@ -69,6 +70,7 @@ def _colour_names(drawing: Drawing) -> dict[str, str]:
 
 
 def write(drawing: Drawing, comment: str = "") -> str:
+    """The TeX file, which carries `comment` as a comment."""
     writer = _Writer(drawing)
     width = writer.length(drawing.width)
     height = writer.length(drawing.height)

@@ -20,6 +20,8 @@ class TooWide(Exception):
 
 
 class Box:
+    """The arrays that the kernels work on, and the way between their indices and nodes."""
+
     def __init__(self, low: Array, high: Array, first_bits: Sequence[int]) -> None:
         """Room for tiles from `low` to `high`, all nodes empty.
 

@@ -33,6 +33,7 @@ def _fill_adjacency(nodes: Array, offsets: Array, slots: Array, table: Array) ->
 
 
 def adjacency(nodes: Array, offsets: Array) -> Array:
+    """For each node and offset, the row of the node there, or -1."""
     slots = np.full(4 << len(nodes).bit_length(), -1, dtype=np.int32)
     table = np.empty((len(nodes), len(offsets)), dtype=np.int32)
     _fill_adjacency(np.array(nodes, dtype=np.int64, order="C"), offsets, slots, table)

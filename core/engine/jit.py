@@ -76,6 +76,8 @@ _kernels: list[Kernel] = []
 
 
 def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
+    """Make a function a `Kernel` with arguments of these types."""
+
     def register(function: Callable[..., Any]) -> Kernel:
         _kernels.append(Kernel(function, signature))
         return _kernels[-1]
@@ -88,9 +90,11 @@ inner = numba.njit(_nrt=False, error_model="numpy")
 
 
 def is_cached() -> bool:
+    """Whether every kernel can be loaded without compiling."""
     return all(each.cache_files() for each in _kernels)
 
 
 def load() -> None:
+    """Load or compile every kernel."""
     for each in _kernels:
         each.load()

@@ -58,6 +58,7 @@ def part_table() -> Array:
 
 @inner
 def toggle(views: Array, box: Array, node: int, plane: int) -> None:
+    """Add a node to a plane or take it out, in its own view and its neighbours'."""
     index = plane * box[VOLUME] + node
     views[uint64(index)] ^= HERE
     for direction in range(12):
@@ -130,6 +131,7 @@ def _is_inside(box: Array, node: int) -> bool:
 
 @inner
 def look_up(slots: Array, key: int) -> int:
+    """The entry for a key, or EMPTY."""
     last = len(slots) - 2
     slot = (key * SCATTER) >> 40 & last
     while slots[uint64(slot)] != key:
@@ -279,10 +281,12 @@ def advance(
 
 @kernel("(u2[::1], i8[::1], i8[::1], i8)")
 def lay(views: Array, box: Array, nodes: Array, plane: int) -> None:
+    """Add these nodes to a plane."""
     for node in nodes:
         toggle(views, box, node, plane)
 
 
 @kernel("(u2[::1], i8[::1], i8, i8[::1])")
 def find_tiles(views: Array, box: Array, position: int, queue: Array) -> int:
+    """`gather`, for Python to call."""
     return gather(views, box, position, queue)

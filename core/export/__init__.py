@@ -12,14 +12,14 @@ from ..page import Source, page
 from .animation import write_animation
 from .claim import claimed
 from .options import kind_for, refuse_conflicts
-from .request import Film, Progress, Request, Studio
+from .request import Film, FrameSource, Progress, Request
 from .still import write_still
 
 __all__ = [
     "Film",
+    "FrameSource",
     "Progress",
     "Request",
-    "Studio",
     "export",
     "kind_of",
 ]
@@ -27,12 +27,12 @@ __all__ = [
 
 def export(
     request: Request,
-    open_studio: Callable[[], Studio],
+    open_frames: Callable[[], FrameSource],
     save_drawing: Callable[[Drawing, Path, str], None] = save_text,
 ) -> Progress:
     """Write what the path's suffix asks for. Exhaust the result to finish, or close it to stop.
 
-    `open_studio` is called only for formats that need Blender.
+    `open_frames` is called only for formats that need Blender.
     """
     trace = request.trace
     settings = request.settings
@@ -51,10 +51,10 @@ def export(
             source = Source.of_recipe(recipe)
             write_file(path, page(trace, settings, name=name, comment=stamp(recipe), source=source))
         elif kind == "blend":
-            open_studio().save_blend(request)
+            open_frames().save_blend(request)
         elif kind == "still":
-            with open_studio().still(request, scratch) as film:
+            with open_frames().still(request, scratch) as film:
                 yield from write_still(film, path, recipe, film.columns, settings.crop)
         else:
-            with open_studio().animation(request, scratch) as film:
+            with open_frames().animation(request, scratch) as film:
                 yield from write_animation(film, path, recipe, request.earlier)

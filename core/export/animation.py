@@ -17,6 +17,7 @@ from .request import Earlier, Film, Progress, Recipe
 
 
 def write_animation(film: Film, path: Path, recipe: Recipe, earlier: Earlier) -> Progress:
+    """Write a video, or numbered images if the name has a run of "#"."""
     recipe = recipe | {"drawn_by": film.drawn_by}
     if kind_of(path) == "sequence":
         return _write_sequence(film, path, recipe, earlier)
@@ -24,6 +25,7 @@ def write_animation(film: Film, path: Path, recipe: Recipe, earlier: Earlier) ->
 
 
 def sequence_recipe(recipe: Recipe, pattern: Path, length: int) -> Recipe:
+    """The recipe that each image of a sequence carries."""
     return recipe | {"frames": length, "sequence": pattern.name}
 
 

@@ -18,11 +18,13 @@ _OF_A_PAGE = (
 
 
 def kind_for(path: Path, settings: Settings) -> str:
+    """As `kind_of`, but a PNG of a drawing counts as a vector figure."""
     kind = kind_of(path)
     return "vector" if kind == "still" and settings.drawing else kind
 
 
 def refuse_conflicts(path: Path, settings: Settings, several_runs: bool = False) -> None:
+    """Refuse settings that this kind of output cannot honour."""
     if several_runs and kind_of(path) in ("blend", "model"):
         raise InputError("runs stand side by side in stills and videos; in Blender, Freeze a Copy")
     if several_runs and kind_of(path) == "page":
@@ -36,6 +38,7 @@ def refuse_conflicts(path: Path, settings: Settings, several_runs: bool = False)
 
 
 def require_even(path: Path, size: tuple[int, int]) -> None:
+    """Refuse a size that a video codec cannot take."""
     if path.suffix.lower() in (".mp4", ".webm") and any(side % 2 for side in size):
         raise InputError("a video needs an even width and height")
 
@@ -89,9 +92,9 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
     if kind != "vector":
         note("it is for .svg, .pdf and .tex", "width_mm")
     elif settings.view == "flat" or settings.filmstrip:
-        note(
-            "this vector figure fills its width", "zoom", "progress", *["size"] * (suffix != ".png")
-        )
+        note("this vector figure fills its width", "zoom", "progress")
+        if suffix != ".png":
+            note("this vector figure fills its width", "size")
     if kind in ("vector", "model"):
         note(f"nothing is rendered for {suffix}", "samples", "tiles")
     if kind == "model":

@@ -3,17 +3,18 @@
 from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from ..drawing import Drawing
 from ..ground.colours import Colour
+from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..runs.trace import Trace
 from ..settings import Settings
 
-Recipe = dict[str, Any]
+Recipe = JsonObject
 #: Frames done and frames in all, after each one.
 Progress = Generator[tuple[int, int], None, None]
 #: What becomes of frames that are there already. They can be resumed only if the recipe says all
@@ -22,6 +23,8 @@ Earlier = Literal["resume", "remake", "force"]
 
 
 class Request(NamedTuple):
+    """A run, how it is to be shown, and the file to write."""
+
     trace: Trace
     settings: Settings
     path: Path
@@ -53,6 +56,7 @@ class Film(NamedTuple):
 
 
 def side_by_side(films: list[Film]) -> Film:
+    """Several films as one, from left to right."""
     if len(films) == 1:
         return films[0]
     size = sum(film.size[0] for film in films), films[0].size[1]
@@ -61,7 +65,7 @@ def side_by_side(films: list[Film]) -> Film:
     )
 
 
-class Studio(Protocol):
+class FrameSource(Protocol):
     """`scratch` is an empty folder beside the output, for as long as the export takes."""
 
     def still(self, request: Request, scratch: Path) -> AbstractContextManager[Film]:

@@ -14,6 +14,7 @@ from .request import Film, Progress, Recipe
 def write_still(
     film: Film, path: Path, recipe: Recipe, columns: int = 1, crop: bool = False
 ) -> Progress:
+    """Write a film's one frame, or all of them in rows of `columns`."""
     panels = []
     for index in range(film.length):
         panels.append(film.frame(index))

@@ -22,6 +22,7 @@ from .text import LineError, Parsed, decode
 
 
 def is_trace(data: bytes, suffix: str) -> bool:
+    """Whether these bytes are meant as a trace."""
     if suffix == ".trace":
         return True
     return data.startswith(trace_file.MAGIC) and not _is_workbook(data, suffix)
@@ -34,6 +35,7 @@ def _is_workbook(data: bytes, suffix: str) -> bool:
 
 
 def parse(data: bytes, suffix: str, lattice: str | None) -> Parsed:
+    """The shape in these bytes, whichever format they are in."""
     try:
         return _parse(data, suffix, lattice)
     except InputError as error:

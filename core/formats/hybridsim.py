@@ -4,6 +4,7 @@ from typing import Any
 
 from ..ground.errors import brief, counted
 from ..ground.limits import MAX_AGENTS
+from ..ground.plain_data import JsonObject
 from ..lattice import Node
 from ..shapes.configuration import Configuration
 from ..shapes.editing import with_tiles
@@ -19,7 +20,9 @@ _NAMES = {
 }
 
 
-def parse(data: dict[str, Any], text: str) -> Parsed:
+def parse(data: JsonObject, text: str) -> Parsed:
+    """The tiles, robots and targets of a HybridSim configuration."""
+
     def nodes(items: Any, kind: str) -> list[Node]:
         return [from_hybridsim(x, y) for x, y, _ in read_nodes(items, kind, text, "xy")]
 

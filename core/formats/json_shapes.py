@@ -5,6 +5,7 @@ from typing import Any
 
 from ..ground.errors import InputError, brief
 from ..ground.limits import check_tile_count
+from ..ground.plain_data import JsonObject
 from ..lattice import Node
 from ..shapes.configuration import Configuration
 from ..shapes.kinds import FORMAT_VERSION, KINDS, as_keywords
@@ -22,6 +23,7 @@ _OURS = {"format", "version", "tiles", "agent", "agents", *(kind.key for kind in
 
 
 def parse(text: str, is_world: bool = False) -> Parsed:
+    """The shape in a JSON text. With `is_world`, a bare list holds world positions."""
     data = load(text)
     if isinstance(data, list):
         return _bare_list(data, text, is_world)
@@ -36,7 +38,8 @@ def parse(text: str, is_world: bool = False) -> Parsed:
     raise InputError('this JSON has neither "tiles" nor "modules", so it is not a shape')
 
 
-def ours(data: dict[str, Any], text: str) -> Parsed:
+def ours(data: JsonObject, text: str) -> Parsed:
+    """The shape in Rhombot's own JSON, or in a trace's header."""
     tiles = read_nodes(data.get("tiles"), "tile", text)
     things = {kind: read_nodes(data.get(kind.key, []), kind.name, text) for kind in KINDS}
     agents = read_nodes(data.get("agents", []), "agent", text)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..ground.errors import InputError, brief
 from ..ground.limits import MAX_NESTING, MAX_TILES, check_tile_count
+from ..ground.plain_data import JsonObject
 from ..lattice import Node
 from ..shapes.configuration import whole
 from ..shapes.kinds import KINDS
@@ -29,7 +30,7 @@ _KEYS = {
 }
 
 
-def _object(pairs: list[tuple[str, Any]], folded: Collection[str]) -> dict[str, Any]:
+def _object(pairs: list[tuple[str, Any]], folded: Collection[str]) -> JsonObject:
     result = {}
     for written, value in pairs:
         key = written.lower() if written.lower() in folded else written
@@ -62,7 +63,8 @@ def load(text: str, folded: Collection[str] = _KEYS) -> Any:
         raise InputError("the JSON holds a number that is far too long") from None
 
 
-def check_version(data: dict[str, Any], name: str, newest: int) -> None:
+def check_version(data: JsonObject, name: str, newest: int) -> None:
+    """Refuse another format than `name`, and a version after the `newest`."""
     if data.get("format", name) != name:
         raise InputError(f"the format is {brief(data['format'])}, not '{name}'")
     version = str(data.get("version", 1)).removesuffix(".0")
@@ -75,6 +77,7 @@ def check_version(data: dict[str, Any], name: str, newest: int) -> None:
 
 
 def read_nodes(items: Any, kind: str, text: str, axes: str = "xyz") -> list[Node]:
+    """A list of nodes, each as a list or an object. `kind` names them in an error."""
     if not isinstance(items, list):
         raise InputError(f"the {kind}s must be a list, not {brief(items)}")
     check_tile_count(len(items))
@@ -102,6 +105,7 @@ def read_nodes(items: Any, kind: str, text: str, axes: str = "xyz") -> list[Node
 
 
 def members(items: Any, key: str, kind: str) -> list[Any]:
+    """The value of `key` in each member of a list or an object."""
     items = list(items.values()) if isinstance(items, dict) else items
     if not isinstance(items, list) or not all(isinstance(i, dict) and key in i for i in items):
         raise InputError(f'every {kind} needs a "{key}"')

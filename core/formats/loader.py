@@ -68,6 +68,7 @@ def _forget_changed_modules(code: str) -> None:
 
 
 def is_file_name(name: str) -> bool:
+    """Whether a name is that of a user's Python file."""
     return name.lower().endswith(".py")
 
 

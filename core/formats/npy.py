@@ -16,6 +16,7 @@ MAGIC = b"\x93NUMPY"
 
 
 def parse(data: bytes, is_world: bool = False) -> Parsed:
+    """The shape in a numpy array file. Nothing in it is unpickled."""
     file = io.BytesIO(data)
     try:
         major, _ = npy_format.read_magic(file)

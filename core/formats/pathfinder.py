@@ -1,8 +1,7 @@
 """Pathfinder's JSON: modules in cubic coordinates."""
 
-from typing import Any
-
 from ..ground.errors import InputError, brief
+from ..ground.plain_data import JsonObject
 from ..shapes.configuration import Configuration
 from .json_text import further_keys, members, read_nodes
 from .lattices import from_cubic, to_cubic
@@ -11,7 +10,8 @@ from .text import Parsed
 _NAMES = {"static": "which modules are static", "properties": "colours and other properties"}
 
 
-def parse(data: dict[str, Any], text: str) -> Parsed:
+def parse(data: JsonObject, text: str) -> Parsed:
+    """The modules of a Pathfinder configuration, as tiles."""
     if str(data.get("order", 3)) not in ("3", "3.0"):
         raise InputError(f"the order is {brief(data['order'])}, and the FCC lattice has 3 axes")
     if data.get("adjacencymode") == "Cube Face":
@@ -22,6 +22,7 @@ def parse(data: dict[str, Any], text: str) -> Parsed:
 
 
 def write(shape: Configuration) -> str:
+    """The shape as a Pathfinder configuration."""
     points = to_cubic(shape.array)
     points -= points.min(axis=0) // 2 * 2  # Into the grid, by an even shift that keeps the parity.
     modules = ",\n".join(f'    {{"position": {p}, "static": false}}' for p in points.tolist())

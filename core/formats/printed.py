@@ -48,6 +48,7 @@ def _start(text: str) -> int:
 
 
 def looks_like(text: str) -> bool:
+    """Whether the text seems to be a list as a program printed it."""
     return bool(_START.match(text, _start(text)))
 
 

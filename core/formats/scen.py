@@ -12,10 +12,12 @@ _FCC_TYPES = ("RHOMBIC_DODECAHEDRON", "CATOM")
 
 
 def looks_like(text: str) -> bool:
+    """Whether the text seems to be a WebVis scenario."""
     return bool(re.search(rf"^({'|'.join(_FCC_TYPES)}|CUBE)\s*$", text[:4000], re.MULTILINE))
 
 
 def parse(text: str) -> Parsed:
+    """The modules at the start of a WebVis scenario, as tiles."""
     groups: set[int] = set()
     modules: dict[int, Node] = {}
     parted = False

@@ -47,6 +47,7 @@ class _Layout:
 
 
 def parse(text: str, is_world: bool = False, delimiters: tuple[str, ...] = _DELIMITERS) -> Parsed:
+    """The shape in a table of text. With `is_world`, its rows are world positions."""
     lines = (line for line in numbered_lines(text) if line[1].strip())
     head = []
     rows = 0

@@ -92,6 +92,7 @@ def _tidy(text: str) -> str:
 
 
 def is_number(text: str) -> bool:
+    """Whether `real` would take it."""
     return len(text) < 400 and bool(_NUMBER.fullmatch(_tidy(text)))
 
 

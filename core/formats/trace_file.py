@@ -14,6 +14,7 @@ from ..algorithms import ALGORITHMS
 from ..ground.errors import InputError
 from ..ground.files import PathLike, write_file
 from ..ground.limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
+from ..ground.plain_data import JsonObject
 from ..lattice import ACTIONS, TERMINATE, WAIT, Array, Node, as_nodes
 from ..model.rules import require_start
 from ..runs.mistakes import require_trace
@@ -33,6 +34,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, Valu
 
 
 def dumps(trace: Trace) -> bytes:
+    """The bytes of a .trace file, in the oldest version that can hold the trace."""
     header = {
         "format": FORMAT,
         "version": 1,
@@ -69,7 +71,7 @@ def dumps(trace: Trace) -> bytes:
     return file.getvalue()
 
 
-def _without(values: dict[str, Any], key: str, usual: object) -> dict[str, Any]:
+def _without(values: JsonObject, key: str, usual: object) -> JsonObject:
     """A reader that knows one agent only must not meet a key for several that says nothing."""
     return {name: value for name, value in values.items() if name != key or value is not usual}
 
@@ -125,6 +127,7 @@ def write_trace(trace: Trace, path: PathLike) -> None:
 
 
 def loads(data: bytes) -> Trace:
+    """The trace in the bytes of a .trace file, of any version up to today's."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if "header.json" not in archive.namelist():
@@ -155,7 +158,7 @@ def loads(data: bytes) -> Trace:
     return trace
 
 
-def _variant(header: dict[str, Any]) -> Variant:
+def _variant(header: JsonObject) -> Variant:
     if "variant" not in header:
         return _variant_of_version_1(header["algorithm"])
     try:
@@ -164,11 +167,11 @@ def _variant(header: dict[str, Any]) -> Variant:
         raise InputError("the trace's variant of the model is damaged") from None
 
 
-def _start(header: dict[str, Any], text: str, variant: Variant) -> Configuration:
+def _start(header: JsonObject, text: str, variant: Variant) -> Configuration:
     return json_shapes.ours(header, text).configuration().but(carrying=variant.carrying)
 
 
-def _states(archive: zipfile.ZipFile, header: dict[str, Any]) -> States | None:
+def _states(archive: zipfile.ZipFile, header: JsonObject) -> States | None:
     names = header.get("states")
     if names is None:
         return None
@@ -181,7 +184,7 @@ def _states(archive: zipfile.ZipFile, header: dict[str, Any]) -> States | None:
     return States(codes, names)
 
 
-def _actors(archive: zipfile.ZipFile, header: dict[str, Any]) -> Array | None:
+def _actors(archive: zipfile.ZipFile, header: JsonObject) -> Array | None:
     agents = header.get("agents")
     if not isinstance(agents, list) or len(agents) < 2:
         return None
@@ -202,7 +205,7 @@ def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
         return file.read(info.file_size + 1)
 
 
-def _checked_header(header: Any) -> dict[str, Any]:
+def _checked_header(header: Any) -> JsonObject:
     if not isinstance(header, dict) or "format" not in header:
         raise InputError("this zip file is not a trace")
     json_shapes.check_version(header, FORMAT, VERSION)
@@ -220,14 +223,14 @@ def _checked_header(header: Any) -> dict[str, Any]:
     return header
 
 
-def _explanations(header: dict[str, Any]) -> dict[str, str]:
+def _explanations(header: JsonObject) -> dict[str, str]:
     texts = header.get("explanations", {})
     if not isinstance(texts, dict) or not all(isinstance(text, str) for text in texts.values()):
         raise InputError("the trace's explanations are not texts")
     return texts
 
 
-def _fault(header: dict[str, Any]) -> Fault | None:
+def _fault(header: JsonObject) -> Fault | None:
     if (fault := header.get("fault")) is None:
         return None
     try:

@@ -149,6 +149,7 @@ class _Reader:
 
 
 def parse(text: str, lattice: str | None) -> Parsed:
+    """The modules and grid targets of a VisibleSim configuration."""
     document, comments = tiny_xml.parse(text)
     worlds = _worlds(document)
     if not worlds or not worlds[0].named("blockList"):
@@ -179,6 +180,7 @@ def _worlds(document: Element) -> list[Element]:
 
 
 def write(shape: Configuration, lattice: str) -> str:
+    """The shape as a VisibleSim configuration on this lattice."""
     # Together, so that both are moved into the grid by the same shift.
     cells = to_visiblesim(np.vstack([shape.array, *sorted(shape.targets)]), lattice)
     reach = cells.copy()

@@ -17,6 +17,7 @@ OLD_MAGIC = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(file: PathLike | IO[bytes]) -> bool:
+    """Whether a zip file is a spreadsheet."""
     try:
         with zipfile.ZipFile(file) as archive:
             return "xl/workbook.xml" in archive.namelist()
@@ -25,6 +26,7 @@ def is_workbook(file: PathLike | IO[bytes]) -> bool:
 
 
 def parse(data: bytes, is_world: bool = False) -> Parsed:
+    """The shape in a spreadsheet's table."""
     if data.startswith(OLD_MAGIC):
         raise InputError("this is an old or locked Office file; save the sheet as .xlsx or CSV")
     try:

@@ -28,6 +28,7 @@ def looks_like(text: str, suffix: str) -> bool:
 
 
 def parse(text: str) -> Parsed:
+    """The atoms of an XYZ file, fitted to the lattice."""
     head = _COUNT.match(text)
     count = int(head[1]) if head else None
     skipped = head[0].count("\n") if head else 0

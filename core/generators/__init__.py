@@ -17,6 +17,8 @@ from .targets import Instance, flat_target
 
 
 class Family(NamedTuple):
+    """A way to make shapes of any size from a seed."""
+
     build: Callable[[int, Stream], list[Node] | Instance]
     description: str
     limit: int = MAX_TILES

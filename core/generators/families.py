@@ -41,10 +41,13 @@ def _grow(
 
 
 def blob(n: int, stream: Stream) -> list[Node]:
+    """Dense random growth."""
     return _grow(n, stream, DIRECTIONS, lambda node, tiles: True)
 
 
 def tree(n: int, stream: Stream) -> list[Node]:
+    """Thin and branching, with no cycle."""
+
     def touches_one(node: Node, tiles: set[Node]) -> bool:
         return len(tiles.intersection(neighbours(node))) == 1
 
@@ -55,6 +58,7 @@ def tree(n: int, stream: Stream) -> list[Node]:
 
 
 def flat(n: int, stream: Stream) -> list[Node]:
+    """One layer, with holes."""
     holes: dict[Node, bool] = {}
 
     def is_no_hole(node: Node, tiles: set[Node]) -> bool:
@@ -82,10 +86,12 @@ def _radius_squared(node: Node) -> int:
 
 
 def ball(n: int, stream: Stream) -> list[Node]:
+    """The nodes nearest to a centre."""
     return list(islice(_flood(_ORIGIN, _radius_squared), n))
 
 
 def shell(n: int, stream: Stream) -> list[Node]:
+    """A hollow ball."""
     # A wall about 1.3 thick has no gaps; there are √2 nodes in a unit of volume.
     radius = max(1.0, math.sqrt(n / (4 * math.pi * math.sqrt(2) * 1.3)))
     nodes = _flood((0, round(radius), 0), lambda v: abs(math.sqrt(_radius_squared(v)) - radius))
@@ -98,11 +104,13 @@ def _cube_root(n: int) -> int:
 
 
 def box(n: int, stream: Stream) -> list[Node]:
+    """A bounding box, filled layer by layer."""
     side = _cube_root(n)
     return [(i // side % side, i % side, i // side**2) for i in range(n)]
 
 
 def line(n: int, stream: Stream) -> list[Node]:
+    """One row."""
     return [(i, 0, 0) for i in range(n)]
 
 
@@ -124,6 +132,7 @@ def helix(n: int, stream: Stream) -> list[Node]:
 
 
 def icicle(n: int, stream: Stream) -> list[Node]:
+    """An icicle with towers of random length."""
     side = _cube_root(n) + 1
     tops = [(i // side, i % side) for i in range(min(n, side * side, max(1, n // 2)))]
     # Towers drawn by weight grow unevenly, as icicles do.
@@ -140,6 +149,7 @@ def worst_case_size(k: int) -> int:
 
 
 def worst_case(n: int, stream: Stream) -> list[Node]:
+    """The paper's worst case for the diameter, of n tiles or more."""
     k = next(k for k in count(2) if worst_case_size(k) >= n)
     span = range(2 * k - 1)
     copy = [(x, y, 0) for x in range(-2, 2 * k - 1) for y in span]

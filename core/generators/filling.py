@@ -113,6 +113,7 @@ class Mesh:
 
 
 def check_count(n: int) -> None:
+    """Refuse a number of tiles that no mesh is filled with."""
     if not 1 <= n <= MOST_TILES:
         raise InputError(f"a mesh is filled with between 1 and {MOST_TILES:,} tiles, not {n}")
 

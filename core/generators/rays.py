@@ -87,10 +87,12 @@ def along(triangles: Array) -> Array:
 
 
 def distinct(nodes: Array) -> Array:
+    """The nodes without repeats."""
     return _nodes(np.unique(_keys(nodes)))
 
 
 def without(nodes: Array, others: Array) -> Array:
+    """The nodes that are not among the others."""
     return nodes[~np.isin(_keys(nodes), _keys(others))]
 
 

@@ -63,6 +63,7 @@ def _ball(n: int, radius: float = RADIUS) -> tuple[Array, int]:
 
 
 def sphere(n: int, stream: Stream, radius: float = RADIUS) -> list[Node]:
+    """One of the paper's sparse random shapes, of n tiles or more."""
     return as_nodes(sphere_rows(n, stream, radius))
 
 

@@ -9,6 +9,8 @@ _RING = [direction.offset for direction in (N, NE, SE, S, SW, NW)]
 
 
 class Instance(NamedTuple):
+    """A shape together with its target nodes."""
+
     tiles: list[Node]
     targets: list[Node]
 

@@ -34,6 +34,7 @@ def _own_digest() -> bytes:
 
 
 def digest_of_files(files: Iterable[Path]) -> bytes:
+    """Of their names and contents."""
     hashed = hashlib.sha256()
     for file in files:
         hashed.update(file.name.encode() + hashlib.sha256(_content(file)).digest())
@@ -48,6 +49,7 @@ def _content(file: Path) -> bytes:
 
 
 def is_installed(file: Path) -> bool:
+    """Whether a file belongs to an installed package, which its user does not edit."""
     return not _INSTALLED.isdisjoint(file.parts)
 
 

@@ -12,16 +12,19 @@ Colour = tuple[float, float, float]
 
 
 def rgb(code: str) -> Colour:
+    """From six hexadecimal digits."""
     red, green, blue = bytes.fromhex(code.removeprefix("#"))
     return red / 255, green / 255, blue / 255
 
 
 def to_linear(colour: ArrayLike) -> Array:
+    """In linear light, in which shading and blending are done."""
     value = np.asarray(colour, dtype=float)
     return np.where(value <= 0.04045, value / 12.92, ((value + 0.055) / 1.055) ** 2.4)
 
 
 def to_srgb(colour: ArrayLike) -> Array:
+    """The inverse of `to_linear`."""
     value = np.clip(colour, 0, 1)
     return np.where(value <= 0.0031308, value * 12.92, 1.055 * value ** (1 / 2.4) - 0.055)
 
@@ -42,6 +45,7 @@ NAMES = {
 
 
 def parse_colour(text: str) -> Colour:
+    """From #rrggbb or one of `NAMES`."""
     code = NAMES.get(text.lower(), text)
     if not re.fullmatch("#[0-9a-fA-F]{6}", code):
         raise InputError(f"a colour is #rrggbb or one of {', '.join(NAMES)}, not {brief(text)}")

@@ -28,6 +28,7 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Tell the user, by an `InputWarning`."""
     warnings.warn(message, InputWarning, stacklevel=3)
 
 
@@ -54,6 +55,7 @@ def require_whole(least: int, **values: Any) -> None:
 
 
 def counted(number: int, noun: str) -> str:
+    """As in "1 tile" and "1,200 tiles"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 

@@ -13,6 +13,7 @@ PathLike = str | os.PathLike[str]
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
+    """A file's content. One of more than `limit` bytes is refused unread."""
     try:
         with open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size
@@ -26,6 +27,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 
 
 def make_folder(path: Path) -> None:
+    """Make it with its parents, or say in one line why that failed."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:

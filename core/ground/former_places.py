@@ -119,6 +119,10 @@ MOVED = {
 
 #: A name that changed, by its earlier module, and where it is now.
 RENAMED = {
+    "addon.studios.JobStudio": "addon.frame_sources:JobFrames",
+    "addon.studios.SceneStudio": "addon.frame_sources:SceneFrames",
+    "core.export.Studio": "core.export.request:FrameSource",
+    "core.export.request.Studio": "core.export.request:FrameSource",
     "core.automaton.TILE_BITS": "core.lattice:NEIGHBOURHOOD",
     "core.picture.props.PEBBLE_SIZE": "core.picture.description:BADGE_RADIUS",
     "core.picture.shells.GOAL": "core.picture.shells:WIRE",

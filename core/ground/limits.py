@@ -14,5 +14,6 @@ MAX_PHASES = 256
 
 
 def check_tile_count(count: int) -> None:
+    """Refuse more tiles than a shape may have."""
     if count > MAX_TILES:
         raise InputError(f"more than {MAX_TILES:,} tiles, which is the limit")

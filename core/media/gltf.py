@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..ground.colours import to_linear
+from ..ground.plain_data import JsonObject
 from ..ground.version import VERSION
 from ..lattice import Array
 from ..picture.keys import needed_keys
 
 
 def y_up(points: Array) -> Array:
+    """Points in glTF's axes, where Y is up."""
     return points[..., [0, 2, 1]] * (1, 1, -1)
 
 
@@ -26,7 +28,7 @@ class Document:
         self.parts: dict[str, list[Any]] = {}
         self._accessors: dict[tuple[bytes, int, bool], int] = {}
 
-    def add(self, kind: str, item: dict[str, Any]) -> int:
+    def add(self, kind: str, item: JsonObject) -> int:
         self.parts.setdefault(kind, []).append(item)
         return len(self.parts[kind]) - 1
 
@@ -54,7 +56,7 @@ class Document:
         surface = {"baseColorFactor": base, "metallicFactor": 0.0, "roughnessFactor": 0.7}
         return self.add("materials", {"pbrMetallicRoughness": surface})
 
-    def primitive(self, quads: Array, normals: Array, material: int) -> dict[str, Any]:
+    def primitive(self, quads: Array, normals: Array, material: int) -> JsonObject:
         corners = [0, 1, 2, 0, 2, 3]
         normals = np.broadcast_to(normals, quads.shape)
         attributes = {
@@ -63,14 +65,14 @@ class Document:
         }
         return {"attributes": attributes, "material": material}
 
-    def show(self, about: dict[str, Any], position: Array, first: int, last: int) -> None:
+    def show(self, about: JsonObject, position: Array, first: int, last: int) -> None:
         """A node that stands still, and is there from frame `first` to `last`."""
         end = self.length - 1
         frames = np.unique([0, first, min(last + 1, end), end])
         scale = ((first <= frames) & (frames <= last))[:, None] * np.ones(3)
         self.node(about | {"translation": y_up(position).tolist()}, frames, True, scale=scale)
 
-    def node(self, about: dict[str, Any], frames: Array, holds: bool, **tracks: Array) -> None:
+    def node(self, about: JsonObject, frames: Array, holds: bool, **tracks: Array) -> None:
         """A node whose `tracks` have a row for each of `frames`."""
         index = self.add("nodes", about | {path: v[0].tolist() for path, v in tracks.items()})
         for path, values in tracks.items():
@@ -85,7 +87,7 @@ class Document:
                 self.add("channels", {"sampler": self.add("samplers", sampler), "target": target})
 
     def packed(self, comment: str) -> bytes:
-        parts: dict[str, Any] = dict(self.parts)
+        parts: JsonObject = dict(self.parts)
         if "channels" in parts:
             animation = {
                 "name": "Run",

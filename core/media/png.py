@@ -16,6 +16,7 @@ def _chunk(kind: bytes, data: bytes) -> bytes:
 
 
 def encode(image: Array, comment: str, level: int = 6) -> bytes:
+    """The PNG file of an image, which carries `comment` as text."""
     height, width, _ = image.shape
     rows = np.zeros((height, 1 + 4 * width), dtype=np.uint8)
     rows[:, 1:] = image.reshape(height, -1)

@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 from ..ground.files import PathLike
+from ..ground.plain_data import JsonObject
 from ..ground.version import VERSION
 from ..settings import Settings
 
@@ -16,7 +17,8 @@ _RUN_OPTIONS = ("lattice", "largest_component", "max_steps")
 _TEAM_OPTIONS = ("agents", "schedule", "seed")
 
 
-def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) -> dict[str, Any]:
+def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) -> JsonObject:
+    """The record of how an output is made. Of `more`, empty values are left out."""
     about = {
         "version": VERSION,
         "input": source,
@@ -26,7 +28,7 @@ def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) ->
     return about | {key: value for key, value in more.items() if value}
 
 
-def run_options(runs: list[dict[str, Any]]) -> dict[str, Any]:
+def run_options(runs: list[JsonObject]) -> JsonObject:
     """The options that make the inputs of these recipes into the same runs again."""
     options = {name: runs[0][name] for name in _RUN_OPTIONS if runs[0].get(name)}
     options |= {name: runs[0][name] for name in _TEAM_OPTIONS if name in runs[0]}
@@ -39,7 +41,8 @@ def run_options(runs: list[dict[str, Any]]) -> dict[str, Any]:
     return options
 
 
-def flags(options: dict[str, Any]) -> list[str]:
+def flags(options: JsonObject) -> list[str]:
+    """Options as words of a command line."""
     return [
         "--" + name.replace("_", "-") + ("" if value is True else f"={value}")
         for name, value in options.items()
@@ -47,16 +50,18 @@ def flags(options: dict[str, Any]) -> list[str]:
 
 
 def no_flag(name: str) -> str:
+    """A file's name, spelled so that no command takes it for a flag."""
     return f"./{name}" if name.startswith("-") else name
 
 
-def stamp(recipe: dict[str, Any]) -> str:
+def stamp(recipe: JsonObject) -> str:
     """Plain letters only, so that a file name in it cannot mean anything to TeX or XML."""
     text = json.dumps(recipe, sort_keys=True, separators=(",", ":"))
     return f"rhombot-recipe-1:{base64.urlsafe_b64encode(text.encode()).decode()};"
 
 
-def read_recipe(path: PathLike) -> dict[str, Any] | None:
+def read_recipe(path: PathLike) -> JsonObject | None:
+    """The record in an output of any format, if it has one."""
     try:
         with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
             found = _STAMP.findall(data)

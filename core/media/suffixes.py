@@ -36,10 +36,12 @@ def kind_of(path: Path) -> str:
 
 
 def needs_blender(path: Path) -> bool:
+    """Whether this kind of output is rendered."""
     return kind_of(path) not in WITHOUT_BLENDER
 
 
 def frame_path(pattern: Path, number: int) -> Path:
+    """The file of one frame of a sequence."""
     return pattern.with_name(_NUMBER.sub(lambda run: str(number).zfill(len(run[0])), pattern.name))
 
 

@@ -15,6 +15,7 @@ _ENDINGS = {
 
 
 def is_whole(path: Path, suffix: str = "") -> bool:
+    """Whether a file ends as its format says that it must."""
     suffix = suffix or path.suffix.lower()
     try:
         with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:

@@ -52,6 +52,7 @@ def doing(action: Action) -> str:
 
 
 def replaced(items: tuple[Item, ...], index: int, item: Item) -> tuple[Item, ...]:
+    """A copy with another item at this index."""
     copy = list(items)
     copy[index] = item
     return tuple(copy)

@@ -1,8 +1,9 @@
 """The words of the page's `rhombot render` command that do not depend on the view."""
 
 import shlex
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ..ground.plain_data import JsonObject
 from ..media.recipe import flags, no_flag, run_options
 from ..settings import Settings
 
@@ -18,7 +19,7 @@ class Source(NamedTuple):
         return cls((no_flag(name),))
 
     @classmethod
-    def of_recipe(cls, recipe: dict[str, Any]) -> "Source":
+    def of_recipe(cls, recipe: JsonObject) -> "Source":
         if recipe.get("unrepeatable"):
             return UNSAVED
         words = no_flag(recipe["input"]), *flags(run_options([recipe]))
@@ -28,7 +29,7 @@ class Source(NamedTuple):
 UNSAVED = Source(("run.trace",), "Save the run as run.trace first.")
 
 
-def command_parts(source: Source, settings: Settings) -> dict[str, Any]:
+def command_parts(source: Source, settings: Settings) -> JsonObject:
     """Quoted for a POSIX shell. The player adds only numbers and names of choices."""
     fixed = {name: getattr(settings, name) for name in ("paint", "outline")}
     given = {name: value for name, value in fixed.items() if value}

@@ -8,8 +8,8 @@ import re
 from functools import cache
 from importlib.resources import files
 from string import Template
-from typing import Any
 
+from ..ground.plain_data import JsonObject
 from ..shapes.kinds import HELD, KINDS
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([a-z]+\.js)";\n', re.MULTILINE)
@@ -17,7 +17,8 @@ _EXPORT = re.compile(r"^export ", re.MULTILINE)
 _JSDOC = re.compile(r"^ */\*\*(?:(?!\*/).)*\*/\n", re.MULTILINE | re.DOTALL)
 
 
-def document(title: str, comment: str, data: dict[str, Any]) -> str:
+def document(title: str, comment: str, data: JsonObject) -> str:
+    """The page, with everything that it needs inside it."""
     script = _script()
     css = _read("page.css")
     policy = (

@@ -1,17 +1,17 @@
 """The state in which a page opens."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from ..ground.plain_data import JsonObject
 from ..picture.looks import LOOKS
 from ..picture.timeline import Timeline
 from ..runs.trace import Trace
 from ..settings import Settings
 
 
-def first_state(trace: Trace, settings: Settings) -> dict[str, Any]:
+def first_state(trace: Trace, settings: Settings) -> JsonObject:
     """By the names of the settings, as the player's `State` has them."""
     step = trace.resolve(settings.step)
     look = Settings.look if LOOKS[settings.look].lit else settings.look

@@ -2,11 +2,11 @@
 
 import base64
 import zlib
-from typing import Any
 
 import numpy as np
 
 from ..ground.errors import InputError
+from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..picture.beats import Beats
 from ..picture.captions import sentences_of, shown_phases
@@ -24,6 +24,7 @@ _SIGNED = (("i1", 1 << 7), ("i2", 1 << 15), ("i4", 1 << 31))
 
 
 def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
+    """The run's columns by name, each compressed."""
     if len(trace) > MOST_STEPS:
         raise InputError(
             f"a page holds up to {MOST_STEPS:,} steps, and this run has {len(trace):,}; "
@@ -80,7 +81,8 @@ def _kinds(trace: Trace) -> list[dict[str, object]]:
     ]
 
 
-def describe(trace: Trace, settings: Settings) -> dict[str, Any]:
+def describe(trace: Trace, settings: Settings) -> JsonObject:
+    """What the player says in words, and the few facts that are no columns."""
     sentences = sentences_of(trace)
     fault = trace.fault
     # In the algorithm's order, so that a phase has one colour in all its runs.
@@ -122,7 +124,7 @@ def _beat_ends(trace: Trace) -> Array:
     return beats.steps(np.arange(int(beats.clock(len(trace))) + 1))
 
 
-def _at_the_start(trace: Trace, agent: int) -> dict[str, Any]:
+def _at_the_start(trace: Trace, agent: int) -> JsonObject:
     return {
         "node": trace.agent_at(0, agent),
         "carrying": trace.is_carrying(0, agent),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..ground.plain_data import JsonObject
 from ..lattice import ACTIONS, BASIS, OFFSETS, Action
 from ..picture import camera, description, geometry, looks, numerals, shells
 from ..settings import OPTIONS
@@ -11,7 +12,8 @@ _CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes")
 _NUMBERS = ("azimuth", "elevation", "zoom", "explode")
 
 
-def style(agents: int) -> dict[str, Any]:
+def style(agents: int) -> JsonObject:
+    """All that is the same for every run with so many agents."""
     flat_looks = {name: _look(name, agents) for name, look in looks.LOOKS.items() if not look.lit}
     choices = {name: dict(OPTIONS[name].choices) for name in _CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
@@ -53,7 +55,7 @@ def style(agents: int) -> dict[str, Any]:
     }
 
 
-def _look(name: str, agents: int) -> dict[str, Any]:
+def _look(name: str, agents: int) -> JsonObject:
     look = looks.LOOKS[name]
     colours = look.agent_colours(agents)
     return look._asdict() | {

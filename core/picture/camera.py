@@ -31,10 +31,12 @@ def camera_axes(azimuth: ArrayLike, elevation: ArrayLike) -> Array:
 
 
 def view_angles(settings: Settings) -> tuple[float, float]:
+    """Azimuth and elevation as the settings have them."""
     return (180.0, 90.0) if looks_down(settings) else (settings.azimuth, settings.elevation)
 
 
 def looks_down(settings: Settings) -> bool:
+    """Whether the picture is seen from straight above."""
     return settings.camera == "top" or settings.view == "flat"
 
 
@@ -172,6 +174,7 @@ class Course(NamedTuple):
 
 
 def steady_course(settings: Settings, count: int, angles: tuple[float, float]) -> Course:
+    """From these angles throughout, or once around for an orbit."""
     turns = settings.camera == "orbit" and not looks_down(settings)
     return Course(angles[0] + np.arange(count) * (360 / count if turns else 0.0), angles[1])
 

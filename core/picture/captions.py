@@ -15,6 +15,8 @@ _READING, _CHANGES = 2.0, 3
 
 
 class Phase(NamedTuple):
+    """What a caption calls a phase, and how it explains it."""
+
     title: str
     sentence: str = ""
 
@@ -50,6 +52,7 @@ class Caption(NamedTuple):
 
 
 def step_name(trace: Trace, step: int) -> str:
+    """As in "step 12", with the round if there are several agents."""
     name = f"step {step:,}"
     return f"round {trace.round_of(step):,}, {name}" if trace.agent_count > 1 and step else name
 
@@ -62,6 +65,7 @@ def panel_caption(trace: Trace, step: int, filmstrip: str) -> str:
 
 
 def shown_steps(trace: Trace, steps: Array) -> list[str]:
+    """For each frame, its step and how many there are."""
     if trace.agent_count == 1:
         return [f"step {step:,} of {len(trace):,}" for step in steps.tolist()]
     pairs = zip(trace.round_of(steps).tolist(), steps.tolist(), strict=True)

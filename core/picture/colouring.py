@@ -40,6 +40,8 @@ class Spans(NamedTuple):
 
 
 class Colouring(NamedTuple):
+    """A palette, and which of its colours each stay has in each frame."""
+
     palette: Array
     spans: Spans
     #: For every stay of the trace, the colour that it unfolds into and folds from.

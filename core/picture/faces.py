@@ -14,6 +14,8 @@ from .looks import AMBIENT, CONTRAST
 
 
 class Faces(NamedTuple):
+    """Rhombi, with a row for each in every array."""
+
     #: Four for each face, counter-clockwise.
     corners: Array
     #: In linear light.

@@ -22,6 +22,8 @@ FACE_NORMALS = to_world(OFFSETS[:12])
 
 
 class Solid(NamedTuple):
+    """A mesh: its vertices, and its faces as lists of their numbers."""
+
     vertices: Array
     #: Counter-clockwise, seen from outside.
     faces: list[list[int]]
@@ -29,6 +31,7 @@ class Solid(NamedTuple):
 
 @cache
 def tile() -> Solid:
+    """The rhombic dodecahedron. Face i touches the neighbour in direction i."""
     # A node's Voronoi cell: the corners of a cube and of an octahedron, in cubic coordinates.
     cubic = np.array([*product((-0.5, 0.5), repeat=3), *np.eye(3), *-np.eye(3)])
     vertices = to_world(cubic @ [(0.5, 0, 0.5), (0.5, 0, -0.5), (0.5, -1, 0.5)])
@@ -54,6 +57,7 @@ def flat_tile() -> Solid:
 
 
 def polygon(sides: int) -> Solid:
+    """A regular one of radius 1, facing up."""
     angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
     corners = np.stack([np.cos(angles), np.sin(angles), np.zeros(sides)], axis=1)
     return Solid(corners, [list(range(sides))])
@@ -72,6 +76,7 @@ def _revolve(profile: list[tuple[float, float]], sides: int) -> Solid:
 
 
 def sphere() -> Solid:
+    """Of radius 1."""
     angles = np.linspace(0.01, np.pi - 0.01, 21)
     profile = [(np.sin(a), -np.cos(a)) for a in angles]
     return _revolve([(0, -1), *profile, (0, 1)], 40)
@@ -83,15 +88,18 @@ def rod() -> Solid:
 
 
 def dashed_rod() -> Solid:
+    """As `rod`, in 24 pieces."""
     ends = np.linspace(0, 1, 48).reshape(-1, 2)
     return _revolve([p for a, b in ends for p in ((0, a), (1, a), (1, b), (0, b))], 8)
 
 
 def ring(width: float, sides: int = 48) -> Solid:
+    """A flat one of radius 1."""
     return _revolve([(1 + width / 2, 0), (1 - width / 2, 0)], sides)
 
 
 def cross(width: float) -> Solid:
+    """A flat diagonal one."""
     half = width / 2
     reach = 0.85 + width / 2
     arm = np.array([(half, -half, 0), (reach, -half, 0), (reach, half, 0)])
@@ -101,6 +109,7 @@ def cross(width: float) -> Solid:
 
 
 def square() -> Solid:
+    """Of side 2, facing up."""
     return Solid(np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], float), [[0, 1, 2, 3]])
 
 

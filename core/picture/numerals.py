@@ -63,4 +63,5 @@ def numeral(number: int) -> Solid:
 
 
 def ink_on(colour: Colour) -> Colour:
+    """Dark or light, whichever reads better on this colour."""
     return _DARK if to_linear(colour) @ (0.2126, 0.7152, 0.0722) > 0.25 else _LIGHT

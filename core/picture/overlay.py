@@ -44,11 +44,13 @@ class Lettering(NamedTuple):
 
 
 def half_picture(picture: Picture) -> Array:
+    """Half the width and height, in halves of the shorter side."""
     width, height = picture.settings.pixels
     return np.array([width, height]) / min(width, height)
 
 
 def letterings(picture: Picture) -> Iterator[Lettering]:
+    """All the text that lies on the picture."""
     if picture.caption:
         yield from _caption(picture, picture.caption)
     yield from legend_letterings(picture)
@@ -60,6 +62,7 @@ def letterings(picture: Picture) -> Iterator[Lettering]:
 
 
 def overlay_props(picture: Picture) -> Iterator[Prop]:
+    """All that lies on the picture and is no text."""
     yield from flat_props(picture)
     if not picture.settings.compass:
         return
@@ -108,6 +111,7 @@ def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, float, float]
 
 
 def legend_letterings(picture: Picture) -> Iterator[Lettering]:
+    """The words of the legend."""
     for index, entry, x, y in _legend_places(picture):
         start = x + _SYMBOL * (2 * len(entry.colours) + 0.1)
         texts = [entry.text] * len(picture)
@@ -147,6 +151,7 @@ def flat_props(picture: Picture) -> Iterator[Prop]:
 
 
 def compass_centre(picture: Picture) -> Array:
+    """Where the compass has its hub."""
     half = half_picture(picture)
     below = CAPTION_ROOM + SENTENCE_ROOM * picture.settings.explain
     return np.array([half[0] - COMPASS_ROOM / 2, COMPASS_ROOM / 2 + below - half[1], 0])

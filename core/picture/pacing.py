@@ -108,6 +108,7 @@ def _speeding_up(span: int, frames: int, fps: int) -> Array:
 
 
 def ease(value: Array) -> Array:
+    """From 0 to 1, gently at both ends."""
     value = np.clip(value, 0, 1)
     return value * value * (3 - 2 * value)
 

@@ -23,6 +23,8 @@ _NEVER = 1e9
 
 
 class Style(NamedTuple):
+    """How a shell is drawn: the opacity of its faces and the width of its edges."""
+
     opacity: float
     #: In widths of a tile's outline.
     width: float
@@ -68,6 +70,7 @@ def present_fill(now: Shells, look: Look) -> tuple[Array, Array]:
 
 
 def joined(parts: list[Shells]) -> Shells:
+    """Several tables of shells as one."""
     return Shells(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -98,6 +101,7 @@ def clear_shells(screened: Spans, palette: Array, look: Look) -> Shells:
 
 
 def wire_shells(things: Mapping[Kind, Spans], look: str) -> Iterator[Shells]:
+    """For the things that are drawn as wire tiles."""
     for kind, spans in things.items():
         colour = kind.colour(look)
         yield _shells(WIRE, spans.stay, (spans.first, spans.last), colour, colour)

@@ -62,6 +62,7 @@ def _even(scale: Array) -> Array:
 
 
 def rod(name: str, solid: Solid, colour: Colour, ends: tuple[Array, Array], radius: Array) -> Prop:
+    """A prop that reaches from one point to another in each frame."""
     x, y, z = (ends[1] - ends[0]).T
     length = np.sqrt(x * x + y * y + z * z)
     rotation = np.stack([np.zeros_like(x), np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)], axis=1)

@@ -22,6 +22,8 @@ _ITEM = re.compile(rf"(?:{_NODE}|{_RANGE})[\s,]*")
 
 
 class Choice(NamedTuple):
+    """A colour, and the tiles and nodes that are to have it."""
+
     colour: str
     tiles: frozenset[int] = frozenset()
     nodes: frozenset[Node] = frozenset()
@@ -60,6 +62,7 @@ def _parse_one(text: str) -> Choice:
 
 
 def spelled(choices: Iterable[Choice]) -> str:
+    """The text that `parse` reads as these choices."""
     parts = []
     for choice in choices:
         nodes = ["({},{},{})".format(*node) for node in sorted(choice.nodes)]

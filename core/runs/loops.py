@@ -10,6 +10,8 @@ _LONGEST_NEEDLE = 1 << 21
 
 
 class Watched(Protocol):
+    """A lone agent's world, plain or compiled."""
+
     def look(self) -> int: ...
 
     def surroundings(self) -> Hashable: ...

@@ -10,6 +10,7 @@ from .trace import Trace
 
 
 def require_shape(given: object) -> None:
+    """Refuse anything but a `Configuration`."""
     if isinstance(given, Configuration):
         return
     if isinstance(given, Trace):
@@ -33,6 +34,7 @@ def _opening(name: str) -> str:
 
 
 def require_trace(given: object) -> None:
+    """Refuse anything but a `Trace`."""
     if isinstance(given, Trace):
         return
     advice = f"simulate(shape) makes one, and {brief(given)} is none"

@@ -28,12 +28,14 @@ def _holds(check: Callable[[Any], bool], subject: object, kind: str) -> bool:
 
 
 def require(check: Callable[[Any], bool], subject: object, rule: str, lead: str = "") -> None:
+    """Raise `Unmet` under this rule's name unless the check holds."""
     if not _holds(check, subject, rule):
         name = getattr(check, "__name__", f"the {rule}")
         raise Unmet(rule, f"{lead} {name} does not hold".strip())
 
 
 def require_own_start(stage: Algorithm, now: Configuration) -> None:
+    """Raise `Unmet` if a stage cannot begin from this configuration."""
     try:
         stage.check_own_start(now)
     except InputError as refusal:

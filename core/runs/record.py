@@ -10,6 +10,8 @@ _WITH_STATE = np.dtype([("step", "u2"), ("state", "<u4")])
 
 
 class Record:
+    """The action and phase of each step, and its state if that is asked for."""
+
     def __init__(self, with_states: bool) -> None:
         self.actions = bytearray()
         self.phases = bytearray()

@@ -15,6 +15,8 @@ _IS_FINAL = np.array([action.is_final for action in ACTIONS])
 
 
 class StageLog:
+    """Checks each handover of a run, and remembers where it was."""
+
     def __init__(self, algorithm: Algorithm, start: Configuration) -> None:
         self._algorithm = algorithm
         #: For each stage that has begun: after how many steps, and from which configuration.

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..algorithms.project import PROJECT
 from ..ground.errors import unknown
+from ..ground.plain_data import JsonObject
 from ..lattice import PLANE, Array, local_parts
 from ..shapes.configuration import Configuration
 from ..shapes.distance import diameter_if_connected
@@ -37,7 +38,7 @@ def _count(nodes: Array, *directions: Any) -> int:
     return len(np.unique(component_labels(nodes, *directions)))
 
 
-def measure(trace: Trace) -> dict[str, Any]:
+def measure(trace: Trace) -> JsonObject:
     """A run's numbers. A shape that is not connected has no diameter."""
     starts = trace.phase_starts
     is_team = trace.variant.team or trace.agent_count > 1
@@ -55,11 +56,11 @@ def measure(trace: Trace) -> dict[str, Any]:
     }
 
 
-def summarise(trace: Trace) -> dict[str, Any]:
+def summarise(trace: Trace) -> JsonObject:
     """A run's figures, as plain values. A shape that is not connected has no diameter."""
     require_trace(trace)
     final = trace.final
-    summary: dict[str, Any] = {
+    summary: JsonObject = {
         "algorithm": trace.algorithm,
         **measure(trace),
         "icicle": is_icicle(final.tiles),
@@ -75,10 +76,10 @@ def summarise(trace: Trace) -> dict[str, Any]:
     return summary
 
 
-def describe_shape(shape: Configuration) -> dict[str, Any]:
+def describe_shape(shape: Configuration) -> JsonObject:
     """A shape's figures, as plain values."""
     box = bounding_box(shape.tiles)
-    figures: dict[str, Any] = {
+    figures: JsonObject = {
         "tiles": len(shape),
         "agent": list(shape.agent),
         "contacts": contacts(shape.array),

@@ -20,6 +20,7 @@ def diameter(nodes: Nodes) -> int:
 
 
 def diameter_if_connected(nodes: Nodes) -> int | None:
+    """As `diameter`, but None for nodes in several pieces."""
     table = adjacency(as_array(nodes))
     if not len(table):
         return None

@@ -30,10 +30,12 @@ def with_tiles(shape: Configuration, tiles: frozenset[Node]) -> Configuration:
 
 
 def add_tile(shape: Configuration, node: Node) -> Configuration:
+    """With a tile on this node."""
     return with_tiles(shape, shape.tiles | {node})
 
 
 def remove_tile(shape: Configuration, node: Node) -> Configuration:
+    """Without the tile on this node."""
     tiles = shape.tiles - {node}
     if not tiles:
         raise InputError("a shape needs at least one tile")
@@ -76,6 +78,7 @@ def toggle_thing(shape: Configuration, node: Node, kind: Kind) -> Configuration:
 
 
 def largest_component(shape: Configuration) -> Configuration:
+    """Without all its other pieces."""
     return with_tiles(shape, components(shape.array)[0])
 
 

@@ -16,6 +16,7 @@ _SMALL = 48
 
 
 def as_array(nodes: Nodes) -> Array:
+    """Nodes as the rows of an array."""
     if not isinstance(nodes, np.ndarray):
         nodes = np.fromiter(chain.from_iterable(nodes), dtype=np.int64)
     return nodes.reshape(-1, 3)
@@ -92,6 +93,7 @@ def is_connected(nodes: Collection[Node]) -> bool:
 
 
 def require_connected(nodes: Collection[Node], advice: str = "") -> None:
+    """Refuse nodes in several pieces, with the sizes of those."""
     if not is_connected(nodes):
         sizes = np.bincount(component_labels(as_array(nodes)))
         sizes = np.sort(sizes[sizes > 0])[::-1]

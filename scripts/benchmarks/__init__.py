@@ -12,6 +12,7 @@ Results = Iterator[tuple[str, str]]
 
 
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:
+    """The seconds that it took, and its result."""
     start = time.perf_counter()
     result = action()
     return time.perf_counter() - start, result
@@ -23,6 +24,7 @@ def plain() -> dict[str, Any]:
 
 
 def peak_megabytes() -> float:
+    """The most memory that this process has had."""
     import resource  # Windows has none.
 
     unit = 1 if sys.platform == "darwin" else 1024

@@ -20,12 +20,14 @@ AT_REST = """async () => {
 
 
 def find_chromium() -> str | None:
+    """The path of the program, if there is one."""
     names = ("chromium", "chromium-browser", "google-chrome")
     return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
 def chromium(*flags: str) -> Iterator[Any]:
+    """A headless browser, for the length of a block."""
     from playwright.sync_api import sync_playwright
 
     program = find_chromium()

@@ -35,6 +35,7 @@ def source_of(algorithm: AnyAlgorithm) -> AlgorithmSource:
 
 
 def workers_for(is_live: bool, jobs: int | None, scheduler: str | None) -> Workers:
+    """An algorithm that `is_live` exists in this process only, and so gets no others."""
     reason = (
         "other processes cannot import what is defined here; put it in a .py file and name that"
     )
@@ -46,4 +47,5 @@ def workers_for(is_live: bool, jobs: int | None, scheduler: str | None) -> Worke
 
 
 def several(given: Any) -> list[Any]:
+    """One thing or a list of them, as a list."""
     return list(given) if isinstance(given, list | tuple) else [given]

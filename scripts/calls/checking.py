@@ -189,7 +189,7 @@ def _exhaustive(
     total = Tally()
     try:
         for size in range(agents, largest + 1):
-            with Progress(f"{size} tiles") as progress:
+            with Progress(counted(size, "tile")) as progress:
                 tally = check_size(
                     source, size, workers, checkpoint, progress.update, agents, bound
                 )

@@ -59,6 +59,7 @@ class Output(type(Path())):  # type: ignore[misc]
 
 
 def make(job: Job) -> None:
+    """Do a job, and show its progress."""
     with Progress("rendering") as progress:
         report = partial(progress.stage, "rendering")
         if job.needs_blender:

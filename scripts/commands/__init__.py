@@ -3,7 +3,7 @@
 import argparse
 import json
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from ...core.algorithms import ALGORITHMS
 from ...core.formats.lattices import LATTICES
@@ -12,10 +12,11 @@ from ..jobs.job import Source
 
 Options = argparse.Namespace
 Parser = argparse.ArgumentParser
+Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 
 
 def add_command(
-    commands: Any, run: Callable[[Options], int | None], example: str, more: str = ""
+    commands: Commands, run: Callable[[Options], int | None], example: str, more: str = ""
 ) -> Parser:
     """A subcommand named after `run`, and described by its docstring."""
     name = run.__name__
@@ -32,12 +33,14 @@ def add_command(
 
 
 def positive(text: str) -> int:
+    """The type of a flag that takes a whole number from 1 up."""
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
     return int(text)
 
 
 def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
+    """The input, with the flags for reading it."""
     parser.add_argument(
         "input",
         metavar=name,
@@ -55,6 +58,7 @@ def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
 
 
 def source_of(options: Options, *also_for_output: str) -> Source:
+    """The input that the flags name. A flag without effect on it gets a warning."""
     source = Source(options.input, options.lattice, options.largest_component)
     for name, reason in source.ignored().items():
         if name not in also_for_output:
@@ -63,10 +67,12 @@ def source_of(options: Options, *also_for_output: str) -> Source:
 
 
 def add_output(parser: Parser, name: str, help: str, required: bool = True) -> None:
+    """The flag -o."""
     parser.add_argument("-o", "--output", metavar=name, required=required, help=help)
 
 
 def add_algorithm(parser: Parser, default: str | None = "icicle", more: str = "") -> None:
+    """The flag --algorithm."""
     parser.add_argument(
         "--algorithm",
         metavar="NAME|FILE.py",
@@ -76,6 +82,7 @@ def add_algorithm(parser: Parser, default: str | None = "icicle", more: str = ""
 
 
 def add_team(parser: Parser) -> None:
+    """The flags for several agents."""
     parser.add_argument(
         "--agents",
         type=positive,
@@ -91,10 +98,12 @@ def add_team(parser: Parser) -> None:
 
 
 def add_step_limit(parser: Parser) -> None:
+    """The flag --max-steps."""
     parser.add_argument("--max-steps", type=positive, metavar="N", help="give up after N steps")
 
 
 def add_workers(parser: Parser, default: str) -> None:
+    """The flags for other processes."""
     parser.add_argument(
         "--jobs", type=positive, metavar="N", help=f"local processes (default: {default})"
     )
@@ -102,6 +111,7 @@ def add_workers(parser: Parser, default: str) -> None:
 
 
 def add_json(parser: Parser) -> None:
+    """The flag --json."""
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 

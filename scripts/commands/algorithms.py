@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from ... import core
 from ...core.automata.reachable import MOST_VIEWS, explore, phase_diagram
@@ -13,12 +12,13 @@ from ...core.media.suffixes import KINDS
 from ..calls import checking
 from ..console import Progress, say, warn_ignored
 from ..studies.exhaustive import check_share as check_share
-from . import Options, add_algorithm, add_command, add_output, add_workers, positive
+from . import Commands, Options, add_algorithm, add_command, add_output, add_workers, positive
 
 _NO_GOAL = "; it has no goal, so the final shape was not checked"
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
+    """Add this module's subcommands, with their flags."""
     parser = add_command(commands, verify, "--algorithm my.py --exhaustive 5")
     parser.add_argument(
         "trace",

@@ -14,12 +14,13 @@ from ..jobs.job import Job, Report
 from ..jobs.jobfile import read_jobs
 from ..jobs.launcher import Worker
 from ..workers.parallel import run_all
-from . import Options, add_command, add_workers
+from . import Commands, Options, add_command, add_workers
 
 Outcome = tuple[Job, RhombotError | None]
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
+    """Add this module's subcommands, with their flags."""
     parser = add_command(commands, batch, "jobs.toml --jobs 2")
     parser.add_argument("file", metavar="JOBS.toml", help="a job file")
     parser.add_argument(

@@ -12,13 +12,23 @@ from ...core.settings import OPTIONS, Option
 from ..calls import rendering
 from ..console import say, warn_ignored
 from ..export import save
-from . import Options, add_algorithm, add_command, add_output, add_source, add_step_limit, add_team
+from . import (
+    Commands,
+    Options,
+    add_algorithm,
+    add_command,
+    add_output,
+    add_source,
+    add_step_limit,
+    add_team,
+)
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
 _FIGURES = range(1, 9)
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
+    """Add this module's subcommands, with their flags."""
     parser = add_command(commands, render, "shape.json -o run.mp4 --look talk --duration 20")
     add_source(parser)
     add_output(parser, "OUT", f"{', '.join(KINDS)}, or frame-####.png for an image sequence")

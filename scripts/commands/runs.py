@@ -1,7 +1,6 @@
 """run and plot."""
 
 from pathlib import Path
-from typing import Any
 
 from ... import core
 from ...core.formats import SHAPE_SUFFIXES
@@ -12,6 +11,7 @@ from ..export import save
 from ..jobs.job import simulated
 from ..jobs.team_options import Team
 from . import (
+    Commands,
     Options,
     add_algorithm,
     add_command,
@@ -25,7 +25,8 @@ from . import (
 )
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
+    """Add this module's subcommands, with their flags."""
     parser = add_command(commands, run, "shape.json -o run.trace")
     add_source(parser, "SHAPE")
     add_output(parser, "TRACE", "where to save the trace", required=False)

@@ -3,16 +3,26 @@
 import argparse
 import math
 from functools import partial
-from typing import Any
 
 from ...core.search.measures import MEASURES
 from ..calls import searching
 from ..console import say, warn_ignored
 from ..studies.worst_input import Search, Standing
-from . import Options, add_algorithm, add_command, add_json, add_output, add_workers, positive, show
+from . import (
+    Commands,
+    Options,
+    add_algorithm,
+    add_command,
+    add_json,
+    add_output,
+    add_workers,
+    positive,
+    show,
+)
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
+    """Add this module's subcommands, with their flags."""
     parser = add_command(commands, search, "-n 40 --maximise steps --seconds 10 -o worst.json")
     add_algorithm(parser)
     add_output(parser, "SHAPE", "a .json file, which always holds the worst shape so far")

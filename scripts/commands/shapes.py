@@ -1,7 +1,6 @@
 """generate, info and convert."""
 
 from pathlib import Path
-from typing import Any
 
 from ... import core
 from ...core.formats import WRITTEN
@@ -16,10 +15,21 @@ from ...core.shapes.graph import require_connected
 from ..console import say
 from ..jobs.mesh_files import UPRIGHT, Filling, is_mesh
 from ..jobs.origin import origin
-from . import Options, Parser, add_command, add_json, add_output, add_source, show, source_of
+from . import (
+    Commands,
+    Options,
+    Parser,
+    add_command,
+    add_json,
+    add_output,
+    add_source,
+    show,
+    source_of,
+)
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
+    """Add this module's subcommands, with their flags."""
     listing = "".join(f"  {name:<13}{family.description}\n" for name, family in FAMILIES.items())
     parser = add_command(
         commands, generate, "sphere -n 40 --seed 7 -o shape.json", f"families:\n{listing}\n"

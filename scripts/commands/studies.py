@@ -1,15 +1,14 @@
 """experiment."""
 
-from typing import Any
-
 from ..calls import studying
 from ..calls.studying import parse_sizes as parse_sizes
 from ..console import say, warn_ignored
-from . import Options, add_algorithm, add_command, add_output, add_workers, positive, show
+from . import Commands, Options, add_algorithm, add_command, add_output, add_workers, positive, show
 from .shapes import add_radius
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: Commands) -> None:
+    """Add this module's subcommands, with their flags."""
     parser = add_command(commands, experiment, "--sizes 10:100:10 --samples 5 -o results")
     add_output(parser, "DIR", "the folder for runs.csv, summary.json and the plots")
     parser.add_argument(

@@ -8,12 +8,12 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from ... import core
 from ...core import formats
 from ...core.automata.suiting import warn_of_idle_agents
-from ...core.export import Request, Studio, export
+from ...core.export import FrameSource, Request, export
 from ...core.export.animation import is_finished
 from ...core.export.options import (
     kind_for,
@@ -27,6 +27,7 @@ from ...core.formats.loader import AlgorithmSource
 from ...core.ground.code_digest import code_digest
 from ...core.ground.errors import InputError, warn
 from ...core.ground.files import check_writable, write_file
+from ...core.ground.plain_data import JsonObject
 from ...core.media.recipe import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER
 from ...core.runs.simulator import StepReport
@@ -122,6 +123,8 @@ class Source:
 
 @dataclass(frozen=True)
 class Job:
+    """An input, an algorithm, the settings, and the file to make of them."""
+
     source: Source
     output: str
     settings: Settings = field(default_factory=Settings)
@@ -135,12 +138,12 @@ class Job:
     beside: tuple[tuple[Source, AlgorithmSource], ...] = ()
     team: Team = field(default_factory=Team)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
         return asdict(self) | {"settings": self.settings.stored()}
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Job":
-        parts: dict[str, Any] = {
+    def from_json(cls, data: JsonObject) -> "Job":
+        parts: JsonObject = {
             "source": Source(**data["source"]),
             "settings": Settings.from_stored(data["settings"]),
             "algorithm": AlgorithmSource(*data["algorithm"]),
@@ -158,7 +161,7 @@ class Job:
         runs = [(self.source, self.algorithm), *self.beside]
         return [replace(self, source=s, algorithm=a, beside=()) for s, a in runs]
 
-    def recipe(self) -> dict[str, Any]:
+    def recipe(self) -> JsonObject:
         """All that decides the output. Only the input's name is kept, not its folder."""
         source = self.source
         recipe = make_recipe(
@@ -180,7 +183,7 @@ class Job:
         return is_finished(Path(self.output), self.recipe())
 
 
-def _without_settings(recipe: dict[str, Any]) -> dict[str, Any]:
+def _without_settings(recipe: JsonObject) -> JsonObject:
     return {key: value for key, value in recipe.items() if key not in ("settings", "version")}
 
 
@@ -205,7 +208,7 @@ class Prepared(NamedTuple):
     """A job's runs, left to right, and all that decides its output."""
 
     traces: list[Trace]
-    recipe: dict[str, Any]
+    recipe: JsonObject
     #: The place of the first run that was made for this job and broke a rule.
     failed: int | None
 
@@ -266,15 +269,15 @@ def run_job(
     """
     (trace, *beside), recipe, failed = prepared = prepared or prepare(job, aside)
 
-    def open_studio() -> Studio:
-        from ...addon.frame_sources import JobStudio
+    def open_frames() -> FrameSource:
+        from ...addon.frame_sources import JobFrames
 
-        return JobStudio(aside, may_try_opengl)
+        return JobFrames(aside, may_try_opengl)
 
     earlier: Earlier = "force" if job.force else "resume"
     request = Request(trace, job.settings, Path(job.output), recipe, earlier, beside=tuple(beside))
     save_drawing = partial(save, pixels=job.settings.pixels[0])
-    with closing(export(request, open_studio, save_drawing)) as progress:
+    with closing(export(request, open_frames, save_drawing)) as progress:
         for done, total in progress:
             report(done, total)
     if failed is not None:

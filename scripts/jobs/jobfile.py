@@ -6,7 +6,6 @@ import re
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from ...core.formats import read_trace
 from ...core.formats.json_shapes import check_version
@@ -15,6 +14,7 @@ from ...core.formats.text import decode
 from ...core.ground.errors import InputError, brief, unknown
 from ...core.ground.files import PathLike, read_bytes
 from ...core.ground.limits import MAX_AGENTS
+from ...core.ground.plain_data import JsonObject
 from ...core.media.suffixes import kind_of
 from ...core.settings import OPTIONS, Settings
 from .job import Job, Source, algorithm_names, paired
@@ -58,7 +58,7 @@ def read_jobs(path: PathLike, allow_code: bool = False) -> list[Job | InputError
     return jobs
 
 
-def _tables(data: dict[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+def _tables(data: JsonObject) -> tuple[JsonObject, list[JsonObject]]:
     check_version({"version": data.pop("version", VERSION)}, "", VERSION)
     defaults = data.pop("defaults", {})
     tables = data.pop("job", [])
@@ -75,7 +75,7 @@ def _tables(data: dict[str, Any]) -> tuple[dict[str, Any], list[dict[str, Any]]]
     return _spelled(defaults), tables
 
 
-def _spelled(table: dict[str, Any]) -> dict[str, Any]:
+def _spelled(table: JsonObject) -> JsonObject:
     values = {key.replace("-", "_"): value for key, value in table.items()}
     if isinstance(values.get("schedule"), list):
         values["schedule"] = schedule_text(values["schedule"], MAX_AGENTS)
@@ -87,7 +87,7 @@ def _spelled(table: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _merged(defaults: dict[str, Any], table: dict[str, Any]) -> dict[str, Any]:
+def _merged(defaults: JsonObject, table: JsonObject) -> JsonObject:
     own = _spelled(table)
     lengths = {"duration", "frames_per_step"}
     # A job's way of setting the length replaces the default's other way.
@@ -99,7 +99,7 @@ def _merged(defaults: dict[str, Any], table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _expand(
-    defaults: dict[str, Any], table: dict[str, Any], folder: Path, allow_code: bool
+    defaults: JsonObject, table: JsonObject, folder: Path, allow_code: bool
 ) -> Iterator[Job]:
     # A default applies where it can; only a job's own keys are warned of.
     values = _merged(defaults, table)
@@ -152,7 +152,7 @@ def _inputs(pattern: str, folder: Path) -> list[str]:
     raise InputError(f"no file matches {pattern}")
 
 
-def _filled(template: str, words: dict[str, Any]) -> str:
+def _filled(template: str, words: JsonObject) -> str:
     def word(match: re.Match[str]) -> str:
         if match[1] not in words:
             raise unknown("placeholder", match[1], words)

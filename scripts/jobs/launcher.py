@@ -13,10 +13,10 @@ from functools import cache
 from importlib.util import find_spec
 from os.path import realpath
 from pathlib import Path
-from typing import Any
 
 from ...core.export.claim import tidy
 from ...core.ground.errors import InputError, RhombotError
+from ...core.ground.plain_data import JsonObject
 from .installations import find_executable as find_executable
 from .installations import require_version, start_command
 from .job import Aside, Job, Report
@@ -176,7 +176,7 @@ class Worker:
             command = worker_command(True, self._wheel_is_suspect, files)
             self._attempt({"job": job.to_json(), "prepared": folder}, command, listeners)
 
-    def _attempt(self, order: dict[str, Any], command: list[str], listeners: Listeners) -> None:
+    def _attempt(self, order: JsonObject, command: list[str], listeners: Listeners) -> None:
         if not self._has_opengl:
             command = [*command, "--", "no-opengl"]
         if self._jobs % _JOBS_PER_PROCESS == 0 or (self._process and self._process.args != command):

@@ -29,6 +29,7 @@ _MOST_TRIANGLES = 5_000_000
 
 
 def is_mesh(path: str) -> bool:
+    """Whether the suffix is that of a mesh format that can be read."""
     return Path(path).suffix.lower() in _KINDS
 
 

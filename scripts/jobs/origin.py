@@ -2,16 +2,16 @@
 
 import shlex
 from pathlib import Path
-from typing import Any
 
 from ...core.export.options import ignored
 from ...core.ground.errors import InputError
+from ...core.ground.plain_data import JsonObject
 from ...core.media.recipe import flags, no_flag, read_recipe, run_options
 from ...core.media.suffixes import frame_number, kind_of
 from ...core.settings import Settings
 
 
-def origin(path: Path, whole: bool) -> dict[str, Any]:
+def origin(path: Path, whole: bool) -> JsonObject:
     """The record, with only the settings that were changed unless it is wanted `whole`."""
     recipe = read_recipe(path)
     if recipe is None or not isinstance(recipe.get("settings"), dict):
@@ -32,7 +32,7 @@ def origin(path: Path, whole: bool) -> dict[str, Any]:
     return recipe | {"command": command} | ({} if whole else {"settings": settings})
 
 
-def _output(path: Path, recipe: dict[str, Any]) -> Path | None:
+def _output(path: Path, recipe: JsonObject) -> Path | None:
     if "frames" not in recipe:
         return Path(path.name)
     pattern = Path(Path(str(recipe.get("sequence"))).name)
@@ -40,7 +40,7 @@ def _output(path: Path, recipe: dict[str, Any]) -> Path | None:
     return pattern if is_pattern and frame_number(pattern, path.name) else None
 
 
-def _command(recipe: dict[str, Any], output: str, settings: dict[str, Any]) -> str:
+def _command(recipe: JsonObject, output: str, settings: JsonObject) -> str:
     beside = recipe.get("beside")
     runs = (
         [recipe, *(run for run in beside if isinstance(run, dict))]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from ...core.ground.errors import require_whole
 from ...core.ground.limits import MAX_AGENTS
+from ...core.ground.plain_data import JsonObject
 from ...core.model.schedule import SCHEDULES, AnySchedule, Schedule
 
 TEAM_OPTIONS = ("agents", "schedule", "seed")
@@ -29,7 +29,7 @@ class Team:
             return cls(agents, None, seed)
         return cls(agents, schedule_text(schedule, agents or MAX_AGENTS), seed)
 
-    def given(self) -> dict[str, Any]:
+    def given(self) -> JsonObject:
         return {name: value for name, value in asdict(self).items() if value is not None}
 
     def ignored(self, count: int, is_run: bool = True) -> dict[str, str]:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ...core.ground.errors import InputError, RhombotError, warnings_to
+from ...core.ground.plain_data import JsonObject
 from .job import Job, Prepared, prepare, run_job
 
 #: Sets reports apart from whatever else Blender prints.
@@ -40,6 +41,7 @@ class _Printed(io.TextIOBase):
 
 
 def main(arguments: list[str]) -> int:
+    """Take orders until stdin ends."""
     # Ctrl+C ends it at once, even within a render. Its parent tidies up.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if hasattr(signal, "SIGXFSZ"):  # A file size limit is an error to report, as in Python.
@@ -57,9 +59,7 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def _work(
-    order: dict[str, Any], send: Callable[..., None], may_try_opengl: Callable[[], bool]
-) -> None:
+def _work(order: JsonObject, send: Callable[..., None], may_try_opengl: Callable[[], bool]) -> None:
     """An order has a "job", and maybe a folder to "prepare" it into or that has it "prepared"."""
     job = Job.from_json(order["job"])
     report = partial(send, "progress")

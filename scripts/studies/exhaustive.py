@@ -78,10 +78,12 @@ class Checkpoint:
 
 
 def check_share(task: tuple[AlgorithmSource, int, int, int]) -> Tally:
+    """A worker's task: one share of the shapes of a size."""
     return check_all(task[0].load(), *task[1:])
 
 
 def check_team_share(task: tuple[AlgorithmSource, int, int, int, int, int]) -> Tally:
+    """As `check_share`, for several agents under every schedule."""
     source, size, part, parts, agents, bound = task
     return check_schedules(source.load(), agents, size, part, parts, bound)
 

@@ -12,6 +12,7 @@ from ...core.algorithms import ALGORITHMS
 from ...core.export.claim import Claimed, claimed
 from ...core.ground.errors import InputError, RhombotError
 from ...core.ground.files import check_writable, make_folder, write_file, writing
+from ...core.ground.plain_data import JsonObject
 from ...core.ground.version import VERSION
 
 #: The versions that give the same rows as this one.
@@ -26,7 +27,7 @@ class Folder:
         self._parts = path / ".parts"
 
     @contextmanager
-    def held(self, description: dict[str, Any]) -> Iterator[None]:
+    def held(self, description: JsonObject) -> Iterator[None]:
         """Rows of two experiments must never mix, and nobody's results are overwritten."""
         check_writable(self._description)
         with ExitStack() as stack:
@@ -41,7 +42,7 @@ class Folder:
             self._adopt(description)
             yield
 
-    def _adopt(self, description: dict[str, Any]) -> None:
+    def _adopt(self, description: JsonObject) -> None:
         has_parts = self._description.exists() and any(self._parts.glob("*.json"))
         if self.table.exists() or has_parts:
             difference = self._difference(description)
@@ -57,7 +58,7 @@ class Folder:
                 shutil.rmtree(self._parts)
         write_file(self._description, json.dumps(description) + "\n")
 
-    def _difference(self, description: dict[str, Any]) -> str | None:
+    def _difference(self, description: JsonObject) -> str | None:
         try:
             found = json.loads(self._description.read_bytes())
         except (OSError, ValueError, RecursionError):

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.ground.plain_data import JsonObject
 from ...core.lattice import Array
 from .experiment_table import NUMBERS, Row
 
@@ -37,7 +38,7 @@ def _column(rows: list[Row], name: str) -> Array:
     return np.array([np.nan if row[name] is None else row[name] for row in rows])
 
 
-def groups(rows: list[Row]) -> dict[tuple[str, str], dict[str, Any]]:
+def groups(rows: list[Row]) -> dict[tuple[str, str], JsonObject]:
     """The numeric columns as arrays, for each family and algorithm. An empty cell is NaN."""
     return {
         key: {name: _column(part, name) for name in NUMBERS} for key, part in _grouped(rows).items()
@@ -63,7 +64,7 @@ def _rounded_mean(values: Array, digits: int) -> float | None:
     return None if np.isnan(mean) else round(mean, digits)
 
 
-def size_counts(asked: Array, n: Array) -> dict[str, Any]:
+def size_counts(asked: Array, n: Array) -> JsonObject:
     """How often each real size occurs, below and within the last tenth of the range asked for.
 
     For the paper's sizes that splits them at 450, as the paper does. Means are over the sizes
@@ -82,7 +83,7 @@ def size_counts(asked: Array, n: Array) -> dict[str, Any]:
     }
 
 
-def summarise_rows(rows: list[Row]) -> list[dict[str, Any]]:
+def summarise_rows(rows: list[Row]) -> list[JsonObject]:
     """One for each family, algorithm and K. A missing diameter is left out, and counted."""
     summaries = []
     for part in _grouped(rows).values():
@@ -91,7 +92,7 @@ def summarise_rows(rows: list[Row]) -> list[dict[str, Any]]:
     return summaries
 
 
-def _round_figures(rows: list[Row], alone: list[Row] | None) -> dict[str, Any]:
+def _round_figures(rows: list[Row], alone: list[Row] | None) -> JsonObject:
     """`alone` are the runs of one agent on the same shapes."""
     rounds = _column(rows, "rounds")
     figures = {"rounds": int(rounds.sum()), "rounds_exponent": exponent(_column(rows, "n"), rounds)}
@@ -100,7 +101,7 @@ def _round_figures(rows: list[Row], alone: list[Row] | None) -> dict[str, Any]:
     return figures
 
 
-def _summary(rows: list[Row], alone: list[Row] | None) -> dict[str, Any]:
+def _summary(rows: list[Row], alone: list[Row] | None) -> JsonObject:
     n = _column(rows, "n")
     steps = _column(rows, "steps")
     before = _column(rows, "diameter_before")

@@ -13,8 +13,9 @@ from typing import Any
 from ...core.formats.trace_file import as_text
 from ...core.ground.errors import InputError, brief, warn
 from ...core.ground.files import write_file
+from ...core.ground.plain_data import JsonObject
 
-Row = dict[str, Any]
+Row = JsonObject
 
 FIGURES = ("steps", "shifts", "projections", "diameter_before", "diameter_after")
 NAMES = ("family", "algorithm")

@@ -21,6 +21,7 @@ ADVICE = (
 
 
 def is_wanted() -> bool:
+    """Whether the environment allows the fast way."""
     return os.environ.get(SWITCH) != "0"
 
 

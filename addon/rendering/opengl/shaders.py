@@ -1,4 +1,4 @@
-"""The programs that draw. They give what `addon/materials.py` gives in Cycles, in sRGB."""
+"""The programs that draw. They give what `building/materials.py` gives in Cycles, in sRGB."""
 
 from typing import NamedTuple
 

@@ -5,6 +5,7 @@ import gpu
 
 
 def open_context() -> None:
+    """Open one, and make sure that it can be drawn on."""
     if hasattr(gpu, "init"):
         gpu.init()
     else:

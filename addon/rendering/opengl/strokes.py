@@ -24,6 +24,8 @@ _ACROSS = np.array([(0, 1, 1, 0), (0, 0, 1, 1), (1, 0, 0, 1), (1, 1, 0, 0)], "f4
 
 
 class Stroke(NamedTuple):
+    """Triangles that one program draws in one call."""
+
     #: A higher rank covers a lower one, whatever their depths.
     rank: int
     program: Program
@@ -47,6 +49,8 @@ def _corners(faces: Faces) -> dict[str, Array]:
 
 
 class Strokes:
+    """Translates each frame of a picture into strokes."""
+
     def __init__(self, picture: Picture) -> None:
         self._picture = picture
         self._surface = Surface(picture)

@@ -13,6 +13,7 @@ from ...blocks.meshes import mesh_triangles
 
 
 def triangles(solid: Solid) -> Array:
+    """A solid's faces as triangles, three rows for each."""
     corners: list[int] = []
     for face in solid.faces:
         if len(face) == 4:

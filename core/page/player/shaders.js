@@ -1,4 +1,4 @@
-// The programs that draw. They give what addon/opengl/shaders.py and core/picture/faces.py give.
+// The programs that draw. They give what the add-on's shaders.py and core/picture/faces.py give.
 
 import { STYLE } from "./data.js";
 
