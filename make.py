@@ -122,18 +122,8 @@ def demo(arguments: list[str]) -> None:
 
 
 def test(arguments: list[str]) -> None:
-    run(
-        set_up("test"),
-        "-m",
-        "pytest",
-        "-n",
-        "auto",
-        "--maxprocesses",
-        4,
-        "-m",
-        "not slow",
-        *arguments,
-    )
+    sharing = ("-n", "auto", "--maxprocesses", 4, "--dist", "worksteal")
+    run(set_up("test"), "-m", "pytest", *sharing, "-m", "not slow", *arguments)
 
 
 def lint(arguments: list[str]) -> None:

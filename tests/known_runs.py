@@ -67,7 +67,7 @@ def random_run(seed):
         actions = plausible_actions(view, own, pebbles)
         if planar:
             actions = [a for a in actions if not (a.direction and a.direction.offset[2])]
-        action = own.choice(actions if own.random() < care else ACTIONS)
+        action = own.choice(actions if own.random() < care else ACTIONS[:44])
         if action.is_final or count == 60:
             return own.choice([each for each in ACTIONS if each.is_final])
         return action, wander((count + 1) % 5 if loops else count + 1)

@@ -24,6 +24,8 @@ from .stages import StageLog
 from .trace import Fault, States, Trace
 
 _CHUNK = 1 << 16
+#: No run is given up before so many steps, unless it is asked.
+_LEAST_LIMIT = 100_000
 
 #: Called now and then with the number of steps so far.
 StepReport = Callable[[int], object]
@@ -92,7 +94,7 @@ class Simulation:
         if max_steps is not None and not 1 <= max_steps <= MAX_STEPS:
             raise InputError(f"the step limit must be between 1 and {MAX_STEPS:,}")
         # The paper's bound is cubic; the constant is generous.
-        self.max_steps = max_steps or min(MAX_STEPS, 100_000 + 200 * len(start) ** 3)
+        self.max_steps = max_steps or min(MAX_STEPS, _LEAST_LIMIT + 200 * len(start) ** 3)
         self._is_built_in = is_built_in(algorithm)
         self._table = Table.of(algorithm, with_states, is_doubting)
         variant = algorithm.variant

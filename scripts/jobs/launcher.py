@@ -89,6 +89,8 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._jobs = 0
+        #: The process's working folder.
+        self._folder = ""
         self._stopped = False
         self._has_opengl = True
         self._wheel_is_suspect = False
@@ -182,6 +184,10 @@ class Worker:
         if self._jobs % _JOBS_PER_PROCESS == 0 or (self._process and self._process.args != command):
             self._end_process()
         self._jobs += 1
+        if self._process is None:
+            self._folder = os.getcwd()
+        elif self._folder != os.getcwd():  # A job's paths may be relative.
+            self._folder = order["folder"] = os.getcwd()
         pipe = subprocess.PIPE
         # A Blender program has no numba, and must not be made to ask for it.
         engine = {} if command[0] == sys.executable else {"RHOMBOT_ENGINE": "python"}

@@ -60,7 +60,12 @@ def main(arguments: list[str]) -> int:
 
 
 def _work(order: JsonObject, send: Callable[..., None], may_try_opengl: Callable[[], bool]) -> None:
-    """An order has a "job", and maybe a folder to "prepare" it into or that has it "prepared"."""
+    """An order has a "job", and maybe a folder to "prepare" it into or that has it "prepared".
+
+    One with a "folder" is the first after its sender has changed to that.
+    """
+    if "folder" in order:
+        os.chdir(order["folder"])
     job = Job.from_json(order["job"])
     report = partial(send, "progress")
     aside = partial(send, "aside")

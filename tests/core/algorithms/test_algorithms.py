@@ -4,6 +4,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pytest
 import reference
 from helpers import ROOT, shapes
@@ -161,13 +162,12 @@ def test_the_agent_is_a_finite_automaton():
     seen, todo = {(ICICLE.initial, True)}, [(ICICLE.initial, True)]
     while todo:
         control, carrying = todo.pop()
-        answered = {}
-        for bits in range(2**13):
-            if any(bits & read in values for read, values in answered.items()):
-                continue
+        views = np.arange(2**13)
+        while len(views):
+            bits = int(views[0])
             action, following, _, read, _ = ICICLE.step(control, carrying, bits)
             assert ICICLE.step(control, carrying, bits ^ (8191 & ~read))[:2] == (action, following)
-            answered.setdefault(read, set()).add(bits & read)
+            views = views[views & read != bits & read]
             state = following, carrying if action in DIRECTIONS else action is PICKUP
             if action is not TERMINATE and state not in seen:
                 seen.add(state)

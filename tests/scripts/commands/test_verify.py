@@ -85,12 +85,14 @@ def test_phases_are_compared_by_name():
     assert (fault.rule, fault.step) == ("phase", 5)
 
 
-def test_a_run_with_a_raised_step_limit_passes():
+def test_a_run_with_a_raised_step_limit_passes(monkeypatch):
+    monkeypatch.setattr("rhombot.core.runs.simulator._LEAST_LIMIT", 1000)
+
     @state("pace")
     def pace(view, left):
         return (N, S) * 10 + (pace(left - 1),) if left else TERMINATE
 
-    algorithm = Algorithm("pace", pace(5020))
+    algorithm = Algorithm("pace", pace(70))
     trace = simulate(ONE, algorithm, max_steps=200_000)
     assert len(trace) > Simulation(ONE, algorithm).max_steps
     assert verify_trace(trace, algorithm) is None
