@@ -16,6 +16,8 @@ from ..vocabulary import Tiles
 from .states import AlgorithmError, Rule, State, describe
 from .view import View
 
+StateReport = Callable[[State], object] | None
+
 
 class Control(NamedTuple):
     """The automaton's whole state: where in a chain it is, and the actions it has yet to take."""
@@ -180,6 +182,12 @@ class Algorithm:
                 "one; run each on its own, the second on the result of the first, or give agents=1"
             )
 
+    def view_of(
+        self, bits: int, carrying: bool, held: int = 0, shown: Sequence[Hashable] = ()
+    ) -> View:
+        """A view as this algorithm's rules are shown it."""
+        return View(bits, carrying, held, shown=shown, unsensed=self._unsensed)
+
     def step(
         self,
         control: Control,
@@ -189,25 +197,22 @@ class Algorithm:
         shown: Sequence[Hashable] = (),
     ) -> Transition:
         """One look-compute cycle: the one action to take, and the state after it."""
-        read = 0
-        via = tuple[str, ...]()
+        return self.step_for(control, self.view_of(bits, carrying, held, shown))
+
+    def step_for(self, control: Control, view: View, on_state: StateReport = None) -> Transition:
+        """As `step`. `on_state` hears of each state just before its rule is asked."""
+        via: tuple[str, ...] = ()
         while True:
-            try:
-                found = self.step_in_stage(control, carrying, bits, held, shown)
-            except AlgorithmError as error:
-                error.read |= read
-                raise
+            found = self.step_in_stage(control, view, on_state)
             control = found.control
-            read = read | found.read
-            via = via + found.via
+            via += found.via
             if not found.is_handover:
-                return found._replace(read=read, via=via)
+                return found._replace(via=via)
 
     def step_in_stage(
-        self, control: Control, carrying: bool, bits: int, held: int, shown: Sequence[Hashable]
+        self, control: Control, view: View, on_state: StateReport = None
     ) -> Transition:
-        """As `step`, but the end of a stage comes as a handover."""
-        view = View(bits, carrying, held, shown=shown, unsensed=self._unsensed)
+        """As `step_for`, but the end of a stage comes as a handover."""
         stage, current, queue, phase = control
         via = [phase] if queue else []
         is_patient = self.patient or self.stages[stage].patient
@@ -220,6 +225,8 @@ class Algorithm:
                 passed.append(current)
                 phase = current.rule.phase
                 via.append(phase)
+                if on_state:
+                    on_state(current)
                 queue, current = _evaluate(current, view)
             elif queue[0].is_final and stage + 1 < len(self.stages):
                 following = Control(stage + 1, self.stages[stage + 1].start)

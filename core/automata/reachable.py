@@ -3,13 +3,15 @@
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import reduce
 from itertools import pairwise
+from operator import or_
 from typing import NamedTuple
 
 from ..lattice import DOWN, UP, Action
 from ..shapes.kinds import KINDS, hands_after
 from .algorithm import Algorithm, Control, Transition
-from .states import AlgorithmError
+from .states import AlgorithmError, State
 from .view import OTHER_AGENTS
 
 #: A state that reads all its neighbours for three kinds of thing tells 2³⁹ views apart.
@@ -44,53 +46,86 @@ class _TooManyViews(Exception):
     pass
 
 
-class _WatchedBits(int):
-    """A view's bits, which note the order in which they are asked for."""
+class _Subtree:
+    """The branches below a state to which others passed control, after they had read some bits."""
 
-    asked: list[int]
+    def __init__(self, asked: int, values: int) -> None:
+        self.asked = asked
+        self.values = values
+        #: All that its branches read.
+        self.read = 0
 
-    def __and__(self, bit: int) -> int:
-        self.asked.append(bit)
-        return int.__and__(self, bit)
-
-
-def _in_order(new: int, algorithm: Algorithm, situation: _Situation, values: int) -> list[int]:
-    """Bits that include those of `new`, in the order in which the state asks for them."""
-    if new.bit_count() < 2:  # So for most views, and watching is slow.
-        return [new] if new else []
-    bits = _WatchedBits(values)
-    bits.asked = []
-    with suppress(AlgorithmError):
-        algorithm.step(situation.control, situation.carrying, bits, situation.held)
-    return bits.asked
+    def serves(self, asked: int, values: int) -> bool:
+        """Whether it would be the same after this reading, which differs only in other bits."""
+        return not (self.asked ^ asked | self.values ^ values) & self.read
 
 
-def _transitions(algorithm: Algorithm, situation: _Situation) -> Iterator[Transition | None]:
-    """One transition for each class of views that the state tells apart.
+class _Tree:
+    """Walks a situation's decision tree.
 
-    This walks the state's decision tree. Bits are 0 until they are decided, and each one that
-    the state asks for opens a branch in which it is 1.
+    Bits are 0 until they are decided, and each one that a rule asks for opens a branch in which it
+    is 1. The walk is depth first, so a subtree is whole before another way leads to its state.
     """
-    control, carrying, held = situation
-    # What other agents show is open-ended, so the agent is taken to be alone.
-    branches = [(0, OTHER_AGENTS | (_OUT_OF_PLANE if algorithm.variant.planar else 0))]
-    for _ in range(MOST_VIEWS):
-        values, decided = branches.pop()
-        try:
-            transition = algorithm.step(control, carrying, values, held)
-        except AlgorithmError as error:
-            new = error.read & ~decided
-            yield None
-        else:
-            new = transition.read & ~decided
+
+    def __init__(self, algorithm: Algorithm, situation: _Situation) -> None:
+        self._algorithm = algorithm
+        self._situation = situation
+        self._subtrees: dict[tuple[State, ...], deque[_Subtree]] = {}
+
+    def transitions(self) -> Iterator[Transition | None]:
+        """At least one for each outcome; None where there is no transition."""
+        # What other agents show is open-ended, so the agent is taken to be alone.
+        planar = self._algorithm.variant.planar
+        branches = [(0, OTHER_AGENTS | (_OUT_OF_PLANE if planar else 0))]
+        for _ in range(MOST_VIEWS):
+            values, decided = branches.pop()
+            transition, readings = self._ask(values)
             yield transition
-        for bit in _in_order(new, algorithm, situation, values):
-            if not decided & bit:
-                decided |= bit
-                branches.append((values | bit, decided))
-        if not branches:
-            return
-    raise _TooManyViews
+            for bit in readings:
+                if not decided & bit:
+                    decided |= bit
+                    branches.append((values | bit, decided))
+            if not branches:
+                return
+        raise _TooManyViews
+
+    def _ask(self, values: int) -> tuple[Transition | None, list[int]]:
+        """The transition, and the bits that it read before it came to a subtree that is known."""
+        control, carrying, held = self._situation
+        view = self._algorithm.view_of(values, carrying, held)
+        states: list[State] = []
+        readings: list[int] = []
+        starts: list[int] = []
+
+        def on_state(state: State) -> None:
+            # Each state's readings are noted anew, since one may ask again what another did.
+            readings.extend(view._readings)
+            view._readings.clear()
+            view._read = 0
+            states.append(state)
+            starts.append(len(readings))
+
+        transition = None
+        with suppress(AlgorithmError):
+            transition = self._algorithm.step_for(control, view, on_state)
+        readings.extend(view._readings)
+
+        inside: list[tuple[_Subtree, int]] = []
+        beyond = 0
+        for number, start in enumerate(starts[1:], 2):
+            asked = reduce(or_, readings[:start], 0)
+            known = self._subtrees.setdefault(tuple(states[:number]), deque(maxlen=8))
+            if not known or (known[-1].asked, known[-1].values) != (asked, values & asked):
+                twin = next((each for each in known if each.serves(asked, values & asked)), None)
+                if twin:
+                    del readings[start:]
+                    beyond = twin.read
+                    break
+                known.append(_Subtree(asked, values & asked))
+            inside.append((known[-1], start))
+        for subtree, start in inside:
+            subtree.read |= reduce(or_, readings[start:], beyond)
+        return transition, readings
 
 
 def _after(situation: _Situation, action: Action, control: Control) -> _Situation:
@@ -124,7 +159,7 @@ def explore(
         try:
             outcomes = Counter(
                 found and (found.action, found.control, found.phase, found.via)
-                for found in _transitions(algorithm, situation)
+                for found in _Tree(algorithm, situation).transitions()
             )
         except _TooManyViews:
             break

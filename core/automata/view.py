@@ -57,7 +57,7 @@ class Neighbour(NamedTuple):
 class View(_Around):
     """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
 
-    __slots__ = ("_bits", "_read", "_shown", "_unsensed", "carrying", "pebbles_held")
+    __slots__ = ("_bits", "_read", "_readings", "_shown", "_unsensed", "carrying", "pebbles_held")
 
     def __init__(
         self,
@@ -71,7 +71,9 @@ class View(_Around):
         self._bits = bits
         self._shown = shown
         self._unsensed = unsensed if senses_targets else {*unsensed, "targets"}
+        #: The bits that have been read, all together and in the order in which they first were.
         self._read = 0
+        self._readings: list[int] = []
         #: Whether the agent carries a tile, and how many pebbles it has.
         self.carrying, self.pebbles_held = carrying, pebbles_held
 
@@ -81,14 +83,17 @@ class View(_Around):
             "N in view for a neighbour, or view.among() for all of them"
         )
 
+    def _look_at(self, bits: int) -> int:
+        if not self._read & bits:
+            self._read |= bits
+            self._readings.append(bits)
+        return self._bits & bits
+
     def _has(self, bit: int) -> bool:
-        self._read |= bit
-        return self._bits & bit != 0
+        return self._look_at(bit) != 0
 
     def __contains__(self, direction: Action) -> bool:
-        bit = _BITS[direction._value_]
-        self._read |= bit
-        return self._bits & bit != 0
+        return self._look_at(_BITS[direction._value_]) != 0
 
     @property
     def here(self) -> bool:
@@ -115,8 +120,7 @@ class View(_Around):
         if direction not in self.agents:
             return None
         place = SHOWN_AT + 8 * direction.value
-        self._read |= 255 << place
-        shows = self._shown[self._bits >> place & 255]
+        shows = self._shown[self._look_at(255 << place) >> place]
         return Neighbour(self._has(_BITS[direction.value] << LOADS_AT), shows)
 
 

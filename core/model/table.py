@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ..algorithms import is_built_in
+from ..automata import View
 from ..automata.algorithm import Algorithm, Control, Transition
 from ..automata.states import AlgorithmError, State, kinds_of
 from ..automata.view import OTHER_AGENTS
@@ -15,6 +16,7 @@ from ..engine import NumberedStep
 from ..ground.limits import MAX_PHASES, MAX_STATES
 from ..lattice import AROUND, PICKUP, PLACE, TERMINATE, WAIT, Action, local_parts
 from ..shapes.kinds import hands_after
+from .answers import Answers
 from .proofs import Proof, proof
 from .rules import check_plane
 
@@ -37,8 +39,7 @@ class Unsteady(AlgorithmError):
 class _About(NamedTuple):
     control: Control
     carrying: bool
-    #: For each set of bits that the state has read: the answer to each value of them.
-    known: dict[int, dict[int, tuple[Action, Entry]]]
+    known: Answers[tuple[Action, Entry]]
     held: int
     number: int
 
@@ -104,7 +105,7 @@ class Table:
                 raise AlgorithmError(
                     f"more than {MAX_STATES:,} states; does its memory hold a counter?"
                 )
-            self._rows[key] = {_ABOUT: _About(control, carrying, {}, held, len(self._rows))}
+            self._rows[key] = {_ABOUT: _About(control, carrying, Answers(), held, len(self._rows))}
             self.rows.append(self._rows[key])
             self.controls.append(control)
         return self._rows[key]
@@ -181,32 +182,29 @@ class Table:
     def answer(self, row: Row, bits: int) -> tuple[tuple[Action, Entry], int]:
         """The step for a view, and the bits that decided it."""
         about = row[_ABOUT]
-        # Most rules read a few bits only, so one answer serves many views.
-        for read, answers in about.known.items():
-            answer = answers.get(bits & read)
-            if answer:
-                return answer, read
-        transition = self._ask(about, bits)
+        known = about.known.find(bits)
+        if known:
+            return known
+        view = self._view(about, bits)
+        transition = self._ask(about, bits, view)
         if not self.algorithm.variant.planar:  # Else the model sees to it.
             check_plane(transition.action, self.algorithm.stages[about.control.stage].planar)
         answer = transition.action, self._entry(row, transition)
-        about.known.setdefault(transition.read, {})[bits & transition.read] = answer
-        self._unchecked.append((about, bits, transition.action, transition.control))
-        return answer, transition.read
+        if self._is_users_answer(about.control):
+            self._unchecked.append((about, bits, transition.action, transition.control))
+        return about.known.add(bits, view._readings, answer)
 
-    def _step(self, about: _About, bits: int) -> Transition:
-        return self.algorithm.step_in_stage(
-            about.control, about.carrying, bits, about.held, self._shown
-        )
+    def _view(self, about: _About, bits: int) -> View:
+        return self.algorithm.view_of(bits, about.carrying, about.held, self._shown)
 
-    def _ask(self, about: _About, bits: int) -> Transition:
+    def _ask(self, about: _About, bits: int, view: View) -> Transition:
         if not self._is_users_answer(about.control):
-            return self._step(about, bits)
+            return self.algorithm.step_in_stage(about.control, view)
         if (about.number, bits) in self._unsteady:
             raise Unsteady(self._unsteady[about.number, bits])
 
         dice = _dice()
-        transition = self._step(about, bits)
+        transition = self.algorithm.step_in_stage(about.control, view)
         question = about, bits, transition.action, transition.control
         try:
             if dice != _dice():
@@ -238,7 +236,7 @@ class Table:
     ) -> None:
         for _ in range(times):
             try:
-                other = self._step(about, bits)
+                other = self.algorithm.step_in_stage(about.control, self._view(about, bits))
             except AlgorithmError:
                 other = None
             if other is None or (other.action, other.control) != (action, then):
