@@ -77,7 +77,8 @@ def save_through_the_browser(path):
 
 def use():
     yield from open_sidebar()
-    store, owned = sys.modules[f"{MODULE}.addon.store"], sys.modules[f"{MODULE}.addon.owned"]
+    store = sys.modules[f"{MODULE}.addon.stored.store"]
+    owned = sys.modules[f"{MODULE}.addon.blocks.owned"]
     task = sys.modules[f"{MODULE}.addon.ui.base"].Task
     facts, mine = {}, window().scene.name
 

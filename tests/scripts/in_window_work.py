@@ -32,13 +32,13 @@ def call(name, *mode, **options):
 def fill_and_adjust():
     call("fill", "INVOKE_DEFAULT", True)
     yield from wait(3)
-    sizes = [len(module("store").shape(window().scene))]
+    sizes = [len(module("stored.store").shape(window().scene))]
     for across in (4, 6):
         with in_viewport():
             bpy.context.active_operator.across = across
             bpy.ops.ed.undo_redo()
         yield from wait(3)
-        sizes.append(len(module("store").shape(window().scene)))
+        sizes.append(len(module("stored.store").shape(window().scene)))
     return sizes[1] < sizes[2] < sizes[0], len(bpy.data.scenes)
 
 
@@ -96,7 +96,7 @@ def remove_a_tile_in_camera_view():
     spot = location_3d_to_region_2d(main, main.data, window().scene.objects["Tile 3"].location)
     yield from press("LEFTMOUSE", main.x + int(spot.x), main.y + int(spot.y))
     yield from press("ESC", main.x + 300, main.y + 300)
-    return sorted(module("store").shape(window().scene).tiles)
+    return sorted(module("stored.store").shape(window().scene).tiles)
 
 
 def stop_building():
@@ -107,7 +107,7 @@ def stop_building():
     _, main = region("WINDOW")
     yield from press("ESC", main.x + 300, main.y + 300)
     is_back = names == set(window().scene.objects.keys())
-    return is_back and not task.active and not module("store").has_run(window().scene)
+    return is_back and not task.active and not module("stored.store").has_run(window().scene)
 
 
 def offered_folder():

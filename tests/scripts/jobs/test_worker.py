@@ -1,10 +1,11 @@
 """What a worker makes is what `run` would have made."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
-from helpers import RHOMBOT, needs_executable, run
+from helpers import RHOMBOT, ROOT, needs_executable, run
 
 from rhombot.core.media.recipe import read_recipe
 
@@ -45,6 +46,9 @@ def test_a_worker_has_one_rhombot_and_its_engine(environment):
 @needs_executable
 @pytest.mark.slow
 def test_a_blender_program_is_handed_the_finished_run(environment):
+    # A Blender in a sandbox may see the temporary folder alone.
+    shutil.copytree(ROOT, "library/rhombot", ignore=shutil.ignore_patterns(".*", "build", "docs"))
     Path("library/bpy.py").write_text("raise ImportError('no wheel')", "utf-8")
-    assert run(*RHOMBOT, *PICTURE, env=environment) == "engine: True\n"
+    # The worker that finds no wheel has loaded the file too.
+    assert set(run(*RHOMBOT, *PICTURE, env=environment).splitlines()) == {"engine: True"}
     assert read_recipe("a.png")["algorithm"] == "mine.py"
