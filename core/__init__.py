@@ -3,7 +3,7 @@
 The paper's definitions are in `rhombot.core.vocabulary`, vector figures in `rhombot.core.drawing`.
 """
 
-from .algorithms import ICICLE, LINE, PARALLELOGRAM, PYRAMID
+from .algorithms import BUILD, COAT, ICICLE, LINE, PARALLELOGRAM, PYRAMID
 from .automata.algorithm import Algorithm
 from .automata.states import Next, state
 from .automata.view import View
@@ -40,6 +40,7 @@ from .lattice import (
     S,
     give,
     neighbour,
+    retype,
     swap,
     to_world,
 )
@@ -59,9 +60,9 @@ __all__ = [  # noqa: RUF022  Grouped by topic.
     "diameter", "is_icicle", "neighbour", "to_world",
     "simulate", "play", "summarise", "Trace", "Fault", "read_trace", "write_trace",
     "Algorithm", "View", "Next", "state", "Variant", "load_algorithm",
-    "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID",
+    "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID", "BUILD", "COAT",
     "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE", "DROP", "TAKE", "YES", "NO",
-    "WAIT", "swap", "give",
+    "WAIT", "swap", "give", "retype",
     "UNE", "UW", "USE", "N", "NW", "SW", "S", "SE", "NE", "DNW", "DSW", "DE",
     "Settings", "RhombotError", "InputError", "InputWarning", "ModelViolation",
 ]  # fmt: skip

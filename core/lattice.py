@@ -3,6 +3,7 @@
 from enum import Enum
 from functools import cache
 from math import sqrt
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,9 @@ class Action(Enum):
     SWAP_S, SWAP_SE, SWAP_NE, SWAP_DNW, SWAP_DSW, SWAP_DE = range(26, 32)
     GIVE_UNE, GIVE_UW, GIVE_USE, GIVE_N, GIVE_NW, GIVE_SW = range(32, 38)
     GIVE_S, GIVE_SE, GIVE_NE, GIVE_DNW, GIVE_DSW, GIVE_DE = range(38, 44)
+    #: Give the tile here a type. See `retype`.
+    TYPE_0, TYPE_1, TYPE_2, TYPE_3, TYPE_4, TYPE_5, TYPE_6, TYPE_7 = range(44, 52)
+    TYPE_8, TYPE_9, TYPE_10, TYPE_11, TYPE_12, TYPE_13, TYPE_14, TYPE_15 = range(52, 60)
 
     is_move: bool
     is_final: bool
@@ -58,7 +62,7 @@ class Action(Enum):
     def __str__(self) -> str:
         if self.is_swap or self.is_give:
             return f"{'swap' if self.is_swap else 'give'} {self.direction}"
-        return self.name if self.is_move else self.name.lower()
+        return self.name if self.is_move else self.name.lower().replace("_", " ")
 
     __repr__ = __str__
 
@@ -73,6 +77,7 @@ ACTIONS = tuple(Action)
 UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE, PLACE, PICKUP, TERMINATE = ACTIONS[:15]
 DROP, TAKE, YES, NO, WAIT = ACTIONS[15:20]
 DIRECTIONS = ACTIONS[:12]
+MOST_TYPES = len(ACTIONS) - Action.TYPE_0.value
 UP = DIRECTIONS[:3]
 PLANE = DIRECTIONS[3:9]
 DOWN = DIRECTIONS[9:]
@@ -113,6 +118,13 @@ def swap(direction: Action) -> Action:
 def give(direction: Action) -> Action:
     """Hand the carried tile to the agent on that neighbour."""
     return ACTIONS[Action.GIVE_UNE.value + _code(direction)]
+
+
+def retype(number: int) -> Action:
+    """Give the tile on the agent's node this type."""
+    if not isinstance(number, Integral) or not 0 <= number < MOST_TYPES:
+        raise ValueError(f"a type is a whole number from 0 to {MOST_TYPES - 1}, not {number!r}")
+    return ACTIONS[Action.TYPE_0.value + number]
 
 
 def _code(direction: Action) -> int:

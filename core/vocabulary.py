@@ -168,3 +168,20 @@ def psi(tiles: Tiles) -> int:
     for x, y, z in tiles:
         lowest[x, y] = min(z, lowest.get((x, y), z))
     return sum(top - z + 1 for z in lowest.values()) - len(tiles)
+
+
+def icicle_of(count: int, height: int, width: int) -> list[Node]:
+    """An icicle of so many tiles, with the south-east corner of its platform at the origin.
+
+    The platform has up to `width` columns of `height` tiles, and the towers are about equally long.
+    """
+    area = height * width
+    return [(n % area // height, n % height, -(n // area)) for n in range(count)]
+
+
+def outer_surface(solid: Collection[Node]) -> frozenset[Node]:
+    """The nodes next to a connected solid that can be reached from afar without entering it."""
+    touching = {other for node in solid for other in neighbours(node)}.difference(solid)
+    # The lowest of them is outside, and on this lattice all the outer ones hang together.
+    lowest = min(touching, key=lambda node: node[::-1])
+    return next(part for part in components(touching) if lowest in part)

@@ -33,6 +33,9 @@ class Sight(NamedTuple):
     agents: dict
     carrying: bool
     held: int
+    #: Those that are not 0, by direction.
+    types: tuple = ()
+    objects: tuple = ()
 
 
 class Agent(NamedTuple):
@@ -41,12 +44,15 @@ class Agent(NamedTuple):
     held: int
     stage: int = 0
     state: int | None = 0
+    load_type: int = 0
 
 
 class World(NamedTuple):
     tiles: frozenset
     pebbles: frozenset
     agents: tuple
+    #: Pairs of a node and its type, unless that is 0.
+    types: frozenset = frozenset()
 
 
 class Run(NamedTuple):
@@ -83,7 +89,7 @@ def shapes(size, planar):
     return sorted(found, key=sorted)
 
 
-def look(world, number, targets):
+def look(world, number, targets, objects):
     me = world.agents[number]
     around = {name: plus(me.node, name) for name in [*D, "here"]}
     others = {
@@ -96,7 +102,9 @@ def look(world, number, targets):
         frozenset(name for name in around if around[name] in nodes)
         for nodes in (world.tiles, targets, world.pebbles)
     )
-    return Sight(tiles, marked, pebbles, others, me.carrying, me.held)
+    types = sorted((name, t) for name in around for node, t in world.types if node == around[name])
+    solid = sorted(name for name in around if around[name] in objects)
+    return Sight(tiles, marked, pebbles, others, me.carrying, me.held, (*types,), (*solid,))
 
 
 def require(condition, kind="illegal"):
@@ -104,29 +112,33 @@ def require(condition, kind="illegal"):
         raise Broken(kind)
 
 
-def act(world, number, action, planar, most_pebbles):
+def act(world, number, action, planar, most_pebbles, type_count, objects):
     tiles, pebbles, agents = world.tiles, world.pebbles, list(world.agents)
     me, (verb, _, way) = agents[number], action.rpartition(" ")
-    here = {me.node}
+    here, types = {me.node}, dict(world.types)
     if way in D:
         require(not (planar and D[way][2]))
         there = plus(me.node, way)
         other = next((n for n, agent in enumerate(agents) if agent.node == there), None)
-        require((other is None) == (verb == ""))
+        require((other is None) == (verb == "") and there not in objects)
         if verb == "give":
             require(me.carrying and not agents[other].carrying)
-            agents[other] = agents[other]._replace(carrying=True)
-            me = me._replace(carrying=False)
+            agents[other] = agents[other]._replace(carrying=True, load_type=me.load_type)
+            me = me._replace(carrying=False, load_type=0)
         else:
             if verb == "swap":
                 agents[other] = agents[other]._replace(node=me.node)
             me = me._replace(node=there)
     elif action == "place":
         require(me.carrying and not here <= tiles)
-        tiles, me = tiles | here, me._replace(carrying=False)
+        types[me.node] = me.load_type
+        tiles, me = tiles | here, me._replace(carrying=False, load_type=0)
     elif action == "pickup":
         require(not me.carrying and here <= tiles and not here <= pebbles)
-        tiles, me = tiles - here, me._replace(carrying=True)
+        tiles, me = tiles - here, me._replace(carrying=True, load_type=types.pop(me.node, 0))
+    elif verb == "type":
+        require(int(way) < type_count and here <= tiles)
+        types[me.node] = int(way)
     elif action == "drop":
         require(me.held and here <= tiles and not here <= pebbles)
         pebbles, me = pebbles | here, me._replace(held=me.held - 1)
@@ -139,13 +151,13 @@ def act(world, number, action, planar, most_pebbles):
     require(connected(solid))
     for agent in agents:
         require(agent.node in tiles or any(plus(agent.node, name) in solid for name in D))
-    return World(tiles, pebbles, tuple(agents))
+    return World(tiles, pebbles, tuple(agents), frozenset(p for p in types.items() if p[1]))
 
 
 class Judge:
-    def __init__(self, stages, planar, carrying, pebbles, targets=frozenset(), most=4000):
+    def __init__(self, stages, planar, carrying, pebbles, targets, types, objects, most=4000):
         self.stages, self.planar, self.carrying, self.pebbles = stages, planar, carrying, pebbles
-        self.targets, self.left = targets, most
+        self.targets, self.types, self.objects, self.left = targets, types, objects, most
         #: The earliest step of each kind of fault.
         self.faults = {}
 
@@ -212,13 +224,14 @@ class Judge:
                 return tuple(a - b for a, b in zip(node, origin, strict=True))
 
             agents = [agent._replace(node=moved(agent.node)) for agent in world.agents]
-            return {*map(moved, world.tiles)}, {*map(moved, world.pebbles)}, agents
+            types = {(moved(node), number) for node, number in world.types}
+            return {*map(moved, world.tiles)}, {*map(moved, world.pebbles)}, agents, types
 
         return one.agents[0][1:] == other.agents[0][1:] and seen(one) == seen(other)
 
     def _turn(self, number, worlds, turns, begun, endings):
         now = worlds[-1]
-        sight, stage = look(now, number, self.targets), now.agents[number].stage
+        sight, stage = look(now, number, self.targets, self.objects), now.agents[number].stage
         others = [agent.stage for n, agent in enumerate(now.agents) if n != number]
         action, state = self.stages[stage].rule(now.agents[number].state, sight)
         while action in ENDS and stage < len(self.stages) - 1:
@@ -232,7 +245,7 @@ class Judge:
                 require(not checks.invariant or checks.invariant(now), "invariant")
             action, state = self.stages[stage].rule(0, sight)
 
-        after = act(now, number, action, self.planar, self.pebbles)
+        after = act(now, number, action, self.planar, self.pebbles, self.types, self.objects)
         agents = list(after.agents)
         agents[number] = agents[number]._replace(
             stage=stage, state=None if action in ENDS else state

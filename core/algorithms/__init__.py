@@ -7,6 +7,8 @@ import numpy as np
 from ..automata import Algorithm, Rule, State
 from ..ground.errors import InputError, brief, unknown
 from ..lattice import Action
+from .build import BUILD
+from .coat import COAT
 from .flat import FLAT_BLOCK, FLAT_LINE, FLAT_TARGET, FLAT_TREE, FLAT_TRIANGLE
 from .icicle import ICICLE
 from .line import LINE
@@ -19,7 +21,7 @@ ALGORITHMS = {
     for algorithm in (
         *(ICICLE, PARALLELOGRAM, LINE, PYRAMID),
         *(FLAT_LINE, FLAT_BLOCK, FLAT_TREE, FLAT_TRIANGLE, FLAT_TARGET),
-        TEAM_LINE,
+        *(TEAM_LINE, BUILD, COAT),
     )
 }
 

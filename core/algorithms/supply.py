@@ -1,10 +1,13 @@
-"""An icicle as a supply of tiles. What is left after each is taken is an icicle again."""
+"""An icicle as a supply of tiles. What is left after each is taken is an icicle again.
+
+The agent walks on type 0 alone, so tiles of other types may be built right onto the icicle.
+"""
 
 from collections.abc import Callable
 
 from ..automata import Next, State, View, state
 from ..ground.errors import InputError
-from ..lattice import DSW, NW, PICKUP, SE, UNE, N, S
+from ..lattice import DSW, NW, PICKUP, SE, UNE, N, Node, S
 from ..vocabulary import Tiles, is_icicle
 
 SUPPLY = "supply"
@@ -14,7 +17,7 @@ SUPPLY_EXPLANATIONS = {SUPPLY: "The agent fetches the next tile from the icicle.
 @state(SUPPLY)
 def to_corner(view: View, then: State) -> Next:
     """From any tile of the icicle to the south-east corner of its platform."""
-    if direction := view.first(UNE, S, SE):
+    if direction := view.of_type(0).first(UNE, S, SE):
         return direction, to_corner(then)
     return then
 
@@ -35,7 +38,7 @@ def take_lowest(view: View, then: State, last: State) -> Next:
     """Lift the lowest tile of this tower, and go back to the corner."""
     if DSW in view:
         return DSW, take_lowest(then, last)
-    if direction := view.first(UNE, S, SE):
+    if direction := view.of_type(0).first(UNE, S, SE):
         return PICKUP, direction, to_corner(then)
     return PICKUP, last
 
@@ -51,3 +54,8 @@ def needing_icicle(name: str) -> Callable[[Tiles], None]:
             )
 
     return require_icicle
+
+
+def corner_of(icicle: Tiles) -> Node:
+    """The south-east corner of an icicle's platform."""
+    return min(icicle, key=lambda node: (-node[2], node[0], node[1]))

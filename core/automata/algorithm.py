@@ -87,6 +87,13 @@ class Algorithm:
     team: bool = False
     #: In place of a move onto another agent's node it waits, and its state stays as it was.
     patient: bool = False
+    types: int = 0
+    objects: bool = False
+    #: For legends and inspectors: a few words for each type.
+    type_names: Sequence[str] = ()
+    #: Gives the start to run from, in place of the one given. It is also shown the configuration
+    #: from which this stage will begin, for which the stages before it are run once beforehand.
+    arrange: Callable[[Configuration, Configuration], Configuration] | None = None
     #: `after` as it was before a `dataclasses.replace`, which passes this on.
     _former_after: "Algorithm | None" = field(default=None, kw_only=True)
 
@@ -98,6 +105,11 @@ class Algorithm:
         texts = self.explanations.items() if isinstance(self.explanations, Mapping) else [(0, 0)]
         if not all(isinstance(text, str) for pair in texts for text in pair):
             raise TypeError('explanations must be as in {"search": "The agent looks for..."}')
+        names = self.type_names
+        if isinstance(names, str) or len(names) > self.types or {*map(type, names)} - {str}:
+            raise TypeError(
+                'type_names must be as in ["plain", "marked"], at most one for each type'
+            )
         if self.after and self.after.until:
             raise TypeError(f"nothing can come after {self.after.name}, which never halts")
         self._keep_former_stage()
@@ -138,6 +150,11 @@ class Algorithm:
     @property
     def all_explanations(self) -> dict[str, str]:
         return {k: v for stage in self.stages for k, v in stage.explanations.items()}
+
+    @property
+    def all_type_names(self) -> tuple[str, ...]:
+        """Those of the last stage that names any."""
+        return next((tuple(s.type_names) for s in reversed(self.stages) if s.type_names), ())
 
     @cached_property
     def stages(self) -> tuple["Algorithm", ...]:
@@ -186,7 +203,7 @@ class Algorithm:
         self, bits: int, carrying: bool, held: int = 0, shown: Sequence[Hashable] = ()
     ) -> View:
         """A view as this algorithm's rules are shown it."""
-        return View(bits, carrying, held, shown=shown, unsensed=self._unsensed)
+        return View(bits, carrying, held, True, shown, self._unsensed, self.variant.types)
 
     def step(
         self,

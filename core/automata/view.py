@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from ..lattice import DIRECTIONS, HERE, Action
-from ..shapes.kinds import HELD, KINDS, Kind
+from ..shapes.kinds import HELD, KINDS, TYPES, Kind
 
 #: A view is a number. Its lowest 13 bits tell of tiles, and each kind of thing has 13 more.
 #: So have other agents and their tiles, from these places on; then a byte for what each shows.
@@ -57,7 +57,16 @@ class Neighbour(NamedTuple):
 class View(_Around):
     """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
 
-    __slots__ = ("_bits", "_read", "_readings", "_shown", "_unsensed", "carrying", "pebbles_held")
+    __slots__ = (
+        "_bits",
+        "_read",
+        "_readings",
+        "_shown",
+        "_types",
+        "_unsensed",
+        "carrying",
+        "pebbles_held",
+    )
 
     def __init__(
         self,
@@ -67,9 +76,11 @@ class View(_Around):
         senses_targets: bool = True,
         shown: Sequence[Hashable] = (),
         unsensed: Collection[str] = (),
+        types: int = 0,
     ) -> None:
         self._bits = bits
         self._shown = shown
+        self._types = types
         self._unsensed = unsensed if senses_targets else {*unsensed, "targets"}
         #: The bits that have been read, all together and in the order in which they first were.
         self._read = 0
@@ -105,6 +116,32 @@ class View(_Around):
         if kind.key in self._unsensed:
             raise AttributeError(f"to sense {kind.key}, the algorithm must say {kind.key}=True")
         return Marks(self, kind.first_bit, kind.key)
+
+    def type(self, direction: Action | None = None) -> int | None:
+        """The type of the tile on that neighbour, or on the agent's node. None if there is none."""
+        self._require_types()
+        bit = HERE if direction is None else _BITS[direction._value_]
+        if not self._has(bit):
+            return None
+        last = self._types - 1
+        return next((n for n in range(last) if self._has(bit << TYPES[n].first_bit)), last)
+
+    def of_type(self, *types: int) -> "View | OfTypes":
+        """The tiles of these types, asked like the view: `view.of_type(1, 2).first(N, S)`.
+
+        It reads less than `type` does, so the rule has fewer views to tell apart. To an algorithm
+        without types, every tile is of type 0.
+        """
+        if types == (0,) and not self._types:
+            return self
+        self._require_types()
+        if not all(0 <= number < self._types for number in types):
+            raise ValueError(f"the algorithm has types 0 to {self._types - 1}, not {types}")
+        return OfTypes(self, [TYPES[number].first_bit for number in types])
+
+    def _require_types(self) -> None:
+        if not self._types:
+            raise AttributeError("to sense types, the algorithm must say how many, as in types=3")
 
     if TYPE_CHECKING:  # Each kind's property is added below.
 
@@ -151,7 +188,31 @@ class Marks(_Around):
         return self._view._has(HERE << self._place)
 
 
+class OfTypes(_Around):
+    """The tiles of some types in a view."""
+
+    __slots__ = ("_places", "_view")
+
+    def __init__(self, view: View, places: Sequence[int]) -> None:
+        self._view = view
+        self._places = places
+
+    def _advice(self) -> str:
+        return "view.of_type(...) is neither true nor false; ask it as you would the view"
+
+    def _has(self, bit: int) -> bool:
+        return any(self._view._has(bit << place) for place in self._places)
+
+    def __contains__(self, direction: Action) -> bool:
+        return self._has(_BITS[direction._value_])
+
+    @property
+    def here(self) -> bool:
+        return self._has(HERE)
+
+
 _BITS = [1 << direction.value for direction in DIRECTIONS]
 
 for _kind in KINDS:
-    setattr(View, _kind.key, property(partial(View.things, kind=_kind)))
+    if not _kind.rides:
+        setattr(View, _kind.key, property(partial(View.things, kind=_kind)))

@@ -53,6 +53,7 @@ class Sieve:
     def suits(algorithm: Algorithm) -> bool:
         """Whether nothing needs Python to see each start or each whole run."""
         needs_each = any(stage.run_goal or stage.requires_start for stage in algorithm.stages)
+        needs_each |= algorithm.variant.types > 0 or any(s.arrange for s in algorithm.stages)
         return not (needs_each or algorithm.knows_place or Monitor.is_needed(algorithm))
 
     @staticmethod

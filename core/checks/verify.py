@@ -1,6 +1,7 @@
 """Checks of an algorithm against many shapes."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations, islice, permutations
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from ..runs.trace import Fault, Trace
 from ..shapes.configuration import Configuration
 from ..shapes.enumeration import Stem, connected_shapes, stems
 from ..shapes.graph import is_connected
-from ..vocabulary import layers
+from ..vocabulary import icicle_of, layers
 from .replaying import verify_trace as verify_trace
 from .schedules import MAX_SITUATIONS, Undecided, Witness, explore_schedules
 
@@ -146,6 +147,8 @@ def check_schedules(
         for stage in algorithm.stages
     )
     for tiles in connected_shapes(size, part, parts, algorithm.variant.planar):
+        if algorithm.variant.targets:
+            raise InputError("--exhaustive enumerates targets for one agent only; use --random K")
         shape = Configuration(tiles)
         choices = (permutations if sees_agents else combinations)(sorted(tiles), agents)
         starts = [shape.but(agent=nodes[0], agents=nodes) for nodes in choices]
@@ -183,7 +186,7 @@ def check_every_schedule(
 def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) -> Tally:
     """Every connected shape of exactly `size` tiles, from every start; or one share of them.
 
-    For a planar algorithm, those of one layer.
+    For a planar algorithm, those of one layer. For one with targets, each shape is the target.
     """
     tally = Tally()
     listing = stems(size, part, parts, algorithm.variant.planar)
@@ -200,9 +203,31 @@ def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) ->
 def _simulated(algorithm: Algorithm, some: list[Stem]) -> Tally:
     tally = Tally()
     for tiles in [(*stem, tip) for stem, tips in some for tip in tips]:
-        tally = tally.plus(check_starts(algorithm, (Configuration(tiles, a) for a in tiles)))
+        tally = tally.plus(check_starts(algorithm, _starts(algorithm, tiles)))
     engine.account(1000 * tally.runs)  # To start a run costs as much as so many steps.
     return tally
+
+
+def _starts(algorithm: Algorithm, nodes: Sequence[Node]) -> Iterable[Configuration]:
+    """The shape from each of its tiles, or a few icicles that have it as their target."""
+    if not algorithm.variant.targets:
+        shape = Configuration(nodes)
+        return (shape.but(agent=agent) for agent in nodes)
+    targets = frozenset(nodes)
+    return (icicle.but(targets=targets) for icicle in _icicles(len(nodes), algorithm))
+
+
+@lru_cache(maxsize=4)
+def _icicles(count: int, algorithm: Algorithm) -> list[Configuration]:
+    """Compact, long, and wide. An algorithm that arranges its start gets other numbers too."""
+    side = round(count ** (1 / 2 if algorithm.variant.planar else 1 / 3))
+    if algorithm.variant.planar:
+        forms = [(count, side, count), (count, count, 1), (count, 1, count)]
+    elif algorithm.arrange:
+        forms = [(count, side, side), (max(count - 1, 1), 1, 1), (count + 2, 2, count)]
+    else:
+        forms = [(count, side, side), (count, 1, 1), (count, 2, count)]
+    return list(dict.fromkeys(Configuration(icicle_of(*form), (0, 0, 0)) for form in forms))
 
 
 def _sifted(algorithm: Algorithm, size: int, some: list[Stem]) -> Tally | None:
@@ -240,7 +265,7 @@ def random_starts(
     takes its place if it can.
     """
     suitable = families_for(algorithm.variant) if algorithm else list(FAMILIES)
-    usual = [family for family in _RANDOM_FAMILIES if family in suitable] or suitable
+    usual = [family for family in _RANDOM_FAMILIES if family in suitable] or suitable[:1]
     for index in range(count):
         n = -(-size * (index + 1) // count)
         turn = index % len(usual)

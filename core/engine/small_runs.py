@@ -7,6 +7,7 @@ from .jit import inner, kernel
 from .stepping import (
     EMPTY,
     ENDED,
+    LOAD,
     MAY_BRIDGE,
     POSITION,
     QUESTION_AT,
@@ -54,6 +55,7 @@ def _walk(views: Array, box: Array, agent: Array, slots: Array, masks: Array, mo
     agent[POSITION] = position
     agent[ROW] = row
     agent[MAY_BRIDGE] = 0
+    agent[LOAD] = 1
     return row << 40 | position
 
 

@@ -24,8 +24,9 @@ from ..lattice import (
 from .jit import inner, kernel
 
 #: The items of `agent`. MAY_BRIDGE is 1 while the carried tile may be all that connects the tiles.
-POSITION, ROW, LAST_ROW, TAKEN, MAY_BRIDGE = range(5)
-AGENT_ITEMS = 5
+#: LOAD has a bit for each plane that the carried tile was taken out of.
+POSITION, ROW, LAST_ROW, TAKEN, MAY_BRIDGE, LOAD = range(6)
+AGENT_ITEMS = 6
 #: The items of `box`, after the twelve differences between neighbours.
 SIDE_X, SIDE_Y, SIDE_Z, VOLUME = range(12, 16)
 #: How far tiles stay from the faces of the box.
@@ -158,17 +159,19 @@ def _ask_further(
 def _act(views: Array, box: Array, agent: Array, parts: Array, entry: int, node: int) -> int:
     """An action on the spot."""
     action = entry & 255
+    flips = entry >> FLIPS_AT
     if action == _PLACE:
         if not _is_inside(box, node):
             return AT_THE_EDGE
         agent[MAY_BRIDGE] = 0
+        flips = agent[LOAD]
     elif action == _PICKUP:
         touched = parts[views[node] & AROUND]
         if not touched:
             return UNPROVED
         agent[MAY_BRIDGE] = touched & touched - 1 != 0
+        agent[LOAD] = flips
 
-    flips = entry >> FLIPS_AT
     plane = 0
     while flips >> plane:
         if flips >> plane & 1:

@@ -1,5 +1,6 @@
 """JSON shapes: ours, a bare list, Pathfinder's and HybridSim's, told apart by content."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,7 +9,7 @@ from ..ground.limits import check_tile_count
 from ..ground.plain_data import JsonObject
 from ..lattice import Node
 from ..shapes.configuration import Configuration
-from ..shapes.kinds import FORMAT_VERSION, KINDS, as_keywords
+from ..shapes.kinds import FORMAT_VERSION, KINDS, TYPES, Kind, as_keywords
 from . import hybridsim, pathfinder, world_positions
 from .json_text import check_version as check_version
 from .json_text import further_keys, read_nodes
@@ -41,7 +42,10 @@ def parse(text: str, is_world: bool = False) -> Parsed:
 def ours(data: JsonObject, text: str) -> Parsed:
     """The shape in Rhombot's own JSON, or in a trace's header."""
     tiles = read_nodes(data.get("tiles"), "tile", text)
-    things = {kind: read_nodes(data.get(kind.key, []), kind.name, text) for kind in KINDS}
+    things = {kind: read_nodes(_listing(data, kind), kind.noun, text) for kind in KINDS}
+    typed = Counter(node for kind in TYPES for node in set(things[kind]))
+    if typed and max(typed.values()) > 1:
+        raise InputError(f"the tile at {typed.most_common(1)[0][0]} has two types")
     agents = read_nodes(data.get("agents", []), "agent", text)
     agent = agents[0] if agents else None
     if data.get("agent") is not None:
@@ -53,6 +57,30 @@ def ours(data: JsonObject, text: str) -> Parsed:
     notes = (f"ignored the keys {ignored}",) if ignored else ()
     left_out = _further(data["tiles"])
     return Parsed(tiles, agent, notes, things=as_keywords(things), agents=agents, left_out=left_out)
+
+
+def _listing(data: JsonObject, kind: Kind) -> object:
+    """The nodes of a kind as a file has them. Types stand under one key, each by its number."""
+    if not kind.rides:
+        return data.get(kind.key, [])
+    groups = data.get(kind.key, {})
+    if not isinstance(groups, dict) or set(groups) - {str(each.value) for each in TYPES}:
+        raise InputError(
+            f'the types must be as in {{"3": [[0, 0, 0]]}}, from 0 to {len(TYPES) - 1}, '
+            f"not {brief(groups)}"
+        )
+    return groups.get(str(kind.value), [])
+
+
+def listings(shape: Configuration) -> JsonObject:
+    """The things that a shape has besides tiles, as its file has them."""
+    found: JsonObject = {}
+    for kind, nodes in shape.things.items():
+        if kind.rides:
+            found.setdefault(kind.key, {})[str(kind.value)] = sorted(nodes)
+        else:
+            found[kind.key] = sorted(nodes)
+    return found
 
 
 def _further(tiles: list[Any]) -> list[str]:
@@ -88,9 +116,7 @@ def oldest_version(shape: Configuration) -> int:
 
 def write(shape: Configuration) -> str:
     """In the oldest version that can hold the shape, so that older readers go on working."""
-    further: dict[str, Iterable[Node]] = {
-        kind.key: sorted(nodes) for kind, nodes in shape.things.items()
-    }
+    further = listings(shape)
     if len(shape.agents) > 1:
         further["agents"] = shape.agents
     members = [
@@ -103,6 +129,13 @@ def write(shape: Configuration) -> str:
     return "{\n  " + ",\n  ".join(members) + "\n}\n"
 
 
-def _listed(name: str, nodes: Iterable[Node]) -> str:
-    rows = ",\n".join(f"    [{x}, {y}, {z}]" for x, y, z in nodes)
-    return f'"{name}": [\n{rows}\n  ]'
+def _listed(name: str, nodes: Iterable[Node] | JsonObject, indent: str = "  ") -> str:
+    """A member of an object, with a line for each node."""
+    inner = indent + "  "
+    if isinstance(nodes, dict):
+        rows = [inner + _listed(key, group, inner) for key, group in nodes.items()]
+        opening, closing = "{", "}"
+    else:
+        rows = [f"{inner}[{x}, {y}, {z}]" for x, y, z in nodes]
+        opening, closing = "[", "]"
+    return f'"{name}": {opening}\n' + ",\n".join(rows) + f"\n{indent}{closing}"

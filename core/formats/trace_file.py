@@ -15,11 +15,11 @@ from ..ground.errors import InputError
 from ..ground.files import PathLike, write_file
 from ..ground.limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
 from ..ground.plain_data import JsonObject
-from ..lattice import ACTIONS, TERMINATE, WAIT, Array, Node, as_nodes
+from ..lattice import ACTIONS, TERMINATE, Array, Node, as_nodes
 from ..model.rules import require_start
 from ..runs.mistakes import require_trace
 from ..runs.replay import Stays
-from ..runs.trace import Fault, States, Trace
+from ..runs.trace import Fault, Stage, States, Trace
 from ..shapes.configuration import Configuration, checked_node
 from ..shapes.kinds import FORMAT_VERSION, KINDS, Kind
 from ..shapes.variant import Variant
@@ -54,6 +54,10 @@ def dumps(trace: Trace) -> bytes:
         state_codes, header["states"] = _compact(states)
     if trace.explanations:
         header["explanations"] = trace.explanations
+    if trace.type_names:
+        header["type_names"] = trace.type_names
+    if trace.stages and trace.algorithm not in ALGORITHMS:
+        header["stages"] = trace.stages
     members = {
         "header.json": json.dumps(header, separators=(",", ":")).encode(),
         "actions": trace.codes.tobytes(),
@@ -91,11 +95,11 @@ def _later_keys(trace: Trace, version: int) -> dict[str, object]:
     """What the header has from version 2 on."""
     start = trace.start
     variant = _without(asdict(trace.variant), "team", False)
-    things = {}
+    # Version 2 has its two lists even when they are empty.
+    things: JsonObject = {kind.key: [] for kind in KINDS if kind.format_version == 2}
+    things |= json_shapes.listings(start)
     for kind in KINDS:
-        if kind.format_version <= version:
-            things[kind.key] = sorted(start.nodes_of(kind))
-        else:
+        if kind.format_version > version:
             variant.pop(kind.key, None)
     agents = start.agents[: trace.agent_count]
     return {"variant": variant, "stopped": trace.stopped, "agents": agents, **things}
@@ -152,6 +156,8 @@ def loads(data: bytes) -> Trace:
     )
     trace.explanations = _explanations(header)
     trace.states = states
+    trace.type_names = _type_names(header)
+    trace.stages = _stages(header)
     trace.variant = variant
     trace.stopped = header.get("stopped") is True
     _check_steps(trace, header["steps"], codes, phases)
@@ -230,6 +236,24 @@ def _explanations(header: JsonObject) -> dict[str, str]:
     return texts
 
 
+def _type_names(header: JsonObject) -> tuple[str, ...]:
+    names = header.get("type_names", [])
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise InputError("the trace's names of types are not texts")
+    return tuple(names)
+
+
+def _stages(header: JsonObject) -> tuple[Stage, ...]:
+    try:
+        stages = tuple(Stage(str(name), int(since)) for name, since in header.get("stages", []))
+    except (TypeError, ValueError):
+        raise InputError("the trace's header is damaged") from None
+    steps = [0, *(stage.since for stage in stages), header["steps"]]
+    if steps != sorted(steps):
+        raise InputError("the trace's header is damaged")
+    return stages
+
+
 def _fault(header: JsonObject) -> Fault | None:
     if (fault := header.get("fault")) is None:
         return None
@@ -253,14 +277,14 @@ def _check_steps(trace: Trace, steps: int, codes: Array, phases: Array) -> None:
     for kind in trace.all_stays.kinds:
         if kind.lies_on_tile:
             _check_on_tiles(trace, kind)
+        if kind.blocks and not trace.start.nodes_of(kind).isdisjoint(as_nodes(trace.stays.node)):
+            raise InputError(f"the trace places a tile on {kind.one}")
 
 
 def _check_turns(trace: Trace) -> None:
     if trace.is_team and trace.actors.max(initial=0) >= trace.agent_count:
         step = int(np.argmax(trace.actors >= trace.agent_count)) + 1
         raise InputError(f"step {step} is that of no agent")
-    if not trace.is_team and trace.codes.max(initial=0) > WAIT.value:
-        raise InputError("the trace has one agent, which swaps or gives")
     for step in trace.final_steps.tolist():
         later = trace.next_step_of(trace.actor(step), step)
         if later:

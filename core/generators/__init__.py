@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ..ground.errors import InputError, brief, unknown
 from ..ground.limits import MAX_TILES
-from ..lattice import Array, Node, as_node
+from ..lattice import Array, Node, as_node, as_nodes
 from ..shapes.configuration import Configuration
+from ..shapes.editing import with_count
 from ..shapes.graph import as_array
 from ..shapes.variant import Variant
 from . import families
@@ -28,6 +29,16 @@ class Family(NamedTuple):
     planar: bool = False
     #: Whether its shapes come with target nodes.
     has_targets: bool = False
+
+
+def _pair(n: int, stream: Stream) -> Instance:
+    """Each is dense, sparse or branching, and they share their least node."""
+    nodes = []
+    for _ in range(2):
+        build = (families.blob, sphere, families.tree)[stream.below(3)]
+        shape = with_count(Configuration(build(n, stream)), n)
+        nodes.append(as_nodes(shape.array - shape.array[0]))
+    return Instance(*nodes)
 
 
 FAMILIES = {
@@ -54,6 +65,7 @@ FAMILIES = {
         planar=True,
         has_targets=True,
     ),
+    "pair": Family(_pair, "a random shape, and another as its target", 50_000, has_targets=True),
 }
 
 
@@ -64,7 +76,7 @@ def families_for(variant: Variant) -> list[str]:
         for name, family in FAMILIES.items()
         if family.has_targets == variant.targets and (family.planar or not variant.planar)
     ]
-    typical = "flat" if variant.planar else "sphere"
+    typical = "flat" if variant.planar else "pair" if variant.targets else "sphere"
     return sorted(suitable, key=lambda name: name != typical)
 
 

@@ -26,6 +26,8 @@ class Grid(World):
 
     def _lay(self, now: Snapshot, variant: Variant) -> None:
         low, high = _box(now, variant.planar)
+        self._low = low
+        self._high = high
         sides = [last - first + 1 for first, last in zip(low, high, strict=True)]
         self.views: list[int] | dict[int, int]
         if prod(sides) <= 1_000_000 + 100 * len(now.shape):
@@ -42,11 +44,20 @@ class Grid(World):
         for tile in tiles:
             self.toggle(tile)
         for kind in self.kinds:
-            for node in now.shape.nodes_of(kind):
-                self._show(kind.first_bit, node)
+            if kind.is_fixed:
+                for node in now.shape.nodes_of(kind):
+                    self._show(kind.first_bit, node)
+            else:
+                for number in self.sets[kind.first_bit]:
+                    self._flip_in_views(kind.first_bit, number)
 
     def _show(self, first_bit: int, node: Node) -> None:
         """A thing on the rim is seen from within, though its neighbours are not all in the box."""
+        if all(
+            low < part < high for low, part, high in zip(self._low, node, self._high, strict=True)
+        ):
+            self._flip_in_views(first_bit, self.numbering.number(node))
+            return
         for seer, bit in zip([node, *neighbours(node)], [HERE, *SEEN_AS], strict=True):
             for number in self.numbering.numbers([seer]):
                 self.views[number] |= bit << first_bit
@@ -57,6 +68,9 @@ class Grid(World):
             self._note_flip(first_bit, node)
             return
         super().flip(first_bit, node)
+        self._flip_in_views(first_bit, node)
+
+    def _flip_in_views(self, first_bit: int, node: int) -> None:
         self.views[node] ^= HERE << first_bit
         for step, bit in zip(self.numbering.steps, SEEN_AS, strict=True):
             self.views[node + step] ^= bit << first_bit

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..lattice import HERE, PLANE, Action, Node
 from ..shapes.configuration import Configuration
-from ..shapes.kinds import KINDS, as_keywords
+from ..shapes.kinds import KINDS, TYPES, as_keywords
 from ..shapes.variant import Variant
 from .rules import BrokenRule, World
 from .world import TILES, Snapshot
@@ -17,19 +17,28 @@ from .world import TILES, Snapshot
 _ORIGIN: Node = (0, 0, 0)
 _FIRST_BITS = [TILES, *(kind.first_bit for kind in KINDS if not kind.is_inert)]
 _ON_THE_NODE = sum(HERE << first_bit for first_bit in _FIRST_BITS)
+_TYPES = sum(HERE << kind.first_bit for kind in TYPES)
+_BLOCKERS = sum(1 << kind.first_bit for kind in KINDS if kind.blocks)
 
 
 class Proof(NamedTuple):
     """A lone agent's step that the rules allow wherever these bits of its view are the same."""
 
     read: int
-    #: The sets that its node enters or leaves, by their first bits.
+    #: The sets that its node enters or leaves, by their first bits. A tile that is placed also
+    #: brings the type that it was picked up with, which no view shows.
     flips: tuple[int, ...]
 
 
 def proof(action: Action, variant: Variant, carrying: bool, held: int, view: int) -> Proof | None:
     """None for a step that the rules refuse."""
-    read = 0 if action.direction or action.is_final else _ON_THE_NODE
+    if action.direction:
+        read = _BLOCKERS << action.direction.value
+    elif action.is_final:
+        read = 0
+    else:
+        # A tile has one type, so the bit of that tells all.
+        read = _ON_THE_NODE & ~_TYPES | (view & _TYPES or _TYPES * bool(view & HERE))
     flips = _flips(action, variant, carrying, held, view & read)
     return None if flips is None else Proof(read, flips)
 
@@ -42,7 +51,8 @@ def _flips(
     tiles = {(action.direction or PLANE[0]).offset}
     if view & HERE or action.direction:
         tiles.add(_ORIGIN)
-    things = {kind: [_ORIGIN] for kind in KINDS if view & HERE << kind.first_bit}
+    node, bit = (action.offset, 1 << action.value) if action.is_move else (_ORIGIN, HERE)
+    things = {kind: [node] for kind in KINDS if view & bit << kind.first_bit}
     shape = Configuration(tiles, _ORIGIN, carrying).but(**as_keywords(things))
 
     world = World(Snapshot(shape, (held,)), variant)

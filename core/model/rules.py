@@ -1,8 +1,8 @@
 """The rules of the hybrid model, for any number of agents. They are stated here alone.
 
 In one step an agent moves to a neighbour, places or picks up a tile, lays down or takes up
-another thing, or swaps with or gives its tile to an agent next to it. After every step each agent
-is on or next to a tile, and the tiles, placed and carried, are connected.
+another thing, changes a tile's type, or swaps with or gives its tile to an agent next to it. After
+every step each agent is on or next to a tile, and the tiles, placed and carried, are connected.
 """
 
 from itertools import compress
@@ -12,13 +12,14 @@ from ..ground.errors import InputError
 from ..lattice import PICKUP, PLACE, Action, local_parts
 from ..shapes.configuration import Configuration
 from ..shapes.graph import require_connected
-from ..shapes.kinds import HELD, Kind
+from ..shapes.kinds import HELD, TYPES, Kind
 from ..shapes.variant import Variant
 from .numbering import Numbering
 from .world import TILES, Snapshot, WorldState
 
 Item = TypeVar("Item")
 _USUAL = Variant()
+_TYPE_OF = {kind.put: kind for kind in TYPES}
 
 
 class BrokenRule(Exception):
@@ -93,11 +94,16 @@ class World(WorldState):
             self._put(agent, HELD)
         elif action is HELD.take:
             self._take(agent, HELD)
+        elif action in _TYPE_OF:
+            self._retype(agent, _TYPE_OF[action])
 
     def _move(self, agent: int, action: Action, there: int) -> None:
         if there in self.places:
             other = self.places.index(there)
             raise BrokenRule("collision", f"moving {action} runs into agent {other}")
+        for kind in self.blockers:
+            if self.has(kind, there):
+                raise BrokenRule(kind.name, f"moving {action} runs into {kind.one}")
         places = replaced(self.places, agent, there)
         if not (self.places[agent] in self.tiles and there in self.tiles):
             self._require_whole(places, self.loads, agent, action)
@@ -115,7 +121,7 @@ class World(WorldState):
             raise BrokenRule("give", f"cannot {action}: the agent has no tile")
         if self.loads[other]:
             raise BrokenRule("give", f"cannot {action}: agent {other} carries a tile")
-        loads = replaced(replaced(self.loads, agent, False), other, True)
+        loads = replaced(replaced(self.loads, agent, 0), other, self.loads[agent])
         self._require_whole(self.places, loads, agent, action)
         self.loads = loads
 
@@ -133,8 +139,13 @@ class World(WorldState):
             raise BrokenRule("place", "cannot place: the agent carries no tile")
         if here in self.tiles:
             raise BrokenRule("place", "cannot place: the node is already tiled")
+        for kind in self.blockers:
+            if self.has(kind, here):
+                raise BrokenRule(kind.name, f"cannot place: {kind.one} is on the node")
         self.flip(TILES, here)
-        self.loads = replaced(self.loads, agent, False)
+        if self.loads[agent] > 1:
+            self.flip(self.loads[agent], here)
+        self.loads = replaced(self.loads, agent, 0)
 
     def _pick_up(self, agent: int) -> None:
         here = self.places[agent]
@@ -149,7 +160,27 @@ class World(WorldState):
             message = "picking up the only tile leaves the agent away from all tiles"
             raise BrokenRule("drift", message)
         self.flip(TILES, here)
-        self.loads = replaced(self.loads, agent, True)
+        self.loads = replaced(self.loads, agent, self._lift_type(here) or 1)
+
+    def _lift_type(self, node: int) -> int | None:
+        """Take the type off a node, if one is in play there, and give its first bit."""
+        for kind in self.riders:
+            if self.has(kind, node):
+                self.flip(kind.first_bit, node)
+                return kind.first_bit
+        return None
+
+    def _retype(self, agent: int, kind: Kind) -> None:
+        here = self.places[agent]
+        cannot = f"cannot give the tile {kind.name}"
+        if not self.variant.types:
+            raise BrokenRule("type", f"{cannot}: the algorithm must say how many types it has")
+        if not self.variant.uses(kind):
+            raise BrokenRule("type", f"{cannot}: the types are 0 to {self.variant.types - 1}")
+        if here not in self.tiles:
+            raise BrokenRule("type", f"{cannot}: the node is empty")
+        self._lift_type(here)
+        self.flip(kind.first_bit, here)
 
     def _put(self, agent: int, kind: Kind) -> None:
         here = self.places[agent]
@@ -174,7 +205,7 @@ class World(WorldState):
         self.held = replaced(self.held, agent, self.held[agent] + 1)
 
     def _require_whole(
-        self, places: tuple[int, ...], loads: tuple[bool, ...], agent: int, action: Action
+        self, places: tuple[int, ...], loads: tuple[int, ...], agent: int, action: Action
     ) -> None:
         """With the agents so, each must be at or next to a tile, and the tiles connected."""
         carried = self._carried(places, loads)
@@ -193,7 +224,7 @@ class World(WorldState):
                 message = f"{doing(action)}{with_tile} disconnects the shape"
                 raise BrokenRule("connectivity", message)
 
-    def _carried(self, places: tuple[int, ...], loads: tuple[bool, ...]) -> set[int]:
+    def _carried(self, places: tuple[int, ...], loads: tuple[int, ...]) -> set[int]:
         """The empty nodes on which a tile is carried."""
         return set(compress(places, loads)).difference(self.tiles)
 

@@ -14,7 +14,7 @@ from ..automata.view import AGENTS_AT, LOADS_AT, SHOWN_AT
 from ..lattice import HERE, Array, Node
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array
-from ..shapes.kinds import Kind, as_keywords
+from ..shapes.kinds import TYPES, Kind, as_keywords
 from ..shapes.variant import Variant
 from .numbering import Numbering
 
@@ -22,6 +22,7 @@ from .numbering import Numbering
 TILES = 0
 #: After so many changes it is quicker to work a configuration out anew than to bring it up to date.
 _MOST_NOTED = 8
+_TYPE_AT = {kind.first_bit: value for value, kind in enumerate(TYPES)}
 
 
 class Snapshot(NamedTuple):
@@ -34,6 +35,7 @@ class Snapshot(NamedTuple):
     @classmethod
     def at_start(cls, shape: Configuration, variant: Variant) -> "Snapshot":
         count = len(shape.agents)
+        shape = shape.but(carried_types=())
         return cls(shape.with_loads([variant.carrying] * count), (variant.held,) * count)
 
 
@@ -43,7 +45,7 @@ class Arrangement(NamedTuple):
     #: The tiles, and then each kind of thing that can move.
     sets: tuple[frozenset[int], ...]
     places: tuple[int, ...]
-    loads: tuple[bool, ...]
+    loads: tuple[int, ...]
     held: tuple[int, ...]
 
     @property
@@ -73,10 +75,15 @@ class WorldState:
         for kind in self.kinds:
             self.sets[kind.first_bit] = self.numbering.numbers(shape.nodes_of(kind))
         self.places = tuple(map(self.numbering.number, shape.agents))
-        self.loads = shape.loads
+        #: The types that are in play.
+        self.riders = [kind for kind in self.kinds if kind.rides]
+        #: 0 for empty hands, 1 for a plain tile, and for one of a type that type's first bit.
+        self.loads = loads_of(shape, self.riders)
         self.held = now.held
         #: Whether something that never moves tells one place from another.
         self.is_pinned = any(kind.is_fixed for kind in self.kinds)
+
+        self.blockers = [kind for kind in self.kinds if kind.blocks]
 
         self._moving = [kind for kind in self.kinds if not kind.is_fixed]
         self._changing = [TILES, *(kind.first_bit for kind in self._moving)]
@@ -113,7 +120,7 @@ class WorldState:
         for other, there in enumerate(self.places if shown else ()):
             code = self._direction_of.get(there - place)
             if code is not None:
-                bits |= (1 << AGENTS_AT | self.loads[other] << LOADS_AT) << code
+                bits |= (1 << AGENTS_AT | bool(self.loads[other]) << LOADS_AT) << code
                 bits |= shown[other] << SHOWN_AT + 8 * code
         return bits
 
@@ -149,8 +156,8 @@ class WorldState:
             self._flipped = []
         agents = tuple(map(self.numbering.node, self.places))
         shape = self._shape.but(agent=agents[0], agents=agents)
-        if shape.loads != self.loads:
-            self._shape = shape = shape.with_loads(self.loads)
+        if self.riders or shape.loads != self.loads:
+            self._shape = shape = with_loads(shape, self.loads)
         return Snapshot(shape, self.held)
 
     def _with_present_things(self) -> Configuration:
@@ -189,7 +196,21 @@ class WorldState:
     def surroundings(self) -> Hashable:
         """All that a lone agent can ever sense. If it is the same again, the run repeats."""
         sets = [as_array(self.numbering.nodes(self.sets[at])) for at in self._changing]
-        return surroundings(sets, self.node_of(0), self.is_pinned)
+        return surroundings(sets, self.node_of(0), self.is_pinned), self.loads
+
+
+def loads_of(shape: Configuration, riders: Sequence[Kind]) -> tuple[int, ...]:
+    """What the agents carry, as `WorldState.loads` has it."""
+    first_bits = {kind.value: kind.first_bit for kind in riders}
+    types = shape.carried_types or (0,) * len(shape.agents)
+    pairs = zip(shape.loads, types, strict=True)
+    return tuple(first_bits.get(value, 1) if load else 0 for load, value in pairs)
+
+
+def with_loads(shape: Configuration, loads: Sequence[int]) -> Configuration:
+    """The inverse of `loads_of`."""
+    types = tuple(_TYPE_AT.get(load, 0) for load in loads)
+    return shape.with_loads(map(bool, loads)).but(carried_types=types if any(types) else ())
 
 
 def surroundings(sets: Sequence[Array], agent: Node, is_pinned: bool) -> Hashable:

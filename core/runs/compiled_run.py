@@ -8,10 +8,10 @@ import numpy as np
 from ..engine import stepping
 from ..engine.box import Box, TooWide, part_table
 from ..engine.lookup import Lookup
-from ..engine.stepping import LAST_ROW, MAY_BRIDGE, POSITION, ROW, TAKEN
+from ..engine.stepping import LAST_ROW, LOAD, MAY_BRIDGE, POSITION, ROW, TAKEN
 from ..lattice import HERE, Array, Node, as_nodes
 from ..model.table import Table
-from ..model.world import TILES, Snapshot, surroundings
+from ..model.world import TILES, Snapshot, loads_of, surroundings, with_loads
 from ..shapes.configuration import in_order
 from ..shapes.graph import as_array
 from ..shapes.kinds import Kind, as_keywords
@@ -38,6 +38,8 @@ class CompiledWorld:
 
         self._agent = np.zeros(stepping.AGENT_ITEMS, dtype=np.int64)
         self._agent[MAY_BRIDGE] = shape.carrying and shape.agent not in shape.tiles
+        (load,) = loads_of(shape, [kind for kind in self._kinds if kind.rides])
+        self._agent[LOAD] = 1 | (1 << self._first_bits.index(load) if load > 1 else 0)
         self.row = row
         self.has_ended = False
         self._queue = np.empty(len(shape) + 2, dtype=np.int64)
@@ -138,12 +140,19 @@ class CompiledWorld:
             tiles=frozenset(as_nodes(rows)),
             array=rows,
             agent=self.agent,
-            carrying=Table.carrying(row),
             **as_keywords(things),
         )
-        return Snapshot(shape, (Table.held(row),))
+        return Snapshot(with_loads(shape, [self._load]), (Table.held(row),))
+
+    @property
+    def _load(self) -> int:
+        """As `WorldState.loads` has it."""
+        if not Table.carrying(self._table.rows[self.row]):
+            return 0
+        return self._first_bits[int(self._agent[LOAD]).bit_length() - 1] or 1
 
     def surroundings(self) -> Hashable:
         tiled = self._tiled()
         sets = [self._box.nodes(tiled), *self._moved(tiled).values()]
-        return surroundings(sets, self.agent, any(kind.is_fixed for kind in self._kinds))
+        is_pinned = any(kind.is_fixed for kind in self._kinds)
+        return surroundings(sets, self.agent, is_pinned), (self._load,)

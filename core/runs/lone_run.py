@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import engine
-from ..lattice import NEIGHBOURHOOD, PICKUP, WAIT, Node, displacement
+from ..lattice import NEIGHBOURHOOD, PICKUP, PLACE, WAIT, Node, displacement
 from ..model.activation import Automata
 from ..model.grid import RIM, Grid
 from ..model.table import Table
@@ -115,7 +115,7 @@ class LoneRun(Run):
         grid = self._grid
         views = grid.views
         steps = grid.numbering.steps
-        toggle = grid.toggle
+        toggle = self._shift_typed if grid.riders else grid.toggle
         codes = self._codes
         stop = len(codes) + count
         row = self.table.rows[self.row]
@@ -145,8 +145,13 @@ class LoneRun(Run):
         finally:
             self.automata.rows = (Table.number(row),)
             grid.places = (position,)
-            grid.loads = (Table.carrying(row),)
+            grid.loads = grid.loads if grid.riders else (Table.carrying(row),)
             grid.note_changes()
+
+    def _shift_typed(self, position: int) -> None:
+        """Place or pick up a tile together with its type."""
+        self._grid.places = (position,)
+        self._grid.apply(PLACE if self._grid.loads[0] else PICKUP)
 
     def look_for_loop(self) -> None:
         actions = self.record.actions

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..ground.errors import InputError, brief, unknown
-from ..lattice import ACTIONS, DROP, PICKUP, WAIT, Action
+from ..lattice import ACTIONS, DROP, PICKUP, Action
 from ..model.rules import BrokenRule, World
 from ..shapes.configuration import Configuration
+from ..shapes.kinds import TYPES
 from ..shapes.variant import Variant
 from .mistakes import require_shape
 from .simulator import ModelViolation
@@ -37,13 +38,15 @@ def play(
     require_shape(shape)
     turns = _parsed(actions)
     is_team = any(agent for agent, _ in turns) or any(
-        action.value > WAIT.value for _, action in turns
+        action.is_swap or action.is_give for _, action in turns
     )
     start = shape if is_team else shape.but(agents=(shape.agent,))
     count = len(start.agents)
     start = start.with_loads([shape.carrying if carrying is None else carrying] * count)
     variant = Variant(planar, start.carrying, pebbles)
-    sensed = {kind.key: True for kind in start.things if kind.is_optional}
+    used = [*start.things, *(kind for kind in TYPES if any(kind.put is a for _, a in turns))]
+    sensed: dict[str, Any] = {kind.key: True for kind in used if kind.is_optional}
+    sensed["types"] = max((kind.value + 1 for kind in used if kind.value is not None), default=0)
     variant = replace(variant, **sensed)
     world = World(start, variant)
     if any(agent >= count for agent, _ in turns):
@@ -73,7 +76,7 @@ def play(
 
 def _parsed(actions: str | Iterable[Any]) -> list[tuple[int, Action]]:
     if isinstance(actions, str):
-        actions = re.findall(r"(?i)(?:swap\s+|give\s+)?[^\s,]+", actions)
+        actions = re.findall(r"(?i)(?:swap\s+|give\s+|type\s+)?[^\s,]+", actions)
     if not isinstance(actions, Iterable):
         raise InputError(
             f'actions are a list such as ["N", "place"], not {brief(actions)}; '

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..ground.errors import InputError
-from ..lattice import ACTIONS, PICKUP, PLACE, WAIT, Array, as_node, as_nodes
+from ..lattice import ACTIONS, PICKUP, PLACE, WAIT, Array, as_node, as_nodes, retype
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array
-from ..shapes.kinds import KINDS, Kind
+from ..shapes.kinds import KINDS, TYPES, Kind
 from .ways import Meetings, impossible, packed
 
 _MOVES_A_TILE = np.array([a is PLACE or a is PICKUP or a.is_give for a in ACTIONS])
@@ -34,7 +34,8 @@ class StayTable(NamedTuple):
 
     #: 0 for a tile, and else one more than the kind's place in `KINDS`.
     kind: Array
-    #: A tile's own number. For another thing, one that no two of its kind have at once.
+    #: A tile's own number, and for a type the row of its tile's stay. For another thing, one that
+    #: no two of its kind have at once. Type 0 has no stays.
     number: Array
     node: Array
     since: Array
@@ -60,7 +61,9 @@ class StayTable(NamedTuple):
     @property
     def kinds(self) -> list[Kind]:
         """The kinds that have a stay."""
-        return [kind for kind in KINDS if len(self.of(kind).tile)]
+        return [
+            KINDS[code - 1] for code in np.unique(self.kind[self.rows_of(None).stop :]).tolist()
+        ]
 
 
 class Events(NamedTuple):
@@ -90,10 +93,16 @@ class Replay:
         self._end = length + 1
         tiles = self._follow_tiles(events.take(_MOVES_A_TILE[events.codes]), meetings)
         things = {}
-        for kind in KINDS:
+        for kind in (kind for kind in KINDS if not kind.rides):
             own = np.isin(events.codes, [each.value for each in (kind.put, kind.take) if each])
             if start.nodes_of(kind) or own.any():
                 things[kind] = self._follow_things(kind, events.take(own))
+        retypes = events.take(events.codes >= retype(0).value)
+        #: Each step that gives a tile a type: that tile and its type. Step 0 has the start's.
+        self.typings = self._typings(tiles, retypes)
+        if len(self.typings.step):
+            things |= _type_stays(tiles, self.typings)
+        things = {kind: things[kind] for kind in KINDS if kind in things}
         self.stays = StayTable.joined(tiles, things)
 
     def _follow_tiles(self, events: Events, meetings: Meetings) -> Stays:
@@ -191,6 +200,21 @@ class Replay:
                 until.append(self._end)
         return Stays(np.array(numbers), as_array(nodes), np.array(since), np.array(until))
 
+    def _typings(self, tiles: Stays, retypes: Events) -> "Typings":
+        start = self._start
+        first = [(len(start) + agent, value) for agent, value in enumerate(start.carried_types)]
+        if start.types:
+            first += [(tile, start.types[node]) for tile, node in enumerate(as_nodes(start.array))]
+        typed, values = np.array([pair for pair in first if pair[1]], np.int64).reshape(-1, 2).T
+        stays = _latest(packed(tiles.node), tiles.since, packed(retypes.nodes), retypes.steps)
+        for index in np.flatnonzero((stays < 0) | (tiles.until[stays] < retypes.steps))[:1]:
+            raise InputError(f"step {retypes.steps[index]} gives a type to an empty node")
+        return Typings(
+            np.concatenate([np.zeros_like(typed), retypes.steps]),
+            np.concatenate([typed, tiles.tile[stays]]),
+            np.concatenate([values, retypes.codes - retype(0).value]),
+        )
+
     def carried(self, steps: Array, agent: int) -> Array:
         """The tile that an agent carries after each of `steps`, or -1."""
         if agent not in self._hands:
@@ -200,6 +224,50 @@ class Replay:
             self._hands[agent] = self._hand_steps[rows], tiles
         changes, tiles = self._hands[agent]
         return tiles[np.searchsorted(changes, steps, "right")]
+
+
+class Typings(NamedTuple):
+    """From `step` on, `tile` has the type `value`."""
+
+    step: Array
+    tile: Array
+    value: Array
+
+    def at(self, tiles: Array, steps: Array) -> Array:
+        """The type of each tile after its step."""
+        return np.append(self.value, 0)[_latest(self.tile, self.step, tiles, steps)]
+
+
+def _latest(keys: Array, steps: Array, wanted_keys: Array, wanted_steps: Array) -> Array:
+    """For each wanted key and step, the last row with that key up to that step, or -1."""
+    if not len(keys) or not len(wanted_keys):
+        return np.full(len(wanted_keys), -1)
+    ranks = np.unique(np.concatenate([keys, wanted_keys]), return_inverse=True)[1]
+    span = max(steps.max(), wanted_steps.max()) + 1
+    known = ranks[: len(keys)] * span + steps
+    order = np.argsort(known, kind="stable")
+    found = np.searchsorted(known[order], ranks[len(keys) :] * span + wanted_steps, "right") - 1
+    return np.where((found >= 0) & (keys[order[found]] == wanted_keys), order[found], -1)
+
+
+def _type_stays(tiles: Stays, typings: Typings) -> dict[Kind, Stays]:
+    """A tile's stay is cut wherever it gets a type, and begins with the one that it had."""
+    later = typings.step > 0
+    retyped = _latest(tiles.tile, tiles.since, typings.tile[later], typings.step[later])
+    stay = np.concatenate([np.arange(len(tiles.tile)), retyped])
+    since = np.concatenate([tiles.since, typings.step[later]])
+    value = np.concatenate([typings.at(tiles.tile, tiles.since), typings.value[later]])
+
+    order = np.lexsort([since, stay])
+    until = tiles.until[stay]
+    goes_on = stay[order[1:]] == stay[order[:-1]]
+    until[order[:-1][goes_on]] = since[order[1:][goes_on]]
+    found = {}
+    for number in np.unique(value[value > 0]).tolist():
+        rows = np.flatnonzero(value == number)
+        rows = rows[np.argsort(since[rows], kind="stable")]
+        found[TYPES[number]] = Stays(stay[rows], tiles.node[stay[rows]], since[rows], until[rows])
+    return found
 
 
 def _refusal(events: Events, index: int, hands: list[tuple[int, int] | None]) -> InputError:

@@ -1,21 +1,23 @@
 """Runs an algorithm under the rules of the model and records its trace."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from ..algorithms import ALGORITHMS, get_algorithm, is_built_in
 from ..automata.algorithm import Algorithm
-from ..automata.states import AlgorithmError
-from ..ground.errors import InputError, RhombotError
+from ..automata.states import AlgorithmError, describe
+from ..ground.errors import InputError, RhombotError, brief, warn, warnings_to
 from ..ground.limits import MAX_STEPS
-from ..lattice import Action
+from ..lattice import Action, as_node
 from ..model.rules import BrokenRule, require_start
 from ..model.schedule import AnySchedule, Schedule
 from ..model.table import Table, Unsteady
 from ..model.world import Snapshot
 from ..shapes.configuration import Configuration
 from ..shapes.editing import with_agents
+from ..shapes.kinds import Types, as_keywords
 from .lone_run import LoneRun
 from .mistakes import require_shape
 from .monitor import Unmet, require
@@ -26,6 +28,13 @@ from .trace import Fault, States, Trace
 _CHUNK = 1 << 16
 #: No run is given up before so many steps, unless it is asked.
 _LEAST_LIMIT = 100_000
+
+
+class _Default(str):
+    """A name that was not given, and so may give way."""
+
+
+_BY_DEFAULT = _Default("icicle")
 
 #: Called now and then with the number of steps so far.
 StepReport = Callable[[int], object]
@@ -43,25 +52,42 @@ class ModelViolation(RhombotError):
         return str(self.fault)
 
 
+def aimed_at(start: Configuration, into: Configuration, algorithm: Algorithm) -> Configuration:
+    """The start with the tiles of another shape as its targets."""
+    require_shape(start)
+    require_shape(into)
+    if not algorithm.variant.targets:
+        raise InputError(f"the {algorithm.name} algorithm takes no target; build does")
+    return start.but(targets=into.tiles)
+
+
 def simulate(
     start: Configuration,
-    algorithm: str | Algorithm = "icicle",
+    algorithm: str | Algorithm = _BY_DEFAULT,
     max_steps: int | None = None,
     *,
     progress: StepReport | None = None,
     agents: int | None = None,
     schedule: AnySchedule = "round-robin",
     seed: int = 0,
+    into: Configuration | None = None,
 ) -> Trace:
     """Run an algorithm until it terminates. Raises `ModelViolation` if it breaks a rule.
 
     `progress` is called now and then with the number of steps so far. A team's algorithm runs all
     of the shape's agents and any other its first, unless `agents` says how many. They take turns
     by the `schedule`: "round-robin", "random" with a `seed`, or a list, which round-robin follows.
+
+    The tiles of `into` become the shape's targets, and the algorithm is then by default "build".
     """
+    if into is not None:
+        algorithm = "build" if algorithm is _BY_DEFAULT else algorithm
+        start = aimed_at(start, into, get_algorithm(algorithm))
     simulation = Simulation(
         start, algorithm, max_steps, agents=agents, schedule=schedule, seed=seed
     )
+    for remark in simulation.remarks(tell_of_move=into is None):
+        warn(remark)
     simulation.finish(progress)
     trace = simulation.trace()
     if trace.fault:
@@ -93,6 +119,11 @@ class Simulation:
         max_steps = None if max_steps is None else int(max_steps)  # 1e6 is meant well.
         if max_steps is not None and not 1 <= max_steps <= MAX_STEPS:
             raise InputError(f"the step limit must be between 1 and {MAX_STEPS:,}")
+        self._given = start
+        self._remarks: list[str] = []
+        if any(stage.arrange for stage in algorithm.stages):
+            with warnings_to(self._remarks.append):
+                start = _arranged(start, algorithm, max_steps)
         # The paper's bound is cubic; the constant is generous.
         self.max_steps = max_steps or min(MAX_STEPS, _LEAST_LIMIT + 200 * len(start) ** 3)
         self._is_built_in = is_built_in(algorithm)
@@ -128,6 +159,16 @@ class Simulation:
         ):
             require_start(given, variant)
         return run
+
+    def remarks(self, tell_of_move: bool = True) -> list[str]:
+        """What its user should know of how the algorithm arranged the start."""
+        old = self._given.targets
+        new = self.start.targets
+        if not (tell_of_move and old and new) or old == new:
+            return self._remarks
+        shift = as_node(np.subtract(min(new), min(old)))
+        moved = f"the targets are moved by {shift}, to where {self.algorithm.name} needs them"
+        return [moved, *self._remarks]
 
     @property
     def steps(self) -> int:
@@ -176,8 +217,9 @@ class Simulation:
         algorithm = self.algorithm
         ended = "stopped" if self._run.is_stopped else "terminated"
         try:
-            if algorithm.goal:
+            if algorithm.goal or algorithm.run_goal:
                 self._final = self._run.snapshot().shape
+            if algorithm.goal and self._final is not None:
                 require(algorithm.goal, self._final.tiles, "goal", f"{ended}, but")
             if algorithm.run_goal:
                 run = self._stages.part(self.trace(), len(algorithm.stages) - 1)
@@ -210,12 +252,49 @@ class Simulation:
         trace = Trace(self.start, algorithm.name, actions, phases, names, self.fault, actors=actors)
         trace.variant, trace.stopped = algorithm.variant, self._run.is_stopped
         trace.explanations = {} if self._is_built_in else algorithm.all_explanations
+        trace.type_names = () if self._is_built_in else algorithm.all_type_names
+        trace.stages = self._stages.stages()
         if self._final:
             trace.final = self._final  # To replay the steps for it would take longer than the run.
         if record.states is not None:
             rows = np.frombuffer(record.states.copy(), dtype="<u4")
             trace.states = States(rows, self._table.controls)
         return trace
+
+
+def _arranged(start: Configuration, algorithm: Algorithm, max_steps: int | None) -> Configuration:
+    """The start as each stage that has a say wants it."""
+    require_start(start, algorithm.variant)
+    algorithm.variant.check_input(algorithm.name, start.but(types=Types()))
+    for stage in algorithm.stages:
+        if stage.arrange is None:
+            continue
+        beginning: Configuration | None = start
+        if stage.after:
+            unseen = {kind: () for kind in start.things if not stage.after.variant.senses(kind)}
+            bare = start.but(**as_keywords({kind: () for kind in unseen if kind.is_inert}))
+            beginning = _end_of(stage.after, bare, max_steps)
+        if beginning is None:  # The run itself will come to that fault.
+            break
+        try:
+            start = stage.arrange(start, beginning)
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"arrange raised {describe(error, stage.arrange)}") from None
+        if not isinstance(start, Configuration):
+            raise InputError(f"arrange gave {brief(start)}, which is no Configuration")
+    return start
+
+
+@lru_cache(maxsize=4)
+def _end_of(
+    algorithm: Algorithm, start: Configuration, max_steps: int | None
+) -> Configuration | None:
+    """None for a run that ends in a fault."""
+    simulation = Simulation(start, algorithm, max_steps)
+    simulation.finish()
+    return None if simulation.fault else simulation.trace().final
 
 
 def repeated(

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..algorithms import ALGORITHMS
 from ..automata.algorithm import Algorithm
 from ..lattice import ACTIONS, Action
 from ..model.rules import BrokenRule
 from ..shapes.configuration import Configuration
 from .monitor import Unmet, check_handover
-from .trace import Trace
+from .trace import Stage, Trace
 
 _IS_FINAL = np.array([action.is_final for action in ACTIONS])
 
@@ -23,6 +24,12 @@ class StageLog:
         self._beginnings = [(0, start)]
         #: For each stage, the action by which each agent left it.
         self._endings: list[dict[int, Action]] = [{} for _ in algorithm.stages]
+
+    def stages(self) -> tuple[Stage, ...]:
+        """Those of a chain that have begun."""
+        pairs = zip(self._algorithm.stages, self._beginnings, strict=False)
+        begun = tuple(Stage(stage.name, steps) for stage, (steps, _) in pairs)
+        return begun if self._algorithm.after else ()
 
     def hand_over(
         self,
@@ -70,4 +77,22 @@ class StageLog:
         part = Trace(start, name, codes, phases, names, actors=actors)
         part.variant = trace.variant
         part.stopped = trace.stopped
+        if "final" in vars(trace):  # The replay that would give it can take longer than the run.
+            part.final = trace.final
         return part
+
+
+def stages_of(trace: Trace) -> tuple[Stage, ...]:
+    """The stages that a run went through; one, if its algorithm is no chain.
+
+    A file has none for a built-in algorithm, whose later stages are told by their own phases.
+    """
+    algorithm = ALGORITHMS.get(trace.algorithm)
+    if trace.stages or algorithm is None:
+        return trace.stages or (Stage(trace.algorithm, 0),)
+    found = [Stage(algorithm.stages[0].name, 0)]
+    for stage in algorithm.stages[1:]:
+        assert stage.after
+        starts = trace.starts_of(*stage.explanations.keys() - stage.after.all_explanations.keys())
+        found += [Stage(stage.name, int(step) - 1) for step in starts[:1]]
+    return tuple(found)

@@ -14,6 +14,7 @@ from ..shapes.distance import diameter_if_connected
 from ..shapes.graph import adjacency, component_labels, contacts
 from ..vocabulary import bounding_box, is_icicle
 from .mistakes import require_trace
+from .stages import stages_of
 from .trace import Trace
 
 EVENTS = ("step", "shift", "projection", "case", "round")
@@ -73,6 +74,12 @@ def summarise(trace: Trace) -> JsonObject:
     if trace.variant.targets:
         summary["targets"] = len(final.targets)
         summary["targets_tiled"] = len(final.targets & final.tiles)
+    if final.objects:
+        summary["objects"] = len(final.objects)
+    if len(stages := stages_of(trace)) > 1 and trace.variant.targets:
+        ends = [*(stage.since for stage in stages[1:]), len(trace)]
+        pairs = zip(stages, ends, strict=True)
+        summary["steps_by_stage"] = {stage.name: end - stage.since for stage, end in pairs}
     return summary
 
 
@@ -91,6 +98,9 @@ def describe_shape(shape: Configuration) -> JsonObject:
         "icicle": is_icicle(shape.tiles),
     }
     for kind, nodes in shape.things.items():
+        if kind.rides:
+            figures.setdefault(kind.key, {})[str(kind.value)] = len(nodes)
+            continue
         figures[kind.key] = len(nodes)
         if kind.is_inert:
             figures[f"{kind.key}_tiled"] = len(nodes & shape.tiles)

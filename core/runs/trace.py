@@ -60,6 +60,13 @@ class Shift(NamedTuple):
     lifted: int
 
 
+class Stage(NamedTuple):
+    """One algorithm of a chain, and after how many steps it began."""
+
+    name: str
+    since: int
+
+
 class States(NamedTuple):
     """The automaton's state after 0, 1, 2, ... steps: a number for each, and what those mean."""
 
@@ -98,6 +105,9 @@ class Trace:
         self.stopped = stopped
         #: A sentence for each phase, if the algorithm is not built in and has any.
         self.explanations = dict(explanations or {})
+        #: Likewise the names of its types, and the stages of a chain.
+        self.type_names: tuple[str, ...] = ()
+        self.stages: tuple[Stage, ...] = ()
         self.start = start
         self.algorithm = algorithm
         self.fault = fault
@@ -277,7 +287,10 @@ class Trace:
             agents=places,
             **as_keywords(moved),
         )
-        return now.with_loads(self.is_carrying(step, agent) for agent in agents)
+        loads = np.concatenate([self.carried([step], agent) for agent in agents])
+        types = self._replay.typings.at(loads, np.full(len(loads), step)).tolist()
+        now = now.but(carried_types=tuple(types) if any(types) else ())
+        return now.with_loads((loads >= 0).tolist())
 
     def is_carrying(self, step: int | str, agent: int = 0) -> bool:
         return bool(self.carried([self.resolve(step)], agent)[0] >= 0)

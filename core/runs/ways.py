@@ -39,6 +39,10 @@ def impossible(step: int, action: Action, reason: str = "") -> InputError:
     return InputError(f"step {step} cannot {what}{reason}")
 
 
+def _meet(codes: Array) -> Array:
+    return (codes >= Action.SWAP_UNE.value) & (codes <= Action.GIVE_DE.value)
+
+
 class Meetings(NamedTuple):
     """The steps that swap or give, and the other agent of each."""
 
@@ -66,7 +70,7 @@ class Ways:
         partners = []
         for first in range(0, len(self._codes), 1 << 20):
             codes = self._codes[first : first + (1 << 20)]
-            rows = np.flatnonzero(codes > WAIT.value if is_alone else _HAS_DIRECTION[codes])
+            rows = np.flatnonzero(_meet(codes) if is_alone else _HAS_DIRECTION[codes])
             columns = (rows + first + 1, codes[rows], self._actors[rows + first])
             for step, code, agent in zip(*(column.tolist() for column in columns), strict=True):
                 action = ACTIONS[code]

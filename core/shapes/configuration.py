@@ -1,10 +1,10 @@
 """A configuration: the tiled nodes and the agent."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from numbers import Real
+from numbers import Integral, Real
 from os import PathLike
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from ..ground.errors import InputError, brief, counted
 from ..ground.limits import MAX_COORDINATE, check_tile_count
 from ..lattice import Array, Node, as_nodes
-from .kinds import KINDS, Kind, as_keywords, with_kind_fields
+from .kinds import BY_KEY, KINDS, TYPES, Kind, Types, as_keywords, with_kind_fields
 
 _MOST_SHOWN = 12
 
@@ -24,7 +24,8 @@ class Configuration:
     """Tiles, the agent's node (by default the least tile), and whether it carries a tile.
 
     The carried tile is not among `tiles`. `targets` are nodes to be tiled, and `pebbles` lie on
-    tiles. `agents` has every agent's node, `agent` first; an algorithm for one takes that.
+    tiles. `objects` are nodes that are solid for good, and `types` maps a tile's node to its type.
+    `agents` has every agent's node, `agent` first; an algorithm for one takes that.
     """
 
     tiles: frozenset[Node]
@@ -35,6 +36,10 @@ class Configuration:
     agents: tuple[Node, ...]
     #: Within a run of several agents: whether each after the first carries a tile.
     others_carrying: tuple[bool, ...] = field(default=(), init=False)
+    objects: frozenset[Node] = field(default=frozenset(), kw_only=True)
+    types: Types = field(default=Types(), kw_only=True)
+    #: Within a run: the type of each agent's tile, unless all are 0.
+    carried_types: tuple[int, ...] = field(default=(), init=False)
 
     def __init__(
         self,
@@ -78,17 +83,23 @@ class Configuration:
 
     def nodes_of(self, kind: Kind) -> frozenset[Node]:
         """The nodes that hold a thing of this kind."""
-        return getattr(self, kind.key)
+        content = getattr(self, kind.key)
+        if kind.value is None:
+            return content
+        if kind.value == 0:
+            return self.tiles.difference(content)
+        return content.nodes.get(kind.value, frozenset())
 
     @property
     def things(self) -> dict[Kind, frozenset[Node]]:
-        """The kinds of thing that it has besides tiles, each with its nodes."""
-        return {kind: nodes for kind in KINDS if (nodes := self.nodes_of(kind))}
+        """The kinds of thing that it has besides tiles, each with its nodes. Type 0 is none."""
+        present = (kind for kind in KINDS if getattr(self, kind.key) and kind.value != 0)
+        return {kind: nodes for kind in present if (nodes := self.nodes_of(kind))}
 
     def things_on(self, tiles: frozenset[Node]) -> dict[str, Any]:
         """As keywords, the things that are left if only these tiles are."""
         left = {
-            kind: nodes & tiles if kind.lies_on_tile else nodes
+            kind: nodes & tiles if kind.lies_on_tile or kind.rides else nodes
             for kind, nodes in self.things.items()
         }
         return as_keywords(left)
@@ -117,7 +128,8 @@ class Configuration:
 
     def __repr__(self) -> str:
         """A small shape is shown so that it can be pasted back in."""
-        others = {kind.key: sorted(nodes) for kind, nodes in self.things.items()}
+        others: dict[str, Any] = {kind.key: getattr(self, kind.key) for kind in self.things}
+        others |= {key: sorted(nodes) for key, nodes in others.items() if key != TYPES[0].key}
         count = len(self) + sum(len(self.nodes_of(kind)) for kind in KINDS if kind.is_fixed)
         if len(self.agents) > 1:
             others["agents"] = list(self.agents)
@@ -144,13 +156,34 @@ def in_order(rows: Array) -> Array:
 
 
 def _checked_things(tiles: frozenset[Node], given: dict[str, Any]) -> dict[str, Any]:
-    things = {kind: frozenset(_checked_nodes(given.pop(kind.key, ()))) for kind in KINDS}
+    things: dict[Kind, frozenset[Node]] = {}
+    for key, kinds in BY_KEY.items():
+        content = given.pop(key, ())
+        groups = _checked_types(content) if kinds[0].rides else {0: _checked_nodes(content)}
+        things |= {kinds[index]: frozenset(nodes) for index, nodes in groups.items()}
     if given:
         raise TypeError(f"Configuration got an unexpected keyword argument {min(given)!r}")
     for kind, nodes in things.items():
-        if kind.lies_on_tile and not nodes <= tiles:
-            raise InputError(f"the {kind.name} at {min(nodes - tiles)} lies on no tile")
+        if (kind.lies_on_tile or kind.rides) and not nodes <= tiles:
+            raise InputError(f"the {kind.noun} at {min(nodes - tiles)} lies on no tile")
+        if kind.blocks and not nodes.isdisjoint(tiles):
+            raise InputError(f"the node {min(nodes & tiles)} has both a tile and {kind.one}")
     return as_keywords(things)
+
+
+def _checked_types(types: object) -> dict[int, list[Node]]:
+    """The nodes of each type."""
+    groups: dict[int, list[Node]] = {0: []}
+    if not isinstance(types, Mapping):
+        if isinstance(types, tuple) and not types:
+            return groups
+        raise InputError(f"types are given by node, as in {{(0, 0, 0): 3}}, not {brief(types)}")
+    for node, value in types.items():
+        if not isinstance(value, Integral) or not 0 <= int(value) < len(TYPES):
+            limit = len(TYPES) - 1
+            raise InputError(f"a type is a whole number from 0 to {limit}, not {brief(value)}")
+        groups.setdefault(int(value), []).append(checked_node(node))
+    return groups
 
 
 def _checked_nodes(nodes: Iterable[Any]) -> list[Node]:

@@ -1,15 +1,29 @@
 """Small changes to a shape. Agents stay on tiles."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
 
 from ..ground.errors import InputError, brief
 from ..ground.limits import MAX_AGENTS, check_tile_count
-from ..lattice import DOWN, OFFSETS, PLANE, UP, Array, Node, as_node, as_nodes, neighbours
+from ..lattice import (
+    DIRECTIONS,
+    DOWN,
+    OFFSETS,
+    PLANE,
+    UP,
+    Array,
+    Node,
+    as_node,
+    as_nodes,
+    local_parts,
+    neighbour,
+    neighbours,
+)
 from .configuration import Configuration, checked_node
-from .graph import as_array, component_labels, components
+from .graph import adjacency, as_array, component_labels, components, is_connected
 from .kinds import Kind, as_keywords
 
 
@@ -66,15 +80,59 @@ def toggle_agent(shape: Configuration, node: Node) -> Configuration:
 
 def add_thing(shape: Configuration, node: Node, kind: Kind) -> Configuration:
     """With a thing of this kind on the node, whether or not it had one."""
+    if kind.blocks and node in shape.tiles:
+        raise InputError(f"there is a tile at {node} already")
     return shape if node in shape.nodes_of(kind) else toggle_thing(shape, node, kind)
 
 
 def toggle_thing(shape: Configuration, node: Node, kind: Kind) -> Configuration:
-    """With a thing of this kind on the node, or without the one that it had."""
+    """With a thing of this kind on the node, or without the one that it had.
+
+    A solid thing takes the place of a tile.
+    """
     if kind.lies_on_tile and node not in shape.tiles:
         raise InputError(f"there is no tile at {node} for {kind.one}")
+    if kind.blocks and node in shape.tiles:
+        shape = remove_tile(shape, node)
     things = shape.things | {kind: shape.nodes_of(kind) ^ {checked_node(node)}}
     return shape.but(**as_keywords(things))
+
+
+def with_type(shape: Configuration, node: Node, number: int) -> Configuration:
+    """With this type for the tile on a node."""
+    if node not in shape.tiles:
+        raise InputError(f"there is no tile at {node} for a type")
+    return replace(shape, types={**shape.types, node: number})  # type: ignore[arg-type]
+
+
+def with_count(shape: Configuration, count: int) -> Configuration:
+    """A connected shape with so many tiles, and otherwise as like it as a few changes leave it.
+
+    The deepest dents are filled, or the slightest bumps removed. One layer stays one layer.
+    """
+    tiles = set(shape.tiles)
+    directions = PLANE if len({z for _, _, z in tiles}) == 1 else DIRECTIONS
+
+    def around(node: Node) -> int:
+        return sum(1 << code for code, other in enumerate(neighbours(node)) if other in tiles)
+
+    while len(tiles) != count:
+        rows = as_array(sorted(tiles))
+        outer = as_nodes(rows[(adjacency(rows, directions) < 0).any(axis=1)])
+        # A few at a time, since each changes its neighbours' turn. The hash spreads equals out.
+        most = min(abs(len(tiles) - count), 1 + len(outer) // 8)
+        if len(tiles) < count:
+            empty = {neighbour(node, way) for node in outer for way in directions} - tiles
+            tiles.update(sorted(empty, key=lambda n: (-around(n).bit_count(), hash(n)))[:most])
+            continue
+        before = len(tiles)
+        # The tip of a thin limb has fewer neighbours than any bump, and is kept for last.
+        for node in sorted(outer, key=lambda n: ((around(n).bit_count() - 3) % 12, hash(n))):
+            if before - len(tiles) < most and len(local_parts(around(node))) == 1:
+                tiles.remove(node)
+        if len(tiles) == before:  # Nothing but rings is left, so one is opened.
+            tiles.remove(next(node for node in outer if is_connected(tiles - {node})))
+    return with_tiles(shape, frozenset(tiles))
 
 
 def largest_component(shape: Configuration) -> Configuration:

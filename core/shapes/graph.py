@@ -92,14 +92,14 @@ def is_connected(nodes: Collection[Node]) -> bool:
     return not left
 
 
-def require_connected(nodes: Collection[Node], advice: str = "") -> None:
+def require_connected(nodes: Collection[Node], advice: str = "", subject: str = "shape") -> None:
     """Refuse nodes in several pieces, with the sizes of those."""
     if not is_connected(nodes):
         sizes = np.bincount(component_labels(as_array(nodes)))
         sizes = np.sort(sizes[sizes > 0])[::-1]
         shown = ", ".join(map(str, sizes[:8])) + (", ..." if len(sizes) > 8 else "")
         raise InputError(
-            f"the shape is not connected: {len(sizes)} components of {shown} tiles{advice}"
+            f"the {subject} is not connected: {len(sizes)} components of {shown} tiles{advice}"
         )
 
 

@@ -1,10 +1,12 @@
 """The variants of the hybrid model."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..ground.errors import InputError
+from ..lattice import MOST_TYPES
 from .configuration import Configuration
-from .kinds import HELD, KINDS, Kind, with_kind_fields
+from .kinds import HELD, KINDS, TYPES, Kind, with_kind_fields
 
 MOST_PEBBLES = 16
 
@@ -24,34 +26,48 @@ class Variant:
     targets: bool = False
     #: It is written for several agents, and so takes all of a shape's and not the first alone.
     team: bool = False
+    #: How many types of tile the agent tells apart and can give; 0 if it knows none.
+    types: int = 0
+    #: The agent senses objects. They are in its way whether it does or not.
+    objects: bool = False
 
     def __post_init__(self) -> None:
         if type(self.pebbles) is not int or not 0 <= self.pebbles <= MOST_PEBBLES:
             raise TypeError(f"pebbles must be a whole number from 0 to {MOST_PEBBLES}")
-        flags = self.planar, self.carrying, self.targets, self.team
+        if type(self.types) is not int or not 0 <= self.types <= MOST_TYPES:
+            raise TypeError(f"types must be a whole number from 0 to {MOST_TYPES}")
+        flags = self.planar, self.carrying, self.targets, self.team, self.objects
         if not all(type(flag) is bool for flag in flags):
-            raise TypeError("planar, carrying, targets and team must be True or False")
+            raise TypeError("planar, carrying, targets, team and objects must be True or False")
 
     @property
     def held(self) -> int:
         """How many things besides a tile an agent starts with, and can hold."""
         return getattr(self, HELD.key)
 
+    @property
+    def makes_form(self) -> bool:
+        """Whether its runs make a given form in space, which has its own up and its own front."""
+        return (self.targets or self.objects) and not self.planar
+
     def uses(self, kind: Kind) -> bool:
         """Whether the algorithm has asked for this kind of thing."""
-        return bool(getattr(self, kind.key))
+        return getattr(self, kind.key) > (kind.value or 0)
 
     def senses(self, kind: Kind) -> bool:
         return self.uses(kind) or not kind.is_optional
 
     def kinds_in_play(self, shape: Configuration) -> tuple[Kind, ...]:
         """Those that can bear on a run from this shape."""
-        return tuple(
-            kind
-            for kind in KINDS
-            if self.uses(kind)
-            or (shape.nodes_of(kind) and (self.senses(kind) or not kind.is_inert))
-        )
+        present = {*shape.things, *(TYPES[value] for value in shape.carried_types if value)}
+        if not present:
+            return self._used
+        bearing = {kind for kind in present if self.senses(kind) or not kind.is_inert}
+        return tuple(kind for kind in KINDS if kind in bearing or kind in self._used)
+
+    @cached_property
+    def _used(self) -> tuple[Kind, ...]:
+        return tuple(filter(self.uses, KINDS))
 
     def then(self, later: "Variant") -> "Variant":
         """That of a chain of two stages."""
@@ -64,7 +80,13 @@ class Variant:
         if self.targets and not start.targets:
             raise InputError(
                 f"the {name} algorithm needs target nodes, and this shape has none; "
-                "the flat-target family has some"
+                + ("the flat-target family has some" if self.planar else "give it some by --into")
+            )
+        highest = max(start.types.values(), default=0)
+        if 0 < self.types <= highest:
+            raise InputError(
+                f"the {name} algorithm has types 0 to {self.types - 1}, "
+                f"and this shape has a tile of type {highest}"
             )
         nodes = start.tiles | start.targets if self.targets else start.tiles
         layers = len({node[2] for node in nodes}) if self.planar else 1

@@ -30,6 +30,8 @@ class Case(NamedTuple):
     pebbles: int
     targets: frozenset
     reads_steps: bool
+    types: int
+    objects: frozenset
 
 
 def lot(*facts):
@@ -37,10 +39,11 @@ def lot(*facts):
     return random.Random(repr(facts)).random()
 
 
-def random_rule(seed, length, care, backwards, pebbles):
+def random_rule(seed, length, care, backwards, pebbles, types):
     def rule(number, sight):
         agents = sorted((way, *seen) for way, seen in sight.agents.items())
-        dice = random.Random(repr((seed, number, *map(sorted, sight[:3]), agents, sight[4:])))
+        rest = sight[4:] if types else sight[4:6]
+        dice = random.Random(repr((seed, number, *map(sorted, sight[:3]), agents, rest)))
         if number >= length:
             return dice.choice(ENDS), None
         free = [way for way in brute.D if way not in sight.agents]
@@ -55,15 +58,18 @@ def random_rule(seed, length, care, backwards, pebbles):
         else:
             choices += ["drop"] * sight.held + ["pickup"] * (not sight.carrying)
             choices += [way for way in ("N", "SE") if way in free and sight.carrying]
+        if "here" in sight.tiles:
+            choices += [f"type {each}" for each in range(types)]
         if dice.random() > care:
-            choices = [name for name in BY_NAME if name not in ENDS]
+            choices = [name for name in [*BY_NAME][: 44 + 2 * types] if name not in ENDS]
         return dice.choice(choices), number + 1 if dice.random() > backwards else number // 2
 
     return rule
 
 
 def plain(world):
-    return sorted(world.tiles), sorted(world.pebbles), [agent[:2] for agent in world.agents]
+    agents = [agent[:2] for agent in world.agents]
+    return sorted(world.tiles), sorted(world.pebbles), agents, *sorted(world.types)
 
 
 def verdict(run):
@@ -84,6 +90,8 @@ def random_case(seed):
     agents, pebbles, chained = dice.choice([1, 2, 2]), dice.choice([0, 0, 1]), dice.random() < 0.4
     targets = frozenset([(0, 0, 0), (0, 1, 0)] if dice.random() < 0.2 else [])
     strictness, reading = dice.choice([0.003, 0.02, 0.1]), dice.choice(READINGS)
+    types = 3 * (lot(seed, "types") < 0.25)
+    objects = frozenset([(-1, 0, 0)] if targets and lot(seed, "objects") < 0.5 else [])
 
     def check(name, facts, chance, share=1):
         """One that fails on a few of its subjects."""
@@ -99,7 +107,7 @@ def random_case(seed):
         care, backwards = dice.choice([0.97, 1, 1, 1]), dice.choice([0, 0, 0, 0.15])
         stages.append(
             Stage(
-                random_rule((seed, number), length, care, backwards, pebbles),
+                random_rule((seed, number), length, care, backwards, pebbles, types),
                 goal=check(("goal", number), sorted, 0.5),
                 requires=check(("requires", number), sorted, 0.4, 3),
                 invariant=check(("invariant", number), plain, 0.2, 0.3),
@@ -111,12 +119,15 @@ def random_case(seed):
 
     has_run_goal = any(stage.run_goal for stage in stages)
     reads_steps = has_run_goal and (chained or reading is READINGS[-1])
-    return Case(stages, agents, size, planar, dice.random() < 0.5, pebbles, targets, reads_steps)
+    carrying = dice.random() < 0.5
+    return Case(
+        stages, agents, size, planar, carrying, pebbles, targets, reads_steps, types, objects
+    )
 
 
 def as_world(shape):
     agents = tuple(Agent(*each, 0) for each in zip(shape.agents, shape.loads, strict=True))
-    return World(shape.tiles, shape.pebbles, agents)
+    return World(shape.tiles, shape.pebbles, agents, frozenset(shape.types.items()))
 
 
 class AsRun:
@@ -134,7 +145,7 @@ class AsRun:
         return {True: ("yes",), False: ("no",), None: ()}[trace.verdict]
 
 
-def as_sight(view, has_targets):
+def as_sight(view, case):
     def names(marks):
         return frozenset([*map(str, marks.among()), *["here"] * marks.here])
 
@@ -143,16 +154,26 @@ def as_sight(view, has_targets):
         for way in DIRECTIONS
         if (other := view.agent(way))
     }
-    targets = names(view.targets) if has_targets else frozenset()
+    targets = names(view.targets) if case.targets else frozenset()
+    numbers = range(1, case.types)
+    types = sorted((name, number) for number in numbers for name in names(view.of_type(number)))
+    objects = sorted(names(view.objects)) if case.objects else ()
     return Sight(
-        names(view), targets, names(view.pebbles), others, view.carrying, view.pebbles_held
+        names(view),
+        targets,
+        names(view.pebbles),
+        others,
+        view.carrying,
+        view.pebbles_held,
+        (*types,),
+        (*objects,),
     )
 
 
 def as_algorithm(case, stage, after):
     @state("go", shows=lambda number: number)
     def go(view, number):
-        action, then = stage.rule(number, as_sight(view, bool(case.targets)))
+        action, then = stage.rule(number, as_sight(view, case))
         return BY_NAME[action] if action in ENDS else (BY_NAME[action], go(then))
 
     def on(check, convert):
@@ -172,6 +193,8 @@ def as_algorithm(case, stage, after):
         pebbles=case.pebbles,
         targets=bool(case.targets),
         team=case.agents > 1,
+        types=case.types,
+        objects=bool(case.objects),
     )
 
 
@@ -182,7 +205,10 @@ def our_tallies(case, monkeypatch):
         algorithm = as_algorithm(case, stage, algorithm)
 
     starts = [
-        [Configuration(tiles, agents=nodes, targets=case.targets) for nodes in choices]
+        [
+            Configuration(tiles, agents=nodes, targets=case.targets, objects=case.objects)
+            for nodes in choices
+        ]
         for tiles in brute.shapes(case.size, case.planar)
         for choices in [itertools.permutations(sorted(tiles), case.agents)]
     ]
@@ -203,7 +229,15 @@ def our_tallies(case, monkeypatch):
 def outcome(seed, monkeypatch):
     """What all agree on."""
     case = random_case(seed)
-    judge = Judge(case.stages, case.planar, case.carrying, case.pebbles, case.targets)
+    judge = Judge(
+        case.stages,
+        case.planar,
+        case.carrying,
+        case.pebbles,
+        case.targets,
+        case.types,
+        case.objects,
+    )
     try:
         for tiles in brute.shapes(case.size, case.planar):
             judge.shape(tiles, case.agents)

@@ -90,7 +90,7 @@ def test_the_rules_and_the_trace_follow_the_plain_model(shape, count, carrying, 
     turns, history = [], []
     for _ in range(250):
         agent = dice.randrange(len(start.agents))
-        action = dice.choice([*DIRECTIONS, *[PLACE, PICKUP] * 4, *ACTIONS[19:]])
+        action = dice.choice([*DIRECTIONS, *[PLACE, PICKUP] * 4, *ACTIONS[19:44]])
         wanted = plainly(*now, agent, action)
         try:
             world.apply(action, agent)
