@@ -18,7 +18,7 @@ from .building import surroundings
 from .building.legacy import adopt_version_1
 from .building.markers import update_props
 from .building.overlay_objects import update_overlay
-from .building.shell_points import update_shells
+from .building.shell_points import update_ghost, update_shells
 from .building.tiles import update_tiles
 from .stored import store
 from .stored.timelines import remember, shown_timeline
@@ -112,6 +112,7 @@ def updating(
             surroundings.update_studio(parts, picture)
         update_props(parts, picture, planned)
         update_shells(parts, picture)
+        update_ghost(parts, picture)
         parts.save()  # The overlay asks the scene whose camera it has.
         update_overlay(parts, picture)
     finally:

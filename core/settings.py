@@ -97,6 +97,7 @@ class Settings:
         tower="The tower that it belongs to",
         moves="How often it has been moved; more is darker",
         plain="Nothing",
+        type="Its type",
     )
     transparent: bool = _option(False, "look", "No ground colour, in formats that have alpha")
     explode: float = _option(0.0, "look", "Extra distance between layers", 0, 20)
@@ -207,6 +208,15 @@ class Settings:
     explain: bool = _option(False, "extras", "A caption that explains the phase in a sentence")
     progress: bool = _option(False, "extras", "A bar that shows how much of the run is done")
     legend: bool = _option(False, "extras", "Say what the colours and marks mean")
+    targets: str = _option(
+        "auto",
+        "look",
+        "How target nodes are drawn",
+        auto="A ghost if the run builds them in 3D or they are many, and else wires",
+        ghost="One faint body, from the stage that builds it on",
+        wire="A wire tile at each",
+        off="Not at all",
+    )
 
     def __post_init__(self) -> None:
         for option in OPTIONS.values():

@@ -80,13 +80,21 @@ def point_mesh(name: str, positions: Array, **attributes: Array) -> Mesh:
 
 
 def set_points(mesh: Mesh, positions: Array, attributes: dict[str, Array]) -> None:
-    """Replace all of a mesh by loose points with these attributes."""
+    """Replace all of a mesh by points with these attributes. Points given in fours are faces."""
+    count = positions.size // 3
     mesh.clear_geometry()
-    mesh.vertices.add(len(positions))
+    mesh.vertices.add(count)
     mesh.vertices.foreach_set("co", positions.astype("f4").ravel())
+    if positions.ndim == 3:
+        mesh.loops.add(count)
+        mesh.loops.foreach_set("vertex_index", np.arange(count, dtype="i4"))
+        mesh.polygons.add(len(positions))
+        mesh.polygons.foreach_set("loop_start", np.arange(0, count, 4, dtype="i4"))
+        mesh.shade_flat()
+        attributes = {name: values.repeat(4, axis=0) for name, values in attributes.items()}
     for attribute, values in attributes.items():
         set_attribute(mesh, attribute, "POINT", values)
-    mesh.update()
+    mesh.update(calc_edges=positions.ndim == 3)
 
 
 def mesh_triangles(mesh: Mesh) -> Array:

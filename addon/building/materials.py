@@ -36,11 +36,11 @@ def _material(name: str, colour: ArrayLike) -> tuple[Material, Graph]:
 
 
 def recolour(
-    parts: Parts, material: Material, colour: ArrayLike, more: Dials | None = None
+    parts: Parts, material: Material, colour: ArrayLike, more: Dials | None = None, alpha: float = 1
 ) -> None:
     """Set a material's colour, and `more` of its dials."""
     with parts.channels(material) as channels:
-        channels.put(material, "diffuse_color", rgba(colour))
+        channels.put(material, "diffuse_color", rgba(colour) * (1, 1, 1, alpha))
     if material.node_tree:
         parts.tune(material.node_tree, {"Colour": rgba(colour)} | (more or {}), material)
 
@@ -143,6 +143,15 @@ def shell_material(light: NodeTree) -> Material:
     )
     colour = graph.mix(outline, face, line[1])
     _finish_see_through(graph, colour, opacity)
+    return material
+
+
+def ghost_material(light: NodeTree) -> Material:
+    """Faint and without lines. Each face has its present strength."""
+    material, graph = _material("Target ghost", (1, 1, 1))
+    strength = graph.add("ShaderNodeAttribute", attribute_name="strength")[2]
+    face = _shaded(graph, graph.colour("Colour"), _geometry(graph)[0], light)
+    _finish_see_through(graph, face, graph.math("MULTIPLY", strength, graph.number("Opacity")))
     return material
 
 

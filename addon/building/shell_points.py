@@ -2,26 +2,30 @@
 
 import bpy
 import numpy as np
-from bpy.types import Collection, NodeTree, Object
+from bpy.types import Collection, NodeSocket, NodeTree, Object
 
 from ...core.ground.colours import to_linear
+from ...core.lattice import Array
 from ...core.picture.description import Picture
-from ...core.picture.shells import CHOSEN, SCALE, STYLES
+from ...core.picture.faces import shell_faces
+from ...core.picture.geometry import Solid
+from ...core.picture.shells import CHOSEN, GHOST, SCALE, STYLES, Shells
 from ..blocks.keyframes import FIRST_FRAME
-from ..blocks.meshes import point_mesh
+from ..blocks.meshes import new_mesh, point_mesh
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import new_object, own
 from ..blocks.parts import Parts
 from .markers import seen_by_camera_only
-from .materials import rgba, shell_material, updated_light
+from .materials import ghost_material, recolour, rgba, shell_material, updated_light
 from .tiles import frame_range, named, present_points, tile_shape
 
 _NAME = "Changes and outlines"
+_GHOST = "Target ghost"
 
 
 def update_shells(parts: Parts, picture: Picture) -> None:
     """Make or update the one object that shows all the shells."""
-    shells = picture.shells
+    shells = picture.shells.take(picture.shells.kind != GHOST)
     light = updated_light(parts, picture)
     material = parts.get("shell surface", lambda: shell_material(light))
     parts.tune(
@@ -53,15 +57,47 @@ def update_shells(parts: Parts, picture: Picture) -> None:
             style=np.pad(STYLES[shells.kind], [(0, 0), (0, 1)]),
             # A chosen tile or a target may be lit up too, and its outline must lie on top.
             size=np.where(shells.kind >= CHOSEN, SCALE ** (shells.kind - CHOSEN + 2), SCALE),
-            strength=shells.strength,
-            born=shells.born + FIRST_FRAME,
-            life=shells.life,
-            **frame_range(shells.first, shells.last, len(picture)),
+            **_times(shells, len(picture)),
         )
 
 
-def _instancer(model: Object) -> NodeTree:
-    graph, points = Graph.group("Rhombot shells", "Geometry", "Geometry", "Geometry")
+def update_ghost(parts: Parts, picture: Picture) -> None:
+    """A mesh of faces, since each of its tiles has only some."""
+    ghost = picture.shells.take(picture.shells.kind == GHOST)
+    if not len(ghost.stay):
+        return
+    light = updated_light(parts, picture)
+    material = parts.get("ghost surface", lambda: ghost_material(light))
+    opacity = STYLES[GHOST, 0]
+    recolour(parts, material, ghost.fill[0], {"Opacity": opacity}, opacity)
+    mesh = parts.get("ghost faces", lambda: new_mesh(_GHOST, Solid(np.zeros((0, 3)), []), material))
+
+    def make(into: Collection) -> Object:
+        item = new_object(into, _GHOST, mesh, "shells")
+        set_modifier(item, _GHOST, parts.get("ghost fader", _fader))
+        seen_by_camera_only(item)
+        item.hide_select = True
+        return item
+
+    parts.object(_GHOST, make)
+    rows, _, corners = shell_faces(picture, ghost)
+    with parts.channels(mesh) as channels:
+        channels.points(mesh, corners, **_times(ghost.take(rows), len(picture)))
+
+
+def _times(shells: Shells, length: int) -> dict[str, Array]:
+    """The attributes that `_faded` reads."""
+    fading = {"strength": shells.strength, "born": shells.born + FIRST_FRAME, "life": shells.life}
+    return fading | frame_range(shells.first, shells.last, length)
+
+
+def _fader() -> NodeTree:
+    graph, points = Graph.group("Rhombot ghost", "Geometry", "Geometry", "Geometry")
+    return graph.finish(_faded(graph, points))
+
+
+def _faded(graph: Graph, points: NodeSocket) -> NodeSocket:
+    """Those of the present frame, with the strength that `Shells.at` gives them."""
     present, frame = present_points(graph, points)
     age = graph.math(
         "DIVIDE", graph.math("SUBTRACT", frame, named(graph, "born")), named(graph, "life")
@@ -69,7 +105,12 @@ def _instancer(model: Object) -> NodeTree:
     left = graph.math("SUBTRACT", 1, age)
     left.node.use_clamp = True  # type: ignore[attr-defined]
     strength = graph.math("MULTIPLY", named(graph, "strength"), left)
-    faded = graph.add("GeometryNodeStoreNamedAttribute", present, None, "strength", strength)[0]
+    return graph.add("GeometryNodeStoreNamedAttribute", present, None, "strength", strength)[0]
+
+
+def _instancer(model: Object) -> NodeTree:
+    graph, points = Graph.group("Rhombot shells", "Geometry", "Geometry", "Geometry")
+    faded = _faded(graph, points)
     shape = graph.add("GeometryNodeObjectInfo", model, True)[-1]
     placed = graph.add(
         "GeometryNodeInstanceOnPoints", faded, None, shape, None, None, None, named(graph, "size")

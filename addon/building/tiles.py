@@ -10,6 +10,7 @@ import numpy as np
 from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, Scene
 
 from ...core.lattice import Array
+from ...core.picture.colouring import Spans
 from ...core.picture.description import Picture, TileKeys
 from ...core.picture.timeline import Timeline
 from ..blocks.channels import digest
@@ -25,6 +26,8 @@ MOST_OBJECTS = 2000
 FOREVER = 2e6
 #: What a tile was last asked to show, so that most tiles need no closer look.
 _ASKED = "rhombot_asked"
+#: The key of the mesh of each object that instances.
+_POINTS = {"Tiles": "points", "Objects": "object points"}
 
 
 def tile_key(number: int) -> str:
@@ -70,8 +73,11 @@ def update_tiles(parts: Parts, picture: Picture, most: int | None = None) -> Ite
     """
     material = tile_surface(parts, picture)
     mesh = tile_shape(parts, "Tile", picture, material)
+    is_thing = picture.tile_numbers[picture.tiles.stay] < 0
+    if is_thing.any():
+        _update_instances(parts, mesh, picture, picture.tiles.take(is_thing), "Objects")
     if not has_objects(picture):
-        _update_instances(parts, mesh, parts.blocks["tile shader"], picture)
+        _update_instances(parts, mesh, picture, picture.tiles.take(~is_thing), "Tiles")
         for agent, hand in enumerate(picture.hands):
             keys = TileKeys(-1, np.arange(len(picture)), hand.position, hand.scale, hand.colour)
             _update_tile(
@@ -162,8 +168,9 @@ def renumber_tiles(scene: Scene, numbers: Mapping[int, int]) -> None:
     parts.save()
 
 
-def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, picture: Picture) -> None:
+def _update_instances(parts: Parts, mesh: Mesh, picture: Picture, spans: Spans, title: str) -> None:
     """A point for every stay, which carries a tile from its first frame to its last."""
+    shader = parts.blocks["tile shader"]
     palette = parts.get("palette", lambda: own(bpy.data.collections.new("Rhombot palette")))
     used = []
     for index, colour in enumerate(picture.palette):
@@ -178,20 +185,21 @@ def _update_instances(parts: Parts, mesh: Mesh, shader: NodeTree, picture: Pictu
         recolour(parts, material, colour)
     for item in [item for item in palette.objects if item not in used]:
         palette.objects.unlink(item)
-    points = parts.get("points", lambda: point_mesh("Tiles", np.zeros((0, 3))))
+    points = parts.get(_POINTS[title], lambda: point_mesh(title, np.zeros((0, 3))))
 
     def make(into: Collection) -> Object:
-        tiles = new_object(into, "Tiles", points, "instances")
+        tiles = new_object(into, title, points, "instances")
         tiles.show_wire = True
         instancer = parts.get("instancer", lambda: _instancer(palette))
         set_modifier(tiles, "Tiles", instancer)
         return tiles
 
-    parts.object("Tiles", make)
-    spans = picture.tiles
+    parts.object(title, make)
     frames = frame_range(spans.first, spans.last, len(picture))
     with parts.channels(points) as channels:
-        channels.points(points, picture.positions, colour=spans.colour, **frames)
+        channels.points(
+            points, picture.place(picture.nodes[spans.stay]), colour=spans.colour, **frames
+        )
 
 
 def frame_range(first: Array, last: Array, length: int) -> dict[str, Array]:

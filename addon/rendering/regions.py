@@ -106,7 +106,9 @@ class ChangeWatch:
         present = (get_attribute(mesh, "first") <= frame) & (frame <= get_attribute(mesh, "last"))
         differing = present != self._present.get(item.name, present)
         if owned.role(item) == "shells":
-            differing |= present & (get_attribute(mesh, "life") < FOREVER)
+            life = get_attribute(mesh, "life")
+            is_fading = (life > 0) | (frame <= get_attribute(mesh, "born"))
+            differing |= present & (life < FOREVER) & is_fading
         self._present[item.name] = present
         matrix = np.array(item.matrix_world)
         points = get_attribute(mesh, "position")

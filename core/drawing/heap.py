@@ -14,7 +14,7 @@ from .hiding import Covers
 from .primitives import Paint, Shape
 
 _HEAVY = ("wire", "chosen")
-_THIN = ("clear", "tile")
+_THIN = ("plain", "clear", "tile")
 SHELL_STYLES = _HEAVY + _THIN
 
 
@@ -26,6 +26,8 @@ class Shell(NamedTuple):
     style: str
     fill: Paint | None
     line: str | None
+    #: Which of its twelve faces it has.
+    faces: Sequence[bool] = (True,) * 12
 
 
 class Heap:
@@ -59,7 +61,9 @@ class Heap:
         # Like tiles, shells are listed so that the one to be painted last comes first.
         shells = self.shells[::-1]
         nodes = np.array([shell.node for shell in shells])
-        clear = self._faces(camera, nodes, np.array([shell.size for shell in shells]), full)
+        lacking = ~np.array([shell.faces for shell in shells])
+        sizes = np.array([shell.size for shell in shells])
+        clear = self._faces(camera, nodes, sizes, full, lacking)
         depths = solid.depth[::-1].tolist()
         for depth, shape in _panes(shells, clear):
             depths.append(depth)
@@ -68,7 +72,9 @@ class Heap:
         order = np.argsort(-np.array(depths), kind="stable")
         return [shapes[index] for index in order] + list(_heavy_lines(shells, clear, solid))
 
-    def _faces(self, camera: Camera, nodes: Array, sizes: Array, full: Array) -> polygons.Faces:
+    def _faces(
+        self, camera: Camera, nodes: Array, sizes: Array, full: Array, lacking: Array | bool = False
+    ) -> polygons.Faces:
         centres = node_positions(nodes, self._explode)
         if self._is_flat:
             return polygons.hexagon_faces(camera, nodes, centres, sizes)
@@ -78,6 +84,7 @@ class Heap:
         if fills.any():
             whole = nodes[fills].astype(np.int64), full[_is_whole(full)].astype(np.int64)
             covered[fills] = polygons.touching(*whole, apart=self._explode > 0)
+        covered |= lacking
         return polygons.rhombus_faces(camera, light_direction(camera.axes), centres, sizes, covered)
 
 

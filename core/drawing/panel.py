@@ -179,6 +179,15 @@ class Panel:
             self._open_heap().shells += [Shell(node, size, style, paint, stroke) for node in rows]
         return self
 
+    def ghost(self, nodes: Array, faces: Array, fill: ArrayLike, opacity: float) -> Self:
+        """A faint body without lines. `faces` tells for each node which of its twelve it has."""
+        paint = Paint(self.name_colour(fill), opacity=opacity)
+        pairs = zip(nodes.tolist(), faces.tolist(), strict=True)
+        self._open_heap().shells += [
+            Shell(node, 1, "plain", paint, None, own) for node, own in pairs
+        ]
+        return self
+
     def outline(self, nodes: Iterable[Any], colour: ArrayLike) -> Self:
         """Heavy edges for the tiles at these nodes."""
         return self.shells(nodes, line=colour, style="chosen")

@@ -156,10 +156,14 @@ def _add_shells(panel: Panel, picture: Picture, frame: int) -> None:
     now = picture.shells.at(frame)
     looks = np.column_stack([now.kind, now.fill, now.line])
     for look in np.unique(looks, axis=0):
-        nodes = picture.nodes[now.stay[(looks == look).all(axis=1)]]
+        alike = now.take((looks == look).all(axis=1))
+        nodes = picture.nodes[alike.stay]
         kind = int(look[0])
         fill = tuple(look[1:4].tolist())
         line = tuple(look[4:].tolist())
         opacity = float(shells.STYLES[kind, 0])
-        style = _SHELL_STYLES.get(kind, "wire")
-        panel.shells(nodes, fill if opacity else None, opacity, line, style)
+        if kind == shells.GHOST:
+            panel.ghost(nodes, alike.faces, fill, opacity)
+        else:
+            style = _SHELL_STYLES.get(kind, "wire")
+            panel.shells(nodes, fill if opacity else None, opacity, line, style)

@@ -12,7 +12,7 @@ from ..settings import OPTIONS, Settings
 _PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
 #: What a page opens with.
 _OF_A_PAGE = (
-    *("step", "look", "colour", "explode", "cutaway", "paint", "outline", "changes"),
+    *("step", "look", "colour", "explode", "cutaway", "paint", "outline", "changes", "targets"),
     *("camera", "projection", "azimuth", "elevation", "zoom", "view"),
 )
 

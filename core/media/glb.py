@@ -12,6 +12,7 @@ from ..lattice import Array
 from ..picture import geometry, shells
 from ..picture.camera import TANGENT
 from ..picture.description import Mark, Picture
+from ..picture.faces import shell_faces
 from ..picture.timeline import Timeline
 from ..runs.trace import Trace
 from ..settings import Settings
@@ -40,6 +41,7 @@ def encode(timeline: Timeline, comment: str) -> bytes:
     document = Document(len(picture), picture.settings.fps)
     _add_tiles(document, picture)
     _add_wires(document, picture)
+    _add_ghost(document, picture)
     _add_agents(document, picture)
     _add_badges(document, picture)
     _add_camera(document, picture)
@@ -74,6 +76,20 @@ def _add_wires(document: Document, picture: Picture) -> None:
         document.show({"name": "Wire", "mesh": meshes[colour.tobytes()]}, position, first, last)
 
 
+def _add_ghost(document: Document, picture: Picture) -> None:
+    """One mesh for all that is there at the same time, as a viewer sorts whole meshes."""
+    ghost = picture.shells.take(picture.shells.kind == shells.GHOST)
+    if not len(ghost.stay):
+        return
+    material = document.material(ghost.fill[0], shells.STYLES[shells.GHOST, 0])
+    for first, last in np.unique(np.column_stack([ghost.first, ghost.last]), axis=0).tolist():
+        part = ghost.take((ghost.first == first) & (ghost.last == last))
+        _, directions, quads = shell_faces(picture, part)
+        faces = document.primitive(quads, geometry.FACE_NORMALS[directions, None], material)
+        mesh = document.add("meshes", {"name": "Ghost", "primitives": [faces]})
+        document.show({"name": "Ghost", "mesh": mesh}, np.zeros(3), first, last)
+
+
 def _add_tiles(document: Document, picture: Picture) -> None:
     inner, rims = _inset(_INSET)
     normals = geometry.FACE_NORMALS[:, None]
@@ -90,7 +106,8 @@ def _add_tiles(document: Document, picture: Picture) -> None:
         return meshes[index]
 
     for stay, first, last, index, position in zip(*picture.tiles, picture.positions, strict=True):
-        about = {"name": f"Tile {picture.tile_numbers[stay]}", "mesh": mesh(int(index))}
+        number = picture.tile_numbers[stay]
+        about = {"name": f"Tile {number}" if number >= 0 else "Object", "mesh": mesh(int(index))}
         document.show(about, position, first, last)
     for agent, hand in zip(picture.agents, picture.hands, strict=True):
         document.node(

@@ -51,10 +51,11 @@ class Document:
             self._accessors[key] = self.add("accessors", accessor)
         return self._accessors[key]
 
-    def material(self, colour: Any) -> int:
-        base = [*np.clip(to_linear(colour), 0, 1).tolist(), 1.0]
+    def material(self, colour: Any, opacity: float = 1.0) -> int:
+        base = [*np.clip(to_linear(colour), 0, 1).tolist(), float(opacity)]
         surface = {"baseColorFactor": base, "metallicFactor": 0.0, "roughnessFactor": 0.7}
-        return self.add("materials", {"pbrMetallicRoughness": surface})
+        blending = {"alphaMode": "BLEND"} if opacity < 1 else {}
+        return self.add("materials", {"pbrMetallicRoughness": surface, **blending})
 
     def primitive(self, quads: Array, normals: Array, material: int) -> JsonObject:
         corners = [0, 1, 2, 0, 2, 3]

@@ -13,7 +13,7 @@ from ..settings import Settings
 
 # GIF cuts a comment into blocks, each led by the byte 255; base64 decoding passes over those.
 _STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=\xff-]+);")
-_RUN_OPTIONS = ("lattice", "largest_component", "max_steps")
+_RUN_OPTIONS = ("into", "lattice", "largest_component", "max_steps")
 _TEAM_OPTIONS = ("agents", "schedule", "seed")
 
 

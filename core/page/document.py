@@ -47,8 +47,8 @@ def _inspector_rows() -> str:
 
 
 def _signs() -> str:
-    solids = {"wire": "A wire tile", "badge": "A diamond"}
-    return " ".join(f"{solids[kind.solid]} is {kind.one}." for kind in KINDS)
+    solids = {"wire": "A wire tile or a ghost", "block": "A grey solid", "badge": "A diamond"}
+    return " ".join(f"{solids[kind.solid]} is {kind.one}." for kind in KINDS if not kind.rides)
 
 
 def _read(name: str) -> str:

@@ -26,7 +26,7 @@ def first_state(trace: Trace, settings: Settings) -> JsonObject:
     azimuth, elevation = (settings.azimuth, settings.elevation) if is_flat else timeline.angles
     if is_flat and settings.is_automatic("elevation"):
         elevation = 45.0
-    names = ("colour", "cutaway", "explode", "projection", "zoom", "changes")
+    names = ("colour", "cutaway", "explode", "projection", "zoom", "changes", "targets")
     return {name: getattr(settings, name) for name in names} | {
         "step": step,
         "look": look,

@@ -9,7 +9,8 @@ from ..ground.errors import InputError
 from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..picture.beats import Beats
-from ..picture.captions import sentences_of, shown_phases
+from ..picture.captions import sentences_of, shown_phases, type_names_of
+from ..picture.goals import ghost_step, goal_style
 from ..runs import choice
 from ..runs.summary import EVENTS, event_steps
 from ..runs.trace import States, Trace
@@ -67,10 +68,13 @@ def _stays(trace: Trace) -> dict[str, dict[str, str]]:
 def _kinds(trace: Trace) -> list[dict[str, object]]:
     """The kinds of thing, each with its rows in the table of stays."""
     table = trace.all_stays
+    titles = type_names_of(trace)
     in_play = trace.variant.kinds_in_play(trace.start)
     return [
         {
             "name": kind.name,
+            "title": kind.name if kind.value is None else titles[kind.value],
+            "value": kind.value,
             "key": kind.key,
             "solid": kind.solid,
             "rows": [table.rows_of(kind).start, table.rows_of(kind).stop],
@@ -78,6 +82,7 @@ def _kinds(trace: Trace) -> list[dict[str, object]]:
             "mostHeld": trace.variant.held if kind is HELD else None,
         }
         for kind in KINDS
+        if not kind.rides or kind in in_play
     ]
 
 
@@ -102,6 +107,7 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
         "tileCount": len(trace.start),
         "tileStays": len(trace.stays.tile),
         "kinds": _kinds(trace),
+        "goals": {"style": goal_style(trace, "auto"), "since": ghost_step(trace)},
         "phases": [
             {"title": name, "sentence": sentences.get(name, "")} for name in trace.phase_names
         ],

@@ -6,9 +6,9 @@ from ..ground.plain_data import JsonObject
 from ..lattice import ACTIONS, BASIS, OFFSETS, Action
 from ..picture import camera, description, geometry, looks, numerals, shells
 from ..settings import OPTIONS
-from ..shapes.kinds import KINDS, hands_after
+from ..shapes.kinds import KINDS, TYPES, hands_after
 
-_CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes")
+_CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets")
 _NUMBERS = ("azimuth", "elevation", "zoom", "explode")
 
 
@@ -18,6 +18,7 @@ def style(agents: int) -> JsonObject:
     choices = {name: dict(OPTIONS[name].choices) for name in _CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
     kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "wire": shells.WIRE}
+    kinds["ghost"] = shells.GHOST
     return {
         "actions": [str(action) for action in ACTIONS],
         "offsets": OFFSETS.tolist(),
@@ -61,7 +62,8 @@ def _look(name: str, agents: int) -> JsonObject:
     return look._asdict() | {
         "agents": colours,
         "numerals": list(map(numerals.ink_on, colours)),
-        "things": {kind.name: kind.colour(name) for kind in KINDS},
+        "things": {kind.name: kind.colour(name) for kind in KINDS if not kind.rides},
+        "types": [kind.colour(name) for kind in TYPES],
     }
 
 

@@ -1,13 +1,16 @@
 """What a caption says of the step and the phase."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..algorithms import ALGORITHMS
 from ..lattice import Array
+from ..runs.stages import stages_of
 from ..runs.trace import Trace
+from ..shapes.kinds import TYPES
 from .frames import Frames
 
 #: A caption is read in this many seconds, in which the phase may change so often.
@@ -79,6 +82,14 @@ def sentences_of(trace: Trace) -> dict[str, str]:
     return trace.explanations
 
 
+def type_names_of(trace: Trace) -> list[str]:
+    """For each type, the algorithm's name for it, or else its number."""
+    names = trace.type_names
+    if not names and trace.algorithm in ALGORITHMS:
+        names = ALGORITHMS[trace.algorithm].all_type_names
+    return [*names, *(kind.legend for kind in TYPES[len(names) :])]
+
+
 def shown_phases(trace: Trace, steps: Array, fps: int) -> list[Phase]:
     """Where phases change too fast to read, the one that takes the most steps stands for a while.
 
@@ -96,6 +107,10 @@ def shown_phases(trace: Trace, steps: Array, fps: int) -> list[Phase]:
             phases[start : start + length] = [main._replace(title=f"mostly {main.title}")] * len(
                 block
             )
+    for stage, following in pairwise(stages_of(trace)):
+        for frame in np.flatnonzero(steps == following.since):
+            sentence = f"The {stage.name} stage is over, and {following.name} begins."
+            phases[frame] = Phase(f"{stage.name} done", sentence)
     for frame in np.flatnonzero((steps == 0) | (steps == len(trace))):
         phases[frame] = _at_an_end(trace, steps[frame])
     return phases
@@ -119,4 +134,5 @@ def _at_an_end(trace: Trace, step: int) -> Phase:
         answer = "yes" if trace.verdict else "no"
         whose = "agents'" if trace.agent_count > 1 else "agent's"
         return Phase(f"verdict: {answer}", f"The {whose} answer is {answer}.")
-    return Phase(trace.phase(step), f"Done, after {len(trace.shift_ends):,} tile shifts.")
+    title = f"{trace.algorithm} done" if len(stages_of(trace)) > 1 else trace.phase(step)
+    return Phase(title, f"Done, after {len(trace.shift_ends):,} tile shifts.")

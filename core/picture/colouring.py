@@ -8,15 +8,18 @@ import numpy as np
 
 from ..lattice import PLANE, Array
 from ..runs import choice
+from ..runs.replay import StayTable
 from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.graph import component_labels
-from .looks import LOOKS, Look
+from ..shapes.kinds import TYPES, Kind
+from .looks import LOOKS
 
 _MOST_SHADES = 48
 _NOTHING = np.zeros(0)
 #: A shape sinks through many layers; those that it ends in get at least this much of the ramp.
 _RESULT_SHARE = 0.4
+_SUPPLY_SHARE = 0.3
 
 
 class Spans(NamedTuple):
@@ -50,6 +53,8 @@ class Colouring(NamedTuple):
     steady: Array = _NOTHING
     #: The start of the palette, without the colours of painted tiles.
     plain_palette: Array = _NOTHING
+    #: The things that are solid like tiles, such as objects. Their colours end the palette.
+    blocks: Spans = Spans(*np.zeros((4, 0), dtype=np.int64))
 
 
 class Precedent(NamedTuple):
@@ -81,11 +86,14 @@ def colour(
         kept[earlier.stay] = np.where(is_own, earlier.colour, -1)
     else:
         final = shown[last[shown] == len(steps) - 1]
-        palette, steady = _steady(trace, settings.colour, look, shown, final)
+        palette, steady = _steady(trace, settings, shown, final)
         if settings.highlight:
             palette = np.vstack([palette, look.highlight])
     spans = Spans(shown, first[shown], last[shown], steady[shown])
     of_stay = steady.copy()
+    if settings.colour == "type":
+        spans = _by_type(trace, steps, spans)
+        of_stay[spans.stay[::-1]] = spans.colour[::-1]
     if settings.highlight or settings.colour == "fragment":
         repainted = _repaint(trace, settings, steps, spans, len(palette), kept)
         spans = _split(repainted, len(first), len(steps))
@@ -96,14 +104,51 @@ def colour(
         of_stay[painted] = index
         spans.colour[painted[spans.stay]] = index
     whole = np.vstack([palette, *(chosen.rgb for chosen in choices)])
-    return Colouring(whole, spans, of_stay, steady, palette)
+    table = trace.all_stays
+    blocks = [spans.take(np.zeros(0, dtype=int))]
+    for kind in (kind for kind in table.kinds if kind.solid == "block"):
+        blocks.append(spans_of(table, kind, steps, len(whole)))
+        whole = np.vstack([whole, kind.colour(settings.look)])
+    return Colouring(whole, spans, of_stay, steady, palette, Spans.joined(blocks))
 
 
-def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> tuple[Array, Array]:
+def spans_of(table: StayTable, kind: Kind, steps: Array, colour: int = 0) -> Spans:
+    """The stays of a kind of thing, in the frames that come from these whole steps."""
+    rows = np.arange(len(table.kind))[table.rows_of(kind)]
+    first = np.searchsorted(steps, table.since[rows])
+    last = np.searchsorted(steps, table.until[rows]) - 1
+    return Spans(rows, first, last, np.full(len(rows), colour)).take(first <= last)
+
+
+def _by_type(trace: Trace, steps: Array, tiles: Spans) -> Spans:
+    """The tiles' spans, cut wherever their type changes, with that type as their colour."""
+    table = trace.all_stays
+    typed = Spans.joined(spans_of(table, kind, steps, value) for value, kind in enumerate(TYPES))
+    owners = table.number[typed.stay]
+    # In one frame, a type that begins overrules one that ends.
+    stay = np.concatenate([tiles.stay, owners, owners])
+    first = np.concatenate([tiles.first, typed.last + 1, typed.first])
+    value = np.concatenate([np.zeros(len(tiles.stay) + len(owners), int), typed.colour])
+    order = np.lexsort([value, first, stay])
+    changes = Spans(stay, first, first, value).take(order)
+
+    ends = np.full(len(trace.stays.tile), -1)
+    ends[tiles.stay] = tiles.last
+    goes_on = np.append(np.diff(changes.stay) == 0, False)
+    before_next = np.where(goes_on, np.roll(changes.first, -1) - 1, len(steps))
+    cut = changes._replace(last=np.minimum(before_next, ends[changes.stay]))
+    return cut.take(cut.first <= cut.last)
+
+
+def _steady(trace: Trace, settings: Settings, shown: Array, final: Array) -> tuple[Array, Array]:
     """The palette, and the colours that stay as long as a tile does."""
+    mode = settings.colour
+    look = LOOKS[settings.look]
     x, y, z = trace.stays.node.T
     if mode == "plain":
         return np.array([look.plain]), np.zeros_like(z)
+    if mode == "type":
+        return np.array([kind.colour(settings.look) for kind in TYPES]), np.zeros_like(z)
     if mode == "tower":
         return np.array(look.towers), (x - y) % 3
     if mode == "fragment":
@@ -119,6 +164,11 @@ def _steady(trace: Trace, mode: str, look: Look, shown: Array, final: Array) -> 
     sinks = mode == "layer" and bool(high - top > 2)
     if sinks and 0 < top - low < _RESULT_SHARE * (high - low):
         places = np.interp(range(low, high + 1), [low, top, high], [0, _RESULT_SHARE, 1])
+    bottom = z[final].min()
+    if mode == "layer" and trace.variant.makes_form and low < bottom < high:
+        # What is built on top of its supply would have the darkest shades alone.
+        share = min((bottom - low) / (high - low), _SUPPLY_SHARE)
+        places = np.interp(range(low, high + 1), [low, bottom, high], [0, share, 1])
     levels, index = np.unique(np.round(places * _MOST_SHADES), return_inverse=True)
     return look.shades(levels / _MOST_SHADES, sinks), index[np.clip(value, low, high) - low]
 

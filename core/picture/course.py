@@ -6,10 +6,12 @@ from ..lattice import Array
 from .camera import Course, looks_down, steady_course, view_angles
 from .layout import Layout
 from .pacing import ease, ends_with_turn, turn_frames
-from .viewpoint import ABOVE, BELOW, best_view
+from .viewpoint import ABOVE, BELOW, best_view, form_view
 
 #: Lit looks stand on a floor, so they are seen from no lower than this.
 _OVER_THE_FLOOR = (8.0,)
+#: In degrees.
+_LEAST_TURN = 25.0
 
 
 def _samples(layout: Layout, most: int = 4) -> list[Array]:
@@ -17,6 +19,16 @@ def _samples(layout: Layout, most: int = 4) -> list[Array]:
     frames = np.unique(layout.frames.steps, return_index=True)[1]
     frames = frames[np.unique(np.linspace(0, len(frames) - 1, most).round().astype(int))]
     return [layout.standing_nodes(frame) for frame in frames]
+
+
+def _forms(layout: Layout) -> list[Array]:
+    """The first frame's shape and the last one's, each with the ghost that it has."""
+    nodes = layout.frames.trace.all_stays.node
+    forms = []
+    for frame in sorted({0, len(layout.frames) - 1}):
+        goals = [nodes[each.at(frame).stay] for each in layout.goals]
+        forms.append(np.unique(np.vstack([layout.standing_nodes(frame), *goals]), axis=0))
+    return forms
 
 
 def _teams(layout: Layout, most: int = 24) -> list[Array]:
@@ -33,6 +45,10 @@ def choose_angles(*layouts: Layout) -> tuple[float, float]:
     shapes = [] if is_given else [s for each in layouts for s in _samples(each) if len(s)]
     if looks_down(settings) or not shapes:
         return view_angles(settings)
+    if first.trace.variant.makes_form:
+        return form_view(
+            [s for each in layouts for s in _forms(each) if len(s)] or shapes, settings
+        )
     # A result is seen from wherever it reads best, but work is seen from where the agent is.
     is_result = all(0 < len(each.frames.trace) == each.frames.steps[0] for each in layouts)
     is_free = is_result and not (first.look.lit or first.trace.fault)
@@ -56,12 +72,18 @@ def plan_course(layout: Layout, angles: tuple[float, float], *beside: Layout) ->
         return course
     azimuth, elevation = angles
     heights = _OVER_THE_FLOOR if frames.look.lit else BELOW[1:]
-    end = best_view(results, settings, heights, near=azimuth)
+    if frames.trace.variant.makes_form:
+        end = form_view(results, settings, near=azimuth)
+    else:
+        end = best_view(results, settings, heights, near=azimuth)
     # It ends in time for the result to be seen at rest.
     resting = count - int(np.searchsorted(steps, steps[-1]))
     pause = max(resting - length, resting // 4)
     share = ease((np.arange(count) - (count - pause - length - 1)) / length)
+    # A form that faces the camera already is swung to and fro, which shows its depth.
+    swing = max(_LEAST_TURN - abs(end[0] - azimuth), 0) * frames.trace.variant.makes_form
+    swing *= -np.sign(np.sin(np.radians(end[0] - 180)))  # By way of its front.
     return course._replace(
-        azimuth=azimuth + share * (end[0] - azimuth),
+        azimuth=azimuth + share * (end[0] - azimuth) + swing * np.sin(np.pi * share) ** 2,
         elevation=elevation + share * (end[1] - elevation),
     )

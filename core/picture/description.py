@@ -103,12 +103,12 @@ class Picture:
 
     #: The node of each stay. `tiles` and `shells` stand at rows of this.
     nodes: Array
-    #: The solid tiles, with their colours in `palette`.
+    #: The solid tiles and the things that look like them, with their colours in `palette`.
     tiles: Spans
     palette: Array
     #: Tiles that stand, and are cut away or see-through.
     unseen: Spans
-    #: The tile of each stay, how many stand at the start, and which are ever carried.
+    #: The tile of each stay or -1, how many stand at the start, and which are ever carried.
     tile_numbers: Array
     tile_count: int
     moved_tiles: frozenset[int]
@@ -165,6 +165,9 @@ class Picture:
         """`tiles` and `hands` the other way round: the poses of each tile in turn."""
         hand = Hand(*map(np.concatenate, zip(*self.hands, strict=True)))
         spans = Spans.joined([self.tiles, self.unseen])
+        is_seen = np.arange(len(spans.stay)) < len(self.tiles.stay)
+        is_tile = self.tile_numbers[spans.stay] >= 0
+        spans = spans.take(is_tile)
         held = np.flatnonzero(hand.tile >= 0)
         longer = np.flatnonzero(spans.last > spans.first)
         rows = np.concatenate([np.arange(len(spans.stay)), longer])
@@ -173,7 +176,7 @@ class Picture:
         tile = np.concatenate([self.tile_numbers[stay], hand.tile[held]])
         frames = np.concatenate([spans.first, spans.last[longer], held % len(self)])
         position = np.concatenate([self.place(self.nodes[stay]), hand.position[held]])
-        scale = np.concatenate([rows < len(self.tiles.stay), hand.scale[held]])
+        scale = np.concatenate([is_seen[is_tile][rows], hand.scale[held]])
         colours = np.concatenate([self.palette[spans.colour[rows]], hand.colour[held]])
 
         order = np.lexsort([frames, tile])

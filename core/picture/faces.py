@@ -11,6 +11,7 @@ from . import geometry
 from .description import Picture
 from .geometry import EDGE_ON, FACE_NORMALS, HALF_FACE
 from .looks import AMBIENT, CONTRAST
+from .shells import Shells
 
 
 class Faces(NamedTuple):
@@ -72,26 +73,47 @@ def facing(
     return Faces(corners, brightness[directions], outline, tiles)
 
 
+def shell_faces(picture: Picture, shells: Shells) -> tuple[Array, Array, Array]:
+    """All their faces, for a model that is seen from any side: row, direction and corners."""
+    if picture.is_flat:
+        vertices, faces = geometry.flat_tile()
+        rows, numbers = np.nonzero(np.ones((len(shells.stay), 3)))
+        rhombi = vertices[faces]
+    else:
+        rows, numbers = np.nonzero(shells.faces)
+        rhombi = _rhombi()[0]
+    return rows, numbers, picture.place(picture.nodes[shells.stay[rows]])[:, None] + rhombi[numbers]
+
+
 class Surface:
     """Finds the faces of a picture's tiles and shells that no solid neighbour covers."""
 
     def __init__(self, picture: Picture) -> None:
         self._picture = picture
-        nodes, places = np.unique(picture.nodes, axis=0, return_inverse=True)
-        self._places = places.ravel()
+        used = np.union1d(picture.tiles.stay, picture.shells.stay)
+        nodes, places = np.unique(picture.nodes[used], axis=0, return_inverse=True)
+        self._places = np.zeros(len(picture.nodes), dtype=int)
+        self._places[used] = places.ravel()
         self._neighbours = adjacency(nodes)
         self._centres = picture.place(nodes)
         if picture.settings.explode:
             self._neighbours[:, [d.value for d in DIRECTIONS if d not in PLANE]] = -1
 
-    def faces(self, frame: int, stays: Array, scale: float = 1.0, far_first: bool = False) -> Faces:
+    def faces(
+        self,
+        frame: int,
+        stays: Array,
+        scale: float = 1.0,
+        far_first: bool = False,
+        having: Array | bool = True,
+    ) -> Faces:
         """Nearest first, unless asked, so that a depth test spares painting what is hidden."""
         picture = self._picture
         places = self._places[stays]
         # The extra entry absorbs the -1 of a missing neighbour.
         empty = np.ones(len(self._neighbours) + 1, dtype=bool)
         empty[self._places[picture.tiles.stay[picture.tiles.during(frame)]]] = False
-        exposed = empty[self._neighbours[places]]
+        exposed = empty[self._neighbours[places]] & having
         rows = np.flatnonzero(exposed.any(axis=1))
         remoteness = picture.camera.at(frame).remoteness(self._centres[places[rows]])
         rows = rows[np.argsort(-remoteness if far_first else remoteness, kind="stable")]

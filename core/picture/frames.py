@@ -92,7 +92,3 @@ class Frames:
     def place(self, nodes: Array) -> Array:
         """Where nodes are in space."""
         return node_positions(nodes, self.settings.explode)
-
-    def during(self, since: Array, until: Array) -> tuple[Array, Array]:
-        """The first and the last frame that come from a step of each stay."""
-        return np.searchsorted(self.done, since), np.searchsorted(self.done, until) - 1

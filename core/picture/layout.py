@@ -6,11 +6,11 @@ import numpy as np
 
 from ..ground.colours import Colour
 from ..lattice import Array
-from ..shapes.kinds import Kind
 from . import bounds
 from .colouring import Colouring, Precedent, Spans, colour
 from .frames import Frames
 from .geometry import nodes_at
+from .goals import goal_shells
 from .shells import Shells, since_the_panel_before
 from .shifts import Marked, marked_shifts
 
@@ -67,19 +67,19 @@ class Layout:
         spans = self.colouring.spans
         return spans.take(self.kept[spans.stay])
 
-    def standing_nodes(self, frame: int) -> Array:
-        return self.frames.trace.stays.node[self.standing.stay[self.standing.during(frame)]]
+    @cached_property
+    def solids(self) -> Spans:
+        """Those, and the things that are as solid. A cutaway leaves these whole."""
+        return Spans.joined([self.standing, self.colouring.blocks])
 
-    def things(self, solid: str) -> dict[Kind, Spans]:
-        """For each kind of thing that is drawn as this solid, the frames of its stays."""
-        table = self.frames.trace.all_stays
-        found = {}
-        for kind in table.kinds:
-            if kind.solid == solid:
-                rows = np.arange(len(table.kind))[table.rows_of(kind)]
-                first, last = self.frames.during(table.since[rows], table.until[rows])
-                found[kind] = Spans(rows, first, last, np.zeros_like(rows))
-        return found
+    def standing_nodes(self, frame: int) -> Array:
+        """Those of the solids."""
+        return self.frames.trace.all_stays.node[self.solids.stay[self.solids.during(frame)]]
+
+    @cached_property
+    def goals(self) -> list[Shells]:
+        """The things that stand for tiles to come, as wires or as a ghost."""
+        return list(goal_shells(self.frames))
 
     @cached_property
     def shifts(self) -> list[Marked]:
@@ -123,10 +123,9 @@ class Layout:
         """The centres of all that must be seen in these frames, with its shadow on a `floor`."""
         frames = self.frames
         nodes = frames.trace.all_stays.node
-        tiles = self._standing_positions[self.standing.during(first, last)]
+        tiles = self._standing_positions[self.solids.during(first, last)]
         parts = [tiles, *(extra[first : last + 1] for extra in self._framed_extras)]
-        others: list[Spans | Shells] = [*self._wires, *self.still_changes]
-        for spans in others:
+        for spans in (*self.goals, *self.still_changes):
             is_shown = (spans.first <= last) & (first <= spans.last)
             parts.append(frames.place(nodes[spans.stay[is_shown]]))
         if floor is not None:
@@ -134,12 +133,8 @@ class Layout:
         return np.concatenate(parts)
 
     @cached_property
-    def _wires(self) -> list[Spans]:
-        return list(self.things("wire").values())
-
-    @cached_property
     def _standing_positions(self) -> Array:
-        return self.frames.place(self.frames.trace.stays.node[self.standing.stay])
+        return self.frames.place(self.frames.trace.all_stays.node[self.solids.stay])
 
     @cached_property
     def _framed_extras(self) -> list[Array]:

@@ -1,15 +1,19 @@
 """What the colours and marks of a picture mean."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from ..shapes.kinds import TYPES
 from . import shells
+from .captions import type_names_of
 from .description import Entry
 from .layout import Layout
 from .shells import Shells
 from .sight import Sight
 
 _RAMPS = {"layer": ("higher layer", "lower layer"), "moves": ("moved most", "never moved")}
-_SYMBOLS = {"wire": "wire", "badge": "diamond"}
+_SYMBOLS = {"wire": "wire", "block": "tile", "badge": "diamond"}
 
 
 def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
@@ -27,8 +31,7 @@ def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
     if settings.marks:
         entries.append(Entry("cross", [look.ink], "tile to move"))
         entries.append(Entry("wire", [look.ink], "its target"))
-    for kind in trace.all_stays.kinds:
-        entries.append(Entry(_SYMBOLS[kind.solid], [kind.colour(settings.look)], kind.legend))
+    entries += _things(layout, shown)
     if sight.hidden_agents.min() < 1:
         colours = look.agent_colours(min(trace.agent_count, 3))
         entries.append(Entry("disk", colours, "agents" if trace.is_team else "agent"))
@@ -37,9 +40,25 @@ def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
     return entries
 
 
+def _things(layout: Layout, shown: Shells) -> Iterator[Entry]:
+    look = layout.frames.look
+    ghosts = shown.take(shown.kind == shells.GHOST)
+    for kind in layout.frames.trace.all_stays.kinds:
+        if kind.solid == "wire" and len(ghosts.stay):
+            red, green, blue = (ghosts.fill[0] + np.array(look.ground)) / 2
+            yield Entry("tile", [(red, green, blue)], kind.noun)
+        elif kind.solid in _SYMBOLS and (kind.solid != "wire" or shells.WIRE in shown.kind):
+            colour = kind.colour(layout.frames.settings.look)
+            yield Entry(_SYMBOLS[kind.solid], [colour], kind.legend)
+
+
 def _tiles(layout: Layout) -> list[Entry]:
     mode = layout.frames.settings.colour
     palette = layout.colouring.plain_palette
+    if mode == "type":
+        names = type_names_of(layout.frames.trace)
+        present = np.intersect1d(layout.standing.colour, range(len(TYPES))).tolist()
+        return [Entry("tile", [tuple(palette[value].tolist())], names[value]) for value in present]
     used = np.unique(layout.colouring.steady[layout.standing.stay])
     if mode in _RAMPS and len(used) > 1:
         ends = (tuple(palette[index].tolist()) for index in used[[-1, 0]])

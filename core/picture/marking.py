@@ -61,7 +61,7 @@ def _badges(layout: Layout) -> Iterator[Mark]:
     """For each kind, as many as ever lie at once. Each goes from stay to stay."""
     frames = layout.frames
     table = frames.trace.all_stays
-    for kind in layout.things("badge"):
+    for kind in (kind for kind in table.kinds if kind.solid == "badge"):
         stays = table.of(kind)
         colour = kind.colour(frames.settings.look)
         for number in np.unique(stays.tile).tolist():

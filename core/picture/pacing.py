@@ -1,13 +1,17 @@
 """Which step each frame shows. A fraction is a step under way, with the rest of its beat."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..ground.errors import InputError
 from ..lattice import Array
+from ..runs.stages import stages_of
 from ..runs.summary import EVENTS, event_steps
 from ..runs.trace import Trace
 from ..settings import Settings
 from .beats import Beats
+from .change import Change, visible_change
 
 #: Blender's last frame.
 MAX_FRAMES = 1_048_574
@@ -18,6 +22,8 @@ _STEP_RATE, _SHIFT_RATE = 5.0, 2.0
 _LONGEST_DEFAULT = 30.0
 #: Seconds for the camera's closing turn.
 _TURN = 2.5
+#: The agent can be followed among so many tiles, and no longer among so many.
+_FOLLOWED = (220, 500)
 
 
 def frame_steps(trace: Trace, settings: Settings) -> Array:
@@ -35,23 +41,30 @@ def frame_steps(trace: Trace, settings: Settings) -> Array:
     units = len(inner) + 1 if settings.pace == "shift" else last - first
     moving, hold = _frame_counts(units, settings)
     turn = 0
+    is_paced = settings.pace == "auto" and not settings.frames_per_step
     is_free = settings.is_automatic("hold") and not settings.frames_per_step
     if is_free and has_turn:
         total = moving + 1 + 2 * hold
         turn = turn_frames(total, settings)
         if settings.duration or total + turn > _LONGEST_DEFAULT * settings.fps:
             moving -= turn
+    stops = beats.clock(stage_ends(trace))
+    stops = stops[(first < stops) & (stops < last)] if is_paced else stops[:0]
+    rest = min(hold, moving // (8 * len(stops))) if len(stops) else 0
+    is_short = moving + 2 * hold + turn + rest * len(stops) < _LONGEST_DEFAULT * settings.fps
+    if settings.duration or not is_short:
+        moving -= rest * len(stops)
     if settings.pace == "shift":
         steps = np.interp(
             np.linspace(0, units, moving + 1), range(units + 1), [first, *inner, last]
         )
-    elif settings.pace == "auto" and not settings.frames_per_step:
-        steps = first + _speeding_up(units, moving, settings.fps)
+    elif is_paced:
+        steps = _by_change(trace, beats, [first, *stops.tolist(), last], moving, rest, settings.fps)
     else:
         steps = np.linspace(first, last, moving + 1)
     crowded = bool(settings.duration) and last - first > moving
     glide = settings.glide == "on" or (settings.glide == "auto" and not crowded)
-    steps = settled(np.round(steps, 6), glide, *map(beats.clock, _rests(trace)))
+    steps = settled(np.round(steps, 6), glide, *map(beats.clock, _rests(trace)), stops)
     steps[-1] = last
     return np.pad(beats.steps(steps), (hold, hold + turn), mode="edge")
 
@@ -91,20 +104,60 @@ def _frame_counts(units: int, settings: Settings) -> tuple[int, int]:
     return max(1, moving), hold
 
 
-def _speeding_up(span: int, frames: int, fps: int) -> Array:
-    """Steps done at each frame: slow for some seconds, then faster, and easing off at the end."""
+def stage_ends(trace: Trace) -> Array:
+    """The steps at which one stage of a chain is over and the next begins."""
+    return np.unique(np.array([stage.since for stage in stages_of(trace)[1:]], dtype=np.int64))
+
+
+def _by_change(
+    trace: Trace, beats: Beats, ends: list[int], frames: int, rest: int, fps: int
+) -> Array:
+    """The clock in each frame, with a rest between stages, if there is room for that."""
     slow = _STEP_RATE / fps
-    if span <= 1.25 * slow * frames or frames < 8:
-        return np.linspace(0, span, frames + 1)
-    time = np.linspace(0, 1, frames)
-    wait = min(0.15, 4 * fps / frames)
-    weight = ease((time - wait) / 0.4) * (1 - 0.5 * ease((time - 0.92) / 0.08))
-    low = 0.0
-    high = 60.0
-    for _ in range(50):
-        rates = slow * np.exp((middle := (low + high) / 2) * weight)
-        low, high = (low, middle) if rates.sum() > span else (middle, high)
-    return np.concatenate([[0], np.cumsum(rates)]) * (span / rates.sum())
+    ends = ends if rest else [ends[0], ends[-1]]
+    stages = list(pairwise(ends))
+    if ends[-1] - ends[0] <= 1.25 * slow * frames or frames < 8:
+        changes = [Change(np.array(stage), np.array([0, stage[1] - stage[0]])) for stage in stages]
+        weights = np.array([change.done[-1] for change in changes], dtype=float)
+        opening = None
+    else:
+        changes = [visible_change(trace, beats, *stage) for stage in stages]
+        # Each stage gets a fair share, even if another has far more to show.
+        weights = np.array([change.done[-1] for change in changes]) ** 0.7
+        following = float(np.interp(np.log(len(trace.start)), np.log(_FOLLOWED), (1, 0)))
+        opening = following * min(4 * fps, 0.15 * frames)
+
+    spare = frames - len(stages)
+    shares = np.round(np.cumsum(weights + 1e-9) / (weights + 1e-9).sum() * spare).astype(int)
+    parts = [np.array(ends[:1], dtype=float)]
+    for change, count in zip(changes, 1 + np.diff(shares, prepend=0), strict=True):
+        if len(parts) > 1:
+            parts.append(np.full(rest, change.clock[0]))
+        if opening is None:
+            parts.append(np.linspace(change.clock[0], change.clock[1], count + 1)[1:])
+        else:
+            parts.append(_evenly(change, count, opening if len(parts) == 1 else 0, slow, fps))
+    return np.concatenate(parts)
+
+
+def _evenly(change: Change, frames: int, opening: float, slow: float, fps: int) -> Array:
+    """The clock after each frame: slow for an opening, and then so that each shows as much."""
+    time = np.arange(frames)
+    # The pace doubles so often that it is up to speed within a second or two.
+    doubling = 0.02 * min(fps, frames / 10) + opening / 16
+    rates = slow * 2 ** np.clip((time - opening) / doubling, 0, 60)
+    gathering = np.minimum(change.clock[0] + np.cumsum(rates), change.clock[-1])
+    done = np.interp(gathering, change.clock, change.done)
+    needed = (change.done[-1] - done) / np.maximum(frames - 1 - time, 1)
+    is_up_to_speed = (np.diff(done, prepend=0) >= needed) & (time >= opening)
+    taken = int(np.argmax(is_up_to_speed | (time >= frames // 2)))
+
+    rates = 1 - 0.5 * ease((time[taken:] / frames - 0.92) / 0.08)
+    begun = done[taken - 1] if taken else 0
+    evenly = begun + (change.done[-1] - begun) * np.cumsum(rates) / rates.sum()
+    clock = np.append(gathering[:taken], np.interp(evenly, change.done, change.clock))
+    clock[-1] = change.clock[-1]
+    return clock
 
 
 def ease(value: Array) -> Array:

@@ -1,6 +1,6 @@
 """See-through tile shapes: what just changed, what is ahead, and what is chosen."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from ..ground.colours import to_linear
 from ..lattice import Array
 from ..runs import choice
-from ..shapes.kinds import Kind
 from .camera import envelope
 from .colouring import Spans
 from .frames import Frames
@@ -31,10 +30,13 @@ class Style(NamedTuple):
 
 
 #: A tile just placed, one just lifted, one that hides the agent, a shift's target, a chosen one,
-#: and a thing that is drawn as a wire tile.
-PLACED, LIFTED, CLEAR, TARGET, CHOSEN, WIRE = range(6)
+#: a thing that is drawn as a wire tile, and one that is part of a ghost.
+PLACED, LIFTED, CLEAR, TARGET, CHOSEN, WIRE, GHOST = range(7)
 STYLES = np.array(
-    [Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3), Style(0.06, 2)]
+    [
+        *(Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3)),
+        *(Style(0.06, 2), Style(0.3, 0)),
+    ]
 )
 
 
@@ -49,8 +51,10 @@ class Shells(NamedTuple):
     line: Array
     strength: Array
     born: Array
-    #: In how many frames it fades away.
+    #: In how many frames it fades away. Below 0, it has faded in for so many when it is `born`.
     life: Array
+    #: Which of its twelve faces it has, unless a solid tile covers them.
+    faces: Array
 
     def take(self, rows: Array) -> "Shells":
         return Shells(*(column[rows] for column in self))
@@ -58,7 +62,8 @@ class Shells(NamedTuple):
     def at(self, frame: int) -> "Shells":
         """Those of a frame, with the strength that they have there."""
         now = self.take((self.first <= frame) & (frame <= self.last))
-        return now._replace(strength=now.strength * (1 - (frame - now.born) / now.life))
+        left = np.minimum(1 - (frame - now.born) / now.life, 1)
+        return now._replace(strength=now.strength * left)
 
 
 def present_fill(now: Shells, look: Look) -> tuple[Array, Array]:
@@ -66,6 +71,9 @@ def present_fill(now: Shells, look: Look) -> tuple[Array, Array]:
     paled = to_linear(look.paled)
     vivid = np.clip(2 * now.strength - 1, 0, 1)
     opacity = STYLES[now.kind, 0] * np.minimum(2 * now.strength, 1)
+    is_ghost = now.kind == GHOST
+    vivid[is_ghost] = 1
+    opacity[is_ghost] = STYLES[GHOST, 0] * now.strength[is_ghost]
     return paled + (to_linear(now.fill) - paled) * vivid[:, None], opacity
 
 
@@ -74,7 +82,7 @@ def joined(parts: list[Shells]) -> Shells:
     return Shells(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _shells(
+def shells_of(
     kind: int,
     stay: Array,
     frames: tuple[Array, Array],
@@ -83,35 +91,31 @@ def _shells(
     strength: ArrayLike = 1.0,
     life: ArrayLike = _NEVER,
 ) -> Shells:
-    first, last, count = *frames, len(stay)
+    """One at each stay, in the frames from its first to its last."""
+    first, last = frames
+    count = len(stay)
 
     def each(value: ArrayLike, *more: int) -> Array:
         return np.broadcast_to(value, (count, *more)).astype(float)
 
     kinds = np.full(count, kind)
     colours = (each(fill, 3), each(line, 3))
-    made = Shells(kinds, stay, first, last, *colours, each(strength), first, each(life))
+    faces = np.ones((count, 12), dtype=bool)
+    made = Shells(kinds, stay, first, last, *colours, each(strength), first, each(life), faces)
     return made.take(first <= last)
 
 
 def clear_shells(screened: Spans, palette: Array, look: Look) -> Shells:
     """For the tiles that hide an agent."""
     colours = palette[screened.colour]
-    return _shells(CLEAR, screened.stay, (screened.first, screened.last), colours, look.ink)
-
-
-def wire_shells(things: Mapping[Kind, Spans], look: str) -> Iterator[Shells]:
-    """For the things that are drawn as wire tiles."""
-    for kind, spans in things.items():
-        colour = kind.colour(look)
-        yield _shells(WIRE, spans.stay, (spans.first, spans.last), colour, colour)
+    return shells_of(CLEAR, screened.stay, (screened.first, screened.last), colours, look.ink)
 
 
 def chosen_shells(frames: Frames, standing: Spans) -> Iterator[Shells]:
     """For the tiles that the `outline` setting names."""
     for chosen in choice.parse(frames.settings.outline):
         spans = standing.take(chosen.holds(frames.trace.stays)[standing.stay])
-        yield _shells(CHOSEN, spans.stay, (spans.first, spans.last), chosen.rgb, chosen.rgb)
+        yield shells_of(CHOSEN, spans.stay, (spans.first, spans.last), chosen.rgb, chosen.rgb)
 
 
 def _next_at_node(nodes: Array) -> Array:
@@ -144,12 +148,12 @@ def fading_shells(frames: Frames, kept: Array) -> Iterator[Shells]:
     vigour = np.clip(2.2 * calm, 0.42, 1)
     first = begins[placed]
     span = first, np.minimum(first + lives[first], ends[placed]) - 1
-    yield _shells(PLACED, placed, span, look.placed, look.outline, vigour[first], lives[first])
+    yield shells_of(PLACED, placed, span, look.placed, look.outline, vigour[first], lives[first])
     lifted = np.flatnonzero(is_seen & (ends < count))
     refilled = np.append(begins, count)[_next_at_node(stays.node)[lifted]]
     first = ends[lifted]
     span = first, np.minimum(first + lives[first], refilled) - 1
-    yield _shells(
+    yield shells_of(
         LIFTED, lifted, span, look.vacated, look.vacated, calm[first] ** 1.4, lives[first]
     )
 
@@ -172,7 +176,7 @@ def since_the_panel_before(frames: Frames, kept: Array) -> Iterator[Shells]:
             (LIFTED, lifted, look.vacated, look.vacated),
         ):
             found = found[kept[found]]
-            yield _shells(kind, found, (np.full(len(found), frame),) * 2, fill, line)
+            yield shells_of(kind, found, (np.full(len(found), frame),) * 2, fill, line)
 
 
 def target_shells(marked: Marked, look: Look) -> Shells:
@@ -180,5 +184,5 @@ def target_shells(marked: Marked, look: Look) -> Shells:
     stay = marked.target_stay
     first = np.flatnonzero(np.diff(stay, prepend=-2))
     last = np.append(first[1:], len(stay)) - 1
-    made = _shells(TARGET, stay[first], (first, last), look.ground, look.ink)
+    made = shells_of(TARGET, stay[first], (first, last), look.ground, look.ink)
     return made.take(made.stay >= 0)

@@ -51,7 +51,7 @@ class Sight(NamedTuple):
 
     @classmethod
     def of(cls, layout: Layout, path: CameraPath) -> "Sight":
-        solid = layout.standing
+        solid = layout.solids
         screened = solid.take(np.zeros(0, dtype=int))
         if layout.frames.settings.see_through:
             solid, screened = _screen(layout, path)
@@ -109,7 +109,7 @@ def _screen(layout: Layout, path: CameraPath) -> tuple[Spans, Spans]:
     Where the agent leaps from frame to frame all are solid, or they would flicker.
     """
     frames = layout.frames
-    spans = layout.standing
+    spans = layout.solids
     steps = frames.beats.clock(frames.steps)
     count = len(frames)
     centres = frames.place(frames.trace.all_stays.node[spans.stay])

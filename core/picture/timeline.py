@@ -26,7 +26,6 @@ from .shells import (
     fading_shells,
     joined,
     target_shells,
-    wire_shells,
 )
 from .sight import Sight
 
@@ -76,7 +75,9 @@ class Timeline:
         settings = self.settings
         if not self.frames.look.lit or looks_down(settings) or self.angles[1] <= 5:
             return None
-        lowest = self.frames.place(self.layout.bounds[0])[:, 2] - TILE_RADIUS
+        lowest = self.frames.place(self.layout.bounds[0])[:, 2]
+        blocks = self.frames.place(self.trace.all_stays.node[self.layout.colouring.blocks.stay])
+        lowest = np.minimum(lowest, blocks[:, 2].min(initial=np.inf)) - TILE_RADIUS
         if settings.camera in ("fixed", "top"):
             return np.full(len(self), lowest.min())
         return -envelope(-lowest, 2 * settings.fps)
@@ -109,7 +110,7 @@ class Timeline:
         if frames.fades:
             parts += fading_shells(frames, layout.kept)
         parts += layout.still_changes
-        parts += wire_shells(layout.things("wire"), self.settings.look)
+        parts += layout.goals
         if self.settings.marks:
             parts += [target_shells(marked, frames.look) for marked in layout.shifts]
         parts += chosen_shells(frames, layout.standing)
@@ -132,7 +133,7 @@ class Timeline:
             tiles=self.sight.solid,
             palette=layout.colouring.palette,
             unseen=Spans.joined([self.sight.screened, spans.take(~layout.kept[spans.stay])]),
-            tile_numbers=trace.stays.tile,
+            tile_numbers=np.where(trace.all_stays.kind == 0, trace.all_stays.number, -1),
             tile_count=len(trace.start),
             moved_tiles=frozenset([*first_loads, *trace.stays.tile[trace.lifted].tolist()]),
             shells=self.shells,

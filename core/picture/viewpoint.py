@@ -14,6 +14,8 @@ from .geometry import FACE_NORMALS, TILE_RADIUS, tile
 ABOVE = (17.0, 22.0, 28.0, 35.0, 45.0)
 #: What hangs under a platform is seen from there.
 BELOW = (-12.0, -17.0, -22.0, -28.0)
+#: A form is seen nearly level, unless it lies flat.
+_OF_FORMS = (12.0, 17.0, 22.0, 28.0, 35.0, 45.0, 60.0, 65.0)
 _BEARINGS = np.arange(0.0, 360.0, 5.0)
 #: Tiles look like cubes or squares unless every face is turned to the eye or away by so much,
 #: and no corner points within so many degrees of it.
@@ -37,14 +39,7 @@ def best_view(
     With `near`, the azimuth is at most 50 degrees from that one. `teams` are sets of agents'
     positions, which should not cover each other.
     """
-    bearings = _BEARINGS if near is None else near + np.arange(-50.0, 51.0, 5.0)
-    if near is None and not settings.is_automatic("azimuth"):
-        bearings = np.array([settings.azimuth])
-    if near is None and not settings.is_automatic("elevation"):
-        heights = [settings.elevation]
-    views = np.array([(bearing, height) for height in heights for bearing in bearings])
-    clearness = _clearness(camera_axes(*views.T)[:, 2])
-    views = views[clearness >= min(1, 0.8 * clearness.max())]
+    views = _clear_views(settings, heights, near)
     views = views[:: -(-len(views) // _CANDIDATES)]
     if len(views) == 1:
         return float(views[0, 0]), float(views[0, 1])
@@ -59,6 +54,38 @@ def best_view(
     )
     azimuth, elevation = views[np.round(scores, 6).argmax()]
     return float(azimuth), float(elevation)
+
+
+def form_view(
+    shapes: Sequence[Array], settings: Settings, near: float | None = None
+) -> tuple[float, float]:
+    """As `best_view`, for models of things: from above, and where they show the most of themselves.
+
+    Modelling programs put a thing's front to the south, so that side is preferred.
+    """
+    views = _clear_views(settings, _OF_FORMS, near)
+    all_axes = camera_axes(*views.T)
+    scores = np.ones(len(views))
+    for nodes in shapes:
+        points = to_world(nodes[(adjacency(nodes) < 0).any(axis=1)] - nodes[0])
+        cells = (np.floor(points @ axes[:2].T / 1.3) @ (1 << 24, 1) for axes in all_axes)
+        scores *= np.array([len(np.unique(each)) for each in cells]) ** (1 / len(shapes))
+    scores *= 1 + 0.3 * np.cos(np.radians(views[:, 0] - 195))
+    scores *= np.cos(np.radians(views[:, 1])) ** 0.6
+    azimuth, elevation = views[np.round(scores, 6).argmax()]
+    return float(azimuth), float(elevation)
+
+
+def _clear_views(settings: Settings, heights: Sequence[float], near: float | None) -> Array:
+    """The angles that the settings allow and at which tiles look like what they are."""
+    bearings = _BEARINGS if near is None else near + np.arange(-50.0, 51.0, 5.0)
+    if near is None and not settings.is_automatic("azimuth"):
+        bearings = np.array([settings.azimuth])
+    if near is None and not settings.is_automatic("elevation"):
+        heights = [settings.elevation]
+    views = np.array([(bearing, height) for height in heights for bearing in bearings])
+    clearness = _clearness(camera_axes(*views.T)[:, 2])
+    return views[clearness >= min(1, 0.8 * clearness.max())]
 
 
 def _apartness(points: Array, all_axes: Array) -> Array:

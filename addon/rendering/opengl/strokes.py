@@ -85,7 +85,11 @@ class Strokes:
         for prop, points in in_order:
             if prop.scale[frame].all():
                 yield self._prop(prop, points, frame, view)
-        yield self._shells(frame, view, now.take(now.kind != shells.PLACED))
+        # A ghost's faces must not overlap, so they keep a tile's size.
+        is_ghost = now.kind == shells.GHOST
+        others = now.take(~is_ghost & (now.kind != shells.PLACED))
+        yield self._shells(frame, view, others, shells.SCALE)
+        yield self._shells(frame, view, now.take(is_ghost), 1.0)
 
     def _standing(self, frame: int, view: Array, lit: Shells) -> Stroke:
         """A shell on a solid tile is only another colour for it."""
@@ -100,8 +104,8 @@ class Strokes:
         faces = self._surface.faces(frame, spans.stay)
         return self._tiles(0, view, faces, colours[faces.tile])
 
-    def _shells(self, frame: int, view: Array, now: Shells) -> Stroke:
-        faces = self._surface.faces(frame, now.stay, shells.SCALE, far_first=True)
+    def _shells(self, frame: int, view: Array, now: Shells, scale: float) -> Stroke:
+        faces = self._surface.faces(frame, now.stay, scale, True, now.faces)
         # A little nearer, for a depth buffer that cannot tell it from the tile inside.
         sight = self._picture.camera.at(frame).towards(faces.corners)
         nearer = 0.02 * sight / np.linalg.norm(sight, axis=-1, keepdims=True)

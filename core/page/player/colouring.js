@@ -1,6 +1,6 @@
 // The colours that a still of a step has. A test holds them equal to core/picture/colouring.py's.
 
-/** @import {Look, Vector} from "./data.js" */
+/** @import {Look, State, Vector} from "./data.js" */
 /** @import {Run} from "./run.js" */
 import { ABOUT, STYLE } from "./data.js";
 import { extent, mix, modulo } from "./space.js";
@@ -10,13 +10,13 @@ const MOST_SHADES = 48;
 /**
  * @param {Run} run
  * @param {number[]} stays All that hold at the step, ascending.
- * @param {string} mode
+ * @param {State} state
  * @param {Look} look
  * @param {Map<number, number>} kept The category that each stay had last; it is brought up to date.
  * @returns {Vector[]}
  */
-export function colourTiles(run, stays, mode, look, kept) {
-  const colours = unpainted(run, stays, mode, look, kept);
+export function colourTiles(run, stays, state, look, kept) {
+  const colours = unpainted(run, stays, state, look, kept);
   const paint = run.columns.paint;
   return paint.length
     ? stays.map((stay, row) => (paint[stay] ? ABOUT.paint[paint[stay] - 1] : colours[row]))
@@ -24,7 +24,7 @@ export function colourTiles(run, stays, mode, look, kept) {
 }
 
 /** @type {typeof colourTiles} */
-function unpainted(run, stays, mode, look, kept) {
+function unpainted(run, stays, { colour: mode, step }, look, kept) {
   const nodes = stays.map((stay) => run.nodeOf(stay));
   if (mode === "layer") {
     const heights = nodes.map((node) => node[2]);
@@ -34,6 +34,10 @@ function unpainted(run, stays, mode, look, kept) {
   if (mode === "moves") {
     const moves = stays.map((stay) => run.moves[stay]);
     return alongRamp(moves, 0, extent(moves)[1], look.ramp);
+  }
+  if (mode === "type") {
+    const types = run.typesAt(step);
+    return stays.map((stay) => look.types[types.get(stay) ?? 0]);
   }
   if (mode === "tower") {
     return nodes.map(([x, y]) => look.towers[modulo(x - y, 3)]);

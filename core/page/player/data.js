@@ -4,7 +4,7 @@
 /** @typedef {{node: Vector, carrying: boolean, held: number, lastStep: number}} Agent */
 /** @typedef {{title: string, sentence: string}} Phase */
 /** @typedef {"round" | "shift" | "projection" | "case"} EventKind */
-/** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes"} ChoiceName */
+/** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes" | "targets"} ChoiceName */
 /** @typedef {"azimuth" | "elevation" | "zoom" | "explode"} NumberName */
 
 /**
@@ -15,7 +15,7 @@
 /**
  * @typedef {Record<"ground" | "ink" | "outline" | "plain" | "agent" | "halo" | "carried" | "fault"
  *   | "placed" | "paled" | "vacated" | "bar" | "track", Vector>
- *   & Record<"ramp" | "categories" | "towers" | "agents" | "numerals", Vector[]>
+ *   & Record<"ramp" | "categories" | "towers" | "types" | "agents" | "numerals", Vector[]>
  *   & {things: Record<string, Vector>}} Look
  */
 
@@ -23,8 +23,10 @@
  * A kind of thing on a node besides tiles.
  * @typedef {object} Kind
  * @property {string} name
+ * @property {string} title What the algorithm calls it.
  * @property {string} key
- * @property {"wire" | "badge"} solid
+ * @property {number | null} value Which type of tile it is, if it is one.
+ * @property {"wire" | "block" | "badge" | "tint"} solid
  * @property {[number, number]} rows Where its stays begin and end in their table.
  * @property {boolean} isSensed
  * @property {number | null} mostHeld If it is what agents hold: how many one can.
@@ -38,6 +40,7 @@
  * @property {number} tileCount At the start.
  * @property {number} tileStays So many rows of the table of stays, the first, are of tiles.
  * @property {Kind[]} kinds
+ * @property {{style: string, since: number}} goals How targets are drawn, and a ghost's first step.
  * @property {Phase[]} phases
  * @property {number[]} phaseRanks Which colour each phase has.
  * @property {Phase} start
@@ -58,7 +61,7 @@
  * @property {Vector[]} normals
  * @property {Record<string, Vector[][]>} solids For each view, the corners of a tile's faces.
  * @property {Record<string, Look>} looks
- * @property {Record<"lifted" | "chosen" | "wire", [number, number]>} shells Opacity, line width.
+ * @property {Record<"lifted" | "chosen" | "wire" | "ghost", [number, number]>} shells Opacity, line width.
  * @property {Record<ChoiceName, Record<string, string>>} choices
  * @property {Record<NumberName, [number, number]>} bounds
  * @property {Omit<State, "step">} defaults

@@ -91,11 +91,21 @@ function showAgent(picture, lamps) {
   for (const [id, text] of Object.entries(rows)) {
     write(id, text);
   }
-  for (const { kind, places } of things.filter(({ kind }) => kind.isSensed)) {
+  for (const { kind, places } of things.filter(
+    ({ kind }) => kind.isSensed && kind.value === null,
+  )) {
     write(`${kind.key}-seen`, seen(places));
     if (kind.mostHeld !== null) {
       write(`${kind.key}-held`, `${agent.held} of ${kind.mostHeld}`);
     }
+  }
+  const types = things.filter(({ kind }) => kind.isSensed && kind.value !== null);
+  if (types.length) {
+    const typed = SENSED.flatMap((name, index) => {
+      const found = types.find(({ places }) => places.includes(around[index]));
+      return lit[index] ? `${name} ${found?.kind.value ?? 0}` : [];
+    });
+    write(`${types[0].kind.key}-seen`, typed.join(", ") || "none");
   }
 }
 

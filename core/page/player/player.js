@@ -7,6 +7,7 @@ import { Camera } from "./camera.js";
 import { fadingChanges, latestChanges, noChanges } from "./changes.js";
 import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
 import { Framing } from "./framing.js";
+import { goalsOf } from "./goals.js";
 import { agentUnder } from "./numbers.js";
 import { Scene, sceneKey } from "./scene.js";
 import { foremost } from "./sight.js";
@@ -19,10 +20,6 @@ const GLIDING_SPEED = 30;
 /** A change of one of these gives another shape to look at. */
 const RESHAPING = ["view", "cutaway", "explode", "projection"];
 const STILLNESS = matchMedia("(prefers-reduced-motion: reduce)");
-
-/** @type {(things: Picture["things"], solid: string) => number[]} */
-const placesDrawnAs = (things, solid) =>
-  things.flatMap(({ kind, places }) => (kind.solid === solid ? places : []));
 
 export class Player {
   state = { ...DATA.first };
@@ -241,7 +238,8 @@ export class Player {
     const changes = this.#changes(scene);
     const atFault = ABOUT.fault !== "" && step === run.length;
     const things = run.things.map(([kind, stays]) => ({ kind, places: stays.placesAt(step) }));
-    const wires = placesDrawnAs(things, "wire");
+    const goals = goalsOf(scene, state, things);
+    const wires = goals.map((goal) => goal.place);
     const marked = this.isPlaying ? wires : [...wires, ...changes.lifted.keys()];
     const points = [...scene.surface, ...agents]
       .map((thing) => thing.point)
@@ -252,7 +250,8 @@ export class Player {
     const { chosen } = this;
     const picture = { step, scene, camera, look, agents, chosen, things, changes, atFault, points };
     // Scripts that drive the page find each kind's places under its key.
-    return Object.assign(picture, ...things.map(({ kind, places }) => ({ [kind.key]: places })));
+    const byKey = things.map(({ kind, places }) => (kind.value ? {} : { [kind.key]: places }));
+    return Object.assign({ ...picture, goals }, ...byKey);
   }
 
   #scene() {
@@ -295,19 +294,16 @@ export class Player {
   }
 
   /** @param {Picture} picture */
-  #pick({ camera, scene, things }) {
+  #pick({ camera, scene, goals }) {
     if (!this.pointer) {
       return null;
     }
     const [left, top] = this.pointer;
     const tile = foremost(camera, scene.surface, left, top);
     if (tile) {
-      return { place: this.run.tiles.place[tile.stay], stay: tile.stay };
+      return { place: tile.place, stay: tile.stay };
     }
-    const wires = placesDrawnAs(things, "wire").map((place) => ({
-      place,
-      point: scene.pointAt(place),
-    }));
+    const wires = goals.map(({ place }) => ({ place, point: scene.pointAt(place) }));
     const wire = foremost(camera, wires, left, top);
     return wire && { place: wire.place, stay: -1 };
   }

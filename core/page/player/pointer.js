@@ -130,7 +130,7 @@ function showTip({ pointed, pointedAgent, picture, run }) {
   const facts = [
     stay >= 0 && `tile ${run.identity[stay]}`,
     run.moves[stay] > 0 && `moved ${counted(run.moves[stay], "time")}`,
-    ...picture.things.map(({ kind, places }) => places.includes(place) && kind.name),
+    ...picture.things.map(({ kind, places }) => places.includes(place) && kind.title),
   ];
   const node = nodeText(run.places.nodes[place]);
   putTip(picture, picture.scene.pointAt(place), node, facts.filter(Boolean).join(", "));

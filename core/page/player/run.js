@@ -125,7 +125,7 @@ export class Run {
     this.tiles = new Stays(table, [0, ABOUT.tileStays]);
     /** @type {[Kind, Stays][]} */
     this.things = ABOUT.kinds.map((kind) => [kind, new Stays(table, kind.rows)]);
-    /** For each stay of a tile: which tile it is. */
+    /** For each stay of a tile: which tile it is. For one of a type: the stay of its tile. */
     this.identity = summed(columns.numbers);
     this.#listChanges();
   }
@@ -211,6 +211,21 @@ export class Run {
       return ABOUT.end;
     }
     return step ? ABOUT.phases[this.columns.phases[step - 1]] : ABOUT.start;
+  }
+
+  /**
+   * The type of each tile that has another than 0, by its stay.
+   * @param {number} step
+   */
+  typesAt(step) {
+    /** @type {Map<number, number>} */
+    const types = new Map();
+    for (const [{ value, rows }, stays] of this.things) {
+      for (const row of value ? stays.during(step) : []) {
+        types.set(this.identity[rows[0] + row], value ?? 0);
+      }
+    }
+    return types;
   }
 
   /** @param {number} stay */

@@ -8,7 +8,8 @@ import { countUpTo, extent, pointOf } from "./space.js";
 
 /**
  * @typedef {object} Tile
- * @property {number} stay
+ * @property {number} stay Or -1 for a thing that is as solid as a tile.
+ * @property {number} place
  * @property {Vector} point
  * @property {Vector} colour
  * @property {number} open A bit for each face that no neighbour covers.
@@ -20,7 +21,13 @@ import { countUpTo, extent, pointOf } from "./space.js";
  * @param {State} state
  */
 export function sceneKey(run, { step, look, colour, cutaway, explode }) {
-  return [countUpTo(run.changes, step), look, colour, cutaway, explode].join();
+  return [
+    colour === "type" ? step : countUpTo(run.changes, step),
+    look,
+    colour,
+    cutaway,
+    explode,
+  ].join();
 }
 
 export class Scene {
@@ -31,7 +38,8 @@ export class Scene {
    */
   constructor(run, state, categories) {
     const stays = run.tiles.during(state.step);
-    const colours = colourTiles(run, stays, state.colour, STYLE.looks[state.look], categories);
+    const look = STYLE.looks[state.look];
+    const colours = colourTiles(run, stays, state, look, categories);
     this.run = run;
     this.explode = state.explode;
     this.categories = categories;
@@ -41,6 +49,14 @@ export class Scene {
     for (const stay of stays) {
       this.tiled[run.tiles.place[stay]] = this.isKept(stay) ? 2 : 1;
     }
+    const blocks = run.things
+      .filter(([kind]) => kind.solid === "block")
+      .flatMap(([kind, own]) => own.placesAt(state.step).map((place) => ({ kind, place })));
+    /** For each place: 1 if something solid is shown there. */
+    this.solid = this.tiled.map((tiled) => tiled >> 1);
+    for (const { place } of blocks) {
+      this.solid[place] = 1;
+    }
     /**
      * Those outside the cutaway.
      * @type {Tile[]}
@@ -48,12 +64,23 @@ export class Scene {
     this.tiles = [];
     stays.forEach((stay, row) => {
       const place = run.tiles.place[stay];
-      if (this.tiled[place] === 2) {
-        const point = this.pointAt(place);
-        this.tiles.push({ stay, point, colour: colours[row], open: this.openFaces(place) });
+      if (this.solid[place]) {
+        this.tiles.push(this.#tile(stay, place, colours[row]));
       }
     });
-    this.surface = this.tiles.filter((tile) => tile.open);
+    this.solids = this.tiles.concat(
+      blocks.map(({ kind, place }) => this.#tile(-1, place, look.things[kind.name])),
+    );
+    this.surface = this.solids.filter((tile) => tile.open);
+  }
+
+  /**
+   * @param {number} stay
+   * @param {number} place
+   * @param {Vector} colour
+   */
+  #tile(stay, place, colour) {
+    return { stay, place, point: this.pointAt(place), colour, open: this.openFaces(place) };
   }
 
   /** @param {number} place */
@@ -67,7 +94,7 @@ export class Scene {
     let open = 0;
     for (let direction = 0; direction < around.length; direction++) {
       const isApart = this.explode > 0 && STYLE.offsets[direction][2] !== 0;
-      if (isApart || around[direction] < 0 || this.tiled[around[direction]] !== 2) {
+      if (isApart || !this.solid[around[direction]]) {
         open |= 1 << direction;
       }
     }

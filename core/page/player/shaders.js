@@ -82,7 +82,7 @@ void main() {
   }
   // A corner lies on two sides, and across the face from the other two.
   vec4 across = step(1.5, mod(corner.w - vec4(0.0, 1.0, 2.0, 3.0), 4.0));
-  gaps = mix(across / max(widths * style.y, 1e-6), vec4(9.0), equal(widths, vec4(0.0)));
+  gaps = mix(across / max(widths * style.y, 1e-6), vec4(9.0), equal(widths * style.y, vec4(0.0)));
   colour = premultiplied(toSrgb(toLinear(fill.rgb) * brightness), fill.a);
   outline = premultiplied(line.rgb, line.a);
   // A shell is a little nearer, for a depth buffer that cannot tell it from the tile inside.

@@ -19,7 +19,7 @@ export function isHidden(camera, scene, point) {
   const sight = camera.towards(point);
   /** @type {number[][]} */
   const covers = [];
-  for (const tile of scene.tiles) {
+  for (const tile of scene.solids) {
     const offset = minus(tile.point, point);
     const depth = dot(offset, sight);
     if (depth > 0.2 && dot(offset, offset) - depth ** 2 < (COVER + SPOT) ** 2) {

@@ -6,6 +6,7 @@
 /** @import {Mark, Strokes} from "./painter.js" */
 /** @import {Scene} from "./scene.js" */
 import { ABOUT, STYLE } from "./data.js";
+import { goalColour } from "./goals.js";
 import { backToFront } from "./numbers.js";
 import { INSTANCE_LENGTH } from "./painter.js";
 import { BALL, DIAMOND, RING } from "./shaders.js";
@@ -21,6 +22,7 @@ import { clamp, dot, extent, minus, mix, plus } from "./space.js";
  * @property {(Agent & {point: Vector})[]} agents A gliding agent's point is ahead of its node.
  * @property {number} chosen The agent that the reader follows, or -1.
  * @property {{kind: Kind, places: number[]}[]} things What lies on nodes besides tiles.
+ * @property {import("./goals.js").Goal[]} goals
  * @property {Changes} changes
  * @property {boolean} atFault
  * @property {Vector[]} points The centres of all that is framed.
@@ -109,7 +111,7 @@ function solidTiles({ scene, camera, changes, look }) {
  * @param {Picture} picture
  * @param {number} pointed
  */
-function shellsOf({ scene, camera, changes, look, things }, pointed) {
+function shellsOf({ scene, camera, changes, look, goals }, pointed) {
   /** @type {Instance[]} */
   const shells = [];
   /**
@@ -117,26 +119,18 @@ function shellsOf({ scene, camera, changes, look, things }, pointed) {
    * @param {number[]} style
    * @param {Vector} line
    */
-  const add = (place, [opacity, width], line, strength = 1, colour = line) => {
-    const shape = { point: scene.pointAt(place), open: scene.openFaces(place) };
-    shells.push({
-      ...shape,
-      scale: STYLE.sizes.shell,
-      colour,
-      line,
-      opacity,
-      width,
-      strength,
-    });
+  const add = (place, [opacity, width], line, strength = 1, colour = line, faces = ALL_FACES) => {
+    const shape = { point: scene.pointAt(place), open: scene.openFaces(place) & faces };
+    const scale = width ? STYLE.sizes.shell : 1;
+    shells.push({ ...shape, scale, colour, line, opacity, width, strength });
   };
   const run = scene.run;
   for (const [place, strength] of changes.lifted) {
     add(place, STYLE.shells.lifted, look.vacated, strength);
   }
-  for (const { kind, places } of things) {
-    for (const place of kind.solid === "wire" ? places : []) {
-      add(place, STYLE.shells.wire, look.things[kind.name]);
-    }
+  for (const goal of goals) {
+    const colour = goalColour(goal, look);
+    add(goal.place, STYLE.shells[goal.isGhost ? "ghost" : "wire"], colour, 1, colour, goal.faces);
   }
   for (const { stay } of ABOUT.outline.length ? scene.surface : []) {
     const choice = run.columns.outline[stay];

@@ -68,6 +68,17 @@ def test_targets_and_pebbles_are_the_same_in_cycles(scene, view):
                 assert (np.abs(image[:, :230, :3] / 255 - colour).max(axis=2) < 0.1).sum() > 20
 
 
+@pytest.mark.parametrize("algorithm", ["build", "coat"])
+def test_ghosts_objects_and_types_are_the_same_in_cycles(scene, algorithm):
+    into = generate("ball", 24) if algorithm == "build" else None
+    trace = simulate(TRACE.start, algorithm, into=into)
+    settings = Settings(size="320x240", samples=16, colour="type", legend=True)
+    timeline = Timeline(trace, settings, [0, trace.placements[-20], trace.placements[-12]])
+    show_timeline(scene, timeline)
+    with Painter(timeline, 16) as fast, Renderer(scene, incremental=False) as slow:
+        assert_alike(fast.paint(2), slow.render(3))
+
+
 def test_one_wrong_tile_is_beyond_the_tolerance():
     placed = int(TRACE.placements[0])
     with Painter(Timeline(TRACE, Settings(size="400x300"), [placed - 1, placed]), 16) as fast:

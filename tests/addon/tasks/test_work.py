@@ -349,7 +349,7 @@ def test_an_instance_of_another_run_has_its_colours_and_its_agent(run):
     instance = own_object("Other")
     instance.instance_type, instance.instance_collection = "COLLECTION", owned.collection(first)
     image = render()[:95]
-    assert (np.abs(image - wanted).max(axis=2) > 30).mean() < 0.02
+    assert (np.abs(image - wanted).max(axis=2) > 30).mean() < 0.025  # The agent bulges.
     assert ((image[..., 0] > 150) & (image[..., 2] < 60)).sum() > 3
 
 

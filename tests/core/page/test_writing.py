@@ -28,7 +28,7 @@ def test_settings_open_the_page_and_info_makes_it_again(rhombot, monkeypatch):
     flags = [f"--{name}={value}" for name, value in first.items()]
     status, _, errors = rhombot("render", "blob:9", "-o", "a.html", "--algorithm=line", *flags)
     assert status == 0 and "warning" not in errors
-    assert written()["first"] == first | {"view": "3d", "changes": "auto"}
+    assert written()["first"] == first | {"view": "3d", "changes": "auto", "targets": "auto"}
     assert written()["command"]["source"] == "blob:9 --algorithm=line"
     before = Path("a.html").read_bytes()
     command = json.loads(rhombot("info", "a.html", "--json")[1])["command"]
