@@ -13,6 +13,7 @@ from ..core.formats.loader import AlgorithmSource
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
 from ..core.ground.code_digest import code_digest
+from ..core.ground.errors import warnings_to
 from ..core.ground.plain_data import JsonObject
 from ..core.ground.version import VERSION
 from ..core.runs.summary import measure, removable_count
@@ -134,9 +135,10 @@ def run_task(task: Task) -> list[Row]:
     for sample, seed in seeds.items():
         name = generated_name(task.family, task.n, seed, task.radius)
         try:
-            trace = simulate(
-                starts[seed], algorithm, agents=task.agents, schedule=task.schedule, seed=seed
-            )
+            with warnings_to(lambda text: None):  # How each start was arranged is no news.
+                trace = simulate(
+                    starts[seed], algorithm, agents=task.agents, schedule=task.schedule, seed=seed
+                )
         except ModelViolation as error:
             raise RhombotError(
                 f"{algorithm.name} fails on {name}{_team_flags(task, seed)}: {error}"

@@ -180,7 +180,7 @@ def test_things_show_inline():
         (lambda: rb.render(TRACE, "a.svg", algorithm="line"), "trace.start"),
         (lambda: rb.render(rb.play(ONE, "N").final, "a.svg"), "step=N"),
         (lambda: rb.verify(SHAPE), "simulate(shape)"),
-        (lambda: rb.verify("flat-target", exhaustive=3), "use random=K"),
+        (lambda: rb.simulate(SHAPE, "line", into=SHAPE), "build does"),
         (lambda: rb.verify("icicle", exhaustive=True), "whole number"),
         (lambda: rb.experiment(CLIMB, folder="x"), ".py file"),
         (lambda: rb.search(), "with `n`, or a shape with `start`"),

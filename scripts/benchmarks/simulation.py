@@ -66,6 +66,25 @@ def whole_experiment() -> Results:
     yield "with the engine", f"{before:.0f} and {after:.0f} s, {2 * slow / (before + after):.1f}×"
 
 
+def morph() -> Results:
+    """The whole command, from two meshes to a trace."""
+    with tempfile.TemporaryDirectory() as folder:
+        call = partial(subprocess.run, check=True, capture_output=True, cwd=folder)
+        call([sys.executable, "-m", "rhombot.examples.forms"])
+        words = ["run", "monkey.stl:20000", "--into=torus.stl", "-o", "run.trace"]
+
+        def command(way: str) -> float:
+            with _way(way):
+                return timed(partial(call, [sys.executable, "-m", "rhombot", *words]))[0]
+
+        command("compiled")  # Compiles the engine, on a new machine.
+        slow = command("python")
+        fast = command("auto")
+        steps = len(core.read_trace(Path(folder, "run.trace")))
+    yield "plain Python", f"{slow:.1f} s for {steps:,} steps"
+    yield "with the engine", f"{fast:.1f} s, {slow / fast:.1f}×"
+
+
 def team() -> Results:
     """One agent takes the way that `simulator` measures."""
     shape = core.generate("icicle", 500, 1)
@@ -150,4 +169,4 @@ def reading() -> Results:
             )
 
 
-BENCHMARKS = (simulator, experiment, engine, whole_experiment, team, lines, reading)
+BENCHMARKS = (simulator, experiment, engine, whole_experiment, morph, team, lines, reading)

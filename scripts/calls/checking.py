@@ -158,10 +158,6 @@ def _check_random(count: int, size: int | None, seed: int | None, has_more: bool
 
 
 def _check_exhaustive(algorithm: core.Algorithm, size: int) -> None:
-    if algorithm.variant.targets:
-        raise InputError(
-            f"{algorithm.name} needs targets, which --exhaustive does not enumerate; use --random K"
-        )
     largest, factor = (
         (_LARGEST_PLANAR, 6) if algorithm.variant.planar else (_LARGEST_EXHAUSTIVE, 13)
     )

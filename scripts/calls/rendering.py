@@ -76,6 +76,7 @@ def render(
     settings: Settings | None = None,
     *,
     algorithm: AnyAlgorithm | Sequence[AnyAlgorithm] | None = None,
+    into: core.Configuration | str | os.PathLike[str] | None = None,
     max_steps: int | None = None,
     agents: int | None = None,
     schedule: AnySchedule | None = None,
@@ -90,6 +91,9 @@ def render(
     with `algorithm`, and with `agents`, `schedule` and `seed` as `simulate` takes them. Several
     subjects or algorithms stand side by side. `options` are the fields of `Settings`, as in
     look="talk". A panel, a drawing or a plot is saved as it is.
+
+    `into` is a target, given like a shape, which "build" then makes unless `algorithm` says
+    otherwise. A family or a mesh without a count gets as many tiles as the shape has.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
@@ -100,6 +104,8 @@ def render(
         save(figure([subject]) if isinstance(subject, Panel) else subject, path)
         return Output(path)
 
+    if into is not None:
+        algorithm = algorithm or "build"
     values = _settings(settings, options)
     running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice, **team.given()}
     running["largest_component"] = largest_component or None  # type: ignore[assignment]
@@ -117,7 +123,9 @@ def render(
     kind_of(Path(path))
 
     with tempfile.TemporaryDirectory() as folder:
-        inputs = _Inputs(Path(folder), job, len(runs) > 1, Source("", lattice, largest_component))
+        name = os.fspath(into) if isinstance(into, str | os.PathLike) else None
+        reading = Source("", lattice, largest_component, name)
+        inputs = _Inputs(Path(folder), job, len(runs) > 1, reading, None if name else into)
         (source, first), *beside = [inputs.as_file(*run, algorithm is not None) for run in runs]
         if inputs.has_simulated:
             given = tuple(name for name in given if name not in ("algorithm", "max_steps"))
@@ -146,7 +154,8 @@ def _settings(settings: Settings | None, options: dict[str, Any]) -> dict[str, A
 class _Inputs:
     """Blender runs in another process, so objects go to it as files."""
 
-    def __init__(self, folder: Path, job: Job, compared: bool, reading: Source) -> None:
+    def __init__(self, folder: Path, job: Job, compared: bool, reading: Source, into: Any) -> None:
+        self._into = into
         self._folder = folder
         self._job = job
         self._reading = reading
@@ -166,10 +175,8 @@ class _Inputs:
         self, subject: Any, algorithm: AlgorithmSource, is_named: bool
     ) -> tuple[Source, AlgorithmSource]:
         if isinstance(subject, str | os.PathLike):
-            source = Source(
-                os.fspath(subject), self._reading.lattice, self._reading.largest_component
-            )
-            if not isinstance(algorithm, LiveSource):
+            source = replace(self._reading, input=os.fspath(subject))
+            if not isinstance(algorithm, LiveSource) and self._into is None:
                 return source, algorithm
             subject = source.open()
         if not isinstance(subject, core.Trace):
@@ -191,12 +198,14 @@ class _Inputs:
             raise InputError(
                 f"{error}; for a moment of a run, write rhombot.render(trace, path, step=N)"
             ) from None
+        into = self._reading.target(len(shape)) if self._into is None else self._into
         if not self._needs_run:
             starter = algorithm if is_named and shape.carrying else None
-            return unrun(shape, starter, self._job.team.agents)
+            return unrun(shape, starter, self._job.team.agents, into)
         self.has_simulated = True
         with Progress("simulating") as progress:
-            trace = simulated(shape, algorithm, self._job.max_steps, self._job.team, progress.steps)
+            job = self._job
+            trace = simulated(shape, algorithm, job.max_steps, job.team, progress.steps, into)
         if trace.fault and not self.failure:
             self.failure = core.ModelViolation(trace, trace.fault)
         return trace

@@ -81,6 +81,16 @@ def add_algorithm(parser: Parser, default: str | None = "icicle", more: str = ""
     )
 
 
+def add_target(parser: Parser) -> None:
+    """The flag --into."""
+    parser.add_argument(
+        "--into",
+        metavar="TARGET",
+        help="build this shape: a file, FAMILY[:N[:SEED]] or MESH[:N][:UP]; "
+        "without N it gets as many tiles as the input has",
+    )
+
+
 def add_team(parser: Parser) -> None:
     """The flags for several agents."""
     parser.add_argument(

@@ -32,7 +32,7 @@ def add_commands(commands: Commands) -> None:
         type=positive,
         metavar="N",
         help="every connected shape of up to N tiles, from every start; "
-        "for a planar algorithm, those of one layer",
+        "for a planar algorithm, those of one layer; for one with targets, every target",
     )
     parser.add_argument(
         "--random",
@@ -182,6 +182,7 @@ def automaton(options: Options) -> None:
         print(
             f"{algorithm.name}: at least {reach.states} reachable states; "
             f"stopped at one that tells more than {MOST_VIEWS:,} views apart"
+            + ("; view.of_type reads less than view.type" if algorithm.variant.types else "")
         )
     else:
         print(f"{algorithm.name}: more than {options.bound} reachable states; is it finite?")

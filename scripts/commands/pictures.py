@@ -20,6 +20,7 @@ from . import (
     add_output,
     add_source,
     add_step_limit,
+    add_target,
     add_team,
 )
 
@@ -34,6 +35,7 @@ def add_commands(commands: Commands) -> None:
     add_output(parser, "OUT", f"{', '.join(KINDS)}, or frame-####.png for an image sequence")
     parser.add_argument("beside", nargs="*", metavar="MORE", help="further runs, side by side")
     add_algorithm(parser, None, "; several, parted by commas, stand side by side")
+    add_target(parser)
     add_step_limit(parser)
     add_team(parser)
     groups = {
@@ -70,6 +72,7 @@ def render(options: Options) -> None:
         [options.input, *options.beside],
         options.output,
         algorithm=options.algorithm,
+        into=options.into,
         max_steps=options.max_steps,
         agents=options.agents,
         schedule=options.schedule,

@@ -8,7 +8,7 @@ from ...core.ground.files import check_writable
 from ...core.media.suffixes import KINDS
 from ..console import Progress, say, warn_ignored
 from ..export import save
-from ..jobs.job import simulated
+from ..jobs.job import Source, simulated
 from ..jobs.team_options import Team
 from . import (
     Commands,
@@ -19,6 +19,7 @@ from . import (
     add_output,
     add_source,
     add_step_limit,
+    add_target,
     add_team,
     show,
     source_of,
@@ -30,7 +31,8 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, run, "shape.json -o run.trace")
     add_source(parser, "SHAPE")
     add_output(parser, "TRACE", "where to save the trace", required=False)
-    add_algorithm(parser)
+    add_algorithm(parser, None)
+    add_target(parser)
     add_team(parser)
     add_step_limit(parser)
     add_json(parser)
@@ -49,7 +51,8 @@ def run(options: Options) -> int:
     """Simulate an algorithm on a shape, checking every step."""
     found = source_of(options).open()
     start = found.start.but(carrying=True) if isinstance(found, core.Trace) else found
-    algorithm = core.load_algorithm(options.algorithm)
+    algorithm = core.load_algorithm(options.algorithm or ("build" if options.into else "icicle"))
+    into = Source(options.input, into=options.into).target(len(start))
     if options.output:
         if Path(options.output).suffix.lower() in (*SHAPE_SUFFIXES, *KINDS, ".py"):
             raise core.InputError(f"{options.output}: a trace's name should end in .trace")
@@ -60,7 +63,7 @@ def run(options: Options) -> int:
         warn_ignored(options, ["seed"], "without --schedule random")
     team = Team(options.agents, options.schedule, options.seed)
     with Progress("simulating") as progress:
-        trace = simulated(start, algorithm, options.max_steps, team, progress.steps)
+        trace = simulated(start, algorithm, options.max_steps, team, progress.steps, into)
     if options.output:
         core.write_trace(trace, options.output)
     if options.json or not trace.fault:

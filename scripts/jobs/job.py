@@ -24,18 +24,19 @@ from ...core.export.options import (
 )
 from ...core.export.request import Earlier
 from ...core.formats.loader import AlgorithmSource
+from ...core.generators import FAMILIES
 from ...core.ground.code_digest import code_digest
 from ...core.ground.errors import InputError, warn
 from ...core.ground.files import check_writable, write_file
 from ...core.ground.plain_data import JsonObject
 from ...core.media.recipe import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER
-from ...core.runs.simulator import StepReport
+from ...core.runs.simulator import Simulation, StepReport, aimed_at
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
-from ...core.shapes.editing import with_agents
+from ...core.shapes.editing import with_agents, with_count
 from ..export import save
-from .mesh_files import Filling
+from .mesh_files import Filling, is_mesh
 from .team_options import TEAM_OPTIONS, Team
 
 Input = TypeVar("Input")
@@ -57,6 +58,16 @@ def generated_name(family: str, n: int, seed: int, radius: float | None = None) 
     return name if radius is None else f"{name}:{radius}"
 
 
+def with_a_count(name: str, count: int) -> str:
+    """The name of a target as that of a source: FAMILY and MESH[:UP] get the count."""
+    if name in FAMILIES and not Path(name).exists():
+        return f"{name}:{count}"
+    path, _, up = name.rpartition(":")
+    if is_mesh(path) and up.isalpha():
+        return f"{path}:{count}:{up}"
+    return f"{name}:{count}" if is_mesh(name) else name
+
+
 @dataclass(frozen=True)
 class Source:
     """A shape or trace file, FAMILY:N[:SEED[:RADIUS]] to generate, or MESH:N[:UP] to fill."""
@@ -64,6 +75,8 @@ class Source:
     input: str
     lattice: str | None = None
     largest_component: bool = False
+    #: The name of another source, whose tiles are the targets. Its count may be left out.
+    into: str | None = None
 
     @property
     def generated(self) -> tuple[str, int, int] | None:
@@ -93,6 +106,15 @@ class Source:
         if self.filling:
             return self.filling.shape()
         return formats.read(self.input, self.lattice, self.largest_component, connected)
+
+    def target(self, count: int) -> core.Configuration | None:
+        """The shape that `into` names. A family or mesh without a count gets exactly this one."""
+        if self.into is None:
+            return None
+        name = with_a_count(self.into, count)
+        found = Source(name).open(connected=False)
+        shape = found.final if isinstance(found, Trace) else found
+        return shape if name == self.into else with_count(core.Configuration(shape.array), count)
 
     def ignored(self) -> dict[str, str]:
         """Those of its options that are set and do not bear on it, each with the reason."""
@@ -171,6 +193,8 @@ class Job:
             input_sha256=source.digest(),
             algorithm_sha256=self.algorithm.digest,
             code_sha256=code_digest([self.algorithm.code]),
+            into=source.into and Path(source.into).name,
+            into_sha256=source.into and Source(with_a_count(source.into, 1)).digest(),
             lattice=source.lattice,
             largest_component=source.largest_component,
             max_steps=self.max_steps,
@@ -287,7 +311,10 @@ def run_job(
 
 
 def unrun(
-    shape: core.Configuration, algorithm: core.Algorithm | None, agents: int | None = None
+    shape: core.Configuration,
+    algorithm: core.Algorithm | None,
+    agents: int | None = None,
+    into: core.Configuration | None = None,
 ) -> Trace:
     """The start as this algorithm would have it, without running it; with none, as it is."""
     if agents is not None:
@@ -295,6 +322,10 @@ def unrun(
     if algorithm is None:
         return Trace(shape)
     variant = algorithm.variant
+    if into is not None:
+        shape = aimed_at(shape, into, algorithm)
+    if algorithm.arrange:
+        return Simulation(shape, algorithm, agents=agents).trace()
     if agents is None and not variant.team:
         warn_of_idle_agents(shape, algorithm)
         shape = with_agents(shape, 1)
@@ -309,12 +340,14 @@ def simulated(
     max_steps: int | None,
     team: Team,
     progress: StepReport,
+    into: core.Configuration | None = None,
 ) -> Trace:
     """A run that breaks a rule is given with its fault."""
     if team.agents is None:
         warn_of_idle_agents(shape, algorithm)
     try:
-        return core.simulate(shape, algorithm, max_steps, progress=progress, **team.given())
+        options = {"progress": progress, "into": into, **team.given()}
+        return core.simulate(shape, algorithm, max_steps, **options)
     except core.ModelViolation as error:
         return error.trace
 
@@ -331,13 +364,16 @@ def _run(
             raise InputError(
                 f"{job.source.input} is a finished run; give a shape to run another algorithm"
             )
+        if job.source.into:
+            raise InputError(f"{job.source.input} is a finished run; give a shape with a target")
         if found.fault:
             warn(f"the run ends in a fault: {found.fault}")
         unused += job.team.given()
         return found, ignored | dict.fromkeys(unused, "a trace is a finished run")
+    into = job.source.target(len(found))
     is_still = shows_one_step(Path(job.output), job.settings)
     if is_still and not compared and shows_input_only(job.settings):
-        start = unrun(found, job.algorithm.load() if named else None, job.team.agents)
+        start = unrun(found, job.algorithm.load() if named else None, job.team.agents, into)
         ignored |= job.team.ignored(start.agent_count, is_run=False)
         return start, ignored | dict.fromkeys(unused, "the first step needs no run")
     trace = simulated(
@@ -346,5 +382,6 @@ def _run(
         job.max_steps,
         job.team,
         lambda steps: aside("simulating", steps, 0),
+        into,
     )
     return trace, ignored | job.team.ignored(trace.agent_count)

@@ -17,7 +17,7 @@ from ...core.ground.limits import MAX_AGENTS
 from ...core.ground.plain_data import JsonObject
 from ...core.media.suffixes import kind_of
 from ...core.settings import OPTIONS, Settings
-from .job import Job, Source, algorithm_names, paired
+from .job import Job, Source, algorithm_names, paired, with_a_count
 from .team_options import TEAM_OPTIONS, Team, schedule_text
 
 VERSION = 1
@@ -25,6 +25,7 @@ _KEYS = {
     "input": str,
     "output": str,
     "beside": list,
+    "into": str,
     "algorithm": str,
     "lattice": str,
     "largest_component": bool,
@@ -105,10 +106,15 @@ def _expand(
     values = _merged(defaults, table)
     given = tuple(_spelled(table))
     settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
-    names = algorithm_names(values.get("algorithm", "icicle"), folder)
+    names = algorithm_names(
+        values.get("algorithm", "build" if "into" in values else "icicle"), folder
+    )
     algorithms = [_algorithm(name, folder, allow_code) for name in names]
     team = Team.checked(*map(values.get, TEAM_OPTIONS))
-    reading = values.get("lattice"), values.get("largest_component", False)
+    into = values.get("into")
+    if into is not None and not Source(with_a_count(into, 1)).generated:
+        into = str(folder / into)
+    reading = values.get("lattice"), values.get("largest_component", False), into
     beside = [
         file for pattern in values.get("beside", ()) for file in _inputs(str(pattern), folder)
     ]

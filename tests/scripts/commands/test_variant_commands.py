@@ -40,8 +40,8 @@ def test_verify_takes_shapes_that_suit(rhombot):
     status, out, _ = rhombot("verify", "--algorithm=flat-line", "--exhaustive=4", "--jobs=1")
     assert status == 0 and "4 tiles: 44 shapes, 176 runs\n" in out and "no goal" not in out
     assert "up to 13" in rhombot("verify", "--algorithm=flat-line", "--exhaustive=14")[2]
-    status, _, error = rhombot("verify", "--algorithm=flat-target", "--exhaustive=3")
-    assert status == 2 and "--random" in error
+    status, out, _ = rhombot("verify", "--algorithm=flat-target", "--exhaustive=3", "--jobs=1")
+    assert status == 0 and "3 tiles: 11 shapes" in out
     status, out, _ = rhombot("verify", "--algorithm=flat-target", "--random=5", "--size=20")
     assert status == 0 and "5 shapes, 5 runs\n" in out
 
