@@ -8,6 +8,7 @@ from ...core.generators.filling import Mesh
 from ...core.ground.errors import InputError
 from ...core.lattice import Array
 from ...core.shapes.configuration import Configuration
+from ...core.shapes.editing import with_count
 
 FILLABLE = ("MESH", "FONT", "CURVE", "SURFACE")
 
@@ -17,6 +18,15 @@ def fill(item: Object, across: int) -> Configuration:
 
     An object thinner than a tile, such as plain text, gives one layer, however it stands.
     """
+    return _mesh(item, across).fill(across)
+
+
+def fill_exactly(item: Object, count: int) -> Configuration:
+    """As `fill`, with so many tiles, which are connected."""
+    return with_count(_mesh(item, count**0.5).fill_with(count), count)
+
+
+def _mesh(item: Object, across: float) -> Mesh:
     triangles = _triangles(item)
     try:
         # Unturned, a text reads from the west whichever way its object faces.
@@ -25,7 +35,7 @@ def fill(item: Object, across: int) -> Configuration:
             mesh = Mesh(triangles @ np.array(item.matrix_world)[:3, :3].T)
     except InputError:
         raise InputError(f"{item.name} has no faces to fill") from None
-    return mesh.fill(across)
+    return mesh
 
 
 def _triangles(item: Object) -> Array:

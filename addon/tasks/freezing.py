@@ -69,14 +69,19 @@ def _disown(block: ID, frame: int, animated: bool) -> None:
 
 
 def _keep_points_of(mesh: Mesh, frame: int) -> None:
-    names = [each.name for each in mesh.attributes if not each.name.startswith(".")]
+    names = [
+        each.name for each in mesh.attributes if each.domain == "POINT" and each.name[0] != "."
+    ]
     values = {name: get_attribute(mesh, name) for name in names}
+    if mesh.polygons:
+        corners = values["position"].reshape(-1, 4, 3)
+        values = {name: column[::4] for name, column in values.items()} | {"position": corners}
     rows = (values["first"] <= frame) & (frame <= values["last"])
     kept = {name: column[rows] for name, column in values.items()}
     kept["first"][:] = -FOREVER
     kept["last"][:] = FOREVER
     if "life" in kept:  # A fading shell stays as strong as it is now.
-        kept["strength"] *= 1 - (frame - kept["born"]) / kept["life"]
+        kept["strength"] *= np.minimum(1 - (frame - kept["born"]) / kept["life"], 1)
         kept["life"][:] = 1e9
     set_points(mesh, kept.pop("position"), kept)
 

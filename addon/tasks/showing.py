@@ -132,7 +132,7 @@ def _pick(scene: Scene, origin: Array, heading: Array) -> tuple[int, Action] | N
 def pick_tile(scene: Scene, origin: Array, heading: Array) -> tuple[Node, Action] | None:
     """The node of the tile that a ray meets first, and the face."""
     hit = _pick(scene, origin, heading)
-    return hit and (as_node(shown_timeline(scene).trace.stays.node[hit[0]]), hit[1])
+    return hit and (as_node(shown_timeline(scene).picture.nodes[hit[0]]), hit[1])
 
 
 def pick_tile_or_thing(

@@ -6,13 +6,14 @@ from typing import Any
 
 import bpy
 
-from . import base, camera, edit, files, panels, preview, properties, run, shape
+from . import base, camera, edit, files, forms, panels, preview, properties, run, shape
 
 _CLASSES = (
     *properties.CLASSES,
     *shape.CLASSES,
     *edit.CLASSES,
     *run.CLASSES,
+    *forms.CLASSES,
     *camera.CLASSES,
     *files.CLASSES,
     *panels.CLASSES,

@@ -5,7 +5,7 @@ from functools import partial
 from typing import ClassVar
 
 import bpy
-from bpy.props import EnumProperty, IntVectorProperty
+from bpy.props import EnumProperty, IntProperty, IntVectorProperty
 from bpy.types import Context, Event, OperatorProperties, Scene
 
 from ...core.drawing.primitives import hex_code
@@ -13,12 +13,13 @@ from ...core.ground.errors import InputError
 from ...core.lattice import Array, Node, neighbour
 from ...core.shapes import editing
 from ...core.shapes.configuration import Configuration
-from ...core.shapes.kinds import BY_NAME, KINDS, Kind
+from ...core.shapes.kinds import BY_KEY, BY_NAME, KINDS, Kind
 from .. import workflow
 from ..blocks import owned
 from ..stored import store
 from ..tasks import showing
 from .base import Base
+from .shape import ONCE, given
 from .viewport import inputs_of, ray_through, redraw, stop_playing, viewports
 
 MODES = [
@@ -30,7 +31,9 @@ MODES = [
 
 def _modes_of(kind: Kind) -> list[tuple[str, str, str]]:
     """A thing that needs no tile can also be added next to one, or next to another such thing."""
-    name = kind.name
+    name = kind.noun
+    if kind.rides:
+        return [(name, f"Set {name.title()}", f"Click a tile to give it the {name} chosen")]
     if kind.lies_on_tile:
         return [(name, name.title(), f"Click a tile to lay {kind.one} on it, or to take it away")]
     toggling = f"Click a tile to make its node {kind.one}, or {kind.one} to remove it"
@@ -38,7 +41,7 @@ def _modes_of(kind: Kind) -> list[tuple[str, str, str]]:
     return [(name, name.title(), toggling), (f"add_{name}", "Grow", growing)]
 
 
-KIND_MODES = {kind: _modes_of(kind) for kind in KINDS}
+KIND_MODES = {first: _modes_of(first) for first, *_ in BY_KEY.values()}
 MARK_MODES = [mode for modes in KIND_MODES.values() for mode in modes]
 TEAM_MODES = [
     ("team", "Add or Remove", "Click a tile to put one more agent on it, or to take its agent away")
@@ -72,11 +75,18 @@ class EditTile(Base, bpy.types.Operator):
     __annotations__ = {
         "mode": EnumProperty(name="Mode", items=_CLICKS),
         "node": IntVectorProperty(name="Node"),
+        "tile_type": IntProperty(name="Type", **ONCE),
     }
 
     def run(self, context: Context) -> None:
         scene = context.scene
         x, y, z = self.node
+        if self.mode == "type":
+            number = given(self, context, "tile_type")
+            workflow.show_shape(scene, editing.with_type(store.shape(scene), (x, y, z), number))
+            if store.settings(scene).colour != "type":
+                self.report({"INFO"}, "Types show when Colour, under Look, is Type")
+            return
         if self.mode != "paint":
             workflow.show_shape(scene, _EDITS[self.mode](store.shape(scene), (x, y, z)))
             return

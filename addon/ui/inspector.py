@@ -8,6 +8,7 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ...core.lattice import DIRECTIONS, DOWN, HERE, PLANE, UP, Node, neighbours
+from ...core.picture.captions import type_names_of
 from ...core.runs.summary import summarise
 from ...core.runs.trace import Trace
 from ...core.shapes.kinds import HELD
@@ -125,7 +126,14 @@ def marks_in_view(trace: Trace, step: int, agent: int = 0) -> list[str]:
     def seen(nodes: Collection[Node]) -> str:
         return ", ".join(name for name, node in around.items() if node in nodes) or "none"
 
-    for kind in filter(trace.variant.senses, trace.variant.kinds_in_play(trace.start)):
+    if trace.variant.types:
+        now = trace.at(step)
+        types = [f"{name} {now.types[node]}" for name, node in around.items() if node in now.tiles]
+        lines.append(f"Types seen: {', '.join(types) or 'none'}")
+        if here in now.tiles:
+            lines.append(f"This tile: {type_names_of(trace)[now.types[here]]}")
+    sensed = filter(trace.variant.senses, trace.variant.kinds_in_play(trace.start))
+    for kind in (kind for kind in sensed if not kind.rides):
         name = kind.key.capitalize()
         lines.append(f"{name} seen: {seen(set(trace.nodes_at(step, kind)))}")
         if kind is HELD:

@@ -9,14 +9,14 @@ from ...core.algorithms import ALGORITHMS
 from ...core.automata.suiting import accepts, refusal
 from ...core.settings import OPTIONS
 from ...core.shapes.configuration import Configuration
-from ...core.shapes.kinds import KINDS
+from ...core.shapes.kinds import BY_KEY, Kind
 from .. import workflow
 from ..blocks.parts import has_parts
 from ..building import surroundings
 from ..stored import store
 from ..tasks.showing import awaits_settings
 from . import team
-from .edit import MARK_MODES, MODES, TEAM_MODES, Edit
+from .edit import KIND_MODES, MODES, TEAM_MODES, Edit
 from .files import OUTPUTS
 from .inspector import InspectPanel, SummaryPanel, ViewPanel
 from .viewport import inputs_of
@@ -70,18 +70,25 @@ class MarksPanel(Closed, bpy.types.Panel):
     """Editing the things on a shape's nodes besides tiles."""
 
     bl_idname = "RHOMBOT_PT_marks"
-    bl_label = " and ".join(kind.key.title() for kind in KINDS)
+    bl_label = ", ".join(map(str.title, BY_KEY))
     bl_parent_id = "RHOMBOT_PT_shape"
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        _mode_buttons(layout, MARK_MODES)
-        if store.has_shape(context.scene):
-            shape = store.shape(context.scene)
+        shape = store.shape(context.scene) if store.has_shape(context.scene) else None
+        for kind, modes in KIND_MODES.items():
             column = layout.column(align=True)
-            for kind in KINDS:
-                nodes = shape.nodes_of(kind)
-                tiled = f", {len(nodes & shape.tiles):,} tiled" if nodes and kind.is_inert else ""
-                pair(column, kind.key.title(), f"{len(nodes):,}{tiled}")
+            pair(column, kind.key.title(), _count(shape, kind) if shape else "")
+            if kind.rides:
+                column.prop(inputs_of(context.scene), "tile_type")
+            _mode_buttons(column, modes)
+
+
+def _count(shape: Configuration, kind: Kind) -> str:
+    if kind.rides:
+        return f"{len(shape.types):,} not 0"
+    nodes = shape.nodes_of(kind)
+    tiled = f", {len(nodes & shape.tiles):,} tiled" if nodes and kind.is_inert else ""
+    return f"{len(nodes):,}{tiled}"
 
 
 class EditPanel(Closed, bpy.types.Panel):
@@ -96,6 +103,10 @@ class EditPanel(Closed, bpy.types.Panel):
         column.prop(inputs_of(context.scene), "across")
         column.prop(inputs_of(context.scene), "connect")
         column.operator("rhombot.fill")
+        column.operator("rhombot.coat", icon="MOD_SOLIDIFY")
+        column = layout.column(align=True)
+        column.prop(inputs_of(context.scene), "target", text="")
+        column.operator("rhombot.build_into", icon="MOD_BUILD")
 
 
 def _draw_team(layout: UILayout, context: Context) -> None:

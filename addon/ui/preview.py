@@ -19,8 +19,9 @@ from ...core.picture.description import Picture
 from ...core.picture.geometry import flat_tile, ring, tile
 from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS
 from ...core.picture.overlay import Lettering, half_picture, letterings, overlay_props
+from ...core.picture.shells import WIRE
 from ...core.picture.solids import Prop
-from ...core.shapes.graph import as_array
+from ...core.shapes.kinds import BY_NAME
 from ..blocks import owned
 from ..blocks.meshes import mesh_triangles
 from ..building.surroundings import has_own_camera
@@ -72,12 +73,13 @@ def _draw_wires(context: Context) -> None:
     try:
         if Task.active or not store.has_shape(context.scene):
             return
-        things = store.shape(context.scene).things
+        picture = shown_timeline(context.scene).picture
     except RhombotError:
         return
-    for kind, nodes in things.items():
-        if kind.solid == "wire":
-            _draw_edges(shown_timeline(context.scene).picture, as_array(nodes), kind.colour("talk"))
+    now = picture.shells.at(current_row(context.scene))
+    wires = now.take(now.kind == WIRE)
+    if len(wires.stay):
+        _draw_edges(picture, picture.nodes[wires.stay], BY_NAME["target"].colour("talk"))
 
 
 def _draw_edges(picture: Picture, nodes: Array, colour: Colour) -> None:

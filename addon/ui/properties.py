@@ -25,6 +25,7 @@ from ...core.generators import FAMILIES
 from ...core.ground.colours import parse_colour
 from ...core.ground.errors import RhombotError, warnings_to
 from ...core.ground.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
+from ...core.lattice import MOST_TYPES
 from ...core.settings import OPTIONS, Option
 from .. import workflow
 from ..stored import store
@@ -53,7 +54,7 @@ def _numbered(entries: list[tuple[str, str, str]], stored: str) -> list[tuple[st
 
 FAMILY_ITEMS = _numbered(
     items({name: family.description for name, family in FAMILIES.items()}),
-    "sphere blob tree ball shell box line helix flat icicle worst-case flat-target",
+    "sphere blob tree ball shell box line helix flat icicle worst-case flat-target pair",
 )
 ALGORITHM_ITEMS = _numbered(
     [
@@ -62,7 +63,7 @@ ALGORITHM_ITEMS = _numbered(
         ("text", "Text Block", "Your own; its code runs when you press Simulate"),
     ],
     "icicle parallelogram line pyramid file text "
-    "flat-line flat-block flat-tree flat-triangle flat-target team-line",
+    "flat-line flat-block flat-tree flat-triangle flat-target team-line build coat",
 )
 
 
@@ -161,6 +162,18 @@ class Inputs(bpy.types.PropertyGroup):
             name="Connect Pieces",
             description="Join the filled object's separate pieces with a few more tiles",
             default=True,
+        ),
+        "tile_type": IntProperty(
+            name="Type",
+            description="The type that a click gives a tile",
+            default=1,
+            min=0,
+            max=MOST_TYPES - 1,
+        ),
+        "target": PointerProperty(
+            name="Target",
+            description="The mesh or text to build, from any scene, unless one is selected",
+            type=bpy.types.Object,
         ),
         "paint": FloatVectorProperty(
             name="Paint",

@@ -11,7 +11,7 @@ from ...core.automata.algorithm import Algorithm
 from ...core.automata.suiting import warn_of_idle_agents
 from ...core.checks.verify import verify_trace
 from ...core.formats.loader import is_file_name, load_algorithm
-from ...core.ground.errors import InputError, RhombotError
+from ...core.ground.errors import InputError, RhombotError, warn
 from ...core.runs.simulator import Simulation
 from ...core.runs.summary import EVENTS
 from .. import workflow
@@ -47,32 +47,18 @@ def _source(scene: bpy.types.Scene, choice: str, team: dict[str, Any]) -> dict[s
     return source | earlier | team | {"algorithm": name, "max_steps": inputs.max_steps}
 
 
-class Simulate(Task, bpy.types.Operator):
-    """Run the algorithm on the shape, and animate it"""
+class Simulating(Task):
+    """Mixed into the operators that end by running an algorithm on the scene's shape."""
 
-    bl_idname = "rhombot.simulate"
-    bl_label = "Simulate"
-    needs = "shape"
-    __annotations__ = {
-        "algorithm": StringProperty(name="Algorithm", description=", ".join(ALGORITHMS), **ONCE)
-    }
     shares_window = True
-
-    @classmethod
-    def missing(cls, context: Context) -> str | None:
-        message = super().missing(context)
-        if not message and len(workflow.pieces(store.shape(context.scene))) > 1:
-            return "Connect the highlighted tiles, or keep the largest piece"
-        return message
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         self._play = not bpy.app.background
         return self.start(context)
 
-    def work(self, context: Context) -> Work:
+    def simulate(self, context: Context, choice: str, tell_of_move: bool = True) -> Work:
         inputs = inputs_of(context.scene)
         start = store.shape(context.scene)
-        choice = given(self, context, "algorithm")
         algorithm = _algorithm(choice, inputs)
         team: dict[str, Any] = {"agents": len(start.agents)} if algorithm.variant.team else {}
         if team and len(start.agents) > 1:
@@ -80,6 +66,8 @@ class Simulate(Task, bpy.types.Operator):
         source = _source(context.scene, choice, team)
         simulation = Simulation(start, algorithm, inputs.max_steps or None, **team)
         warn_of_idle_agents(start, algorithm)
+        for remark in simulation.remarks(tell_of_move):
+            warn(remark)
         while not simulation.advance(20_000):
             yield f"{simulation.steps:,} steps", -1.0
         # The user may have edited, undone or switched scenes meanwhile.
@@ -96,6 +84,27 @@ class Simulate(Task, bpy.types.Operator):
             self.report({"WARNING"}, str(trace.fault))
         elif getattr(self, "_play", False):
             bpy.ops.screen.animation_play()
+
+
+class Simulate(Simulating, bpy.types.Operator):
+    """Run the algorithm on the shape, and animate it"""
+
+    bl_idname = "rhombot.simulate"
+    bl_label = "Simulate"
+    needs = "shape"
+    __annotations__ = {
+        "algorithm": StringProperty(name="Algorithm", description=", ".join(ALGORITHMS), **ONCE)
+    }
+
+    @classmethod
+    def missing(cls, context: Context) -> str | None:
+        message = super().missing(context)
+        if not message and len(workflow.pieces(store.shape(context.scene))) > 1:
+            return "Connect the highlighted tiles, or keep the largest piece"
+        return message
+
+    def work(self, context: Context) -> Work:
+        return self.simulate(context, given(self, context, "algorithm"))
 
 
 class Verify(Base, bpy.types.Operator):

@@ -57,12 +57,17 @@ def _may_be_team(context: Context) -> bool:
     return algorithm is None or algorithm.variant.team
 
 
-def _to_fill(context: Context) -> Object | None:
-    """The selected object, or else the one that this scene was filled from."""
+def selected_object(context: Context) -> Object | None:
+    """The user's own mesh or text that is selected, if there is one."""
     item = context.view_layer.objects.active
-    if item and item.type in FILLABLE and not owned.role(item) and item.select_get():
-        return item
-    return bpy.data.objects.get(store.get(context.scene, "filled_from", ""))
+    is_own = item and item.type in FILLABLE and not owned.role(item) and item.select_get()
+    return item if is_own else None
+
+
+def to_fill(context: Context) -> Object | None:
+    """The selected object, or else the one that this scene was filled from."""
+    earlier = store.get(context.scene, "filled_from", "")
+    return selected_object(context) or bpy.data.objects.get(earlier)
 
 
 class Fill(Base, bpy.types.Operator):
@@ -83,7 +88,7 @@ class Fill(Base, bpy.types.Operator):
 
     @classmethod
     def missing(cls, context: Context) -> str | None:
-        if _to_fill(context) is None:
+        if to_fill(context) is None:
             return "Select a mesh or text object of your own"
         return super().missing(context)
 
@@ -92,7 +97,7 @@ class Fill(Base, bpy.types.Operator):
         return self.execute(context)
 
     def run(self, context: Context) -> None:
-        item = bpy.data.objects.get(self.properties.source) or _to_fill(context)
+        item = bpy.data.objects.get(self.properties.source) or to_fill(context)
         self.properties.source = item.name
         self.across = given(self, context, "across")
         shape = fill(item, self.across)

@@ -56,7 +56,7 @@ IN_A_WINDOW = {"edit", "camera_from_view"}
 @needs("ffprobe")
 def test_every_operator(addon, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    pressed = set()
+    pressed, own = set(), bpy.context.scene
 
     def press(name, **values):
         assert getattr(addon, name)(**values) == {"FINISHED"}, name
@@ -91,4 +91,9 @@ def test_every_operator(addon, tmp_path, monkeypatch):
 
     press("start_from_end")
     press("new_scene")
+    bpy.context.scene.rhombot.target = bpy.data.objects["Cube"]
+    press("build_into")
+    bpy.context.window_manager.windows[0].scene = own
+    own.rhombot.across = 2
+    press("coat")
     assert pressed | IN_A_WINDOW == set(dir(addon))
