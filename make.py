@@ -113,12 +113,16 @@ def set_up(extras: str) -> Path:
 
 
 def demo(arguments: list[str]) -> None:
-    rhombot = (set_up("blender"), "-m", "rhombot")
+    python = set_up("blender")
+    rhombot = (python, "-m", "rhombot")
     run(*rhombot, "generate", "sphere", "-n", 40, "--seed", 342, "-o", "out/shape.json")
     run(*rhombot, "run", "out/shape.json", "-o", "out/run.trace")
     for name in ("icicle.png", "run.blend", "run.mp4"):
         caption = ["--explain", "--progress"] if name.startswith("run") else []
         run(*rhombot, "render", "out/run.trace", "-o", f"out/{name}", *caption, *arguments)
+    run(python, "examples/forms.py", "out")
+    morph = ("out/monkey.stl:1500", "--into", "out/torus.stl", "--duration", 16)
+    run(*rhombot, "render", *morph, "-o", "out/morph.mp4", *arguments)
 
 
 def test(arguments: list[str]) -> None:

@@ -15,13 +15,16 @@ from statistics import mean
 from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont, ImageGrab
 
+from rhombot import render
 from rhombot.core import generate, simulate
 from rhombot.core.generators import FAMILIES
 from rhombot.core.generators.families import worst_case_size
+from rhombot.core.runs.stages import stages_of
 from rhombot.scripts.benchmarks.browser import AT_REST, chromium
 from rhombot.scripts.cli import main
 from rhombot.scripts.experiment import read_table
 from rhombot.scripts.export import save
+from rhombot.scripts.jobs.mesh_files import Filling
 from rhombot.scripts.plots import readings
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -116,6 +119,26 @@ def explaining(work: Path) -> None:
     keep(Image.open(work / "two.png"), "compared")
     extras = ["--size=640x400", "--fps=12", "--duration=18", "--explain", "--progress"]
     rhombot("render", shape, "-o", IMAGES / "demo.gif", *extras)
+
+
+def building(work: Path) -> None:
+    subprocess.run([sys.executable, ROOT / "examples" / "forms.py", work], check=True)
+    morph = [f"{work}/monkey.stl:2500", "--into", work / "torus.stl"]
+    rhombot(
+        "render", *morph, "-o", IMAGES / "morph.gif", "--size=600x380", "--fps=10", "--duration=11"
+    )
+
+    letter = Filling(str(work / "letter.stl"), 150).shape()
+    trace = simulate(generate("blob", len(letter), 3), into=letter)
+    icicle = stages_of(trace)[-1].since
+    steps = [0, icicle, (2 * icicle + len(trace)) // 3, len(trace)]
+    render(trace, work / "waves.pdf", filmstrip=steps, columns=4, colour="type", legend=True)
+    keep_pdf(work / "waves.pdf", "waves")
+
+    trace = simulate(Filling(str(work / "torus.stl"), 400).shape(), "coat")
+    steps = [0, len(trace) // 3, len(trace)]
+    render(trace, work / "coat.pdf", filmstrip=steps, columns=3)
+    keep_pdf(work / "coat.pdf", "coat")
 
 
 def figures(work: Path) -> None:
@@ -260,6 +283,7 @@ if __name__ == "__main__":
             gallery,
             shapes,
             explaining,
+            building,
             figures,
             studies,
             worst,
