@@ -278,9 +278,9 @@ def test_all_checkers_agree(monkeypatch, seeds):
 
 #: Each with the first seed that finds it.
 BUGS = {
-    "verdicts are merged": (36, schedules._Past, "after", lambda past, action, places: past),
+    "verdicts are merged": (434, schedules._Past, "after", lambda past, action, places: past),
     "steps are taken for read": (392, schedules, "_members_read", lambda goal, trace: set()),
-    "handovers are not checked": (195, schedules, "check_handover", lambda *_: None),
+    "handovers are not checked": (7, schedules, "check_handover", lambda *_: None),
     "agents start in one order": (16, verify, "permutations", itertools.combinations),
     "no cycle is found": (3, schedules, "fair_cycle", lambda *_: None),
     "shapes may come apart": (817, rules.World, "_require_whole", lambda *_: None),
