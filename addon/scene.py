@@ -8,11 +8,13 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
+from ..core.picture.overlay import texts_of
 from ..core.picture.solids import props_of
 from ..core.picture.timeline import Timeline
 from ..core.runs.trace import Trace
 from ..core.settings import Settings
 from .blocks.keyframes import FIRST_FRAME
+from .blocks.lettering import warn_of_missing_letters
 from .blocks.parts import Parts
 from .building import surroundings
 from .building.legacy import adopt_version_1
@@ -90,6 +92,7 @@ def building(scene: Scene, timeline: Timeline, new_run: bool = False) -> Buildin
         if store.has_shape(scene):
             finish(updating(scene, shown_timeline(scene)))
         raise
+    warn_of_missing_letters(texts_of(timeline.picture))
     remember(scene, timeline)
     store.put(scene, view=json.dumps(_overview(timeline)), angles=list(timeline.angles))
     _set_markers(scene, timeline)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, cast
 
 from .ground.errors import InputError, brief, unknown
-from .runs import choice
+from .runs import choice, pointing
 
 
 class Automatic(float):
@@ -217,6 +217,21 @@ class Settings:
         wire="A wire tile at each",
         off="Not at all",
     )
+    depth: str = _option(
+        "on",
+        "look",
+        "Whether a flat look shows depth",
+        on="Shade hollows, and draw a heavy line where depth jumps",
+        off="No shade, and all lines alike",
+    )
+    label: str = _option(
+        "",
+        "extras",
+        "Texts that point at nodes, tiles or agents, as in v: (0,1,-1); F: 7; r: agent",
+    )
+    arrow: str = _option(
+        "", "extras", "Arrows through nodes, tiles or agents, as in red: 3, (0,1,-1), agent"
+    )
 
     def __post_init__(self) -> None:
         for option in OPTIONS.values():
@@ -228,6 +243,8 @@ class Settings:
                 )
         choice.parse(self.paint)
         choice.parse(self.outline)
+        pointing.parse_labels(self.label)
+        pointing.parse_arrows(self.arrow)
         if self.duration and self.frames_per_step:
             raise InputError("give either a duration or frames per step, not both")
         if not all(16 <= side <= 16384 for side in self.pixels):
@@ -258,6 +275,11 @@ class Settings:
     def stored(self) -> dict[str, Any]:
         """For JSON: every value, and which of them were left to Rhombot."""
         return vars(self) | {"automatic": [name for name in OPTIONS if self.is_automatic(name)]}
+
+    @classmethod
+    def as_made(cls, stored: Mapping[str, Any]) -> "Settings":
+        """Those that repeat a stored picture. Before version 0.3 none had depth."""
+        return cls.from_stored(stored and {"depth": "off", **stored})
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "Settings":

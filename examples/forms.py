@@ -23,7 +23,7 @@ def main(folder: Path) -> None:
     save(folder / "torus.stl")
 
     bpy.ops.object.text_add(rotation=UPRIGHT)
-    text = bpy.context.object.data
+    text = bpy.data.curves[-1]
     assert isinstance(text, bpy.types.TextCurve)
     text.body = "R"
     text.extrude = 0.09

@@ -1,6 +1,10 @@
 """Saving drawings and plots. PDF and PNG go through matplotlib, which embeds the fonts."""
 
 import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import groupby
 from numbers import Integral
 from pathlib import Path
@@ -80,8 +84,26 @@ def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = No
         dpi = _resolution(page.get_size_inches(), pixels) if suffix == ".png" else _DPI
         if is_drawing and suffix == ".png":
             _fit_to_pixels(page, dpi)
-        page.savefig(file, format=suffix[1:], dpi=dpi, metadata=metadata[suffix])
+        with _warning_of_missing_letters():
+            page.savefig(file, format=suffix[1:], dpi=dpi, metadata=metadata[suffix])
     write_file(path, file.getvalue())
+
+
+@contextmanager
+def _warning_of_missing_letters() -> Iterator[None]:
+    """One plain warning in place of matplotlib's several for each letter."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        yield
+    missing = set()
+    for each in caught:
+        if glyph := re.match("Glyph ([0-9]+)", str(each.message)):
+            missing.add(chr(int(glyph[1])))
+        else:
+            warnings.warn(each.message, stacklevel=1)
+    if missing:
+        letters = " ".join(sorted(missing)[:8])
+        warn(f"matplotlib's font lacks {letters}; an .svg leaves the font to its reader")
 
 
 def as_png(figure: Any) -> bytes:
@@ -152,7 +174,7 @@ def _collection(drawing: Drawing, shapes: list[Shape], **common: Any) -> Any:
 
     fills = [(*drawing.rgb(s.fill), s.fill.opacity) if s.fill else (0, 0, 0, 0) for s in shapes]
     widths = [shape.width or drawing.line_width(shape.style) for shape in shapes]
-    lines = [drawing.colours[shape.stroke or STYLES[shape.style].colour] for shape in shapes]
+    lines = [drawing.line_colour(shape) for shape in shapes]
     # matplotlib measures dashes in widths of the line.
     dashes = [length / widths[0] for length in STYLES[shapes[0].style].dashes]
     return PathCollection(

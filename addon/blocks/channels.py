@@ -15,7 +15,7 @@ from bpy.types import ID, FCurve, Mesh, bpy_struct
 
 from ...core.lattice import Array
 from .. import compat
-from .keyframes import animate
+from .keyframes import animate, path_of
 from .meshes import get_attribute, set_points
 
 _RECORD = "rhombot_wrote"
@@ -68,11 +68,18 @@ class Channels:
     ) -> None:
         """As `keyframes.animate`. To `insist` is to overwrite an edit."""
         self._write(
-            owner.path_from_id(name),
+            path_of(owner, name),
             digest(values, holds, frames, always),
             lambda: animate(owner, name, values, holds, frames, always),
             insist,
         )
+
+    def drop(self, name: str) -> None:
+        """Remove a custom property of the block, with its keys."""
+        if self.block.get(name) is not None:
+            animate(self.block, f'["{name}"]', np.array([list(self.block[name])]))
+            del self.block[name]
+            self.record.pop(f'["{name}"]', None)
 
     def points(self, mesh: Mesh, positions: Array, **attributes: Array) -> None:
         asked = digest(positions, *attributes.values())

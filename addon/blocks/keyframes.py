@@ -34,7 +34,7 @@ def animate(
     keep = needed_keys(frames, values, holds)
     rows = values[keep].reshape(keep.sum(), -1)
     block = owner.id_data
-    full_path = owner.path_from_id(path)
+    full_path = path_of(owner, path)
     playing = compat.playing_curves(compat.animation_of(block))
     old = {curve.array_index: curve for curve in playing if curve.data_path == full_path}
     points = np.empty((len(rows), 2), dtype=np.float32)
@@ -53,7 +53,15 @@ def animate(
         curve.update()
     for curve in old.values():
         _curves(block).remove(curve)
-    setattr(owner, path, values[0].tolist())
+    if path.startswith("["):
+        block[path[2:-2]] = values[0].tolist()
+    else:
+        setattr(owner, path, values[0].tolist())
+
+
+def path_of(owner: bpy.types.bpy_struct, name: str) -> str:
+    """A property's path from its block. A block's custom one is named as in `["shade"]`."""
+    return name if name.startswith("[") else owner.path_from_id(name)
 
 
 def _curves(block: bpy.types.ID) -> Any:

@@ -76,6 +76,12 @@ class Graph:
     def vector(self, operation: str, *inputs: Any) -> NodeSocket:
         return self.add("ShaderNodeVectorMath", *inputs, operation=operation)[0]
 
+    def join(self, *geometries: NodeSocket) -> NodeSocket:
+        joined = self.add("GeometryNodeJoinGeometry")[0]
+        for geometry in geometries:
+            self.feed(joined.node.inputs[0], geometry)
+        return joined
+
     def mix(self, factor: Any, a: Any, b: Any) -> NodeSocket:
         """Between two colours or vectors."""
         return self.vector("ADD", a, self.vector("SCALE", self.vector("SUBTRACT", b, a), factor))

@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import cast
 
 import numpy as np
-from bpy.types import Collection, FCurve, Material, Mesh, NodeSocket, NodeTree, Object
+from bpy.types import Collection, Material, Mesh, NodeTree, Object
 
 from ...core.picture.description import Picture
+from ...core.picture.geometry import Solid
 from ...core.picture.looks import LOAD_LINES
 from ...core.picture.solids import Prop
 from ...core.picture.timeline import Timeline
+from ..blocks.channels import digest
+from ..blocks.lettering import text_triangles
 from ..blocks.meshes import new_mesh, set_attribute
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import new_object
 from ..blocks.parts import OWN_RUN, RUN, RUN_NUMBER, STAGE, Parts, parts_for
-from . import materials
+from . import active_camera, materials
 from .tiles import tile_shape
 
 #: Where it cannot be drawn in front, the agent is this much larger, and bulges out of its tile.
@@ -60,8 +62,13 @@ def update_props(
     return items
 
 
+def _is_flattened(prop: Prop) -> bool:
+    """Agents that come so close to the camera would cut into each other, and long props into it."""
+    return prop.agent is not None or prop.is_deep
+
+
 def _front_key(prop: Prop) -> str:
-    return f"in front {prop.rank}" + ", flattened" * (prop.agent is not None)
+    return f"in front {prop.rank}" + ", flattened" * _is_flattened(prop)
 
 
 def _new_prop(parts: Parts, prop: Prop, mesh: Mesh, into: Collection) -> Object:
@@ -108,6 +115,10 @@ def _mesh(parts: Parts, prop: Prop, picture: Picture) -> Mesh:
     materials.recolour(parts, material, prop.colour, dials)
     if prop.surface == "tile":
         return tile_shape(parts, name, picture, material)
+    if prop.text:
+        points = text_triangles(prop.text, True)
+        prop = prop._replace(solid=Solid(points, np.arange(len(points)).reshape(-1, 3).tolist()))
+        name += f" {digest(prop.text)}"
     return parts.get(f"{name} mesh", partial(_new_mesh, prop, material))
 
 
@@ -124,40 +135,21 @@ def _in_front(prop: Prop) -> NodeTree:
     The viewport has "In Front" for this, but Cycles does not. The object itself stays put.
     """
     graph, mesh = Graph.group("Rhombot in front", "Geometry", "Geometry", "Geometry")
-    camera = graph.add("GeometryNodeInputActiveCamera")[0]
-    matrix = graph.add("GeometryNodeObjectInfo", camera, transform_space="RELATIVE")[0]
+    matrix = active_camera.camera_matrix(graph)
     eye = graph.add("FunctionNodeTransformPoint", (0, 0, 0), matrix)[0]
     point = graph.add("GeometryNodeInputPosition")[0]
     left = 0.24 - 0.03 * prop.rank  # The share of the distance to the camera that remains.
     shrunk = graph.mix(left, eye, point)
     # The object's origin in the camera's space tells its depth.
     inverse = graph.add("FunctionNodeInvertMatrix", matrix)[0]
-    # Agents that come so close would cut into each other, unless each point slides by its own.
-    anchor = (0, 0, 0) if prop.agent is None else point
+    anchor = point if _is_flattened(prop) else (0, 0, 0)
     origin = graph.add("FunctionNodeTransformPoint", anchor, inverse)[0]
     forward = graph.vector("MULTIPLY", origin, (0, 0, left - 1))
     slid = graph.vector(
         "ADD", point, graph.add("FunctionNodeTransformDirection", forward, matrix)[0]
     )
-    is_orthographic = graph.math("COMPARE", _of_scene(graph, "camera.data.type"), 1, 0.1)
-    # In another scene the run may be an instance, whose place these nodes cannot know.
-    own_run = graph.number(OWN_RUN)
-    is_home = graph.math("COMPARE", _of_scene(graph, f'["{RUN_NUMBER}"]'), own_run, 0.1)
-    is_home = graph.math("MAXIMUM", is_home, graph.math("LESS_THAN", own_run, 0.5))
+    is_orthographic = active_camera.is_orthographic(graph)
+    is_home = active_camera.is_home(graph)
     away = graph.vector("SCALE", point, _BULGE if prop.surface == "agent" else 1.0)
     moved = graph.mix(is_home, away, graph.mix(is_orthographic, shrunk, slid))
     return graph.finish(graph.add("GeometryNodeSetPosition", mesh, None, moved)[0])
-
-
-def _of_scene(graph: Graph, path: str) -> NodeSocket:
-    """A number from the scene being rendered. A driver without an expression needs no Python."""
-    socket = graph.add("ShaderNodeValue")[0]
-    driver = cast(FCurve, socket.driver_add("default_value")).driver
-    driver.type = "SUM"
-    variable = driver.variables.new()
-    variable.type = "CONTEXT_PROP"
-    target = variable.targets[0]
-    target.context_property = "ACTIVE_SCENE"
-    target.data_path = path
-    target.use_fallback_value = True
-    return socket

@@ -1,5 +1,7 @@
 """The shaders of tiles, the agent and marks. Each is built once; a change only turns its dials."""
 
+from typing import cast
+
 import bpy
 import numpy as np
 from bpy.types import Material, NodeSocket, NodeTree
@@ -13,6 +15,7 @@ from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CO
 from ..blocks.nodes import Graph, by_identifier, dial_of, set_dials
 from ..blocks.owned import OWN_MATERIAL, own
 from ..blocks.parts import OWN_RUN, OWN_VIEW, Parts
+from .relief import Levels, Weights
 
 Dials = dict[str, object]
 #: One of several agents is rendered flattened, and shaded by the normals in this attribute.
@@ -50,6 +53,14 @@ def flat_material(name: str, colour: ArrayLike) -> Material:
     material, graph = _material(name, colour)
     surface = graph.dial("Colour", graph.add("ShaderNodeEmission", to_linear(colour))[0])
     graph.add("ShaderNodeOutputMaterial", surface)
+    return material
+
+
+def heavy_line_material(colour: ArrayLike) -> Material:
+    """One even colour that only the camera sees, so that it casts no shadow."""
+    material, graph = _material("Heavy line", colour)
+    is_seen = by_identifier(graph.add("ShaderNodeLightPath"), "Is Camera Ray")
+    _finish_see_through(graph, graph.colour("Colour"), is_seen)
     return material
 
 
@@ -129,14 +140,22 @@ def shell_material(light: NodeTree) -> Material:
         graph.add("ShaderNodeAttribute", attribute_type="INSTANCER", attribute_name=name)
         for name in ("fill", "line", "style", "strength")
     )
-    opacity, width, _ = graph.add("ShaderNodeSeparateXYZ", style[1])
+    opacity, width, is_glow = graph.add("ShaderNodeSeparateXYZ", style[1])
     normal, incoming = _geometry(graph)
     width = graph.math("MULTIPLY", width, graph.number("Line width"))
-    outline = _on_outline(graph, normal, incoming, width)
+
+    def as_its_tile(dial: str) -> NodeSocket:
+        """A glow hides its tile, so with depth it takes on the tile's lines and facets."""
+        lack = graph.math("SUBTRACT", graph.number(dial), 1)
+        return graph.math("MULTIPLY_ADD", is_glow, lack, 1)
+
+    weights = Weights(Levels(graph), as_its_tile("Within"), as_its_tile("Between"))
+    outline = _on_outline(graph, normal, incoming, width, weights)
     # As `shells.present_fill`.
     double = graph.math("MULTIPLY", strength[2], 2)
     vivid = graph.math("MAXIMUM", graph.math("SUBTRACT", double, 1), 0)
-    face = _shaded(graph, graph.mix(vivid, graph.colour("Paled"), fill[1]), normal, light)
+    face = graph.mix(vivid, graph.colour("Paled"), fill[1])
+    face = graph.mix(as_its_tile("Facets"), face, _shaded(graph, face, normal, light))
     opacity = graph.math("MULTIPLY", opacity, graph.math("MINIMUM", double, 1))
     opacity = graph.math(
         "MULTIPLY_ADD", outline, graph.math("SUBTRACT", strength[2], opacity), opacity
@@ -156,9 +175,16 @@ def ghost_material(light: NodeTree) -> Material:
 
 
 def _on_outline(
-    graph: Graph, normal: NodeSocket, incoming: NodeSocket, width: NodeSocket
+    graph: Graph,
+    normal: NodeSocket,
+    incoming: NodeSocket,
+    width: NodeSocket,
+    weights: Weights | None = None,
 ) -> NodeSocket:
-    """1 near a face's sides. Distances are taken in the picture, so that all lines are even."""
+    """1 near a face's sides, or with `weights` the opacity of the line there.
+
+    Distances are taken in the picture, so that all lines are even.
+    """
 
     def attribute(name: str) -> NodeSocket:
         return graph.add("ShaderNodeAttribute", attribute_name=name)[1]
@@ -166,7 +192,7 @@ def _on_outline(
     slant = graph.vector("DOT_PRODUCT", normal, incoming)
     lines = []
     across = graph.add("ShaderNodeSeparateXYZ", attribute("across"))
-    for place, name in zip(across, ("side_b", "side_a"), strict=False):
+    for place, name, sides in zip(across, ("side_b", "side_a"), ((3, 1), (0, 2)), strict=False):
         spaces = {"convert_from": "OBJECT", "convert_to": "WORLD"}
         side = graph.add("ShaderNodeVectorTransform", attribute(name), **spaces)[0]
         turned = graph.vector("CROSS_PRODUCT", graph.vector("NORMALIZE", side), incoming)
@@ -179,6 +205,11 @@ def _on_outline(
         reach = graph.math("MULTIPLY", graph.math("MULTIPLY_ADD", alone, 0.4, 0.5), width)
         reach = graph.math("MULTIPLY", reach, graph.vector("LENGTH", turned))
         lines.append(graph.math("LESS_THAN", graph.math("MULTIPLY", gap, slant), reach))
+        if weights:
+            levels, within, between = weights
+            is_border = graph.math("MAXIMUM", alone, levels.is_covered_beside(place, sides))
+            opacity = graph.math("MAXIMUM", within, graph.math("MULTIPLY", is_border, between))
+            lines[-1] = graph.math("MULTIPLY", lines[-1], opacity)
     return graph.math("MAXIMUM", *lines)
 
 
@@ -206,6 +237,47 @@ def tile_shader(
     graph.finish(graph.add("ShaderNodeMixShader", graph.number("Lit"), flat[0], surface)[0])
     set_dials(graph.tree, _tile_dials(picture, lit, scale))
     return graph.tree
+
+
+def _relief_shader(light: NodeTree) -> NodeTree:
+    """As `tile_shader`, with depth. Shade and lines are mixed in as sRGB, or near enough."""
+    graph, colour = Graph.group("Rhombot tile with depth", "Shader", "Color", "Shader")
+    normal, incoming = _geometry(graph)
+    levels = Levels(graph)
+    weights = Weights(levels, graph.number("Within"), graph.number("Between"))
+    outline = _on_outline(graph, normal, incoming, graph.number("Line width"), weights)
+    face = graph.mix(graph.number("Facets"), colour, _shaded(graph, colour, normal, light))
+
+    def curved(linear: NodeSocket) -> NodeSocket:
+        return graph.add("ShaderNodeGamma", linear, 1 / 2.2)[0]
+
+    face = graph.mix(levels.shade(), curved(face), curved(graph.colour("Shade")))
+    face = graph.mix(outline, face, curved(graph.colour("Outline")))
+    linear = graph.add("ShaderNodeGamma", face, 2.2)[0]
+    return graph.finish(graph.add("ShaderNodeEmission", linear)[0])
+
+
+def shader_of_tiles(parts: Parts, picture: Picture) -> NodeTree:
+    """The scene has one with depth and one without, and its materials are given the one needed."""
+    look = picture.look
+    if picture.depth:
+        light = updated_light(parts, picture)
+        shader = parts.get("relief shader", lambda: _relief_shader(light))
+        lines = picture.depth
+        dials: Dials = {"Within": lines.within, "Between": lines.between, "Facets": lines.facets}
+        dials |= {"Shade": rgba(look.shade), "Outline": rgba(look.outline)}
+        parts.tune(shader, dials | {"Line width": picture.line_width})
+    else:
+        shader = updated_tile_shader(parts, "tile shader", picture, look.lit)
+
+    other = parts.blocks.get("tile shader" if picture.depth else "relief shader")
+    for block in parts.blocks.values() if other and other.users > 1 else ():
+        for node in (
+            block.node_tree.nodes if isinstance(block, Material) and block.node_tree else ()
+        ):
+            if isinstance(node, bpy.types.ShaderNodeGroup) and node.node_tree == other:
+                node.node_tree = cast(bpy.types.ShaderNodeTree, shader)
+    return shader
 
 
 def updated_tile_shader(

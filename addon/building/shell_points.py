@@ -7,16 +7,18 @@ from bpy.types import Collection, NodeSocket, NodeTree, Object
 from ...core.ground.colours import to_linear
 from ...core.lattice import Array
 from ...core.picture.description import Picture
-from ...core.picture.faces import shell_faces
+from ...core.picture.faces import Surface, shell_faces
 from ...core.picture.geometry import Solid
-from ...core.picture.shells import CHOSEN, GHOST, SCALE, STYLES, Shells
+from ...core.picture.shading import COVERED
+from ...core.picture.shells import CHOSEN, GHOST, PLACED, SCALE, STYLES, Shells
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import new_mesh, point_mesh
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import new_object, own
 from ..blocks.parts import Parts
 from .markers import seen_by_camera_only
-from .materials import ghost_material, recolour, rgba, shell_material, updated_light
+from .materials import Dials, ghost_material, recolour, rgba, shell_material, updated_light
+from .relief import SHADE, packed, set_digits
 from .tiles import frame_range, named, present_points, tile_shape
 
 _NAME = "Changes and outlines"
@@ -48,17 +50,38 @@ def update_shells(parts: Parts, picture: Picture) -> None:
         return item
 
     parts.object(_NAME, make)
+    is_glow = (shells.kind == PLACED) & bool(picture.depth)
+    more = {}
+    if picture.depth:
+        set_digits(mesh, True)
+        more[SHADE] = packed(_covered(picture, shells, is_glow) * COVERED)
+        # This shader mixes in linear light, where the same opacity gives a fainter line.
+        within, between = 1 - (1 - np.array(picture.depth[:2])) ** 2.2
+        dials: Dials = {"Within": within, "Between": between, "Facets": picture.depth.facets}
+        parts.tune(material.node_tree, dials, material)
     with parts.channels(points) as channels:
         channels.points(
             points,
             picture.place(picture.nodes[shells.stay]),
             fill=to_linear(shells.fill),
             line=to_linear(shells.line),
-            style=np.pad(STYLES[shells.kind], [(0, 0), (0, 1)]),
+            style=np.column_stack([STYLES[shells.kind], is_glow]),
             # A chosen tile or a target may be lit up too, and its outline must lie on top.
             size=np.where(shells.kind >= CHOSEN, SCALE ** (shells.kind - CHOSEN + 2), SCALE),
             **_times(shells, len(picture)),
+            **more,
         )
+
+
+def _covered(picture: Picture, shells: Shells, is_wanted: Array) -> Array:
+    """For each shell and face, whether a tile lies against it when the shell appears."""
+    covered = np.zeros((len(is_wanted), 12), dtype=bool)
+    if is_wanted.any():
+        exposure = Surface(picture).exposure
+        for frame in np.unique(shells.first[is_wanted]).tolist():
+            rows = np.flatnonzero(is_wanted & (shells.first == frame))
+            covered[rows] = ~exposure.exposed(frame, shells.stay[rows])
+    return covered
 
 
 def update_ghost(parts: Parts, picture: Picture) -> None:

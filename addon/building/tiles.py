@@ -12,6 +12,7 @@ from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, 
 from ...core.lattice import Array
 from ...core.picture.colouring import Spans
 from ...core.picture.description import Picture, TileKeys
+from ...core.picture.shading import Shading
 from ...core.picture.timeline import Timeline
 from ..blocks.channels import digest
 from ..blocks.keyframes import FIRST_FRAME
@@ -19,7 +20,24 @@ from ..blocks.meshes import flat_tile_mesh, point_mesh, tile_mesh
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import OWN_MATERIAL, new_object, own
 from ..blocks.parts import Parts, material_key, parts_for
-from .materials import object_colour, recolour, rgba, tile_material, updated_tile_shader
+from .materials import (
+    heavy_line_material,
+    object_colour,
+    recolour,
+    rgba,
+    shader_of_tiles,
+    tile_material,
+)
+from .relief import (
+    SHADE,
+    UNSHADED,
+    ShadeKeys,
+    heavy_line_group,
+    packed,
+    set_digits,
+    set_heavy_line,
+    shade_keys,
+)
 
 MOST_OBJECTS = 2000
 #: Beyond Blender's last frame.
@@ -59,7 +77,7 @@ def tile_shape(parts: Parts, name: str, picture: Picture, material: Material) ->
 
 def tile_surface(parts: Parts, picture: Picture) -> Material:
     """The material that all tile objects share."""
-    shader = updated_tile_shader(parts, "tile shader", picture, picture.look.lit)
+    shader = shader_of_tiles(parts, picture)
     colours = parts.get("tile colour", object_colour)
     return parts.get(
         "tile surface", lambda: tile_material("Tile", shader, (1, 1, 1), True, colours)
@@ -73,27 +91,47 @@ def update_tiles(parts: Parts, picture: Picture, most: int | None = None) -> Ite
     """
     material = tile_surface(parts, picture)
     mesh = tile_shape(parts, "Tile", picture, material)
-    is_thing = picture.tile_numbers[picture.tiles.stay] < 0
+    line = _heavy_line(parts, picture)
+    if not picture.is_flat:
+        set_digits(mesh, line is not None)
+    solids = picture.shading() if line else picture.tiles
+    is_thing = picture.tile_numbers[solids.stay] < 0
     if is_thing.any():
-        _update_instances(parts, mesh, picture, picture.tiles.take(is_thing), "Objects")
+        _update_instances(parts, mesh, picture, solids.take(is_thing), "Objects", line)
     if not has_objects(picture):
-        _update_instances(parts, mesh, picture, picture.tiles.take(~is_thing), "Tiles")
+        _update_instances(parts, mesh, picture, solids.take(~is_thing), "Tiles", line)
         for agent, hand in enumerate(picture.hands):
             keys = TileKeys(-1, np.arange(len(picture)), hand.position, hand.scale, hand.colour)
-            _update_tile(
-                parts, "Carried tile" + f" {agent}" * (agent > 0), mesh, keys, picture, True
-            )
+            name = "Carried tile" + f" {agent}" * (agent > 0)
+            _update_tile(parts, name, mesh, keys, picture, True, line, UNSHADED)
         return
+
     moving = picture.moved_tiles if len(picture) > 1 else ()
+    shades = dict(shade_keys(picture)) if line else {}
+
+    def update(keys: TileKeys) -> bool:
+        shade = shades.get(keys.tile, UNSHADED)
+        moves = keys.tile in moving
+        return _update_tile(parts, tile_key(keys.tile), mesh, keys, picture, moves, line, shade)
+
     edited = []
     for keys in islice(picture.tile_keys(), most):
         key = tile_key(keys.tile)
         if parts.new_run and key in parts.blocks and parts.has_users_work(key):
             edited.append(keys)
-        elif _update_tile(parts, key, mesh, keys, picture, keys.tile in moving):
+        elif update(keys):
             yield keys.tile / picture.tile_count
     for keys in edited:
-        _update_tile(parts, tile_key(keys.tile), mesh, keys, picture, keys.tile in moving)
+        update(keys)
+
+
+def _heavy_line(parts: Parts, picture: Picture) -> NodeTree | None:
+    """The node group that draws it, if the picture has depth."""
+    if not picture.depth:
+        return None
+    material = parts.get("heavy line surface", lambda: heavy_line_material(picture.look.outline))
+    recolour(parts, material, picture.look.outline)
+    return heavy_line_group(parts, picture, material)
 
 
 def _override_material(tile: Object, material: Material) -> None:
@@ -102,7 +140,14 @@ def _override_material(tile: Object, material: Material) -> None:
 
 
 def _update_tile(
-    parts: Parts, key: str, mesh: Mesh, keys: TileKeys, picture: Picture, moves: bool
+    parts: Parts,
+    key: str,
+    mesh: Mesh,
+    keys: TileKeys,
+    picture: Picture,
+    moves: bool,
+    line: NodeTree | None,
+    shade: ShadeKeys,
 ) -> bool:
     """Says whether there was anything to do."""
 
@@ -125,7 +170,7 @@ def _update_tile(
 
     tile = parts.object(key, make)
     holds = picture.jumps[keys.frames]
-    asked = digest(*keys, holds, moves, picture.is_flat)
+    asked = digest(*keys, holds, moves, picture.is_flat, *shade if line else ())
     if tile.get(_ASKED) == asked and material_key(key) in parts.blocks and not parts.new_run:
         return False
     parts.swap_data(tile, mesh)
@@ -138,6 +183,12 @@ def _update_tile(
         ):
             channels.key(tile, name, values, holds, keys.frames, moves, insist=parts.new_run)
         channels.key(tile, "color", colours, holds, keys.frames, moves)
+        if line:
+            is_animated = len(picture) > 1
+            channels.key(tile, f'["{SHADE}"]', shade.values, True, shade.frames, is_animated)
+        else:
+            channels.drop(SHADE)
+    set_heavy_line(tile, line)
     with parts.channels(material) as channels:
         channels.key(material, "diffuse_color", colours, holds, keys.frames, moves)
     tile[_ASKED] = asked
@@ -168,9 +219,16 @@ def renumber_tiles(scene: Scene, numbers: Mapping[int, int]) -> None:
     parts.save()
 
 
-def _update_instances(parts: Parts, mesh: Mesh, picture: Picture, spans: Spans, title: str) -> None:
+def _update_instances(
+    parts: Parts,
+    mesh: Mesh,
+    picture: Picture,
+    spans: Spans | Shading,
+    title: str,
+    line: NodeTree | None,
+) -> None:
     """A point for every stay, which carries a tile from its first frame to its last."""
-    shader = parts.blocks["tile shader"]
+    shader = shader_of_tiles(parts, picture)
     palette = parts.get("palette", lambda: own(bpy.data.collections.new("Rhombot palette")))
     used = []
     for index, colour in enumerate(picture.palette):
@@ -194,11 +252,13 @@ def _update_instances(parts: Parts, mesh: Mesh, picture: Picture, spans: Spans, 
         set_modifier(tiles, "Tiles", instancer)
         return tiles
 
-    parts.object(title, make)
-    frames = frame_range(spans.first, spans.last, len(picture))
+    set_heavy_line(parts.object(title, make), line)
+    attributes = frame_range(spans.first, spans.last, len(picture))
+    if isinstance(spans, Shading):
+        attributes[SHADE] = packed(spans.levels)
     with parts.channels(points) as channels:
         channels.points(
-            points, picture.place(picture.nodes[spans.stay]), colour=spans.colour, **frames
+            points, picture.place(picture.nodes[spans.stay]), colour=spans.colour, **attributes
         )
 
 

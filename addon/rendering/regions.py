@@ -8,17 +8,20 @@ import numpy as np
 from bpy.types import Mesh, Object, Scene
 
 from ...core.lattice import Array
+from ...core.picture.depth import lines_for
 from ...core.picture.geometry import TILE_RADIUS
 from ...core.picture.looks import LOOKS
-from ...core.picture.shells import SCALE
 from ..blocks import owned
 from ..blocks.meshes import get_attribute
+from ..building.relief import SHADE
 from ..building.tiles import FOREVER
 from ..scene import is_from_empty_file
 from ..stored import store
 from . import fingerprint
 
-_CUBE = SCALE**3 * TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
+#: No shell and no heavy line is more than this much larger than a tile.
+_GROWTH = lines_for(np.inf).growth
+_CUBE = _GROWTH * TILE_RADIUS * np.array(list(product((-1, 1), repeat=3)))
 #: Pixels around a region that the pixel filter may reach.
 _BLEED = 3
 #: A render's fixed cost, as the pixels that would take as long.
@@ -88,14 +91,15 @@ class ChangeWatch:
         return _merge(self._project(changed) if still else covered + self._covered)
 
     def _object(self, item: Object) -> tuple[Array, list[Array]]:
-        state: list[Any] = [*map(tuple, item.matrix_world), tuple(item.color)]
+        state: list[Any] = [*map(tuple, item.matrix_world), tuple(item.color), *item.get(SHADE, ())]
         if owned.role(item) == "caption":
             state.append(get_attribute(cast(Mesh, item.data), "position").tobytes())
         old_state, old = self._states.get(item.name, (None, _CUBE[:0]))
         if state == old_state:
             return old, []
         matrix = np.array(item.matrix_world)
-        corners = np.array(item.bound_box) @ matrix[:3, :3].T + matrix[:3, 3]
+        box = _CUBE if owned.role(item) == "tile" else np.array(item.bound_box)
+        corners = box @ matrix[:3, :3].T + matrix[:3, 3]
         corners = corners if matrix[:3, :3].any() else _CUBE[:0]
         self._states[item.name] = state, corners
         return corners, [old, corners] if len(old) or len(corners) else []

@@ -75,7 +75,7 @@ def built_settings(scene: Scene) -> Settings:
 
 @lru_cache(maxsize=8)
 def _settings(text: str) -> Settings:
-    return Settings.from_stored(json.loads(text))
+    return Settings.as_made(json.loads(text))
 
 
 def put_settings(scene: Scene, values: Settings) -> None:

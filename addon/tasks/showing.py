@@ -8,7 +8,7 @@ from bpy.types import Scene
 from ...core.lattice import Action, Array, Node, as_node
 from ...core.picture.picking import pick
 from ...core.picture.timeline import Timeline
-from ...core.runs import choice
+from ...core.runs import choice, pointing
 from ...core.runs.trace import Trace
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.editing import new_numbers
@@ -35,7 +35,15 @@ def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> N
         new_numbers(store.shape(scene), shape) if store.has_shape(scene) and not name else None
     )
     if numbers:
-        settings = replace(settings, paint=choice.renumbered(settings.paint, numbers))
+        label, arrow = pointing.renumbered(
+            settings.label, settings.arrow, numbers, len(shape.agents)
+        )
+        paint = choice.renumbered(settings.paint, numbers)
+        outline = choice.renumbered(settings.outline, numbers)
+        settings = replace(settings, paint=paint, outline=outline, label=label, arrow=arrow)
+    elif store.has_shape(scene) and store.shape(scene).tiles != shape.tiles:
+        # They name the tiles of another shape.
+        settings = replace(settings, paint="", outline="", label="", arrow="")
     adopt_version_1(scene)
     as_objects = len(shape) <= _SHOWN_AS_OBJECTS or _has_edited_tiles(scene, len(shape))
     shown = settings if as_objects else replace(settings, tiles="instances")

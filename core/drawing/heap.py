@@ -7,11 +7,14 @@ import numpy as np
 
 from ..lattice import Array
 from ..picture.camera import Camera
+from ..picture.depth import Lines, Sky, has_depth, lines_for
 from ..picture.geometry import node_positions
 from ..picture.looks import light_direction
+from ..settings import Settings
 from . import polygons
 from .hiding import Covers
 from .primitives import Paint, Shape
+from .relief import Solids, by_style, relief
 
 _HEAVY = ("wire", "chosen")
 _THIN = ("plain", "clear", "tile")
@@ -33,9 +36,10 @@ class Shell(NamedTuple):
 class Heap:
     """The tiles and shells of a panel, which hide each other by depth."""
 
-    def __init__(self, is_flat: bool, explode: float) -> None:
-        self._is_flat = is_flat
-        self._explode = explode
+    def __init__(self, settings: Settings) -> None:
+        self._is_flat = settings.view == "flat"
+        self._explode = settings.explode
+        self._has_depth = has_depth(settings)
         #: The colour's name for each x, y, z and size.
         self._tiles: dict[tuple[float, ...], str] = {}
         self.shells: list[Shell] = []
@@ -44,8 +48,8 @@ class Heap:
         for node, colour in zip(nodes.tolist(), colours, strict=True):
             self._tiles[(*node, size)] = colour
 
-    def shapes(self, camera: Camera) -> list[Shape]:
-        """Back to front."""
+    def shapes(self, camera: Camera, lines: Lines | None = None) -> list[Shape]:
+        """Back to front. With depth, `lines` are by default those of tiles that fill a picture."""
         table = np.array(list(self._tiles), dtype=float).reshape(-1, 4)
         # Of two tiles at one node the smaller is painted last, or it would never show.
         order = np.argsort(table[:, 3], kind="stable")
@@ -53,27 +57,51 @@ class Heap:
         sizes = table[order, 3]
         colours = np.array(list(self._tiles.values()))[order].tolist()
         full = nodes[sizes >= 1]
-        solid = self._faces(camera, nodes, sizes, full).showing()
-        shapes = solid.shapes(colours)
-        if not self.shells:
-            return shapes
+        # A tile by itself is there to show its faces, and has nothing to stand out from.
+        has_relief = self._has_depth and len(nodes) > (0 if lines else 1)
+        if has_relief:
+            centres = node_positions(nodes, self._explode)
+            lines = lines or lines_for(np.ptp(camera.project(centres), axis=0).max() + 2)
+            faces = self._faces(camera, nodes, sizes, full, lines=lines)
+            solid = faces.showing()
+            tiles = Solids(centres, sizes, colours, self._shades(nodes, sizes))
+            parts = list(relief(camera, tiles, faces, solid, lines))
+        else:
+            solid = self._faces(camera, nodes, sizes, full).showing()
+            parts = list(zip(solid.depth[::-1].tolist(), solid.shapes(colours), strict=True))
 
         # Like tiles, shells are listed so that the one to be painted last comes first.
         shells = self.shells[::-1]
-        nodes = np.array([shell.node for shell in shells])
-        lacking = ~np.array([shell.faces for shell in shells])
-        sizes = np.array([shell.size for shell in shells])
-        clear = self._faces(camera, nodes, sizes, full, lacking)
-        depths = solid.depth[::-1].tolist()
-        for depth, shape in _panes(shells, clear):
-            depths.append(depth)
-            shapes.append(shape)
+        heavy: list[Shape] = []
+        if shells:
+            nodes = np.array([shell.node for shell in shells])
+            lacking = ~np.array([shell.faces for shell in shells])
+            sizes = np.array([shell.size for shell in shells])
+            clear = self._faces(camera, nodes, sizes, full, lacking)
+            parts += _panes(shells, clear)
+            heavy += _heavy_lines(shells, clear, solid)
+
         # The sort is stable, so a shell follows the solid tile at its node.
-        order = np.argsort(-np.array(depths), kind="stable")
-        return [shapes[index] for index in order] + list(_heavy_lines(shells, clear, solid))
+        shapes = [shape for _, shape in sorted(parts, key=lambda part: -part[0])]
+        return (by_style(shapes) if has_relief else shapes) + heavy
+
+    def _shades(self, nodes: Array, sizes: Array) -> Array:
+        """Only tiles that fill a node of the lattice give shade and get it."""
+        shades = np.zeros((len(nodes), 12))
+        fills = (sizes >= 1) & _is_whole(nodes)
+        if fills.any():
+            sky = Sky(nodes[fills].astype(np.int64), self._explode > 0)
+            shades[fills] = sky.shades(fills[fills], np.arange(fills.sum()))
+        return shades
 
     def _faces(
-        self, camera: Camera, nodes: Array, sizes: Array, full: Array, lacking: Array | bool = False
+        self,
+        camera: Camera,
+        nodes: Array,
+        sizes: Array,
+        full: Array,
+        lacking: Array | bool = False,
+        lines: Lines | None = None,
     ) -> polygons.Faces:
         centres = node_positions(nodes, self._explode)
         if self._is_flat:
@@ -85,7 +113,8 @@ class Heap:
             whole = nodes[fills].astype(np.int64), full[_is_whole(full)].astype(np.int64)
             covered[fills] = polygons.touching(*whole, apart=self._explode > 0)
         covered |= lacking
-        return polygons.rhombus_faces(camera, light_direction(camera.axes), centres, sizes, covered)
+        light = light_direction(camera.axes)
+        return polygons.rhombus_faces(camera, light, centres, sizes, covered, lines)
 
 
 def _is_whole(nodes: Array) -> Array:

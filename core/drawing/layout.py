@@ -13,7 +13,7 @@ from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex
 
 _GAP = 2.5
 _BORDER = 0.6
-_ARROWHEAD = 1.3
+_ARROWHEADS = {"arrow": 1.3, "pointer": 2.0}
 #: Tiles are never drawn larger than this, however few there are.
 _LARGEST_SCALE = 16.0
 #: A figure of many rows grows taller than a page, rather than give a row less than this.
@@ -147,16 +147,22 @@ def _scaled(items: list[Shape | Text], scale: float, origin: Array) -> Iterator[
             yield item._replace(point=item.point * scale + origin)
             continue
         points = item.points * scale + origin
-        if item.style == "arrow":
-            along = points[-1] - points[-2]
-            along *= min(_ARROWHEAD / np.linalg.norm(along), 0.6)
-            across = 0.36 * along[::-1] * (1, -1)
-            base = points[-1] - along
-            yield Shape(
-                np.array([points[-1], base + across, base - across]), "arrow", Paint("Ink"), True
-            )
-            points[-1] = base
+        if item.style in _ARROWHEADS:
+            head = _arrowhead(item, points)
+            points[-1] = head.points[1:].mean(axis=0)
+            if item.style == "pointer":
+                yield Shape(points, "halo")
+                yield Shape(head.points, "halo", closed=True)
+            yield head
         yield item._replace(points=points, radius=item.radius * scale, width=item.width * scale)
+
+
+def _arrowhead(arrow: Shape, points: Array) -> Shape:
+    along = points[-1] - points[-2]
+    along *= min(_ARROWHEADS[arrow.style] / np.linalg.norm(along), 0.6)
+    across = 0.36 * along[::-1] * (1, -1)
+    corners = points[-1] - np.array([0 * along, along - across, along + across])
+    return Shape(corners, arrow.style, Paint(arrow.stroke or "Ink"), True, stroke=arrow.stroke)
 
 
 def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:

@@ -13,6 +13,7 @@ from ..lattice import Array
 from ..picture import bounds, numerals
 from ..picture.camera import Camera, camera_axes, view_angles
 from ..picture.compass import needles
+from ..picture.depth import Lines, has_depth
 from ..picture.description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT
 from ..picture.geometry import node_positions
 from ..picture.looks import LOOKS, light_direction
@@ -48,7 +49,7 @@ class Panel:
         self.camera = camera if camera and not self.is_flat else Camera(axes, np.zeros(3))
         self._placed = camera is not None or self.is_flat
         self._items: list[Shape | Text] = []
-        self._heap = Heap(self.is_flat, settings.explode)
+        self._heap = Heap(settings)
         #: The items that stand for the heap, and whether it has changed since they were made.
         self._heap_items: list[Shape] = []
         self._is_stale = False
@@ -58,10 +59,14 @@ class Panel:
         self.caption_tex = ""
         #: How much the agent and the marks are enlarged.
         self.emphasis = 1.0
+        #: The weights of the tiles' lines, if they are to match those of a picture.
+        self.lines: Lines | None = None
         self.colours: dict[str, Colour] = {
             name: getattr(look, name.lower())
             for name in ("Ink", "Outline", "Agent", "Halo", "Carried", "Fault")
         }
+        if has_depth(settings):
+            self.colours["Shade"] = look.shade
         if not (settings.transparent or look.lit):
             self.colours["Ground"] = look.ground
 
@@ -73,7 +78,7 @@ class Panel:
             old = set(map(id, self._heap_items))
             start = next((i for i, item in enumerate(self._items) if id(item) in old), 0)
             rest = [item for item in self._items[start:] if id(item) not in old]
-            self._heap_items = self._heap.shapes(self.camera)
+            self._heap_items = self._heap.shapes(self.camera, self.lines)
             self._items[start:] = [*self._heap_items, *rest]
             self._is_stale = False
         return self._items
@@ -90,7 +95,7 @@ class Panel:
         """The heap, to be added to."""
         if not self._is_stale and set(map(id, self._heap_items)).isdisjoint(map(id, self._items)):
             # There are no tiles yet, or the caller took them out. This shape holds their place.
-            self._heap = Heap(self.is_flat, self.settings.explode)
+            self._heap = Heap(self.settings)
             self._heap_items = [Shape(np.zeros((0, 2)), "plain")]
             self._items += self._heap_items
         self._is_stale = True
@@ -287,15 +292,21 @@ class Panel:
         self._items += [Shape(run, style, stroke=stroke) for run in _without_repeats(points)]
         return self
 
-    def arrow(self, *nodes: ArrayLike, gap: float = 0.0) -> Self:
-        """From the first node through the others, leaving `gap` free at both ends."""
+    def arrow(self, *nodes: ArrayLike, gap: float = 0.0, colour: ArrayLike | None = None) -> Self:
+        """From the first node through the others, leaving `gap` free at both ends.
+
+        One with a `colour` is bolder, and has a halo that sets it off from the tiles.
+        """
         points = self.point(np.array(nodes))
         points = points[np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 1e-9)]
         if len(points) > 1:
             for end, inner in ((0, 1), (-1, -2)):
                 along = points[inner] - points[end]
                 points[end] += along * min(0.35, gap / np.linalg.norm(along))
-            self._items.append(Shape(points, "arrow"))
+            if colour is None:
+                self._items.append(Shape(points, "arrow"))
+            else:
+                self._items.append(Shape(points, "pointer", stroke=self.name_colour(colour)))
         return self
 
     def empty(self, node: ArrayLike, size: float = 1.0) -> Self:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..lattice import PLANE, Array
 from ..picture import geometry
 from ..picture.camera import Camera
+from ..picture.depth import Lines
 from ..picture.looks import AMBIENT, CONTRAST
 from ..shapes.graph import adjacency
 from .hiding import uncovered
@@ -27,6 +28,8 @@ class Faces(NamedTuple):
     depth: Array
     #: In percent.
     brightness: Array
+    #: Which of its tile's faces it is.
+    side: Array
 
     def take(self, rows: ArrayLike) -> "Faces":
         return Faces(*(column[np.asarray(rows, dtype=int)] for column in self))
@@ -62,7 +65,12 @@ def touching(nodes: Array, full: Array, apart: bool = False) -> Array:
 
 
 def rhombus_faces(
-    camera: Camera, light: Array, centres: Array, sizes: Array, covered: Array
+    camera: Camera,
+    light: Array,
+    centres: Array,
+    sizes: Array,
+    covered: Array,
+    lines: Lines | None = None,
 ) -> Faces:
     """Leaving out the sides of each tile that are `covered`."""
     vertices, faces = geometry.tile()
@@ -74,16 +82,17 @@ def rhombus_faces(
     tiles = tiles[order]
     sides = sides[order]
     corners = centres[tiles, None] + sizes[tiles, None, None] * vertices[faces][sides]
+    plain = AMBIENT + CONTRAST * normals @ light
     # The render shades in linear light; this is the same to within rounding.
-    brightness = np.round(100 * (AMBIENT + CONTRAST * normals @ light) ** (1 / 2.3)).astype(int)
-    return Faces(camera.project(corners), tiles, depth[tiles], brightness[sides])
+    brightness = np.round(100 * (lines.brightness(plain) if lines else plain) ** (1 / 2.3))
+    return Faces(camera.project(corners), tiles, depth[tiles], brightness.astype(int)[sides], sides)
 
 
 def hexagon_faces(camera: Camera, nodes: Array, centres: Array, sizes: Array) -> Faces:
     """The paper's flat view, in which a higher layer is nearer."""
     order = np.argsort(-nodes[:, 2], kind="stable")
     polygons = camera.project(centres[order])[:, None] + sizes[order, None, None] * HEXAGON
-    return Faces(polygons, order, -nodes[order, 2], np.full(len(order), 100))
+    return Faces(polygons, order, -nodes[order, 2], np.full(len(order), 100), 0 * order)
 
 
 def rhombi(
@@ -111,14 +120,4 @@ def hexagons(
 
 def silhouette(camera: Camera, centre: Array) -> Array:
     """A tile's outline."""
-    vertices, faces = geometry.tile()
-    normals = geometry.FACE_NORMALS
-    front = (camera.towards(centre + normals / 2) * normals).sum(axis=1) > 1e-6
-    edges = {
-        (f[i - 1], f[i]) for f, shown in zip(faces, front, strict=True) if shown for i in range(4)
-    }
-    following = {a: b for a, b in edges if (b, a) not in edges}
-    ring = [min(following)]
-    while following[ring[-1]] != ring[0]:
-        ring.append(following[ring[-1]])
-    return camera.project(centre + vertices[ring])
+    return camera.project(centre + geometry.tile_outline(camera.towards(centre)))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..ground.colours import Colour, parse_colour
 from ..ground.errors import InputError, brief
 from ..lattice import Array
+from ..picture.depth import lines_for
 
 #: 8 pt.
 TYPE_SIZE = 8 * 25.4 / 72
@@ -26,11 +27,14 @@ class Style(NamedTuple):
 
 STYLES = {
     "tile": Style("Outline", 0.16),
+    "border": Style("Outline", 0.24),
+    "contour": Style("Outline", 0.8),
     "agent": Style("Halo", 0.3),
     "mark": Style("Ink", 0.4),
     "halo": Style("Halo", 0.8),
     "path": Style("Ink", 0.28, (0.8, 0.55)),
     "arrow": Style("Ink", 0.28),
+    "pointer": Style("Ink", 0.45),
     "trail": Style("Agent", 0.5),
     "empty": Style("Ink", 0.2, (0.6, 0.45)),
     "box": Style("Ink", 0.22),
@@ -45,14 +49,17 @@ STYLES = {
     "plain": Style("Ink", 0.0),
 }
 _OUTLINES = ("tile", "wire", "clear", "chosen", "carried")
+#: The shorter side of a figure of the default size, in millimetres.
+_USUAL_HEIGHT = 140 * 9 / 16
 
 
 class Paint(NamedTuple):
-    """A named colour, darkened to a percentage."""
+    """A named colour, darkened to a percentage, and then taken some percent towards "Shade"."""
 
     name: str
     brightness: int = 100
     opacity: float = 1.0
+    shade: int = 0
 
 
 class Shape(NamedTuple):
@@ -67,6 +74,8 @@ class Shape(NamedTuple):
     stroke: str | None = None
     #: A width for the line in place of the style's. Like the radius, it is scaled with a panel.
     width: float = 0.0
+    #: A paint for the line in place of `stroke`.
+    line: Paint | None = None
 
 
 class Text(NamedTuple):
@@ -106,11 +115,24 @@ class Drawing:
 
     def rgb(self, paint: Paint) -> Colour:
         red, green, blue = (c * paint.brightness / 100 for c in self.colours[paint.name])
+        if not paint.shade:
+            return red, green, blue
+        pairs = zip((red, green, blue), self.colours["Shade"], strict=True)
+        red, green, blue = (own + (dark - own) * paint.shade / 100 for own, dark in pairs)
         return red, green, blue
+
+    def line_colour(self, shape: Shape) -> Colour:
+        if shape.line:
+            return self.rgb(shape.line)
+        return self.colours[shape.stroke or STYLES[shape.style].colour]
 
     def line_width(self, style: str) -> float:
         """Outlines thin down with tiny tiles, which they would otherwise blacken."""
         width = STYLES[style].width
+        if style == "border":
+            return min(width, 0.09 * self.scale) * lines_for(_USUAL_HEIGHT / self.scale).between
+        if style == "contour":  # Its tile covers half of it.
+            return min(width, 2 * self.scale * lines_for(_USUAL_HEIGHT / self.scale).heavy)
         if style in _OUTLINES:
             return width * min(1.0, 0.06 * self.scale / STYLES["tile"].width)
         return width

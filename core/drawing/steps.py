@@ -11,8 +11,9 @@ from ..picture.captions import panel_caption
 from ..picture.comparison import compared
 from ..picture.description import BADGE_DROP, BADGE_RADIUS, Mark, Picture
 from ..picture.frames import suited
-from ..picture.geometry import polygon
+from ..picture.geometry import polygon, square
 from ..picture.overlay import DRAWN_ARM, compass_centre
+from ..picture.solids import DOT, LEADER
 from ..picture.stills import still_timeline
 from ..picture.timeline import Timeline
 from ..runs.mistakes import require_trace
@@ -21,7 +22,7 @@ from ..settings import Settings
 from .key import add_overlay, legend_strip
 from .layout import cropped, figure, place, stack
 from .panel import Panel
-from .primitives import Drawing, Paint, Shape
+from .primitives import Drawing, Paint, Shape, Text
 
 _SHELL_STYLES = {shells.CLEAR: "clear", shells.CHOSEN: "chosen", shells.PLACED: "tile"}
 
@@ -101,6 +102,7 @@ def _panel(picture: Picture, frame: int, camera: Camera | None = None) -> Panel:
     """A frame of the picture, in the panel's own signs."""
     panel = Panel(picture.settings, camera or picture.camera.at(frame))
     panel.emphasis = float(picture.emphasis[frame])
+    panel.lines = picture.depth
     tiles = picture.tiles.take(picture.tiles.during(frame))
     panel.paint(picture.nodes[tiles.stay], tiles.colour, picture.palette)
     _add_shells(panel, picture, frame)
@@ -130,6 +132,10 @@ def _add_mark(panel: Panel, picture: Picture, mark: Mark, frame: int) -> None:
             panel.circle(nodes, size=0.75)
         case "fault":
             panel.circle(nodes, "fault", 2)
+        case "arrow":
+            panel.arrow(*nodes, colour=mark.colour)
+        case "label":
+            _add_label(panel, mark, frame)
         case "badge":
             centre = picture.place(nodes) - BADGE_DROP * picture.camera.axes[frame, 1]
             diamond = BADGE_RADIUS * panel.emphasis * (polygon(4).vertices @ panel.camera.axes)
@@ -137,6 +143,26 @@ def _add_mark(panel: Panel, picture: Picture, mark: Mark, frame: int) -> None:
             fill = Paint(panel.name_colour(mark.colour))
             panel.items.append(Shape(corners, "halo", closed=True))
             panel.items.append(Shape(corners, "plain", fill, closed=True))
+
+
+def _add_label(panel: Panel, mark: Mark, frame: int) -> None:
+    callout = mark.callout
+    assert callout and mark.hidden is not None
+    place = panel.point(mark.nodes[frame])
+    centre = place + callout.offset[frame]
+    size = callout.type_size[frame]
+    leader = np.array([place, place + callout.leader[frame]])
+    dot = Paint("Halo" if mark.hidden[frame] else "Ink")
+    panel.items += [
+        Shape(leader, "halo", width=2 * LEADER * size),
+        Shape(place[None], "plain", Paint("Halo"), radius=1.35 * DOT * size),
+        Shape(leader, "mark", width=LEADER * size),
+        Shape(place[None], "mark", dot, radius=0.8 * DOT * size, width=0.4 * DOT * size),
+    ]
+    if not callout.is_clear[frame]:
+        plate = centre + callout.half[frame] * square().vertices[:, :2]
+        panel.items.append(Shape(plate, "plain", Paint("Halo"), closed=True))
+    panel.items.append(Text(centre, callout.text))
 
 
 def _add_agents(panel: Panel, picture: Picture, frame: int) -> None:

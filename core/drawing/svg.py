@@ -59,8 +59,8 @@ def _own_attributes(drawing: Drawing, shape: Shape) -> str:
         own += f' fill="#{hex_code(drawing.rgb(shape.fill))}"'
         if shape.fill.opacity < 1:
             own += f' fill-opacity="{number(shape.fill.opacity)}"'
-    if shape.stroke and STYLES[shape.style].width:
-        own += f' stroke="#{hex_code(drawing.colours[shape.stroke])}"'
+    if (shape.stroke or shape.line) and STYLES[shape.style].width:
+        own += f' stroke="#{hex_code(drawing.line_colour(shape))}"'
     if shape.width:
         own += f' stroke-width="{number(shape.width)}"'
     return own

@@ -1,12 +1,13 @@
 """A drawing as TikZ, in a file that can be both \\input and compiled on its own."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 
 from ..ground.errors import warn
 from .clipping import near_page
-from .primitives import STYLES, Drawing, Shape, Text, hex_code, number, plain
+from .primitives import STYLES, Drawing, Paint, Shape, Text, hex_code, number, plain
 
 #: In millimetres. TeX counts to 5,758, and PDF readers take pages of up to 5,080.
 _LONGEST, _MARGIN = 5000.0, 200.0
@@ -52,11 +53,23 @@ _ESCAPES = {
     "-": "-{}",
     **{sign: f"${code}$" for sign, code in _SYMBOLS.items()},
 }
+#: What LaTeX knows with no package and in its default encoding.
+_SET_BY_PDFLATEX = re.compile("(?![«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ])[ -ž–—‘’“”†‡•…‰€™←↑↓]")
 
 
 def escape(text: str) -> str:
     """Text as TeX code that prints it and does nothing else."""
     return "".join(_ESCAPES.get(c, c) for c in unicodedata.normalize("NFC", plain(text)))
+
+
+def _warn_of_unset(texts: list[str]) -> None:
+    letters = sorted(set(escape("".join(texts))))
+    unset = [sign for sign in letters if not _SET_BY_PDFLATEX.match(sign)]
+    if unset:
+        warn(
+            f"pdflatex cannot set {' '.join(unset[:8])} as it is; compile with LuaLaTeX and a font "
+            "that has them, or write .svg"
+        )
 
 
 def _colour_names(drawing: Drawing) -> dict[str, str]:
@@ -85,6 +98,7 @@ def write(drawing: Drawing, comment: str = "") -> str:
             f"a TikZ figure of {len(items):,} shapes compiles slowly, and may fit only "
             "pdfLaTeX and LuaLaTeX; write .pdf and use \\includegraphics instead"
         )
+    _warn_of_unset([item.text for item in items if isinstance(item, Text) and not item.tex])
     names = writer.names
     corner = f"({width},{height})"
     used = dict.fromkeys(item.style for item in items if isinstance(item, Shape))
@@ -166,19 +180,25 @@ class _Writer:
                 yield rf"\rbFace{{{','.join(options)}}}{{{' '.join(self._points(shape))}}}"
             yield r"\end{scope}"
 
+    def _colour(self, paint: Paint) -> str:
+        darker = f"!{paint.brightness}!black" if paint.brightness < 100 else ""
+        shaded = f"!{100 - paint.shade}!rhombotShade" if paint.shade else ""
+        return self.names[paint.name] + darker + shaded
+
     def _fill(self, shape: Shape) -> list[str]:
         paint = shape.fill
         if not paint:
             return []
-        shade = f"!{paint.brightness}!black" if paint.brightness < 100 else ""
-        options = [f"fill={self.names[paint.name]}{shade}"]
+        options = [f"fill={self._colour(paint)}"]
         if paint.opacity < 1:
             options.append(f"fill opacity={number(paint.opacity)}")
         return options
 
     def _line(self, shape: Shape) -> list[str]:
         options = []
-        if shape.stroke and STYLES[shape.style].width:
+        if shape.line:
+            options.append(f"draw={self._colour(shape.line)}")
+        elif shape.stroke and STYLES[shape.style].width:
             options.append(f"draw={self.names[shape.stroke]}")
         if shape.width:
             options.append(f"line width={self.length(shape.width)}mm")

@@ -13,7 +13,8 @@ _PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
 #: What a page opens with.
 _OF_A_PAGE = (
     *("step", "look", "colour", "explode", "cutaway", "paint", "outline", "changes", "targets"),
-    *("camera", "projection", "azimuth", "elevation", "zoom", "view"),
+    *("camera", "projection", "azimuth", "elevation", "zoom", "view", "depth"),
+    *("marks", "trail", "box", "see_through", "label", "arrow"),
 )
 
 
@@ -88,7 +89,16 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
     if suffix != ".png" or kind == "sequence":
         note("it is for a still as .png", "drawing")
     if settings.view == "flat":
-        note("the flat view looks straight down", "projection", "azimuth", "elevation", "explode")
+        note(
+            "the flat view looks straight down",
+            "projection",
+            "azimuth",
+            "elevation",
+            "explode",
+            "depth",
+        )
+    if LOOKS[settings.look].lit and kind != "page":
+        note("the studio look has shadows of its own", "depth")
     if kind != "vector":
         note("it is for .svg, .pdf and .tex", "width_mm")
     elif settings.view == "flat" or settings.filmstrip:
@@ -101,7 +111,7 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
         extras = [o.name for o in OPTIONS.values() if o.group == "extras"]
         extras = [name for name in extras if name not in ("highlight", "marks")]
         note("glTF holds tiles, wire tiles, the agent and the camera only", *extras, "transparent")
-        note("glTF has solid tiles only", "view", "changes", "see_through")
+        note("glTF has solid tiles only", "view", "changes", "see_through", "depth")
     if suffix in (".mp4", ".gif"):
         note(f"{suffix} has no alpha; .webm and .png have", "transparent")
     elif LOOKS[settings.look].lit and not settings.transparent and suffix not in (".webm", ".html"):

@@ -81,7 +81,7 @@ MOVED = {
     "addon.opengl.context": "addon.rendering.opengl.context",
     "addon.opengl.painter": "addon.rendering.opengl.painter",
     "addon.opengl.shaders": "addon.rendering.opengl.shaders",
-    "addon.opengl.shapes": "addon.rendering.opengl.triangles",
+    "addon.opengl.shapes": "addon.rendering.opengl.triangles addon.blocks.lettering",
     "addon.opengl.starter": "addon.rendering.opengl.starter",
     "addon.opengl.strokes": "addon.rendering.opengl.strokes",
     "addon.overlay": "addon.building.overlay_objects",

@@ -19,14 +19,26 @@ def first_state(trace: Trace, settings: Settings) -> JsonObject:
     # One direction has to suit the whole run, as a video's does.
     steps = np.unique(np.linspace(0, len(trace), 4).round())
     # Neither fragments nor paint bear on the direction, and both take time.
-    plain = replace(settings, look=look, camera=camera, colour="plain", highlight=False, paint="")
+    plain = replace(
+        settings, look=look, camera=camera, colour="plain", highlight=False, paint="", trail=0
+    )
     timeline = Timeline(trace, plain, steps)
     is_flat = timeline.settings.view == "flat"
     # The flat view has no angles, but can be left for one that has.
     azimuth, elevation = (settings.azimuth, settings.elevation) if is_flat else timeline.angles
     if is_flat and settings.is_automatic("elevation"):
         elevation = 45.0
-    names = ("colour", "cutaway", "explode", "projection", "zoom", "changes", "targets")
+    names: tuple[str, ...] = (
+        "colour",
+        "cutaway",
+        "explode",
+        "projection",
+        "zoom",
+        "changes",
+        "targets",
+        "depth",
+    )
+    names += ("marks", "trail", "box", "see_through")
     return {name: getattr(settings, name) for name in names} | {
         "step": step,
         "look": look,

@@ -5,13 +5,18 @@ import zlib
 
 import numpy as np
 
+from ..ground.colours import parse_colour
 from ..ground.errors import InputError
 from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..picture.beats import Beats
+from ..picture.camera import margin_of
 from ..picture.captions import sentences_of, shown_phases, type_names_of
 from ..picture.goals import ghost_step, goal_style
+from ..picture.pacing import stage_ends
+from ..picture.shifts import marked_steps
 from ..runs import choice
+from ..runs.pointing import Place, parse_arrows, parse_labels, tracks_of
 from ..runs.summary import EVENTS, event_steps
 from ..runs.trace import States, Trace
 from ..settings import Settings
@@ -41,6 +46,9 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
         "phases": _counts(trace.phase_codes),
         "states": _counts(_states(trace).codes),
         **_stays(trace),
+        "sources": _differences(trace.shift_stays[0]),
+        "targets": _differences(trace.shift_stays[1]),
+        "leads": _counts(trace.shift_ends - marked_steps(trace)[0] if trace.is_team else nothing),
         "paint": _counts(_chosen(trace, settings.paint)),
         "outline": _counts(_chosen(trace, settings.outline)),
     }
@@ -93,6 +101,8 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
     # In the algorithm's order, so that a phase has one colour in all its runs.
     order = list(dict.fromkeys([*sentences, *trace.phase_names]))
     start, end = shown_phases(trace, np.array([0, len(trace)]), 0)
+    rests = stage_ends(trace)
+    at_rests = shown_phases(trace, rests, 0)
     if trace.stopped:
         end = end._replace(sentence="Stopped, as the algorithm's `until` holds.")
     elif len(trace) and not (trace.fault or _have_all_terminated(trace)):
@@ -112,6 +122,7 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
             {"title": name, "sentence": sentences.get(name, "")} for name in trace.phase_names
         ],
         "phaseRanks": [order.index(name) for name in trace.phase_names],
+        "stages": {int(step): phase._asdict() for step, phase in zip(rests, at_rests, strict=True)},
         "start": start._asdict(),
         "end": end._asdict(),
         "fault": f"{heading} at {fault.node}: {fault.message} (rule: {fault.rule})"
@@ -121,7 +132,24 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
         "states": [str(name) or "terminated" for name in _states(trace).names],
         "paint": [chosen.rgb for chosen in choice.parse(settings.paint)],
         "outline": [chosen.rgb for chosen in choice.parse(settings.outline)],
+        "margin": margin_of(settings),
+        "labels": [
+            {"text": label.text, "tracks": _tracks(trace, label.places)}
+            for label in parse_labels(settings.label)
+        ],
+        "arrows": [
+            {
+                "colour": parse_colour(arrow.colour) if arrow.colour else None,
+                "tracks": _tracks(trace, arrow.places),
+            }
+            for arrow in parse_arrows(settings.arrow)
+        ],
     }
+
+
+def _tracks(trace: Trace, places: tuple[Place, ...]) -> list[JsonObject]:
+    tracks = (track._asdict() for track in tracks_of(trace, places))
+    return [{name: column.tolist() for name, column in track.items()} for track in tracks]
 
 
 def _beat_ends(trace: Trace) -> Array:

@@ -4,12 +4,24 @@ from typing import Any
 
 from ..ground.plain_data import JsonObject
 from ..lattice import ACTIONS, BASIS, OFFSETS, Action
-from ..picture import camera, description, geometry, looks, numerals, shells
+from ..picture import (
+    camera,
+    depth,
+    description,
+    geometry,
+    labels,
+    looks,
+    numerals,
+    shells,
+    sight,
+    solids,
+)
 from ..settings import OPTIONS
 from ..shapes.kinds import KINDS, TYPES, hands_after
 
-_CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets")
-_NUMBERS = ("azimuth", "elevation", "zoom", "explode")
+_CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets", "depth")
+_NUMBERS = ("azimuth", "elevation", "zoom", "explode", "trail")
+_SWITCHES = ("marks", "box", "see_through")
 
 
 def style(agents: int) -> JsonObject:
@@ -18,7 +30,7 @@ def style(agents: int) -> JsonObject:
     choices = {name: dict(OPTIONS[name].choices) for name in _CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
     kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "wire": shells.WIRE}
-    kinds["ghost"] = shells.GHOST
+    kinds |= {"ghost": shells.GHOST, "clear": shells.CLEAR, "target": shells.TARGET}
     return {
         "actions": [str(action) for action in ACTIONS],
         "offsets": OFFSETS.tolist(),
@@ -28,9 +40,11 @@ def style(agents: int) -> JsonObject:
         "solids": {"3d": _faces(geometry.tile()), "flat": _faces(geometry.flat_tile())},
         "looks": flat_looks,
         "shells": {name: shells.STYLES[kind].tolist() for name, kind in kinds.items()},
+        "depth": _depth(),
         "choices": choices,
         "bounds": {name: OPTIONS[name].bounds for name in _NUMBERS},
-        "defaults": {name: OPTIONS[name].default for name in (*_CHOICES, *_NUMBERS)},
+        "defaults": {name: OPTIONS[name].default for name in (*_CHOICES, *_NUMBERS, *_SWITCHES)},
+        "switches": {name: OPTIONS[name].help for name in _SWITCHES},
         "sizes": {
             "agent": description.AGENT_RADIUS,
             "captionRoom": camera.CAPTION_ROOM,
@@ -44,6 +58,15 @@ def style(agents: int) -> JsonObject:
             "shell": shells.SCALE,
             "tangent": camera.TANGENT,
             "tile": geometry.TILE_RADIUS,
+            "window": sight.WINDOW,
+            "arrow": solids.ARROW,
+            "head": solids.HEAD,
+            "leader": solids.LEADER,
+            "spot": solids.DOT,
+            "type": labels.TYPE_SIZE,
+            "cell": labels.CELL,
+            "gap": labels.GAP,
+            "slack": labels.SLACK,
         },
         "light": {
             "ambient": looks.AMBIENT,
@@ -53,6 +76,22 @@ def style(agents: int) -> JsonObject:
             "hidden": looks.HIDDEN_OPACITY,
             "rim": looks.AGENT_RIM,
         },
+    }
+
+
+def _depth() -> JsonObject:
+    offsets, weights = depth.rays()
+    return {
+        "offsets": offsets.tolist(),
+        "strengths": depth.STRENGTHS.tolist(),
+        "weights": weights.astype(float).round(6).tolist(),
+        "open": depth.OPEN,
+        "closed": depth.CLOSED,
+        "darkest": depth.DARKEST,
+        "jump": depth.JUMP,
+        "radius": depth.OUTLINE_RADIUS,
+        "lines": depth.LINE_TABLE.tolist(),
+        "beside": geometry.faces_beside().tolist(),
     }
 
 

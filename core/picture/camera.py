@@ -171,6 +171,8 @@ class Course(NamedTuple):
     azimuth: Array
     elevation: float | Array
     rest: int = 0
+    #: The last frame of each rest between stages. Until then it does not prepare for what follows.
+    stops: tuple[int, ...] = ()
 
 
 def steady_course(settings: Settings, count: int, angles: tuple[float, float]) -> Course:
@@ -198,7 +200,9 @@ def plan_camera(
     if is_close:
         stride = min(stride, max(count // 100, 1))
     knots = np.unique([*range(0, count, stride), count - 1]) if moving else np.zeros(1, int)
-    azimuth, elevation, rest = course or steady_course(settings, count, view_angles(settings))
+    azimuth, elevation, rest, stops = course or steady_course(
+        settings, count, view_angles(settings)
+    )
     axes = camera_axes(azimuth, elevation)[knots]
 
     def cloud(index: int) -> Array:
@@ -214,19 +218,24 @@ def plan_camera(
     # Staying close takes quicker moves, the more so in a short video.
     reach = max(1, min(round(0.8 * second), len(knots) // 14)) if is_close else second
     resting = int(np.searchsorted(knots, rest)) + 1
+    # A knot's cloud reaches to the next knot.
+    cuts = np.searchsorted(knots, np.array(stops, dtype=int), "right") - 1
+    cuts = np.unique(cuts[(cuts > 0) & (cuts < len(knots))])
     if settings.camera == "agent":
         targets = _smooth(_smooth(agent, stride)[knots], second // 2 + 1)
     else:
         targets = np.array(
             [_centre(cloud(i), axes[i], room, perspective) for i in range(len(knots))]
         )
-        targets = targets if panels else _after_rest(_smooth(targets, reach), resting, reach)
+        if not panels:
+            targets = _after_rest(_by_stage(_smooth, targets, cuts, reach), resting, reach)
     seen = ((cloud(i) - targets[i]) @ axes[i].T for i in range(len(knots)))
     needed, depth = np.array([_fit(part, room, perspective, is_close) for part in seen]).T
     if panels:
         halves = np.full_like(needed, needed.max())
     else:
-        halves = envelope(needed, reach if is_close else 2 * second)
+        halves = _by_stage(envelope, needed, cuts, reach if is_close else 2 * second)
+        halves = np.maximum(halves, needed)
     if rest:
         halves[:resting] = halves[:resting].max()
         halves = np.maximum(halves, _after_rest(halves, resting, reach))
@@ -248,6 +257,17 @@ def _after_rest(values: Array, resting: int, reach: int) -> Array:
     return values[0] + (values - values[0]) * weight.reshape(-1, *[1] * (values.ndim - 1))
 
 
+def _by_stage(
+    smoothed: Callable[[Array, int], Array], values: Array, cuts: Array, reach: int
+) -> Array:
+    """Each part is smoothed by itself, and sets out gently from where the one before ended."""
+    first, *later = (smoothed(part, reach) for part in np.split(values, cuts))
+    for part in later:
+        lead = np.concatenate([first[-1:], first[-1:], part])
+        first = np.concatenate([first, _after_rest(lead, 2, reach // 2)[2:]])
+    return first
+
+
 def taken_room(settings: Settings, caption: bool) -> Array:
     """What the overlay takes at the right and below, in halves of the picture's shorter side."""
     width, height = settings.pixels
@@ -257,12 +277,17 @@ def taken_room(settings: Settings, caption: bool) -> Array:
     return taken
 
 
+def margin_of(settings: Settings) -> float:
+    """The share of the free part of the picture that the shape may span. Labels need the rest."""
+    return _MARGIN * (0.88 if settings.label.strip() else 1)
+
+
 def _room(settings: Settings, caption: bool) -> tuple[Array, Array]:
     """Half the free part of the picture, and where its middle is, in half heights."""
     width, height = settings.pixels
     half = np.array([width / height, 1.0])
     taken = taken_room(settings, caption) * min(width / height, 1.0)
-    return (half - taken / 2) * _MARGIN, taken / 2 * (-1, 1)
+    return (half - taken / 2) * margin_of(settings), taken / 2 * (-1, 1)
 
 
 def _centre(points: Array, axes: Array, room: Array, perspective: bool) -> Array:

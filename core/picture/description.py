@@ -18,8 +18,10 @@ from ..settings import Settings
 from .camera import CameraPath
 from .captions import Caption
 from .colouring import Spans
+from .depth import Lines
 from .geometry import node_positions
 from .looks import LOOKS, Look, light_direction
+from .shading import Shading
 from .shells import Shells
 
 AGENT_RADIUS = 0.3
@@ -34,7 +36,28 @@ NUMBERED = 1.25
 #: Beyond this, single precision would show tiles out of place.
 _FARTHEST = 20_000
 
-MarkStyle = Literal["box", "cylinder", "trail", "source", "target", "badge", "fault", "agent"]
+MarkStyle = Literal[
+    "box", "cylinder", "trail", "source", "target", "badge", "fault", "agent", "arrow", "label"
+]
+
+
+class Callout(NamedTuple):
+    """A label's text, and for each frame where it stands, in world units at the camera's target."""
+
+    text: str
+    #: Of its centre, right of and above its place.
+    offset: Array
+    #: Half its width and height.
+    half: Array
+    type_size: Array
+    #: If not, the frame had no room beside the shape.
+    is_clear: Array
+
+    @property
+    def leader(self) -> Array:
+        """Where the line from its place ends, just short of the text."""
+        reach = (self.half / np.maximum(np.abs(self.offset), 1e-9)).min(axis=1, keepdims=True)
+        return self.offset * np.maximum(1 - reach, 0)
 
 
 class Mark(NamedTuple):
@@ -43,16 +66,17 @@ class Mark(NamedTuple):
     style: MarkStyle
     name: str
     colour: Colour
-    #: Its node, which may be fractional. A box or cylinder has its two corners there, and a trail
-    #: all its nodes from the agent back.
+    #: Its node, which may be fractional. A box or cylinder has its two corners there, a trail
+    #: all its nodes from the agent back, and an arrow all those that it leads through.
     nodes: Array
     is_shown: Array
     #: Which of several it is: for an agent or a trail the agent's number, and else from 1 up.
     number: int | None = None
-    #: How much the tiles hide an agent, from 0 to 1.
+    #: How much the tiles hide an agent or a label's place, from 0 to 1.
     hidden: Array | None = None
     #: For a shift's source: the nodes on the way to its target, in a frame.
     way: Callable[[int], Array] | None = None
+    callout: Callout | None = None
 
 
 class Hand(NamedTuple):
@@ -96,6 +120,8 @@ class Picture:
     camera: CameraPath
     #: Of outlines, in world units.
     line_width: float
+    #: The weights of lines if the picture has depth; `faces.Surface` then gives its shade.
+    depth: Lines | None
     #: In each frame, how much agents and marks are enlarged so that they show beside many tiles.
     emphasis: Array
     #: In each frame, the height of the ground that catches a shadow, if there is one.
@@ -106,6 +132,8 @@ class Picture:
     #: The solid tiles and the things that look like them, with their colours in `palette`.
     tiles: Spans
     palette: Array
+    #: Gives `tiles` with their shade in all frames, which takes a while for a long run.
+    shading: Callable[[], Shading]
     #: Tiles that stand, and are cut away or see-through.
     unseen: Spans
     #: The tile of each stay or -1, how many stand at the start, and which are ever carried.

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import DIRECTIONS, PLANE, Array
-from ..shapes.graph import adjacency
+from ..lattice import Array
 from . import geometry
+from .depth import JUMP
 from .description import Picture
 from .geometry import EDGE_ON, FACE_NORMALS, HALF_FACE
 from .looks import AMBIENT, CONTRAST
+from .shading import Exposure
 from .shells import Shells
 
 
@@ -25,6 +26,10 @@ class Faces(NamedTuple):
     outline: Array
     #: The row of each face's tile.
     tile: Array
+    #: For each side, whether it lies within its tile's outline, between two faces that show.
+    is_within: Array
+    #: How far it goes towards the look's shade.
+    shade: Array
 
 
 @cache
@@ -50,7 +55,12 @@ def _outline(directions: Array, sight: Array, width: float) -> Array:
 
 
 def facing(
-    picture: Picture, frame: int, centres: Array, scale: float, exposed: Array | bool = True
+    picture: Picture,
+    frame: int,
+    centres: Array,
+    scale: float,
+    exposed: Array | bool = True,
+    shades: Array | None = None,
 ) -> Faces:
     """Those `exposed` faces of tiles that are turned to the camera."""
     camera = picture.camera.at(frame)
@@ -59,10 +69,14 @@ def facing(
         vertices, faces = geometry.flat_tile()
         corners = (centres[:, None, None] + scale * vertices[faces]).reshape(-1, 4, 3)
         outline = np.tile([0, width, width, 0], (len(corners), 1))
-        return Faces(corners, np.ones(len(corners)), outline, np.arange(len(centres)).repeat(3))
+        ones = np.ones(len(corners))
+        return Faces(
+            corners, ones, outline, np.arange(len(centres)).repeat(3), outline < 0, 0 * ones
+        )
     heights = camera.towards(centres) @ FACE_NORMALS.T
     least = scale / 2 if camera.distance else 0
-    tiles, directions = np.nonzero(exposed & (heights > least + 1e-6))
+    shows = exposed & (heights > least + 1e-6)
+    tiles, directions = np.nonzero(shows)
     corners = centres[tiles, None] + scale * _rhombi()[0][directions]
     if camera.distance:
         sight = camera.towards(centres[tiles] + scale / 2 * FACE_NORMALS[directions])
@@ -70,7 +84,29 @@ def facing(
     else:
         outline = _outline(np.arange(12), camera.towards(FACE_NORMALS), width)[directions]
     brightness = AMBIENT + CONTRAST * FACE_NORMALS @ picture.lights[frame]
-    return Faces(corners, brightness[directions], outline, tiles)
+    is_within = shows[tiles[:, None], geometry.faces_beside()[directions]]
+    shade = np.zeros(len(tiles)) if shades is None else shades[tiles, directions]
+    return Faces(corners, brightness[directions], outline, tiles, is_within, shade)
+
+
+def heavy_outlines(picture: Picture, frame: int, centres: Array, scale: float = 1.0) -> Array:
+    """For each tile a polygon behind it, which shows as a heavy line where depth jumps."""
+    assert picture.depth
+    camera = picture.camera.at(frame)
+    grown = scale * picture.depth.growth
+    if not camera.distance:
+        outline = grown * geometry.tile_outline(camera.axes[2])
+        return (centres - JUMP * camera.axes[2])[:, None] + outline
+
+    # Each is seen from a direction of its own, so it takes its farthest corner towards each side.
+    sight = camera.towards(centres)
+    distance = np.linalg.norm(sight, axis=1, keepdims=True)
+    sight = sight / distance
+    ways = geometry.polygon(12).vertices @ camera.axes
+    ways = ways - (sight @ ways.T)[..., None] * sight[:, None]
+    vertices = geometry.tile().vertices
+    outline = vertices[(ways @ vertices.T).argmax(axis=2)]
+    return (centres - JUMP * sight)[:, None] + grown * (1 + JUMP / distance[:, None]) * outline
 
 
 def shell_faces(picture: Picture, shells: Shells) -> tuple[Array, Array, Array]:
@@ -91,31 +127,28 @@ class Surface:
     def __init__(self, picture: Picture) -> None:
         self._picture = picture
         used = np.union1d(picture.tiles.stay, picture.shells.stay)
-        nodes, places = np.unique(picture.nodes[used], axis=0, return_inverse=True)
-        self._places = np.zeros(len(picture.nodes), dtype=int)
-        self._places[used] = places.ravel()
-        self._neighbours = adjacency(nodes)
-        self._centres = picture.place(nodes)
-        if picture.settings.explode:
-            self._neighbours[:, [d.value for d in DIRECTIONS if d not in PLANE]] = -1
+        is_apart = picture.settings.explode > 0
+        self.exposure = Exposure(picture.nodes, used, picture.tiles, is_apart)
+        self._centres = picture.place(picture.nodes)
 
     def faces(
         self,
         frame: int,
         stays: Array,
         scale: float = 1.0,
-        far_first: bool = False,
+        are_shells: bool = False,
         having: Array | bool = True,
     ) -> Faces:
-        """Nearest first, unless asked, so that a depth test spares painting what is hidden."""
+        """Shells come farthest first; tiles nearest first, so that a depth test spares work."""
         picture = self._picture
-        places = self._places[stays]
-        # The extra entry absorbs the -1 of a missing neighbour.
-        empty = np.ones(len(self._neighbours) + 1, dtype=bool)
-        empty[self._places[picture.tiles.stay[picture.tiles.during(frame)]]] = False
-        exposed = empty[self._neighbours[places]] & having
-        rows = np.flatnonzero(exposed.any(axis=1))
-        remoteness = picture.camera.at(frame).remoteness(self._centres[places[rows]])
-        rows = rows[np.argsort(-remoteness if far_first else remoteness, kind="stable")]
-        faces = facing(picture, frame, self._centres[places[rows]], scale, exposed[rows])
+        camera = picture.camera.at(frame)
+        exposed = self.exposure.exposed(frame, stays) & having
+        may_show = camera.distance or picture.is_flat or FACE_NORMALS @ camera.axes[2] > 0
+        rows = np.flatnonzero((exposed & np.asarray(may_show, bool)).any(axis=1))
+        remoteness = camera.remoteness(self._centres[stays[rows]])
+        rows = rows[np.argsort(-remoteness if are_shells else remoteness, kind="stable")]
+
+        stays = stays[rows]
+        shades = self.exposure.shades(frame, stays) if picture.depth and not are_shells else None
+        faces = facing(picture, frame, self._centres[stays], scale, exposed[rows], shades)
         return faces._replace(tile=rows[faces.tile])

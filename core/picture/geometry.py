@@ -47,6 +47,26 @@ def tile() -> Solid:
 
 
 @cache
+def faces_beside() -> Array:
+    """For each face of a tile, the face that meets it at the side from corner i to the next."""
+    faces = tile().faces
+    owner = {(f[i], f[(i + 1) % 4]): number for number, f in enumerate(faces) for i in range(4)}
+    return np.array([[owner[f[(i + 1) % 4], f[i]] for i in range(4)] for f in faces])
+
+
+def tile_outline(sight: Array) -> Array:
+    """The corners of a tile's outline, counter-clockwise as it is seen from this direction."""
+    vertices, faces = tile()
+    is_front = FACE_NORMALS @ sight > 1e-6
+    sides = np.argwhere(is_front[:, None] & ~is_front[faces_beside()]).tolist()
+    following = {faces[face][i]: faces[face][(i + 1) % 4] for face, i in sides}
+    ring = [min(following)]
+    while following[ring[-1]] != ring[0]:
+        ring.append(following[ring[-1]])
+    return vertices[ring]
+
+
+@cache
 def flat_tile() -> Solid:
     """The paper's hexagon, as three rhombi that each start at the centre."""
     angles = np.radians(np.arange(0, 360, 60))
@@ -85,6 +105,11 @@ def sphere() -> Solid:
 def rod() -> Solid:
     """Of radius 1, from the origin to 1 along Z."""
     return _revolve([(0, 0), (1, 0), (1, 1), (0, 1)], 10)
+
+
+def cone() -> Solid:
+    """As `rod`, but pointed."""
+    return _revolve([(0, 0), (1, 0), (0, 1)], 16)
 
 
 def dashed_rod() -> Solid:

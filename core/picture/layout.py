@@ -6,6 +6,7 @@ import numpy as np
 
 from ..ground.colours import Colour
 from ..lattice import Array
+from ..runs.pointing import Place, parse_arrows, parse_labels, tracks_of
 from . import bounds
 from .colouring import Colouring, Precedent, Spans, colour
 from .frames import Frames
@@ -101,6 +102,24 @@ class Layout:
         return self._trails[back, agent]
 
     @cached_property
+    def label_nodes(self) -> list[Array]:
+        """For each label, the nodes of its places in each frame."""
+        return [self._nodes_of(each.places) for each in parse_labels(self.frames.settings.label)]
+
+    @cached_property
+    def arrow_nodes(self) -> list[Array]:
+        return [self._nodes_of(each.places) for each in parse_arrows(self.frames.settings.arrow)]
+
+    def _nodes_of(self, places: tuple[Place, ...]) -> Array:
+        frames = self.frames
+        nodes = []
+        for track in tracks_of(frames.trace, places):
+            rows = np.searchsorted(track.since, frames.done, "right") - 1
+            borne = self.agent_nodes[track.agent[rows], np.arange(len(frames))]
+            nodes.append(np.where(track.agent[rows, None] < 0, track.node[rows], borne))
+        return np.stack(nodes, axis=1)
+
+    @cached_property
     def bounds(self) -> tuple[Array, Array]:
         """The least and greatest coordinates of the tiles in each frame."""
         frames = self.frames
@@ -149,6 +168,8 @@ class Layout:
         for marked in self.shifts if settings.marks else ():
             is_shown = marked.shift[:, None] >= 0
             nodes += [np.where(is_shown, end, nodes[0]) for end in (marked.source, marked.target)]
+        for places in (*self.label_nodes, *self.arrow_nodes):
+            nodes += list(places.swapaxes(0, 1))
 
         points = list(map(self.frames.place, nodes))
         if trace.fault and trace.fault.agent is not None:

@@ -57,6 +57,8 @@ class Look(NamedTuple):
     vacated: Colour = rgb("b5650a")
     #: The agents after the first. Blue, green, yellow and magenta mean other things.
     team: tuple[Colour, ...] = _colours("5a2ca0 1a1a1a a3ad1f f5a3b8 6b3d12 858585 b197fc")
+    #: What a face darkens to as other tiles hide its sky.
+    shade: Colour = rgb("0d2a52")
 
     def agent_colours(self, count: int) -> list[Colour]:
         """A colour for each of `count` agents. They repeat after eight."""
@@ -76,6 +78,7 @@ LOOKS = {
     "paper": Look(),
     "grey": Look(
         outline=rgb("1a1a1a"),
+        shade=rgb("333333"),
         ramp=_colours("fafafa d9d9d9 b8b8b8 969696"),
         deep=rgb("707070"),
         categories=_colours("fafafa 8c8c8c e6e6e6 7a7a7a d4d4d4 999999"),
@@ -96,6 +99,7 @@ LOOKS = {
         ground=rgb("11161d"),
         ink=rgb("f2f2f2"),
         outline=rgb("0b1420"),
+        shade=rgb("10284a"),
         ramp=_colours("eefaff a3dcfa 55b6ee 2f8edc"),
         deep=rgb("2268c4"),
         plain=rgb("7cc6f0"),

@@ -6,14 +6,17 @@ from functools import partial
 import numpy as np
 
 from ..lattice import Array
+from ..runs.pointing import parse_arrows
 from ..runs.trace import Trace
-from .description import Mark
+from .camera import CameraPath
+from .description import AGENT_RADIUS, Mark
+from .labels import label_marks
 from .layout import Layout
 from .shifts import Marked, shift_path
 from .sight import Sight
 
 
-def marks_of(layout: Layout, sight: Sight) -> Iterator[Mark]:
+def marks_of(layout: Layout, path: CameraPath, sight: Sight, emphasis: Array) -> Iterator[Mark]:
     """In the order in which a flat picture paints them."""
     frames = layout.frames
     trace = frames.trace
@@ -34,6 +37,10 @@ def marks_of(layout: Layout, sight: Sight) -> Iterator[Mark]:
     if settings.marks:
         yield from _shift_marks(layout, sight)
     yield from _badges(layout)
+    for index, arrow in enumerate(parse_arrows(settings.arrow)):
+        nodes = _short_of_agents(layout, path, emphasis, layout.arrow_nodes[index])
+        yield Mark("arrow", f"Arrow {index + 1}", arrow.rgb(look.ink), nodes, always)
+    yield from label_marks(layout, path, sight)
     if trace.fault:
         nodes = layout.agent_nodes[trace.fault.agent or 0]
         yield Mark("fault", "Fault", look.fault, nodes, frames.steps == len(trace))
@@ -41,6 +48,17 @@ def marks_of(layout: Layout, sight: Sight) -> Iterator[Mark]:
         nodes = layout.agent_nodes[agent]
         hidden = sight.hidden_agents[agent]
         yield Mark("agent", "Agent", colours[agent], nodes, always, number, hidden)
+
+
+def _short_of_agents(layout: Layout, path: CameraPath, emphasis: Array, nodes: Array) -> Array:
+    """An arrow that leads to an agent ends at its ball, which would hide the head."""
+    along = nodes[:, -1] - nodes[:, -2]
+    seen = np.einsum("fi,fai->fa", layout.frames.place(along), path.axes[:, :2])
+    share = np.minimum(1.1 * AGENT_RADIUS * emphasis / np.hypot(*seen.T).clip(1e-9), 0.5)
+    meets_agent = (layout.agent_nodes == nodes[:, -1]).all(axis=2).any(axis=0)
+    shortened = nodes.astype(float)
+    shortened[:, -1] -= along * (share * meets_agent)[:, None]
+    return shortened
 
 
 def _shift_marks(layout: Layout, sight: Sight) -> Iterator[Mark]:

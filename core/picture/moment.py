@@ -14,11 +14,12 @@ from .captions import Caption
 from .colouring import Colouring, Precedent, Spans
 from .frames import Frames
 from .layout import Layout
+from .shading import COVERED, Shading, differs
 from .shells import Shells, joined
 from .sight import Sight, SightLines
 from .timeline import Timeline
 
-Table = TypeVar("Table", Spans, Shells)
+Table = TypeVar("Table", Spans, Shells, Shading)
 
 
 class Moment(Timeline):
@@ -69,7 +70,7 @@ class Inspected(Timeline):
         self._framed = framed = moment if fitted else run
         rows = np.zeros(len(run), dtype=int) if fitted else np.arange(len(run))
         self.camera = framed.camera.take(rows)
-        self.line_width = framed.line_width
+        self.tiles_across = framed.tiles_across
         self.floor = None if run.floor is None or framed.floor is None else framed.floor[rows]
 
     @cached_property
@@ -98,6 +99,24 @@ class Inspected(Timeline):
             pairs = zip(old.hidden_targets, new.hidden_targets, strict=True)
             targets = [_with(values, frame, row) for values, row in pairs]
         return Sight(solid, screened, agents, targets)
+
+    @cached_property
+    def shading(self) -> Shading:
+        """As in `_spliced`, only the rows that differ in the frame are cut."""
+        old = self._run.shading
+        frame = self._frame
+        new = self._moment.shading
+        new = new._replace(first=new.first + frame, last=new.last + frame)
+        there = np.flatnonzero((old.first <= frame) & (frame <= old.last))
+        _, mine, theirs = np.intersect1d(old.stay[there], new.stay, return_indices=True)
+        mine = there[mine]
+        is_right = ~differs(old.levels[mine], new.levels[theirs], len(self.trace.start))
+        is_right |= (new.levels[theirs] == COVERED).all(axis=1)
+        is_right &= old.colour[mine] == new.colour[theirs]
+        is_cut = np.zeros(len(old.stay), dtype=bool)
+        is_cut[np.setdiff1d(there, mine[is_right])] = True
+        added = new.take(np.delete(np.arange(len(new.stay)), theirs[is_right]))
+        return Shading.joined([old.take(~is_cut), *_around(old.take(is_cut), frame), added])
 
     @cached_property
     def shells(self) -> Shells:

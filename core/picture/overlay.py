@@ -61,6 +61,12 @@ def letterings(picture: Picture) -> Iterator[Lettering]:
             yield Lettering(f"Label {needle.name}", texts, position, 0.62 * _TYPE_SIZE, True)
 
 
+def texts_of(picture: Picture) -> list[str]:
+    """All that is written on it, in any frame."""
+    labels = [mark.callout.text for mark in picture.marks if mark.callout]
+    return [*labels, *{text for lettering in letterings(picture) for text in lettering.texts}]
+
+
 def overlay_props(picture: Picture) -> Iterator[Prop]:
     """All that lies on the picture and is no text."""
     yield from flat_props(picture)

@@ -11,6 +11,7 @@ from ..lattice import Array
 from ..runs import choice
 from .camera import envelope
 from .colouring import Spans
+from .depth import Lines
 from .frames import Frames
 from .looks import Look
 from .shifts import Marked
@@ -75,6 +76,12 @@ def present_fill(now: Shells, look: Look) -> tuple[Array, Array]:
     vivid[is_ghost] = 1
     opacity[is_ghost] = STYLES[GHOST, 0] * now.strength[is_ghost]
     return paled + (to_linear(now.fill) - paled) * vivid[:, None], opacity
+
+
+def thinned(shells: Shells, lines: Lines) -> Shells:
+    """The outlines of lifted tiles fade with the tiles' own, or many would make one dark slab."""
+    share = np.where(shells.kind == LIFTED, lines.between, 1.0)
+    return shells._replace(strength=shells.strength * share)
 
 
 def joined(parts: list[Shells]) -> Shells:

@@ -41,10 +41,17 @@ def marked_shifts(frames: Frames) -> list[Marked]:
     return marked
 
 
+def marked_steps(trace: Trace) -> tuple[Array, Array]:
+    """For each shift, the step from which it is marked, and the first at which it no longer is."""
+    if trace.agent_count > 1:
+        return trace.stays.until[trace.shift_stays[0]] - 1, trace.shift_ends
+    return np.append(0, trace.shift_ends)[:-1], trace.shift_ends
+
+
 def _under_way(frames: Frames) -> list[Array]:
     """From the step before a tile is lifted until it is placed, in as few lanes as hold them."""
     trace = frames.trace
-    begins = trace.stays.until[trace.shift_stays[0]] - 1
+    begins, _ = marked_steps(trace)
     lanes = [np.full(len(frames), -1)]
     is_seen = (begins <= frames.under_way.max()) & (frames.done.min() < trace.shift_ends)
     for shift in sorted(np.flatnonzero(is_seen), key=begins.__getitem__):

@@ -14,7 +14,7 @@ _RADIUS = 0.57
 _ANGLES = np.radians(np.arange(0, 360, 45))
 _SPOTS = 0.4 * np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1)
 #: Tiles this near the line of sight are made see-through, for this many seconds before and after.
-_WINDOW, _LINGERING = 1.0, 0.35
+WINDOW, _LINGERING = 1.0, 0.35
 
 
 def _before(camera: Camera, centres: Array, point: Array, reach: float) -> tuple[Array, Array]:
@@ -75,16 +75,16 @@ class SightLines:
         is_between = frames.fraction > 0
         shares = []
         for agent in range(frames.trace.agent_count):
-            here = self._hidden(frames.trace.agent_nodes(frames.done, agent)).astype(float)
-            there = self._hidden(frames.trace.agent_nodes(frames.under_way, agent), is_between)
+            here = self.hidden(frames.trace.agent_nodes(frames.done, agent)).astype(float)
+            there = self.hidden(frames.trace.agent_nodes(frames.under_way, agent), is_between)
             shares.append(here + (there - here) * frames.fraction)
         return np.array(shares)
 
     def hidden_targets(self) -> list[Array]:
         shifts = self._layout.shifts if self._frames.settings.marks else []
-        return [self._hidden(marked.target, marked.target_stay >= 0) for marked in shifts]
+        return [self.hidden(marked.target, marked.target_stay >= 0) for marked in shifts]
 
-    def _hidden(self, nodes: Array, is_asked: Array | bool = True) -> Array:
+    def hidden(self, nodes: Array, is_asked: Array | bool = True) -> Array:
         """Whether each frame's node is hidden. One answer serves while step and view last."""
         path = self._path
         points = self._frames.place(nodes)
@@ -120,7 +120,7 @@ def _screen(layout: Layout, path: CameraPath) -> tuple[Spans, Spans]:
         rows = np.flatnonzero(spans.during(frame))
         camera = path.at(frame)
         agents = layout.agents[:, frame]
-        found = [_before(camera, centres[rows], agent, _WINDOW)[0] for agent in agents]
+        found = [_before(camera, centres[rows], agent, WINDOW)[0] for agent in agents]
         for row in rows[np.unique(np.concatenate(found))].tolist():
             own = runs.setdefault(row, [])
             if not own or own[-1][1] < frame - lingering - 1:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,10 @@ from .looks import HIDDEN_OPACITY
 _ON_BALL, _IN_RING = 0.64, 0.52
 #: The plain disk that a number in a ring stands on.
 _CORE = 0.61
+#: In type sizes: the width of a label's leader, and the radius of the dot at its end.
+LEADER, DOT = 0.07, 0.16
+#: In halves of the picture's shorter side: an arrow's width, and its head's length.
+ARROW, HEAD = 0.013, 0.075
 
 
 class Prop(NamedTuple):
@@ -36,6 +41,10 @@ class Prop(NamedTuple):
     agent: int | None = None
     #: That of an agent's core.
     opacity: Array | None = None
+    #: A line of type of size 1, centred on the origin, which stands in place of the solid.
+    text: str = ""
+    #: Whether it may reach far towards the eye or away from it.
+    is_deep: bool = False
 
     @property
     def kind(self) -> str:
@@ -176,6 +185,64 @@ def _edges(picture: Picture, mark: Mark) -> Iterator[Prop]:
         yield rod(f"{mark.name} {number}", solid, mark.colour, ends, radius)
 
 
+def _arrow(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    points = picture.place(mark.nodes)
+    width, height = picture.settings.pixels
+    unit = picture.camera.half_height * min(1.0, width / height)
+    tip = points[:, -1]
+    along = tip - points[:, -2]
+    length = np.linalg.norm(along, axis=1)
+    # A head that points away from the eye is made longer, so that it still shows as one.
+    across = np.linalg.norm(np.einsum("fi,fai->fa", along, picture.camera.axes[:, :2]), axis=1)
+    head = along * np.minimum(HEAD * unit / np.maximum(across, 1e-9), 0.6)[:, None]
+    bends = [*points.swapaxes(0, 1)[:-1], tip - head]
+
+    for part, colour, more, rank in (
+        ("halo", picture.look.halo, 1, 3),
+        ("line", mark.colour, 0, 4),
+    ):
+        radius = ARROW * unit * (0.5 + 0.45 * more)
+        ends = tip - (1 + 0.1 * more) * head, tip + 0.22 * more * head
+        flare = HEAD * unit * (0.36 + 0.12 * more) * (length > 1e-9)
+        props = [rod(f"{mark.name} {part} head", geometry.cone(), colour, ends, flare)]
+        for number, ends in enumerate(pairwise(bends), 1):
+            props.append(rod(f"{mark.name} {part} {number}", geometry.rod(), colour, ends, radius))
+        yield from (prop._replace(rank=rank, is_deep=True) for prop in props)
+
+
+def _label(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    """It faces the camera, and is as far from it as its place."""
+    callout = mark.callout
+    assert callout and mark.hidden is not None
+    path = picture.camera
+    look = picture.look
+    name = f"{mark.name} {mark.number}"
+    place = picture.place(mark.nodes)
+    depth = ((place - path.target) * path.axes[:, 2]).sum(axis=1)
+    shrunk = 1 - depth / path.distance if path.perspective else np.ones(len(place))
+    size = callout.type_size * shrunk
+
+    def beside(offset: Array) -> Array:
+        return place + np.einsum("fa,fai->fi", offset * shrunk[:, None], path.axes[:, :2])
+
+    def facing(part: str, solid: Solid, colour: Colour, at: Array, scale: Array, rank: int) -> Prop:
+        return Prop(f"{name} {part}", solid, colour, at, scale, path.rotation, rank)
+
+    centre = beside(callout.offset)
+    plate = np.column_stack([callout.half, size]) * (shrunk * ~callout.is_clear)[:, None]
+    yield facing("plate", geometry.square(), look.halo, centre, plate, 3)
+    text = facing("text", geometry.square(), look.ink, centre, _even(size), 4)
+    yield text._replace(text=callout.text)
+
+    ends = place, beside(callout.leader)
+    disk = geometry.polygon(20)
+    yield rod(f"{name} halo", geometry.rod(), look.halo, ends, LEADER * size)._replace(rank=1)
+    yield facing("dot halo", disk, look.halo, place, _even(1.35 * DOT * size), 2)
+    yield rod(f"{name} line", geometry.rod(), look.ink, ends, LEADER / 2 * size)._replace(rank=3)
+    yield facing("dot", disk, look.ink, place, _even(DOT * size), 4)
+    yield facing("hole", disk, look.halo, place, _even(0.6 * DOT * size * mark.hidden), 5)
+
+
 _SOLIDS: dict[str, Callable[[Picture, Mark], Iterator[Prop]]] = {
     "agent": _agent,
     "source": _source,
@@ -185,4 +252,6 @@ _SOLIDS: dict[str, Callable[[Picture, Mark], Iterator[Prop]]] = {
     "trail": _trail,
     "box": _edges,
     "cylinder": _edges,
+    "arrow": _arrow,
+    "label": _label,
 }

@@ -12,6 +12,7 @@ from .camera import CameraPath, Course, envelope, looks_down, plan_camera
 from .captions import Caption
 from .colouring import Spans
 from .course import choose_angles, plan_course
+from .depth import has_depth, lines_for
 from .description import AGENT_RADIUS, Picture
 from .frames import Frames
 from .geometry import TILE_RADIUS
@@ -19,6 +20,7 @@ from .layout import Layout
 from .legend import legend_of
 from .marking import marks_of
 from .poses import agent_scale, hands_of
+from .shading import Shading, shading_of
 from .shells import (
     Shells,
     chosen_shells,
@@ -26,6 +28,7 @@ from .shells import (
     fading_shells,
     joined,
     target_shells,
+    thinned,
 )
 from .sight import Sight
 
@@ -92,15 +95,25 @@ class Timeline:
         )
 
     @cached_property
+    def tiles_across(self) -> float:
+        """How many fit along the picture's shorter side, in a typical frame."""
+        width, height = self.settings.pixels
+        return 2 * float(np.median(self.camera.half_height)) * min(1.0, width / height)
+
+    @property
     def line_width(self) -> float:
         """Of outlines, in world units: about two pixels at 720p, less when tiles are tiny."""
-        width, height = self.settings.pixels
-        side = 2 * float(np.median(self.camera.half_height)) * min(1.0, width / height)
-        return min(0.06, max(0.012, side * max(0.0026, 1.4 / min(width, height))))
+        width = self.tiles_across * max(0.0026, 1.4 / min(self.settings.pixels))
+        return min(0.06, max(0.012, width))
 
     @cached_property
     def sight(self) -> Sight:
         return Sight.of(self.layout, self.camera)
+
+    @cached_property
+    def shading(self) -> Shading:
+        nodes = self.trace.all_stays.node
+        return shading_of(nodes, self.sight.solid, len(self.trace.start), self.settings.explode > 0)
 
     @cached_property
     def shells(self) -> Shells:
@@ -122,23 +135,27 @@ class Timeline:
         layout = self.layout
         spans = layout.colouring.spans
         first_loads = [int(trace.carried([0], agent)[0]) for agent in range(trace.agent_count)]
+        emphasis = self._emphasis()
+        depth = lines_for(self.tiles_across) if has_depth(self.settings) else None
         return Picture(
             settings=self.settings,
             jumps=self.frames.jumps,
             camera=self.camera,
             line_width=self.line_width,
-            emphasis=self._emphasis(),
+            depth=depth,
+            emphasis=emphasis,
             floor=self.floor,
             nodes=trace.all_stays.node,
             tiles=self.sight.solid,
             palette=layout.colouring.palette,
+            shading=lambda: self.shading,
             unseen=Spans.joined([self.sight.screened, spans.take(~layout.kept[spans.stay])]),
             tile_numbers=np.where(trace.all_stays.kind == 0, trace.all_stays.number, -1),
             tile_count=len(trace.start),
             moved_tiles=frozenset([*first_loads, *trace.stays.tile[trace.lifted].tolist()]),
-            shells=self.shells,
+            shells=thinned(self.shells, depth) if depth else self.shells,
             hands=hands_of(layout, self.camera),
-            marks=list(marks_of(layout, self.sight)),
+            marks=list(marks_of(layout, self.camera, self.sight, emphasis)),
             caption=self.caption if self.frames.has_caption else None,
             legend=legend_of(layout, self.sight, self.shells) if self.settings.legend else [],
             progress=self.steps / max(len(trace), 1),

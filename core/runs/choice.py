@@ -18,7 +18,7 @@ from .replay import Stays
 _NUMBER = r"\s*(-?[0-9]{1,13})\s*"
 _NODE = rf"\({_NUMBER},{_NUMBER},{_NUMBER}\)"
 _RANGE = r"([0-9]{1,7})(?:-([0-9]{1,7}))?(?![0-9])"
-_ITEM = re.compile(rf"(?:{_NODE}|{_RANGE})[\s,]*")
+ITEM = re.compile(rf"(?:{_NODE}|{_RANGE})[\s,]*")
 
 
 class Choice(NamedTuple):
@@ -47,12 +47,12 @@ def parse(text: str) -> list[Choice]:
 
 def _parse_one(text: str) -> Choice:
     colour, _, items = (part.strip() for part in text.partition(":"))
-    if not items or _ITEM.sub("", items):
+    if not items or ITEM.sub("", items):
         raise InputError(f'tiles are chosen as in "red: 3, 7-9, (0,1,-1)", not {brief(text)}')
     parse_colour(colour)
     tiles: set[int] = set()
     nodes: set[Node] = set()
-    for x, y, z, first, last in _ITEM.findall(items):
+    for x, y, z, first, last in ITEM.findall(items):
         if first:
             ends = sorted((int(first), int(last or first)))
             tiles.update(range(ends[0], min(ends[1], MAX_TILES) + 1))

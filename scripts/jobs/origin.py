@@ -18,7 +18,7 @@ def origin(path: Path, whole: bool) -> JsonObject:
         cause = "it holds no record of being made by Rhombot" if path.exists() else "no such file"
         raise InputError(f"{path}: {cause}")
     output = _output(path, recipe)
-    made_with = Settings.from_stored(recipe["settings"])
+    made_with = Settings.as_made(recipe["settings"])
     settings = made_with.given()
     if recipe.get("panel"):  # It has a value for every setting, whatever the format.
         settings = {

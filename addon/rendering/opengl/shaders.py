@@ -59,6 +59,22 @@ TILE = Program(
     _PLACE + "colour = face; gaps = sides;",
     _INSIDE + "result = vec4(sqrt(mix(outline * outline, colour * colour, share)), 1.0);",
 )
+#: As `TILE`, with an opacity for the line on each side. One thinner than a sample covers less.
+WEIGHTED_TILE = Program(
+    "vec3 position, vec3 face, vec4 sides, vec4 weights",
+    "mat4 matrix, vec3 outline",
+    "vec3 colour, vec4 gaps, vec4 opacity",
+    _PLACE + "colour = face; gaps = sides; opacity = weights;",
+    """
+    vec4 reach = max(fwidth(gaps), 1e-6);
+    vec4 inked = opacity * clamp((1.0 - gaps) / reach + 0.5, vec4(0.0), min(2.0 / reach, 1.0));
+    float most = max(max(inked.x, inked.y), max(inked.z, inked.w));
+    vec4 own = opacity * step(most, inked);
+    float strength = max(max(max(own.x, own.y), max(own.z, own.w)), 1e-6);
+    vec3 line = mix(colour, outline, strength);
+    result = vec4(sqrt(mix(colour * colour, line * line, most / strength)), 1.0);
+    """,
+)
 SHELL = Program(
     "vec3 position, vec4 face, vec4 edge, vec4 sides",
     "mat4 matrix",

@@ -8,14 +8,16 @@ import numpy as np
 from ....core.ground.colours import to_linear, to_srgb
 from ....core.lattice import Array
 from ....core.picture import shells
+from ....core.picture.depth import Lines
 from ....core.picture.description import Picture
-from ....core.picture.faces import Faces, Surface, facing
+from ....core.picture.faces import Faces, Surface, facing, heavy_outlines
 from ....core.picture.looks import LOAD_LINES
-from ....core.picture.overlay import half_picture, letterings, overlay_props
+from ....core.picture.overlay import half_picture, letterings, overlay_props, texts_of
 from ....core.picture.shells import Shells
 from ....core.picture.solids import Prop, props_of
-from .shaders import AGENT, FLAT, SHELL, TILE, Program
-from .triangles import text_triangles, triangles
+from ...blocks.lettering import text_triangles, warn_of_missing_letters
+from .shaders import AGENT, FLAT, SHELL, TILE, WEIGHTED_TILE, Program
+from .triangles import triangles
 
 _OVERLAY_RANK = 100
 _HALVES = [0, 1, 2, 0, 2, 3]
@@ -48,13 +50,23 @@ def _corners(faces: Faces) -> dict[str, Array]:
     return {"position": position.reshape(-1, 3), "sides": sides.reshape(-1, 4)}
 
 
+def _fans(polygons: Array) -> Array:
+    """Convex polygons as triangles."""
+    corners = [(0, corner, corner + 1) for corner in range(1, polygons.shape[1] - 1)]
+    return polygons.astype(np.float32)[:, np.ravel(corners)].reshape(-1, 3)
+
+
 class Strokes:
     """Translates each frame of a picture into strokes."""
 
     def __init__(self, picture: Picture) -> None:
         self._picture = picture
         self._surface = Surface(picture)
-        self._props = [(prop, triangles(prop.solid)) for prop in props_of(picture)]
+        self._props = [
+            (prop, text_triangles(prop.text, True) if prop.text else triangles(prop.solid))
+            for prop in props_of(picture)
+        ]
+        warn_of_missing_letters(texts_of(picture))
         self._overlay = [(prop, triangles(prop.solid)) for prop in overlay_props(picture)]
         self._palette = to_linear(picture.palette)
         self._letterings = list(letterings(picture))
@@ -70,11 +82,13 @@ class Strokes:
         width, height = picture.settings.pixels
         view = picture.camera.matrix(frame, width / height)
         now = picture.shells.at(frame)
-        yield self._standing(frame, view, now.take(now.kind == shells.PLACED))
+        yield from self._standing(frame, view, now.take(now.kind == shells.PLACED))
         for hand in picture.hands:
             if hand.scale[frame]:
-                faces = facing(picture, frame, hand.position[frame, None], hand.scale[frame])
-                yield self._tiles(0, view, faces, to_linear(hand.colour[frame]))
+                centre = hand.position[frame, None]
+                faces = facing(picture, frame, centre, hand.scale[frame])
+                yield self._tiles(0, view, faces, to_linear(hand.colour[frame]), picture.depth)
+                yield from self._heavy_lines(frame, view, centre, hand.scale[frame])
         # Agents are blended, so the farthest must come first.
         remoteness = picture.camera.at(frame).remoteness
 
@@ -91,7 +105,7 @@ class Strokes:
         yield self._shells(frame, view, others, shells.SCALE)
         yield self._shells(frame, view, now.take(is_ghost), 1.0)
 
-    def _standing(self, frame: int, view: Array, lit: Shells) -> Stroke:
+    def _standing(self, frame: int, view: Array, lit: Shells) -> Iterator[Stroke]:
         """A shell on a solid tile is only another colour for it."""
         spans = self._picture.tiles.take(self._picture.tiles.during(frame))
         rows = np.zeros(len(self._picture.nodes), dtype=int)
@@ -102,7 +116,19 @@ class Strokes:
         glow, opacity = shells.present_fill(lit, self._picture.look)
         colours[rows] += opacity[:, None] * (glow - colours[rows])
         faces = self._surface.faces(frame, spans.stay)
-        return self._tiles(0, view, faces, colours[faces.tile])
+        glowing = np.zeros(len(colours))
+        glowing[rows] = opacity
+        faces = faces._replace(shade=faces.shade * (1 - glowing[faces.tile]))
+        yield self._tiles(0, view, faces, colours[faces.tile], self._picture.depth)
+        shown = spans.stay[faces.tile[np.diff(faces.tile, prepend=-1) != 0]]
+        yield from self._heavy_lines(frame, view, self._picture.place(self._picture.nodes[shown]))
+
+    def _heavy_lines(
+        self, frame: int, view: Array, centres: Array, scale: float = 1.0
+    ) -> Iterator[Stroke]:
+        if self._picture.depth:
+            attributes = {"position": _fans(heavy_outlines(self._picture, frame, centres, scale))}
+            yield Stroke(0, FLAT, view, attributes, {"colour": (*self._picture.look.outline, 1)})
 
     def _shells(self, frame: int, view: Array, now: Shells, scale: float) -> Stroke:
         faces = self._surface.faces(frame, now.stay, scale, True, now.faces)
@@ -157,11 +183,20 @@ class Strokes:
         attributes = {"position": points, "rim": np.broadcast_to(picture.look.halo, points.shape)}
         return Stroke(prop.rank, AGENT, matrix, attributes, dict(uniforms))
 
-    def _tiles(self, rank: int, view: Array, faces: Faces, colours: Array) -> Stroke:
+    def _tiles(
+        self, rank: int, view: Array, faces: Faces, colours: Array, lines: Lines | None = None
+    ) -> Stroke:
         """`colours` are in linear light."""
-        shaded = to_srgb(colours * faces.brightness[:, None]).astype(np.float32)
-        attributes = _corners(faces) | {"face": shaded.repeat(6, axis=0)}
-        return Stroke(rank, TILE, view, attributes, {"outline": self._picture.look.outline})
+        look = self._picture.look
+        brightness = lines.brightness(faces.brightness) if lines else faces.brightness
+        shaded = to_srgb(colours * brightness[:, None])
+        shaded += faces.shade[:, None] * (look.shade - shaded)
+        attributes = _corners(faces) | {"face": shaded.astype(np.float32).repeat(6, axis=0)}
+        if lines:
+            weights = np.where(faces.is_within, lines.within, lines.between)
+            attributes["weights"] = weights.astype(np.float32).repeat(6, axis=0)
+        program = WEIGHTED_TILE if lines else TILE
+        return Stroke(rank, program, view, attributes, {"outline": look.outline})
 
     def _on_picture(self, frame: int) -> Iterator[Stroke]:
         board = np.diag([*1 / half_picture(self._picture), -1, 1])

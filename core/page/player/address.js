@@ -1,6 +1,6 @@
 // The state in the address, after the "#", so that a view can be sent as a link.
 
-/** @import {ChoiceName, NumberName, State} from "./data.js" */
+/** @import {ChoiceName, NumberName, State, SwitchName} from "./data.js" */
 /** @import {Player} from "./player.js" */
 import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
 import { byId, copyOnClick } from "./dom.js";
@@ -117,6 +117,10 @@ function takeSetting(state, name, text, length) {
     const isKnown = Object.hasOwn(STYLE.choices[choice], text);
     state[choice] = isKnown ? text : state[choice];
     return isKnown;
+  }
+  if (Object.hasOwn(STYLE.switches, name) && (text === "true" || text === "false")) {
+    state[/** @type {SwitchName} */ (name)] = text === "true";
+    return true;
   }
   if (Object.hasOwn(STYLE.bounds, name)) {
     const setting = /** @type {NumberName} */ (name);

@@ -1,15 +1,13 @@
 // A camera, framed as core/picture/camera.py frames a still.
 
 /** @import {State, Vector} from "./data.js" */
-import { STYLE } from "./data.js";
+import { ABOUT, STYLE } from "./data.js";
 import { clamp, combine, dot, minus, plus, unit } from "./space.js";
 
 /**
  * The point looked at, and half the picture's height there before any zoom.
  * @typedef {{target: Vector, reach: number}} Frame
  */
-
-const MARGIN = 0.935;
 
 export class Camera {
   /**
@@ -21,11 +19,12 @@ export class Camera {
     this.isFlat = state.view === "flat";
     this.perspective = state.projection === "perspective" && !this.isFlat;
     this.axes = this.isFlat ? axesFrom(180, 90) : axesFrom(state.azimuth, state.elevation);
+    this.hasDepth = state.depth === "on" && !this.isFlat;
     this.zoom = state.zoom;
     this.size = size;
     this.aspect = size[0] / size[1];
     const taken = captioned ? STYLE.sizes.captionRoom * Math.min(this.aspect, 1) : 0;
-    this.room = [this.aspect * MARGIN, (1 - taken / 2) * MARGIN];
+    this.room = [this.aspect * ABOUT.margin, (1 - taken / 2) * ABOUT.margin];
     /** How far above the picture's centre the target appears, in half heights. */
     this.lift = taken / 2;
     /** @type {Frame} */
@@ -46,10 +45,14 @@ export class Camera {
     return this.isFlat ? this.axes[2] : unit(combine(this.axes, [-0.45, 0.75, 0.5]));
   }
 
+  /** How many fit along the picture's shorter side. */
+  get tilesAcross() {
+    return 2 * this.halfHeight * Math.min(1, this.aspect);
+  }
+
   /** Of outlines, in world units. */
   get lineWidth() {
-    const side = 2 * this.halfHeight * Math.min(1, this.aspect);
-    return clamp(side * Math.max(0.0026, 1.4 / Math.min(...this.size)), 0.012, 0.06);
+    return clamp(this.tilesAcross * Math.max(0.0026, 1.4 / Math.min(...this.size)), 0.012, 0.06);
   }
 
   /** How much agents and marks are enlarged, so that they show beside many tiles. */

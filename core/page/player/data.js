@@ -4,17 +4,20 @@
 /** @typedef {{node: Vector, carrying: boolean, held: number, lastStep: number}} Agent */
 /** @typedef {{title: string, sentence: string}} Phase */
 /** @typedef {"round" | "shift" | "projection" | "case"} EventKind */
-/** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes" | "targets"} ChoiceName */
-/** @typedef {"azimuth" | "elevation" | "zoom" | "explode"} NumberName */
+/** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes" | "targets" | "depth"} ChoiceName */
+/** @typedef {"azimuth" | "elevation" | "zoom" | "explode" | "trail"} NumberName */
+/** @typedef {"marks" | "box" | "see_through"} SwitchName */
+/** @typedef {{since: number[], agent: number[], node: Vector[]}} Track See core/runs/pointing.py. */
 
 /**
  * All that decides the picture but its frame, by the names of the render settings.
- * @typedef {Record<ChoiceName, string> & Record<NumberName | "step", number>} State
+ * @typedef {Record<ChoiceName, string> & Record<NumberName | "step", number>
+ *   & Record<SwitchName, boolean>} State
  */
 
 /**
  * @typedef {Record<"ground" | "ink" | "outline" | "plain" | "agent" | "halo" | "carried" | "fault"
- *   | "placed" | "paled" | "vacated" | "bar" | "track", Vector>
+ *   | "placed" | "paled" | "vacated" | "bar" | "track" | "shade", Vector>
  *   & Record<"ramp" | "categories" | "towers" | "types" | "agents" | "numerals", Vector[]>
  *   & {things: Record<string, Vector>}} Look
  */
@@ -50,6 +53,10 @@
  * @property {string[]} states
  * @property {Vector[]} paint
  * @property {Vector[]} outline
+ * @property {Record<number, Phase>} stages By the step at which one ends.
+ * @property {number} margin
+ * @property {{text: string, tracks: Track[]}[]} labels
+ * @property {{colour: Vector | null, tracks: Track[]}[]} arrows
  */
 
 /**
@@ -61,18 +68,25 @@
  * @property {Vector[]} normals
  * @property {Record<string, Vector[][]>} solids For each view, the corners of a tile's faces.
  * @property {Record<string, Look>} looks
- * @property {Record<"lifted" | "chosen" | "wire" | "ghost", [number, number]>} shells Opacity, line width.
+ * @property {Record<"lifted" | "chosen" | "wire" | "ghost" | "clear" | "target", [number, number]>} shells
+ *   Opacity, and line width.
+ * @property {Record<SwitchName, string>} switches
+ * @property {{offsets: Vector[][], strengths: number[]}
+ *   & Record<"weights" | "lines" | "beside", number[][]>
+ *   & Record<"open" | "closed" | "darkest" | "jump" | "radius", number>} depth
  * @property {Record<ChoiceName, Record<string, string>>} choices
  * @property {Record<NumberName, [number, number]>} bounds
  * @property {Omit<State, "step">} defaults
  * @property {Record<"agent" | "captionRoom" | "edgeOn" | "folded" | "halfFace" | "loadLines"
- *   | "badge" | "badgeDrop" | "ride" | "shell" | "tangent" | "tile", number>} sizes
+ *   | "badge" | "badgeDrop" | "ride" | "shell" | "tangent" | "tile" | "window" | "arrow" | "head"
+ *   | "leader" | "spot" | "type" | "cell" | "gap" | "slack", number>} sizes
  * @property {Record<"ambient" | "contrast" | "core" | "glow" | "hidden" | "rim", number>} light
  */
 
 /**
  * @typedef {"actions" | "actors" | "phases" | "states" | "meetings" | "partners" | "beats"
- *   | "nodes" | "numbers" | "since" | "ended" | "until" | "paint" | "outline" | EventKind} ColumnName
+ *   | "nodes" | "numbers" | "since" | "ended" | "until" | "paint" | "outline" | "sources"
+ *   | "targets" | "leads" | EventKind} ColumnName
  */
 /** @typedef {InstanceType<(typeof COLUMN_TYPES)[keyof typeof COLUMN_TYPES]>} Column */
 /** @typedef {Record<ColumnName, Column>} Columns */

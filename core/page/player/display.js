@@ -1,6 +1,6 @@
 // The controls for how the run is shown, and the page's own colours.
 
-/** @import {ChoiceName} from "./data.js" */
+/** @import {ChoiceName, SwitchName} from "./data.js" */
 /** @import {Player} from "./player.js" */
 import { STYLE } from "./data.js";
 import { byId, cssColour, typed } from "./dom.js";
@@ -22,16 +22,28 @@ export function connectDisplay(player) {
       }
     });
   }
-  const explode = typed("explode", HTMLInputElement);
-  explode.addEventListener("input", () => player.set({ explode: explode.valueAsNumber }));
+  for (const name of /** @type {SwitchName[]} */ (Object.keys(STYLE.switches))) {
+    const box = typed(name, HTMLInputElement);
+    box.title = STYLE.switches[name];
+    box.addEventListener("change", () => player.set({ [name]: box.checked }));
+    player.watch(() => {
+      box.checked = player.state[name];
+    });
+  }
+  for (const name of /** @type {const} */ (["explode", "trail"])) {
+    const slider = typed(name, HTMLInputElement);
+    slider.addEventListener("input", () => player.set({ [name]: slider.valueAsNumber }));
+    player.watch(() => {
+      slider.max = String(Math.max(Number(slider.max), player.state[name]));
+      slider.value = String(player.state[name]);
+    });
+  }
   byId("fit").addEventListener("click", () => player.fit());
   byId("more").addEventListener("click", () => {
     byId("more").setAttribute("aria-expanded", String(document.body.classList.toggle("more")));
   });
   player.watch(({ look, camera }) => {
-    explode.max = String(Math.max(Number(explode.max), player.state.explode));
-    explode.value = String(player.state.explode);
-    explode.disabled = camera.isFlat;
+    typed("explode", HTMLInputElement).disabled = camera.isFlat;
     typed("projection", HTMLSelectElement).disabled = camera.isFlat;
     const { style } = document.documentElement;
     for (const name of /** @type {const} */ (["ground", "ink", "track", "bar", "fault"])) {

@@ -35,7 +35,7 @@ function showCommand(command) {
   const box = byId("command");
   if (box.textContent !== command) {
     box.replaceChildren();
-    for (const word of command.split(/(?<= )/)) {
+    for (const word of command.match(/[^ ]* ?/g) ?? []) {
       addChild(box, "span", word);
     }
   }
@@ -50,13 +50,13 @@ const fillsItsWidth = ({ camera }, suffix) => camera.isFlat && suffix !== "png";
  * @param {string} suffix
  */
 function commandFor({ state, framing: { fitted, goal } }, picture, suffix) {
-  const { step, view, azimuth, elevation, projection, explode, ...rest } = state;
+  const { step, view, azimuth, elevation, projection, explode, depth, ...rest } = state;
   const { isFlat, size } = picture.camera;
   const isFramed = !fillsItsWidth(picture, suffix);
   // A panned frame keeps its scale, while a render fits each step anew.
   const zoom = state.zoom * (fitted && goal ? fitted.reach / goal.reach : 1);
   const options = {
-    ...(isFlat ? { view } : { azimuth, elevation, projection, explode }),
+    ...(isFlat ? { view } : { azimuth, elevation, projection, explode, depth }),
     ...rest,
     zoom: isFramed ? Number(clamp(zoom, ...STYLE.bounds.zoom).toPrecision(5)) : 1,
     changes: state.changes === "on" ? "on" : "auto",
@@ -65,7 +65,7 @@ function commandFor({ state, framing: { fitted, goal } }, picture, suffix) {
   const defaults = new Map(Object.entries({ ...STYLE.defaults, azimuth: null, elevation: null }));
   const flags = Object.entries(options)
     .filter(([name, value]) => value !== defaults.get(name))
-    .map(([name, value]) => `--${name}=${value}`);
+    .map(([name, value]) => `--${name.replace("_", "-")}${value === true ? "" : `=${value}`}`);
   const words = [
     `rhombot render ${DATA.command.source} -o figure.${suffix} --step=${step}`,
     ...flags,

@@ -3,25 +3,29 @@
 /** @import {Camera} from "./camera.js" */
 /** @import {Look, Vector} from "./data.js" */
 import { STYLE } from "./data.js";
-import { MARK_SHADERS, TILE_SHADERS } from "./shaders.js";
+import { linesFor } from "./depth.js";
+import { MARK_SHADERS, ROD_SHADERS, TILE_SHADERS } from "./shaders.js";
 import { minus, unit } from "./space.js";
 
 /** @typedef {{shape: number, point: Vector, radius: number, colour: Vector, core?: number}} Mark */
+/** @typedef {{start: Vector, end: Vector, radii: number[], colour: Vector}} Rod */
 
 /**
  * In the order in which they are drawn. Tiles are rows of the tile shader's instance attributes.
  * @typedef {object} Strokes
  * @property {Float32Array} tiles
  * @property {Float32Array} shells The farthest first.
+ * @property {Rod[]} box
+ * @property {Rod[]} rods Tiles do not hide these, nor what follows.
  * @property {Mark[]} marks
  * @property {Float32Array} loads
  * @property {Mark[]} agents
  * @property {number} depth Nothing is farther than this from the camera's target.
  */
 
-const CORNER_ATTRIBUTES = [4, 4, 3, 3];
-const INSTANCE_ATTRIBUTES = [4, 4, 4, 2];
-export const INSTANCE_LENGTH = 14;
+const CORNER_ATTRIBUTES = [4, 4, 3, 3, 4];
+const INSTANCE_ATTRIBUTES = [4, 4, 4, 2, 4];
+export const INSTANCE_LENGTH = 18;
 
 export class NoWebGl extends Error {}
 
@@ -36,6 +40,7 @@ export class Painter {
     this.gl = gl;
     this.tileProgram = this.#link(TILE_SHADERS);
     this.markProgram = this.#link(MARK_SHADERS);
+    this.rodProgram = this.#link(ROD_SHADERS);
     this.instances = gl.createBuffer();
     this.solids = new Map(
       Object.entries(STYLE.solids).map(([view, faces]) => [view, this.#solid(faces)]),
@@ -63,16 +68,25 @@ export class Painter {
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
     this.#aim(this.tileProgram, camera, look, strokes.depth);
     this.#aim(this.markProgram, camera, look, strokes.depth);
+    this.#aim(this.rodProgram, camera, look, strokes.depth);
 
     gl.enable(gl.DEPTH_TEST);
     gl.disable(gl.BLEND);
-    this.#drawTiles(strokes.tiles, camera, false);
+    if (camera.hasDepth) {
+      const [within, between, heavy, facets] = linesFor(camera.tilesAcross);
+      this.#drawTiles(strokes.tiles, camera, { lines: [within, between, facets] });
+      this.#drawTiles(strokes.tiles, camera, { growth: [1 + heavy / STYLE.depth.radius] });
+    } else {
+      this.#drawTiles(strokes.tiles, camera);
+    }
+    this.#drawRods(strokes.box);
     gl.depthMask(false);
     gl.enable(gl.BLEND);
-    this.#drawTiles(strokes.shells, camera, true);
+    this.#drawTiles(strokes.shells, camera, { isShell: [1] });
     gl.disable(gl.DEPTH_TEST);
+    this.#drawRods(strokes.rods);
     this.#drawMarks(strokes.marks);
-    this.#drawTiles(strokes.loads, camera, false);
+    this.#drawTiles(strokes.loads, camera);
     this.#drawMarks(strokes.agents);
   }
 
@@ -103,7 +117,8 @@ export class Painter {
     const corners = faces.flatMap((face, number) => {
       const sides = [...unit(minus(face[1], face[0])), ...unit(minus(face[2], face[1]))];
       const normal = STYLE.normals[number];
-      return face.flatMap((corner, index) => [...corner, index, ...normal, number, ...sides]);
+      const own = [...normal, number, ...sides, ...STYLE.depth.beside[number]];
+      return face.flatMap((corner, index) => [...corner, index, ...own]);
     });
     const triangles = faces.flatMap((_, face) => [0, 1, 2, 0, 2, 3].map((at) => 4 * face + at));
     const layout = gl.createVertexArray();
@@ -163,6 +178,7 @@ export class Painter {
       lens: [1 / (halfHeight * camera.aspect), 1 / halfHeight, camera.lift, nearness],
       depths: [Math.min(depth, 0.98 / nearness), depth],
       halo: look.halo,
+      shade: look.shade,
       ground: [(look.ground[0] + look.ground[1] + look.ground[2]) / 3],
     });
     this.gl.uniformMatrix3fv(
@@ -175,17 +191,32 @@ export class Painter {
   /**
    * @param {Float32Array} rows
    * @param {Camera} camera
-   * @param {boolean} isShell
+   * @param {Record<string, number[]>} uniforms
    */
-  #drawTiles(rows, camera, isShell) {
+  #drawTiles(rows, camera, uniforms = {}) {
     const gl = this.gl;
     const solid = this.solids.get(camera.isFlat ? "flat" : "3d");
     if (solid && rows.length) {
-      this.#use(this.tileProgram, { isFlat: [Number(camera.isFlat)], isShell: [Number(isShell)] });
+      this.#use(this.tileProgram, {
+        isFlat: [Number(camera.isFlat)],
+        isShell: [0],
+        growth: [0],
+        lines: [1, 1, 1],
+        ...uniforms,
+      });
       gl.bindVertexArray(solid.layout);
       gl.bufferData(gl.ARRAY_BUFFER, rows, gl.DYNAMIC_DRAW);
       const count = rows.length / INSTANCE_LENGTH;
       gl.drawElementsInstanced(gl.TRIANGLES, solid.count, gl.UNSIGNED_SHORT, 0, count);
+    }
+  }
+
+  /** @param {Rod[]} rods */
+  #drawRods(rods) {
+    this.gl.bindVertexArray(null);
+    for (const { start, end, radii, colour } of rods) {
+      this.#use(this.rodProgram, { start: [...start, radii[0]], end: [...end, radii[1]], colour });
+      this.gl.drawArrays(this.gl.TRIANGLE_STRIP, 0, 4);
     }
   }
 

@@ -6,11 +6,12 @@
 import { Camera } from "./camera.js";
 import { fadingChanges, latestChanges, noChanges } from "./changes.js";
 import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
+import { extraPoints, extrasOf } from "./extras.js";
 import { Framing } from "./framing.js";
 import { goalsOf } from "./goals.js";
 import { agentUnder } from "./numbers.js";
 import { Scene, sceneKey } from "./scene.js";
-import { foremost } from "./sight.js";
+import { foremost, screening } from "./sight.js";
 import { clamp, minus, mix, modulo, plus, pointOf } from "./space.js";
 import { Stage } from "./stage.js";
 
@@ -18,7 +19,7 @@ const FADE_SECONDS = 0.9;
 /** Up to so many moves a second, agents glide from node to node. */
 const GLIDING_SPEED = 30;
 /** A change of one of these gives another shape to look at. */
-const RESHAPING = ["view", "cutaway", "explode", "projection"];
+const RESHAPING = ["view", "cutaway", "explode", "projection", "box"];
 const STILLNESS = matchMedia("(prefers-reduced-motion: reduce)");
 
 export class Player {
@@ -48,6 +49,8 @@ export class Player {
   #listeners = [];
   /** How far the playback is past the step shown. Among several agents, up to a round. */
   #fraction = 0;
+  /** @type {Scene | null} */
+  #scene = null;
   #sceneKey = "";
   #isRequested = false;
   /** When the last picture was shown, if the next one continues a motion. */
@@ -85,6 +88,7 @@ export class Player {
     state.elevation = Number(clamp(state.elevation, ...bounds.elevation).toFixed(2));
     state.zoom = Number(clamp(state.zoom, ...bounds.zoom).toPrecision(5));
     state.explode = clamp(state.explode, ...bounds.explode);
+    state.trail = clamp(Math.round(state.trail) || 0, ...bounds.trail);
     this.state = state;
     if ("step" in changes) {
       this.#fraction = 0;
@@ -233,7 +237,7 @@ export class Player {
   #compose(seconds) {
     const { run, state } = this;
     const { step } = state;
-    const scene = this.#scene();
+    const scene = this.#wholeScene();
     const agents = this.#agents();
     const changes = this.#changes(scene);
     const atFault = ABOUT.fault !== "" && step === run.length;
@@ -241,9 +245,13 @@ export class Player {
     const goals = goalsOf(scene, state, things);
     const wires = goals.map((goal) => goal.place);
     const marked = this.isPlaying ? wires : [...wires, ...changes.lifted.keys()];
+    const extras = extrasOf(scene, state, agents);
     const points = [...scene.surface, ...agents]
       .map((thing) => thing.point)
-      .concat(marked.map((place) => scene.pointAt(place)));
+      .concat(
+        marked.map((place) => scene.pointAt(place)),
+        extraPoints(scene, extras),
+      );
     const camera = new Camera(state, this.stage.size, atFault);
     camera.frame = this.framing.follow(camera, points, seconds);
     const look = STYLE.looks[state.look];
@@ -251,19 +259,34 @@ export class Player {
     const picture = { step, scene, camera, look, agents, chosen, things, changes, atFault, points };
     // Scripts that drive the page find each kind's places under its key.
     const byKey = things.map(({ kind, places }) => (kind.value ? {} : { [kind.key]: places }));
-    return Object.assign({ ...picture, goals }, ...byKey);
+    return Object.assign(
+      { ...picture, goals, extras, scene: this.#seenThrough(picture) },
+      ...byKey,
+    );
   }
 
-  #scene() {
+  #wholeScene() {
     const key = `${sceneKey(this.run, this.state)},${this.isPlaying}`;
-    const before = this.picture?.scene;
+    const before = this.#scene;
     if (before && key === this.#sceneKey) {
       return before;
     }
     this.#sceneKey = key;
     // Fragments keep their colours in motion, as in a video, and have a still's at rest.
     const categories = this.isPlaying && before ? before.categories : new Map();
-    return new Scene(this.run, this.state, categories);
+    this.#scene = new Scene(this.run, this.state, categories);
+    return this.#scene;
+  }
+
+  /**
+   * While agents leap from picture to picture all tiles are solid, or they would flicker.
+   * @param {Pick<Picture, "scene" | "camera" | "agents">} picture
+   */
+  #seenThrough({ scene, camera, agents }) {
+    const isCalm = !this.isPlaying || this.speed <= GLIDING_SPEED * agents.length;
+    const points = this.state.see_through && isCalm ? agents.map(({ point }) => point) : [];
+    const places = points.length ? screening(camera, scene, points) : [];
+    return places.length ? new Scene(this.run, this.state, scene.categories, places) : scene;
   }
 
   #agents() {

@@ -99,6 +99,8 @@ export class Run {
   #milestones = [copyAgents(ABOUT.agents)];
   /** The steps that end a beat: see core/picture/beats.py. */
   #beats;
+  #sources;
+  #targets;
   /**
    * The other agent of each step that has one.
    * @type {Map<number, number>}
@@ -117,6 +119,8 @@ export class Run {
       case: summed(columns.case),
     };
     this.#beats = summed(columns.beats);
+    this.#sources = summed(columns.sources);
+    this.#targets = summed(columns.targets);
     summed(columns.meetings).forEach((step, index) => {
       this.#partners.set(step, columns.partners[index]);
     });
@@ -210,7 +214,24 @@ export class Run {
     if (step === this.length) {
       return ABOUT.end;
     }
-    return step ? ABOUT.phases[this.columns.phases[step - 1]] : ABOUT.start;
+    return step ? (ABOUT.stages[step] ?? ABOUT.phases[this.columns.phases[step - 1]]) : ABOUT.start;
+  }
+
+  /**
+   * The stays that they end and begin: for one agent the shift ahead, else those under way.
+   * @param {number} step
+   */
+  markedShifts(step) {
+    const ends = this.events.shift;
+    const next = countUpTo(ends, step);
+    const marked = [];
+    const last = IS_TEAM ? ends.length : Math.min(next + 1, ends.length);
+    for (let shift = next; shift < last; shift++) {
+      if (!IS_TEAM || ends[shift] - this.columns.leads[shift] <= step) {
+        marked.push({ source: this.#sources[shift], target: this.#targets[shift] });
+      }
+    }
+    return marked;
   }
 
   /**

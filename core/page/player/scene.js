@@ -4,6 +4,7 @@
 /** @import {Run} from "./run.js" */
 import { colourTiles } from "./colouring.js";
 import { STYLE } from "./data.js";
+import { packedShades, Sky } from "./depth.js";
 import { countUpTo, extent, pointOf } from "./space.js";
 
 /**
@@ -13,6 +14,7 @@ import { countUpTo, extent, pointOf } from "./space.js";
  * @property {Vector} point
  * @property {Vector} colour
  * @property {number} open A bit for each face that no neighbour covers.
+ * @property {Vector} [shades] Once they have been asked for.
  */
 
 /**
@@ -31,12 +33,16 @@ export function sceneKey(run, { step, look, colour, cutaway, explode }) {
 }
 
 export class Scene {
+  /** @type {Sky | null} */
+  #sky = null;
+
   /**
    * @param {Run} run
    * @param {State} state
    * @param {Map<number, number>} categories Fragments keep these where they can.
+   * @param {number[]} screened The places of the solids that are see-through.
    */
-  constructor(run, state, categories) {
+  constructor(run, state, categories, screened = []) {
     const stays = run.tiles.during(state.step);
     const look = STYLE.looks[state.look];
     const colours = colourTiles(run, stays, state, look, categories);
@@ -57,6 +63,9 @@ export class Scene {
     for (const { place } of blocks) {
       this.solid[place] = 1;
     }
+    for (const place of screened) {
+      this.solid[place] = 0;
+    }
     /**
      * Those outside the cutaway.
      * @type {Tile[]}
@@ -64,13 +73,15 @@ export class Scene {
     this.tiles = [];
     stays.forEach((stay, row) => {
       const place = run.tiles.place[stay];
-      if (this.solid[place]) {
+      if (this.tiled[place] === 2) {
         this.tiles.push(this.#tile(stay, place, colours[row]));
       }
     });
-    this.solids = this.tiles.concat(
+    const all = this.tiles.concat(
       blocks.map(({ kind, place }) => this.#tile(-1, place, look.things[kind.name])),
     );
+    this.solids = all.filter(({ place }) => this.solid[place]);
+    this.screened = all.filter(({ place }) => !this.solid[place]);
     this.surface = this.solids.filter((tile) => tile.open);
   }
 
@@ -81,6 +92,17 @@ export class Scene {
    */
   #tile(stay, place, colour) {
     return { stay, place, point: this.pointAt(place), colour, open: this.openFaces(place) };
+  }
+
+  /** @param {Tile} tile */
+  shadesOf(tile) {
+    const { nodes } = this.run.places;
+    this.#sky ??= new Sky(
+      this.solids.map(({ place }) => nodes[place]),
+      this.explode > 0,
+    );
+    tile.shades ??= packedShades(this.#sky.shades(nodes[tile.place]));
+    return tile.shades;
   }
 
   /** @param {number} place */

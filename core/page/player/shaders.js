@@ -1,6 +1,7 @@
 // The programs that draw. They give what the add-on's shaders.py and core/picture/faces.py give.
 
 import { STYLE } from "./data.js";
+import { SHADE_BASE } from "./depth.js";
 
 const GLSL_CONSTANTS = Object.entries({ ...STYLE.sizes, ...STYLE.light })
   .map(([name, value]) => `const float ${name.toUpperCase()} = float(${value});`)
@@ -41,20 +42,36 @@ layout(location = 0) in vec4 corner; // and its number in the face
 layout(location = 1) in vec4 normal; // and the face's number
 layout(location = 2) in vec3 firstSide;
 layout(location = 3) in vec3 secondSide;
-layout(location = 4) in vec4 centre; // and the scale
-layout(location = 5) in vec4 fill;
-layout(location = 6) in vec4 line;
-layout(location = 7) in vec2 style; // the open faces, and the line's width
+layout(location = 4) in vec4 beside; // the face at each side
+layout(location = 5) in vec4 centre; // and the scale
+layout(location = 6) in vec4 fill;
+layout(location = 7) in vec4 line;
+layout(location = 8) in vec2 style; // the open faces, and the line's width
+layout(location = 9) in vec4 shades; // and how much they count
 uniform float isFlat, isShell, ground;
-flat out vec4 colour, outline;
+// Above 0, tiles are drawn as their heavy lines: so much larger, and behind themselves.
+uniform float growth;
+// The opacity of lines within a tile and between tiles, and the contrast of its facets.
+uniform vec3 lines, shade;
+flat out vec4 colour, outline, opacity;
 out vec4 gaps;
+
+bool isAlone(vec3 side, vec3 sight) {
+  return dot(normal.xyz, sight) - sqrt(3.0) * dot(cross(side, sight), normal.xyz) < EDGEON;
+}
+
+bool isOpen(float face) {
+  return (int(style.x) >> int(face) & 1) == 1;
+}
+
+float weight(vec3 side, vec3 sight, float face) {
+  return isAlone(side, sight) || !isOpen(face) ? lines.y : lines.x;
+}
 
 // Distances are taken in the picture, so that all lines are even.
 float reach(vec3 side, vec3 sight, float slant) {
-  vec3 turned = cross(side, sight);
   // Two faces draw half a line each, but one draws all of it if the other is turned away.
-  bool alone = slant - sqrt(3.0) * dot(turned, normal.xyz) < EDGEON;
-  return (alone ? 0.9 : 0.5) * length(turned) / (2.0 * HALFFACE * slant);
+  return (isAlone(side, sight) ? 0.9 : 0.5) * length(cross(side, sight)) / (2.0 * HALFFACE * slant);
 }
 
 // Renders blend in linear light. This alpha gives about the same in sRGB.
@@ -70,28 +87,44 @@ void main() {
   float slant = dot(normal.xyz, sight);
   vec4 widths = vec4(0.0, 1.0, 1.0, 0.0);
   float brightness = 1.0;
+  opacity = vec4(1.0);
   if (isFlat == 0.0) {
-    if (slant < 1e-6 || (int(style.x) >> int(normal.w) & 1) == 0) {
+    if (slant < 1e-6 || (growth == 0.0 && !isOpen(normal.w))) {
       gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
       return;
     }
     widths = vec4(
       reach(firstSide, sight, slant), reach(secondSide, sight, slant),
       reach(-firstSide, sight, slant), reach(-secondSide, sight, slant));
-    brightness = AMBIENT + CONTRAST * dot(normal.xyz, light);
+    opacity = vec4(
+      weight(firstSide, sight, beside.x), weight(secondSide, sight, beside.y),
+      weight(-firstSide, sight, beside.z), weight(-secondSide, sight, beside.w));
+    brightness = mix(1.0, AMBIENT + CONTRAST * dot(normal.xyz, light), lines.z);
   }
+  int face = int(normal.w);
+  int level = int(shades[face >> 2]) >> ${Math.log2(SHADE_BASE)} * (face & 3) & ${SHADE_BASE - 1};
+  float darkness = shades.w * float(level) / ${SHADE_BASE - 1}.0;
   // A corner lies on two sides, and across the face from the other two.
   vec4 across = step(1.5, mod(corner.w - vec4(0.0, 1.0, 2.0, 3.0), 4.0));
   gaps = mix(across / max(widths * style.y, 1e-6), vec4(9.0), equal(widths * style.y, vec4(0.0)));
-  colour = premultiplied(toSrgb(toLinear(fill.rgb) * brightness), fill.a);
+  colour = premultiplied(mix(toSrgb(toLinear(fill.rgb) * brightness), shade, darkness), fill.a);
   outline = premultiplied(line.rgb, line.a);
   // A shell is a little nearer, for a depth buffer that cannot tell it from the tile inside.
   vec3 point = centre.xyz + centre.w * corner.xyz;
   gl_Position = projected(point + 0.02 * isShell * towards(point));
+  if (growth > 0.0) {
+    // In perspective it would shrink as it goes back.
+    float nearness = lens.w / length(axes[2] + (target - centre.xyz) * lens.w);
+    float jump = ${STYLE.depth.jump.toFixed(3)};
+    point = centre.xyz - jump * towards(centre.xyz) + growth * (1.0 + jump * nearness) * corner.xyz;
+    gl_Position = projected(point);
+    colour = outline;
+  }
 }`,
   `${GLSL_COMMON}
 uniform float isShell;
-flat in vec4 colour, outline;
+uniform vec3 lines;
+flat in vec4 colour, outline, opacity;
 in vec4 gaps;
 out vec4 result;
 
@@ -100,6 +133,31 @@ void main() {
   float share = clamp(min(min(past.x, past.y), min(past.z, past.w)), 0.0, 1.0);
   vec4 solid = sqrt(mix(outline * outline, colour * colour, share));
   result = mix(solid, mix(outline, colour, share), isShell);
+  if (lines.x < 1.0) {
+    // A line that is thinner than a pixel covers less of it.
+    vec4 inked = opacity * clamp(1.0 - past, vec4(0.0), min(2.0 / max(fwidth(gaps), 1e-6), 1.0));
+    result = mix(colour, outline, max(max(inked.x, inked.y), max(inked.z, inked.w)));
+  }
+}`,
+];
+
+/** A rod is a flat strip that faces the eye. */
+export const ROD_SHADERS = [
+  `${GLSL_COMMON}
+uniform vec4 start, end; // and the radius there
+
+void main() {
+  vec4 point = gl_VertexID < 2 ? start : end;
+  vec3 aside = cross(end.xyz - start.xyz, towards(point.xyz));
+  float hand = float(2 * (gl_VertexID & 1) - 1);
+  gl_Position = projected(point.xyz + hand * point.w * aside / max(length(aside), 1e-6));
+}`,
+  `${GLSL_COMMON}
+uniform vec3 colour;
+out vec4 result;
+
+void main() {
+  result = vec4(colour, 1.0);
 }`,
 ];
 

@@ -39,6 +39,24 @@ export function isHidden(camera, scene, point) {
 }
 
 /**
+ * The places of the solids that stand between the eye and these points.
+ * @param {Camera} camera
+ * @param {Scene} scene
+ * @param {Vector[]} points
+ */
+export function screening(camera, scene, points) {
+  const sights = points.map((point) => camera.towards(point));
+  const found = scene.solids.filter((tile) =>
+    points.some((point, index) => {
+      const offset = minus(tile.point, point);
+      const depth = dot(offset, sights[index]);
+      return depth > 0.2 && dot(offset, offset) - depth ** 2 < STYLE.sizes.window ** 2;
+    }),
+  );
+  return found.map((tile) => tile.place);
+}
+
+/**
  * The foremost of these things whose tile shape covers a pixel.
  * @template {{point: Vector}} Thing
  * @param {Camera} camera

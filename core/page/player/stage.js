@@ -4,8 +4,9 @@
 // oldest, so in a notebook with many players the picture must outlast its context.
 
 /** @import {Picture} from "./strokes.js" */
-import { IS_TEAM } from "./data.js";
+import { ABOUT, IS_TEAM } from "./data.js";
 import { byId, typed } from "./dom.js";
+import { Labels } from "./labels.js";
 import { drawNumbers } from "./numbers.js";
 import { NoWebGl, Painter } from "./painter.js";
 import { strokesOf } from "./strokes.js";
@@ -27,6 +28,7 @@ export class Stage {
   /** @type {Painter | null} */
   painter = null;
   hasFailed = false;
+  labels = new Labels();
 
   /** @returns {[number, number]} */
   get size() {
@@ -55,6 +57,9 @@ export class Stage {
     }
     const context = this.canvas.getContext("2d");
     context?.drawImage(painter.canvas, 0, 0, width, height);
+    if (context && ABOUT.labels.length) {
+      this.labels.draw(context, picture, density);
+    }
     if (context && IS_TEAM) {
       drawNumbers(context, picture, density);
     }

@@ -6,6 +6,8 @@
 /** @import {Mark, Strokes} from "./painter.js" */
 /** @import {Scene} from "./scene.js" */
 import { ABOUT, STYLE } from "./data.js";
+import { linesFor } from "./depth.js";
+import { boxRods, rodsInFront } from "./extras.js";
 import { goalColour } from "./goals.js";
 import { backToFront } from "./numbers.js";
 import { INSTANCE_LENGTH } from "./painter.js";
@@ -23,6 +25,7 @@ import { clamp, dot, extent, minus, mix, plus } from "./space.js";
  * @property {number} chosen The agent that the reader follows, or -1.
  * @property {{kind: Kind, places: number[]}[]} things What lies on nodes besides tiles.
  * @property {import("./goals.js").Goal[]} goals
+ * @property {import("./extras.js").Extras} extras
  * @property {Changes} changes
  * @property {boolean} atFault
  * @property {Vector[]} points The centres of all that is framed.
@@ -38,6 +41,8 @@ import { clamp, dot, extent, minus, mix, plus } from "./space.js";
  * @property {Vector} [line]
  * @property {number} [strength] The line's opacity.
  * @property {number} [width] In widths of a tile's outline.
+ * @property {Vector} [shades]
+ * @property {number} [glow] How much of its shade is gone.
  */
 
 const ALL_FACES = 0xfff;
@@ -54,6 +59,8 @@ export function strokesOf(picture, pointed) {
   return {
     tiles: instanceRows(solidTiles(picture), picture),
     shells: instanceRows(shellsOf(picture, pointed), picture),
+    box: boxRods(picture),
+    rods: rodsInFront(picture),
     marks: marksOf(picture),
     loads: instanceRows(loadsOf(picture), picture),
     agents: ballsOf(picture),
@@ -79,6 +86,8 @@ function instanceRows(instances, { camera, look }) {
     rows[at + 11] = each.strength ?? 1;
     rows[at + 12] = each.open;
     rows[at + 13] = (each.width ?? 1) * lineWidth;
+    rows.set(each.shades ?? [0, 0, 0], at + 14);
+    rows[at + 17] = camera.hasDepth ? 1 - (each.glow ?? 0) : 0;
   });
   return rows;
 }
@@ -97,13 +106,17 @@ function solidTiles({ scene, camera, changes, look }) {
   });
   const seen = scene.surface.filter((tile) => tile.open & facing);
   return seen.map((tile) => {
+    if (camera.hasDepth) {
+      scene.shadesOf(tile);
+    }
     const strength = changes.placed.get(tile.stay);
     if (strength === undefined) {
       return tile;
     }
     // It pales first, and then takes its own colour.
     const glow = mix(look.paled, look.placed, clamp(2 * strength - 1, 0, 1));
-    return { ...tile, colour: mix(tile.colour, glow, Math.min(2 * strength, 1)) };
+    const share = Math.min(2 * strength, 1);
+    return { ...tile, colour: mix(tile.colour, glow, share), glow: share };
   });
 }
 
@@ -111,7 +124,7 @@ function solidTiles({ scene, camera, changes, look }) {
  * @param {Picture} picture
  * @param {number} pointed
  */
-function shellsOf({ scene, camera, changes, look, goals }, pointed) {
+function shellsOf({ scene, camera, changes, look, goals, extras }, pointed) {
   /** @type {Instance[]} */
   const shells = [];
   /**
@@ -125,8 +138,9 @@ function shellsOf({ scene, camera, changes, look, goals }, pointed) {
     shells.push({ ...shape, scale, colour, line, opacity, width, strength });
   };
   const run = scene.run;
+  const thinning = camera.hasDepth ? linesFor(camera.tilesAcross)[1] : 1;
   for (const [place, strength] of changes.lifted) {
-    add(place, STYLE.shells.lifted, look.vacated, strength);
+    add(place, STYLE.shells.lifted, look.vacated, strength * thinning);
   }
   for (const goal of goals) {
     const colour = goalColour(goal, look);
@@ -138,6 +152,12 @@ function shellsOf({ scene, camera, changes, look, goals }, pointed) {
       add(run.tiles.place[stay], STYLE.shells.chosen, ABOUT.outline[choice - 1]);
     }
   }
+  for (const { place, colour } of scene.screened) {
+    add(place, STYLE.shells.clear, look.ink, 1, colour);
+  }
+  for (const { target } of extras.shifts.filter(({ isAhead }) => isAhead)) {
+    add(target, STYLE.shells.target, look.ink, 1, look.ground);
+  }
   if (pointed >= 0) {
     add(pointed, [0.35, 1.8], look.agent, 1, [1, 1, 1]);
   }
@@ -145,7 +165,7 @@ function shellsOf({ scene, camera, changes, look, goals }, pointed) {
 }
 
 /** @param {Picture} picture */
-function marksOf({ scene, camera, look, agents, things, atFault }) {
+function marksOf({ scene, camera, look, agents, things, atFault, extras }) {
   /** @type {Mark[]} */
   const marks = things.flatMap(({ kind, places }) =>
     (kind.solid === "badge" ? places : []).map((place) => ({
@@ -155,6 +175,12 @@ function marksOf({ scene, camera, look, agents, things, atFault }) {
       colour: look.things[kind.name],
     })),
   );
+  for (const { target, isAhead } of extras.shifts) {
+    const point = scene.pointAt(target);
+    if (isAhead && isHidden(camera, scene, point)) {
+      marks.push({ shape: RING, point, radius: 0.3 * camera.emphasis, colour: look.ink });
+    }
+  }
   if (atFault) {
     const { point } = agents[ABOUT.culprit];
     marks.push({ shape: RING, point, radius: 0.66 * camera.emphasis, colour: look.fault });

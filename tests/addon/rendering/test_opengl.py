@@ -23,6 +23,8 @@ CASES = {
     "opened up": {"explode": 0.7, "cutaway": "west", "camera": "agent", "elevation": -30},
     "flat": {"view": "flat", "marks": True, "outline": "red: 1-9", "legend": True},
     "seen through": {"see_through": True, "explain": True, "progress": True, "legend": True},
+    "pointing": {"label": "v: (0,0,0); F: 3-9; r: agent", "arrow": "red: 1, 20, agent"},
+    "without depth": {"depth": "off"},
     "cropped and upright": {"zoom": 2.5, "size": "201x331", "compass": True, "colour": "tower"},
 }
 

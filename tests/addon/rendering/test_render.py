@@ -77,9 +77,13 @@ def test_the_agent_shows_in_place_through_the_users_camera(scene, kind):
         assert np.allclose(np.argwhere(is_agent(renderer.render(1))).mean(axis=0), 100, atol=1.5)
 
 
-@pytest.mark.parametrize("look", LOOKS)
+@pytest.mark.parametrize("look", [*LOOKS, "paper-depth", "grey-depth", "talk-depth"])
 def test_looks_match_their_reference_images(rhombot, look):
+    """Without depth they are those of version 0.2.0."""
+    reference = DATA / f"look-{look}.png"
+    look, _, depth = look.partition("-")
     extras = ["--marks", "--caption", "--compass"] if look == "talk" else []
+    extras += [] if depth or look == "studio" else ["--depth=off"]
     assert (
         rhombot(
             "render",
@@ -96,7 +100,6 @@ def test_looks_match_their_reference_images(rhombot, look):
         )[0]
         == 0
     )
-    reference = DATA / f"look-{look}.png"
     if os.environ.get("RHOMBOT_UPDATE_IMAGES"):
         shutil.copy("a.png", reference)
     difference = np.abs(pixels("a.png") - pixels(reference)).max(axis=2)

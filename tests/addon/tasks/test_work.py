@@ -341,6 +341,7 @@ def test_a_deleted_camera_comes_back_for_an_export(run, tmp_path):
 def test_an_instance_of_another_run_has_its_colours_and_its_agent(run):
     first = here()
     first.rhombot_settings.caption, first.rhombot_settings.projection = True, "perspective"
+    first.rhombot_settings.depth = "off"  # Heavy lines need the camera of their own scene.
     wanted = render()[:95]
     run.new_scene()
     run.simulate()
@@ -475,3 +476,15 @@ def test_a_scene_of_version_2_still_opens(addon):
     here().rhombot.step = 14
     assert standing() == expected(14) and store.trace(here()).verdict is False
     assert here().rhombot_settings.paint == "red: 1" and is_red(render()).sum() > 50
+
+
+@pytest.mark.parametrize("tiles", ["objects", "instances"])
+def test_depth_and_labels_come_and_go_in_a_scene_at_any_step(run, tiles):
+    settings = here().rhombot_settings
+    settings.tiles, settings.depth = tiles, "off"
+    workflow.go_to_step(here(), 37)
+    plain = render()
+    settings.depth, settings.label, settings.arrow = "on", "v: 3", "red: 1, agent"
+    assert np.abs(render() - plain).mean() > 2
+    settings.depth, settings.label, settings.arrow = "off", "", ""
+    assert np.abs(render() - plain).mean() < 0.1

@@ -27,7 +27,8 @@ def test_the_selected_object_is_coated(addon):
     assert addon.coat() == {"FINISHED"}
     final = store.trace(bpy.context.scene).final
     assert final.tiles == outer_surface(final.objects)
-    assert len(bpy.context.scene.objects["Objects"].data.vertices) == len(final.objects)
+    points = bpy.context.scene.objects["Objects"].data.vertices
+    assert len({tuple(point.co) for point in points}) == len(final.objects)
 
 
 def test_types_and_objects_are_edited(addon):

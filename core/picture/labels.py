@@ -1,0 +1,142 @@
+"""Where labels stand: clear of the shape and of each other, near their place, and seldom moved.
+
+Spots are measured from the picture's centre, in halves of its shorter side.
+"""
+
+import unicodedata
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ..lattice import Array
+from ..runs.pointing import parse_labels
+from .camera import CameraPath, taken_room
+from .description import Callout, Mark
+from .geometry import TILE_RADIUS
+from .layout import Layout
+from .sight import Sight, SightLines
+
+TYPE_SIZE = 0.105
+#: Spots lie on a grid so fine, and a label keeps so far from the shape.
+CELL, GAP = 0.025, 0.05
+#: A label stays while its leader is no more than this much longer than the shortest.
+SLACK = 0.45
+
+
+def text_width(text: str) -> float:
+    """A generous guess, in type sizes; the font is not known here."""
+    wide = sum(unicodedata.east_asian_width(sign) in "WF" or sign in "MWmw" for sign in text)
+    return 0.56 * len(text) + 0.45 * wide + 0.2
+
+
+def label_marks(layout: Layout, path: CameraPath, sight: Sight) -> Iterator[Mark]:
+    """One for each label of the settings."""
+    frames = layout.frames
+    labels = parse_labels(frames.settings.label)
+    if not labels:
+        return
+    # A filmstrip's panels are small, and its type is not.
+    size = TYPE_SIZE * (max(frames.settings.columns, 1) ** 0.75 if frames.is_strip else 1)
+    board = _Board(layout, path)
+    nodes = [_middle(layout, path, places) for places in layout.label_nodes]
+    anchors = np.array([board.project_each(frames.place(each)) for each in nodes])
+    halves = np.array([(text_width(label.text), 1.1) for label in labels]) * size / 2
+    spots, is_clear = _spots(board, anchors, halves)
+
+    lines = SightLines(layout, path, sight.solid, sight.screened)
+    always = np.ones(len(frames), dtype=bool)
+    for index, label in enumerate(labels):
+        offset = (spots[index] - anchors[index]) * board.unit[:, None]
+        half = halves[index] * board.unit[:, None]
+        callout = Callout(label.text, offset, half, size * board.unit, is_clear[index])
+        hidden = lines.hidden(nodes[index])
+        ink = frames.look.ink
+        yield Mark("label", "Label", ink, nodes[index], always, index + 1, hidden, callout=callout)
+
+
+def _middle(layout: Layout, path: CameraPath, nodes: Array) -> Array:
+    """Of several places in each frame, one that is near their middle and near the eye."""
+    seen = np.einsum("fpi,fai->fpa", layout.frames.place(nodes), path.axes)
+    seen -= seen.mean(axis=1, keepdims=True)
+    merit = seen[..., 2] - 1.5 * np.linalg.norm(seen[..., :2], axis=2)
+    return nodes[np.arange(len(nodes)), merit.round(6).argmax(axis=1)]
+
+
+class _Board:
+    """The grid of spots, and which of them the shape covers."""
+
+    def __init__(self, layout: Layout, path: CameraPath) -> None:
+        frames = layout.frames
+        width, height = frames.settings.pixels
+        self._layout = layout
+        self._path = path
+        self._ratio = height / min(width, height)
+        #: For each frame, the length of 1 in world units.
+        self.unit = path.half_height / self._ratio
+        self.window = frames.settings.fps if frames.is_animation else 1
+        half = np.array([width, height]) / min(width, height)
+        # The caption, the legend and the compass have their room below and to the right.
+        taken = taken_room(frames.settings, frames.has_caption)
+        self.low = -half + (0, taken[1])
+        self.high = half - (taken[0], 0)
+        counts = np.maximum((self.high - self.low) // CELL, 1).astype(int)
+        self.spots = self.low + (np.moveaxis(np.indices(counts), 0, -1) + 0.5) * CELL
+
+    def project(self, frame: int, points: Array) -> Array:
+        seen = self._path.at(frame).project(points) / self.unit[frame]
+        return seen + self._path.offset * self._ratio
+
+    def project_each(self, points: Array) -> Array:
+        """A point of each frame."""
+        return np.array([self.project(frame, point) for frame, point in enumerate(points)])
+
+    def covered(self, first: int, last: int) -> Array:
+        """For each spot, whether something is there at some time between two frames."""
+        is_covered = np.zeros(self.spots.shape[:2], dtype=bool)
+        for frame in {first, (first + last) // 2, last}:
+            points = self.project(frame, self._layout.framed_points(first, last))
+            reach = np.ceil(TILE_RADIUS / self.unit[frame] / CELL).astype(int)
+            cells = ((points - self.low) // CELL).astype(int) + reach
+            wider = np.zeros(np.add(is_covered.shape, 2 * reach), dtype=bool)
+            wider[tuple(cells[((cells >= 0) & (cells < wider.shape)).all(axis=1)].T)] = True
+            is_covered |= _counts(wider, (reach, reach))[reach:-reach, reach:-reach] > 0
+        return is_covered
+
+
+def _counts(flags: Array, reach: Array | tuple[int, int]) -> Array:
+    """For each cell, how many flags are set within so many cells each way."""
+    x, y = reach
+    sums = np.pad(flags, [(x + 1, x), (y + 1, y)]).cumsum(axis=0).cumsum(axis=1)
+    sums = sums[2 * x + 1 :] - sums[: -2 * x - 1]
+    return sums[:, 2 * y + 1 :] - sums[:, : -2 * y - 1]
+
+
+def _spots(board: _Board, anchors: Array, halves: Array) -> tuple[Array, Array]:
+    """For each label and frame, its centre, and whether it is clear of the shape."""
+    count = anchors.shape[1]
+    spots = np.zeros_like(anchors)
+    is_clear = np.zeros(anchors.shape[:2], dtype=bool)
+    cells: dict[int, tuple[int, ...]] = {}
+    for first, end in pairwise([*range(0, count, board.window), count]):
+        is_covered = board.covered(first, end - 1)
+        is_taken = np.zeros_like(is_covered)
+        for index, half in enumerate(halves):
+            anchor = anchors[index, first:end].mean(axis=0)
+            reach = np.ceil((half + GAP) / CELL).astype(int)
+            overlap = _counts(is_covered, reach)
+            outside = np.maximum(board.low + half - board.spots, board.spots + half - board.high)
+            cost = np.linalg.norm(np.maximum(np.abs(board.spots - anchor) - half / 2, 0), axis=2)
+            cost += 3 * (overlap > 0) + overlap / np.prod(2 * reach + 1)
+            cost += 10 * (_counts(is_taken, reach - 1) > 0) + 400 * outside.clip(0).sum(axis=2)
+
+            best = tuple(map(int, np.unravel_index(cost.argmin(), cost.shape)))
+            stays = board.window > 1 and index in cells and cost[cells[index]] < cost[best] + SLACK
+            cell = cells[index] = cells[index] if stays else best
+            spot = spots[index, first:end] = board.spots[cell]
+            is_clear[index, first:end] = not overlap[cell]
+            is_taken |= (np.abs(board.spots - spot) <= half + CELL / 2).all(axis=2)
+            # Nor may a later label lie on this one's leader.
+            leader = (np.linspace(anchor, spot, 80) - board.low) // CELL
+            is_taken[tuple(leader.astype(int).clip(0, np.subtract(is_taken.shape, 1)).T)] = True
+    return spots, is_clear

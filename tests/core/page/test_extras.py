@@ -1,0 +1,50 @@
+"""Depth, marks, labels and arrows in the page, against those of stills."""
+
+import numpy as np
+
+from rhombot.core import Settings, generate, simulate, to_world
+from rhombot.core.picture.depth import Sky
+from rhombot.core.picture.stills import still_timeline
+
+TRACE = simulate(generate("sphere", 90, 1))
+_SHADES = """player.picture.scene.surface.filter((tile) => tile.shades).map(
+    (tile) => [player.run.nodeOf(tile.stay), tile.shades])"""
+
+
+def test_its_shade_is_that_of_stills(visit):
+    nodes, packed = zip(*visit(TRACE, step=0).ask(_SHADES), strict=True)
+    tiles = TRACE.start.array
+    rows = np.array([tiles.tolist().index(node) for node in nodes])
+    wanted = Sky(tiles).shades(np.ones(len(tiles), dtype=bool), rows)
+    found = (np.array(packed)[..., None] // 64 ** np.arange(4) % 64).reshape(-1, 12) / 63
+    assert len(rows) > 50 and wanted.max() > 0.2 and np.abs(found - wanted).max() < 0.01
+    assert not visit(TRACE, step=0, depth="off").ask(_SHADES)
+
+
+def test_its_marks_labels_and_arrows_are_where_a_still_has_them(visit):
+    step = int(TRACE.pickups[3]) + 1
+    options = {"marks": True, "trail": 4, "box": True, "arrow": "3, 8", "label": "v: 7"}
+    extras = visit(TRACE, step=step, **options).ask("player.picture.extras")
+    still = still_timeline(TRACE, Settings(step=step, **options))
+    marks = {mark.style: to_world(mark.nodes[0]) for mark in still.picture.marks}
+    origin = marks["trail"][0] - extras["trails"][0][0]  # The page has its own.
+    for name, style in (("arrows", "arrow"), ("labels", "label"), ("trails", "trail")):
+        assert np.allclose(extras[name][0] + origin, marks[style]), style
+    assert len(extras["box"]) == 12 and len(extras["shifts"]) == 1
+
+
+def test_a_label_stays_text(visit):
+    text = "<img src=x onerror=alert(1)></script>"
+    spy = "CanvasRenderingContext2D.prototype.fillText = (text) => { window.written = text; }"
+    reader = visit(TRACE, label=f"{text}: 3", before=spy)
+    assert reader.ask("window.written") == text
+    assert reader.ask("document.images.length") == 0
+
+
+def test_see_through_clears_what_hides_the_agent(visit):
+    ball = simulate(generate("ball", 135))
+    counts = [
+        len(visit(ball, step=0, see_through=on).ask("player.picture.scene.screened"))
+        for on in (False, True)
+    ]
+    assert counts[0] == 0 < counts[1]
