@@ -5,7 +5,7 @@ import numpy as np
 from ..lattice import Array
 from .camera import Course, looks_down, steady_course, view_angles
 from .layout import Layout
-from .pacing import ease, ends_with_turn, turn_frames
+from .pacing import ease, ends_with_turn, stage_ends, turn_frames
 from .viewpoint import ABOVE, BELOW, best_view, form_view
 
 #: Lit looks stand on a floor, so they are seen from no lower than this.
@@ -62,7 +62,9 @@ def plan_course(layout: Layout, angles: tuple[float, float], *beside: Layout) ->
     settings = frames.settings
     steps = frames.steps
     count = len(frames)
-    course = steady_course(settings, count, angles)
+    ends = [end for end in stage_ends(frames.trace) if (steps == end).sum() > 1]
+    stops = tuple(int(np.searchsorted(steps, end, "right")) - 1 for end in ends)
+    course = steady_course(settings, count, angles)._replace(stops=stops)
     if settings.camera != "auto" or frames.is_strip:
         return course
     course = course._replace(rest=int(np.searchsorted(steps, steps[0], "right")) - 1)

@@ -124,6 +124,7 @@ def _by_change(
         changes = [visible_change(trace, beats, *stage) for stage in stages]
         # Each stage gets a fair share, even if another has far more to show.
         weights = np.array([change.done[-1] for change in changes]) ** 0.7
+        weights = np.maximum(weights, 0.12 * weights.sum())
         following = float(np.interp(np.log(len(trace.start)), np.log(_FOLLOWED), (1, 0)))
         opening = following * min(4 * fps, 0.15 * frames)
 

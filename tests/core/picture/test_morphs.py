@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from rhombot import core
-from rhombot.core import Settings
+from rhombot.core import Settings, generate, simulate
 from rhombot.core.drawing import draw_run, svg
 from rhombot.core.lattice import as_nodes, neighbours
 from rhombot.core.picture import shells
+from rhombot.core.picture.pacing import stage_ends
 from rhombot.core.picture.timeline import Timeline
 from rhombot.core.runs.stages import stages_of
 from rhombot.core.shapes.kinds import BY_NAME, TYPES
@@ -64,3 +65,15 @@ def test_an_object_is_a_neutral_solid_that_a_cutaway_leaves_whole():
     assert {*map(tuple, picture.palette[solid.colour])} == {BY_NAME["object"].colour("paper")}
     assert [keys.tile for keys in picture.tile_keys()] == list(range(len(COATING.final) + 1))
     assert ">object<" in svg.write(draw_run(COATING, Settings(step="first", legend=True)))
+
+
+@pytest.mark.parametrize("algorithm", ["line", "pyramid"])
+def test_a_video_rests_on_the_icicle_close_up_and_names_it(algorithm):
+    trace = simulate(generate("sphere", 300, 1), algorithm)
+    timeline = Timeline(trace, Settings(caption=True))
+    (end,) = stage_ends(trace)
+    resting = np.flatnonzero(timeline.steps == end)
+    middle = resting[len(resting) // 2]
+    alone = Timeline(trace, Settings(to_step=int(end))).camera.half_height[-1]
+    assert len(resting) >= 25 and timeline.camera.half_height[middle] < 1.15 * alone
+    assert timeline.picture.caption.phases[middle].title == "icicle done"
