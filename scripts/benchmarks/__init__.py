@@ -1,12 +1,20 @@
 """Benchmarks, each beside its baseline in the same run. They need a checkout: `make benchmark`."""
 
+import os
 import runpy
+import shutil
+import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ...core.ground.errors import RhombotError
+
+_RELEASED = "2025115"
 #: Rows of a table: what was measured, and the result.
 Results = Iterator[tuple[str, str]]
 
@@ -29,3 +37,25 @@ def peak_megabytes() -> float:
 
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+@contextmanager
+def released() -> Iterator[dict[str, str]]:
+    """An environment in which Python imports version 0.2.0, taken from the checkout's history."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "released.zip")
+        command = ["git", "archive", "--prefix=rhombot/", "-o", str(archive), _RELEASED]
+        subprocess.run(command, cwd=Path(__file__).parents[2], check=True)
+        shutil.unpack_archive(archive, folder)
+        yield os.environ | {"PYTHONPATH": folder}
+
+
+def python(*words: object, environment: Mapping[str, str] | None = None) -> tuple[float, str]:
+    """The seconds that a new Python takes with these arguments, and what it prints."""
+    command = [sys.executable, *map(str, words)]
+    seconds, done = timed(
+        lambda: subprocess.run(command, env=environment, capture_output=True, text=True)
+    )
+    if done.returncode:
+        raise RhombotError(f"a command failed; on Linux it needs libegl1: {done.stderr[-300:]}")
+    return seconds, done.stdout

@@ -1,13 +1,11 @@
 """Benchmarks of whole `rhombot render` commands at 1280x720, start-up included."""
 
 import os
-import subprocess
-import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
-from ...core.ground.errors import RhombotError
-from . import Results, timed
+from . import Results, python, released
 
 #: What `blender -b scene.blend -E BLENDER_WORKBENCH -a` does, on the wheel.
 _WORKBENCH = """
@@ -28,12 +26,7 @@ _SHAPES = {"300 tiles": "blob:300:1", "20,000 tiles": "blob:20000:1"}
 
 
 def _call(*words: object, opengl: bool = True) -> float:
-    command = [sys.executable, *map(str, words)]
-    environment = os.environ | {"RHOMBOT_OPENGL": str(int(opengl))}
-    seconds, done = timed(lambda: subprocess.run(command, env=environment, capture_output=True))
-    if done.returncode:
-        raise RhombotError(f"a command failed; on Linux it needs libegl1: {done.stderr[-300:]!r}")
-    return seconds
+    return python(*words, environment=os.environ | {"RHOMBOT_OPENGL": str(int(opengl))})[0]
 
 
 def _render(shape: str, output: Path, *options: str, opengl: bool = True) -> float:
@@ -60,4 +53,16 @@ def videos() -> Results:
             yield name, f"{ours:.1f} frames/s, Workbench {theirs:.2f}: {ours / theirs:.1f}×"
 
 
-BENCHMARKS = (stills, videos)
+def against_released() -> Results:
+    """The default pictures, which have depth, beside those of version 0.2.0, which have none."""
+    outputs = {"a.png": (), "a.svg": (), "a.mp4": _ORBIT}
+    with tempfile.TemporaryDirectory() as folder, released() as before:
+        for (name, shape), (file, options) in product(_SHAPES.items(), outputs.items()):
+            words = ("-m", "rhombot", "render", shape, "-o", Path(folder, file), *options)
+            rounds = range(1 if options else 3)
+            ours = min(python(*words)[0] for _ in rounds)
+            theirs = min(python(*words, environment=before)[0] for _ in rounds)
+            yield f"{name}, {file[2:]}", f"{ours:.1f} s, before {theirs:.1f} s: {ours / theirs:.2f}"
+
+
+BENCHMARKS = (stills, videos, against_released)
