@@ -121,6 +121,21 @@ def explaining(work: Path) -> None:
     rhombot("render", shape, "-o", IMAGES / "demo.gif", *extras)
 
 
+def depth(work: Path) -> None:
+    runs = {"sphere:300:1": "first", "blob:3000:1": "first", "sphere:900:3": "last"}
+    files = {}
+    for shown in ("off", "on"):
+        for shape, step in runs.items():
+            path = files[f"{shape}, {step}, depth {shown}"] = work / f"{len(files)}.png"
+            rhombot("render", shape, "-o", path, "--size=480x420", "--step", step, "--depth", shown)
+    sheet("depth", files, 3)
+    pointing = ["--label=v: 5; F: 30-34; r: agent", "--arrow=red: 0, 12, agent"]
+    rhombot(
+        "render", "sphere:40:342", "-o", work / "a.png", "--step=36", "--size=720x480", *pointing
+    )
+    keep(Image.open(work / "a.png"), "said")
+
+
 def building(work: Path) -> None:
     subprocess.run([sys.executable, ROOT / "examples" / "forms.py", work], check=True)
     morph = [f"{work}/monkey.stl:2500", "--into", work / "torus.stl"]
@@ -283,6 +298,7 @@ if __name__ == "__main__":
             gallery,
             shapes,
             explaining,
+            depth,
             building,
             figures,
             studies,
