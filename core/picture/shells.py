@@ -20,6 +20,7 @@ from .shifts import Marked
 SCALE = 1.006
 _FADE_SECONDS = 0.9
 _NEVER = 1e9
+_FAINTEST = 0.02
 
 
 class Style(NamedTuple):
@@ -80,8 +81,12 @@ def present_fill(now: Shells, look: Look) -> tuple[Array, Array]:
 
 def thinned(shells: Shells, lines: Lines) -> Shells:
     """The outlines of lifted tiles fade with the tiles' own, or many would make one dark slab."""
-    share = np.where(shells.kind == LIFTED, lines.between, 1.0)
-    return shells._replace(strength=shells.strength * share)
+    is_lifted = shells.kind == LIFTED
+    strength = shells.strength * np.where(is_lifted, lines.between, 1.0)
+    # Among many tiles most of them are too faint to see, and would take most of the time to draw.
+    seen_until = np.floor(shells.born + shells.life * (1 - _FAINTEST / np.maximum(strength, 1e-9)))
+    last = np.where(is_lifted, np.minimum(shells.last, seen_until), shells.last).astype(np.int64)
+    return shells._replace(strength=strength, last=last).take(shells.first <= last)
 
 
 def joined(parts: list[Shells]) -> Shells:

@@ -9,6 +9,7 @@ from rhombot.core.picture import depth
 from rhombot.core.picture.depth import DARKEST, Sky, lines_for
 from rhombot.core.picture.faces import Surface
 from rhombot.core.picture.shading import COVERED, LEVELS
+from rhombot.core.picture.shells import LIFTED
 from rhombot.core.picture.timeline import Timeline
 
 BALL = generate("ball", 600).array
@@ -105,3 +106,11 @@ def test_a_picture_of_an_earlier_version_is_made_again_without_depth():
     assert Settings.as_made(stored).depth == Settings.as_made({}).depth == "on"
     del stored["depth"]
     assert Settings.as_made(stored).depth == "off"
+
+
+def test_outlines_too_faint_to_see_are_left_out():
+    trace = simulate(generate("blob", 3000, 1))
+    picture = Timeline(trace, Settings(duration=3)).picture
+    frames = [picture.shells.at(frame) for frame in range(len(picture))]
+    strengths = np.concatenate([now.strength[now.kind == LIFTED] for now in frames])
+    assert len(strengths) > 100 and strengths.min() > 0.019
