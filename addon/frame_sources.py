@@ -72,7 +72,9 @@ class JobFrames:
             ]
         with ExitStack() as stack:
             film = side_by_side([stack.enter_context(shoot) for shoot in shoots])
-            yield film._replace(columns=max(timelines[0].settings.columns, 1))
+            columns = max(timelines[0].settings.columns, 1)
+            # A slow frame is better written at once, than kept until the next is rendered.
+            yield film._replace(columns=columns, may_overlap=film.drawn_by == "opengl")
 
     def save_blend(self, request: Request) -> None:
         timeline = Timeline(request.trace, request.settings)

@@ -2,7 +2,10 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from pathlib import Path
 
 from ..ground.errors import InputError, RhombotError
@@ -44,16 +47,24 @@ def _missing(files: list[Path], recipe: Recipe, earlier: Earlier) -> list[int]:
 def _images(
     film: Film, indices: list[int], recipe: Recipe, alpha: bool, level: int
 ) -> Iterator[tuple[int, bytes]]:
-    shown = None
-    data = b""
     comment = stamp(recipe)
-    for index in indices:
-        image = film.frame(index)
-        if image is not shown:
-            flat = image if alpha else png.flatten(image, film.ground)
-            shown = image
-            data = png.encode(flat, comment, level)
-        yield index, data
+
+    def encoded(image: Array) -> bytes:
+        return png.encode(image if alpha else png.flatten(image, film.ground), comment, level)
+
+    shown = None
+    waiting: deque[tuple[int, Callable[[], bytes]]] = deque()
+    with ThreadPoolExecutor(1) as helper:  # Its thread starts with its first task.
+        for index in indices:
+            image = film.frame(index)
+            if image is not shown:
+                shown = image
+                task = partial(encoded, image)
+                data = helper.submit(task).result if film.may_overlap else cache(task)
+            waiting.append((index, data))
+            while len(waiting) > 2 * film.may_overlap or (waiting and index == indices[-1]):
+                first, result = waiting.popleft()
+                yield first, result()
 
 
 def _write_sequence(film: Film, pattern: Path, recipe: Recipe, earlier: Earlier) -> Progress:

@@ -53,6 +53,9 @@ class Film(NamedTuple):
     encode: Callable[["Film", list[Path], Path], None]
     #: How many frames stand in a row, if they are the panels of a filmstrip.
     columns: int = 1
+    #: Whether a second thread may compress each frame while the next is made. Not in a window,
+    #: where it would run beside Blender's own work.
+    may_overlap: bool = False
 
 
 def side_by_side(films: list[Film]) -> Film:

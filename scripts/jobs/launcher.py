@@ -192,8 +192,10 @@ class Worker:
         pipe = subprocess.PIPE
         # A Blender program has no numba, and must not be made to ask for it.
         engine = {} if command[0] == sys.executable else {"RHOMBOT_ENGINE": "python"}
+        # numpy's idle threads spin, and would take a core from those that draw and encode.
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **engine}
         process = self._process = self._process or subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, env=os.environ | engine
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, env=environment
         )
         assert process.stdin and process.stdout
         if self._stopped:
