@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..automata import Next, State, View, state
-from ..lattice import NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW, N, S
+from ..lattice import NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW, Action, N, S
 
 BUILD_PAR = "BuildPar"
 FETCH = "fetch"
@@ -16,9 +16,9 @@ BUILD_PAR_EXPLANATIONS = {
 class Exits(NamedTuple):
     """Where the calling algorithm goes on."""
 
-    search: State
+    search: State | Action
     #: The fragment is a parallelogram, and the agent is S of its easternmost column.
-    finished: State
+    finished: State | Action
 
 
 @state(BUILD_PAR)

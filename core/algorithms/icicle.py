@@ -7,7 +7,7 @@ from ..lattice import DE, DNW, DSW, NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW,
 from ..shapes.graph import is_connected
 from ..vocabulary import is_icicle
 from .build_par import BUILD_PAR_EXPLANATIONS, Exits, build_par
-from .project import PROJECT, project
+from .project import PROJECT, PROJECT_EXPLANATIONS, project
 
 SEARCH_ORDER = (UW, USE, UNE, NW, SW, N)
 
@@ -137,7 +137,7 @@ ICICLE = Algorithm(
     explanations={
         "search": "The agent climbs up and west to a tile with nothing above it.",
         **BUILD_PAR_EXPLANATIONS,
-        PROJECT: "The finished parallelogram sinks, each tile to the end of its tower.",
+        **PROJECT_EXPLANATIONS,
         "case 1": "This tile holds the shape together, so it only moves one node SE.",
         "case 2": "This tile holds the shape together, so it moves down to DE.",
         "case 3": "This tile holds the shape together, so it moves under its neighbour.",

@@ -1,10 +1,11 @@
 """A straight line, by way of the icicle: all tiles join the tower at its south-east corner."""
 
-from ..automata import Algorithm, Next, View, state
+from ..automata import Algorithm, Next, View, call, state
 from ..lattice import DIRECTIONS, DSW, NW, PLACE, TERMINATE, N, neighbour
 from ..vocabulary import Tiles
 from .icicle import ICICLE
-from .supply import SUPPLY_EXPLANATIONS, needing_icicle, take_tile, to_corner
+from .procedures import TAKE_TILE
+from .supply import SUPPLY_EXPLANATIONS, needing_icicle, to_corner
 
 
 @state("line")
@@ -18,7 +19,7 @@ def extend(view: View) -> Next:
     """Carry the tile to the lower end of the corner's tower."""
     if view.here:
         return DSW, extend()
-    return PLACE, to_corner(take_tile(at_corner(), at_corner()))
+    return PLACE, to_corner(call(TAKE_TILE, then=at_corner()))
 
 
 def is_line(tiles: Tiles) -> bool:

@@ -6,6 +6,9 @@ from ..automata import Next, State, View, state
 from ..lattice import DNW, DSW, NE, NW, PICKUP, PLACE, PLANE, SE, SW, TERMINATE, UNE, Action, N, S
 
 PROJECT = "Project"
+PROJECT_EXPLANATIONS = {
+    PROJECT: "The finished parallelogram sinks, each tile to the end of its tower."
+}
 
 
 class Term(NamedTuple):
@@ -38,7 +41,7 @@ class Term(NamedTuple):
 
 
 @state(PROJECT)
-def project(view: View, search: State) -> Next:
+def project(view: View, search: State | Action) -> Next:
     """Shift each tile of a parallelogram to the first empty node DSW of it."""
     if N not in view and S not in view:
         return descend(search, True, Term())
@@ -46,7 +49,7 @@ def project(view: View, search: State) -> Next:
 
 
 @state(PROJECT)
-def to_column_top(view: View, search: State, term: Term | None) -> Next:
+def to_column_top(view: View, search: State | Action, term: Term | None) -> Next:
     """Go to the northern end of the next column."""
     if N in view:
         return N, to_column_top(search, term)
@@ -54,7 +57,7 @@ def to_column_top(view: View, search: State, term: Term | None) -> Next:
 
 
 @state(PROJECT)
-def descend(view: View, search: State, height_one: bool, term: Term | None) -> Next:
+def descend(view: View, search: State | Action, height_one: bool, term: Term | None) -> Next:
     """Carry the tile to the first empty node DSW."""
     if view.here:
         return DSW, descend(search, height_one, term)
@@ -63,7 +66,11 @@ def descend(view: View, search: State, height_one: bool, term: Term | None) -> N
 
 @state(PROJECT)
 def ascend(
-    view: View, search: State, height_one: bool, term: Term | None, below: frozenset[Action]
+    view: View,
+    search: State | Action,
+    height_one: bool,
+    term: Term | None,
+    below: frozenset[Action],
 ) -> Next:
     """Climb the tower; `below` are the tiles that stood around it one layer down."""
     at_top = UNE not in view
@@ -77,7 +84,7 @@ def ascend(
 
 
 @state(PROJECT)
-def next_tile(view: View, search: State, height_one: bool, term: Term | None) -> Next:
+def next_tile(view: View, search: State | Action, height_one: bool, term: Term | None) -> Next:
     """Go on to the next tile of the column, to the next column, or back to the search."""
     if S in view:
         return S, descend(search, False, term and term.next_tile())

@@ -6,11 +6,12 @@ form a tower above the apex: the spine.
 
 from itertools import count, islice
 
-from ..automata import Algorithm, Next, View, state
+from ..automata import Algorithm, Next, View, call, state
 from ..lattice import DNW, DSW, NE, PLACE, SW, TERMINATE, UNE, USE, N, S
 from ..vocabulary import Tiles
 from .icicle import ICICLE
-from .supply import SUPPLY_EXPLANATIONS, needing_icicle, take_tile, to_corner
+from .procedures import TAKE_TILE
+from .supply import SUPPLY_EXPLANATIONS, needing_icicle, to_corner
 
 PYRAMID_PHASE = "pyramid"
 
@@ -44,7 +45,7 @@ def begin_layer(view: View) -> Next:
 def to_apex(view: View) -> Next:
     if direction := view.first(N, NE, DSW):
         return direction, to_apex()
-    return DNW, take_tile(at_corner(), finish())
+    return DNW, call(TAKE_TILE, then=at_corner(), otherwise=finish())
 
 
 @state(PYRAMID_PHASE)

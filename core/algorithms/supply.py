@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from ..automata import Next, State, View, state
 from ..ground.errors import InputError
-from ..lattice import DSW, NW, PICKUP, SE, UNE, N, Node, S
+from ..lattice import DSW, NW, PICKUP, SE, UNE, Action, N, Node, S
 from ..vocabulary import Tiles, is_icicle
 
 SUPPLY = "supply"
@@ -15,7 +15,7 @@ SUPPLY_EXPLANATIONS = {SUPPLY: "The agent fetches the next tile from the icicle.
 
 
 @state(SUPPLY)
-def to_corner(view: View, then: State) -> Next:
+def to_corner(view: View, then: State | Action) -> Next:
     """From any tile of the icicle to the south-east corner of its platform."""
     if direction := view.of_type(0).first(UNE, S, SE):
         return direction, to_corner(then)
@@ -23,7 +23,7 @@ def to_corner(view: View, then: State) -> Next:
 
 
 @state(SUPPLY)
-def take_tile(view: View, then: State, last: State) -> Next:
+def take_tile(view: View, then: State | Action, last: State | Action) -> Next:
     """From the corner, fetch the lowest tile of the north-western tower and come back.
 
     The agent goes on in `then`, or in `last` if it took the corner tile itself.
@@ -34,7 +34,7 @@ def take_tile(view: View, then: State, last: State) -> Next:
 
 
 @state(SUPPLY)
-def take_lowest(view: View, then: State, last: State) -> Next:
+def take_lowest(view: View, then: State | Action, last: State | Action) -> Next:
     """Lift the lowest tile of this tower, and go back to the corner."""
     if DSW in view:
         return DSW, take_lowest(then, last)

@@ -1,7 +1,17 @@
 """The interface that every algorithm is written against: a finite automaton and its view."""
 
-from .algorithm import Algorithm, Control
+from .algorithm import Algorithm, Control, call
 from .states import AlgorithmError, Next, Rule, State, state
 from .view import View
 
-__all__ = ["Algorithm", "AlgorithmError", "Control", "Next", "Rule", "State", "View", "state"]
+__all__ = [
+    "Algorithm",
+    "AlgorithmError",
+    "Control",
+    "Next",
+    "Rule",
+    "State",
+    "View",
+    "call",
+    "state",
+]

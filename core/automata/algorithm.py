@@ -3,17 +3,17 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from ..ground.errors import InputError, brief
-from ..lattice import WAIT, Action
+from ..lattice import TERMINATE, WAIT, Action
 from ..shapes.configuration import Configuration
 from ..shapes.kinds import KINDS, with_kind_fields
 from ..shapes.variant import Variant
 from ..vocabulary import Tiles
-from .states import AlgorithmError, Rule, State, describe
+from .states import AlgorithmError, Call, Rule, State, describe, going_on
 from .view import View
 
 StateReport = Callable[[State], object] | None
@@ -45,6 +45,8 @@ class Transition(NamedTuple):
     read: int
     #: The phases that it passed through, even those that took no step.
     via: tuple[str, ...]
+    #: What a called procedure says of the phase.
+    sentence: str = ""
 
     @property
     def is_handover(self) -> bool:
@@ -234,6 +236,7 @@ class Algorithm:
         via = [phase] if queue else []
         is_patient = self.patient or self.stages[stage].patient
         passed: list[State] = []
+        calls = current.calls if current else ()
         for _ in range(1000):
             if not queue and current is not None:
                 # Equal states are one object as a rule; if not, the count ends the circle.
@@ -241,6 +244,7 @@ class Algorithm:
                     break
                 passed.append(current)
                 phase = current.rule.phase
+                calls = current.calls
                 via.append(phase)
                 if on_state:
                     on_state(current)
@@ -248,14 +252,43 @@ class Algorithm:
             elif queue[0].is_final and stage + 1 < len(self.stages):
                 following = Control(stage + 1, self.stages[stage + 1].start)
                 return Transition(queue[0], following, phase, view._read, tuple(via))
-            elif is_patient and queue[0].is_move and queue[0] in view.agents:
+            elif (
+                (is_patient or any(call.is_patient for call in calls))
+                and queue[0].is_move
+                and queue[0] in view.agents
+            ):
                 return Transition(WAIT, control, phase, view._read, tuple(via))
             else:
                 rest = Control(stage, current, queue[1:], phase if queue[1:] else "")
-                return Transition(queue[0], rest, phase, view._read, tuple(via))
+                said = (call.explanations.get(phase) for call in calls)
+                sentence = next(filter(None, said), "")
+                return Transition(queue[0], rest, phase, view._read, tuple(via), sentence)
         raise AlgorithmError(
             f"states pass control in a circle with no action, {current} among them", view
         )
+
+
+def call(
+    algorithm: Algorithm, then: State | Action = TERMINATE, otherwise: State | Action | None = None
+) -> State:
+    """The state that runs all stages of another algorithm as a procedure, and goes on in `then`.
+
+    If it ends with NO the agent goes on in `otherwise`, where that is given. Neither the call nor
+    the return takes a step. The procedure senses what its caller does, and its checks are not made.
+    """
+    if not isinstance(algorithm, Algorithm):
+        raise TypeError(f"call takes an algorithm, such as ICICLE, not {brief(algorithm)}")
+    otherwise = then if otherwise is None else otherwise
+    for target in (then, otherwise):
+        if not (isinstance(target, State) or (type(target) is Action and target.is_final)):
+            raise TypeError(f"a call goes on in a state, as in then=rest(), not {brief(target)}")
+    stages = algorithm.stages
+    if any(stage.until or stage.arrange for stage in stages):
+        raise TypeError(f"{algorithm.name} cannot be called: it needs its `until` or `arrange`")
+    starts = tuple(stage.start for stage in stages)
+    is_patient = any(stage.patient for stage in stages)
+    made = Call(starts, 0, then, otherwise, algorithm.name, is_patient, algorithm.all_explanations)
+    return cast(State, going_on(starts[0], (made,)))
 
 
 def _evaluate(current: State, view: View) -> tuple[tuple[Action, ...], State | None]:
@@ -267,10 +300,9 @@ def _evaluate(current: State, view: View) -> tuple[tuple[Action, ...], State | N
     parts: tuple[Any, ...] = result if isinstance(result, tuple) else (result,)
     last = parts[-1] if parts else None
     if all(type(part) is Action and not part.is_final for part in parts[:-1]):
-        if isinstance(last, State):
-            return parts[:-1], last
-        if type(last) is Action and last.is_final:
-            return parts, None
+        if isinstance(last, State) or (type(last) is Action and last.is_final):
+            then = going_on(last, current.calls)
+            return (parts[:-1], then) if isinstance(then, State) else ((*parts[:-1], then), None)
     hint = "; call the rule to name its state" if isinstance(last, Rule) else ""
     raise AlgorithmError(
         f"{current} returned {brief(result)}, not actions and then a state or TERMINATE{hint}", view

@@ -1,14 +1,16 @@
 """Rules, and the states that they name: what a user writes to make an automaton."""
 
 import inspect
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
 
 from ..ground.errors import RhombotError
-from ..lattice import Action
+from ..lattice import NO, Action
 from .view import View
+
+_DEEPEST = 32
 
 
 class AlgorithmError(RhombotError):
@@ -21,6 +23,25 @@ class AlgorithmError(RhombotError):
 
 
 @dataclass(frozen=True)
+class Call:
+    """A procedure under way, and where the agent goes on when that ends."""
+
+    #: The first state of each of its stages, which tells one procedure from another.
+    starts: tuple["State", ...]
+    stage: int
+    then: "State | Action"
+    #: In place of `then`, if it ends with NO.
+    otherwise: "State | Action"
+    name: str
+    is_patient: bool = False
+    explanations: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def __str__(self) -> str:
+        other = "" if self.otherwise == self.then else f" or {self.otherwise}"
+        return f"in {self.name}, then {self.then}{other}"
+
+
+@dataclass(frozen=True)
 class State:
     """A rule together with the values that it remembers."""
 
@@ -28,6 +49,8 @@ class State:
     memory: tuple[Hashable, ...]
     #: To Python 1, 1.0 and True are equal; a rule can tell them apart, so they are other states.
     kinds: Hashable = ()
+    #: The procedures that it is part of, the innermost first.
+    calls: tuple[Call, ...] = ()
 
     def __hash__(self) -> int:
         return self._hash
@@ -35,11 +58,12 @@ class State:
     @cached_property
     def _hash(self) -> int:
         """Kept, since states nest: one that calls a procedure remembers where to go on."""
-        return hash((self.rule, self.memory))
+        return hash((self.rule, self.memory, self.calls))
 
     def __str__(self) -> str:
         pairs = zip(self.rule.parameters, map(_shown, self.memory), strict=True)
-        return f"{self.rule.function.__name__}({', '.join(f'{k}={v}' for k, v in pairs)})"
+        own = f"{self.rule.function.__name__}({', '.join(f'{k}={v}' for k, v in pairs)})"
+        return " ".join([own, *(f"[{call}]" for call in self.calls)])
 
     __repr__ = __str__
 
@@ -53,6 +77,29 @@ class State:
         except Exception as error:
             raise AlgorithmError(f"what {self} shows raised {describe(error, shows)}") from error
         return value
+
+
+def going_on(result: State | Action, calls: tuple[Call, ...]) -> State | Action:
+    """What follows a rule's last word within these procedures. An end returns from one."""
+    while calls and isinstance(result, Action):
+        call, calls = calls[0], calls[1:]
+        if call.stage + 1 < len(call.starts):
+            result = call.starts[call.stage + 1]
+            calls = (replace(call, stage=call.stage + 1), *calls)
+        else:
+            result = call.otherwise if result is NO else call.then
+    if not calls or isinstance(result, Action):
+        return result
+
+    calls = result.calls + calls
+    # A procedure always begins alike, so one that can call itself once can do so for ever.
+    if len({call.starts for call in calls}) < len(calls) or len(calls) > _DEEPEST:
+        chain = " calls ".join(call.name for call in calls[::-1][:4])
+        raise AlgorithmError(
+            f"recursion without bound ({chain}), which no finite automaton has; "
+            "to repeat a procedure, call it again in `then`"
+        )
+    return replace(result, calls=calls)
 
 
 def _shown(value: object) -> str:

@@ -63,6 +63,8 @@ class Table:
         self._rows: dict[tuple[Control, bool, int], Row] = {}
         self._unchecked: list[tuple[_About, int, Action, Control]] = []
         self.phases: list[str] = []
+        #: What called procedures say of their phases.
+        self.sentences: dict[str, str] = {}
         #: The values that agents show, and the number of each.
         self._shown: list[Hashable] = []
         self._shown_numbers: dict[Hashable, int] = {}
@@ -256,6 +258,8 @@ class Table:
             if len(self.phases) == MAX_PHASES:
                 raise AlgorithmError(f"more than {MAX_PHASES} phases")
             self.phases.append(phase)
+        if transition.sentence:
+            self.sentences.setdefault(phase, transition.sentence)
         row = self._row(control, *hands_after(action, about.carrying, about.held))
         code = bytes([action.value, self.phases.index(phase)])
         if self.with_states:

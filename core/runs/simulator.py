@@ -251,7 +251,9 @@ class Simulation:
         actors = None if self._run.actors is None else np.array(self._run.actors, np.uint16)
         trace = Trace(self.start, algorithm.name, actions, phases, names, self.fault, actors=actors)
         trace.variant, trace.stopped = algorithm.variant, self._run.is_stopped
-        trace.explanations = {} if self._is_built_in else algorithm.all_explanations
+        if not self._is_built_in:
+            called = {name: self._table.sentences.get(name) for name in names}
+            trace.explanations = {k: v for k, v in called.items() if v} | algorithm.all_explanations
         trace.type_names = () if self._is_built_in else algorithm.all_type_names
         trace.stages = self._stages.stages()
         if self._final:
