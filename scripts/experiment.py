@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..core import InputError, ModelViolation, RhombotError, Trace, engine, generate, simulate
 from ..core.formats.loader import AlgorithmSource
+from ..core.formats.user_code import digest_of
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
 from ..core.ground.code_digest import code_digest
@@ -102,7 +103,10 @@ class Experiment:
         return tasks
 
     def describe(self) -> JsonObject:
-        algorithms = [f"{a.name} {a.digest}" if a.digest else a.name for a in self.algorithms]
+        algorithms = [
+            f"{each.name} {digest_of(each.code, ())}" if each.code else each.name
+            for each in self.algorithms
+        ]
         description = {
             "rhombot": VERSION,
             "samples": self.samples,
@@ -110,7 +114,7 @@ class Experiment:
             "sizes": list(self.sizes),
             "families": list(self.families),
             "algorithms": algorithms,
-            "code": code_digest(algorithm.code for algorithm in self.algorithms),
+            "code": code_digest(text for each in self.algorithms for text in each.texts),
         }
         if self._radius_of("sphere") is not None:
             description["radius"] = self.radius

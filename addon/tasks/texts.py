@@ -11,6 +11,7 @@ from typing import Any
 import bpy
 
 from ...core.automata.algorithm import Algorithm
+from ...core.automata.states import SOURCE_TEXT
 from ...core.formats.loader import USER_MODULE, algorithm_of, listed, own_name
 from ...core.ground.errors import InputError
 
@@ -34,6 +35,7 @@ def _load(name: str, code: str) -> Algorithm:
         raise InputError(f"{name}: {type(error).__name__}: {error}{_place(error, name)}") from None
     finally:
         bpy.data.texts.remove(copy)
+    vars(module)[SOURCE_TEXT] = code
     # So that an error during the run names the text block too.
     for function in gc.get_referrers(vars(module)):
         if isinstance(function, FunctionType):

@@ -299,10 +299,10 @@ def _evaluate(current: State, view: View) -> tuple[tuple[Action, ...], State | N
         raise AlgorithmError(f"{current} raised {describe(error, function)}", view) from error
     parts: tuple[Any, ...] = result if isinstance(result, tuple) else (result,)
     last = parts[-1] if parts else None
-    if all(type(part) is Action and not part.is_final for part in parts[:-1]):
-        if isinstance(last, State) or (type(last) is Action and last.is_final):
-            then = going_on(last, current.calls)
-            return (parts[:-1], then) if isinstance(then, State) else ((*parts[:-1], then), None)
+    are_actions = all(type(part) is Action and not part.is_final for part in parts[:-1])
+    if are_actions and (isinstance(last, State) or (type(last) is Action and last.is_final)):
+        then = going_on(last, current.calls)
+        return (parts[:-1], then) if isinstance(then, State) else ((*parts[:-1], then), None)
     hint = "; call the rule to name its state" if isinstance(last, Rule) else ""
     raise AlgorithmError(
         f"{current} returned {brief(result)}, not actions and then a state or TERMINATE{hint}", view

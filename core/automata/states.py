@@ -11,6 +11,8 @@ from ..lattice import NO, Action
 from .view import View
 
 _DEEPEST = 32
+#: The global in which a user's module has its own text, which may be in no file.
+SOURCE_TEXT = "__source_text__"
 
 
 class AlgorithmError(RhombotError):

@@ -59,14 +59,14 @@ def imported_modules(code: str) -> dict[str, list[Path]]:
     Python's and Rhombot's own are left out, and what an installed package imports is not followed.
     """
     found: dict[str, list[Path]] = {}
-    waiting = list(_imported_names(code))
+    waiting = list(imported_names(code))
     for name in waiting:
         if name in found or name == "rhombot" or name in sys.stdlib_module_names:
             continue
         found[name] = _files_of(name)
         for file in found[name]:
             if file.suffix == ".py" and not is_installed(file):
-                waiting += _imported_names(_content(file))
+                waiting += imported_names(_content(file))
     return found
 
 
@@ -81,7 +81,8 @@ def _files_of(name: str) -> list[Path]:
     return [Path(spec.origin)] if spec and spec.origin and spec.has_location else []
 
 
-def _imported_names(code: str | bytes) -> Iterator[str]:
+def imported_names(code: str | bytes) -> Iterator[str]:
+    """The top-level modules that a text imports."""
     try:
         tree = ast.parse(code)
     except (SyntaxError, ValueError, RecursionError):

@@ -3,14 +3,12 @@
 import math
 from collections.abc import Callable
 from numbers import Real
-from pathlib import Path
 from typing import NamedTuple
 
 from ..automata.states import describe
 from ..formats.loader import is_file_name, load_measure
-from ..formats.text import decode
+from ..formats.user_code import Modules, read_code
 from ..ground.errors import InputError, brief, unknown
-from ..ground.files import read_bytes
 from ..runs.trace import Trace
 from ..shapes.distance import diameter, diameter_if_connected
 
@@ -42,17 +40,20 @@ class MeasureSource(NamedTuple):
 
     name: str
     code: str | None = None
+    modules: Modules = ()
 
     @classmethod
     def named(cls, name: str) -> "MeasureSource":
         if is_file_name(name):
-            return cls(Path(name).name, decode(read_bytes(name, 2**24)))
+            return cls(*read_code(name))
         if name not in MEASURES:
             raise unknown("measure", name, [*MEASURES, "FILE.py"])
         return cls(name)
 
     def load(self) -> Measure:
-        return MEASURES[self.name] if self.code is None else load_measure(self.name, self.code)
+        if self.code is None:
+            return MEASURES[self.name]
+        return load_measure(self.name, self.code, self.modules)
 
 
 def score(measure: Measure, trace: Trace) -> float:

@@ -24,6 +24,7 @@ from ...core.export.options import (
 )
 from ...core.export.request import Earlier
 from ...core.formats.loader import AlgorithmSource
+from ...core.formats.user_code import digest_of
 from ...core.generators import FAMILIES
 from ...core.ground.code_digest import code_digest
 from ...core.ground.errors import InputError, warn
@@ -168,8 +169,10 @@ class Job:
         parts: JsonObject = {
             "source": Source(**data["source"]),
             "settings": Settings.from_stored(data["settings"]),
-            "algorithm": AlgorithmSource(*data["algorithm"]),
-            "beside": tuple((Source(**s), AlgorithmSource(*a)) for s, a in data.get("beside", ())),
+            "algorithm": AlgorithmSource.from_json(*data["algorithm"]),
+            "beside": tuple(
+                (Source(**s), AlgorithmSource.from_json(*a)) for s, a in data.get("beside", ())
+            ),
             "team": Team(**data.get("team", {})),
         }
         return cls(**data | parts)
@@ -192,7 +195,7 @@ class Job:
             self.settings,
             input_sha256=source.digest(),
             algorithm_sha256=self.algorithm.digest,
-            code_sha256=code_digest([self.algorithm.code]),
+            code_sha256=code_digest(self.algorithm.texts),
             into=source.into and Path(source.into).name,
             into_sha256=source.into and Source(with_a_count(source.into, 1)).digest(),
             lattice=source.lattice,
@@ -201,6 +204,8 @@ class Job:
             is_trace=source.is_trace,
             beside=[_without_settings(job.recipe()) for job in self.alone()[1:]],
         )
+        if modules := self.algorithm.modules:
+            recipe["algorithm_modules"] = {name: digest_of(text, ()) for name, text in modules}
         return recipe | self.team.given()
 
     def is_up_to_date(self) -> bool:

@@ -29,7 +29,7 @@ class Checkpoint:
         name += f"-{agents}-agents" if agents > 1 else ""
         self.file = folder / f"verify-{name}.progress" if folder else None
         self._about = {"rhombot": VERSION, "algorithm": source.name, "code": source.digest}
-        self._about["all code"] = code_digest([source.code])
+        self._about["all code"] = code_digest(source.texts)
         self._next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
         self._is_saved = True
         self.shares: dict[str, Tally] = self._read()
