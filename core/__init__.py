@@ -46,6 +46,7 @@ from .lattice import (
     to_world,
 )
 from .notebook import attach_displays
+from .runs.explaining import Explanation
 from .runs.playing import play
 from .runs.simulator import ModelViolation, simulate
 from .runs.summary import summarise
@@ -59,7 +60,7 @@ from .vocabulary import is_icicle
 __all__ = [  # noqa: RUF022  Grouped by topic.
     "Configuration", "Node", "generate", "read_shape", "write_shape",
     "diameter", "is_icicle", "neighbour", "to_world",
-    "simulate", "play", "summarise", "Trace", "Fault", "read_trace", "write_trace",
+    "simulate", "play", "summarise", "Trace", "Fault", "Explanation", "read_trace", "write_trace",
     "Algorithm", "View", "Next", "state", "Variant", "load_algorithm",
     "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID", "BUILD", "COAT",
     "call", "BUILD_PAR", "PROJECT", "TO_CORNER", "TAKE_TILE",

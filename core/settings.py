@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from .ground.errors import InputError, brief, unknown
 from .runs import choice, pointing
+from .runs.step_names import EXAMPLES, parse_step_name
 
 
 class Automatic(float):
@@ -75,9 +76,15 @@ class Settings:
         0,
         3600,
     )
-    from_step: str = _option("first", "timing", "Where an animation starts: a step, first or last")
-    to_step: str = _option("last", "timing", "Where an animation ends: a step, first or last")
-    step: str = _option("last", "still", "The step that a still shows: a number, first or last")
+    from_step: str = _option(
+        "first", "timing", "Where an animation starts: a step's number or name, first or last"
+    )
+    to_step: str = _option(
+        "last", "timing", "Where an animation ends: a step's number or name, first or last"
+    )
+    step: str = _option(
+        "last", "still", "The step that a still shows: a number, a name, first or last"
+    )
 
     look: str = _option(
         "paper",
@@ -237,10 +244,9 @@ class Settings:
         for option in OPTIONS.values():
             object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
         for name in ("step", "from_step", "to_step"):
-            if not re.fullmatch(r"first|last|[0-9]{1,12}", value := getattr(self, name)):
-                raise InputError(
-                    f"{name} must be a step's number, first or last, not {brief(value)}"
-                )
+            value = getattr(self, name)
+            if not (re.fullmatch(r"first|last|[0-9]{1,12}", value) or parse_step_name(value)):
+                raise InputError(f"{name} must be {EXAMPLES}, not {brief(value)}")
         choice.parse(self.paint)
         choice.parse(self.outline)
         pointing.parse_labels(self.label)

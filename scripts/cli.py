@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from ..core.ground.errors import InputError, RhombotError, warnings_to
 from ..core.ground.version import VERSION
-from .commands import algorithms, batch, pictures, runs, searching, shapes, studies
+from .commands import algorithms, batch, pictures, runs, searching, shapes, steps, studies
 from .console import say
 from .jobs.launcher import host_executable
 
@@ -27,7 +27,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"rhombot {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (shapes, runs, pictures, batch, algorithms, studies, searching):
+    for module in (shapes, runs, steps, pictures, batch, algorithms, studies, searching):
         module.add_commands(commands)
     return parser
 

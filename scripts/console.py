@@ -7,6 +7,8 @@ from argparse import Namespace
 from typing import Any
 
 from ..core.drawing.primitives import plain
+from ..core.runs.simulator import with_lead_up
+from ..core.runs.trace import Trace
 
 # In seconds. Quick work shows no progress at all.
 _BAR_AFTER = 0.5
@@ -24,6 +26,12 @@ def say(message: str) -> None:
         _open_bars[-1].write(line, file=sys.stderr)
     else:
         print(line, file=sys.stderr, flush=True)
+
+
+def say_fault(message: str, trace: Trace) -> None:
+    """A message about a trace's fault, and the steps that led to that."""
+    for line in with_lead_up(plain(message), trace).splitlines():
+        say(line)
 
 
 def warn_ignored(options: Namespace, names: list[str], when: str) -> None:

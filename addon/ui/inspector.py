@@ -9,6 +9,7 @@ from bpy.types import Context, UILayout
 
 from ...core.lattice import DIRECTIONS, DOWN, HERE, PLANE, UP, Node, neighbours
 from ...core.picture.captions import type_names_of
+from ...core.runs.explaining import Explanation
 from ...core.runs.summary import summarise
 from ...core.runs.trace import Trace
 from ...core.shapes.kinds import HELD
@@ -51,6 +52,7 @@ class InspectPanel(WithRun, bpy.types.Panel):
                 jump = row.operator("rhombot.jump", text=kind.title() if forward else "", icon=icon)
                 jump.kind = kind
                 jump.forward = forward
+        layout.prop(inputs_of(scene), "step_name", text="", placeholder="Go to: third projection")
         if is_team:
             pair(layout, "Round", f"{int(trace.round_of(step)):,} of {trace.rounds:,}")
             row = layout.row(align=True)
@@ -95,6 +97,39 @@ def _draw_state(layout: UILayout, context: Context, trace: Trace, step: int) -> 
         wrapped(layout, context, f"State: {state}")
 
 
+@lru_cache(maxsize=8)
+def explanation(trace: Trace, step: int) -> Explanation | None:
+    """None for the start, and in a run whose states would take long to work out."""
+    return trace.explain(step) if 0 < step <= len(trace) and _are_states_quick(trace) else None
+
+
+def places_read(trace: Trace, step: int, agent: int) -> set[str]:
+    """Those at which the agent looks after `step`, if the next step is its own."""
+    found = explanation(trace, step + 1)
+    is_look = found and found.decided_at == step + 1 and (found.agent or 0) == agent
+    return {each.place for each in found.read} if found and is_look else set()
+
+
+class WhyPanel(Closed, bpy.types.Panel):
+    """The rules behind the inspected agent's latest step."""
+
+    bl_idname = "RHOMBOT_PT_why"
+    bl_label = "Why This Step"
+    bl_parent_id = "RHOMBOT_PT_inspect"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        scene = context.scene
+        trace = store.trace(scene)
+        step = trace.last_step_of(team.inspected_agent(scene), workflow.current_step(scene))
+        found = explanation(trace, step)
+        for heading, text in found.rows() if found else ():
+            wrapped(layout, context, f"{heading.title()}: {text}" if heading else text)
+        if not found:
+            wrapped(layout, context, "Use rhombot explain for so long a run" if step else "Start")
+        elif not found.clauses:
+            wrapped(layout, context, "Simulate again to see the rules; a scene holds no code")
+
+
 class ViewPanel(Closed, bpy.types.Panel):
     """What the inspected agent senses."""
 
@@ -109,7 +144,12 @@ class ViewPanel(Closed, bpy.types.Panel):
         is_team = trace.agent_count > 1
         node = ", ".join(map(str, trace.agent_at(step, agent)))
         pair(layout, f"Agent {agent} at" if is_team else "Agent at", node)
-        _draw_view(layout.box().column(align=True), *trace.view(step, agent), trace.variant.planar)
+        _draw_view(
+            layout.box().column(align=True),
+            *trace.view(step, agent),
+            trace.variant.planar,
+            places_read(trace, step, agent),
+        )
         others = team.agents_in_view(trace, step, agent) if is_team else []
         for line in others + marks_in_view(trace, step, agent):
             wrapped(layout, context, line)
@@ -141,9 +181,12 @@ def marks_in_view(trace: Trace, step: int, agent: int = 0) -> list[str]:
     return lines
 
 
-def _draw_view(column: UILayout, bits: int, carrying: bool, planar: bool) -> None:
+def _draw_view(
+    column: UILayout, bits: int, carrying: bool, planar: bool, read: Collection[str] = ()
+) -> None:
     def dot(row: UILayout, name: str, lit: object) -> None:
-        row.label(text=name, icon="RADIOBUT_ON" if lit else "RADIOBUT_OFF", translate=False)
+        text = f"[{name}]" if name in read or name.lower() in read else name
+        row.label(text=text, icon="RADIOBUT_ON" if lit else "RADIOBUT_OFF", translate=False)
 
     rows = [PLANE[:3], PLANE[3:]]
     for directions in rows if planar else [UP, *rows, DOWN]:
@@ -153,6 +196,7 @@ def _draw_view(column: UILayout, bits: int, carrying: bool, planar: bool) -> Non
     row = column.row(align=True)
     dot(row, "Here", bits & HERE)
     dot(row, "Carrying", carrying)
+    column.label(text="[ ] is read for the next step")
 
 
 class SummaryPanel(WithRun, bpy.types.Panel):

@@ -18,7 +18,7 @@ from ..tasks.showing import awaits_settings
 from . import team
 from .edit import KIND_MODES, MODES, TEAM_MODES, Edit
 from .files import OUTPUTS
-from .inspector import InspectPanel, SummaryPanel, ViewPanel
+from .inspector import InspectPanel, SummaryPanel, ViewPanel, WhyPanel
 from .viewport import inputs_of
 from .widgets import Closed, Section, WithShape, big, draw_problem, field, note, pair, progress
 
@@ -317,7 +317,7 @@ class FormatsPanel(_SettingsPanel, bpy.types.Panel):
 CLASSES = (
     *(ShapePanel, MarksPanel, EditPanel),
     *(RunPanel, TracePanel),
-    *(InspectPanel, ViewPanel, SummaryPanel),
+    *(InspectPanel, WhyPanel, ViewPanel, SummaryPanel),
     *(TimingPanel, LookPanel, CameraPanel, TouchUpPanel),
     *(OutputPanel, FormatsPanel),
 )

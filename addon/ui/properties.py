@@ -105,6 +105,17 @@ def _set_step(self: PropertyGroup, step: int) -> None:
         _attempt(scene, lambda: workflow.go_to_step(scene, min(step, len(store.trace(scene)))))
 
 
+def _get_nothing(self: PropertyGroup) -> str:
+    return ""
+
+
+def _set_step_name(self: PropertyGroup, name: str) -> None:
+    scene = _scene(self)
+    if store.has_run(scene) and name.strip():
+        stop_playing(bpy.context)
+        _attempt(scene, lambda: workflow.go_to_step(scene, name.strip()))
+
+
 def _get_agents(self: PropertyGroup) -> int:
     return team.agent_count(_scene(self))
 
@@ -239,6 +250,12 @@ class Inputs(bpy.types.PropertyGroup):
             default=True,
             options=set(),
             **weakly(_get_follow, _set_follow, _ACCESSORS),
+        ),
+        "step_name": StringProperty(
+            name="Go To",
+            description="A step by name: third projection, first case 4, end of icicle",
+            options=set(),
+            **weakly(_get_nothing, _set_step_name, _ACCESSORS),
         ),
         "step": IntProperty(
             name="Step",

@@ -14,7 +14,7 @@ from ..shapes.kinds import KINDS, with_kind_fields
 from ..shapes.variant import Variant
 from ..vocabulary import Tiles
 from .states import AlgorithmError, Call, Rule, State, describe, going_on
-from .view import View
+from .view import View, view_in
 
 StateReport = Callable[[State], object] | None
 
@@ -139,10 +139,6 @@ class Algorithm:
     def _own_variant(self) -> Variant:
         return Variant(**{each.name: getattr(self, each.name) for each in fields(Variant)})
 
-    @cached_property
-    def _unsensed(self) -> frozenset[str]:
-        return frozenset(kind.key for kind in KINDS if not self.variant.senses(kind))
-
     @property
     def knows_place(self) -> bool:
         """Whether a run may go on otherwise from the same tiles in another place."""
@@ -205,7 +201,7 @@ class Algorithm:
         self, bits: int, carrying: bool, held: int = 0, shown: Sequence[Hashable] = ()
     ) -> View:
         """A view as this algorithm's rules are shown it."""
-        return View(bits, carrying, held, True, shown, self._unsensed, self.variant.types)
+        return view_in(self.variant, bits, carrying, held, shown)
 
     def step(
         self,

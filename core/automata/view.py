@@ -1,11 +1,12 @@
 """What an agent senses, as its rules are shown it."""
 
 from collections.abc import Collection, Hashable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from ..lattice import DIRECTIONS, HERE, Action
 from ..shapes.kinds import HELD, KINDS, TYPES, Kind
+from ..shapes.variant import Variant
 
 #: A view is a number. Its lowest 13 bits tell of tiles, and each kind of thing has 13 more.
 #: So have other agents and their tiles, from these places on; then a byte for what each shows.
@@ -159,6 +160,51 @@ class View(_Around):
         place = SHOWN_AT + 8 * direction.value
         shows = self._shown[self._look_at(255 << place) >> place]
         return Neighbour(self._has(_BITS[direction.value] << LOADS_AT), shows)
+
+
+def view_in(
+    variant: Variant, bits: int, carrying: bool, held: int = 0, shown: Sequence[Hashable] = ()
+) -> View:
+    """A view as the rules of an algorithm with this variant are shown it."""
+    return View(bits, carrying, held, True, shown, _unsensed(variant), variant.types)
+
+
+@lru_cache(maxsize=64)
+def _unsensed(variant: Variant) -> frozenset[str]:
+    return frozenset(kind.key for kind in KINDS if not variant.senses(kind))
+
+
+class Seen(tuple[int, bool]):
+    """A view from a trace. Print it, or ask it as a rule would.
+
+    It is also the pair of the tiles' bits, and whether the agent carries.
+    """
+
+    _view: View
+
+    @classmethod
+    def of(cls, view: View) -> "Seen":
+        seen = cls((view._bits & (2 * HERE - 1), view.carrying))
+        seen._view = view
+        return seen
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._view, name)
+
+    def __contains__(self, item: object) -> bool:
+        return item in self._view if isinstance(item, Action) else super().__contains__(item)
+
+    def __repr__(self) -> str:
+        view = self._view
+        sets: dict[str, View | Marks] = {"tiles": view, "agents": view.agents}
+        sets |= {kind.name: Marks(view, kind.first_bit) for kind in KINDS}
+        parts = []
+        for name, around in sets.items():
+            places = [str(way) for way in DIRECTIONS if way in around] + ["here"] * around.here
+            parts += [f"{name} {', '.join(places)}"] if places else []
+        return f"<View: {'; '.join([*parts, 'carrying' if view.carrying else 'empty-handed'])}>"
 
 
 class Marks(_Around):

@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from ..picture.goals import ghost_step, goal_style
 from ..picture.pacing import stage_ends
 from ..picture.shifts import marked_steps
 from ..runs import choice
+from ..runs.explaining import clause_rows
 from ..runs.pointing import Place, parse_arrows, parse_labels, tracks_of
+from ..runs.stages import ends_of_stages
 from ..runs.summary import EVENTS, event_steps
 from ..runs.trace import States, Trace
 from ..settings import Settings
@@ -26,6 +29,8 @@ from ..shapes.kinds import HELD, KINDS
 MOST_STEPS = 200_000_000
 #: The automaton's states take more room than all else, and may take a second run to work out.
 _STATES_UP_TO = 1_000_000
+#: The reasons for each step take a replay in plain Python.
+_REASONS_UP_TO = 200_000
 _SIGNED = (("i1", 1 << 7), ("i2", 1 << 15), ("i4", 1 << 31))
 
 
@@ -45,6 +50,7 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
         "actions": _counts(trace.codes),
         "phases": _counts(trace.phase_codes),
         "states": _counts(_states(trace).codes),
+        "reasons": _counts(_reasons(trace)[0]),
         **_stays(trace),
         "sources": _differences(trace.shift_stays[0]),
         "targets": _differences(trace.shift_stays[1]),
@@ -130,6 +136,8 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
         else "",
         "culprit": culprit,
         "states": [str(name) or "terminated" for name in _states(trace).names],
+        "reasons": _reasons(trace)[1],
+        "stageEnds": ends_of_stages(trace),
         "paint": [chosen.rgb for chosen in choice.parse(settings.paint)],
         "outline": [chosen.rgb for chosen in choice.parse(settings.outline)],
         "margin": margin_of(settings),
@@ -175,6 +183,25 @@ def _have_all_terminated(trace: Trace) -> bool:
 def _states(trace: Trace) -> States:
     are_known = 0 < len(trace) <= _STATES_UP_TO and trace.state(0) is not None
     return trace.states if are_known and trace.states else States(np.zeros(0, int), ())
+
+
+@lru_cache(maxsize=1)
+def _reasons(trace: Trace) -> tuple[Array, list[JsonObject | None]]:
+    """For each step a number, and for each number the rules that were asked; 0 if none was."""
+    numbers: dict[int, int] = {}
+    texts: dict[tuple[object, ...], int] = {(): 0}
+    known: list[JsonObject | None] = [None]
+    codes = []
+    is_told = 0 < len(trace) <= _REASONS_UP_TO and trace.explainer.has_rules
+    for found in trace.explainer.every_step() if is_told else ():
+        if id(found) not in numbers:
+            rows = tuple(clause_rows(found.clauses))
+            numbers[id(found)] = texts.setdefault(rows, len(texts))
+            if len(texts) > len(known):
+                places = {each.place for clause in found.clauses for each in clause.read}
+                known.append({"rows": rows, "places": sorted(places)})
+        codes.append(numbers[id(found)])
+    return np.array(codes, dtype=np.int64), known
 
 
 def _chosen(trace: Trace, text: str) -> Array:

@@ -16,6 +16,7 @@ from ..picture import (
     sight,
     solids,
 )
+from ..runs.step_names import ORDINALS, PATTERN
 from ..settings import OPTIONS
 from ..shapes.kinds import KINDS, TYPES, hands_after
 
@@ -32,6 +33,8 @@ def style(agents: int) -> JsonObject:
     kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "wire": shells.WIRE}
     kinds |= {"ghost": shells.GHOST, "clear": shells.CLEAR, "target": shells.TARGET}
     return {
+        "stepName": PATTERN,
+        "ordinals": ORDINALS,
         "actions": [str(action) for action in ACTIONS],
         "offsets": OFFSETS.tolist(),
         "hands": [_change_of_hands(action) for action in ACTIONS],

@@ -49,7 +49,13 @@ class ModelViolation(RhombotError):
         self.fault = fault
 
     def __str__(self) -> str:
-        return str(self.fault)
+        return with_lead_up(str(self.fault), self.trace)
+
+
+def with_lead_up(message: str, trace: Trace) -> str:
+    """A message about a trace's fault, and the steps that led to that."""
+    steps = trace.explainer.lead_up()
+    return f"{message}\nThe last steps:\n{steps}" if steps else message
 
 
 def aimed_at(start: Configuration, into: Configuration, algorithm: Algorithm) -> Configuration:
@@ -252,6 +258,7 @@ class Simulation:
         trace = Trace(self.start, algorithm.name, actions, phases, names, self.fault, actors=actors)
         trace.variant, trace.stopped = algorithm.variant, self._run.is_stopped
         if not self._is_built_in:
+            trace.made_by = algorithm
             called = {name: self._table.sentences.get(name) for name in names}
             trace.explanations = {k: v for k, v in called.items() if v} | algorithm.all_explanations
         trace.type_names = () if self._is_built_in else algorithm.all_type_names

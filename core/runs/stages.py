@@ -96,3 +96,11 @@ def stages_of(trace: Trace) -> tuple[Stage, ...]:
         starts = trace.starts_of(*stage.explanations.keys() - stage.after.all_explanations.keys())
         found += [Stage(stage.name, int(step) - 1) for step in starts[:1]]
     return tuple(found)
+
+
+def ends_of_stages(trace: Trace) -> dict[str, int]:
+    """The last step of each, by its name as a step: "end of icicle"."""
+    stages = stages_of(trace)
+    ends = [*(stage.since for stage in stages[1:]), len(trace)]
+    pairs = list(zip(stages, ends, strict=True))
+    return {f"end of {stage.name.lower()}": end for stage, end in reversed(pairs)}

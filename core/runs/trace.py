@@ -3,16 +3,18 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple, NoReturn
+from typing import Any, ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..algorithms import get_algorithm
+from ..automata.algorithm import Algorithm
+from ..automata.view import Seen
 from ..ground.errors import InputError, brief, counted
 from ..lattice import (
     ACTIONS,
     NO,
-    OFFSETS,
     PICKUP,
     PLACE,
     YES,
@@ -26,6 +28,7 @@ from ..shapes.configuration import Configuration, in_order
 from ..shapes.kinds import HELD, Kind, as_keywords, hands_after
 from ..shapes.variant import Variant
 from .replay import Events, Replay, Stays, StayTable, spot_steps
+from .step_names import EXAMPLES, parse_step_name
 from .ways import Meetings, Ways, round_ends
 
 
@@ -83,6 +86,10 @@ class Trace:
 
     #: For states that are not recorded. The simulator, which builds on this class, supplies it.
     work_out_states: ClassVar[Callable[["Trace"], States | None]]
+    #: Likewise an `explaining.Explainer`.
+    new_explainer: ClassVar[Callable[..., Any]]
+    #: A user's algorithm, for as long as the trace is in memory. A file holds no code.
+    made_by: Algorithm | None = None
 
     def __init__(
         self,
@@ -167,11 +174,14 @@ class Trace:
     def phases(self) -> Iterator[str]:
         return map(self.phase_names.__getitem__, self.phase_codes.data)
 
-    def table(self, first: int = 1, last: int | None = None) -> dict[str, Array]:
+    def table(
+        self, first: int = 1, last: int | None = None, states: bool = False
+    ) -> dict[str, Array]:
         """Columns by name, for `pandas.DataFrame`, with a row for each step from `first` to `last`.
 
         A row has the step's action and phase, then the agent's node and the tile last carried.
         With several agents it has the round and the agent too, and the tile is the one carried now.
+        With `states` it ends with the automaton's state after the step.
         """
         steps = np.arange(max(first, 1), self.resolve("last" if last is None else last) + 1)
         actions = np.array([str(action) for action in ACTIONS], dtype=object)
@@ -194,7 +204,51 @@ class Trace:
             "z": z,
             "carrying": carrying,
             "tile": tiles,
+            **({"state": self._state_column(steps)} if states else {}),
         }
+
+    def _state_column(self, steps: Array) -> Array:
+        if self.state(0) is None or self.states is None:
+            raise InputError("this trace records no states, and they cannot be worked out")
+        used, rows = np.unique(self.states.codes[steps], return_inverse=True)
+        names = [str(self.states.names[code]) or "terminated" for code in used]
+        return np.array(names, dtype=object)[rows]
+
+    @cached_property
+    def explainer(self) -> Any:
+        return Trace.new_explainer(self)
+
+    def explain(self, step: int | str, algorithm: Algorithm | None = None) -> Any:
+        """Why the step was taken: the state, what each rule read, its `return`, and the result.
+
+        A trace from a file needs the `algorithm` for its rules, unless that is built in.
+        """
+        return self._explainer_for(algorithm).explain(step)
+
+    def find(
+        self,
+        *,
+        phase: str | None = None,
+        rule: str | None = None,
+        action: str | Action | None = None,
+        node: Node | None = None,
+        tile: int | None = None,
+        where: Callable[[Any], object] | None = None,
+        algorithm: Algorithm | None = None,
+    ) -> list[int]:
+        """The steps that meet all that is given.
+
+        They end on `node`, and lift or place `tile`. `where` is asked last, with each `explain`.
+        """
+        return self._explainer_for(algorithm).find(phase, rule, action, node, tile, where).tolist()
+
+    def _explainer_for(self, algorithm: Algorithm | None) -> Any:
+        if algorithm is None:
+            return self.explainer
+        known = vars(self).setdefault("_explainers", {})
+        if algorithm not in known:
+            known[algorithm] = Trace.new_explainer(self, get_algorithm(algorithm))
+        return known[algorithm]
 
     def actor(self, step: int | str) -> int:
         """The agent that took a step; for step 0, the first."""
@@ -261,12 +315,14 @@ class Trace:
         return self.phase_names[self.phase_codes[step - 1]] if (step := self.resolve(step)) else ""
 
     def resolve(self, step: int | str) -> int:
-        """A step given as a number, "first" or "last". Steps outside the run are refused."""
+        """A step given as a number, "first", "last" or a name. One outside the run is refused."""
+        if isinstance(step, str) and (name := parse_step_name(step)):
+            return self.explainer.named_step(name)
         named = {"first": 0, "last": len(self)}
         try:
             number = named[step] if isinstance(step, str) and step in named else int(step)
         except (ValueError, TypeError):
-            raise InputError(f"a step is a number, first or last, not {brief(step)}") from None
+            raise InputError(f"a step is {EXAMPLES}, not {brief(step)}") from None
         if not 0 <= number <= len(self):
             hint = ', and its end is "last"' if number == -1 else ""
             raise InputError(f"there is no step {number}: the run has steps 0 to {len(self)}{hint}")
@@ -366,13 +422,9 @@ class Trace:
             zip(self.stays.tile[held].tolist(), as_nodes(self.stays.node[held]), strict=True)
         )
 
-    def view(self, step: int | str, agent: int = 0) -> tuple[int, bool]:
-        """The tiles that the agent sees after `step` steps, as bits, and whether it carries."""
-        nodes = self.stays.node[self.stays.during(self.resolve(step))] - self.agent_at(step, agent)
-        near = nodes[np.abs(nodes).max(axis=1) <= 1]
-        # Bit 12 is the agent's own node, and action 12 has no offset.
-        tiled = (near[:, None] == OFFSETS[:13]).all(axis=2).any(axis=0)
-        return int(tiled @ (1 << np.arange(13))), self.is_carrying(step, agent)
+    def view(self, step: int | str, agent: int = 0) -> Seen:
+        """What an agent senses after `step` steps, to be printed or asked as a rule asks."""
+        return Seen.of(self.explainer.view(self.resolve(step), self._agent(agent)))
 
     def agent_at(self, step: int | str, agent: int = 0) -> Node:
         return as_node(self.agent_nodes([self.resolve(step)], agent)[0])

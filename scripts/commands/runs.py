@@ -6,7 +6,7 @@ from ... import core
 from ...core.formats import SHAPE_SUFFIXES
 from ...core.ground.files import check_writable
 from ...core.media.suffixes import KINDS
-from ..console import Progress, say, warn_ignored
+from ..console import Progress, say, say_fault, warn_ignored
 from ..export import save
 from ..jobs.job import Source, simulated
 from ..jobs.team_options import Team
@@ -70,7 +70,7 @@ def run(options: Options) -> int:
         show(core.summarise(trace), options.json)
     if trace.fault:
         kept = f"; the steps so far are in {options.output}" if options.output else ""
-        say(f"error: {trace.fault}{kept}")
+        say_fault(f"error: {trace.fault}{kept}", trace)
     return int(bool(trace.fault))
 
 

@@ -52,8 +52,9 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, convert, "run.trace --step last -o icicle.csv")
     add_source(parser)
     add_output(parser, "OUT", "a .json, .csv or .xml file")
+    parser.add_argument("--step", metavar="STEP", help="write this step of a trace as a shape")
     parser.add_argument(
-        "--step", metavar="N|first|last", help="write this step of a trace as a shape"
+        "--states", action="store_true", help="in a table of steps, give the state after each"
     )
     parser.add_argument("--format", choices=WRITTEN, help="(default: by the suffix)")
     parser.add_argument(
@@ -113,7 +114,7 @@ def convert(options: Options) -> None:
         if options.step is None and not options.format and options.output.lower().endswith(".csv"):
             if options.recentre:
                 say("warning: --recentre has no effect on a table of steps; give a --step")
-            write_steps(found, options.output)
+            write_steps(found, options.output, options.states)
             return
         found = found.at(options.step or "last")
     elif options.step not in (None, "first", "0"):

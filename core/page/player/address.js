@@ -1,6 +1,7 @@
 // The state in the address, after the "#", so that a view can be sent as a link.
 
 /** @import {ChoiceName, NumberName, State, SwitchName} from "./data.js" */
+/** @import {Run} from "./run.js" */
 /** @import {Player} from "./player.js" */
 import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
 import { byId, copyOnClick } from "./dom.js";
@@ -78,7 +79,7 @@ function followAddress(player) {
       }
     } else if (name === "agent" && IS_TEAM && Object.keys(ABOUT.agents).includes(text)) {
       chosen = Number(text);
-    } else if (!takeSetting(state, name, text, player.run.length)) {
+    } else if (!takeSetting(state, name, text, player.run)) {
       refused.push(`${name}=${text}`.slice(0, 40));
     }
   }
@@ -109,9 +110,10 @@ function parseFrame(text) {
  * @param {State} state
  * @param {string} name
  * @param {string} text
- * @param {number} length
+ * @param {Run} run
  */
-function takeSetting(state, name, text, length) {
+function takeSetting(state, name, text, run) {
+  const { length } = run;
   if (Object.hasOwn(STYLE.choices, name)) {
     const choice = /** @type {ChoiceName} */ (name);
     const isKnown = Object.hasOwn(STYLE.choices[choice], text);
@@ -129,8 +131,38 @@ function takeSetting(state, name, text, length) {
     state[setting] = fits ? Number(text) : state[setting];
     return fits;
   }
-  const step = text === "first" ? 0 : text === "last" ? length : parseNumber(text);
+  const step = text === "first" ? 0 : text === "last" ? length : namedStep(run, text);
   const isStep = name === "step" && Number.isInteger(step) && step >= 0 && step <= length;
   state.step = isStep ? step : state.step;
   return isStep;
+}
+
+/**
+ * A number, or a name as core/runs/step_names.py has them; not a number if the run has no such step.
+ * @param {Run} run
+ * @param {string} text
+ */
+function namedStep(run, text) {
+  const match = new RegExp(`^${STYLE.stepName}$`).exec(
+    text.toLowerCase().trim().replace(/\s+/g, " "),
+  );
+  if (!match) {
+    return parseNumber(text);
+  }
+  const [, number, word, what] = match;
+  if (word === "end of") {
+    return Number(ABOUT.stageEnds[`end of ${what}`]);
+  }
+  const { actions, phases } = run.columns;
+  const phase = ABOUT.phases.findIndex(({ title }) => title.toLowerCase() === what);
+  const action = STYLE.actions.findIndex((name) => name.toLowerCase() === what);
+  const events = new Map(Object.entries(run.events)).get(what);
+  const steps = Array.from(events ?? []);
+  for (let index = 0; !events && index < run.length; index++) {
+    const begins = phases[index] === phase && phases[index - 1] !== phase;
+    if (phase < 0 ? actions[index] === action : begins) {
+      steps.push(index + 1);
+    }
+  }
+  return Number(steps.at(number ? Number(number) - 1 : STYLE.ordinals.indexOf(word)));
 }

@@ -51,6 +51,8 @@
  * @property {string} fault
  * @property {number} culprit The agent at fault.
  * @property {string[]} states
+ * @property {({rows: string[][], places: string[]} | null)[]} reasons
+ * @property {Record<string, number>} stageEnds
  * @property {Vector[]} paint
  * @property {Vector[]} outline
  * @property {Record<number, Phase>} stages By the step at which one ends.
@@ -61,6 +63,8 @@
 
 /**
  * @typedef {object} Style
+ * @property {string} stepName A regular expression.
+ * @property {string[]} ordinals
  * @property {string[]} actions By their codes. The first twelve are the directions.
  * @property {Vector[]} offsets
  * @property {[number, number][]} hands What each action adds to tiles carried and things held.
@@ -86,7 +90,7 @@
 /**
  * @typedef {"actions" | "actors" | "phases" | "states" | "meetings" | "partners" | "beats"
  *   | "nodes" | "numbers" | "since" | "ended" | "until" | "paint" | "outline" | "sources"
- *   | "targets" | "leads" | EventKind} ColumnName
+ *   | "targets" | "leads" | "reasons" | EventKind} ColumnName
  */
 /** @typedef {InstanceType<(typeof COLUMN_TYPES)[keyof typeof COLUMN_TYPES]>} Column */
 /** @typedef {Record<ColumnName, Column>} Columns */

@@ -2,6 +2,7 @@
 
 /** @import {Agent} from "./data.js" */
 /** @import {Player} from "./player.js" */
+/** @import {Run} from "./run.js" */
 /** @import {Picture} from "./strokes.js" */
 import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
 import { addChild, byId, counted, grouped, nodeText, write } from "./dom.js";
@@ -87,7 +88,14 @@ function showAgent(picture, lamps) {
     "in-phase": lastStep ? ABOUT.phases[phases[lastStep - 1]].title : run.length ? "start" : "",
     shifts: shifts.length ? `${grouped(countUpTo(shifts, step))} of ${grouped(shifts.length)}` : "",
     state: ABOUT.states[states[lastStep]] ?? "",
+    why: whyOf(run, lastStep),
   };
+  // What the agent reads here decides its next step.
+  const isNext = step < run.length && run.actor(step + 1) === inspectedAgent(picture);
+  const places = isNext ? ABOUT.reasons[run.columns.reasons[step]]?.places : [];
+  lamps.forEach((lamp) => {
+    lamp.classList.toggle("read", Boolean(places?.includes(lamp.textContent ?? "")));
+  });
   for (const [id, text] of Object.entries(rows)) {
     write(id, text);
   }
@@ -107,6 +115,41 @@ function showAgent(picture, lamps) {
     });
     write(`${types[0].kind.key}-seen`, typed.join(", ") || "none");
   }
+}
+
+/**
+ * The step before this one that the same agent took, or 0.
+ * @param {Run} run
+ * @param {number} step
+ */
+function stepBefore(run, step) {
+  let earlier = step - 1;
+  while (earlier > 0 && run.actor(earlier) !== run.actor(step)) {
+    earlier--;
+  }
+  return earlier;
+}
+
+/**
+ * The lines that `rhombot explain` gives between the two states.
+ * @param {Run} run
+ * @param {number} step
+ */
+function whyOf(run, step) {
+  const { reasons, states } = run.columns;
+  if (!step || !reasons.length) {
+    return "";
+  }
+  let decided = step;
+  while (decided && !reasons[decided - 1]) {
+    decided = stepBefore(run, decided);
+  }
+  const rows = ABOUT.reasons[reasons[decided - 1]]?.rows ?? [];
+  return [
+    `Step ${grouped(step)}, from state ${ABOUT.states[states[stepBefore(run, step)]]}`,
+    ...(decided < step ? [`decided at step ${grouped(decided)}`] : []),
+    ...rows.map((row) => row.join(" ").trim()),
+  ].join("\n");
 }
 
 /**

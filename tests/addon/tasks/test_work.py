@@ -488,3 +488,15 @@ def test_depth_and_labels_come_and_go_in_a_scene_at_any_step(run, tiles):
     assert np.abs(render() - plain).mean() > 2
     settings.depth, settings.label, settings.arrow = "off", "", ""
     assert np.abs(render() - plain).mean() < 0.1
+
+
+def test_the_inspector_goes_to_a_named_step_and_says_why(run):
+    from rhombot.addon.ui import inspector
+
+    here().rhombot.step_name = "first projection"
+    trace = store.trace(here())
+    step = workflow.current_step(here())
+    assert step == trace.resolve("first projection") > 0
+    told = inspector.explanation(trace, step)
+    assert told.phase == "Project" and told.line
+    assert inspector.places_read(trace, step - 1, 0) == {each.place for each in told.read}

@@ -48,3 +48,22 @@ def test_see_through_clears_what_hides_the_agent(visit):
         for on in (False, True)
     ]
     assert counts[0] == 0 < counts[1]
+
+
+def test_a_link_may_name_its_step_and_the_inspector_says_why(visit):
+    reader = visit(TRACE, "#step=third+projection")
+    for name in ("third projection", "last case 1", "12th pickup", "2nd search", "end of icicle"):
+        reader.tab.evaluate("(name) => { location.hash = `step=${name}`; }", name)
+        reader.tab.wait_for_timeout(30)
+        told = TRACE.explain(name)
+        assert reader.state["step"] == told.step
+        for heading, text in told.rows():
+            assert heading in ("action", "next") or text in reader.text("why").replace(
+                ",", ""
+            ) + reader.text("why")
+    told = TRACE.explain("2nd search")
+    reader = visit(TRACE, step=told.step - 1)
+    marked = reader.ask(
+        "[...document.querySelectorAll('#sight .read')].map((li) => li.textContent)"
+    )
+    assert set(marked) == {each.place for each in told.read} != set()
