@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core import InputError, Trace, diameter
+from ..core import ICICLE, Algorithm, InputError, Potential, Trace, diameter
+from ..core.algorithms import ALGORITHMS
 from ..core.generators.sphere import RADIUS
-from ..core.runs.summary import search_ends
+from ..core.runs.monitor import Unmet
+from ..core.runs.potentials import potentials_of, value_at
+from ..core.runs.stages import stages_of
 from ..core.shapes.graph import is_connected
-from ..core.vocabulary import phi, psi
 from .export import MM_PER_INCH, as_png, matplotlib, steady_style
 from .studies.experiment_statistics import exponent, groups, known_mean, teams
 from .studies.experiment_table import Row
@@ -19,6 +21,7 @@ from .studies.experiment_table import Row
 BLUE = "#0072b2"
 RED = "#d62d00"
 _COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_GREEK = {"Phi": r"$\Phi$", "Psi": r"$\Psi$"}
 _MARKERS = "os^Dv<>pPX*"
 #: The paper's samples for each n, and its mean counts of shapes with sizes from, to.
 _PAPER_SAMPLES = 25
@@ -306,34 +309,54 @@ def growth(rows: list[Row]) -> Any:
 
 
 @styled
-def potentials(trace: Trace) -> Any:
-    """Φ, Ψ and the diameter where the proof looks at them: as the agent leaves the search phase.
+def potentials(trace: Trace, algorithm: Algorithm | None = None) -> Any:
+    """The algorithm's potentials, each where it is taken, and the diameter.
 
-    That proof is of one agent that starts with a tile and has no targets. Other runs are measured
-    after tile shifts, by the tiles moved or the targets left.
+    One that has none is measured after tile shifts: by Φ and Ψ where those apply, and else by the
+    tiles moved or the targets left.
     """
-    start = trace.start
-    measures: dict[str, Callable[[Any], float]]
-    if start.carrying and not trace.variant.targets and trace.agent_count == 1:
-        steps = search_ends(trace)
-        measures = {"$\\Phi$": phi, "$\\Psi$": psi}
-    else:
-        steps = np.unique([0, *trace.shift_ends, len(trace)])
-        measures = {"tiles on new nodes": lambda tiles: len(tiles - start.tiles)}
-        if trace.variant.targets:
-            measures = {"untiled targets": lambda tiles: len(start.targets - tiles)}
-    steps = steps[np.unique(np.linspace(0, len(steps) - 1, 300).astype(int))]
-    shapes = [trace.at(int(step)).tiles for step in steps]
-    figure, panels = new_figure(35 * (len(measures) + 1), rows=len(measures) + 1)
+    algorithm = algorithm or trace.made_by or ALGORITHMS.get(trace.algorithm)
+    shifts = np.unique([0, *trace.shift_ends, len(trace)])
+    curves = list(potentials_of(trace, algorithm)) if algorithm else []
+    if trace.variant.targets or not curves:
+        curves += [(name, each, shifts) for name, each in _stand_ins(trace).items()]
+    lines = []
+    for name, potential, steps in curves:
+        if potential.phase is not None and len(stages_of(trace)) == 1:
+            steps = np.unique([0, *steps, len(trace)])
+        steps = _some(steps)
+        try:
+            values = [value_at(trace, name, potential, step) for step in steps]
+        except Unmet as unmet:
+            raise InputError(str(unmet)) from None
+        lines.append((_GREEK.get(name, name.replace("$", r"\$")), steps, values))
 
     def width(tiles: Any) -> float:
         return diameter(tiles) if tiles and is_connected(tiles) else np.nan
 
-    for axes, (name, measure) in zip(panels, (measures | {"diameter": width}).items(), strict=True):
-        axes.plot(steps, [measure(tiles) for tiles in shapes], color=BLUE, drawstyle="steps-post")
+    steps = _some(np.unique([0, *curves[-1][2], len(trace)]))
+    lines.append(("diameter", steps, [width(trace.at(step).tiles) for step in steps]))
+    figure, panels = new_figure(35 * len(lines), rows=len(lines))
+    for axes, (name, steps, values) in zip(panels, lines, strict=True):
+        axes.set_prop_cycle(color=_COLOURS)  # A tuple has a line for each part.
+        axes.plot(steps, values, drawstyle="steps-post")
         axes.set_ylabel(name)
         axes.yaxis.get_major_locator().set_params(integer=True, nbins=4)
     panels[-1].set_xlabel("step")
     panels[-1].xaxis.set_major_formatter("{x:,.0f}")
     figure.align_ylabels()
     return figure
+
+
+def _some(steps: Any) -> Any:
+    rows = np.linspace(0, len(steps) - 1, min(len(steps), 300)).astype(int)
+    return steps[np.unique(rows)].tolist()
+
+
+def _stand_ins(trace: Trace) -> dict[str, Potential]:
+    start = trace.start
+    if trace.variant.targets:
+        return {"untiled targets": Potential(lambda now: len(start.targets - now.tiles))}
+    if start.carrying and not trace.is_team:
+        return dict(ICICLE.potentials)
+    return {"tiles on new nodes": Potential(lambda now: len(now.tiles - start.tiles))}

@@ -3,9 +3,10 @@
 from functools import cache
 
 from ..automata import Algorithm, Next, View, state
+from ..automata.algorithm import Potential
 from ..lattice import DE, DNW, DSW, NE, NW, PICKUP, PLACE, SE, SW, UNE, USE, UW, Action, N, S
 from ..shapes.graph import is_connected
-from ..vocabulary import is_icicle
+from ..vocabulary import is_icicle, phi, psi
 from .build_par import BUILD_PAR_EXPLANATIONS, Exits, build_par
 from .project import PROJECT, PROJECT_EXPLANATIONS, project
 
@@ -134,6 +135,11 @@ ICICLE = Algorithm(
     search(),
     goal=is_icicle,
     description="BuildIcicle: any connected shape becomes an icicle",
+    # They take far longer than the run, and Ψ is claimed to fall only towards the end.
+    potentials={
+        "Phi": Potential(lambda now: phi(now.tiles), "search", is_checked=False),
+        "Psi": Potential(lambda now: psi(now.tiles), "search", is_checked=False),
+    },
     explanations={
         "search": "The agent climbs up and west to a tile with nothing above it.",
         **BUILD_PAR_EXPLANATIONS,

@@ -54,6 +54,16 @@ class Transition(NamedTuple):
         return self.action.is_final and not self.control.has_terminated
 
 
+class Potential(NamedTuple):
+    """A function of the configuration that must not rise. It gives a number, or a tuple of them."""
+
+    function: Callable[[Configuration], Any]
+    #: It is taken whenever this phase begins; by default at the start and after every tile shift.
+    phase: str | None = None
+    #: If not, it is only drawn, and checked where `verify` is asked for it by name.
+    is_checked: bool = True
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 @with_kind_fields(bool, False)
 class Algorithm:
@@ -96,6 +106,8 @@ class Algorithm:
     #: Gives the start to run from, in place of the one given. It is also shown the configuration
     #: from which this stage will begin, for which the stages before it are run once beforehand.
     arrange: Callable[[Configuration, Configuration], Configuration] | None = None
+    #: By name: each a `Potential`, or just its function.
+    potentials: Mapping[str, Any] = field(default_factory=dict)
     #: `after` as it was before a `dataclasses.replace`, which passes this on.
     _former_after: "Algorithm | None" = field(default=None, kw_only=True)
 
@@ -115,6 +127,7 @@ class Algorithm:
         if self.after and self.after.until:
             raise TypeError(f"nothing can come after {self.after.name}, which never halts")
         self._keep_former_stage()
+        object.__setattr__(self, "potentials", _as_potentials(self.potentials))
         self.variant  # noqa: B018  Refuses wrong values now.
 
     def _keep_former_stage(self) -> None:
@@ -144,6 +157,10 @@ class Algorithm:
         """Whether a run may go on otherwise from the same tiles in another place."""
         is_pinned = any(kind.is_fixed and self.variant.uses(kind) for kind in KINDS)
         return is_pinned or self.until is not None
+
+    @property
+    def checks_potentials(self) -> bool:
+        return any(each.is_checked for stage in self.stages for each in stage.potentials.values())
 
     @property
     def all_explanations(self) -> dict[str, str]:
@@ -262,6 +279,14 @@ class Algorithm:
         raise AlgorithmError(
             f"states pass control in a circle with no action, {current} among them", view
         )
+
+
+def _as_potentials(given: Any) -> dict[str, Potential]:
+    items: Any = given.items() if isinstance(given, Mapping) else [(0, 0)]
+    found = {name: each if isinstance(each, Potential) else Potential(each) for name, each in items}
+    if not all(isinstance(name, str) and callable(each.function) for name, each in found.items()):
+        raise TypeError('potentials must be as in {"height": f} or {"h": Potential(f, "search")}')
+    return found
 
 
 def call(

@@ -36,6 +36,11 @@ class Reach(NamedTuple):
     undefined: int
 
 
+def unsensed_bits(algorithm: Algorithm) -> int:
+    """Those that are taken to be 0. What other agents show is open-ended, so there are none."""
+    return OTHER_AGENTS | (_OUT_OF_PLANE if algorithm.variant.planar else 0)
+
+
 class _Situation(NamedTuple):
     control: Control
     carrying: bool
@@ -74,9 +79,7 @@ class _Tree:
 
     def transitions(self) -> Iterator[Transition | None]:
         """At least one for each outcome; None where there is no transition."""
-        # What other agents show is open-ended, so the agent is taken to be alone.
-        planar = self._algorithm.variant.planar
-        branches = [(0, OTHER_AGENTS | (_OUT_OF_PLANE if planar else 0))]
+        branches = [(0, unsensed_bits(self._algorithm))]
         for _ in range(MOST_VIEWS):
             values, decided = branches.pop()
             transition, readings = self._ask(values)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError
+from ..ground.errors import InputError
 from ..ground.limits import MAX_STEPS
 from ..lattice import NO, WAIT, YES, Action
 from ..model.activation import Automata, Situation
@@ -51,6 +52,10 @@ def explore_schedules(
     the shortest such cycle from there. With `most_steps`, only other failures are looked for, and
     the search is complete once none can be that short.
     """
+    if algorithm.checks_potentials:
+        raise InputError(
+            "potentials are checked run by run, not under every schedule; use --random"
+        )
     try:
         return _Search(algorithm, starts, bound, most_steps).run()
     except _ReadsVisited:
@@ -106,6 +111,7 @@ class _Search:
         self._ignores_place = ignores_place
         self._world = World(Snapshot.at_start(starts[0], algorithm.variant), algorithm.variant)
         self._automata = Automata(self._world, Table.of(algorithm, is_doubting=True))
+        self._automata.table.occasion = starts[0]
         self._monitor = Monitor(algorithm) if Monitor.is_needed(algorithm) else None
         self._has_run_goal = any(stage.run_goal for stage in algorithm.stages)
         self._numbers: dict[Hashable, int] = {}

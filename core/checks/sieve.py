@@ -54,6 +54,7 @@ class Sieve:
         """Whether nothing needs Python to see each start or each whole run."""
         needs_each = any(stage.run_goal or stage.requires_start for stage in algorithm.stages)
         needs_each |= algorithm.variant.types > 0 or any(s.arrange for s in algorithm.stages)
+        needs_each |= algorithm.checks_potentials
         return not (needs_each or algorithm.knows_place or Monitor.is_needed(algorithm))
 
     @staticmethod
@@ -74,14 +75,19 @@ class Sieve:
             )
             if stop == small_runs.ALL_DONE:
                 return
-            if stop == small_runs.NEW_VIEW and self._learn(box.as_view(self._seen)):
-                continue
+            shape, start = divmod(int(cursor[RUN]), self._size)
+            if stop == small_runs.NEW_VIEW:
+                self._table.occasion = self._start(shapes[shape], start)
+                if self._learn(box.as_view(self._seen)):
+                    continue
             if stop != small_runs.NEW_RESULT or not self._judge(count, int(cursor[NEWS])):
-                shape, start = divmod(int(cursor[RUN]), self._size)
                 cursor[WALKS + start] = -1  # It vouches for no other start.
-                tiles = as_nodes(box.nodes(shapes[shape]))
-                yield Configuration(tiles, tiles[start])
+                yield self._start(shapes[shape], start)
             cursor[RUN] += 1
+
+    def _start(self, indices: Array, agent: int) -> Configuration:
+        tiles = as_nodes(self._box.nodes(indices))
+        return Configuration(tiles, tiles[agent])
 
     def _packed(self, stems: Sequence[Stem]) -> Array:
         """A row of indices for each shape."""

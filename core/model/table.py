@@ -3,7 +3,7 @@
 import random
 import sys
 from _thread import get_ident  # The extension platform forbids `threading`.
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -62,6 +62,9 @@ class Table:
         self._unsteady: dict[Hashable, str] = {}
         self._rows: dict[tuple[Control, bool, int], Row] = {}
         self._unchecked: list[tuple[_About, int, Action, Control]] = []
+        #: The start that is being run, and if someone listens, each view that is new in it.
+        self.occasion: Any = None
+        self.on_question: Callable[[Control, View, Any], None] | None = None
         self.phases: list[str] = []
         #: What called procedures say of their phases.
         self.sentences: dict[str, str] = {}
@@ -188,6 +191,8 @@ class Table:
         if known:
             return known
         view = self._view(about, bits)
+        if self.on_question:
+            self.on_question(about.control, self._view(about, bits), self.occasion)
         transition = self._ask(about, bits, view)
         if not self.algorithm.variant.planar:  # Else the model sees to it.
             check_plane(transition.action, self.algorithm.stages[about.control.stage].planar)

@@ -36,6 +36,12 @@ class Record:
         if self.states is not None:
             self.states += states.data
 
+    def keep(self, steps: int) -> None:
+        """Forget all later ones."""
+        del self.actions[steps:], self.phases[steps:]
+        if self.states is not None:
+            del self.states[4 * (steps + 1) :]
+
     def phases_in_order(self, known: Sequence[str]) -> tuple[Array, list[str]]:
         """Codes and names, numbered as this run met them: a trace must not tell of earlier runs."""
         used = sorted((c for c in range(len(known)) if c in self.phases), key=self.phases.find)

@@ -21,6 +21,7 @@ from ..shapes.kinds import Types, as_keywords
 from .lone_run import LoneRun
 from .mistakes import require_shape
 from .monitor import Unmet, require
+from .potentials import PotentialWatch
 from .run import Run, TeamRun
 from .stages import StageLog
 from .trace import Fault, States, Trace
@@ -145,6 +146,8 @@ class Simulation:
         self._stages = StageLog(algorithm, start)
         self._final: Configuration | None = None
         self.fault: Fault | None = None
+        self._potentials = PotentialWatch(algorithm) if algorithm.checks_potentials else None
+        self._table.occasion = self._given
         try:
             self._run.observe()
         except Unmet as unmet:
@@ -199,7 +202,27 @@ class Simulation:
             except AlgorithmError as error:
                 rule = "determinism" if isinstance(error, Unsteady) else "algorithm"
                 self._fail(rule, str(error), self.steps + 1)
+            if self._potentials:
+                self._check_potentials(self._potentials)
         return self.finished
+
+    def _check_potentials(self, watch: PotentialWatch) -> None:
+        """They are looked at afterwards, so the run is taken back to where one rose."""
+        trace = self.trace()
+        rise = watch.first_rise(trace)
+        if rise is None:
+            return
+        step = rise.step
+        agent = trace.actor(step)
+        named = agent if trace.is_team else None
+        node = trace.agent_at(step, agent)
+        self.fault = Fault(step, node, rise.rule, str(rise), trace.state(step, agent) or "", named)
+        self._final = None
+        self._run.is_stopped = False
+        self._run.record.keep(step)
+        self._stages.keep(step)
+        if self._run.actors is not None:
+            del self._run.actors[step:]
 
     def finish(self, progress: StepReport | None = None) -> None:
         """Take all the steps that are left."""

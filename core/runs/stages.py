@@ -31,6 +31,10 @@ class StageLog:
         begun = tuple(Stage(stage.name, steps) for stage, (steps, _) in pairs)
         return begun if self._algorithm.after else ()
 
+    def keep(self, steps: int) -> None:
+        """Forget the stages that began later."""
+        self._beginnings = [each for each in self._beginnings if each[0] <= steps]
+
     def hand_over(
         self,
         stages: Sequence[int],

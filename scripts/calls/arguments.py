@@ -1,15 +1,21 @@
 """The algorithm and the workers of a call."""
 
 import os
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-from ...core import Algorithm, InputError
+from ...core import Algorithm, Configuration, InputError, Trace
 from ...core.algorithms import is_built_in, not_an_algorithm
+from ...core.formats import SHAPE_SUFFIXES
 from ...core.formats.loader import AlgorithmSource
 from ...core.ground.errors import warn
+from ..jobs.job import Source
 from ..workers.parallel import Workers
 
 AnyAlgorithm = str | os.PathLike[str] | Algorithm
+AnyShape = str | os.PathLike[str] | Configuration
+AnyShapes = AnyShape | Sequence[AnyShape]
 
 
 class LiveSource(AlgorithmSource):
@@ -49,3 +55,29 @@ def workers_for(is_live: bool, jobs: int | None, scheduler: str | None) -> Worke
 def several(given: Any) -> list[Any]:
     """One thing or a list of them, as a list."""
     return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def own_shapes(given: AnyShapes) -> dict[str, Configuration]:
+    """By their names. A folder gives its files of shapes and traces, and a trace its start."""
+    found = {}
+    for number, item in enumerate(several(given), 1):
+        if isinstance(item, Configuration):
+            found[f"shape {number}"] = item
+            continue
+        for name in map(str, _shape_files(Path(item)) if os.path.isdir(item) else [item]):
+            shape = Source(name).open()
+            found[name] = shape.start.but(carrying=True) if isinstance(shape, Trace) else shape
+    if not found:
+        raise InputError("no shapes were given, so nothing would be checked")
+    return found
+
+
+def _shape_files(folder: Path) -> list[Path]:
+    files = [file for file in sorted(folder.rglob("*")) if file.is_file()]
+    files = [file for file in files if not file.name.startswith(".")]
+    kept = [file for file in files if file.suffix.lower() in (*SHAPE_SUFFIXES, ".trace")]
+    if not kept:
+        raise InputError(f"{folder} holds no shape and no trace")
+    if others := [file.name for file in files if file not in kept]:
+        warn(f"{folder}: left out {', '.join(others[:5])}{', ...' * (len(others) > 5)}")
+    return kept

@@ -1,21 +1,38 @@
 """Checks of an algorithm on many shapes, and of a trace."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ... import core
 from ...core import Algorithm, Configuration, Fault, InputError, Trace
 from ...core.algorithms import ALGORITHMS
+from ...core.checks.coverage import Coverage, rules_named_by
 from ...core.checks.schedules import MAX_SITUATIONS
-from ...core.checks.verify import Tally, check_starts, random_starts, shrink, verify_trace
+from ...core.checks.verify import (
+    Tally,
+    check_every_schedule,
+    check_starts,
+    random_starts,
+    shrink,
+    verify_trace,
+)
 from ...core.formats.loader import AlgorithmSource
-from ...core.ground.errors import counted, require_whole, warn
+from ...core.ground.errors import counted, require_whole, unknown, warn
 from ...core.ground.limits import MAX_TILES
+from ...core.runs.simulator import Simulation
 from ..console import Progress, say
 from ..studies.exhaustive import Checkpoint, check_size
 from ..workers.parallel import Workers
-from .arguments import AnyAlgorithm, LiveSource, source_of, workers_for
+from .arguments import (
+    AnyAlgorithm,
+    AnyShapes,
+    LiveSource,
+    own_shapes,
+    several,
+    source_of,
+    workers_for,
+)
 
 _LARGEST_EXHAUSTIVE = 9
 _LARGEST_PLANAR = 13
@@ -43,6 +60,8 @@ class Check:
     unfinished: int = 0
     #: The shapes with more runs than a `run_goal` that reads their steps could judge.
     undecided: int = 0
+    #: If it was asked for: the `return` statements taken and not, and the atlas.
+    coverage: Coverage | None = None
 
     @property
     def ok(self) -> bool:
@@ -85,6 +104,9 @@ def verify(
     jobs: int | None = None,
     scheduler: str | None = None,
     tell: Tell = lambda line: None,
+    shapes: AnyShapes | None = None,
+    coverage: bool = False,
+    potentials: str | Sequence[str] = (),
 ) -> Check:
     """Test an algorithm, as `rhombot verify` does; or replay a trace, against `algorithm` if given.
 
@@ -93,11 +115,14 @@ def verify(
 
     With several `agents`, `exhaustive` explores every schedule, up to `max_states` situations for
     each shape, and random shapes get a random schedule.
+
+    `shapes` are your own, as files, folders or configurations; several agents get every schedule.
+    `potentials` names some that the algorithm only draws, to check them too.
     """
     if isinstance(subject, Configuration):
         raise InputError("verify takes an algorithm or a trace; simulate(shape) checks one run")
     if isinstance(subject, Trace):
-        if exhaustive or random:
+        if exhaustive or random or shapes or coverage or potentials:
             raise InputError("give either a trace, or --exhaustive and --random")
         return _replayed(subject, source_of(algorithm).load() if algorithm else None)
     if algorithm:
@@ -108,18 +133,32 @@ def verify(
     agents = agents or 1
     if min(exhaustive or agents, size or RANDOM_SIZE) < agents:
         raise InputError(f"{agents} agents need shapes of at least as many tiles")
-    count = (0 if exhaustive else RANDOM_SHAPES) if random is None else random
-    _check_random(count, size, seed, bool(exhaustive))
+    own = {} if shapes is None else own_shapes(shapes)
+    count = (0 if exhaustive or own else RANDOM_SHAPES) if random is None else random
+    _check_random(count, size, seed, bool(exhaustive or own))
     source = source_of(subject)
-    loaded = source.load()
+    loaded = given = source.load()
+    if potentials:
+        loaded = _checking(loaded, several(potentials))
+    covered = Coverage(loaded) if coverage else None
+    loaded = covered.algorithm if covered else loaded
+    if loaded is not given:
+        if scheduler or (jobs or 1) > 1:
+            warn(
+                "jobs and scheduler have no effect: coverage and named potentials take one process"
+            )
+        source, jobs, scheduler = source_of(loaded), None, None
     tally = Tally()
     loaded.check_team(agents)
+    _require_phases(loaded)
     if exhaustive:
         _check_exhaustive(loaded, exhaustive)
         with workers_for(isinstance(source, LiveSource), jobs, scheduler) as workers:
             tally = _exhaustive(
                 source, exhaustive, workers, tell, agents, max_states or MAX_SITUATIONS
             )
+    if own and not tally.failure:
+        tally = tally.plus(_own(loaded, own, tell, agents, max_states or MAX_SITUATIONS))
     if count and not tally.failure:
         found = _random(loaded, count, size or RANDOM_SIZE, seed or 0, tell, agents)
         if exhaustive and not found.runs:
@@ -132,9 +171,48 @@ def verify(
     if tally.failure:
         fault = tally.failure.fault
         trace = tally.failure.trace(loaded)
-    return Check(
-        loaded, *tally[:3], fault, trace, tally.situations, tally.unfinished, tally.undecided
-    )
+    checked = loaded if potentials else given
+    return Check(checked, *tally[:3], fault, trace, *tally[4:], covered)
+
+
+def _checking(algorithm: Algorithm, names: list[str]) -> Algorithm:
+    potentials = dict(algorithm.potentials)
+    for name in names:
+        if name not in potentials:
+            raise unknown(f"potential of {algorithm.name}", name, potentials)
+        potentials[name] = potentials[name]._replace(is_checked=True)
+    return replace(algorithm, potentials=potentials)
+
+
+def _own(
+    algorithm: Algorithm, shapes: dict[str, Configuration], tell: Tell, agents: int, bound: int
+) -> Tally:
+    """All are run, smallest first. One that the algorithm refuses must not pass for checked."""
+    tally = Tally()
+    with Progress("your shapes") as progress:
+        for name, shape in sorted(shapes.items(), key=lambda item: len(item[1])):
+            try:
+                start = Simulation(shape, algorithm, agents=agents if agents > 1 else None).start
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+            if len(start.agents) > 1:
+                found = check_every_schedule(algorithm, [start.but(carrying=True)], bound)
+            else:
+                found = check_starts(algorithm, [shape], progress.steps)
+            if found.failure:
+                tell(f"{name} fails: {found.failure.fault}")
+            tally = tally.plus(found)
+    tell(f"your shapes: {_counted(tally)}")
+    return tally
+
+
+def _require_phases(algorithm: Algorithm) -> None:
+    """A potential at a misspelt phase would never be taken, and so pass."""
+    wanted = {each.phase for stage in algorithm.stages for each in stage.potentials.values()}
+    if wanted - {None}:
+        known = {rule.phase for rule in rules_named_by(algorithm)}
+        for phase in wanted - known - {None}:
+            raise unknown("phase for a potential", phase, sorted(known))
 
 
 def _replayed(trace: Trace, algorithm: Algorithm | None) -> Check:

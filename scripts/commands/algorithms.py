@@ -1,20 +1,32 @@
 """verify and automaton."""
 
+import json
+import os
 from functools import partial
 from pathlib import Path
 
 from ... import core
 from ...core.automata.reachable import MOST_VIEWS, explore, phase_diagram
 from ...core.checks.schedules import MAX_SITUATIONS
-from ...core.ground.errors import counted
+from ...core.formats import SHAPE_SUFFIXES
 from ...core.ground.files import write_file
 from ...core.media.suffixes import KINDS
 from ..calls import checking
 from ..console import Progress, say, warn_ignored
 from ..studies.exhaustive import check_share as check_share
-from . import Commands, Options, add_algorithm, add_command, add_output, add_workers, positive
+from . import (
+    Commands,
+    Options,
+    add_algorithm,
+    add_command,
+    add_json,
+    add_output,
+    add_workers,
+    positive,
+    verdicts,
+)
 
-_NO_GOAL = "; it has no goal, so the final shape was not checked"
+_OF_ALGORITHMS = ("exhaustive", "random", "shapes", "coverage", "potentials")
 
 
 def add_commands(commands: Commands) -> None:
@@ -22,10 +34,29 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, verify, "--algorithm my.py --exhaustive 5")
     parser.add_argument(
         "trace",
-        nargs="?",
+        nargs="*",
         metavar="TRACE",
         help="replay this trace; without one, test the algorithm",
     )
+    parser.add_argument(
+        "--shapes",
+        nargs="+",
+        metavar="FILE|DIR",
+        help="your own shapes, or the starts of traces, such as earlier failures",
+    )
+    parser.add_argument(
+        "--coverage",
+        action="store_true",
+        help="list each `return` that no run took, and the smallest input for the others; "
+        "-o with .pdf, .svg, .tex or .png draws the atlas",
+    )
+    parser.add_argument("--rules", metavar="NAME,...", help="draw only these in the atlas")
+    parser.add_argument(
+        "--potentials",
+        metavar="NAME,...",
+        help="also check these, which the algorithm only draws, such as the icicle's Phi",
+    )
+    add_json(parser)
     add_algorithm(parser, default=None)
     parser.add_argument(
         "--exhaustive",
@@ -83,9 +114,16 @@ def add_commands(commands: Commands) -> None:
 
 def verify(options: Options) -> int:
     """Check a trace against the model, or an algorithm against many shapes."""
-    if options.trace:
+    given = options.trace
+    is_suite = len(given) > 1 or any(map(os.path.isdir, given))
+    if is_suite or (options.algorithm and any(Path(n).suffix in SHAPE_SUFFIXES for n in given)):
+        options.shapes = [*given, *(options.shapes or ())]
+    elif given:
+        options.trace = given[0]
         return _verify_trace(options)
-    if not (options.algorithm or options.exhaustive or options.random is not None):
+    if not (
+        options.algorithm or options.exhaustive or options.shapes or options.random is not None
+    ):
         raise core.InputError("give a trace, or --algorithm, --exhaustive or --random")
     if options.exhaustive and not options.random:
         warn_ignored(options, ["size", "seed"], "without random shapes; add --random K")
@@ -95,58 +133,38 @@ def verify(options: Options) -> int:
         warn_ignored(options, ["jobs"], "with --scheduler")
 
     is_team = (options.agents or 1) > 1
-    if not (is_team and options.exhaustive):
+    if not (is_team and (options.exhaustive or options.shapes)):
         warn_ignored(options, ["max_states"], "without --exhaustive and several --agents")
-    output = options.output or ("failure.trace" if is_team else "failure.json")
+    is_atlas = Path(options.output or "").suffix.lower() in (".pdf", ".svg", ".tex", ".png")
+    if is_atlas and not options.coverage:
+        raise core.InputError(f"{options.output}: only the atlas is a figure; add --coverage")
+    if not is_atlas:
+        warn_ignored(options, ["rules"], "without an atlas to draw")
+    output = (not is_atlas and options.output) or ("failure.trace" if is_team else "failure.json")
 
     names = ("exhaustive", "random", "size", "seed", "agents", "max_states", "jobs", "scheduler")
     check = checking.verify(
         options.algorithm or "icicle",
-        tell=partial(print, flush=True),
-        **{name: getattr(options, name) for name in names},
+        tell=say if options.json else partial(print, flush=True),
+        potentials=options.potentials.split(",") if options.potentials else (),
+        **{name: getattr(options, name) for name in (*names, "shapes", "coverage")},
     )
-    assert check.algorithm
-    name = check.algorithm.name
     if check.start and check.trace is not None:
         if output.lower().endswith(".trace"):
             core.write_trace(check.trace, output)
         else:
             core.write_shape(check.start, output)
-        say(f"error: {name} fails on {len(check.start)} tiles, saved as {output}: {check.fault}")
-        if is_team:
-            say(_schedule_of(check.trace))
-        return 1
-    if check.unfinished:
-        say(
-            f"error: stopped on {counted(check.unfinished, 'shape')} with more than "
-            f"{options.max_states or MAX_SITUATIONS:,} situations; nothing failed so far, and "
-            "nothing is proved. Raise --max-states"
-        )
-        return 1
-    if check.undecided:
-        say(
-            "error: nothing failed, but this is no proof: the run_goal reads the steps of a run, "
-            f"and on {counted(check.undecided, 'shape')} there are too many runs to judge, so it "
-            "saw one to each end. A goal that reads only start, final, verdict and visited is "
-            "decided for all, outside a chain"
-        )
-        return 1
-    if Path(output).exists():
-        say(f"warning: {output} is from an earlier check; this one found no failure")
-    print(f"ok: {name} passed{'' if check.has_goal else _NO_GOAL}")
-    return 0
-
-
-def _schedule_of(trace: core.Trace) -> str:
-    assert trace.fault
-    turns = [*trace.actors[:200].tolist(), trace.fault.agent][: trace.fault.step]
-    if len(turns) > 200:
-        return f"its schedule has {trace.fault.step:,} turns"
-    return f"its schedule: {','.join(map(str, turns))}"
+    if check.coverage and is_atlas:
+        verdicts.save_atlas(check.coverage, options.output, options.rules)
+    if options.json:
+        print(json.dumps(verdicts.as_json(check, output), indent=2))
+    elif check.coverage and check.ok:  # A check that is cut short has not tried the rest.
+        verdicts.print_coverage(check.coverage)
+    return verdicts.tell_of_algorithm(check, output, options.max_states, options.json)
 
 
 def _verify_trace(options: Options) -> int:
-    if options.exhaustive or options.random:
+    if any(getattr(options, name) for name in _OF_ALGORITHMS):
         raise core.InputError("give either a trace, or --exhaustive and --random")
     warn_ignored(
         options,
@@ -155,18 +173,13 @@ def _verify_trace(options: Options) -> int:
     )
     trace = core.read_trace(options.trace)
     check = checking.verify(trace, algorithm=options.algorithm)
+    if options.json:
+        print(json.dumps(verdicts.as_json(check) | {"steps": len(trace)}, indent=2))
     if check.fault:
         say(f"error: {options.trace}: {check.fault}")
-        return 1
-
-    legal = f"ok: all {len(trace)} steps are legal"
-    if not check.algorithm:
-        print(f"{legal}; pass --algorithm to check the phases and the goal too")
-    elif check.has_goal:
-        print(f"{legal} and the algorithm's own, and its goal is reached")
-    else:
-        print(f"{legal} and the algorithm's own{_NO_GOAL}")
-    return 0
+    elif not options.json:
+        print(verdicts.of_trace(check, len(trace)))
+    return int(not check.ok)
 
 
 def automaton(options: Options) -> None:

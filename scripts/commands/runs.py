@@ -45,6 +45,7 @@ def add_commands(commands: Commands) -> None:
         "a .pdf, .svg or .png file (default: NAME-potentials.pdf)",
         required=False,
     )
+    add_algorithm(parser, None, "; its potentials are drawn")
 
 
 def run(options: Options) -> int:
@@ -82,8 +83,13 @@ def plot(options: Options) -> None:
     found = source.open()
     # Not NAME.pdf, which is likely a figure of the same run.
     output = options.output or str(Path(source.input).with_name(f"{source.stem}-potentials.pdf"))
+    algorithm = core.load_algorithm(options.algorithm) if options.algorithm else None
     if not isinstance(found, core.Trace):
         with Progress("simulating") as progress:
-            found = core.simulate(found, progress=progress.steps)
-    save(potentials(found), output)
+            found = simulated(found, algorithm or core.ICICLE, None, Team(), progress.steps)
+        if found.fault:
+            say(f"warning: the plot ends at a fault: {found.fault}")
+    elif algorithm and algorithm.name != found.algorithm:
+        raise core.InputError(f"{source.input} is no run of {algorithm.name}")
+    save(potentials(found, algorithm), output)
     say(f"wrote {output}")

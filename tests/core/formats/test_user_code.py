@@ -68,3 +68,25 @@ def test_a_batch_records_them_and_runs_again_when_one_changes(rhombot):
         assert f"of {2 * count + 1}" in Path("a.svg").read_text("utf-8")
     recorded = read_recipe(Path("a.svg"))["algorithm_modules"]
     assert set(recorded) == {"helper.py", "moves/__init__.py", "moves/waits.py"}
+
+
+def test_they_reach_a_render_and_the_panel(rhombot):
+    bpy = pytest.importorskip("bpy")
+    import rhombot as extension
+
+    file = write("code", 2)
+    assert rhombot("render", "line:3", "-o", "a.png", "--size=32x32", "--algorithm", file)[0] == 0
+    assert "helper.py" in read_recipe(Path("a.png"))["algorithm_modules"]
+    bpy.ops.wm.read_homefile(use_factory_startup=True)
+    extension.register()
+    try:
+        from rhombot.addon.stored import store
+
+        bpy.ops.rhombot.generate(family="line", n=3)
+        bpy.context.scene.rhombot.algorithm_file = str(file.resolve())
+        for count in (1, 3):
+            write("code", count)
+            bpy.ops.rhombot.simulate(algorithm="file")
+            assert store.trace(bpy.context.scene).explain(2 * count + 1).file == "helper.py"
+    finally:
+        extension.unregister()

@@ -1,0 +1,91 @@
+"""An algorithm's potentials over a run: where they are taken, and whether one rises."""
+
+from collections.abc import Iterator
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..automata.algorithm import Algorithm, Potential
+from ..automata.states import describe
+from ..ground.errors import brief
+from ..lattice import Array
+from .monitor import Unmet
+from .stages import stages_of
+from .trace import Trace
+
+
+class Rise(Unmet):
+    """A potential rose, or could not be taken. That shows in this step."""
+
+    def __init__(self, rule: str, message: str, step: int) -> None:
+        super().__init__(rule, message)
+        self.step = step
+
+
+def potentials_of(trace: Trace, algorithm: Algorithm) -> Iterator[tuple[str, Potential, Array]]:
+    """Each with the numbers of steps after which it is taken, within its own stage."""
+    begins = [stage.since for stage in stages_of(trace)]
+    for stage, first, last in zip(
+        algorithm.stages, begins, [*begins[1:], len(trace)], strict=False
+    ):
+        for name, potential in stage.potentials.items():
+            if potential.phase is None:
+                steps = np.unique([first, *trace.shift_ends])
+                yield name, potential, steps[(first <= steps) & (steps <= last)]
+            else:
+                steps = _entries(trace, potential.phase) - 1
+                yield name, potential, steps[(first <= steps) & (steps < last)]
+
+
+def _entries(trace: Trace, phase: str) -> Array:
+    """The steps in which an agent begins the phase."""
+    if not trace.is_team or phase not in trace.phase_names:
+        return trace.starts_of(phase)
+    is_in = trace.phase_codes == trace.phase_names.index(phase)
+    own = (np.flatnonzero(trace.actors == agent) for agent in range(trace.agent_count))
+    return np.sort(np.concatenate([n[np.diff(is_in[n] * 1, prepend=0) > 0] for n in own])) + 1
+
+
+def value_at(trace: Trace, name: str, potential: Potential, step: int) -> Any:
+    """Raises `Unmet` for one that cannot be compared."""
+    try:
+        value = potential.function(trace.at(step))
+    except Exception as error:
+        cause = describe(error, potential.function)
+        raise Unmet("algorithm", f"the potential {name} raised {cause}") from None
+    parts = value if isinstance(value, tuple) else (value,)
+    # Nothing is larger than NaN, so that would pass.
+    if not (parts and all(isinstance(part, Real) and not np.isnan(float(part)) for part in parts)):
+        raise Unmet("algorithm", f"the potential {name} gave {brief(value)}, not a number")
+    return value
+
+
+class PotentialWatch:
+    """Looks at a growing trace, and at each place once."""
+
+    def __init__(self, algorithm: Algorithm) -> None:
+        self._algorithm = algorithm
+        #: For each potential, where it was last taken, and its value there.
+        self._latest: dict[int, tuple[int, Any]] = {}
+
+    def first_rise(self, trace: Trace) -> Rise | None:
+        found = enumerate(potentials_of(trace, self._algorithm))
+        rises = [self._rise(trace, number, *each) for number, each in found if each[1].is_checked]
+        return min(filter(None, rises), key=lambda rise: rise.step, default=None)
+
+    def _rise(
+        self, trace: Trace, number: int, name: str, potential: Potential, steps: Array
+    ) -> Rise | None:
+        before, old = self._latest.get(number, (-1, None))
+        for step in steps[steps > before].tolist():
+            shows_in = step + (potential.phase is not None)
+            try:
+                new = value_at(trace, name, potential, step)
+            except Unmet as unmet:
+                return Rise(unmet.rule, str(unmet), shows_in)
+            if old is not None and tuple(np.ravel(new)) > tuple(np.ravel(old)):
+                message = f"{name} rose from {old} after step {before} to {new} after step {step}"
+                return Rise("potential", message, shows_in)
+            before, old = self._latest[number] = step, new
+        return None
