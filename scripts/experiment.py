@@ -8,7 +8,16 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..core import InputError, ModelViolation, RhombotError, Trace, engine, generate, simulate
+from ..core import (
+    Configuration,
+    InputError,
+    ModelViolation,
+    RhombotError,
+    Trace,
+    engine,
+    generate,
+    simulate,
+)
 from ..core.formats.loader import AlgorithmSource
 from ..core.formats.user_code import digest_of
 from ..core.generators import check_request
@@ -23,6 +32,7 @@ from .jobs.job import generated_name
 from .studies.experiment_folder import Folder
 from .studies.experiment_statistics import exponent, groups, summarise_rows
 from .studies.experiment_table import COLUMNS, FIGURES, NUMBERS, Row, read_table, write_table
+from .studies.own_parts import OwnPart, measured
 from .workers.parallel import Workers
 
 __all__ = [
@@ -49,6 +59,13 @@ class Task(NamedTuple):
     radius: float | None = None
     agents: int | None = None
     schedule: str = "round-robin"
+    own_family: OwnPart | None = None
+    measures: tuple[OwnPart, ...] = ()
+
+    def shape(self, seed: int) -> Configuration:
+        if self.own_family:
+            return self.own_family.shape(self.n, seed)
+        return generate(self.family, self.n, seed, self.radius)
 
     @property
     def cost(self) -> float:
@@ -68,13 +85,20 @@ class Experiment:
     agents: Sequence[int] = ()
     #: A random one has the seed of the run's shape.
     schedule: str = "round-robin"
+    #: Those of `families` that are the user's.
+    own_families: Sequence[OwnPart] = ()
+    measures: tuple[OwnPart, ...] = ()
+
+    def _own(self, family: str) -> OwnPart | None:
+        return next((part for part in self.own_families if part.title == family), None)
 
     def check(self) -> None:
         """Refuse now a shape that would otherwise fail after hours of other runs."""
         if self.radius is not None and "sphere" not in self.families:
             raise InputError("only the sphere family has a radius, and it is not among these")
         for family, n in product(self.families, self.sizes):
-            check_request(family, n, self._radius_of(family))
+            if not self._own(family):
+                check_request(family, n, self._radius_of(family))
         if self.agents and max(self.agents) > min(self.sizes):
             raise InputError(
                 f"{max(self.agents):,} agents need as many tiles to start on, "
@@ -99,6 +123,7 @@ class Experiment:
                 samples = range(first, min(first + count, self.samples))
                 name = f"{len(tasks)}.json"
                 task = Task(name, family, algorithm, n, samples, self.seed, radius)
+                task = task._replace(own_family=self._own(family), measures=self.measures)
                 tasks.append(task._replace(agents=agents, schedule=self.schedule))
         return tasks
 
@@ -107,6 +132,8 @@ class Experiment:
             f"{each.name} {digest_of(each.code, ())}" if each.code else each.name
             for each in self.algorithms
         ]
+        own = [*self.own_families, *self.measures]
+        all_texts = [each.texts for each in self.algorithms] + [part.texts for part in own]
         description = {
             "rhombot": VERSION,
             "samples": self.samples,
@@ -114,10 +141,12 @@ class Experiment:
             "sizes": list(self.sizes),
             "families": list(self.families),
             "algorithms": algorithms,
-            "code": code_digest(text for each in self.algorithms for text in each.texts),
+            "code": code_digest(text for texts in all_texts for text in texts),
         }
         if self._radius_of("sphere") is not None:
             description["radius"] = self.radius
+        if own:
+            description["own_files"] = list(map(str, own))
         if self.agents:
             description |= {"agents": list(self.agents), "schedule": self.schedule}
         return description
@@ -134,7 +163,7 @@ def run_task(task: Task) -> list[Row]:
         engine.account(int(5 * task.cost))  # About its steps, so that the first task is quick too.
     seeds = {sample: run_seed(task.seed, task.n, sample) for sample in task.samples}
     # All at once, because the generator's large arrays push all else out of the processor's cache.
-    starts = {seed: generate(task.family, task.n, seed, task.radius) for seed in seeds.values()}
+    starts = {seed: task.shape(seed) for seed in seeds.values()}
     rows = []
     for sample, seed in seeds.items():
         name = generated_name(task.family, task.n, seed, task.radius)
@@ -176,7 +205,7 @@ def _row(task: Task, sample: int, seed: int, trace: Trace) -> Row:
         row["schedule"] = task.schedule
     for phase, steps in numbers["steps_by_phase"].items():
         row[f"steps_{phase.replace(' ', '_')}"] = steps
-    return row
+    return row | measured(task.measures, trace)
 
 
 def run_experiment(

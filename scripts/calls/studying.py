@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core.automata.algorithm import Algorithm
 from ...core.automata.suiting import accepted_families, default_family
+from ...core.formats.user_code import is_file_name
 from ...core.generators import FAMILIES, families_for
 from ...core.ground.errors import InputError, brief, counted, require_whole, unknown, warn
 from ...core.ground.files import write_file
@@ -24,6 +25,8 @@ from ..export import as_png, save
 from ..jobs.job import algorithm_names
 from ..jobs.team_options import schedule_text
 from ..studies.experiment_statistics import summarise_rows
+from ..studies.experiment_tex import summary_table
+from ..studies.own_parts import OwnPart, measure_parts
 from .arguments import AnyAlgorithm, LiveSource, several, source_of, workers_for
 
 
@@ -46,6 +49,10 @@ class Results:
             values = [row.get(name, absent) for row in self.rows]
             columns[name] = np.array([np.nan if value is None else value for value in values])
         return columns
+
+    def tex(self) -> str:
+        """The summary as a `booktabs` table."""
+        return summary_table(self.summary)
 
     def plots(self) -> dict[str, Any]:
         """matplotlib figures, by the names of their files."""
@@ -76,18 +83,22 @@ def experiment(
     sizes: str | int | Iterable[int] = "10:500",
     samples: int = 25,
     seed: int = 0,
-    family: str | Sequence[str] | None = None,
+    family: Any = None,
     radius: float | None = None,
     agents: str | int | Iterable[int] | None = None,
     schedule: AnySchedule | None = None,
     folder: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    measures: Any = (),
 ) -> Results:
     """Run seeded shapes, as `rhombot experiment` does; by default, the paper's 12,250.
 
     With a `folder` it writes the table, the summary and the plots there, and can be resumed.
     Each shape is run with each number of `agents`, under the `schedule`.
+
+    A `family` may also be a function of n and a seed, or a .py file that defines one. `measures`
+    are functions of a trace, by name or in a list, or .py files.
     """
     require_whole(1, samples=samples, jobs=jobs)
     names = algorithm_names(algorithm) if isinstance(algorithm, str) else several(algorithm)
@@ -95,14 +106,17 @@ def experiment(
     loaded = [source.load() for source in sources]
     if len({each.name for each in loaded}) < len(loaded):
         raise InputError("two of the algorithms have the same name")
-    families = _families(family and ",".join(several(family)), loaded)  # type: ignore[arg-type]
+    families, own_families = _all_families(family, loaded)
+    parts = measure_parts(measures)
     if not isinstance(sizes, str):
         sizes = ",".join(map(str, sizes if isinstance(sizes, Iterable) else [sizes]))
     counts = [] if agents is None else _agent_counts(agents)
     turns = _schedule(schedule, counts)
     plan = Experiment(parse_sizes(sizes), samples, seed, families, sources, radius, counts, turns)
+    plan = replace(plan, own_families=own_families, measures=parts)
 
     is_live = any(isinstance(source, LiveSource) for source in sources)
+    is_live |= any(part.function for part in (*own_families, *parts))
     if folder is None:
         with workers_for(is_live, jobs, scheduler) as workers:
             results = Results(run_in_memory(plan, workers))
@@ -113,6 +127,7 @@ def experiment(
     else:
         results = Results(run_experiment(plan, Path(folder), jobs, scheduler))
         write_file(Path(folder, "summary.json"), json.dumps(results.summary, indent=2) + "\n")
+        write_file(Path(folder, "summary.tex"), results.tex())
         for name, figure in results.plots().items():
             for suffix in (".pdf", ".png"):
                 save(figure, Path(folder, name + suffix))
@@ -155,6 +170,23 @@ def _schedule(asked: AnySchedule | None, counts: list[int]) -> str:
         return text
     warn("schedule has no effect: one agent takes every turn")
     return "round-robin"
+
+
+def _all_families(asked: Any, algorithms: list[Algorithm]) -> tuple[list[str], list[OwnPart]]:
+    """The names of them all, and those that are the user's."""
+    if asked is None:
+        return _families(None, algorithms), []
+    items = [
+        part
+        for each in several(asked)
+        for part in (each.split(",") if isinstance(each, str) else [each])
+    ]
+    names = [item for item in items if isinstance(item, str) and not is_file_name(item)]
+    own = [OwnPart.of(item) for item in items if item not in names]
+    families = (_families(",".join(names), algorithms) if names else []) + [p.title for p in own]
+    if len(set(families)) < len(families) or any(part.title in FAMILIES for part in own):
+        raise InputError("a family of your own needs a name that no other has")
+    return families, own
 
 
 def _families(asked: str | None, algorithms: list[Algorithm]) -> list[str]:

@@ -26,8 +26,17 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
     parser.add_argument(
         "--family",
-        help="a family, a comma list, or all that suit the algorithm (default: sphere; "
+        help="a family, FILE.py with family(n, seed), a comma list, "
+        " or all that suit the algorithm (default: sphere; "
         "or the first that the algorithm accepts, such as flat or icicle)",
+    )
+    parser.add_argument(
+        "--measure",
+        dest="measures",
+        action="append",
+        default=[],
+        metavar="FILE.py",
+        help='your own: a file with measure(trace), or measures = {"name": function}',
     )
     add_radius(parser)
     add_algorithm(parser, more="; a comma list compares several")
@@ -51,6 +60,7 @@ def experiment(options: Options) -> None:
         "samples",
         "seed",
         "family",
+        "measures",
         "radius",
         "agents",
         "schedule",

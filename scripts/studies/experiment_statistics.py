@@ -7,6 +7,7 @@ import numpy as np
 from ...core.ground.plain_data import JsonObject
 from ...core.lattice import Array
 from .experiment_table import NUMBERS, Row
+from .own_parts import MEASURE
 
 
 def _grouped(rows: list[Row]) -> dict[tuple[str, str], list[Row]]:
@@ -101,6 +102,11 @@ def _round_figures(rows: list[Row], alone: list[Row] | None) -> JsonObject:
     return figures
 
 
+def _measure_figures(n: Array, values: Array) -> JsonObject:
+    figures = {"mean": _rounded_mean(values, 4), "least": values.min().item()}
+    return figures | {"most": values.max().item(), "exponent": exponent(n, values)}
+
+
 def _summary(rows: list[Row], alone: list[Row] | None) -> JsonObject:
     n = _column(rows, "n")
     steps = _column(rows, "steps")
@@ -130,5 +136,9 @@ def _summary(rows: list[Row], alone: list[Row] | None) -> JsonObject:
     verdicts = [row.get("verdict") for row in rows]
     if verdicts.count(None) < len(verdicts):
         summary["verdicts"] = {"yes": verdicts.count(True), "no": verdicts.count(False)}
+    if own := [key for key in rows[0] if key.startswith(MEASURE)]:
+        summary["measures"] = {
+            key.removeprefix(MEASURE): _measure_figures(n, _column(rows, key)) for key in own
+        }
     summary["size_counts"] = size_counts(_column(rows, "n_asked"), n)
     return summary

@@ -14,6 +14,7 @@ from ...core.formats.trace_file import as_text
 from ...core.ground.errors import InputError, brief, warn
 from ...core.ground.files import write_file
 from ...core.ground.plain_data import JsonObject
+from .own_parts import MEASURE
 
 Row = JsonObject
 
@@ -39,6 +40,7 @@ def write_table(path: Path, rows: list[Row]) -> None:
     writer.writeheader()
     for row in rows:
         cells = {key: row.get(key) for key in optional} | {
+            "family": as_text(row["family"]),
             "algorithm": as_text(row["algorithm"]),
             "verdict": _VERDICTS[row.get("verdict")],
         }
@@ -105,6 +107,9 @@ def _value(column: str, cell: str) -> Any:
         return cell.lower() == "yes"
     if column == "radius":
         return _radius(cell)
+
+    if column.startswith(MEASURE) and not cell.strip().isdecimal():
+        return float(cell.replace(",", "."))
 
     # pandas adds ".0" throughout a column that has an empty cell.
     digits = cell.strip().removesuffix(".0")
