@@ -187,6 +187,11 @@ def studies(work: Path) -> None:
         keep_pdf(work / name / f"{plot}.pdf", f"study-{name}")
 
 
+def atlas(work: Path) -> None:
+    rhombot("verify", "--exhaustive=5", "--coverage", "--rules=search", "-o", work / "a.pdf")
+    keep_pdf(work / "a.pdf", "atlas")
+
+
 def worst(work: Path) -> None:
     subprocess.run([sys.executable, ROOT / "examples" / "worst_inputs.py"], cwd=work, check=True)
     for name in ("worst-shapes", "worst-plots"):
@@ -302,6 +307,7 @@ if __name__ == "__main__":
             building,
             figures,
             studies,
+            atlas,
             worst,
             radii,
             flat,

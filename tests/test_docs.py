@@ -33,11 +33,11 @@ def test_commands_and_snippets(rhombot, page):
         elif language == "sh":
             for words in commands:
                 quick = QUICK * (words[0] == "render" and words[3].endswith((".png", ".mp4")))
-                status, _, error = rhombot(*words, *quick)
+                status, printed, error = rhombot(*words, *quick)
                 assert status == (tag == "fails"), error
-                errors += error
+                errors += printed + error
         elif language == "text":
-            assert " ".join(text.split()) in errors
+            assert " ".join(text.split()) in " ".join(errors.split())
         elif tag.startswith("file="):
             (file := Path(tag[5:])).write_text(text, "utf-8")
         elif tag.startswith("replaces="):
