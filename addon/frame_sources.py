@@ -91,8 +91,9 @@ class SceneFrames:
     scene is as it was.
     """
 
-    def __init__(self, scene: bpy.types.Scene) -> None:
+    def __init__(self, scene: bpy.types.Scene, aside: films.Aside = films.unheard) -> None:
         self._scene = scene
+        self._aside = aside
         self.is_untouched = fingerprint.is_untouched(scene)
 
     def _draws(self, timeline: Timeline) -> bool:
@@ -117,7 +118,7 @@ class SceneFrames:
             return
         with (
             inspecting(scene, looked_at),
-            films.rendered(scene, [scene.frame_current], True, scratch) as film,
+            films.rendered(scene, [scene.frame_current], True, scratch, self._aside) as film,
         ):
             yield film
 
@@ -128,10 +129,13 @@ class SceneFrames:
         frames = films.all_frames(scene)
         if self._draws(run):
             rows = np.clip(np.array(frames) - FIRST_FRAME, 0, len(run) - 1)
-            with films.drawn(run, rows.tolist(), False) as film:
+            with films.drawn(run, rows.tolist(), False, self._aside) as film:
                 yield film
             return
-        with inspecting(scene, None), films.rendered(scene, frames, False, scratch) as film:
+        with (
+            inspecting(scene, None),
+            films.rendered(scene, frames, False, scratch, self._aside) as film,
+        ):
             yield film
 
     @contextmanager
@@ -151,7 +155,7 @@ class SceneFrames:
         ):
             try:
                 finish(updating(scene, timeline))
-                with films.rendered(scene, frames, True, scratch) as film:
+                with films.rendered(scene, frames, True, scratch, self._aside) as film:
                     yield film
             finally:
                 finish(updating(scene, shown_timeline(scene)))

@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
+from ..core.ground.slices import at_once, within
 from ..core.picture.overlay import texts_of
 from ..core.picture.solids import props_of
 from ..core.picture.timeline import Timeline
@@ -65,8 +66,7 @@ def show_timeline(scene: Scene, timeline: Timeline) -> None:
 
 def finish(building: Building) -> None:
     """Do all of the building at once."""
-    for _ in building:
-        pass
+    at_once(building)
 
 
 def showing(scene: Scene, timeline: Timeline) -> Building:
@@ -85,9 +85,10 @@ def build(scene: Scene, timeline: Timeline) -> None:
 
 def building(scene: Scene, timeline: Timeline, new_run: bool = False) -> Building:
     """As `build`, a little at a time."""
+    yield from within(timeline.working_out(), 0, 0.5)
     timeline.picture.require_near_origin()
     try:
-        yield from updating(scene, timeline, new_run)
+        yield from within(updating(scene, timeline, new_run), 0.5, 1)
     except BaseException:
         if store.has_shape(scene):
             finish(updating(scene, shown_timeline(scene)))
@@ -126,7 +127,9 @@ def updating(
 def _overview(timeline: Timeline) -> list[Any]:
     """For the viewport: the camera's first rotation, and the middle and half size of the run."""
     axes = timeline.camera.at(0).axes
-    seen = np.vstack([timeline.picture.positions, *timeline.layout.agents]) @ axes.T
+    picture = timeline.picture
+    shells = picture.place(picture.nodes[picture.shells.stay])
+    seen = np.vstack([picture.positions, shells, *timeline.layout.agents]) @ axes.T
     middle = (seen.min(axis=0) + seen.max(axis=0)) / 2
     half = np.ptp(seen, axis=0) / 2 + 1.5
     return [timeline.camera.rotation[0].tolist(), (middle @ axes).tolist(), half[:2].tolist()]

@@ -42,13 +42,18 @@ def tour():
     yield from pose("shape")
     with bpy.context.temp_override(window=helpers["window"]()):
         bpy.ops.rhombot.simulate()
-    helpers["window"]().scene.frame_set(450)
+    scene = helpers["window"]().scene
+    scene.rhombot_settings.caption = True
+    scene.rhombot.step_name = "40th shift"
+    scene.frame_set(scene.frame_current + 3)
+    yield from helpers["until"](lambda: not bpy.app.is_job_running("SHADER_COMPILATION"))
+    yield from (None for _ in range(60))
     yield from pose("run")
     for names in (
-        ("Inspect", "Agent's View", "Summary"),
+        ("Inspect", "Why This Step", "Agent's View"),
+        ("Look", "Point Things Out", "Tile Style"),
         ("Timing", "Camera"),
-        ("Look",),
-        ("Paint and Copy", "Export", "Formats and Size"),
+        ("Paint, Label and Copy", "Export"),
     ):
         show_only(*names)
         yield from pose(names[0].lower())

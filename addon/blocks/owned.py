@@ -9,7 +9,7 @@ from bpy.types import ID, Collection, Material, Object, Scene
 Block = TypeVar("Block", bound=ID)
 
 TAG = "rhombot_role"
-#: A tile's property that points to the material whose viewport colour follows its own.
+#: In scenes of version 0.2, where each tile had a material: its property that points to that.
 OWN_MATERIAL = "own_material"
 _KINDS = (
     *("collections", "objects", "meshes", "curves", "cameras", "lights"),

@@ -28,6 +28,8 @@ OWN_RUN, OWN_VIEW = "Own run", "rhombot_view"
 RUN, STAGE = "run", "stage"
 _COLLECTIONS = {RUN: "Rhombot", STAGE: "Rhombot stage"}
 _MATERIAL = " material"
+#: The key of the material that tile objects share.
+TILE_SURFACE = "tile surface"
 
 
 def register_of(scene: Scene) -> dict[str, Any]:
@@ -140,6 +142,9 @@ class Parts:
         if owned.role(item) == "tile" and any(item.rotation_euler):
             return True
         if material and (item.active_material != material or not owned.is_plain(material, item)):
+            return True
+        shared = material or self.blocks.get(TILE_SURFACE)
+        if owned.role(item) == "tile" and item.active_material not in (shared, None):
             return True
         return Channels(item).has_edits() or (
             item.type == "LIGHT" and Channels(item.data).has_edits()

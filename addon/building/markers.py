@@ -54,10 +54,10 @@ def update_props(
             channels.key(item, "scale", prop.scale, always=always)
             if prop.rotation is not None:
                 channels.key(item, "rotation_euler", prop.rotation, always=always)
-            if prop.opacity is not None:
-                colour = np.ones((len(picture), 4))
-                colour[:, 3] = prop.opacity
-                channels.key(item, "color", colour, holds, always=always)
+            # Solid mode shows this colour. An agent's shader reads its alpha.
+            colour = np.tile(materials.rgba(prop.colour), (len(picture), 1))
+            colour[:, 3] = 1 if prop.opacity is None else prop.opacity
+            channels.key(item, "color", colour, holds, always=always and prop.opacity is not None)
         items.append(item)
     return items
 

@@ -13,13 +13,16 @@ from ...core.picture.description import Picture
 from ...core.picture.geometry import EDGE_ON, HALF_FACE
 from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST
 from ..blocks.nodes import Graph, by_identifier, dial_of, set_dials
-from ..blocks.owned import OWN_MATERIAL, own
+from ..blocks.owned import own
 from ..blocks.parts import OWN_RUN, OWN_VIEW, Parts
+from .ramp import updated_ramp
 from .relief import Levels, Weights
 
 Dials = dict[str, object]
 #: One of several agents is rendered flattened, and shaded by the normals in this attribute.
 BALL_NORMAL = "ball"
+#: A tile's property that repeats its colour.
+TINT = "tint"
 
 
 def rgba(colours: ArrayLike) -> Array:
@@ -222,10 +225,15 @@ def _tile_dials(picture: Picture, lit: bool, scale: float) -> Dials:
 
 
 def tile_shader(
-    picture: Picture, lit: bool, scale: float = 1.0, light: NodeTree | None = None
+    picture: Picture,
+    lit: bool,
+    scale: float = 1.0,
+    light: NodeTree | None = None,
+    ramp: NodeTree | None = None,
 ) -> NodeTree:
     """A node group from a colour to a tile's surface, for tiles drawn at `scale`."""
     graph, colour = Graph.group("Rhombot tile", "Shader", "Color", "Shader")
+    colour = graph.add("ShaderNodeGroup", colour, node_tree=ramp)[0] if ramp else colour
     normal, incoming = _geometry(graph)
     outline = _on_outline(graph, normal, incoming, graph.number("Line width"))
     face = _shaded(graph, colour, normal, light or light_group(picture))
@@ -239,9 +247,10 @@ def tile_shader(
     return graph.tree
 
 
-def _relief_shader(light: NodeTree) -> NodeTree:
+def _relief_shader(light: NodeTree, ramp: NodeTree) -> NodeTree:
     """As `tile_shader`, with depth. Shade and lines are mixed in as sRGB, or near enough."""
     graph, colour = Graph.group("Rhombot tile with depth", "Shader", "Color", "Shader")
+    colour = graph.add("ShaderNodeGroup", colour, node_tree=ramp)[0]
     normal, incoming = _geometry(graph)
     levels = Levels(graph)
     weights = Weights(levels, graph.number("Within"), graph.number("Between"))
@@ -260,15 +269,16 @@ def _relief_shader(light: NodeTree) -> NodeTree:
 def shader_of_tiles(parts: Parts, picture: Picture) -> NodeTree:
     """The scene has one with depth and one without, and its materials are given the one needed."""
     look = picture.look
+    ramp = updated_ramp(parts, picture)
     if picture.depth:
         light = updated_light(parts, picture)
-        shader = parts.get("relief shader", lambda: _relief_shader(light))
+        shader = parts.get("relief shader", lambda: _relief_shader(light, ramp))
         lines = picture.depth
         dials: Dials = {"Within": lines.within, "Between": lines.between, "Facets": lines.facets}
         dials |= {"Shade": rgba(look.shade), "Outline": rgba(look.outline)}
         parts.tune(shader, dials | {"Line width": picture.line_width})
     else:
-        shader = updated_tile_shader(parts, "tile shader", picture, look.lit)
+        shader = updated_tile_shader(parts, "tile shader", picture, look.lit, ramp=ramp)
 
     other = parts.blocks.get("tile shader" if picture.depth else "relief shader")
     for block in parts.blocks.values() if other and other.users > 1 else ():
@@ -281,11 +291,16 @@ def shader_of_tiles(parts: Parts, picture: Picture) -> NodeTree:
 
 
 def updated_tile_shader(
-    parts: Parts, key: str, picture: Picture, lit: bool, scale: float = 1.0
+    parts: Parts,
+    key: str,
+    picture: Picture,
+    lit: bool,
+    scale: float = 1.0,
+    ramp: NodeTree | None = None,
 ) -> NodeTree:
     """The scene's `tile_shader` with this key, set for the picture."""
     light = updated_light(parts, picture)
-    shader = parts.get(key, lambda: tile_shader(picture, lit, scale, light))
+    shader = parts.get(key, lambda: tile_shader(picture, lit, scale, light, ramp))
     parts.tune(shader, _tile_dials(picture, lit, scale))
     return shader
 
@@ -298,8 +313,7 @@ def object_colour() -> NodeTree:
         return graph.add("ShaderNodeAttribute", attribute_type="OBJECT", attribute_name=path)
 
     # In an instance of the collection, Blender gives every object the instancer's colour.
-    of_material = read(f'["{OWN_MATERIAL}"].diffuse_color')[0]
-    return graph.finish(graph.mix(read("is_from_instancer")[2], read("color")[0], of_material))
+    return graph.finish(graph.mix(read("is_from_instancer")[2], read("color")[0], read(TINT)[0]))
 
 
 def tile_material(

@@ -44,12 +44,14 @@ def update_shells(parts: Parts, picture: Picture) -> None:
         item = new_object(into, _NAME, points, "shells")
         set_modifier(item, _NAME, parts.get("shell instancer", lambda: _instancer(model)))
         seen_by_camera_only(item)
-        # Solid mode has no transparency that fades, and a click should find the tile inside.
-        item.display_type = "WIRE"
-        item.hide_select = True
+        item.hide_select = True  # A click should find the tile inside.
         return item
 
-    parts.object(_NAME, make)
+    item = parts.object(_NAME, make)
+    with parts.channels(item) as channels:  # In version 0.2 it was a wire.
+        channels.put(item, "display_type", "TEXTURED")
+    with parts.channels(material) as channels:  # Solid mode must not show them as tiles.
+        channels.put(material, "diffuse_color", (1, 0.6, 0.1, 0.12))
     is_glow = (shells.kind == PLACED) & bool(picture.depth)
     more = {}
     if picture.depth:

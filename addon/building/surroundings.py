@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Object, Scene, World
+from bpy.types import Collection, NodeTree, Object, Scene, World
 from mathutils import Vector
 
 from ...core.ground.colours import to_linear
@@ -19,10 +19,11 @@ from .. import compat
 from ..blocks.channels import Channels, forget
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import new_mesh
-from ..blocks.nodes import Graph
+from ..blocks.nodes import Graph, by_identifier
 from ..blocks.owned import new_object, own
 from ..blocks.parts import OWN_VIEW, RUN_NUMBER, STAGE, Parts, find, parts_for
-from .materials import rgba
+from .materials import rgba, updated_light
+from .shading_mode import show_look
 
 CAMERA = "Rhombot camera"
 LENS = "lens"
@@ -108,21 +109,33 @@ def set_world(scene: Scene, timeline: Timeline) -> None:
 def update_world(parts: Parts, picture: Picture) -> None:
     """Make or update the sky. A world of the user's own stays the scene's."""
     look = picture.look
-    world = parts.get("world", _new_world)
+    world = parts.get("world", partial(_new_world, updated_light(parts, picture)))
     if parts.scene.world is None:
         parts.scene.world = world
     with parts.channels(world) as channels:
         channels.put(world, "color", to_linear(look.ground))
     dials = {"Colour": rgba(look.ground), "Strength": 0.4 if look.lit else 1.0}
+    dials["Soft light"] = float(not look.lit)
     parts.tune(world.node_tree, dials, world)
 
 
-def _new_world() -> World:
+def _new_world(light: NodeTree) -> World:
+    """The camera sees the ground. The user's objects see a soft light from where the tiles' is.
+
+    Flat tiles are emissions, so they stay as they are.
+    """
     world = own(bpy.data.worlds.new("Rhombot"))
     world.cycles.sampling_method = "NONE"
     graph = Graph.of(world)
     sky = graph.add("ShaderNodeBackground", None, graph.number("Strength"))[0]
-    graph.add("ShaderNodeOutputWorld", graph.dial("Colour", sky))
+    towards = graph.add("ShaderNodeGroup", node_tree=light)[0]
+    facing = graph.vector("DOT_PRODUCT", graph.add("ShaderNodeTexCoord")[0], towards)
+    glow = graph.math("MULTIPLY_ADD", graph.math("MAXIMUM", facing, 0), 0.95, 0.12)
+    soft = graph.add("ShaderNodeBackground", (1, 1, 1), glow)[0]
+    is_seen = by_identifier(graph.add("ShaderNodeLightPath"), "Is Camera Ray")
+    share = graph.math("MULTIPLY", graph.number("Soft light"), graph.math("SUBTRACT", 1, is_seen))
+    both = graph.add("ShaderNodeMixShader", share, graph.dial("Colour", sky), soft)[0]
+    graph.add("ShaderNodeOutputWorld", both)
     return world
 
 
@@ -247,4 +260,6 @@ def look_through_camera() -> None:
     for screen in bpy.data.screens:
         for area in screen.areas:
             if area.type == "VIEW_3D":
-                cast(bpy.types.SpaceView3D, area.spaces[0]).region_3d.view_perspective = "CAMERA"
+                space = cast(bpy.types.SpaceView3D, area.spaces[0])
+                space.region_3d.view_perspective = "CAMERA"
+                show_look(space, bpy.context.scene)

@@ -12,15 +12,17 @@ from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, 
 from ...core.lattice import Array
 from ...core.picture.colouring import Spans
 from ...core.picture.description import Picture, TileKeys
+from ...core.picture.looks import Look
 from ...core.picture.shading import Shading
 from ...core.picture.timeline import Timeline
 from ..blocks.channels import digest
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import flat_tile_mesh, point_mesh, tile_mesh
 from ..blocks.nodes import Graph, set_modifier
-from ..blocks.owned import OWN_MATERIAL, new_object, own
-from ..blocks.parts import Parts, material_key, parts_for
+from ..blocks.owned import OWN_MATERIAL, is_plain, new_object, own, remove
+from ..blocks.parts import TILE_SURFACE, Parts, material_key, parts_for
 from .materials import (
+    TINT,
     heavy_line_material,
     object_colour,
     recolour,
@@ -79,9 +81,11 @@ def tile_surface(parts: Parts, picture: Picture) -> Material:
     """The material that all tile objects share."""
     shader = shader_of_tiles(parts, picture)
     colours = parts.get("tile colour", object_colour)
-    return parts.get(
-        "tile surface", lambda: tile_material("Tile", shader, (1, 1, 1), True, colours)
-    )
+    for node in colours.nodes:  # That of version 0.2 reads the material that each tile had.
+        if isinstance(node, bpy.types.ShaderNodeAttribute) and OWN_MATERIAL in node.attribute_name:
+            node.attribute_name = TINT
+    make = partial(tile_material, "Tile", shader, Look().plain, True, colours)
+    return parts.get(TILE_SURFACE, make)
 
 
 def update_tiles(parts: Parts, picture: Picture, most: int | None = None) -> Iterator[float]:
@@ -139,6 +143,19 @@ def _override_material(tile: Object, material: Material) -> None:
     tile.material_slots[0].material = material
 
 
+def _share_material(parts: Parts, key: str, tile: Object) -> None:
+    """On the object, so that giving one tile another material does not give it to all."""
+    slot = tile.material_slots[0] if tile.material_slots else None
+    former = parts.blocks.pop(material_key(key), None)
+    tile.pop(OWN_MATERIAL, None)
+    is_former = slot and former and slot.material == former and is_plain(former, tile)
+    if slot and (is_former or slot.link == "DATA" or slot.material is None):
+        _override_material(tile, parts.blocks[TILE_SURFACE])
+    if former:
+        parts.save()
+        remove([former])
+
+
 def _update_tile(
     parts: Parts,
     key: str,
@@ -158,23 +175,13 @@ def _update_tile(
         parts.blocks.pop(material_key(key), None)
         return tile
 
-    def make_material() -> Material:
-        # Solid mode shows a material's own colour, so each tile has a copy that follows its colour.
-        material = parts.blocks["tile surface"].copy()
-        material.name = key
-        tile[OWN_MATERIAL] = material
-        slot = tile.material_slots[0] if tile.material_slots else None
-        if slot and (slot.link == "DATA" or slot.material is None):
-            _override_material(tile, material)
-        return material
-
     tile = parts.object(key, make)
     holds = picture.jumps[keys.frames]
-    asked = digest(*keys, holds, moves, picture.is_flat, *shade if line else ())
-    if tile.get(_ASKED) == asked and material_key(key) in parts.blocks and not parts.new_run:
+    asked = digest(*keys, holds, moves, picture.is_flat, TINT, *shade if line else ())
+    if tile.get(_ASKED) == asked and tile.active_material and not parts.new_run:
         return False
     parts.swap_data(tile, mesh)
-    material = parts.get(material_key(key), make_material)
+    _share_material(parts, key, tile)
     colours = rgba(keys.colour)
     with parts.channels(tile) as channels:
         for name, values in (
@@ -183,14 +190,13 @@ def _update_tile(
         ):
             channels.key(tile, name, values, holds, keys.frames, moves, insist=parts.new_run)
         channels.key(tile, "color", colours, holds, keys.frames, moves)
+        channels.key(tile, f'["{TINT}"]', colours[:, :3], holds, keys.frames, moves)
         if line:
             is_animated = len(picture) > 1
             channels.key(tile, f'["{SHADE}"]', shade.values, True, shade.frames, is_animated)
         else:
             channels.drop(SHADE)
     set_heavy_line(tile, line)
-    with parts.channels(material) as channels:
-        channels.key(material, "diffuse_color", colours, holds, keys.frames, moves)
     tile[_ASKED] = asked
     return True
 

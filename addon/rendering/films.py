@@ -1,17 +1,21 @@
 """The two ways to frames: a timeline drawn with OpenGL, and a scene rendered by Blender."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import bpy
 
 from ...core.export import Film
+from ...core.ground.slices import retold
 from ...core.picture.looks import LOOKS
 from ...core.picture.timeline import Timeline
 from ..building.surroundings import default_samples
 from ..stored import store
+from . import apart
 from .encoding import encode
 from .opengl.painter import Painter
 from .renderer import Renderer, borrowed, picture_size
@@ -26,8 +30,18 @@ def unheard(title: str, done: float, total: float) -> None:
     pass
 
 
-def _encode(aside: Aside, film: Film, files: list[Path], video: Path) -> None:
-    encode(film, files, video, lambda done: aside("encoding", done, len(files)))
+def _encode(aside: Aside, film: Film, files: list[Path], video: Path) -> Iterator[object] | None:
+    if not apart.is_possible():
+        encode(film, files, video, lambda done: aside("encoding", done, len(files)))
+        return None
+    values = [film.size, film.fps, film.transparent, [*map(os.path.abspath, [video, *files])]]
+    return retold(apart.running(_encode_apart, values), lambda now: aside(*now))
+
+
+def _encode_apart(aside: Aside, values: Any) -> None:
+    size, fps, transparent, (video, *files) = values
+    film = Film(len(files), size, fps, None, "", (1, 1, 1), transparent, None)  # type: ignore[arg-type]
+    _encode(aside, film, list(map(Path, files)), Path(video))
 
 
 def _within_frame(aside: Aside, length: int) -> Callable[[float], object]:

@@ -12,13 +12,13 @@ from typing import Any, cast
 
 import bpy
 import numpy as np
-from bpy.types import Material, Object, Scene
+from bpy.types import Object, Scene
 
 from ...core.lattice import Array
 from .. import compat
 from ..blocks import owned
 from ..blocks.channels import Channels, curve_keys
-from ..blocks.parts import OWN_RUN, has_parts, material_key, register_of
+from ..blocks.parts import OWN_RUN, has_parts, register_of
 from ..building.tiles import has_objects, tile_key
 from ..scene import finish, new_scene, updating
 from ..stored import store
@@ -69,9 +69,8 @@ def is_untouched(scene: Scene) -> bool:
         finish(updating(twin, timeline, most_tiles=1))
         return (
             further <= set(scene.objects)
-            and all(material_key(key) in register for key in keys)
             and all(a == b for a, b in zip_longest(_facts(scene, further), _facts(twin, set())))
-            and _are_alike([(register[key], register[material_key(key)]) for key in keys])
+            and _are_alike([register[key] for key in keys])
         )
     finally:
         made = list(register_of(twin).values())
@@ -80,21 +79,17 @@ def is_untouched(scene: Scene) -> bool:
         owned.remove([*made, *lamps], whoever_uses=True)
 
 
-def _are_alike(tiles: list[tuple[Object, Material]]) -> bool:
+def _are_alike(tiles: list[Object]) -> bool:
     """But for what Rhombot wrote, and has not been edited since."""
     model = None
-    for tile, material in tiles:
-        if tile.active_material != material or not owned.is_plain(material, tile):
+    for tile in tiles:
+        channels = Channels(tile)
+        animation = tile.animation_data
+        paths = {curve.data_path for curve in compat.playing_curves(animation)}
+        is_driven = animation and (animation.drivers or animation.nla_tracks)
+        if is_driven or channels.has_edits() or not paths <= channels.record.keys():
             return False
-        facts = []
-        for block in (tile, material):
-            channels = Channels(block)
-            animation = block.animation_data
-            paths = {curve.data_path for curve in compat.playing_curves(animation)}
-            is_driven = animation and (animation.drivers or animation.nla_tracks)
-            if is_driven or channels.has_edits() or not paths <= channels.record.keys():
-                return False
-            facts.append(_own_values(block, {*channels.record, "node_tree"}))
+        facts = tile.active_material, _own_values(tile, channels.record)
         model = model or facts
         if facts != model:
             return False

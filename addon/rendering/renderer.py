@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import bpy
 import numpy as np
@@ -50,21 +50,6 @@ def _raw_images(image_settings: Any) -> Iterator[None]:
         image_settings.color_mode, image_settings.color_depth = before[1:]
 
 
-@contextmanager
-def _shared_material(scene: Scene) -> Iterator[None]:
-    """The tiles' copies of their material serve Solid mode; Cycles would compile each anew."""
-    tiles = [tile for tile in owned.objects(scene, "tile") if tile.material_slots]
-    plain = [tile for tile in tiles if owned.is_plain(tile.material_slots[0].material, tile)]
-    copies = [(tile.material_slots[0], tile.material_slots[0].material) for tile in plain]
-    try:
-        for tile in plain:
-            tile.material_slots[0].material = cast(bpy.types.Mesh, tile.data).materials[0]
-        yield
-    finally:
-        for slot, material in copies:
-            slot.material = material
-
-
 def picture_size(scene: Scene) -> tuple[int, int]:
     """The width and height that a render of the scene has."""
     render = scene.render
@@ -107,8 +92,6 @@ class Renderer(ExitStack):
             }
             stack.callback(scene.frame_set, scene.frame_current)
             stack.enter_context(_raw_images(scene.render.image_settings))
-            if scene.render.engine == "CYCLES":
-                stack.enter_context(_shared_material(scene))
             stack.enter_context(
                 borrowed(
                     scene.render,

@@ -87,12 +87,12 @@ def _keep_points_of(mesh: Mesh, frame: int) -> None:
 
 
 def _beside(scene: Scene) -> list[float]:
-    """To the left of the run and of earlier copies, as the camera sees it."""
+    """To the right of the run and of earlier copies, as the camera sees it."""
     timeline = shown_timeline(scene)
     right = timeline.camera.axes[0, 0]
     width = np.ptp(np.vstack([timeline.picture.positions, *timeline.layout.agents]) @ right) + 3
     taken = [np.array(item.location) for item in scene.objects if item.type == "EMPTY"]
-    place = -width * right
+    place = width * right
     while any(np.linalg.norm(place - other) < 1 for other in taken):
-        place -= width * right
+        place += width * right
     return place.tolist()

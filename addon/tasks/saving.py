@@ -1,17 +1,22 @@
 """What the panel asks of an export, and a record of it that tells the truth."""
 
+import shutil
+import tempfile
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
+import bpy
 from bpy.types import Scene
 
 from ...core.drawing import Drawing, draw_step, figure
 from ...core.export import Progress, Request
 from ...core.export import export as write
+from ...core.export.claim import Claimed, claimed
 from ...core.export.options import refuse_conflicts, shows_input_only
 from ...core.formats.trace_file import write_steps
 from ...core.ground.errors import warn
-from ...core.ground.files import PathLike
+from ...core.ground.files import PathLike, hidden
 from ...core.media.recipe import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER, kind_of
 from ...core.picture.camera import Camera, looks_down
@@ -19,17 +24,24 @@ from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ..blocks.keyframes import FIRST_FRAME
 from ..frame_sources import SceneFrames
+from ..rendering import apart
+from ..rendering.films import Aside, unheard
+from ..rendering.paths import explaining
 from ..scene import finish, updating
 from ..stepping import current_row, current_step
 from ..stored import store
 from ..stored.timelines import built_timeline, pieces, shown_timeline
+from .forecast import RENDERED, slow_because
 from .showing import apply_settings, awaits_settings
 
 
-def export(scene: Scene, path: PathLike, camera: Camera | None = None) -> Progress:
+def export(
+    scene: Scene, path: PathLike, camera: Camera | None = None, aside: Aside = unheard
+) -> Progress:
     """Write what the suffix asks for; stills show the current frame. Exhaust it to finish.
 
-    A vector figure is seen through `camera`, if there is one.
+    A vector figure is seen through `camera`, if there is one. `aside` hears of progress
+    within a frame, and of encoding.
     """
     path = Path(path)
     if path.suffix.lower() == ".csv":
@@ -41,12 +53,15 @@ def export(scene: Scene, path: PathLike, camera: Camera | None = None) -> Progre
     # This brings back a camera that was deleted, and puts the caption before a new one.
     finish(updating(scene, shown_timeline(scene)))
     scene.frame_set(scene.frame_current)
-    yield from _export(scene, path, camera)
+    yield from _export(scene, path, camera, aside)
 
 
-def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
+def _export(scene: Scene, path: Path, camera: Camera | None, aside: Aside) -> Progress:
     kind = kind_of(path)
-    frames = SceneFrames(scene)
+    frames = SceneFrames(scene, aside)
+    is_slow = kind in RENDERED and slow_because(scene, frames.is_untouched) is not None
+    if is_slow and apart.is_possible():
+        return _export_apart(scene, path, aside)
     step = current_step(scene)
     trace = built_timeline(scene).trace
     settings = _settings(scene, kind, step)
@@ -65,6 +80,36 @@ def _export(scene: Scene, path: Path, camera: Camera | None) -> Progress:
     algorithm = source.pop("algorithm")
     recipe = make_recipe(name, algorithm, settings, panel=True, unrepeatable=obstacle, **source)
     return write(Request(trace, settings, path, recipe, drawing=drawing), lambda: frames)
+
+
+def _export_apart(scene: Scene, path: Path, aside: Aside) -> Progress:
+    """From a copy of the file, in which scripts run only if they do here."""
+    runs_scripts = bpy.context.preferences.filepaths.use_scripts_auto_execute
+    scripts = "--enable-autoexec" if runs_scripts and not bpy.app.autoexec_fail else "-Y"
+    path = path.absolute()
+    with tempfile.TemporaryDirectory() as folder:
+        copy = str(Path(folder, "scene.blend"))
+        with explaining(Path(copy)):
+            bpy.ops.wm.save_as_mainfile(filepath=copy, copy=True, compress=False)
+        try:
+            values = [scene.name, str(path)]
+            with closing(apart.running(_export_copy, values, scripts, copy)) as work:
+                for now in work:
+                    aside(*now)
+                    yield 0, 1
+        finally:
+            # What a killed one left.
+            with suppress(Claimed, OSError), claimed(path):
+                shutil.rmtree(hidden(path, "frames"), ignore_errors=True)
+
+
+def _export_copy(aside: Aside, values: list[str]) -> None:
+    name, path = values
+    scene = bpy.data.scenes[name]
+    bpy.context.window_manager.windows[0].scene = scene
+    for done, total in export(scene, path, aside=aside):
+        if total > 1:
+            aside(f"frame {done} of {total}", done, total)
 
 
 def _settings(scene: Scene, kind: str, step: int) -> Settings:

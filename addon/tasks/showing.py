@@ -10,11 +10,14 @@ from ...core.picture.picking import pick
 from ...core.picture.timeline import Timeline
 from ...core.runs import choice, pointing
 from ...core.runs.trace import Trace
+from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.editing import new_numbers
 from ...core.shapes.kinds import Kind
+from ...core.vocabulary import layers
 from .. import stepping
 from ..blocks import owned
+from ..blocks.channels import digest
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.parts import Parts
 from ..building.legacy import adopt_version_1
@@ -41,9 +44,8 @@ def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> N
         paint = choice.renumbered(settings.paint, numbers)
         outline = choice.renumbered(settings.outline, numbers)
         settings = replace(settings, paint=paint, outline=outline, label=label, arrow=arrow)
-    elif store.has_shape(scene) and store.shape(scene).tiles != shape.tiles:
-        # They name the tiles of another shape.
-        settings = replace(settings, paint="", outline="", label="", arrow="")
+    else:
+        settings = _settings_for(scene, shape)
     adopt_version_1(scene)
     as_objects = len(shape) <= _SHOWN_AS_OBJECTS or _has_edited_tiles(scene, len(shape))
     shown = settings if as_objects else replace(settings, tiles="instances")
@@ -56,8 +58,18 @@ def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> N
         store.put_source(scene, None)
     store.put_settings(scene, settings)
     store.put_shape(scene, shape)
-    store.put(scene, name=name or "edited shape")
+    store.put(scene, name=name or "edited shape", chosen_for=digest(shape.array), selection=None)
     scene.frame_set(FIRST_FRAME)
+
+
+def _settings_for(scene: Scene, shape: Configuration) -> Settings:
+    """Without what was chosen for the tiles of another shape, in this scene or the one before."""
+    settings = store.settings(scene)
+    earlier = digest(store.shape(scene).array) if store.has_shape(scene) else None
+    if (earlier or store.get(scene, "chosen_for")) in (None, digest(shape.array)):
+        return settings
+    view = settings.view if len(layers(shape.tiles)) == 1 else Settings.view
+    return replace(settings, paint="", outline="", label="", arrow="", view=view)
 
 
 def show_empty_handed(scene: Scene, empty_handed: bool) -> None:
@@ -78,8 +90,9 @@ def _has_edited_tiles(scene: Scene, count: int) -> bool:
 
 def showing_new_run(scene: Scene, trace: Trace) -> Building:
     """Replace the scene's run. A run that ends in a fault is shown at the fault."""
-    settings = replace(store.settings(scene), from_step="first", to_step="last")
+    settings = replace(_settings_for(scene, trace.start), from_step="first", to_step="last")
     yield from showing(scene, Timeline(trace, settings))
+    store.put(scene, chosen_for=digest(trace.start.array))
     store.put_source(scene, None)
     if trace.fault:
         scene.frame_set(FIRST_FRAME + len(store.frame_steps(scene)) - 1)
@@ -129,11 +142,16 @@ def apply_settings(scene: Scene) -> None:
     finish(applying_settings(scene))
 
 
+def _stays_in_plane(scene: Scene) -> bool:
+    """Hexagons have no faces above and below."""
+    return shown_timeline(scene).picture.is_flat
+
+
 def _pick(scene: Scene, origin: Array, heading: Array) -> tuple[int, Action] | None:
     """The stay that a ray meets first in the current frame, and the face."""
     timeline = shown_timeline(scene)
     rows = np.flatnonzero(timeline.picture.tiles.during(stepping.current_row(scene)))
-    hit = pick(timeline.picture.positions[rows], origin, heading)
+    hit = pick(timeline.picture.positions[rows], origin, heading, _stays_in_plane(scene))
     return hit and (int(timeline.picture.tiles.stay[rows[hit[0]]]), hit[1])
 
 
@@ -149,7 +167,7 @@ def pick_tile_or_thing(
     """As `pick_tile` at the start, where a thing of this kind counts as a tile."""
     shape = store.shape(scene)
     nodes = np.vstack([shape.array, *sorted(shape.nodes_of(kind) - shape.tiles)])
-    hit = pick(shown_timeline(scene).frames.place(nodes), origin, heading)
+    hit = pick(shown_timeline(scene).frames.place(nodes), origin, heading, _stays_in_plane(scene))
     return hit and (as_node(nodes[hit[0]]), hit[1])
 
 
@@ -168,5 +186,16 @@ def paint(scene: Scene, tiles: list[int], colour: str | None) -> None:
     settings = store.settings(scene)
     store.put_settings(
         scene, replace(settings, paint=choice.repainted(settings.paint, tiles, colour))
+    )
+    apply_settings(scene)
+
+
+def label(scene: Scene, tiles: list[int], text: str) -> None:
+    """Point at these tiles with a text, in every picture."""
+    settings = store.settings(scene)
+    some = sorted(tiles)[:: -(-len(tiles) // 40)]  # It points at one in their middle.
+    added = f"{text}: {', '.join(map(str, some))}"
+    store.put_settings(
+        scene, replace(settings, label="; ".join(filter(None, [settings.label, added])))
     )
     apply_settings(scene)

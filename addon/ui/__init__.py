@@ -6,12 +6,26 @@ from typing import Any
 
 import bpy
 
-from . import base, camera, edit, files, forms, panels, preview, properties, run, shape
+from . import (
+    base,
+    camera,
+    edit,
+    files,
+    following,
+    forms,
+    panels,
+    preview,
+    properties,
+    run,
+    selecting,
+    shape,
+)
 
 _CLASSES = (
     *properties.CLASSES,
     *shape.CLASSES,
     *edit.CLASSES,
+    *selecting.CLASSES,
     *run.CLASSES,
     *forms.CLASSES,
     *camera.CLASSES,
@@ -42,6 +56,7 @@ def register(command: Callable[[list[str]], int]) -> None:
     ):
         handle = bpy.types.SpaceView3D.draw_handler_add(draw, (), "WINDOW", stage)
         _undo.append(partial(bpy.types.SpaceView3D.draw_handler_remove, handle, "WINDOW"))
+    _undo.append(following.start())
     bpy.types.TOPBAR_MT_file_import.append(files.draw_import_item)
     _undo.append(partial(bpy.types.TOPBAR_MT_file_import.remove, files.draw_import_item))
     handle = bpy.utils.register_cli_command("rhombot", command)  # type: ignore[func-returns-value]

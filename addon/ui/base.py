@@ -3,13 +3,13 @@
 import time
 import traceback
 from collections.abc import Callable, Generator
-from contextlib import closing
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import bpy
 from bpy.types import Context, Event
 
 from ...core.ground.errors import RhombotError, warnings_to
+from ...core.ground.slices import retold
 from ..scene import Building
 from ..stored import store
 from .viewport import frame_view as frame_view
@@ -17,8 +17,16 @@ from .viewport import in_own_scene as in_own_scene
 from .viewport import redraw as redraw
 from .viewport import viewports as viewports
 
+Result = TypeVar("Result")
 Work = Generator[tuple[str, float], None, None]
 _NAVIGATION = ("MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM")
+
+
+def titled(
+    title: str, work: Generator[float, None, Result]
+) -> Generator[tuple[str, float], None, Result]:
+    """Work that yields shares, as a task's."""
+    return retold(work, lambda share: (title, share))
 
 
 class Base:
@@ -86,9 +94,7 @@ class Task(Base):
     def build(self, building: Building) -> Work:
         """Stopping it leaves the scene as it was."""
         self.shares_window = False
-        with closing(building):
-            for share in building:
-                yield "Building", share
+        return titled("Building", building)
 
     def run(self, context: Context) -> None:
         for _ in self.work(context):
@@ -98,6 +104,7 @@ class Task(Base):
         if bpy.app.background:
             return self.guarded(lambda: self.run(context))
         self._work = self.work(bpy.context)
+        self._paused = time.monotonic()
         Task.active = ("Starting", -1.0)
         self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
         context.window_manager.modal_handler_add(self)  # type: ignore[arg-type]
@@ -115,13 +122,17 @@ class Task(Base):
         if "RUNNING_MODAL" not in result:
             self.cancel(context)
         context.workspace.status_text_set(Task.active and f"{Task.active[0]}. Esc stops.")
-        redraw(context)
+        # Drawing many tiles can take longer than a slice of work, so only the sidebar is drawn.
+        redraw(context, only_sidebar=bool(Task.active))
         return result
 
     def _advance(self) -> set[str]:
-        deadline = time.monotonic() + 0.1
+        # Where the window is slow, longer slices keep it from taking most of the time.
+        now = time.monotonic()
+        deadline = now + min(max(0.1, 2 * (now - self._paused)), 0.8)
         for Task.active in self._work:
-            if time.monotonic() > deadline:
+            self._paused = time.monotonic()
+            if self._paused > deadline:
                 return {"RUNNING_MODAL"}
         return {"FINISHED"}
 
@@ -131,3 +142,4 @@ class Task(Base):
             Task.active = None
             context.window_manager.event_timer_remove(self._timer)
             work.close()
+            redraw(context)

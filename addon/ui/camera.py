@@ -11,7 +11,10 @@ from ...core.settings import OPTIONS
 from .. import workflow
 from ..building import surroundings
 from ..building.legacy import adopt_version_1
+from ..scene import finish, updating
 from ..stored import store
+from ..stored.timelines import shown_timeline
+from ..tasks.framing import frame_everything
 from .base import Base
 from .viewport import frame_view, look_through_camera, stop_playing, viewport_camera
 
@@ -55,7 +58,7 @@ class ChooseView(Base, bpy.types.Operator):
     """Let Rhombot pick the direction from which the shape reads best"""
 
     bl_idname = "rhombot.choose_view"
-    bl_label = "Choose the Direction"
+    bl_label = "Automatic Direction"
     needs = "shape"
 
     def run(self, context: Context) -> None:
@@ -97,6 +100,20 @@ class FitStep(Base, bpy.types.Operator):
         look_through_camera(context)
 
 
+class FrameEverything(Base, bpy.types.Operator):
+    """See the run, its frozen copies and your own objects through a camera of your own"""
+
+    bl_idname = "rhombot.frame_everything"
+    bl_label = "Frame Everything"
+    needs = "shape"
+
+    def run(self, context: Context) -> None:
+        finish(updating(context.scene, shown_timeline(context.scene)))
+        frame_everything(context.scene)
+        finish(updating(context.scene, shown_timeline(context.scene)))  # For the caption.
+        look_through_camera(context)
+
+
 class LookThrough(Base, bpy.types.Operator):
     """Show in the viewport what the picture will"""
 
@@ -123,4 +140,12 @@ class FrameView(Base, bpy.types.Operator):
         frame_view(context, context.scene)
 
 
-CLASSES = (CameraFromView, ChooseView, ResetCamera, FitStep, LookThrough, FrameView)
+CLASSES = (
+    CameraFromView,
+    ChooseView,
+    ResetCamera,
+    FitStep,
+    FrameEverything,
+    LookThrough,
+    FrameView,
+)

@@ -18,9 +18,11 @@ from .. import workflow
 from ..blocks import owned
 from ..stored import store
 from ..tasks import showing
+from ..tasks.framing import overview_of_all
+from ..tasks.selection import selected_tiles
 from .base import Base
 from .shape import ONCE, given
-from .viewport import inputs_of, ray_through, redraw, stop_playing, viewports
+from .viewport import frame_view, inputs_of, ray_through, redraw, stop_playing, viewports
 
 MODES = [
     ("add", "Add", "Click a face to add the tile next to it"),
@@ -96,11 +98,6 @@ class EditTile(Base, bpy.types.Operator):
         workflow.paint(scene, [tile], _chosen_colour(context))
 
 
-def _selected_tiles(context: Context) -> list[int]:
-    tiles = owned.objects(context.scene, "tile")
-    return [tile["tile"] for tile in tiles if tile["tile"] >= 0 and tile.select_get()]
-
-
 class Paint(Base, bpy.types.Operator):
     """Give the selected tiles this colour in every picture; it goes with them as they are moved"""
 
@@ -110,12 +107,13 @@ class Paint(Base, bpy.types.Operator):
 
     @classmethod
     def missing(cls, context: Context) -> str | None:
-        if any(owned.role(item) == "tile" for item in context.view_layer.objects.selected):
+        is_any = any(owned.role(item) == "tile" for item in context.view_layer.objects.selected)
+        if is_any or (store.get(context.scene, "selection") and selected_tiles(context.scene)):
             return super().missing(context)
         return "Select tiles first, or paint by clicking"
 
     def run(self, context: Context) -> None:
-        workflow.paint(context.scene, _selected_tiles(context), _chosen_colour(context))
+        workflow.paint(context.scene, selected_tiles(context.scene), _chosen_colour(context))
 
 
 class Unpaint(Base, bpy.types.Operator):
@@ -127,7 +125,7 @@ class Unpaint(Base, bpy.types.Operator):
 
     def run(self, context: Context) -> None:
         everything = range(len(store.shape(context.scene)) + 1)
-        workflow.paint(context.scene, _selected_tiles(context) or list(everything), None)
+        workflow.paint(context.scene, selected_tiles(context.scene) or list(everything), None)
 
 
 class Freeze(Base, bpy.types.Operator):
@@ -154,7 +152,8 @@ class Freeze(Base, bpy.types.Operator):
             item.select_set(False)
         parent.select_set(True)
         context.view_layer.objects.active = parent
-        self.report({"INFO"}, f"{parent.name} stands left of the run; G moves it")
+        frame_view(context, context.scene, overview_of_all(context.scene))
+        self.report({"INFO"}, f"{parent.name} stands to the right; Frame Everything takes it in")
 
 
 class Edit(Base, bpy.types.Operator):

@@ -6,18 +6,22 @@ from typing import Any, ClassVar
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Context, Event, Menu, OperatorProperties, Scene
+from bpy.types import Context, Event, Menu, OperatorProperties
 
 from ...core import formats
 from ...core.formats.trace_file import write_trace
 from ...core.ground.errors import InputError
-from ...core.media.suffixes import KINDS
+from ...core.media.suffixes import KINDS, kind_of
 from ...core.runs.trace import Trace
 from .. import workflow
+from ..rendering.fingerprint import is_untouched
 from ..stored import store
+from ..tasks.forecast import RENDERED, forecast
+from ..tasks.showing import showing_new_run
 from .base import Base, Task, Work
 from .properties import items
-from .viewport import in_own_scene, stop_playing, viewport_camera
+from .viewport import own_scene, stop_playing, viewport_camera
+from .widgets import note
 
 _OPENED = (*formats.SHAPE_SUFFIXES, ".trace")
 _VISIBLESIM = [("fcc", "FCC", "VisibleSim's Catoms3D"), ("skew", "Skew", "VisibleSim's Datoms")]
@@ -61,6 +65,8 @@ _CONFIRM = {"check_existing": BoolProperty(default=True, options={"HIDDEN"})}
 
 #: Where the last file went. It is not kept in the scene, which may be sent to others.
 _folder: list[Path] = []
+#: What the file browser says of the export that it is open for.
+_told: list[str] = []
 
 
 def _path(operator: Any) -> Path:
@@ -80,7 +86,7 @@ def _ask(operator: Any, context: Context, name: str = "") -> set[str]:
     return {"RUNNING_MODAL"}
 
 
-class Open(Base, bpy.types.Operator):
+class Open(Task, bpy.types.Operator):
     """Open a shape (JSON, CSV, .npy, .xyz, VisibleSim, WebVis, Pathfinder, HybridSim) or a trace"""
 
     bl_idname = "rhombot.open"
@@ -89,28 +95,30 @@ class Open(Base, bpy.types.Operator):
     __annotations__ = _file_fields(*_OPENED) | {"lattice": _READING}
 
     def invoke(self, context: Context, event: Event) -> set[str]:
+        self._interactive = True
         if not self.filepath:
             return _ask(self, context)
         if self.filepath.lower().endswith(".xml"):  # Dropped, and its lattice is not known.
             return set(context.window_manager.invoke_props_dialog(self))
         return self.execute(context)
 
-    def run(self, context: Context) -> None:
+    def execute(self, context: Context) -> set[str]:
+        is_long = getattr(self, "_interactive", False) and self.filepath.lower().endswith(".trace")
+        return self.start(context) if is_long else super().execute(context)
+
+    def work(self, context: Context) -> Work:
         path = _path(self)
         is_chosen = self.lattice != "auto" and formats.has_lattice(path, self.lattice)
         lattice = self.lattice if is_chosen else None
         found = formats.read(path, lattice, connected=False)
-
-        def show(scene: Scene) -> None:
+        with own_scene(context) as scene:
             if isinstance(found, Trace):
-                workflow.show_new_run(scene, found)
+                yield from self.build(showing_new_run(scene, found))
                 store.put(scene, name=path.name)
             else:
                 workflow.show_shape(scene, found, path.name)
             source = {"input": path.name, "lattice": lattice, "is_trace": isinstance(found, Trace)}
             store.put_source(scene, source)
-
-        in_own_scene(context, show)
 
 
 class Drop(bpy.types.FileHandler):
@@ -230,9 +238,17 @@ class Export(_Save, Task, bpy.types.Operator):
     def invoke(self, context: Context, event: Event) -> set[str]:
         stop_playing(context)
         self._interactive = True
-        return (
-            self.execute(context) if self.filepath else _ask(self, context, "run" + self.ending())
-        )
+        if self.filepath:
+            return self.execute(context)
+        if self.kind != "csv" and kind_of(Path("run" + self.ending())) in RENDERED:
+            _told[:] = [forecast(context.scene, is_untouched(context.scene))]
+        else:
+            _told.clear()
+        return _ask(self, context, "run" + self.ending())
+
+    def draw(self, context: Context) -> None:
+        for text in _told:
+            note(self.layout, context, text)
 
     def execute(self, context: Context) -> set[str]:
         return (
@@ -244,9 +260,15 @@ class Export(_Save, Task, bpy.types.Operator):
     def work(self, context: Context) -> Work:
         path = _path(self)
         camera = None if bpy.app.background else viewport_camera(context)
-        with closing(workflow.export(context.scene, path, camera)) as progress:
+        heard: list[tuple[str, float]] = []
+
+        def aside(title: str, done: float, total: float) -> None:
+            heard[:] = [(title.capitalize(), done / total)]
+
+        with closing(workflow.export(context.scene, path, camera, aside)) as progress:
             for done, total in progress:
-                yield f"Frame {done} of {total}" if done < total else "Encoding", done / total
+                own = f"Frame {done} of {total}" if done < total else "Encoding", done / total
+                yield heard.pop() if heard else own
         self.report({"INFO"}, f"Wrote {path}")
 
 

@@ -10,7 +10,7 @@ from bpy.types import Context, UILayout
 from ...core.lattice import DIRECTIONS, DOWN, HERE, PLANE, UP, Node, neighbours
 from ...core.picture.captions import type_names_of
 from ...core.runs.explaining import Explanation
-from ...core.runs.summary import summarise
+from ...core.runs.summary import event_steps, summarise
 from ...core.runs.trace import Trace
 from ...core.shapes.kinds import HELD
 from .. import workflow
@@ -44,9 +44,7 @@ class InspectPanel(WithRun, bpy.types.Panel):
         draw_problem(layout, context)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         is_team = trace.agent_count > 1
-        for kind in (
-            ("step", "round", "shift") if is_team else ("step", "shift", "projection", "case")
-        ):
+        for kind in jump_kinds(trace):
             row = grid.row(align=True)
             for forward, icon in ((False, "TRIA_LEFT"), (True, "TRIA_RIGHT")):
                 jump = row.operator("rhombot.jump", text=kind.title() if forward else "", icon=icon)
@@ -61,10 +59,20 @@ class InspectPanel(WithRun, bpy.types.Panel):
         column = layout.column(align=True)
         agent = team.inspected_agent(scene)
         column.scale_y = 0.85
-        for name, value in agent_facts(trace, step, agent).items():
+        facts = agent_facts(trace, step, agent)
+        if is_team:  # The row is always there, so that those below it stay put.
+            facts.setdefault("Acted in", "this step" if step else "none yet")
+        for name, value in sorted(facts.items()):
             pair(column, name, value)
         if _are_states_quick(trace):
             _draw_state(column, context, trace, step)
+
+
+@lru_cache(maxsize=2)
+def jump_kinds(trace: Trace) -> list[str]:
+    """The kinds of event that the run has."""
+    kinds = ("round", "shift") if trace.is_team else ("shift", "projection", "case")
+    return ["step", *(kind for kind in kinds if len(event_steps(trace, kind)))]
 
 
 def agent_facts(trace: Trace, step: int, agent: int) -> dict[str, str]:
@@ -94,7 +102,7 @@ def _draw_state(layout: UILayout, context: Context, trace: Trace, step: int) -> 
     agent = team.inspected_agent(context.scene)
     state = trace.state(step, agent) if _has_states(trace) else None
     if state:
-        wrapped(layout, context, f"State: {state}")
+        wrapped(layout, context, f"State: {state}", steady=2)
 
 
 @lru_cache(maxsize=8)
@@ -122,12 +130,13 @@ class WhyPanel(Closed, bpy.types.Panel):
         trace = store.trace(scene)
         step = trace.last_step_of(team.inspected_agent(scene), workflow.current_step(scene))
         found = explanation(trace, step)
-        for heading, text in found.rows() if found else ():
-            wrapped(layout, context, f"{heading.title()}: {text}" if heading else text)
+        rows = found.rows() if found else []
+        lines = [f"{heading.title()}: {text}" if heading else text for heading, text in rows]
         if not found:
-            wrapped(layout, context, "Use rhombot explain for so long a run" if step else "Start")
+            lines.append("Use rhombot explain for so long a run" if step else "The start")
         elif not found.clauses:
-            wrapped(layout, context, "Simulate again to see the rules; a scene holds no code")
+            lines.append("Simulate again to see the rules; a scene holds no code")
+        wrapped(layout, context, "\n".join(lines), steady=8)
 
 
 class ViewPanel(Closed, bpy.types.Panel):
@@ -150,9 +159,10 @@ class ViewPanel(Closed, bpy.types.Panel):
             trace.variant.planar,
             places_read(trace, step, agent),
         )
-        others = team.agents_in_view(trace, step, agent) if is_team else []
-        for line in others + marks_in_view(trace, step, agent):
-            wrapped(layout, context, line)
+        if is_team:
+            wrapped(layout, context, "\n".join(team.agents_in_view(trace, step, agent)), steady=3)
+        for line in marks_in_view(trace, step, agent):
+            wrapped(layout, context, line, steady=1)
         if not _are_states_quick(trace):
             _draw_state(layout, context, trace, step)
 

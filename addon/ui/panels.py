@@ -7,20 +7,29 @@ from bpy.types import Context, Scene, UILayout
 
 from ...core.algorithms import ALGORITHMS
 from ...core.automata.suiting import accepts, refusal
+from ...core.picture.depth import has_depth
 from ...core.settings import OPTIONS
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.kinds import BY_KEY, Kind
 from .. import workflow
-from ..blocks.parts import has_parts
+from ..blocks.nodes import dial_of
+from ..blocks.parts import find, has_parts
 from ..building import surroundings
+from ..building.ramp import EDITED, RAMP
+from ..building.shading_mode import is_too_slow
 from ..stored import store
+from ..tasks.forecast import forecast
 from ..tasks.showing import awaits_settings
 from . import team
+from .base import Task
 from .edit import KIND_MODES, MODES, TEAM_MODES, Edit
 from .files import OUTPUTS
 from .inspector import InspectPanel, SummaryPanel, ViewPanel, WhyPanel
+from .selecting import GROUPS
 from .viewport import inputs_of
 from .widgets import Closed, Section, WithShape, big, draw_problem, field, note, pair, progress
+
+_USUAL_OUTPUTS = ["png", "mp4", "html", "svg", "tex", "blend"]
 
 
 def _mode_buttons(layout: UILayout, modes: list[tuple[str, str, str]]) -> None:
@@ -48,6 +57,9 @@ class ShapePanel(Section, bpy.types.Panel):
         row.operator("rhombot.open", text="Open", icon="FILE_FOLDER")
         row.operator("rhombot.save_shape", text="Save", icon="FILE_TICK")
         _mode_buttons(column, MODES)
+        row = layout.row(align=True)
+        row.operator("rhombot.build_into", text="Build Selected", icon="MOD_BUILD")
+        row.operator("rhombot.coat", text="Coat Selected", icon="MOD_SOLIDIFY")
         if store.has_shape(context.scene):
             self._state(layout, context)
 
@@ -103,10 +115,9 @@ class EditPanel(Closed, bpy.types.Panel):
         column.prop(inputs_of(context.scene), "across")
         column.prop(inputs_of(context.scene), "connect")
         column.operator("rhombot.fill")
-        column.operator("rhombot.coat", icon="MOD_SOLIDIFY")
         column = layout.column(align=True)
+        column.label(text="Build, if nothing is selected:")
         column.prop(inputs_of(context.scene), "target", text="")
-        column.operator("rhombot.build_into", icon="MOD_BUILD")
 
 
 def _draw_team(layout: UILayout, context: Context) -> None:
@@ -201,18 +212,26 @@ class TracePanel(Closed, bpy.types.Panel):
 
 class _SettingsPanel(WithShape):
     bl_options = {"DEFAULT_CLOSED"}
+    #: It has the settings that it names, and those of its groups that no other panel names.
+    names: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
 
     def fill(self, layout: UILayout, context: Context) -> None:
         draw_problem(layout, context)
         column = layout.column(align=True)
-        for option in (o for group in self.groups for o in OPTIONS.values() if o.group == group):
-            # A still from the panel shows the current frame, and is made by Blender.
-            if option.name not in ("step", "frame", "drawing"):
-                field(column, context.scene.path_resolve("rhombot_settings"), option.name)
+        for name in self.settings():
+            field(column, context.scene.path_resolve("rhombot_settings"), name)
         if awaits_settings(context.scene):
             big(layout).operator("rhombot.apply", icon="FILE_REFRESH")
             progress(layout)
+
+    @classmethod
+    def settings(cls) -> list[str]:
+        # A still from the panel shows the current frame, and is made by Blender.
+        taken = {"step", "frame", "drawing"}
+        taken.update(name for panel in _SettingsPanel.__subclasses__() for name in panel.names)
+        others = [name for name, option in OPTIONS.items() if option.group in cls.groups]
+        return [*cls.names, *(name for name in others if name not in taken)]
 
 
 class TimingPanel(_SettingsPanel, bpy.types.Panel):
@@ -220,15 +239,72 @@ class TimingPanel(_SettingsPanel, bpy.types.Panel):
 
     bl_idname = "RHOMBOT_PT_timing"
     bl_label = "Timing"
+    names = ("duration",)
     groups = ("timing",)
 
 
 class LookPanel(_SettingsPanel, bpy.types.Panel):
-    """Colours, and what is drawn besides tiles."""
+    """The few settings that most pictures need."""
 
     bl_idname = "RHOMBOT_PT_look"
     bl_label = "Look"
-    groups = ("look", "extras")
+    names = ("look", "colour", "caption", "legend")
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        super().fill(layout, context)
+        if is_too_slow(context.scene):
+            note(layout, context, "Without a graphics card, so many tiles are shown plain.")
+
+
+class InsidePanel(_SettingsPanel, bpy.types.Panel):
+    """Opening a shape up."""
+
+    bl_idname = "RHOMBOT_PT_inside"
+    bl_label = "See Inside"
+    bl_parent_id = "RHOMBOT_PT_look"
+    names = ("cutaway", "explode", "see_through")
+
+
+class WorkPanel(_SettingsPanel, bpy.types.Panel):
+    """What shows how the agent works."""
+
+    bl_idname = "RHOMBOT_PT_work"
+    bl_label = "Show the Work"
+    bl_parent_id = "RHOMBOT_PT_look"
+    names = ("changes", "targets", "trail", "marks", "highlight", "explain", "progress")
+
+
+class PointingPanel(_SettingsPanel, bpy.types.Panel):
+    """What points at tiles, and tells where they are."""
+
+    bl_idname = "RHOMBOT_PT_pointing"
+    bl_label = "Point Things Out"
+    bl_parent_id = "RHOMBOT_PT_look"
+    names = ("label", "arrow", "paint", "outline")
+    groups = ("extras",)
+
+
+class StylePanel(_SettingsPanel, bpy.types.Panel):
+    """The nodes that all tiles share."""
+
+    bl_idname = "RHOMBOT_PT_style"
+    bl_label = "Tile Style"
+    bl_parent_id = "RHOMBOT_PT_look"
+    groups = ("look",)
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        super().fill(layout, context)
+        scene = context.scene
+        ramp = find(scene, RAMP)
+        if ramp and EDITED in ramp.nodes:
+            layout.template_color_ramp(ramp.nodes[EDITED], "color_ramp")
+        shader = find(
+            scene, "relief shader" if has_depth(store.built_settings(scene)) else "tile shader"
+        )
+        column = layout.column(align=True)
+        for name in ("Line width", "Outline", "Shade"):
+            if socket := shader and dial_of(shader, name):
+                column.row().prop(socket, "default_value", text=name.title())
 
 
 class CameraPanel(_SettingsPanel, bpy.types.Panel):
@@ -247,6 +323,7 @@ class CameraPanel(_SettingsPanel, bpy.types.Panel):
             column.operator("rhombot.fit_step", text="Fit the Whole Run").fitted = False
         else:
             column.operator("rhombot.fit_step")
+        column.operator("rhombot.frame_everything")
         row = column.row(align=True)
         row.operator("rhombot.frame_view")
         row.operator("rhombot.look_through")
@@ -265,10 +342,19 @@ class TouchUpPanel(WithShape, bpy.types.Panel):
     """Painting tiles, and copying them for one's own use."""
 
     bl_idname = "RHOMBOT_PT_touch_up"
-    bl_label = "Paint and Copy"
+    bl_label = "Paint, Label and Copy"
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: UILayout, context: Context) -> None:
+        layout.label(text="Select by")
+        grid = layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True)
+        for by in (*GROUPS, "none"):
+            grid.operator("rhombot.select", text=by.title()).by = by
+        if store.has_run(context.scene):
+            grid.menu("RHOMBOT_MT_phases", text="Phase")
+        column = layout.column(align=True)
+        column.prop(inputs_of(context.scene), "label", text="", placeholder="A label, such as v")
+        column.operator("rhombot.label", icon="FONT_DATA")
         column = layout.column(align=True)
         column.prop(inputs_of(context.scene), "paint", text="")
         column.operator("rhombot.paint", icon="BRUSH_DATA")
@@ -297,8 +383,10 @@ class OutputPanel(WithShape, bpy.types.Panel):
     bl_label = "Export"
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        _export_buttons(big(layout), list(OUTPUTS)[:3])
+        _export_buttons(big(layout), _USUAL_OUTPUTS)
         progress(layout)
+        if has_parts(context.scene) and not Task.active:
+            note(layout, context, forecast(context.scene))
 
 
 class FormatsPanel(_SettingsPanel, bpy.types.Panel):
@@ -310,7 +398,7 @@ class FormatsPanel(_SettingsPanel, bpy.types.Panel):
     groups = ("output", "still", "vector")
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        _export_buttons(layout, list(OUTPUTS)[3:])
+        _export_buttons(layout, [kind for kind in OUTPUTS if kind not in _USUAL_OUTPUTS])
         super().fill(layout, context)
 
 
@@ -318,6 +406,7 @@ CLASSES = (
     *(ShapePanel, MarksPanel, EditPanel),
     *(RunPanel, TracePanel),
     *(InspectPanel, WhyPanel, ViewPanel, SummaryPanel),
-    *(TimingPanel, LookPanel, CameraPanel, TouchUpPanel),
+    *(LookPanel, WorkPanel, InsidePanel, PointingPanel, StylePanel),
+    *(TimingPanel, CameraPanel, TouchUpPanel),
     *(OutputPanel, FormatsPanel),
 )

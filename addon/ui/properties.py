@@ -36,6 +36,7 @@ from .viewport import show_all_frames, stop_playing
 
 #: Up to this many tiles a changed setting shows at once; above, it waits for Apply.
 _LIVE_TILES = 300
+TILES_ACROSS = 12
 _ACCESSORS: list[Any] = []
 
 
@@ -165,7 +166,7 @@ class Inputs(bpy.types.PropertyGroup):
         "across": IntProperty(
             name="Tiles Across",
             description="Tiles along the longest side of the object to fill",
-            default=12,
+            default=TILES_ACROSS,
             min=1,
             max=500,
         ),
@@ -194,6 +195,7 @@ class Inputs(bpy.types.PropertyGroup):
             min=0,
             max=1,
         ),
+        "label": StringProperty(name="Label", description="The text that points at the tiles"),
         "algorithm": EnumProperty(
             name="Algorithm",
             description="What the agent runs",

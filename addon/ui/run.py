@@ -9,17 +9,18 @@ from bpy.types import Context, Event, OperatorProperties
 from ...core.algorithms import ALGORITHMS
 from ...core.automata.algorithm import Algorithm
 from ...core.automata.suiting import warn_of_idle_agents
-from ...core.checks.verify import verify_trace
+from ...core.checks.replaying import replaying
 from ...core.formats.loader import is_file_name, load_algorithm
-from ...core.ground.errors import InputError, RhombotError, warn
-from ...core.runs.simulator import Simulation
+from ...core.ground.errors import InputError, RhombotError, warn, warnings_to
+from ...core.runs.simulator import Simulation, arranging
 from ...core.runs.summary import EVENTS
+from ...core.shapes.configuration import Configuration
 from .. import workflow
 from ..stepping import NoSuchEvent
 from ..stored import store
 from ..tasks.showing import applying_settings, showing_new_run
 from ..tasks.texts import load_text
-from .base import Base, Task, Work
+from .base import Base, Task, Work, titled
 from .shape import ONCE, given
 from .team import schedule_of
 from .viewport import frame_view, inputs_of, show_all_frames, stop_playing
@@ -47,6 +48,16 @@ def _source(scene: bpy.types.Scene, choice: str, team: dict[str, Any]) -> dict[s
     return source | earlier | team | {"algorithm": name, "max_steps": inputs.max_steps}
 
 
+def _trial_run(start: Configuration, algorithm: Algorithm, max_steps: int | None) -> Work:
+    work = arranging(start, algorithm, max_steps)
+    while True:
+        with warnings_to(lambda text: None):  # The run itself gives them.
+            steps = next(work, None)
+        if steps is None:
+            return
+        yield f"Placing the target: {steps:,} steps", -1.0
+
+
 class Simulating(Task):
     """Mixed into the operators that end by running an algorithm on the scene's shape."""
 
@@ -64,6 +75,8 @@ class Simulating(Task):
         if team and len(start.agents) > 1:
             team |= schedule_of(context.scene)
         source = _source(context.scene, choice, team)
+        if any(stage.arrange for stage in algorithm.stages):
+            yield from _trial_run(start, algorithm, inputs.max_steps or None)
         simulation = Simulation(start, algorithm, inputs.max_steps or None, **team)
         warn_of_idle_agents(start, algorithm)
         for remark in simulation.remarks(tell_of_move):
@@ -107,7 +120,7 @@ class Simulate(Simulating, bpy.types.Operator):
         return self.simulate(context, given(self, context, "algorithm"))
 
 
-class Verify(Base, bpy.types.Operator):
+class Verify(Task, bpy.types.Operator):
     """Replay the stored run under the rules of the model"""
 
     bl_idname = "rhombot.verify"
@@ -115,9 +128,12 @@ class Verify(Base, bpy.types.Operator):
     needs = "run"
     bl_options = {"REGISTER"}
 
-    def run(self, context: Context) -> None:
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        return self.start(context)
+
+    def work(self, context: Context) -> Work:
         trace = store.trace(context.scene)
-        if fault := verify_trace(trace):
+        if fault := (yield from titled("Verifying", replaying(trace))):
             raise RhombotError(str(fault))
         self.report({"INFO"}, f"All {len(trace):,} steps are legal")
 

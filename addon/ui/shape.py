@@ -15,7 +15,7 @@ from ..stored import store
 from ..tasks.fill import FILLABLE, fill
 from .base import Base
 from .camera import FrameView as FrameView
-from .properties import FAMILY_ITEMS
+from .properties import FAMILY_ITEMS, TILES_ACROSS
 from .team import agent_count
 from .viewport import frame_view, in_own_scene, inputs_of, stop_playing
 
@@ -76,7 +76,9 @@ class Fill(Base, bpy.types.Operator):
     bl_idname = "rhombot.fill"
     bl_label = "Fill Selected Object"
     __annotations__ = {
-        "across": IntProperty(name="Tiles Across", min=1, max=500, options={"SKIP_SAVE"}),
+        "across": IntProperty(
+            name="Tiles Across", default=TILES_ACROSS, min=1, max=500, options={"SKIP_SAVE"}
+        ),
         "connect": BoolProperty(
             name="Connect Pieces",
             description="Join separate pieces with a few more tiles",
@@ -108,6 +110,7 @@ class Fill(Base, bpy.types.Operator):
             context, lambda scene: workflow.show_shape(scene, shape, item.name), not is_refill
         )
         store.put(context.scene, filled_from=item.name)
+        inputs_of(context.scene).across = self.across  # The redo panel may have changed it.
 
 
 class ConnectPieces(Base, bpy.types.Operator):

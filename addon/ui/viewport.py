@@ -1,7 +1,8 @@
 """The window's viewports and timelines: pointing them at a run, and reading their view."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, cast
 
 import bpy
@@ -15,7 +16,7 @@ from ..scene import new_scene
 from ..stored import store
 
 #: The panel's fields that show what a scene stores, and hold nothing themselves.
-_VIEWS = ("step", "agents", "agent", "follow")
+_VIEWS = ("step", "step_name", "agents", "agent", "follow")
 
 
 def viewports(context: Context) -> list[Area]:
@@ -34,10 +35,13 @@ def inputs_of(scene: Scene) -> Any:
     return scene.path_resolve("rhombot")
 
 
-def redraw(context: Context) -> None:
-    """Ask for every viewport to be drawn again."""
-    for area in viewports(context):
-        area.tag_redraw()
+def redraw(context: Context, only_sidebar: bool = False) -> None:
+    """Ask for every viewport to be drawn again, in all windows: buttons stay grey until then."""
+    for window in context.window_manager.windows:
+        for area in (area for area in window.screen.areas if area.type == "VIEW_3D"):
+            for region in area.regions:
+                if region.type == "UI" or not only_sidebar:
+                    region.tag_redraw()
 
 
 def stop_playing(context: Context) -> None:
@@ -48,16 +52,24 @@ def stop_playing(context: Context) -> None:
 
 def in_own_scene(context: Context, show: Callable[[Scene], None], fresh: bool = False) -> None:
     """Let `show` fill the current scene if it is Rhombot's, else a new one; then look at it."""
+    with own_scene(context, fresh) as scene:
+        show(scene)
+
+
+@contextmanager
+def own_scene(context: Context, fresh: bool = False) -> Iterator[Scene]:
+    """As `in_own_scene`, for a block."""
     old = scene = context.scene
     if fresh or not store.is_ours(old):
         scene = new_scene()
         store.put_settings(scene, store.settings(old))
+        store.put(scene, chosen_for=store.get(old, "chosen_for"))
         names = type(inputs_of(old)).__annotations__.keys() - {*_VIEWS, "family"}
         for name in [*names, "family"]:  # Last, because setting the algorithm may change it.
             setattr(inputs_of(scene), name, getattr(inputs_of(old), name))
     try:
-        show(scene)
-    except Exception:
+        yield scene
+    except BaseException:
         if scene != old:
             bpy.data.scenes.remove(scene)
         raise
@@ -75,10 +87,10 @@ def show_all_frames(context: Context) -> None:
                 bpy.ops.action.view_all()
 
 
-def frame_view(context: Context, scene: Scene) -> None:
-    """Look from where Rhombot's camera does, at all that it frames."""
+def frame_view(context: Context, scene: Scene, overview: Any = None) -> None:
+    """Look from where Rhombot's camera does, at all that it frames or at another overview."""
     show_all_frames(context)
-    rotation, target, half = json.loads(store.get(scene, "view"))
+    rotation, target, half = overview or json.loads(store.get(scene, "view"))
     for area in viewports(context):
         space = space_of(area)
         view = space_of(area).region_3d

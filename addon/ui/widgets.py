@@ -9,19 +9,45 @@ from ...core.ground.errors import RhombotError
 from ..stored import store
 from .base import Task
 
+_EXAMPLES = {
+    "paint": "red: 3, 7-9",
+    "outline": "black: (0,0,0)",
+    "label": "v: 3; r: agent",
+    "arrow": "red: 3, agent",
+    "filmstrip": "first, 100, last",
+    "turns": "0,1,1,0",
+}
+_ZERO_MEANS = {
+    "duration": "Automatic",
+    "frames_per_step": "Off",
+    "samples": "Automatic",
+    "columns": "Automatic",
+}
+_FIRST_VALUES = {"duration": 10, "frames_per_step": 4, "samples": 16, "columns": 3}
+
 
 def note(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
     """A sentence, over as many lines as it needs."""
     wrapped(layout, context, text[:1].upper() + text[1:], alert)
 
 
-def wrapped(layout: UILayout, context: Context, text: str, alert: bool = False) -> None:
-    """Labels do not wrap, and a long one would be cut off."""
+def wrapped(
+    layout: UILayout, context: Context, text: str, alert: bool = False, steady: int = 0
+) -> None:
+    """Labels do not wrap, and a long one would be cut off.
+
+    During playback a `steady` text has just so many lines, or all below it would jump about.
+    """
     column = layout.column(align=True)
     column.alert = alert
     column.scale_y = 0.8
     letters = (context.region.width / context.preferences.system.ui_scale - 60) / 6.2
-    for line in textwrap.wrap(text, max(12, int(letters))):
+    lines = [
+        line for part in text.split("\n") for line in textwrap.wrap(part, max(12, int(letters)))
+    ]
+    if steady and context.screen.is_animation_playing:
+        lines = (lines + [""] * steady)[:steady]
+    for line in lines:
         column.label(text=line, translate=False)
 
 
@@ -38,7 +64,13 @@ def field(layout: UILayout, owner: PropertyGroup, name: str) -> None:
     if about.type in ("ENUM", "STRING"):
         row = layout.split(factor=0.42, align=True)
         row.label(text=about.name)
-        row.prop(owner, name, text="")
+        row.prop(owner, name, text="", placeholder=_EXAMPLES.get(name, ""))
+    elif name in _ZERO_MEANS and not getattr(owner, name):
+        row = layout.split(factor=0.68, align=True)
+        row.label(text=f"{about.name}: {_ZERO_MEANS[name]}")
+        button = row.operator("wm.context_set_value", text="Set")
+        button.data_path = f"scene.rhombot_settings.{name}"
+        button.value = str(_FIRST_VALUES[name])
     else:
         layout.prop(owner, name)
 

@@ -1,11 +1,14 @@
 """The check of a trace against the model and against its algorithm."""
 
+from collections.abc import Generator
+
 import numpy as np
 
 from ..algorithms import ALGORITHMS
 from ..automata.algorithm import Algorithm
 from ..ground.errors import InputError
 from ..ground.limits import MAX_STEPS
+from ..ground.slices import at_once
 from ..lattice import ACTIONS
 from ..model.grid import Grid
 from ..model.rules import BrokenRule, require_start
@@ -25,6 +28,14 @@ def verify_trace(
 
     A trace of a failed run gives its own fault, unless that is not what happened.
     """
+    work = replaying(trace, algorithm)
+    return at_once(work, progress and (lambda share: progress(round(share * len(trace)))))
+
+
+def replaying(
+    trace: Trace, algorithm: Algorithm | None = None
+) -> Generator[float, None, Fault | None]:
+    """As `verify_trace`, a little at a time. It yields the share done."""
     algorithm = algorithm or ALGORITHMS.get(trace.algorithm)
     start = trace.start.but(agents=trace.start.agents[: trace.agent_count])
     require_start(start, trace.variant)
@@ -40,8 +51,7 @@ def verify_trace(
 
     # Side by side, so that one count tells the progress of both.
     for first in range(0, len(trace), _SLICE):
-        if progress:
-            progress(first)
+        yield first / len(trace)
         codes = trace.codes[first : first + _SLICE]
         actors = trace.actors[first : first + _SLICE].tolist()
         for done, (code, agent) in enumerate(zip(codes.data, actors, strict=True), first):

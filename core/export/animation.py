@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..ground.errors import InputError, RhombotError
 from ..ground.files import atomic, hidden, make_folder, raise_if_no_room, write_file
+from ..ground.slices import retold
 from ..lattice import Array
 from ..media import gif, png, video
 from ..media.recipe import read_recipe, stamp, trailer
@@ -119,7 +120,7 @@ def _write_video(film: Film, path: Path, recipe: Recipe, earlier: Earlier) -> Pr
         if suffix == ".gif":
             yield from _encode_gif(film, files, path, recipe)
         else:
-            _encode_video(film, files, path, recipe)
+            yield from _encode_video(film, files, path, recipe)
     except BaseException:
         if earlier == "remake" or not files[0].exists():
             shutil.rmtree(folder, ignore_errors=True)
@@ -145,12 +146,13 @@ def _encode_gif(film: Film, files: list[Path], path: Path, recipe: Recipe) -> Pr
             yield film.length, film.length
 
 
-def _encode_video(film: Film, files: list[Path], path: Path, recipe: Recipe) -> None:
+def _encode_video(film: Film, files: list[Path], path: Path, recipe: Recipe) -> Progress:
     suffix = path.suffix.lower()
     made = files[0].with_name("video" + suffix)
     try:
         try:
-            film.encode(film, files, made)
+            if slices := film.encode(film, files, made):
+                yield from retold(slices, lambda _: (film.length, film.length))
             video.finish(made, suffix, film.length)
         except RhombotError as error:
             raise_if_no_room(made)

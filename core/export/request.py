@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -49,8 +49,9 @@ class Film(NamedTuple):
     #: What lies under the frames in formats without alpha, and whether others go without it.
     ground: Colour
     transparent: bool
-    #: Makes numbered images in a folder into a video of the given name there.
-    encode: Callable[["Film", list[Path], Path], None]
+    #: Makes numbered images in a folder into a video of the given name there. It does so at once,
+    #: or gives a generator that does so in slices.
+    encode: Callable[["Film", list[Path], Path], Any]
     #: How many frames stand in a row, if they are the panels of a filmstrip.
     columns: int = 1
     #: Whether a second thread may compress each frame while the next is made. Not in a window,

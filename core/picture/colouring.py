@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..ground.colours import Colour
 from ..lattice import PLANE, Array
 from ..runs import choice
 from ..runs.replay import StayTable
@@ -145,14 +146,9 @@ def _steady(trace: Trace, settings: Settings, shown: Array, final: Array) -> tup
     mode = settings.colour
     look = LOOKS[settings.look]
     x, y, z = trace.stays.node.T
-    if mode == "plain":
-        return np.array([look.plain]), np.zeros_like(z)
-    if mode == "type":
-        return np.array([kind.colour(settings.look) for kind in TYPES]), np.zeros_like(z)
-    if mode == "tower":
-        return np.array(look.towers), (x - y) % 3
-    if mode == "fragment":
-        return np.array(look.categories), z % 2
+    places_in_list = {"plain": 0 * z, "type": 0 * z, "tower": (x - y) % 3, "fragment": z % 2}
+    if mode in places_in_list:
+        return np.array(key_colours(settings)), places_in_list[mode]
     value = z if mode == "layer" else _times_moved(trace)
     # Several agents may have lifted every tile.
     shown = shown if len(shown) else np.arange(len(z))
@@ -171,6 +167,18 @@ def _steady(trace: Trace, settings: Settings, shown: Array, final: Array) -> tup
         places = np.interp(range(low, high + 1), [low, bottom, high], [0, share, 1])
     levels, index = np.unique(np.round(places * _MOST_SHADES), return_inverse=True)
     return look.shades(levels / _MOST_SHADES, sinks), index[np.clip(value, low, high) - low]
+
+
+def key_colours(settings: Settings) -> list[Colour]:
+    """Those that a colouring has, or between which it runs."""
+    look = LOOKS[settings.look]
+    listed = {
+        "plain": [look.plain],
+        "type": [kind.colour(settings.look) for kind in TYPES],
+        "tower": list(look.towers),
+        "fragment": list(look.categories),
+    }
+    return listed.get(settings.colour, [*look.ramp, look.deep])
 
 
 def _times_moved(trace: Trace) -> Array:

@@ -2,12 +2,17 @@
 
 import numpy as np
 
-from ..lattice import DIRECTIONS, Action, Array
+from ..lattice import DIRECTIONS, PLANE, Action, Array
 from .geometry import FACE_NORMALS
 
 
-def pick(centres: Array, origin: Array, heading: Array) -> tuple[int, Action] | None:
-    """The index of the first tile on the ray, and the direction that the face it enters by has."""
+def pick(
+    centres: Array, origin: Array, heading: Array, in_plane: bool = False
+) -> tuple[int, Action] | None:
+    """The index of the first tile on the ray, and the direction that the face it enters by has.
+
+    `in_plane` gives that side of the tile's hexagon which the ray passes nearest.
+    """
     speed = FACE_NORMALS @ heading
     room = 0.5 - (origin - centres) @ FACE_NORMALS.T
     times = room / np.where(np.abs(speed) < 1e-12, 1e-12, speed)
@@ -17,4 +22,8 @@ def pick(centres: Array, origin: Array, heading: Array) -> tuple[int, Action] | 
     when = np.where((enter.max(axis=1) <= leave) & (leave > 0), enter.max(axis=1), np.inf)
     if not np.isfinite(when.min(initial=np.inf)):
         return None
-    return int(when.argmin()), DIRECTIONS[enter[when.argmin()].argmax()]
+    first = int(when.argmin())
+    if not in_plane:
+        return first, DIRECTIONS[enter[first].argmax()]
+    offset = origin + when[first] * heading - centres[first]
+    return first, max(PLANE, key=lambda way: FACE_NORMALS[way.value] @ offset)

@@ -1,5 +1,6 @@
 """Which faces of a picture's tiles are exposed and how dark: in one frame, or as a table of all."""
 
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -73,15 +74,19 @@ def differs(old: Array, new: Array, tile_count: int) -> Array:
     return (is_far | ((old == COVERED) != (new == COVERED))).any(axis=1)
 
 
-def shading_of(nodes: Array, tiles: Spans, tile_count: int, is_apart: bool) -> Shading:
-    """The table for these solid tiles."""
+def shading_of(
+    nodes: Array, tiles: Spans, tile_count: int, is_apart: bool
+) -> Generator[float, None, Shading]:
+    """The table for these solid tiles. It yields the share done."""
     if not len(tiles.stay):
         return Shading(*tiles, np.zeros((0, 12), dtype=np.int8))
     exposure = Exposure(nodes, np.unique(tiles.stay), tiles, is_apart)
     # No face has this level, so each span's first frame is a change.
     present = np.full((len(tiles.stay), 12), -LEVELS, dtype=np.int8)
     changes = []
-    for frame in np.union1d(tiles.first, tiles.last + 1)[:-1].tolist():
+    *frames, end = np.union1d(tiles.first, tiles.last + 1).tolist()
+    for frame in frames:
+        yield frame / end
         rows = np.flatnonzero(tiles.during(frame))
         exposed = exposure.exposed(frame, tiles.stay[rows])
         is_outer = exposed.any(axis=1)

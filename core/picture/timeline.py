@@ -1,10 +1,11 @@
 """A trace laid out over frames, part by part, up to the description of its picture."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from functools import cached_property, partial
 
 import numpy as np
 
+from ..ground.slices import at_once, within
 from ..lattice import Array
 from ..runs.trace import Trace
 from ..settings import Settings
@@ -112,8 +113,20 @@ class Timeline:
 
     @cached_property
     def shading(self) -> Shading:
+        return at_once(self._shading())
+
+    def _shading(self) -> Generator[float, None, Shading]:
         nodes = self.trace.all_stays.node
         return shading_of(nodes, self.sight.solid, len(self.trace.start), self.settings.explode > 0)
+
+    def working_out(self) -> Generator[float, None, None]:
+        """All that a scene needs, a little at a time. It yields the share done."""
+        parts = ("layout", "course", "camera", "sight", "picture")
+        for done, part in enumerate(parts):
+            yield 0.3 * done / len(parts)
+            getattr(self, part)
+        if self.picture.depth and type(self) is Timeline and "shading" not in vars(self):
+            self.shading = yield from within(self._shading(), 0.3, 1.0)
 
     @cached_property
     def shells(self) -> Shells:

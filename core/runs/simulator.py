@@ -1,6 +1,6 @@
 """Runs an algorithm under the rules of the model and records its trace."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError, describe
 from ..ground.errors import InputError, RhombotError, brief, warn, warnings_to
 from ..ground.limits import MAX_STEPS
+from ..ground.slices import at_once
 from ..lattice import Action, as_node
 from ..model.rules import BrokenRule, require_start
 from ..model.schedule import AnySchedule, Schedule
@@ -130,7 +131,7 @@ class Simulation:
         self._remarks: list[str] = []
         if any(stage.arrange for stage in algorithm.stages):
             with warnings_to(self._remarks.append):
-                start = _arranged(start, algorithm, max_steps)
+                start = at_once(arranging(start, algorithm, max_steps))
         # The paper's bound is cubic; the constant is generous.
         self.max_steps = max_steps or min(MAX_STEPS, _LEAST_LIMIT + 200 * len(start) ** 3)
         self._is_built_in = is_built_in(algorithm)
@@ -294,8 +295,13 @@ class Simulation:
         return trace
 
 
-def _arranged(start: Configuration, algorithm: Algorithm, max_steps: int | None) -> Configuration:
-    """The start as each stage that has a say wants it."""
+def arranging(
+    start: Configuration, algorithm: Algorithm, max_steps: int | None
+) -> Generator[int, None, Configuration]:
+    """The start as each stage that has a say wants it. It yields the steps of its trial run.
+
+    That run is remembered, so a window can do this in slices before it starts a `Simulation`.
+    """
     require_start(start, algorithm.variant)
     algorithm.variant.check_input(algorithm.name, start.but(types=Types()))
     for stage in algorithm.stages:
@@ -305,7 +311,7 @@ def _arranged(start: Configuration, algorithm: Algorithm, max_steps: int | None)
         if stage.after:
             unseen = {kind: () for kind in start.things if not stage.after.variant.senses(kind)}
             bare = start.but(**as_keywords({kind: () for kind in unseen if kind.is_inert}))
-            beginning = _end_of(stage.after, bare, max_steps)
+            beginning = yield from _end_of(stage.after, bare, max_steps)
         if beginning is None:  # The run itself will come to that fault.
             break
         try:
@@ -319,14 +325,22 @@ def _arranged(start: Configuration, algorithm: Algorithm, max_steps: int | None)
     return start
 
 
-@lru_cache(maxsize=4)
 def _end_of(
     algorithm: Algorithm, start: Configuration, max_steps: int | None
-) -> Configuration | None:
+) -> Generator[int, None, Configuration | None]:
     """None for a run that ends in a fault."""
-    simulation = Simulation(start, algorithm, max_steps)
-    simulation.finish()
-    return None if simulation.fault else simulation.trace().final
+    known = _known_end(algorithm, start, max_steps)
+    if not known:
+        simulation = Simulation(start, algorithm, max_steps)
+        while not simulation.advance(_CHUNK):
+            yield simulation.steps
+        known.append(None if simulation.fault else simulation.trace().final)
+    return known[0]
+
+
+@lru_cache(maxsize=4)
+def _known_end(*run: object) -> list[Configuration | None]:
+    return []
 
 
 def repeated(

@@ -98,12 +98,12 @@ def test_nothing_in_a_scene_needs_python(scene):
     assert {driver.type for driver in drivers} == {"SUM"} and not bpy.data.texts
 
 
-def test_solid_mode_has_each_tiles_colour(scene):
+def test_tiles_share_one_material_and_each_has_its_colour(scene):
     show_run(scene, TRACE, Settings(duration=2))
     for frame in (1, 30, 60):
         scene.frame_set(frame)
         tiles = owned.objects(scene, "tile")
-        assert all(np.allclose(tile.active_material.diffuse_color, tile.color) for tile in tiles)
+        assert len({tile.active_material for tile in tiles}) == 1 and len(bpy.data.materials) < 9
         assert len({tuple(tile.color) for tile in tiles}) > 2
 
 

@@ -78,12 +78,15 @@ def test_every_operator(addon, tmp_path, monkeypatch):
     press("look_through")
     press("frame_view")
     bpy.context.scene.objects["Tile 1"].select_set(True)
+    press("select", by="layer")
+    press("label", label="v")
     press("paint")
     press("unpaint")
     press("save_trace", filepath="run.trace")
 
     press("export", filepath="untouched.mp4")
     press("freeze")
+    press("frame_everything")
     press("export", filepath="edited.mp4")
     for name, way in (("untouched.mp4", "opengl"), ("edited.mp4", "render")):
         assert_plays(name)

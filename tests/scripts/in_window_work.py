@@ -69,7 +69,7 @@ def change_while_previews_are_drawn():
         change()
         yield from wait(30)
     properties.spaces[0].context = "OBJECT"
-    return sum(material.preview is not None for material in bpy.data.materials) > 5
+    return sum(material.preview is not None for material in bpy.data.materials) > 2
 
 
 def start_scenes_while_previews_render():

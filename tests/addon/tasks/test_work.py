@@ -297,8 +297,8 @@ def test_paint_is_in_every_export(run, tmp_path, tiles):
 
 
 def test_an_edited_tile_material_is_in_a_still(run, tmp_path):
-    for tile in owned.objects(here(), "tile"):
-        tree = tile.active_material.node_tree
+    for material in {tile.active_material for tile in owned.objects(here(), "tile")}:
+        tree = material.node_tree
         socket = next(
             node for node in tree.nodes if node.type == "GROUP" and node.inputs[0].links
         ).inputs[0]
