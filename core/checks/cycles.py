@@ -1,6 +1,9 @@
 """Ways through a graph of situations: cycles in which every agent has a turn, and whole runs."""
 
+from array import array
 from collections.abc import Iterator
+
+import numpy as np
 
 #: For each situation, the one that follows each agent's turn. Agents that have terminated have
 #: none. An edge may lead beyond the list, to a situation that was never looked at.
@@ -31,6 +34,54 @@ def fair_cycle(graph: Graph, allowed: Graph | None = None) -> tuple[int, list[in
         if (first, everyone) in ways:
             break
     return first, ways[first, everyone]
+
+
+class PackedGraph:
+    """A `Graph` in four bytes an edge, with a flag on those on which the agent waits."""
+
+    def __init__(self, agents: int) -> None:
+        self._agents = agents
+        #: For each situation and agent in turn; -1 for none.
+        self.edges = array("i")
+        self.waits = bytearray()
+
+    def __len__(self) -> int:
+        return len(self.edges) // self._agents
+
+    def edges_of(self, number: int, only_waits: bool = False) -> dict[int, int]:
+        first = number * self._agents
+        return {
+            agent: after
+            for agent, after in enumerate(self.edges[first : first + self._agents])
+            if after >= 0 and (self.waits[first + agent] or not only_waits)
+        }
+
+    def whole(self) -> Graph:
+        return [self.edges_of(number) for number in range(len(self))]
+
+    def near_cycles(self) -> tuple[Graph, Graph] | None:
+        """All edges and the waits, of the situations that may lie on a fair cycle, if any may."""
+        edges = np.array(self.edges).reshape(-1, self._agents)
+        own = np.arange(len(edges))[:, None]
+        is_asleep = edges < 0
+        edges[edges >= len(edges)] = -1
+        # One on a cycle leads to another that is, or only to itself. The last entry is for -1.
+        may = np.append(~is_asleep.all(axis=1), False)
+        rows = np.flatnonzero(may)
+        while len(rows):
+            stays = may[edges[rows]]
+            goes_on = (stays & (edges[rows] != own[rows])).any(axis=1)
+            rests = ((edges[rows] == own[rows]) | is_asleep[rows]).all(axis=1)
+            is_kept = goes_on | rests
+            if is_kept.all():
+                break
+            may[rows[~is_kept]] = False
+            rows = rows[is_kept]
+        if not len(rows):
+            return None
+        numbers = list(enumerate(may[:-1].tolist()))
+        graph = [self.edges_of(number) if is_in else {} for number, is_in in numbers]
+        return graph, [self.edges_of(number, True) if is_in else {} for number, is_in in numbers]
 
 
 def _acting(graph: Graph, part: set[int]) -> set[int]:

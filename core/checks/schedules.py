@@ -1,6 +1,8 @@
 """Every schedule from some starts on one shape, by a breadth-first search."""
 
-from collections.abc import Hashable, Iterator, Sequence
+import gc
+from array import array
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..automata.algorithm import Algorithm
@@ -8,18 +10,19 @@ from ..automata.states import AlgorithmError
 from ..ground.errors import InputError
 from ..ground.limits import MAX_STEPS
 from ..lattice import NO, WAIT, YES, Action
-from ..model.activation import Automata, Situation
+from ..model.activation import Automata
 from ..model.rules import BrokenRule, World
 from ..model.table import Table
-from ..model.world import Arrangement, Snapshot
+from ..model.world import Snapshot
 from ..runs.monitor import Monitor, Unmet, check_handover, require
 from ..runs.trace import Trace
 from ..shapes.configuration import Configuration
-from .cycles import Graph, every_way, fair_cycle
+from .cycles import Graph, PackedGraph, every_way, fair_cycle
+from .moves import Form, Moves
 from .witness import Witness as Witness
 from .witness import endless_rule as endless_rule
 
-#: The most situations that are kept for one shape, at about a kilobyte each.
+#: The most situations that are kept for one shape, at about 500 bytes each.
 MAX_SITUATIONS = 1_000_000
 #: The most runs on one shape that are judged one by one, for a goal that reads their steps.
 MAX_RUNS = 5000
@@ -56,10 +59,16 @@ def explore_schedules(
         raise InputError(
             "potentials are checked run by run, not under every schedule; use --random"
         )
+    # It makes millions of tuples and no cycles, which the collector would walk again and again.
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
         return _Search(algorithm, starts, bound, most_steps).run()
     except _ReadsVisited:
         return _Search(algorithm, starts, bound, most_steps, keeps_visited=True).run()
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 class _Past(NamedTuple):
@@ -75,6 +84,10 @@ class _Past(NamedTuple):
         if self.visited is None or self.visited.issuperset(places):
             return self
         return self._replace(visited=self.visited.union(places))
+
+
+#: A situation, as `Moves` has it, and its past.
+_Key = tuple[Form, int, tuple[int, ...], _Past | None]
 
 
 class _ReadsVisited(Exception):
@@ -114,35 +127,38 @@ class _Search:
         self._automata.table.occasion = starts[0]
         self._monitor = Monitor(algorithm) if Monitor.is_needed(algorithm) else None
         self._has_run_goal = any(stage.run_goal for stage in algorithm.stages)
-        self._numbers: dict[Hashable, int] = {}
-        self._situations: list[Situation] = []
-        self._pasts: list[_Past | None] = []
+        self._moves = Moves(self._automata, self._hand_over)
+        self._numbers: dict[_Key, int] = {}
+        self._situations: list[_Key] = []
         #: For each situation, the one before it and the agent that led here; -1 for a start.
-        self._ways: list[tuple[int, int]] = []
-        self._graph: Graph = []
-        #: The edges of the graph on which an agent waits.
-        self._waits: Graph = []
+        self._before = array("i")
+        self._led_by = array("i")
+        self._graph = PackedGraph(len(starts[0].agents))
+        #: Each tuple of rows is kept once, and with it the agents that are awake.
+        self._rows: dict[tuple[int, ...], tuple[tuple[int, ...], list[int]]] = {}
+        #: Whether, in the situation last looked at, every agent that is awake waits for good.
+        self._is_stuck = False
         #: The ends at which a `run_goal` may judge other runs otherwise.
         self._open_ends: set[int] = set()
-        self._kept: dict[Hashable, Any] = {}
 
     def run(self) -> Exploration:
         for index, start in enumerate(self._starts):
             self._world.places = tuple(map(self._world.numbering.number, start.agents))
             visited = frozenset(self._world.places) if self._keeps_visited else None
             past = _Past(index, visited=visited) if self._has_run_goal else None
-            self._number(past, (-1, index))
+            self._number(*self._moves.present(), self._automata.rows, past, -1, index)
 
         witness, is_complete = self._search()
         count = len(self._situations)
-        witness = _shorter(witness, self._cycle(self._waits))
+        graph, waits = self._graph.near_cycles() or ([], [])
+        witness = _shorter(witness, self._cycle(graph, waits))
         if not witness and self._open_ends and len(self._graph) == count:
-            ways = every_way(self._graph, len(self._starts), self._open_ends, MAX_RUNS)
+            ways = every_way(self._graph.whole(), len(self._starts), self._open_ends, MAX_RUNS)
             runs = (Witness(self._starts[start], turns) for start, turns in ways or ())
             witness = next((run for run in runs if run.trace(self._algorithm).fault), None)
-            if ways is None and not self._endless_run():
+            if ways is None and not self._endless_run(graph):
                 return Undecided(count, None, False)
-        witness = witness or self._endless_run()
+        witness = witness or self._endless_run(graph)
         return Exploration(count, witness, is_complete or witness is not None)
 
     def _search(self) -> tuple[Witness | None, bool]:
@@ -151,7 +167,9 @@ class _Search:
         most_steps = MAX_STEPS if self._most_steps is None else self._most_steps
         depth = 0
         layer_end = len(self._situations)
-        home = self._situations[0].arrangement.tiles
+        form, shift, *_ = self._situations[0]
+        home = form.arrangement.shifted(shift).tiles
+        checked: set[tuple[frozenset[int], int]] = set()
         may_march = not (self._ignores_place or self._automata.knows_place)
         for number, now in enumerate(self._situations):
             if number == layer_end:
@@ -161,17 +179,18 @@ class _Search:
                 break
             if len(self._situations) > self._bound:
                 return best, False
-            tiles = now.arrangement.tiles
-            if may_march and not best and tiles and home.isdisjoint(tiles):
-                may_march = False
-                march = self._failure_anywhere()
+            tiles = now[0].arrangement.tiles
+            if may_march and not best and tiles and (tiles, now[1]) not in checked:
+                checked.add((tiles, now[1]))
+                may_march = not home.isdisjoint([tile + now[1] for tile in tiles])
+                march = None if may_march else self._failure_anywhere()
                 if march and march.cycle_from is not None:
                     return march, False
             for turns in self._failures(number, now):
                 if best is None or depth + len(turns) < len(best.schedule):
                     best = self._witness(number, turns)
-            if self._is_stuck(number):
-                stuck = self._witness(number, list(self._graph[number]))
+            if self._is_stuck:
+                stuck = self._witness(number, list(self._graph.edges_of(number)))
                 best = _shorter(best, stuck._replace(cycle_from=depth))
         return best, True
 
@@ -182,63 +201,62 @@ class _Search:
         )
         return search.run().witness
 
-    def _number(self, past: _Past | None, way: tuple[int, int]) -> int:
-        """That of the present situation, which is noted if it is new."""
-        arrangement = self._shared(self._world.arrangement())
-        now = Situation(arrangement, self._automata.rows)
-        if self._ignores_place:
-            arrangement = arrangement.anywhere()
-        number = self._numbers.setdefault((arrangement, now.rows, past), len(self._situations))
-        if number == len(self._situations):
-            self._situations.append(now)
-            self._pasts.append(past)
-            self._ways.append(way)
+    def _number(
+        self,
+        form: Form,
+        shift: int,
+        rows: tuple[int, ...],
+        past: _Past | None,
+        before: int,
+        agent: int,
+    ) -> int:
+        """That of a situation, which is noted if it is new."""
+        key = form, 0 if self._ignores_place else shift, rows, past
+        number = self._numbers.get(key)
+        if number is None:
+            if rows not in self._rows:
+                controls = self._automata.table.controls
+                awake = [n for n, row in enumerate(rows) if not controls[row].has_terminated]
+                self._rows[rows] = rows, awake
+            key = form, key[1], self._rows[rows][0], past
+            number = self._numbers[key] = len(self._situations)
+            self._situations.append(key if key[1] == shift else (form, shift, *key[2:]))
+            self._before.append(before)
+            self._led_by.append(agent)
         return number
 
-    def _shared(self, arrangement: Arrangement) -> Arrangement:
-        """Few arrangements differ, and fewer sets of tiles, so each is kept once."""
-        kept = self._kept.get(arrangement)
-        if kept is None:
-            sets = self._kept.setdefault(arrangement.sets, arrangement.sets)
-            kept = arrangement._replace(sets=sets)
-            self._kept[kept] = kept
-        return kept
-
-    def _failures(self, number: int, now: Situation) -> Iterator[tuple[int, ...]]:
+    def _failures(self, number: int, now: _Key) -> list[tuple[int, ...]]:
         """Add what follows a situation to the graph, and give the turns that fail from it."""
-        edges: dict[int, int] = {}
-        waits: dict[int, int] = {}
-        self._graph.append(edges)
-        self._waits.append(waits)
-        self._automata.restore(now)
-        awake = self._automata.awake()
-        past = self._pasts[number]
+        form, shift, rows, past = now
+        awake = self._rows[rows][1]
+        edges = [-1] * len(rows)
+        waits = [False] * len(rows)
+        failures: list[tuple[int, ...]] = []
         try:
-            if self._is_stopped() or not awake:
-                self._require_goals(number)
-                return
+            if self._monitor or not awake:
+                self._moves.restore(form, shift, rows)
+                if self._is_stopped() or not awake:
+                    awake = []
+                    self._require_goals(number)
         except Unmet:
-            yield ()
-            return
-        for agent in awake:
-            self._automata.restore(now)
-            try:
-                action, _ = self._automata.activate(agent, self._hand_over)
-            except (BrokenRule, AlgorithmError, Unmet):
-                yield (agent,)
-                continue
-            later = past and past.after(action, self._world.places)
-            edges[agent] = self._number(later, (number, agent))
-            if action is WAIT:
-                waits[agent] = edges[agent]
+            awake = []
+            failures.append(())
 
-    def _is_stuck(self, number: int) -> bool:
-        """Whether every agent that is awake waits, and stays as it is."""
-        waits = self._waits[number]
-        if not waits:
-            return False
-        self._automata.restore(self._situations[number])
-        return list(waits.values()) == [number] * len(self._automata.awake())
+        self._is_stuck = bool(awake)
+        for agent in awake:
+            try:
+                action, after, there, later_rows = self._moves.turn(form, shift, rows, agent)
+            except (BrokenRule, AlgorithmError, Unmet):
+                failures.append((agent,))
+                self._is_stuck = False
+                continue
+            later = past and past.after(action, [n + there for n in after.arrangement.places])
+            edges[agent] = self._number(after, there, later_rows, later, number, agent)
+            waits[agent] = action is WAIT
+            self._is_stuck &= action is WAIT and edges[agent] == number
+        self._graph.edges.extend(edges)
+        self._graph.waits.extend(waits)
+        return failures
 
     def _is_stopped(self) -> bool:
         if self._monitor is None:
@@ -270,16 +288,16 @@ class _Search:
 
     def _witness(self, number: int, more: Sequence[int]) -> Witness:
         turns: list[int] = []
-        while self._ways[number][0] >= 0:
-            number, agent = self._ways[number]
-            turns.append(agent)
-        return Witness(self._starts[self._ways[number][1]], (*reversed(turns), *more))
+        while self._before[number] >= 0:
+            turns.append(self._led_by[number])
+            number = self._before[number]
+        return Witness(self._starts[self._led_by[number]], (*reversed(turns), *more))
 
-    def _endless_run(self) -> Witness | None:
-        return self._cycle(self._graph) if self._most_steps is None else None
+    def _endless_run(self, graph: Graph) -> Witness | None:
+        return self._cycle(graph, graph) if self._most_steps is None else None
 
-    def _cycle(self, edges: Graph) -> Witness | None:
-        found = fair_cycle(self._graph, edges) if any(edges) else None
+    def _cycle(self, graph: Graph, edges: Graph) -> Witness | None:
+        found = fair_cycle(graph, edges) if any(edges) else None
         if found is None:
             return None
         number, turns = found

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, islice, permutations
+from math import comb, perm
 from typing import NamedTuple
 
 from .. import engine
@@ -149,6 +150,9 @@ def check_schedules(
     for tiles in connected_shapes(size, part, parts, algorithm.variant.planar):
         if algorithm.variant.targets:
             raise InputError("--exhaustive enumerates targets for one agent only; use --random K")
+        if not _takes(algorithm, tiles):
+            tally = tally.plus(Tally(1, 0, (perm if sees_agents else comb)(size, agents)))
+            continue
         shape = Configuration(tiles)
         choices = (permutations if sees_agents else combinations)(sorted(tiles), agents)
         starts = [shape.but(agent=nodes[0], agents=nodes) for nodes in choices]

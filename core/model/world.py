@@ -54,11 +54,14 @@ class Arrangement(NamedTuple):
 
     def anywhere(self) -> "Arrangement":
         """The same for all arrangements that differ in their place alone."""
-        shift = min(self.places)
-        if not shift:
+        return self.shifted(-min(self.places))
+
+    def shifted(self, distance: int) -> "Arrangement":
+        if not distance:
             return self
-        sets = tuple([frozenset([node - shift for node in nodes]) for nodes in self.sets])
-        return self._replace(sets=sets, places=tuple([place - shift for place in self.places]))
+        sets = tuple([frozenset([node + distance for node in nodes]) for nodes in self.sets])
+        places = tuple([place + distance for place in self.places])
+        return Arrangement(sets, places, self.loads, self.held)
 
 
 class WorldState:
