@@ -99,7 +99,7 @@ def facts_of(trace):
         yield trace.carried(steps, agent)
     middle = trace.at(len(trace) // 2)
     yield sorted(middle.tiles), sorted(middle.pebbles), middle.agents, middle.loads
-    yield sorted(trace.visited), trace.verdict, trace.rounds, trace.view(len(trace) // 2)
+    yield sorted(trace.visited), trace.verdict, trace.rounds, trace.view(len(trace) // 2)[:]
 
 
 def outcome(shape, algorithm, options):

@@ -106,6 +106,9 @@ class Algorithm:
     #: Gives the start to run from, in place of the one given. It is also shown the configuration
     #: from which this stage will begin, for which the stages before it are run once beforehand.
     arrange: Callable[[Configuration, Configuration], Configuration] | None = None
+    #: When `invariant` and `until` are asked: after every "step", or only after a "change" of the
+    #: tiles, which is far quicker.
+    check_every: str = "step"
     #: By name: each a `Potential`, or just its function.
     potentials: Mapping[str, Any] = field(default_factory=dict)
     #: `after` as it was before a `dataclasses.replace`, which passes this on.
@@ -126,6 +129,8 @@ class Algorithm:
             )
         if self.after and self.after.until:
             raise TypeError(f"nothing can come after {self.after.name}, which never halts")
+        if self.check_every not in ("step", "change"):
+            raise TypeError('check_every must be "step" or "change"')
         self._keep_former_stage()
         object.__setattr__(self, "potentials", _as_potentials(self.potentials))
         self.variant  # noqa: B018  Refuses wrong values now.

@@ -25,6 +25,7 @@ from ..shapes.kinds import KINDS
 #: Under half the least step limit, so a run that ends here would have ended in the simulator.
 _MOST_STEPS = 40_000
 _JUDGED = 1 << 20
+_FREE_LESSONS = 500
 
 
 class Sieve:
@@ -35,6 +36,7 @@ class Sieve:
         self._stage, *later = algorithm.stages[stage:]
         self._next_stage = later[0] if later else None
         self._size = size
+        self._lessons = self._runs = 0
         self._table = table
         self._last_stage = stage
         first_bits = [TILES, *(kind.first_bit for kind in KINDS if algorithm.variant.uses(kind))]
@@ -74,11 +76,16 @@ class Sieve:
                 self._seen,
             )
             if stop == small_runs.ALL_DONE:
+                self._runs += shapes.size
                 return
             shape, start = divmod(int(cursor[RUN]), self._size)
             if stop == small_runs.NEW_VIEW:
-                self._table.occasion = self._start(shapes[shape], start)
-                if self._learn(box.as_view(self._seen)):
+                if self._table.on_question:
+                    self._table.occasion = self._start(shapes[shape], start)
+                # Views that never come again cost more to learn than their runs in plain Python.
+                may_learn = self._lessons < _FREE_LESSONS + self._runs + cursor[RUN]
+                self._lessons += may_learn
+                if may_learn and self._learn(box.as_view(self._seen)):
                     continue
             if stop != small_runs.NEW_RESULT or not self._judge(count, int(cursor[NEWS])):
                 cursor[WALKS + start] = -1  # It vouches for no other start.

@@ -1,12 +1,14 @@
 """The compiled engine, and the choice of when to use it. Importing this does not import numba.
 
-Loading the engine takes about a second, and compiling it once for a machine about ten. So a
+Loading the engine takes about a second, and compiling it once for a machine about 15. So a
 process begins in plain Python, and changes over, even within a run, when it has done as much work
 as that wait is worth. RHOMBOT_ENGINE=python or compiled decides otherwise.
 """
 
 import os
+import sys
 from _thread import allocate_lock  # The extension platform forbids `threading`.
+from functools import cache
 from typing import NamedTuple
 
 from ..ground.errors import InputError, RhombotError, brief
@@ -55,6 +57,23 @@ def is_ready() -> bool:
     return _is_loaded and choice != "python"
 
 
+def why_not() -> str:
+    """Why long work is still in plain Python, and what would change that."""
+    if not _IS_PIP_PACKAGE:
+        return (
+            "Blender has no numba; the `rhombot` command is many times faster, and writes a trace"
+        )
+    if _choice() == "python":
+        return "RHOMBOT_ENGINE is python"
+    return "numba is not installed; Rhombot's `fast` extra has it, and is many times faster"
+
+
+@cache
+def tell_once(text: str) -> None:
+    """Say what a wait is for. It is no warning, since nothing is wrong with the result."""
+    print(f"note: {text}", file=sys.stderr, flush=True)
+
+
 def account(steps: int) -> None:
     """Note work in plain Python, done or sure to come, and load the engine once that pays."""
     global _work, _next_try
@@ -71,8 +90,10 @@ def account(steps: int) -> None:
 def _load(may_compile: bool) -> None:
     global _is_loaded
     with _loading:
-        from . import ball, graphs, jit, small_runs, stepping  # noqa: F401  They name their kernels.
+        from . import ball, graphs, jit, small_runs, stepping, turns  # noqa: F401  They name kernels.
 
         if may_compile or jit.is_cached():
+            if not jit.is_cached():
+                tell_once("compiling the engine, once for this machine; that takes about 15 s")
             jit.load()
             _is_loaded = True

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from math import prod
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from .stepping import MARGIN
 
 #: Half a gigabyte of addresses, of which only those near tiles are touched.
 MOST_NODES = 1 << 28
+#: Around few tiles, a box may have only so many nodes, and so many more for each tile.
+_LEAST_NODES, _NODES_A_TILE = 1 << 23, 2000
 
 part_table = cache(stepping.part_table)
 
 
 class TooWide(Exception):
-    """No box of a sensible size holds the shape; plain Python has a way for that."""
+    """No box of a sensible size holds the shape; a `Web` does."""
 
 
 class Box:
@@ -55,6 +58,8 @@ class Box:
         above += (agent > high) * 2 * extent
         if planar:
             below[2] = above[2] = 0
+        if prod((extent + below + above).tolist()) > _LEAST_NODES + _NODES_A_TILE * len(tiles):
+            raise TooWide
         return cls(low - below, high + above, first_bits)
 
     def lay(self, plane: int, nodes: Array) -> None:
@@ -63,6 +68,10 @@ class Box:
             places = nodes - self.origin
             nodes = nodes[((places > 0) & (places < self.sides - 1)).all(axis=1)]
         stepping.lay(self.views, self.numbers, self.indices(nodes), plane)
+
+    def make_room(self, index: int) -> bool:
+        """For a tile at this node. False if that takes a new box."""
+        return False
 
     def holding(self, plane: int, indices: Array) -> Array:
         """Those of the indices at which the plane has a thing."""

@@ -87,6 +87,8 @@ def kernel(signature: str) -> Callable[[Callable[..., Any]], Kernel]:
 
 #: For a function that only kernels call. It must not make arrays, so that none need be counted.
 inner = numba.njit(_nrt=False, error_model="numpy")
+#: Likewise, for one that a hot loop calls with many arrays.
+inlined = numba.njit(_nrt=False, error_model="numpy", forceinline=True)
 
 
 def is_cached() -> bool:

@@ -24,15 +24,19 @@ from ..lattice import (
 from .jit import inner, kernel
 
 #: The items of `agent`. MAY_BRIDGE is 1 while the carried tile may be all that connects the tiles.
-#: LOAD has a bit for each plane that the carried tile was taken out of.
-POSITION, ROW, LAST_ROW, TAKEN, MAY_BRIDGE, LOAD = range(6)
-AGENT_ITEMS = 6
+#: LOAD has a bit for each plane that the carried tile was taken out of. WATCHED is 1 if it is
+#: to stop after every change of the tiles.
+POSITION, ROW, LAST_ROW, TAKEN, MAY_BRIDGE, LOAD, WATCHED = range(7)
+AGENT_ITEMS = 7
 #: The items of `box`, after the twelve differences between neighbours.
 SIDE_X, SIDE_Y, SIDE_Z, VOLUME = range(12, 16)
+#: A *web* has sides of 0 in place of a box. From here on it lists each node's twelve neighbours,
+#: with node 0 for all that no tile is next to.
+LINKS = 16
 #: How far tiles stay from the faces of the box.
 MARGIN = 3
 #: Why `advance` stopped.
-PAUSED, ENDED, UNKNOWN_VIEW, UNPROVED, AT_THE_EDGE = range(5)
+PAUSED, CHANGED, ENDED, UNKNOWN_VIEW, UNPROVED, AT_THE_EDGE = range(6)
 
 #: The lookup answers *questions*: the first ones are the automaton's rows, which ask about tiles.
 #: A key is a question's number above the bits that it reads of one plane.
@@ -58,12 +62,20 @@ def part_table() -> Array:
 
 
 @inner
+def beside(box: Array, node: int, direction: int) -> int:
+    """A node's neighbour."""
+    if box[SIDE_X]:
+        return node + box[uint64(direction)]
+    return box[uint64(LINKS + 12 * node + direction)]
+
+
+@inner
 def toggle(views: Array, box: Array, node: int, plane: int) -> None:
     """Add a node to a plane or take it out, in its own view and its neighbours'."""
-    index = plane * box[VOLUME] + node
-    views[uint64(index)] ^= HERE
+    first = plane * box[VOLUME]
+    views[uint64(first + node)] ^= HERE
     for direction in range(12):
-        views[uint64(index + box[direction])] ^= SEEN_AS[direction]
+        views[uint64(first + beside(box, node, direction))] ^= SEEN_AS[direction]
 
 
 @inner
@@ -86,7 +98,7 @@ def _meet_neighbours(views: Array, box: Array, queue: Array, count: int, node: i
     around = views[node]
     for direction in range(12):
         if around >> direction & 1:
-            count = _meet(views, queue, count, node + box[direction])
+            count = _meet(views, queue, count, beside(box, node, direction))
     return count
 
 
@@ -100,7 +112,7 @@ def _is_joined(views: Array, box: Array, parts: Array, queue: Array, old: int, n
         count = _meet_neighbours(views, box, queue, count, queue[done])
         done += 1
         for direction in range(12):
-            if views[old + box[direction]] & _MET:
+            if views[beside(box, old, direction)] & _MET:
                 missing &= ~(1 << direction)
     _forget(views, queue, count)
     return missing == 0
@@ -122,7 +134,13 @@ def gather(views: Array, box: Array, position: int, queue: Array) -> int:
 
 
 @inner
-def _is_inside(box: Array, node: int) -> bool:
+def has_room(box: Array, node: int) -> bool:
+    """Whether a tile can be placed there."""
+    if not box[SIDE_X]:
+        for direction in range(12):  # noqa: SIM110  numba has no `all`.
+            if not beside(box, node, direction):
+                return False
+        return True
     z, rest = divmod(node, box[SIDE_X] * box[SIDE_Y])
     x, y = divmod(rest, box[SIDE_Y])
     if min(x, y, z) < MARGIN:
@@ -161,7 +179,7 @@ def _act(views: Array, box: Array, agent: Array, parts: Array, entry: int, node:
     action = entry & 255
     flips = entry >> FLIPS_AT
     if action == _PLACE:
-        if not _is_inside(box, node):
+        if not has_room(box, node):
             return AT_THE_EDGE
         agent[MAY_BRIDGE] = 0
         flips = agent[LOAD]
@@ -177,6 +195,8 @@ def _act(views: Array, box: Array, agent: Array, parts: Array, entry: int, node:
         if flips >> plane & 1:
             toggle(views, box, node, plane)
         plane += 1
+    if agent[WATCHED] and flips & 1:
+        return CHANGED
     return ENDED if _IS_FINAL[action] else PAUSED
 
 
@@ -216,13 +236,13 @@ def take_steps(
                 break
             agent[LAST_ROW] = row
         else:
-            delta = box[uint64(action)]
-            ahead = views[uint64(position + delta)]
+            there = beside(box, position, action)
+            ahead = views[uint64(there)]
             if not ahead:
                 stop = UNPROVED
                 break
             if agent[MAY_BRIDGE]:
-                if not _is_joined(views, box, parts, queue, position, position + delta):
+                if not _is_joined(views, box, parts, queue, position, there):
                     stop = UNPROVED
                     break
                 if ahead & HERE:
@@ -230,13 +250,14 @@ def take_steps(
             elif next_row == row and by_tiles_alone:
                 # A straight walk needs no lookup, so the processor can run ahead.
                 while ahead & mask == view and taken + 1 < count:
-                    ahead = views[uint64(position + 2 * delta)]
+                    beyond = beside(box, there, action)
+                    ahead = views[uint64(beyond)]
                     if not ahead:
                         break
-                    position += delta
+                    there = beyond
                     record[uint64(taken)] = entry
                     taken += 1
-            position += delta
+            position = there
         record[uint64(taken)] = entry
         taken += 1
         row = next_row
@@ -293,3 +314,9 @@ def lay(views: Array, box: Array, nodes: Array, plane: int) -> None:
 def find_tiles(views: Array, box: Array, position: int, queue: Array) -> int:
     """`gather`, for Python to call."""
     return gather(views, box, position, queue)
+
+
+@kernel("(i8[::1], i8)")
+def is_roomy(box: Array, node: int) -> bool:
+    """`has_room`, for Python to call."""
+    return has_room(box, node)

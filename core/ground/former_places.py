@@ -57,7 +57,7 @@ MOVED = {
     "core.team.schedule": "core.model.schedule",
     "core.team.tracks": "core.runs.replay",
     "core.team.witness": "core.checks.witness",
-    "core.team.world": "core.runs.run",
+    "core.team.world": "core.runs.run core.runs.team_run",
     "core.trace": "core.runs.trace core.runs.replay",
     "core.variant": "core.shapes.variant",
     "core.verify": "core.checks.verify",
@@ -128,5 +128,5 @@ RENAMED = {
     "core.picture.shells.GOAL": "core.picture.shells:WIRE",
     "core.runs.replaying.fault_before": "core.runs.trace:Trace.fault_before",
     "core.team.rules.Scene": "core.model.world:Arrangement",
-    "core.team.world.TeamWorld": "core.runs.run:TeamRun",
+    "core.team.world.TeamWorld": "core.runs.team_run:TeamRun",
 }

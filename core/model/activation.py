@@ -28,7 +28,8 @@ class Automata:
         self.world = world
         self.table = table
         self.rows = (0,) * len(world.places)
-        self._shown = _Shown(table)
+        #: For each row, the number of what it shows.
+        self.signs = _Shown(table)
 
     def activate(self, agent: int, on_handover: Handover | None = None) -> tuple[Action, bytes]:
         """Let an agent look and act. Gives the action, and the bytes that record it.
@@ -37,8 +38,7 @@ class Automata:
         """
         table = self.table
         world = self.world
-        shown = [self._shown[row] for row in self.rows] if len(self.rows) > 1 else ()
-        view = world.look(agent, shown)
+        view = world.look(agent, self.shown() if len(self.rows) > 1 else ())
         while True:
             (action, (row, _, code, _)), _ = table.answer(table.rows[self.rows[agent]], view)
             if not table.is_handover(action, row):
@@ -55,6 +55,10 @@ class Automata:
             given = table.given_a_tile(table.rows[self.rows[taker]])
             self.rows = replaced(self.rows, taker, Table.number(given))
         return action, code
+
+    def shown(self) -> list[int]:
+        """The number of what each agent shows."""
+        return [self.signs[row] for row in self.rows]
 
     def awake(self) -> list[int]:
         """The agents that have not terminated."""

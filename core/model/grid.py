@@ -21,7 +21,9 @@ class Grid(World):
     Where that box would dwarf the shape they lie in a dict, which has no rim.
     """
 
-    def __init__(self, now: Snapshot, variant: Variant) -> None:
+    def __init__(self, now: Snapshot, variant: Variant, keeps_numbers: bool = False) -> None:
+        """A new box would number the nodes anew; one that `keeps_numbers` has none."""
+        self._keeps_numbers = keeps_numbers
         self._lay(now, variant)
 
     def _lay(self, now: Snapshot, variant: Variant) -> None:
@@ -30,7 +32,7 @@ class Grid(World):
         self._high = high
         sides = [last - first + 1 for first, last in zip(low, high, strict=True)]
         self.views: list[int] | dict[int, int]
-        if prod(sides) <= 1_000_000 + 100 * len(now.shape):
+        if not self._keeps_numbers and prod(sides) <= 1_000_000 + 100 * len(now.shape):
             super().__init__(now, variant, Numbering(low, low, high))
             self.views = _empty(*sides)
         else:

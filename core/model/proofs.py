@@ -7,6 +7,7 @@ two things to whoever takes the step: the agent must stay near the tiles, and th
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..automata.view import AGENTS_AT, LOADS_AT
 from ..lattice import HERE, PLANE, Action, Node
 from ..shapes.configuration import Configuration
 from ..shapes.kinds import KINDS, TYPES, as_keywords
@@ -41,6 +42,32 @@ def proof(action: Action, variant: Variant, carrying: bool, held: int, view: int
         read = _ON_THE_NODE & ~_TYPES | (view & _TYPES or _TYPES * bool(view & HERE))
     flips = _flips(action, variant, carrying, held, view & read)
     return None if flips is None else Proof(read, flips)
+
+
+def team_proof(
+    action: Action, variant: Variant, carrying: bool, held: int, view: int
+) -> Proof | None:
+    """As `proof`, where an agent may stand on the node that the action leads to."""
+    if not action.direction:
+        return proof(action, variant, carrying, held, view)
+    agent, load = (1 << first + action.direction.value for first in (AGENTS_AT, LOADS_AT))
+    if not view & agent:
+        found = proof(action, variant, carrying, held, view)
+        return found and found._replace(read=found.read | agent)
+    is_legal = _may_meet(action, variant, carrying, bool(view & load))
+    return Proof(agent | load, ()) if is_legal else None
+
+
+@lru_cache(maxsize=4096)
+def _may_meet(action: Action, variant: Variant, carrying: bool, other_carries: bool) -> bool:
+    assert action.direction
+    nodes = [_ORIGIN, action.direction.offset]
+    shape = Configuration(nodes, agents=nodes).with_loads([carrying, other_carries])
+    try:
+        World(Snapshot(shape, (0, 0)), variant).apply(action)
+    except BrokenRule:
+        return False
+    return True
 
 
 @lru_cache(maxsize=4096)

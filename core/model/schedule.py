@@ -1,13 +1,16 @@
 """Whose turn it is."""
 
-from collections import deque
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 
-from ..generators.random import Stream
+import numpy as np
+
+from ..generators.random import Stream, scaled
 from ..ground.errors import InputError, brief, unknown
+from ..lattice import Array
 
 SCHEDULES = ("round-robin", "random")
+_MOST_PLANNED = 1 << 16
 AnySchedule = str | Iterable[int]
 
 
@@ -19,29 +22,66 @@ class Schedule:
             raise InputError(f"the seed must not be negative, and is {seed}")
         listed = _listed(kind, agents)
         self._stream = Stream(seed) if listed is None and kind == "random" else None
-        self._turns = deque(listed or ())
+        #: The turns that are planned, of which `taken` are over.
+        self.turns = np.array(listed or (), dtype=np.int64)
+        self.taken = 0
+        #: For each, whether a round-robin round begins after it.
+        self.repeats_after = np.zeros(len(self.turns), dtype=bool)
+        #: The plan is so many single turns, and then whole rounds of those who are awake.
+        self._single = len(self.turns)
+        self._awake: list[int] = []
+        #: Random numbers, from those of the plan's first whole round on.
+        self._raw = np.zeros(0, dtype=np.uint64)
 
     @property
     def repeats_from_here(self) -> bool:
         """Whether a round-robin round is about to begin."""
-        return not self._turns and self._stream is None
+        if self.taken:
+            return bool(self.repeats_after[self.taken - 1])
+        return not self._single and self._stream is None
 
     def next(self, awake: Sequence[int]) -> int:
         """One who has terminated has no turn."""
-        while True:
-            if not self._turns:
-                self._turns.extend(self._order(list(awake)))
-            agent = self._turns.popleft()
-            if agent in awake:
-                return agent
+        self.plan(awake)
+        self.taken += 1
+        return int(self.turns[self.taken - 1])
 
-    def _order(self, agents: list[int]) -> list[int]:
+    def plan(self, awake: Sequence[int]) -> None:
+        """See to it that a turn is left, and that all are for these agents."""
+        if self.taken < len(self.turns) and len(awake) == len(self._awake):
+            return
+        count = max(len(self._awake), 1)
+        begun = -(-max(self.taken - self._single, 0) // count)
+        self._raw = self._raw[begun * (count - 1) :]
+        rest = self.turns[self.taken : self._single + begun * count]
+        rest = rest[np.isin(rest, awake)] if len(rest) else rest
+        # Many runs are short, so plans grow.
+        rounds = self._rounds(awake, min(4 * self.taken + 32, _MOST_PLANNED) // len(awake) + 1)
+
+        self.turns = np.concatenate([rest, rounds.ravel()])
+        self.taken = 0
+        self._single = len(rest)
+        self._awake = list(awake)
+        self.repeats_after = np.zeros(len(self.turns), dtype=bool)
         if self._stream is None:
-            return agents
-        for place in range(len(agents) - 1, 0, -1):
-            other = self._stream.below(place + 1)
-            agents[place], agents[other] = agents[other], agents[place]
-        return agents
+            self.repeats_after[(len(rest) or len(awake)) - 1 :: len(awake)] = True
+
+    def _rounds(self, awake: Sequence[int], count: int) -> Array:
+        """A row for each. A random one is a Fisher-Yates shuffle."""
+        rounds = np.tile(np.array(awake, dtype=np.int64), (count, 1))
+        if self._stream is None:
+            return rounds
+        needed = count * (len(awake) - 1)
+        self._raw = np.append(self._raw, self._stream.raw(max(needed - len(self._raw), 0)))
+        draws = self._raw[:needed].reshape(count, len(awake) - 1).T
+        flat = rounds.ravel()
+        firsts = np.arange(count) * len(awake)
+        for place, raw in zip(range(len(awake) - 1, 0, -1), draws, strict=True):
+            others = firsts + scaled(raw, place + 1)
+            moved = flat[others]
+            flat[others] = rounds[:, place]
+            rounds[:, place] = moved
+        return rounds
 
 
 def _listed(kind: AnySchedule, agents: int) -> list[int] | None:

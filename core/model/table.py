@@ -17,7 +17,7 @@ from ..ground.limits import MAX_PHASES, MAX_STATES
 from ..lattice import AROUND, PICKUP, PLACE, TERMINATE, WAIT, Action, local_parts
 from ..shapes.kinds import hands_after
 from .answers import Answers
-from .proofs import Proof, proof
+from .proofs import Proof, proof, team_proof
 from .rules import check_plane
 
 #: A state's row maps a view to (next row, direction of the move, the bytes to record, this row).
@@ -146,7 +146,9 @@ class Table:
         The tiles must be connected without the carried one, and such a step keeps them so.
         """
         (action, entry), _ = self.answer(row, bits)
-        if action is PICKUP:
+        if any(stage.invariant or stage.until for stage in self.algorithm.stages):
+            is_plain = action.is_move  # A change of the tiles must be seen.
+        elif action is PICKUP:
             is_plain = len(local_parts(bits & AROUND)) == 1
         else:
             is_plain = action.is_move or action is PLACE
@@ -183,6 +185,17 @@ class Table:
             return None
         read = (read | found.read) & ~OTHER_AGENTS
         return NumberedStep(code[0], code[1], self.number(then), read, found.flips)
+
+    def team_step(self, number: int, bits: int) -> NumberedStep | None:
+        """As `numbered_step`, for one of several agents. None for one that ends a stage."""
+        row = self.rows[number]
+        (action, (then, _, code, _)), read = self.answer(row, bits)
+        about = row[_ABOUT]
+        found = team_proof(action, self.algorithm.variant, about.carrying, about.held, bits)
+        if found is None or action.is_final:
+            return None
+        self.shown(then)  # If that fails, it must do so in its own turn.
+        return NumberedStep(code[0], code[1], self.number(then), read | found.read, found.flips)
 
     def answer(self, row: Row, bits: int) -> tuple[tuple[Action, Entry], int]:
         """The step for a view, and the bits that decided it."""

@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..engine import stepping
-from ..engine.box import Box, TooWide, part_table
+from ..engine.box import part_table
 from ..engine.lookup import Lookup
-from ..engine.stepping import LAST_ROW, LOAD, MAY_BRIDGE, POSITION, ROW, TAKEN
+from ..engine.stepping import LAST_ROW, LOAD, MAY_BRIDGE, POSITION, ROW, TAKEN, WATCHED
 from ..lattice import HERE, Array, Node, as_nodes
 from ..model.table import Table
 from ..model.world import TILES, Snapshot, loads_of, surroundings, with_loads
@@ -16,6 +16,7 @@ from ..shapes.configuration import in_order
 from ..shapes.graph import as_array
 from ..shapes.kinds import Kind, as_keywords
 from .record import Record
+from .web import room_for
 
 _PIECE = 2048
 #: What has been learnt of each table, for each choice of planes.
@@ -25,8 +26,8 @@ _lookups: WeakKeyDictionary[Table, dict[tuple[int, ...], Lookup]] = WeakKeyDicti
 class CompiledWorld:
     """The tiles, the agent and its state, as the kernels keep them."""
 
-    def __init__(self, now: Snapshot, table: Table, row: int) -> None:
-        """Raises `TooWide` for a shape that no box holds."""
+    def __init__(self, now: Snapshot, table: Table, row: int, is_watched: bool = False) -> None:
+        """One that `is_watched` stops after every change of the tiles."""
         self._table = table
         self._shape = shape = now.shape
         self._kinds = table.algorithm.variant.kinds_in_play(shape)
@@ -38,6 +39,10 @@ class CompiledWorld:
 
         self._agent = np.zeros(stepping.AGENT_ITEMS, dtype=np.int64)
         self._agent[MAY_BRIDGE] = shape.carrying and shape.agent not in shape.tiles
+        self._agent[WATCHED] = is_watched
+        self.has_changed = False
+        #: If so, the tiles are kept up to date, which is quicker than to gather them each time.
+        self._tiles = shape.tiles if is_watched and all(k.is_fixed for k in self._kinds) else None
         (load,) = loads_of(shape, [kind for kind in self._kinds if kind.rides])
         self._agent[LOAD] = 1 | (1 << self._first_bits.index(load) if load > 1 else 0)
         self.row = row
@@ -48,7 +53,7 @@ class CompiledWorld:
 
     def _lay(self, tiles: Array, agent: Node, moved: dict[Kind, Array]) -> None:
         """Make a new box. Things that are not among `moved` lie as they did at first."""
-        box = Box.around(tiles, self._table.algorithm.variant.planar, self._first_bits, agent)
+        box = room_for(tiles, self._table.algorithm.variant.planar, self._first_bits, [agent])
         box.lay(0, tiles)
         for plane, kind in enumerate(self._kinds, 1):
             box.lay(plane, moved[kind] if kind in moved else as_array(self._shape.nodes_of(kind)))
@@ -85,6 +90,7 @@ class CompiledWorld:
         actions, phases = np.empty((2, count), dtype=np.uint8)
         states = np.empty(0 if record.states is None else count, dtype=np.uint32)
         lookup = self._lookup
+        self.has_changed = False
         while count:
             box = self._box
             stop = stepping.advance(
@@ -98,6 +104,10 @@ class CompiledWorld:
             if stop == stepping.ENDED:
                 self.has_ended = True
                 break
+            if stop == stepping.CHANGED:
+                self.has_changed = True
+                self._tiles = self._tiles and self._tiles ^ {self.agent}
+                break
             if stop != stepping.PAUSED and not self._clear_the_way(stop):
                 return False
         return True
@@ -109,14 +119,10 @@ class CompiledWorld:
             if step:
                 self._lookup.learn(self.row, view, step)
             return step is not None
-        if stop == stepping.AT_THE_EDGE:
+        if stop == stepping.AT_THE_EDGE and not self._box.make_room(int(self._agent[POSITION])):
             tiled = self._tiled()
-            try:
-                self._lay(self._box.nodes(tiled), self.agent, self._moved(tiled))
-            except TooWide:
-                return False
-            return True
-        return False
+            self._lay(self._box.nodes(tiled), self.agent, self._moved(tiled))
+        return stop == stepping.AT_THE_EDGE
 
     def _tiled(self) -> Array:
         box = self._box
@@ -132,9 +138,12 @@ class CompiledWorld:
         }
 
     def snapshot(self) -> Snapshot:
+        row = self._table.rows[self.row]
+        if self._tiles:
+            shape = self._shape.but(tiles=self._tiles, agent=self.agent)
+            return Snapshot(with_loads(shape, [self._load]), (Table.held(row),))
         tiled = self._tiled()
         rows = in_order(self._box.nodes(tiled))
-        row = self._table.rows[self.row]
         things = {kind: as_nodes(nodes) for kind, nodes in self._moved(tiled).items()}
         shape = self._shape.but(
             tiles=frozenset(as_nodes(rows)),

@@ -13,7 +13,7 @@ from ..model.table import Table
 from ..model.world import Snapshot
 from .loops import PeriodWatch
 from .monitor import Unmet
-from .run import DEADLOCK, Run, StageReport
+from .run import DEADLOCK, MONITORED, Run, StageReport
 
 if TYPE_CHECKING:
     from .compiled_run import CompiledWorld
@@ -22,12 +22,16 @@ if TYPE_CHECKING:
 class LoneRun(Run):
     """In the engine for as long as that is open, and else in plain Python."""
 
-    def __init__(self, start: Snapshot, table: Table, on_handover: StageReport) -> None:
+    def __init__(
+        self, start: Snapshot, table: Table, on_handover: StageReport, is_check: bool = False
+    ) -> None:
         super().__init__(table, on_handover)
         self._watch = PeriodWatch(len(start.shape))
         self.next_look = self._watch.next_look
-        # An invariant or an `until` is Python that runs at every step, so nothing is to be gained.
-        self._may_compile = self.monitor is None
+        self._sees_every_step = self.monitor is not None and not self.monitor.skips_moves
+        self._may_compile = not self._sees_every_step
+        #: A check's runs on small shapes are mostly over before the engine would pay.
+        self._plain_steps = 4096 if is_check and len(start.shape) < 14 else 0
         self.compiled = self._compile(start, 0) if self._can_compile() else None
         if self.compiled is None:
             self._lay_grid(start, 0)
@@ -64,21 +68,28 @@ class LoneRun(Run):
         return len(self.record) + len(self._codes)
 
     def _can_compile(self) -> bool:
-        return self._may_compile and engine.is_ready()
+        return self._may_compile and len(self.record) >= self._plain_steps and engine.is_ready()
 
-    def _compile(self, now: Snapshot, row: int) -> "CompiledWorld | None":
-        from .compiled_run import CompiledWorld, TooWide  # It needs numba.
+    def _compile(self, now: Snapshot, row: int) -> "CompiledWorld":
+        from .compiled_run import CompiledWorld  # It needs numba.
 
-        try:
-            return CompiledWorld(now, self.table, row)
-        except TooWide:
-            self._may_compile = False
-            return None
+        return CompiledWorld(now, self.table, row, self.monitor is not None)
+
+    def stages(self) -> list[int]:
+        return [self.table.controls[self.row].stage]
+
+    def why_slow(self) -> str | None:
+        if self._sees_every_step and len(self.record) > 30_000 * self.PATIENCE:
+            return f'{MONITORED}; with check_every="change" they are asked only when a tile changes'
+        is_long = len(self.record) > 4_000_000 * self.PATIENCE
+        return engine.why_not() if is_long and not self.compiled else None
 
     def _run_compiled(self, compiled: "CompiledWorld", count: int) -> None:
         if compiled.run(self.record, count):
             self.has_terminated = compiled.has_ended
             self.last_row = compiled.last_row
+            if compiled.has_changed:
+                self.observe()
             return
         (action, (row, *_)), _ = self.table.answer(self.table.rows[compiled.row], compiled.look())
         if self.table.is_handover(action, row):
@@ -102,12 +113,13 @@ class LoneRun(Run):
     def _run_plain(self, stop: int) -> None:
         """Go on to step `stop`: from the table where it has the steps, else by the rules."""
         while self._steps < stop and not self.has_ended:
-            if not (self.monitor or self._may_bridge) and self._run_known(stop - self._steps):
+            is_free = not (self._sees_every_step or self._may_bridge)
+            if is_free and self._run_known(stop - self._steps):
                 return
             action = self._activate(0)
             self.has_terminated = action.is_final
             self._may_bridge = (self._may_bridge or action is PICKUP) and self._carries_off_tiles()
-            if self.monitor:
+            if self._sees_every_step or action is PICKUP or action is PLACE:
                 self.observe()
 
     def _run_known(self, count: int) -> bool:
@@ -146,7 +158,8 @@ class LoneRun(Run):
             self.automata.rows = (Table.number(row),)
             grid.places = (position,)
             grid.loads = grid.loads if grid.riders else (Table.carrying(row),)
-            grid.note_changes()
+            if not self.monitor:  # Else the table has no step that changes a tile.
+                grid.note_changes()
 
     def _shift_typed(self, position: int) -> None:
         """Place or pick up a tile together with its type."""

@@ -75,6 +75,12 @@ class Monitor:
 
     def __init__(self, algorithm: Algorithm) -> None:
         self._stages = algorithm.stages
+        #: Whether a lone agent's steps that change no tile can go unseen.
+        self.skips_moves = all(
+            stage.check_every == "change"
+            for stage in self._stages
+            if stage.invariant or stage.until
+        )
 
     @staticmethod
     def is_needed(algorithm: Algorithm) -> bool:

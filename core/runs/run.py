@@ -4,16 +4,15 @@ from array import array
 from collections.abc import Callable
 
 from ..ground.limits import MAX_STEPS
-from ..lattice import WAIT, Action, Node
+from ..lattice import Action, Node
 from ..model.activation import Automata
-from ..model.rules import World
-from ..model.schedule import Schedule
 from ..model.table import Table
 from ..model.world import Snapshot
-from .monitor import Monitor, Unmet
+from .monitor import Monitor
 from .record import Record
 
 DEADLOCK = "every agent that has not terminated waits for ever"
+MONITORED = "the invariant and `until` are Python that runs after every step"
 
 #: Hears that an agent leaves its stage by a final action; the list has each agent's stage.
 StageReport = Callable[[list[int], int, Action], None]
@@ -24,6 +23,8 @@ class Run:
 
     #: The step after which `look_for_loop` is next due.
     next_look = MAX_STEPS + 1
+    #: About so many seconds pass on the slow way before that is said.
+    PATIENCE = 10.0
     #: The agent of each step, if there are several.
     actors: "array[int] | None" = None
     automata: Automata
@@ -67,8 +68,16 @@ class Run:
 
     def observe(self) -> None:
         """Put the configuration to the algorithm's invariant and its `until`."""
-        if self.monitor and self.monitor.judge(self.snapshot().shape, self.automata.stages()):
+        if self.monitor and self.monitor.judge(self.snapshot().shape, self.stages()):
             self.is_stopped = not self.has_terminated
+
+    def stages(self) -> list[int]:
+        """The stage of a chain that each agent is in."""
+        return self.automata.stages()
+
+    def why_slow(self) -> str | None:
+        """Once it has been on the slow way for long: why, and what would avoid that."""
+        raise NotImplementedError
 
     def look_for_loop(self) -> None:
         """Raise `Unmet` if the run is now known never to end."""
@@ -90,61 +99,3 @@ class Run:
     def _flush(self) -> None:
         self.record.add_codes(self._codes)
         self._codes.clear()
-
-
-class TeamRun(Run):
-    """Several agents, which take turns by a schedule."""
-
-    actors: "array[int]"
-
-    def __init__(
-        self, start: Snapshot, table: Table, on_handover: StageReport, schedule: Schedule
-    ) -> None:
-        super().__init__(table, on_handover)
-        self.automata = Automata(World(start, table.algorithm.variant), table)
-        self.actors = array("H")
-        self._schedule = schedule
-        self._awake = self.automata.awake()
-        #: Those that have waited since anything changed, and the step at which it last did.
-        self._idle: set[int] = set()
-        self._last_change = 0
-        #: The situation that the ends of rounds are compared with, and its step.
-        self._earlier = self.automata.situation()
-        self._since = 0
-
-    def _take_steps(self, count: int) -> None:
-        for _ in range(count):
-            self._step()
-            if self.monitor:
-                self.observe()
-            if self.has_ended:
-                return
-            if len(self._idle) == len(self._awake):
-                raise Unmet("deadlock", DEADLOCK)
-            if self._schedule.repeats_from_here:
-                self._compare_rounds()
-
-    def _step(self) -> None:
-        rows = self.automata.rows
-        action = self._activate(self._schedule.next(self._awake))
-        self.actors.append(self.agent)
-        if action is WAIT and self.automata.rows == rows:
-            self._idle.add(self.agent)
-            return
-        self._idle.clear()
-        if action is not WAIT:
-            self._last_change = len(self.actors)
-        if action.is_final:
-            self._awake.remove(self.agent)
-            self.has_terminated = not self._awake
-
-    def _compare_rounds(self) -> None:
-        """Compare each round's end with an earlier one, renewed as the run doubles (Brent)."""
-        step = len(self.actors)
-        if self._since and self.automata.repeats(self._earlier):
-            if self._last_change <= self._since:
-                raise Unmet("deadlock", DEADLOCK)
-            raise Unmet("endless loop", f"states and tiles are as they were at step {self._since}")
-        if step >= 2 * self._since:
-            self._earlier = self.automata.situation()
-            self._since = step

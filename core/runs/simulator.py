@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .. import engine
 from ..algorithms import ALGORITHMS, get_algorithm, is_built_in
 from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError, describe
@@ -23,8 +24,9 @@ from .lone_run import LoneRun
 from .mistakes import require_shape
 from .monitor import Unmet, require
 from .potentials import PotentialWatch
-from .run import Run, TeamRun
+from .run import Run
 from .stages import StageLog
+from .team_run import TeamRun
 from .trace import Fault, States, Trace
 
 _CHUNK = 1 << 16
@@ -141,7 +143,7 @@ class Simulation:
         if agents is not None or (len(start.agents) > 1 and not variant.team):
             start = with_agents(start, 1 if agents is None else agents)
         turns = Schedule(schedule, len(start.agents), seed)
-        self._run = self._begin(start, turns)
+        self._run = self._begin(start, turns, is_doubting)
         self.start = start = start.with_loads([variant.carrying] * len(start.agents))
         algorithm.check_start(start)
         self._stages = StageLog(algorithm, start)
@@ -156,13 +158,13 @@ class Simulation:
         if self._run.is_stopped:
             self._check_goal()
 
-    def _begin(self, given: Configuration, turns: Schedule) -> Run:
+    def _begin(self, given: Configuration, turns: Schedule, is_check: bool) -> Run:
         variant = self.algorithm.variant
         now = Snapshot.at_start(given, variant)
         if len(given.agents) > 1:
             require_start(given, variant)
             return TeamRun(now, self._table, self._hand_over, turns)
-        run = LoneRun(now, self._table, self._hand_over)
+        run = LoneRun(now, self._table, self._hand_over, is_check)
         # The engine sees a good start sooner than the rules do, and leaves a bad one to them.
         if not (
             run.compiled and run.compiled.is_connected() and given.carrying >= variant.carrying
@@ -203,6 +205,8 @@ class Simulation:
             except AlgorithmError as error:
                 rule = "determinism" if isinstance(error, Unsteady) else "algorithm"
                 self._fail(rule, str(error), self.steps + 1)
+            if not self.finished and (reason := self._run.why_slow()):
+                engine.tell_once(f"this run takes the slow way: {reason}")
             if self._potentials:
                 self._check_potentials(self._potentials)
         return self.finished

@@ -192,4 +192,5 @@ FLAT_TARGET = Algorithm(
     requires_start=_require_instance,
     run_goal=lambda trace: is_on_target(trace.final),
     until=is_on_target,
+    check_every="change",
 )

@@ -148,7 +148,9 @@ def test_steps_have_names():
     assert TRACE.resolve("the Third  projection") == TRACE.resolve("3rd Project") == projections[2]
     assert TRACE.resolve("last pickup") == TRACE.pickups[-1]
     assert TRACE.resolve("first case 2") == TRACE.find(phase="case 2")[0]
-    assert TRACE.resolve("end of icicle") == len(simulate(TRACE.start))
+    assert (
+        TRACE.resolve("end of icicle") == len(simulate(TRACE.start)) - 1
+    )  # It does not terminate.
     assert Settings(step="end of line", from_step="2nd shift")
     for name, message in (
         ("999th projection", "the run has"),
