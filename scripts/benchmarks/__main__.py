@@ -5,10 +5,12 @@ import subprocess
 import sys
 
 from ..workers.parallel import core_count
-from . import page, rendering, scenes, simulation
+from . import against_released, page, rendering, scenes, simulation
 
 BENCHMARKS = {
-    f.__name__: f for part in (simulation, scenes, rendering, page) for f in part.BENCHMARKS
+    f.__name__: f
+    for part in (simulation, against_released, scenes, rendering, page)
+    for f in part.BENCHMARKS
 }
 
 if __name__ == "__main__":

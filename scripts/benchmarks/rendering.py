@@ -53,7 +53,7 @@ def videos() -> Results:
             yield name, f"{ours:.1f} frames/s, Workbench {theirs:.2f}: {ours / theirs:.1f}×"
 
 
-def against_released() -> Results:
+def pictures() -> Results:
     """The default pictures, which have depth, beside those of version 0.2.0, which have none."""
     outputs = {"a.png": (), "a.svg": (), "a.mp4": _ORBIT}
     with tempfile.TemporaryDirectory() as folder, released() as before:
@@ -65,4 +65,11 @@ def against_released() -> Results:
             yield f"{name}, {file[2:]}", f"{ours:.1f} s, before {theirs:.1f} s: {ours / theirs:.2f}"
 
 
-BENCHMARKS = (stills, videos, against_released)
+def webm() -> Results:
+    with tempfile.TemporaryDirectory() as folder:
+        shape = _SHAPES["300 tiles"]
+        ours, mp4 = (_render(shape, Path(folder, n), "--duration=2") for n in ("a.webm", "a.mp4"))
+    yield "60 frames", f"{ours:.1f} s, MP4 {mp4:.1f} s: {ours / mp4:.1f} times as long"
+
+
+BENCHMARKS = (stills, videos, pictures, webm)
