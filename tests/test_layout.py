@@ -30,7 +30,8 @@ ALLOWED = {
         "matplotlib",
         "tqdm",
         "distributed",
-        "trimesh",
+        "mapbox_earcut",
+        "plyfile",
     },
 }
 

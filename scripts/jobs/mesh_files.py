@@ -1,12 +1,11 @@
-"""Mesh files, read with trimesh. Only their triangles are: no material, texture or address."""
+"""A mesh file as the input of a run."""
 
 import hashlib
-import io
-import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
-from urllib.parse import unquote
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ...core.ground.files import read_bytes
 from ...core.ground.limits import MAX_SHAPE_BYTES
 from ...core.lattice import Array
 from ...core.shapes.configuration import Configuration
+from ..meshes import gltf, plain
 
 _KINDS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".gltf": "glTF", ".glb": "glTF"}
 #: Turns, never mirror images, that bring each axis up. With y, the front comes to face south.
@@ -25,7 +25,7 @@ UPRIGHT = {
     "z": ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
 }
 _NAME = re.compile(r"(?P<path>.+):(?P<n>-?[0-9]{1,12})(:(?P<up>\w+))?", re.DOTALL)
-_MOST_TRIANGLES = 5_000_000
+_READERS = {"STL": plain.read_stl, "OBJ": plain.read_obj, "PLY": plain.read_ply}
 
 
 def is_mesh(path: str) -> bool:
@@ -85,95 +85,35 @@ def _kind(path: Path) -> str:
     return _KINDS[path.suffix.lower()]
 
 
-def _damaged(path: Path) -> InputError:
-    return InputError(f"it is damaged, or is no {_kind(path)} file")
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except ImportError as error:
+        raise RhombotError(
+            f"this mesh needs {error.name}, which comes with the pip package; "
+            "in Blender, import the mesh and press Fill Selected Object"
+        ) from None
+    except RhombotError:
+        raise
+    except Exception:  # A reader raises whatever the damage leads to.
+        raise InputError(f"it is damaged, or is no {_kind(path)} file") from None
 
 
 def _buffers(path: Path, data: bytes) -> dict[str, bytes]:
-    """The files that hold a glTF's geometry, by the names that it gives them."""
-    if _kind(path) != "glTF":
-        return {}
-    if path.suffix.lower() == ".glb":
-        data = data[20 : 20 + int.from_bytes(data[12:16], "little")]
-    try:
-        tree = json.loads(data)
-        names = [str(buffer["uri"]) for buffer in tree.get("buffers", ()) if "uri" in buffer]
-        required = " ".join(tree.get("extensionsRequired", ()))
-    except (ValueError, TypeError, AttributeError, RecursionError):
-        raise _damaged(path) from None
-    if "draco" in required or "meshopt" in required:
-        raise InputError("its meshes are compressed; export it again without compression")
-    buffers = {}
-    for name in names:
-        if name.startswith("data:"):
-            continue
-        file = Path(unquote(name))
-        if file.anchor or ".." in file.parts or re.search(r"[:\0]", str(file)):
-            raise InputError(f"its buffer {brief(name)} lies outside its folder, and is not read")
-        buffers[name] = read_bytes(path.parent / file, MAX_SHAPE_BYTES)
-    return buffers
+    """The files that hold a glTF's geometry."""
+    with _reading(path):
+        return gltf.Model(path, data).files if _kind(path) == "glTF" else {}
 
 
 def _triangles(path: Path, data: bytes) -> Array:
     """Those of all its objects, where they stand."""
-    try:
-        import trimesh
-    except ImportError:
-        raise RhombotError(
-            "mesh files need trimesh, which comes with the pip package; "
-            "in Blender, import the mesh and press Fill Selected Object"
-        ) from None
     if not data.strip():
         raise InputError("the file is empty")
-    buffers: Any = _buffers(path, data)
-    try:
-        with np.errstate(all="ignore"):
-            scene = trimesh.load(
-                io.BytesIO(data),
-                file_type=path.suffix.lower()[1:],
-                resolver=buffers,
-                force="scene",
-                process=False,
-                skip_materials=True,
-            )
-            triangles = _placed(scene)
-    except InputError:
-        raise
-    except Exception:  # Its readers raise whatever the damage leads to.
-        raise _damaged(path) from None
+    with _reading(path):
+        is_model = _kind(path) == "glTF"
+        triangles = gltf.Model(path, data).triangles() if is_model else _READERS[_kind(path)](data)
     if not len(triangles):
         raise InputError(f"it has no faces to fill; is it a whole {_kind(path)} file?")
     return triangles
-
-
-def _placed(scene: Any) -> Array:
-    parts = [np.zeros((0, 3, 3))]
-    count = 0
-    loose = 0
-    for node in scene.graph.nodes_geometry:
-        matrix, name = scene.graph[node]
-        item = scene.geometry[name]
-        _require_whole(item)
-        if not len(getattr(item, "faces", ())):
-            loose += len(item.vertices) > 0
-            continue
-        count += len(item.faces)
-        if count > _MOST_TRIANGLES:
-            raise InputError(f"more than {_MOST_TRIANGLES:,} triangles, which is the limit")
-        triangles = (np.asarray(item.vertices) @ matrix[:3, :3].T + matrix[:3, 3])[item.faces]
-        is_mirrored = np.linalg.det(matrix[:3, :3]) < 0
-        parts.append(triangles[:, ::-1] if is_mirrored else triangles)
-    if loose and not count:
-        raise InputError("it has points or lines but no faces, and so no inside; mesh it first")
-    if loose:
-        warn("the mesh's loose points and lines are left out")
-    return np.concatenate(parts)
-
-
-def _require_whole(item: Any) -> None:
-    """trimesh takes a PLY text that is cut short for a smaller mesh."""
-    for name, element in item.metadata.get("_ply_raw", {}).items():
-        data = element.get("data", ())
-        columns = data.values() if isinstance(data, dict) else [data]
-        if name == "face" and min(map(len, columns), default=0) < element["length"]:
-            raise InputError("it is cut short: it has fewer faces than its header says")
