@@ -15,6 +15,8 @@ _START = re.compile(
     rf"{_CALL}|[\[({{](?:\s++|#[^\n]*+)*+(?:[\[({{]|{_CALL})|\{{\s*'"
     r"|[\[(][^\[\]()\n]*,[^\[\]()\n]*[\])][, ]*[\[(]"
 )
+# A table's first cell as numpy prints it, which is a call but opens no list.
+_SCALAR = re.compile(r"(?:np|numpy)\.(?:u?int|float)\d*\(")
 _TOKEN = re.compile(
     rf"""(?P<space>\s++|\#[^\n]*+)
       | (?P<omission>\.\.\.|…)
@@ -49,7 +51,8 @@ def _start(text: str) -> int:
 
 def looks_like(text: str) -> bool:
     """Whether the text seems to be a list as a program printed it."""
-    return bool(_START.match(text, _start(text)))
+    start = _start(text)
+    return bool(_START.match(text, start)) and not _SCALAR.match(text, start)
 
 
 def to_json(text: str) -> str:

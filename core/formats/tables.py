@@ -27,6 +27,11 @@ _AXIS = re.compile(
 _INDEX_NAMES = ("id", "i", "index", "agent")
 _PANDAS_HEADER = re.compile(r"[,;\t]0[,;\t]1([,;\t]2)?")
 _GROUPED = re.compile(r"\s*[-+\u2212]?[1-9][0-9]{0,2}[.,]000\s*")
+_OPEN_CELL = re.compile(r'(^|[,;\t|]) *"(?:[^"]|"")*+$')
+#: A header that is set in, over a row that is not.
+_PRINTED = re.compile(r"\n* +\S[^\n\t,;]*\n\S")
+_PRINTED_SIZE = re.compile(r"\[[0-9]+ rows x [0-9]+ columns\]\s*$")
+_MARKDOWN_RULE = re.compile(r"(\| ?:?-+:? ?)+\|")
 _YES = {"1", "1.0", "1,0", "true", "yes", "x"}
 _NO = {"", "0", "0.0", "0,0", "false", "no"}
 
@@ -48,7 +53,7 @@ class _Layout:
 
 def parse(text: str, is_world: bool = False, delimiters: tuple[str, ...] = _DELIMITERS) -> Parsed:
     """The shape in a table of text. With `is_world`, its rows are world positions."""
-    lines = (line for line in numbered_lines(text) if line[1].strip())
+    lines = (line for line in _records(_without_pandas_index(text)) if line[1].strip())
     head = []
     rows = 0
     for number, line in lines:
@@ -61,6 +66,36 @@ def parse(text: str, is_world: bool = False, delimiters: tuple[str, ...] = _DELI
             break
     layout, skip = _find_layout(head, delimiters)
     return _read_rows(chain(islice(head, skip, None), lines), layout, is_world)
+
+
+def _records(text: str) -> Iterator[Line]:
+    """The lines, with those joined between which a quoted cell goes on."""
+    lines = numbered_lines(text)
+    for number, line in lines:
+        if line.count('"') % 2 and _OPEN_CELL.search(line) and not _COMMENT.match(line):
+            for _, more in lines:
+                line += " " + more
+                if more.count('"') % 2 or len(line) > 100_000:
+                    break
+            else:
+                raise LineError(number, "a quoted cell is not closed; is the file truncated?")
+        yield number, line
+
+
+def _without_pandas_index(text: str) -> str:
+    """pandas prints an index under no name, and ends with the table's size. No line moves."""
+    if not _PRINTED.match(text):
+        return text
+    head, *rows = _PRINTED_SIZE.sub("", text).lstrip("\n").split("\n")
+    cells = [row.split() for row in rows]
+    if any(row[:1] in ([".."], ["..."]) for row in cells) or "..." in head.split():
+        raise InputError("'...' stands for what pandas did not print; write table.to_csv() instead")
+    cells[0] *= len(cells[0]) > 1  # The index may have a name, on a line of its own.
+    names = head.split()
+    if {len(row) for row in cells} - {0} != {len(names) + 1}:
+        return text
+    names = list("xyz"[: len(names)]) if names in (["0", "1"], ["0", "1", "2"]) else names
+    return "\n".join(["\t".join(names), *("\t".join(row[1:]) for row in cells)])
 
 
 def _cells(line: Line, delimiter: str) -> list[str]:
@@ -153,6 +188,12 @@ def _header(line: Line, delimiters: tuple[str, ...]) -> _Layout | None:
     return None
 
 
+def names_axes(cells: list[str]) -> bool:
+    """Whether a row is the header of a table of tiles."""
+    matches = (_AXIS.fullmatch(cell.strip().lower()) for cell in cells)
+    return {"x", "y"} <= {match[1] for match in matches if match}
+
+
 def _fit_header(layout: _Layout, first_row: Line, delimiter: str) -> _Layout:
     """Adjust for a header that is not laid out like its rows."""
     if first_row[1].startswith('"1"') and len(_cells(first_row, delimiter)) == layout.width + 1:
@@ -204,7 +245,8 @@ def _ambiguous(width: int) -> str:
 
 def _rows(lines: Iterator[Line], layout: _Layout) -> Iterator[tuple[int, list[str]]]:
     for line in lines:
-        cells = [] if _COMMENT.match(line[1]) else _cells(line, layout.delimiter)
+        is_rule = _MARKDOWN_RULE.fullmatch(line[1])
+        cells = [] if is_rule or _COMMENT.match(line[1]) else _cells(line, layout.delimiter)
         # Files that were joined repeat their header.
         if cells and [cell.strip().lower() for cell in cells] != layout.header:
             yield line[0], cells

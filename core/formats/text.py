@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from types import MappingProxyType
@@ -83,12 +84,25 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 _PLAIN = re.compile(r"-?[0-9]{1,11}")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
 _DASHES = str.maketrans("\u2212\u2013\u2010\u2011", "----")
+_DASHES |= str.maketrans("\u066b", ".")
+#: As Fortran, Julia and Mathematica write an exponent; the types of C, R and Java; numpy's scalars.
+_OTHER_EXPONENT = re.compile(r"(?<=[0-9.])(?:[dDfqQ]|\*\^)(?=[+-]?[0-9]+$)")
+_TYPED = re.compile(
+    r"(?:np\.(?:u?int|float)[0-9]*\((.*)\)|([-+0-9.eE]*[0-9.])(?:L|(?<=\.[0-9])f|(?<=\.)f))"
+)
 
 
 def _tidy(text: str) -> str:
     """Without the bracket that opens or closes a row. "(1)" stays: accountants mean -1 by it."""
     text = text.translate(_DASHES).strip().strip("'\"")
-    return (text.lstrip("([") if text.startswith(("(", "[")) else text.rstrip(")]")).strip()
+    if not text.isascii():  # The digits of other scripts.
+        text = "".join(str(unicodedata.decimal(sign, sign)) for sign in text)
+        text = text.replace("\uff0d", "-").replace("\uff0e", ".").strip("\u200e\u200f\u061c")
+    if typed := _TYPED.fullmatch(text):
+        return typed[1] or typed[2] or ""
+    text = (text.lstrip("([") if text.startswith(("(", "[")) else text.rstrip(")]")).strip()
+    # Without a point, "1d2" and "1f3" are more likely names.
+    return _OTHER_EXPONENT.sub("e", text) if "." in text else text
 
 
 def is_number(text: str) -> bool:

@@ -1,7 +1,7 @@
 """A chemist's .xyz: a count, a comment, and a line for each atom with its element and position."""
 
 import re
-from itertools import islice
+from itertools import islice, takewhile
 
 from ..ground.errors import InputError
 from ..ground.limits import check_tile_count
@@ -21,7 +21,11 @@ def looks_like(text: str, suffix: str) -> bool:
     if not head and suffix != ".xyz":
         return False
     start = head.end() if head else 0
-    cells = text[start : start + 1000].lstrip().partition("\n")[0].split()
+    return _is_atom(text[start : start + 1000].lstrip().partition("\n")[0])
+
+
+def _is_atom(line: str) -> bool:
+    cells = line.split()
     return (
         len(cells) >= 4 and bool(_ELEMENT.fullmatch(cells[0])) and all(map(is_number, cells[1:4]))
     )
@@ -32,6 +36,8 @@ def parse(text: str) -> Parsed:
     head = _COUNT.match(text)
     count = int(head[1]) if head else None
     skipped = head[0].count("\n") if head else 0
+    has_no_comment = bool(head and count and _lacks_comment(text[head.start(2) :], count))
+    skipped -= has_no_comment
     first = _first_column(head[2]) if head else 1
     lines = (line for line in islice(numbered_lines(text), skipped, None) if line[1].strip())
 
@@ -62,7 +68,15 @@ def parse(text: str) -> Parsed:
         left_out.add("the frames after the first")
     if len(elements) > 1:
         left_out.add("which element each atom is")
-    return world_positions.fit(positions)._replace(left_out=sorted(left_out))
+    fitted = world_positions.fit(positions)
+    notes = ["it has no comment line, so its second line is an atom"] * has_no_comment
+    return fitted._replace(left_out=sorted(left_out), notes=(*notes, *fitted.notes))
+
+
+def _lacks_comment(text: str, count: int) -> bool:
+    """Whether just so many atoms follow the count. A comment may look like one, but is one more."""
+    lines = (line for _, line in numbered_lines(text))
+    return sum(1 for _ in takewhile(_is_atom, islice(lines, count + 1))) == count
 
 
 def _first_column(comment: str) -> int:

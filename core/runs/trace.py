@@ -29,7 +29,7 @@ from ..shapes.kinds import HELD, Kind, as_keywords, hands_after
 from ..shapes.variant import Variant
 from .replay import Events, Replay, Stays, StayTable, spot_steps
 from .step_names import EXAMPLES, parse_step_name
-from .ways import Meetings, Ways, round_ends
+from .ways import Meetings, Ways, round_ends, rounds_in_parts
 
 
 @dataclass(frozen=True)
@@ -297,10 +297,12 @@ class Trace:
             return round_ends(self.codes, self.actors, self.agent_count)
         return np.arange(1, len(self) + 1)
 
-    @property
+    @cached_property
     def rounds(self) -> int:
         """How many there are. A lone agent's are its steps, which are too many to list for this."""
-        return len(self.round_ends) if self.is_team else len(self)
+        if not self.is_team:
+            return len(self)
+        return sum(map(len, rounds_in_parts(self.codes, self.actors, self.agent_count)))
 
     def round_of(self, steps: ArrayLike) -> Array:
         """The round of each of `steps`, counted from 1; 0 for step 0."""

@@ -1,5 +1,7 @@
 """Where each agent is after any step, and the rounds that the steps fall into."""
 
+from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,8 @@ from ..lattice import ACTIONS, OFFSETS, WAIT, Action, Array, Node
 
 #: An agent's node is remembered at every so many steps, and summed up in between.
 _BLOCK = 1 << 14
+#: After so many steps, agents are followed one step at a time only where they swap or give.
+_FOLLOWED = 1 << 21
 _SIDE = 1 << 21
 _IS_FINAL = np.array([action.is_final for action in ACTIONS])
 _HAS_DIRECTION = np.array([action.direction is not None for action in ACTIONS])
@@ -70,6 +74,11 @@ class Ways:
         partners = []
         for first in range(0, len(self._codes), 1 << 20):
             codes = self._codes[first : first + (1 << 20)]
+            if first >= _FOLLOWED and not is_alone and not _meet(codes).any():
+                moved = self._distances(codes, self._actors[first : first + len(codes)])
+                places = [place + distance for place, distance in zip(places, moved, strict=True)]
+                standing = {place: agent for agent, place in enumerate(places)}
+                continue
             rows = np.flatnonzero(_meet(codes) if is_alone else _HAS_DIRECTION[codes])
             columns = (rows + first + 1, codes[rows], self._actors[rows + first])
             for step, code, agent in zip(*(column.tolist() for column in columns), strict=True):
@@ -93,6 +102,12 @@ class Ways:
                 places[agent] = there
                 standing[there] = agent
         return Meetings(np.array(steps, dtype=np.int64), np.array(partners, dtype=np.int64))
+
+    def _distances(self, codes: Array, actors: Array) -> list[int]:
+        """How far these steps take each agent."""
+        keys = actors * np.int64(len(ACTIONS)) + codes
+        counts = np.bincount(keys, minlength=len(self._starts) * len(ACTIONS))
+        return (counts.reshape(-1, len(ACTIONS)) @ _PACKED_OFFSETS).tolist()
 
     def _moves(self, agent: int, first: int, last: int) -> Array:
         """The actions after step `first` up to `last`, as far as they move this agent."""
@@ -128,15 +143,42 @@ class Ways:
 
 def round_ends(codes: Array, actors: Array, agents: int) -> Array:
     """A round ends when every agent that has not terminated has acted, or with the run."""
+    return np.concatenate([np.zeros(0, np.int64), *rounds_in_parts(codes, actors, agents)])
+
+
+def rounds_in_parts(codes: Array, actors: Array, agents: int) -> Iterator[Array]:
+    """As `round_ends`. Rounds in which each agent acts once are most, and are taken in bulk."""
     awake = set(range(agents))
-    due = set(awake)
-    ends = []
-    turns = zip(actors.tolist(), _IS_FINAL[codes].tolist(), strict=True)
-    for step, (agent, is_final) in enumerate(turns, 1):
-        if is_final:
-            awake.discard(agent)
-        due.discard(agent)
-        if not due or step == len(codes):
-            due = set(awake)
-            ends.append(step)
-    return np.array(ends, dtype=np.int64)
+    done = 0
+    while done < len(codes):
+        count = min(len(codes) - done, 1 << 18) // max(len(awake), 1) if awake else 0
+        part = slice(done, done + count * len(awake))
+        is_plain = _are_permutations(actors[part], sorted(awake)) if count else np.zeros(0, bool)
+        is_plain[np.flatnonzero(_IS_FINAL.take(codes[part])) // max(len(awake), 1)] = False
+        count = count if is_plain.all() else int(is_plain.argmin())
+        yield done + len(awake) * np.arange(1, count + 1)
+        done += count * len(awake)
+        if count and is_plain.all():
+            continue
+
+        ends = []
+        due = set(awake)
+        least = done + 20_000
+        while done < len(codes) and (done < least or due != awake):
+            agent = int(actors[done])
+            if _IS_FINAL[codes[done]]:
+                awake.discard(agent)
+            due.discard(agent)
+            done += 1
+            if not due or done == len(codes):
+                due = set(awake)
+                ends.append(done)
+        yield np.array(ends, dtype=np.int64)
+
+
+def _are_permutations(actors: Array, agents: list[int]) -> Array:
+    rounds = actors.reshape(-1, len(agents))
+    if agents[-1] > 15:
+        return (np.sort(rounds, axis=1) == agents).all(axis=1)
+    seen = reduce(np.bitwise_or, np.left_shift(np.uint16(1), rounds).T)
+    return seen == sum(1 << agent for agent in agents)
