@@ -16,6 +16,11 @@ import { showProblem } from "./stage.js";
 import { connectTransport } from "./transport.js";
 
 async function openPlayer() {
+  if (typeof DecompressionStream === "undefined") {
+    throw new Error(
+      "It needs DecompressionStream, which Safari has from 16.4 and Firefox from 113.",
+    );
+  }
   document.body.classList.toggle("embedded", DATA.embedded);
   document.body.classList.toggle("team", IS_TEAM);
   const player = new Player(new Run(await unpackColumns()));
