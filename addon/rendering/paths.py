@@ -5,7 +5,7 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from ...core.ground.errors import RhombotError
-from ...core.ground.files import raise_if_no_room
+from ...core.ground.files import raise_if_no_room, replace_patiently
 from .quiet import quiet
 
 #: From 5.2 on, Blender cannot write a file whose path has no folder.
@@ -28,7 +28,7 @@ def writing_to(file: Path) -> Iterator[None]:
                 yield
         finally:
             if written.exists():
-                written.replace(file)
+                replace_patiently(written, file)
 
 
 @contextmanager

@@ -9,7 +9,14 @@ from functools import cache, partial
 from pathlib import Path
 
 from ..ground.errors import InputError, RhombotError
-from ..ground.files import atomic, hidden, make_folder, raise_if_no_room, write_file
+from ..ground.files import (
+    atomic,
+    hidden,
+    make_folder,
+    raise_if_no_room,
+    replace_patiently,
+    write_file,
+)
 from ..ground.slices import retold
 from ..lattice import Array
 from ..media import gif, png, video
@@ -114,7 +121,7 @@ def _write_video(film: Film, path: Path, recipe: Recipe, earlier: Earlier) -> Pr
             # A frame cut short is found by its checksum, so it need not wait for the disk.
             draft = folder / "frame.part"
             draft.write_bytes(data)
-            draft.replace(files[index])
+            replace_patiently(draft, files[index])
             done += 1
             yield done, film.length
         if suffix == ".gif":
@@ -160,7 +167,7 @@ def _encode_video(film: Film, files: list[Path], path: Path, recipe: Recipe) -> 
         with open(made, "ab") as target:
             target.write(trailer(suffix, stamp(recipe)))
         with atomic(path) as draft:
-            made.replace(draft)
+            replace_patiently(made, draft)
     finally:
         made.unlink(missing_ok=True)
 

@@ -13,6 +13,9 @@ from ..ground.errors import RhombotError
 from ..ground.files import hidden
 from ..media.suffixes import kind_of
 
+#: On some network drives, a file never seems to be the one that was opened.
+_TRIES = 100
+
 
 class Claimed(RhombotError):
     """Another job is writing the same output."""
@@ -42,7 +45,7 @@ def tidy(path: Path) -> None:
 
 
 def _acquire(lock: Path, path: Path) -> int:
-    while True:
+    for _ in range(_TRIES):
         descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
         if not _try_lock(descriptor):
             os.close(descriptor)
@@ -52,6 +55,7 @@ def _acquire(lock: Path, path: Path) -> int:
             if os.path.samestat(os.fstat(descriptor), lock.stat()):
                 return descriptor
         os.close(descriptor)
+    raise RhombotError(f"{path}: its folder does not keep a lock file steady; write to another")
 
 
 def _try_lock(descriptor: int) -> bool:

@@ -3,8 +3,14 @@
 import errno
 import hashlib
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
+import shlex
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import chain, count
 from pathlib import Path
 
 from .errors import InputError, RhombotError, WriteError
@@ -92,11 +98,46 @@ def atomic(path: PathLike) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
 
 
+def replace_patiently(source: Path, target: Path) -> None:
+    """On Windows a virus scanner or an indexer holds a new file for a moment."""
+    for pause in (0.05, 0.1, 0.2, 0.4, 0.8):
+        try:
+            return os.replace(source, target)
+        except PermissionError:
+            time.sleep(pause)
+    return os.replace(source, target)
+
+
 def _replace(draft: Path, path: Path) -> None:
+    """If a viewer holds the old file, the finished one is kept under another name."""
     try:
-        os.replace(draft, path)
+        replace_patiently(draft, path)
     except PermissionError:
-        raise InputError(f"{path}: cannot replace it; is it open in another program?") from None
+        names = (path.with_stem(f"{path.stem}-new{number}") for number in chain([""], count(2)))
+        other = next(name for name in names if not os.path.lexists(name))
+        kept = ""
+        with suppress(OSError):
+            shutil.copyfile(draft, other)
+            kept = f" The new one is {other.name}"
+        raise InputError(
+            f"{path}: cannot replace it; is it open in another program?{kept}"
+        ) from None
+
+
+def command_line(words: Iterable[str]) -> str:
+    """Quoted for this system's shell. Both of Windows's take double quotes."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    return " ".join(
+        word if re.fullmatch(r"[\w./:=\\-]+", word) else _in_quotes(word) for word in words
+    )
+
+
+def _in_quotes(word: str) -> str:
+    if re.search(r'["%!$`]|\\$', word):
+        # cmd has no safe way to write these; in PowerShell, single quotes keep all as it is.
+        return "'" + re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", word) + "'"
+    return f'"{word}"'
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

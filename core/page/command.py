@@ -1,8 +1,8 @@
 """The words of the page's `rhombot render` command that do not depend on the view."""
 
-import shlex
 from typing import NamedTuple
 
+from ..ground.files import command_line
 from ..ground.plain_data import JsonObject
 from ..media.recipe import flags, no_flag, run_options
 from ..settings import Settings
@@ -34,7 +34,7 @@ def command_parts(source: Source, settings: Settings) -> JsonObject:
     fixed = {name: getattr(settings, name) for name in ("paint", "outline", "label", "arrow")}
     given = {name: value for name, value in fixed.items() if value}
     return {
-        "source": shlex.join(source.words),
-        "chosen": shlex.join(flags(given)),
+        "source": command_line(source.words),
+        "chosen": command_line(flags(given)),
         "note": source.note,
     }

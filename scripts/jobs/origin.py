@@ -1,10 +1,10 @@
 """How an output was made, and the command that makes it again."""
 
-import shlex
 from pathlib import Path
 
 from ...core.export.options import ignored
 from ...core.ground.errors import InputError
+from ...core.ground.files import command_line
 from ...core.ground.plain_data import JsonObject
 from ...core.media.recipe import flags, no_flag, read_recipe, run_options
 from ...core.media.suffixes import frame_number, kind_of
@@ -49,4 +49,4 @@ def _command(recipe: JsonObject, output: str, settings: JsonObject) -> str:
     )
     sources = [str(run.get("input")) for run in runs]
     words = ["rhombot", "render", *map(no_flag, sources), "-o", no_flag(output)]
-    return shlex.join(words + flags(run_options(runs) | settings))
+    return command_line(words + flags(run_options(runs) | settings))

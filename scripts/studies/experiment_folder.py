@@ -1,7 +1,6 @@
 """An experiment's folder: whose it is, and the parts that are finished so far."""
 
 import json
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,7 +10,7 @@ from typing import Any
 from ...core.algorithms import ALGORITHMS
 from ...core.export.claim import Claimed, claimed
 from ...core.ground.errors import InputError, RhombotError
-from ...core.ground.files import check_writable, make_folder, write_file, writing
+from ...core.ground.files import check_writable, make_folder, replace_patiently, write_file, writing
 from ...core.ground.plain_data import JsonObject
 from ...core.ground.version import VERSION
 
@@ -89,7 +88,7 @@ class Folder:
         make_folder(self._parts)
         with writing(path):
             draft.write_bytes(json.dumps(content).encode())
-            os.replace(draft, path)
+            replace_patiently(draft, path)
 
     def remove_parts(self) -> None:
         shutil.rmtree(self._parts, ignore_errors=True)
