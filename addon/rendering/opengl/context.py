@@ -10,6 +10,7 @@ from pathlib import Path
 import bpy
 
 from ..quiet import quiet
+from . import shaders
 from .starter import open_context
 
 #: Set to 0, it sends every picture through Blender's render.
@@ -41,13 +42,14 @@ def survives_in_child() -> bool:
 @cache
 def is_available(is_safe: Callable[[], bool] = survives_in_child) -> bool:
     """Open a context if `is_safe` says that this process may try. A window has one already."""
-    if not bpy.app.background:
-        return True
-    if not is_safe():
+    if bpy.app.background and not is_safe():
         return False
     try:
         with quiet(errors_too=True):
-            open_context()
-    except (RuntimeError, SystemError):
+            if bpy.app.background:
+                open_context()
+            for program in (*shaders.PROGRAMS, shaders.averaging(2, transparent=True)):
+                program.compile()
+    except Exception:  # A shader that does not compile raises just that.
         return False
     return True

@@ -103,6 +103,7 @@ AGENT = Program(
     """,
     blends=True,
 )
+PROGRAMS = (FLAT, TILE, WEIGHTED_TILE, SHELL, AGENT)
 
 
 def averaging(grid: int, transparent: bool) -> Program:

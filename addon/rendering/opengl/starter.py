@@ -11,6 +11,13 @@ def open_context() -> None:
     else:
         _render_nothing()
     gpu.types.GPUOffScreen(4, 4).free()
+    # A driver that dies on its first shader must do so in the trial.
+    info = gpu.types.GPUShaderCreateInfo()
+    info.vertex_in(0, "VEC2", "position")
+    info.fragment_out(0, "VEC4", "result")
+    info.vertex_source("void main() { gl_Position = vec4(position, 0.0, 1.0); }")
+    info.fragment_source("void main() { result = fwidth(gl_FragCoord); }")
+    gpu.shader.create_from_info(info)
 
 
 def _render_nothing() -> None:

@@ -104,3 +104,10 @@ def test_a_resting_frame_is_drawn_once():
     with Painter(Timeline(TRACE, Settings(size="64x48"), [0, 0, 1]), 4) as fast:
         first, second, third = map(fast.paint, range(3))
     assert first is second and not np.array_equal(first, third)
+
+
+def test_a_shader_that_does_not_compile_means_no_opengl(monkeypatch):
+    from rhombot.addon.rendering.opengl import shaders
+
+    monkeypatch.setattr(shaders, "PROGRAMS", [shaders.FLAT._replace(fragment="nonsense")])
+    assert not context.is_available.__wrapped__(lambda: True)
