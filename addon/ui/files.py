@@ -47,7 +47,7 @@ OUTPUTS = {
     "svg": ("SVG", ".svg", "Draw the current step, from the current view, as an SVG"),
     "tex": ("TikZ", ".tex", "Draw the current step, from the current view, for LaTeX"),
     "glb": ("glTF", ".glb", "Write the animation as a 3D model"),
-    "html": ("Web Page", ".html", "Write one file that plays the run in any browser"),
+    "html": ("Web Page", ".html", "Write one file that plays the run in a browser"),
     "csv": ("Steps CSV", ".csv", "Write every step as a row of a table"),
 }
 
