@@ -45,8 +45,6 @@ class Transition(NamedTuple):
     read: int
     #: The phases that it passed through, even those that took no step.
     via: tuple[str, ...]
-    #: What a called procedure says of the phase.
-    sentence: str = ""
 
     @property
     def is_handover(self) -> bool:
@@ -278,9 +276,7 @@ class Algorithm:
                 return Transition(WAIT, control, phase, view._read, tuple(via))
             else:
                 rest = Control(stage, current, queue[1:], phase if queue[1:] else "")
-                said = (call.explanations.get(phase) for call in calls)
-                sentence = next(filter(None, said), "")
-                return Transition(queue[0], rest, phase, view._read, tuple(via), sentence)
+                return Transition(queue[0], rest, phase, view._read, tuple(via))
         raise AlgorithmError(
             f"states pass control in a circle with no action, {current} among them", view
         )

@@ -214,17 +214,24 @@ class Table:
             self._unchecked.append((about, bits, transition.action, transition.control))
         return about.known.add(bits, view._readings, answer)
 
+    def _hear(self, state: State) -> None:
+        """Keep what a called procedure says of the phase of a state."""
+        phase = state.rule.phase
+        for call in state.calls:
+            if sentence := call.explanations.get(phase):
+                self.sentences.setdefault(phase, sentence)
+
     def _view(self, about: _About, bits: int) -> View:
         return self.algorithm.view_of(bits, about.carrying, about.held, self._shown)
 
     def _ask(self, about: _About, bits: int, view: View) -> Transition:
         if not self._is_users_answer(about.control):
-            return self.algorithm.step_in_stage(about.control, view)
+            return self.algorithm.step_in_stage(about.control, view, self._hear)
         if (about.number, bits) in self._unsteady:
             raise Unsteady(self._unsteady[about.number, bits])
 
         dice = _dice()
-        transition = self.algorithm.step_in_stage(about.control, view)
+        transition = self.algorithm.step_in_stage(about.control, view, self._hear)
         question = about, bits, transition.action, transition.control
         try:
             if dice != _dice():
@@ -276,8 +283,6 @@ class Table:
             if len(self.phases) == MAX_PHASES:
                 raise AlgorithmError(f"more than {MAX_PHASES} phases")
             self.phases.append(phase)
-        if transition.sentence:
-            self.sentences.setdefault(phase, transition.sentence)
         row = self._row(control, *hands_after(action, about.carrying, about.held))
         code = bytes([action.value, self.phases.index(phase)])
         if self.with_states:
