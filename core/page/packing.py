@@ -1,6 +1,7 @@
 """A trace as the player reads it: compressed columns, and a few plain facts."""
 
 import base64
+import json
 import zlib
 from functools import lru_cache
 
@@ -51,6 +52,7 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
         "phases": _counts(trace.phase_codes),
         "states": _counts(_states(trace).codes),
         "reasons": _counts(_reasons(trace)[0]),
+        "reasonTexts": _counts(np.frombuffer(json.dumps(_reasons(trace)[1]).encode(), np.uint8)),
         **_stays(trace),
         "sources": _differences(trace.shift_stays[0]),
         "targets": _differences(trace.shift_stays[1]),
@@ -136,7 +138,6 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
         else "",
         "culprit": culprit,
         "states": [str(name) or "terminated" for name in _states(trace).names],
-        "reasons": _reasons(trace)[1],
         "stageEnds": ends_of_stages(trace),
         "paint": [chosen.rgb for chosen in choice.parse(settings.paint)],
         "outline": [chosen.rgb for chosen in choice.parse(settings.outline)],

@@ -51,7 +51,6 @@
  * @property {string} fault
  * @property {number} culprit The agent at fault.
  * @property {string[]} states
- * @property {({rows: string[][], places: string[]} | null)[]} reasons
  * @property {Record<string, number>} stageEnds
  * @property {Vector[]} paint
  * @property {Vector[]} outline
@@ -90,7 +89,7 @@
 /**
  * @typedef {"actions" | "actors" | "phases" | "states" | "meetings" | "partners" | "beats"
  *   | "nodes" | "numbers" | "since" | "ended" | "until" | "paint" | "outline" | "sources"
- *   | "targets" | "leads" | "reasons" | EventKind} ColumnName
+ *   | "targets" | "leads" | "reasons" | "reasonTexts" | EventKind} ColumnName
  */
 /** @typedef {InstanceType<(typeof COLUMN_TYPES)[keyof typeof COLUMN_TYPES]>} Column */
 /** @typedef {Record<ColumnName, Column>} Columns */
@@ -129,6 +128,19 @@ export async function unpackColumns() {
     new COLUMN_TYPES[type](await inflate(data)),
   ]);
   return Object.fromEntries(await Promise.all(entries));
+}
+
+/** @type {({rows: string[][], places: string[]} | null)[] | undefined} */
+let reasonList;
+
+/**
+ * Why a step was taken. The texts are packed, since they repeat themselves.
+ * @param {Columns} columns
+ * @param {number} step
+ */
+export function reasonAt(columns, step) {
+  reasonList ??= JSON.parse(new TextDecoder().decode(columns.reasonTexts));
+  return reasonList?.[columns.reasons[step]];
 }
 
 /** @param {string} base64 */

@@ -4,7 +4,7 @@
 /** @import {Player} from "./player.js" */
 /** @import {Run} from "./run.js" */
 /** @import {Picture} from "./strokes.js" */
-import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
+import { ABOUT, DATA, IS_TEAM, reasonAt, STYLE } from "./data.js";
 import { addChild, byId, counted, grouped, nodeText, write } from "./dom.js";
 import { inspectedAgent } from "./roster.js";
 import { agentOn } from "./run.js";
@@ -92,7 +92,7 @@ function showAgent(picture, lamps) {
   };
   // What the agent reads here decides its next step.
   const isNext = step < run.length && run.actor(step + 1) === inspectedAgent(picture);
-  const places = isNext ? ABOUT.reasons[run.columns.reasons[step]]?.places : [];
+  const places = isNext ? reasonAt(run.columns, step)?.places : [];
   lamps.forEach((lamp) => {
     lamp.classList.toggle("read", Boolean(places?.includes(lamp.textContent ?? "")));
   });
@@ -144,7 +144,7 @@ function whyOf(run, step) {
   while (decided && !reasons[decided - 1]) {
     decided = stepBefore(run, decided);
   }
-  const rows = ABOUT.reasons[reasons[decided - 1]]?.rows ?? [];
+  const rows = reasonAt(run.columns, decided - 1)?.rows ?? [];
   return [
     `Step ${grouped(step)}, from state ${ABOUT.states[states[stepBefore(run, step)]]}`,
     ...(decided < step ? [`decided at step ${grouped(decided)}`] : []),
