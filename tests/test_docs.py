@@ -19,7 +19,12 @@ def blocks(page):
     return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def timed(page):
+    is_slow = page.name in ("building.md", "own-algorithm.md")
+    return pytest.param(page, marks=[pytest.mark.slow] * is_slow, id=page.name)
+
+
+@pytest.mark.parametrize("page", [timed(page) for page in PAGES])
 def test_commands_and_snippets(rhombot, page):
     errors = ""
     for language, tag, text in blocks(page):

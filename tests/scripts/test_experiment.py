@@ -37,6 +37,7 @@ def test_any_row_can_be_made_again(table):
     assert table.with_name("plots.pdf").exists()
 
 
+@pytest.mark.slow
 def test_killed_and_resumed_on_two_processes_it_gives_the_same_table(table, tmp_path):
     process = subprocess.Popen([*RHOMBOT, *PLAN, "--jobs", "2", "-o", tmp_path])
     wait_for(lambda: len(list(tmp_path.glob(".parts/*.json"))) >= 3)
@@ -148,6 +149,7 @@ def with_a_worker_killed(cluster, words, results):
         process.kill()
 
 
+@pytest.mark.slow
 def test_an_experiment_on_a_cluster(cluster, table, tmp_path):
     with_a_worker_killed(
         cluster, [*PLAN, "-o", tmp_path / "x"], lambda: len(list(tmp_path.glob("x/.parts/*.json")))
@@ -155,6 +157,7 @@ def test_an_experiment_on_a_cluster(cluster, table, tmp_path):
     assert (tmp_path / "x" / "runs.csv").read_bytes() == table.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_batch_on_a_cluster(cluster, tmp_path):
     jobs = "".join(
         f'[[job]]\ninput = "blob:{n}"\noutput = "{n}.png"\nsize = "64x64"\n' for n in range(5, 12)

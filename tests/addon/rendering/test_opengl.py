@@ -47,6 +47,7 @@ def test_it_draws_what_cycles_renders(scene, options):
 
 
 @pytest.mark.parametrize("look", ["paper", "talk"])
+@pytest.mark.slow
 def test_fading_and_the_closing_turn_are_the_same_in_cycles(scene, look):
     timeline = Timeline(TRACE, Settings(size="320x240", samples=16, duration=8, look=look))
     show_timeline(scene, timeline)

@@ -184,6 +184,7 @@ def test_output_settings_neither_matter_nor_change(scene, tmp_path):
 
 @needs("ffprobe", "ffmpeg")
 @pytest.mark.parametrize(("suffix", "codec"), [(".mp4", "h264"), (".webm", "vp9"), (".gif", "gif")])
+@pytest.mark.slow
 def test_videos_run_past_frame_250_under_awkward_names(rhombot, tmp_path, suffix, codec):
     path = tmp_path / "dös {x} ##" / f"ünï #1 {{a}}{suffix}"
     options = ["--size=160x120", "--samples=2", "--to-step=6", "--glide=off"]

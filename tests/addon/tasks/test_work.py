@@ -221,7 +221,7 @@ class Session:
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 2, 3, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 4, 5))]
+    "seed", [2, 3, *(pytest.param(n, marks=pytest.mark.slow) for n in (0, 1, 4, 5))]
 )
 def test_whatever_is_done_the_tiles_the_step_and_the_users_work_hold(run, tmp_path, seed):
     here().rhombot_settings.size, here().rhombot_settings.samples = "32x24", 1

@@ -68,6 +68,7 @@ def agrees_with_reference(start, algorithm=ICICLE):
     return trace
 
 
+@pytest.mark.slow
 def test_every_start_up_to_five_tiles():
     counts, runs = [], 0
     for size in range(1, 6):
