@@ -102,7 +102,8 @@ def heavy_outlines(picture: Picture, frame: int, centres: Array, scale: float = 
     sight = camera.towards(centres)
     distance = np.linalg.norm(sight, axis=1, keepdims=True)
     sight = sight / distance
-    ways = geometry.polygon(12).vertices @ camera.axes
+    # With fewer sides, a blunt corner is missed and the line thins beside it.
+    ways = geometry.polygon(24).vertices @ camera.axes
     ways = ways - (sight @ ways.T)[..., None] * sight[:, None]
     vertices = geometry.tile().vertices
     outline = vertices[(ways @ vertices.T).argmax(axis=2)]
