@@ -35,7 +35,16 @@ def opengl():
         pytest.skip("no OpenGL")
 
 
-@pytest.mark.parametrize("options", CASES.values(), ids=CASES)
+QUICK = ("paper", "transparent instances")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        pytest.param(options, id=name, marks=[pytest.mark.slow] * (name not in QUICK))
+        for name, options in CASES.items()
+    ],
+)
 def test_it_draws_what_cycles_renders(scene, options):
     settings = Settings(**{"size": "320x240", "samples": 16} | options)
     placed, lifted = TRACE.placements[5], TRACE.pickups[7]

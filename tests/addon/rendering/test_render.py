@@ -56,6 +56,7 @@ def test_rendering_only_what_changed_gives_the_same_pixels(scene, options):
 
 
 @pytest.mark.parametrize("projection", ["orthographic", "perspective"])
+@pytest.mark.slow
 def test_the_agent_shows_in_every_frame_even_inside_a_ball(scene, projection):
     trace = simulate(Configuration(generate("ball", 135).tiles, (0, 0, 0)))
     show_run(scene, trace, Settings(size="320x240", samples=1, duration=0.7, projection=projection))

@@ -159,6 +159,7 @@ def wild(seed, care, **variant):
     return Algorithm("wild", go(0), goal=lambda tiles: sum(map(sum, tiles)) % 5 > 0, **variant)
 
 
+@pytest.mark.slow
 def test_faulty_algorithms_fail_alike(monkeypatch):
     monkeypatch.setattr("rhombot.core.model.table._ASKINGS", 1)
     rules = set()

@@ -146,6 +146,7 @@ def test_colours_cuts_and_changes_are_those_of_stills(visit):
             assert shown["lifted"] == trace.stays.node[changed.get(shells.LIFTED, [])].tolist()
 
 
+@pytest.mark.slow
 def test_keys_and_buttons_step_exactly(visit):
     reader = visit(TRACE, step=0)
     assert reader.press("ArrowLeft") == 0 and reader.press("ArrowRight", "ArrowRight") == 2

@@ -124,6 +124,7 @@ def test_a_crash_costs_one_job(tmp_path):
 
 
 @needs("ffprobe")
+@pytest.mark.slow
 def test_a_video_killed_with_sigkill_resumes(tmp_path):
     write(
         tmp_path / "j.toml",
