@@ -34,8 +34,9 @@ from .stepping import (
 #: with its spot from that of the first agent.
 POSITION, ROW, LOAD, SPOT, IDLE, OLD_ROW, OLD_SPOT = range(7)
 COLUMNS = 7
-#: The columns of `of_rows`: what a row shows, and the row that it becomes when given a tile, or -1.
-SHOWS, LOADED = range(2)
+#: The columns of `of_rows`: what a row shows, the row that it becomes when given a tile or else -1,
+#: and whether it has terminated.
+SHOWS, LOADED, ASLEEP = range(3)
 #: The items of `run`, after the twelve differences of SPOT. TILE_SUM is that of the tiles' spots,
 #: and OLD_SUM the earlier one from the first agent's. RENEWAL is the step from which a round's
 #: end is a new earlier situation. Steps count from the start of the call.
@@ -48,6 +49,7 @@ _PICKUP = PICKUP.value
 _WAIT = WAIT.value
 _WAY = np.array([action.direction.value if action.direction else -1 for action in ACTIONS])
 _IS_GIVE = np.array([action.is_give for action in ACTIONS])
+_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 
 
 @inlined
@@ -74,6 +76,31 @@ def _look(
 
 
 @inlined
+def decide(
+    views: Array,
+    box: Array,
+    who: Array,
+    team: Array,
+    of_rows: Array,
+    slots: Array,
+    masks: Array,
+    further: Array,
+    seen: Array,
+    agent: int,
+) -> int:
+    """The lookup's entry for an agent's view, or EMPTY. The view is left in `seen`."""
+    row = team[agent, ROW]
+    _look(views, box, who, team, of_rows, seen, team[agent, POSITION])
+    entry = look_up(slots, row << QUESTION_AT | seen[0] & masks[uint64(row)])
+    while entry & 255 == FURTHER:
+        question = entry >> ROW_AT
+        asked = further[uint64(question)]
+        view = seen[uint64(asked >> QUESTION_AT)] & asked & NEIGHBOURHOOD
+        entry = look_up(slots, FIRST_FURTHER + question << QUESTION_AT | view)
+    return entry
+
+
+@inlined
 def _may_move(
     views: Array, box: Array, who: Array, parts: Array, node: int, way: int, load: int
 ) -> bool:
@@ -91,22 +118,26 @@ def _may_move(
 
 
 @inlined
+def is_harmless(
+    views: Array, box: Array, who: Array, team: Array, parts: Array, agent: int, action: int
+) -> bool:
+    """Whether the nodes nearby prove that the agents stay near the tiles, and those connected."""
+    node = team[agent, POSITION]
+    if action < 12:
+        return _may_move(views, box, who, parts, node, action, team[agent, LOAD])
+    if _WAY[action] >= 0:
+        return views[node] & views[beside(box, node, _WAY[action])] & HERE != 0
+    return True
+
+
+@inlined
 def _meet(
-    views: Array,
-    box: Array,
-    who: Array,
-    team: Array,
-    of_rows: Array,
-    run: Array,
-    agent: int,
-    action: int,
+    box: Array, who: Array, team: Array, of_rows: Array, run: Array, agent: int, action: int
 ) -> int:
-    """A swap or a give between two agents on tiles."""
+    """A swap or a give. The taker's next row may be unknown."""
     node = team[agent, POSITION]
     there = beside(box, node, _WAY[action])
     other = np.int64(who[there]) - 1
-    if not views[node] & views[there] & HERE:
-        return UNPROVED
     if not _IS_GIVE[action]:
         who[node] = other + 1
         who[there] = agent + 1
@@ -152,6 +183,37 @@ def _act(
 
 
 @inlined
+def carry_out(
+    views: Array,
+    box: Array,
+    who: Array,
+    team: Array,
+    of_rows: Array,
+    run: Array,
+    flipped: Array,
+    agent: int,
+    entry: int,
+) -> int:
+    """Take the step of an entry and give PAUSED, or change nothing and say why."""
+    action = entry & 255
+    stop = PAUSED
+    if action < 12:
+        node = team[agent, POSITION]
+        there = beside(box, node, action)
+        who[uint64(node)] = 0
+        who[uint64(there)] = agent + 1
+        team[agent, POSITION] = there
+        team[agent, SPOT] += run[action]
+    elif _WAY[action] >= 0:
+        stop = _meet(box, who, team, of_rows, run, agent, action)
+    elif action != _WAIT:
+        stop = _act(views, box, team, run, flipped, agent, entry)
+    if stop == PAUSED:
+        team[agent, ROW] = entry >> ROW_AT & ROWS
+    return stop
+
+
+@inlined
 def _may_repeat(team: Array, run: Array) -> bool:
     """Whether all may be as in the earlier situation, perhaps in another place."""
     for agent in range(len(team)):
@@ -163,20 +225,20 @@ def _may_repeat(team: Array, run: Array) -> bool:
 
 
 @kernel(
-    "(u2[::1], i8[::1], u2[::1], i8[:, ::1], i8[:, ::1], i8[::1], i8[::1], i8[::1], i8[::1],"
-    " u2[::1], i8[::1], i8[::1], b1[::1], i8[::1], u1[::1], u1[::1], u4[::1])"
+    "(u2[::1], i8[::1], u2[::1], i8[:, ::1], i8[::1], u2[::1], i8[:, ::1], i8[::1], i8[::1],"
+    " i8[::1], i8[::1], i8[::1], b1[::1], i8[::1], u1[::1], u1[::1], u4[::1])"
 )
 def take_turns(
     views: Array,
     box: Array,
     who: Array,
     team: Array,
-    of_rows: Array,
     run: Array,
+    parts: Array,
+    of_rows: Array,
     slots: Array,
     masks: Array,
     further: Array,
-    parts: Array,
     seen: Array,
     turns: Array,
     repeats_after: Array,
@@ -192,36 +254,18 @@ def take_turns(
     while run[TAKEN] < len(turns):
         turn = run[TAKEN]
         agent = turns[turn]
-        node = team[agent, POSITION]
         row = team[agent, ROW]
-        _look(views, box, who, team, of_rows, seen, node)
-        entry = look_up(slots, row << QUESTION_AT | seen[0] & masks[uint64(row)])
-        while entry & 255 == FURTHER:
-            question = entry >> ROW_AT
-            asked = further[uint64(question)]
-            view = seen[uint64(asked >> QUESTION_AT)] & asked & NEIGHBOURHOOD
-            entry = look_up(slots, FIRST_FURTHER + question << QUESTION_AT | view)
+        entry = decide(views, box, who, team, of_rows, slots, masks, further, seen, agent)
         if entry == EMPTY:
             return UNKNOWN_VIEW
 
         action = entry & 255
-        stop = PAUSED
-        if action < 12:
-            if not _may_move(views, box, who, parts, node, action, team[agent, LOAD]):
-                return UNPROVED
-            there = beside(box, node, action)
-            who[uint64(node)] = 0
-            who[uint64(there)] = agent + 1
-            team[agent, POSITION] = there
-            team[agent, SPOT] += run[action]
-        elif _WAY[action] >= 0:
-            stop = _meet(views, box, who, team, of_rows, run, agent, action)
-        elif action != _WAIT:
-            stop = _act(views, box, team, run, flipped, agent, entry)
+        if _IS_FINAL[action] or not is_harmless(views, box, who, team, parts, agent, action):
+            return UNPROVED
+        stop = carry_out(views, box, who, team, of_rows, run, flipped, agent, entry)
         if stop != PAUSED:
             return stop
 
-        team[agent, ROW] = entry >> ROW_AT & ROWS
         actions[turn] = action
         phases[turn] = entry >> PHASE_AT & 255
         states[turn] = team[agent, ROW]

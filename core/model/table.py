@@ -187,12 +187,12 @@ class Table:
         return NumberedStep(code[0], code[1], self.number(then), read, found.flips)
 
     def team_step(self, number: int, bits: int) -> NumberedStep | None:
-        """As `numbered_step`, for one of several agents. None for one that ends a stage."""
+        """As `numbered_step`, for one of several agents. None for a handover."""
         row = self.rows[number]
         (action, (then, _, code, _)), read = self.answer(row, bits)
         about = row[_ABOUT]
         found = team_proof(action, self.algorithm.variant, about.carrying, about.held, bits)
-        if found is None or action.is_final:
+        if found is None or self.is_handover(action, then):
             return None
         self.shown(then)  # If that fails, it must do so in its own turn.
         return NumberedStep(code[0], code[1], self.number(then), read | found.read, found.flips)

@@ -4,29 +4,18 @@ Each call of the loop starts from that world and ends by bringing it up to date,
 the loop turns down can be put to the rules.
 """
 
-from contextlib import suppress
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..automata.states import AlgorithmError
-from ..automata.view import AGENTS_AT, LOADS_AT, SHOWN_AT
 from ..engine import stepping, turns
 from ..engine.box import part_table
-from ..engine.lookup import Lookup
-from ..engine.turns import IDLE, LOAD, LOADED, OLD_ROW, OLD_SPOT, POSITION, ROW, SHOWS, SPOT
-from ..ground.limits import MAX_STATES
+from ..engine.turns import IDLE, LOAD, OLD_ROW, OLD_SPOT, POSITION, ROW, SPOT
 from ..lattice import HERE, PLACE, Action, Array
-from ..model.rules import BrokenRule
 from ..model.table import Table
-from ..model.world import TILES
 from ..shapes.graph import as_array
+from .team_lookup import TeamLookup
 from .web import room_for
-
-_OF_AGENTS = (AGENTS_AT, LOADS_AT, *range(SHOWN_AT, SHOWN_AT + 8 * 12, 8))
-#: What has been learnt of each table, for each choice of planes.
-_learnt: WeakKeyDictionary[Table, dict[tuple[int, ...], tuple[Lookup, Array]]] = WeakKeyDictionary()
 
 
 def _wrapped(number: int) -> int:
@@ -41,16 +30,11 @@ class CompiledTeam:
         self._run = run
         self._world = world = run.grid
         self._table: Table = run.table
-        self._first_bits = (TILES, *(kind.first_bit for kind in world.kinds))
-        known = _learnt.setdefault(self._table, {})
-        if self._first_bits not in known:
-            of_rows = np.full((MAX_STATES + 1, 2), -1, dtype=np.int64)
-            known[self._first_bits] = Lookup([*self._first_bits, *_OF_AGENTS]), of_rows
-        self._lookup, self._of_rows = known[self._first_bits]
+        self._lookup = TeamLookup(self._table, world)
+        self._first_bits = self._lookup.first_bits
         self._team = np.zeros((len(world.places), turns.COLUMNS), dtype=np.int64)
         self._items = np.zeros(turns.RUN_ITEMS, dtype=np.int64)
         self._items[:12] = list(map(_wrapped, world.numbering.steps))
-        self._seen = np.zeros(len(self._first_bits) + len(_OF_AGENTS), dtype=np.int64)
         self._compared = None
         self._lay(0)
 
@@ -77,9 +61,7 @@ class CompiledTeam:
         index = int(positions[agent])
         for other, (old, new) in enumerate(zip(rows_before, self._run.automata.rows, strict=True)):
             if other != agent and old != new:
-                self._of_rows[old, LOADED] = new
-                self._of_rows[new, SHOWS] = self._run.automata.signs[old]
-                self._lookup.reserve(new)
+                self._lookup.learn_taking(old)
         is_roomy = stepping.is_roomy(box.numbers, index) or box.make_room(index)
         if not is_roomy and (action is PLACE or action.is_move):
             self._lay(agent)
@@ -109,10 +91,9 @@ class CompiledTeam:
         columns = np.empty(most, np.uint8), np.empty(most, np.uint8), np.empty(most, np.uint32)
         while True:
             box = self._box
-            lookup = self._lookup
             stop = turns.take_turns(
-                *(box.views, box.numbers, self._who, self._team, self._of_rows, self._items),
-                *(lookup.slots, lookup.masks, lookup.further, part_table(), self._seen),
+                *(box.views, box.numbers, self._who, self._team, self._items, part_table()),
+                *self._lookup.arrays(),
                 *(agents, run.schedule.repeats_after[planned], flipped, *columns),
             )
             taken = int(self._items[turns.TAKEN])
@@ -128,16 +109,7 @@ class CompiledTeam:
         if stop == stepping.AT_THE_EDGE:
             return self._box.make_room(int(self._team[agent, POSITION]))
         if stop == stepping.UNKNOWN_VIEW:
-            planes = zip(self._seen.tolist(), [*self._first_bits, *_OF_AGENTS], strict=True)
-            view = 0
-            for bits, first_bit in planes:
-                view |= bits << first_bit
-            row = int(self._team[agent, ROW])
-            with suppress(AlgorithmError, BrokenRule):  # The step itself will tell.
-                if step := self._table.team_step(row, view):
-                    self._lookup.learn(row, view, step)
-                    self._of_rows[step.row, SHOWS] = self._run.automata.signs[step.row]
-                    return True
+            return self._lookup.learn_step(int(self._team[agent, ROW]))
         return False
 
     def _give_agents(self) -> None:
@@ -147,10 +119,9 @@ class CompiledTeam:
         items = self._items
         rows = run.automata.rows
         team[:, ROW] = rows
-        self._of_rows[team[:, ROW], SHOWS] = run.automata.shown()
-        self._lookup.reserve(max(rows))
-        planes = self._first_bits
-        team[:, LOAD] = [load and 1 | 1 << planes.index(load * (load > 1)) for load in world.loads]
+        for row in rows:
+            self._lookup.introduce(row)
+        team[:, LOAD] = self._lookup.as_planes(world.loads)
         team[:, SPOT] = list(map(_wrapped, world.places))
         team[:, IDLE] = [agent in run.idle for agent in range(len(team))]
         items[[turns.TAKEN, turns.FLIPPED, turns.LAST_CHANGE]] = 0
@@ -175,9 +146,7 @@ class CompiledTeam:
 
         positions, rows, loads, _, idle, *_ = self._team.T.tolist()
         world.places = tuple([number(box.node(index)) for index in positions])
-        world.loads = tuple(
-            [load and (self._first_bits[load.bit_length() - 1] or 1) for load in loads]
-        )
+        world.loads = self._lookup.as_loads(loads)
         world.held = tuple([Table.held(self._table.rows[row]) for row in rows])
         run.automata.rows = tuple(rows)
         items = self._items.tolist()

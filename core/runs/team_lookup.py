@@ -1,0 +1,75 @@
+"""What the engine has been taught of a team's automaton. Runs and checks of it share that."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..automata.states import AlgorithmError
+from ..automata.view import AGENTS_AT, LOADS_AT, SHOWN_AT
+from ..engine.lookup import Lookup
+from ..engine.turns import ASLEEP, LOADED, SHOWS
+from ..ground.limits import MAX_STATES
+from ..lattice import Array
+from ..model.rules import BrokenRule, World
+from ..model.table import Table
+from ..model.world import TILES
+
+_OF_AGENTS = (AGENTS_AT, LOADS_AT, *range(SHOWN_AT, SHOWN_AT + 8 * 12, 8))
+#: For each table and each choice of planes: the steps, and what is known of the rows.
+_learnt: WeakKeyDictionary[Table, dict[tuple[int, ...], tuple[Lookup, Array]]] = WeakKeyDictionary()
+
+
+class TeamLookup:
+    """A table's steps for the kinds of thing that a world has, as `engine.turns` reads them."""
+
+    def __init__(self, table: Table, world: World) -> None:
+        self._table = table
+        #: Where each plane of the box lies in a view.
+        self.first_bits = (TILES, *(kind.first_bit for kind in world.kinds))
+        known = _learnt.setdefault(table, {})
+        if self.first_bits not in known:
+            of_rows = np.full((MAX_STATES + 1, ASLEEP + 1), -1, dtype=np.int64)
+            known[self.first_bits] = Lookup([*self.first_bits, *_OF_AGENTS]), of_rows
+        self._lookup, self.of_rows = known[self.first_bits]
+        self._seen = np.zeros(len(self.first_bits) + len(_OF_AGENTS), dtype=np.int64)
+
+    def arrays(self) -> tuple[Array, ...]:
+        """In the order in which the kernels take them. Learning may replace them."""
+        lookup = self._lookup
+        return self.of_rows, lookup.slots, lookup.masks, lookup.further, self._seen
+
+    def introduce(self, row: int) -> None:
+        """Make ready for an agent that is in this row."""
+        if self.of_rows[row, SHOWS] < 0:
+            table = self._table
+            self._lookup.reserve(row)
+            self.of_rows[row, ASLEEP] = table.controls[row].has_terminated
+            self.of_rows[row, SHOWS] = table.shown(table.rows[row])
+
+    def learn_step(self, row: int) -> bool:
+        """For the view at which a kernel has stopped. False if the view proves no step legal."""
+        view = 0
+        for bits, first in zip(self._seen.tolist(), [*self.first_bits, *_OF_AGENTS], strict=True):
+            view |= bits << first
+        with suppress(AlgorithmError, BrokenRule):  # The step itself will tell.
+            if step := self._table.team_step(row, view):
+                self.introduce(step.row)
+                self._lookup.learn(row, view, step)
+                return True
+        return False
+
+    def learn_taking(self, row: int) -> None:
+        """What becomes of an agent in this row that is given a tile."""
+        loaded = Table.number(self._table.given_a_tile(self._table.rows[row]))
+        self.introduce(loaded)
+        self.of_rows[row, LOADED] = loaded
+
+    def as_planes(self, loads: Sequence[int]) -> list[int]:
+        """A world's loads, each as a bit for every plane that the tile was taken out of."""
+        return [load and 1 | 1 << self.first_bits.index(load * (load > 1)) for load in loads]
+
+    def as_loads(self, planes: Sequence[int]) -> tuple[int, ...]:
+        """The inverse of `as_planes`."""
+        return tuple([bits and (self.first_bits[bits.bit_length() - 1] or 1) for bits in planes])
