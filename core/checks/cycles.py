@@ -8,6 +8,8 @@ import numpy as np
 #: For each situation, the one that follows each agent's turn. Agents that have terminated have
 #: none. An edge may lead beyond the list, to a situation that was never looked at.
 Graph = list[dict[int, int]]
+#: A pruning takes one situation off each dead end, so a deep graph is better left to a search.
+_MOST_PRUNINGS = 300
 
 
 def fair_cycle(graph: Graph, allowed: Graph | None = None) -> tuple[int, list[int]] | None:
@@ -68,7 +70,7 @@ class PackedGraph:
         # One on a cycle leads to another that is, or only to itself. The last entry is for -1.
         may = np.append(~is_asleep.all(axis=1), False)
         rows = np.flatnonzero(may)
-        while len(rows):
+        for _ in range(_MOST_PRUNINGS):
             stays = may[edges[rows]]
             goes_on = (stays & (edges[rows] != own[rows])).any(axis=1)
             rests = ((edges[rows] == own[rows]) | is_asleep[rows]).all(axis=1)

@@ -24,3 +24,10 @@ def test_the_packed_graph_has_the_same_fair_cycles():
         assert fair_cycle(near, near_waits) == fair_cycle(whole, waits), seed
         found += fair_cycle(whole) is not None
     assert 300 < found < 1400
+
+
+def test_a_cycle_is_found_beside_a_dead_end_too_deep_to_prune():
+    packed = PackedGraph(1)
+    packed.edges.extend([*range(1, 50_000), -1, 50_001, 50_000])
+    packed.waits.extend(bytes(len(packed.edges)))
+    assert fair_cycle(packed.near_cycles()[0]) == (50_000, [0, 0])
