@@ -1,6 +1,7 @@
 """Every connected shape of a given size, up to translation."""
 
 from collections.abc import Iterator
+from itertools import count
 
 from ..lattice import Node, neighbours
 
@@ -26,22 +27,19 @@ def stems(size: int, part: int = 0, parts: int = 1, planar: bool = False) -> Ite
     origin = (0, 0, 0)
     # Every share walks all shapes of this size, so there must not be too many.
     split = max(0, min(size - 2, 7 if planar else 5))
-    branches = 0
+    is_ours = (branch % parts == part for branch in count(1))
     later: dict[Node, list[Node]] = {}
 
     def extend(shape: tuple[Node, ...], untried: list[Node], seen: set[Node]) -> Iterator[Stem]:
-        nonlocal branches
-        if len(shape) == split:
-            branches += 1
-            if branches % parts != part:
-                return
         if len(shape) == size - 1:
             yield shape, untried
             return
         for index, node in enumerate(untried):
+            if len(shape) + 1 == split and not next(is_ours):
+                continue
             if node not in later:
                 later[node] = [n for n in neighbours(node) if n > origin and not (planar and n[2])]
             new = [other for other in later[node] if other not in seen]
             yield from extend((*shape, node), untried[index + 1 :] + new, seen.union(new))
 
-    return extend((), [origin], {origin})
+    return extend((), [origin], {origin}) if split or next(is_ours) else iter(())
