@@ -2,9 +2,11 @@
 
 import gc
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
+from .. import engine
 from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError
 from ..ground.errors import InputError
@@ -22,10 +24,12 @@ from .moves import Form, Moves
 from .witness import Witness as Witness
 from .witness import endless_rule as endless_rule
 
-#: The most situations that are kept for one shape, at about 500 bytes each.
+#: The most situations that are kept for one shape.
 MAX_SITUATIONS = 1_000_000
 #: The most runs on one shape that are judged one by one, for a goal that reads their steps.
 MAX_RUNS = 5000
+#: A situation in plain Python takes as long as so many of a lone agent's steps.
+_STEPS_A_SITUATION = 100
 #: What a trace tells that all runs with one `_Past` and one end have in common.
 _OF_THE_END = {"start", "final", "verdict", "stopped", "variant", "algorithm", "agent_count"}
 
@@ -59,11 +63,47 @@ def explore_schedules(
         raise InputError(
             "potentials are checked run by run, not under every schedule; use --random"
         )
+    if most_steps is None and _suits_engine(algorithm, starts):
+        if not engine.is_ready():
+            with suppress(_EngineIsReady):
+                return _explored(algorithm, starts, bound, None, _give_way)
+        from .schedule_sieve import sift_schedules  # It needs numba.
+
+        if sifted := sift_schedules(algorithm, starts, bound):
+            return Exploration(sifted.situations, None, sifted.is_complete)
+    return _explored(algorithm, starts, bound, most_steps)
+
+
+def _suits_engine(algorithm: Algorithm, starts: Sequence[Configuration]) -> bool:
+    """Whether there is a team, and nothing needs Python to see it before the end."""
+    needs_each = algorithm.after or algorithm.run_goal or Monitor.is_needed(algorithm)
+    return len(starts[0].agents) > 1 and not needs_each
+
+
+class _EngineIsReady(Exception):
+    pass
+
+
+def _give_way(situations: int) -> None:
+    """Note work in plain Python, and break it off once the engine has been loaded for it."""
+    engine.account(_STEPS_A_SITUATION * situations)
+    if engine.is_ready():
+        raise _EngineIsReady
+
+
+def _explored(
+    algorithm: Algorithm,
+    starts: Sequence[Configuration],
+    bound: int,
+    most_steps: int | None,
+    on_layer: Callable[[int], None] | None = None,
+) -> Exploration:
+    """In plain Python. `on_layer` hears how many situations each depth of the search has."""
     # It makes millions of tuples and no cycles, which the collector would walk again and again.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        return _Search(algorithm, starts, bound, most_steps).run()
+        return _Search(algorithm, starts, bound, most_steps).run(on_layer)
     except _ReadsVisited:
         return _Search(algorithm, starts, bound, most_steps, keeps_visited=True).run()
     finally:
@@ -141,14 +181,14 @@ class _Search:
         #: The ends at which a `run_goal` may judge other runs otherwise.
         self._open_ends: set[int] = set()
 
-    def run(self) -> Exploration:
+    def run(self, on_layer: Callable[[int], None] | None = None) -> Exploration:
         for index, start in enumerate(self._starts):
             self._world.places = tuple(map(self._world.numbering.number, start.agents))
             visited = frozenset(self._world.places) if self._keeps_visited else None
             past = _Past(index, visited=visited) if self._has_run_goal else None
             self._number(*self._moves.present(), self._automata.rows, past, -1, index)
 
-        witness, is_complete = self._search()
+        witness, is_complete = self._search(on_layer)
         count = len(self._situations)
         graph, waits = self._graph.near_cycles() or ([], [])
         witness = _shorter(witness, self._cycle(graph, waits))
@@ -161,7 +201,7 @@ class _Search:
         witness = witness or self._endless_run(graph)
         return Exploration(count, witness, is_complete or witness is not None)
 
-    def _search(self) -> tuple[Witness | None, bool]:
+    def _search(self, on_layer: Callable[[int], None] | None) -> tuple[Witness | None, bool]:
         """The shortest failure, and whether all was seen that could be as short."""
         best: Witness | None = None
         most_steps = MAX_STEPS if self._most_steps is None else self._most_steps
@@ -175,12 +215,14 @@ class _Search:
             if number == layer_end:
                 depth = depth + 1
                 layer_end = len(self._situations)
+                if on_layer:
+                    on_layer(layer_end - number)
             if depth > most_steps or (best and len(best.schedule) <= depth):
                 break
             if len(self._situations) > self._bound:
                 return best, False
             tiles = now[0].arrangement.tiles
-            if may_march and not best and tiles and (tiles, now[1]) not in checked:
+            if may_march and not best and (tiles, now[1]) not in checked:
                 checked.add((tiles, now[1]))
                 may_march = not home.isdisjoint([tile + now[1] for tile in tiles])
                 march = None if may_march else self._failure_anywhere()

@@ -90,7 +90,7 @@ def account(steps: int) -> None:
 def _load(may_compile: bool) -> None:
     global _is_loaded
     with _loading:
-        from . import ball, graphs, jit, small_runs, stepping, turns  # noqa: F401  They name kernels.
+        from . import ball, graphs, jit, situations, small_runs  # noqa: F401  They name kernels.
 
         if may_compile or jit.is_cached():
             if not jit.is_cached():

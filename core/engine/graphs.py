@@ -1,4 +1,4 @@
-"""Compiled forms of `graph.adjacency` and `distance.diameter`, and the search that they rest on."""
+"""Compiled work on graphs: `graph.adjacency`, `distance.diameter`, and strong components."""
 
 import numpy as np
 
@@ -94,3 +94,50 @@ def diameter(table: Array) -> int | None:
     work[1] = len(table)
     found = _bounded_diameter(table, work, max(100, 10_000_000 // len(table)))
     return None if found == -2 else found
+
+
+@kernel("(i4[:, ::1], i4[::1], i4[::1], i4[::1], u2[::1])")
+def _label_components(edges: Array, low: Array, path: Array, rest: Array, taken: Array) -> None:
+    """Pearce's form of Tarjan's algorithm. A finished node's `low` is its component, negated."""
+    components = 0
+    order = 0
+    waiting = 0
+    for root in range(len(edges)):
+        depth = -1 if low[root] else 0
+        path[0] = root
+        while depth >= 0:
+            node = path[depth]
+            if not low[node]:
+                order += 1
+                low[node] = 2 * order + 1  # Odd until it is known to reach an earlier node.
+            if taken[node] < edges.shape[1]:
+                after = edges[node, taken[node]]
+                is_inside = 0 <= after < len(edges)
+                if is_inside and not low[after]:
+                    depth += 1
+                    path[depth] = after
+                    continue
+                if is_inside and 0 < low[after] >> 1 < low[node] >> 1:
+                    low[node] = low[after] & -2
+                taken[node] += 1
+                continue
+            depth -= 1
+            if not low[node] & 1:
+                rest[waiting] = node
+                waiting += 1
+                continue
+            components += 1
+            while waiting and low[rest[waiting - 1]] >> 1 >= low[node] >> 1:
+                waiting -= 1
+                low[rest[waiting]] = -components
+            low[node] = -components
+
+
+def components(edges: Array) -> Array:
+    """For each row, the number of its strongly connected component, from 1.
+
+    A row has the rows that it leads to. Numbers that name no row are passed over.
+    """
+    low, path, rest = (np.zeros(len(edges), dtype=np.int32) for _ in range(3))
+    _label_components(edges, low, path, rest, np.zeros(len(edges), dtype=np.uint16))
+    return np.negative(low, out=low)

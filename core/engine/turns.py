@@ -39,10 +39,11 @@ COLUMNS = 7
 SHOWS, LOADED, ASLEEP = range(3)
 #: The items of `run`, after the twelve differences of SPOT. TILE_SUM is that of the tiles' spots,
 #: and OLD_SUM the earlier one from the first agent's. RENEWAL is the step from which a round's
-#: end is a new earlier situation. Steps count from the start of the call.
+#: end is a new earlier situation. Steps count from the start of the call. TAKER_ROW is the last
+#: row whose LOADED was missing.
 TAKEN, FLIPPED, EPOCH, IDLE_COUNT, AWAKE, LAST_CHANGE, LAST_ROW = range(12, 19)
-TILES, TILE_SUM, OLD_SUM, RENEWAL = range(19, 23)
-RUN_ITEMS = 23
+TILES, TILE_SUM, OLD_SUM, RENEWAL, TAKER_ROW = range(19, 24)
+RUN_ITEMS = 24
 
 _PLACE = PLACE.value
 _PICKUP = PICKUP.value
@@ -147,6 +148,7 @@ def _meet(
         team[other, SPOT] -= run[_WAY[action]]
         return PAUSED
     if of_rows[team[other, ROW], LOADED] < 0:
+        run[TAKER_ROW] = team[other, ROW]
         return UNPROVED
     team[other, ROW] = of_rows[team[other, ROW], LOADED]
     team[other, LOAD] = team[agent, LOAD]

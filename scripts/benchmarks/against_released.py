@@ -19,16 +19,28 @@ def rate():
 count, seconds = rate()
 print(count / (seconds if seconds > 8 else min(rate()[1] for _ in range(2))))
 """
+#: Prints a figure of searches. Listing the shapes and loading the engine are not counted.
 _SEARCH = """
-import sys, time, tracemalloc
+import time, tracemalloc
 from itertools import combinations
 from rhombot.core import *
+from rhombot.core import engine
+from rhombot.core.enumeration import connected_shapes
 from rhombot.core.team.checker import explore_schedules
-shape = generate("icicle", 9, 1)
-starts = [shape.but(agent=p[0], agents=p) for p in combinations(sorted(shape.tiles), 3)]
+def search(tiles, agents):
+    starts = [Configuration(tiles, agents=nodes) for nodes in combinations(sorted(tiles), agents)]
+    return explore_schedules(load_algorithm("team-line"), starts, 200_000).situations
+engine.is_ready()
+"""
+_SEARCH_RATE = """
+shapes = [tiles for n in range(2, 8) for tiles in connected_shapes(n) if is_icicle(set(tiles))]
+start = time.perf_counter()
+print(sum(search(tiles, 2) for tiles in shapes) / (time.perf_counter() - start))
+"""
+_SEARCH_MEMORY = """
 tracemalloc.start()
-found = explore_schedules(load_algorithm("team-line"), starts, 200_000)
-print(tracemalloc.get_traced_memory()[1] / found.situations)
+situations = search(generate("icicle", 9, 1).tiles, 3)
+print(tracemalloc.get_traced_memory()[1] / situations)
 """
 _MANY_STATES = """
 from rhombot.core import *
@@ -75,12 +87,19 @@ def watched() -> Results:
 
 
 def schedules() -> Results:
-    check = ("-m", "rhombot", "verify", "--algorithm=team-line", "--agents=2", "--exhaustive=6")
+    def figure(code: str, way: str, environment: Mapping[str, str] = os.environ) -> float:
+        environment = {**environment, "RHOMBOT_ENGINE": way}
+        return float(python("-c", _SEARCH + code, environment=environment)[1])
+
+    check = ("-m", "rhombot", "verify", "--algorithm=team-line", "--agents=2", "--exhaustive=7")
     with released() as before:
-        ours, theirs = (python(*check, "--jobs=1", environment=each)[0] for each in (None, before))
-        yield "6 tiles, 2 agents", f"{ours:.1f} s, before {theirs:.1f} s: {theirs / ours:.1f}×"
-        ours, theirs = (float(python("-c", _SEARCH, environment=e)[1]) for e in (None, before))
-        yield "bytes a situation", f"{ours:.0f}, before {theirs:.0f}: {ours / theirs:.2f}"
+        for name, code in (("situations/s", _SEARCH_RATE), ("bytes each", _SEARCH_MEMORY)):
+            theirs = figure(code, "python", before)
+            for way in ("compiled", "python"):
+                ours = figure(code, way)
+                yield f"{name}, {way}", f"{ours:,.0f}, before {theirs:,.0f}: {ours / theirs:.2f}"
+        ours, theirs = (python(*check, environment=each)[0] for each in (None, before))
+        yield "7 tiles, 2 agents", f"{ours:.1f} s, before {theirs:.1f} s: {ours / theirs:.2f}"
 
 
 def many_states() -> Results:

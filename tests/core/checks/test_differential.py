@@ -212,13 +212,15 @@ def our_tallies(case, monkeypatch):
         for tiles in brute.shapes(case.size, case.planar)
         for choices in [itertools.permutations(sorted(tiles), case.agents)]
     ]
-    if case.targets and case.agents > 1:
-        tally = verify.Tally()
-        for choices in starts:
-            tally = tally.plus(verify.check_every_schedule(algorithm, choices))
-        yield tally
-    elif not case.targets:
-        yield verify.check_schedules(algorithm, case.agents, case.size)
+    for engine in ENGINES if schedules._suits_engine(algorithm, starts[0]) else ["python"]:
+        monkeypatch.setenv("RHOMBOT_ENGINE", engine)
+        if case.targets and case.agents > 1:
+            tally = verify.Tally()
+            for choices in starts:
+                tally = tally.plus(verify.check_every_schedule(algorithm, choices))
+            yield tally
+        elif not case.targets:
+            yield verify.check_schedules(algorithm, case.agents, case.size)
     for engine in ENGINES if case.agents == 1 else ():
         monkeypatch.setenv("RHOMBOT_ENGINE", engine)
         yield verify.check_starts(algorithm, itertools.chain(*starts))

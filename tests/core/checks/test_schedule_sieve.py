@@ -1,0 +1,176 @@
+"""The compiled search of every schedule, against the one that asks the rules."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from rhombot.core import (
+    DIRECTIONS,
+    DROP,
+    NE,
+    NW,
+    PICKUP,
+    PLACE,
+    SE,
+    TAKE,
+    TERMINATE,
+    WAIT,
+    Algorithm,
+    Configuration,
+    N,
+    engine,
+    generate,
+    give,
+    load_algorithm,
+    retype,
+    state,
+    swap,
+)
+from rhombot.core.checks import cycles, schedules
+
+pytest.importorskip("numba")
+
+from rhombot.core.checks.schedule_sieve import may_cycle, sift_schedules
+from rhombot.core.engine import graphs
+
+
+@pytest.fixture(autouse=True)
+def compiled(monkeypatch):
+    monkeypatch.setattr("rhombot.core.model.table._ASKINGS", 0)
+    monkeypatch.setattr("rhombot.core.model.table._FIRST_ASKINGS", 0)
+    monkeypatch.setenv("RHOMBOT_ENGINE", "compiled")
+    assert engine.is_ready()
+
+
+def starts_on(shape, agents):
+    choices = combinations(sorted(shape.tiles), agents)
+    return [shape.but(agent=nodes[0], agents=nodes) for nodes in choices]
+
+
+def both(algorithm, starts, bound=10**6):
+    """The sieve's word, which must be true, and the verdict in plain Python."""
+    sifted = sift_schedules(algorithm, starts, bound)
+    plain = schedules._explored(algorithm, starts, bound, None)
+    assert sifted is None or plain == (sifted.situations, None, sifted.is_complete)
+    return sifted, plain
+
+
+def rash(seed):
+    """A few steps that the view does not forbid. Many carry a tile off, or leave the tiles."""
+    length, daring = 2 + seed % 3, random.Random(seed).choice([0, 0.05, 0.3])
+
+    @state("rash", shows=lambda left: left % 2)
+    def act(view, left):
+        if not left:
+            return TERMINATE
+        others = {way: view.agent(way) for way in DIRECTIONS if way in view.agents}
+        facts = left, view.carrying, sorted(map(str, view.among())), others, view.type()
+        dice = random.Random(repr((seed, facts, view.targets.here, view.pebbles.here)))
+        free = [way for way in DIRECTIONS if way not in others]
+        choices = [WAIT, *(way for way in free if way in view), *map(swap, others)]
+        choices += [give(way) for way in others if view.carrying and not others[way].carrying]
+        if not view.here:
+            choices += [PLACE] * 3 * view.carrying
+        elif view.pebbles.here:
+            choices += [TAKE] * (not view.pebbles_held)
+        else:
+            choices += [DROP] * view.pebbles_held + [retype(left % 3)]
+            choices += free[:2] if view.carrying else [PICKUP] * 3
+        return dice.choice(free if dice.random() < daring else choices), act(left - 1)
+
+    carrying = seed % 5 == 0
+    variant = {"pebbles": 1, "types": 3, "targets": True, "carrying": carrying}
+    return Algorithm("rash", act(length), team=True, **variant)
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(60), pytest.param(range(60, 1000), marks=pytest.mark.slow)]
+)
+def test_it_passes_what_the_rules_pass_and_nothing_else(seeds):
+    seen = Counter()
+    for seed in seeds:
+        shape = generate("blob", 3 + seed % 4, seed).but(targets=generate("ball", 4).tiles)
+        starts = starts_on(shape, 2 + (seed % 7 == 0))[:: 1 + seed % 4]
+        algorithm = rash(seed)
+        sifted, plain = both(algorithm, starts, 3000)
+        assert sifted or plain.witness or not plain.is_complete, seed
+        seen[plain.witness.trace(algorithm).fault.rule if plain.witness else "ok"] += 1
+    assert {"drift", "connectivity"} <= seen.keys()
+    assert seen["ok"] > len(seeds) / 5
+
+
+@pytest.mark.parametrize("bound", [1, 500, 6000, 10**6])
+def test_it_stops_where_plain_python_does(bound):
+    starts = starts_on(generate("icicle", 6, 1), 3)
+    sifted, _ = both(load_algorithm("team-line"), starts, bound)
+    assert sifted.is_complete == (bound == 10**6)
+
+
+def test_a_missed_goal_is_left_to_plain_python():
+    algorithm = replace(load_algorithm("team-line"), goal=lambda tiles: len(tiles) != 4)
+    sifted, plain = both(algorithm, starts_on(generate("icicle", 4, 1), 2))
+    assert sifted is None
+    assert plain.witness.trace(algorithm).fault.rule == "goal"
+
+
+@state("rest")
+def rest(view):
+    return WAIT, rest()
+
+
+@state("fidget")
+def fidget(view, is_odd):
+    """The southern agent keeps changing its state until the other has terminated."""
+    other = view.agent(N)
+    return (WAIT, fidget(not is_odd)) if other and other.shows is not TERMINATE else TERMINATE
+
+
+@state("leapfrog")
+def leapfrog(view):
+    """Two carried tiles pass each other northwards for ever."""
+    if not view.carrying:
+        return PICKUP, leapfrog()
+    return {N: NW, NE: N, SE: NE}.get(view.agents.first(N, NE, SE), WAIT), leapfrog()
+
+
+PAIR = Configuration([(0, 0, 0), (0, 1, 0)], agents=[(0, 0, 0), (0, 1, 0)])
+
+
+def test_only_a_cycle_in_which_all_have_a_turn_is_doubted():
+    assert both(Algorithm("rest", rest(), team=True), [PAIR])[0] is None
+    assert both(Algorithm("fidget", fidget(False), team=True), [PAIR])[0].is_complete
+
+
+@pytest.mark.parametrize("bound", [60, 10**6])
+def test_a_march_is_left_to_plain_python(bound):
+    algorithm = Algorithm("leapfrog", leapfrog(), team=True, carrying=False)
+    sifted, plain = both(algorithm, [PAIR], bound)
+    assert sifted is None
+    assert plain.witness.cycle_from is not None
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_components_and_cycles_are_those_of_plain_python(seed):
+    dice = np.random.default_rng(seed)
+    count = 1 + seed
+    edges = (np.arange(count)[:, None] + dice.integers(-2, 2 + seed % 9, (count, 2))).clip(-1)
+    edges = edges.astype(np.int32)
+    graph = [{a: after for a, after in enumerate(row) if after >= 0} for row in edges.tolist()]
+    labels = graphs.components(edges)
+    parts = [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
+    assert sorted(parts) == sorted(map(sorted, cycles._components(graph)))
+    assert may_cycle(edges, (edges < 0).all(axis=1)) or not cycles.fair_cycle(graph)
+
+
+def test_a_search_changes_over_once_the_engine_is_loaded(monkeypatch):
+    starts = starts_on(generate("icicle", 5, 1), 2)
+    _, plain = both(load_algorithm("team-line"), starts)
+    work = []
+    monkeypatch.setattr(engine, "account", work.append)
+    monkeypatch.setattr(engine, "is_ready", lambda: len(work) >= 3)
+    assert schedules.explore_schedules(load_algorithm("team-line"), starts) == plain
+    assert len(work) == 3
