@@ -10,15 +10,27 @@ from ..automata.states import AlgorithmError
 from ..automata.view import AGENTS_AT, LOADS_AT, SHOWN_AT
 from ..engine.lookup import Lookup
 from ..engine.turns import ASLEEP, LOADED, SHOWS
-from ..ground.limits import MAX_STATES
 from ..lattice import Array
 from ..model.rules import BrokenRule, World
 from ..model.table import Table
 from ..model.world import TILES
 
 _OF_AGENTS = (AGENTS_AT, LOADS_AT, *range(SHOWN_AT, SHOWN_AT + 8 * 12, 8))
-#: For each table and each choice of planes: the steps, and what is known of the rows.
-_learnt: WeakKeyDictionary[Table, dict[tuple[int, ...], tuple[Lookup, Array]]] = WeakKeyDictionary()
+
+
+class _Learnt(Lookup):
+    """With the steps, what is known of each row."""
+
+    of_rows = np.zeros((0, ASLEEP + 1), dtype=np.int64)
+
+    def reserve(self, row: int) -> None:
+        super().reserve(row)
+        if missing := len(self.masks) - len(self.of_rows):
+            self.of_rows = np.pad(self.of_rows, [(0, missing), (0, 0)], constant_values=-1)
+
+
+#: For each table and each choice of planes.
+_learnt: WeakKeyDictionary[Table, dict[tuple[int, ...], _Learnt]] = WeakKeyDictionary()
 
 
 class TeamLookup:
@@ -30,23 +42,22 @@ class TeamLookup:
         self.first_bits = (TILES, *(kind.first_bit for kind in world.kinds))
         known = _learnt.setdefault(table, {})
         if self.first_bits not in known:
-            of_rows = np.full((MAX_STATES + 1, ASLEEP + 1), -1, dtype=np.int64)
-            known[self.first_bits] = Lookup([*self.first_bits, *_OF_AGENTS]), of_rows
-        self._lookup, self.of_rows = known[self.first_bits]
+            known[self.first_bits] = _Learnt([*self.first_bits, *_OF_AGENTS])
+        self._lookup = known[self.first_bits]
         self._seen = np.zeros(len(self.first_bits) + len(_OF_AGENTS), dtype=np.int64)
 
     def arrays(self) -> tuple[Array, ...]:
         """In the order in which the kernels take them. Learning may replace them."""
         lookup = self._lookup
-        return self.of_rows, lookup.slots, lookup.masks, lookup.further, self._seen
+        return lookup.of_rows, lookup.slots, lookup.masks, lookup.further, self._seen
 
     def introduce(self, row: int) -> None:
         """Make ready for an agent that is in this row."""
-        if self.of_rows[row, SHOWS] < 0:
-            table = self._table
-            self._lookup.reserve(row)
-            self.of_rows[row, ASLEEP] = table.controls[row].has_terminated
-            self.of_rows[row, SHOWS] = table.shown(table.rows[row])
+        self._lookup.reserve(row)
+        facts = self._lookup.of_rows[row]
+        if facts[SHOWS] < 0:
+            facts[ASLEEP] = self._table.controls[row].has_terminated
+            facts[SHOWS] = self._table.shown(self._table.rows[row])
 
     def learn_step(self, row: int) -> bool:
         """For the view at which a kernel has stopped. False if the view proves no step legal."""
@@ -62,9 +73,10 @@ class TeamLookup:
 
     def learn_taking(self, row: int) -> None:
         """What becomes of an agent in this row that is given a tile."""
+        self.introduce(row)
         loaded = Table.number(self._table.given_a_tile(self._table.rows[row]))
         self.introduce(loaded)
-        self.of_rows[row, LOADED] = loaded
+        self._lookup.of_rows[row, LOADED] = loaded
 
     def as_planes(self, loads: Sequence[int]) -> list[int]:
         """A world's loads, each as a bit for every plane that the tile was taken out of."""
