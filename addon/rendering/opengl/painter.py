@@ -17,6 +17,8 @@ from .strokes import Stroke, Strokes
 #: A larger picture is drawn in blocks of this many samples each way, which any card can hold.
 _BLOCK = 4096
 _FINEST_GRID = 6
+#: Samples by which a surface exceeds what it is made for, so that it serves the next frames too.
+_SPARE = 64
 _WHOLE = {"position": np.array([(-1, -1), (3, -1), (-1, 3)])}
 
 
@@ -50,14 +52,20 @@ class Painter(ExitStack):
 
     def __enter__(self) -> "Painter":
         self.callback(self._shaders.clear)
-        self._samples = self._surface(self._block * self._grid)
-        self._pixels = self._surface(self._block)
+        self._pixels = gpu.types.GPUOffScreen(*self._block.tolist())
+        self.callback(self._pixels.free)
+        self._samples = gpu.types.GPUOffScreen(1, 1)
+        self.callback(lambda: self._samples.free())
         return self
 
-    def _surface(self, size: Array) -> gpu.types.GPUOffScreen:
-        surface = gpu.types.GPUOffScreen(*size.tolist())
-        self.callback(surface.free)
-        return surface
+    def _fit_samples(self, size: Array) -> None:
+        """In software, clearing all of a surface is quick, and clearing part of one is not."""
+        needed = size * self._grid
+        spare = np.array([self._samples.width, self._samples.height]) - needed
+        if spare.min() < 0 or spare.max() > 2 * _SPARE:
+            fitted = gpu.types.GPUOffScreen(*np.minimum(needed + _SPARE, _BLOCK).tolist())
+            self._samples.free()
+            self._samples = fitted
 
     def _shader(self, program: Program) -> gpu.types.GPUShader:
         if program not in self._shaders:
@@ -103,13 +111,11 @@ class Painter(ExitStack):
         # Upside down, so that rows are read from the top.
         window = np.diag([*self._size / size * (1, -1), 1, 1])
         window[:2, 3] = (self._size - 2 * corner) / size - 1
+        self._fit_samples(size)
         with self._samples.bind():
             target = gpu.state.active_framebuffer_get()
             gpu.state.depth_mask_set(True)
-            gpu.state.scissor_set(0, 0, *(size * self._grid).tolist())
-            gpu.state.scissor_test_set(True)
             target.clear(color=self._ground, depth=1.0)
-            gpu.state.scissor_test_set(False)
             gpu.state.viewport_set(0, 0, *(size * self._grid).tolist())
             gpu.state.depth_test_set("LESS_EQUAL")
             ranks = sorted({stroke.rank for stroke in strokes}, reverse=True)
