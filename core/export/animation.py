@@ -117,7 +117,7 @@ def _write_video(film: Film, path: Path, recipe: Recipe, earlier: Earlier) -> Pr
     try:
         done = film.length - len(missing)
         yield done, film.length
-        for index, data in _images(film, missing, recipe, film.transparent, level=1):
+        for index, data in _images(film, missing, recipe, film.transparent, png.QUICKEST):
             # A frame cut short is found by its checksum, so it need not wait for the disk.
             draft = folder / "frame.part"
             draft.write_bytes(data)

@@ -7,6 +7,13 @@ import numpy as np
 
 from ..lattice import Array
 
+try:
+    from isal.isal_zlib import compress as _compress_quickly
+except ImportError:  # It comes with the `fast` extra.
+    from zlib import compress as _compress_quickly
+
+#: The level for frames that are kept only until their video is made.
+QUICKEST = 1
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _DOTS_PER_METRE = 11811  # 300 dpi
 
@@ -20,6 +27,7 @@ def encode(image: Array, comment: str, level: int = 6) -> bytes:
     height, width, _ = image.shape
     rows = np.zeros((height, 1 + 4 * width), dtype=np.uint8)
     rows[:, 1:] = image.reshape(height, -1)
+    compress = _compress_quickly if level == QUICKEST else zlib.compress
     return b"".join(
         [
             _SIGNATURE,
@@ -27,7 +35,7 @@ def encode(image: Array, comment: str, level: int = 6) -> bytes:
             _chunk(b"sRGB", b"\0"),
             _chunk(b"pHYs", struct.pack(">IIB", _DOTS_PER_METRE, _DOTS_PER_METRE, 1)),
             _chunk(b"tEXt", b"Comment\0" + comment.encode("ascii")),
-            _chunk(b"IDAT", zlib.compress(rows.data, level)),
+            _chunk(b"IDAT", compress(rows.data, level)),
             _chunk(b"IEND", b""),
         ]
     )
