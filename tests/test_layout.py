@@ -34,6 +34,12 @@ ALLOWED = {
         "plyfile",
     },
 }
+#: Libraries that Blender lacks, each in the one file that can do without it.
+OPTIONAL = {
+    "core/formats/xlsx.py": "openpyxl",
+    "core/media/png.py": "isal",
+    "core/media/vp9.py": "av",
+}
 
 
 def imports(file):
@@ -52,8 +58,7 @@ def test_imports(part):
         used = {name.partition(".")[0] for name in imports(file)}
         if file.parent.name == "engine" and file.name != "__init__.py":
             used.discard("numba")
-        if file == ROOT / "core" / "formats" / "xlsx.py":
-            used.discard("openpyxl")
+        used.discard(OPTIONAL.get(file.relative_to(ROOT).as_posix()))
         if file.parent.name == "benchmarks":
             used.discard("playwright")
         assert used - sys.stdlib_module_names <= ALLOWED[part], file

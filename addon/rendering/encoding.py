@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 
 from ...core.export import Film
+from ...core.media.video import SECONDS_BETWEEN_KEYS
 from .. import compat
 from .paths import plain, writing_to
 from .quiet import handling
@@ -35,7 +36,7 @@ def encode(
             video.suffix
         ]
         render.ffmpeg.constant_rate_factor = "HIGH"
-        render.ffmpeg.gopsize = 2 * render.fps
+        render.ffmpeg.gopsize = SECONDS_BETWEEN_KEYS * render.fps
         render.image_settings.color_mode = "RGBA" if film.transparent else "RGB"
         render.filepath = plain(video)
         render.use_file_extension = False

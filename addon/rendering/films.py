@@ -9,8 +9,10 @@ from typing import Any
 
 import bpy
 
+from ...core.engine import tell_once
 from ...core.export import Film
 from ...core.ground.slices import retold
+from ...core.media import png, vp9
 from ...core.picture.looks import LOOKS
 from ...core.picture.timeline import Timeline
 from ..building.surroundings import default_samples
@@ -23,6 +25,8 @@ from .renderer import Renderer, borrowed, picture_size
 #: Hears of work within a step that cannot pause: what it is, how much is done, and of how much.
 Aside = Callable[[str, float, float], object]
 Shoot = AbstractContextManager[Film]
+#: So many frames take Blender about half a minute.
+_SLOW_WEBM = 60
 
 
 def unheard(title: str, done: float, total: float) -> None:
@@ -31,11 +35,22 @@ def unheard(title: str, done: float, total: float) -> None:
 
 
 def _encode(aside: Aside, film: Film, files: list[Path], video: Path) -> Iterator[object] | None:
+    if video.suffix == ".webm":
+        if vp9.is_available():
+            return _encode_by_pyav(aside, film, files, video)
+        if len(files) >= _SLOW_WEBM:
+            tell_once(vp9.ADVICE)
     if not apart.is_possible():
         encode(film, files, video, lambda done: aside("encoding", done, len(files)))
         return None
     values = [film.size, film.fps, film.transparent, [*map(os.path.abspath, [video, *files])]]
     return retold(apart.running(_encode_apart, values), lambda now: aside(*now))
+
+
+def _encode_by_pyav(aside: Aside, film: Film, files: list[Path], video: Path) -> Iterator[object]:
+    images = (png.decode(file.read_bytes()) for file in files)
+    for done, _ in enumerate(vp9.encode(images, video, film.size, film.fps, film.transparent), 1):
+        yield aside("encoding", done, len(files))
 
 
 def _encode_apart(aside: Aside, values: Any) -> None:

@@ -10,6 +10,8 @@ from pathlib import Path
 from ..ground.errors import RhombotError
 from . import mp4, webm
 
+#: Between two frames that a player can jump to.
+SECONDS_BETWEEN_KEYS = 2
 _CONTAINERS = {".mp4": mp4, ".webm": webm}
 
 # Code points of ITU-T H.273, which both containers use.

@@ -5,6 +5,7 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
+from ...core.media import vp9
 from . import Results, python, released
 
 #: What `blender -b scene.blend -E BLENDER_WORKBENCH -a` does, on the wheel.
@@ -66,10 +67,15 @@ def pictures() -> Results:
 
 
 def webm() -> Results:
+    def seconds(file: Path, by_pyav: bool) -> float:
+        words = ("-m", "rhombot", "render", _SHAPES["300 tiles"], "-o", file, "--duration=2")
+        return python(*words, environment=os.environ | {vp9.SWITCH: str(int(by_pyav))})[0]
+
     with tempfile.TemporaryDirectory() as folder:
-        shape = _SHAPES["300 tiles"]
-        ours, mp4 = (_render(shape, Path(folder, n), "--duration=2") for n in ("a.webm", "a.mp4"))
-    yield "60 frames", f"{ours:.1f} s, MP4 {mp4:.1f} s: {ours / mp4:.1f} times as long"
+        mp4 = seconds(Path(folder, "a.mp4"), False)
+        for name in ("PyAV", "Blender"):
+            ours = seconds(Path(folder, f"{name}.webm"), name == "PyAV")
+            yield f"60 frames by {name}", f"{ours:.1f} s, MP4 {mp4:.1f} s: {ours / mp4:.1f}"
 
 
 BENCHMARKS = (stills, videos, pictures, webm)

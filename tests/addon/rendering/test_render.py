@@ -212,6 +212,22 @@ def test_videos_run_past_frame_250_under_awkward_names(rhombot, tmp_path, suffix
     assert np.abs(pixels("last.png") - pixels("frame-006.png")).mean() < 4
 
 
+@needs("ffmpeg")
+@pytest.mark.parametrize("switch", ["0", "1"])
+def test_either_encoder_keeps_a_webms_colours_and_alpha(rhombot, monkeypatch, switch):
+    monkeypatch.setenv("RHOMBOT_PYAV", switch)
+    options = ["blob:12", "--size=320x240", "--duration=0.2", "--transparent", "--camera=orbit"]
+    assert rhombot("render", *options, "-o", "a.webm")[0] == 0
+    assert rhombot("render", *options, "-o", "drawn-##.png")[0] == 0
+    run("ffmpeg", "-xerror", "-c:v", "libvpx-vp9", "-i", "a.webm", "seen-%02d.png")
+    for number in range(1, 7):
+        files = (f"{name}-{number:02}.png" for name in ("drawn", "seen"))
+        drawn, seen = (np.asarray(Image.open(file), dtype=int) for file in files)
+        assert np.abs(drawn - seen)[..., 3].mean() < 1.5
+        error = (drawn - seen)[drawn[..., 3] == 255][:, :3]
+        assert np.abs(error).mean() < 12 and np.abs(error.mean(axis=0)).max() < 3
+
+
 def test_sequences_have_alpha_and_no_frames_of_an_earlier_run(rhombot, tmp_path):
     for duration in (0.2, 0.1):
         assert (
