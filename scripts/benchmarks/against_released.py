@@ -11,6 +11,8 @@ from . import Results, python, released
 _RATE = """
 import time
 from rhombot.core import *
+from rhombot.core import engine
+engine.is_ready()
 {setup}
 def rate():
     start = time.perf_counter()
