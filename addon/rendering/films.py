@@ -9,8 +9,8 @@ from typing import Any
 
 import bpy
 
-from ...core.engine import tell_once
 from ...core.export import Film
+from ...core.ground.errors import tell_once
 from ...core.ground.slices import retold
 from ...core.media import png, vp9
 from ...core.picture.looks import LOOKS

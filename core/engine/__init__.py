@@ -6,12 +6,10 @@ as that wait is worth. RHOMBOT_ENGINE=python or compiled decides otherwise.
 """
 
 import os
-import sys
 from _thread import allocate_lock  # The extension platform forbids `threading`.
-from functools import cache
 from typing import NamedTuple
 
-from ..ground.errors import InputError, RhombotError, brief
+from ..ground.errors import InputError, RhombotError, brief, tell_once
 
 #: In steps: the work that is worth loading the engine, and that worth compiling it.
 _WORTH_LOADING, _WORTH_COMPILING = 1_000_000, 25_000_000
@@ -66,12 +64,6 @@ def why_not() -> str:
     if _choice() == "python":
         return "RHOMBOT_ENGINE is python"
     return "numba is not installed; Rhombot's `fast` extra has it, and is many times faster"
-
-
-@cache
-def tell_once(text: str) -> None:
-    """Say what a wait is for. It is no warning, since nothing is wrong with the result."""
-    print(f"note: {text}", file=sys.stderr, flush=True)
 
 
 def account(steps: int) -> None:

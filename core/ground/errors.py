@@ -1,9 +1,11 @@
 """The errors that Rhombot reports to its user in one line."""
 
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from functools import cache
 from numbers import Integral
 from typing import Any
 
@@ -30,6 +32,12 @@ class InputWarning(UserWarning):
 def warn(message: str) -> None:
     """Tell the user, by an `InputWarning`."""
     warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@cache
+def tell_once(text: str) -> None:
+    """Say what a wait is for. It is no warning, since nothing is wrong with the result."""
+    print(f"note: {text}", file=sys.stderr, flush=True)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

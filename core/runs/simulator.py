@@ -5,11 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from .. import engine
 from ..algorithms import ALGORITHMS, get_algorithm, is_built_in
 from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError, describe
-from ..ground.errors import InputError, RhombotError, brief, warn, warnings_to
+from ..ground.errors import InputError, RhombotError, brief, tell_once, warn, warnings_to
 from ..ground.limits import MAX_STEPS
 from ..ground.slices import at_once
 from ..lattice import Action, as_node
@@ -206,7 +205,7 @@ class Simulation:
                 rule = "determinism" if isinstance(error, Unsteady) else "algorithm"
                 self._fail(rule, str(error), self.steps + 1)
             if not self.finished and (reason := self._run.why_slow()):
-                engine.tell_once(f"this run takes the slow way: {reason}")
+                tell_once(f"this run takes the slow way: {reason}")
             if self._potentials:
                 self._check_potentials(self._potentials)
         return self.finished

@@ -17,7 +17,6 @@ from rhombot.core import (
     Algorithm,
     Configuration,
     N,
-    engine,
     generate,
     give,
     load_algorithm,
@@ -28,6 +27,7 @@ from rhombot.core import (
 )
 from rhombot.core.formats import trace_file
 from rhombot.core.generators.random import Stream
+from rhombot.core.ground.errors import tell_once
 from rhombot.core.model.schedule import Schedule
 from rhombot.core.runs.simulator import Simulation
 
@@ -170,6 +170,6 @@ def test_checks_can_be_asked_only_when_a_tile_changes(monkeypatch, way):
 
 def test_long_work_on_the_slow_way_says_why_once(monkeypatch, capsys):
     monkeypatch.setattr("rhombot.core.runs.run.Run.PATIENCE", 1e-4)
-    engine.tell_once.cache_clear()
+    tell_once.cache_clear()
     simulate(generate("blob", 30, 1), replace(load_algorithm("icicle"), invariant=bool))
     assert capsys.readouterr().err.count('check_every="change"') == 1
