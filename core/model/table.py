@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 from ..algorithms import is_built_in
 from ..automata import View
 from ..automata.algorithm import Algorithm, Control, Transition
-from ..automata.states import AlgorithmError, State, kinds_of
+from ..automata.signs import Signs
+from ..automata.states import AlgorithmError, State
 from ..automata.view import OTHER_AGENTS
 from ..engine import NumberedStep
 from ..ground.limits import MAX_PHASES, MAX_STATES
-from ..lattice import AROUND, PICKUP, PLACE, TERMINATE, WAIT, Action, local_parts
+from ..lattice import AROUND, PICKUP, PLACE, WAIT, Action, local_parts
 from ..shapes.kinds import hands_after
 from .answers import Answers
 from .proofs import Proof, proof, team_proof
@@ -68,9 +69,7 @@ class Table:
         self.phases: list[str] = []
         #: What called procedures say of their phases.
         self.sentences: dict[str, str] = {}
-        #: The values that agents show, and the number of each.
-        self._shown: list[Hashable] = []
-        self._shown_numbers: dict[Hashable, int] = {}
+        self._signs = Signs()
         #: The rows and their states, by number.
         self.rows: list[Row] = []
         self.controls: list[Control] = []
@@ -121,18 +120,9 @@ class Table:
     def shown(self, row: Row) -> int:
         """The number that stands in other agents' views for what this row shows."""
         control = self.control(row)
-        value = control.state.shows if control.state else None
         if control.state and self._is_doubting:
-            self._require_steady_sign(control.state, value)
-        if control.has_terminated:
-            value = TERMINATE
-        key = value, kinds_of(value)
-        if key not in self._shown_numbers:
-            if len(self._shown) == 256:
-                raise AlgorithmError("the agents show more than 256 different values")
-            self._shown_numbers[key] = len(self._shown)
-            self._shown.append(value)
-        return self._shown_numbers[key]
+            self._require_steady_sign(control.state, control.state.shows)
+        return self._signs.number(control)
 
     def _require_steady_sign(self, state: State, value: Hashable) -> None:
         if state not in self._unsteady and any(state.shows != value for _ in range(_ASKINGS)):
@@ -222,7 +212,7 @@ class Table:
                 self.sentences.setdefault(phase, sentence)
 
     def _view(self, about: _About, bits: int) -> View:
-        return self.algorithm.view_of(bits, about.carrying, about.held, self._shown)
+        return self.algorithm.view_of(bits, about.carrying, about.held, self._signs.values)
 
     def _ask(self, about: _About, bits: int, view: View) -> Transition:
         if not self._is_users_answer(about.control):

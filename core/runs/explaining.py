@@ -11,12 +11,12 @@ import numpy as np
 from ..algorithms import ALGORITHMS
 from ..automata.algorithm import Algorithm, Control
 from ..automata.reasons import Clause, Reading, Reasons, in_words, reasons
-from ..automata.states import kinds_of
+from ..automata.signs import Signs
 from ..automata.view import View, view_in
 from ..ground.errors import InputError, RhombotError, counted, unknown
 from ..ground.limits import MAX_STEPS
 from ..ground.plain_data import JsonObject
-from ..lattice import ACTIONS, TERMINATE, Action, Array, Node, as_nodes, neighbours
+from ..lattice import ACTIONS, Action, Array, Node, as_nodes, neighbours
 from ..model.answers import Answers
 from ..model.grid import Grid
 from ..model.world import Snapshot, WorldState
@@ -124,8 +124,7 @@ class Explainer:
         self._is_given = algorithm is not None and algorithm is not trace.made_by
         self._algorithm = algorithm or trace.made_by or ALGORITHMS.get(trace.algorithm)
         self._known: dict[Hashable, Answers[Reasons]] = {}
-        self._shown: list[Hashable] = []
-        self._shown_numbers: dict[Hashable, int] = {}
+        self._signs = Signs()
 
     @cached_property
     def _states(self) -> tuple[Array, Any] | None:
@@ -156,15 +155,6 @@ class Explainer:
         codes, controls = self._states
         return controls[codes[self._trace.last_step_of(agent, step)]]
 
-    def _sign(self, control: Control) -> int:
-        """The number for what an agent shows."""
-        value = TERMINATE if control.has_terminated else control.state and control.state.shows
-        key = value, kinds_of(value)
-        if key not in self._shown_numbers:
-            self._shown_numbers[key] = len(self._shown)
-            self._shown.append(value)
-        return self._shown_numbers[key]
-
     def _reasons(self, control: Control, bits: int, carrying: bool, held: int) -> Reasons:
         assert self._algorithm
         known = self._known.get((control, carrying, held))
@@ -172,7 +162,7 @@ class Explainer:
             known = self._known[control, carrying, held] = Answers()
         found = known.find(bits)
         if found is None:
-            view = self._algorithm.view_of(bits, carrying, held, self._shown)
+            view = self._algorithm.view_of(bits, carrying, held, self._signs.values)
             answer = reasons(self._algorithm, control, view)
             found = known.add(bits, answer.readings, answer)
         return found[0]
@@ -181,12 +171,15 @@ class Explainer:
         """What an agent senses after so many steps."""
         trace = self._trace
         world, others = _surroundings(trace, step, agent)
-        if others and not self.has_rules:  # What they show is not known.
-            self._shown = [None]
-        shown = [self._sign(self._control(step, n)) if self.has_rules else 0 for n in others]
+        if others and self.has_rules:
+            shown = [self._signs.number(self._control(step, other)) for other in others]
+            values = self._signs.values
+        else:  # What they show is not known.
+            shown = [0] * len(others)
+            values = [None]
         bits = world.look(0, [0, *shown])
         held = trace.held(step, agent) if trace.variant.held else 0
-        return view_in(trace.variant, bits, trace.is_carrying(step, agent), held, self._shown)
+        return view_in(trace.variant, bits, trace.is_carrying(step, agent), held, values)
 
     def _reasons_at(self, step: int, agent: int) -> Reasons:
         view = self.view(step - 1, agent)
@@ -249,7 +242,7 @@ class Explainer:
         start = trace.start.but(agents=trace.start.agents[: trace.agent_count])
         world = Grid(Snapshot.at_start(start, trace.variant), trace.variant)
         present = [controls[codes[0]]] * trace.agent_count
-        shown = [self._sign(control) for control in present] if trace.is_team else []
+        shown = [self._signs.number(control) for control in present] if trace.is_team else []
         turns = zip(trace.codes.data, trace.actors.tolist(), codes[1:].tolist(), strict=True)
         for code, agent, after in turns:
             bits = world.look(agent, shown)
@@ -257,7 +250,7 @@ class Explainer:
             world.apply(ACTIONS[code], agent)
             present[agent] = controls[after]
             if shown:
-                shown[agent] = self._sign(present[agent])
+                shown[agent] = self._signs.number(present[agent])
 
     def steps_of_rule(self, name: str) -> Array:
         """Those in which the rule was asked, or whose action it had decided."""
