@@ -12,6 +12,7 @@ from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError
 from ..engine import graphs, situations, stepping, turns
 from ..engine.box import Box, part_table
+from ..engine.lookup import as_planes
 from ..engine.situations import (
     AGENT,
     BOUND,
@@ -128,7 +129,8 @@ class _Sifting:
         nodes = np.array([start.agents for start in starts])
         rows = np.zeros((len(starts), 1 + 2 * len(self._team)), dtype=np.int32)
         rows[:, 1::2] = self._box.indices(nodes)
-        rows[:, 2::2] = [planes.bit_length() for planes in self._lookup.as_planes(world.loads)]
+        first_bits = self._lookup.first_bits
+        rows[:, 2::2] = [as_planes(load, first_bits).bit_length() for load in world.loads]
         return list(dict.fromkeys(map(tuple, rows.tolist())))
 
     def run(self, bound: int) -> Sifted | None:

@@ -103,3 +103,13 @@ def _long_enough(values: Array, index: int) -> Array:
     if index < len(values):
         return values
     return np.concatenate([values, np.zeros(index + 1, dtype=values.dtype)])
+
+
+def as_planes(load: int, first_bits: Sequence[int]) -> int:
+    """A world's load, as a bit for every plane that the tile was taken out of."""
+    return load if load <= 1 else 1 | 1 << first_bits.index(load)
+
+
+def as_load(planes: int, first_bits: Sequence[int]) -> int:
+    """The inverse of `as_planes`."""
+    return planes if planes <= 1 else first_bits[planes.bit_length() - 1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engine import stepping
 from ..engine.box import part_table
-from ..engine.lookup import Lookup
+from ..engine.lookup import Lookup, as_load, as_planes
 from ..engine.stepping import LAST_ROW, LOAD, MAY_BRIDGE, POSITION, ROW, TAKEN, WATCHED
 from ..lattice import HERE, Array, Node, as_nodes
 from ..model.table import Table
@@ -44,7 +44,7 @@ class CompiledWorld:
         #: If so, the tiles are kept up to date, which is quicker than to gather them each time.
         self._tiles = shape.tiles if is_watched and all(k.is_fixed for k in self._kinds) else None
         (load,) = loads_of(shape, [kind for kind in self._kinds if kind.rides])
-        self._agent[LOAD] = 1 | (1 << self._first_bits.index(load) if load > 1 else 0)
+        self._agent[LOAD] = as_planes(load, self._first_bits)
         self.row = row
         self.has_ended = False
         self._queue = np.empty(len(shape) + 2, dtype=np.int64)
@@ -158,7 +158,7 @@ class CompiledWorld:
         """As `WorldState.loads` has it."""
         if not Table.carrying(self._table.rows[self.row]):
             return 0
-        return self._first_bits[int(self._agent[LOAD]).bit_length() - 1] or 1
+        return as_load(int(self._agent[LOAD]), self._first_bits)
 
     def surroundings(self) -> Hashable:
         tiled = self._tiled()

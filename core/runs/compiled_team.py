@@ -10,6 +10,7 @@ import numpy as np
 
 from ..engine import stepping, turns
 from ..engine.box import part_table
+from ..engine.lookup import as_load, as_planes
 from ..engine.turns import IDLE, LOAD, OLD_ROW, OLD_SPOT, POSITION, ROW, SPOT
 from ..lattice import HERE, PLACE, Action, Array
 from ..model.table import Table
@@ -121,7 +122,7 @@ class CompiledTeam:
         team[:, ROW] = rows
         for row in rows:
             self._lookup.introduce(row)
-        team[:, LOAD] = self._lookup.as_planes(world.loads)
+        team[:, LOAD] = [as_planes(load, self._first_bits) for load in world.loads]
         team[:, SPOT] = list(map(_wrapped, world.places))
         team[:, IDLE] = [agent in run.idle for agent in range(len(team))]
         items[[turns.TAKEN, turns.FLIPPED, turns.LAST_CHANGE]] = 0
@@ -146,7 +147,7 @@ class CompiledTeam:
 
         positions, rows, loads, _, idle, *_ = self._team.T.tolist()
         world.places = tuple([number(box.node(index)) for index in positions])
-        world.loads = self._lookup.as_loads(loads)
+        world.loads = tuple([as_load(planes, self._first_bits) for planes in loads])
         world.held = tuple([Table.held(self._table.rows[row]) for row in rows])
         run.automata.rows = tuple(rows)
         items = self._items.tolist()

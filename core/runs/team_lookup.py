@@ -1,6 +1,5 @@
 """What the engine has been taught of a team's automaton. Runs and checks of it share that."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from weakref import WeakKeyDictionary
 
@@ -77,11 +76,3 @@ class TeamLookup:
         loaded = Table.number(self._table.given_a_tile(self._table.rows[row]))
         self.introduce(loaded)
         self._lookup.of_rows[row, LOADED] = loaded
-
-    def as_planes(self, loads: Sequence[int]) -> list[int]:
-        """A world's loads, each as a bit for every plane that the tile was taken out of."""
-        return [load and 1 | 1 << self.first_bits.index(load * (load > 1)) for load in loads]
-
-    def as_loads(self, planes: Sequence[int]) -> tuple[int, ...]:
-        """The inverse of `as_planes`."""
-        return tuple([bits and (self.first_bits[bits.bit_length() - 1] or 1) for bits in planes])
