@@ -11,7 +11,7 @@ from ..automata.states import describe
 from ..ground.errors import brief
 from ..lattice import Array
 from .monitor import Unmet
-from .stages import stages_of
+from .stages import stage_spans
 from .trace import Trace
 
 
@@ -25,10 +25,7 @@ class Rise(Unmet):
 
 def potentials_of(trace: Trace, algorithm: Algorithm) -> Iterator[tuple[str, Potential, Array]]:
     """Each with the numbers of steps after which it is taken, within its own stage."""
-    begins = [stage.since for stage in stages_of(trace)]
-    for stage, first, last in zip(
-        algorithm.stages, begins, [*begins[1:], len(trace)], strict=False
-    ):
+    for stage, (_, first, last) in zip(algorithm.stages, stage_spans(trace), strict=False):
         for name, potential in stage.potentials.items():
             if potential.phase is None:
                 steps = np.unique([first, *trace.shift_ends])

@@ -102,9 +102,13 @@ def stages_of(trace: Trace) -> tuple[Stage, ...]:
     return tuple(found)
 
 
-def ends_of_stages(trace: Trace) -> dict[str, int]:
-    """The last step of each, by its name as a step: "end of icicle"."""
+def stage_spans(trace: Trace) -> list[tuple[str, int, int]]:
+    """Each stage's name, and the numbers of steps after which it began and ended."""
     stages = stages_of(trace)
     ends = [*(stage.since for stage in stages[1:]), len(trace)]
-    pairs = list(zip(stages, ends, strict=True))
-    return {f"end of {stage.name.lower()}": end for stage, end in reversed(pairs)}
+    return [(*stage, end) for stage, end in zip(stages, ends, strict=True)]
+
+
+def ends_of_stages(trace: Trace) -> dict[str, int]:
+    """The last step of each, by its name as a step: "end of icicle"."""
+    return {f"end of {name.lower()}": end for name, _, end in reversed(stage_spans(trace))}

@@ -14,7 +14,7 @@ from ..shapes.distance import diameter_if_connected
 from ..shapes.graph import adjacency, component_labels, contacts
 from ..vocabulary import bounding_box, is_icicle
 from .mistakes import require_trace
-from .stages import stages_of
+from .stages import stage_spans
 from .trace import Trace
 
 EVENTS = ("step", "shift", "projection", "case", "round")
@@ -76,10 +76,8 @@ def summarise(trace: Trace) -> JsonObject:
         summary["targets_tiled"] = len(final.targets & final.tiles)
     if final.objects:
         summary["objects"] = len(final.objects)
-    if len(stages := stages_of(trace)) > 1 and trace.variant.targets:
-        ends = [*(stage.since for stage in stages[1:]), len(trace)]
-        pairs = zip(stages, ends, strict=True)
-        summary["steps_by_stage"] = {stage.name: end - stage.since for stage, end in pairs}
+    if len(spans := stage_spans(trace)) > 1 and trace.variant.targets:
+        summary["steps_by_stage"] = {name: end - first for name, first, end in spans}
     return summary
 
 
