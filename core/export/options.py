@@ -5,17 +5,12 @@ from pathlib import Path
 
 from ..ground.errors import InputError, warn
 from ..media.suffixes import kind_of
+from ..page.opening import HONOURED
 from ..picture.looks import LOOKS
 from ..picture.pacing import strip_event
 from ..settings import OPTIONS, Settings
 
 _PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
-#: What a page opens with.
-_OF_A_PAGE = (
-    *("step", "look", "colour", "explode", "cutaway", "paint", "outline", "changes", "targets"),
-    *("camera", "projection", "azimuth", "elevation", "zoom", "view", "depth"),
-    *("marks", "trail", "box", "see_through", "label", "arrow"),
-)
 
 
 def kind_for(path: Path, settings: Settings) -> str:
@@ -120,7 +115,7 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
 
 
 def _note_for_page(settings: Settings, reasons: dict[str, str]) -> None:
-    others = [name for name in OPTIONS if name not in _OF_A_PAGE]
+    others = [name for name in OPTIONS if name not in HONOURED]
     reasons |= dict.fromkeys(others, "a page does not show it")
     reasons |= dict.fromkeys(_PACING, "the reader of a page sets the pace")
     reasons |= dict.fromkeys(("from_step", "to_step"), "a page holds the whole run")

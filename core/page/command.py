@@ -6,6 +6,7 @@ from ..ground.files import command_line
 from ..ground.plain_data import JsonObject
 from ..media.recipe import flags, no_flag, run_options
 from ..settings import Settings
+from .opening import FIXED
 
 
 class Source(NamedTuple):
@@ -31,7 +32,7 @@ UNSAVED = Source(("run.trace",), "Save the run as run.trace first.")
 
 def command_parts(source: Source, settings: Settings) -> JsonObject:
     """Quoted for a POSIX shell. The player adds only numbers and names of choices."""
-    fixed = {name: getattr(settings, name) for name in ("paint", "outline", "label", "arrow")}
+    fixed = {name: getattr(settings, name) for name in FIXED}
     given = {name: value for name, value in fixed.items() if value}
     return {
         "source": command_line(source.words),

@@ -10,6 +10,14 @@ from ..picture.timeline import Timeline
 from ..runs.trace import Trace
 from ..settings import Settings
 
+#: The settings that the reader of a page can change, and those that hold throughout.
+CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets", "depth")
+NUMBERS = ("azimuth", "elevation", "zoom", "explode", "trail")
+SWITCHES = ("marks", "box", "see_through")
+FIXED = ("paint", "outline", "label", "arrow")
+#: All that have a say in it.
+HONOURED = ("step", "camera", *CHOICES, *NUMBERS, *SWITCHES, *FIXED)
+
 
 def first_state(trace: Trace, settings: Settings) -> JsonObject:
     """By the names of the settings, as the player's `State` has them."""
@@ -28,18 +36,8 @@ def first_state(trace: Trace, settings: Settings) -> JsonObject:
     azimuth, elevation = (settings.azimuth, settings.elevation) if is_flat else timeline.angles
     if is_flat and settings.is_automatic("elevation"):
         elevation = 45.0
-    names: tuple[str, ...] = (
-        "colour",
-        "cutaway",
-        "explode",
-        "projection",
-        "zoom",
-        "changes",
-        "targets",
-        "depth",
-    )
-    names += ("marks", "trail", "box", "see_through")
-    return {name: getattr(settings, name) for name in names} | {
+    given = {name: getattr(settings, name) for name in ("step", *CHOICES, *NUMBERS, *SWITCHES)}
+    return given | {
         "step": step,
         "look": look,
         "view": timeline.settings.view,

@@ -19,16 +19,13 @@ from ..picture import (
 from ..runs.step_names import ORDINALS, PATTERN
 from ..settings import OPTIONS
 from ..shapes.kinds import KINDS, TYPES, hands_after
-
-_CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets", "depth")
-_NUMBERS = ("azimuth", "elevation", "zoom", "explode", "trail")
-_SWITCHES = ("marks", "box", "see_through")
+from .opening import CHOICES, NUMBERS, SWITCHES
 
 
 def style(agents: int) -> JsonObject:
     """All that is the same for every run with so many agents."""
     flat_looks = {name: _look(name, agents) for name, look in looks.LOOKS.items() if not look.lit}
-    choices = {name: dict(OPTIONS[name].choices) for name in _CHOICES}
+    choices = {name: dict(OPTIONS[name].choices) for name in CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
     kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "wire": shells.WIRE}
     kinds |= {"ghost": shells.GHOST, "clear": shells.CLEAR, "target": shells.TARGET}
@@ -45,9 +42,9 @@ def style(agents: int) -> JsonObject:
         "shells": {name: shells.STYLES[kind].tolist() for name, kind in kinds.items()},
         "depth": _depth(),
         "choices": choices,
-        "bounds": {name: OPTIONS[name].bounds for name in _NUMBERS},
-        "defaults": {name: OPTIONS[name].default for name in (*_CHOICES, *_NUMBERS, *_SWITCHES)},
-        "switches": {name: OPTIONS[name].help for name in _SWITCHES},
+        "bounds": {name: OPTIONS[name].bounds for name in NUMBERS},
+        "defaults": {name: OPTIONS[name].default for name in (*CHOICES, *NUMBERS, *SWITCHES)},
+        "switches": {name: OPTIONS[name].help for name in SWITCHES},
         "sizes": {
             "agent": description.AGENT_RADIUS,
             "captionRoom": camera.CAPTION_ROOM,
