@@ -57,3 +57,8 @@ def not_an_algorithm(given: object) -> InputError:
     else:
         advice = f'give a name such as "icicle", not {brief(given)}'
     return InputError(f"an algorithm is needed here: {advice}")
+
+
+def default_name(has_target: bool) -> str:
+    """That of the algorithm which runs if none is named."""
+    return (BUILD if has_target else ICICLE).name

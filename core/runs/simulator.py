@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..algorithms import ALGORITHMS, get_algorithm, is_built_in
+from ..algorithms import ALGORITHMS, default_name, get_algorithm, is_built_in
 from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError, describe
 from ..ground.errors import InputError, RhombotError, brief, tell_once, warn, warnings_to
@@ -90,7 +90,7 @@ def simulate(
     The tiles of `into` become the shape's targets, and the algorithm is then by default "build".
     """
     if into is not None:
-        algorithm = "build" if algorithm is _BY_DEFAULT else algorithm
+        algorithm = default_name(has_target=True) if algorithm is _BY_DEFAULT else algorithm
         start = aimed_at(start, into, get_algorithm(algorithm))
     simulation = Simulation(
         start, algorithm, max_steps, agents=agents, schedule=schedule, seed=seed

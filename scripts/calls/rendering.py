@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
+from ...core.algorithms import default_name
 from ...core.drawing import Drawing, Panel, figure
 from ...core.export.options import shows_input_only, shows_one_step
 from ...core.formats.loader import AlgorithmSource
@@ -105,7 +106,7 @@ def render(
         return Output(path)
 
     if into is not None:
-        algorithm = algorithm or "build"
+        algorithm = algorithm or default_name(has_target=True)
     values = _settings(settings, options)
     running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice, **team.given()}
     running["largest_component"] = largest_component or None  # type: ignore[assignment]

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ... import core
+from ...core.algorithms import default_name
 from ...core.formats import SHAPE_SUFFIXES
 from ...core.ground.files import check_writable
 from ...core.media.suffixes import KINDS
@@ -52,7 +53,7 @@ def run(options: Options) -> int:
     """Simulate an algorithm on a shape, checking every step."""
     found = source_of(options).open()
     start = found.start.but(carrying=True) if isinstance(found, core.Trace) else found
-    algorithm = core.load_algorithm(options.algorithm or ("build" if options.into else "icicle"))
+    algorithm = core.load_algorithm(options.algorithm or default_name(bool(options.into)))
     into = Source(options.input, into=options.into).target(len(start))
     if options.output:
         if Path(options.output).suffix.lower() in (*SHAPE_SUFFIXES, *KINDS, ".py"):

@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
+from ...core.algorithms import default_name
 from ...core.formats import read_trace
 from ...core.formats.json_shapes import check_version
 from ...core.formats.loader import AlgorithmSource, is_file_name
@@ -106,9 +107,7 @@ def _expand(
     values = _merged(defaults, table)
     given = tuple(_spelled(table))
     settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
-    names = algorithm_names(
-        values.get("algorithm", "build" if "into" in values else "icicle"), folder
-    )
+    names = algorithm_names(values.get("algorithm", default_name("into" in values)), folder)
     algorithms = [_algorithm(name, folder, allow_code) for name in names]
     team = Team.checked(*map(values.get, TEAM_OPTIONS))
     into = values.get("into")
