@@ -77,6 +77,8 @@ ACTIONS = tuple(Action)
 UNE, UW, USE, N, NW, SW, S, SE, NE, DNW, DSW, DE, PLACE, PICKUP, TERMINATE = ACTIONS[:15]
 DROP, TAKE, YES, NO, WAIT = ACTIONS[15:20]
 DIRECTIONS = ACTIONS[:12]
+#: By an action's code.
+IS_FINAL = np.array([action.is_final for action in ACTIONS])
 MOST_TYPES = len(ACTIONS) - Action.TYPE_0.value
 UP = DIRECTIONS[:3]
 PLANE = DIRECTIONS[3:9]

@@ -161,6 +161,11 @@ class Algorithm:
         is_pinned = any(kind.is_fixed and self.variant.uses(kind) for kind in KINDS)
         return is_pinned or self.until is not None
 
+    @cached_property
+    def is_watched(self) -> bool:
+        """Whether a stage has an `invariant` or an `until`, which look at a run under way."""
+        return any(stage.invariant or stage.until for stage in self.stages)
+
     @property
     def checks_potentials(self) -> bool:
         return any(each.is_checked for stage in self.stages for each in stage.potentials.values())

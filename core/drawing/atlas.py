@@ -11,14 +11,13 @@ from ..checks.coverage import Outcome
 from ..ground.errors import counted
 from ..lattice import OFFSETS, Array, to_world
 from ..picture.looks import LOOKS
+from .polygons import HEXAGON
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, tile_name
 
 #: In millimetres: between neighbours, between two neighbourhoods, and from line to line.
 _SCALE, _GAP, _LINE = 2.3, 2.0, 1.45 * TYPE_SIZE
 _MOST_SHOWN = 64
 _TILE, _UNMET = (0.16, 0.52, 0.8), (0.68, 0.81, 0.92)
-_ANGLES = np.radians(np.arange(0, 360, 60))
-_HEXAGON = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1) / 3**0.5
 #: Each place from above, north up, and its layer.
 _SPOTS = dict(zip(PLACES, to_world(OFFSETS[:13])[:, :2], strict=True))
 _LAYERS = dict(zip(PLACES, OFFSETS[:13, 2].tolist(), strict=True))
@@ -39,10 +38,10 @@ class _Page:
 
     def hexagon(self, centre: Array, scale: float, tiled: bool | None, is_met: bool = True) -> None:
         if tiled is None:
-            shape = Shape(centre + 0.8 * scale * _HEXAGON, "plain", Paint("Unread"), True)
+            shape = Shape(centre + 0.8 * scale * HEXAGON, "plain", Paint("Unread"), True)
         else:
             fill = Paint(tile_name(_TILE if is_met else _UNMET) if tiled else "Halo")
-            shape = Shape(centre + scale * _HEXAGON, "tile", fill, True)
+            shape = Shape(centre + scale * HEXAGON, "tile", fill, True)
         self.drawing.items.append(shape)
 
     def neighbourhood(

@@ -11,9 +11,9 @@ import numpy as np
 from numpy import uint64
 
 from ..lattice import (
-    ACTIONS,
     AROUND,
     HERE,
+    IS_FINAL,
     NEIGHBOURHOOD,
     PICKUP,
     PLACE,
@@ -52,7 +52,6 @@ SCATTER = 0x2545F4914F6CDD1D
 
 _PLACE = PLACE.value
 _PICKUP = PICKUP.value
-_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 _MET = 1 << 13
 
 
@@ -197,7 +196,7 @@ def _act(views: Array, box: Array, agent: Array, parts: Array, entry: int, node:
         plane += 1
     if agent[WATCHED] and flips & 1:
         return CHANGED
-    return ENDED if _IS_FINAL[action] else PAUSED
+    return ENDED if IS_FINAL[action] else PAUSED
 
 
 @inner

@@ -7,7 +7,7 @@ their loads, and what the agent in each direction shows.
 import numpy as np
 from numpy import uint64
 
-from ..lattice import ACTIONS, AROUND, HERE, NEIGHBOURHOOD, PICKUP, PLACE, WAIT, Array
+from ..lattice import ACTIONS, AROUND, HERE, IS_FINAL, NEIGHBOURHOOD, PICKUP, PLACE, WAIT, Array
 from .jit import inlined, kernel
 from .stepping import (
     AT_THE_EDGE,
@@ -50,7 +50,6 @@ _PICKUP = PICKUP.value
 _WAIT = WAIT.value
 _WAY = np.array([action.direction.value if action.direction else -1 for action in ACTIONS])
 _IS_GIVE = np.array([action.is_give for action in ACTIONS])
-_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 
 
 @inlined
@@ -262,7 +261,7 @@ def take_turns(
             return UNKNOWN_VIEW
 
         action = entry & 255
-        if _IS_FINAL[action] or not is_harmless(views, box, who, team, parts, agent, action):
+        if IS_FINAL[action] or not is_harmless(views, box, who, team, parts, agent, action):
             return UNPROVED
         stop = carry_out(views, box, who, team, of_rows, run, flipped, agent, entry)
         if stop != PAUSED:

@@ -136,7 +136,7 @@ class Table:
         The tiles must be connected without the carried one, and such a step keeps them so.
         """
         (action, entry), _ = self.answer(row, bits)
-        if any(stage.invariant or stage.until for stage in self.algorithm.stages):
+        if self.algorithm.is_watched:
             is_plain = action.is_move  # A change of the tiles must be seen.
         elif action is PICKUP:
             is_plain = len(local_parts(bits & AROUND)) == 1

@@ -84,7 +84,7 @@ class Monitor:
 
     @staticmethod
     def is_needed(algorithm: Algorithm) -> bool:
-        return any(stage.invariant or stage.until for stage in algorithm.stages)
+        return algorithm.is_watched
 
     def judge(self, now: Configuration, stages: Sequence[int] = (0,)) -> bool:
         """Whether to stop here. May raise `Unmet`. `stages` has each agent's."""

@@ -6,13 +6,11 @@ import numpy as np
 
 from ..algorithms import ALGORITHMS
 from ..automata.algorithm import Algorithm
-from ..lattice import ACTIONS, Action
+from ..lattice import IS_FINAL, Action
 from ..model.rules import BrokenRule
 from ..shapes.configuration import Configuration
 from .monitor import Unmet, check_handover
 from .trace import Stage, Trace
-
-_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 
 
 class StageLog:
@@ -64,7 +62,7 @@ class StageLog:
         endings = self._endings[stage]
         if endings:
             # Agents that are ahead may have finished the whole chain.
-            is_kept = ~_IS_FINAL[columns[0]]
+            is_kept = ~IS_FINAL[columns[0]]
             last_phase = columns[1][-1] if len(columns[1]) else 0
             more = [
                 [end.value for end in endings.values()],

@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..ground.errors import InputError
-from ..lattice import ACTIONS, OFFSETS, WAIT, Action, Array, Node
+from ..lattice import ACTIONS, IS_FINAL, OFFSETS, WAIT, Action, Array, Node
 
 #: An agent's node is remembered at every so many steps, and summed up in between.
 _BLOCK = 1 << 14
 #: After so many steps, agents are followed one step at a time only where they swap or give.
 _FOLLOWED = 1 << 21
 _SIDE = 1 << 21
-_IS_FINAL = np.array([action.is_final for action in ACTIONS])
 _HAS_DIRECTION = np.array([action.direction is not None for action in ACTIONS])
 #: For a swap, the move that it makes the other agent take; for any other action, none.
 _PUSHES = np.array(
@@ -154,7 +153,7 @@ def rounds_in_parts(codes: Array, actors: Array, agents: int) -> Iterator[Array]
         count = min(len(codes) - done, 1 << 18) // max(len(awake), 1) if awake else 0
         part = slice(done, done + count * len(awake))
         is_plain = _are_permutations(actors[part], sorted(awake)) if count else np.zeros(0, bool)
-        is_plain[np.flatnonzero(_IS_FINAL.take(codes[part])) // max(len(awake), 1)] = False
+        is_plain[np.flatnonzero(IS_FINAL.take(codes[part])) // max(len(awake), 1)] = False
         count = count if is_plain.all() else int(is_plain.argmin())
         yield done + len(awake) * np.arange(1, count + 1)
         done += count * len(awake)
@@ -166,7 +165,7 @@ def rounds_in_parts(codes: Array, actors: Array, agents: int) -> Iterator[Array]
         least = done + 20_000
         while done < len(codes) and (done < least or due != awake):
             agent = int(actors[done])
-            if _IS_FINAL[codes[done]]:
+            if IS_FINAL[codes[done]]:
                 awake.discard(agent)
             due.discard(agent)
             done += 1
