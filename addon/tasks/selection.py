@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core import vocabulary
-from ...core.ground.errors import InputError, unknown
+from ...core.ground.errors import InputError
 from ..blocks import owned
 from ..stepping import current_step
 from ..stored import store
@@ -57,9 +57,8 @@ def tiles_like(scene: Scene, by: str) -> list[int]:
 def tiles_moved_in(scene: Scene, phase: str) -> list[int]:
     """Those that were lifted or placed in that phase, up to the step shown; at step 0, ever."""
     trace = store.trace(scene)
-    if phase not in trace.phase_names:
-        raise unknown("phase of this run", phase, trace.phase_names)
+    code = trace.phase_code(phase)
     steps = np.concatenate([trace.stays.since, trace.stays.until])
     rows = np.flatnonzero((steps > 0) & (steps <= (current_step(scene) or len(trace))))
-    rows = rows[trace.phase_codes[steps[rows] - 1] == trace.phase_names.index(phase)]
+    rows = rows[trace.phase_codes[steps[rows] - 1] == code]
     return np.unique(np.tile(trace.stays.tile, 2)[rows]).tolist()

@@ -19,6 +19,7 @@ from ..picture.pacing import stage_ends
 from ..picture.shifts import marked_steps
 from ..runs import choice
 from ..runs.explaining import clause_rows
+from ..runs.facts import state_name
 from ..runs.pointing import Place, parse_arrows, parse_labels, tracks_of
 from ..runs.stages import ends_of_stages
 from ..runs.summary import EVENTS, event_steps
@@ -137,7 +138,7 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
         if fault
         else "",
         "culprit": culprit,
-        "states": [str(name) or "terminated" for name in _states(trace).names],
+        "states": list(map(state_name, _states(trace).names)),
         "stageEnds": ends_of_stages(trace),
         "paint": [chosen.rgb for chosen in choice.parse(settings.paint)],
         "outline": [chosen.rgb for chosen in choice.parse(settings.outline)],

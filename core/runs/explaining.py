@@ -22,6 +22,7 @@ from ..model.grid import Grid
 from ..model.world import Snapshot, WorldState
 from ..shapes.configuration import checked_node
 from ..shapes.kinds import Kind, as_keywords
+from .facts import state_name
 from .simulator import repeated
 from .stages import ends_of_stages
 from .step_names import StepName
@@ -218,7 +219,7 @@ class Explainer:
         return Explanation(
             **facts,
             state=str(self._control(step - 1, agent)),
-            next_state=transition and (str(transition.control) or "terminated"),
+            next_state=transition and state_name(transition.control),
             clauses=clauses,
             decided_at=decided_at,
             error=error,
@@ -296,9 +297,7 @@ class Explainer:
         trace = self._trace
         steps = np.arange(1, len(trace) + 1)
         if phase is not None:
-            if phase not in trace.phase_names:
-                raise unknown("phase of this run", phase, trace.phase_names)
-            steps = steps[trace.phase_codes == trace.phase_names.index(phase)]
+            steps = steps[trace.phase_codes == trace.phase_code(phase)]
         if action is not None:
             steps = steps[trace.codes[steps - 1] == action_named(action).value]
         if node is not None:

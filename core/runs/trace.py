@@ -1,9 +1,8 @@
 """The record of a run, with random access to every step."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, NoReturn
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..algorithms import get_algorithm
 from ..automata.algorithm import Algorithm
 from ..automata.view import Seen
-from ..ground.errors import InputError, brief, counted
+from ..ground.errors import InputError, brief, counted, unknown
 from ..lattice import (
     ACTIONS,
     NO,
@@ -27,54 +26,14 @@ from ..lattice import (
 from ..shapes.configuration import Configuration, in_order
 from ..shapes.kinds import HELD, Kind, as_keywords, hands_after
 from ..shapes.variant import Variant
+from .facts import Fault as Fault
+from .facts import Shift as Shift
+from .facts import Stage as Stage
+from .facts import States as States
+from .facts import state_name
 from .replay import Events, Replay, Stays, StayTable, spot_steps
 from .step_names import EXAMPLES, parse_step_name
 from .ways import Meetings, Ways, round_ends, rounds_in_parts
-
-
-@dataclass(frozen=True)
-class Fault:
-    """Why a run was stopped: the step, the agent's node, the rule and the automaton's state."""
-
-    step: int
-    node: Node
-    rule: str
-    message: str
-    state: str = ""
-    #: Whose step it was, if there are several agents.
-    agent: int | None = None
-
-    def __str__(self) -> str:
-        state = f" in state {self.state}" if self.state else ""
-        agent = "" if self.agent is None else f", agent {self.agent}"
-        return f"step {self.step}{agent} at {self.node}{state}: {self.message} (rule: {self.rule})"
-
-
-class Shift(NamedTuple):
-    """A tile goes from `source` to `target`, by the steps `lifted` and `placed`.
-
-    An agent that starts empty-handed lifts first. One that starts with a tile places that first.
-    Among several agents a tile is always lifted first, and may change hands on its way.
-    """
-
-    source: Node
-    target: Node
-    placed: int
-    lifted: int
-
-
-class Stage(NamedTuple):
-    """One algorithm of a chain, and after how many steps it began."""
-
-    name: str
-    since: int
-
-
-class States(NamedTuple):
-    """The automaton's state after 0, 1, 2, ... steps: a number for each, and what those mean."""
-
-    codes: Array
-    names: Sequence[object]
 
 
 class Trace:
@@ -115,6 +74,7 @@ class Trace:
         #: Likewise the names of its types, and the stages of a chain.
         self.type_names: tuple[str, ...] = ()
         self.stages: tuple[Stage, ...] = ()
+        self._explainers: dict[Algorithm, Any] = {}
         self.start = start
         self.algorithm = algorithm
         self.fault = fault
@@ -211,7 +171,7 @@ class Trace:
         if self.state(0) is None or self.states is None:
             raise InputError("this trace records no states, and they cannot be worked out")
         used, rows = np.unique(self.states.codes[steps], return_inverse=True)
-        names = [str(self.states.names[code]) or "terminated" for code in used]
+        names = [state_name(self.states.names[code]) for code in used]
         return np.array(names, dtype=object)[rows]
 
     @cached_property
@@ -245,10 +205,9 @@ class Trace:
     def _explainer_for(self, algorithm: Algorithm | None) -> Any:
         if algorithm is None:
             return self.explainer
-        known = vars(self).setdefault("_explainers", {})
-        if algorithm not in known:
-            known[algorithm] = Trace.new_explainer(self, get_algorithm(algorithm))
-        return known[algorithm]
+        if algorithm not in self._explainers:
+            self._explainers[algorithm] = Trace.new_explainer(self, get_algorithm(algorithm))
+        return self._explainers[algorithm]
 
     def actor(self, step: int | str) -> int:
         """The agent that took a step; for step 0, the first."""
@@ -315,6 +274,12 @@ class Trace:
 
     def phase(self, step: int | str) -> str:
         return self.phase_names[self.phase_codes[step - 1]] if (step := self.resolve(step)) else ""
+
+    def phase_code(self, name: str) -> int:
+        """As in `phase_codes`. A phase that the run does not have is refused."""
+        if name not in self.phase_names:
+            raise unknown("phase of this run", name, self.phase_names)
+        return self.phase_names.index(name)
 
     def resolve(self, step: int | str) -> int:
         """A step given as a number, "first", "last" or a name. One outside the run is refused."""
@@ -388,7 +353,7 @@ class Trace:
             self.states = Trace.work_out_states(self)
         if self.states is None or step >= len(self.states.codes):
             return None
-        return str(self.states.names[self.states.codes[step]]) or "terminated"
+        return state_name(self.states.names[self.states.codes[step]])
 
     @property
     def all_stays(self) -> StayTable:
