@@ -166,7 +166,7 @@ def test_only_events_that_a_run_has_are_offered():
 
 
 def test_every_setting_is_in_one_panel():
-    shown = [name for panel in panels._SettingsPanel.__subclasses__() for name in panel.settings()]
+    shown = [name for panel in panels.SettingsPanel.__subclasses__() for name in panel.settings()]
     assert sorted([*shown, "step", "frame", "drawing"]) == sorted(OPTIONS)
 
 
