@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 
 import numpy as np
 
@@ -112,7 +113,8 @@ def read_ply(data: bytes) -> Array:
         raise InputError("it is cut short: it has less than its header says")
     header = b"\n".join([*map(b" ".join, lines), b"end_header\n"])
     try:
-        ply = PlyData.read(io.BytesIO(header + body.lstrip(b" ").removeprefix(ending)))
+        with warnings.catch_warnings(action="ignore"):  # numpy's, about a row that is cut short.
+            ply = PlyData.read(io.BytesIO(header + body.lstrip(b" ").removeprefix(ending)))
     except PlyElementParseError as error:
         if "early end" not in str(error):
             raise

@@ -87,16 +87,18 @@ def test_other_spellings_give_the_same_triangles(name):
         ("a.stl", binary_stl()[:-60]),
         ("a.stl", text_stl()[:-60].encode()),
         ("a.ply", ply()[:-20]),
+        ("a.ply", ply().rstrip().rpartition(b"\n")[0] + b"\n3\n"),
         ("a.ply", ply("binary_big_endian")[:-5]),
         ("a.obj", (BOX + "f 1 2 99\n").encode()),
         ("a.obj", (BOX + "f 0 1 2\n").encode()),
         ("a.obj", (BOX + "v 1 2").encode()),
     ],
-    ids=range(7),
+    ids=range(8),
 )
-def test_what_is_cut_short_or_damaged_is_refused(name, data):
+def test_what_is_cut_short_or_damaged_is_refused(name, data, recwarn):
     with pytest.raises(InputError, match=r"cut short|damaged"):
         _triangles(Path(name), data)
+    assert not recwarn
 
 
 class Gltf:
