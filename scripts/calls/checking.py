@@ -246,11 +246,14 @@ def _check_exhaustive(algorithm: core.Algorithm, size: int) -> None:
 
 
 def _counted(tally: Tally) -> str:
-    refused = f", {tally.refused:,} starts not valid input" if tally.refused else ""
+    parts = [counted(tally.shapes, "shape")]
     if tally.situations:
-        reached = f"{tally.runs:,} starts, {tally.situations:,} situations"
-        return f"{tally.shapes:,} shapes, {reached}{refused}"
-    return f"{tally.shapes:,} shapes, {tally.runs:,} runs{refused}"
+        parts += [counted(tally.runs, "start"), counted(tally.situations, "situation")]
+    else:
+        parts.append(counted(tally.runs, "run"))
+    if tally.refused:
+        parts.append(f"{counted(tally.refused, 'start')} not valid input")
+    return ", ".join(parts)
 
 
 def _exhaustive(

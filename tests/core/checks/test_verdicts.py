@@ -209,3 +209,7 @@ def test_only_our_own_keys_are_folded_in_a_shape(tmp_path):
     tiles = '"A": {"Node": {"X": 0, "y": 0}}, "a": {"node": {"x": 0, "Y": 1}}'
     (tmp_path / "a.json").write_text(f'{{"Tiles": {{{tiles}}}}}', "utf-8")
     assert len(rb.read_shape(tmp_path / "a.json")) == 2
+
+
+def test_one_shape_is_counted_in_the_singular(rhombot):
+    assert "1 shape, 1 run\n" in rhombot("verify", "--exhaustive", 1)[1]
