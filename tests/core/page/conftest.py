@@ -91,6 +91,8 @@ def visit(browser, desktop, tmp_path):
         if before:
             tab.add_init_script(before)
         tab.goto(what.as_uri() + fragment)
+        # The player unpacks its run after the page has loaded, and hears nothing until then.
+        tab.evaluate("Promise.allSettled([window.rhombot]).then(() => null)")
         return Reader(tab)
 
     yield open_it
