@@ -25,8 +25,8 @@ from .renderer import Renderer, borrowed, picture_size
 #: Hears of work within a step that cannot pause: what it is, how much is done, and of how much.
 Aside = Callable[[str, float, float], object]
 Shoot = AbstractContextManager[Film]
-#: So many frames take Blender about half a minute.
-_SLOW_WEBM = 60
+#: So many pixels take Blender about half a minute.
+_SLOW_WEBM = 60 * 1280 * 720
 
 
 def unheard(title: str, done: float, total: float) -> None:
@@ -38,7 +38,7 @@ def _encode(aside: Aside, film: Film, files: list[Path], video: Path) -> Iterato
     if video.suffix == ".webm":
         if vp9.is_available():
             return _encode_by_pyav(aside, film, files, video)
-        if len(files) >= _SLOW_WEBM:
+        if len(files) * film.size[0] * film.size[1] >= _SLOW_WEBM:
             tell_once(vp9.ADVICE)
     if not apart.is_possible():
         encode(film, files, video, lambda done: aside("encoding", done, len(files)))

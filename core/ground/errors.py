@@ -9,6 +9,9 @@ from functools import cache
 from numbers import Integral
 from typing import Any
 
+#: What `tell_once` begins its line with.
+NOTICE = "note: "
+
 
 class RhombotError(Exception):
     """A failure whose message says all that the user needs."""
@@ -37,7 +40,7 @@ def warn(message: str) -> None:
 @cache
 def tell_once(text: str) -> None:
     """Say what a wait is for. It is no warning, since nothing is wrong with the result."""
-    print(f"note: {text}", file=sys.stderr, flush=True)
+    print(NOTICE + text, file=sys.stderr, flush=True)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -15,7 +15,7 @@ from os.path import realpath
 from pathlib import Path
 
 from ...core.export.claim import tidy
-from ...core.ground.errors import InputError, RhombotError
+from ...core.ground.errors import NOTICE, InputError, RhombotError, tell_once
 from ...core.ground.plain_data import JsonObject
 from .installations import find_executable as find_executable
 from .installations import require_version, start_command
@@ -207,6 +207,9 @@ class Worker:
         kind = ""
         for raw in process.stdout:
             line = raw.decode(errors="replace").strip()
+            if line.startswith(NOTICE):
+                tell_once(line.removeprefix(NOTICE))
+                continue
             if not line.startswith(PREFIX):
                 chatter.extend([line] if line else [])
                 continue

@@ -236,3 +236,17 @@ def test_a_gif_and_a_video_keep_their_colours(rhombot):
     inside = (np.ptp(windows, axis=(2, 3)) == 0) & (truth != 255).any(axis=2)
     assert np.abs(pixels("video.png") - truth)[inside].mean() < 2.5
     assert np.array_equal(np.array(Image.open("a.gif").convert("RGB"))[inside], truth[inside])
+
+
+def test_the_reason_for_a_wait_comes_out_of_the_worker(tmp_path):
+    code = """
+from dataclasses import replace
+from rhombot.core import ICICLE
+from rhombot.core.runs.run import Run
+Run.PATIENCE = 0
+algorithm = replace(ICICLE, name="watched", invariant=lambda now: True)
+"""
+    (tmp_path / "a.py").write_text(code, "utf-8")
+    command = [*RHOMBOT, "render", "line:300", "--algorithm=a.py", "-o", "a.png", "--size=64x64"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert done.stderr.count("note: this run takes the slow way") == 1
