@@ -78,6 +78,16 @@ def toggle(views: Array, box: Array, node: int, plane: int) -> None:
 
 
 @inner
+def toggle_planes(views: Array, box: Array, node: int, flips: int) -> None:
+    """`toggle` in each plane that has a bit in `flips`."""
+    plane = 0
+    while flips >> plane:
+        if flips >> plane & 1:
+            toggle(views, box, node, plane)
+        plane += 1
+
+
+@inner
 def _meet(views: Array, queue: Array, count: int, node: int) -> int:
     if views[node] & _MET:
         return count
@@ -189,11 +199,7 @@ def _act(views: Array, box: Array, agent: Array, parts: Array, entry: int, node:
         agent[MAY_BRIDGE] = touched & touched - 1 != 0
         agent[LOAD] = flips
 
-    plane = 0
-    while flips >> plane:
-        if flips >> plane & 1:
-            toggle(views, box, node, plane)
-        plane += 1
+    toggle_planes(views, box, node, flips)
     if agent[WATCHED] and flips & 1:
         return CHANGED
     return ENDED if IS_FINAL[action] else PAUSED

@@ -26,7 +26,7 @@ from .stepping import (
     beside,
     has_room,
     look_up,
-    toggle,
+    toggle_planes,
 )
 
 #: The columns of `team`. SPOT is a node as a number that wraps around, and a step adds to it.
@@ -175,11 +175,7 @@ def _act(
         run[TILE_SUM] -= team[agent, SPOT]
     flipped[run[FLIPPED]] = node << 24 | flips
     run[FLIPPED] += 1
-    plane = 0
-    while flips >> plane:
-        if flips >> plane & 1:
-            toggle(views, box, node, plane)
-        plane += 1
+    toggle_planes(views, box, node, flips)
     return PAUSED
 
 
