@@ -31,7 +31,7 @@ UNSAVED = Source(("run.trace",), "Save the run as run.trace first.")
 
 
 def command_parts(source: Source, settings: Settings) -> JsonObject:
-    """Quoted for a POSIX shell. The player adds only numbers and names of choices."""
+    """Quoted for this system's shell. The player adds only numbers and names of choices."""
     fixed = {name: getattr(settings, name) for name in FIXED}
     given = {name: value for name, value in fixed.items() if value}
     return {
