@@ -79,6 +79,11 @@ def set_file_format(image_settings: Any, name: str) -> None:
     image_settings.file_format = name
 
 
+def literal_path(path: str) -> str:
+    """An output's path, spelled so that it is not read as one of 4.5's templates."""
+    return path.replace("{", "{{").replace("}", "}}") if _VERSION >= (4, 5) else path
+
+
 def strips(scene: Scene) -> Any:
     """The strips of a scene's sequencer, which is made if need be."""
     editor = scene.sequence_editor_create()

@@ -9,7 +9,7 @@ import bpy
 from ...core.export import Film
 from ...core.media.video import SECONDS_BETWEEN_KEYS
 from .. import compat
-from .paths import plain, writing_to
+from .paths import plain, readable, writing_to
 from .quiet import handling
 
 #: Container, codec and preset. VP9 is no faster in real-time mode.
@@ -40,8 +40,9 @@ def encode(
         render.image_settings.color_mode = "RGBA" if film.transparent else "RGB"
         render.filepath = plain(video)
         render.use_file_extension = False
+        first = readable(files[0])
         with writing_to(video), handling("render_post", lambda *_: report(scene.frame_current)):
-            strip = compat.strips(scene).new_image("Frames", f"./{files[0].name}", 1, 1)
+            strip = compat.strips(scene).new_image("Frames", first, 1, 1)
             for file in files[1:]:
                 strip.elements.append(file.name)
             compat.turn_off_sequencer_cache(scene)  # Each frame is read once.

@@ -123,6 +123,15 @@ def test_no_name_is_a_pattern(rhombot, tmp_path, monkeypatch, opengl):
     assert status == 2 and "backslash" in error
 
 
+@pytest.mark.parametrize(("opengl", "name"), [("1", "{a}#.mp4"), ("0", "#{b}.png")])
+def test_a_folder_is_no_pattern_on_any_system(rhombot, tmp_path, monkeypatch, opengl, name):
+    odd = tmp_path / "é ## {scene_name} {{x} [x] %s"
+    monkeypatch.setenv("RHOMBOT_OPENGL", opengl)
+    status, _, error = rhombot("render", "blob:5", "-o", odd / name, *SMALL, "--duration=0.1")
+    assert status == 0, error
+    assert names() == [odd.name] and names(odd) == [name]
+
+
 def test_a_sequence_removes_and_replaces_only_frames(rhombot):
     def sequence(duration):
         return rhombot("render", "blob:5", "-o", "f-##.png", *SMALL, "--duration", duration)
