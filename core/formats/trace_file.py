@@ -30,6 +30,8 @@ from .steps_csv import write_steps as write_steps
 FORMAT = "rhombot-trace"
 VERSION = FORMAT_VERSION
 MAGIC = b"PK"
+#: A zip names the system that wrote it. Every trace names this one.
+_UNIX = 3
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -71,7 +73,9 @@ def dumps(trace: Trace) -> bytes:
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
             # A bare ZipInfo has a fixed date, so equal runs give equal files.
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+            member = zipfile.ZipInfo(name)
+            member.create_system = _UNIX
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
     return file.getvalue()
 
 
