@@ -48,12 +48,20 @@ def run(*command: object, folder: Path = ROOT, problem: str = "") -> None:
         sys.exit(f"error: {problem}" if problem else status)
 
 
+def find_program(name: str) -> str | None:
+    """On PATH. Windows would look in the working folder first."""
+    names = [name + ending for ending in (".exe", ".cmd", ".bat")] if os.name == "nt" else [name]
+    paths = (Path(folder, each) for folder in os.get_exec_path() if folder for each in names)
+    return next((str(path) for path in paths if shutil.which(str(path))), None)
+
+
 def find_python(version: str) -> list[str] | None:
     pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
-    commands = [[sys.executable], [f"python{version}"], ["py", f"-{version}"]]
+    commands = [[sys.executable], [find_program(f"python{version}") or ""]]
+    commands += [[find_program("py") or "", f"-{version}"]]
     commands += [[str(path)] for path in sorted(pyenv.glob(f"{version}.*/bin/python"))]
     for command in commands:
-        if shutil.which(command[0]):
+        if command[0]:
             answer = subprocess.run([*command, "--version"], capture_output=True).stdout
             if answer.startswith(f"Python {version}.".encode()):
                 return command
@@ -146,7 +154,7 @@ def lint(arguments: list[str]) -> None:
 
 
 def lint_page() -> None:
-    npm, home = shutil.which("npm"), ROOT / "build" / "npm"
+    npm, home = find_program("npm"), ROOT / "build" / "npm"
     if not npm:
         sys.exit(
             "error: the Python is clean, but the page's JavaScript was not checked: "

@@ -2,13 +2,13 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from glob import escape, glob
+from itertools import product
 from pathlib import Path
 
 from ...core.ground.errors import InputError, RhombotError
@@ -45,11 +45,16 @@ _HIDDEN_FROM_FLATPAK = ("/usr", "/app", "/etc", "/lib")
 def find_executable() -> str | None:
     """The one that BLENDER names, or else the newest, which may still be too old."""
     if named := os.environ.get("BLENDER"):
-        if found := shutil.which(named):
+        if found := next(_programs(named), None):
             return found
         raise InputError(f"BLENDER is set to {named}, which is not a program")
     programs: dict[str, str] = {}
-    for program in (*_on_path(), *_in_usual_places(), *_from_steam(), *_from_store()):
+    for program in (
+        *_programs("blender", _FLATPAK),
+        *_in_usual_places(),
+        *_from_steam(),
+        *_from_store(),
+    ):
         # A link is run by its own name: a snap's leads to `snap` itself.
         programs.setdefault(os.path.realpath(program), program)
     return max(programs.values(), key=_rank, default=None)
@@ -120,11 +125,18 @@ def _matches(folder: str, pattern: str) -> list[str]:
     return sorted(glob(os.path.join(escape(folder), pattern))) if os.path.isabs(folder) else []
 
 
-def _on_path() -> Iterator[str]:
-    for folder in filter(None, os.get_exec_path()):
-        for name in ("blender", _FLATPAK):
-            if found := shutil.which(name, path=folder):
-                yield found
+def _programs(*names: str) -> Iterator[str]:
+    """Those that these names stand for. Unlike Windows, this never tries the working folder."""
+    suffixes = [""]
+    if sys.platform == "win32":
+        suffixes = os.environ.get("PATHEXT", ".EXE").lower().split(";")
+    for name in names:
+        folders = [""] if os.path.dirname(name) else filter(None, os.get_exec_path())
+        endings = [""] if name.lower().endswith(tuple(suffixes)) else suffixes
+        for folder, ending in product(folders, endings):
+            program = os.path.join(folder, name + ending)
+            if os.path.isfile(program) and os.access(program, os.X_OK):
+                yield program
 
 
 def _in_usual_places() -> Iterator[str]:
@@ -166,4 +178,5 @@ def _from_store() -> Iterator[str]:
 def _store_folders() -> list[str]:
     """The folder that holds them cannot be listed."""
     question = f"(Get-AppxPackage {_STORE_PACKAGES}).InstallLocation"
-    return _output("powershell", "-NoProfile", "-Command", question).splitlines()
+    shell = next(_programs("powershell"), None)
+    return _output(shell, "-NoProfile", "-Command", question).splitlines() if shell else []
