@@ -1,7 +1,6 @@
 """The `rhombot` command."""
 
 import argparse
-import os
 import signal
 import sys
 from typing import NoReturn
@@ -9,7 +8,7 @@ from typing import NoReturn
 from ..core.ground.errors import InputError, RhombotError, warnings_to
 from ..core.ground.version import VERSION
 from .commands import algorithms, batch, pictures, runs, searching, shapes, steps, studies
-from .console import say
+from .console import is_closed_pipe, prepare_streams, say, silence_streams
 from .jobs.launcher import host_executable
 
 
@@ -34,9 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: list[str] | None = None) -> int:
     """Exit status: 0 on success, 2 for bad input, 1 otherwise."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # A legacy console must not choke on a file's name.
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     if host_executable() and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         # Blender takes Ctrl+C for itself, and heeds it only within a render.
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -48,11 +45,11 @@ def main(arguments: list[str] | None = None) -> int:
         return status
     except SystemExit as exit:  # From --help; Blender wants the status returned.
         return int(exit.code or 0)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     except (RhombotError, OSError, MemoryError) as error:
-        say(f"error: {str(error) or 'out of memory'}")
+        if is_closed_pipe(error):
+            silence_streams()
+        else:
+            say(f"error: {str(error) or 'out of memory'}")
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         say("interrupted")

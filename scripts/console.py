@@ -1,5 +1,6 @@
 """Messages and progress. They go to stderr, so that stdout holds results alone."""
 
+import errno
 import os
 import sys
 import time
@@ -16,6 +17,27 @@ _FIRST_LINE_AFTER = 2.0
 _BETWEEN_LINES = 5.0
 
 _open_bars: list[Any] = []
+
+
+def prepare_streams() -> None:
+    """Let stdout and stderr take any name. Windows gives a pipe or a file a legacy code page."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            is_legacy = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if is_legacy else None, errors="backslashreplace")
+
+
+def is_closed_pipe(error: Exception) -> bool:
+    """Whether the reader of our output has gone, which Windows calls an invalid argument."""
+    if type(error) is OSError and sys.platform == "win32":
+        return error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError)
+
+
+def silence_streams() -> None:
+    """After a closed pipe, on which Python's last flush would fail again."""
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def say(message: str) -> None:

@@ -1,11 +1,13 @@
 """What differs on Windows. Each test holds on every system, and CI also runs them under Wine."""
 
+import os
+import subprocess
 import sys
 
 import pytest
-from helpers import DATA
+from helpers import DATA, RHOMBOT
 
-from rhombot.core import InputError, read_trace, write_trace
+from rhombot.core import InputError, generate, read_trace, simulate, write_trace
 from rhombot.scripts.jobs import installations
 
 
@@ -28,3 +30,20 @@ def test_no_program_is_taken_from_the_working_folder(tmp_path, monkeypatch):
         installations.find_executable()
     monkeypatch.setenv("PATH", str(tmp_path / "bin"))
     assert installations.find_executable() == str(tmp_path / "bin" / "blender.bat")
+
+
+@pytest.mark.parametrize("words", ["info blob:9", "find blob:60 --action N --json"])
+def test_a_closed_pipe_ends_the_command_quietly(words):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*RHOMBOT, *words.split()], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (1, b"")
+
+
+def test_piped_output_is_utf_8(tmp_path):
+    trace = simulate(generate("blob", 3))
+    trace.algorithm = "Φ-氷柱"
+    write_trace(trace, tmp_path / "a.trace")
+    done = subprocess.run([*RHOMBOT, "info", tmp_path / "a.trace"], capture_output=True)
+    assert "Φ-氷柱".encode() in done.stdout
