@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import DATA, RHOMBOT
+from helpers import DATA, RHOMBOT, wait_for
 
 from rhombot.core import InputError, generate, read_trace, simulate, write_trace
 from rhombot.scripts.jobs import installations
@@ -47,3 +47,32 @@ def test_piped_output_is_utf_8(tmp_path):
     write_trace(trace, tmp_path / "a.trace")
     done = subprocess.run([*RHOMBOT, "info", tmp_path / "a.trace"], capture_output=True)
     assert "Φ-氷柱".encode() in done.stdout
+
+
+CHILD = """
+import bpy, os, pathlib, sys, time
+from rhombot.addon.rendering.apart import watch_parent
+has_ended = watch_parent(int(sys.argv[1]))
+pathlib.Path(f"began {has_ended()}").touch()
+for _ in range(600):
+    if has_ended():
+        pathlib.Path("noticed").touch()
+        break
+    time.sleep(0.1)
+os._exit(0)
+"""
+
+
+def test_a_second_blender_notices_that_its_window_is_gone(tmp_path):
+    pytest.importorskip("bpy")
+    start = (
+        "import os, subprocess, sys;"
+        f"subprocess.Popen([sys.executable, '-c', {CHILD!r}, str(os.getpid())]); input()"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", start], cwd=tmp_path, stdin=subprocess.PIPE
+    ) as window:
+        wait_for(lambda: any(tmp_path.iterdir()))
+        assert os.listdir(tmp_path) == ["began False"]
+        window.communicate(b"\n")
+    wait_for((tmp_path / "noticed").exists, 30)

@@ -29,7 +29,8 @@ def running(
     """Call `function(report, values)` there, and yield its latest report. Closing this kills it."""
     with tempfile.TemporaryDirectory() as folder:
         order = Path(folder, "order.json")
-        order.write_text(json.dumps([function.__module__, function.__name__, values]), "utf-8")
+        call = [os.getpid(), function.__module__, function.__name__, values]
+        order.write_text(json.dumps(call), "utf-8")
         news = order.with_name("news")
         news.touch()
         code = f"import importlib; importlib.import_module({__name__!r}).serve()"
@@ -64,15 +65,28 @@ def _following(child: "subprocess.Popen[bytes]", news: Path) -> Iterator[tuple[s
             yield latest
 
 
+def watch_parent(pid: int) -> Callable[[], bool]:
+    """A function that tells whether the process that started this one has ended."""
+    if sys.platform != "win32":
+        return lambda: os.getppid() != pid
+    import _winapi  # There a process keeps its parent's number for ever.
+
+    try:
+        handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, pid)
+    except OSError:
+        return lambda: True
+    return lambda: _winapi.WaitForSingleObject(handle, 0) == _winapi.WAIT_OBJECT_0
+
+
 def serve() -> None:
     """The second Blender's side."""
     order = Path(sys.argv[-1])
-    module, name, values = json.loads(order.read_bytes())
-    parent = os.getppid()
+    window, module, name, values = json.loads(order.read_bytes())
+    has_ended = watch_parent(window)
     with open(order.with_name("news"), "a", buffering=1, encoding="utf-8") as news:
 
         def send(*words: object) -> None:
-            if os.getppid() != parent:  # The window is gone.
+            if has_ended():
                 os._exit(1)
             news.write(json.dumps(words) + "\n")
 
