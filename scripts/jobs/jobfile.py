@@ -161,8 +161,8 @@ def _filled(template: str, words: JsonObject) -> str:
     def word(match: re.Match[str]) -> str:
         if match[1] not in words:
             raise unknown("placeholder", match[1], words)
-        # A name from a file stays part of a name: no folder, and no frame number.
-        text = re.sub(r"[/\\\0]|^\.+$", "-", str(words[match[1]]))
+        # A word stays part of a name on every system: no folder, drive or frame number.
+        text = re.sub(r'[/\\:*?"<>|\0-\x1f]|^\.+$', "-", str(words[match[1]]))
         return re.sub("##+|^#|#$", "_", text)
 
     return re.sub(r"\{(\w+)\}", word, template)

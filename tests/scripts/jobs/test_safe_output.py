@@ -167,7 +167,8 @@ def test_an_output_cut_short_is_not_up_to_date(rhombot, suffix):
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "name"), [("line", "line"), ("../up##", "..-up_"), ("..", "-")]
+    ("algorithm", "name"),
+    [("line", "line"), ("../up##", "..-up_"), ("..", "-"), ('C:a?"b', "C-a--b")],
 )
 def test_a_trace_names_its_own_algorithm_in_a_placeholder(rhombot, algorithm, name):
     trace = simulate(generate("blob", 4), "line")
