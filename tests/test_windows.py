@@ -3,11 +3,20 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from helpers import DATA, RHOMBOT, wait_for
 
-from rhombot.core import InputError, generate, read_trace, simulate, write_trace
+from rhombot.core import (
+    InputError,
+    generate,
+    read_shape,
+    read_trace,
+    simulate,
+    write_shape,
+    write_trace,
+)
 from rhombot.scripts.jobs import installations
 
 
@@ -76,3 +85,22 @@ def test_a_second_blender_notices_that_its_window_is_gone(tmp_path):
         assert os.listdir(tmp_path) == ["began False"]
         window.communicate(b"\n")
     wait_for((tmp_path / "noticed").exists, 30)
+
+
+def test_a_tilde_is_the_home_folder(rhombot, tmp_path, monkeypatch):
+    home = tmp_path / "home"
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(home))
+    write_shape(generate("blob", 5), "~/a.json")
+    (home / "mine.py").write_text("from rhombot.core import ICICLE as algorithm", "utf-8")
+    job = '[[job]]\ninput = "~/*.json"\ninto = "~/a.json"\noutput = "~/{name}.svg"'
+    (home / "j.toml").write_text(job, "utf-8")
+    for line in (
+        "run ~/a.json --into=~/a.json -o ~/a.trace",
+        "render ~/a.json --algorithm=line,~/mine.py -o ~/b.svg",
+        "verify ~/a.trace",
+        "batch ~/j.toml",
+    ):
+        assert rhombot(*line.split())[0] == 0, line
+    assert len(read_shape("~/a.json")) == 5 and not Path("~").exists()
+    assert sorted(file.name for file in home.glob("*.svg")) == ["a.svg", "b.svg"]

@@ -16,7 +16,7 @@ from typing import Any
 from ..automata.states import SOURCE_TEXT, describe
 from ..ground.code_digest import digest_of_files, imported_modules, imported_names, is_installed
 from ..ground.errors import InputError
-from ..ground.files import PathLike, read_bytes
+from ..ground.files import PathLike, expanded, read_bytes
 from ..ground.former_imports import present_module
 from .text import decode
 
@@ -36,7 +36,7 @@ def is_file_name(name: str) -> bool:
 
 def read_code(path: PathLike) -> tuple[str, str, Modules]:
     """A file's name, its text, and the modules beside it that it imports, and that those import."""
-    path = Path(path)
+    path = Path(expanded(str(path)))
     code = _text(path)
     found: dict[str, str] = {}
     waiting = list(imported_names(code))

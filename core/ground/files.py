@@ -18,10 +18,15 @@ from .errors import InputError, RhombotError, WriteError
 PathLike = str | os.PathLike[str]
 
 
+def expanded(name: str) -> str:
+    """With the home folder for a leading "~". Windows's shells and job files leave that to us."""
+    return os.path.expanduser(name) if re.match(r"~[/\\]|~$", name) else name
+
+
 def read_bytes(path: PathLike, limit: int) -> bytes:
     """A file's content. One of more than `limit` bytes is refused unread."""
     try:
-        with open(path, "rb") as file:
+        with open(expanded(os.fspath(path)), "rb") as file:
             size = os.fstat(file.fileno()).st_size
             # Pipes report no size, so the read is bounded too.
             data = b"" if size > limit else file.read(size + 1 if size else limit + 1)
@@ -45,7 +50,7 @@ def make_folder(path: Path) -> None:
 
 def check_writable(path: PathLike) -> Path:
     """Make the file's folder, and refuse now what would otherwise fail after the work is done."""
-    path = Path(path)
+    path = Path(expanded(os.fspath(path)))
     make_folder(path.parent)
     if path.is_dir():
         raise InputError(f"{path}: is a folder, not a file")

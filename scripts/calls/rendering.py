@@ -16,6 +16,7 @@ from ...core.drawing import Drawing, Panel, figure
 from ...core.export.options import shows_input_only, shows_one_step
 from ...core.formats.loader import AlgorithmSource
 from ...core.ground.errors import InputError, warn
+from ...core.ground.files import expanded
 from ...core.media.suffixes import kind_of
 from ...core.model.rules import require_start
 from ...core.model.schedule import AnySchedule
@@ -98,6 +99,7 @@ def render(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
+    path = expanded(os.fspath(path))
     team = Team.checked(agents, schedule, seed)
     if isinstance(subject, Panel | Drawing) or hasattr(subject, "savefig"):
         if settings or options or algorithm or team.given():
@@ -111,9 +113,7 @@ def render(
     running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice, **team.given()}
     running["largest_component"] = largest_component or None  # type: ignore[assignment]
     given = (*values, *(name for name, value in running.items() if value is not None))
-    job = Job(
-        Source(""), os.fspath(path), Settings.from_mapping(values), max_steps=max_steps, team=team
-    )
+    job = Job(Source(""), path, Settings.from_mapping(values), max_steps=max_steps, team=team)
     names = algorithm_names(algorithm) if isinstance(algorithm, str) else algorithm or "icicle"
     subjects = several(subject)
     if not subjects or not isinstance(
@@ -124,7 +124,7 @@ def render(
     kind_of(Path(path))
 
     with tempfile.TemporaryDirectory() as folder:
-        name = os.fspath(into) if isinstance(into, str | os.PathLike) else None
+        name = expanded(os.fspath(into)) if isinstance(into, str | os.PathLike) else None
         reading = Source("", lattice, largest_component, name)
         inputs = _Inputs(Path(folder), job, len(runs) > 1, reading, None if name else into)
         (source, first), *beside = [inputs.as_file(*run, algorithm is not None) for run in runs]
@@ -176,7 +176,7 @@ class _Inputs:
         self, subject: Any, algorithm: AlgorithmSource, is_named: bool
     ) -> tuple[Source, AlgorithmSource]:
         if isinstance(subject, str | os.PathLike):
-            source = replace(self._reading, input=os.fspath(subject))
+            source = replace(self._reading, input=expanded(os.fspath(subject)))
             if not isinstance(algorithm, LiveSource) and self._into is None:
                 return source, algorithm
             subject = source.open()

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from ...core.algorithms import ALGORITHMS
 from ...core.formats.lattices import LATTICES
 from ...core.ground.errors import warn
+from ...core.ground.files import expanded
 from ..jobs.job import Source
 
 Options = argparse.Namespace
@@ -39,10 +40,16 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def paths(text: str) -> str:
+    """The type of an argument that names a file, or several parted by commas."""
+    return ",".join(map(expanded, text.split(",")))
+
+
 def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
     """The input, with the flags for reading it."""
     parser.add_argument(
         "input",
+        type=expanded,
         metavar=name,
         help="a file, FAMILY:N[:SEED[:RADIUS]] for a generated shape, or MESH:N for a filled mesh",
     )
@@ -68,13 +75,14 @@ def source_of(options: Options, *also_for_output: str) -> Source:
 
 def add_output(parser: Parser, name: str, help: str, required: bool = True) -> None:
     """The flag -o."""
-    parser.add_argument("-o", "--output", metavar=name, required=required, help=help)
+    parser.add_argument("-o", "--output", type=expanded, metavar=name, required=required, help=help)
 
 
 def add_algorithm(parser: Parser, default: str | None = "icicle", more: str = "") -> None:
     """The flag --algorithm."""
     parser.add_argument(
         "--algorithm",
+        type=paths,
         metavar="NAME|FILE.py",
         default=default,
         help=f"{', '.join(ALGORITHMS)}, or your own file, which is run (default: icicle){more}",
@@ -85,6 +93,7 @@ def add_target(parser: Parser) -> None:
     """The flag --into."""
     parser.add_argument(
         "--into",
+        type=expanded,
         metavar="TARGET",
         help="build this shape: a file, FAMILY[:N[:SEED]] or MESH[:N][:UP]; "
         "without N it gets as many tiles as the input has",

@@ -9,7 +9,7 @@ from ... import core
 from ...core.automata.reachable import MOST_VIEWS, explore, phase_diagram
 from ...core.checks.schedules import MAX_SITUATIONS
 from ...core.formats import SHAPE_SUFFIXES
-from ...core.ground.files import write_file
+from ...core.ground.files import expanded, write_file
 from ...core.media.suffixes import KINDS
 from ..calls import checking
 from ..console import Progress, say, warn_ignored
@@ -34,12 +34,14 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, verify, "--algorithm my.py --exhaustive 5")
     parser.add_argument(
         "trace",
+        type=expanded,
         nargs="*",
         metavar="TRACE",
         help="replay this trace; without one, test the algorithm",
     )
     parser.add_argument(
         "--shapes",
+        type=expanded,
         nargs="+",
         metavar="FILE|DIR",
         help="your own shapes, or the starts of traces, such as earlier failures",
@@ -100,7 +102,10 @@ def add_commands(commands: Commands) -> None:
 
     parser = add_command(commands, automaton, "icicle -o phases.dot")
     parser.add_argument(
-        "algorithm", metavar="NAME|FILE.py", help="a built-in algorithm, or a file, which is run"
+        "algorithm",
+        type=expanded,
+        metavar="NAME|FILE.py",
+        help="a built-in algorithm, or a file, which is run",
     )
     add_output(parser, "OUT.dot", "write the phase diagram, for Graphviz", required=False)
     parser.add_argument(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.ground.errors import InputError, RhombotError, warn
+from ...core.ground.files import expanded
 from ..console import Progress, say, warn_ignored
 from ..jobs.job import Job, Report
 from ..jobs.jobfile import read_jobs
@@ -22,7 +23,7 @@ Outcome = tuple[Job, RhombotError | None]
 def add_commands(commands: Commands) -> None:
     """Add this module's subcommands, with their flags."""
     parser = add_command(commands, batch, "jobs.toml --jobs 2")
-    parser.add_argument("file", metavar="JOBS.toml", help="a job file")
+    parser.add_argument("file", type=expanded, metavar="JOBS.toml", help="a job file")
     parser.add_argument(
         "--dry-run", action="store_true", help="say what would be made, and make nothing"
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.ground.errors import InputError
-from ...core.ground.files import write_file
+from ...core.ground.files import expanded, write_file
 from ...core.media.suffixes import KINDS
 from ...core.settings import OPTIONS, Option
 from ..calls import rendering
@@ -33,7 +33,9 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, render, "shape.json -o run.mp4 --look talk --duration 20")
     add_source(parser)
     add_output(parser, "OUT", f"{', '.join(KINDS)}, or frame-####.png for an image sequence")
-    parser.add_argument("beside", nargs="*", metavar="MORE", help="further runs, side by side")
+    parser.add_argument(
+        "beside", type=expanded, nargs="*", metavar="MORE", help="further runs, side by side"
+    )
     add_algorithm(parser, None, "; several, parted by commas, stand side by side")
     add_target(parser)
     add_step_limit(parser)
@@ -49,7 +51,9 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--only", type=int, nargs="+", choices=_FIGURES, metavar="N", help="these figures alone"
     )
-    parser.add_argument("--runs", metavar="CSV", help="your own runs.csv for figure 7")
+    parser.add_argument(
+        "--runs", type=expanded, metavar="CSV", help="your own runs.csv for figure 7"
+    )
 
     parser = add_command(commands, examples, "-o examples")
     add_output(parser, "DIR", "the folder to copy them to")

@@ -4,6 +4,7 @@ import argparse
 import math
 from functools import partial
 
+from ...core.ground.files import expanded
 from ...core.search.measures import MEASURES
 from ..calls import searching
 from ..console import say, warn_ignored
@@ -30,6 +31,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--maximise",
         "--maximize",
+        type=expanded,
         metavar="MEASURE",
         default="steps",
         help=f"{', '.join(MEASURES)}, or a .py file that defines measure(trace), which is run "
@@ -48,7 +50,7 @@ def add_commands(commands: Commands) -> None:
         help="stop after N rounds, with the same result anywhere",
     )
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
-    parser.add_argument("--start", metavar="SHAPE", help="go on from this shape")
+    parser.add_argument("--start", type=expanded, metavar="SHAPE", help="go on from this shape")
     parser.add_argument(
         "--chains",
         type=positive,

@@ -8,6 +8,7 @@ from ...core.formats.trace_file import write_steps
 from ...core.generators import FAMILIES
 from ...core.generators.sphere import RADIUS
 from ...core.ground.errors import warn
+from ...core.ground.files import expanded
 from ...core.media.suffixes import KINDS
 from ...core.runs.summary import describe_shape
 from ...core.shapes.editing import recentred
@@ -35,7 +36,10 @@ def add_commands(commands: Commands) -> None:
         commands, generate, "sphere -n 40 --seed 7 -o shape.json", f"families:\n{listing}\n"
     )
     parser.add_argument(
-        "family", metavar="FAMILY|MESH", help="see below; or an STL, OBJ, PLY or glTF file to fill"
+        "family",
+        type=expanded,
+        metavar="FAMILY|MESH",
+        help="see below; or an STL, OBJ, PLY or glTF file to fill",
     )
     parser.add_argument("-n", type=int, required=True, help="the number of tiles")
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")

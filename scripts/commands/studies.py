@@ -1,9 +1,20 @@
 """experiment."""
 
+from ...core.ground.files import expanded
 from ..calls import studying
 from ..calls.studying import parse_sizes as parse_sizes
 from ..console import say, warn_ignored
-from . import Commands, Options, add_algorithm, add_command, add_output, add_workers, positive, show
+from . import (
+    Commands,
+    Options,
+    add_algorithm,
+    add_command,
+    add_output,
+    add_workers,
+    paths,
+    positive,
+    show,
+)
 from .shapes import add_radius
 
 
@@ -26,6 +37,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
     parser.add_argument(
         "--family",
+        type=paths,
         help="a family, FILE.py with family(n, seed), a comma list, "
         " or all that suit the algorithm (default: sphere; "
         "or the first that the algorithm accepts, such as flat or icicle)",
@@ -33,6 +45,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--measure",
         dest="measures",
+        type=expanded,
         action="append",
         default=[],
         metavar="FILE.py",

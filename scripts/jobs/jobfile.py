@@ -13,7 +13,7 @@ from ...core.formats.json_shapes import check_version
 from ...core.formats.loader import AlgorithmSource, is_file_name
 from ...core.formats.text import decode
 from ...core.ground.errors import InputError, brief, unknown
-from ...core.ground.files import PathLike, read_bytes
+from ...core.ground.files import PathLike, expanded, read_bytes
 from ...core.ground.limits import MAX_AGENTS
 from ...core.ground.plain_data import JsonObject
 from ...core.media.suffixes import kind_of
@@ -112,7 +112,7 @@ def _expand(
     team = Team.checked(*map(values.get, TEAM_OPTIONS))
     into = values.get("into")
     if into is not None and not Source(with_a_count(into, 1)).generated:
-        into = str(folder / into)
+        into = str(folder / expanded(into))
     reading = values.get("lattice"), values.get("largest_component", False), into
     beside = [
         file for pattern in values.get("beside", ()) for file in _inputs(str(pattern), folder)
@@ -126,7 +126,7 @@ def _expand(
         if "{algorithm}" in values["output"] and source.is_trace:
             ran = read_trace(file).algorithm
         words = vars(settings) | team.given() | {"name": stem, "stem": stem, "algorithm": ran}
-        output = folder / _filled(values["output"], words)
+        output = folder / _filled(expanded(values["output"]), words)
         kind_of(output)
         limit = values.get("max_steps")
         yield Job(
@@ -141,12 +141,13 @@ def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:
         raise InputError(
             f"it would run the code in {name}; pass --allow-code if you trust that file"
         )
-    return AlgorithmSource.named(folder / name)
+    return AlgorithmSource.named(folder / expanded(name))
 
 
 def _inputs(pattern: str, folder: Path) -> list[str]:
     if Source(pattern).generated:
         return [pattern]
+    pattern = expanded(pattern)
     filling = Source(pattern).filling
     if filling:
         return [file + filling.ending for file in _inputs(filling.path, folder)]
