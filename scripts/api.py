@@ -7,6 +7,7 @@ from typing import ParamSpec, TypeVar
 
 from ..core import *  # noqa: F403
 from ..core import InputError
+from ..core.ground.files import protecting_inputs
 from .calls import checking, rendering, searching, studying
 
 Arguments = ParamSpec("Arguments")
@@ -21,12 +22,13 @@ def _as_keyword(flag: re.Match[str]) -> str:
 
 
 def _for_python(call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Its errors name keywords, where on the command line they name flags."""
+    """As a command, but its errors name keywords where those name flags."""
 
     @wraps(call)
     def with_keywords(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
         try:
-            return call(*arguments, **named)
+            with protecting_inputs():
+                return call(*arguments, **named)
         except InputError as error:
             raise InputError(_FLAG.sub(_as_keyword, str(error))) from None
 

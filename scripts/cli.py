@@ -6,6 +6,7 @@ import sys
 from typing import NoReturn
 
 from ..core.ground.errors import InputError, RhombotError, warnings_to
+from ..core.ground.files import protecting_inputs
 from ..core.ground.version import VERSION
 from .commands import algorithms, batch, pictures, runs, searching, shapes, steps, studies
 from .console import is_closed_pipe, prepare_streams, say, silence_streams
@@ -39,7 +40,7 @@ def main(arguments: list[str] | None = None) -> int:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         options = build_parser().parse_args(arguments)
-        with warnings_to(lambda text: say(f"warning: {text}")):
+        with warnings_to(lambda text: say(f"warning: {text}")), protecting_inputs():
             status = options.command(options) or 0
         sys.stdout.flush()
         return status

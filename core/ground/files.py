@@ -2,6 +2,7 @@
 
 import errno
 import hashlib
+import io
 import os
 import re
 import shlex
@@ -10,12 +11,15 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from itertools import chain, count
 from pathlib import Path
 
 from .errors import InputError, RhombotError, WriteError
 
 PathLike = str | os.PathLike[str]
+#: The files that the command under way has read, by their identities.
+_inputs: ContextVar[dict[object, PathLike] | None] = ContextVar("inputs", default=None)
 
 
 def expanded(name: str) -> str:
@@ -23,15 +27,70 @@ def expanded(name: str) -> str:
     return os.path.expanduser(name) if re.match(r"~[/\\]|~$", name) else name
 
 
-def read_bytes(path: PathLike, limit: int) -> bytes:
-    """A file's content. One of more than `limit` bytes is refused unread."""
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """For the length of one command: no file that it has read can be written."""
+    token = _inputs.set({})
     try:
-        with open(expanded(os.fspath(path)), "rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            # Pipes report no size, so the read is bounded too.
-            data = b"" if size > limit else file.read(size + 1 if size else limit + 1)
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def _identity(path: PathLike) -> object:
+    """The same for every spelling of a file and every link to it; None if there is no file."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    # Some network drives give their files no numbers.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path).lower()
+
+
+def protect(path: PathLike) -> None:
+    """Count a file among the inputs of the command under way."""
+    inputs = _inputs.get()
+    if inputs is not None and (identity := _identity(path)):
+        inputs[identity] = path
+
+
+def release(path: PathLike) -> None:
+    """Let a command whose job it is change this input in place."""
+    (_inputs.get() or {}).pop(_identity(path), None)
+
+
+def is_input(path: PathLike) -> bool:
+    """Whether the command under way has read this file."""
+    identity = _identity(path)
+    read = (_inputs.get() or {}).get(identity)
+    # An input that was removed may have left its number to another file.
+    return read is not None and _identity(read) == identity
+
+
+def refuse_input(path: PathLike) -> None:
+    """Raise if writing this file would destroy an input."""
+    if is_input(path):
+        raise InputError(f"{path}: this command reads that file; choose another name to write to")
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[io.BufferedReader]:
+    """An input, opened. A failure to read it is told in one line."""
+    name = expanded(os.fspath(path))
+    try:
+        with open(name, "rb") as file:
+            protect(name)
+            yield file
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """A file's content. One of more than `limit` bytes is refused unread."""
+    with reading(path) as file:
+        size = os.fstat(file.fileno()).st_size
+        # Pipes report no size, so the read is bounded too.
+        data = b"" if size > limit else file.read(size + 1 if size else limit + 1)
     if max(size, len(data)) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit >> 20:,} MiB")
     return data
@@ -51,6 +110,7 @@ def make_folder(path: Path) -> None:
 def check_writable(path: PathLike) -> Path:
     """Make the file's folder, and refuse now what would otherwise fail after the work is done."""
     path = Path(expanded(os.fspath(path)))
+    refuse_input(path)
     make_folder(path.parent)
     if path.is_dir():
         raise InputError(f"{path}: is a folder, not a file")

@@ -16,7 +16,7 @@ from ...core.drawing import Drawing, Panel, figure
 from ...core.export.options import shows_input_only, shows_one_step
 from ...core.formats.loader import AlgorithmSource
 from ...core.ground.errors import InputError, warn
-from ...core.ground.files import expanded
+from ...core.ground.files import expanded, refuse_input
 from ...core.media.suffixes import kind_of
 from ...core.model.rules import require_start
 from ...core.model.schedule import AnySchedule
@@ -62,6 +62,7 @@ class Output(type(Path())):  # type: ignore[misc]
 
 def make(job: Job) -> None:
     """Do a job, and show its progress."""
+    refuse_input(job.output)  # A worker does not know what was read here.
     with Progress("rendering") as progress:
         report = partial(progress.stage, "rendering")
         if job.needs_blender:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from ... import core
 from ...core import Configuration, InputError
 from ...core.ground.errors import require_whole
-from ...core.ground.files import check_writable
+from ...core.ground.files import check_writable, release
 from ...core.ground.limits import MAX_TILES
 from ...core.runs.mistakes import require_shape
 from ...core.search.measures import Measure, MeasureSource
@@ -106,6 +106,8 @@ def _start(
             raise InputError(f"-n goes up to {MAX_TILES:,}")
         return None
     found = Source(os.fspath(given)).open() if isinstance(given, str | os.PathLike) else given
+    if isinstance(given, str | os.PathLike) and not isinstance(found, core.Trace):
+        release(given)  # A search goes on in its own file, which only ever gets a worse shape.
     shape = found.start.but(carrying=True) if isinstance(found, core.Trace) else found
     require_shape(shape)
     if n not in (None, len(shape)):

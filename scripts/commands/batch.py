@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.ground.errors import InputError, RhombotError, warn
-from ...core.ground.files import expanded
+from ...core.ground.files import expanded, refuse_input
 from ..console import Progress, say, warn_ignored
 from ..jobs.job import Job, Report
 from ..jobs.jobfile import read_jobs
@@ -43,14 +43,18 @@ def batch(options: Options) -> int:
     errors: list[RhombotError] = []
     todo = []
     skipped = 0
-    for job in read_jobs(file, options.allow_code):
+    jobs = read_jobs(file, options.allow_code)
+    # All inputs are read first, so that no job writes over that of a later one.
+    for job, is_done in [(job, _is_up_to_date(job)) for job in jobs]:
         try:
-            if isinstance(job, InputError):
-                raise job
-            if job.is_up_to_date() and not options.force:
+            if isinstance(is_done, InputError):
+                raise is_done
+            assert isinstance(job, Job)
+            if is_done and not options.force:
                 print(f"up to date, skipped: {job.output}")
                 skipped += 1
             else:
+                refuse_input(job.output)
                 todo.append(replace(job, force=options.force))
         except InputError as error:
             say(f"error: {error}")
@@ -66,6 +70,13 @@ def batch(options: Options) -> int:
     verb = "to make" if options.dry_run else "made"
     say(f"{made} {verb}, {skipped} up to date, {len(errors)} failed")
     return 0 if not errors else 2 if all(isinstance(e, InputError) for e in errors) else 1
+
+
+def _is_up_to_date(job: Job | InputError) -> bool | InputError:
+    try:
+        return job if isinstance(job, InputError) else job.is_up_to_date()
+    except InputError as error:
+        return error
 
 
 def _outcomes(jobs: list[Job], options: Options) -> Iterator[Outcome]:

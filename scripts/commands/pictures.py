@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.ground.errors import InputError
-from ...core.ground.files import expanded, write_file
+from ...core.ground.files import expanded, protect, write_file
 from ...core.media.suffixes import KINDS
 from ...core.settings import OPTIONS, Option
 from ..calls import rendering
@@ -98,6 +98,8 @@ def paper(options: Options) -> None:
     _require_examples()
     if options.only and 7 not in options.only:
         warn_ignored(options, ["runs"], "without figure 7")
+    if options.runs:
+        protect(options.runs)
     for number in options.only or _FIGURES:
         script = importlib.import_module(f"...examples.paper.figure_{number}", __package__)
         figure = (

@@ -8,7 +8,7 @@ from ...core.formats.trace_file import write_steps
 from ...core.generators import FAMILIES
 from ...core.generators.sphere import RADIUS
 from ...core.ground.errors import warn
-from ...core.ground.files import expanded
+from ...core.ground.files import expanded, release
 from ...core.media.suffixes import KINDS
 from ...core.runs.summary import describe_shape
 from ...core.shapes.editing import recentred
@@ -125,6 +125,8 @@ def convert(options: Options) -> None:
         raise core.InputError(
             f"{options.input} is a shape, and has no steps; `rhombot run` makes a trace"
         )
+    else:
+        release(options.input)  # A shape may be converted in place.
     try:
         require_connected(found.tiles)
     except core.InputError as error:

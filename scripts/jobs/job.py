@@ -28,7 +28,7 @@ from ...core.formats.user_code import digest_of
 from ...core.generators import FAMILIES
 from ...core.ground.code_digest import code_digest
 from ...core.ground.errors import InputError, warn
-from ...core.ground.files import check_writable, write_file
+from ...core.ground.files import check_writable, reading, write_file
 from ...core.ground.plain_data import JsonObject
 from ...core.media.recipe import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER
@@ -137,11 +137,8 @@ class Source:
             return None
         if self.filling:
             return self.filling.digest()
-        try:
-            with open(self.input, "rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-        except OSError as error:
-            raise InputError(f"{self.input}: cannot read it: {error.strerror}") from None
+        with reading(self.input) as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @dataclass(frozen=True)
@@ -258,11 +255,11 @@ def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepare
     path = Path(job.output)
     refuse_conflicts(path, job.settings, bool(job.beside))
     inputs = [(each, each.source.open()) for each in job.alone()]
-    check_writable(path)
     for each, found in inputs:
         if each.algorithm.code and not isinstance(found, Trace):
             each.algorithm.load()  # It may say where its modules are.
     recipe = job.recipe()
+    check_writable(path)
 
     traces = []
     reasons = []

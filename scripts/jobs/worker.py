@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ...core.ground.errors import InputError, RhombotError, warnings_to
+from ...core.ground.files import protecting_inputs
 from ...core.ground.plain_data import JsonObject
 from .job import Job, Prepared, prepare, run_job
 
@@ -55,7 +56,8 @@ def main(arguments: list[str]) -> int:
             return "no-opengl" not in arguments
 
         for line in sys.stdin:
-            _work(json.loads(line), send, may_try_opengl)
+            with protecting_inputs():
+                _work(json.loads(line), send, may_try_opengl)
     return 0
 
 
