@@ -10,6 +10,7 @@ from ...core.algorithms import is_built_in, not_an_algorithm
 from ...core.formats import SHAPE_SUFFIXES
 from ...core.formats.loader import AlgorithmSource
 from ...core.ground.errors import warn
+from ...core.ground.files import PathLike
 from ..jobs.job import Source
 from ..workers.parallel import Workers
 
@@ -64,7 +65,7 @@ def own_shapes(given: AnyShapes) -> dict[str, Configuration]:
         if isinstance(item, Configuration):
             found[f"shape {number}"] = item
             continue
-        for name in map(str, _shape_files(Path(item)) if os.path.isdir(item) else [item]):
+        for name in map(str, files_named_by(item)):
             shape = Source(name).open()
             found[name] = shape.start.but(carrying=True) if isinstance(shape, Trace) else shape
     if not found:
@@ -72,7 +73,11 @@ def own_shapes(given: AnyShapes) -> dict[str, Configuration]:
     return found
 
 
-def _shape_files(folder: Path) -> list[Path]:
+def files_named_by(name: PathLike) -> Sequence[PathLike]:
+    """A folder's shapes and traces; any other name as it is."""
+    folder = Path(name)
+    if not os.path.isdir(name):
+        return [name]
     files = [file for file in sorted(folder.rglob("*")) if file.is_file()]
     files = [file for file in files if not file.name.startswith(".")]
     kept = [file for file in files if file.suffix.lower() in (*SHAPE_SUFFIXES, ".trace")]

@@ -8,10 +8,12 @@ from pathlib import Path
 from ... import core
 from ...core.automata.reachable import MOST_VIEWS, explore, phase_diagram
 from ...core.checks.schedules import MAX_SITUATIONS
-from ...core.formats import SHAPE_SUFFIXES
-from ...core.ground.files import expanded, write_file
+from ...core.drawing.primitives import plain
+from ...core.formats import SHAPE_SUFFIXES, is_trace
+from ...core.ground.files import check_writable, expanded, is_input, write_file
 from ...core.media.suffixes import KINDS
 from ..calls import checking
+from ..calls.arguments import files_named_by
 from ..console import Progress, say, warn_ignored
 from ..studies.exhaustive import check_share as check_share
 from . import (
@@ -37,7 +39,7 @@ def add_commands(commands: Commands) -> None:
         type=expanded,
         nargs="*",
         metavar="TRACE",
-        help="replay this trace; without one, test the algorithm",
+        help="replay these traces, or those in these folders; without any, test the algorithm",
     )
     parser.add_argument(
         "--shapes",
@@ -119,13 +121,11 @@ def add_commands(commands: Commands) -> None:
 
 def verify(options: Options) -> int:
     """Check a trace against the model, or an algorithm against many shapes."""
-    given = options.trace
-    is_suite = len(given) > 1 or any(map(os.path.isdir, given))
-    if is_suite or (options.algorithm and any(Path(n).suffix in SHAPE_SUFFIXES for n in given)):
-        options.shapes = [*given, *(options.shapes or ())]
-    elif given:
-        options.trace = given[0]
-        return _verify_trace(options)
+    traces, shapes = _sorted_out(options)
+    status = _verify_traces(traces, options, bool(shapes)) if traces else 0
+    if status or (traces and not shapes):
+        return status
+    options.shapes = [*shapes, *(options.shapes or ())] or None
     if not (
         options.algorithm or options.exhaustive or options.shapes or options.random is not None
     ):
@@ -154,44 +154,61 @@ def verify(options: Options) -> int:
         potentials=options.potentials.split(",") if options.potentials else (),
         **{name: getattr(options, name) for name in (*names, "shapes", "coverage")},
     )
-    if check.start and check.trace is not None:
-        if output.lower().endswith(".trace"):
-            core.write_trace(check.trace, output)
-        else:
-            core.write_shape(check.start, output)
-    if check.coverage and is_atlas:
-        verdicts.save_atlas(check.coverage, options.output, options.rules)
+    saved_as = verdicts.save_failure(check, output)
     if options.json:
-        print(json.dumps(verdicts.as_json(check, output), indent=2))
+        print(json.dumps(verdicts.as_json(check, saved_as), indent=2))
     elif check.coverage and check.ok:  # A check that is cut short has not tried the rest.
         verdicts.print_coverage(check.coverage)
-    return verdicts.tell_of_algorithm(check, output, options.max_states, options.json)
+    if check.ok and Path(output).exists() and not is_input(output):
+        say(f"warning: {output} is from an earlier check; this one found no failure")
+    status = verdicts.tell_of_algorithm(check, saved_as, options.max_states, options.json)
+    if check.coverage and is_atlas:
+        verdicts.save_atlas(check.coverage, options.output, options.rules)
+    return status
 
 
-def _verify_trace(options: Options) -> int:
-    if any(getattr(options, name) for name in _OF_ALGORITHMS):
-        raise core.InputError("give either a trace, or --exhaustive and --random")
-    warn_ignored(
-        options,
-        ["random", "size", "seed", "output", "agents", "max_states", "jobs", "scheduler"],
-        "on a trace",
-    )
-    trace = core.read_trace(options.trace)
-    check = checking.verify(trace, algorithm=options.algorithm)
-    if options.json:
-        print(json.dumps(verdicts.as_json(check) | {"steps": len(trace)}, indent=2))
-    if check.fault:
-        say(f"error: {options.trace}: {check.fault}")
-    elif not options.json:
-        print(verdicts.of_trace(check, len(trace)))
-    return int(not check.ok)
+def _sorted_out(options: Options) -> tuple[list[str], list[str]]:
+    """The traces to replay and the shapes to run, among the files and folders that are named."""
+    files = [str(file) for name in options.trace for file in files_named_by(name)]
+    is_lone = len(options.trace) == 1 and not os.path.isdir(options.trace[0])
+    if is_lone and not (options.algorithm and Path(files[0]).suffix in SHAPE_SUFFIXES):
+        return files, []  # If it is no trace, reading it says so.
+    traces = [file for file in files if is_trace(file)]
+    return traces, [file for file in files if file not in traces]
+
+
+def _verify_traces(files: list[str], options: Options, has_shapes: bool) -> int:
+    if not has_shapes:
+        if any(getattr(options, name) for name in _OF_ALGORITHMS):
+            raise core.InputError("give either a trace, or --exhaustive and --random")
+        warn_ignored(
+            options,
+            ["random", "size", "seed", "output", "agents", "max_states", "jobs", "scheduler"],
+            "on a trace",
+        )
+    results = []
+    for file in files:
+        trace = core.read_trace(file)
+        check = checking.verify(trace, algorithm=options.algorithm)
+        results.append(verdicts.as_json(check) | {"steps": len(trace), "file": file})
+        if check.fault:
+            say(f"error: {file}: {check.fault}")
+        elif not options.json:
+            print(plain(f"{file}: " * (len(files) > 1)) + verdicts.of_trace(check, len(trace)))
+    is_ok = all(result["ok"] for result in results)
+    if options.json and not (is_ok and has_shapes):  # Else the shapes have the last word.
+        whole = results[0] if len(files) == 1 else {"ok": is_ok, "traces": results}
+        print(json.dumps(whole, indent=2))
+    return int(not is_ok)
 
 
 def automaton(options: Options) -> None:
     """Count an algorithm's reachable states, and draw its phases."""
-    if options.output and Path(options.output).suffix.lower() in KINDS:
+    if options.output and Path(options.output).suffix.lower() in (*KINDS, ".py"):
         raise core.InputError(f"{options.output}: the diagram is Graphviz text; name it .dot")
     algorithm = core.load_algorithm(options.algorithm)
+    if options.output:
+        check_writable(options.output)
     with Progress("exploring") as progress:
         reach = explore(algorithm, options.bound, progress=progress.update)
     if reach.complete:

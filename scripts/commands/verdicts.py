@@ -1,6 +1,8 @@
 """What `verify` found, for a person and for a program."""
 
+import json
 from dataclasses import asdict
+from itertools import count
 from pathlib import Path
 
 from ... import core
@@ -10,6 +12,7 @@ from ...core.checks.schedules import MAX_SITUATIONS
 from ...core.drawing.atlas import draw_atlas
 from ...core.drawing.primitives import plain
 from ...core.ground.errors import counted, unknown
+from ...core.ground.files import is_input
 from ...core.ground.plain_data import JsonObject
 from ..calls.checking import Check
 from ..console import say, say_fault
@@ -18,12 +21,35 @@ from ..export import save
 _NO_GOAL = "; it has no goal, so the final shape was not checked"
 
 
-def tell_of_algorithm(check: Check, output: str, max_states: int | None, is_quiet: bool) -> int:
-    """Gives the exit status. A failure is saved as `output`."""
+def save_failure(check: Check, output: str) -> str | None:
+    """The name that it was saved under. The verdict must be told even if that fails."""
+    if not check.start or check.trace is None:
+        return None
+    wanted = Path(output)
+    others = (wanted.with_stem(f"{wanted.stem}-{number}") for number in count(2))
+    # An earlier failure may be among the shapes that were checked.
+    name = str(next(o for o in others if not o.exists())) if is_input(output) else output
+    try:
+        if name.lower().endswith(".trace"):
+            core.write_trace(check.trace, name)
+        else:
+            core.write_shape(check.start, name)
+    except core.RhombotError as error:
+        say(f"warning: the failure is not saved: {error}")
+        say("its start: " + json.dumps(_input(check.start)))
+        return None
+    return name
+
+
+def tell_of_algorithm(
+    check: Check, output: str | None, max_states: int | None, is_quiet: bool
+) -> int:
+    """Gives the exit status. `output` is what a failure was saved as."""
     assert check.algorithm
     name = check.algorithm.name
     if check.start and check.trace is not None:
-        failed = f"{name} fails on {len(check.start)} tiles, saved as {output}"
+        failed = f"{name} fails on {len(check.start)} tiles"
+        failed += f", saved as {output}" if output else ""
         say_fault(f"error: {failed}: {check.fault}", check.trace)
         if check.trace.is_team:
             say(_schedule_of(check.trace))
@@ -40,11 +66,8 @@ def tell_of_algorithm(check: Check, output: str, max_states: int | None, is_quie
             "saw one to each end. A goal that reads only start, final, verdict and visited is "
             "decided for all, outside a chain"
         )
-    else:
-        if Path(output).exists():
-            say(f"warning: {output} is from an earlier check; this one found no failure")
-        if not is_quiet:
-            print(f"ok: {name} passed{'' if check.has_goal else _NO_GOAL}")
+    elif not is_quiet:
+        print(f"ok: {name} passed{'' if check.has_goal else _NO_GOAL}")
     return int(not check.ok)
 
 
@@ -109,8 +132,8 @@ def print_coverage(coverage: Coverage) -> None:
         print(plain(f"never taken: {each}, in {each.rule}: {each.text}"))
     for name in coverage.without_text:
         say(f"warning: Python does not have the text of {name}, so its returns are not listed")
-    count = len(coverage.returns)
-    print(f"{count - len(coverage.unreached)} of {counted(count, 'return')} taken")
+    total = len(coverage.returns)
+    print(f"{total - len(coverage.unreached)} of {counted(total, 'return')} taken")
 
 
 def save_atlas(coverage: Coverage, output: str, rules: str | None) -> None:

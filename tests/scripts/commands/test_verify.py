@@ -1,5 +1,6 @@
 """`verify` says ok only of what it has checked, and no option is dropped in silence."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from rhombot.core import (
     PICKUP,
     PLACE,
     TERMINATE,
+    UNE,
     Algorithm,
     Configuration,
     Fault,
@@ -19,6 +21,8 @@ from rhombot.core import (
     generate,
     simulate,
     state,
+    write_shape,
+    write_trace,
 )
 from rhombot.core.checks.verify import verify_trace
 from rhombot.core.runs.simulator import Simulation
@@ -186,3 +190,36 @@ def test_a_loop_that_was_noticed_sooner_than_it_is_now_is_a_true_record():
     assert not trace.fault
     trace.fault = Fault(66, trace.final.agent, "endless loop", "as at step 64")
     assert verify_trace(trace, algorithm) == trace.fault
+
+
+@pytest.mark.parametrize(
+    "words", ["runs/good.trace runs/bad.trace", "runs/bad.trace runs/good.trace a.json", "runs"]
+)
+@pytest.mark.parametrize("more", [[], ["--algorithm", "icicle"]])
+def test_every_trace_is_replayed_and_the_bad_one_named(rhombot, words, more):
+    good = simulate(generate("blob", 6, 1))
+    codes = good.codes.copy()
+    codes[:4] = UNE.value
+    write_trace(good, "runs/good.trace")
+    write_trace(
+        Trace(good.start, "icicle", codes[:4], good.phase_codes[:4], good.phase_names),
+        "runs/bad.trace",
+    )
+    write_shape(good.start, "a.json")
+    status, output, error = rhombot("verify", *words.split(), *more)
+    assert status == 1 and "bad.trace" in error and "good.trace" not in error
+    assert "good.trace: ok" in output and "passed" not in output
+    report = json.loads(rhombot("verify", *words.split(), *more, "--json")[1])
+    assert not report["ok"] and sorted(each["ok"] for each in report["traces"]) == [False, True]
+
+
+def test_a_failure_that_cannot_be_saved_is_still_told(rhombot):
+    text = (
+        "from rhombot.core import *\nalgorithm = Algorithm('a', state('s')(lambda v: (N, N, N))())"
+    )
+    Path("a.py").write_text(text, "utf-8")
+    Path("file").touch()
+    words = ["--algorithm", "a.py", "--exhaustive", 2, "-o", "file/failure.json"]
+    status, _, error = rhombot("verify", *words)
+    assert status == 1 and "a fails on 1 tiles: " in error and '"tiles": [[0, 0, 0]]' in error
+    assert "not saved" in error and "saved as" not in error
