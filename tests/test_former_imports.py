@@ -1,4 +1,4 @@
-"""Programs written for versions 0.1.0 and 0.2.0 go on finding what they import."""
+"""Programs written for earlier versions go on finding what they import."""
 
 import json
 import sys
@@ -8,7 +8,10 @@ import pytest
 from helpers import DATA, run
 
 #: Each module of those versions, with the public names that it defined.
-RELEASED = json.loads((DATA / "names-0.2.0.json").read_text("utf-8"))
+RELEASED = {}
+for file in sorted(DATA.glob("names-*.json")):
+    for name, members in json.loads(file.read_text("utf-8")).items():
+        RELEASED[name] = " ".join(sorted({*members.split(), *RELEASED.get(name, "").split()}))
 #: Internals that nothing has taken the place of.
 RETIRED = {
     "addon.compat": "has_compositing",
