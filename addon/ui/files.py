@@ -11,6 +11,7 @@ from bpy.types import Context, Event, Menu, OperatorProperties
 from ...core import formats
 from ...core.formats.trace_file import write_trace
 from ...core.ground.errors import InputError
+from ...core.ground.files import sha256_of
 from ...core.media.suffixes import KINDS, kind_of
 from ...core.runs.trace import Trace
 from .. import workflow
@@ -118,7 +119,7 @@ class Open(Task, bpy.types.Operator):
             else:
                 workflow.show_shape(scene, found, path.name)
             source = {"input": path.name, "lattice": lattice, "is_trace": isinstance(found, Trace)}
-            store.put_source(scene, source)
+            store.put_source(scene, source | {"input_sha256": sha256_of(path)})
 
 
 class Drop(bpy.types.FileHandler):

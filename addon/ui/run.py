@@ -10,7 +10,7 @@ from ...core.algorithms import ALGORITHMS
 from ...core.automata.algorithm import Algorithm
 from ...core.automata.suiting import warn_of_idle_agents
 from ...core.checks.replaying import replaying
-from ...core.formats.loader import is_file_name, load_algorithm
+from ...core.formats.loader import AlgorithmSource, is_file_name, load_algorithm
 from ...core.ground.errors import InputError, RhombotError, warn, warnings_to
 from ...core.runs.simulator import Simulation, arranging
 from ...core.runs.summary import EVENTS
@@ -43,9 +43,12 @@ def _source(scene: bpy.types.Scene, choice: str, team: dict[str, Any]) -> dict[s
     inputs = inputs_of(scene)
     if not source or source.get("is_trace") or choice == "text":
         return None
-    name = bpy.path.basename(inputs.algorithm_file if choice == "file" else choice)
+    code = AlgorithmSource.named(
+        bpy.path.abspath(inputs.algorithm_file) if choice == "file" else choice
+    )
     earlier = dict.fromkeys(("agents", "schedule", "seed"))
-    return source | earlier | team | {"algorithm": name, "max_steps": inputs.max_steps}
+    own = {"algorithm": code.name, "algorithm_sha256": code.digest, "max_steps": inputs.max_steps}
+    return source | earlier | team | own
 
 
 def _trial_run(start: Configuration, algorithm: Algorithm, max_steps: int | None) -> Work:

@@ -48,7 +48,7 @@ def export(
             write_file(path, glb.encode(glb.timeline_for(trace, settings), stamp(recipe)))
         elif kind == "page":
             name = str(recipe["input"])
-            source = Source.of_recipe(recipe)
+            source = Source.of_recipe(recipe, path.parent)
             write_file(path, page(trace, settings, name=name, comment=stamp(recipe), source=source))
         elif kind == "blend":
             open_frames().save_blend(request)

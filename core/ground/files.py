@@ -96,6 +96,12 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     return data
 
 
+def sha256_of(path: PathLike) -> str:
+    """The hash of an input."""
+    with reading(path) as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def make_folder(path: Path) -> None:
     """Make it with its parents, or say in one line why that failed."""
     try:

@@ -32,6 +32,7 @@ MOVED = {
     "core.limits": "core.ground.limits",
     "core.loader": "core.formats.loader",
     "core.loops": "core.runs.loops",
+    "core.media.recipe": "core.media.command",
     "core.model": "core.model.rules core.model.world core.lattice",
     "core.monitor": "core.runs.monitor",
     "core.outputs": "core.media.suffixes",

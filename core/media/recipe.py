@@ -13,8 +13,6 @@ from ..settings import Settings
 
 # GIF cuts a comment into blocks, each led by the byte 255; base64 decoding passes over those.
 _STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=\xff-]+);")
-_RUN_OPTIONS = ("into", "lattice", "largest_component", "max_steps")
-_TEAM_OPTIONS = ("agents", "schedule", "seed")
 
 
 def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) -> JsonObject:
@@ -26,32 +24,6 @@ def make_recipe(source: str, algorithm: str, settings: Settings, **more: Any) ->
         "settings": settings.stored(),
     }
     return about | {key: value for key, value in more.items() if value}
-
-
-def run_options(runs: list[JsonObject]) -> JsonObject:
-    """The options that make the inputs of these recipes into the same runs again."""
-    options = {name: runs[0][name] for name in _RUN_OPTIONS if runs[0].get(name)}
-    options |= {name: runs[0][name] for name in _TEAM_OPTIONS if name in runs[0]}
-    are_traces = all(
-        run.get("is_trace") or str(run.get("input")).lower().endswith(".trace") for run in runs
-    )
-    algorithms = [str(run.get("algorithm")) for run in runs]
-    if not are_traces and set(algorithms) != {"icicle"}:
-        options["algorithm"] = ",".join(algorithms)
-    return options
-
-
-def flags(options: JsonObject) -> list[str]:
-    """Options as words of a command line."""
-    return [
-        "--" + name.replace("_", "-") + ("" if value is True else f"={value}")
-        for name, value in options.items()
-    ]
-
-
-def no_flag(name: str) -> str:
-    """A file's name, spelled so that no command takes it for a flag."""
-    return f"./{name}" if name.startswith("-") else name
 
 
 def stamp(recipe: JsonObject) -> str:

@@ -1,10 +1,11 @@
 """The words of the page's `rhombot render` command that do not depend on the view."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from ..ground.files import command_line
 from ..ground.plain_data import JsonObject
-from ..media.recipe import flags, no_flag, run_options
+from ..media.command import flags, input_words, no_flag, run_options, runs_of
 from ..settings import Settings
 from .opening import FIXED
 
@@ -20,11 +21,12 @@ class Source(NamedTuple):
         return cls((no_flag(name),))
 
     @classmethod
-    def of_recipe(cls, recipe: JsonObject) -> "Source":
+    def of_recipe(cls, recipe: JsonObject, folder: Path = Path()) -> "Source":
+        """For a page that lies in `folder`. The words hold in the working folder."""
         if recipe.get("unrepeatable"):
             return UNSAVED
-        words = no_flag(recipe["input"]), *flags(run_options([recipe]))
-        return cls(words)
+        runs = runs_of(recipe, folder)
+        return cls((*input_words(runs), *flags(run_options(runs))))
 
 
 UNSAVED = Source(("run.trace",), "Save the run as run.trace first.")

@@ -25,7 +25,7 @@ from ...core.runs.mistakes import require_shape
 from ...core.settings import Settings
 from ..console import Progress
 from ..export import save
-from ..jobs.job import Job, Source, algorithm_names, paired, run_job, simulated, unrun
+from ..jobs.job import Job, Source, algorithm_names, folders_of, paired, run_job, simulated, unrun
 from ..jobs.launcher import Worker
 from ..jobs.team_options import TEAM_OPTIONS, Team
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
@@ -86,6 +86,7 @@ def render(
     seed: int | None = None,
     lattice: str | None = None,
     largest_component: bool = False,
+    sha256: str | None = None,
     **options: Any,
 ) -> Output:
     """Write what the suffix of `path` asks for, as `rhombot render` does.
@@ -97,6 +98,7 @@ def render(
 
     `into` is a target, given like a shape, which "build" then makes unless `algorithm` says
     otherwise. A family or a mesh without a count gets as many tiles as the shape has.
+    `sha256` is from an earlier output's command, and refuses files that have changed since.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
@@ -122,6 +124,7 @@ def render(
     ):
         require_shape(subject)
     runs = paired(subjects, [source_of(name) for name in several(names)])
+    job = replace(job, algorithm_folders=folders_of(several(names), len(runs)), sha256=sha256)
     kind_of(Path(path))
 
     with tempfile.TemporaryDirectory() as folder:
@@ -188,7 +191,8 @@ class _Inputs:
             raise InputError("a trace is a finished run; give trace.start to run another algorithm")
         file = Path(tempfile.mkdtemp(dir=self._folder), "run.trace")
         core.write_trace(subject, file)
-        return Source(str(file)), AlgorithmSource(subject.algorithm if is_named else "icicle")
+        name = subject.algorithm if is_named else "icicle"
+        return Source(str(file), is_temporary=True), AlgorithmSource(name)
 
     def _run(
         self, shape: core.Configuration, algorithm: core.Algorithm, is_named: bool

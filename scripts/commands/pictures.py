@@ -40,6 +40,9 @@ def add_commands(commands: Commands) -> None:
     add_target(parser)
     add_step_limit(parser)
     add_team(parser)
+    parser.add_argument(
+        "--sha256", metavar="HASH,...", help="refuse files that differ from those of an earlier run"
+    )
     groups = {
         g: parser.add_argument_group(g) for g in dict.fromkeys(o.group for o in OPTIONS.values())
     }
@@ -83,6 +86,7 @@ def render(options: Options) -> None:
         seed=options.seed,
         lattice=options.lattice,
         largest_component=options.largest_component,
+        sha256=options.sha256,
         **{name: value for name, value in settings.items() if value is not None},
     )
     say(f"wrote {options.output}")

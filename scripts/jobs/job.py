@@ -1,9 +1,9 @@
 """One input and one output: what `render` does once and `batch` many times."""
 
-import hashlib
 import json
+import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
@@ -28,8 +28,9 @@ from ...core.formats.user_code import digest_of
 from ...core.generators import FAMILIES
 from ...core.ground.code_digest import code_digest
 from ...core.ground.errors import InputError, warn
-from ...core.ground.files import check_writable, reading, write_file
+from ...core.ground.files import check_writable, expanded, sha256_of, write_file
 from ...core.ground.plain_data import JsonObject
+from ...core.media.command import hashed_files, runs_of, way_to
 from ...core.media.recipe import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER
 from ...core.runs.simulator import Simulation, StepReport, aimed_at
@@ -78,6 +79,8 @@ class Source:
     largest_component: bool = False
     #: The name of another source, whose tiles are the targets. Its count may be left out.
     into: str | None = None
+    #: Whether the file only hands an object to another process, and is gone afterwards.
+    is_temporary: bool = False
 
     @property
     def generated(self) -> tuple[str, int, int] | None:
@@ -87,6 +90,13 @@ class Source:
     @property
     def filling(self) -> Filling | None:
         return Filling.named(self.input)
+
+    @property
+    def file(self) -> str | None:
+        """The one that it reads, if any."""
+        if self.generated:
+            return None
+        return self.filling.path if self.filling else self.input
 
     @property
     def radius(self) -> float | None:
@@ -137,8 +147,7 @@ class Source:
             return None
         if self.filling:
             return self.filling.digest()
-        with reading(self.input) as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return sha256_of(self.input)
 
 
 @dataclass(frozen=True)
@@ -157,6 +166,10 @@ class Job:
     #: Further runs, to stand to the right of the first.
     beside: tuple[tuple[Source, AlgorithmSource], ...] = ()
     team: Team = field(default_factory=Team)
+    #: For each run, the folder of its algorithm's file. An algorithm knows only that file's name.
+    algorithm_folders: tuple[str, ...] = field(default=(), compare=False)
+    #: How the hashes of its files must begin, if it is to repeat an earlier output.
+    sha256: str | None = field(default=None, compare=False)
 
     def to_json(self) -> JsonObject:
         return asdict(self) | {"settings": self.settings.stored()}
@@ -181,10 +194,14 @@ class Job:
     def alone(self) -> list["Job"]:
         """A job for each of its runs."""
         runs = [(self.source, self.algorithm), *self.beside]
-        return [replace(self, source=s, algorithm=a, beside=()) for s, a in runs]
+        folders = self.algorithm_folders
+        return [
+            replace(self, source=s, algorithm=a, beside=(), algorithm_folders=folders[n : n + 1])
+            for n, (s, a) in enumerate(runs)
+        ]
 
     def recipe(self) -> JsonObject:
-        """All that decides the output. Only the input's name is kept, not its folder."""
+        """All that decides the output. Files are named as seen from its folder."""
         source = self.source
         recipe = make_recipe(
             Path(source.input).name,
@@ -199,11 +216,22 @@ class Job:
             largest_component=source.largest_component,
             max_steps=self.max_steps,
             is_trace=source.is_trace,
+            folders=self._ways_to_files(),
             beside=[_without_settings(job.recipe()) for job in self.alone()[1:]],
         )
         if modules := self.algorithm.modules:
             recipe["algorithm_modules"] = {name: digest_of(text, ()) for name, text in modules}
         return recipe | self.team.given()
+
+    def _ways_to_files(self) -> dict[str, str]:
+        source = self.source
+        files = {"input": None if source.is_temporary else source.file}
+        files["into"] = source.into and Source(with_a_count(source.into, 1)).file
+        folders = {key: os.path.dirname(file) for key, file in files.items() if file}
+        if self.algorithm.code and self.algorithm_folders:
+            folders["algorithm"] = self.algorithm_folders[0]
+        ways = {key: way_to(folder, Path(self.output)) for key, folder in folders.items()}
+        return {key: way for key, way in ways.items() if way}
 
     def is_up_to_date(self) -> bool:
         return is_finished(Path(self.output), self.recipe())
@@ -223,6 +251,12 @@ def paired(
             f"{len(sources)} inputs need one algorithm or as many, not {len(algorithms)}"
         )
     return list(zip(sources * count, algorithms * count, strict=False))[:count]
+
+
+def folders_of(algorithms: Sequence[object], runs: int) -> tuple[str, ...]:
+    """`Job.algorithm_folders`, from the names of one algorithm or of one for each run."""
+    folders = [os.path.dirname(expanded(str(name))) for name in algorithms]
+    return tuple(folders * runs)[:runs]
 
 
 def algorithm_names(text: str, folder: Path = Path()) -> list[str]:
@@ -254,6 +288,8 @@ def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepare
     """Open the inputs and run the algorithms. This needs no Blender."""
     path = Path(job.output)
     refuse_conflicts(path, job.settings, bool(job.beside))
+    if job.sha256:  # Before any code is run.
+        _require_same_files(job.sha256.split(","), runs_of(job.recipe(), path.parent))
     inputs = [(each, each.source.open()) for each in job.alone()]
     for each, found in inputs:
         if each.algorithm.code and not isinstance(found, Trace):
@@ -280,6 +316,20 @@ def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepare
     given = job.given if job.given is not None else [*job.settings.given(), *ignored]
     warn_of_ignored(path, job.settings, given, ignored)
     return Prepared(traces, recipe, failed)
+
+
+def _require_same_files(hashes: list[str], runs: list[JsonObject]) -> None:
+    files = list(hashed_files(runs))
+    changed = [
+        run[key]
+        for (run, key, digest), wanted in zip(files, hashes, strict=False)
+        if not digest.startswith(wanted.strip().lower())
+    ]
+    if changed or len(files) != len(hashes):
+        raise InputError(
+            f"{changed[0] if changed else 'the list of files'} has changed, so this would be "
+            "another run; leave out --sha256 to draw that"
+        )
 
 
 def run_job(

@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from ...core.algorithms import default_name
@@ -18,7 +19,7 @@ from ...core.ground.limits import MAX_AGENTS
 from ...core.ground.plain_data import JsonObject
 from ...core.media.suffixes import kind_of
 from ...core.settings import OPTIONS, Settings
-from .job import Job, Source, algorithm_names, paired, with_a_count
+from .job import Job, Source, algorithm_names, folders_of, paired, with_a_count
 from .team_options import TEAM_OPTIONS, Team, schedule_text
 
 VERSION = 1
@@ -129,9 +130,9 @@ def _expand(
         output = folder / _filled(expanded(values["output"]), words)
         kind_of(output)
         limit = values.get("max_steps")
-        yield Job(
-            source, str(output), settings, algorithm, limit, given, beside=tuple(more), team=team
-        )
+        folders = folders_of([folder / expanded(name) for name in names], 1 + len(more))
+        job = Job(source, str(output), settings, algorithm, limit, given, beside=tuple(more))
+        yield replace(job, team=team, algorithm_folders=folders)
 
 
 def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:

@@ -72,7 +72,7 @@ def worker_command(
 
 def _files_of(job: Job) -> list[str]:
     sources = [job.source, *(source for source, _ in job.beside)]
-    named = [job.output, *(source.input for source in sources if not source.generated)]
+    named = [job.output, *(source.file for source in sources if source.file)]
     named += [source.into for source in sources if source.into]
     # A sandbox must see both a link and what it leads to.
     return [*named, *map(realpath, named)]

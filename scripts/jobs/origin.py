@@ -1,14 +1,18 @@
 """How an output was made, and the command that makes it again."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from ...core.export.options import ignored
+from ...core.formats.loader import AlgorithmSource
 from ...core.ground.errors import InputError
 from ...core.ground.files import command_line
 from ...core.ground.plain_data import JsonObject
-from ...core.media.recipe import flags, no_flag, read_recipe, run_options
+from ...core.media.command import flags, hashed_files, input_words, no_flag, run_options, runs_of
+from ...core.media.recipe import read_recipe
 from ...core.media.suffixes import frame_number, kind_of
 from ...core.settings import Settings
+from .job import Source, with_a_count
 
 
 def origin(path: Path, whole: bool) -> JsonObject:
@@ -28,7 +32,14 @@ def origin(path: Path, whole: bool) -> JsonObject:
         recipe["unrepeatable"] = "this version's panel did not record enough"
     if output is None:
         recipe["unrepeatable"] = "it is a frame of a sequence whose name is not known"
-    command = None if "unrepeatable" in recipe else _command(recipe, str(output), settings)
+    command = None
+    if "unrepeatable" not in recipe:
+        runs = runs_of(recipe, path.parent)
+        changes = [_find(run, key, digest, path.parent) for run, key, digest in hashed_files(runs)]
+        if any(changes):
+            recipe["changed"] = "; ".join(dict.fromkeys(filter(None, changes)))
+        words = ["rhombot", "render", *input_words(runs), "-o", no_flag(str(output))]
+        command = command_line(words + flags(run_options(runs) | settings))
     return recipe | {"command": command} | ({} if whole else {"settings": settings})
 
 
@@ -40,13 +51,23 @@ def _output(path: Path, recipe: JsonObject) -> Path | None:
     return pattern if is_pattern and frame_number(pattern, path.name) else None
 
 
-def _command(recipe: JsonObject, output: str, settings: JsonObject) -> str:
-    beside = recipe.get("beside")
-    runs = (
-        [recipe, *(run for run in beside if isinstance(run, dict))]
-        if isinstance(beside, list)
-        else [recipe]
-    )
-    sources = [str(run.get("input")) for run in runs]
-    words = ["rhombot", "render", *map(no_flag, sources), "-o", no_flag(output)]
-    return command_line(words + flags(run_options(runs) | settings))
+def _find(run: JsonObject, key: str, digest: str, folder: Path) -> str | None:
+    """Point a run at the file with this hash, or say why that fails. The output may have moved."""
+    recorded = str(run[key])
+    name = Path(recorded).name
+    for place in (recorded, name, str(folder / name)):
+        if _digest(key, place) == digest:
+            run[key] = place
+            return None
+    if _digest(key, recorded):
+        return f"{recorded} has changed since, so the command is refused"
+    return f"{recorded} is not found from here, or has changed"
+
+
+def _digest(key: str, name: str) -> str | None:
+    """Nothing is run for it. A record may name anything, and reading a device might never end."""
+    source = Source(with_a_count(name, 1))
+    with suppress(InputError, OSError, ValueError):
+        if Path(source.file or "").is_file():
+            return AlgorithmSource.named(name).digest if key == "algorithm" else source.digest()
+    return None
