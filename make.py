@@ -38,8 +38,8 @@ LIBRARIES = {
     "libxkbcommon.so.0": "libxkbcommon0",
     "libgomp.so.1": "libgomp1",
 }
-#: For the page's JavaScript; and the validator, which tests use, or npm would remove it.
-NPM_PACKAGES = ("@biomejs/biome@2.6.11", "typescript@5.9.3", "gltf-validator")
+#: For the page's JavaScript; and two that tests use, or npm would remove them.
+NPM_PACKAGES = ("@biomejs/biome@2.6.11", "typescript@5.9.3", "gltf-validator", "three@0.188")
 
 
 def run(*command: object, folder: Path = ROOT, problem: str = "") -> None:

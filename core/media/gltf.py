@@ -2,6 +2,7 @@
 
 import json
 import struct
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,19 @@ class Document:
         self.fps = fps
         self.binary = bytearray()
         self.parts: dict[str, list[Any]] = {}
+        self._names: Counter[str] = Counter()
         self._accessors: dict[tuple[bytes, int, bool], int] = {}
 
     def add(self, kind: str, item: JsonObject) -> int:
+        if "name" in item:
+            item = item | {"name": self._distinct(item["name"] + " mesh" * (kind == "meshes"))}
         self.parts.setdefault(kind, []).append(item)
         return len(self.parts[kind]) - 1
+
+    def _distinct(self, name: str) -> str:
+        """three.js animates by name, and makes "Tile_1" of both "Tile 1" and a second "Tile"."""
+        self._names[name] += 1
+        return name if self._names[name] == 1 else f"{name} ({self._names[name]})"
 
     def accessor(self, values: Array, vertices: bool = False) -> int:
         rows = np.asarray(values, dtype="<f4").reshape(len(values), -1)
