@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.generators.filling import Mesh, check_count
-from ...core.ground.errors import InputError, RhombotError, brief, warn
+from ...core.ground.errors import InputError, RhombotError, brief
 from ...core.ground.files import read_bytes
 from ...core.ground.limits import MAX_SHAPE_BYTES
 from ...core.lattice import Array
@@ -56,13 +56,9 @@ class Filling(NamedTuple):
     def shape(self) -> Configuration:
         check_count(self.n)
         path = Path(self.path)
-        up = self.up or "z"
+        up = self.up or ("y" if _kind(path) == "glTF" else "z")
         if up not in UPRIGHT:
             raise InputError(f"the axis that points up is x, y or z, not {brief(up)}")
-        if _kind(path) == "glTF":
-            if self.up not in (None, "y"):
-                warn("up has no effect: in glTF it is always y")
-            up = "y"
         data = read_bytes(path, MAX_SHAPE_BYTES)
         try:
             mesh = Mesh(_triangles(path, data) @ np.array(UPRIGHT[up]))

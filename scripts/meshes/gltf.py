@@ -28,14 +28,21 @@ _UNDERSTOOD = re.compile(
 )
 
 
+def _require_version(version: object, least: object = "2.0") -> None:
+    """A later minor version can be read, unless the file says that it cannot."""
+    if str(version).partition(".")[0] != "2":
+        raise InputError(f"it is glTF {brief(version)}; export it again as glTF 2.0")
+    if str(least) != "2.0":
+        raise InputError(f"it needs glTF {brief(least)}; export it again as glTF 2.0")
+
+
 class Model:
     """A .gltf or a .glb, whatever its name says."""
 
     def __init__(self, path: Path, data: bytes) -> None:
         self._binary = b""
         if data.startswith(b"glTF"):
-            if data[4] == 1:
-                raise InputError("it is glTF 1; export it again as glTF 2")
+            _require_version(str(int.from_bytes(data[4:8], "little")))
             end = 20 + int.from_bytes(data[12:16], "little")
             self._binary = data[end + 8 :]
             data = data[20:end].rstrip(b"\0")
@@ -46,6 +53,7 @@ class Model:
                 raise InputError("its meshes are compressed; export it again without compression")
             if not _UNDERSTOOD.fullmatch(name):
                 raise InputError(f"it needs the extension {brief(name)}; export it again without")
+        _require_version(tree["asset"]["version"], tree["asset"].get("minVersion", "2.0"))
         self._buffers: dict[int, bytes] = {}
 
     @cached_property

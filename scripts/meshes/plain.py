@@ -14,6 +14,9 @@ from .polygons import Damaged, check_count, tell_of_loose, triangulated
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")])
 _STL_HEADER = 84
 _STL_VERTEX = re.compile(r"\bvertex\s+(\S+)\s+(\S+)\s+(\S+)", re.IGNORECASE)
+# A keyword counts only at the start of a line, since a comment may hold any words.
+_PLY_FORMAT = re.compile(rb"[\r\n][ \t]*format[ \t]+(\w+)")
+_PLY_END = re.compile(rb"[\r\n][ \t]*end_header")
 
 
 def _text(data: bytes) -> str:
@@ -101,11 +104,13 @@ def read_ply(data: bytes) -> Array:
     from plyfile import PlyData, PlyElementParseError
 
     data = data.removeprefix(b"\xef\xbb\xbf")
-    if not data.lstrip().startswith(b"ply") or b"format ascii" in data[:1024]:
+    declared = _PLY_FORMAT.search(data)
+    if not data.lstrip().startswith(b"ply") or (declared and declared[1] == b"ascii"):
         data = re.sub(r"\n\s*\n", "\n", _text(data)).encode("ascii", "replace")
     # A binary body may begin with a line feed, so the header's own line end tells where.
     ending = b"\r\n" if b"ply\r\n" in data[:16] else b"\n"
-    header, found, body = data.partition(b"end_header")
+    header, *found = _PLY_END.split(data, maxsplit=1)
+    body = b"".join(found)
     lines = [line.split() for line in header.splitlines()]
     lines = [line for line in lines if line and line[0] not in (b"comment", b"obj_info")]
     counts = [int(line[2]) for line in lines if line[0] == b"element"]

@@ -3,13 +3,14 @@
 import base64
 import json
 import struct
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers import DATA
 
-from rhombot.core import InputError
+from rhombot.core import InputError, to_world
 from rhombot.scripts.jobs.mesh_files import Filling, _triangles
 
 MESHES = DATA / "meshes"
@@ -251,3 +252,40 @@ def test_all_that_blender_exports_is_filled_as_the_panel_fills_it(tmp_path, form
         found = Filling(str(tmp_path / name), 400, up).shape().tiles
         # A face that is not flat can be cut into triangles in two ways.
         assert len(found ^ wanted) <= (0 if form == "letter" else 40), name
+
+
+@pytest.mark.parametrize("form", ["ascii", "binary_little_endian"])
+@pytest.mark.parametrize("remark", ["comment up to end_header", "obj_info not format ascii 1.0"])
+def test_a_ply_comment_may_hold_any_words(form, remark):
+    points, faces = CORNERS.reshape(-1, 3), np.arange(36).reshape(12, 3)
+    header = f"ply\n{remark}\nformat {form} 1.0\n{remark}\nelement vertex 36\n"
+    header += "".join(f"property float {axis}\n" for axis in "xyz")
+    header += "element face 12\nproperty list uchar int vertex_indices\nend_header\n"
+    body = points.astype("<f4").tobytes() + b"".join(struct.pack("<B3i", 3, *f) for f in faces)
+    if form == "ascii":
+        body = "\n".join(
+            " ".join(map(str, row)) for row in [*points, *([3, *f] for f in faces)]
+        ).encode()
+    assert np.allclose(_triangles(Path("a.ply"), header.encode() + body), CORNERS)
+
+
+@pytest.mark.parametrize(
+    ("asset", "cause"),
+    [
+        ({"version": "2.1"}, None),
+        ({"version": "1.0"}, "it is glTF '1.0'"),
+        ({"version": "3.0"}, "it is glTF '3.0'"),
+        ({"version": "2.1", "minVersion": "2.1"}, "needs glTF '2.1'"),
+        ({}, "damaged"),
+    ],
+)
+def test_the_version_of_a_gltf_is_checked(asset, cause):
+    data = json.dumps(json.loads((MESHES / "post.gltf").read_bytes()) | {"asset": asset}).encode()
+    with pytest.raises(InputError, match=cause) if cause else nullcontext():
+        assert len(_triangles(Path("a.gltf"), data)) == 12
+
+
+@pytest.mark.parametrize(("up", "is_standing"), [(None, False), ("z", True)])
+def test_a_gltf_may_have_another_axis_up(up, is_standing):
+    shape = Filling(str(MESHES / "post.gltf"), 200, up).shape()
+    assert (np.ptp(to_world(shape.array), axis=0).argmax() == 2) == is_standing
