@@ -53,6 +53,14 @@ class Rules:
         return self._world.arrangement()
 
 
+def trailer(suffix: str, text: str) -> bytes:
+    """To append to a video: an MP4 `free` box, or a WebM `Void` element. Players skip both."""
+    data = text.encode()
+    if suffix == ".mp4":
+        return (len(data) + 8).to_bytes(4, "big") + b"free" + data
+    return b"\xec\x01" + len(data).to_bytes(7, "big") + data
+
+
 def props(timeline: Timeline) -> Iterator[Prop]:
     return props_of(timeline.picture)
 

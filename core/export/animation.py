@@ -20,7 +20,7 @@ from ..ground.files import (
 from ..ground.slices import retold
 from ..lattice import Array
 from ..media import gif, png, video
-from ..media.recipe import read_recipe, stamp, trailer
+from ..media.recipe import read_recipe, stamp
 from ..media.suffixes import frame_number, frame_path, kind_of
 from ..media.whole import is_whole
 from .options import require_even
@@ -164,10 +164,7 @@ def _encode_video(film: Film, files: list[Path], path: Path, recipe: Recipe) -> 
         except RhombotError as error:
             raise_if_no_room(made)
             raise RhombotError(f"{path}: {error}") from None
-        with open(made, "ab") as target:
-            target.write(trailer(suffix, stamp(recipe)))
-        with atomic(path) as draft:
-            replace_patiently(made, draft)
+        video.publish([made], path, stamp(recipe), film.fps)
     finally:
         made.unlink(missing_ok=True)
 

@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import io
+import mmap
 import os
 import re
 import shlex
@@ -94,6 +95,13 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     if max(size, len(data)) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit >> 20:,} MiB")
     return data
+
+
+@contextmanager
+def mapped(path: PathLike) -> Iterator[mmap.mmap]:
+    """A file of any size as bytes to read. An empty one is a `ValueError`."""
+    with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        yield data
 
 
 def sha256_of(path: PathLike) -> str:

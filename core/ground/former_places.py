@@ -32,7 +32,7 @@ MOVED = {
     "core.limits": "core.ground.limits",
     "core.loader": "core.formats.loader",
     "core.loops": "core.runs.loops",
-    "core.media.recipe": "core.media.command",
+    "core.media.recipe": "core.media.command core.former_names",
     "core.model": "core.model.rules core.model.world core.lattice",
     "core.monitor": "core.runs.monitor",
     "core.outputs": "core.media.suffixes",

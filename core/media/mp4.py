@@ -6,10 +6,12 @@ from mmap import mmap
 from typing import NamedTuple
 
 #: The fields of a video's sample entry, which come before its boxes.
-_ENTRY_FIELDS = 78
+ENTRY_FIELDS = 78
 
 
-class _Box(NamedTuple):
+class Box(NamedTuple):
+    """A box's type, and where it starts, where its content does, and where it ends."""
+
     kind: bytes
     start: int
     body: int
@@ -18,12 +20,12 @@ class _Box(NamedTuple):
 
 def count_frames(data: mmap) -> int:
     """The number of frames, each of which is checked to lie within the file's media data."""
-    table = _path_to_samples(data)[-1]
-    media = [box for box in _boxes(data, 0, len(data)) if box.kind == b"mdat"]
-    sizes = _sample_sizes(data, table)
+    table = path_to_samples(data)[-1]
+    media = [box for box in boxes(data, 0, len(data)) if box.kind == b"mdat"]
+    sizes = sample_sizes(data, table)
 
     done = 0
-    for offset, count in _chunks(data, table):
+    for offset, count in chunks(data, table):
         end = offset + sum(sizes[done : done + count])
         if not any(box.body <= offset and end <= box.end for box in media):
             raise ValueError("some of its frames lie beyond the end of its data")
@@ -37,12 +39,12 @@ def colour_patches(
     data: mmap, primaries: int, transfer: int, matrix: int
 ) -> list[tuple[int, bytes]]:
     """What to write where, to tag limited-range video with a `colr` box. Nothing if it has one."""
-    path = _path_to_samples(data)
-    descriptions = _child(data, path[-1], b"stsd")
-    entry = next(_boxes(data, descriptions.body + 8, descriptions.end), None)
+    path = path_to_samples(data)
+    descriptions = child(data, path[-1], b"stsd")
+    entry = next(boxes(data, descriptions.body + 8, descriptions.end), None)
     if entry is None:
         raise ValueError("its index is damaged")
-    if any(box.kind == b"colr" for box in _boxes(data, entry.body + _ENTRY_FIELDS, entry.end)):
+    if any(box.kind == b"colr" for box in boxes(data, entry.body + ENTRY_FIELDS, entry.end)):
         return []
 
     tag = struct.pack(">I4s4sHHHB", 19, b"colr", b"nclx", primaries, transfer, matrix, 0)
@@ -62,7 +64,8 @@ def colour_patches(
     return [(len(data), bytes(grown)), (movie.start + 4, b"free")]
 
 
-def _boxes(data: mmap, start: int, end: int) -> Iterator[_Box]:
+def boxes(data: mmap, start: int, end: int) -> Iterator[Box]:
+    """Those that follow each other between two offsets."""
     while start < end:
         size = int.from_bytes(data[start : start + 4])
         body = start + 8
@@ -72,32 +75,33 @@ def _boxes(data: mmap, start: int, end: int) -> Iterator[_Box]:
         # FFmpeg leaves a size at 0 until the box is complete.
         if not body <= start + size <= end:
             raise ValueError("it is cut short")
-        yield _Box(data[start + 4 : start + 8], start, body, start + size)
+        yield Box(data[start + 4 : start + 8], start, body, start + size)
         start += size
 
 
-def _child(data: mmap, parent: _Box, *kinds: bytes) -> _Box:
-    for box in _boxes(data, parent.body, parent.end):
+def child(data: mmap, parent: Box, *kinds: bytes) -> Box:
+    """The first box within `parent` that has one of these types."""
+    for box in boxes(data, parent.body, parent.end):
         if box.kind in kinds:
             return box
     raise ValueError(f"it has no {kinds[0].decode()} box")
 
 
-def _path_to_samples(data: mmap) -> list[_Box]:
-    """The boxes from `moov` down to the video track's sample table."""
-    movie = _child(data, _Box(b"", 0, 0, len(data)), b"moov")
-    for track in _boxes(data, movie.body, movie.end):
+def path_to_samples(data: mmap, kind: bytes = b"vide") -> list[Box]:
+    """The boxes from `moov` down to the sample table of the video, or of another kind of track."""
+    movie = child(data, Box(b"", 0, 0, len(data)), b"moov")
+    for track in boxes(data, movie.body, movie.end):
         if track.kind != b"trak":
             continue
-        media = _child(data, track, b"mdia")
-        handler = _child(data, media, b"hdlr")
-        if data[handler.body + 8 : handler.body + 12] == b"vide":
-            information = _child(data, media, b"minf")
-            return [movie, track, media, information, _child(data, information, b"stbl")]
+        media = child(data, track, b"mdia")
+        handler = child(data, media, b"hdlr")
+        if data[handler.body + 8 : handler.body + 12] == kind:
+            information = child(data, media, b"minf")
+            return [movie, track, media, information, child(data, information, b"stbl")]
     raise ValueError("it has no video track")
 
 
-def _rows(data: mmap, box: _Box, layout: str, skip: int = 4) -> list[tuple[int, ...]]:
+def rows(data: mmap, box: Box, layout: str, skip: int = 4) -> list[tuple[int, ...]]:
     """A table: `skip` bytes of other fields, the number of rows, and the rows."""
     first = box.body + skip + 4
     end = first + int.from_bytes(data[first - 4 : first]) * struct.calcsize(layout)
@@ -106,23 +110,24 @@ def _rows(data: mmap, box: _Box, layout: str, skip: int = 4) -> list[tuple[int, 
     return list(struct.iter_unpack(layout, data[first:end]))
 
 
-def _sample_sizes(data: mmap, table: _Box) -> list[int]:
-    box = _child(data, table, b"stsz")
+def sample_sizes(data: mmap, table: Box) -> list[int]:
+    """The length of each frame in bytes."""
+    box = child(data, table, b"stsz")
     common = int.from_bytes(data[box.body + 4 : box.body + 8])
     if not common:
-        return [size for (size,) in _rows(data, box, ">I", skip=8)]
+        return [size for (size,) in rows(data, box, ">I", skip=8)]
     count = int.from_bytes(data[box.body + 8 : box.body + 12])
     if common * count > len(data):
         raise ValueError("some of its frames lie beyond the end of its data")
     return [common] * count
 
 
-def _chunks(data: mmap, table: _Box) -> Iterator[tuple[int, int]]:
+def chunks(data: mmap, table: Box) -> Iterator[tuple[int, int]]:
     """Where each chunk of frames starts, and how many it holds."""
-    offsets = _child(data, table, b"stco", b"co64")
+    offsets = child(data, table, b"stco", b"co64")
     layout = ">I" if offsets.kind == b"stco" else ">Q"
-    changes = {first: n for first, n, _ in _rows(data, _child(data, table, b"stsc"), ">III")}
+    changes = {first: n for first, n, _ in rows(data, child(data, table, b"stsc"), ">III")}
     count = 0
-    for number, (offset,) in enumerate(_rows(data, offsets, layout), 1):
+    for number, (offset,) in enumerate(rows(data, offsets, layout), 1):
         count = changes.get(number, count)
         yield offset, count

@@ -2,11 +2,10 @@
 
 import base64
 import json
-import mmap
 import re
 from typing import Any
 
-from ..ground.files import PathLike
+from ..ground.files import PathLike, mapped
 from ..ground.plain_data import JsonObject
 from ..ground.version import VERSION
 from ..settings import Settings
@@ -35,17 +34,9 @@ def stamp(recipe: JsonObject) -> str:
 def read_recipe(path: PathLike) -> JsonObject | None:
     """The record in an output of any format, if it has one."""
     try:
-        with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        with mapped(path) as data:
             found = _STAMP.findall(data)
         recipe = json.loads(base64.urlsafe_b64decode(found[0])) if found else None
     except (OSError, ValueError, RecursionError):
         return None
     return recipe if isinstance(recipe, dict) else None
-
-
-def trailer(suffix: str, text: str) -> bytes:
-    """To append to a video: an MP4 `free` box, or a WebM `Void` element. Players skip both."""
-    data = text.encode()
-    if suffix == ".mp4":
-        return (len(data) + 8).to_bytes(4, "big") + b"free" + data
-    return b"\xec\x01" + len(data).to_bytes(7, "big") + data

@@ -1,14 +1,15 @@
-"""The last step of making a video: check what Blender's FFmpeg wrote, and tag its colours.
+"""The last steps of making a video: check what FFmpeg wrote, tag its colours, and publish it.
 
 Blender does not report a failed write. Its older versions convert with the BT.601 matrix and do
 not say so, and players take an untagged video of 720 lines or more for BT.709.
 """
 
-import mmap
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..ground.errors import RhombotError
-from . import mp4, webm
+from ..ground.files import atomic, mapped
+from . import mp4, mp4_writer, webm, webm_writer
 
 #: Between two frames that a player can jump to.
 SECONDS_BETWEEN_KEYS = 2
@@ -29,7 +30,7 @@ def finish(path: Path, suffix: str, frames: int) -> None:
     if not path.exists() or not path.stat().st_size:
         raise RhombotError("Blender wrote no video; is the disk full, or does it lack FFmpeg?")
 
-    with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+    with mapped(path) as data:
         try:
             found = container.count_frames(data)
             if found != frames:
@@ -44,3 +45,12 @@ def finish(path: Path, suffix: str, frames: int) -> None:
         for offset, content in patches:
             target.seek(offset)
             target.write(content)
+
+
+def publish(parts: Sequence[Path], path: Path, comment: str, fps: float) -> None:
+    """Write finished videos as one, which has its index first and carries `comment`."""
+    with atomic(path) as draft, open(draft, "wb") as target:
+        if path.suffix.lower() == ".mp4":
+            mp4_writer.write(parts, target, comment)
+        else:
+            webm_writer.write(parts, target, comment, fps)

@@ -4,7 +4,10 @@ import mmap
 import zlib
 from pathlib import Path
 
-#: How files end. A video needs no entry: its recipe is its end.
+from ..ground.files import mapped
+from . import mp4, webm
+
+#: How files end.
 _ENDINGS = {
     ".gif": b"\0;",
     ".html": b"</html>",
@@ -18,9 +21,11 @@ def is_whole(path: Path, suffix: str = "") -> bool:
     """Whether a file ends as its format says that it must."""
     suffix = suffix or path.suffix.lower()
     try:
-        with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        with mapped(path) as data:
             if suffix == ".png":
                 return _has_whole_chunks(data)
+            if suffix in (".mp4", ".webm"):
+                return (mp4 if suffix == ".mp4" else webm).count_frames(data) > 0
             if suffix == ".glb":
                 return int.from_bytes(data[8:12], "little") == len(data)
             if suffix == ".blend":

@@ -8,7 +8,9 @@ import pytest
 from helpers import needs, run
 
 from rhombot.core import RhombotError
-from rhombot.core.media.video import finish
+from rhombot.core.media import webm
+from rhombot.core.media.video import finish, publish
+from rhombot.core.media.whole import is_whole
 
 pytestmark = needs("ffmpeg", "ffprobe")
 
@@ -123,3 +125,29 @@ def test_a_webm_that_was_never_closed_is_refused(encode):
     path, suffix = encode("-live 1")
     with pytest.raises(RhombotError, match="not whole"):
         finish(path, suffix, FRAMES)
+
+
+def test_a_published_video_has_its_index_first_and_its_tags_inside(encode, tmp_path):
+    parts = []
+    for number, frames in enumerate((FRAMES, 1, 3)):
+        path, suffix = encode("-g 9", frames)
+        finish(path, suffix, frames)
+        parts.append(path.rename(tmp_path / f"{number}{suffix}"))
+    whole = tmp_path / f"whole{suffix}"
+    publish(parts, whole, "a comment", 25)
+    data = whole.read_bytes()
+    if suffix == ".mp4":
+        assert data.index(b"moov") < data.index(b"mdat")
+    else:
+        assert webm.segment_of(data).end == len(data)
+        assert data.rindex(webm.CUES.to_bytes(4)) < data.index(webm.CLUSTER.to_bytes(4))
+    found = json.loads(run("ffprobe", "-show_format", "-show_frames", "-of", "json", whole))
+    assert "a comment" in found["format"]["tags"].values()
+    assert float(found["format"]["duration"]) == pytest.approx(9 / 25)
+    assert [round(25 * float(frame["pts_time"]), 2) for frame in found["frames"]] == list(range(9))
+    assert found["frames"][0]["color_space"] == "smpte170m"
+    assert np.array_equal(decoded(whole), np.concatenate(list(map(decoded, parts))))
+    assert len(decoded(whole, "-ss", "0.24")) == 3
+    assert is_whole(whole)
+    whole.write_bytes(data[:-1])
+    assert not is_whole(whole)
