@@ -1,15 +1,16 @@
 """An experiment's runs.csv: writing it, and reading it back, even from a spreadsheet."""
 
-import codecs
 import csv
 import gzip
 import io
 import math
 import re
 import zlib
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from ...core.formats.text import decode
 from ...core.formats.trace_file import as_text
 from ...core.ground.errors import InputError, brief, warn
 from ...core.ground.files import write_file
@@ -27,6 +28,9 @@ _OPTIONAL = ("radius", "verdict", "agents", "schedule", "rounds")
 #: Tiles that only the carried tile links have no diameter.
 _MAY_BE_EMPTY = ("diameter_before", "diameter_after", *_OPTIONAL)
 _VERDICTS = {True: "yes", False: "no", None: ""}
+#: A whole number whose first mark can only be that of thousands.
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])(?!000$)[0-9]{3}(?:\1[0-9]{3})*(?:[.,]0+)?")
+_EXPONENT = re.compile(r"[0-9](?:[.,]([0-9]{0,30}))?[Ee]\+?([0-9]{1,2})")
 
 
 def write_table(path: Path, rows: list[Row]) -> None:
@@ -52,7 +56,7 @@ def read_table(path: Path) -> list[Row]:
     """The rows of a runs.csv or runs.csv.gz. An empty cell is None, and a verdict a bool."""
     try:
         data = path.read_bytes()
-        rows = _parse(_decode(gzip.decompress(data) if path.suffix == ".gz" else data))
+        rows = _parse(decode(gzip.decompress(data) if path.suffix == ".gz" else data))
     except (OSError, ValueError, EOFError, zlib.error, csv.Error) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot read it as an experiment's runs: {cause}") from None
@@ -61,40 +65,64 @@ def read_table(path: Path) -> list[Row]:
     return rows
 
 
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
-
-
 def _parse(text: str) -> list[Row]:
-    file = io.StringIO(text, newline="")
-    delimiter = max(",;\t", key=file.readline().count)
-    file.seek(0)
-    lines = csv.reader(file, delimiter=delimiter)
-    header = next(lines, [])
-    for column in COLUMNS:
-        if column not in header:
-            raise ValueError(f"it has no column '{column}'")
-
+    lines = text.split("\n")
+    above, delimiter, header = _find_header(lines)
+    reader = csv.reader(io.StringIO("\n".join(lines[above + 1 :])), delimiter=delimiter)
+    body = [(above + 1 + reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    counts = [place for place, name in enumerate(header) if name in NUMBERS]
+    numbers = (cells[place] for _, cells in body for place in counts if place < len(cells))
+    grouping = {found[1] for found in map(_GROUPED.fullmatch, numbers) if found}
     rows = []
-    for cells in lines:
+    for number, cells in body:
         if not any(cells):
             continue
         try:
             if len(cells) < len(header) or any(cells[len(header) :]):
                 raise ValueError(f"it has {len(cells)} cells, not {len(header)}")
             named = zip(header, cells, strict=False)
-            rows.append({column: _value(column, cell) for column, cell in named if column})
+            rows.append({name: _value(name, cell, grouping) for name, cell in named if name})
+            if not all(rows[-1][name] for name in NAMES):
+                raise ValueError("it names no family or no algorithm")
         except ValueError as error:
-            raise ValueError(f"line {lines.line_num}: {error}") from None
+            raise ValueError(f"line {number}: {error}") from None
     return rows
 
 
-def _value(column: str, cell: str) -> Any:
+def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """How many lines lie above it, such as a title or Excel's "sep=;"; its delimiter; its names."""
+    known = {name.replace("_", " "): name for name in (*COLUMNS, *_OPTIONAL)}
+    found = []
+    for above, line in enumerate(lines[:20]):
+        delimiter = max(",;\t|", key=line.count)
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
+        header = [known.get(cell.lower().replace("_", " "), cell) for cell in cells]
+        found.append((above, delimiter, header))
+    best = max(found, key=lambda each: len(set(each[2]).intersection(COLUMNS)))
+    for column in COLUMNS:
+        if column not in best[2]:
+            raise ValueError(f"it has no column '{column}'")
+    return best
+
+
+def _whole(cell: str, grouping: set[str]) -> int | None:
+    """As a spreadsheet may show a whole number. `grouping` are this table's thousands marks."""
+    text = re.sub(r"(?<=[0-9])[\s'’](?=[0-9]{3})", "", cell)
+    for mark in grouping:
+        text = re.sub(rf"(?<=[0-9])\{mark}(?=[0-9]{{3}}(?![0-9]))", "", text)
+    if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", text):
+        raise ValueError(f"{brief(cell)} may have decimals or thousands; save it without either")
+    # pandas adds ".0" throughout a column that has an empty cell.
+    found = re.fullmatch(r"([0-9]{1,18})([.,]0+)?", text)
+    if found:
+        return int(found[1])
+    found = _EXPONENT.fullmatch(text)
+    is_exact = found and len(found[1] or "") >= int(found[2])
+    value = Decimal(text.replace(",", ".")) if is_exact else None
+    return int(value) if value is not None and value == int(value) else None
+
+
+def _value(column: str, cell: str, grouping: set[str]) -> Any:
     if column in NAMES:
         return cell
     if column in _MAY_BE_EMPTY and not cell:
@@ -111,13 +139,12 @@ def _value(column: str, cell: str) -> Any:
     if column.startswith(MEASURE) and not cell.strip().isdecimal():
         return float(cell.replace(",", "."))
 
-    # pandas adds ".0" throughout a column that has an empty cell.
-    digits = cell.strip().removesuffix(".0")
-    if digits.isdecimal() and len(digits) <= 18:
-        if column == "n" and int(digits) == 0:
+    number = _whole(cell, grouping)
+    if number is not None:
+        if column == "n" and number == 0:
             raise ValueError("n is 0, but a shape has tiles")
-        return int(digits)
-    if column == "seed" and re.fullmatch(r"[0-9][.,]?[0-9]*[Ee]\+?[0-9]+", cell):
+        return number
+    if column == "seed" and _EXPONENT.fullmatch(cell):
         return None
     if column in (*NUMBERS, "agents", "rounds"):
         raise ValueError(f"{column} is {brief(cell)}, not a whole number from 0 up")

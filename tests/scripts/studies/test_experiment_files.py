@@ -15,6 +15,7 @@ from rhombot.scripts.experiment import Experiment, read_table, run_experiment, s
 from rhombot.scripts.jobs.job import Source
 from rhombot.scripts.studies.experiment_folder import Folder
 from rhombot.scripts.studies.experiment_statistics import size_counts
+from rhombot.scripts.studies.experiment_table import COLUMNS
 
 PLAN = Experiment(range(5, 11), 2)
 WORDS = ["experiment", "--sizes", "5:11", "--samples", 2, "--jobs", 1, "-o", "x"]
@@ -219,3 +220,36 @@ def test_a_cut_archive_is_refused(tmp_path, text):
     (tmp_path / "runs.csv.gz").write_bytes(gzip.compress(text.encode())[:-30])
     with pytest.raises(InputError, match="cannot read it"):
         read_table(tmp_path / "runs.csv.gz")
+
+
+@pytest.mark.parametrize(
+    ("above", "delimiter", "show"),
+    [
+        ("sep=;\r\n", ";", lambda n: f"{n:,}".replace(",", ".")),
+        ("Runs, as of May\r\n\r\n", ",", lambda n: f'"{n:,.2f}"'),
+        ("", ";", lambda n: f"{n:_},00".replace("_", "\u202f")),
+        ("", ", ", lambda n: f"{n:.14E}"),
+        ("", "\t", lambda n: f"{n:,}".replace(",", "'")),
+    ],
+)
+def test_numbers_as_a_spreadsheet_shows_them(tmp_path, above, delimiter, show):
+    rows = [
+        ("sphere", "icicle", 10, 0, 268745791344, 1000, steps, 20, 2, 7, 4, 10)
+        for steps in (246, 12000, 1234)
+    ]
+    lines = [[name.replace("_", " ").title() for name in COLUMNS]]
+    lines += [[*row[:2], *map(show, row[2:])] for row in rows]
+    (tmp_path / "a.csv").write_text(
+        above + "\r\n".join(map(delimiter.join, lines)) + "\r\n ", "utf-8-sig", newline=""
+    )
+    assert [tuple(row.values()) for row in experiment.read_table(tmp_path / "a.csv")] == rows
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [("a,b,1,0,5,1.000", "decimals or thousands"), ("Total,,1,0,5,1", "no algorithm")],
+)
+def test_what_may_be_no_run_is_refused(tmp_path, row, words):
+    (tmp_path / "a.csv").write_text(f"{','.join(COLUMNS)}\n{row}{',1' * 6}", "utf-8")
+    with pytest.raises(InputError, match=f"line 2: .*{words}"):
+        experiment.read_table(tmp_path / "a.csv")
