@@ -109,6 +109,11 @@ def deprecated_properties() -> set[str]:
     return {"use_nodes"} if _VERSION >= (5, 0) else set()
 
 
+def oldest_reader() -> str | None:
+    """The oldest Blender that opens this one's files, unless all that Rhombot runs on do."""
+    return "4.5" if _VERSION >= (5, 0) else None
+
+
 def has_denoiser() -> bool:
     """Some distributions build Blender without it, and a render that asks for it fails."""
     import _cycles

@@ -11,10 +11,11 @@ from ..core.export.animation import write_animation
 from ..core.export.claim import claimed
 from ..core.export.request import Progress, Recipe
 from ..core.export.still import write_still
-from ..core.ground.errors import InputError, RhombotError
+from ..core.ground.errors import InputError, RhombotError, warn
 from ..core.ground.files import PathLike, atomic, check_writable, raise_if_no_room, writing
 from ..core.media.recipe import stamp
 from ..core.media.whole import is_whole
+from . import compat
 from .rendering import films
 from .rendering.paths import explaining
 from .stored import store
@@ -28,6 +29,12 @@ def save_blend(scene: Scene, path: PathLike, recipe: Recipe) -> None:
             _save_copy(draft.absolute())
     finally:
         store.put(scene, recipe=None)
+    if oldest := compat.oldest_reader():
+        warn(
+            f"Blender {bpy.app.version_string} saved {Path(path).name}, so it opens only in "
+            f"{oldest} and later; for an older one, make it with that Blender or after "
+            '`pip install "bpy==4.5.*"` on Python 3.11'
+        )
 
 
 def _save_copy(draft: Path) -> None:

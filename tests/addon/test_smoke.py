@@ -33,6 +33,7 @@ def test_every_format_by_both_ways_of_drawing(rhombot, monkeypatch, switch, way)
     status, output, error = rhombot("batch", "jobs.toml")
     assert status == 0, error
     assert output.splitlines() == [f"made: {name}" for name in names]
+    assert ("opens only in 4.5 and later" in error) == (bpy.app.version >= (5, 0))
     for name in ANIMATIONS:
         assert_plays(name)
     for name in ("a.mp4", "a.webm", "a.gif", "a-01.png", "a.png"):
