@@ -1,6 +1,7 @@
 """Plots of experiments and of single runs, 140 mm wide like the other figures."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from functools import partial, wraps
 from itertools import cycle
 from typing import Any
@@ -329,7 +330,13 @@ def potentials(trace: Trace, algorithm: Algorithm | None = None) -> Any:
             values = [value_at(trace, name, potential, step) for step in steps]
         except Unmet as unmet:
             raise InputError(str(unmet)) from None
-        lines.append((_GREEK.get(name, name.replace("$", r"\$")), steps, values))
+        label = _GREEK.get(name, name.replace("$", r"\$"))
+        # matplotlib draws only what a float can hold.
+        digits = max((Decimal(int(p)).adjusted() for p in _finite_parts(values)), default=0)
+        if digits > 100:
+            label += f" / $10^{{{digits}}}$"
+            values = np.vectorize(_scaled, [float])(np.array(values, object), digits).tolist()
+        lines.append((label, steps, values))
 
     def width(tiles: Any) -> float:
         return diameter(tiles) if tiles and is_connected(tiles) else np.nan
@@ -346,6 +353,15 @@ def potentials(trace: Trace, algorithm: Algorithm | None = None) -> Any:
     panels[-1].xaxis.set_major_formatter("{x:,.0f}")
     figure.align_ylabels()
     return figure
+
+
+def _scaled(value: Any, digits: int) -> float:
+    return float(Decimal(value if isinstance(value, int) else float(value)).scaleb(-digits))
+
+
+def _finite_parts(values: list[Any]) -> list[Any]:
+    parts = (part for value in values for part in (value if isinstance(value, tuple) else [value]))
+    return [part for part in parts if abs(part) != np.inf]
 
 
 def _some(steps: Any) -> Any:

@@ -1,6 +1,7 @@
 """An algorithm's potentials over a run: where they are taken, and whether one rises."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -51,11 +52,25 @@ def value_at(trace: Trace, name: str, potential: Potential, step: int) -> Any:
     except Exception as error:
         cause = describe(error, potential.function)
         raise Unmet("algorithm", f"the potential {name} raised {cause}") from None
-    parts = value if isinstance(value, tuple) else (value,)
-    # Nothing is larger than NaN, so that would pass.
-    if not (parts and all(isinstance(part, Real) and not np.isnan(float(part)) for part in parts)):
+    parts = _parts(value)
+    # Nothing is larger than NaN, so that would pass. It alone differs from itself.
+    if not (parts and all(isinstance(part, Real) and part == part for part in parts)):
         raise Unmet("algorithm", f"the potential {name} gave {brief(value)}, not a number")
     return value
+
+
+def _parts(value: Any) -> tuple[Any, ...]:
+    """As Python's own numbers, which compare exactly at any size."""
+    parts = value if isinstance(value, tuple) else (value,)
+    return tuple(part.item() if isinstance(part, np.generic) else part for part in parts)
+
+
+def _shown(value: Any) -> str:
+    """Python refuses to print a number of thousands of digits."""
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_shown, value))})"
+    is_huge = isinstance(value, int) and value.bit_length() > 200
+    return f"about {Decimal(value):.6e}" if is_huge else str(value)
 
 
 class PotentialWatch:
@@ -81,8 +96,11 @@ class PotentialWatch:
                 new = value_at(trace, name, potential, step)
             except Unmet as unmet:
                 return Rise(unmet.rule, str(unmet), shows_in)
-            if old is not None and tuple(np.ravel(new)) > tuple(np.ravel(old)):
-                message = f"{name} rose from {old} after step {before} to {new} after step {step}"
+            if old is not None and _parts(new) > _parts(old):
+                message = (
+                    f"{name} rose from {_shown(old)} after step {before} "
+                    f"to {_shown(new)} after step {step}"
+                )
                 return Rise("potential", message, shows_in)
             before, old = self._latest[number] = step, new
         return None

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import ROOT, needs, run
 
@@ -155,3 +156,16 @@ def test_the_example_recognises_icicles():
     recognise = load_algorithm(ROOT / "examples/recognise.py")
     shapes = [generate(family, 40, seed) for family in ("icicle", "blob") for seed in range(5)]
     assert verify(recognise, exhaustive=4, shapes=shapes)
+
+
+@pytest.mark.parametrize("huge", [2**63, 10**400, 10**5000], ids=["64 bits", "no float", "no text"])
+@pytest.mark.parametrize("form", [lambda value: value, lambda value: (value, np.float64(0.5))])
+def test_a_huge_potential_is_compared_exactly(huge, form):
+    def having(sign):
+        potential = {"huge": lambda now: form(huge + sign * sum(z for *_, z in now.tiles))}
+        return replace(ICICLE, name="a", potentials=potential)
+
+    trace = simulate(generate("line", 1), having(1))
+    assert len(plots.potentials(trace).axes) == 2
+    with pytest.raises(ModelViolation, match="huge rose from"):
+        simulate(generate("line", 1), having(-1))
