@@ -10,7 +10,7 @@ from .. import engine
 from ..automata.algorithm import Algorithm
 from ..generators import FAMILIES, families_for, generate
 from ..generators.random import Stream
-from ..ground.errors import InputError
+from ..ground.errors import InputError, warnings_to
 from ..runs.simulator import ModelViolation, simulate
 from ..runs.trace import Fault
 from ..shapes.configuration import Configuration
@@ -70,7 +70,8 @@ class Round:
         self._work += overhead
         engine.account(overhead // 20)
         try:
-            trace = simulate(shape, self._algorithm, progress=self._check_time)
+            with warnings_to(lambda text: None):  # They are about a shape that nobody chose.
+                trace = simulate(shape, self._algorithm, progress=self._check_time)
         except ModelViolation as error:
             found = Found(math.inf, shape, error.fault)
             self._work = _ROUND

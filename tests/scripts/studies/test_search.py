@@ -136,3 +136,9 @@ def test_the_kept_finds_and_families_are_what_the_manual_says():
     assert max(after / before for before, after in map(worst.diameters, worst.found("diam*"))) == 2
     assert all(worst.diameters(worst.goalposts(k)) == (2 * k + 2, 4 * k + 1) for k in (2, 9, 40))
     assert len(worst.plots(10).axes) == 2 and worst.shapes().items
+
+
+def test_it_does_not_warn_of_each_shape_that_it_tries(rhombot):
+    words = ["--algorithm", "build", "-n", 4, "--seconds", 1, "--jobs", 1, "-o", "a.json"]
+    status, _, error = rhombot("search", *words)
+    assert status == 0 and "warning" not in error
