@@ -9,7 +9,7 @@ from ..core.ground.errors import InputError, RhombotError, warnings_to
 from ..core.ground.files import protecting_inputs
 from ..core.ground.version import VERSION
 from .commands import algorithms, batch, pictures, runs, searching, shapes, steps, studies
-from .console import is_closed_pipe, prepare_streams, say, silence_streams
+from .console import is_closed_pipe, prepare_streams, say, say_error, silence_streams
 from .jobs.launcher import host_executable
 
 
@@ -50,7 +50,7 @@ def main(arguments: list[str] | None = None) -> int:
         if is_closed_pipe(error):
             silence_streams()
         else:
-            say(f"error: {str(error) or 'out of memory'}")
+            say_error(error)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         say("interrupted")

@@ -8,6 +8,7 @@ from argparse import Namespace
 from typing import Any
 
 from ..core.drawing.primitives import plain
+from ..core.ground.errors import RhombotError
 from ..core.runs.simulator import with_lead_up
 from ..core.runs.trace import Trace
 
@@ -48,6 +49,13 @@ def say(message: str) -> None:
         _open_bars[-1].write(line, file=sys.stderr)
     else:
         print(line, file=sys.stderr, flush=True)
+
+
+def say_error(error: Exception, about: str = "") -> None:
+    """Print why a command, or the part of it that `about` names, has failed."""
+    first, *rest = error.lines() if isinstance(error, RhombotError) else [str(error)]
+    for line in (f"error: {about}{first or 'out of memory'}", *rest):
+        say(line)
 
 
 def say_fault(message: str, trace: Trace) -> None:

@@ -16,6 +16,20 @@ NOTICE = "note: "
 class RhombotError(Exception):
     """A failure whose message says all that the user needs."""
 
+    def lines(self) -> list[str]:
+        """The message as a terminal shows it. Only a `LongError` has more than one line."""
+        return [str(self)]
+
+
+class LongError(RhombotError):
+    """One whose arguments are the lines of its message."""
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
+    def lines(self) -> list[str]:
+        return list(self.args)
+
 
 class InputError(RhombotError, ValueError):
     """A file, shape or setting that cannot be used. The command line exits with 2."""

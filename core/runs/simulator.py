@@ -8,7 +8,7 @@ import numpy as np
 from ..algorithms import ALGORITHMS, default_name, get_algorithm, is_built_in
 from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError, describe
-from ..ground.errors import InputError, RhombotError, brief, tell_once, warn, warnings_to
+from ..ground.errors import InputError, LongError, brief, tell_once, warn, warnings_to
 from ..ground.limits import MAX_STEPS
 from ..ground.slices import at_once
 from ..lattice import Action, as_node
@@ -43,7 +43,7 @@ _BY_DEFAULT = _Default("icicle")
 StepReport = Callable[[int], object]
 
 
-class ModelViolation(RhombotError):
+class ModelViolation(LongError):
     """A run broke a rule. `trace` holds every legal step before it, and `fault` says which rule."""
 
     def __init__(self, trace: Trace, fault: Fault) -> None:
@@ -51,8 +51,8 @@ class ModelViolation(RhombotError):
         self.trace = trace
         self.fault = fault
 
-    def __str__(self) -> str:
-        return with_lead_up(str(self.fault), self.trace)
+    def lines(self) -> list[str]:
+        return [str(self.fault), *with_lead_up("", self.trace).splitlines()[1:]]
 
 
 def with_lead_up(message: str, trace: Trace) -> str:
@@ -299,24 +299,27 @@ class Simulation:
 
 
 def arranging(
-    start: Configuration, algorithm: Algorithm, max_steps: int | None
+    start: Configuration, algorithm: Algorithm, max_steps: int | None, will_run: bool = True
 ) -> Generator[int, None, Configuration]:
     """The start as each stage that has a say wants it. It yields the steps of its trial run.
 
     That run is remembered, so a window can do this in slices before it starts a `Simulation`.
+    A fault in it is left to the run itself, and raised only if nothing `will_run`.
     """
     require_start(start, algorithm.variant)
     algorithm.variant.check_input(algorithm.name, start.but(types=Types()))
     for stage in algorithm.stages:
         if stage.arrange is None:
             continue
-        beginning: Configuration | None = start
+        beginning: Configuration | Fault = start
         if stage.after:
             unseen = {kind: () for kind in start.things if not stage.after.variant.senses(kind)}
             bare = start.but(**as_keywords({kind: () for kind in unseen if kind.is_inert}))
             beginning = yield from _end_of(stage.after, bare, max_steps)
-        if beginning is None:  # The run itself will come to that fault.
-            break
+        if isinstance(beginning, Fault):
+            if will_run:
+                break
+            raise InputError(f"the start depends on a trial run, which fails: {beginning}")
         try:
             start = stage.arrange(start, beginning)
         except InputError:
@@ -330,19 +333,18 @@ def arranging(
 
 def _end_of(
     algorithm: Algorithm, start: Configuration, max_steps: int | None
-) -> Generator[int, None, Configuration | None]:
-    """None for a run that ends in a fault."""
+) -> Generator[int, None, Configuration | Fault]:
     known = _known_end(algorithm, start, max_steps)
     if not known:
         simulation = Simulation(start, algorithm, max_steps)
         while not simulation.advance(_CHUNK):
             yield simulation.steps
-        known.append(None if simulation.fault else simulation.trace().final)
+        known.append(simulation.fault or simulation.trace().final)
     return known[0]
 
 
 @lru_cache(maxsize=4)
-def _known_end(*run: object) -> list[Configuration | None]:
+def _known_end(*run: object) -> list[Configuration | Fault]:
     return []
 
 

@@ -207,7 +207,7 @@ class _Inputs:
         into = self._reading.target(len(shape)) if self._into is None else self._into
         if not self._needs_run:
             starter = algorithm if is_named and shape.carrying else None
-            return unrun(shape, starter, self._job.team.agents, into)
+            return unrun(shape, starter, self._job.team.agents, into, self._job.max_steps)
         self.has_simulated = True
         with Progress("simulating") as progress:
             job = self._job

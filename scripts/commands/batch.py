@@ -10,7 +10,7 @@ from typing import Any
 
 from ...core.ground.errors import InputError, RhombotError, warn
 from ...core.ground.files import expanded, refuse_input
-from ..console import Progress, say, warn_ignored
+from ..console import Progress, say, say_error, warn_ignored
 from ..jobs.job import Job, Report
 from ..jobs.jobfile import read_jobs
 from ..jobs.launcher import Worker
@@ -57,12 +57,12 @@ def batch(options: Options) -> int:
                 refuse_input(job.output)
                 todo.append(replace(job, force=options.force))
         except InputError as error:
-            say(f"error: {error}")
+            say_error(error)
             errors.append(error)
     made = 0
     for job, failure in _outcomes(todo, options):
         if failure:
-            say(f"error: {job.output}: {failure}")
+            say_error(failure, f"{job.output}: ")
             errors.append(failure)
         else:
             print(f"{'would make' if options.dry_run else 'made'}: {job.output}", flush=True)

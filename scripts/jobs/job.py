@@ -27,13 +27,14 @@ from ...core.formats.loader import AlgorithmSource
 from ...core.formats.user_code import digest_of
 from ...core.generators import FAMILIES
 from ...core.ground.code_digest import code_digest
-from ...core.ground.errors import InputError, warn
+from ...core.ground.errors import InputError, warn, warnings_to
 from ...core.ground.files import check_writable, expanded, sha256_of, write_file
 from ...core.ground.plain_data import JsonObject
+from ...core.ground.slices import at_once
 from ...core.media.command import hashed_files, runs_of, way_to
 from ...core.media.recipe import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER
-from ...core.runs.simulator import Simulation, StepReport, aimed_at
+from ...core.runs.simulator import Simulation, StepReport, aimed_at, arranging
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.editing import with_agents, with_count
@@ -367,6 +368,7 @@ def unrun(
     algorithm: core.Algorithm | None,
     agents: int | None = None,
     into: core.Configuration | None = None,
+    max_steps: int | None = None,
 ) -> Trace:
     """The start as this algorithm would have it, without running it; with none, as it is."""
     if agents is not None:
@@ -377,7 +379,9 @@ def unrun(
     if into is not None:
         shape = aimed_at(shape, into, algorithm)
     if algorithm.arrange:
-        return Simulation(shape, algorithm, agents=agents).trace()
+        with warnings_to(lambda text: None):
+            at_once(arranging(shape, algorithm, max_steps, will_run=False))
+        return Simulation(shape, algorithm, max_steps, agents=agents).trace()
     if agents is None and not variant.team:
         warn_of_idle_agents(shape, algorithm)
         shape = with_agents(shape, 1)
@@ -425,7 +429,9 @@ def _run(
     into = job.source.target(len(found))
     is_still = shows_one_step(Path(job.output), job.settings)
     if is_still and not compared and shows_input_only(job.settings):
-        start = unrun(found, job.algorithm.load() if named else None, job.team.agents, into)
+        algorithm = job.algorithm.load() if named else None
+        start = unrun(found, algorithm, job.team.agents, into, job.max_steps)
+        unused = [] if algorithm and algorithm.arrange else unused
         ignored |= job.team.ignored(start.agent_count, is_run=False)
         return start, ignored | dict.fromkeys(unused, "the first step needs no run")
     trace = simulated(

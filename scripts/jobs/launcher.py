@@ -15,7 +15,7 @@ from os.path import realpath
 from pathlib import Path
 
 from ...core.export.claim import tidy
-from ...core.ground.errors import NOTICE, InputError, RhombotError, tell_once
+from ...core.ground.errors import NOTICE, InputError, LongError, RhombotError, tell_once
 from ...core.ground.plain_data import JsonObject
 from .installations import find_executable as find_executable
 from .installations import require_version, start_command
@@ -217,7 +217,7 @@ class Worker:
             if kind == "done":
                 return
             if kind in ("refused", "failed"):
-                raise (InputError if kind == "refused" else RhombotError)(*values)
+                raise (InputError if kind == "refused" else LongError)(*values)
             if kind in listeners:
                 listeners[kind](*values)
         status = process.wait()

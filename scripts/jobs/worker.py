@@ -80,7 +80,9 @@ def _work(order: JsonObject, send: Callable[..., None], may_try_opengl: Callable
                 run_job(job, report, aside, may_try_opengl, prepared)
     except InputError as error:
         send("refused", str(error))
-    except (RhombotError, OSError, MemoryError) as error:
+    except RhombotError as error:
+        send("failed", *error.lines())
+    except (OSError, MemoryError) as error:
         send("failed", str(error) or "out of memory")
     else:
         send("done")
