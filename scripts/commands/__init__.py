@@ -5,11 +5,14 @@ import json
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from ...core.algorithms import ALGORITHMS
+from ... import core
+from ...core.algorithms import ALGORITHMS, default_name
 from ...core.formats.lattices import LATTICES
 from ...core.ground.errors import warn
 from ...core.ground.files import expanded
-from ..jobs.job import Source
+from ..console import Progress, warn_ignored
+from ..jobs.job import Source, simulated
+from ..jobs.team_options import TEAM_OPTIONS, Team
 
 Options = argparse.Namespace
 Parser = argparse.ArgumentParser
@@ -119,6 +122,39 @@ def add_team(parser: Parser) -> None:
 def add_step_limit(parser: Parser) -> None:
     """The flag --max-steps."""
     parser.add_argument("--max-steps", type=positive, metavar="N", help="give up after N steps")
+
+
+def add_run(parser: Parser, about_algorithm: str = "") -> None:
+    """All the flags that say how a shape is run."""
+    add_algorithm(parser, None, about_algorithm)
+    add_target(parser)
+    add_team(parser)
+    add_step_limit(parser)
+
+
+def run_of(
+    options: Options, shape: core.Configuration, algorithm: core.Algorithm | None
+) -> core.Trace:
+    """The run that the flags of `add_run` ask for. It may end in a fault."""
+    algorithm = algorithm or core.load_algorithm(default_name(bool(options.into)))
+    into = Source(options.input, into=options.into).target(len(shape))
+    if (options.agents or (len(shape.agents) if algorithm.variant.team else 1)) == 1:
+        warn_ignored(options, ["schedule", "seed"], "with one agent")
+    elif options.schedule != "random":
+        warn_ignored(options, ["seed"], "without --schedule random")
+    team = Team(options.agents, options.schedule, options.seed)
+    with Progress("simulating") as progress:
+        return simulated(shape, algorithm, options.max_steps, team, progress.steps, into)
+
+
+def trace_of(options: Options) -> tuple[core.Trace, core.Algorithm | None]:
+    """The trace that the input is, or the run of the shape that it is; and the algorithm named."""
+    found = source_of(options).open()
+    algorithm = core.load_algorithm(options.algorithm) if options.algorithm else None
+    if not isinstance(found, core.Trace):
+        return run_of(options, found, algorithm), algorithm
+    warn_ignored(options, ["into", *TEAM_OPTIONS, "max_steps"], "on a trace")
+    return found, algorithm
 
 
 def add_workers(parser: Parser, default: str) -> None:

@@ -15,13 +15,10 @@ from ..export import save
 from . import (
     Commands,
     Options,
-    add_algorithm,
     add_command,
     add_output,
+    add_run,
     add_source,
-    add_step_limit,
-    add_target,
-    add_team,
 )
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -36,10 +33,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "beside", type=expanded, nargs="*", metavar="MORE", help="further runs, side by side"
     )
-    add_algorithm(parser, None, "; several, parted by commas, stand side by side")
-    add_target(parser)
-    add_step_limit(parser)
-    add_team(parser)
+    add_run(parser, "; several, parted by commas, stand side by side")
     parser.add_argument(
         "--sha256", metavar="HASH,...", help="refuse files that differ from those of an earlier run"
     )

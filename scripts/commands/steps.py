@@ -4,9 +4,15 @@ import json
 
 from ... import core
 from ..console import say
-from ..jobs.job import simulated
-from ..jobs.team_options import Team
-from . import Commands, Options, add_algorithm, add_command, add_json, add_source, source_of
+from . import (
+    Commands,
+    Options,
+    add_command,
+    add_json,
+    add_run,
+    add_source,
+    trace_of,
+)
 
 _FOR_A_TRACE = "; a trace of your own algorithm needs it for the rules"
 
@@ -21,7 +27,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--before", type=int, default=0, metavar="N", help="also the N steps before it"
     )
-    add_algorithm(parser, None, _FOR_A_TRACE)
+    add_run(parser, _FOR_A_TRACE)
     add_json(parser)
 
     parser = add_command(commands, find, "run.trace --phase Project --action place")
@@ -31,21 +37,13 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--action", metavar="NAME", help="such as NE or pickup")
     parser.add_argument("--node", metavar="(X,Y,Z)", help="steps that end there")
     parser.add_argument("--tile", type=int, metavar="N", help="steps that lift or place it")
-    add_algorithm(parser, None, _FOR_A_TRACE)
+    add_run(parser, _FOR_A_TRACE)
     add_json(parser)
-
-
-def _run_of(options: Options) -> tuple[core.Trace, core.Algorithm | None]:
-    found = source_of(options).open()
-    algorithm = core.load_algorithm(options.algorithm) if options.algorithm else None
-    if isinstance(found, core.Trace):
-        return found, algorithm
-    return simulated(found, algorithm or core.ICICLE, None, Team(), lambda steps: None), None
 
 
 def explain(options: Options) -> None:
     """Say why the agent took a step: its state, what it read, and the rule's line."""
-    trace, algorithm = _run_of(options)
+    trace, algorithm = trace_of(options)
     step = options.step or (trace.fault.step if trace.fault else "last")
     last = trace.explain(step, algorithm)
     steps = range(max(last.step - options.before, 1), last.step)
@@ -68,7 +66,7 @@ def find(options: Options) -> None:
         except ValueError:
             raise core.InputError(f"--node is written (0,1,-1), not {options.node!r}") from None
         node = x, y, z
-    trace, algorithm = _run_of(options)
+    trace, algorithm = trace_of(options)
     wanted = {name: getattr(options, name) for name in ("phase", "rule", "action", "tile")}
     steps = trace.find(**wanted, node=node, algorithm=algorithm)
     if options.json:

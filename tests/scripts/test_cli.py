@@ -165,3 +165,25 @@ def test_a_drawing_saves_as_png_with_no_blender(tmp_path):
     assert (
         pixels(tmp_path / "a.png").shape == (200, 300, 3) and pixels(tmp_path / "a.png").std() > 20
     )
+
+
+@pytest.mark.parametrize("output", ["a.svg", "a.png"])
+def test_render_tells_a_fault_in_lines(rhombot, output):
+    status, _, error = rhombot("render", "blob:9", "--max-steps", 5, "-o", output, "--size=64x64")
+    assert status == 1 and error == rhombot("run", "blob:9", "--max-steps", 5)[2]
+
+
+def test_the_step_limit_bounds_the_trial_run_of_a_still(rhombot):
+    words = ["render", "blob:9", "--into", "ball", "--step", "first", "-o", "a.svg", "--max-steps"]
+    status, _, error = rhombot(*words, 5)
+    assert status == 2 and "no end after 5 steps" in error and not Path("a.svg").exists()
+    assert rhombot(*words, 5000) == (0, "", "wrote a.svg\n")
+
+
+@pytest.mark.parametrize("command", ["explain --step 9", "find --action place", "plot -o a.svg"])
+@pytest.mark.parametrize("how", ["--into ball", "--algorithm team-line --agents 2"])
+def test_every_command_that_runs_a_shape_takes_the_flags_of_run(rhombot, command, how):
+    name, *words = command.split()
+    rhombot("run", "icicle:6", *how.split(), "-o", "a.trace")
+    status, output, _ = rhombot(name, "icicle:6", *how.split(), *words)
+    assert (status, output) == rhombot(name, "a.trace", *words)[:2] and status == 0
