@@ -3,6 +3,7 @@
 import argparse
 import signal
 import sys
+from functools import cache
 from typing import NoReturn
 
 from ..core.ground.errors import InputError, RhombotError, warnings_to
@@ -38,9 +39,10 @@ def main(arguments: list[str] | None = None) -> int:
     if host_executable() and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         # Blender takes Ctrl+C for itself, and heeds it only within a render.
         signal.signal(signal.SIGINT, signal.default_int_handler)
+    warn_once = cache(lambda text: say(f"warning: {text}"))
     try:
         options = build_parser().parse_args(arguments)
-        with warnings_to(lambda text: say(f"warning: {text}")), protecting_inputs():
+        with warnings_to(warn_once), protecting_inputs():
             status = options.command(options) or 0
         sys.stdout.flush()
         return status

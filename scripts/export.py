@@ -1,6 +1,7 @@
 """Saving drawings and plots. PDF and PNG go through matplotlib, which embeds the fonts."""
 
 import io
+import logging
 import re
 import warnings
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ import numpy as np
 from ..core import Configuration, Trace
 from ..core.drawing import Drawing, Panel, save_text
 from ..core.drawing.primitives import STYLES, TYPE_SIZE, Shape, Text, plain
-from ..core.ground.errors import InputError, RhombotError, brief, warn
+from ..core.ground.errors import InputError, InputWarning, RhombotError, brief, warn
 from ..core.ground.files import PathLike, write_file
 from ..core.lattice import Array
 
@@ -33,9 +34,11 @@ _STEADY = {
 
 
 def matplotlib() -> Any:
+    """The module, with the parts that are used here."""
     try:
-        import matplotlib.figure
-        import matplotlib.style  # noqa: F401
+        with _plain_warnings():
+            import matplotlib.figure
+            import matplotlib.style  # noqa: F401
     except ImportError:
         raise RhombotError(
             "PDF, drawings as PNG, and plots need matplotlib, which Blender does not ship; "
@@ -44,9 +47,11 @@ def matplotlib() -> Any:
     return matplotlib
 
 
-def steady_style(**more: Any) -> Any:
+@contextmanager
+def steady_style(**more: Any) -> Iterator[None]:
     """A context in which the user's matplotlibrc has no say, so that output is the same bytes."""
-    return matplotlib().style.context(["default", _STEADY | more])
+    with matplotlib().style.context(["default", _STEADY | more]), _plain_warnings():
+        yield
 
 
 def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = None) -> None:
@@ -84,26 +89,34 @@ def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = No
         dpi = _resolution(page.get_size_inches(), pixels) if suffix == ".png" else _DPI
         if is_drawing and suffix == ".png":
             _fit_to_pixels(page, dpi)
-        with _warning_of_missing_letters():
-            page.savefig(file, format=suffix[1:], dpi=dpi, metadata=metadata[suffix])
+        page.savefig(file, format=suffix[1:], dpi=dpi, metadata=metadata[suffix])
     write_file(path, file.getvalue())
 
 
 @contextmanager
-def _warning_of_missing_letters() -> Iterator[None]:
-    """One plain warning in place of matplotlib's several for each letter."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.filterwarnings("always", "Glyph")
-        yield
-    missing = set()
+def _plain_warnings() -> Iterator[None]:
+    """What a user can act on is said once and plainly; matplotlib's own words are not."""
+    logger = logging.getLogger("matplotlib")  # It tells of its caches.
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield
+    finally:
+        logger.setLevel(level)
+    texts = [str(each.message) for each in caught]
     for each in caught:
-        if glyph := re.match("Glyph ([0-9]+)", str(each.message)):
-            missing.add(chr(int(glyph[1])))
-        else:
-            warnings.warn(each.message, stacklevel=1)
+        if issubclass(each.category, InputWarning):
+            warn(str(each.message))
+    missing = {chr(int(glyph[1])) for text in texts if (glyph := re.match("Glyph ([0-9]+)", text))}
     if missing:
         letters = " ".join(sorted(missing)[:8])
         warn(f"matplotlib's font lacks {letters}; an .svg leaves the font to its reader")
+    if any("constrained_layout not applied" in text for text in texts):
+        warn("the plot's text does not fit around it; choose shorter names, or plot fewer things")
+    if any("no positive values" in text for text in texts):
+        warn("a plot with logarithmic axes is empty, since all its values are 0")
 
 
 def as_png(figure: Any) -> bytes:

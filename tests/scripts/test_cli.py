@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, pixels
+from helpers import RHOMBOT, ROOT, pixels
 
 from rhombot.core import generate, is_icicle, read_shape, read_trace
 from rhombot.scripts.cli import build_parser
@@ -187,3 +187,19 @@ def test_every_command_that_runs_a_shape_takes_the_flags_of_run(rhombot, command
     rhombot("run", "icicle:6", *how.split(), "-o", "a.trace")
     status, output, _ = rhombot(name, "icicle:6", *how.split(), *words)
     assert (status, output) == rhombot(name, "a.trace", *words)[:2] and status == 0
+
+
+def test_matplotlib_does_not_speak_for_itself(tmp_path):
+    Path(tmp_path / "a.py").write_text(
+        "from rhombot import ICICLE\nfrom dataclasses import replace\nalgorithm = replace(ICICLE, name='氷柱')",
+        "utf-8",
+    )
+    words = ["experiment", "--sizes=1", "--samples=1", "--jobs=1", "-o", "e", "--algorithm"]
+    for number, names in enumerate(("icicle", "icicle,a.py")):
+        words[5] += str(number)
+        done = subprocess.run(
+            [*RHOMBOT, *words, names], cwd=tmp_path, capture_output=True, encoding="utf-8"
+        )
+        *warned, last = done.stderr.splitlines()
+        assert last.startswith("wrote") and all(line.startswith("warning: ") for line in warned)
+        assert len(set(warned)) == len(warned) > 0
