@@ -60,7 +60,7 @@ def test_imports(part):
             used.discard("numba")
         used.discard(OPTIONAL.get(file.relative_to(ROOT).as_posix()))
         if file.parent.name == "benchmarks":
-            used.discard("playwright")
+            used -= {"playwright", "trimesh"}
         assert used - sys.stdlib_module_names <= ALLOWED[part], file
 
 

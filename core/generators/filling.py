@@ -7,9 +7,10 @@ import numpy as np
 
 from ..ground.errors import InputError, counted, warn
 from ..ground.limits import MAX_TILES
-from ..lattice import Array
+from ..lattice import Array, as_nodes
+from ..shapes.bridges import bridged
 from ..shapes.configuration import Configuration
-from ..shapes.editing import connect_pieces
+from ..shapes.editing import with_tiles
 from ..shapes.graph import adjacency, component_labels
 from . import rays
 from .facing import normals, outward
@@ -95,10 +96,10 @@ class Mesh:
         across = (n / sqrt(2)) ** (1 / 3)
         small = 0.0
         large = inf
-        best: tuple[Configuration, Configuration] | None = None
+        best: tuple[Configuration, Array] | None = None
         for _ in range(_TRIES):
             loose = self.fill(across)
-            shape = connect_pieces(loose)
+            shape = bridged(loose.array)
             if best is None or abs(len(shape) - n) < abs(len(best[1]) - n):
                 best = loose, shape
             small, large = (across, large) if len(shape) < n else (small, across)
@@ -108,8 +109,9 @@ class Mesh:
             if small and large < inf:
                 across = sqrt(small * large)
         assert best is not None
-        _warn_of_bridges(*best)
-        return best[1]
+        loose, shape = best
+        _warn_of_bridges(loose, len(shape) - len(loose))
+        return with_tiles(loose, frozenset(as_nodes(shape)))
 
 
 def check_count(n: int) -> None:
@@ -138,8 +140,7 @@ def _with_thin_parts(inside: Array, surface: Array, support: int) -> Configurati
     return Configuration(nodes[is_inside | widened(is_thin)])
 
 
-def _warn_of_bridges(loose: Configuration, shape: Configuration) -> None:
-    added = len(shape) - len(loose)
+def _warn_of_bridges(loose: Configuration, added: int) -> None:
     if added:
         pieces = len(np.unique(component_labels(loose.array)))
         warn(f"the mesh fills as {pieces:,} pieces; joined them with {counted(added, 'tile')}")

@@ -4,26 +4,20 @@ from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
 
-import numpy as np
-
 from ..ground.errors import InputError, brief
-from ..ground.limits import MAX_AGENTS, check_tile_count
+from ..ground.limits import MAX_AGENTS
 from ..lattice import (
     DIRECTIONS,
-    DOWN,
-    OFFSETS,
     PLANE,
-    UP,
-    Array,
     Node,
-    as_node,
     as_nodes,
     local_parts,
     neighbour,
     neighbours,
 )
+from .bridges import bridged
 from .configuration import Configuration, checked_node
-from .graph import adjacency, as_array, component_labels, components, is_connected
+from .graph import adjacency, as_array, components, is_connected
 from .kinds import Kind, as_keywords
 
 
@@ -159,51 +153,7 @@ def new_numbers(old: Configuration, new: Configuration) -> dict[int, int]:
 
 def connect_pieces(shape: Configuration) -> Configuration:
     """With few tiles more: the smallest piece is joined to its nearest, again and again."""
-    nodes = shape.array
-    labels = component_labels(shape.array)
-    while labels.min() < labels.max():
-        roots, sizes = np.unique(labels, return_counts=True)
-        inside = labels == roots[sizes.argmin()]
-        start, end = _nearest_pair(nodes[inside], nodes[~inside])
-        check_tile_count(len(nodes) + int(_distance(start - end)) - 1)
-        other = labels[(nodes == end).all(axis=1)][0]
-        path = _path(start, end)
-        nodes = np.vstack([nodes, path])
-        labels = np.append(np.where(inside, other, labels), np.full(len(path), other))
-    return with_tiles(shape, frozenset(as_nodes(nodes)))
-
-
-def _distance(offsets: Array) -> Array:
-    """In moves on the empty lattice."""
-    cubic = np.abs(offsets @ np.array([(1, 1, 0), (1, 0, -1), (1, -1, 0)]))
-    return np.maximum(cubic.max(axis=-1), cubic.sum(axis=-1) // 2)
-
-
-def _nearest_pair(these: Array, those: Array) -> tuple[Array, Array]:
-    one = these[0]
-    for _ in range(2):
-        other = those[_distance(those - one).argmin()]
-        one = these[_distance(these - other).argmin()]
-    # No move changes a coordinate by more than 1, so this guess rules out nearly all tiles.
-    best = int(_distance(one - other))
-    those = those[((these.min(axis=0) - best < those) & (those < these.max(axis=0) + best)).all(1)]
-    for node in these if len(those) else ():
-        distances = _distance(those - node)
-        if distances.min() < best:
-            best = int(distances.min())
-            one = node
-            other = those[distances.argmin()]
-    return one, other
-
-
-def _path(start: Array, end: Array) -> Array:
-    """The nodes between the two on a shortest path, which stays in its layer if it can."""
-    moves = OFFSETS[[direction.value for direction in (*PLANE, *UP, *DOWN)]]
-    path: list[Node] = []
-    while _distance(start - end) > 1:
-        start = start + moves[_distance(start + moves - end).argmin()]
-        path.append(as_node(start))
-    return np.array(path, dtype=np.int64).reshape(-1, 3)
+    return with_tiles(shape, frozenset(as_nodes(bridged(shape.array))))
 
 
 def with_agents(shape: Configuration, count: int) -> Configuration:

@@ -17,7 +17,7 @@ from ...core.formats import WRITTEN, trace_file
 from ...core.formats.loader import AlgorithmSource
 from ...core.ground.errors import warnings_to
 from ..experiment import Task, run_task
-from . import Results, plain, timed
+from . import Results, plain, python, timed
 
 
 @contextmanager
@@ -169,4 +169,21 @@ def reading() -> Results:
             )
 
 
-BENCHMARKS = (simulator, experiment, engine, whole_experiment, morph, team, lines, reading)
+def pieces() -> Results:
+    from trimesh import Trimesh, creation, util
+
+    places = 3 * np.indices((10, 6, 5)).reshape(3, -1).T
+    places = places + np.random.default_rng(0).uniform(-0.3, 0.3, places.shape)
+    ball = creation.icosphere(1)
+    many = util.concatenate([Trimesh(ball.vertices + place, ball.faces) for place in places])
+    seconds = []
+    with tempfile.TemporaryDirectory() as folder:
+        for mesh in (creation.icosphere(5), many):
+            mesh.export(file := Path(folder, "mesh.stl"))
+            words = ("-m", "rhombot", "generate", file, "-n", 20_000, "-o", Path(folder, "a.json"))
+            seconds.append(min(python(*words)[0] for _ in range(3)))
+    yield "one piece", f"{seconds[0]:.1f} s"
+    yield "300 pieces", f"{seconds[1]:.1f} s, {seconds[1] / seconds[0]:.1f}×"
+
+
+BENCHMARKS = (simulator, experiment, engine, whole_experiment, morph, team, lines, reading, pieces)
