@@ -1,16 +1,21 @@
 """A drawing's caption, legend and progress bar."""
 
+from textwrap import wrap
+
 import numpy as np
 
 from ..ground.colours import Colour
 from ..lattice import Array
 from ..picture.camera import CAPTION_ROOM, SENTENCE_ROOM
 from ..picture.description import Picture
+from ..picture.looks import Look
 from ..picture.overlay import SYMBOLS, flat_props, legend_letterings
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text
 
 #: Of a symbol in a strip, in millimetres.
 _RADIUS = 1.4
+#: The height of a progress bar.
+_BAR = 1.2
 
 
 def _add_polygons(
@@ -67,4 +72,36 @@ def legend_strip(picture: Picture, above: Drawing) -> Drawing:
             _add_polygons(strip, centre + points, solid.faces, colour)
             centre = centre + np.array([2 * _RADIUS, 0])
         strip.items.append(Text(centre - (0.3 * _RADIUS, 0), entry.text, "left"))
+    return strip
+
+
+def text_strip(sentences: list[str], above: Drawing) -> Drawing:
+    """Each on as many lines as it needs, to stand under a figure."""
+    letters = max(int(above.width / (0.56 * TYPE_SIZE)), 8)
+    lines = [line for sentence in sentences for line in wrap(sentence, letters)]
+    height = 1.4 * TYPE_SIZE
+    strip = Drawing(
+        above.width, len(lines) * height, colours=dict(above.colours), scale=above.scale
+    )
+    for row, line in enumerate(lines):
+        strip.items.append(
+            Text(np.array([above.width / 2, strip.height - (row + 0.5) * height]), line)
+        )
+    return strip
+
+
+def progress_strip(shares: list[float], columns: int, look: Look, above: Drawing) -> Drawing:
+    """A bar for each panel of a figure, in the same rows and columns."""
+    columns = min(max(columns, 1), len(shares))
+    rows = -(-len(shares) // columns)
+    strip = Drawing(
+        above.width, (2 * rows - 1) * _BAR, colours=dict(above.colours), scale=above.scale
+    )
+    step = (above.width + 2 * _BAR) / columns
+    corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+    for index, share in enumerate(shares):
+        row, column = divmod(index, columns)
+        start = np.array([column * step, strip.height - (2 * row + 1) * _BAR])
+        for length, colour in ((1, look.track), (share, look.bar)):
+            _add_polygons(strip, start + corners * ((step - 2 * _BAR) * length, _BAR), [], colour)
     return strip

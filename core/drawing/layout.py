@@ -78,12 +78,19 @@ def figure(
     limit = _height_limit(width, max_height, len(rows), below + gap)
     contents = [_Content(panel.items) for panel in panels]
 
+    least = np.array([0.75 * caption.width if caption else 0.0 for caption in captions])
+    least = np.full_like(least, least.max()) if aligned else least
+    least *= max(least[row].sum() + gap * len(row) for row in rows) < width
+
     def measure(scale: float) -> tuple[Array, float, float]:
         boxes = np.array([content.extent(scale) for content in contents])
         if aligned:
             boxes[:, :, 0] = boxes[:, 0, 0].min(), boxes[:, 1, 0].max()
             for group in rows if tight else [range(len(panels))]:
                 boxes[group, :, 1] = boxes[group, 0, 1].min(), boxes[group, 1, 1].max()
+        # A panel is at least as wide as its caption, if the captions fit at all.
+        lacking = np.maximum(least - (boxes[:, 1, 0] - boxes[:, 0, 0]), 0)
+        boxes[:, :, 0] += lacking[:, None] * (-0.5, 0.5)
         sizes = boxes[:, 1] - boxes[:, 0]
         wide = max(sizes[row, 0].sum() + gap * (len(row) - 1) for row in rows)
         tall = sum(sizes[row, 1].max() + below + gap for row in rows) - gap

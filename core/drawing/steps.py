@@ -13,13 +13,14 @@ from ..picture.description import BADGE_DROP, BADGE_RADIUS, Mark, Picture
 from ..picture.frames import suited
 from ..picture.geometry import polygon, square
 from ..picture.overlay import DRAWN_ARM, compass_centre
+from ..picture.pacing import panel_name
 from ..picture.solids import DOT, LEADER
 from ..picture.stills import still_timeline
 from ..picture.timeline import Timeline
 from ..runs.mistakes import require_trace
 from ..runs.trace import Trace
 from ..settings import Settings
-from .key import add_overlay, legend_strip
+from .key import add_overlay, legend_strip, progress_strip, text_strip
 from .layout import cropped, figure, place, stack
 from .panel import Panel
 from .primitives import Drawing, Paint, Shape, Text
@@ -47,13 +48,13 @@ def draw_run(trace: Trace, settings: Settings, beside: Sequence[Trace] = ()) -> 
         panels = [_panel(timeline.picture, 0) for timeline in timelines]
         for panel, timeline in zip(panels, timelines, strict=True):
             panel.caption = timeline.frames.labels[0]
-        drawing = _as_figure(panels, timelines[-1], len(panels), letters=False)
+        drawing = _as_figure(panels, timelines, len(panels), letters=False)
     else:
         timeline = still_timeline(trace, settings)
         if settings.view == "3d" and not settings.filmstrip:
             drawing = _as_rendered(timeline)
         else:
-            drawing = _as_figure(_panels(timeline), timeline, timeline.settings.columns)
+            drawing = _as_figure(_panels(timeline), [timeline], timeline.settings.columns)
     return cropped(drawing) if settings.crop else drawing
 
 
@@ -66,8 +67,9 @@ def _panels(timeline: Timeline) -> list[Panel]:
 
 
 def _as_figure(
-    panels: list[Panel], timeline: Timeline, columns: int, letters: bool = True
+    panels: list[Panel], timelines: list[Timeline], columns: int, letters: bool = True
 ) -> Drawing:
+    timeline = timelines[-1]
     settings = timeline.settings
     if settings.compass:
         panels[0].compass()
@@ -77,7 +79,32 @@ def _as_figure(
     drawing = figure(
         panels, columns, settings.width_mm, letters=letters, aligned=aligned, **spacing
     )
-    return stack([drawing, legend_strip(timeline.picture, drawing)]) if settings.legend else drawing
+    parts = [drawing]
+    if settings.explain:
+        parts.append(text_strip(_sentences(timelines), drawing))
+    if settings.legend:
+        parts.append(legend_strip(timeline.picture, drawing))
+    if settings.progress:
+        shares = [share for each in timelines for share in each.picture.progress.tolist()]
+        parts.append(progress_strip(shares, columns, timeline.picture.look, drawing))
+    return stack(parts) if len(parts) > 1 else drawing
+
+
+def _sentences(timelines: list[Timeline]) -> list[str]:
+    """What explains each panel, after its name if there are several."""
+    named = [
+        (
+            f"{label.partition(',')[0]}: " if len(timelines) > 1 else f"{panel_name(index)} ",
+            sentence,
+        )
+        for timeline in timelines
+        for index, (label, sentence) in enumerate(zip(*_words(timeline), strict=True))
+    ]
+    return [name * (len(named) > 1) + sentence for name, sentence in named if sentence]
+
+
+def _words(timeline: Timeline) -> tuple[Sequence[str], Sequence[str]]:
+    return timeline.caption.steps, timeline.caption.sentences
 
 
 def _as_rendered(timeline: Timeline) -> Drawing:

@@ -97,7 +97,7 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
     if kind != "vector":
         note("it is for .svg, .pdf and .tex", "width_mm")
     elif settings.view == "flat" or settings.filmstrip:
-        note("this vector figure fills its width", "zoom", "progress")
+        note("this vector figure fills its width", "zoom")
         if suffix != ".png":
             note("this vector figure fills its width", "size")
     if kind in ("vector", "model"):

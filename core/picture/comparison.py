@@ -12,12 +12,13 @@ from .beats import Beats
 from .captions import step_name
 from .course import choose_angles, plan_course
 from .frames import suited
+from .legend import merged
 from .pacing import frame_steps, panel_name, settled
 from .timeline import Timeline
 
 
 def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[Timeline]:
-    """A run that is over rests on its result. The last picture alone has compass and legend."""
+    """A run that is over rests on its result. The last picture has compass and legend for all."""
     # One view for all: flat only if that suits every one of them.
     views = {suited(settings, trace).view for trace in traces}
     settings = replace(settings, view=str(views.pop()) if len(views) == 1 else "3d")
@@ -47,6 +48,8 @@ def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[T
             labels = [f"{name}, {step_name(trace, step)}" for step in np.ceil(steps).astype(int)]
         timelines.append(Timeline(trace, own, steps, labels))
     _share_camera(timelines, traces.index(longest))
+    if settings.legend:
+        timelines[-1].legend = merged([timeline.legend for timeline in timelines])
     return timelines
 
 

@@ -1,6 +1,7 @@
 """What the colours and marks of a picture mean."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -38,6 +39,17 @@ def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
     if sight.hidden_agents.max() > 0:
         entries.append(Entry("ring", [look.agent], "agent, hidden"))
     return entries
+
+
+def merged(legends: Iterable[list[Entry]]) -> list[Entry]:
+    """One legend for several pictures. A meaning has all the colours that it has in any."""
+    entries: dict[tuple[str, str], Entry] = {}
+    for entry in chain.from_iterable(legends):
+        key = entry.symbol, entry.text.removesuffix("s") if entry.symbol == "disk" else entry.text
+        known = entries.get(key, entry)
+        colours = list(dict.fromkeys([*known.colours, *entry.colours]))
+        entries[key] = Entry(entry.symbol, colours, max(known.text, entry.text, key=len))
+    return list(entries.values())
 
 
 def _things(layout: Layout, shown: Shells) -> Iterator[Entry]:

@@ -4,6 +4,7 @@ Places are measured from the picture's centre, in halves of its shorter side.
 """
 
 from collections.abc import Iterator, Sequence
+from textwrap import wrap
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from .solids import Prop, rod
 _TYPE_SIZE = 0.085
 #: The legend's lines are this far apart, and its symbols of this radius.
 _LINE, _SYMBOL = 0.085, 0.034
+#: So many letters of any output's font fit into the legend's width. A symbol takes two.
+_LEGEND_LETTERS = 15
 _BAR = 0.016
 #: The length of the compass's arms. A drawing's are a little shorter.
 _ARM, DRAWN_ARM = 0.29 * COMPASS_ROOM, 0.27 * COMPASS_ROOM
@@ -102,27 +105,32 @@ def _fixed(picture: Picture, x: float, y: float, z: float = 0.0) -> Array:
     return np.tile((x, y, z), (len(picture), 1))
 
 
-def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, float, float]]:
+def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, list[str], float, float]]:
     """Down from the top at the right; in an upright picture, in columns above the caption."""
     half = half_picture(picture)
     settings = picture.settings
+    row = column = 0
     for index, entry in enumerate(picture.legend):
+        lines = wrap(entry.text, max(_LEGEND_LETTERS - 2 * len(entry.colours), 6)) or [""]
         if half[0] > half[1]:
-            yield index, entry, half[0] - LEGEND_ROOM + 0.08, half[1] - 0.12 - index * _LINE
+            yield index, entry, lines, half[0] - LEGEND_ROOM + 0.08, half[1] - 0.12 - row * _LINE
         else:
-            column, row = divmod(index, 6)
+            if row and row + len(lines) > 6:
+                row, column = 0, column + 1
             below = CAPTION_ROOM * bool(picture.caption) + SENTENCE_ROOM * settings.explain
             top = below + LEGEND_ROOM - 0.16 - half[1]
-            yield index, entry, 0.12 - half[0] + 0.64 * column, top - row * _LINE
+            yield index, entry, lines, 0.12 - half[0] + 0.64 * column, top - row * _LINE
+        row += len(lines)
 
 
 def legend_letterings(picture: Picture) -> Iterator[Lettering]:
-    """The words of the legend."""
-    for index, entry, x, y in _legend_places(picture):
+    """The words of the legend. A long name takes several lines."""
+    for index, entry, lines, x, y in _legend_places(picture):
         start = x + _SYMBOL * (2 * len(entry.colours) + 0.1)
-        texts = [entry.text] * len(picture)
-        position = _fixed(picture, start, y - 0.02)
-        yield Lettering(f"Legend {index + 1}", texts, position, 0.8 * _TYPE_SIZE)
+        for row, line in enumerate(lines):
+            name = f"Legend {index + 1}" + f" line {row + 1}" * bool(row)
+            position = _fixed(picture, start, y - 0.02 - 0.85 * row * _LINE)
+            yield Lettering(name, [line] * len(picture), position, 0.8 * _TYPE_SIZE)
 
 
 def flat_props(picture: Picture) -> Iterator[Prop]:
@@ -137,7 +145,7 @@ def flat_props(picture: Picture) -> Iterator[Prop]:
             f"{name} {kind}", SYMBOLS[kind], colour, place, _fixed(picture, size, size, size)
         )
 
-    for index, entry, x, y in _legend_places(picture):
+    for index, entry, _, x, y in _legend_places(picture):
         for number, colour in enumerate(entry.colours):
             name = f"Legend {index + 1}.{number + 1}"
             across = x + 2 * _SYMBOL * number

@@ -14,7 +14,7 @@ from .captions import Caption
 from .colouring import Spans
 from .course import choose_angles, plan_course
 from .depth import has_depth, lines_for
-from .description import AGENT_RADIUS, Picture
+from .description import AGENT_RADIUS, Entry, Picture
 from .frames import Frames
 from .geometry import TILE_RADIUS
 from .layout import Layout
@@ -143,6 +143,10 @@ class Timeline:
         return joined(parts)
 
     @cached_property
+    def legend(self) -> list[Entry]:
+        return legend_of(self.layout, self.sight, self.shells)
+
+    @cached_property
     def picture(self) -> Picture:
         trace = self.trace
         layout = self.layout
@@ -170,7 +174,7 @@ class Timeline:
             hands=hands_of(layout, self.camera),
             marks=list(marks_of(layout, self.camera, self.sight, emphasis)),
             caption=self.caption if self.frames.has_caption else None,
-            legend=legend_of(layout, self.sight, self.shells) if self.settings.legend else [],
+            legend=self.legend if self.settings.legend else [],
             progress=self.steps / max(len(trace), 1),
         )
 

@@ -22,6 +22,7 @@ from rhombot.core import (
 from rhombot.core import vocabulary as words
 from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.automata.reachable import explore
+from rhombot.core.drawing import draw_run
 from rhombot.core.formats import trace_file
 from rhombot.core.former_names import legend
 from rhombot.core.ground.colours import to_linear
@@ -30,6 +31,7 @@ from rhombot.core.picture import geometry, shells
 from rhombot.core.picture.comparison import compared
 from rhombot.core.picture.looks import LOOKS
 from rhombot.core.picture.moment import Inspected
+from rhombot.core.picture.overlay import legend_letterings
 from rhombot.core.picture.picking import pick
 from rhombot.core.picture.stills import still_timeline
 from rhombot.core.picture.timeline import Timeline
@@ -201,3 +203,42 @@ def test_runs_side_by_side_share_scale_direction_and_clock():
     assert np.array_equal(left.camera.half_height, right.camera.half_height)
     assert np.array_equal(left.camera.axes, right.camera.axes)
     assert all(np.abs(corners(t, f)).max() < 1 for t in (left, right) for f in range(len(left)))
+
+
+def test_side_by_side_the_legend_is_that_of_all_runs():
+    shape = generate("blob", 9, 1)
+    runs = [
+        simulate(shape, into=generate("line", 9)),
+        simulate(generate("icicle", 9), "team-line", agents=2),
+        simulate(shape),
+    ]
+    settings = Settings(legend=True, colour="type", step=300)
+    shown = compared(runs, settings, still=True)[-1].picture.legend
+    alone = [Timeline(run, settings, [min(300, len(run))]).legend for run in runs]
+    assert {entry.text for entry in shown} >= {
+        entry.text for each in alone for entry in each if entry.symbol == "tile"
+    }
+    assert [(entry.text, len(entry.colours)) for entry in shown if entry.symbol == "disk"] == [
+        ("agents", 2)
+    ]
+
+
+def test_a_long_name_in_the_legend_is_whole_and_within_the_picture():
+    trace = simulate(generate("blob", 5))
+    trace.type_names = (name := "waiting for the wave from the root",)
+    picture = Timeline(trace, Settings(legend=True, colour="type"), [0]).picture
+    lines = [each for each in legend_letterings(picture) if each.name.startswith("Legend 1")]
+    assert " ".join(line.texts[0] for line in lines) == name
+    assert all(
+        line.position[0, 0] + 0.5 * line.size * len(line.texts[0]) < 16 / 9 for line in lines
+    )
+
+
+@pytest.mark.parametrize("more", [{"view": "flat", "step": 9}, {"filmstrip": "9,20"}])
+def test_every_vector_figure_explains_and_shows_progress(more):
+    trace = simulate(generate("blob", 5))
+    drawing = draw_run(trace, Settings(explain=True, progress=True, **more))
+    text = " ".join(item.text for item in drawing.items if hasattr(item, "text"))
+    assert Timeline(trace, Settings(), [9]).caption.sentences[0] in text
+    track, bar = (np.ptp(item.points[:, 0]) for item in drawing.items[-2:])
+    assert bar / track == pytest.approx((9 if "step" in more else 20) / len(trace))
