@@ -109,19 +109,23 @@ def write(drawing: Drawing, comment: str = "") -> str:
         "% or \\tikzset{rhombot tile/.style={line width=0.3mm}}",
         *([f"% {plain(comment)}"] if comment else []),
         r"\ifdefined\tikzpicture\def\rhombotEnd{}\else",
-        r"\documentclass{article}"
-        rf"\usepackage[papersize={{{width}mm,{height}mm}},margin=0pt]{{geometry}}",
-        r"\usepackage{tikz}\def\rhombotEnd{\egroup\shipout\box0\end{document}}",
-        r"\begin{document}\hoffset-1in\voffset-1in\setbox0\hbox\bgroup\fi",
+        # Tools that flatten a paper take a plain begin or end of a document for its own.
+        r"\csname documentclass\endcsname{article}\def\rhombotBody{document}"
+        rf"\csname usepackage\endcsname[papersize={{{width}mm,{height}mm}},margin=0pt]{{geometry}}",
+        r"\csname usepackage\endcsname{tikz}",
+        r"\def\rhombotEnd{\egroup\shipout\box0\expandafter\end\expandafter{\rhombotBody}}",
+        r"\expandafter\begin\expandafter{\rhombotBody}",
+        r"\hoffset-1in\voffset-1in\setbox0\hbox\bgroup\fi",
         r"\begingroup",
-        *(
-            rf"\providecolor{{{names[n]}}}{{HTML}}{{{hex_code(drawing.colours[n])}}}%"
-            for n in names
-        ),
         r"\begin{tikzpicture}[x=1mm, y=1mm, line join=round,",
         *(f"  rb {name}/.style={{{writer.style(name)}, rhombot {name}/.try}}," for name in used),
         rf"  rb label/.style={{text=rhombotInk, {shrunk}inner sep=0,",
         r"    font=\fontsize{8}{10}\selectfont, rhombot label/.try}]",
+        # Within the picture, since its text alone tells whether an externalised one is stale.
+        *(
+            rf"\providecolor{{{names[n]}}}{{HTML}}{{{hex_code(drawing.colours[n])}}}%"
+            for n in names
+        ),
         rf"\clip (0,0) rectangle {corner};",
         *([rf"\fill[rhombotGround] (0,0) rectangle {corner};"] if "Ground" in names else []),
         *(writer.sheets(items) if len(items) > _SHEET else map(writer.item, items)),

@@ -122,3 +122,33 @@ def test_what_lies_far_outside_the_page_is_cut_off(tmp_path, zoom):
 @pytest.mark.parametrize(("columns", "width", "least"), [(1, 140, 10), (50, 60, 0.4)])
 def test_tiles_keep_a_size_among_many_rows_or_columns(columns, width, least):
     assert figure([Panel().tiles([ORIGIN])] * 60, columns, width).scale > least
+
+
+@needs("pdflatex", "pdftoppm")
+@pytest.mark.parametrize("sheet", [1000, 2])
+def test_an_externalised_figure_follows_a_change_of_colour(tmp_path, monkeypatch, sheet):
+    monkeypatch.setattr(tikz, "_SHEET", sheet)
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass{article}\usepackage{tikz}\usetikzlibrary{external}\tikzexternalize"
+        r"\begin{document}\input{fig}\end{document}",
+        "utf-8",
+    )
+    for colour in ((255, 0, 0), (0, 0, 255)):
+        panel = Panel(view="flat").tiles([ORIGIN, (0, 1, 0), (1, 0, 0)], np.divide(colour, 255))
+        (tmp_path / "fig.tex").write_text(tikz.write(figure([panel], width=30)), "utf-8")
+        run("pdflatex", "-shell-escape", "-halt-on-error", "paper.tex", cwd=tmp_path)
+        run("pdftoppm", "-png", "-r", 20, "-singlefile", "paper.pdf", "paper", cwd=tmp_path)
+        assert (pixels(tmp_path / "paper.png") == colour).all(axis=2).any()
+    assert (tmp_path / "paper-figure0.pdf").exists()
+
+
+@needs("pdflatex", "pdftotext", "latexpand")
+def test_a_paper_can_be_flattened(tmp_path):
+    (tmp_path / "fig.tex").write_text(
+        tikz.write(figure([Panel().label(ORIGIN, "inside")])), "utf-8"
+    )
+    lines = r"\documentclass{article} \usepackage{tikz} \begin{document} \input{fig} after \end{document}"
+    (tmp_path / "paper.tex").write_text(lines.replace(" ", "\n") + "\n", "utf-8")
+    run("latexpand", "--expand-usepackage", "paper.tex", "-o", "flat.tex", cwd=tmp_path)
+    run("pdflatex", "-halt-on-error", "flat.tex", cwd=tmp_path)
+    assert {"inside", "after"} <= set(run("pdftotext", tmp_path / "flat.pdf", "-").split())
