@@ -1,3 +1,4 @@
+import ctypes
 import os
 import shutil
 import subprocess
@@ -24,6 +25,15 @@ needs_executable = pytest.mark.skipif(not EXECUTABLE, reason="no blender on PATH
 def needs(*programs):
     missing = [program for program in programs if not shutil.which(program)]
     return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def not_under_wine(reason):
+    is_wine = os.name == "nt" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
+    return pytest.mark.skipif(is_wine, reason=f"under Wine, {reason}")
 
 
 def run(*command, **options):

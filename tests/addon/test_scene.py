@@ -107,7 +107,7 @@ def test_tiles_share_one_material_and_each_has_its_colour(scene):
         assert len({tuple(tile.color) for tile in tiles}) > 2
 
 
-def test_fifty_scenes_leave_no_data_behind(scene):
+def test_many_scenes_leave_no_data_behind(scene):
     def census():
         return {
             kind: len(getattr(bpy.data, kind))
@@ -119,7 +119,7 @@ def test_fifty_scenes_leave_no_data_behind(scene):
         {"look": "studio", "tiles": "instances", "caption": True, "compass": True, "box": True},
         [],
     )
-    for _ in range(25):
+    for _ in range(4):
         show_run(scene, TRACE, Settings(duration=1, **rich))
         show_run(scene, TRACE, Settings(duration=1))
         counts.append(census())

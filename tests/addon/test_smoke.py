@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+import av
 import bpy
 import pytest
-from helpers import needs, pixels, run
+from helpers import pixels
 
 from rhombot.core.media.recipe import read_recipe
 from rhombot.core.media.whole import is_whole
@@ -18,10 +19,10 @@ def assert_plays(name):
     if "#" in name:
         assert len(list(Path().glob(name.replace("#", "?")))) == FRAMES
     else:
-        assert f"nb_read_frames={FRAMES}" in run("ffprobe", "-count_frames", "-show_streams", name)
+        with av.open(name) as video:
+            assert len(list(video.decode(video=0))) == FRAMES
 
 
-@needs("ffprobe")
 @pytest.mark.parametrize(("switch", "way"), [("1", "opengl"), ("0", "render")])
 def test_every_format_by_both_ways_of_drawing(rhombot, monkeypatch, switch, way):
     monkeypatch.setenv("RHOMBOT_OPENGL", switch)
@@ -42,7 +43,6 @@ def test_every_format_by_both_ways_of_drawing(rhombot, monkeypatch, switch, way)
     assert pixels("a.png").std() > 20
 
 
-@needs("ffprobe")
 def test_a_video_in_the_studio_look(rhombot):
     words = ["sphere:6:1", "-o", "s.mp4", "--look", "studio", "--duration", 0.2, *SMALL]
     status, _, error = rhombot("render", *words)
@@ -54,7 +54,6 @@ def test_a_video_in_the_studio_look(rhombot):
 IN_A_WINDOW = {"edit", "camera_from_view"}
 
 
-@needs("ffprobe")
 def test_every_operator(addon, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     pressed, own = set(), bpy.context.scene

@@ -8,19 +8,15 @@ import pytest
 from helpers import assert_alike, pixels
 
 from rhombot.addon.blocks import owned
+from rhombot.addon.rendering.fingerprint import is_untouched
 from rhombot.core.media.recipe import read_recipe
 from rhombot.scripts.jobs.origin import origin
 
 
 @pytest.fixture
-def run(addon, tmp_path, monkeypatch):
+def run(open_run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    addon.generate(family="blob", n=12, seed=1)
-    addon.simulate()
-    settings = bpy.context.scene.rhombot_settings
-    settings.size, settings.duration, settings.samples = "200x150", 0.4, 16
-    settings.caption = True
-    return bpy.context.scene
+    return open_run("blob", 12, 1, size="200x150", duration=0.4, samples=16, caption=True)
 
 
 def f12(scene, path):
@@ -71,9 +67,16 @@ EDITS = {
 
 
 @pytest.mark.parametrize("edit", EDITS.values(), ids=EDITS)
-def test_an_edited_scene_is_rendered(run, tmp_path, edit):
+def test_an_edit_is_noticed(run, edit):
     edit(run)
-    run.rhombot_settings.look, run.rhombot_settings.samples = "talk", 1  # An update hides no edit.
+    run.rhombot_settings.look = "talk"  # An update hides no edit.
+    assert not is_untouched(run)
+
+
+def test_an_edited_scene_is_rendered(run, tmp_path):
+    run.rhombot_settings.samples = 1
+    for name in ("an object", "a material", "one tile hidden", "the camera", "the size"):
+        EDITS[name](run)
     bpy.ops.rhombot.export(filepath=str(tmp_path / "f##.png"))
     recipe = read_recipe("f06.png")
     assert recipe["drawn_by"] == "render" and "edited" in recipe["unrepeatable"]
@@ -88,6 +91,7 @@ def test_looking_around_and_reopening_keep_the_fast_way(run, tmp_path, tiles):
     run.objects["Agent"].select_set(True)
     bpy.context.view_layer.objects.active = run.objects["Agent"]
     run.timeline_markers.new("mine", frame=3)
+    run.rhombot_settings.colour = "tower"
     theirs = f12(run, tmp_path / "render.png")
     bpy.ops.rhombot.export(filepath=str(tmp_path / "a.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))

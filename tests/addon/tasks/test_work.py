@@ -27,11 +27,8 @@ def here():
 
 
 @pytest.fixture
-def run(addon):
-    addon.generate(family="sphere", n=14, seed=2)
-    addon.simulate()
-    settings = here().rhombot_settings
-    settings.size, settings.duration, settings.samples = "160x120", 0.5, 4
+def run(addon, open_run):
+    open_run("sphere", 14, 2, size="160x120", duration=0.5, samples=4)
     return addon
 
 

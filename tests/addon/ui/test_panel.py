@@ -41,9 +41,8 @@ def expected(step):
 
 
 @pytest.fixture
-def simulated(addon):
-    addon.generate(family="sphere", n=20, seed=1)
-    addon.simulate()
+def simulated(addon, open_run):
+    open_run("sphere", 20, 1)
     return addon
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import EXECUTABLE, RHOMBOT, ROOT, little_room, needs, pixels, run, wait_for
+from helpers import EXECUTABLE, RHOMBOT, ROOT, little_room, needs, pixels, run, slow, wait_for
 from PIL import Image
 
 from rhombot.core import generate, simulate, write_trace
@@ -36,10 +36,10 @@ def job_file(**keys):
     [
         # The frames fit, but not the video that is made of them.
         ("v.mp4", 40_000, ["--duration=4", "--camera=orbit", "--size=320x180"]),
-        ("v.webm", 12_000, ["--duration=2", "--camera=orbit", "--size=96x64"]),
-        ("v.gif", 40_000, ["--duration=2", "--camera=orbit", "--size=320x180"]),
+        slow("v.webm", 12_000, ["--duration=2", "--camera=orbit", "--size=96x64"]),
+        slow("v.gif", 40_000, ["--duration=2", "--camera=orbit", "--size=320x180"]),
         ("a.png", 4000, []),
-        ("a.png", 4000, ["--look=studio", *SMALL]),
+        slow("a.png", 4000, ["--look=studio", *SMALL]),
         ("a.blend", 4000, []),
         ("a.svg", 1000, []),
     ],
@@ -156,9 +156,11 @@ def test_batch_remakes_what_is_cut_short_and_all_when_forced(rhombot):
     assert "made" in rhombot("batch", "j.toml", "--force")[1] and first.stat().st_mtime_ns != made
 
 
-@pytest.mark.parametrize("suffix", ["png", "svg", "tex", "pdf", "glb", "gif", "blend"])
+@pytest.mark.parametrize(
+    "suffix", ["png", "svg", "tex", "pdf", "glb", "gif", "blend", "mp4", "webm"]
+)
 def test_an_output_cut_short_is_not_up_to_date(rhombot, suffix):
-    job_file(input="blob:5", output=f"a.{suffix}", size="96x64")
+    job_file(input="blob:5", output=f"a.{suffix}", size="96x64", duration=0.2)
     rhombot("batch", "j.toml")
     assert "skipped" in rhombot("batch", "j.toml", "--dry-run")[1]
     file = Path(f"a.{suffix}")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA
+from helpers import DATA, not_under_wine
 
 from rhombot.core import InputError, to_world
 from rhombot.scripts.jobs.mesh_files import Filling, _triangles
@@ -225,6 +225,7 @@ EXPORTS = {
 }
 
 
+@not_under_wine("an exporter of Blender's crashes")
 @pytest.mark.parametrize("form", ["letter", "monkey", "shape key"])
 def test_all_that_blender_exports_is_filled_as_the_panel_fills_it(tmp_path, form):
     bpy = pytest.importorskip("bpy")

@@ -7,13 +7,14 @@ import subprocess
 import sys
 
 import pytest
-from helpers import RHOMBOT, wait_for
+from helpers import RHOMBOT, not_under_wine, wait_for
 
 from rhombot.core import RhombotError
 from rhombot.core.ground.errors import InputWarning, warn
 from rhombot.scripts.workers.parallel import Workers
 
 pytest.importorskip("distributed")
+pytestmark = not_under_wine("Dask waits for its sockets without end")
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 NO_RHOMBOT = "import sys; sys.modules['rhombot'] = None"
