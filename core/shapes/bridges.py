@@ -136,7 +136,7 @@ def _divided(rows: Array, measures: Array) -> Iterator[Array]:
 
 def _path(start: Array, end: Array) -> Array:
     """The nodes between the two on a shortest path."""
-    path = []
+    path: list[Array] = []
     while True:
         distances = np.abs((start + _MOVES - end) @ _MEASURES.T).max(axis=1)
         if not distances.min():
