@@ -20,7 +20,13 @@ def blocks(page):
 
 
 def timed(page):
-    is_slow = page.name in ("building.md", "own-algorithm.md", "figures.md")
+    is_slow = page.name in (
+        "building.md",
+        "own-algorithm.md",
+        "figures.md",
+        "search.md",
+        "workbench.md",
+    )
     return pytest.param(page, marks=[pytest.mark.slow] * is_slow, id=page.name)
 
 

@@ -111,6 +111,7 @@ def test_an_output_tells_the_command_that_makes_it_again(rhombot):
         assert rhombot(*words[1:])[0] == 0 and Path(name).read_bytes() == first
 
 
+@pytest.mark.slow
 def test_paper_plot_automaton_and_examples(rhombot, tmp_path):
     assert rhombot("paper", "-o", "p")[0] == rhombot("plot", "blob:20", "-o", "p.png")[0] == 0
     assert {f.name for f in Path("p").iterdir()} == {
@@ -189,6 +190,7 @@ def test_every_command_that_runs_a_shape_takes_the_flags_of_run(rhombot, command
     assert (status, output) == rhombot(name, "a.trace", *words)[:2] and status == 0
 
 
+@pytest.mark.slow
 def test_matplotlib_does_not_speak_for_itself(tmp_path):
     Path(tmp_path / "a.py").write_text(
         "from rhombot import ICICLE\nfrom dataclasses import replace\nalgorithm = replace(ICICLE, name='氷柱')",

@@ -86,6 +86,7 @@ def test_shares_of_the_enumeration_make_up_the_whole():
     assert sorted(shares) == sorted(connected_shapes(4))
 
 
+@pytest.mark.slow
 def test_hook_rich_shapes_reach_every_case_and_statement():
     files = {module.__file__ for module in (build_par, icicle, project)}
     reached = set()
@@ -158,6 +159,7 @@ def test_term_survives_a_projection_exactly_on_an_icicle(start):
     assert began_on_icicle == [False] * (len(began_on_icicle) - 1) + [True]
 
 
+@pytest.mark.slow
 def test_the_agent_is_a_finite_automaton():
     """Every state is shown all 8,192 views; one answer serves those that agree on what it read."""
     seen, todo = {(ICICLE.initial, True)}, [(ICICLE.initial, True)]

@@ -65,6 +65,7 @@ def busy():
         r"\tikzset{rhombot tile/.style={fill=red, draw=none}, rhombot box/.style={line width=1mm}}",
     ],
 )
+@pytest.mark.slow
 def test_sheets_show_what_plain_code_does(tmp_path, monkeypatch, overrides):
     paper = r"\documentclass{article}\usepackage{tikz}" + overrides
     paper += r"\begin{document}before\input{fig}after\par\input{fig}\end{document}"
@@ -79,6 +80,7 @@ def test_sheets_show_what_plain_code_does(tmp_path, monkeypatch, overrides):
 
 
 @needs("pdflatex", "pdftoppm")
+@pytest.mark.slow
 def test_more_faces_take_pdflatex_no_more_memory(tmp_path):
     drawing, words = figure([Panel().tiles([ORIGIN])]), []
     faces = drawing.items
@@ -126,6 +128,7 @@ def test_tiles_keep_a_size_among_many_rows_or_columns(columns, width, least):
 
 @needs("pdflatex", "pdftoppm")
 @pytest.mark.parametrize("sheet", [1000, 2])
+@pytest.mark.slow
 def test_an_externalised_figure_follows_a_change_of_colour(tmp_path, monkeypatch, sheet):
     monkeypatch.setattr(tikz, "_SHEET", sheet)
     (tmp_path / "paper.tex").write_text(

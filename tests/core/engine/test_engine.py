@@ -314,6 +314,7 @@ def test_it_works_with_a_damaged_cache_and_with_none(tmp_path):
         ("lattice.py", "PLACE, PICKUP, TERMINATE = ACTIONS[:15]", "PICKUP, PLACE, TERMINATE = ACTIONS[:15]"),
     ],
 )  # fmt: skip
+@pytest.mark.slow
 def test_a_changed_constant_leaves_no_stale_machine_code(tmp_path, file, old, new):
     copy = tmp_path / "rhombot"
     shutil.copytree(ROOT / "core", copy / "core", ignore=shutil.ignore_patterns("__pycache__"))

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -223,6 +224,8 @@ def test_what_an_algorithm_prints_is_shown(rhombot):
 
 
 @pytest.mark.skipif(not Path("/usr/share/glvnd").is_dir(), reason="needs Linux with libglvnd")
+@pytest.mark.skipif(sys.platform != "linux", reason="only there can OpenGL be hidden")
+@pytest.mark.slow
 def test_without_opengl_cycles_steps_in_with_one_line(rhombot, monkeypatch):
     assert rhombot("render", "blob:5", "-o", "fast.png", *SMALL)[0] == 0
     monkeypatch.setenv("__EGL_VENDOR_LIBRARY_FILENAMES", "/nowhere")
