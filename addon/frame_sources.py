@@ -10,10 +10,10 @@ import numpy as np
 from ..core.export import Film, Request
 from ..core.export.request import side_by_side
 from ..core.ground.errors import warn, warnings_to
-from ..core.picture.comparison import compared
-from ..core.picture.moment import Moment
-from ..core.picture.stills import still_timeline
-from ..core.picture.timeline import Timeline
+from ..core.story.comparison import compared
+from ..core.story.moment import Moment
+from ..core.story.stills import still_timeline
+from ..core.story.timeline import Timeline
 from . import output
 from .blocks.keyframes import FIRST_FRAME
 from .building import surroundings

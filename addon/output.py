@@ -13,7 +13,7 @@ from ..core.export.request import Progress, Recipe
 from ..core.export.still import write_still
 from ..core.ground.errors import InputError, RhombotError, warn
 from ..core.ground.files import PathLike, atomic, check_writable, raise_if_no_room, writing
-from ..core.media.recipe import stamp
+from ..core.media.metadata import stamp
 from ..core.media.whole import is_whole
 from . import compat
 from .rendering import films

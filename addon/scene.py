@@ -9,11 +9,11 @@ import numpy as np
 from bpy.types import Scene
 
 from ..core.ground.slices import at_once, within
-from ..core.picture.overlay import texts_of
-from ..core.picture.solids import props_of
-from ..core.picture.timeline import Timeline
+from ..core.picture.annotations.overlay import texts_of
+from ..core.picture.annotations.solids import props_of
 from ..core.runs.trace import Trace
 from ..core.settings import Settings
+from ..core.story.timeline import Timeline
 from .blocks.keyframes import FIRST_FRAME
 from .blocks.lettering import warn_of_missing_letters
 from .blocks.parts import Parts

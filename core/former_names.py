@@ -11,15 +11,15 @@ from .ground.colours import Colour
 from .lattice import Action, Array
 from .model.rules import World
 from .model.world import Arrangement, Snapshot
+from .picture.annotations.legend import legend_of
+from .picture.annotations.solids import Prop, props_of
 from .picture.description import Entry
-from .picture.legend import legend_of
 from .picture.looks import LOOKS, Look
-from .picture.solids import Prop, props_of
-from .picture.timeline import Timeline
 from .shapes.configuration import Configuration
 from .shapes.editing import add_thing, toggle_thing
 from .shapes.kinds import BY_NAME
 from .shapes.variant import Variant
+from .story.timeline import Timeline
 
 _TARGET = BY_NAME["target"]
 _PEBBLE = BY_NAME["pebble"]

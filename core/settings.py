@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, cast
 
 from .ground.errors import InputError, brief, unknown
-from .runs import choice, pointing
+from .runs import annotations, selection
 from .runs.step_names import EXAMPLES, parse_step_name
 
 
@@ -247,10 +247,10 @@ class Settings:
             value = getattr(self, name)
             if not (re.fullmatch(r"first|last|[0-9]{1,12}", value) or parse_step_name(value)):
                 raise InputError(f"{name} must be {EXAMPLES}, not {brief(value)}")
-        choice.parse(self.paint)
-        choice.parse(self.outline)
-        pointing.parse_labels(self.label)
-        pointing.parse_arrows(self.arrow)
+        selection.parse(self.paint)
+        selection.parse(self.outline)
+        annotations.parse_labels(self.label)
+        annotations.parse_arrows(self.arrow)
         if self.duration and self.frames_per_step:
             raise InputError("give either a duration or frames per step, not both")
         if not all(16 <= side <= 16384 for side in self.pixels):

@@ -59,7 +59,7 @@ def test_a_module_is_still_found_as_an_attribute_of_its_package():
 def test_a_timeline_has_the_members_that_went_to_its_parts():
     from rhombot import Settings, read_trace
     from rhombot.core.picture.props import props
-    from rhombot.core.picture.timeline import Timeline
+    from rhombot.core.story.timeline import Timeline
 
     timeline = Timeline(read_trace(DATA / "run-v2.trace"), Settings(), [0, 14])
     assert timeline.spans is timeline.picture.tiles and timeline.done.tolist() == [0, 14]

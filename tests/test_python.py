@@ -13,7 +13,7 @@ from helpers import ROOT, pixels, run
 import rhombot as rb
 from rhombot import PICKUP, PLACE, TERMINATE, Algorithm, InputWarning, N, S, state
 from rhombot.core.drawing import Panel, draw_step, figure
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 from rhombot.scripts.export import save
 
 SHAPE = rb.generate("sphere", 20, 1)

@@ -9,9 +9,9 @@ import bpy
 import numpy as np
 from bpy.types import FCurve, Keyframe, Material, Object, Scene
 
+from ...core.picture.annotations.solids import props_of
 from ...core.picture.looks import AGENT_GLOW
-from ...core.picture.solids import props_of
-from ...core.picture.timeline import Timeline
+from ...core.story.timeline import Timeline
 from .. import compat
 from ..blocks import owned
 from ..blocks.channels import channels_of

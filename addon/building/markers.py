@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from bpy.types import Collection, Material, Mesh, NodeTree, Object
 
+from ...core.picture.annotations.solids import Prop
 from ...core.picture.description import Picture
 from ...core.picture.geometry import Solid
 from ...core.picture.looks import LOAD_LINES
-from ...core.picture.solids import Prop
-from ...core.picture.timeline import Timeline
+from ...core.story.timeline import Timeline
 from ..blocks.channels import digest
 from ..blocks.lettering import text_triangles
 from ..blocks.meshes import new_mesh, set_attribute

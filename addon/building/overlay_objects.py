@@ -7,9 +7,9 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Material, NodeTree, Object, Scene
 
+from ...core.picture.annotations.overlay import Lettering, letterings, overlay_props
 from ...core.picture.description import Picture
-from ...core.picture.overlay import Lettering, letterings, overlay_props
-from ...core.picture.timeline import Timeline
+from ...core.story.timeline import Timeline
 from .. import compat
 from ..blocks.meshes import point_mesh
 from ..blocks.nodes import Graph, dial_of, set_modifier

@@ -10,8 +10,8 @@ import numpy as np
 from bpy.types import NodeTree
 
 from ...core.ground.colours import to_linear
-from ...core.picture.colouring import key_colours
 from ...core.picture.description import Picture
+from ...core.picture.style.colouring import key_colours
 from ..blocks.nodes import Graph
 from ..blocks.parts import Parts
 

@@ -9,9 +9,9 @@ from bpy.types import Material, Mesh, Modifier, NodeSocket, NodeTree, Object
 
 from ...core.lattice import Array
 from ...core.picture import geometry
-from ...core.picture.depth import DARKEST, JUMP
 from ...core.picture.description import Picture
-from ...core.picture.shading import COVERED, LEVELS
+from ...core.picture.style.depth import DARKEST, JUMP
+from ...core.picture.style.shading import COVERED, LEVELS
 from ..blocks.meshes import new_mesh, set_attribute
 from ..blocks.nodes import Graph, by_identifier, set_modifier
 from ..blocks.owned import own

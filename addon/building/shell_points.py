@@ -9,8 +9,8 @@ from ...core.lattice import Array
 from ...core.picture.description import Picture
 from ...core.picture.faces import Surface, shell_faces
 from ...core.picture.geometry import Solid
-from ...core.picture.shading import COVERED
-from ...core.picture.shells import CHOSEN, GHOST, PLACED, SCALE, STYLES, Shells
+from ...core.picture.style.ghosts import CHOSEN, GHOST, PLACED, SCALE, STYLES, Shells
+from ...core.picture.style.shading import COVERED
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import new_mesh, point_mesh
 from ..blocks.nodes import Graph, set_modifier

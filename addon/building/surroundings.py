@@ -11,10 +11,10 @@ from mathutils import Vector
 
 from ...core.ground.colours import to_linear
 from ...core.picture import geometry
-from ...core.picture.camera import TANGENT
+from ...core.picture.camera.path import TANGENT
 from ...core.picture.description import Picture
 from ...core.picture.looks import Look
-from ...core.picture.timeline import Timeline
+from ...core.story.timeline import Timeline
 from .. import compat
 from ..blocks.channels import Channels, forget
 from ..blocks.keyframes import FIRST_FRAME

@@ -10,11 +10,11 @@ import numpy as np
 from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, Scene
 
 from ...core.lattice import Array
-from ...core.picture.colouring import Spans
 from ...core.picture.description import Picture, TileKeys
 from ...core.picture.looks import Look
-from ...core.picture.shading import Shading
-from ...core.picture.timeline import Timeline
+from ...core.picture.style.colouring import Spans
+from ...core.picture.style.shading import Shading
+from ...core.story.timeline import Timeline
 from ..blocks.channels import digest
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import flat_tile_mesh, point_mesh, tile_mesh

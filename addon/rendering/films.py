@@ -14,7 +14,7 @@ from ...core.ground.errors import tell_once
 from ...core.ground.slices import retold
 from ...core.media import png, vp9
 from ...core.picture.looks import LOOKS
-from ...core.picture.timeline import Timeline
+from ...core.story.timeline import Timeline
 from ..building.surroundings import default_samples
 from ..stored import store
 from . import apart

@@ -8,9 +8,9 @@ import numpy as np
 from bpy.types import Mesh, Object, Scene
 
 from ...core.lattice import Array
-from ...core.picture.depth import lines_for
 from ...core.picture.geometry import TILE_RADIUS
 from ...core.picture.looks import LOOKS
+from ...core.picture.style.depth import lines_for
 from ..blocks import owned
 from ..blocks.meshes import get_attribute
 from ..building.relief import SHADE

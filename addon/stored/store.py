@@ -16,10 +16,10 @@ from ...core.formats import json_shapes, trace_file
 from ...core.ground.errors import InputError
 from ...core.ground.plain_data import JsonObject
 from ...core.lattice import Array
-from ...core.picture.pacing import MAX_FRAMES
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration, checked_node
+from ...core.story.pacing import MAX_FRAMES
 
 VERSION = 2
 _KEY = "rhombot_data"

@@ -8,12 +8,12 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.lattice import Node
-from ...core.picture.moment import Inspected
-from ...core.picture.timeline import Timeline
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.graph import components
+from ...core.story.moment import Inspected
+from ...core.story.timeline import Timeline
 from . import store
 
 #: The latest timeline, with what a scene stores of it; making one takes seconds for large runs.

@@ -17,9 +17,9 @@ from ...core.export.options import refuse_conflicts, shows_input_only
 from ...core.formats.trace_file import write_steps
 from ...core.ground.errors import warn
 from ...core.ground.files import PathLike, hidden
-from ...core.media.recipe import make_recipe
+from ...core.media.metadata import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER, kind_of
-from ...core.picture.camera import Camera, looks_down
+from ...core.picture.camera.path import Camera, looks_down
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ..blocks.keyframes import FIRST_FRAME

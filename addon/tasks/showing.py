@@ -7,13 +7,13 @@ from bpy.types import Scene
 
 from ...core.lattice import Action, Array, Node, as_node
 from ...core.picture.picking import pick
-from ...core.picture.timeline import Timeline
-from ...core.runs import choice, pointing
+from ...core.runs import annotations, selection
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.editing import new_numbers
 from ...core.shapes.kinds import Kind
+from ...core.story.timeline import Timeline
 from ...core.vocabulary import layers
 from .. import stepping
 from ..blocks import owned
@@ -38,11 +38,11 @@ def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> N
         new_numbers(store.shape(scene), shape) if store.has_shape(scene) and not name else None
     )
     if numbers:
-        label, arrow = pointing.renumbered(
+        label, arrow = annotations.renumbered(
             settings.label, settings.arrow, numbers, len(shape.agents)
         )
-        paint = choice.renumbered(settings.paint, numbers)
-        outline = choice.renumbered(settings.outline, numbers)
+        paint = selection.renumbered(settings.paint, numbers)
+        outline = selection.renumbered(settings.outline, numbers)
         settings = replace(settings, paint=paint, outline=outline, label=label, arrow=arrow)
     else:
         settings = _settings_for(scene, shape)
@@ -185,7 +185,7 @@ def paint(scene: Scene, tiles: list[int], colour: str | None) -> None:
     """Give these tiles a colour of their own in every picture, or with `None` take it away."""
     settings = store.settings(scene)
     store.put_settings(
-        scene, replace(settings, paint=choice.repainted(settings.paint, tiles, colour))
+        scene, replace(settings, paint=selection.repainted(settings.paint, tiles, colour))
     )
     apply_settings(scene)
 

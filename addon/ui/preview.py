@@ -15,12 +15,12 @@ from mathutils import Matrix
 from ...core.ground.colours import Colour, to_srgb
 from ...core.ground.errors import RhombotError
 from ...core.lattice import Array
+from ...core.picture.annotations.overlay import Lettering, half_picture, letterings, overlay_props
+from ...core.picture.annotations.solids import Prop
 from ...core.picture.description import Picture
 from ...core.picture.geometry import flat_tile, ring, tile
 from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS
-from ...core.picture.overlay import Lettering, half_picture, letterings, overlay_props
-from ...core.picture.shells import WIRE
-from ...core.picture.solids import Prop
+from ...core.picture.style.ghosts import WIRE
 from ...core.shapes.kinds import BY_NAME
 from ..blocks import owned
 from ..blocks.meshes import mesh_triangles

@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, UILayout
 
-from ...core.picture.depth import has_depth
+from ...core.picture.style.depth import has_depth
 from ...core.settings import OPTIONS
 from ..blocks.nodes import dial_of
 from ..blocks.parts import find, has_parts

@@ -11,7 +11,7 @@ from bpy.types import Area, Context, Region, Scene, SpaceView3D
 from mathutils import Euler, Vector
 
 from ...core.lattice import Array
-from ...core.picture.camera import Camera
+from ...core.picture.camera.path import Camera
 from ..scene import new_scene
 from ..stored import store
 

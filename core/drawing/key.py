@@ -6,10 +6,10 @@ import numpy as np
 
 from ..ground.colours import Colour
 from ..lattice import Array
-from ..picture.camera import CAPTION_ROOM, SENTENCE_ROOM
+from ..picture.annotations.overlay import SYMBOLS, flat_props, legend_letterings
+from ..picture.camera.path import CAPTION_ROOM, SENTENCE_ROOM
 from ..picture.description import Picture
 from ..picture.looks import Look
-from ..picture.overlay import SYMBOLS, flat_props, legend_letterings
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text
 
 #: Of a symbol in a strip, in millimetres.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..ground.errors import InputError
 from ..lattice import Array
-from ..picture.pacing import panel_name
+from ..story.pacing import panel_name
 from .panel import Panel
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex
 

@@ -10,20 +10,21 @@ from numpy.typing import ArrayLike
 from ..ground.colours import Colour
 from ..ground.errors import InputError, brief, unknown
 from ..lattice import Array
-from ..picture import bounds, numerals
-from ..picture.camera import Camera, camera_axes, view_angles
-from ..picture.compass import needles
-from ..picture.depth import Lines, has_depth
+from ..picture import bounds
+from ..picture.annotations import numerals
+from ..picture.annotations.compass import needles
+from ..picture.camera.path import Camera, camera_axes, view_angles
 from ..picture.description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT
 from ..picture.geometry import node_positions
 from ..picture.looks import LOOKS, light_direction
-from ..picture.timeline import Timeline
+from ..picture.style.depth import Lines, has_depth
 from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array
+from ..story.timeline import Timeline
 from . import polygons
-from .heap import SHELL_STYLES, Heap, Shell
+from .paint_order import SHELL_STYLES, Heap, Shell
 from .primitives import Paint, Shape, Text, as_colour, checked_tex, name_colour, tile_name
 
 #: A hidden agent is only this opaque within this share of its radius.

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..lattice import PLANE, Array
 from ..picture import geometry
-from ..picture.camera import Camera
-from ..picture.depth import Lines
+from ..picture.camera.path import Camera
 from ..picture.looks import AMBIENT, CONTRAST
+from ..picture.style.depth import Lines
 from ..shapes.graph import adjacency
 from .hiding import uncovered
 from .primitives import Paint, Shape

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..ground.colours import Colour, parse_colour
 from ..ground.errors import InputError, brief
 from ..lattice import Array
-from ..picture.depth import lines_for
+from ..picture.style.depth import lines_for
 
 #: 8 pt.
 TYPE_SIZE = 8 * 25.4 / 72

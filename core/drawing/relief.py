@@ -10,8 +10,8 @@ import numpy as np
 
 from ..lattice import Array
 from ..picture import geometry
-from ..picture.camera import Camera
-from ..picture.depth import JUMP, Lines
+from ..picture.camera.path import Camera
+from ..picture.style.depth import JUMP, Lines
 from .polygons import Faces
 from .primitives import Paint, Shape
 

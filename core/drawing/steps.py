@@ -5,27 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from ..picture import shells
-from ..picture.camera import Camera
-from ..picture.captions import panel_caption
-from ..picture.comparison import compared
+from ..picture.annotations.overlay import DRAWN_ARM, compass_centre
+from ..picture.annotations.solids import DOT, LEADER
+from ..picture.camera.path import Camera
 from ..picture.description import BADGE_DROP, BADGE_RADIUS, Mark, Picture
 from ..picture.frames import suited
 from ..picture.geometry import polygon, square
-from ..picture.overlay import DRAWN_ARM, compass_centre
-from ..picture.pacing import panel_name
-from ..picture.solids import DOT, LEADER
-from ..picture.stills import still_timeline
-from ..picture.timeline import Timeline
+from ..picture.style import ghosts
+from ..picture.text.captions import panel_caption
 from ..runs.mistakes import require_trace
 from ..runs.trace import Trace
 from ..settings import Settings
+from ..story.comparison import compared
+from ..story.pacing import panel_name
+from ..story.stills import still_timeline
+from ..story.timeline import Timeline
 from .key import add_overlay, legend_strip, progress_strip, text_strip
 from .layout import cropped, figure, place, stack
 from .panel import Panel
 from .primitives import Drawing, Paint, Shape, Text
 
-_SHELL_STYLES = {shells.CLEAR: "clear", shells.CHOSEN: "chosen", shells.PLACED: "tile"}
+_SHELL_STYLES = {ghosts.CLEAR: "clear", ghosts.CHOSEN: "chosen", ghosts.PLACED: "tile"}
 
 
 def draw_step(
@@ -214,8 +214,8 @@ def _add_shells(panel: Panel, picture: Picture, frame: int) -> None:
         kind = int(look[0])
         fill = tuple(look[1:4].tolist())
         line = tuple(look[4:].tolist())
-        opacity = float(shells.STYLES[kind, 0])
-        if kind == shells.GHOST:
+        opacity = float(ghosts.STYLES[kind, 0])
+        if kind == ghosts.GHOST:
             panel.ghost(nodes, alike.faces, fill, opacity)
         else:
             style = _SHELL_STYLES.get(kind, "wire")

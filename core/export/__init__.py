@@ -6,7 +6,7 @@ from pathlib import Path
 from ..drawing import Drawing, draw_run, save_text
 from ..ground.files import check_writable, write_file, writing
 from ..media import glb
-from ..media.recipe import stamp
+from ..media.metadata import stamp
 from ..media.suffixes import kind_of
 from ..page import Source, page
 from .animation import write_animation

@@ -20,7 +20,7 @@ from ..ground.files import (
 from ..ground.slices import retold
 from ..lattice import Array
 from ..media import gif, png, video
-from ..media.recipe import read_recipe, stamp
+from ..media.metadata import read_recipe, stamp
 from ..media.suffixes import frame_number, frame_path, kind_of
 from ..media.whole import is_whole
 from .options import require_even

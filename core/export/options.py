@@ -7,8 +7,8 @@ from ..ground.errors import InputError, warn
 from ..media.suffixes import kind_of
 from ..page.opening import HONOURED
 from ..picture.looks import LOOKS
-from ..picture.pacing import strip_event
 from ..settings import OPTIONS, Settings
+from ..story.pacing import strip_event
 
 _PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..ground.files import write_file
 from ..lattice import Array
 from ..media import png
-from ..media.recipe import stamp
+from ..media.metadata import stamp
 from .request import Film, Progress, Recipe
 
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..ground.errors import InputError
 from ..lattice import Array
-from ..picture import geometry, shells
-from ..picture.camera import TANGENT
+from ..picture import geometry
+from ..picture.camera.path import TANGENT
 from ..picture.description import Mark, Picture
 from ..picture.faces import shell_faces
-from ..picture.timeline import Timeline
+from ..picture.style import ghosts
 from ..runs.trace import Trace
 from ..settings import Settings
+from ..story.timeline import Timeline
 from .gltf import Document, y_up
 
 _MOST_NODES = 100_000
@@ -61,9 +62,9 @@ def _inset(share: float) -> tuple[Array, Array]:
 def _add_wires(document: Document, picture: Picture) -> None:
     """Targets and outlined tiles. What fades has no place in plain glTF."""
     wires = picture.shells.take(
-        np.isin(picture.shells.kind, (shells.TARGET, shells.CHOSEN, shells.WIRE))
+        np.isin(picture.shells.kind, (ghosts.TARGET, ghosts.CHOSEN, ghosts.WIRE))
     )
-    rims = _inset(0.84)[1] * shells.SCALE
+    rims = _inset(0.84)[1] * ghosts.SCALE
     normals = geometry.FACE_NORMALS[:, None].repeat(4, axis=0)
     meshes: dict[bytes, int] = {}
     positions = picture.place(picture.nodes[wires.stay])
@@ -78,10 +79,10 @@ def _add_wires(document: Document, picture: Picture) -> None:
 
 def _add_ghost(document: Document, picture: Picture) -> None:
     """One mesh for all that is there at the same time, as a viewer sorts whole meshes."""
-    ghost = picture.shells.take(picture.shells.kind == shells.GHOST)
+    ghost = picture.shells.take(picture.shells.kind == ghosts.GHOST)
     if not len(ghost.stay):
         return
-    material = document.material(ghost.fill[0], shells.STYLES[shells.GHOST, 0])
+    material = document.material(ghost.fill[0], ghosts.STYLES[ghosts.GHOST, 0])
     for first, last in np.unique(np.column_stack([ghost.first, ghost.last]), axis=0).tolist():
         part = ghost.take((ghost.first == first) & (ghost.last == last))
         _, directions, quads = shell_faces(picture, part)

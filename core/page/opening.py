@@ -6,9 +6,9 @@ import numpy as np
 
 from ..ground.plain_data import JsonObject
 from ..picture.looks import LOOKS
-from ..picture.timeline import Timeline
 from ..runs.trace import Trace
 from ..settings import Settings
+from ..story.timeline import Timeline
 
 #: The settings that the reader of a page can change, and those that hold throughout.
 CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets", "depth")

@@ -12,20 +12,20 @@ from ..ground.errors import InputError
 from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..picture.beats import Beats
-from ..picture.camera import margin_of
-from ..picture.captions import sentences_of, shown_phases, type_names_of
-from ..picture.goals import ghost_step, goal_style
-from ..picture.pacing import stage_ends
+from ..picture.camera.path import margin_of
 from ..picture.shifts import marked_steps
-from ..runs import choice
+from ..picture.style.goals import ghost_step, goal_style
+from ..picture.text.captions import sentences_of, shown_phases, type_names_of
+from ..runs import selection
+from ..runs.annotations import Place, parse_arrows, parse_labels, tracks_of
 from ..runs.explaining import clause_rows
 from ..runs.facts import state_name
-from ..runs.pointing import Place, parse_arrows, parse_labels, tracks_of
 from ..runs.stages import ends_of_stages
 from ..runs.summary import EVENTS, event_steps
 from ..runs.trace import States, Trace
 from ..settings import Settings
 from ..shapes.kinds import HELD, KINDS
+from ..story.pacing import stage_ends
 
 #: A browser holds two bytes a step, and walks through all steps once as the page opens.
 MOST_STEPS = 200_000_000
@@ -140,8 +140,8 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
         "culprit": culprit,
         "states": list(map(state_name, _states(trace).names)),
         "stageEnds": ends_of_stages(trace),
-        "paint": [chosen.rgb for chosen in choice.parse(settings.paint)],
-        "outline": [chosen.rgb for chosen in choice.parse(settings.outline)],
+        "paint": [chosen.rgb for chosen in selection.parse(settings.paint)],
+        "outline": [chosen.rgb for chosen in selection.parse(settings.outline)],
         "margin": margin_of(settings),
         "labels": [
             {"text": label.text, "tracks": _tracks(trace, label.places)}
@@ -208,7 +208,7 @@ def _reasons(trace: Trace) -> tuple[Array, list[JsonObject | None]]:
 
 def _chosen(trace: Trace, text: str) -> Array:
     """For each stay the number, from 1, of the last choice that holds it. Empty if none is made."""
-    choices = choice.parse(text)
+    choices = selection.parse(text)
     numbers = np.zeros(len(trace.stays.tile) if choices else 0, dtype=np.int64)
     for number, chosen in enumerate(choices, 1):
         numbers[chosen.holds(trace.stays)] = number

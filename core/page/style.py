@@ -4,18 +4,10 @@ from typing import Any
 
 from ..ground.plain_data import JsonObject
 from ..lattice import ACTIONS, BASIS, OFFSETS, Action
-from ..picture import (
-    camera,
-    depth,
-    description,
-    geometry,
-    labels,
-    looks,
-    numerals,
-    shells,
-    sight,
-    solids,
-)
+from ..picture import description, geometry, looks
+from ..picture.annotations import labels, numerals, solids
+from ..picture.camera import occlusion, path
+from ..picture.style import depth, ghosts
 from ..runs.step_names import ORDINALS, PATTERN
 from ..settings import OPTIONS
 from ..shapes.kinds import KINDS, TYPES, hands_after
@@ -27,8 +19,8 @@ def style(agents: int) -> JsonObject:
     flat_looks = {name: _look(name, agents) for name, look in looks.LOOKS.items() if not look.lit}
     choices = {name: dict(OPTIONS[name].choices) for name in CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
-    kinds = {"lifted": shells.LIFTED, "chosen": shells.CHOSEN, "wire": shells.WIRE}
-    kinds |= {"ghost": shells.GHOST, "clear": shells.CLEAR, "target": shells.TARGET}
+    kinds = {"lifted": ghosts.LIFTED, "chosen": ghosts.CHOSEN, "wire": ghosts.WIRE}
+    kinds |= {"ghost": ghosts.GHOST, "clear": ghosts.CLEAR, "target": ghosts.TARGET}
     return {
         "stepName": PATTERN,
         "ordinals": ORDINALS,
@@ -39,7 +31,7 @@ def style(agents: int) -> JsonObject:
         "normals": geometry.FACE_NORMALS.tolist(),
         "solids": {"3d": _faces(geometry.tile()), "flat": _faces(geometry.flat_tile())},
         "looks": flat_looks,
-        "shells": {name: shells.STYLES[kind].tolist() for name, kind in kinds.items()},
+        "shells": {name: ghosts.STYLES[kind].tolist() for name, kind in kinds.items()},
         "depth": _depth(),
         "choices": choices,
         "bounds": {name: OPTIONS[name].bounds for name in NUMBERS},
@@ -47,7 +39,7 @@ def style(agents: int) -> JsonObject:
         "switches": {name: OPTIONS[name].help for name in SWITCHES},
         "sizes": {
             "agent": description.AGENT_RADIUS,
-            "captionRoom": camera.CAPTION_ROOM,
+            "captionRoom": path.CAPTION_ROOM,
             "edgeOn": geometry.EDGE_ON,
             "folded": description.FOLDED,
             "halfFace": geometry.HALF_FACE,
@@ -55,10 +47,10 @@ def style(agents: int) -> JsonObject:
             "badge": description.BADGE_RADIUS,
             "badgeDrop": description.BADGE_DROP,
             "ride": description.RIDE_HEIGHT,
-            "shell": shells.SCALE,
-            "tangent": camera.TANGENT,
+            "shell": ghosts.SCALE,
+            "tangent": path.TANGENT,
             "tile": geometry.TILE_RADIUS,
-            "window": sight.WINDOW,
+            "window": occlusion.WINDOW,
             "arrow": solids.ARROW,
             "head": solids.HEAD,
             "leader": solids.LEADER,

@@ -15,14 +15,14 @@ from ..ground.colours import Colour
 from ..ground.errors import InputError
 from ..lattice import Array
 from ..settings import Settings
-from .camera import CameraPath
-from .captions import Caption
-from .colouring import Spans
-from .depth import Lines
+from .camera.path import CameraPath
 from .geometry import node_positions
 from .looks import LOOKS, Look, light_direction
-from .shading import Shading
-from .shells import Shells
+from .style.colouring import Spans
+from .style.depth import Lines
+from .style.ghosts import Shells
+from .style.shading import Shading
+from .text.captions import Caption
 
 AGENT_RADIUS = 0.3
 BADGE_RADIUS = 0.17

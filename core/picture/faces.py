@@ -7,12 +7,12 @@ import numpy as np
 
 from ..lattice import Array
 from . import geometry
-from .depth import JUMP
 from .description import Picture
 from .geometry import EDGE_ON, FACE_NORMALS, HALF_FACE
 from .looks import AMBIENT, CONTRAST
-from .shading import Exposure
-from .shells import Shells
+from .style.depth import JUMP
+from .style.ghosts import Shells
+from .style.shading import Exposure
 
 
 class Faces(NamedTuple):

@@ -12,7 +12,6 @@ from ..settings import AutomaticText, Settings
 from .beats import Beats
 from .geometry import node_positions
 from .looks import LOOKS, Look
-from .pacing import frame_steps
 
 
 def suited(settings: Settings, trace: Trace) -> Settings:
@@ -44,12 +43,11 @@ class Frames:
         cls,
         trace: Trace,
         settings: Settings,
-        steps: Sequence[float] | Array | None = None,
+        steps: Sequence[float] | Array,
         labels: Sequence[str] = (),
     ) -> "Frames":
-        """Without `steps`, those of the animation that the settings describe."""
         settings = suited(settings, trace)
-        shown = frame_steps(trace, settings) if steps is None else np.array(steps, float)
+        shown = np.array(steps, float)
         shows_fault = trace.fault is not None and len(trace) in shown
         has_caption = settings.caption or settings.explain or bool(labels) or shows_fault
         return cls(trace, settings, shown, *Beats(trace).around(shown), labels, has_caption)

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..ground.colours import Colour
 from ..lattice import Array
-from ..runs.pointing import Place, parse_arrows, parse_labels, tracks_of
+from ..runs.annotations import Place, parse_arrows, parse_labels, tracks_of
 from . import bounds
-from .colouring import Colouring, Precedent, Spans, colour
 from .frames import Frames
 from .geometry import nodes_at
-from .goals import goal_shells
-from .shells import Shells, since_the_panel_before
 from .shifts import Marked, marked_shifts
+from .style.colouring import Colouring, Precedent, Spans, colour
+from .style.ghosts import Shells, since_the_panel_before
+from .style.goals import goal_shells
 
 #: How far two agents that swap step aside, and up or down, to pass each other.
 _SWERVE = 0.27

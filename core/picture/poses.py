@@ -4,10 +4,10 @@ import numpy as np
 
 from ..lattice import Array
 from ..runs.trace import Trace
-from .camera import CameraPath
+from .camera.path import CameraPath
 from .description import FOLDED, NUMBERED, RIDE_HEIGHT, Hand
+from .easing import ease
 from .layout import Layout
-from .pacing import ease
 
 
 def agent_scale(trace: Trace) -> float:

@@ -32,7 +32,7 @@ from ...core.ground.files import check_writable, expanded, sha256_of, write_file
 from ...core.ground.plain_data import JsonObject
 from ...core.ground.slices import at_once
 from ...core.media.command import hashed_files, runs_of, way_to
-from ...core.media.recipe import make_recipe
+from ...core.media.metadata import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER
 from ...core.runs.simulator import Simulation, StepReport, aimed_at, arranging
 from ...core.runs.trace import Trace

@@ -9,7 +9,7 @@ from ...core.ground.errors import InputError
 from ...core.ground.files import command_line
 from ...core.ground.plain_data import JsonObject
 from ...core.media.command import flags, hashed_files, input_words, no_flag, run_options, runs_of
-from ...core.media.recipe import read_recipe
+from ...core.media.metadata import read_recipe
 from ...core.media.suffixes import frame_number, kind_of
 from ...core.settings import Settings
 from .job import Source, with_a_count

@@ -7,7 +7,7 @@ import bpy
 import pytest
 from helpers import pixels
 
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 from rhombot.core.media.whole import is_whole
 
 SMALL = ["--size", "64x64", "--samples", 1]

@@ -10,7 +10,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ....core.lattice import Array
-from ....core.picture.timeline import Timeline
+from ....core.story.timeline import Timeline
 from .shaders import Program, averaging
 from .strokes import Stroke, Strokes
 

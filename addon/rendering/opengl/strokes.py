@@ -7,14 +7,14 @@ import numpy as np
 
 from ....core.ground.colours import to_linear, to_srgb
 from ....core.lattice import Array
-from ....core.picture import shells
-from ....core.picture.depth import Lines
+from ....core.picture.annotations.overlay import half_picture, letterings, overlay_props, texts_of
+from ....core.picture.annotations.solids import Prop, props_of
 from ....core.picture.description import Picture
 from ....core.picture.faces import Faces, Surface, facing, heavy_outlines
 from ....core.picture.looks import LOAD_LINES
-from ....core.picture.overlay import half_picture, letterings, overlay_props, texts_of
-from ....core.picture.shells import Shells
-from ....core.picture.solids import Prop, props_of
+from ....core.picture.style import ghosts
+from ....core.picture.style.depth import Lines
+from ....core.picture.style.ghosts import Shells
 from ...blocks.lettering import text_triangles, warn_of_missing_letters
 from .shaders import AGENT, FLAT, SHELL, TILE, WEIGHTED_TILE, Program
 from .triangles import triangles
@@ -82,7 +82,7 @@ class Strokes:
         width, height = picture.settings.pixels
         view = picture.camera.matrix(frame, width / height)
         now = picture.shells.at(frame)
-        yield from self._standing(frame, view, now.take(now.kind == shells.PLACED))
+        yield from self._standing(frame, view, now.take(now.kind == ghosts.PLACED))
         for hand in picture.hands:
             if hand.scale[frame]:
                 centre = hand.position[frame, None]
@@ -100,9 +100,9 @@ class Strokes:
             if prop.scale[frame].all():
                 yield self._prop(prop, points, frame, view)
         # A ghost's faces must not overlap, so they keep a tile's size.
-        is_ghost = now.kind == shells.GHOST
-        others = now.take(~is_ghost & (now.kind != shells.PLACED))
-        yield self._shells(frame, view, others, shells.SCALE)
+        is_ghost = now.kind == ghosts.GHOST
+        others = now.take(~is_ghost & (now.kind != ghosts.PLACED))
+        yield self._shells(frame, view, others, ghosts.SCALE)
         yield self._shells(frame, view, now.take(is_ghost), 1.0)
 
     def _standing(self, frame: int, view: Array, lit: Shells) -> Iterator[Stroke]:
@@ -113,7 +113,7 @@ class Strokes:
         lit = lit.take(rows[lit.stay] > 0)
         colours = self._palette[spans.colour]
         rows = rows[lit.stay] - 1
-        glow, opacity = shells.present_fill(lit, self._picture.look)
+        glow, opacity = ghosts.present_fill(lit, self._picture.look)
         colours[rows] += opacity[:, None] * (glow - colours[rows])
         faces = self._surface.faces(frame, spans.stay)
         glowing = np.zeros(len(colours))
@@ -137,9 +137,9 @@ class Strokes:
         nearer = 0.02 * sight / np.linalg.norm(sight, axis=-1, keepdims=True)
         now = now.take(faces.tile)
         faces = faces._replace(corners=faces.corners + nearer)
-        fill, opacity = shells.present_fill(now, self._picture.look)
+        fill, opacity = ghosts.present_fill(now, self._picture.look)
         fill = to_srgb(fill * faces.brightness[:, None])
-        width = shells.STYLES[now.kind, 1]
+        width = ghosts.STYLES[now.kind, 1]
         attributes = _corners(faces._replace(outline=faces.outline * width[:, None])) | {
             "face": self._premultiplied(fill, opacity).repeat(6, axis=0),
             "edge": self._premultiplied(now.line, now.strength).repeat(6, axis=0),

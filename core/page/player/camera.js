@@ -1,4 +1,4 @@
-// A camera, framed as core/picture/camera.py frames a still.
+// A camera, framed as core/picture/camera/path.py frames a still.
 
 /** @import {State, Vector} from "./data.js" */
 import { ABOUT, STYLE } from "./data.js";

@@ -1,4 +1,4 @@
-// The colours that a still of a step has. A test holds them equal to core/picture/colouring.py's.
+// The colours that a still of a step has. A test holds them equal to core/picture/style/colouring.py's.
 
 /** @import {Look, State, Vector} from "./data.js" */
 /** @import {Run} from "./run.js" */

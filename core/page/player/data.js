@@ -7,7 +7,7 @@
 /** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes" | "targets" | "depth"} ChoiceName */
 /** @typedef {"azimuth" | "elevation" | "zoom" | "explode" | "trail"} NumberName */
 /** @typedef {"marks" | "box" | "see_through"} SwitchName */
-/** @typedef {{since: number[], agent: number[], node: Vector[]}} Track See core/runs/pointing.py. */
+/** @typedef {{since: number[], agent: number[], node: Vector[]}} Track See core/runs/annotations.py. */
 
 /**
  * All that decides the picture but its frame, by the names of the render settings.

@@ -1,4 +1,4 @@
-// Shade and the weights of lines, as core/picture/depth.py has them.
+// Shade and the weights of lines, as core/picture/style/depth.py has them.
 
 /** @import {Vector} from "./data.js" */
 import { STYLE } from "./data.js";

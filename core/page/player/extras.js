@@ -96,7 +96,7 @@ export function boxRods({ extras, camera, look }) {
 }
 
 /**
- * Those that show through the tiles, as core/picture/solids.py has them.
+ * Those that show through the tiles, as core/picture/annotations/solids.py has them.
  * @param {Picture} picture
  */
 export function rodsInFront({ extras, scene, camera, look, agents }) {

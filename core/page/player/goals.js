@@ -1,4 +1,4 @@
-// Where tiles are to go: a wire tile each, or all together a ghost, as in core/picture/goals.py.
+// Where tiles are to go: a wire tile each, or all together a ghost, as in core/picture/style/goals.py.
 
 /** @import {Kind, State} from "./data.js" */
 /** @import {Scene} from "./scene.js" */

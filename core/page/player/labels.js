@@ -1,4 +1,4 @@
-// Labels, placed as core/picture/labels.py places them, but with the reader's font and window.
+// Labels, placed as core/picture/annotations/labels.py places them, but with the reader's font and window.
 
 /** @import {Vector} from "./data.js" */
 /** @import {Picture} from "./strokes.js" */

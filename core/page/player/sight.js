@@ -6,7 +6,7 @@
 import { STYLE } from "./data.js";
 import { dot, minus, plus } from "./space.js";
 
-/** As in core/picture/sight.py: a tile covers a disk of this radius, and is tested at spots. */
+/** As in core/picture/camera/occlusion.py: a tile covers a disk of this radius, and is tested at spots. */
 const [COVER, SPOT] = [0.57, 0.4];
 
 /**

@@ -1,4 +1,4 @@
-// A picture as the painter takes it. It follows the add-on's strokes.py and core/picture/solids.py.
+// A picture as the painter takes it. It follows the add-on's strokes.py and core/picture/annotations/solids.py.
 
 /** @import {Camera} from "./camera.js" */
 /** @import {Changes} from "./changes.js" */

@@ -18,7 +18,7 @@ from rhombot.addon.stored import store
 from rhombot.addon.tasks.freezing import freeze
 from rhombot.core import Settings, simulate, to_world
 from rhombot.core.picture.description import FOLDED
-from rhombot.core.picture.timeline import Timeline
+from rhombot.core.story.timeline import Timeline
 
 EXTRAS = {"marks": True, "trail": 2, "caption": True, "legend": True}
 

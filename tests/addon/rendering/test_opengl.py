@@ -9,8 +9,8 @@ from rhombot.addon.rendering.opengl.painter import Painter
 from rhombot.addon.rendering.renderer import Renderer
 from rhombot.addon.scene import show_timeline
 from rhombot.core import Settings, generate, read_trace, simulate
-from rhombot.core.picture.timeline import Timeline
 from rhombot.core.shapes.kinds import BY_NAME
+from rhombot.core.story.timeline import Timeline
 
 TRACE = simulate(generate("blob", 24, 1))
 ADDITIONS = dict.fromkeys(("caption", "marks", "box", "cylinder", "compass", "highlight"), True)

@@ -13,7 +13,7 @@ from rhombot.addon.output import save_animation, save_still
 from rhombot.addon.rendering.renderer import Renderer
 from rhombot.addon.scene import show_run
 from rhombot.core import Configuration, Settings, generate, simulate
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 from rhombot.core.picture.looks import LOOKS
 
 TRACE = simulate(generate("blob", 24, 1))

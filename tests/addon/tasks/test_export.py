@@ -9,7 +9,7 @@ from helpers import assert_alike, pixels
 
 from rhombot.addon.blocks import owned
 from rhombot.addon.rendering.fingerprint import is_untouched
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 from rhombot.scripts.jobs.origin import origin
 
 

@@ -17,7 +17,7 @@ from rhombot.addon.stored import store
 from rhombot.addon.tasks import showing
 from rhombot.core import InputWarning, generate, simulate, to_world
 from rhombot.core import vocabulary as words
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 
 pytestmark = pytest.mark.filterwarnings("ignore::rhombot.core.InputWarning")
 

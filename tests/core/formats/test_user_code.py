@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rhombot import InputError, experiment, generate, load_algorithm, simulate
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 
 MAIN = """
 from rhombot.core import Algorithm

@@ -40,10 +40,10 @@ from rhombot.core.drawing import draw_run, shift_path
 from rhombot.core.formats import trace_file
 from rhombot.core.lattice import ACTIONS, as_nodes
 from rhombot.core.model.rules import BrokenRule, World
-from rhombot.core.picture import shells
-from rhombot.core.picture.stills import still_timeline
-from rhombot.core.picture.timeline import Timeline
+from rhombot.core.picture.style import ghosts
 from rhombot.core.shapes.variant import Variant
+from rhombot.core.story.stills import still_timeline
+from rhombot.core.story.timeline import Timeline
 
 COLUMN = Configuration([(0, y, 0) for y in range(4)], (0, 0, 0))
 
@@ -247,7 +247,7 @@ def test_targets_and_pebbles_are_in_the_picture():
     for step in range(len(trace) + 1):
         now = timeline.shells.at(step)
         assert (
-            set(as_nodes(timeline.picture.nodes[now.stay[now.kind == shells.WIRE]]))
+            set(as_nodes(timeline.picture.nodes[now.stay[now.kind == ghosts.WIRE]]))
             == trace.start.targets
         )
         lying = sorted(tuple(place[step]) for lies, place in timeline.pebbles if lies[step])

@@ -22,11 +22,11 @@ from rhombot.core.lattice import (
     swap,
     to_world,
 )
-from rhombot.core.media.recipe import read_recipe
-from rhombot.core.picture import shells
+from rhombot.core.media.metadata import read_recipe
 from rhombot.core.picture.beats import Beats
-from rhombot.core.picture.stills import still_timeline
+from rhombot.core.picture.style import ghosts
 from rhombot.core.shapes.variant import Variant
+from rhombot.core.story.stills import still_timeline
 
 SHAPE = generate("icicle", 20, 1)
 TEAM = simulate(SHAPE, "team-line", agents=3, schedule="random")
@@ -156,8 +156,8 @@ def test_changes_and_moves_are_those_of_stills(visit, make):
         spans = still.standing.take(np.argsort(still.standing.stay))
         assert np.allclose(shown["colours"], still.palette[spans.colour]), state
         changed = {part.kind[0]: part.stay for part in still.still_changes if len(part.kind)}
-        assert shown["placed"] == list(changed.get(shells.PLACED, [])), state
-        assert shown["lifted"] == trace.stays.node[changed.get(shells.LIFTED, [])].tolist(), state
+        assert shown["placed"] == list(changed.get(ghosts.PLACED, [])), state
+        assert shown["lifted"] == trace.stays.node[changed.get(ghosts.LIFTED, [])].tolist(), state
 
 
 @pytest.mark.slow

@@ -3,8 +3,8 @@
 import numpy as np
 
 from rhombot.core import Settings, generate, simulate, to_world
-from rhombot.core.picture.depth import Sky
-from rhombot.core.picture.stills import still_timeline
+from rhombot.core.picture.style.depth import Sky
+from rhombot.core.story.stills import still_timeline
 
 TRACE = simulate(generate("sphere", 90, 1))
 _SHADES = """player.picture.scene.surface.filter((tile) => tile.shades).map(

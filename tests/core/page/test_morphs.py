@@ -4,9 +4,9 @@ import pytest
 from rhombot import core
 from rhombot.core import Settings
 from rhombot.core.lattice import as_nodes
-from rhombot.core.picture import shells
-from rhombot.core.picture.timeline import Timeline
+from rhombot.core.picture.style import ghosts
 from rhombot.core.shapes.kinds import TYPES
+from rhombot.core.story.timeline import Timeline
 
 MORPH = core.simulate(core.generate("blob", 30, 1), into=core.generate("ball", 30))
 GOALS = "player.picture.goals.map((goal) => player.run.places.nodes[goal.place])"
@@ -19,7 +19,7 @@ def test_types_and_the_ghost_are_those_of_a_still(visit, step):
     for tile in reader.tiles():
         assert np.allclose(tile["colour"], TYPES[now.types[tuple(tile["node"])]].colour("paper"))
     picture = Timeline(MORPH, Settings(), [step]).picture
-    ghost = as_nodes(picture.nodes[picture.shells.stay[picture.shells.kind == shells.GHOST]])
+    ghost = as_nodes(picture.nodes[picture.shells.stay[picture.shells.kind == ghosts.GHOST]])
     assert sorted(map(tuple, reader.ask(GOALS))) == sorted(ghost) and bool(ghost) == (step > 5)
     assert reader.text("types-seen").endswith(f"here {now.types[now.agent]}")
 

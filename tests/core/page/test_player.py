@@ -22,11 +22,11 @@ from rhombot.core import (
     write_trace,
 )
 from rhombot.core.lattice import DIRECTIONS, to_world
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 from rhombot.core.page import page
-from rhombot.core.picture import shells
-from rhombot.core.picture.stills import still_timeline
+from rhombot.core.picture.style import ghosts
 from rhombot.core.runs.summary import event_steps
+from rhombot.core.story.stills import still_timeline
 
 TRACE = simulate(generate("sphere", 40, 342), "icicle")
 TARGET = simulate(generate("flat-target", 14, 1), "flat-target")
@@ -142,8 +142,8 @@ def test_colours_cuts_and_changes_are_those_of_stills(visit):
             assert np.allclose(shown["colours"], still.palette[spans.colour]), state
             changed = {part.kind[0]: part.stay for part in still.still_changes if len(part.kind)}
             placed = [stay for stay in shown["placed"] if still.kept[stay]]
-            assert placed == list(changed.get(shells.PLACED, [])), state
-            assert shown["lifted"] == trace.stays.node[changed.get(shells.LIFTED, [])].tolist()
+            assert placed == list(changed.get(ghosts.PLACED, [])), state
+            assert shown["lifted"] == trace.stays.node[changed.get(ghosts.LIFTED, [])].tolist()
 
 
 @pytest.mark.slow

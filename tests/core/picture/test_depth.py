@@ -5,12 +5,12 @@ import pytest
 
 from rhombot.core import Configuration, Settings, Trace, generate, simulate
 from rhombot.core.drawing import draw_run
-from rhombot.core.picture import depth
-from rhombot.core.picture.depth import DARKEST, Sky, lines_for
 from rhombot.core.picture.faces import Surface
-from rhombot.core.picture.shading import COVERED, LEVELS
-from rhombot.core.picture.shells import LIFTED
-from rhombot.core.picture.timeline import Timeline
+from rhombot.core.picture.style import depth
+from rhombot.core.picture.style.depth import DARKEST, Sky, lines_for
+from rhombot.core.picture.style.ghosts import LIFTED
+from rhombot.core.picture.style.shading import COVERED, LEVELS
+from rhombot.core.story.timeline import Timeline
 
 BALL = generate("ball", 600).array
 EVERY = np.arange(len(BALL))

@@ -27,14 +27,15 @@ from rhombot.core.formats import trace_file
 from rhombot.core.former_names import legend
 from rhombot.core.ground.colours import to_linear
 from rhombot.core.lattice import as_nodes, neighbours
-from rhombot.core.picture import geometry, shells
-from rhombot.core.picture.comparison import compared
+from rhombot.core.picture import geometry
+from rhombot.core.picture.annotations.overlay import legend_letterings
 from rhombot.core.picture.looks import LOOKS
-from rhombot.core.picture.moment import Inspected
-from rhombot.core.picture.overlay import legend_letterings
 from rhombot.core.picture.picking import pick
-from rhombot.core.picture.stills import still_timeline
-from rhombot.core.picture.timeline import Timeline
+from rhombot.core.picture.style import ghosts
+from rhombot.core.story.comparison import compared
+from rhombot.core.story.moment import Inspected
+from rhombot.core.story.stills import still_timeline
+from rhombot.core.story.timeline import Timeline
 
 TRACE = simulate(generate("sphere", 40, 342))
 BALL = generate("ball", 135).tiles
@@ -106,7 +107,7 @@ def test_the_agent_is_hidden_inside_and_behind_but_not_in_front():
         1,
     ]
     opened = timeline((0, 0, 0), see_through=True)
-    clear = shell_nodes(opened, 0, shells.CLEAR)
+    clear = shell_nodes(opened, 0, ghosts.CLEAR)
     assert opened.hidden[0] == 0 and 3 < len(clear) < 20
     assert clear | set(as_nodes(opened.trace.stays.node[opened.spans.stay])) == BALL
 
@@ -132,14 +133,14 @@ def test_changes_are_shown_where_they_happened_and_only_fade(options):
             tiles = set(as_nodes(TRACE.stays.node[spans.stay]))
             placed, lifted, target = (
                 shell_nodes(timeline, frame, kind)
-                for kind in (shells.PLACED, shells.LIFTED, shells.TARGET)
+                for kind in (ghosts.PLACED, ghosts.LIFTED, ghosts.TARGET)
             )
             assert placed <= tiles and not (lifted | target) & tiles
             assert timeline is not run or (tiles - before <= placed and before - tiles <= lifted)
             strength = timeline.shells.at(frame).strength
             assert ((strength > 0) & (strength <= 1)).all()
             before = tiles
-    assert not len(run.shells.at(0).take(run.shells.at(0).kind != shells.TARGET).kind)
+    assert not len(run.shells.at(0).take(run.shells.at(0).kind != ghosts.TARGET).kind)
     assert not len(run.shells.at(len(run) - 1).kind)
 
 
@@ -147,8 +148,8 @@ def test_a_still_shows_the_latest_shift_only_when_asked():
     shift = TRACE.shift(5)
     assert not len(still_timeline(TRACE, Settings(step=shift.lifted)).shells.kind)
     timeline = still_timeline(TRACE, Settings(step=shift.lifted, changes="on", legend=True))
-    assert shell_nodes(timeline, 0, shells.PLACED) == {shift.target}
-    assert shell_nodes(timeline, 0, shells.LIFTED) == {shift.source}
+    assert shell_nodes(timeline, 0, ghosts.PLACED) == {shift.target}
+    assert shell_nodes(timeline, 0, ghosts.LIFTED) == {shift.source}
     assert "just placed" in [entry.text for entry in legend(timeline)]
 
 

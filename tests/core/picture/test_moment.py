@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 
 from rhombot.core import Configuration, InputError, Settings, generate, simulate, to_world
 from rhombot.core.lattice import as_nodes
-from rhombot.core.picture.moment import Inspected, Moment
-from rhombot.core.picture.timeline import Timeline
-from rhombot.core.runs import choice
+from rhombot.core.runs import selection
 from rhombot.core.shapes.editing import connect_pieces
 from rhombot.core.shapes.graph import is_connected
+from rhombot.core.story.moment import Inspected, Moment
+from rhombot.core.story.timeline import Timeline
 
 TRACE = simulate(generate("sphere", 30, 4))
 
@@ -43,9 +43,9 @@ def test_paint_follows_a_tile_or_stays_at_a_node():
 
 
 def test_choices_are_spelled_as_they_are_read():
-    text = choice.repainted("red: 1-5, ( 0, 1,-1)", [2, 9, 10], "#00ff00")
+    text = selection.repainted("red: 1-5, ( 0, 1,-1)", [2, 9, 10], "#00ff00")
     assert text == "red: 1,3-5,(0,1,-1); #00ff00: 2,9-10"
-    assert choice.renumbered(text, {1: 0, 9: 8}) == "red: 0,(0,1,-1); #00ff00: 8"
+    assert selection.renumbered(text, {1: 0, 9: 8}) == "red: 0,(0,1,-1); #00ff00: 8"
     for wrong in ("red", "3,4", "pink: 1", "red: (1,2)", "red: -1"):
         with pytest.raises(InputError):
             Settings(paint=wrong)

@@ -5,11 +5,11 @@ from rhombot import core
 from rhombot.core import Settings, generate, simulate
 from rhombot.core.drawing import draw_run, svg
 from rhombot.core.lattice import as_nodes, neighbours
-from rhombot.core.picture import shells
-from rhombot.core.picture.pacing import stage_ends
-from rhombot.core.picture.timeline import Timeline
+from rhombot.core.picture.style import ghosts
 from rhombot.core.runs.stages import stages_of
 from rhombot.core.shapes.kinds import BY_NAME, TYPES
+from rhombot.core.story.pacing import stage_ends
+from rhombot.core.story.timeline import Timeline
 
 MORPH = core.simulate(core.generate("blob", 70, 1), into=core.generate("ball", 70))
 ICICLE_STANDS = stages_of(MORPH)[1].since
@@ -36,13 +36,13 @@ def test_the_ghost_is_what_is_left_of_the_targets_surface_once_the_icicle_stands
     for frame in range(0, len(timeline), 4):
         step = int(timeline.steps[frame])
         now = picture.shells.at(frame)
-        ghost = set(as_nodes(picture.nodes[now.stay[now.kind == shells.GHOST]]))
+        ghost = set(as_nodes(picture.nodes[now.stay[now.kind == ghosts.GHOST]]))
         assert ghost == (outer - MORPH.at(step).tiles if step >= ICICLE_STANDS else set())
         assert (now.strength >= 0).all() and (now.strength <= 1).all()
-    assert shells.WIRE not in picture.shells.kind
+    assert ghosts.WIRE not in picture.shells.kind
 
 
-@pytest.mark.parametrize(("choice", "kinds"), [("off", set()), ("wire", {shells.WIRE})])
+@pytest.mark.parametrize(("choice", "kinds"), [("off", set()), ("wire", {ghosts.WIRE})])
 def test_the_ghost_has_a_switch(choice, kinds):
     picture = Timeline(MORPH, Settings(targets=choice), [ICICLE_STANDS]).picture
     assert set(picture.shells.kind.tolist()) == kinds

@@ -16,9 +16,9 @@ from rhombot.core.lattice import as_nodes
 from rhombot.core.media import gif, glb, png
 from rhombot.core.picture import geometry
 from rhombot.core.picture.looks import LOOKS
-from rhombot.core.picture.pacing import frame_steps
 from rhombot.core.picture.picking import pick
-from rhombot.core.picture.timeline import Timeline
+from rhombot.core.story.pacing import frame_steps
+from rhombot.core.story.timeline import Timeline
 
 TRACE = simulate(generate("sphere", 30, 4))
 

@@ -11,13 +11,13 @@ from teams import FAULTY, LINE, SWAPS
 from rhombot.core import InputError, Settings, simulate, to_world
 from rhombot.core.drawing import Panel, draw_run, draw_step, shift_path, svg, tikz
 from rhombot.core.media import glb
+from rhombot.core.picture.annotations.solids import props_of
 from rhombot.core.picture.beats import Beats
-from rhombot.core.picture.comparison import compared
 from rhombot.core.picture.looks import LOOKS
-from rhombot.core.picture.moment import Inspected, Moment
-from rhombot.core.picture.solids import props_of
-from rhombot.core.picture.stills import still_timeline
-from rhombot.core.picture.timeline import Timeline
+from rhombot.core.story.comparison import compared
+from rhombot.core.story.moment import Inspected, Moment
+from rhombot.core.story.stills import still_timeline
+from rhombot.core.story.timeline import Timeline
 
 VIEW = {"azimuth": 215, "elevation": 25}
 TRACES = {"line": LINE, "swaps": SWAPS, "faulty": FAULTY}

@@ -16,7 +16,7 @@ from PIL import Image
 
 from rhombot.core import generate, simulate, write_trace
 from rhombot.core.export.claim import claimed
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 
 pytest.importorskip("bpy", reason="the bpy wheel is not installed")
 SMALL = ["--size=96x64", "--samples=1"]

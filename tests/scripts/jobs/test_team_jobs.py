@@ -10,7 +10,7 @@ import rhombot as package
 from rhombot.core import generate, write_shape
 from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.ground.errors import InputError, InputWarning
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 from rhombot.core.shapes.editing import with_agents
 from rhombot.scripts.jobs.job import Job, unrun
 from rhombot.scripts.jobs.jobfile import read_jobs

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from helpers import RHOMBOT, ROOT, needs_executable, run
 
-from rhombot.core.media.recipe import read_recipe
+from rhombot.core.media.metadata import read_recipe
 
 RULES = """
 from rhombot.core import TERMINATE, N, S, state

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lattice import Array
-from ..picture.camera import Camera
-from ..picture.depth import Lines, Sky, has_depth, lines_for
+from ..picture.camera.path import Camera
 from ..picture.geometry import node_positions
 from ..picture.looks import light_direction
+from ..picture.style.depth import Lines, Sky, has_depth, lines_for
 from ..settings import Settings
 from . import polygons
 from .hiding import Covers

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import Array
-from .camera import Camera, CameraPath
-from .colouring import Spans
-from .layout import Layout
+from ...lattice import Array
+from ..layout import Layout
+from ..style.colouring import Spans
+from .path import Camera, CameraPath
 
 #: A tile's outline is close to a circle of this radius from every side.
 _RADIUS = 0.57

@@ -9,13 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..lattice import Array
-from ..runs.pointing import parse_labels
-from .camera import CameraPath, taken_room
-from .description import Callout, Mark
-from .geometry import TILE_RADIUS
-from .layout import Layout
-from .sight import Sight, SightLines
+from ...lattice import Array
+from ...runs.annotations import parse_labels
+from ..camera.occlusion import Sight, SightLines
+from ..camera.path import CameraPath, taken_room
+from ..description import Callout, Mark
+from ..geometry import TILE_RADIUS
+from ..layout import Layout
 
 TYPE_SIZE = 0.105
 #: Spots lie on a grid so fine, and a label keeps so far from the shape.

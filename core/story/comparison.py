@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..lattice import Array
+from ..picture.annotations.legend import merged
+from ..picture.beats import Beats
+from ..picture.frames import suited
+from ..picture.text.captions import step_name
 from ..runs.trace import Trace
 from ..settings import Settings
-from .beats import Beats
-from .captions import step_name
-from .course import choose_angles, plan_course
-from .frames import suited
-from .legend import merged
+from .camera_track import choose_angles, plan_course
 from .pacing import frame_steps, panel_name, settled
 from .timeline import Timeline
 

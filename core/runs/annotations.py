@@ -12,7 +12,7 @@ import numpy as np
 from ..ground.colours import Colour, parse_colour
 from ..ground.errors import InputError, brief
 from ..lattice import Array, Node
-from .choice import ITEM
+from .selection import ITEM
 from .trace import Trace
 
 _MOST_PLACES = 500

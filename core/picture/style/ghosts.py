@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..ground.colours import to_linear
-from ..lattice import Array
-from ..runs import choice
-from .camera import envelope
+from ...ground.colours import to_linear
+from ...lattice import Array
+from ...runs import selection
+from ..easing import envelope
+from ..frames import Frames
+from ..looks import Look
+from ..shifts import Marked
 from .colouring import Spans
 from .depth import Lines
-from .frames import Frames
-from .looks import Look
-from .shifts import Marked
 
 #: A shell is this much larger than a tile, so that it lies on one at the same node.
 SCALE = 1.006
@@ -125,7 +125,7 @@ def clear_shells(screened: Spans, palette: Array, look: Look) -> Shells:
 
 def chosen_shells(frames: Frames, standing: Spans) -> Iterator[Shells]:
     """For the tiles that the `outline` setting names."""
-    for chosen in choice.parse(frames.settings.outline):
+    for chosen in selection.parse(frames.settings.outline):
         spans = standing.take(chosen.holds(frames.trace.stays)[standing.stay])
         yield shells_of(CHOSEN, spans.stay, (spans.first, spans.last), chosen.rgb, chosen.rgb)
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.colours import Colour
-from ..lattice import Array
-from . import bounds, geometry, numerals
-from .description import AGENT_RADIUS, BADGE_DROP, BADGE_RADIUS, FOLDED, RIDE_HEIGHT, Mark, Picture
-from .geometry import Solid
-from .looks import HIDDEN_OPACITY
+from ...ground.colours import Colour
+from ...lattice import Array
+from .. import bounds, geometry
+from ..description import AGENT_RADIUS, BADGE_DROP, BADGE_RADIUS, FOLDED, RIDE_HEIGHT, Mark, Picture
+from ..geometry import Solid
+from ..looks import HIDDEN_OPACITY
+from . import numerals
 
 #: The radius that an agent's number fills, as a share of the agent's: on a ball, and in a ring.
 _ON_BALL, _IN_RING = 0.64, 0.52

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import PLANE, UNE, Array, to_world
+from ...lattice import PLANE, UNE, Array, to_world
 
 COMPASS = (*PLANE, UNE)
 

@@ -7,22 +7,18 @@ import numpy as np
 
 from ..ground.slices import at_once, within
 from ..lattice import Array
-from ..runs.trace import Trace
-from ..settings import Settings
-from .camera import CameraPath, Course, envelope, looks_down, plan_camera
-from .captions import Caption
-from .colouring import Spans
-from .course import choose_angles, plan_course
-from .depth import has_depth, lines_for
-from .description import AGENT_RADIUS, Entry, Picture
-from .frames import Frames
-from .geometry import TILE_RADIUS
-from .layout import Layout
-from .legend import legend_of
-from .marking import marks_of
-from .poses import agent_scale, hands_of
-from .shading import Shading, shading_of
-from .shells import (
+from ..picture.annotations.legend import legend_of
+from ..picture.annotations.marks import marks_of
+from ..picture.camera.occlusion import Sight
+from ..picture.camera.path import CameraPath, Course, envelope, looks_down, plan_camera
+from ..picture.description import AGENT_RADIUS, Entry, Picture
+from ..picture.frames import Frames, suited
+from ..picture.geometry import TILE_RADIUS
+from ..picture.layout import Layout
+from ..picture.poses import agent_scale, hands_of
+from ..picture.style.colouring import Spans
+from ..picture.style.depth import has_depth, lines_for
+from ..picture.style.ghosts import (
     Shells,
     chosen_shells,
     clear_shells,
@@ -31,7 +27,12 @@ from .shells import (
     target_shells,
     thinned,
 )
-from .sight import Sight
+from ..picture.style.shading import Shading, shading_of
+from ..picture.text.captions import Caption
+from ..runs.trace import Trace
+from ..settings import Settings
+from .camera_track import choose_angles, plan_course
+from .pacing import frame_steps
 
 
 class Timeline:
@@ -48,6 +49,7 @@ class Timeline:
         labels: Sequence[str] = (),
     ) -> None:
         """`steps` are those of the frames, and `labels` texts for them in place of a caption."""
+        steps = frame_steps(trace, suited(settings, trace)) if steps is None else steps
         self.frames = Frames.of(trace, settings, steps, labels)
         self.trace = trace
         self.settings = self.frames.settings

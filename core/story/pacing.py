@@ -6,11 +6,12 @@ import numpy as np
 
 from ..ground.errors import InputError
 from ..lattice import Array
+from ..picture.beats import Beats
+from ..picture.easing import ease
 from ..runs.stages import stages_of
 from ..runs.summary import EVENTS, event_steps
 from ..runs.trace import Trace
 from ..settings import Settings
-from .beats import Beats
 from .change import Change, visible_change
 
 #: Blender's last frame.
@@ -159,12 +160,6 @@ def _evenly(change: Change, frames: int, opening: float, slow: float, fps: int) 
     clock = np.append(gathering[:taken], np.interp(evenly, change.done, change.clock))
     clock[-1] = change.clock[-1]
     return clock
-
-
-def ease(value: Array) -> Array:
-    """From 0 to 1, gently at both ends."""
-    value = np.clip(value, 0, 1)
-    return value * value * (3 - 2 * value)
 
 
 def _rests(trace: Trace) -> list[Array]:

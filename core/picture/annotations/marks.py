@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from ..lattice import Array
-from ..runs.pointing import parse_arrows
-from ..runs.trace import Trace
-from .camera import CameraPath
-from .description import AGENT_RADIUS, Mark
+from ...lattice import Array
+from ...runs.annotations import parse_arrows
+from ...runs.trace import Trace
+from ..camera.occlusion import Sight
+from ..camera.path import CameraPath
+from ..description import AGENT_RADIUS, Mark
+from ..layout import Layout
+from ..shifts import Marked, shift_path
 from .labels import label_marks
-from .layout import Layout
-from .shifts import Marked, shift_path
-from .sight import Sight
 
 
 def marks_of(layout: Layout, path: CameraPath, sight: Sight, emphasis: Array) -> Iterator[Mark]:

@@ -5,13 +5,13 @@ from itertools import chain
 
 import numpy as np
 
-from ..shapes.kinds import TYPES
-from . import shells
-from .captions import type_names_of
-from .description import Entry
-from .layout import Layout
-from .shells import Shells
-from .sight import Sight
+from ...shapes.kinds import TYPES
+from ..camera.occlusion import Sight
+from ..description import Entry
+from ..layout import Layout
+from ..style import ghosts
+from ..style.ghosts import Shells
+from ..text.captions import type_names_of
 
 _RAMPS = {"layer": ("higher layer", "lower layer"), "moves": ("moved most", "never moved")}
 _SYMBOLS = {"wire": "wire", "block": "tile", "badge": "diamond"}
@@ -25,9 +25,9 @@ def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
     entries = _tiles(layout)
     if settings.highlight:
         entries.append(Entry("tile", [look.highlight], "being worked on"))
-    if shells.PLACED in shown.kind:
+    if ghosts.PLACED in shown.kind:
         entries.append(Entry("tile", [look.placed], "just placed"))
-    if shells.LIFTED in shown.kind:
+    if ghosts.LIFTED in shown.kind:
         entries.append(Entry("wire", [look.vacated], "just lifted"))
     if settings.marks:
         entries.append(Entry("cross", [look.ink], "tile to move"))
@@ -54,12 +54,12 @@ def merged(legends: Iterable[list[Entry]]) -> list[Entry]:
 
 def _things(layout: Layout, shown: Shells) -> Iterator[Entry]:
     look = layout.frames.look
-    ghosts = shown.take(shown.kind == shells.GHOST)
+    ghost = shown.take(shown.kind == ghosts.GHOST)
     for kind in layout.frames.trace.all_stays.kinds:
-        if kind.solid == "wire" and len(ghosts.stay):
-            red, green, blue = (ghosts.fill[0] + np.array(look.ground)) / 2
+        if kind.solid == "wire" and len(ghost.stay):
+            red, green, blue = (ghost.fill[0] + np.array(look.ground)) / 2
             yield Entry("tile", [(red, green, blue)], kind.noun)
-        elif kind.solid in _SYMBOLS and (kind.solid != "wire" or shells.WIRE in shown.kind):
+        elif kind.solid in _SYMBOLS and (kind.solid != "wire" or ghosts.WIRE in shown.kind):
             colour = kind.colour(layout.frames.settings.look)
             yield Entry(_SYMBOLS[kind.solid], [colour], kind.legend)
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..lattice import Array
-from ..settings import Settings
-from .geometry import TILE_RADIUS
+from ...lattice import Array
+from ...settings import Settings
+from ..easing import ease, envelope, smooth
+from ..geometry import TILE_RADIUS
 
 #: Half the height of a perspective picture, at distance 1.
 TANGENT = 0.3
@@ -222,13 +223,13 @@ def plan_camera(
     cuts = np.searchsorted(knots, np.array(stops, dtype=int), "right") - 1
     cuts = np.unique(cuts[(cuts > 0) & (cuts < len(knots))])
     if settings.camera == "agent":
-        targets = _smooth(_smooth(agent, stride)[knots], second // 2 + 1)
+        targets = smooth(smooth(agent, stride)[knots], second // 2 + 1)
     else:
         targets = np.array(
             [_centre(cloud(i), axes[i], room, perspective) for i in range(len(knots))]
         )
         if not panels:
-            targets = _after_rest(_by_stage(_smooth, targets, cuts, reach), resting, reach)
+            targets = _after_rest(_by_stage(smooth, targets, cuts, reach), resting, reach)
     seen = ((cloud(i) - targets[i]) @ axes[i].T for i in range(len(knots)))
     needed, depth = np.array([_fit(part, room, perspective, is_close) for part in seen]).T
     if panels:
@@ -252,8 +253,7 @@ def _after_rest(values: Array, resting: int, reach: int) -> Array:
     """The first value for so many entries, and then gently the others."""
     if resting <= 1:
         return values
-    weight = np.clip((np.arange(len(values)) - resting + 1) / (reach + 1), 0, 1)
-    weight = weight * weight * (3 - 2 * weight)
+    weight = ease((np.arange(len(values)) - resting + 1) / (reach + 1))
     return values[0] + (values - values[0]) * weight.reshape(-1, *[1] * (values.ndim - 1))
 
 
@@ -304,19 +304,3 @@ def _fit(seen: Array, room: Array, perspective: bool, is_close: bool) -> tuple[f
         # The margin has room for a tile's near half, which only the close camera needs.
         needed = needed + TANGENT * (seen[:, 2] + (0 if is_close else TILE_RADIUS))
     return max(needed.max(), 1.5), np.abs(seen[:, 2]).max()
-
-
-def _smooth(values: Array, reach: int) -> Array:
-    """A weighted mean over `reach` entries to either side."""
-    weights = np.hanning(2 * reach + 3)[1:-1]
-    padded = np.pad(values, [(reach, reach)] + [(0, 0)] * (values.ndim - 1), mode="edge")
-    windows = np.lib.stride_tricks.sliding_window_view(padded, len(weights), axis=0)
-    return windows @ (weights / weights.sum())
-
-
-def envelope(values: Array, reach: int) -> Array:
-    """A smooth curve that is nowhere below `values`."""
-    padded = np.pad(values, reach, mode="edge")
-    return _smooth(
-        np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1).max(axis=1), reach
-    )

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import Array, to_world
-from ..settings import Settings
-from .geometry import FACE_NORMALS, nodes_at
-from .looks import LOOKS
+from ...lattice import Array, to_world
+from ...settings import Settings
+from ..geometry import FACE_NORMALS, nodes_at
+from ..looks import LOOKS
 
 #: A step back of this much, in distances between neighbours, gets a heavy line.
 JUMP = 3.2

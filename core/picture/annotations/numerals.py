@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..ground.colours import Colour, to_linear
-from ..lattice import Array
-from .geometry import Solid, polygon
+from ...ground.colours import Colour, to_linear
+from ...lattice import Array
+from ..geometry import Solid, polygon
 
 #: The pen's width for one digit, which is 2 tall.
 _PEN = 0.36

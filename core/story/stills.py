@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..lattice import Array
+from ..picture.camera.path import taken_room
+from ..picture.frames import suited
+from ..picture.geometry import TILE_RADIUS
+from ..picture.text.captions import panel_caption
 from ..runs.trace import Trace
 from ..settings import Settings
-from .camera import taken_room
-from .captions import panel_caption
-from .frames import suited
-from .geometry import TILE_RADIUS
 from .moment import frame_of
 from .pacing import panel_name, still_steps, strip_event
 from .timeline import Timeline

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.colours import Colour
-from ..lattice import Array
-from . import geometry
-from .camera import CAPTION_ROOM, COMPASS_ROOM, LEGEND_ROOM, SENTENCE_ROOM
-from .captions import Caption
+from ...ground.colours import Colour
+from ...lattice import Array
+from .. import geometry
+from ..camera.path import CAPTION_ROOM, COMPASS_ROOM, LEGEND_ROOM, SENTENCE_ROOM
+from ..description import Entry, Picture
+from ..text.captions import Caption
 from .compass import needles
-from .description import Entry, Picture
 from .solids import Prop, rod
 
 _TYPE_SIZE = 0.085

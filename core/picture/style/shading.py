@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import DIRECTIONS, PLANE, Array
-from ..shapes.graph import adjacency
+from ...lattice import DIRECTIONS, PLANE, Array
+from ...shapes.graph import adjacency
 from .colouring import Spans
 from .depth import DARKEST, Sky
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..lattice import Array
-from .camera import Course, looks_down, steady_course, view_angles
-from .layout import Layout
+from ..picture.camera.path import Course, looks_down, steady_course, view_angles
+from ..picture.camera.viewpoint import ABOVE, BELOW, best_view, form_view
+from ..picture.layout import Layout
 from .pacing import ease, ends_with_turn, stage_ends, turn_frames
-from .viewpoint import ABOVE, BELOW, best_view, form_view
 
 #: Lit looks stand on a floor, so they are seen from no lower than this.
 _OVER_THE_FLOOR = (8.0,)

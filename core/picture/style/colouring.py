@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.colours import Colour
-from ..lattice import PLANE, Array
-from ..runs import choice
-from ..runs.replay import StayTable
-from ..runs.trace import Trace
-from ..settings import Settings
-from ..shapes.graph import component_labels
-from ..shapes.kinds import TYPES, Kind
-from .looks import LOOKS
+from ...ground.colours import Colour
+from ...lattice import PLANE, Array
+from ...runs import selection
+from ...runs.replay import StayTable
+from ...runs.trace import Trace
+from ...settings import Settings
+from ...shapes.graph import component_labels
+from ...shapes.kinds import TYPES, Kind
+from ..looks import LOOKS
 
 _MOST_SHADES = 48
 _NOTHING = np.zeros(0)
@@ -99,7 +99,7 @@ def colour(
         repainted = _repaint(trace, settings, steps, spans, len(palette), kept)
         spans = _split(repainted, len(first), len(steps))
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
-    choices = choice.parse(settings.paint)
+    choices = selection.parse(settings.paint)
     for index, chosen in enumerate(choices, len(palette)):
         painted = chosen.holds(stays)
         of_stay[painted] = index

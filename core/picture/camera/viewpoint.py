@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..lattice import UNE, Array, to_world
-from ..settings import Settings
-from ..shapes.graph import adjacency
-from .camera import camera_axes
-from .geometry import FACE_NORMALS, TILE_RADIUS, tile
+from ...lattice import UNE, Array, to_world
+from ...settings import Settings
+from ...shapes.graph import adjacency
+from ..geometry import FACE_NORMALS, TILE_RADIUS, tile
+from .path import camera_axes
 
 #: From above, a little from the side; the agent works at the top.
 ABOVE = (17.0, 22.0, 28.0, 35.0, 45.0)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algorithms import ALGORITHMS
-from ..lattice import Array
-from ..runs.stages import stages_of
-from ..runs.trace import Trace
-from ..shapes.kinds import TYPES
-from .frames import Frames
+from ...algorithms import ALGORITHMS
+from ...lattice import Array
+from ...runs.stages import stages_of
+from ...runs.trace import Trace
+from ...shapes.kinds import TYPES
+from ..frames import Frames
 
 #: A caption is read in this many seconds, in which the phase may change so often.
 _READING, _CHANGES = 2.0, 3

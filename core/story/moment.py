@@ -8,15 +8,15 @@ import numpy as np
 
 from ..ground.errors import InputError
 from ..lattice import Array
+from ..picture.camera.occlusion import Sight, SightLines
+from ..picture.frames import Frames
+from ..picture.layout import Layout
+from ..picture.style.colouring import Colouring, Precedent, Spans
+from ..picture.style.ghosts import Shells, joined
+from ..picture.style.shading import COVERED, Shading, differs
+from ..picture.text.captions import Caption
 from ..runs.trace import Trace
 from ..settings import Settings
-from .captions import Caption
-from .colouring import Colouring, Precedent, Spans
-from .frames import Frames
-from .layout import Layout
-from .shading import COVERED, Shading, differs
-from .shells import Shells, joined
-from .sight import Sight, SightLines
 from .timeline import Timeline
 
 Table = TypeVar("Table", Spans, Shells, Shading)

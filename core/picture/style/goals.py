@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..lattice import Array
-from ..runs.stages import stages_of
-from ..runs.trace import Trace
-from ..shapes.graph import adjacency
-from ..shapes.kinds import Kind
+from ...lattice import Array
+from ...runs.stages import stages_of
+from ...runs.trace import Trace
+from ...shapes.graph import adjacency
+from ...shapes.kinds import Kind
+from ..frames import Frames
 from .colouring import Spans, spans_of
-from .frames import Frames
-from .shells import GHOST, WIRE, Shells, shells_of
+from .ghosts import GHOST, WIRE, Shells, shells_of
 
 #: More wire tiles than this are a thicket.
 _MOST_WIRES = 200

@@ -1,0 +1,1 @@
+"""What a picture shows besides tiles: agents, marks, labels, legend and compass."""

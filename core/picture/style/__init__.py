@@ -1,0 +1,1 @@
+"""The colours, shade and see-through shapes of a picture's tiles."""

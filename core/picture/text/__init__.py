@@ -1,0 +1,1 @@
+"""The words of a picture, and the typesetter that turns them into outlines."""

@@ -1,0 +1,1 @@
+"""Time: which step, camera and annotations each frame has."""
