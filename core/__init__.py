@@ -48,6 +48,7 @@ from .lattice import (
 from .notebook import attach_displays
 from .runs.explaining import Explanation
 from .runs.playing import play
+from .runs.selecting import select
 from .runs.simulator import ModelViolation, simulate
 from .runs.summary import summarise
 from .runs.trace import Fault, Trace
@@ -60,7 +61,8 @@ from .vocabulary import is_icicle
 __all__ = [  # noqa: RUF022  Grouped by topic.
     "Configuration", "Node", "generate", "read_shape", "write_shape",
     "diameter", "is_icicle", "neighbour", "to_world",
-    "simulate", "play", "summarise", "Trace", "Fault", "Explanation", "read_trace", "write_trace",
+    "simulate", "play", "summarise", "select",
+    "Trace", "Fault", "Explanation", "read_trace", "write_trace",
     "Algorithm", "View", "Next", "state", "Variant", "load_algorithm",
     "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID", "BUILD", "COAT",
     "call", "Potential", "BUILD_PAR", "PROJECT", "TO_CORNER", "TAKE_TILE",

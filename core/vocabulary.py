@@ -5,7 +5,20 @@ from collections.abc import Set as AbstractSet
 from itertools import combinations
 from typing import NamedTuple
 
-from .lattice import DOWN, DSW, NE, PLANE, SE, UP, Action, Node, S, neighbour, neighbours
+from .lattice import (
+    DOWN,
+    DSW,
+    NE,
+    PLANE,
+    SE,
+    UP,
+    Action,
+    Node,
+    S,
+    local_parts,
+    neighbour,
+    neighbours,
+)
 from .shapes.graph import components, is_connected
 
 Tiles = AbstractSet[Node]
@@ -88,7 +101,8 @@ def tiled_neighbours(tiles: Tiles, node: Node) -> set[Node]:
 
 def is_removable(tiles: Tiles, node: Node) -> bool:
     """Whether the node's tiled neighbours are connected among themselves."""
-    return is_connected(tiled_neighbours(tiles, node))
+    bits = sum(1 << way for way, other in enumerate(neighbours(node)) if other in tiles)
+    return len(local_parts(bits)) <= 1
 
 
 def bridge_nodes(tiles: Tiles, node: Node) -> set[Node]:

@@ -9,6 +9,7 @@ from ..shapes.graph import is_connected
 from ..vocabulary import is_icicle, phi, psi
 from .build_par import BUILD_PAR_EXPLANATIONS, Exits, build_par
 from .project import PROJECT, PROJECT_EXPLANATIONS, project
+from .selections import PAPER_SELECTIONS
 
 SEARCH_ORDER = (UW, USE, UNE, NW, SW, N)
 
@@ -140,6 +141,7 @@ ICICLE = Algorithm(
         "Phi": Potential(lambda now: phi(now.tiles), "search", is_checked=False),
         "Psi": Potential(lambda now: psi(now.tiles), "search", is_checked=False),
     },
+    selections=PAPER_SELECTIONS,
     explanations={
         "search": "The agent climbs up and west to a tile with nothing above it.",
         **BUILD_PAR_EXPLANATIONS,

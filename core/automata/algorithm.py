@@ -1,6 +1,7 @@
 """An algorithm: an automaton's start, its checks, and one look-compute cycle of it."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+import re
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple, cast
@@ -8,9 +9,10 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ..ground.errors import InputError, brief
-from ..lattice import TERMINATE, WAIT, Action
+from ..lattice import TERMINATE, WAIT, Action, Node
 from ..shapes.configuration import Configuration
 from ..shapes.kinds import KINDS, with_kind_fields
+from ..shapes.selection import NAME, WORDS
 from ..shapes.variant import Variant
 from ..vocabulary import Tiles
 from .states import AlgorithmError, Call, Rule, State, describe, going_on
@@ -109,6 +111,10 @@ class Algorithm:
     check_every: str = "step"
     #: By name: each a `Potential`, or just its function.
     potentials: Mapping[str, Any] = field(default_factory=dict)
+    #: For pictures, by name: each takes the configuration and gives some nodes.
+    selections: Mapping[str, Callable[[Configuration], Iterable[Node]]] = field(
+        default_factory=dict, kw_only=True
+    )
     #: `after` as it was before a `dataclasses.replace`, which passes this on.
     _former_after: "Algorithm | None" = field(default=None, kw_only=True)
 
@@ -129,6 +135,7 @@ class Algorithm:
             raise TypeError(f"nothing can come after {self.after.name}, which never halts")
         if self.check_every not in ("step", "change"):
             raise TypeError('check_every must be "step" or "change"')
+        _check_selections(self.selections)
         self._keep_former_stage()
         object.__setattr__(self, "potentials", _as_potentials(self.potentials))
         self.variant  # noqa: B018  Refuses wrong values now.
@@ -173,6 +180,10 @@ class Algorithm:
     @property
     def all_explanations(self) -> dict[str, str]:
         return {k: v for stage in self.stages for k, v in stage.explanations.items()}
+
+    @property
+    def all_selections(self) -> dict[str, Callable[[Configuration], Iterable[Node]]]:
+        return {k: v for stage in self.stages for k, v in stage.selections.items()}
 
     @property
     def all_type_names(self) -> tuple[str, ...]:
@@ -285,6 +296,14 @@ class Algorithm:
         raise AlgorithmError(
             f"states pass control in a circle with no action, {current} among them", view
         )
+
+
+def _check_selections(given: Any) -> None:
+    for name, function in given.items() if isinstance(given, Mapping) else [(0, 0)]:
+        if not (isinstance(name, str) and re.fullmatch(NAME, name) and callable(function)):
+            raise TypeError('selections must be as in {"platform": f}, each name one word')
+        if name.lower() in WORDS:
+            raise TypeError(f"{name!r} is a word of every selection already; choose another name")
 
 
 def _as_potentials(given: Any) -> dict[str, Potential]:

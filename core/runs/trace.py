@@ -74,6 +74,10 @@ class Trace:
         #: Likewise the names of its types, and the stages of a chain.
         self.type_names: tuple[str, ...] = ()
         self.stages: tuple[Stage, ...] = ()
+        #: Selections of the user's own for this run, by name, as an algorithm declares them.
+        self.selections: dict[str, Callable[[Configuration], Any]] = {}
+        #: What selections that are code gave, by name and step, for readers that lack the code.
+        self.answers: dict[str, dict[int, frozenset[Node]]] = {}
         self._explainers: dict[Algorithm, Any] = {}
         self.start = start
         self.algorithm = algorithm

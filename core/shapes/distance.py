@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import engine
 from ..ground.errors import InputError
-from ..lattice import Array
+from ..lattice import Array, Node, as_nodes
 from .graph import Nodes, adjacency, as_array
 
 
@@ -31,6 +31,21 @@ def diameter_if_connected(nodes: Nodes) -> int | None:
         if found is not None:
             return found if found >= 0 else None
     return _bounded_diameter(table)
+
+
+def longest_path(nodes: Nodes) -> list[Node]:
+    """A shortest path that is as long as the diameter, from one of its ends to the other."""
+    rows = as_array(sorted(as_nodes(as_array(nodes))))
+    length = diameter(rows)
+    table = adjacency(rows)
+    search = _searcher(table)
+    # The nodes that are farthest from any other are the likeliest ends.
+    searches = map(search, np.argsort(-search(0), kind="stable").tolist())
+    distances = next(found for found in searches if found.max() == length)
+    path = [int(distances.argmax())]
+    for distance in reversed(range(length)):
+        path.append(next(row for row in table[path[-1]] if row >= 0 and distances[row] == distance))
+    return as_nodes(rows[path])
 
 
 def _bounded_diameter(table: Array) -> int | None:
