@@ -10,7 +10,7 @@ import numpy as np
 from ..core.export import Film, Request
 from ..core.export.request import side_by_side
 from ..core.ground.errors import warn, warnings_to
-from ..core.story.comparison import compared
+from ..core.story.comparison import timelines_of
 from ..core.story.moment import Moment
 from ..core.story.stills import still_timeline
 from ..core.story.timeline import Timeline
@@ -53,12 +53,7 @@ class JobFrames:
 
     @contextmanager
     def _shoot(self, request: Request, still: bool, scratch: Path) -> Iterator[Film]:
-        trace = request.trace
-        settings = request.settings
-        if request.beside:
-            timelines = compared([trace, *request.beside], settings, still)
-        else:
-            timelines = [still_timeline(trace, settings) if still else Timeline(trace, settings)]
+        timelines = timelines_of([request.trace, *request.beside], request.settings, still)
         if all(_can_draw(timeline, self._is_safe) for timeline in timelines):
             shoots = [films.drawn(each, range(len(each)), still, self._aside) for each in timelines]
         else:

@@ -14,7 +14,11 @@ from .model.world import Arrangement, Snapshot
 from .picture.annotations.legend import legend_of
 from .picture.annotations.solids import Prop, props_of
 from .picture.description import Entry
+from .picture.frames import Frames
 from .picture.looks import LOOKS, Look
+from .picture.spans import Spans
+from .picture.style.ghosts import Shells
+from .picture.style.outlines import outlines_of
 from .shapes.configuration import Configuration
 from .shapes.editing import add_thing, toggle_thing
 from .shapes.kinds import BY_NAME
@@ -69,6 +73,10 @@ def legend(timeline: Timeline) -> list[Entry]:
     return legend_of(timeline.layout, timeline.sight, timeline.shells)
 
 
+def chosen_shells(frames: Frames, standing: Spans) -> Iterator[Shells]:
+    return iter(outlines_of(frames, standing, standing).shells[::2])
+
+
 def _pebbles(timeline: Timeline) -> list[tuple[Array, Array]]:
     marks = (mark for mark in timeline.picture.marks if mark.name == "Pebble")
     return [(mark.is_shown, timeline.frames.place(mark.nodes)) for mark in marks]
@@ -89,8 +97,7 @@ _PARTS = {
     "under_way",
     "layout": "agents bounds colouring kept recolour standing still_changes",
     "sight": "hidden_agents hidden_targets screened",
-    "picture": "emphasis hands is_flat lights nodes palette positions "
-    "require_near_origin tile_keys",
+    "picture": "emphasis hands is_flat lights palette positions require_near_origin tile_keys",
 }
 _MEMBERS: dict[str, Callable[[Timeline], object]] = {
     **{name: attrgetter(f"{part}.{name}") for part in _PARTS for name in _PARTS[part].split()},

@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
 from typing import Any, NamedTuple, cast
 
 from .ground.errors import InputError, brief, unknown
-from .runs import annotations, selection
+from .runs.annotations import KINDS, Annotation, parse
 from .runs.step_names import EXAMPLES, parse_step_name
 
 
@@ -111,7 +112,7 @@ class Settings:
     cutaway: str = _option(
         "none",
         "look",
-        "The half of the structure to leave out",
+        "The half of the structure to leave out, or a selection",
         none="Show every tile",
         south="Leave out the southern half",
         west="Leave out the western half",
@@ -200,9 +201,9 @@ class Settings:
     crop: bool = _option(False, "still", "Cut a still down to what it shows")
     drawing: bool = _option(False, "vector", "Make a PNG of the vector figure, without Blender")
     paint: str = _option(
-        "", "look", "Colours for chosen tiles, by number or node, as in red: 3, 7-9, (0,1,-1)"
+        "", "look", "Colours for selections, as in red: 3, 7-9, (0,1,-1); blue: fragment"
     )
-    outline: str = _option("", "look", "Heavy outlines for chosen tiles, written as for paint")
+    outline: str = _option("", "look", "Heavy outlines for selections, written as for paint")
     changes: str = _option(
         "auto",
         "look",
@@ -234,27 +235,40 @@ class Settings:
     label: str = _option(
         "",
         "extras",
-        "Texts that point at nodes, tiles or agents, as in v: (0,1,-1); F: 7; r: agent",
+        "Texts that point at selections, as in v: (0,1,-1); F: fragment; r: agent",
     )
     arrow: str = _option(
-        "", "extras", "Arrows through nodes, tiles or agents, as in red: 3, (0,1,-1), agent"
+        "", "extras", "Arrows through selections, as in red: source, target; 3, (0,1,-1), agent"
     )
 
+    hide: str = _option("", "look", "A selection to leave out, as in layer 2 or not fragment")
+
     def __post_init__(self) -> None:
+        if isinstance(self.cutaway, str) and self.cutaway not in OPTIONS["cutaway"].choices:
+            self._hide_cutaway()
         for option in OPTIONS.values():
             object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
         for name in ("step", "from_step", "to_step"):
             value = getattr(self, name)
             if not (re.fullmatch(r"first|last|[0-9]{1,12}", value) or parse_step_name(value)):
                 raise InputError(f"{name} must be {EXAMPLES}, not {brief(value)}")
-        selection.parse(self.paint)
-        selection.parse(self.outline)
-        annotations.parse_labels(self.label)
-        annotations.parse_arrows(self.arrow)
+        self.annotations()
         if self.duration and self.frames_per_step:
             raise InputError("give either a duration or frames per step, not both")
         if not all(16 <= side <= 16384 for side in self.pixels):
             raise InputError(f"each side of the size must be 16 to 16384 pixels, not {self.size}")
+
+    def _hide_cutaway(self) -> None:
+        """Any other cutaway than a half is a selection, and so another way to write `hide`."""
+        sides = OPTIONS["cutaway"].choices
+        if get_close_matches(self.cutaway.lower(), sides, cutoff=0.75) or not self.cutaway.strip():
+            raise unknown("cutaway", self.cutaway, sides)
+        object.__setattr__(self, "hide", "; ".join(filter(None, [self.hide, self.cutaway])))
+        object.__setattr__(self, "cutaway", "none")
+
+    def annotations(self) -> list[Annotation]:
+        """The paint, outlines, hidden tiles, arrows and labels that they spell."""
+        return [each for kind in KINDS for each in parse(kind, getattr(self, kind))]
 
     def __repr__(self) -> str:
         return f"Settings({', '.join(f'{k}={v!r}' for k, v in self.given().items())})"

@@ -12,7 +12,7 @@ from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, 
 from ...core.lattice import Array
 from ...core.picture.description import Picture, TileKeys
 from ...core.picture.looks import Look
-from ...core.picture.style.colouring import Spans
+from ...core.picture.spans import Spans
 from ...core.picture.style.shading import Shading
 from ...core.story.timeline import Timeline
 from ..blocks.channels import digest

@@ -8,6 +8,7 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.lattice import Node
+from ...core.runs import attachments
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration
@@ -47,6 +48,7 @@ def remember(scene: Scene, timeline: Timeline) -> None:
     """Store how the scene's objects were laid out."""
     store.put_built(scene, timeline.settings)
     store.put_frame_steps(scene, timeline.steps)
+    store.put(scene, attachments=attachments.dump(timeline.trace) or None)
     _latest[:] = [(_stored(scene), timeline)]
 
 
@@ -60,6 +62,7 @@ def built_timeline(scene: Scene) -> Timeline:
         return _shape_timeline(store.shape(scene), stored, store.is_empty_handed(scene))
     trace = store.trace(scene)
     if not (_latest and _latest[0][0] == _stored(scene) and _latest[0][1].trace is trace):
+        attachments.restore(trace, store.get(scene, "attachments", ""))
         _latest[:] = [(_stored(scene), Timeline(trace, settings, store.paced_steps(scene)))]
     return _latest[0][1]
 

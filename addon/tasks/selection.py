@@ -1,22 +1,16 @@
-"""Which tiles are selected, and selecting those of a layer, fragment, tower, type or phase."""
+"""Which tiles are selected, and finding those of a selection."""
 
 import json
 
-import numpy as np
 from bpy.types import Scene
 
-from ...core import vocabulary
 from ...core.ground.errors import InputError
+from ...core.runs.selecting import Selector, moved_in
+from ...core.shapes.selection import AGENT, Selection, numbered, union
 from ..blocks import owned
 from ..stepping import current_step
 from ..stored import store
 from ..stored.timelines import shown_timeline
-
-_GROUPS = {
-    "layer": lambda tiles: vocabulary.layers(tiles).values(),
-    "fragment": vocabulary.fragments,
-    "tower": vocabulary.towers,
-}
 
 
 def selected_tiles(scene: Scene) -> list[int]:
@@ -35,30 +29,30 @@ def select(scene: Scene, tiles: list[int]) -> None:
     store.put(scene, selection=json.dumps(sorted(chosen)) if chosen else None)
 
 
+def tiles_of(scene: Scene, selection: Selection) -> list[int]:
+    """The tiles of a selection at the step shown."""
+    selector = Selector(shown_timeline(scene).trace, current_step(scene))
+    return sorted(
+        selector.tiles[node] for node in selector.nodes(selection) & selector.tiles.keys()
+    )
+
+
 def tiles_like(scene: Scene, by: str) -> list[int]:
     """At the step shown, those in a group with a selected tile, or else with the agent's."""
-    trace = shown_timeline(scene).trace
-    step = current_step(scene)
-    now = trace.at(step)
-    nodes = trace.identities(step)
-    samples = {nodes[tile] for tile in selected_tiles(scene) if tile in nodes}
-    samples = samples or {now.agent}.intersection(now.tiles)
+    samples = tiles_of(scene, union(numbered(selected_tiles(scene)))) or tiles_of(scene, AGENT)
     if not samples:
         raise InputError(f"select a tile of the {by} first")
-    if by == "type":
-        types = {now.types[node] for node in samples}
-        found = {node for node in now.tiles if now.types[node] in types}
-    else:
-        groups = [group for group in _GROUPS[by](now.tiles) if not samples.isdisjoint(group)]
-        found = {node for group in groups for node in group}
-    return [tile for tile, node in nodes.items() if node in found]
+    if by != "type":
+        return tiles_of(scene, Selection(by, parts=(union(numbered(samples)),)))
+    trace = shown_timeline(scene).trace
+    step = current_step(scene)
+    nodes = trace.identities(step)
+    types = trace.at(step).types
+    values = {types[nodes[tile]] for tile in samples}
+    return tiles_of(scene, union(Selection("type", str(value)) for value in values))
 
 
 def tiles_moved_in(scene: Scene, phase: str) -> list[int]:
     """Those that were lifted or placed in that phase, up to the step shown; at step 0, ever."""
     trace = store.trace(scene)
-    code = trace.phase_code(phase)
-    steps = np.concatenate([trace.stays.since, trace.stays.until])
-    rows = np.flatnonzero((steps > 0) & (steps <= (current_step(scene) or len(trace))))
-    rows = rows[trace.phase_codes[steps[rows] - 1] == code]
-    return np.unique(np.tile(trace.stays.tile, 2)[rows]).tolist()
+    return moved_in(trace, phase, current_step(scene) or len(trace))

@@ -1,13 +1,14 @@
 """What a scene shows: a shape or a run, with the settings that it stores."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from bpy.types import Scene
 
 from ...core.lattice import Action, Array, Node, as_node
 from ...core.picture.picking import pick
-from ...core.runs import annotations, selection
+from ...core.runs import annotations
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration
@@ -38,12 +39,11 @@ def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> N
         new_numbers(store.shape(scene), shape) if store.has_shape(scene) and not name else None
     )
     if numbers:
-        label, arrow = annotations.renumbered(
-            settings.label, settings.arrow, numbers, len(shape.agents)
-        )
-        paint = selection.renumbered(settings.paint, numbers)
-        outline = selection.renumbered(settings.outline, numbers)
-        settings = replace(settings, paint=paint, outline=outline, label=label, arrow=arrow)
+        renewed: dict[str, Any] = {
+            kind: annotations.renumbered(kind, getattr(settings, kind), numbers, len(shape.agents))
+            for kind in annotations.KINDS
+        }
+        settings = replace(settings, **renewed)
     else:
         settings = _settings_for(scene, shape)
     adopt_version_1(scene)
@@ -69,7 +69,22 @@ def _settings_for(scene: Scene, shape: Configuration) -> Settings:
     if (earlier or store.get(scene, "chosen_for")) in (None, digest(shape.array)):
         return settings
     view = settings.view if len(layers(shape.tiles)) == 1 else Settings.view
-    return replace(settings, paint="", outline="", label="", arrow="", view=view)
+    # A word such as "fragment" means something in any shape.
+    kept: dict[str, Any] = {
+        kind: annotations.spelled(
+            filter(_is_by_meaning, annotations.parse(kind, getattr(settings, kind)))
+        )
+        for kind in annotations.KINDS
+    }
+    return replace(settings, view=view, **kept)
+
+
+def _is_by_meaning(annotation: annotations.Annotation) -> bool:
+    words = {part.word for part in annotation.selection.walk()}
+    return (
+        words.isdisjoint({"tiles", "node", "name", "phase", "type"})
+        and words - {"agent", "or"} != set()
+    )
 
 
 def show_empty_handed(scene: Scene, empty_handed: bool) -> None:
@@ -185,7 +200,7 @@ def paint(scene: Scene, tiles: list[int], colour: str | None) -> None:
     """Give these tiles a colour of their own in every picture, or with `None` take it away."""
     settings = store.settings(scene)
     store.put_settings(
-        scene, replace(settings, paint=selection.repainted(settings.paint, tiles, colour))
+        scene, replace(settings, paint=annotations.repainted(settings.paint, tiles, colour))
     )
     apply_settings(scene)
 

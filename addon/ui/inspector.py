@@ -8,8 +8,8 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ...core.lattice import DIRECTIONS, DOWN, HERE, PLANE, UP, Node, neighbours
-from ...core.picture.text.captions import type_names_of
 from ...core.runs.explaining import Explanation
+from ...core.runs.naming import type_names_of
 from ...core.runs.summary import event_steps, summarise
 from ...core.runs.trace import Trace
 from ...core.shapes.kinds import HELD

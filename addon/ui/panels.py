@@ -227,6 +227,9 @@ class TouchUpPanel(WithShape, bpy.types.Panel):
             grid.operator("rhombot.select", text=by.title()).by = by
         if store.has_run(context.scene):
             grid.menu("RHOMBOT_MT_phases", text="Phase")
+        row = layout.row(align=True)
+        row.prop(inputs_of(context.scene), "selection", text="", placeholder="Or words: layer -2")
+        row.operator("rhombot.select", text="", icon="RESTRICT_SELECT_OFF").by = "words"
         column = layout.column(align=True)
         column.prop(inputs_of(context.scene), "label", text="", placeholder="A label, such as v")
         column.operator("rhombot.label", icon="FONT_DATA")

@@ -196,6 +196,9 @@ class Inputs(bpy.types.PropertyGroup):
             max=1,
         ),
         "label": StringProperty(name="Label", description="The text that points at the tiles"),
+        "selection": StringProperty(
+            name="Selection", description="Words such as fragment, layer -2 or tower of source"
+        ),
         "algorithm": EnumProperty(
             name="Algorithm",
             description="What the agent runs",

@@ -5,6 +5,7 @@ from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, OperatorProperties
 
 from ...core.ground.errors import InputError, counted
+from ...core.shapes.selection import parse
 from ..stored import store
 from ..tasks import selection, showing
 from .base import Base
@@ -22,13 +23,16 @@ class Select(Base, bpy.types.Operator):
     needs = "shape"
     __annotations__ = {
         "by": EnumProperty(
-            items=[(by, by.title(), "") for by in (*GROUPS, "phase", "none")], **ONCE
+            items=[(by, by.title(), "") for by in (*GROUPS, "phase", "none", "words")], **ONCE
         ),
         "phase": StringProperty(**ONCE),
+        "selection": StringProperty(name="Selection", **ONCE),
     }
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
+        if properties.by == "words":
+            return "Select the tiles that these words name at the step shown"
         if properties.by in GROUPS:
             return f"Select the {properties.by} of the selected tiles, or else of the agent's"
         return (
@@ -41,6 +45,8 @@ class Select(Base, bpy.types.Operator):
         tiles = []
         if self.by == "phase":
             tiles = selection.tiles_moved_in(scene, self.phase)
+        elif self.by == "words":
+            tiles = selection.tiles_of(scene, parse(given(self, context, "selection")))
         elif self.by in GROUPS:
             tiles = selection.tiles_like(scene, self.by)
         selection.select(scene, tiles)

@@ -69,7 +69,7 @@ class InsidePanel(SettingsPanel, bpy.types.Panel):
     bl_idname = "RHOMBOT_PT_inside"
     bl_label = "See Inside"
     bl_parent_id = "RHOMBOT_PT_look"
-    names = ("cutaway", "explode", "see_through")
+    names = ("cutaway", "hide", "explode", "see_through")
 
 
 class WorkPanel(SettingsPanel, bpy.types.Panel):

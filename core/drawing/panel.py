@@ -1,6 +1,6 @@
 """A panel: tiles and marks at lattice nodes, seen through one camera."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from itertools import pairwise
 from typing import Any, Self
 
@@ -127,6 +127,9 @@ class Panel:
 
         A node that has a tile of this size already is recoloured.
         """
+        nodes = nodes if isinstance(nodes, Sized) else list(nodes)
+        if not len(nodes):
+            return self
         shape = Configuration(nodes)
         if isinstance(colour, str):
             colour = colour or None
@@ -357,13 +360,19 @@ class Panel:
 
     def box(self, nodes: Iterable[Any]) -> Self:
         """The bounding box of the nodes. Its far edges pass behind what is drawn."""
-        low, high = _corners(nodes)
+        rows = as_array(nodes)
+        if not len(rows):
+            return self
+        low, high = rows.min(axis=0), rows.max(axis=0)
         lines = [(edge, edge) for edge in bounds.box(low, high)]
         return self._edges(lines, (low + high) / 2, "box")
 
     def cylinder(self, nodes: Iterable[Any], arrows: bool = False) -> Self:
         """The bounding cylinder, dashed: two sections, and edges that go on past them."""
-        low, high = _corners(nodes)
+        rows = as_array(nodes)
+        if not len(rows):
+            return self
+        low, high = rows.min(axis=0), rows.max(axis=0)
         for start, end in bounds.cylinder_arrows(low, high) if arrows else []:
             self.arrow(start, end)
         lines = list(zip(bounds.cylinder(low, high), bounds.box(low, high), strict=True))
@@ -386,11 +395,6 @@ class Panel:
                 behind.append(line)
         self._items[:0] = behind
         return self
-
-
-def _corners(nodes: Iterable[Any]) -> tuple[Array, Array]:
-    rows = as_array(nodes)
-    return rows.min(axis=0), rows.max(axis=0)
 
 
 def _without_repeats(points: Array) -> list[Array]:

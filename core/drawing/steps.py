@@ -196,6 +196,7 @@ def _add_agents(panel: Panel, picture: Picture, frame: int) -> None:
     """The farthest first, and all of them over the tiles that they carry."""
     nodes = np.array([agent.nodes[frame] for agent in picture.agents])
     order = np.argsort(-panel.camera.remoteness(picture.place(nodes)), kind="stable").tolist()
+    order = [index for index in order if picture.agents[index].is_shown[frame]]
     for index in order:
         if picture.hands[index].tile[frame] >= 0:
             panel.load(nodes[index])

@@ -62,7 +62,7 @@ def _inset(share: float) -> tuple[Array, Array]:
 def _add_wires(document: Document, picture: Picture) -> None:
     """Targets and outlined tiles. What fades has no place in plain glTF."""
     wires = picture.shells.take(
-        np.isin(picture.shells.kind, (ghosts.TARGET, ghosts.CHOSEN, ghosts.WIRE))
+        np.isin(picture.shells.kind, (ghosts.TARGET, ghosts.CHOSEN, ghosts.WIRE, ghosts.VACANT))
     )
     rims = _inset(0.84)[1] * ghosts.SCALE
     normals = geometry.FACE_NORMALS[:, None].repeat(4, axis=0)
@@ -124,7 +124,7 @@ def _add_agents(document: Document, picture: Picture) -> None:
     vertices, faces = geometry.sphere()
     quads = vertices[faces]
     normals = quads / np.linalg.norm(quads, axis=-1, keepdims=True)
-    for agent in picture.agents:
+    for agent in (each for each in picture.agents if each.is_shown.any()):
         name = _numbered(agent.name, agent)
         ball = document.primitive(quads * _AGENT_RADIUS, normals, document.material(agent.colour))
         about = {"name": name, "mesh": document.add("meshes", {"name": name, "primitives": [ball]})}

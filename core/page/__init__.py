@@ -5,8 +5,9 @@ from ..settings import Settings
 from .command import UNSAVED, Source, command_parts
 from .document import document
 from .opening import first_state
-from .packing import describe, pack
+from .packing import describe, pack, require_room
 from .style import style
+from .tables import Tables
 
 __all__ = ["Source", "page"]
 
@@ -30,11 +31,13 @@ def page(
     # A run in a notebook need not be in any file.
     is_unsaved = embedded and name == UNSAVED.words[0]
     source = source or (UNSAVED if is_unsaved else Source.named(name))
+    require_room(trace)
+    tables = Tables()
     data = {
         "name": "" if is_unsaved else name,
         "embedded": embedded,
-        "columns": pack(trace, settings),
-        "about": describe(trace, settings),
+        "about": describe(trace, settings, tables),
+        "columns": pack(trace, tables),
         "first": first_state(trace, settings),
         "command": command_parts(source, settings),
         "style": style(trace.agent_count),

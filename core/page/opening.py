@@ -14,7 +14,7 @@ from ..story.timeline import Timeline
 CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets", "depth")
 NUMBERS = ("azimuth", "elevation", "zoom", "explode", "trail")
 SWITCHES = ("marks", "box", "see_through")
-FIXED = ("paint", "outline", "label", "arrow")
+FIXED = ("paint", "outline", "label", "arrow", "hide")
 #: All that have a say in it.
 HONOURED = ("step", "camera", *CHOICES, *NUMBERS, *SWITCHES, *FIXED)
 

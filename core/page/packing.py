@@ -7,7 +7,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..ground.colours import parse_colour
 from ..ground.errors import InputError
 from ..ground.plain_data import JsonObject
 from ..lattice import Array
@@ -15,17 +14,17 @@ from ..picture.beats import Beats
 from ..picture.camera.path import margin_of
 from ..picture.shifts import marked_steps
 from ..picture.style.goals import ghost_step, goal_style
-from ..picture.text.captions import sentences_of, shown_phases, type_names_of
-from ..runs import selection
-from ..runs.annotations import Place, parse_arrows, parse_labels, tracks_of
+from ..picture.text.captions import shown_phases
 from ..runs.explaining import clause_rows
 from ..runs.facts import state_name
+from ..runs.naming import sentences_of, type_names_of
 from ..runs.stages import ends_of_stages
 from ..runs.summary import EVENTS, event_steps
 from ..runs.trace import States, Trace
 from ..settings import Settings
 from ..shapes.kinds import HELD, KINDS
 from ..story.pacing import stage_ends
+from .tables import Tables, annotations_of
 
 #: A browser holds two bytes a step, and walks through all steps once as the page opens.
 MOST_STEPS = 200_000_000
@@ -36,14 +35,19 @@ _REASONS_UP_TO = 200_000
 _SIGNED = (("i1", 1 << 7), ("i2", 1 << 15), ("i4", 1 << 31))
 
 
-def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
-    """The run's columns by name, each compressed."""
+def require_room(trace: Trace) -> None:
+    """Refuse a run that a browser could not hold."""
     if len(trace) > MOST_STEPS:
         raise InputError(
             f"a page holds up to {MOST_STEPS:,} steps, and this run has {len(trace):,}; "
             "render a video, or save one step with `rhombot convert --step`"
         )
+
+
+def pack(trace: Trace, tables: Tables) -> dict[str, dict[str, str]]:
+    """The run's columns by name, each compressed."""
     nothing = np.zeros(0, int)
+    rows = tables.joined()
     columns = {
         "actors": _counts(trace.actors if trace.is_team else nothing),
         "partners": _counts(trace.meetings.partners),
@@ -58,8 +62,10 @@ def pack(trace: Trace, settings: Settings) -> dict[str, dict[str, str]]:
         "sources": _differences(trace.shift_stays[0]),
         "targets": _differences(trace.shift_stays[1]),
         "leads": _counts(trace.shift_ends - marked_steps(trace)[0] if trace.is_team else nothing),
-        "paint": _counts(_chosen(trace, settings.paint)),
-        "outline": _counts(_chosen(trace, settings.outline)),
+        "tableNodes": _differences(rows.node.T),
+        "tableDetails": _differences(rows.agent),
+        "tableSince": _differences(rows.since),
+        "tableUntil": _differences(rows.until),
     }
     for kind in EVENTS[1:]:
         # A lone agent's rounds are its steps.
@@ -103,7 +109,7 @@ def _kinds(trace: Trace) -> list[dict[str, object]]:
     ]
 
 
-def describe(trace: Trace, settings: Settings) -> JsonObject:
+def describe(trace: Trace, settings: Settings, tables: Tables) -> JsonObject:
     """What the player says in words, and the few facts that are no columns."""
     sentences = sentences_of(trace)
     fault = trace.fault
@@ -140,26 +146,9 @@ def describe(trace: Trace, settings: Settings) -> JsonObject:
         "culprit": culprit,
         "states": list(map(state_name, _states(trace).names)),
         "stageEnds": ends_of_stages(trace),
-        "paint": [chosen.rgb for chosen in selection.parse(settings.paint)],
-        "outline": [chosen.rgb for chosen in selection.parse(settings.outline)],
         "margin": margin_of(settings),
-        "labels": [
-            {"text": label.text, "tracks": _tracks(trace, label.places)}
-            for label in parse_labels(settings.label)
-        ],
-        "arrows": [
-            {
-                "colour": parse_colour(arrow.colour) if arrow.colour else None,
-                "tracks": _tracks(trace, arrow.places),
-            }
-            for arrow in parse_arrows(settings.arrow)
-        ],
+        "annotations": annotations_of(trace, settings, tables),
     }
-
-
-def _tracks(trace: Trace, places: tuple[Place, ...]) -> list[JsonObject]:
-    tracks = (track._asdict() for track in tracks_of(trace, places))
-    return [{name: column.tolist() for name, column in track.items()} for track in tracks]
 
 
 def _beat_ends(trace: Trace) -> Array:
@@ -204,15 +193,6 @@ def _reasons(trace: Trace) -> tuple[Array, list[JsonObject | None]]:
                 known.append({"rows": rows, "places": sorted(places)})
         codes.append(numbers[id(found)])
     return np.array(codes, dtype=np.int64), known
-
-
-def _chosen(trace: Trace, text: str) -> Array:
-    """For each stay the number, from 1, of the last choice that holds it. Empty if none is made."""
-    choices = selection.parse(text)
-    numbers = np.zeros(len(trace.stays.tile) if choices else 0, dtype=np.int64)
-    for number, chosen in enumerate(choices, 1):
-        numbers[chosen.holds(trace.stays)] = number
-    return numbers
 
 
 def _counts(values: Array) -> dict[str, str]:

@@ -21,6 +21,7 @@ def style(agents: int) -> JsonObject:
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
     kinds = {"lifted": ghosts.LIFTED, "chosen": ghosts.CHOSEN, "wire": ghosts.WIRE}
     kinds |= {"ghost": ghosts.GHOST, "clear": ghosts.CLEAR, "target": ghosts.TARGET}
+    kinds |= {"vacant": ghosts.VACANT}
     return {
         "stepName": PATTERN,
         "ordinals": ORDINALS,

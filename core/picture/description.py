@@ -18,7 +18,7 @@ from ..settings import Settings
 from .camera.path import CameraPath
 from .geometry import node_positions
 from .looks import LOOKS, Look, light_direction
-from .style.colouring import Spans
+from .spans import Spans
 from .style.depth import Lines
 from .style.ghosts import Shells
 from .style.shading import Shading
@@ -127,7 +127,7 @@ class Picture:
     #: In each frame, the height of the ground that catches a shadow, if there is one.
     floor: Array | None
 
-    #: The node of each stay. `tiles` and `shells` stand at rows of this.
+    #: The node of each stay, and then some empty ones. `tiles` and `shells` stand at rows of this.
     nodes: Array
     #: The solid tiles and the things that look like them, with their colours in `palette`.
     tiles: Spans

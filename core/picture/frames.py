@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..lattice import Array
+from ..runs.annotations import Annotation, Kind
 from ..runs.trace import Trace
 from ..settings import AutomaticText, Settings
 from .beats import Beats
@@ -37,6 +38,7 @@ class Frames:
     #: A text for each frame, in place of the usual caption.
     labels: Sequence[str]
     has_caption: bool
+    annotations: Sequence[Annotation] = ()
 
     @classmethod
     def of(
@@ -45,12 +47,16 @@ class Frames:
         settings: Settings,
         steps: Sequence[float] | Array,
         labels: Sequence[str] = (),
+        annotations: Sequence[Annotation] = (),
     ) -> "Frames":
+        """The `annotations` come after those of the settings."""
         settings = suited(settings, trace)
         shown = np.array(steps, float)
         shows_fault = trace.fault is not None and len(trace) in shown
         has_caption = settings.caption or settings.explain or bool(labels) or shows_fault
-        return cls(trace, settings, shown, *Beats(trace).around(shown), labels, has_caption)
+        around = Beats(trace).around(shown)
+        annotations = (*settings.annotations(), *annotations)
+        return cls(trace, settings, shown, *around, labels, has_caption, annotations)
 
     def __len__(self) -> int:
         return len(self.steps)
@@ -86,6 +92,9 @@ class Frames:
     def fades(self) -> bool:
         """Whether changes light up and fade."""
         return self.is_animation and self.settings.changes != "off"
+
+    def annotated(self, kind: Kind) -> list[Annotation]:
+        return [each for each in self.annotations if each.kind == kind]
 
     def place(self, nodes: Array) -> Array:
         """Where nodes are in space."""

@@ -1,22 +1,28 @@
 """Where the tiles and the agents are in each frame. Nothing here depends on the camera."""
 
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from ..ground.colours import Colour
 from ..lattice import Array
-from ..runs.annotations import Place, parse_arrows, parse_labels, tracks_of
+from ..runs.annotations import Annotation, require_places
 from . import bounds
 from .frames import Frames
 from .geometry import nodes_at
+from .selected import Selected
 from .shifts import Marked, marked_shifts
-from .style.colouring import Colouring, Precedent, Spans, colour
+from .spans import Pieces, Spans
+from .style.colouring import Colouring, Precedent, colour
 from .style.ghosts import Shells, since_the_panel_before
 from .style.goals import goal_shells
+from .style.outlines import Outlines, outlines_of
 
 #: How far two agents that swap step aside, and up or down, to pass each other.
 _SWERVE = 0.27
+
+Table = TypeVar("Table", Spans, Shells)
 
 
 class Layout:
@@ -38,7 +44,15 @@ class Layout:
 
     def _colour(self, precedent: Precedent | None) -> Colouring:
         frames = self.frames
-        return colour(frames.trace, frames.settings, frames.done, precedent, frames.under_way)
+        colouring = colour(frames.trace, frames.settings, frames.done, precedent, frames.under_way)
+        for paint in frames.annotated("paint"):
+            pieces = self._covering(Selected.of(frames, paint, paint.selection), colouring.spans)
+            colouring = colouring.painted(pieces, paint.colour(frames.look.ink))
+        return colouring
+
+    def _covering(self, selected: Selected, table: Spans | Shells) -> Pieces:
+        nodes = self.frames.trace.all_stays.node[table.stay]
+        return selected.covering(nodes, table.first, table.last)
 
     def _outside_cutaway(self) -> Array:
         nodes = self.frames.trace.stays.node
@@ -52,10 +66,9 @@ class Layout:
 
     def recolour(self, stays: Array, own: Colour) -> None:
         """Give the stays that a mask picks a colour of their own, before anything is derived."""
-        palette = np.vstack([self.colouring.palette, own])
         spans = self.colouring.spans
-        spans.colour[stays[spans.stay]] = len(palette) - 1
-        self.colouring = self.colouring._replace(palette=palette)
+        whole = Pieces(np.arange(len(spans.stay)), spans.first, spans.last, stays[spans.stay])
+        self.colouring = self.colouring.painted(whole, own)
 
     @cached_property
     def agents(self) -> Array:
@@ -63,15 +76,52 @@ class Layout:
         return self.frames.place(self.agent_nodes)
 
     @cached_property
+    def hidden(self) -> Selected | None:
+        """The nodes at which nothing is shown but agents."""
+        hiding = self.frames.annotated("hide")
+        parts = [Selected.of(self.frames, each, *each.targets) for each in hiding]
+        return Selected(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
+
+    @cached_property
+    def agents_shown(self) -> Array:
+        """For each agent and frame, whether it is not hidden."""
+        is_shown = np.ones(self.agent_nodes.shape[:2], dtype=bool)
+        for each in self.frames.annotated("hide"):
+            is_shown[each.hidden_agents(self.frames.trace), each.first : each.last + 1] = False
+        return is_shown
+
+    def unhidden(self, table: Table, is_wanted: bool = True) -> Table:
+        """The rows of a table as far as their nodes are not hidden; or else as far as they are."""
+        if self.hidden is None:
+            return table if is_wanted else table.take(np.zeros(0, dtype=int))
+        pieces = self._covering(self.hidden, table)
+        cut = table.take(pieces.row)._replace(first=pieces.first, last=pieces.last)
+        return cut.take(pieces.is_covered != is_wanted)
+
+    @cached_property
     def standing(self) -> Spans:
-        """The unfolded tiles outside the cutaway."""
+        """The unfolded tiles that are neither cut away nor hidden."""
         spans = self.colouring.spans
-        return spans.take(self.kept[spans.stay])
+        return self.unhidden(spans.take(self.kept[spans.stay]))
+
+    @cached_property
+    def left_out(self) -> Spans:
+        """The other unfolded tiles."""
+        spans = self.colouring.spans
+        is_kept = self.kept[spans.stay]
+        return Spans.joined([spans.take(~is_kept), self.unhidden(spans.take(is_kept), False)])
+
+    @cached_property
+    def is_seen(self) -> Array:
+        """For each stay, whether it is shown folding and unfolding."""
+        is_seen = self.kept.copy()
+        is_seen[self.left_out.stay] = False
+        return is_seen
 
     @cached_property
     def solids(self) -> Spans:
-        """Those, and the things that are as solid. A cutaway leaves these whole."""
-        return Spans.joined([self.standing, self.colouring.blocks])
+        """The standing tiles, and the things that are as solid. A cutaway leaves these whole."""
+        return Spans.joined([self.standing, self.unhidden(self.colouring.blocks)])
 
     def standing_nodes(self, frame: int) -> Array:
         """Those of the solids."""
@@ -80,7 +130,7 @@ class Layout:
     @cached_property
     def goals(self) -> list[Shells]:
         """The things that stand for tiles to come, as wires or as a ghost."""
-        return list(goal_shells(self.frames))
+        return [self.unhidden(each) for each in goal_shells(self.frames)]
 
     @cached_property
     def shifts(self) -> list[Marked]:
@@ -91,7 +141,7 @@ class Layout:
         """What a still shows as just placed and just lifted."""
         frames = self.frames
         is_asked = frames.settings.changes == "on" and not frames.is_animation
-        return list(since_the_panel_before(frames, self.kept)) if is_asked else []
+        return list(since_the_panel_before(frames, self.is_seen)) if is_asked else []
 
     def trail(self, back: int, agent: int = 0) -> Array:
         """An agent's node `back` whole beats before each frame's."""
@@ -102,22 +152,18 @@ class Layout:
         return self._trails[back, agent]
 
     @cached_property
-    def label_nodes(self) -> list[Array]:
-        """For each label, the nodes of its places in each frame."""
-        return [self._nodes_of(each.places) for each in parse_labels(self.frames.settings.label)]
+    def pointers(self) -> list[tuple[Annotation, list[Selected]]]:
+        """Each arrow with the places that it leads through, and each label with its one."""
+        frames = self.frames
+        found = []
+        for each in (*frames.annotated("arrow"), *frames.annotated("label")):
+            require_places(frames.trace, each)
+            found.append((each, [Selected.of(frames, each, place) for place in each.targets]))
+        return found
 
     @cached_property
-    def arrow_nodes(self) -> list[Array]:
-        return [self._nodes_of(each.places) for each in parse_arrows(self.frames.settings.arrow)]
-
-    def _nodes_of(self, places: tuple[Place, ...]) -> Array:
-        frames = self.frames
-        nodes = []
-        for track in tracks_of(frames.trace, places):
-            rows = np.searchsorted(track.since, frames.done, "right") - 1
-            borne = self.agent_nodes[track.agent[rows], np.arange(len(frames))]
-            nodes.append(np.where(track.agent[rows, None] < 0, track.node[rows], borne))
-        return np.stack(nodes, axis=1)
+    def outlines(self) -> Outlines:
+        return outlines_of(self.frames, self.standing, self.colouring.spans)
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
@@ -147,6 +193,10 @@ class Layout:
         for spans in (*self.goals, *self.still_changes):
             is_shown = (spans.first <= last) & (first <= spans.last)
             parts.append(frames.place(nodes[spans.stay[is_shown]]))
+        for selected in (each for _, places in self.pointers for each in places):
+            now = selected.during(first, last)
+            parts.append(frames.place(now.node[now.agent < 0]))
+        parts.append(frames.place(self.outlines.empty.during(first, last).node))
         if floor is not None:
             parts.append(tiles * (1, 1, 0) + (0, 0, floor[first : last + 1].min()))
         return np.concatenate(parts)
@@ -168,8 +218,6 @@ class Layout:
         for marked in self.shifts if settings.marks else ():
             is_shown = marked.shift[:, None] >= 0
             nodes += [np.where(is_shown, end, nodes[0]) for end in (marked.source, marked.target)]
-        for places in (*self.label_nodes, *self.arrow_nodes):
-            nodes += list(places.swapaxes(0, 1))
 
         points = list(map(self.frames.place, nodes))
         if trace.fault and trace.fault.agent is not None:

@@ -27,7 +27,9 @@ def hands_of(layout: Layout, camera: CameraPath) -> list[Hand]:
     )
     height = RIDE_HEIGHT * agent_scale(trace)
     hands = []
-    for had, has, position in zip(before, after, layout.agents, strict=True):
+    for had, has, position, is_shown in zip(
+        before, after, layout.agents, layout.agents_shown, strict=True
+    ):
         is_next = after == had
         giving = (had >= 0) & (has < 0) & is_next.any(axis=0)
         placing = (had >= 0) & (has < 0) & ~giving
@@ -36,7 +38,7 @@ def hands_of(layout: Layout, camera: CameraPath) -> list[Hand]:
         taker = layout.agents[is_next.argmax(axis=0), np.arange(len(frames))]
         bearer = position + (taker - position) * (giving * ease(fraction))[:, None]
         stay = _latest_stays(trace, tile, frames.under_way)
-        unfolded = ease(placing * fraction + lifting * (1 - fraction)) * layout.kept[stay]
+        unfolded = ease(placing * fraction + lifting * (1 - fraction)) * layout.is_seen[stay]
         rest = layout.colouring.palette[layout.colouring.of_stay[stay]]
         if frames.fades:  # It is lit up next, and must not show its own colour in between.
             rest = np.where(placing[:, None], look.placed, rest)
@@ -44,7 +46,7 @@ def hands_of(layout: Layout, camera: CameraPath) -> list[Hand]:
             Hand(
                 tile,
                 bearer + (height * (1 - unfolded))[:, None] * camera.axes[:, 1],
-                (FOLDED + (1 - FOLDED) * unfolded) * (tile >= 0),
+                (FOLDED + (1 - FOLDED) * unfolded) * ((tile >= 0) & (is_shown | (unfolded > 0))),
                 look.carried + (rest - look.carried) * unfolded[:, None],
                 bearer,
             )

@@ -14,7 +14,17 @@ from ..runs.trace import Trace
 from ..settings import Settings
 from .camera_track import choose_angles, plan_course
 from .pacing import frame_steps, panel_name, settled
+from .shot import Shot
+from .stills import still_timeline
 from .timeline import Timeline
+
+
+def timelines_of(traces: Sequence[Trace], settings: Settings, still: bool) -> list[Timeline]:
+    """Those of a render, from left to right."""
+    if len(traces) > 1:
+        return compared(traces, settings, still)
+    trace = traces[0]
+    return [still_timeline(trace, settings) if still else Timeline.of(Shot.paced(trace, settings))]
 
 
 def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[Timeline]:

@@ -11,7 +11,8 @@ from ..lattice import Array
 from ..picture.camera.occlusion import Sight, SightLines
 from ..picture.frames import Frames
 from ..picture.layout import Layout
-from ..picture.style.colouring import Colouring, Precedent, Spans
+from ..picture.spans import Spans
+from ..picture.style.colouring import Colouring, Precedent
 from ..picture.style.ghosts import Shells, joined
 from ..picture.style.shading import COVERED, Shading, differs
 from ..picture.text.captions import Caption
@@ -123,7 +124,13 @@ class Inspected(Timeline):
         frame = self._frame
         new = self._moment.shells
         new = new._replace(first=new.first + frame, last=new.last + frame, born=new.born + frame)
+        is_empty = new.stay >= len(self.trace.all_stays.node)
+        new = new._replace(stay=new.stay + is_empty * len(self._run.layout.outlines.empty.node))
         return joined([*_around(self._run.shells, frame), new])
+
+    @cached_property
+    def nodes(self) -> Array:
+        return np.vstack([self._run.nodes, self._moment.layout.outlines.empty.node])
 
 
 class _SplicedLayout(Layout):

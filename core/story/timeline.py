@@ -1,6 +1,7 @@
-"""A trace laid out over frames, part by part, up to the description of its picture."""
+"""A shot laid out over frames, part by part, up to the description of its picture."""
 
 from collections.abc import Generator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -12,15 +13,13 @@ from ..picture.annotations.marks import marks_of
 from ..picture.camera.occlusion import Sight
 from ..picture.camera.path import CameraPath, Course, envelope, looks_down, plan_camera
 from ..picture.description import AGENT_RADIUS, Entry, Picture
-from ..picture.frames import Frames, suited
 from ..picture.geometry import TILE_RADIUS
 from ..picture.layout import Layout
 from ..picture.poses import agent_scale, hands_of
-from ..picture.style.colouring import Spans
+from ..picture.spans import Spans
 from ..picture.style.depth import has_depth, lines_for
 from ..picture.style.ghosts import (
     Shells,
-    chosen_shells,
     clear_shells,
     fading_shells,
     joined,
@@ -32,7 +31,7 @@ from ..picture.text.captions import Caption
 from ..runs.trace import Trace
 from ..settings import Settings
 from .camera_track import choose_angles, plan_course
-from .pacing import frame_steps
+from .shot import Shot
 
 
 class Timeline:
@@ -49,9 +48,19 @@ class Timeline:
         labels: Sequence[str] = (),
     ) -> None:
         """`steps` are those of the frames, and `labels` texts for them in place of a caption."""
-        steps = frame_steps(trace, suited(settings, trace)) if steps is None else steps
-        self.frames = Frames.of(trace, settings, steps, labels)
-        self.trace = trace
+        shot = Shot.paced(trace, settings) if steps is None else Shot(trace, settings, steps)
+        self._begin(replace(shot, titles=labels))
+
+    @classmethod
+    def of(cls, shot: Shot) -> "Timeline":
+        timeline = cls.__new__(cls)
+        timeline._begin(shot)
+        return timeline
+
+    def _begin(self, shot: Shot) -> None:
+        self.shot = shot
+        self.frames = shot.frames()
+        self.trace = shot.trace
         self.settings = self.frames.settings
         self.steps = self.frames.steps
 
@@ -91,6 +100,8 @@ class Timeline:
     @cached_property
     def camera(self) -> CameraPath:
         frames = self.frames
+        if self.shot.camera is not None:
+            return self.shot.camera
         middle = self.layout.agents.mean(axis=0)
         points = partial(self.layout.framed_points, floor=self.floor)
         return plan_camera(
@@ -136,13 +147,18 @@ class Timeline:
         layout = self.layout
         parts = [clear_shells(self.sight.screened, layout.colouring.palette, frames.look)]
         if frames.fades:
-            parts += fading_shells(frames, layout.kept)
+            parts += map(layout.unhidden, fading_shells(frames, layout.is_seen))
         parts += layout.still_changes
         parts += layout.goals
         if self.settings.marks:
             parts += [target_shells(marked, frames.look) for marked in layout.shifts]
-        parts += chosen_shells(frames, layout.standing)
+        parts += layout.outlines.shells
         return joined(parts)
+
+    @cached_property
+    def nodes(self) -> Array:
+        """Those at which tiles and shells stand: that of each stay, and then empty ones."""
+        return np.vstack([self.trace.all_stays.node, self.layout.outlines.empty.node])
 
     @cached_property
     def legend(self) -> list[Entry]:
@@ -152,7 +168,6 @@ class Timeline:
     def picture(self) -> Picture:
         trace = self.trace
         layout = self.layout
-        spans = layout.colouring.spans
         first_loads = [int(trace.carried([0], agent)[0]) for agent in range(trace.agent_count)]
         emphasis = self._emphasis()
         depth = lines_for(self.tiles_across) if has_depth(self.settings) else None
@@ -164,11 +179,11 @@ class Timeline:
             depth=depth,
             emphasis=emphasis,
             floor=self.floor,
-            nodes=trace.all_stays.node,
+            nodes=self.nodes,
             tiles=self.sight.solid,
             palette=layout.colouring.palette,
             shading=lambda: self.shading,
-            unseen=Spans.joined([self.sight.screened, spans.take(~layout.kept[spans.stay])]),
+            unseen=Spans.joined([self.sight.screened, layout.left_out]),
             tile_numbers=np.where(trace.all_stays.kind == 0, trace.all_stays.number, -1),
             tile_count=len(trace.start),
             moved_tiles=frozenset([*first_loads, *trace.stays.tile[trace.lifted].tolist()]),

@@ -25,10 +25,21 @@ from ...core.runs.mistakes import require_shape
 from ...core.settings import Settings
 from ..console import Progress
 from ..export import save
-from ..jobs.job import Job, Source, algorithm_names, folders_of, paired, run_job, simulated, unrun
+from ..jobs.job import (
+    Job,
+    Source,
+    algorithm_names,
+    folders_of,
+    paired,
+    prepare,
+    run_job,
+    simulated,
+    unrun,
+)
 from ..jobs.launcher import Worker
 from ..jobs.team_options import TEAM_OPTIONS, Team
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
+from .live import Live
 
 #: A notebook keeps what it shows, so a larger file is only named.
 _MOST_SHOWN = 20 << 20
@@ -60,17 +71,18 @@ class Output(type(Path())):  # type: ignore[misc]
         return f"Output({str(self)!r})"
 
 
-def make(job: Job) -> None:
+def make(job: Job, live: Live | None = None) -> None:
     """Do a job, and show its progress."""
     refuse_input(job.output)  # A worker does not know what was read here.
     with Progress("rendering") as progress:
         report = partial(progress.stage, "rendering")
+        prepared = prepare(job, progress.stage, live.attach) if live and live.is_needed else None
         if job.needs_blender:
             # Blender may abort, and does not heed Ctrl+C, so it gets a process of its own.
             with Worker() as worker:
-                worker.run(job, report, warn, progress.stage)
+                worker.run(job, report, warn, progress.stage, prepared)
         else:
-            run_job(job, report, progress.stage)
+            run_job(job, report, progress.stage, prepared=prepared)
 
 
 def render(
@@ -96,6 +108,9 @@ def render(
     subjects or algorithms stand side by side. `options` are the fields of `Settings`, as in
     look="talk". A panel, a drawing or a plot is saved as it is.
 
+    A selection may be a set of nodes or a function of the configuration, as in hide=nodes,
+    label={"F": function}, paint={"red": nodes} and arrow={"red": [nodes, "agent"]}.
+
     `into` is a target, given like a shape, which "build" then makes unless `algorithm` says
     otherwise. A family or a mesh without a count gets as many tiles as the shape has.
     `sha256` is from an earlier output's command, and refuses files that have changed since.
@@ -112,7 +127,8 @@ def render(
 
     if into is not None:
         algorithm = algorithm or default_name(has_target=True)
-    values = _settings(settings, options)
+    live = Live()
+    values = live.spelled(_settings(settings, options))
     running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice, **team.given()}
     running["largest_component"] = largest_component or None  # type: ignore[assignment]
     given = (*values, *(name for name, value in running.items() if value is not None))
@@ -137,7 +153,8 @@ def render(
         if inputs.team_ignored:
             given = tuple(name for name in given if name not in TEAM_OPTIONS)
             inputs.warn_of_team()
-        make(replace(job, source=source, algorithm=first, given=given, beside=tuple(beside)))
+        live.take_from(inputs.traces, job.settings)
+        make(replace(job, source=source, algorithm=first, given=given, beside=tuple(beside)), live)
     if inputs.failure:
         raise inputs.failure
     return Output(path)
@@ -167,6 +184,8 @@ class _Inputs:
         is_still = shows_one_step(Path(job.output), job.settings)
         self._needs_run = compared or not (is_still and shows_input_only(job.settings))
         self.has_simulated = False
+        #: For each run, the trace that its file was made of, if it was made here.
+        self.traces: list[core.Trace | None] = []
         self.failure: core.ModelViolation | None = None
         #: For each shape that was started here, the team's options that had no effect.
         self.team_ignored: list[dict[str, str]] = []
@@ -182,6 +201,7 @@ class _Inputs:
         if isinstance(subject, str | os.PathLike):
             source = replace(self._reading, input=expanded(os.fspath(subject)))
             if not isinstance(algorithm, LiveSource) and self._into is None:
+                self.traces.append(None)
                 return source, algorithm
             subject = source.open()
         if not isinstance(subject, core.Trace):
@@ -191,6 +211,7 @@ class _Inputs:
             raise InputError("a trace is a finished run; give trace.start to run another algorithm")
         file = Path(tempfile.mkdtemp(dir=self._folder), "run.trace")
         core.write_trace(subject, file)
+        self.traces.append(subject)
         name = subject.algorithm if is_named else "icicle"
         return Source(str(file), is_temporary=True), AlgorithmSource(name)
 

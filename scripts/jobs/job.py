@@ -33,11 +33,13 @@ from ...core.ground.plain_data import JsonObject
 from ...core.ground.slices import at_once
 from ...core.media.command import hashed_files, runs_of, way_to
 from ...core.media.metadata import make_recipe
-from ...core.media.suffixes import WITHOUT_BLENDER
+from ...core.media.suffixes import WITHOUT_BLENDER, kind_of
+from ...core.runs import attachments
 from ...core.runs.simulator import Simulation, StepReport, aimed_at, arranging
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.editing import with_agents, with_count
+from ...core.story.comparison import timelines_of
 from ..export import save
 from .mesh_files import Filling, is_mesh
 from .team_options import TEAM_OPTIONS, Team
@@ -276,17 +278,28 @@ class Prepared(NamedTuple):
     def save(self, folder: Path) -> None:
         for number, trace in enumerate(self.traces):
             core.write_trace(trace, folder / f"{number}.trace")
-        write_file(folder / "job.json", json.dumps([len(self.traces), self.recipe, self.failed]))
+        attached = list(map(attachments.dump, self.traces))
+        write_file(folder / "job.json", json.dumps([attached, self.recipe, self.failed]))
 
     @classmethod
     def load(cls, folder: Path) -> "Prepared":
-        count, recipe, failed = json.loads((folder / "job.json").read_bytes())
-        traces = [core.read_trace(folder / f"{number}.trace") for number in range(count)]
+        attached, recipe, failed = json.loads((folder / "job.json").read_bytes())
+        traces = [
+            attachments.restore(core.read_trace(folder / f"{number}.trace"), text)
+            for number, text in enumerate(attached)
+        ]
         return cls(traces, recipe, failed)
 
 
-def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepared:
-    """Open the inputs and run the algorithms. This needs no Blender."""
+def prepare(
+    job: Job,
+    aside: Aside = lambda title, done, total: None,
+    attach: Callable[[int, Trace], object] | None = None,
+) -> Prepared:
+    """Open the inputs and run the algorithms. This needs no Blender.
+
+    `attach` is given each run with its place, to add what exists in this process only.
+    """
     path = Path(job.output)
     refuse_conflicts(path, job.settings, bool(job.beside))
     if job.sha256:  # Before any code is run.
@@ -303,6 +316,10 @@ def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepare
     failed = None
     for place, (each, found) in enumerate(inputs):
         trace, ignored = _run(each, found, aside, bool(job.beside))
+        if trace is found and each.algorithm.code and names_code(job.settings):
+            trace.selections |= each.algorithm.load().all_selections
+        if attach:
+            attach(place, trace)
         traces.append(trace)
         reasons.append(ignored)
         if failed is None and trace is not found and trace.fault:
@@ -316,7 +333,19 @@ def prepare(job: Job, aside: Aside = lambda title, done, total: None) -> Prepare
             ignored.pop(name, None)  # It bears on a run beside the first.
     given = job.given if job.given is not None else [*job.settings.given(), *ignored]
     warn_of_ignored(path, job.settings, given, ignored)
+    if job.needs_blender and names_code(job.settings):
+        # Blender may lack the code, so all that its frames will ask is asked here.
+        for timeline in timelines_of(traces, job.settings, kind_of(path) == "still"):
+            timeline.picture  # noqa: B018
+        if attach:  # No file tells whether frames that are there already still hold.
+            recipe["attachments_sha256"] = digest_of("".join(map(attachments.dump, traces)), ())
     return Prepared(traces, recipe, failed)
+
+
+def names_code(settings: Settings) -> bool:
+    """Whether they use a selection that an algorithm or the user declares."""
+    parts = (part for each in settings.annotations() for part in each.selection.walk())
+    return any(part.word == "name" for part in parts)
 
 
 def _require_same_files(hashes: list[str], runs: list[JsonObject]) -> None:
@@ -416,7 +445,8 @@ def _run(
     ignored = job.source.ignored()
     unused = ["max_steps"] if job.max_steps else []
     if isinstance(found, Trace):
-        if named and job.algorithm.name != found.algorithm:
+        name = job.algorithm.load().name if job.algorithm.code else job.algorithm.name
+        if named and name != found.algorithm:
             raise InputError(
                 f"{job.source.input} is a finished run; give a shape to run another algorithm"
             )

@@ -19,7 +19,7 @@ from ...core.ground.errors import NOTICE, InputError, LongError, RhombotError, t
 from ...core.ground.plain_data import JsonObject
 from .installations import find_executable as find_executable
 from .installations import require_version, start_command
-from .job import Aside, Job, Report
+from .job import Aside, Job, Prepared, Report
 from .worker import PREFIX
 
 _BOOTSTRAP = str(Path(__file__).resolve().parents[1] / "bootstrap.py")
@@ -133,6 +133,7 @@ class Worker:
         report: Report,
         note: Callable[[str], object],
         aside: Aside = lambda title, done, total: None,
+        prepared: Prepared | None = None,
     ) -> None:
         path = Path(job.output)
         listeners: Listeners = {
@@ -144,9 +145,9 @@ class Worker:
         while not self._stopped:
             command = worker_command(job.needs_blender, self._wheel_is_suspect, _files_of(job))
             try:
-                if command[0] == sys.executable or host_executable():
+                if not prepared and (command[0] == sys.executable or host_executable()):
                     return self._attempt({"job": job.to_json()}, command, listeners)
-                return self._attempt_in_program(job, listeners)
+                return self._attempt_prepared(job, listeners, prepared)
             except _Died as died:
                 self._abandon(path)
                 if not self._learn_from(died, command, job):
@@ -169,11 +170,14 @@ class Worker:
         self._wheel_is_suspect = True
         return worker_command(job.needs_blender, files=_files_of(job)) != command
 
-    def _attempt_in_program(self, job: Job, listeners: Listeners) -> None:
-        self._preparer = self._preparer or Worker()
+    def _attempt_prepared(self, job: Job, listeners: Listeners, prepared: Prepared | None) -> None:
         with tempfile.TemporaryDirectory() as folder:
-            order = {"job": job.to_json(), "prepare": folder}
-            self._preparer._attempt(order, worker_command(blender=False), listeners)
+            if prepared:
+                prepared.save(Path(folder))
+            else:
+                self._preparer = self._preparer or Worker()
+                order = {"job": job.to_json(), "prepare": folder}
+                self._preparer._attempt(order, worker_command(blender=False), listeners)
 
             files = [*_files_of(job), folder]
             command = worker_command(True, self._wheel_is_suspect, files)

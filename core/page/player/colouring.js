@@ -2,7 +2,7 @@
 
 /** @import {Look, State, Vector} from "./data.js" */
 /** @import {Run} from "./run.js" */
-import { ABOUT, STYLE } from "./data.js";
+import { annotated, STYLE } from "./data.js";
 import { extent, mix, modulo } from "./space.js";
 
 const MOST_SHADES = 48;
@@ -17,10 +17,14 @@ const MOST_SHADES = 48;
  */
 export function colourTiles(run, stays, state, look, kept) {
   const colours = unpainted(run, stays, state, look, kept);
-  const paint = run.columns.paint;
-  return paint.length
-    ? stays.map((stay, row) => (paint[stay] ? ABOUT.paint[paint[stay] - 1] : colours[row]))
-    : colours;
+  /** @type {Map<number, Vector | null>} */
+  const painted = new Map();
+  for (const { colour, places } of annotated("paint")) {
+    for (const { place } of run.rowsAt(places[0], state.step)) {
+      painted.set(place, colour);
+    }
+  }
+  return stays.map((stay, row) => painted.get(run.tiles.place[stay]) ?? colours[row]);
 }
 
 /** @type {typeof colourTiles} */

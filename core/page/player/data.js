@@ -7,7 +7,17 @@
 /** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes" | "targets" | "depth"} ChoiceName */
 /** @typedef {"azimuth" | "elevation" | "zoom" | "explode" | "trail"} NumberName */
 /** @typedef {"marks" | "box" | "see_through"} SwitchName */
-/** @typedef {{since: number[], agent: number[], node: Vector[]}} Track See core/runs/annotations.py. */
+/** @typedef {[number, number]} Rows Where a table begins and ends: see tables.py. */
+
+/**
+ * @typedef {object} Annotation
+ * @property {"paint" | "outline" | "hide" | "arrow" | "label"} kind
+ * @property {string} text
+ * @property {Vector | null} colour
+ * @property {Rows[]} places A row's detail is the agent that it goes with, or -1.
+ * @property {Rows} vacancies What is outlined even if it is empty.
+ * @property {number[]} agents Those that it hides.
+ */
 
 /**
  * All that decides the picture but its frame, by the names of the render settings.
@@ -52,12 +62,9 @@
  * @property {number} culprit The agent at fault.
  * @property {string[]} states
  * @property {Record<string, number>} stageEnds
- * @property {Vector[]} paint
- * @property {Vector[]} outline
  * @property {Record<number, Phase>} stages By the step at which one ends.
  * @property {number} margin
- * @property {{text: string, tracks: Track[]}[]} labels
- * @property {{colour: Vector | null, tracks: Track[]}[]} arrows
+ * @property {Annotation[]} annotations
  */
 
 /**
@@ -71,7 +78,7 @@
  * @property {Vector[]} normals
  * @property {Record<string, Vector[][]>} solids For each view, the corners of a tile's faces.
  * @property {Record<string, Look>} looks
- * @property {Record<"lifted" | "chosen" | "wire" | "ghost" | "clear" | "target", [number, number]>} shells
+ * @property {Record<"lifted" | "chosen" | "wire" | "ghost" | "clear" | "target" | "vacant", [number, number]>} shells
  *   Opacity, and line width.
  * @property {Record<SwitchName, string>} switches
  * @property {{offsets: Vector[][], strengths: number[]}
@@ -88,7 +95,8 @@
 
 /**
  * @typedef {"actions" | "actors" | "phases" | "states" | "meetings" | "partners" | "beats"
- *   | "nodes" | "numbers" | "since" | "ended" | "until" | "paint" | "outline" | "sources"
+ *   | "nodes" | "numbers" | "since" | "ended" | "until" | "sources"
+ *   | "tableNodes" | "tableDetails" | "tableSince" | "tableUntil"
  *   | "targets" | "leads" | "reasons" | "reasonTexts" | EventKind} ColumnName
  */
 /** @typedef {InstanceType<(typeof COLUMN_TYPES)[keyof typeof COLUMN_TYPES]>} Column */
@@ -120,6 +128,10 @@ export const DATA = JSON.parse(document.getElementById("data")?.textContent ?? "
 export const ABOUT = DATA.about;
 export const STYLE = DATA.style;
 export const IS_TEAM = ABOUT.agents.length > 1;
+
+/** @param {Annotation["kind"]} kind */
+export const annotated = (kind) => ABOUT.annotations.filter((each) => each.kind === kind);
+export const HIDDEN_AGENTS = new Set(ABOUT.annotations.flatMap(({ agents }) => agents));
 
 /** @returns {Promise<Columns>} */
 export async function unpackColumns() {

@@ -1,19 +1,20 @@
 // What the reader can add to the picture: a shift's marks, trails and the box; and the arrows.
 
 /** @import {Camera} from "./camera.js" */
-/** @import {Agent, State, Track, Vector} from "./data.js" */
+/** @import {Agent, Rows, State, Vector} from "./data.js" */
 /** @import {Rod} from "./painter.js" */
 /** @import {Scene} from "./scene.js" */
 /** @import {Picture} from "./strokes.js" */
-import { ABOUT, STYLE } from "./data.js";
-import { countUpTo, dot, extent, minus, plus, pointOf } from "./space.js";
+import { annotated, STYLE } from "./data.js";
+import { dot, extent, minus, plus, pointOf } from "./space.js";
 
 /**
  * @typedef {object} Extras
  * @property {{source: number, target: number, isAhead: boolean}[]} shifts Their places.
  * @property {Vector[][]} trails For each agent, its points from the agent back.
  * @property {Vector[][]} box The ends of its edges.
- * @property {Vector[][]} arrows
+ * @property {{place: number, colour: Vector | null}[]} outlines
+ * @property {Vector[][]} arrows One with an empty place has no points.
  * @property {Vector[][]} labels The points of each one's places.
  */
 
@@ -21,9 +22,10 @@ import { countUpTo, dot, extent, minus, plus, pointOf } from "./space.js";
  * @param {Scene} scene
  * @param {State} state
  * @param {(Agent & {point: Vector})[]} agents
+ * @param {Vector[]} axes The camera's.
  * @returns {Extras}
  */
-export function extrasOf(scene, { step, marks, trail, box, explode }, agents) {
+export function extrasOf(scene, { step, marks, trail, box, explode }, agents, axes) {
   const { run } = scene;
   const shifts = (marks ? run.markedShifts(step) : []).map(({ source, target }) => ({
     source: run.tiles.place[source],
@@ -39,20 +41,44 @@ export function extrasOf(scene, { step, marks, trail, box, explode }, agents) {
     });
   }
 
-  /** @param {{tracks: Track[]}} item */
-  const pointsOf = ({ tracks }) =>
-    tracks.map(({ since, agent, node }) => {
-      const row = countUpTo(since, step) - 1;
-      return agent[row] < 0 ? pointOf(node[row], explode) : agents[agent[row]].point;
-    });
+  /** @param {Rows} rows */
+  const pointsOf = (rows) =>
+    run
+      .rowsAt(rows, step)
+      .map(({ place, detail }) => (detail < 0 ? scene.pointAt(place) : agents[detail].point));
+  const outlines = annotated("outline").flatMap(({ colour, places, vacancies }) =>
+    [
+      ...run.rowsAt(places[0], step).filter(({ place }) => scene.tiled[place] === 2),
+      ...run.rowsAt(vacancies, step).filter(({ place }) => !scene.tiled[place]),
+    ].map(({ place }) => ({ place, colour })),
+  );
   const nodes = box ? run.tiles.during(step).map((stay) => run.nodeOf(stay)) : [];
   return {
     shifts,
     trails,
     box: nodes.length ? boxEdges(nodes, explode) : [],
-    arrows: ABOUT.arrows.map(pointsOf),
-    labels: ABOUT.labels.map(pointsOf),
+    outlines,
+    arrows: annotated("arrow").map(({ places }) => {
+      const groups = places.map(pointsOf);
+      const isWhole = groups.every((points) => points.length);
+      return isWhole ? groups.map((points) => middleOf(points, axes)) : [];
+    }),
+    labels: annotated("label").map(({ places }) => pointsOf(places[0])),
   };
+}
+
+/**
+ * One that is near their middle and near the eye.
+ * @param {Vector[]} points
+ * @param {Vector[]} axes
+ */
+export function middleOf(points, axes) {
+  const centre = points.reduce((sum, point) => plus(sum, point, 1 / points.length), [0, 0, 0]);
+  const merits = points.map((point) => {
+    const [x, y, z] = axes.map((axis) => dot(minus(point, centre), axis));
+    return z - 1.5 * Math.hypot(x, y);
+  });
+  return points[merits.indexOf(Math.max(...merits))];
 }
 
 /**
@@ -60,9 +86,10 @@ export function extrasOf(scene, { step, marks, trail, box, explode }, agents) {
  * @param {Scene} scene
  * @param {Extras} extras
  */
-export function extraPoints(scene, { shifts, trails, box, arrows, labels }) {
+export function extraPoints(scene, { shifts, trails, box, outlines, arrows, labels }) {
+  const outlined = outlines.map(({ place }) => scene.pointAt(place));
   const ends = shifts.map(({ source, target }) => [scene.pointAt(source), scene.pointAt(target)]);
-  return [...ends, ...trails, ...box, ...arrows, ...labels].flat();
+  return [...ends, ...trails, ...box, outlined, ...arrows, ...labels].flat();
 }
 
 /**
@@ -118,7 +145,10 @@ export function rodsInFront({ extras, scene, camera, look, agents }) {
       }
     }
     extras.arrows.forEach((points, index) => {
-      const colour = isHalo ? look.halo : (ABOUT.arrows[index].colour ?? look.ink);
+      if (!points.length) {
+        return;
+      }
+      const colour = isHalo ? look.halo : (annotated("arrow")[index].colour ?? look.ink);
       const [from, to] = points.slice(-2);
       const tip = shortOfAgents(from, to, camera, agents);
       rods.push(...arrowRods([...points.slice(0, -1), tip], camera, colour, Number(isHalo)));

@@ -2,11 +2,11 @@
 
 /** @import {Vector} from "./data.js" */
 /** @import {Picture} from "./strokes.js" */
-import { ABOUT, STYLE } from "./data.js";
+import { annotated, STYLE } from "./data.js";
 import { cssColour } from "./dom.js";
-import { shortOfAgents } from "./extras.js";
+import { middleOf, shortOfAgents } from "./extras.js";
 import { isHidden } from "./sight.js";
-import { clamp, dot, minus, plus } from "./space.js";
+import { clamp } from "./space.js";
 
 /** Which cells of a grid over the picture are covered, summed so that any box is counted at once. */
 class Covering {
@@ -83,7 +83,10 @@ export class Labels {
     context.save();
     context.scale(density, density);
     context.font = `${0.82 * size}px system-ui, sans-serif`;
-    ABOUT.labels.forEach(({ text }, index) => {
+    annotated("label").forEach(({ text }, index) => {
+      if (!extras.labels[index].length) {
+        return;
+      }
       const place = middleOf(extras.labels[index], camera.axes);
       const [left, top] = camera.project(place);
       const own = [context.measureText(text).width / 2 + 0.15 * size, 0.55 * size];
@@ -133,20 +136,6 @@ export class Labels {
     }
     return [best[0], best[1], ...own];
   }
-}
-
-/**
- * One that is near their middle and near the eye.
- * @param {Vector[]} points
- * @param {Vector[]} axes
- */
-function middleOf(points, axes) {
-  const centre = points.reduce((sum, point) => plus(sum, point, 1 / points.length), [0, 0, 0]);
-  const merits = points.map((point) => {
-    const [x, y, z] = axes.map((axis) => dot(minus(point, centre), axis));
-    return z - 1.5 * Math.hypot(x, y);
-  });
-  return points[merits.indexOf(Math.max(...merits))];
 }
 
 /**

@@ -2,7 +2,7 @@
 
 /** @import {Vector} from "./data.js" */
 /** @import {Picture} from "./strokes.js" */
-import { STYLE } from "./data.js";
+import { HIDDEN_AGENTS, STYLE } from "./data.js";
 import { cssColour } from "./dom.js";
 import { isHidden } from "./sight.js";
 import { dot, minus, plus } from "./space.js";
@@ -13,6 +13,7 @@ import { dot, minus, plus } from "./space.js";
 export function backToFront({ agents, camera }) {
   return agents
     .map(({ point }, number) => ({ point, number }))
+    .filter(({ number }) => !HIDDEN_AGENTS.has(number))
     .sort((a, b) => dot(minus(a.point, b.point), camera.axes[2]));
 }
 

@@ -241,18 +241,21 @@ export class Player {
     const agents = this.#agents();
     const changes = this.#changes(scene);
     const atFault = ABOUT.fault !== "" && step === run.length;
-    const things = run.things.map(([kind, stays]) => ({ kind, places: stays.placesAt(step) }));
+    const things = run.things.map(([kind, stays]) => ({
+      kind,
+      places: stays.placesAt(step).filter((place) => !scene.hidden.has(place)),
+    }));
     const goals = goalsOf(scene, state, things);
     const wires = goals.map((goal) => goal.place);
     const marked = this.isPlaying ? wires : [...wires, ...changes.lifted.keys()];
-    const extras = extrasOf(scene, state, agents);
+    const camera = new Camera(state, this.stage.size, atFault);
+    const extras = extrasOf(scene, state, agents, camera.axes);
     const points = [...scene.surface, ...agents]
       .map((thing) => thing.point)
       .concat(
         marked.map((place) => scene.pointAt(place)),
         extraPoints(scene, extras),
       );
-    const camera = new Camera(state, this.stage.size, atFault);
     camera.frame = this.framing.follow(camera, points, seconds);
     const look = STYLE.looks[state.look];
     const { chosen } = this;

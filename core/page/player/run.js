@@ -1,6 +1,6 @@
 // A run as Python hands it over: its stays, and its steps. No action or rule is known here.
 
-/** @import {Agent, Column, Columns, EventKind, Kind, Phase, Vector} from "./data.js" */
+/** @import {Agent, Column, Columns, EventKind, Kind, Phase, Rows, Vector} from "./data.js" */
 import { ABOUT, IS_TEAM, STYLE } from "./data.js";
 import { Places } from "./places.js";
 import { countUpTo } from "./space.js";
@@ -101,6 +101,7 @@ export class Run {
   #beats;
   #sources;
   #targets;
+  #tables;
   /**
    * The other agent of each step that has one.
    * @type {Map<number, number>}
@@ -132,6 +133,23 @@ export class Run {
     /** For each stay of a tile: which tile it is. For one of a type: the stay of its tile. */
     this.identity = summed(columns.numbers);
     this.#listChanges();
+    this.#tables = {
+      place: this.#placesOf(columns.tableNodes),
+      detail: summed(columns.tableDetails),
+      since: summed(columns.tableSince),
+      until: summed(columns.tableUntil),
+    };
+  }
+
+  /**
+   * What one of Python's tables holds at a step.
+   * @param {Rows} rows
+   * @param {number} step
+   */
+  rowsAt(rows, step) {
+    const { place, detail } = this.#tables;
+    const held = new Stays(this.#tables, rows).during(step);
+    return held.map((row) => ({ place: place[rows[0] + row], detail: detail[rows[0] + row] }));
   }
 
   /**
@@ -254,15 +272,19 @@ export class Run {
     return this.places.nodes[this.tiles.place[stay]];
   }
 
-  #tableOfStays() {
-    const since = summed(this.columns.since);
-    const count = since.length;
-    // All x come first, then all y, then all z.
-    const nodes = summed(this.columns.nodes);
-    const place = Int32Array.from(since, (_, row) =>
+  /** @param {Column} column All x come first, then all y, then all z. */
+  #placesOf(column) {
+    const nodes = summed(column);
+    const count = nodes.length / 3;
+    return Int32Array.from({ length: count }, (_, row) =>
       this.places.add([nodes[row], nodes[count + row], nodes[2 * count + row]]),
     );
-    const until = new Float64Array(count).fill(Infinity);
+  }
+
+  #tableOfStays() {
+    const since = summed(this.columns.since);
+    const place = this.#placesOf(this.columns.nodes);
+    const until = new Float64Array(since.length).fill(Infinity);
     const steps = summed(this.columns.until);
     summed(this.columns.ended).forEach((row, index) => {
       until[row] = steps[index];

@@ -3,7 +3,7 @@
 /** @import {State, Vector} from "./data.js" */
 /** @import {Run} from "./run.js" */
 import { colourTiles } from "./colouring.js";
-import { STYLE } from "./data.js";
+import { ABOUT, annotated, STYLE } from "./data.js";
 import { packedShades, Sky } from "./depth.js";
 import { countUpTo, extent, pointOf } from "./space.js";
 
@@ -23,13 +23,9 @@ import { countUpTo, extent, pointOf } from "./space.js";
  * @param {State} state
  */
 export function sceneKey(run, { step, look, colour, cutaway, explode }) {
-  return [
-    colour === "type" ? step : countUpTo(run.changes, step),
-    look,
-    colour,
-    cutaway,
-    explode,
-  ].join();
+  const isRestless =
+    colour === "type" || ABOUT.annotations.some(({ kind }) => kind === "paint" || kind === "hide");
+  return [isRestless ? step : countUpTo(run.changes, step), look, colour, cutaway, explode].join();
 }
 
 export class Scene {
@@ -49,7 +45,12 @@ export class Scene {
     this.run = run;
     this.explode = state.explode;
     this.categories = categories;
-    this.isKept = outsideCutaway(run, stays, state.cutaway);
+    const hiding = annotated("hide").flatMap(({ places }) => run.rowsAt(places[0], state.step));
+    /** The places at which nothing is shown but agents. */
+    this.hidden = new Set(hiding.map(({ place }) => place));
+    const isOutside = outsideCutaway(run, stays, state.cutaway);
+    /** @type {(stay: number) => boolean} */
+    this.isKept = (stay) => isOutside(stay) && !this.hidden.has(run.tiles.place[stay]);
     /** For each place: 0 if it is empty, 1 if its tile is cut away, 2 if that is shown. */
     this.tiled = new Uint8Array(run.places.nodes.length);
     for (const stay of stays) {
@@ -57,7 +58,8 @@ export class Scene {
     }
     const blocks = run.things
       .filter(([kind]) => kind.solid === "block")
-      .flatMap(([kind, own]) => own.placesAt(state.step).map((place) => ({ kind, place })));
+      .flatMap(([kind, own]) => own.placesAt(state.step).map((place) => ({ kind, place })))
+      .filter(({ place }) => !this.hidden.has(place));
     /** For each place: 1 if something solid is shown there. */
     this.solid = this.tiled.map((tiled) => tiled >> 1);
     for (const { place } of blocks) {

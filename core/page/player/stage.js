@@ -4,7 +4,7 @@
 // oldest, so in a notebook with many players the picture must outlast its context.
 
 /** @import {Picture} from "./strokes.js" */
-import { ABOUT, IS_TEAM } from "./data.js";
+import { IS_TEAM } from "./data.js";
 import { byId, typed } from "./dom.js";
 import { Labels } from "./labels.js";
 import { drawNumbers } from "./numbers.js";
@@ -57,7 +57,7 @@ export class Stage {
     }
     const context = this.canvas.getContext("2d");
     context?.drawImage(painter.canvas, 0, 0, width, height);
-    if (context && ABOUT.labels.length) {
+    if (context && picture.extras.labels.length) {
       this.labels.draw(context, picture, density);
     }
     if (context && IS_TEAM) {

@@ -5,7 +5,7 @@
 /** @import {Agent, Kind, Look, Vector} from "./data.js" */
 /** @import {Mark, Strokes} from "./painter.js" */
 /** @import {Scene} from "./scene.js" */
-import { ABOUT, STYLE } from "./data.js";
+import { ABOUT, HIDDEN_AGENTS, STYLE } from "./data.js";
 import { linesFor } from "./depth.js";
 import { boxRods, rodsInFront } from "./extras.js";
 import { goalColour } from "./goals.js";
@@ -137,7 +137,6 @@ function shellsOf({ scene, camera, changes, look, goals, extras }, pointed) {
     const scale = width ? STYLE.sizes.shell : 1;
     shells.push({ ...shape, scale, colour, line, opacity, width, strength });
   };
-  const run = scene.run;
   const thinning = camera.hasDepth ? linesFor(camera.tilesAcross)[1] : 1;
   for (const [place, strength] of changes.lifted) {
     add(place, STYLE.shells.lifted, look.vacated, strength * thinning);
@@ -146,11 +145,8 @@ function shellsOf({ scene, camera, changes, look, goals, extras }, pointed) {
     const colour = goalColour(goal, look);
     add(goal.place, STYLE.shells[goal.isGhost ? "ghost" : "wire"], colour, 1, colour, goal.faces);
   }
-  for (const { stay } of ABOUT.outline.length ? scene.surface : []) {
-    const choice = run.columns.outline[stay];
-    if (choice) {
-      add(run.tiles.place[stay], STYLE.shells.chosen, ABOUT.outline[choice - 1]);
-    }
+  for (const { place, colour } of extras.outlines) {
+    add(place, STYLE.shells[scene.tiled[place] ? "chosen" : "vacant"], colour ?? look.ink);
   }
   for (const { place, colour } of scene.screened) {
     add(place, STYLE.shells.clear, look.ink, 1, colour);
@@ -193,7 +189,7 @@ function marksOf({ scene, camera, look, agents, things, atFault, extras }) {
  * @returns {Instance[]}
  */
 function loadsOf({ camera, look, agents }) {
-  const carriers = agents.filter((agent) => agent.carrying);
+  const carriers = agents.filter((agent, number) => agent.carrying && !HIDDEN_AGENTS.has(number));
   return carriers.map((agent) => ({
     point: plus(agent.point, camera.axes[1], STYLE.sizes.ride * camera.emphasis),
     scale: 1.02 * STYLE.sizes.folded * camera.emphasis,

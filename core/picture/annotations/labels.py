@@ -10,12 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from ...lattice import Array
-from ...runs.annotations import parse_labels
 from ..camera.occlusion import Sight, SightLines
 from ..camera.path import CameraPath, taken_room
 from ..description import Callout, Mark
 from ..geometry import TILE_RADIUS
 from ..layout import Layout
+from .anchors import anchors_of
 
 TYPE_SIZE = 0.105
 #: Spots lie on a grid so fine, and a label keeps so far from the shape.
@@ -33,34 +33,27 @@ def text_width(text: str) -> float:
 def label_marks(layout: Layout, path: CameraPath, sight: Sight) -> Iterator[Mark]:
     """One for each label of the settings."""
     frames = layout.frames
-    labels = parse_labels(frames.settings.label)
+    labels = [(each, places[0]) for each, places in layout.pointers if each.kind == "label"]
     if not labels:
         return
     # A filmstrip's panels are small, and its type is not.
     size = TYPE_SIZE * (max(frames.settings.columns, 1) ** 0.75 if frames.is_strip else 1)
     board = _Board(layout, path)
-    nodes = [_middle(layout, path, places) for places in layout.label_nodes]
+    nodes, shown = zip(*(anchors_of(layout, path, each) for _, each in labels), strict=True)
     anchors = np.array([board.project_each(frames.place(each)) for each in nodes])
-    halves = np.array([(text_width(label.text), 1.1) for label in labels]) * size / 2
+    halves = np.array([(text_width(label.note), 1.1) for label, _ in labels]) * size / 2
     spots, is_clear = _spots(board, anchors, halves)
 
     lines = SightLines(layout, path, sight.solid, sight.screened)
-    always = np.ones(len(frames), dtype=bool)
-    for index, label in enumerate(labels):
+    for index, (label, _) in enumerate(labels):
         offset = (spots[index] - anchors[index]) * board.unit[:, None]
         half = halves[index] * board.unit[:, None]
-        callout = Callout(label.text, offset, half, size * board.unit, is_clear[index])
+        callout = Callout(label.note, offset, half, size * board.unit, is_clear[index])
         hidden = lines.hidden(nodes[index])
         ink = frames.look.ink
-        yield Mark("label", "Label", ink, nodes[index], always, index + 1, hidden, callout=callout)
-
-
-def _middle(layout: Layout, path: CameraPath, nodes: Array) -> Array:
-    """Of several places in each frame, one that is near their middle and near the eye."""
-    seen = np.einsum("fpi,fai->fpa", layout.frames.place(nodes), path.axes)
-    seen -= seen.mean(axis=1, keepdims=True)
-    merit = seen[..., 2] - 1.5 * np.linalg.norm(seen[..., :2], axis=2)
-    return nodes[np.arange(len(nodes)), merit.round(6).argmax(axis=1)]
+        yield Mark(
+            "label", "Label", ink, nodes[index], shown[index], index + 1, hidden, callout=callout
+        )
 
 
 class _Board:

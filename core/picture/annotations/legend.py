@@ -5,13 +5,13 @@ from itertools import chain
 
 import numpy as np
 
+from ...runs.naming import type_names_of
 from ...shapes.kinds import TYPES
 from ..camera.occlusion import Sight
 from ..description import Entry
 from ..layout import Layout
 from ..style import ghosts
 from ..style.ghosts import Shells
-from ..text.captions import type_names_of
 
 _RAMPS = {"layer": ("higher layer", "lower layer"), "moves": ("moved most", "never moved")}
 _SYMBOLS = {"wire": "wire", "block": "tile", "badge": "diamond"}

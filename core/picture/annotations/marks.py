@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from ...lattice import Array
-from ...runs.annotations import parse_arrows
 from ...runs.trace import Trace
 from ..camera.occlusion import Sight
 from ..camera.path import CameraPath
 from ..description import AGENT_RADIUS, Mark
 from ..layout import Layout
 from ..shifts import Marked, shift_path
+from .anchors import anchors_of
 from .labels import label_marks
 
 
@@ -37,9 +37,7 @@ def marks_of(layout: Layout, path: CameraPath, sight: Sight, emphasis: Array) ->
     if settings.marks:
         yield from _shift_marks(layout, sight)
     yield from _badges(layout)
-    for index, arrow in enumerate(parse_arrows(settings.arrow)):
-        nodes = _short_of_agents(layout, path, emphasis, layout.arrow_nodes[index])
-        yield Mark("arrow", f"Arrow {index + 1}", arrow.rgb(look.ink), nodes, always)
+    yield from _arrows(layout, path, emphasis)
     yield from label_marks(layout, path, sight)
     if trace.fault:
         nodes = layout.agent_nodes[trace.fault.agent or 0]
@@ -47,7 +45,17 @@ def marks_of(layout: Layout, path: CameraPath, sight: Sight, emphasis: Array) ->
     for agent, number in enumerate(numbers):
         nodes = layout.agent_nodes[agent]
         hidden = sight.hidden_agents[agent]
-        yield Mark("agent", "Agent", colours[agent], nodes, always, number, hidden)
+        is_shown = layout.agents_shown[agent]
+        yield Mark("agent", "Agent", colours[agent], nodes, is_shown, number, hidden)
+
+
+def _arrows(layout: Layout, path: CameraPath, emphasis: Array) -> Iterator[Mark]:
+    arrows = [(each, places) for each, places in layout.pointers if each.kind == "arrow"]
+    for number, (arrow, places) in enumerate(arrows, 1):
+        bends, are_there = zip(*(anchors_of(layout, path, each) for each in places), strict=True)
+        nodes = _short_of_agents(layout, path, emphasis, np.stack(bends, axis=1))
+        colour = arrow.colour(layout.frames.look.ink)
+        yield Mark("arrow", f"Arrow {number}", colour, nodes, np.all(are_there, axis=0))
 
 
 def _short_of_agents(layout: Layout, path: CameraPath, emphasis: Array, nodes: Array) -> Array:
@@ -86,4 +94,8 @@ def _badges(layout: Layout) -> Iterator[Mark]:
             own = np.flatnonzero(stays.tile == number)
             latest = own[np.maximum(np.searchsorted(stays.since[own], frames.done, "right") - 1, 0)]
             lies = (stays.since[latest] <= frames.done) & (frames.done < stays.until[latest])
-            yield Mark("badge", kind.name.title(), colour, stays.node[latest], lies, number + 1)
+            nodes = stays.node[latest]
+            if layout.hidden is not None:
+                each = np.arange(len(frames))
+                lies &= ~layout.hidden.covering(nodes, each, each).is_covered
+            yield Mark("badge", kind.name.title(), colour, nodes, lies, number + 1)

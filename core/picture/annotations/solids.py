@@ -83,7 +83,8 @@ def rod(name: str, solid: Solid, colour: Colour, ends: tuple[Array, Array], radi
 def props_of(picture: Picture) -> Iterator[Prop]:
     """The solids that stand for the picture's marks."""
     for mark in picture.marks:
-        yield from _SOLIDS[mark.style](picture, mark)
+        for prop in _SOLIDS[mark.style](picture, mark):
+            yield prop._replace(scale=prop.scale * mark.is_shown[:, None])
 
 
 def _suffix(mark: Mark) -> str:
@@ -144,7 +145,7 @@ def _with_halo(
     path = picture.camera
     position = picture.place(mark.nodes) - drop * path.axes[:, 1]
     nearer = position + 0.02 * path.axes[:, 2]
-    scale = _even(size * picture.emphasis * mark.is_shown)
+    scale = _even(size * picture.emphasis)
     halo_scale = scale * (1.35 if halo is solid else 1)
     name = f"{mark.name} halo{_suffix(mark)}"
     yield Prop(name, halo, picture.look.halo, position, halo_scale, path.rotation, 3)

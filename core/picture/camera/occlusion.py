@@ -6,7 +6,7 @@ import numpy as np
 
 from ...lattice import Array
 from ..layout import Layout
-from ..style.colouring import Spans
+from ..spans import Spans
 from .path import Camera, CameraPath
 
 #: A tile's outline is close to a circle of this radius from every side.

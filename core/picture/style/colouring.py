@@ -1,6 +1,6 @@
 """Which colour each tile has, and from which frame to which."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -8,39 +8,19 @@ import numpy as np
 
 from ...ground.colours import Colour
 from ...lattice import PLANE, Array
-from ...runs import selection
 from ...runs.replay import StayTable
 from ...runs.trace import Trace
 from ...settings import Settings
 from ...shapes.graph import component_labels
 from ...shapes.kinds import TYPES, Kind
 from ..looks import LOOKS
+from ..spans import Pieces, Spans
 
 _MOST_SHADES = 48
 _NOTHING = np.zeros(0)
 #: A shape sinks through many layers; those that it ends in get at least this much of the ramp.
 _RESULT_SHARE = 0.4
 _SUPPLY_SHARE = 0.3
-
-
-class Spans(NamedTuple):
-    """A stay of the trace stands unfolded in one colour from frame index `first` to `last`."""
-
-    stay: Array
-    first: Array
-    last: Array
-    colour: Array
-
-    @classmethod
-    def joined(cls, parts: Iterable["Spans"]) -> "Spans":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
-
-    def take(self, rows: Array) -> "Spans":
-        return Spans(*(column[rows] for column in self))
-
-    def during(self, first: int, last: int | None = None) -> Array:
-        """Which spans hold in a frame, or somewhere in a range of frames."""
-        return (self.first <= (first if last is None else last)) & (first <= self.last)
 
 
 class Colouring(NamedTuple):
@@ -54,8 +34,19 @@ class Colouring(NamedTuple):
     steady: Array = _NOTHING
     #: The start of the palette, without the colours of painted tiles.
     plain_palette: Array = _NOTHING
-    #: The things that are solid like tiles, such as objects. Their colours end the palette.
+    #: The things that are solid like tiles, such as objects.
     blocks: Spans = Spans(*np.zeros((4, 0), dtype=np.int64))
+
+    def painted(self, pieces: Pieces, colour: Colour) -> "Colouring":
+        """With the covered pieces of its spans in a colour of their own."""
+        index = len(self.palette)
+        spans = self.spans.take(pieces.row)._replace(first=pieces.first, last=pieces.last)
+        spans.colour[pieces.is_covered] = index
+        of_stay = self.of_stay.copy()
+        of_stay[spans.stay[pieces.is_covered]] = index
+        return self._replace(
+            palette=np.vstack([self.palette, colour]), spans=spans, of_stay=of_stay
+        )
 
 
 class Precedent(NamedTuple):
@@ -99,12 +90,7 @@ def colour(
         repainted = _repaint(trace, settings, steps, spans, len(palette), kept)
         spans = _split(repainted, len(first), len(steps))
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
-    choices = selection.parse(settings.paint)
-    for index, chosen in enumerate(choices, len(palette)):
-        painted = chosen.holds(stays)
-        of_stay[painted] = index
-        spans.colour[painted[spans.stay]] = index
-    whole = np.vstack([palette, *(chosen.rgb for chosen in choices)])
+    whole = palette
     table = trace.all_stays
     blocks = [spans.take(np.zeros(0, dtype=int))]
     for kind in (kind for kind in table.kinds if kind.solid == "block"):

@@ -8,12 +8,11 @@ from numpy.typing import ArrayLike
 
 from ...ground.colours import to_linear
 from ...lattice import Array
-from ...runs import selection
 from ..easing import envelope
 from ..frames import Frames
 from ..looks import Look
 from ..shifts import Marked
-from .colouring import Spans
+from ..spans import Spans
 from .depth import Lines
 
 #: A shell is this much larger than a tile, so that it lies on one at the same node.
@@ -32,12 +31,12 @@ class Style(NamedTuple):
 
 
 #: A tile just placed, one just lifted, one that hides the agent, a shift's target, a chosen one,
-#: a thing that is drawn as a wire tile, and one that is part of a ghost.
-PLACED, LIFTED, CLEAR, TARGET, CHOSEN, WIRE, GHOST = range(7)
+#: a thing that is drawn as a wire tile, one that is part of a ghost, and a chosen empty node.
+PLACED, LIFTED, CLEAR, TARGET, CHOSEN, WIRE, GHOST, VACANT = range(8)
 STYLES = np.array(
     [
         *(Style(1, 1), Style(0, 1.3), Style(0.08, 0.45), Style(0.3, 1.7), Style(0, 3)),
-        *(Style(0.06, 2), Style(0.3, 0)),
+        *(Style(0.06, 2), Style(0.3, 0), Style(0.06, 1.5)),
     ]
 )
 
@@ -121,13 +120,6 @@ def clear_shells(screened: Spans, palette: Array, look: Look) -> Shells:
     """For the tiles that hide an agent."""
     colours = palette[screened.colour]
     return shells_of(CLEAR, screened.stay, (screened.first, screened.last), colours, look.ink)
-
-
-def chosen_shells(frames: Frames, standing: Spans) -> Iterator[Shells]:
-    """For the tiles that the `outline` setting names."""
-    for chosen in selection.parse(frames.settings.outline):
-        spans = standing.take(chosen.holds(frames.trace.stays)[standing.stay])
-        yield shells_of(CHOSEN, spans.stay, (spans.first, spans.last), chosen.rgb, chosen.rgb)
 
 
 def _next_at_node(nodes: Array) -> Array:

@@ -10,7 +10,8 @@ from ...runs.trace import Trace
 from ...shapes.graph import adjacency
 from ...shapes.kinds import Kind
 from ..frames import Frames
-from .colouring import Spans, spans_of
+from ..spans import Spans
+from .colouring import spans_of
 from .ghosts import GHOST, WIRE, Shells, shells_of
 
 #: More wire tiles than this are a thicket.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...lattice import DIRECTIONS, PLANE, Array
 from ...shapes.graph import adjacency
-from .colouring import Spans
+from ..spans import Spans
 from .depth import DARKEST, Sky
 
 #: In the table a shade is a level up to this one. The next stands for a covered face.

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algorithms import ALGORITHMS
 from ...lattice import Array
+from ...runs.naming import sentences_of
 from ...runs.stages import stages_of
 from ...runs.trace import Trace
-from ...shapes.kinds import TYPES
 from ..frames import Frames
 
 #: A caption is read in this many seconds, in which the phase may change so often.
@@ -73,21 +72,6 @@ def shown_steps(trace: Trace, steps: Array) -> list[str]:
         return [f"step {step:,} of {len(trace):,}" for step in steps.tolist()]
     pairs = zip(trace.round_of(steps).tolist(), steps.tolist(), strict=True)
     return [f"round {number:,} of {trace.rounds:,}, step {step:,}" for number, step in pairs]
-
-
-def sentences_of(trace: Trace) -> dict[str, str]:
-    """What explains each phase, by its name."""
-    if not trace.explanations and trace.algorithm in ALGORITHMS:
-        return ALGORITHMS[trace.algorithm].all_explanations
-    return trace.explanations
-
-
-def type_names_of(trace: Trace) -> list[str]:
-    """For each type, the algorithm's name for it, or else its number."""
-    names = trace.type_names
-    if not names and trace.algorithm in ALGORITHMS:
-        names = ALGORITHMS[trace.algorithm].all_type_names
-    return [*names, *(kind.legend for kind in TYPES[len(names) :])]
 
 
 def shown_phases(trace: Trace, steps: Array, fps: int) -> list[Phase]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rhombot.core import Settings, generate, simulate, to_world
+from rhombot.core import Settings, generate, select, simulate, to_world
 from rhombot.core.picture.style.depth import Sky
 from rhombot.core.story.stills import still_timeline
 
@@ -67,3 +67,16 @@ def test_a_link_may_name_its_step_and_the_inspector_says_why(visit):
         "[...document.querySelectorAll('#sight .read')].map((li) => li.textContent)"
     )
     assert set(marked) == {each.place for each in told.read} != set()
+
+
+def test_selections_are_taken_at_the_step_shown(visit):
+    options = {"paint": "#ff0000: fragment", "hide": "tower of source", "label": "F: layer 99"}
+    reader = visit(TRACE, outline="red: target", **options)
+    for step in (0, 57, 400):
+        reader.ask(f"player.goTo({step})")
+        tiles = reader.tiles()
+        shown = TRACE.at(step).tiles - select(TRACE, "tower of source", step=step)
+        assert {tuple(tile["node"]) for tile in tiles} == shown
+        red = {tuple(tile["node"]) for tile in tiles if tile["colour"] == [1, 0, 0]}
+        assert red == select(TRACE, "fragment", step=step) & shown
+        assert len(reader.ask("player.picture.extras.outlines")) == 1

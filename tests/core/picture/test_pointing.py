@@ -10,7 +10,7 @@ from helpers import needs, run
 
 from rhombot.core import InputError, InputWarning, Settings, generate, simulate, to_world
 from rhombot.core.drawing import draw_run, svg, tikz
-from rhombot.core.runs.annotations import Place, parse_arrows, parse_labels, renumbered
+from rhombot.core.runs.pointing import Place, parse_arrows, parse_labels, renumbered
 from rhombot.core.story.stills import still_timeline
 from rhombot.core.story.timeline import Timeline
 
