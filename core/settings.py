@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple, cast
 
@@ -269,6 +269,11 @@ class Settings:
     def annotations(self) -> list[Annotation]:
         """The paint, outlines, hidden tiles, arrows and labels that they spell."""
         return [each for kind in KINDS for each in parse(kind, getattr(self, kind))]
+
+    def for_whole_run(self) -> "Settings":
+        """With the usual timing, and so the same for all clips of a run."""
+        timing = (option for option in OPTIONS.values() if option.group == "timing")
+        return replace(self, **{option.name: option.default for option in timing})
 
     def __repr__(self) -> str:
         return f"Settings({', '.join(f'{k}={v!r}' for k, v in self.given().items())})"

@@ -89,6 +89,13 @@ class Frames:
         return len(self) > 1 and not self.is_strip
 
     @property
+    def joins(self) -> tuple[bool, bool]:
+        """Whether it starts, and whether it ends, within the run, where another clip may join."""
+        settings = self.settings
+        is_cut = settings.from_step not in ("first", "0"), settings.to_step != "last"
+        return is_cut if self.is_animation else (False, False)
+
+    @property
     def fades(self) -> bool:
         """Whether changes light up and fade."""
         return self.is_animation and self.settings.changes != "off"

@@ -76,7 +76,7 @@ def _in_same_rounds(trace: Trace, leader: Trace, steps: Array) -> Array:
 
 def _share_camera(timelines: list[Timeline], leader: int) -> None:
     layouts = [timeline.layout for timeline in timelines]
-    angles = choose_angles(*layouts)
+    angles = choose_angles(*((each.whole or each).layout for each in timelines))
     course = plan_course(layouts.pop(leader), angles, *layouts)
     for timeline in timelines:
         timeline.angles = angles

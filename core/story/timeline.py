@@ -11,12 +11,14 @@ from ..lattice import Array
 from ..picture.annotations.legend import legend_of
 from ..picture.annotations.marks import marks_of
 from ..picture.camera.occlusion import Sight
-from ..picture.camera.path import CameraPath, Course, envelope, looks_down, plan_camera
+from ..picture.camera.path import CameraPath, Course, looks_down, plan_camera
 from ..picture.description import AGENT_RADIUS, Entry, Picture
+from ..picture.easing import envelope, pinned_above
 from ..picture.geometry import TILE_RADIUS
 from ..picture.layout import Layout
 from ..picture.poses import agent_scale, hands_of
 from ..picture.spans import Spans
+from ..picture.style.colouring import Precedent
 from ..picture.style.depth import has_depth, lines_for
 from ..picture.style.ghosts import (
     Shells,
@@ -32,6 +34,8 @@ from ..runs.trace import Trace
 from ..settings import Settings
 from .camera_track import choose_angles, plan_course
 from .shot import Shot
+
+_MOST_POINTS = 1_000_000
 
 
 class Timeline:
@@ -68,17 +72,33 @@ class Timeline:
         return len(self.steps)
 
     @cached_property
+    def whole(self) -> "Timeline | None":
+        """For a clip, the film of the whole run. That decides colours, direction and scale."""
+        if not any(self.frames.joins):
+            return None
+        whole = Timeline(self.trace, self.settings.for_whole_run())
+        whole.frames = replace(whole.frames, has_caption=self.frames.has_caption)
+        return whole
+
+    @cached_property
     def layout(self) -> Layout:
-        return Layout(self.frames)
+        if self.whole is None:
+            return Layout(self.frames)
+        layout = self.whole.layout
+        latest = self.whole.frames.under_way.searchsorted(self.frames.done, "right") - 1
+        return Layout(self.frames, Precedent(layout.colouring, latest), layout.kept)
 
     @cached_property
     def caption(self) -> Caption:
-        return Caption.of(self.frames)
+        caption = Caption.of(self.frames)
+        if self.whole is None or caption.is_label:
+            return caption
+        return caption._replace(widths=Caption.widest(self.trace))
 
     @cached_property
     def angles(self) -> tuple[float, float]:
         """Azimuth and elevation in the first frame."""
-        return choose_angles(self.layout)
+        return self.whole.angles if self.whole else choose_angles(self.layout)
 
     @cached_property
     def course(self) -> Course:
@@ -94,8 +114,14 @@ class Timeline:
         blocks = self.frames.place(self.trace.all_stays.node[self.layout.colouring.blocks.stay])
         lowest = np.minimum(lowest, blocks[:, 2].min(initial=np.inf)) - TILE_RADIUS
         if settings.camera in ("fixed", "top"):
-            return np.full(len(self), lowest.min())
-        return -envelope(-lowest, 2 * settings.fps)
+            whole = self.whole.floor if self.whole else None
+            deepest = self.frames.place(self.trace.stays.node)[:, 2].min() - TILE_RADIUS
+            return np.full(len(self), lowest.min() if whole is None else min(whole[0], deepest))
+        ends = [
+            -lowest[at] if on else None for at, on in zip((0, -1), self.frames.joins, strict=True)
+        ]
+        reach = 2 * settings.fps
+        return -pinned_above(envelope(-lowest, reach), -lowest, ends, reach)
 
     @cached_property
     def camera(self) -> CameraPath:
@@ -104,13 +130,26 @@ class Timeline:
             return self.shot.camera
         middle = self.layout.agents.mean(axis=0)
         points = partial(self.layout.framed_points, floor=self.floor)
-        return plan_camera(
-            self.settings, middle, points, frames.has_caption, self.course, frames.is_strip
+        if self.whole and self.settings.camera in ("fixed", "top"):
+            points = partial(_all_of_a_run, self.whole, self.floor)
+        path = plan_camera(
+            self.settings,
+            middle,
+            points,
+            frames.has_caption,
+            self.course,
+            frames.is_strip,
+            frames.joins,
         )
+        if self.whole and not path.perspective:
+            return path._replace(distance=np.full(len(self), 2 * self.whole.camera.distance.max()))
+        return path
 
     @cached_property
     def tiles_across(self) -> float:
         """How many fit along the picture's shorter side, in a typical frame."""
+        if self.whole:
+            return self.whole.tiles_across
         width, height = self.settings.pixels
         return 2 * float(np.median(self.camera.half_height)) * min(1.0, width / height)
 
@@ -162,6 +201,8 @@ class Timeline:
 
     @cached_property
     def legend(self) -> list[Entry]:
+        if self.whole:
+            return self.whole.legend
         return legend_of(self.layout, self.sight, self.shells)
 
     @cached_property
@@ -201,3 +242,13 @@ class Timeline:
         wanted = np.maximum(1.0, side * max(0.024, 10 / min(width, height)) / AGENT_RADIUS)
         most = np.maximum(1.0, side * 0.03 / AGENT_RADIUS)
         return wanted.clip(max=most) * agent_scale(self.trace)
+
+
+def _all_of_a_run(whole: Timeline, floor: Array | None, first: int, last: int) -> Array:
+    """What a camera that stands still must see, at steps that the film of the run skips too."""
+    trace = whole.trace
+    steps = np.arange(0, len(trace) + 1, 1 + len(trace) * trace.agent_count // _MOST_POINTS)
+    nodes = [trace.agent_nodes(steps, agent) for agent in range(trace.agent_count)]
+    points = whole.frames.place(np.vstack([*nodes, trace.stays.node[whole.layout.is_seen]]))
+    floor = None if floor is None else np.full(len(whole), floor[0])
+    return np.vstack([points, whole.layout.framed_points(0, len(whole) - 1, floor)])

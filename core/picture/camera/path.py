@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...lattice import Array
 from ...settings import Settings
-from ..easing import ease, envelope, smooth
+from ..easing import ease, envelope, pinned, pinned_above, smooth
 from ..geometry import TILE_RADIUS
 
 #: Half the height of a perspective picture, at distance 1.
@@ -179,7 +179,9 @@ class Course(NamedTuple):
 def steady_course(settings: Settings, count: int, angles: tuple[float, float]) -> Course:
     """From these angles throughout, or once around for an orbit."""
     turns = settings.camera == "orbit" and not looks_down(settings)
-    return Course(angles[0] + np.arange(count) * (360 / count if turns else 0.0), angles[1])
+    # A loop must not show its first frame twice, and a clip must end as the next one starts.
+    parts = max(count - (settings.to_step != "last"), 1)
+    return Course(angles[0] + np.arange(count) * (360 / parts if turns else 0.0), angles[1])
 
 
 def plan_camera(
@@ -189,10 +191,12 @@ def plan_camera(
     caption: bool,
     course: Course | None = None,
     panels: bool = False,
+    joins: tuple[bool, bool] = (False, False),
 ) -> CameraPath:
     """`points(a, b)` are the centres of all that must be seen in frames a to b.
 
-    If the frames are `panels`, each is centred by itself, and all have one scale.
+    If the frames are `panels`, each is centred by itself, and all have one scale. A moving camera
+    frames an end that `joins` another clip for that frame alone, as the other clip does.
     """
     count = len(agent)
     is_close = settings.camera == "auto"
@@ -230,6 +234,13 @@ def plan_camera(
         )
         if not panels:
             targets = _after_rest(_by_stage(smooth, targets, cuts, reach), resting, reach)
+    pins = [
+        _still(settings, agent[frame], points(frame, frame), axes[knot], room, perspective)
+        if joined and moving
+        else (None, None)
+        for joined, frame, knot in zip(joins, (0, count - 1), (0, -1), strict=True)
+    ]
+    targets = pinned(targets, [target for target, _ in pins], 2 * second)
     seen = ((cloud(i) - targets[i]) @ axes[i].T for i in range(len(knots)))
     needed, depth = np.array([_fit(part, room, perspective, is_close) for part in seen]).T
     if panels:
@@ -240,6 +251,8 @@ def plan_camera(
     if rest:
         halves[:resting] = halves[:resting].max()
         halves = np.maximum(halves, _after_rest(halves, resting, reach))
+    if any(joins) and moving:
+        halves = pinned_above(halves, needed, [half for _, half in pins], 2 * second)
     frames = np.arange(count)
     half_height = np.interp(frames, knots, halves)
     distance = half_height / TANGENT if perspective else np.full(count, 2 * depth.max() + 10)
@@ -247,6 +260,14 @@ def plan_camera(
     return CameraPath(
         azimuth, elevation, target, half_height / settings.zoom, distance, perspective, offset
     )
+
+
+def _still(
+    settings: Settings, agent: Array, points: Array, axes: Array, room: Array, perspective: bool
+) -> tuple[Array, float]:
+    """The target and the half height for one frame by itself."""
+    target = agent if settings.camera == "agent" else _centre(points, axes, room, perspective)
+    return target, _fit((points - target) @ axes.T, room, perspective, settings.camera == "auto")[0]
 
 
 def _after_rest(values: Array, resting: int, reach: int) -> Array:

@@ -53,7 +53,18 @@ class Precedent(NamedTuple):
     """A frame of another colouring, whose colours are to be kept."""
 
     colouring: Colouring
-    frame: int
+    #: Or one for each frame.
+    frame: int | Array
+
+    def kept(self, frame: int, highlight: bool) -> Array:
+        """For each stay, its colour there, or -1 if that is none of the colouring's own."""
+        colouring = self.colouring
+        there = self.frame[frame] if isinstance(self.frame, np.ndarray) else self.frame
+        spans = colouring.spans.take(colouring.spans.during(there))
+        is_own = spans.colour < len(colouring.plain_palette) - highlight
+        kept = np.full(len(colouring.steady), -1)
+        kept[spans.stay] = np.where(is_own, spans.colour, -1)
+        return kept
 
 
 def colour(
@@ -69,13 +80,9 @@ def colour(
     first = np.searchsorted(steps, stays.since, "left")
     last = np.searchsorted(steps if under_way is None else under_way, stays.until - 1, "right") - 1
     shown = np.flatnonzero(first <= last)
-    kept = np.full(len(first), -1)
     if like:
         palette = like.colouring.plain_palette
         steady = like.colouring.steady
-        earlier = like.colouring.spans.take(like.colouring.spans.during(like.frame))
-        is_own = earlier.colour < len(palette) - settings.highlight
-        kept[earlier.stay] = np.where(is_own, earlier.colour, -1)
     else:
         final = shown[last[shown] == len(steps) - 1]
         palette, steady = _steady(trace, settings, shown, final)
@@ -87,7 +94,7 @@ def colour(
         spans = _by_type(trace, steps, spans)
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
     if settings.highlight or settings.colour == "fragment":
-        repainted = _repaint(trace, settings, steps, spans, len(palette), kept)
+        repainted = _repaint(trace, settings, steps, spans, len(palette), like)
         spans = _split(repainted, len(first), len(steps))
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
     whole = palette
@@ -176,17 +183,25 @@ def _times_moved(trace: Trace) -> Array:
 
 
 def _repaint(
-    trace: Trace, settings: Settings, steps: Array, spans: Spans, colours: int, kept: Array
+    trace: Trace,
+    settings: Settings,
+    steps: Array,
+    spans: Spans,
+    colours: int,
+    like: Precedent | None,
 ) -> Iterator[tuple[int, Array, Array]]:
     """For each frame in which fragments may differ: its index, its stays and their colours."""
     anchors = _work_nodes(trace, steps)
     moved = np.flatnonzero((np.diff(anchors, axis=0) != 0).any(axis=1)) + 1
-    frames = np.unique(np.concatenate([spans.first, spans.last + 1, moved]))
+    led = np.flatnonzero(np.diff(np.ravel(like.frame if like else 0))) + 1
+    frames = np.unique(np.concatenate([spans.first, spans.last + 1, moved, led]))
+    kept = np.full(len(trace.stays.tile), -1)
     for frame in frames[frames < len(steps)].tolist():
         held = spans.take(spans.during(frame))
         nodes = trace.stays.node[held.stay]
         painted = held.colour
         if settings.colour == "fragment":
+            kept = like.kept(frame, settings.highlight) if like else kept
             painted = _fragment_colours(nodes, kept[held.stay], colours - settings.highlight)
             kept[held.stay] = painted
         if settings.highlight:

@@ -149,14 +149,16 @@ def fading_shells(frames: Frames, kept: Array) -> Iterator[Shells]:
     # All is over by the last frame, if there is any time for that.
     lives = np.minimum(np.round(life * np.sqrt(calm)), np.arange(count)[::-1])
     lives = np.maximum(lives, 2).astype(int)
+    # The clip that follows cannot know what was still fading.
+    limit = count - frames.joins[1]
     vigour = np.clip(2.2 * calm, 0.42, 1)
     first = begins[placed]
-    span = first, np.minimum(first + lives[first], ends[placed]) - 1
+    span = first, np.minimum(first + lives[first], ends[placed]).clip(max=limit) - 1
     yield shells_of(PLACED, placed, span, look.placed, look.outline, vigour[first], lives[first])
     lifted = np.flatnonzero(is_seen & (ends < count))
     refilled = np.append(begins, count)[_next_at_node(stays.node)[lifted]]
     first = ends[lifted]
-    span = first, np.minimum(first + lives[first], refilled) - 1
+    span = first, np.minimum(first + lives[first], refilled).clip(max=limit) - 1
     yield shells_of(
         LIFTED, lifted, span, look.vacated, look.vacated, calm[first] ** 1.4, lives[first]
     )

@@ -38,11 +38,28 @@ class Caption(NamedTuple):
         trace = frames.trace
         steps = frames.under_way
         phases = shown_phases(trace, steps, frames.settings.fps * frames.is_animation)
+        for end in steps[[0, -1]][list(frames.joins)]:  # Two clips must say the same there.
+            (own,) = shown_phases(trace, np.array([end]), 0)
+            phases = [
+                own if step == end else each for step, each in zip(steps, phases, strict=True)
+            ]
         if trace.is_team and not frames.is_animation:
             phases = [with_actor(trace, *pair) for pair in zip(steps, phases, strict=True)]
         made = cls(frames.labels or shown_steps(trace, steps), phases, bool(frames.labels), ())
         lines = made.steps, made.titles, made.sentences
         return made._replace(widths=tuple(max(map(len, texts)) for texts in lines))
+
+    @staticmethod
+    def widest(trace: Trace) -> tuple[int, ...]:
+        """The `widths` that suit every part of a run."""
+        steps = np.unique([0, *(stage.since for stage in stages_of(trace)), len(trace)])
+        sentences = sentences_of(trace)
+        phases = [Phase(f"mostly {name}", sentences.get(name, "")) for name in trace.phase_names]
+        lines = (
+            shown_steps(trace, steps),
+            *zip(*phases, *shown_phases(trace, steps, 0), strict=True),
+        )
+        return tuple(max(map(len, texts)) for texts in lines)
 
     @property
     def titles(self) -> list[str]:
