@@ -11,11 +11,12 @@ from bpy.types import Scene
 from ..core.ground.slices import at_once, within
 from ..core.picture.annotations.overlay import texts_of
 from ..core.picture.annotations.solids import props_of
+from ..core.picture.text.typesetter import warn_of_missing
 from ..core.runs.trace import Trace
 from ..core.settings import Settings
 from ..core.story.timeline import Timeline
 from .blocks.keyframes import FIRST_FRAME
-from .blocks.lettering import warn_of_missing_letters
+from .blocks.lettering import offer_builtin_font
 from .blocks.parts import Parts
 from .building import surroundings
 from .building.legacy import adopt_version_1
@@ -31,6 +32,8 @@ Building = Generator[float, None, None]
 
 _MARKERS = 12
 _EMPTY_FILE: list[int] = []
+
+offer_builtin_font()
 
 
 def empty_file() -> Scene:
@@ -93,7 +96,7 @@ def building(scene: Scene, timeline: Timeline, new_run: bool = False) -> Buildin
         if store.has_shape(scene):
             finish(updating(scene, shown_timeline(scene)))
         raise
-    warn_of_missing_letters(texts_of(timeline.picture))
+    warn_of_missing(texts_of(timeline.picture))
     remember(scene, timeline)
     store.put(scene, view=json.dumps(_overview(timeline)), angles=list(timeline.angles))
     _set_markers(scene, timeline)

@@ -21,6 +21,8 @@ class AutomaticText(str):
 
 
 _AUTOMATIC = (Automatic, AutomaticText)
+#: The settings that name a file.
+FILES = ("font",)
 
 
 class Option(NamedTuple):
@@ -30,7 +32,7 @@ class Option(NamedTuple):
     kind: type
     default: Any
     help: str
-    #: "timing", "still", "look", "extras", "camera", "output" or "vector".
+    #: "timing", "still", "look", "extras", "text", "camera", "output" or "vector".
     group: str
     choices: Mapping[str, str]
     bounds: tuple[float, float]
@@ -240,8 +242,9 @@ class Settings:
     arrow: str = _option(
         "", "extras", "Arrows through selections, as in red: source, target; 3, (0,1,-1), agent"
     )
-
     hide: str = _option("", "look", "A selection to leave out, as in layer 2 or not fragment")
+    maths: bool = _option(False, "text", "Set what stands between dollar signs as a formula")
+    font: str = _option("", "text", "A .ttf, .otf or .ttc file, for letters that DejaVu Sans lacks")
 
     def __post_init__(self) -> None:
         if isinstance(self.cutaway, str) and self.cutaway not in OPTIONS["cutaway"].choices:
@@ -269,6 +272,10 @@ class Settings:
     def annotations(self) -> list[Annotation]:
         """The paint, outlines, hidden tiles, arrows and labels that they spell."""
         return [each for kind in KINDS for each in parse(kind, getattr(self, kind))]
+
+    def files(self) -> list[str]:
+        """Those that a picture with these settings reads."""
+        return [getattr(self, name) for name in FILES if getattr(self, name)]
 
     def for_whole_run(self) -> "Settings":
         """With the usual timing, and so the same for all clips of a run."""

@@ -19,6 +19,7 @@ from ..core.drawing.primitives import STYLES, TYPE_SIZE, Shape, Text, plain
 from ..core.ground.errors import InputError, InputWarning, RhombotError, brief, warn
 from ..core.ground.files import PathLike, write_file
 from ..core.lattice import Array
+from ..core.picture.text.typesetter import warn_of_missing
 
 MM_PER_INCH = 25.4
 _POINTS = 72 / MM_PER_INCH
@@ -163,16 +164,32 @@ def _page(drawing: Drawing) -> Any:
         if shapes:
             page.add_artist(_collection(drawing, shapes, **common))
         for text in (item for item in items if isinstance(item, Text)):
-            page.text(
-                *text.baseline,
-                plain(text.text),
-                ha=text.align,
-                size=TYPE_SIZE * _POINTS,
-                color=drawing.colours["Ink"],
-                parse_math=False,
-                **common,
-            )
+            _add_text(page, text, color=drawing.colours["Ink"], **common)
+    warn_of_missing(text.line for text in drawing.texts)
     return page
+
+
+def _add_text(page: Any, text: Text, **common: Any) -> None:
+    """matplotlib's font is the typesetter's, so plain text stays text that can be searched."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path as Outline
+
+    line = text.line
+    if line.is_plain and not line.type.missing:
+        size = TYPE_SIZE * _POINTS
+        page.text(
+            *text.baseline, plain(line.shown), ha=text.align, size=size, parse_math=False, **common
+        )
+        return
+    points, codes = [np.zeros((0, 2))], []
+    for start, *sides in text.contours():
+        points += [start, *sides, start]
+        steps = [
+            Outline.LINETO if len(side) == 1 else Outline.CURVE4 for side in sides for _ in side
+        ]
+        codes += [Outline.MOVETO, *steps, Outline.CLOSEPOLY]
+    if codes:
+        page.add_artist(PathPatch(Outline(np.concatenate(points), codes), linewidth=0, **common))
 
 
 def _kind(item: Shape | Text) -> object:

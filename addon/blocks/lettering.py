@@ -1,4 +1,4 @@
-"""Lines of text as triangles."""
+"""Blender's own font, which stands in for the typesetter's where its libraries are missing."""
 
 from functools import lru_cache
 from typing import cast
@@ -6,21 +6,23 @@ from typing import cast
 import bpy
 import numpy as np
 
-from ...core.ground.errors import warn
 from ...core.lattice import Array
+from ...core.picture.text import fonts
+from ...core.picture.text.glyphs import Glyph
 from .meshes import mesh_triangles
 
-#: No font has this one.
-_UNASSIGNED = "\u0378"
+#: Its letters are as large as the usual font's at this size.
+_SIZE = 1.15
 
 
 @lru_cache(maxsize=256)
-def text_triangles(text: str, centred: bool) -> Array:
-    """Blender sets the type, so that it is the very same as in its renders."""
+def text_triangles(text: str, centred: bool = False) -> Array:
+    """As a text object shows it."""
     curve = cast(bpy.types.TextCurve, bpy.data.curves.new("Text", "FONT"))
     item = bpy.data.objects.new("Text", curve)
     try:
         curve.body = text
+        curve.resolution_u = 4
         if centred:
             curve.align_x = curve.align_y = "CENTER"
         mesh = item.to_mesh()
@@ -32,11 +34,16 @@ def text_triangles(text: str, centred: bool) -> Array:
         bpy.data.curves.remove(curve)
 
 
-def warn_of_missing_letters(texts: list[str]) -> None:
-    """For those that Blender's fonts lack."""
-    letters = sorted({sign for text in texts for sign in text if sign > "~" and not sign.isspace()})
-    blank = text_triangles(_UNASSIGNED, False) if letters else np.zeros(0)
-    drawn = {sign: text_triangles(sign, False) for sign in letters}
-    missing = [sign for sign, own in drawn.items() if not len(own) or np.array_equal(own, blank)]
-    if missing:
-        warn(f"Blender's fonts lack {' '.join(missing[:8])}; an .svg leaves the font to its reader")
+def _letter(sign: str) -> fonts.Letter | None:
+    # For most of what lies beyond Latin-1, Blender draws another letter or an empty box.
+    corners = text_triangles(sign)
+    if sign > "ÿ" or not (len(corners) or sign.isspace()):
+        return None
+    advance = text_triangles(f"|{sign}|")[:, 0].max() - text_triangles("||")[:, 0].max()
+    polygons = _SIZE * corners[:, :2].astype(float).reshape(-1, 3, 2)
+    return fonts.Letter(Glyph.of_polygons(polygons), _SIZE * float(advance))
+
+
+def offer_builtin_font() -> None:
+    """Let the typesetter fall back on it."""
+    fonts.stand_in = fonts.Font(_letter)

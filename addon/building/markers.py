@@ -8,11 +8,9 @@ from bpy.types import Collection, Material, Mesh, NodeTree, Object
 
 from ...core.picture.annotations.solids import Prop
 from ...core.picture.description import Picture
-from ...core.picture.geometry import Solid
 from ...core.picture.looks import LOAD_LINES
 from ...core.story.timeline import Timeline
 from ..blocks.channels import digest
-from ..blocks.lettering import text_triangles
 from ..blocks.meshes import new_mesh, set_attribute
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import new_object
@@ -116,9 +114,7 @@ def _mesh(parts: Parts, prop: Prop, picture: Picture) -> Mesh:
     if prop.surface == "tile":
         return tile_shape(parts, name, picture, material)
     if prop.text:
-        points = text_triangles(prop.text, True)
-        prop = prop._replace(solid=Solid(points, np.arange(len(points)).reshape(-1, 3).tolist()))
-        name += f" {digest(prop.text)}"
+        name += f" {digest(prop.solid.vertices)}"
     return parts.get(f"{name} mesh", partial(_new_mesh, prop, material))
 
 

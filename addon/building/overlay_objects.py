@@ -5,19 +5,23 @@ from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Material, NodeTree, Object, Scene
+from bpy.types import Collection, Material, Mesh, NodeTree, Object, Scene
 
 from ...core.picture.annotations.overlay import Lettering, letterings, overlay_props
 from ...core.picture.description import Picture
+from ...core.picture.text.glyphs import Glyph
+from ...core.picture.text.typesetter import Line
 from ...core.story.timeline import Timeline
-from .. import compat
-from ..blocks.meshes import point_mesh
+from ..blocks.channels import digest
+from ..blocks.meshes import point_mesh, set_attribute
 from ..blocks.nodes import Graph, dial_of, set_modifier
-from ..blocks.owned import new_object, own
+from ..blocks.owned import new_object
 from ..blocks.parts import STAGE, Parts, parts_for
 from . import surroundings
 from .markers import seen_by_camera_only, update_props
 from .materials import flat_material, recolour
+
+_ASKED = "rhombot_text"
 
 
 def add_overlay(scene: Scene, collection: Collection, timeline: Timeline) -> None:
@@ -66,66 +70,67 @@ def _update_board(parts: Parts, picture: Picture) -> Object:
 def _update_lettering(parts: Parts, picture: Picture, lettering: Lettering) -> Object:
     ink = parts.get("ink", lambda: flat_material("Ink", picture.look.ink))
     recolour(parts, ink, picture.look.ink)
-    make = partial(_new_label if lettering.centred else _new_caption, parts, lettering, ink)
-    item = parts.object(lettering.name, make, STAGE, hidden=True)
+    name = lettering.name
+    mesh = parts.get(f"{name} letters", lambda: point_mesh(name, np.zeros((0, 3))))
+    group = parts.get(f"{name} lines", partial(_one_line, ink))
+    item = parts.object(name, partial(_new_lettering, name, mesh), STAGE, hidden=True)
+    if item.data != mesh or not item.modifiers:  # It is new, or of an earlier version.
+        parts.swap_data(item, mesh)
+        set_modifier(item, name, group)
+
+    numbers = {line: number for number, line in enumerate(dict.fromkeys(lettering.texts))}
+    _set_letters(mesh, list(numbers), lettering.centred)
+    if dial := dial_of(group, "Line"):
+        with parts.channels(group) as channels:
+            rows = np.array([numbers[line] for line in lettering.texts], dtype=float)
+            channels.key(dial, "default_value", rows)
     with parts.channels(item) as channels:
         channels.put(item, "scale", [lettering.size] * 3)
         channels.key(item, "location", lettering.position)
-    if lettering.centred:
-        with parts.channels(item.data) as channels:
-            channels.put(item.data, "body", lettering.texts[0])
-    else:
-        _set_texts(
-            parts, parts.get(f"{lettering.name} text", partial(_changing_text, ink)), lettering
-        )
     return item
 
 
-def _new_label(parts: Parts, lettering: Lettering, ink: Material, into: Collection) -> Object:
-    def make() -> bpy.types.Curve:
-        curve = own(cast(bpy.types.TextCurve, bpy.data.curves.new(lettering.name, "FONT")))
-        curve.align_x = curve.align_y = "CENTER"
-        curve.materials.append(ink)
-        return curve
-
-    item = new_object(into, lettering.name, parts.get(f"{lettering.name} type", make), "prop")
+def _new_lettering(name: str, mesh: Mesh, into: Collection) -> Object:
+    item = new_object(into, name, mesh, "caption")
     seen_by_camera_only(item)
     return item
 
 
-def _new_caption(parts: Parts, lettering: Lettering, ink: Material, into: Collection) -> Object:
-    name = lettering.name
-    nothing = parts.get("no points", lambda: point_mesh("Caption", np.zeros((0, 3))))
-    item = new_object(into, name, nothing, "caption")
-    group = parts.get(f"{name} text", partial(_changing_text, ink))
-    set_modifier(item, name, group)
-    seen_by_camera_only(item)
-    return item
+def _set_letters(mesh: Mesh, lines: list[Line], centred: bool) -> None:
+    """The faces of each glyph once, and a loose point for each use of it in any line."""
+    font = lines[0].font
+    asked = digest(*map(str, lines), lines[0].maths, font, Line.made("a", font, False).quads())
+    if mesh.get(_ASKED) == asked:
+        return
+    glyphs: dict[Glyph, int] = {}
+    uses = [
+        (*np.add(line.origin(centred), (x, 0)), glyphs.setdefault(glyph, len(glyphs)), number)
+        for number, line in enumerate(lines)
+        for glyph, x in line.type.glyphs
+    ]
+    corners = [
+        np.column_stack([each.quads.reshape(-1, 2), np.tile((index, -1), (4 * len(each.quads), 1))])
+        for each, index in glyphs.items()
+    ]
+    rows = np.vstack([*corners, np.reshape(uses, (-1, 4))])
+    faces = np.arange(len(rows) - len(uses)).reshape(-1, 4)
+    mesh.clear_geometry()
+    mesh.from_pydata(np.pad(rows[:, :2], [(0, 0), (0, 1)]).tolist(), [], faces.tolist())
+    set_attribute(mesh, "glyph", "POINT", rows[:, 2])
+    set_attribute(mesh, "line", "POINT", rows[:, 3])
+    mesh[_ASKED] = asked
 
 
-def _changing_text(ink: Material) -> NodeTree:
-    """All texts stand in one string, and a keyed number picks the slice."""
-    graph, _ = Graph.group("Rhombot caption", "Geometry", "Geometry", "Geometry")
-    whole = graph.dial("Texts", graph.add("FunctionNodeInputString")[0])
-    width = graph.number("Width")
-    start = graph.math("MULTIPLY", graph.number("Index"), width)
-    text = graph.add("FunctionNodeSliceString", whole, start, width)[0]
-    letters = graph.add("GeometryNodeStringToCurves", text)[0]
-    compat.use_builtin_font(letters.node)
-    filled = graph.add("GeometryNodeFillCurve", letters)[0]
-    mesh = graph.add("GeometryNodeRealizeInstances", filled)[0]
-    return graph.finish(graph.add("GeometryNodeSetMaterial", mesh, None, ink)[0])
-
-
-def _set_texts(parts: Parts, tree: NodeTree, lettering: Lettering) -> None:
-    places = {text: index for index, text in enumerate(dict.fromkeys(lettering.texts))}
-    # A multiple of 16 keeps the offsets exact in single precision.
-    width = max(map(len, places)) // 16 * 16 + 16
-    parts.tune(tree, {"Width": width})
-    texts: bpy.types.Node | None = tree.nodes.get("Texts")
-    index = dial_of(tree, "Index")
-    if texts and index:
-        with parts.channels(tree) as channels:
-            channels.put(texts, "string", "".join(text.ljust(width) for text in places))
-            rows = np.array([places[text] for text in lettering.texts], dtype=float)
-            channels.key(index, "default_value", rows)
+def _one_line(ink: Material) -> NodeTree:
+    """Puts the glyphs on the points of the line that a keyed number picks."""
+    graph, mesh = Graph.group("Rhombot caption", "Geometry", "Geometry", "Geometry")
+    glyph, line = (
+        graph.add("GeometryNodeInputNamedAttribute", name, data_type="FLOAT")[0]
+        for name in ("glyph", "line")
+    )
+    is_face = graph.math("LESS_THAN", line, 0)
+    glyphs = graph.add("GeometryNodeSplitToInstances", mesh, is_face, glyph)[0]
+    is_shown = graph.math("COMPARE", line, graph.number("Line"), 0.25)
+    letters = graph.add("GeometryNodeInstanceOnPoints", mesh, is_shown, glyphs, True, glyph)[0]
+    whole = graph.add("GeometryNodeRealizeInstances", letters)[0]
+    return graph.finish(graph.add("GeometryNodeSetMaterial", whole, None, ink)[0])

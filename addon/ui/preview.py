@@ -21,19 +21,18 @@ from ...core.picture.description import Picture
 from ...core.picture.geometry import flat_tile, ring, tile
 from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS
 from ...core.picture.style.ghosts import WIRE
+from ...core.picture.text.typesetter import Line
 from ...core.shapes.kinds import BY_NAME
 from ..blocks import owned
 from ..blocks.meshes import mesh_triangles
 from ..building.surroundings import has_own_camera
-from ..rendering.opengl.triangles import triangles
+from ..rendering.opengl.triangles import line_triangles, triangles
 from ..stepping import current_row
 from ..stored import store
 from ..stored.timelines import shown_timeline
 from .base import Task
 from .viewport import space_of
 
-#: The interface's type is this large where that of the renders is 1.
-_TYPE_SCALE = 0.86
 _frame_drawn: dict[int, int] = {}
 
 
@@ -184,9 +183,12 @@ def _draw_overlay(context: Context) -> None:
         _fill(points, colour)
     blf.color(0, *picture.look.ink, 1)
     for text, size, start, _ in lines:
-        blf.size(0, size)
-        blf.position(0, *start, 0)
-        blf.draw(0, text)
+        if text.is_plain:  # The interface's own type is smoother at such sizes.
+            blf.size(0, size)
+            blf.position(0, *start, 0)
+            blf.draw(0, text.shown)
+        else:
+            _fill(line_triangles(text, False) * size + np.append(start, 0), picture.look.ink)
 
 
 @lru_cache(maxsize=1)
@@ -197,12 +199,11 @@ def _overlay(picture: Picture) -> tuple[list[Lettering], list[tuple[Prop, Array]
 
 def _set_line(
     lettering: Lettering, row: int, centre: Array, unit: float
-) -> tuple[str, float, Array, Array]:
+) -> tuple[Line, float, Array, Array]:
     """Its text, size of type, start, and two corners of the box around it."""
     text = lettering.texts[row]
-    size = max(_TYPE_SCALE * lettering.size * unit, 9)
-    blf.size(0, size)
-    extent = np.array([blf.dimensions(0, text)[0], 0.75 * size])
+    size = max(lettering.size * unit, 9)
+    extent = size * np.array([text.width, 0.75])
     start = centre + unit * lettering.position[row, :2] - (extent / 2 if lettering.centred else 0)
     return text, size, start, np.array([start - (0, 0.2 * size), start + extent])
 

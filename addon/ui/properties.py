@@ -26,7 +26,8 @@ from ...core.ground.colours import parse_colour
 from ...core.ground.errors import RhombotError, warnings_to
 from ...core.ground.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
 from ...core.lattice import MOST_TYPES
-from ...core.settings import OPTIONS, Option
+from ...core.picture.text.typesetter import require_text
+from ...core.settings import FILES, OPTIONS, Option
 from .. import workflow
 from ..stored import store
 from ..tasks.showing import show_empty_handed
@@ -279,7 +280,10 @@ def _change(scene: Scene, name: str, value: Any) -> None:
         changes = {
             key: float(_shown_value(scene, key)) for key in ("azimuth", "elevation")
         } | changes
-    store.put_settings(scene, replace(store.settings(scene), **changes))
+    settings = replace(store.settings(scene), **changes)
+    if name in ("font", "label", "maths"):
+        require_text(settings)
+    store.put_settings(scene, settings)
     if OPTIONS[name].group in ("still", "vector"):  # They are no part of the scene.
         store.put_built(scene, replace(store.built_settings(scene), **changes))
     elif store.has_shape(scene) and (
@@ -309,6 +313,8 @@ def _property(option: Option) -> Any:
     def put(self: PropertyGroup, value: Any) -> None:
         # Blender's floats are single precision; 0.1 must not become 0.10000000149.
         value = keys[value] if keys else float(f"{value:.7g}") if option.kind is float else value
+        if option.name in FILES and value:
+            value = bpy.path.abspath(value)
         settings = store.settings(_scene(self))
         if value != getattr(settings, option.name) or settings.is_automatic(option.name):
             _attempt(_scene(self), lambda: _change(_scene(self), option.name, value))
@@ -329,6 +335,8 @@ def _property(option: Option) -> Any:
     if option.kind in (int, float):
         make = IntProperty if option.kind is int else FloatProperty
         return make(min=option.kind(option.bounds[0]), max=option.kind(option.bounds[1]), **about)
+    if option.name in FILES:
+        return StringProperty(subtype="FILE_PATH", **about)
     return (BoolProperty if option.kind is bool else StringProperty)(**about)
 
 

@@ -88,7 +88,7 @@ class PointingPanel(SettingsPanel, bpy.types.Panel):
     bl_label = "Point Things Out"
     bl_parent_id = "RHOMBOT_PT_look"
     names = ("label", "arrow", "paint", "outline")
-    groups = ("extras",)
+    groups = ("text", "extras")
 
 
 class StylePanel(SettingsPanel, bpy.types.Panel):

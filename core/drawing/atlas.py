@@ -11,6 +11,7 @@ from ..checks.coverage import Outcome
 from ..ground.errors import counted
 from ..lattice import OFFSETS, Array, to_world
 from ..picture.looks import LOOKS
+from ..picture.text.typesetter import Line
 from .polygons import HEXAGON
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, tile_name
 
@@ -162,7 +163,7 @@ class _Block:
 
 
 def _width(text: str) -> float:
-    return 0.56 * TYPE_SIZE * len(text)
+    return TYPE_SIZE * Line(text).width
 
 
 def draw_atlas(outcomes: Sequence[Outcome], width: float = 140.0) -> Drawing:

@@ -1,6 +1,6 @@
 """A drawing's caption, legend and progress bar."""
 
-from textwrap import wrap
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..picture.annotations.overlay import SYMBOLS, flat_props, legend_letterings
 from ..picture.camera.path import CAPTION_ROOM, SENTENCE_ROOM
 from ..picture.description import Picture
 from ..picture.looks import Look
+from ..picture.text.typesetter import Line
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text
 
 #: Of a symbol in a strip, in millimetres.
@@ -43,7 +44,7 @@ def add_overlay(drawing: Drawing, picture: Picture, caption: str) -> None:
     for row, line in enumerate(lines):
         if line:
             start = unit * np.array([0.08, CAPTION_ROOM / 2 + row * SENTENCE_ROOM])
-            drawing.items.append(Text(start, line, "left"))
+            drawing.items.append(Text(start, Line.of(line, picture.settings), "left"))
 
 
 def legend_strip(picture: Picture, above: Drawing) -> Drawing:
@@ -54,7 +55,8 @@ def legend_strip(picture: Picture, above: Drawing) -> Drawing:
     x = 0.0
     row = 0
     for entry in picture.legend:
-        width = 2 * _RADIUS * len(entry.colours) + 0.56 * TYPE_SIZE * len(entry.text) + 4
+        entry = entry._replace(text=Line.of(entry.text, picture.settings))
+        width = 2 * _RADIUS * len(entry.colours) + TYPE_SIZE * Line.of(entry.text).width + 4
         if x and x + width > above.width:
             x = 0.0
             row = row + 1
@@ -75,10 +77,10 @@ def legend_strip(picture: Picture, above: Drawing) -> Drawing:
     return strip
 
 
-def text_strip(sentences: list[str], above: Drawing) -> Drawing:
+def text_strip(sentences: Sequence[str], above: Drawing) -> Drawing:
     """Each on as many lines as it needs, to stand under a figure."""
-    letters = max(int(above.width / (0.56 * TYPE_SIZE)), 8)
-    lines = [line for sentence in sentences for line in wrap(sentence, letters)]
+    room = (above.width - 2) / TYPE_SIZE
+    lines = [line for sentence in sentences for line in Line.of(sentence).wrapped(room)]
     height = 1.4 * TYPE_SIZE
     strip = Drawing(
         above.width, len(lines) * height, colours=dict(above.colours), scale=above.scale

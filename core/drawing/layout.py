@@ -9,10 +9,12 @@ from ..ground.errors import InputError
 from ..lattice import Array
 from ..story.pacing import panel_name
 from .panel import Panel
-from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex
+from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex, line_for
 
 _GAP = 2.5
 _BORDER = 0.6
+#: Beside a text, for a reader or a TeX document whose font is wider.
+_AIR = np.array([(-0.4, 0), (0.4, 0)])
 _ARROWHEADS = {"arrow": 1.3, "pointer": 2.0}
 #: Tiles are never drawn larger than this, however few there are.
 _LARGEST_SCALE = 16.0
@@ -23,7 +25,8 @@ _ROW_HEIGHT = 18.0
 def _room(text: Text) -> Array:
     """The corners of the room that a text takes, from its point."""
     left = 0 if text.align == "left" else -text.width / 2
-    return np.array([(left, -0.6 * TYPE_SIZE), (left + text.width, 0.6 * TYPE_SIZE)])
+    half = text.line.height / 2 * TYPE_SIZE
+    return np.array([(left, -half), (left + text.width, half)])
 
 
 class _Content:
@@ -40,7 +43,7 @@ class _Content:
 
     def extent(self, scale: float) -> Array:
         """The lower left and upper right corners."""
-        corners = [text.point * scale + _room(text) for text in self._texts]
+        corners = [text.point * scale + _room(text) + _AIR for text in self._texts]
         points = np.concatenate([self._points * scale, *corners])
         if not len(points):
             return np.zeros((2, 2))
@@ -78,7 +81,7 @@ def figure(
     limit = _height_limit(width, max_height, len(rows), below + gap)
     contents = [_Content(panel.items) for panel in panels]
 
-    least = np.array([0.75 * caption.width if caption else 0.0 for caption in captions])
+    least = np.array([caption.width if caption else 0.0 for caption in captions])
     least = np.full_like(least, least.max()) if aligned else least
     least *= max(least[row].sum() + gap * len(row) for row in rows) < width
 
@@ -137,9 +140,10 @@ def _height_limit(width: float, max_height: float | None, rows: int, between: fl
 def _caption(panel: Panel, letter: str) -> Text | None:
     text = f"{letter} {panel.caption}".strip()
     code = checked_tex(panel.caption_tex)
-    if code:
-        return Text(np.zeros(2), text, tex=f"{letter} {code}".lstrip())
-    return Text(np.zeros(2), text) if text else None
+    code = code and f"{letter} {code}".lstrip()
+    return (
+        Text(np.zeros(2), line_for(text, code, panel.settings), tex=code) if text or code else None
+    )
 
 
 def place(drawing: Drawing, panel: Panel, scale: float, origin: Array) -> None:

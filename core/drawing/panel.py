@@ -18,6 +18,7 @@ from ..picture.description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT
 from ..picture.geometry import node_positions
 from ..picture.looks import LOOKS, light_direction
 from ..picture.style.depth import Lines, has_depth
+from ..picture.text.typesetter import Line
 from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.configuration import Configuration
@@ -25,7 +26,7 @@ from ..shapes.graph import as_array
 from ..story.timeline import Timeline
 from . import polygons
 from .paint_order import SHELL_STYLES, Heap, Shell
-from .primitives import Paint, Shape, Text, as_colour, checked_tex, name_colour, tile_name
+from .primitives import Paint, Shape, Text, as_colour, checked_tex, line_for, name_colour, tile_name
 
 #: A hidden agent is only this opaque within this share of its radius.
 _HIDDEN_OPACITY, _HIDDEN_CORE = 0.2, 0.68
@@ -327,11 +328,14 @@ class Panel:
     def label(
         self, node: ArrayLike, text: str, offset: Sequence[float] = (0, 0), *, tex: str = ""
     ) -> Self:
-        """Plain text, never markup; `offset` is right and up, in distances between neighbours.
+        """A line of text; `offset` is right and up, in distances between neighbours.
 
-        TikZ takes `tex` in its place, unescaped, so pass only code that you wrote.
+        TikZ takes `tex` in its place, unescaped, so pass only code that you wrote. Other formats
+        show that too, if it is just words and formulas.
         """
-        self._items.append(Text(self.point(node) + offset, str(text), tex=checked_tex(tex)))
+        code = checked_tex(tex)
+        line = line_for(str(text), code, self.settings)
+        self._items.append(Text(self.point(node) + offset, line, tex=code))
         return self
 
     def axes(self, node: ArrayLike = (0, 0, 0), length: float = 2.0) -> Self:
@@ -355,7 +359,9 @@ class Panel:
         hub = np.asarray(centre, dtype=float)
         for needle in needles(self.camera.axes):
             self._items.append(Shape(np.array([(0, 0), needle.tip]) * radius + hub, "box"))
-            self._items.append(Text(needle.label * radius + hub, needle.name))
+            self._items.append(
+                Text(needle.label * radius + hub, Line.of(needle.name, self.settings))
+            )
         return self
 
     def box(self, nodes: Iterable[Any]) -> Self:

@@ -1,6 +1,8 @@
 """The one drawing model behind SVG, TikZ and PDF: millimetres, y up, painted in order."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,6 +13,9 @@ from ..ground.colours import Colour, parse_colour
 from ..ground.errors import InputError, brief
 from ..lattice import Array
 from ..picture.style.depth import lines_for
+from ..picture.text.glyphs import Contour
+from ..picture.text.typesetter import MIDDLE, Line
+from ..settings import Settings
 
 #: 8 pt.
 TYPE_SIZE = 8 * 25.4 / 72
@@ -89,13 +94,24 @@ class Text(NamedTuple):
     tex: str = ""
 
     @property
+    def line(self) -> Line:
+        """It is plain text in the usual font, unless it was given as a `Line`."""
+        return Line.of(self.text)
+
+    @property
     def baseline(self) -> tuple[float, float]:
-        return float(self.point[0]), float(self.point[1]) - 0.35 * TYPE_SIZE
+        return float(self.point[0]), float(self.point[1]) - MIDDLE * TYPE_SIZE
 
     @property
     def width(self) -> float:
-        """A generous guess; the font is the reader's."""
-        return 0.72 * TYPE_SIZE * len(self.text)
+        return TYPE_SIZE * self.line.width
+
+    def contours(self) -> Iterator[Contour]:
+        """Its outlines on the page."""
+        start = np.array(self.baseline) - (self.width / 2 * (self.align != "left"), 0)
+        for glyph, x in self.line.type.glyphs:
+            origin = start + np.array([TYPE_SIZE * x, 0])
+            yield from ([origin + TYPE_SIZE * side for side in each] for each in glyph.contours)
 
 
 @dataclass(repr=False)
@@ -112,6 +128,10 @@ class Drawing:
 
     def __repr__(self) -> str:
         return f"<Drawing: {self.width:.0f} × {self.height:.0f} mm, {len(self.items):,} items>"
+
+    @property
+    def texts(self) -> list[Text]:
+        return [item for item in self.items if isinstance(item, Text)]
 
     def rgb(self, paint: Paint) -> Colour:
         red, green, blue = (c * paint.brightness / 100 for c in self.colours[paint.name])
@@ -180,6 +200,16 @@ def checked_tex(code: object) -> str:
     if not isinstance(code, str):
         raise InputError(f'TeX is given as code, such as r"$F_1$", not {brief(code)}')
     return code
+
+
+def line_for(text: str, tex: str, settings: Settings) -> Line:
+    """What outputs without TeX show: the code if it is words and formulas, and else the text."""
+    code = Line.made(tex, settings.font, True)
+    with suppress(InputError):
+        words = "".join(piece.text for piece in code.type.pieces if not piece.is_formula)
+        if "$" in tex and not re.search(r"[\\{}~%^_&#]", words):
+            return code
+    return Line.of(text, settings)
 
 
 def number(value: float) -> str:

@@ -13,6 +13,7 @@ from ..picture.frames import suited
 from ..picture.geometry import polygon, square
 from ..picture.style import ghosts
 from ..picture.text.captions import panel_caption
+from ..picture.text.typesetter import Line
 from ..runs.mistakes import require_trace
 from ..runs.trace import Trace
 from ..settings import Settings
@@ -81,7 +82,9 @@ def _as_figure(
     )
     parts = [drawing]
     if settings.explain:
-        parts.append(text_strip(_sentences(timelines), drawing))
+        parts.append(
+            text_strip([Line.of(each, settings) for each in _sentences(timelines)], drawing)
+        )
     if settings.legend:
         parts.append(legend_strip(timeline.picture, drawing))
     if settings.progress:

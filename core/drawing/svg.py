@@ -3,11 +3,15 @@
 from html import escape
 from itertools import groupby
 
+from ..picture.text.fonts import FAMILIES
+from ..picture.text.glyphs import svg_path
+from ..picture.text.typesetter import warn_of_missing
 from .primitives import STYLES, TYPE_SIZE, Drawing, Shape, Text, hex_code, number, plain
 
 
 def write(drawing: Drawing, comment: str = "") -> str:
     """The SVG document, which carries `comment` as metadata."""
+    warn_of_missing(text.line for text in drawing.texts if not _is_left_to_reader(text))
     width = number(drawing.width)
     height = number(drawing.height)
     lines = [
@@ -31,8 +35,7 @@ def write(drawing: Drawing, comment: str = "") -> str:
 def _attributes(drawing: Drawing, name: str) -> str:
     if name == "label":
         ink = hex_code(drawing.colours["Ink"])
-        font = "Helvetica, Arial, sans-serif"
-        return f'font-family="{font}" font-size="{number(TYPE_SIZE)}" fill="#{ink}"'
+        return f'font-family="{FAMILIES}" font-size="{number(TYPE_SIZE)}" fill="#{ink}"'
     style = STYLES[name]
     if not style.width:
         return 'fill="none" stroke="none"'
@@ -66,8 +69,18 @@ def _own_attributes(drawing: Drawing, shape: Shape) -> str:
     return own
 
 
+def _is_left_to_reader(text: Text) -> bool:
+    """Plain text stays text, to be edited; and the reader may have a letter that is missing."""
+    has_formula = any(piece.is_formula for piece in text.line.type.pieces)
+    return text.line.is_plain or (bool(text.line.type.missing) and not has_formula)
+
+
 def _text(drawing: Drawing, text: Text) -> str:
+    line = text.line
+    if not _is_left_to_reader(text):
+        path = svg_path(text.contours(), drawing.height, number)
+        return f'<path role="img" aria-label="{escape(plain(line.shown))}" d="{path}"/>'
     x, y = text.baseline
     anchor = "start" if text.align == "left" else "middle"
     place = f'x="{number(x)}" y="{number(drawing.height - y)}" text-anchor="{anchor}"'
-    return f"<text {place}>{escape(plain(text.text), quote=False)}</text>"
+    return f"<text {place}>{escape(plain(line.shown), quote=False)}</text>"

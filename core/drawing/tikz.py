@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ..ground.errors import warn
+from ..picture.text.glyphs import Contour
+from ..picture.text.typesetter import Line
 from .clipping import near_page
 from .primitives import STYLES, Drawing, Paint, Shape, Text, hex_code, number, plain
 
@@ -62,13 +64,33 @@ def escape(text: str) -> str:
     return "".join(_ESCAPES.get(c, c) for c in unicodedata.normalize("NFC", plain(text)))
 
 
-def _warn_of_unset(texts: list[str]) -> None:
-    letters = sorted(set(escape("".join(texts))))
-    unset = [sign for sign in letters if not _SET_BY_PDFLATEX.match(sign)]
-    if unset:
+def _code(line: Line) -> str:
+    """Only a formula that the typesetter has checked is handed on as it is."""
+    pieces = line.type.pieces
+    return "".join(
+        f"${plain(text)}$" if is_formula else escape(text) for text, is_formula in pieces
+    )
+
+
+def _unset(line: Line) -> list[str]:
+    """The letters that pdflatex cannot set."""
+    formulas = "".join(text for text, is_formula in line.type.pieces if is_formula)
+    signs = {sign for sign in _code(line) if not _SET_BY_PDFLATEX.match(sign)}
+    return sorted(signs | {sign for sign in formulas if not sign.isascii()})
+
+
+def _is_drawn(text: Text) -> bool:
+    """Whether it goes in as outlines, since the document's font would not show it."""
+    own = text.line.type
+    return not (text.tex or own.missing) and (not own.is_usual or bool(_unset(text.line)))
+
+
+def _warn_of_unset(texts: list[Text]) -> None:
+    lines = [text.line for text in texts if not (text.tex or _is_drawn(text))]
+    if unset := sorted({sign for line in lines for sign in _unset(line)}):
         warn(
-            f"pdflatex cannot set {' '.join(unset[:8])} as it is; compile with LuaLaTeX and a font "
-            "that has them, or write .svg"
+            f"pdflatex cannot set {' '.join(unset[:8])} as it is; give a font that has them with "
+            "--font FILE, or compile with LuaLaTeX and such a font"
         )
 
 
@@ -98,13 +120,16 @@ def write(drawing: Drawing, comment: str = "") -> str:
             f"a TikZ figure of {len(items):,} shapes compiles slowly, and may fit only "
             "pdfLaTeX and LuaLaTeX; write .pdf and use \\includegraphics instead"
         )
-    _warn_of_unset([item.text for item in items if isinstance(item, Text) and not item.tex])
+    texts = [item for item in items if isinstance(item, Text)]
+    _warn_of_unset(texts)
+    has_maths = any(piece.is_formula for text in texts for piece in text.line.type.pieces)
+    packages = "amsmath,amssymb,tikz" if has_maths else "tikz"
     names = writer.names
     corner = f"({width},{height})"
     used = dict.fromkeys(item.style for item in items if isinstance(item, Shape))
     shrunk = f"scale={writer.factor:.5f}, " if writer.factor < 1 else ""
     lines = [
-        "% Made by Rhombot. \\input it after \\usepackage{tikz}, or compile it as it is.",
+        f"% Made by Rhombot. \\input it after \\usepackage{{{packages}}}, or compile it as it is.",
         "% To override, say beforehand: \\definecolor{rhombotAgent}{HTML}{000000}",
         "% or \\tikzset{rhombot tile/.style={line width=0.3mm}}",
         *([f"% {plain(comment)}"] if comment else []),
@@ -112,7 +137,7 @@ def write(drawing: Drawing, comment: str = "") -> str:
         # Tools that flatten a paper take a plain begin or end of a document for its own.
         r"\csname documentclass\endcsname{article}\def\rhombotBody{document}"
         rf"\csname usepackage\endcsname[papersize={{{width}mm,{height}mm}},margin=0pt]{{geometry}}",
-        r"\csname usepackage\endcsname{tikz}",
+        rf"\csname usepackage\endcsname{{{packages}}}",
         r"\def\rhombotEnd{\egroup\shipout\box0\expandafter\end\expandafter{\rhombotBody}}",
         r"\expandafter\begin\expandafter{\rhombotBody}",
         r"\hoffset-1in\voffset-1in\setbox0\hbox\bgroup\fi",
@@ -225,6 +250,15 @@ class _Writer:
         return rf"\path[{','.join(options)}] {route};"
 
     def _text(self, text: Text) -> str:
+        if _is_drawn(text):
+            return rf"\fill[rhombotInk] {' '.join(map(self._contour, text.contours()))};"
         x, y = map(self.length, text.baseline)
         anchor = "base west" if text.align == "left" else "base"
-        return rf"\node[anchor={anchor},rb label] at ({x},{y}) {{{text.tex or escape(text.text)}}};"
+        return rf"\node[anchor={anchor},rb label] at ({x},{y}) {{{text.tex or _code(text.line)}}};"
+
+    def _contour(self, contour: Contour) -> str:
+        route = ""
+        for side in contour:
+            *controls, end = (f"({self.length(x)},{self.length(y)})" for x, y in side.tolist())
+            route += f"..controls{'and'.join(controls)}..{end}" if controls else f"--{end}"
+        return route.removeprefix("--") + "--cycle"

@@ -7,6 +7,7 @@ from ..ground.errors import InputError, warn
 from ..media.suffixes import kind_of
 from ..page.opening import HONOURED
 from ..picture.looks import LOOKS
+from ..picture.text.typesetter import require_text
 from ..settings import OPTIONS, Settings
 from ..story.pacing import strip_event
 
@@ -21,6 +22,7 @@ def kind_for(path: Path, settings: Settings) -> str:
 
 def refuse_conflicts(path: Path, settings: Settings, several_runs: bool = False) -> None:
     """Refuse settings that this kind of output cannot honour."""
+    require_text(settings)
     if several_runs and kind_of(path) in ("blend", "model"):
         raise InputError("runs stand side by side in stills and videos; in Blender, Freeze a Copy")
     if several_runs and kind_of(path) == "page":
@@ -103,7 +105,7 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
     if kind in ("vector", "model"):
         note(f"nothing is rendered for {suffix}", "samples", "tiles")
     if kind == "model":
-        extras = [o.name for o in OPTIONS.values() if o.group == "extras"]
+        extras = [o.name for o in OPTIONS.values() if o.group in ("extras", "text")]
         extras = [name for name in extras if name not in ("highlight", "marks")]
         note("glTF holds tiles, wire tiles, the agent and the camera only", *extras, "transparent")
         note("glTF has solid tiles only", "view", "changes", "see_through", "depth")

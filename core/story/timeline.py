@@ -93,7 +93,7 @@ class Timeline:
         caption = Caption.of(self.frames)
         if self.whole is None or caption.is_label:
             return caption
-        return caption._replace(widths=Caption.widest(self.trace))
+        return caption._replace(widths=Caption.widest(self.trace, self.settings))
 
     @cached_property
     def angles(self) -> tuple[float, float]:

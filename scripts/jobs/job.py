@@ -215,6 +215,7 @@ class Job:
             code_sha256=code_digest(self.algorithm.texts),
             into=source.into and Path(source.into).name,
             into_sha256=source.into and Source(with_a_count(source.into, 1)).digest(),
+            files_sha256=[sha256_of(file) for file in self.settings.files()],
             lattice=source.lattice,
             largest_component=source.largest_component,
             max_steps=self.max_steps,

@@ -15,6 +15,7 @@ from os.path import realpath
 from pathlib import Path
 
 from ...core.export.claim import tidy
+from ...core.ground import libraries
 from ...core.ground.errors import NOTICE, InputError, LongError, RhombotError, tell_once
 from ...core.ground.plain_data import JsonObject
 from .installations import find_executable as find_executable
@@ -74,6 +75,7 @@ def _files_of(job: Job) -> list[str]:
     sources = [job.source, *(source for source, _ in job.beside)]
     named = [job.output, *(source.file for source in sources if source.file)]
     named += [source.into for source in sources if source.into]
+    named += [*job.settings.files(), *libraries.environment().values()]
     # A sandbox must see both a link and what it leads to.
     return [*named, *map(realpath, named)]
 
@@ -197,7 +199,12 @@ class Worker:
         # A Blender program has no numba, and must not be made to ask for it.
         engine = {} if command[0] == sys.executable else {"RHOMBOT_ENGINE": "python"}
         # numpy's idle threads spin, and would take a core from those that draw and encode.
-        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **engine}
+        environment = {
+            "OPENBLAS_NUM_THREADS": "1",
+            **libraries.environment(),
+            **os.environ,
+            **engine,
+        }
         process = self._process = self._process or subprocess.Popen(
             command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, env=environment
         )

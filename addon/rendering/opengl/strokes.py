@@ -15,9 +15,9 @@ from ....core.picture.looks import LOAD_LINES
 from ....core.picture.style import ghosts
 from ....core.picture.style.depth import Lines
 from ....core.picture.style.ghosts import Shells
-from ...blocks.lettering import text_triangles, warn_of_missing_letters
+from ....core.picture.text.typesetter import warn_of_missing
 from .shaders import AGENT, FLAT, SHELL, TILE, WEIGHTED_TILE, Program
-from .triangles import triangles
+from .triangles import line_triangles, triangles
 
 _OVERLAY_RANK = 100
 _HALVES = [0, 1, 2, 0, 2, 3]
@@ -62,11 +62,8 @@ class Strokes:
     def __init__(self, picture: Picture) -> None:
         self._picture = picture
         self._surface = Surface(picture)
-        self._props = [
-            (prop, text_triangles(prop.text, True) if prop.text else triangles(prop.solid))
-            for prop in props_of(picture)
-        ]
-        warn_of_missing_letters(texts_of(picture))
+        self._props = [(prop, triangles(prop.solid)) for prop in props_of(picture)]
+        warn_of_missing(texts_of(picture))
         self._overlay = [(prop, triangles(prop.solid)) for prop in overlay_props(picture)]
         self._palette = to_linear(picture.palette)
         self._letterings = list(letterings(picture))
@@ -210,5 +207,5 @@ class Strokes:
         for lettering in self._letterings:
             matrix = np.diag([lettering.size] * 3 + [1])
             matrix[:3, 3] = lettering.position[frame]
-            points = text_triangles(lettering.texts[frame], lettering.centred)
+            points = line_triangles(lettering.texts[frame], lettering.centred)
             yield flat(matrix, points, self._picture.look.ink)

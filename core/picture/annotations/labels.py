@@ -3,7 +3,6 @@
 Spots are measured from the picture's centre, in halves of its shorter side.
 """
 
-import unicodedata
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -15,9 +14,10 @@ from ..camera.path import CameraPath, taken_room
 from ..description import Callout, Mark
 from ..geometry import TILE_RADIUS
 from ..layout import Layout
+from ..text.typesetter import Line
 from .anchors import anchors_of
 
-TYPE_SIZE = 0.105
+TYPE_SIZE = 0.08
 #: Spots lie on a grid so fine, and a label keeps so far from the shape.
 CELL, GAP = 0.025, 0.05
 #: A label stays while its leader is no more than this much longer than the shortest.
@@ -25,9 +25,8 @@ SLACK = 0.45
 
 
 def text_width(text: str) -> float:
-    """A generous guess, in type sizes; the font is not known here."""
-    wide = sum(unicodedata.east_asian_width(sign) in "WF" or sign in "MWmw" for sign in text)
-    return 0.56 * len(text) + 0.45 * wide + 0.2
+    """Of a label's box, in type sizes."""
+    return Line.of(text).width + 0.3
 
 
 def label_marks(layout: Layout, path: CameraPath, sight: Sight) -> Iterator[Mark]:
@@ -41,14 +40,15 @@ def label_marks(layout: Layout, path: CameraPath, sight: Sight) -> Iterator[Mark
     board = _Board(layout, path)
     nodes, shown = zip(*(anchors_of(layout, path, each) for _, each in labels), strict=True)
     anchors = np.array([board.project_each(frames.place(each)) for each in nodes])
-    halves = np.array([(text_width(label.note), 1.1) for label, _ in labels]) * size / 2
+    texts = [Line.of(label.note, frames.settings) for label, _ in labels]
+    halves = np.array([(text_width(text), text.height + 0.15) for text in texts]) * size / 2
     spots, is_clear = _spots(board, anchors, halves)
 
     lines = SightLines(layout, path, sight.solid, sight.screened)
-    for index, (label, _) in enumerate(labels):
+    for index, text in enumerate(texts):
         offset = (spots[index] - anchors[index]) * board.unit[:, None]
         half = halves[index] * board.unit[:, None]
-        callout = Callout(label.note, offset, half, size * board.unit, is_clear[index])
+        callout = Callout(text, offset, half, size * board.unit, is_clear[index])
         hidden = lines.hidden(nodes[index])
         ink = frames.look.ink
         yield Mark(

@@ -4,7 +4,6 @@ Places are measured from the picture's centre, in halves of its shorter side.
 """
 
 from collections.abc import Iterator, Sequence
-from textwrap import wrap
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +14,14 @@ from .. import geometry
 from ..camera.path import CAPTION_ROOM, COMPASS_ROOM, LEGEND_ROOM, SENTENCE_ROOM
 from ..description import Entry, Picture
 from ..text.captions import Caption
+from ..text.typesetter import Line
 from .compass import needles
 from .solids import Prop, rod
 
-_TYPE_SIZE = 0.085
+_TYPE_SIZE = 0.068
 #: The legend's lines are this far apart, and its symbols of this radius.
 _LINE, _SYMBOL = 0.085, 0.034
-#: So many letters of any output's font fit into the legend's width. A symbol takes two.
-_LEGEND_LETTERS = 15
+_LEGEND_TYPE = 0.8 * _TYPE_SIZE
 _BAR = 0.016
 #: The length of the compass's arms. A drawing's are a little shorter.
 _ARM, DRAWN_ARM = 0.29 * COMPASS_ROOM, 0.27 * COMPASS_ROOM
@@ -40,7 +39,7 @@ class Lettering(NamedTuple):
     """A line of text for each frame. It starts at `position`, or is centred there."""
 
     name: str
-    texts: Sequence[str]
+    texts: Sequence[Line]
     position: Array
     size: float
     centred: bool = False
@@ -59,9 +58,14 @@ def letterings(picture: Picture) -> Iterator[Lettering]:
     yield from legend_letterings(picture)
     if picture.settings.compass:
         for needle in needles(picture.camera.axes):
-            texts = [needle.name] * len(picture)
+            texts = _lines(picture, [needle.name] * len(picture))
             position = _on_compass(picture, needle.label)
-            yield Lettering(f"Label {needle.name}", texts, position, 0.62 * _TYPE_SIZE, True)
+            yield Lettering(f"Bearing {needle.name}", texts, position, 0.66 * _TYPE_SIZE, True)
+
+
+def _lines(picture: Picture, texts: Sequence[str]) -> list[Line]:
+    lines = {text: Line.of(text, picture.settings) for text in set(texts)}
+    return [lines[text] for text in texts]
 
 
 def texts_of(picture: Picture) -> list[str]:
@@ -88,30 +92,33 @@ def _caption(picture: Picture, caption: Caption) -> Iterator[Lettering]:
     explains = picture.settings.explain
     widest_step, widest_phase, widest_sentence = caption.widths
     # The phase has a place of its own, so that it does not shake as the number changes.
-    indent = 0.45 * (widest_step + 2)
-    length = indent + 0.5 * widest_phase
-    size = min(_TYPE_SIZE * (1.5 if caption.is_label else 1), (2 * half[0] - 0.2) / length)
+    indent = widest_step + 1.2 * bool(widest_phase)
+    room = 2 * half[0] - 0.16
+    size = min(_TYPE_SIZE * (1.5 if caption.is_label else 1), room / max(indent + widest_phase, 1))
     left = 0.08 - half[0]
     base = 0.4 * CAPTION_ROOM - half[1] + _BAR * picture.settings.progress
     top = base + SENTENCE_ROOM * explains
-    yield Lettering("Step", caption.steps, _fixed(picture, left, top), size)
-    yield Lettering("Phase", caption.titles, _fixed(picture, left + indent * size, top), size)
+    yield Lettering("Step", _lines(picture, caption.steps), _fixed(picture, left, top), size)
+    beside = _fixed(picture, left + indent * size, top)
+    yield Lettering("Phase", _lines(picture, caption.titles), beside, size)
     if explains:
-        size = min(_TYPE_SIZE, (2 * half[0] - 0.2) / (0.45 * max(widest_sentence, 1)))
-        yield Lettering("Sentence", caption.sentences, _fixed(picture, left, base), size)
+        size = min(_TYPE_SIZE, room / max(widest_sentence, 1))
+        below = _fixed(picture, left, base)
+        yield Lettering("Sentence", _lines(picture, caption.sentences), below, size)
 
 
 def _fixed(picture: Picture, x: float, y: float, z: float = 0.0) -> Array:
     return np.tile((x, y, z), (len(picture), 1))
 
 
-def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, list[str], float, float]]:
+def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, list[Line], float, float]]:
     """Down from the top at the right; in an upright picture, in columns above the caption."""
     half = half_picture(picture)
     settings = picture.settings
     row = column = 0
     for index, entry in enumerate(picture.legend):
-        lines = wrap(entry.text, max(_LEGEND_LETTERS - 2 * len(entry.colours), 6)) or [""]
+        room = LEGEND_ROOM - 0.1 - 2 * _SYMBOL * len(entry.colours)
+        lines = Line.of(entry.text, settings).wrapped(room / _LEGEND_TYPE) or [Line()]
         if half[0] > half[1]:
             yield index, entry, lines, half[0] - LEGEND_ROOM + 0.08, half[1] - 0.12 - row * _LINE
         else:
@@ -130,7 +137,7 @@ def legend_letterings(picture: Picture) -> Iterator[Lettering]:
         for row, line in enumerate(lines):
             name = f"Legend {index + 1}" + f" line {row + 1}" * bool(row)
             position = _fixed(picture, start, y - 0.02 - 0.85 * row * _LINE)
-            yield Lettering(name, [line] * len(picture), position, 0.8 * _TYPE_SIZE)
+            yield Lettering(name, [line] * len(picture), position, _LEGEND_TYPE)
 
 
 def flat_props(picture: Picture) -> Iterator[Prop]:

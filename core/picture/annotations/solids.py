@@ -13,6 +13,7 @@ from .. import bounds, geometry
 from ..description import AGENT_RADIUS, BADGE_DROP, BADGE_RADIUS, FOLDED, RIDE_HEIGHT, Mark, Picture
 from ..geometry import Solid
 from ..looks import HIDDEN_OPACITY
+from ..text.typesetter import Line
 from . import numerals
 
 #: The radius that an agent's number fills, as a share of the agent's: on a ball, and in a ring.
@@ -20,7 +21,7 @@ _ON_BALL, _IN_RING = 0.64, 0.52
 #: The plain disk that a number in a ring stands on.
 _CORE = 0.61
 #: In type sizes: the width of a label's leader, and the radius of the dot at its end.
-LEADER, DOT = 0.07, 0.16
+LEADER, DOT = 0.09, 0.21
 #: In halves of the picture's shorter side: an arrow's width, and its head's length.
 ARROW, HEAD = 0.013, 0.075
 
@@ -42,7 +43,7 @@ class Prop(NamedTuple):
     agent: int | None = None
     #: That of an agent's core.
     opacity: Array | None = None
-    #: A line of type of size 1, centred on the origin, which stands in place of the solid.
+    #: What the solid says, if it is a line of type.
     text: str = ""
     #: Whether it may reach far towards the eye or away from it.
     is_deep: bool = False
@@ -233,7 +234,7 @@ def _label(picture: Picture, mark: Mark) -> Iterator[Prop]:
     centre = beside(callout.offset)
     plate = np.column_stack([callout.half, size]) * (shrunk * ~callout.is_clear)[:, None]
     yield facing("plate", geometry.square(), look.halo, centre, plate, 3)
-    text = facing("text", geometry.square(), look.ink, centre, _even(size), 4)
+    text = facing("text", Line.of(callout.text).solid(), look.ink, centre, _even(size), 4)
     yield text._replace(text=callout.text)
 
     ends = place, beside(callout.leader)

@@ -1,6 +1,7 @@
 """What a caption says of the step and the phase."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,7 +11,9 @@ from ...lattice import Array
 from ...runs.naming import sentences_of
 from ...runs.stages import stages_of
 from ...runs.trace import Trace
+from ...settings import Settings
 from ..frames import Frames
+from .typesetter import Line
 
 #: A caption is read in this many seconds, in which the phase may change so often.
 _READING, _CHANGES = 2.0, 3
@@ -30,8 +33,8 @@ class Caption(NamedTuple):
     phases: Sequence[Phase]
     #: Whether `steps` are labels of the frames, beside which no phase is named.
     is_label: bool
-    #: The most letters that the step, the phase and its sentence have.
-    widths: tuple[int, ...]
+    #: In ems, the most room that the step, the phase and its sentence take.
+    widths: tuple[float, ...]
 
     @classmethod
     def of(cls, frames: Frames) -> "Caption":
@@ -47,10 +50,10 @@ class Caption(NamedTuple):
             phases = [with_actor(trace, *pair) for pair in zip(steps, phases, strict=True)]
         made = cls(frames.labels or shown_steps(trace, steps), phases, bool(frames.labels), ())
         lines = made.steps, made.titles, made.sentences
-        return made._replace(widths=tuple(max(map(len, texts)) for texts in lines))
+        return made._replace(widths=_widths(lines, frames.settings))
 
     @staticmethod
-    def widest(trace: Trace) -> tuple[int, ...]:
+    def widest(trace: Trace, settings: Settings) -> tuple[float, ...]:
         """The `widths` that suit every part of a run."""
         steps = np.unique([0, *(stage.since for stage in stages_of(trace)), len(trace)])
         sentences = sentences_of(trace)
@@ -59,7 +62,7 @@ class Caption(NamedTuple):
             shown_steps(trace, steps),
             *zip(*phases, *shown_phases(trace, steps, 0), strict=True),
         )
-        return tuple(max(map(len, texts)) for texts in lines)
+        return _widths(lines, settings)
 
     @property
     def titles(self) -> list[str]:
@@ -68,6 +71,15 @@ class Caption(NamedTuple):
     @property
     def sentences(self) -> list[str]:
         return [phase.sentence for phase in self.phases]
+
+
+def _widths(lines: Iterable[Iterable[str]], settings: Settings) -> tuple[float, ...]:
+    """All digits are equally wide, so few of a film's thousands of captions need be set."""
+    kinds = ({re.sub("[0-9]", "0", text): text for text in set(texts)} for texts in lines)
+    return tuple(
+        max(Line.of(text if "$" in text else zeros, settings).width for zeros, text in each.items())
+        for each in kinds
+    )
 
 
 def step_name(trace: Trace, step: int) -> str:
