@@ -1,6 +1,6 @@
 """Sets up a virtual environment in the checkout, and runs a task in it.
 
-    python make.py demo | test | lint | extension | benchmark | pictures [arguments]
+    python make.py demo | test | lint | extension | wheels | benchmark | pictures [arguments]
 
 BPY in the environment picks the Blender wheel, from 4.2 to 5.3; the default is 4.5, or 5.2
 where there is only Python 3.13. This file itself runs on any Python from 3.7.
@@ -11,10 +11,13 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
+import zipfile
+from collections.abc import Callable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -40,6 +43,7 @@ LIBRARIES = {
 }
 #: For the page's JavaScript; and two that tests use, or npm would remove them.
 NPM_PACKAGES = ("@biomejs/biome@2.6.11", "typescript@5.9.3", "gltf-validator", "three@0.188")
+_NOT_SOURCE = shutil.ignore_patterns(".*", "tests", "docs", "out", "build", "dist", "venv")
 
 
 def run(*command: object, folder: Path = ROOT, problem: str = "") -> None:
@@ -144,8 +148,7 @@ def lint(arguments: list[str]) -> None:
     run(python, "-m", "ruff", "format", "--check", ".")
     with tempfile.TemporaryDirectory() as folder:
         # mypy takes a package's name from its folder, and the checkout's may be anything.
-        unchecked = shutil.ignore_patterns(".*", "tests", "docs", "out", "build", "dist", "venv")
-        shutil.copytree(ROOT, Path(folder, "rhombot"), ignore=unchecked)
+        shutil.copytree(ROOT, Path(folder, "rhombot"), ignore=_NOT_SOURCE)
         options = ("--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache")
         run(python, "-m", "mypy", *options, "rhombot", folder=Path(folder))
         shutil.copy(ROOT / "pyproject.toml", folder)
@@ -170,12 +173,41 @@ def lint_page() -> None:
     run(shutil.which("tsc", path=tools), "--project", ROOT)
 
 
+def wheels(arguments: list[str], python: object = sys.executable) -> list[Path]:
+    """Fetch the libraries that set type, and unpack them for `blender -b -P`."""
+    pinned = re.findall(
+        r'^    "([\w-]+==[\w.]+)",$', (ROOT / "pyproject.toml").read_text("utf-8"), re.M
+    )
+    home = ROOT / "build" / "wheels"
+    files = [home / f"{each.replace('==', '-')}-py3-none-any.whl" for each in pinned]
+    if not all(file.exists() for file in files):
+        download = ("-m", "pip", "download", "--quiet", "--disable-pip-version-check", "--no-deps")
+        pure = ("--only-binary=:all:", "--python-version", "3.11", "--dest", home)
+        run(python, *download, *pure, *pinned, problem=f"pip could not fetch {', '.join(pinned)}")
+    shutil.rmtree(home / "unpacked", ignore_errors=True)
+    for file in files:
+        with zipfile.ZipFile(file) as archive:
+            archive.extractall(home / "unpacked")
+    return files
+
+
 def extension(arguments: list[str]) -> None:
+    """The manifest names the wheels only in the zip, as a checkout does not hold them."""
     python = set_up("blender")
     tool = next(python.parents[1].rglob("bl_pkg/cli/blender_ext.py"))
-    (ROOT / "dist").mkdir(exist_ok=True)
-    run(python, tool, "build", "--output-dir", "dist")
-    for archive in (ROOT / "dist").glob("rhombot-*.zip"):
+    output = Path(arguments[0]).resolve() if arguments else ROOT / "dist"
+    output.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "rhombot")
+        shutil.copytree(ROOT, source, ignore=_NOT_SOURCE)
+        (source / "wheels").mkdir()
+        bundled = [Path(shutil.copy(file, source / "wheels")) for file in wheels([], python)]
+        listed = ", ".join(f'"./wheels/{file.name}"' for file in bundled)
+        manifest = source / "blender_manifest.toml"
+        text = manifest.read_text("utf-8").replace("\n[", f"wheels = [{listed}]\n\n[", 1)
+        manifest.write_text(text, "utf-8")
+        run(python, tool, "build", "--output-dir", output, folder=source)
+    for archive in output.glob("rhombot-*.zip"):
         run(python, tool, "validate", archive)
 
 
@@ -188,7 +220,8 @@ def pictures(arguments: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    tasks = {task.__name__: task for task in (demo, test, lint, extension, benchmark, pictures)}
+    listed = demo, test, lint, extension, wheels, benchmark, pictures
+    tasks: dict[str, Callable[[list[str]], object]] = {task.__name__: task for task in listed}
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
         sys.exit(__doc__)
     tasks[sys.argv[1]](sys.argv[2:])

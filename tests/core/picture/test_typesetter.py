@@ -1,6 +1,5 @@
 """The one typesetter: letters, their order, formulas, and what each format makes of them."""
 
-import os
 import shutil
 from pathlib import Path
 from xml.etree import ElementTree
@@ -186,4 +185,7 @@ def test_blender_without_the_libraries_sets_words_and_says_what_maths_needs(tmp_
     assert (pixels(tmp_path / "a.png")[-25:, :100] < 220).sum() > 100
     with pytest.raises(AssertionError, match="make wheels"):
         run(*command, "--maths", cwd=tmp_path)
-    run(*command, "--maths", cwd=tmp_path, env=os.environ | libraries.environment())
+    (installed,) = libraries.environment().values()
+    for folder in (*Path(installed).glob("zia*"), *Path(installed).glob("latex2mathml*")):
+        shutil.copytree(folder, bare / "build" / "wheels" / "unpacked" / folder.name)
+    run(*command, "--maths", cwd=tmp_path)
