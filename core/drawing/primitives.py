@@ -14,11 +14,10 @@ from ..ground.errors import InputError, brief
 from ..lattice import Array
 from ..picture.style.depth import lines_for
 from ..picture.text.glyphs import Contour
-from ..picture.text.typesetter import MIDDLE, Line
+from ..picture.text.typesetter import MIDDLE, PRINT_SIZE, Line
 from ..settings import Settings
 
-#: 8 pt.
-TYPE_SIZE = 8 * 25.4 / 72
+TYPE_SIZE = PRINT_SIZE
 
 
 class Style(NamedTuple):
@@ -40,6 +39,7 @@ STYLES = {
     "path": Style("Ink", 0.28, (0.8, 0.55)),
     "arrow": Style("Ink", 0.28),
     "pointer": Style("Ink", 0.45),
+    "leader": Style("Ink", 0.25),
     "trail": Style("Agent", 0.5),
     "empty": Style("Ink", 0.2, (0.6, 0.45)),
     "box": Style("Ink", 0.22),
@@ -109,9 +109,7 @@ class Text(NamedTuple):
     def contours(self) -> Iterator[Contour]:
         """Its outlines on the page."""
         start = np.array(self.baseline) - (self.width / 2 * (self.align != "left"), 0)
-        for glyph, x in self.line.type.glyphs:
-            origin = start + np.array([TYPE_SIZE * x, 0])
-            yield from ([origin + TYPE_SIZE * side for side in each] for each in glyph.contours)
+        return self.line.contours(start, TYPE_SIZE)
 
 
 @dataclass(repr=False)
@@ -125,6 +123,8 @@ class Drawing:
     colours: dict[str, Colour] = field(default_factory=dict)
     #: The distance between neighbouring nodes.
     scale: float = 10.0
+    #: The place in the alphabet of each panel's letter.
+    letters: list[int] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<Drawing: {self.width:.0f} × {self.height:.0f} mm, {len(self.items):,} items>"

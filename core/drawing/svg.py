@@ -11,7 +11,7 @@ from .primitives import STYLES, TYPE_SIZE, Drawing, Shape, Text, hex_code, numbe
 
 def write(drawing: Drawing, comment: str = "") -> str:
     """The SVG document, which carries `comment` as metadata."""
-    warn_of_missing(text.line for text in drawing.texts if not _is_left_to_reader(text))
+    warn_of_missing(text.line for text in drawing.texts if not text.line.suits_a_reader)
     width = number(drawing.width)
     height = number(drawing.height)
     lines = [
@@ -69,15 +69,9 @@ def _own_attributes(drawing: Drawing, shape: Shape) -> str:
     return own
 
 
-def _is_left_to_reader(text: Text) -> bool:
-    """Plain text stays text, to be edited; and the reader may have a letter that is missing."""
-    has_formula = any(piece.is_formula for piece in text.line.type.pieces)
-    return text.line.is_plain or (bool(text.line.type.missing) and not has_formula)
-
-
 def _text(drawing: Drawing, text: Text) -> str:
     line = text.line
-    if not _is_left_to_reader(text):
+    if not text.line.suits_a_reader:
         path = svg_path(text.contours(), drawing.height, number)
         return f'<path role="img" aria-label="{escape(plain(line.shown))}" d="{path}"/>'
     x, y = text.baseline

@@ -36,6 +36,8 @@ class Annotation(NamedTuple):
     places: tuple[Selection, ...]
     first: int = 0
     last: int = _FOR_GOOD
+    #: Where a label stands in the first frame, if it goes on from an earlier shot.
+    spot: tuple[float, float] | None = None
 
     def __str__(self) -> str:
         return f"{self.note}: " * bool(self.note) + ",".join(

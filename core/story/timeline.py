@@ -8,6 +8,7 @@ import numpy as np
 
 from ..ground.slices import at_once, within
 from ..lattice import Array
+from ..picture.annotations.labels import have_room
 from ..picture.annotations.legend import legend_of
 from ..picture.annotations.marks import marks_of
 from ..picture.camera.occlusion import Sight
@@ -36,6 +37,7 @@ from .camera_track import choose_angles, plan_course
 from .shot import Shot
 
 _MOST_POINTS = 1_000_000
+_SHARES = (1.0, 0.88, 0.76)
 
 
 class Timeline:
@@ -125,9 +127,18 @@ class Timeline:
 
     @cached_property
     def camera(self) -> CameraPath:
+        return self._planned_camera(self.share) if self.shot.camera is None else self.shot.camera
+
+    @cached_property
+    def share(self) -> float:
+        """How much of its usual room the shape takes: less only if labels then find theirs."""
+        if self.whole:
+            return self.whole.share
+        shares = _SHARES if self.frames.annotated("label") else ()
+        return next((s for s in shares if have_room(self.layout, self._planned_camera(s))), 1.0)
+
+    def _planned_camera(self, share: float) -> CameraPath:
         frames = self.frames
-        if self.shot.camera is not None:
-            return self.shot.camera
         middle = self.layout.agents.mean(axis=0)
         points = partial(self.layout.framed_points, floor=self.floor)
         if self.whole and self.settings.camera in ("fixed", "top"):
@@ -140,6 +151,7 @@ class Timeline:
             self.course,
             frames.is_strip,
             frames.joins,
+            share,
         )
         if self.whole and not path.perspective:
             return path._replace(distance=np.full(len(self), 2 * self.whole.camera.distance.max()))

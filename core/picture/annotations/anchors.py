@@ -35,7 +35,8 @@ def _middles(layout: Layout, path: CameraPath, selected: Selected, frames: list[
         seen = layout.frames.place(nodes) @ path.at(frame).axes.T
         seen = seen - seen.mean(axis=0)
         merit = seen[:, 2] - 1.5 * np.linalg.norm(seen[:, :2], axis=1)
-        if chosen and layout.frames.is_animation:
+        is_join = frame == len(layout.frames) - 1 and layout.frames.joins[1]
+        if chosen and layout.frames.is_animation and not is_join:
             merit += _SLACK * (nodes == chosen[-1]).all(axis=1)
         chosen.append(nodes[merit.round(6).argmax()])
     return np.array(chosen)

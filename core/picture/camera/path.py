@@ -192,11 +192,13 @@ def plan_camera(
     course: Course | None = None,
     panels: bool = False,
     joins: tuple[bool, bool] = (False, False),
+    share: float = 1.0,
 ) -> CameraPath:
     """`points(a, b)` are the centres of all that must be seen in frames a to b.
 
     If the frames are `panels`, each is centred by itself, and all have one scale. A moving camera
-    frames an end that `joins` another clip for that frame alone, as the other clip does.
+    frames an end that `joins` another clip for that frame alone, as the other clip does. The shape
+    takes only a `share` of its usual room.
     """
     count = len(agent)
     is_close = settings.camera == "auto"
@@ -218,6 +220,7 @@ def plan_camera(
         return points(knots[max(index - 1, 0)], knots[min(index + 1, len(knots) - 1)])
 
     room, offset = _room(settings, caption)
+    room = room * share
     perspective = settings.projection == "perspective" and settings.view != "flat"
     second = max(1, round(settings.fps / stride))
     # Staying close takes quicker moves, the more so in a short video.
@@ -299,8 +302,8 @@ def taken_room(settings: Settings, caption: bool) -> Array:
 
 
 def margin_of(settings: Settings) -> float:
-    """The share of the free part of the picture that the shape may span. Labels need the rest."""
-    return _MARGIN * (0.88 if settings.label.strip() else 1)
+    """The share of the free part of the picture that the shape may span."""
+    return _MARGIN
 
 
 def _room(settings: Settings, caption: bool) -> tuple[Array, Array]:

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...ground.errors import InputError, warn
 from ...lattice import Array
@@ -16,10 +17,12 @@ from . import fonts
 from .bidi import has_right_to_left, left_to_right
 from .fonts import Font, Letter
 from .formulas import Piece, pieces_of, set_formula
-from .glyphs import Glyph
+from .glyphs import Contour, Glyph
 
 #: The middle of a line of capitals is so far above its baseline.
 MIDDLE = 0.35
+#: Of type in a vector figure: 8 pt, in millimetres.
+PRINT_SIZE = 8 * 25.4 / 72
 #: Stands for a formula while the order of a line is worked out.
 _FORMULA = "\ufffc"
 
@@ -86,6 +89,12 @@ class Line(str):
         return self.type.is_usual and not any(piece.is_formula for piece in self.type.pieces)
 
     @property
+    def suits_a_reader(self) -> bool:
+        """Whether to leave it to a browser, which may have a letter that is missing here."""
+        has_formula = any(piece.is_formula for piece in self.type.pieces)
+        return self.is_plain or (bool(self.type.missing) and not has_formula)
+
+    @property
     def shown(self) -> str:
         """As plain text. A formula stands as it was typed, without its dollars."""
         return "".join(piece.text for piece in self.type.pieces)
@@ -93,6 +102,12 @@ class Line(str):
     def origin(self, centred: bool) -> Array:
         """Where its baseline starts, from its centre or else from that very start."""
         return np.array([-self.width / 2, -MIDDLE]) * centred
+
+    def contours(self, start: ArrayLike = (0, 0), size: float = 1.0) -> Iterator[Contour]:
+        """Its outlines, with the baseline from `start` on."""
+        for glyph, x in self.type.glyphs:
+            origin = np.add(start, (size * x, 0))
+            yield from ([origin + size * side for side in each] for each in glyph.contours)
 
     def quads(self, centred: bool = False) -> Array:
         """Its ink, four corners for each piece."""

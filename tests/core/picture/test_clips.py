@@ -33,6 +33,7 @@ def shown(timeline, frame):
         ([TRACE], {"camera": "follow", "colour": "fragment", "hold": 0.0, "marks": True}),
         ([TRACE], {"camera": "agent", "colour": "moves", "projection": "perspective"}),
         ([TRACE], {"camera": "orbit", "look": "studio", "paint": "red: fragment"}),
+        ([TRACE], {"label": "F: layer; r: agent", "arrow": "source, target"}),
         ([LINE], {"caption": True}),
         ([TRACE, LINE], {}),
     ],
