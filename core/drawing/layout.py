@@ -7,9 +7,10 @@ import numpy as np
 
 from ..ground.errors import InputError
 from ..lattice import Array
+from ..picture.annotations.forms import FLARE, HEAD_SHARE
 from ..story.pacing import panel_name
 from .panel import Panel
-from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex, line_for
+from .primitives import STYLES, TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex, line_for
 
 _GAP = 2.5
 _BORDER = 0.6
@@ -108,6 +109,7 @@ def figure(
         scale /= excess * 1.002
         boxes, wide, tall = measure(scale)
     drawing = Drawing(width, tall, scale=scale)
+    drawing.letters = list(range(skip, skip + len(panels))) if lettered else []
     top = tall - _BORDER
     sizes = boxes[:, 1] - boxes[:, 0]
     for row in rows:
@@ -153,11 +155,15 @@ def place(drawing: Drawing, panel: Panel, scale: float, origin: Array) -> None:
 
 
 def _scaled(items: list[Shape | Text], scale: float, origin: Array) -> Iterator[Shape | Text]:
-    for item in items:
+    for index, item in enumerate(items):
         if isinstance(item, Text):
             yield item._replace(point=item.point * scale + origin)
             continue
         points = item.points * scale + origin
+        if item.style == "leader":
+            text = next((each for each in items[index:] if isinstance(each, Text)), None)
+            points[-1] = _short_of(text, *points) if text else points[-1]
+            yield Shape(points, "halo", width=2 * STYLES["leader"].width)
         if item.style in _ARROWHEADS:
             head = _arrowhead(item, points)
             points[-1] = head.points[1:].mean(axis=0)
@@ -168,10 +174,16 @@ def _scaled(items: list[Shape | Text], scale: float, origin: Array) -> Iterator[
         yield item._replace(points=points, radius=item.radius * scale, width=item.width * scale)
 
 
+def _short_of(text: Text, start: Array, end: Array) -> Array:
+    """Where a leader meets the room of the text at its end."""
+    reach = (_room(text) + _AIR)[1] / np.maximum(np.abs(end - start), 1e-9)
+    return end + (start - end) * min(reach.min(), 1)
+
+
 def _arrowhead(arrow: Shape, points: Array) -> Shape:
     along = points[-1] - points[-2]
-    along *= min(_ARROWHEADS[arrow.style] / np.linalg.norm(along), 0.6)
-    across = 0.36 * along[::-1] * (1, -1)
+    along *= min(_ARROWHEADS[arrow.style] / np.linalg.norm(along), HEAD_SHARE)
+    across = FLARE * along[::-1] * (1, -1)
     corners = points[-1] - np.array([0 * along, along - across, along + across])
     return Shape(corners, arrow.style, Paint(arrow.stroke or "Ink"), True, stroke=arrow.stroke)
 
@@ -190,6 +202,7 @@ def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
             (start, 0) if across else ((size[0] - own[0]) / 2, size[1] - start - own[1])
         )
         whole.colours |= part.colours
+        whole.letters += part.letters
         whole.items += _moved(part.items, shift)
         start += own[axis] + _GAP
     return whole

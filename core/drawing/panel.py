@@ -1,6 +1,7 @@
 """A panel: tiles and marks at lattice nodes, seen through one camera."""
 
-from collections.abc import Iterable, Sequence, Sized
+import math
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from itertools import pairwise
 from typing import Any, Self
 
@@ -13,6 +14,7 @@ from ..lattice import Array
 from ..picture import bounds
 from ..picture.annotations import numerals
 from ..picture.annotations.compass import needles
+from ..picture.annotations.forms import SIGNS, Sign, solid_of
 from ..picture.camera.path import Camera, camera_axes, view_angles
 from ..picture.description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT
 from ..picture.geometry import node_positions
@@ -31,6 +33,8 @@ from .primitives import Paint, Shape, Text, as_colour, checked_tex, line_for, na
 #: A hidden agent is only this opaque within this share of its radius.
 _HIDDEN_OPACITY, _HIDDEN_CORE = 0.2, 0.68
 _WIRE_OPACITY = 0.3
+#: A label that stands no farther than this from its node needs no leader.
+_NEAR = 1.25
 
 
 class Panel:
@@ -273,19 +277,41 @@ class Panel:
         light = light_direction(self.camera.axes)
         return polygons.rhombi(self.camera, light, alone, centre, ["Carried"], size)
 
+    def sign(
+        self, kind: str, node: ArrayLike, colour: ArrayLike | None = None, size: float = 1.0
+    ) -> Self:
+        """A mark that faces the camera: "source", "target", "fault" or "badge"."""
+        if kind not in SIGNS:
+            raise unknown("sign", kind, SIGNS)
+        self._items += self._sign(SIGNS[kind], node, size * self._unit(node), colour)
+        return self
+
+    def _sign(
+        self, sign: Sign, node: ArrayLike, unit: float, colour: ArrayLike | None = None
+    ) -> Iterator[Shape]:
+        centre = self.camera.project(self._world(node) - sign.drop * self.camera.axes[1])
+        size = sign.size * unit
+        for part in sign.parts:
+            own = "Ink" if colour is None else self.name_colour(colour)
+            fill = Paint("Halo" if part.style == "halo" else own)
+            if part.bars:
+                yield from (Shape(centre + size * np.array(bar), part.style) for bar in part.bars)
+            elif part.width:
+                yield Shape(centre[None], part.style, radius=size * part.radius)
+            elif part.is_round:
+                yield Shape(centre[None], "plain", fill, radius=size * part.radius)
+            else:
+                yield Shape(centre + size * solid_of(part).vertices[:, :2], "plain", fill, True)
+
     def cross(self, node: ArrayLike) -> Self:
         """The source of a shift."""
-        arms = np.array([[(-1, -1), (1, 1)], [(-1, 1), (1, -1)]]) * 0.25 * self._unit(node)
-        for style in ("halo", "mark"):
-            self._items += [Shape(self.point(node) + arm, style) for arm in arms]
-        return self
+        return self.sign("source", node)
 
     def circle(self, node: ArrayLike, style: str = "mark", size: float = 1.0) -> Self:
         """The target of a shift."""
-        radius = (0.34 if self.is_flat else 0.4) * size * self._unit(node)
-        self._items += [
-            Shape(self.point(node)[None], name, radius=radius) for name in ("halo", style)
-        ]
+        halo, ring = SIGNS["target"].parts
+        sign = Sign(0.34 if self.is_flat else 0.4, (halo, ring._replace(style=style)))
+        self._items += self._sign(sign, node, size * self._unit(node))
         return self
 
     def path(self, nodes: ArrayLike, style: str = "path", agent: int | None = None) -> Self:
@@ -326,16 +352,33 @@ class Panel:
         return self
 
     def label(
-        self, node: ArrayLike, text: str, offset: Sequence[float] = (0, 0), *, tex: str = ""
+        self,
+        node: ArrayLike,
+        text: str,
+        offset: Sequence[float] = (0, 0),
+        *,
+        tex: str = "",
+        leader: bool | None = None,
     ) -> Self:
         """A line of text; `offset` is right and up, in distances between neighbours.
 
         TikZ takes `tex` in its place, unescaped, so pass only code that you wrote. Other formats
-        show that too, if it is just words and formulas.
+        show that too, if it is just words and formulas. A `leader` is a line from the node to the
+        text; by default it is there if the text stands farther off than the node's neighbours.
         """
         code = checked_tex(tex)
-        line = line_for(str(text), code, self.settings)
-        self._items.append(Text(self.point(node) + offset, line, tex=code))
+        words = Text(self.point(node) + offset, line_for(str(text), code, self.settings), tex=code)
+        if math.hypot(*offset) > _NEAR if leader is None else leader:
+            return self.callout(node, words, 0.3 * self._unit(node))
+        self._items.append(words)
+        return self
+
+    def callout(self, node: ArrayLike, text: Text, size: float, is_hidden: bool = False) -> Self:
+        """A text with a leader to a node, whose dot suits type of this `size`."""
+        ends = np.array([self.point(node), text.point])
+        self._items += [Shape(ends, "leader"), *self._sign(SIGNS["label"], node, size)]
+        self._items += self._sign(SIGNS["hidden label"], node, size) if is_hidden else ()
+        self._items.append(text)
         return self
 
     def axes(self, node: ArrayLike = (0, 0, 0), length: float = 2.0) -> Self:
@@ -344,7 +387,7 @@ class Panel:
             tip = np.asarray(node) + length * direction
             along = self.point(tip) - self.point(node)
             offset = along / max(np.linalg.norm(along), 1e-9) * 0.2 * length
-            self.arrow(node, tip).label(tip, name, offset.tolist())
+            self.arrow(node, tip).label(tip, name, offset.tolist(), leader=False)
         return self
 
     def compass(self, centre: ArrayLike | None = None, radius: float | None = None) -> Self:

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..picture.annotations.overlay import DRAWN_ARM, compass_centre
-from ..picture.annotations.solids import DOT, LEADER
 from ..picture.camera.path import Camera
-from ..picture.description import BADGE_DROP, BADGE_RADIUS, Mark, Picture
+from ..picture.description import Mark, Picture
 from ..picture.frames import suited
-from ..picture.geometry import polygon, square
+from ..picture.geometry import square
 from ..picture.style import ghosts
 from ..picture.text.captions import panel_caption
 from ..picture.text.typesetter import Line
@@ -158,41 +157,23 @@ def _add_mark(panel: Panel, picture: Picture, mark: Mark, frame: int) -> None:
             panel.path(nodes[moves][::-1], "trail", mark.number or 0)
         case "source" if mark.way:
             panel.path(mark.way(frame)).cross(nodes)
-        case "target":
-            panel.circle(nodes, size=0.75)
-        case "fault":
-            panel.circle(nodes, "fault", 2)
+        case "target" | "fault" | "badge":
+            panel.sign(mark.style, nodes, mark.colour if mark.style == "badge" else None)
         case "arrow":
             panel.arrow(*nodes, colour=mark.colour)
         case "label":
             _add_label(panel, mark, frame)
-        case "badge":
-            centre = picture.place(nodes) - BADGE_DROP * picture.camera.axes[frame, 1]
-            diamond = BADGE_RADIUS * panel.emphasis * (polygon(4).vertices @ panel.camera.axes)
-            corners = panel.camera.project(centre + diamond)
-            fill = Paint(panel.name_colour(mark.colour))
-            panel.items.append(Shape(corners, "halo", closed=True))
-            panel.items.append(Shape(corners, "plain", fill, closed=True))
 
 
 def _add_label(panel: Panel, mark: Mark, frame: int) -> None:
     callout = mark.callout
     assert callout and mark.hidden is not None
-    place = panel.point(mark.nodes[frame])
-    centre = place + callout.offset[frame]
-    size = callout.type_size[frame]
-    leader = np.array([place, place + callout.leader[frame]])
-    dot = Paint("Halo" if mark.hidden[frame] else "Ink")
-    panel.items += [
-        Shape(leader, "halo", width=2 * LEADER * size),
-        Shape(place[None], "plain", Paint("Halo"), radius=1.35 * DOT * size),
-        Shape(leader, "mark", width=LEADER * size),
-        Shape(place[None], "mark", dot, radius=0.8 * DOT * size, width=0.4 * DOT * size),
-    ]
+    centre = panel.point(mark.nodes[frame]) + callout.offset[frame]
     if not callout.is_clear[frame]:
         plate = centre + callout.half[frame] * square().vertices[:, :2]
         panel.items.append(Shape(plate, "plain", Paint("Halo"), closed=True))
-    panel.items.append(Text(centre, callout.text))
+    text = Text(centre, callout.text)
+    panel.callout(mark.nodes[frame], text, callout.type_size[frame], bool(mark.hidden[frame]))
 
 
 def _add_agents(panel: Panel, picture: Picture, frame: int) -> None:

@@ -8,6 +8,7 @@ from itertools import groupby
 from ..ground.errors import warn
 from ..picture.text.glyphs import Contour
 from ..picture.text.typesetter import Line
+from ..story.pacing import panel_name
 from .clipping import near_page
 from .primitives import STYLES, Drawing, Paint, Shape, Text, hex_code, number, plain
 
@@ -142,6 +143,7 @@ def write(drawing: Drawing, comment: str = "") -> str:
         r"\expandafter\begin\expandafter{\rhombotBody}",
         r"\hoffset-1in\voffset-1in\setbox0\hbox\bgroup\fi",
         r"\begingroup",
+        *_panel_labels(drawing.letters),
         r"\begin{tikzpicture}[x=1mm, y=1mm, line join=round,",
         *(f"  rb {name}/.style={{{writer.style(name)}, rhombot {name}/.try}}," for name in used),
         rf"  rb label/.style={{text=rhombotInk, {shrunk}inner sep=0,",
@@ -158,6 +160,17 @@ def write(drawing: Drawing, comment: str = "") -> str:
         r"\endgroup\rhombotEnd",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _panel_labels(letters: list[int]) -> Iterator[str]:
+    """Outside the picture, so that they are there when it is externalised too."""
+    if letters:
+        yield r"% With subcaption and \def\rhombotLabel{fig:x}, a panel is \subref{fig:x:a}."
+    for index in letters:
+        yield (
+            rf"\ifdefined\rhombotLabel{{\setcounter{{subfigure}}{{{index}}}\phantomsubcaption"
+            rf"\label{{\rhombotLabel:{panel_name(index).strip('()')}}}}}\fi"
+        )
 
 
 class _Writer:

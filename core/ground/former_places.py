@@ -100,7 +100,7 @@ MOVED = {
     "core.picture.shading": "core.picture.style.shading",
     "core.picture.shells": "core.picture.style.ghosts",
     "core.picture.sight": "core.picture.camera.occlusion",
-    "core.picture.solids": "core.picture.annotations.solids",
+    "core.picture.solids": "core.picture.annotations.solids core.picture.annotations.forms",
     "core.picture.stills": "core.story.stills",
     "core.picture.timeline": (
         "core.story.timeline core.picture.frames core.story.stills core.picture.description"

@@ -12,8 +12,7 @@ from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..picture.beats import Beats
 from ..picture.camera.path import margin_of
-from ..picture.shifts import marked_steps
-from ..picture.style.goals import ghost_step, goal_style
+from ..picture.style.colouring import colour_values
 from ..picture.text.captions import shown_phases
 from ..runs.explaining import clause_rows
 from ..runs.facts import state_name
@@ -24,7 +23,7 @@ from ..runs.trace import States, Trace
 from ..settings import Settings
 from ..shapes.kinds import HELD, KINDS
 from ..story.pacing import stage_ends
-from .tables import Tables, annotations_of
+from .tables import Tables, annotations_of, goals_of, shifts_of
 
 #: A browser holds two bytes a step, and walks through all steps once as the page opens.
 MOST_STEPS = 200_000_000
@@ -59,9 +58,8 @@ def pack(trace: Trace, tables: Tables) -> dict[str, dict[str, str]]:
         "reasons": _counts(_reasons(trace)[0]),
         "reasonTexts": _counts(np.frombuffer(json.dumps(_reasons(trace)[1]).encode(), np.uint8)),
         **_stays(trace),
-        "sources": _differences(trace.shift_stays[0]),
-        "targets": _differences(trace.shift_stays[1]),
-        "leads": _counts(trace.shift_ends - marked_steps(trace)[0] if trace.is_team else nothing),
+        "towers": _counts(colour_values(trace, "tower")),
+        "moves": _counts(colour_values(trace, "moves")),
         "tableNodes": _differences(rows.node.T),
         "tableDetails": _differences(rows.agent),
         "tableSince": _differences(rows.since),
@@ -132,7 +130,8 @@ def describe(trace: Trace, settings: Settings, tables: Tables) -> JsonObject:
         "tileCount": len(trace.start),
         "tileStays": len(trace.stays.tile),
         "kinds": _kinds(trace),
-        "goals": {"style": goal_style(trace, "auto"), "since": ghost_step(trace)},
+        "goals": goals_of(trace, tables),
+        "shifts": shifts_of(trace, tables),
         "phases": [
             {"title": name, "sentence": sentences.get(name, "")} for name in trace.phase_names
         ],

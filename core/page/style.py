@@ -5,9 +5,13 @@ from typing import Any
 from ..ground.plain_data import JsonObject
 from ..lattice import ACTIONS, BASIS, OFFSETS, Action
 from ..picture import description, geometry, looks
-from ..picture.annotations import labels, numerals, solids
+from ..picture.annotations import forms, labels, numerals
+from ..picture.annotations.compass import COMPASS
 from ..picture.camera import occlusion, path
 from ..picture.style import depth, ghosts
+from ..picture.style.colouring import ramps
+from ..picture.text.fonts import FAMILIES
+from ..picture.text.typesetter import MIDDLE
 from ..runs.step_names import ORDINALS, PATTERN
 from ..settings import OPTIONS
 from ..shapes.kinds import KINDS, TYPES, hands_after
@@ -33,6 +37,13 @@ def style(agents: int) -> JsonObject:
         "solids": {"3d": _faces(geometry.tile()), "flat": _faces(geometry.flat_tile())},
         "looks": flat_looks,
         "shells": {name: ghosts.STYLES[kind].tolist() for name, kind in kinds.items()},
+        "signs": {
+            name: sign._asdict() | {"parts": [part._asdict() for part in sign.parts]}
+            for name, sign in forms.SIGNS.items()
+        },
+        "pens": {name: [pen._asdict() for pen in pens] for name, pens in forms.PENS.items()},
+        "families": FAMILIES,
+        "compass": list(map(str, COMPASS)),
         "depth": _depth(),
         "choices": choices,
         "bounds": {name: OPTIONS[name].bounds for name in NUMBERS},
@@ -45,17 +56,14 @@ def style(agents: int) -> JsonObject:
             "folded": description.FOLDED,
             "halfFace": geometry.HALF_FACE,
             "loadLines": looks.LOAD_LINES,
-            "badge": description.BADGE_RADIUS,
-            "badgeDrop": description.BADGE_DROP,
             "ride": description.RIDE_HEIGHT,
             "shell": ghosts.SCALE,
             "tangent": path.TANGENT,
             "tile": geometry.TILE_RADIUS,
             "window": occlusion.WINDOW,
-            "arrow": solids.ARROW,
-            "head": solids.HEAD,
-            "leader": solids.LEADER,
-            "spot": solids.DOT,
+            "head": forms.HEAD,
+            "headShare": forms.HEAD_SHARE,
+            "middle": MIDDLE,
             "type": labels.TYPE_SIZE,
             "cell": labels.CELL,
             "gap": labels.GAP,
@@ -93,6 +101,7 @@ def _look(name: str, agents: int) -> JsonObject:
     colours = look.agent_colours(agents)
     return look._asdict() | {
         "agents": colours,
+        "ramps": [each.round(6).tolist() for each in ramps(look)],
         "numerals": list(map(numerals.ink_on, colours)),
         "things": {kind.name: kind.colour(name) for kind in KINDS if not kind.rides},
         "types": [kind.colour(name) for kind in TYPES],

@@ -1,13 +1,23 @@
 """Nodes that are in a set from one step to another: the form in which the page gets most things."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from ..ground.colours import parse_colour
 from ..ground.plain_data import JsonObject
 from ..lattice import Array
+from ..picture.annotations.labels import box_of
+from ..picture.frames import Frames
+from ..picture.looks import LOOKS
+from ..picture.shifts import marked_steps
+from ..picture.style.goals import ghost_step, goal_colour, goal_shells, goal_style
+from ..picture.text.glyphs import svg_path
+from ..picture.text.typesetter import Line, warn_of_missing
 from ..runs.annotations import Annotation, require_places
 from ..runs.selecting import History, changing_steps, history, is_steady
 from ..runs.trace import Trace
-from ..settings import Settings
+from ..settings import OPTIONS, Settings
 from ..shapes.selection import Selection, union
 
 #: A selection by meaning is evaluated in plain Python, at so many steps at most.
@@ -33,10 +43,55 @@ class Tables:
 
 def annotations_of(trace: Trace, settings: Settings, tables: Tables) -> list[JsonObject]:
     """Each annotation of the settings, with a table for each of its places."""
-    return [_described(trace, each, tables) for each in settings.annotations()]
+    return [_described(trace, each, settings, tables) for each in settings.annotations()]
 
 
-def _described(trace: Trace, annotation: Annotation, tables: Tables) -> JsonObject:
+def goals_of(trace: Trace, tables: Tables) -> dict[str, list[JsonObject]]:
+    """For each choice of `targets`, a table of shells. A row's detail has a bit for each face."""
+    table = trace.all_stays
+    if all(kind.solid != "wire" for kind in table.kinds):
+        return {choice: [] for choice in OPTIONS["targets"].choices}
+    steps = np.concatenate([[0, ghost_step(trace)], table.since, table.until])
+    steps = np.unique(steps[steps <= len(trace)])
+    ends = np.append(steps[1:], len(trace) + 1)
+
+    def described(style: str) -> Iterator[JsonObject]:
+        frames = Frames.of(trace, Settings(targets=style), steps)
+        kinds = (kind for kind in table.kinds if kind.solid == "wire")
+        for kind, shells in zip(kinds, goal_shells(frames), strict=False):
+            faces = shells.faces @ (1 << np.arange(12))
+            rows = tables.add(
+                table.node[shells.stay], faces, steps[shells.first], ends[shells.last]
+            )
+            colours = {look: goal_colour(kind, style, look) for look in LOOKS}
+            yield {"rows": rows, "shell": style, "colours": colours}
+
+    styles = {style: list(described(style)) for style in ("ghost", "wire", "off")}
+    return styles | {"auto": styles[goal_style(trace, "auto")]}
+
+
+def shifts_of(trace: Trace, tables: Tables) -> JsonObject:
+    """Tables of the marked shifts' sources and targets. A target's detail is when it is filled."""
+    sources, targets = trace.shift_stays
+    stays = trace.stays
+    since, until = marked_steps(trace)
+    return {
+        "sources": tables.add(stays.node[sources], 0 * since, since, until),
+        "targets": tables.add(stays.node[targets], stays.since[targets], since, until),
+    }
+
+
+def _lettering(line: Line) -> JsonObject:
+    """Plain text is left to the browser, which may also have a letter that is missing here."""
+    outlines = "" if line.suits_a_reader else svg_path(line.contours(), 0, "{:.4g}".format)
+    if outlines:
+        warn_of_missing([line])
+    return {"text": line.shown, "outlines": outlines, "width": line.width, "box": box_of(line)}
+
+
+def _described(
+    trace: Trace, annotation: Annotation, settings: Settings, tables: Tables
+) -> JsonObject:
     if annotation.is_pointer:
         require_places(trace, annotation)
 
@@ -45,11 +100,11 @@ def _described(trace: Trace, annotation: Annotation, tables: Tables) -> JsonObje
         steps = changing_steps(trace, union(changing), _MOST_EVALUATIONS) if changing else [0]
         return tables.add(*history(trace, selection, np.asarray(steps), annotation.is_pointer))
 
-    is_coloured = annotation.kind != "label" and annotation.note
+    is_label = annotation.kind == "label"
     return {
         "kind": annotation.kind,
-        "text": annotation.note if annotation.kind == "label" else "",
-        "colour": annotation.colour((0, 0, 0)) if is_coloured else None,
+        "line": _lettering(Line.of(annotation.note, settings)) if is_label else None,
+        "colour": None if is_label or not annotation.note else parse_colour(annotation.note),
         "places": list(map(table, annotation.targets)),
         "vacancies": table(annotation.vacancies) if annotation.kind == "outline" else [0, 0],
         "agents": annotation.hidden_agents(trace),

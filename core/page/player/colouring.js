@@ -1,11 +1,11 @@
-// The colours that a still of a step has. A test holds them equal to core/picture/style/colouring.py's.
+// The colours that a still of a step has, from Python's palettes.
+//
+// Fragments are found here, since those of every step would take Python minutes.
 
 /** @import {Look, State, Vector} from "./data.js" */
 /** @import {Run} from "./run.js" */
 import { annotated, STYLE } from "./data.js";
-import { extent, mix, modulo } from "./space.js";
-
-const MOST_SHADES = 48;
+import { extent, modulo } from "./space.js";
 
 /**
  * @param {Run} run
@@ -29,46 +29,27 @@ export function colourTiles(run, stays, state, look, kept) {
 
 /** @type {typeof colourTiles} */
 function unpainted(run, stays, { colour: mode, step }, look, kept) {
-  const nodes = stays.map((stay) => run.nodeOf(stay));
-  if (mode === "layer") {
-    const heights = nodes.map((node) => node[2]);
-    const [low, high] = extent(heights);
-    return alongRamp(heights, low, high, look.ramp);
-  }
-  if (mode === "moves") {
-    const moves = stays.map((stay) => run.moves[stay]);
-    return alongRamp(moves, 0, extent(moves)[1], look.ramp);
+  const { moves, towers } = run.columns;
+  if (mode === "layer" || mode === "moves") {
+    const values = stays.map((stay) => (mode === "layer" ? run.nodeOf(stay)[2] : moves[stay]));
+    const [least, high] = extent(values);
+    const low = mode === "layer" ? least : 0;
+    const ramp = look.ramps[Math.min(high - low, 2)];
+    const stride = high > low ? 1 / (high - low) : 0;
+    return values.map((value) => ramp[roundToEven((value - low) * stride * (ramp.length - 1))]);
   }
   if (mode === "type") {
     const types = run.typesAt(step);
     return stays.map((stay) => look.types[types.get(stay) ?? 0]);
   }
   if (mode === "tower") {
-    return nodes.map(([x, y]) => look.towers[modulo(x - y, 3)]);
+    return stays.map((stay) => look.towers[towers[stay]]);
   }
   if (mode === "fragment") {
     categorise(run, stays, look.categories.length, kept);
     return stays.map((stay) => look.categories[kept.get(stay) ?? 0]);
   }
   return stays.map(() => look.plain);
-}
-
-/**
- * @param {number[]} values
- * @param {number} low
- * @param {number} high
- * @param {Vector[]} ramp
- */
-function alongRamp(values, low, high, ramp) {
-  // A few shades stay near the ramp's middle.
-  const reach = Math.min(1, (high - low) / 2);
-  const shades = Array.from({ length: MOST_SHADES + 1 }, (_, level) => {
-    const at = (0.5 + reach * (level / MOST_SHADES - 0.5)) * (ramp.length - 1);
-    const stop = Math.min(Math.floor(at), ramp.length - 2);
-    return mix(ramp[stop], ramp[stop + 1], at - stop);
-  });
-  const stride = high > low ? 1 / (high - low) : 0;
-  return values.map((value) => shades[roundToEven((value - low) * stride * MOST_SHADES)]);
 }
 
 /**

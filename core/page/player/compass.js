@@ -5,14 +5,12 @@ import { STYLE } from "./data.js";
 import { typed } from "./dom.js";
 import { combine, dot } from "./space.js";
 
-const ARMS = ["N", "NW", "SW", "S", "SE", "NE", "UNE"];
-
 /** @param {Player} player */
 export function connectCompass(player) {
   const compass = typed("compass", SVGSVGElement);
   /** @param {string} tag */
   const add = (tag) => compass.appendChild(document.createElementNS(compass.namespaceURI, tag));
-  const arms = ARMS.map((name) => ({
+  const arms = STYLE.compass.map((name) => ({
     name,
     direction: combine(STYLE.basis, STYLE.offsets[STYLE.actions.indexOf(name)]),
     line: add("path"),

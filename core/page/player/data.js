@@ -9,10 +9,19 @@
 /** @typedef {"marks" | "box" | "see_through"} SwitchName */
 /** @typedef {[number, number]} Rows Where a table begins and ends: see tables.py. */
 
+/** @typedef {{text: string, outlines: string, width: number, box: number[]}} Lettering In ems. */
+
+/**
+ * See core/picture/annotations/forms.py.
+ * @typedef {{style: string, radius: number, width: number, is_round: boolean, bars: number[][][]}} Part
+ * @typedef {{size: number, parts: Part[], drop: number}} Sign
+ * @typedef {{style: string, radius: number, taper: number, head: number[] | null}} Pen
+ */
+
 /**
  * @typedef {object} Annotation
  * @property {"paint" | "outline" | "hide" | "arrow" | "label"} kind
- * @property {string} text
+ * @property {Lettering | null} line A label's.
  * @property {Vector | null} colour
  * @property {Rows[]} places A row's detail is the agent that it goes with, or -1.
  * @property {Rows} vacancies What is outlined even if it is empty.
@@ -29,7 +38,7 @@
  * @typedef {Record<"ground" | "ink" | "outline" | "plain" | "agent" | "halo" | "carried" | "fault"
  *   | "placed" | "paled" | "vacated" | "bar" | "track" | "shade", Vector>
  *   & Record<"ramp" | "categories" | "towers" | "types" | "agents" | "numerals", Vector[]>
- *   & {things: Record<string, Vector>}} Look
+ *   & {things: Record<string, Vector>, ramps: Vector[][]}} Look
  */
 
 /**
@@ -53,7 +62,9 @@
  * @property {number} tileCount At the start.
  * @property {number} tileStays So many rows of the table of stays, the first, are of tiles.
  * @property {Kind[]} kinds
- * @property {{style: string, since: number}} goals How targets are drawn, and a ghost's first step.
+ * @property {Record<string, {rows: Rows, shell: "ghost" | "wire", colours: Record<string, Vector>}[]>}
+ *   goals For each choice of `targets`.
+ * @property {{sources: Rows, targets: Rows}} shifts
  * @property {Phase[]} phases
  * @property {number[]} phaseRanks Which colour each phase has.
  * @property {Phase} start
@@ -80,6 +91,10 @@
  * @property {Record<string, Look>} looks
  * @property {Record<"lifted" | "chosen" | "wire" | "ghost" | "clear" | "target" | "vacant", [number, number]>} shells
  *   Opacity, and line width.
+ * @property {Record<string, Sign>} signs
+ * @property {Record<string, Pen[]>} pens
+ * @property {string} families The fonts for plain text.
+ * @property {string[]} compass
  * @property {Record<SwitchName, string>} switches
  * @property {{offsets: Vector[][], strengths: number[]}
  *   & Record<"weights" | "lines" | "beside", number[][]>
@@ -88,16 +103,16 @@
  * @property {Record<NumberName, [number, number]>} bounds
  * @property {Omit<State, "step">} defaults
  * @property {Record<"agent" | "captionRoom" | "edgeOn" | "folded" | "halfFace" | "loadLines"
- *   | "badge" | "badgeDrop" | "ride" | "shell" | "tangent" | "tile" | "window" | "arrow" | "head"
- *   | "leader" | "spot" | "type" | "cell" | "gap" | "slack", number>} sizes
+ *   | "ride" | "shell" | "tangent" | "tile" | "window" | "head" | "headShare" | "middle" | "type"
+ *   | "cell" | "gap" | "slack", number>} sizes
  * @property {Record<"ambient" | "contrast" | "core" | "glow" | "hidden" | "rim", number>} light
  */
 
 /**
  * @typedef {"actions" | "actors" | "phases" | "states" | "meetings" | "partners" | "beats"
- *   | "nodes" | "numbers" | "since" | "ended" | "until" | "sources"
+ *   | "nodes" | "numbers" | "since" | "ended" | "until" | "towers" | "moves"
  *   | "tableNodes" | "tableDetails" | "tableSince" | "tableUntil"
- *   | "targets" | "leads" | "reasons" | "reasonTexts" | EventKind} ColumnName
+ *   | "reasons" | "reasonTexts" | EventKind} ColumnName
  */
 /** @typedef {InstanceType<(typeof COLUMN_TYPES)[keyof typeof COLUMN_TYPES]>} Column */
 /** @typedef {Record<ColumnName, Column>} Columns */

@@ -1,12 +1,15 @@
-// Labels, placed as core/picture/annotations/labels.py places them, but with the reader's font and window.
+// Labels, placed as core/picture/annotations/labels.py places them, but for the reader's view.
 
-/** @import {Vector} from "./data.js" */
+/** @import {Lettering, Vector} from "./data.js" */
 /** @import {Picture} from "./strokes.js" */
 import { annotated, STYLE } from "./data.js";
 import { cssColour } from "./dom.js";
-import { middleOf, shortOfAgents } from "./extras.js";
+import { middleOf } from "./extras.js";
+import { lineOf, signOf } from "./marks.js";
 import { isHidden } from "./sight.js";
 import { clamp } from "./space.js";
+
+/** @typedef {{line: Lettering, place: Vector, box: number[], size: number, isClear: boolean}} Placed */
 
 /** Which cells of a grid over the picture are covered, summed so that any box is counted at once. */
 class Covering {
@@ -65,41 +68,39 @@ export class Labels {
   boxes = [];
 
   /**
-   * @param {CanvasRenderingContext2D} context
+   * Where each one that has a place stands in this picture.
    * @param {Picture} picture
-   * @param {number} density The canvas's pixels to a CSS pixel.
+   * @returns {Placed[]}
    */
-  draw(context, picture, density) {
-    const { camera, extras, points } = picture;
+  place({ camera, extras, points }) {
     const half = Math.min(...camera.size) / 2;
     const size = STYLE.sizes.type * half;
     const cell = STYLE.sizes.cell * half;
     const radius = (2 * STYLE.sizes.tile * half) / camera.tilesAcross;
-    const tiles = points.map((point) => [...camera.project(point), radius, radius]);
-    const shape = new Covering(camera.size, cell, tiles);
+    const tiles = extras.labels.length ? points : [];
+    const shape = new Covering(
+      camera.size,
+      cell,
+      tiles.map((point) => [...camera.project(point), radius, radius]),
+    );
     /** @type {number[][]} */
     const taken = [];
-
-    context.save();
-    context.scale(density, density);
-    context.font = `${0.82 * size}px system-ui, sans-serif`;
-    annotated("label").forEach(({ text }, index) => {
-      if (!extras.labels[index].length) {
-        return;
+    return annotated("label").flatMap(({ line }, index) => {
+      if (!line || !extras.labels[index].length) {
+        return [];
       }
       const place = middleOf(extras.labels[index], camera.axes);
       const [left, top] = camera.project(place);
-      const own = [context.measureText(text).width / 2 + 0.15 * size, 0.55 * size];
-      const others = new Covering(camera.size, cell, taken);
+      const own = line.box.map((side) => (side * size) / 2);
+      const others = new Covering(camera.size, cell, [...taken, [left, top, radius, radius]]);
       const box = this.#spot(index, [left, top], own, [shape, others], camera.size);
       this.boxes[index] = box;
       taken.push(box);
       for (let share = 0; share < 1; share += 1 / 80) {
         taken.push([left + (box[0] - left) * share, top + (box[1] - top) * share, 1, 1]);
       }
-      drawLabel(context, picture, { text, place, box, size, isClear: !shape.share(box) });
+      return [{ line, place, box, size, isClear: !shape.share(box) }];
     });
-    context.restore();
   }
 
   /**
@@ -139,40 +140,47 @@ export class Labels {
 }
 
 /**
+ * A label's leader and its dot.
+ * @param {Picture} picture
+ * @param {Placed} label
+ */
+export function leaderOf(picture, { place, box: [x, y, halfWidth, halfHeight] }) {
+  const { camera, scene, look } = picture;
+  const [left, top] = camera.project(place);
+  const short = Math.min(halfWidth / Math.abs(x - left), halfHeight / Math.abs(y - top), 1);
+  const start = camera.unproject(left, top);
+  const end = camera.unproject(x + (left - x) * short, y + (top - y) * short);
+  const unit = (STYLE.sizes.type * camera.tilesAcross) / 2;
+  const signs = isHidden(camera, scene, place) ? ["label", "hidden label"] : ["label"];
+  return [
+    ...lineOf(picture, "label", [start, end], unit, look.ink),
+    ...signs.flatMap((kind) => signOf(picture, kind, start, unit, look.ink)),
+  ];
+}
+
+/**
  * @param {CanvasRenderingContext2D} context
  * @param {Picture} picture
- * @param {{text: string, place: Vector, box: number[], size: number, isClear: boolean}} label
+ * @param {Placed} label
+ * @param {number} density The canvas's pixels to a CSS pixel.
  */
-function drawLabel(context, { camera, scene, look, agents }, { text, place, box, size, isClear }) {
+export function drawText(context, { look }, { line, box, size, isClear }, density) {
   const [x, y, halfWidth, halfHeight] = box;
-  const end = shortOfAgents(camera.unproject(x, y), place, camera, agents);
-  const [left, top] = camera.project(end);
-  const short = Math.min(halfWidth / Math.abs(x - left), halfHeight / Math.abs(y - top), 1);
-  /** @type {(radius: number, colour: Vector) => void} */
-  const disk = (radius, colour) => {
-    context.fillStyle = cssColour(colour);
-    context.beginPath();
-    context.arc(left, top, radius * STYLE.sizes.spot * size, 0, 2 * Math.PI);
-    context.fill();
-  };
-  for (const isHalo of [true, false]) {
-    const colour = isHalo ? look.halo : look.ink;
-    context.strokeStyle = cssColour(colour);
-    context.lineWidth = STYLE.sizes.leader * size * (isHalo ? 2 : 1);
-    context.beginPath();
-    context.moveTo(left, top);
-    context.lineTo(x + (left - x) * short, y + (top - y) * short);
-    context.stroke();
-    disk(end !== place ? 0 : isHalo ? 1.35 : 1, colour);
-  }
-  if (end === place && isHidden(camera, scene, place)) {
-    disk(0.6, look.halo);
-  }
+  context.save();
+  context.scale(density, density);
+  context.translate(x, y);
   if (!isClear) {
     context.fillStyle = cssColour(look.halo);
-    context.fillRect(x - halfWidth, y - halfHeight, 2 * halfWidth, 2 * halfHeight);
+    context.fillRect(-halfWidth, -halfHeight, 2 * halfWidth, 2 * halfHeight);
   }
   context.fillStyle = cssColour(look.ink);
-  context.textAlign = "center";
-  context.fillText(text, x, y + 0.28 * size);
+  if (line.outlines) {
+    context.transform(size, 0, 0, size, (-size * line.width) / 2, STYLE.sizes.middle * size);
+    context.fill(new Path2D(line.outlines));
+  } else {
+    context.font = `${size}px ${STYLE.families}`;
+    context.textAlign = "center";
+    context.fillText(line.text, 0, STYLE.sizes.middle * size);
+  }
+  context.restore();
 }

@@ -7,7 +7,7 @@ import { linesFor } from "./depth.js";
 import { MARK_SHADERS, ROD_SHADERS, TILE_SHADERS } from "./shaders.js";
 import { minus, unit } from "./space.js";
 
-/** @typedef {{shape: number, point: Vector, radius: number, colour: Vector, core?: number}} Mark */
+/** @typedef {{shape: number, point: Vector, radius: number, colour: Vector, core: number}} Mark */
 /** @typedef {{start: Vector, end: Vector, radii: number[], colour: Vector}} Rod */
 
 /**
@@ -16,8 +16,7 @@ import { minus, unit } from "./space.js";
  * @property {Float32Array} tiles
  * @property {Float32Array} shells The farthest first.
  * @property {Rod[]} box
- * @property {Rod[]} rods Tiles do not hide these, nor what follows.
- * @property {Mark[]} marks
+ * @property {(Mark | Rod)[]} marks Tiles do not hide these, nor what follows.
  * @property {Float32Array} loads
  * @property {Mark[]} agents
  * @property {number} depth Nothing is farther than this from the camera's target.
@@ -79,12 +78,11 @@ export class Painter {
     } else {
       this.#drawTiles(strokes.tiles, camera);
     }
-    this.#drawRods(strokes.box);
+    this.#drawMarks(strokes.box);
     gl.depthMask(false);
     gl.enable(gl.BLEND);
     this.#drawTiles(strokes.shells, camera, { isShell: [1] });
     gl.disable(gl.DEPTH_TEST);
-    this.#drawRods(strokes.rods);
     this.#drawMarks(strokes.marks);
     this.#drawTiles(strokes.loads, camera);
     this.#drawMarks(strokes.agents);
@@ -211,24 +209,25 @@ export class Painter {
     }
   }
 
-  /** @param {Rod[]} rods */
-  #drawRods(rods) {
-    this.gl.bindVertexArray(null);
-    for (const { start, end, radii, colour } of rods) {
-      this.#use(this.rodProgram, { start: [...start, radii[0]], end: [...end, radii[1]], colour });
-      this.gl.drawArrays(this.gl.TRIANGLE_STRIP, 0, 4);
-    }
-  }
-
-  /** @param {Mark[]} marks */
+  /** @param {(Mark | Rod)[]} marks */
   #drawMarks(marks) {
     this.gl.bindVertexArray(null);
-    for (const { shape, point, radius, colour, core = 1 } of marks) {
-      this.#use(this.markProgram, {
-        shape: [shape],
-        centre: [...point, radius],
-        colour: [...colour, core],
-      });
+    for (const mark of marks) {
+      if ("radii" in mark) {
+        const { start, end, radii, colour } = mark;
+        this.#use(this.rodProgram, {
+          start: [...start, radii[0]],
+          end: [...end, radii[1]],
+          colour,
+        });
+      } else {
+        const { shape, point, radius, colour, core } = mark;
+        this.#use(this.markProgram, {
+          shape: [shape],
+          centre: [...point, radius],
+          colour: [...colour, core],
+        });
+      }
       this.gl.drawArrays(this.gl.TRIANGLE_STRIP, 0, 4);
     }
   }

@@ -8,7 +8,6 @@ import { fadingChanges, latestChanges, noChanges } from "./changes.js";
 import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
 import { extraPoints, extrasOf } from "./extras.js";
 import { Framing } from "./framing.js";
-import { goalsOf } from "./goals.js";
 import { agentUnder } from "./numbers.js";
 import { Scene, sceneKey } from "./scene.js";
 import { foremost, screening } from "./sight.js";
@@ -245,7 +244,12 @@ export class Player {
       kind,
       places: stays.placesAt(step).filter((place) => !scene.hidden.has(place)),
     }));
-    const goals = goalsOf(scene, state, things);
+    const goals = ABOUT.goals[state.targets].flatMap(({ rows, shell, colours }) =>
+      run
+        .rowsAt(rows, step)
+        .filter(({ place }) => !scene.hidden.has(place))
+        .map(({ place, detail }) => ({ place, faces: detail, shell, colour: colours[state.look] })),
+    );
     const wires = goals.map((goal) => goal.place);
     const marked = this.isPlaying ? wires : [...wires, ...changes.lifted.keys()];
     const camera = new Camera(state, this.stage.size, atFault);

@@ -129,7 +129,7 @@ function showTip({ pointed, pointedAgent, picture, run }) {
   const { place, stay } = pointed;
   const facts = [
     stay >= 0 && `tile ${run.identity[stay]}`,
-    run.moves[stay] > 0 && `moved ${counted(run.moves[stay], "time")}`,
+    run.columns.moves[stay] > 0 && `moved ${counted(run.columns.moves[stay], "time")}`,
     ...picture.things.map(({ kind, places }) => places.includes(place) && kind.title),
   ];
   const node = nodeText(run.places.nodes[place]);

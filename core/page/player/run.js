@@ -81,11 +81,6 @@ function addEffect(agent, action, sign) {
 export class Run {
   places = new Places();
   /**
-   * For each stay of a tile: how often the tile has been moved.
-   * @type {number[]}
-   */
-  moves = [];
-  /**
    * The steps that place or pick up a tile.
    * @type {number[]}
    */
@@ -99,8 +94,6 @@ export class Run {
   #milestones = [copyAgents(ABOUT.agents)];
   /** The steps that end a beat: see core/picture/beats.py. */
   #beats;
-  #sources;
-  #targets;
   #tables;
   /**
    * The other agent of each step that has one.
@@ -120,8 +113,6 @@ export class Run {
       case: summed(columns.case),
     };
     this.#beats = summed(columns.beats);
-    this.#sources = summed(columns.sources);
-    this.#targets = summed(columns.targets);
     summed(columns.meetings).forEach((step, index) => {
       this.#partners.set(step, columns.partners[index]);
     });
@@ -236,23 +227,6 @@ export class Run {
   }
 
   /**
-   * The stays that they end and begin: for one agent the shift ahead, else those under way.
-   * @param {number} step
-   */
-  markedShifts(step) {
-    const ends = this.events.shift;
-    const next = countUpTo(ends, step);
-    const marked = [];
-    const last = IS_TEAM ? ends.length : Math.min(next + 1, ends.length);
-    for (let shift = next; shift < last; shift++) {
-      if (!IS_TEAM || ends[shift] - this.columns.leads[shift] <= step) {
-        marked.push({ source: this.#sources[shift], target: this.#targets[shift] });
-      }
-    }
-    return marked;
-  }
-
-  /**
    * The type of each tile that has another than 0, by its stay.
    * @param {number} step
    */
@@ -303,10 +277,5 @@ export class Run {
       this.changed.push(stay);
       this.changes.push((isPlacement ? since : until)[stay]);
     }
-    const movesOfTile = new Uint32Array(ABOUT.tileCount + ABOUT.agents.length);
-    since.forEach((step, stay) => {
-      movesOfTile[this.identity[stay]] += Number(step > 0);
-      this.moves.push(movesOfTile[this.identity[stay]]);
-    });
   }
 }

@@ -174,7 +174,7 @@ void main() {
   gl_Position = projected(centre.xyz + axes * vec3(centre.w * spot, 0.0));
 }`,
   `${GLSL_COMMON}
-uniform vec4 colour; // and the opacity of a ball's core
+uniform vec4 colour; // and the opacity of a ball's core, or the radius of a ring's hole
 uniform vec3 halo;
 uniform float shape;
 in vec2 spot;
@@ -193,10 +193,9 @@ void main() {
     result = vec4(mix(halo, ball, within(radius, sqrt(1.0 - RIM * RIM))), 1.0);
     result *= core * within(radius, 1.0);
   } else {
-    bool isRing = shape == ${RING}.0;
-    float away = isRing ? abs(radius - 1.0) / 0.045 : abs(spot.x) + abs(spot.y);
-    result = vec4(mix(halo, colour.rgb, within(away, 1.0)), 1.0);
-    result *= within(away, isRing ? 1.8 : 1.35);
+    float away = shape == ${RING}.0 ? radius : abs(spot.x) + abs(spot.y);
+    float hole = colour.a > 0.0 ? within(away, colour.a) : 0.0;
+    result = vec4(colour.rgb, 1.0) * (within(away, 1.0) - hole);
   }
 }`,
 ];

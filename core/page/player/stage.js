@@ -6,7 +6,7 @@
 /** @import {Picture} from "./strokes.js" */
 import { IS_TEAM } from "./data.js";
 import { byId, typed } from "./dom.js";
-import { Labels } from "./labels.js";
+import { drawText, Labels, leaderOf } from "./labels.js";
 import { drawNumbers } from "./numbers.js";
 import { NoWebGl, Painter } from "./painter.js";
 import { strokesOf } from "./strokes.js";
@@ -47,7 +47,10 @@ export class Stage {
     }
     const density = Math.min(devicePixelRatio, FINEST);
     const [width, height] = picture.camera.size.map((side) => Math.round(side * density));
-    painter.paint(strokesOf(picture, pointed), picture.camera, picture.look, width, height);
+    const labels = this.labels.place(picture);
+    const strokes = strokesOf(picture, pointed);
+    strokes.marks.push(...labels.flatMap((label) => leaderOf(picture, label)));
+    painter.paint(strokes, picture.camera, picture.look, width, height);
     if (painter.gl.isContextLost()) {
       return false;
     }
@@ -57,8 +60,8 @@ export class Stage {
     }
     const context = this.canvas.getContext("2d");
     context?.drawImage(painter.canvas, 0, 0, width, height);
-    if (context && picture.extras.labels.length) {
-      this.labels.draw(context, picture, density);
+    for (const label of labels) {
+      context && drawText(context, picture, label, density);
     }
     if (context && IS_TEAM) {
       drawNumbers(context, picture, density);

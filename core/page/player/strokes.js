@@ -5,13 +5,12 @@
 /** @import {Agent, Kind, Look, Vector} from "./data.js" */
 /** @import {Mark, Strokes} from "./painter.js" */
 /** @import {Scene} from "./scene.js" */
-import { ABOUT, HIDDEN_AGENTS, STYLE } from "./data.js";
+import { HIDDEN_AGENTS, STYLE } from "./data.js";
 import { linesFor } from "./depth.js";
-import { boxRods, rodsInFront } from "./extras.js";
-import { goalColour } from "./goals.js";
+import { boxRods, marksInFront } from "./marks.js";
 import { backToFront } from "./numbers.js";
 import { INSTANCE_LENGTH } from "./painter.js";
-import { BALL, DIAMOND, RING } from "./shaders.js";
+import { BALL } from "./shaders.js";
 import { isHidden } from "./sight.js";
 import { clamp, dot, extent, minus, mix, plus } from "./space.js";
 
@@ -24,7 +23,7 @@ import { clamp, dot, extent, minus, mix, plus } from "./space.js";
  * @property {(Agent & {point: Vector})[]} agents A gliding agent's point is ahead of its node.
  * @property {number} chosen The agent that the reader follows, or -1.
  * @property {{kind: Kind, places: number[]}[]} things What lies on nodes besides tiles.
- * @property {import("./goals.js").Goal[]} goals
+ * @property {{place: number, faces: number, shell: "ghost" | "wire", colour: Vector}[]} goals
  * @property {import("./extras.js").Extras} extras
  * @property {Changes} changes
  * @property {boolean} atFault
@@ -60,8 +59,7 @@ export function strokesOf(picture, pointed) {
     tiles: instanceRows(solidTiles(picture), picture),
     shells: instanceRows(shellsOf(picture, pointed), picture),
     box: boxRods(picture),
-    rods: rodsInFront(picture),
-    marks: marksOf(picture),
+    marks: marksInFront(picture),
     loads: instanceRows(loadsOf(picture), picture),
     agents: ballsOf(picture),
     // Badges and fading outlines can lie beyond what is framed.
@@ -141,9 +139,8 @@ function shellsOf({ scene, camera, changes, look, goals, extras }, pointed) {
   for (const [place, strength] of changes.lifted) {
     add(place, STYLE.shells.lifted, look.vacated, strength * thinning);
   }
-  for (const goal of goals) {
-    const colour = goalColour(goal, look);
-    add(goal.place, STYLE.shells[goal.isGhost ? "ghost" : "wire"], colour, 1, colour, goal.faces);
+  for (const { place, faces, shell, colour } of goals) {
+    add(place, STYLE.shells[shell], colour, 1, colour, faces);
   }
   for (const { place, colour } of extras.outlines) {
     add(place, STYLE.shells[scene.tiled[place] ? "chosen" : "vacant"], colour ?? look.ink);
@@ -158,30 +155,6 @@ function shellsOf({ scene, camera, changes, look, goals, extras }, pointed) {
     add(pointed, [0.35, 1.8], look.agent, 1, [1, 1, 1]);
   }
   return shells.sort((a, b) => dot(minus(a.point, b.point), camera.axes[2]));
-}
-
-/** @param {Picture} picture */
-function marksOf({ scene, camera, look, agents, things, atFault, extras }) {
-  /** @type {Mark[]} */
-  const marks = things.flatMap(({ kind, places }) =>
-    (kind.solid === "badge" ? places : []).map((place) => ({
-      shape: DIAMOND,
-      point: plus(scene.pointAt(place), camera.axes[1], -STYLE.sizes.badgeDrop),
-      radius: STYLE.sizes.badge * camera.emphasis,
-      colour: look.things[kind.name],
-    })),
-  );
-  for (const { target, isAhead } of extras.shifts) {
-    const point = scene.pointAt(target);
-    if (isAhead && isHidden(camera, scene, point)) {
-      marks.push({ shape: RING, point, radius: 0.3 * camera.emphasis, colour: look.ink });
-    }
-  }
-  if (atFault) {
-    const { point } = agents[ABOUT.culprit];
-    marks.push({ shape: RING, point, radius: 0.66 * camera.emphasis, colour: look.fault });
-  }
-  return marks;
 }
 
 /**

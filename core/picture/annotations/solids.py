@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,20 +10,17 @@ import numpy as np
 from ...ground.colours import Colour
 from ...lattice import Array
 from .. import bounds, geometry
-from ..description import AGENT_RADIUS, BADGE_DROP, BADGE_RADIUS, FOLDED, RIDE_HEIGHT, Mark, Picture
+from ..description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Mark, Picture
 from ..geometry import Solid
 from ..looks import HIDDEN_OPACITY
 from ..text.typesetter import Line
 from . import numerals
+from .forms import HEAD, HEAD_SHARE, PENS, SIGNS, Pen, Sign, solid_of
 
 #: The radius that an agent's number fills, as a share of the agent's: on a ball, and in a ring.
 _ON_BALL, _IN_RING = 0.64, 0.52
 #: The plain disk that a number in a ring stands on.
 _CORE = 0.61
-#: In type sizes: the width of a label's leader, and the radius of the dot at its end.
-LEADER, DOT = 0.09, 0.21
-#: In halves of the picture's shorter side: an arrow's width, and its head's length.
-ARROW, HEAD = 0.013, 0.075
 
 
 class Prop(NamedTuple):
@@ -139,78 +136,72 @@ def _number(picture: Picture, ball: Prop, number: int, is_hidden: Array) -> Iter
         yield Prop(f"{ball.name} {name}", solid, ink, place, scale, path.rotation, 7)
 
 
-def _with_halo(
-    picture: Picture, mark: Mark, solid: Solid, halo: Solid, size: float, drop: float = 0
-) -> Iterator[Prop]:
-    """A flat solid that faces the camera, just before its halo: viewports know no ranks."""
+def _paint(picture: Picture, mark: Mark, style: str) -> Colour:
+    return picture.look.halo if style == "halo" else mark.colour
+
+
+def _sign(picture: Picture, mark: Mark, sign: Sign, unit: Array, name: str) -> Iterator[Prop]:
+    """Each part lies just before the one under it: viewports know no ranks."""
     path = picture.camera
-    position = picture.place(mark.nodes) - drop * path.axes[:, 1]
-    nearer = position + 0.02 * path.axes[:, 2]
-    scale = _even(size * picture.emphasis)
-    halo_scale = scale * (1.35 if halo is solid else 1)
-    name = f"{mark.name} halo{_suffix(mark)}"
-    yield Prop(name, halo, picture.look.halo, position, halo_scale, path.rotation, 3)
-    yield Prop(mark.name + _suffix(mark), solid, mark.colour, nearer, scale, path.rotation, 4)
+    position = picture.place(mark.nodes) - sign.drop * path.axes[:, 1]
+    for part in sign.parts:
+        nearer = position + 0.02 * (part.rank - 3) * path.axes[:, 2]
+        colour = _paint(picture, mark, part.style)
+        scale = _even(sign.size * unit)
+        solid = solid_of(part)
+        yield Prop(name.format(part.name), solid, colour, nearer, scale, path.rotation, part.rank)
 
 
-def _source(picture: Picture, mark: Mark) -> Iterator[Prop]:
-    return _with_halo(picture, mark, geometry.cross(0.22), geometry.cross(1.8 * 0.22), 0.42)
+def _plain_sign(picture: Picture, mark: Mark) -> Iterator[Prop]:
+    name = f"{mark.name}{{}}{_suffix(mark)}"
+    return _sign(picture, mark, SIGNS[mark.style], picture.emphasis, name)
 
 
-def _ring(picture: Picture, mark: Mark) -> Iterator[Prop]:
-    size, width = (0.66, 0.09) if mark.style == "fault" else (0.3, 0.16)
-    return _with_halo(picture, mark, geometry.ring(width), geometry.ring(1.8 * width), size)
-
-
-def _badge(picture: Picture, mark: Mark) -> Iterator[Prop]:
-    diamond = geometry.polygon(4)
-    return _with_halo(picture, mark, diamond, diamond, BADGE_RADIUS, BADGE_DROP)
+def _line(
+    picture: Picture, mark: Mark, pen: Pen, points: Array, unit: Array, name: str
+) -> Iterator[Prop]:
+    """Through a row of points in each frame. `name` gets the number of each stretch."""
+    colour = _paint(picture, mark, pen.style)
+    bends = list(points.swapaxes(0, 1))
+    if pen.head:
+        flare, base, point = pen.head
+        tip, along = bends[-1], bends[-1] - bends[-2]
+        # A head that points away from the eye is made longer, so that it still shows as one.
+        across = np.linalg.norm(np.einsum("fi,fai->fa", along, picture.camera.axes[:, :2]), axis=1)
+        head = along * np.minimum(HEAD * unit / np.maximum(across, 1e-9), HEAD_SHARE)[:, None]
+        bends[-1] = tip - head
+        ends = tip + base * head, tip + point * head
+        cone = rod(name.format("head"), geometry.cone(), colour, ends, flare * unit)
+        yield cone._replace(rank=pen.rank, is_deep=True)
+    solid = geometry.dashed_rod() if mark.style == "cylinder" else geometry.rod()
+    for number, ends in enumerate(pairwise(bends), 1):
+        radius = unit * pen.radius * (1 - pen.taper * number / (len(bends) - 1))
+        stretch = rod(name.format(number), solid, colour, ends, radius)
+        yield stretch._replace(rank=pen.rank, is_deep=bool(pen.head))
 
 
 def _trail(picture: Picture, mark: Mark) -> Iterator[Prop]:
-    points = picture.place(mark.nodes)
-    length = points.shape[1] - 1
     name = mark.name if mark.number is None else f"Agent {mark.number} trail"
-    solid = geometry.rod()
-    for back in range(1, length + 1):
-        ends = points[:, back - 1], points[:, back]
-        radius = picture.emphasis * 0.075 * (1 - 0.75 * back / length)
-        yield rod(f"{name} {back}", solid, mark.colour, ends, radius)._replace(rank=2)
+    for pen in PENS["trail"]:
+        yield from _line(
+            picture, mark, pen, picture.place(mark.nodes), picture.emphasis, name + " {}"
+        )
 
 
 def _edges(picture: Picture, mark: Mark) -> Iterator[Prop]:
-    is_box = mark.style == "box"
-    edges = (bounds.box if is_box else bounds.cylinder)(mark.nodes[:, 0], mark.nodes[:, 1])
-    solid = geometry.rod() if is_box else geometry.dashed_rod()
-    radius = picture.camera.half_height * 0.003
-    for number, (start, end) in enumerate(edges, 1):
-        ends = picture.place(start), picture.place(end)
-        yield rod(f"{mark.name} {number}", solid, mark.colour, ends, radius)
+    edges = (bounds.box if mark.style == "box" else bounds.cylinder)(*mark.nodes.swapaxes(0, 1))
+    unit = picture.camera.half_height
+    for (number, ends), pen in product(enumerate(edges, 1), PENS["box"]):
+        points = picture.place(np.stack(ends, axis=1))
+        yield from _line(picture, mark, pen, points, unit, f"{mark.name} {number}")
 
 
 def _arrow(picture: Picture, mark: Mark) -> Iterator[Prop]:
-    points = picture.place(mark.nodes)
     width, height = picture.settings.pixels
     unit = picture.camera.half_height * min(1.0, width / height)
-    tip = points[:, -1]
-    along = tip - points[:, -2]
-    length = np.linalg.norm(along, axis=1)
-    # A head that points away from the eye is made longer, so that it still shows as one.
-    across = np.linalg.norm(np.einsum("fi,fai->fa", along, picture.camera.axes[:, :2]), axis=1)
-    head = along * np.minimum(HEAD * unit / np.maximum(across, 1e-9), 0.6)[:, None]
-    bends = [*points.swapaxes(0, 1)[:-1], tip - head]
-
-    for part, colour, more, rank in (
-        ("halo", picture.look.halo, 1, 3),
-        ("line", mark.colour, 0, 4),
-    ):
-        radius = ARROW * unit * (0.5 + 0.45 * more)
-        ends = tip - (1 + 0.1 * more) * head, tip + 0.22 * more * head
-        flare = HEAD * unit * (0.36 + 0.12 * more) * (length > 1e-9)
-        props = [rod(f"{mark.name} {part} head", geometry.cone(), colour, ends, flare)]
-        for number, ends in enumerate(pairwise(bends), 1):
-            props.append(rod(f"{mark.name} {part} {number}", geometry.rod(), colour, ends, radius))
-        yield from (prop._replace(rank=rank, is_deep=True) for prop in props)
+    for pen in PENS["arrow"]:
+        name = f"{mark.name} {pen.name} {{}}"
+        yield from _line(picture, mark, pen, picture.place(mark.nodes), unit, name)
 
 
 def _label(picture: Picture, mark: Mark) -> Iterator[Prop]:
@@ -218,7 +209,6 @@ def _label(picture: Picture, mark: Mark) -> Iterator[Prop]:
     callout = mark.callout
     assert callout and mark.hidden is not None
     path = picture.camera
-    look = picture.look
     name = f"{mark.name} {mark.number}"
     place = picture.place(mark.nodes)
     depth = ((place - path.target) * path.axes[:, 2]).sum(axis=1)
@@ -228,30 +218,25 @@ def _label(picture: Picture, mark: Mark) -> Iterator[Prop]:
     def beside(offset: Array) -> Array:
         return place + np.einsum("fa,fai->fi", offset * shrunk[:, None], path.axes[:, :2])
 
-    def facing(part: str, solid: Solid, colour: Colour, at: Array, scale: Array, rank: int) -> Prop:
-        return Prop(f"{name} {part}", solid, colour, at, scale, path.rotation, rank)
-
     centre = beside(callout.offset)
     plate = np.column_stack([callout.half, size]) * (shrunk * ~callout.is_clear)[:, None]
-    yield facing("plate", geometry.square(), look.halo, centre, plate, 3)
-    text = facing("text", Line.of(callout.text).solid(), look.ink, centre, _even(size), 4)
+    yield Prop(
+        f"{name} plate", geometry.square(), picture.look.halo, centre, plate, path.rotation, 3
+    )
+    letters = Line.of(callout.text).solid()
+    text = Prop(f"{name} text", letters, mark.colour, centre, _even(size), path.rotation, 4)
     yield text._replace(text=callout.text)
 
-    ends = place, beside(callout.leader)
-    disk = geometry.polygon(20)
-    yield rod(f"{name} halo", geometry.rod(), look.halo, ends, LEADER * size)._replace(rank=1)
-    yield facing("dot halo", disk, look.halo, place, _even(1.35 * DOT * size), 2)
-    yield rod(f"{name} line", geometry.rod(), look.ink, ends, LEADER / 2 * size)._replace(rank=3)
-    yield facing("dot", disk, look.ink, place, _even(DOT * size), 4)
-    yield facing("hole", disk, look.halo, place, _even(0.6 * DOT * size * mark.hidden), 5)
+    leader = np.stack([place, beside(callout.leader)], axis=1)
+    for pen in PENS["label"]:
+        yield from _line(picture, mark, pen, leader, size, f"{name} {pen.name}")
+    yield from _sign(picture, mark, SIGNS["label"], size, name + "{}")
+    yield from _sign(picture, mark, SIGNS["hidden label"], size * mark.hidden, name + "{}")
 
 
 _SOLIDS: dict[str, Callable[[Picture, Mark], Iterator[Prop]]] = {
+    **dict.fromkeys(SIGNS, _plain_sign),
     "agent": _agent,
-    "source": _source,
-    "target": _ring,
-    "fault": _ring,
-    "badge": _badge,
     "trail": _trail,
     "box": _edges,
     "cylinder": _edges,

@@ -13,7 +13,7 @@ from ...runs.trace import Trace
 from ...settings import Settings
 from ...shapes.graph import component_labels
 from ...shapes.kinds import TYPES, Kind
-from ..looks import LOOKS
+from ..looks import LOOKS, Look
 from ..spans import Pieces, Spans
 
 _MOST_SHADES = 48
@@ -134,15 +134,27 @@ def _by_type(trace: Trace, steps: Array, tiles: Spans) -> Spans:
     return cut.take(cut.first <= cut.last)
 
 
+def colour_values(trace: Trace, mode: str) -> Array:
+    """For each stay: its place along the ramp, or in a list of colours."""
+    x, y, z = trace.stays.node.T
+    if mode == "moves":
+        return _times_moved(trace)
+    return {"layer": z, "tower": (x - y) % 3, "fragment": z % 2}.get(mode, 0 * z)
+
+
+def ramps(look: Look) -> list[Array]:
+    """The shades of a still with one value, with two, and with more, from the lowest up."""
+    return [look.shades(np.linspace(0, 1, count)) for count in (1, 2, _MOST_SHADES + 1)]
+
+
 def _steady(trace: Trace, settings: Settings, shown: Array, final: Array) -> tuple[Array, Array]:
     """The palette, and the colours that stay as long as a tile does."""
     mode = settings.colour
     look = LOOKS[settings.look]
-    x, y, z = trace.stays.node.T
-    places_in_list = {"plain": 0 * z, "type": 0 * z, "tower": (x - y) % 3, "fragment": z % 2}
-    if mode in places_in_list:
-        return np.array(key_colours(settings)), places_in_list[mode]
-    value = z if mode == "layer" else _times_moved(trace)
+    value = colour_values(trace, mode)
+    if mode not in ("layer", "moves"):
+        return np.array(key_colours(settings)), value
+    z = trace.stays.node[:, 2]
     # Several agents may have lifted every tile.
     shown = shown if len(shown) else np.arange(len(z))
     final = final if len(final) else shown

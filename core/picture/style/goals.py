@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...ground.colours import Colour
 from ...lattice import Array
 from ...runs.stages import stages_of
 from ...runs.trace import Trace
@@ -27,6 +28,11 @@ def goal_style(trace: Trace, choice: str) -> str:
     return "ghost" if trace.variant.makes_form or is_thicket else "wire"
 
 
+def goal_colour(kind: Kind, style: str, look: str) -> Colour:
+    """Of a ghost, only the brightest shade shows through."""
+    return kind.colour("talk" if style == "ghost" else look)
+
+
 def ghost_step(trace: Trace) -> int:
     """That at which the algorithm's last stage begins; past the end, if it never does."""
     last = stages_of(trace)[-1]
@@ -42,7 +48,7 @@ def goal_shells(frames: Frames) -> Iterator[Shells]:
         if style == "ghost":
             yield _ghost(frames, kind, spans)
         else:
-            colour = kind.colour(frames.settings.look)
+            colour = goal_colour(kind, style, frames.settings.look)
             yield shells_of(WIRE, spans.stay, (spans.first, spans.last), colour, colour)
 
 
@@ -59,7 +65,7 @@ def _ghost(frames: Frames, kind: Kind, things: Spans) -> Shells:
     rows = outer[rows[first <= last]]
     span = first[first <= last], last[first <= last]
 
-    colour = kind.colour("talk")  # Only its brightest shade shows through when faint.
+    colour = goal_colour(kind, "ghost", frames.settings.look)
     made = shells_of(GHOST, things.stay[rows], span, colour, colour)._replace(faces=faces[rows])
     if not (frames.is_animation and begins):
         return made

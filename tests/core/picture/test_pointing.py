@@ -9,7 +9,7 @@ import pytest
 from helpers import needs, run
 
 from rhombot.core import InputError, InputWarning, Settings, generate, simulate, to_world
-from rhombot.core.drawing import draw_run, svg, tikz
+from rhombot.core.drawing import Panel, draw_run, figure, svg, tikz
 from rhombot.core.runs.pointing import Place, parse_arrows, parse_labels, renumbered
 from rhombot.core.story.stills import still_timeline
 from rhombot.core.story.timeline import Timeline
@@ -115,3 +115,49 @@ def test_a_letter_that_pdflatex_cannot_set_is_warned_of():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         tikz.write(draw_run(TRACE, Settings(label="Φ é: 3")))
+
+
+def test_labels_shrink_the_shape_only_where_they_have_no_room():
+    def scale(**options):
+        return marks("label", [0], **options)[0].camera.half_height[0]
+
+    assert scale(label="F: fragment; v: 3") == scale()
+    crowd = "; ".join(f"a rather long label {n}: {n}" for n in range(3))
+    assert scale(label=crowd, size="500x500") > scale(size="500x500")
+
+
+@pytest.mark.parametrize("zoom", [1, 4])
+def test_a_label_glides_and_never_covers_its_place(zoom):
+    picture, (label,) = marks("label", None, label="the agent: agent", duration=20, zoom=zoom)
+    callout = label.callout
+    assert (np.abs(callout.offset) > callout.half).any(axis=1).all()
+    places = picture.place(label.nodes)
+    seen = np.array([picture.camera.at(f).project(place) for f, place in enumerate(places)])
+    spots = (seen + callout.offset) / picture.camera.half_height[:, None]
+    leaps = np.linalg.norm(np.diff(spots, axis=0), axis=1)
+    assert zoom > 1 or 0.01 < leaps.max() < 0.25
+
+
+def test_a_far_label_of_a_panel_has_a_leader_up_to_its_text():
+    panel = Panel(view="flat").tiles([(0, 0, 0)]).label((0, 0, 0), "near", (0, 0.7))
+    drawing = figure([panel.label((0, 0, 0), "F", (2, 0), tex="$F$")])
+    (leader,) = (item for item in drawing.items if getattr(item, "style", "") == "leader")
+    far = drawing.texts[1]
+    assert 0 < far.point[0] - far.width / 2 - leader.points[1, 0] < 1
+    assert "rb leader" in tikz.write(drawing)
+
+
+@needs("pdflatex", "pdftotext")
+def test_panels_can_be_referred_to(tmp_path):
+    (tmp_path / "a.tex").write_text(
+        tikz.write(draw_run(TRACE, Settings(filmstrip="0,5,9"))), "utf-8"
+    )
+    (tmp_path / "b.tex").write_text(
+        r"\documentclass{article}\usepackage{tikz,subcaption}\begin{document}\begin{figure}"
+        r"\def\rhombotLabel{x}\input{a}\caption{See [\subref{x:c}] and [\ref{x:b}].}"
+        r"\end{figure}\end{document}",
+        "utf-8",
+    )
+    for _ in range(2):
+        run("pdflatex", "-halt-on-error", "b.tex", cwd=tmp_path)
+    assert "See [c] and [1b]" in run("pdftotext", tmp_path / "b.pdf", "-")
