@@ -2,11 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple, cast
 
+from .ground.colours import parse_colour
 from .ground.errors import InputError, brief, unknown
 from .runs.annotations import KINDS, Annotation, parse
 from .runs.step_names import EXAMPLES, parse_step_name
@@ -22,7 +24,9 @@ class AutomaticText(str):
 
 _AUTOMATIC = (Automatic, AutomaticText)
 #: The settings that name a file.
-FILES = ("font",)
+FILES = ("font", "data")
+#: How `data` starts if it names a function of a Python call in place of a file.
+LIVE = "python:"
 
 
 class Option(NamedTuple):
@@ -245,6 +249,22 @@ class Settings:
     hide: str = _option("", "look", "A selection to leave out, as in layer 2 or not fragment")
     maths: bool = _option(False, "text", "Set what stands between dollar signs as a formula")
     font: str = _option("", "text", "A .ttf, .otf or .ttc file, for letters that DejaVu Sans lacks")
+    background: str = _option("", "look", "The ground's colour, in place of the look's")
+    data: str = _option(
+        "",
+        "look",
+        "Colour by the numbers in a CSV file, whose rows have x, y, z or a tile's number",
+    )
+    data_column: str = _option("", "look", "Which column of the data, if there are several")
+    data_range: str = _option(
+        "", "look", "The two ends of the data's colour scale, as in 0,10; the run's if not given"
+    )
+    colour_bar: str = _option(
+        "on", "look", "Whether the data's scale is shown", on="Beside the picture", off="Not at all"
+    )
+    titles: str = _option(
+        "", "text", "For runs side by side or a filmstrip's panels, parted by ; or else by commas"
+    )
 
     def __post_init__(self) -> None:
         if isinstance(self.cutaway, str) and self.cutaway not in OPTIONS["cutaway"].choices:
@@ -256,6 +276,9 @@ class Settings:
             if not (re.fullmatch(r"first|last|[0-9]{1,12}", value) or parse_step_name(value)):
                 raise InputError(f"{name} must be {EXAMPLES}, not {brief(value)}")
         self.annotations()
+        self.data_ends()
+        if self.background:
+            parse_colour(self.background)
         if self.duration and self.frames_per_step:
             raise InputError("give either a duration or frames per step, not both")
         if not all(16 <= side <= 16384 for side in self.pixels):
@@ -275,7 +298,45 @@ class Settings:
 
     def files(self) -> list[str]:
         """Those that a picture with these settings reads."""
-        return [getattr(self, name) for name in FILES if getattr(self, name)]
+        names = (getattr(self, name) for name in FILES)
+        return [name for name in names if name and not name.startswith(LIVE)]
+
+    def with_files(self, located: Callable[[str], str]) -> "Settings":
+        """With each file's name changed, as to one from the folder of a script."""
+        own = {name: getattr(self, name) for name in FILES if getattr(self, name) in self.files()}
+        changes: dict[str, Any] = {name: located(file) for name, file in own.items()}
+        return replace(self, **changes)
+
+    def data_ends(self) -> tuple[float, float] | None:
+        """The numbers of `data_range`, if it is given."""
+        if not self.data_range.strip():
+            return None
+        with suppress(ValueError):
+            low, high = map(float, self.data_range.split(","))
+            if -math.inf < low < high < math.inf:
+                return low, high
+        raise InputError(f"data-range is LOW,HIGH, as in 0,10, not {brief(self.data_range)}")
+
+    def title_list(self) -> list[str]:
+        """A comma within a formula parts nothing."""
+        parting = r"(?<!\\);" if ";" in self.titles.replace("\\;", "") else ","
+        if self.maths:
+            parting += r"(?=(?:[^$]*\$[^$]*\$)*[^$]*$)"
+        titles = [title.strip() for title in re.split(parting, self.titles)]
+        return titles[:-1] if not titles[-1] else titles
+
+    @property
+    def colouring(self) -> str:
+        """What a tile's colour tells: as `colour` has it, or "data"."""
+        return "data" if self.data else self.colour
+
+    @property
+    def has_colour_bar(self) -> bool:
+        return bool(self.data) and self.colour_bar == "on"
+
+    def without_key(self) -> "Settings":
+        """For a part of a picture whose legend and colour bar stand elsewhere."""
+        return replace(self, legend=False, colour_bar="off" if self.data else self.colour_bar)
 
     def for_whole_run(self) -> "Settings":
         """With the usual timing, and so the same for all clips of a run."""

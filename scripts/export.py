@@ -15,7 +15,7 @@ import numpy as np
 
 from ..core import Configuration, Trace
 from ..core.drawing import Drawing, Panel, save_text
-from ..core.drawing.primitives import STYLES, TYPE_SIZE, Shape, Text, plain
+from ..core.drawing.primitives import STYLES, Shape, Text, plain
 from ..core.ground.errors import InputError, InputWarning, RhombotError, brief, warn
 from ..core.ground.files import PathLike, write_file
 from ..core.lattice import Array
@@ -146,9 +146,8 @@ def _fit_to_pixels(page: Any, dpi: float) -> None:
     dots = np.maximum(np.round(page.get_size_inches() * dpi), 1)
     page.set_size_inches((dots + 1e-6) / dpi)
     # FreeType refuses type that is smaller than a pixel.
-    if TYPE_SIZE / MM_PER_INCH * dpi < 1:
-        for text in page.texts:
-            text.set_visible(False)
+    for text in page.texts:
+        text.set_visible(text.get_fontsize() / 72 * dpi >= 1)
 
 
 def _page(drawing: Drawing) -> Any:
@@ -176,7 +175,7 @@ def _add_text(page: Any, text: Text, **common: Any) -> None:
 
     line = text.line
     if line.is_plain and not line.type.missing:
-        size = TYPE_SIZE * _POINTS
+        size = text.size * _POINTS
         page.text(
             *text.baseline, plain(line.shown), ha=text.align, size=size, parse_math=False, **common
         )

@@ -13,7 +13,7 @@ from ...core.ground.colours import to_linear
 from ...core.picture import geometry
 from ...core.picture.camera.path import TANGENT
 from ...core.picture.description import Picture
-from ...core.picture.looks import Look
+from ...core.picture.looks import LOOKS, Look
 from ...core.story.timeline import Timeline
 from .. import compat
 from ..blocks.channels import Channels, forget
@@ -114,7 +114,10 @@ def update_world(parts: Parts, picture: Picture) -> None:
         parts.scene.world = world
     with parts.channels(world) as channels:
         channels.put(world, "color", to_linear(look.ground))
-    dials = {"Colour": rgba(look.ground), "Strength": 0.4 if look.lit else 1.0}
+    dials = {
+        "Colour": rgba(LOOKS["studio"].ground if look.lit else look.ground),
+        "Strength": 0.4 if look.lit else 1.0,
+    }
     dials["Soft light"] = float(not look.lit)
     parts.tune(world.node_tree, dials, world)
 

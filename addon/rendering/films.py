@@ -12,8 +12,9 @@ import bpy
 from ...core.export import Film
 from ...core.ground.errors import tell_once
 from ...core.ground.slices import retold
+from ...core.lattice import Array
 from ...core.media import png, vp9
-from ...core.picture.looks import LOOKS
+from ...core.picture.looks import look_of
 from ...core.story.timeline import Timeline
 from ..building.surroundings import default_samples
 from ..stored import store
@@ -96,17 +97,23 @@ def rendered(
     """These frames of a scene, rendered by Blender."""
     settings = store.built_settings(scene)
     samples = scene.cycles.samples
-    look = LOOKS[settings.look]
+    look = look_of(settings)
     # It looks at the scene before anything is borrowed.
     renderer = Renderer(scene, len(frames) > 1, scratch, _within_frame(aside, len(frames)))
     if still and not settings.samples and samples == default_samples(look):
         samples = default_samples(look, still=True)
+
+    def frame(index: int) -> Array:
+        image = renderer.render(frames[index])
+        has_ground = look.lit and settings.background and not settings.transparent
+        return png.flatten(image, look.ground) if has_ground else image
+
     with borrowed(scene.cycles, samples=samples), renderer:
         yield Film(
             len(frames),
             picture_size(scene),
             scene.render.fps / scene.render.fps_base,
-            lambda index: renderer.render(frames[index]),
+            frame,
             "render",
             look.ground,
             settings.transparent or (scene.render.film_transparent and not look.lit),

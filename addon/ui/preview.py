@@ -19,7 +19,7 @@ from ...core.picture.annotations.overlay import Lettering, half_picture, letteri
 from ...core.picture.annotations.solids import Prop
 from ...core.picture.description import Picture
 from ...core.picture.geometry import flat_tile, ring, tile
-from ...core.picture.looks import AGENT_CORE, AGENT_RIM, LOOKS
+from ...core.picture.looks import AGENT_CORE, AGENT_RIM, look_of
 from ...core.picture.style.ghosts import WIRE
 from ...core.picture.text.typesetter import Line
 from ...core.shapes.kinds import BY_NAME
@@ -62,7 +62,7 @@ def draw_in_space() -> None:
             _draw_hidden_agent(context, matrix, colour)
             continue
         if owned.role(item) == "agent":
-            _fill(points, LOOKS[store.built_settings(context.scene).look].halo, matrix)
+            _fill(points, look_of(store.built_settings(context.scene)).halo, matrix)
             points = points * np.sqrt(1 - AGENT_RIM**2)
         _fill(points, colour, matrix)
 
@@ -105,7 +105,7 @@ def _is_own_view(context: Context) -> bool:
 def _draw_hidden_agent(context: Context, matrix: Array, colour: Colour) -> None:
     facing = np.array(context.region_data.view_matrix.inverted().to_3x3().to_4x4())
     rim, core = np.sqrt(1 - np.array([AGENT_RIM, AGENT_CORE]) ** 2)
-    halo = LOOKS[store.built_settings(context.scene).look].halo
+    halo = look_of(store.built_settings(context.scene)).halo
     for outer, paint in ((1, halo), (rim, colour)):
         middle = (outer + core) / 2
         _fill(middle * triangles(ring((outer - core) / middle)), paint, matrix @ facing)

@@ -8,15 +8,23 @@ from ..ground.colours import Colour
 from ..lattice import Array
 from ..picture.annotations.overlay import SYMBOLS, flat_props, legend_letterings
 from ..picture.camera.path import CAPTION_ROOM, SENTENCE_ROOM
-from ..picture.description import Picture
-from ..picture.looks import Look
-from ..picture.text.typesetter import Line
+from ..picture.description import Entry, Picture
+from ..picture.looks import Look, look_of
+from ..picture.style.data import LEVELS, ColourBar, data_palette
+from ..picture.text.typesetter import MIDDLE, Line
+from ..settings import Settings
+from ..story.timeline import Timeline
+from .layout import moved
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text
 
 #: Of a symbol in a strip, in millimetres.
 _RADIUS = 1.4
 #: The height of a progress bar.
 _BAR = 1.2
+#: In a strip: the height of a row, the gap between entries, and the colour bar's length.
+_ROW, _BETWEEN, _SCALE_LENGTH = 1.7 * TYPE_SIZE, 4.0, 28.0
+#: Items that start at the origin, and their width.
+_Part = tuple[list[Shape | Text], float]
 
 
 def _add_polygons(
@@ -36,8 +44,11 @@ def add_overlay(drawing: Drawing, picture: Picture, caption: str) -> None:
         points = prop.solid.vertices * prop.scale[0] + prop.position[0]
         _add_polygons(drawing, centre + unit * points[:, :2], prop.solid.faces, prop.colour)
     for lettering in legend_letterings(picture):
-        start = centre + unit * lettering.position[0, :2] + (0, 0.02 * unit)
-        drawing.items.append(Text(start, lettering.texts[0], "left"))
+        # In the type of print, unless that would not fit where the render's does.
+        size = min(TYPE_SIZE, 1.15 * unit * lettering.size)
+        size = unit * lettering.size if lettering.name.startswith("Scale") else size
+        start = centre + unit * lettering.position[0, :2] + (0, MIDDLE * size)
+        drawing.items.append(Text(start, lettering.texts[0].scaled(size / TYPE_SIZE), "left"))
     lines = [caption]
     if picture.caption and picture.settings.explain:
         lines.insert(0, picture.caption.phases[0].sentence)
@@ -47,34 +58,73 @@ def add_overlay(drawing: Drawing, picture: Picture, caption: str) -> None:
             drawing.items.append(Text(start, Line.of(line, picture.settings), "left"))
 
 
+def key_strip(
+    timeline: Timeline, settings: Settings, above: Drawing, one_row: bool = False
+) -> Drawing:
+    """The colour bar and the legend that the settings ask for, to stand under a figure.
+
+    They take as many rows as they need, or with `one_row` as much width.
+    """
+    bar = timeline.bar if settings.has_colour_bar else None
+    return _strip(timeline.legend * settings.legend, bar, settings, above, one_row)
+
+
 def legend_strip(picture: Picture, above: Drawing) -> Drawing:
-    """In rows, to stand under a figure."""
+    """As `key_strip`, for what a picture has."""
+    return _strip(picture.legend, picture.bar, picture.settings, above, False)
+
+
+def _strip(
+    legend: list[Entry], bar: ColourBar | None, settings: Settings, above: Drawing, one_row: bool
+) -> Drawing:
     strip = Drawing(above.width, 0, colours=dict(above.colours), scale=above.scale)
-    line = 1.7 * TYPE_SIZE
-    places = []
-    x = 0.0
-    row = 0
-    for entry in picture.legend:
-        entry = entry._replace(text=Line.of(entry.text, picture.settings))
-        width = 2 * _RADIUS * len(entry.colours) + TYPE_SIZE * Line.of(entry.text).width + 4
-        if x and x + width > above.width:
-            x = 0.0
-            row = row + 1
-        places.append((entry, x, row, x + width))
-        x += width
-    strip.height = (row + 1) * line
-    indent = (above.width - max(end for *_, end in places)) / 2 + 2 * _RADIUS
-    for entry, x, row, _ in places:
-        centre = np.array([indent + x, strip.height - (row + 0.5) * line])
-        solid = SYMBOLS[entry.symbol]
-        for colour in entry.colours:
-            points = _RADIUS * solid.vertices[:, :2]
-            if entry.symbol == "tile":
-                _add_polygons(strip, centre + 1.1 * points, solid.faces, picture.look.outline)
-            _add_polygons(strip, centre + points, solid.faces, colour)
-            centre = centre + np.array([2 * _RADIUS, 0])
-        strip.items.append(Text(centre - (0.3 * _RADIUS, 0), entry.text, "left"))
+    parts = [_bar(strip, bar, settings)] if bar else []
+    parts += [_entry(strip, entry, settings) for entry in legend]
+    rows: list[list[_Part]] = [[]]
+    for part in parts:
+        if rows[-1] and not one_row and _length([*rows[-1], part]) > above.width:
+            rows.append([])
+        rows[-1].append(part)
+    strip.width = max(above.width, _length(rows[0]) + _BETWEEN) if one_row else above.width
+    strip.height = len(rows) * _ROW
+    for number, row in enumerate(rows):
+        start = np.array([(strip.width - _length(row)) / 2, strip.height - (number + 0.5) * _ROW])
+        for items, width in row:
+            strip.items += moved(items, start)
+            start = start + np.array([width + _BETWEEN, 0])
     return strip
+
+
+def _length(parts: list[_Part]) -> float:
+    return sum(width + _BETWEEN for _, width in parts) - _BETWEEN
+
+
+def _entry(strip: Drawing, entry: Entry, settings: Settings) -> _Part:
+    own = Drawing(0, 0, colours=strip.colours)
+    solid = SYMBOLS[entry.symbol]
+    points = _RADIUS * solid.vertices[:, :2]
+    for number, colour in enumerate(entry.colours):
+        centre = np.array([(2 * number + 1) * _RADIUS, 0])
+        if entry.symbol == "tile":
+            _add_polygons(own, centre + 1.1 * points, solid.faces, look_of(settings).outline)
+        _add_polygons(own, centre + points, solid.faces, colour)
+    start = (2 * len(entry.colours) + 0.7) * _RADIUS
+    text = Text(np.array([start, 0]), Line.of(entry.text, settings), "left")
+    return [*own.items, text], start + text.width
+
+
+def _bar(strip: Drawing, bar: ColourBar, settings: Settings) -> _Part:
+    own = Drawing(0, 0, colours=strip.colours)
+    title = Text(np.zeros(2), Line.of(bar.title, settings), "left")
+    before = Text(np.array([title.width + 2.5, 0]), Line.of(bar.ends[0], settings), "left")
+    start = title.width + before.width + 3.5
+    end = start + _SCALE_LENGTH
+    for level, colour in enumerate(data_palette(settings.look)[:-1].tolist()):
+        left = start + _SCALE_LENGTH * level / LEVELS
+        corners = [(left, -_RADIUS), (end, -_RADIUS), (end, _RADIUS), (left, _RADIUS)]
+        _add_polygons(own, np.array(corners), [], colour)
+    after = Text(np.array([end + 1, 0]), Line.of(bar.ends[1], settings), "left")
+    return [*own.items, title, before, after], end + 1 + after.width
 
 
 def text_strip(sentences: Sequence[str], above: Drawing) -> Drawing:

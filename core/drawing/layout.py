@@ -26,7 +26,7 @@ _ROW_HEIGHT = 18.0
 def _room(text: Text) -> Array:
     """The corners of the room that a text takes, from its point."""
     left = 0 if text.align == "left" else -text.width / 2
-    half = text.line.height / 2 * TYPE_SIZE
+    half = text.line.height / 2 * text.size
     return np.array([(left, -half), (left + text.width, half)])
 
 
@@ -203,7 +203,7 @@ def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
         )
         whole.colours |= part.colours
         whole.letters += part.letters
-        whole.items += _moved(part.items, shift)
+        whole.items += moved(part.items, shift)
         start += own[axis] + _GAP
     return whole
 
@@ -221,7 +221,7 @@ def cropped(drawing: Drawing, margin: float = 0.6) -> Drawing:
         low = np.maximum(boxes[:, 0].min(axis=0) - margin, 0)
         high = np.minimum(boxes[:, 1].max(axis=0) + margin, page)
     width, height = (high - low).tolist()
-    items = _moved(drawing.items, -low)
+    items = moved(drawing.items, -low)
     return replace(drawing, width=width, height=height, items=items, colours=dict(drawing.colours))
 
 
@@ -233,7 +233,8 @@ def _inked(drawing: Drawing, item: Shape | Text) -> Array:
     return np.array([item.points.min(axis=0) - reach, item.points.max(axis=0) + reach])
 
 
-def _moved(items: list[Shape | Text], shift: Array) -> list[Shape | Text]:
+def moved(items: list[Shape | Text], shift: Array) -> list[Shape | Text]:
+    """Copies of the items, so much further right and up."""
     return [
         item._replace(point=item.point + shift)
         if isinstance(item, Text)

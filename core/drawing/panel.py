@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..ground.colours import Colour
 from ..ground.errors import InputError, brief, unknown
-from ..lattice import Array
+from ..lattice import PLANE, Array
 from ..picture import bounds
 from ..picture.annotations import numerals
 from ..picture.annotations.compass import needles
@@ -18,7 +18,7 @@ from ..picture.annotations.forms import SIGNS, Sign, solid_of
 from ..picture.camera.path import Camera, camera_axes, view_angles
 from ..picture.description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT
 from ..picture.geometry import node_positions
-from ..picture.looks import LOOKS, light_direction
+from ..picture.looks import light_direction, look_of
 from ..picture.style.depth import Lines, has_depth
 from ..picture.text.typesetter import Line
 from ..runs.trace import Trace
@@ -35,6 +35,10 @@ _HIDDEN_OPACITY, _HIDDEN_CORE = 0.2, 0.68
 _WIRE_OPACITY = 0.3
 #: A label that stands no farther than this from its node needs no leader.
 _NEAR = 1.25
+#: The width of a line that adds nothing to its polygon.
+_HAIR = 0.002
+#: Twelve names must fit around a compass.
+_COMPASS_TYPE = 0.62
 
 
 class Panel:
@@ -49,7 +53,7 @@ class Panel:
         self, settings: Settings | None = None, camera: Camera | None = None, **changes: Any
     ) -> None:
         self.settings = settings = Settings.from_mapping(vars(settings or Settings()) | changes)
-        self.look = look = LOOKS[settings.look]
+        self.look = look = look_of(settings)
         self.is_flat = settings.view == "flat"
         axes = camera_axes(*view_angles(settings))
         self.camera = camera if camera and not self.is_flat else Camera(axes, np.zeros(3))
@@ -73,7 +77,7 @@ class Panel:
         }
         if has_depth(settings):
             self.colours["Shade"] = look.shade
-        if not (settings.transparent or look.lit):
+        if not settings.transparent and (settings.background or not look.lit):
             self.colours["Ground"] = look.ground
 
     @property
@@ -301,7 +305,8 @@ class Panel:
             elif part.is_round:
                 yield Shape(centre[None], "plain", fill, radius=size * part.radius)
             else:
-                yield Shape(centre + size * solid_of(part).vertices[:, :2], "plain", fill, True)
+                corners = centre + size * solid_of(part).vertices[:, :2]
+                yield Shape(corners, part.style, fill, closed=True, width=_HAIR)
 
     def cross(self, node: ArrayLike) -> Self:
         """The source of a shift."""
@@ -396,15 +401,15 @@ class Panel:
             [[item.point] if isinstance(item, Text) else item.points for item in self.items]
             or [np.zeros((1, 2))]
         )
-        radius = radius or max(1.0, 0.1 * np.ptp(points, axis=0).max())
+        radius = radius or max(1.4, 0.14 * np.ptp(points, axis=0).max())
         if centre is None:
-            centre = points[:, 0].max() + 2 * radius, points[:, 1].min() + radius
+            centre = points[:, 0].max() + 1.6 * radius, points[:, 1].min() + radius
         hub = np.asarray(centre, dtype=float)
         for needle in needles(self.camera.axes):
-            self._items.append(Shape(np.array([(0, 0), needle.tip]) * radius + hub, "box"))
-            self._items.append(
-                Text(needle.label * radius + hub, Line.of(needle.name, self.settings))
-            )
+            style = "mark" if needle.name in map(str, PLANE) else "box"
+            self._items.append(Shape(np.array([(0, 0), needle.tip]) * radius + hub, style))
+            name = Line.of(needle.name, self.settings).scaled(_COMPASS_TYPE)
+            self._items.append(Text(needle.label * radius + hub, name))
         return self
 
     def box(self, nodes: Iterable[Any]) -> Self:

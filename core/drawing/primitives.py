@@ -99,17 +99,30 @@ class Text(NamedTuple):
         return Line.of(self.text)
 
     @property
+    def size(self) -> float:
+        return TYPE_SIZE * self.line.scale
+
+    @property
     def baseline(self) -> tuple[float, float]:
-        return float(self.point[0]), float(self.point[1]) - MIDDLE * TYPE_SIZE
+        return float(self.point[0]), float(self.point[1]) - MIDDLE * self.size
 
     @property
     def width(self) -> float:
-        return TYPE_SIZE * self.line.width
+        return self.size * self.line.width
+
+    @property
+    def start(self) -> Array:
+        """Where its baseline begins."""
+        return np.array(self.baseline) - (self.width / 2 * (self.align != "left"), 0)
 
     def contours(self) -> Iterator[Contour]:
         """Its outlines on the page."""
-        start = np.array(self.baseline) - (self.width / 2 * (self.align != "left"), 0)
-        return self.line.contours(start, TYPE_SIZE)
+        return self.line.contours(self.start, self.size)
+
+    def edges(self) -> Array:
+        """The same as straight sides."""
+        parts = [glyph.edges + np.array([x, 0]) for glyph, x in self.line.type.glyphs]
+        return self.start + self.size * np.concatenate([np.zeros((0, 2, 2)), *parts])
 
 
 @dataclass(repr=False)

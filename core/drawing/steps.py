@@ -1,6 +1,7 @@
 """Panels of a run's steps, as the render settings ask for them."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from ..picture.description import Mark, Picture
 from ..picture.frames import suited
 from ..picture.geometry import square
 from ..picture.style import ghosts
-from ..picture.text.captions import panel_caption
 from ..picture.text.typesetter import Line
 from ..runs.mistakes import require_trace
 from ..runs.trace import Trace
@@ -20,11 +20,12 @@ from ..story.comparison import compared
 from ..story.pacing import panel_name
 from ..story.stills import still_timeline
 from ..story.timeline import Timeline
-from .key import add_overlay, legend_strip, progress_strip, text_strip
+from .key import add_overlay, key_strip, progress_strip, text_strip
 from .layout import cropped, figure, place, stack
 from .panel import Panel
 from .primitives import Drawing, Paint, Shape, Text
 
+_COMPASS_MM = 11.0
 _SHELL_STYLES = {ghosts.CLEAR: "clear", ghosts.CHOSEN: "chosen", ghosts.PLACED: "tile"}
 
 
@@ -48,44 +49,48 @@ def draw_run(trace: Trace, settings: Settings, beside: Sequence[Trace] = ()) -> 
         panels = [_panel(timeline.picture, 0) for timeline in timelines]
         for panel, timeline in zip(panels, timelines, strict=True):
             panel.caption = timeline.frames.labels[0]
-        drawing = _as_figure(panels, timelines, len(panels), letters=False)
+        drawing = _as_figure(panels, timelines, settings, len(panels), letters=False)
     else:
         timeline = still_timeline(trace, settings)
         if settings.view == "3d" and not settings.filmstrip:
             drawing = _as_rendered(timeline)
         else:
-            drawing = _as_figure(_panels(timeline), [timeline], timeline.settings.columns)
+            drawing = _as_figure(_panels(timeline), [timeline], settings, timeline.settings.columns)
     return cropped(drawing) if settings.crop else drawing
 
 
 def _panels(timeline: Timeline) -> list[Panel]:
     panels = [_panel(timeline.picture, frame) for frame in range(len(timeline))]
-    for panel, step in zip(panels, timeline.frames.done.tolist(), strict=True):
-        if timeline.frames.is_strip and timeline.settings.caption:
-            panel.caption = panel_caption(timeline.trace, step, timeline.settings.filmstrip)
+    for panel, label in zip(panels, timeline.frames.labels, strict=False):
+        # `figure` letters the panels itself.
+        panel.caption = label.partition(" ")[2] if timeline.frames.is_strip else label
     return panels
 
 
 def _as_figure(
-    panels: list[Panel], timelines: list[Timeline], columns: int, letters: bool = True
+    panels: list[Panel],
+    timelines: list[Timeline],
+    asked: Settings,
+    columns: int,
+    letters: bool = True,
 ) -> Drawing:
     timeline = timelines[-1]
     settings = timeline.settings
-    if settings.compass:
-        panels[0].compass()
     aligned = timeline.picture.is_flat and timeline.frames.is_strip and settings.camera != "auto"
     # Panels cut to their contents would otherwise read as one shape.
     spacing: dict[str, Any] = {} if aligned else {"gap": min(7.0, settings.width_mm / 20)}
-    drawing = figure(
-        panels, columns, settings.width_mm, letters=letters, aligned=aligned, **spacing
-    )
+    laid_out = partial(figure, panels, columns, settings.width_mm, letters=letters, aligned=aligned)
+    drawing = laid_out(**spacing)
+    if settings.compass:  # Its names need room in millimetres, so the scale must be known.
+        panels[0].compass(radius=min(_COMPASS_MM, settings.width_mm / 10) / drawing.scale)
+        drawing = laid_out(**spacing)
     parts = [drawing]
     if settings.explain:
         parts.append(
             text_strip([Line.of(each, settings) for each in _sentences(timelines)], drawing)
         )
-    if settings.legend:
-        parts.append(legend_strip(timeline.picture, drawing))
+    if asked.legend or asked.has_colour_bar:
+        parts.append(key_strip(timeline, asked, drawing))
     if settings.progress:
         shares = [share for each in timelines for share in each.picture.progress.tolist()]
         parts.append(progress_strip(shares, columns, timeline.picture.look, drawing))
@@ -123,7 +128,7 @@ def _as_rendered(timeline: Timeline) -> Drawing:
         panel.compass((centre - origin) / scale, DRAWN_ARM * unit / scale)
     drawing = Drawing(float(size[0]), float(size[1]), scale=scale)
     place(drawing, panel, scale, origin)
-    add_overlay(drawing, timeline.picture, panel.caption)
+    add_overlay(drawing, timeline.picture, panel.caption or "".join(timeline.frames.labels))
     return drawing
 
 

@@ -77,4 +77,5 @@ def _text(drawing: Drawing, text: Text) -> str:
     x, y = text.baseline
     anchor = "start" if text.align == "left" else "middle"
     place = f'x="{number(x)}" y="{number(drawing.height - y)}" text-anchor="{anchor}"'
+    place += f' font-size="{number(text.size)}"' * (line.scale != 1)
     return f"<text {place}>{escape(plain(line.shown), quote=False)}</text>"

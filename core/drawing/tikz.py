@@ -267,7 +267,9 @@ class _Writer:
             return rf"\fill[rhombotInk] {' '.join(map(self._contour, text.contours()))};"
         x, y = map(self.length, text.baseline)
         anchor = "base west" if text.align == "left" else "base"
-        return rf"\node[anchor={anchor},rb label] at ({x},{y}) {{{text.tex or _code(text.line)}}};"
+        scale = f",scale={number(text.line.scale)}" * (text.line.scale != 1)
+        code = text.tex or _code(text.line)
+        return rf"\node[anchor={anchor},rb label{scale}] at ({x},{y}) {{{code}}};"
 
     def _contour(self, contour: Contour) -> str:
         route = ""

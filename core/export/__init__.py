@@ -54,7 +54,7 @@ def export(
             open_frames().save_blend(request)
         elif kind == "still":
             with open_frames().still(request, scratch) as film:
-                yield from write_still(film, path, recipe, film.columns, settings.crop)
+                yield from write_still(film, path, recipe, film.columns, settings.crop, request)
         else:
             with open_frames().animation(request, scratch) as film:
                 yield from write_animation(film, path, recipe, request.earlier)

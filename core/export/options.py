@@ -74,6 +74,10 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
 
     if settings.camera == "top":
         note("the top camera looks straight down", "azimuth", "elevation")
+    if settings.data:
+        note("the data give the colours", "colour")
+    else:
+        note("it is for data", "data_column", "data_range", "colour_bar")
     if not settings.filmstrip:
         note("it is for a filmstrip", "columns")
     if kind in ("still", "vector"):
@@ -108,10 +112,12 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
         extras = [o.name for o in OPTIONS.values() if o.group in ("extras", "text")]
         extras = [name for name in extras if name not in ("highlight", "marks")]
         note("glTF holds tiles, wire tiles, the agent and the camera only", *extras, "transparent")
+        note("glTF has no ground and no colour bar", "background", "colour_bar")
         note("glTF has solid tiles only", "view", "changes", "see_through", "depth")
+    is_bare = LOOKS[settings.look].lit and not settings.background
     if suffix in (".mp4", ".gif"):
         note(f"{suffix} has no alpha; .webm and .png have", "transparent")
-    elif LOOKS[settings.look].lit and not settings.transparent and suffix not in (".webm", ".html"):
+    elif is_bare and not settings.transparent and suffix not in (".webm", ".html"):
         note("the studio look has no ground colour", "transparent")
     return reasons
 

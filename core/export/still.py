@@ -4,17 +4,28 @@ from pathlib import Path
 
 import numpy as np
 
+from ..drawing import Drawing, Panel
+from ..drawing.key import key_strip
+from ..drawing.raster import as_bytes, rasterised
 from ..ground.files import write_file
 from ..lattice import Array
 from ..media import png
 from ..media.metadata import stamp
-from .request import Film, Progress, Recipe
+from ..picture.text.typesetter import warn_of_missing
+from ..settings import Settings
+from ..story.stills import key_height, still_timeline
+from .request import Film, Progress, Recipe, Request
 
 
 def write_still(
-    film: Film, path: Path, recipe: Recipe, columns: int = 1, crop: bool = False
+    film: Film,
+    path: Path,
+    recipe: Recipe,
+    columns: int = 1,
+    crop: bool = False,
+    request: Request | None = None,
 ) -> Progress:
-    """Write a film's one frame, or all of them in rows of `columns`."""
+    """Write a film's one frame, or all of them in rows of `columns`, over a `request`'s key."""
     panels = []
     for index in range(film.length):
         panels.append(film.frame(index))
@@ -25,8 +36,19 @@ def write_still(
         panels += [np.broadcast_to(image[0, 0], image.shape)] * (-len(panels) % columns)
         rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
         image = np.vstack([np.hstack(row) for row in rows])
+    if request and request.settings.filmstrip and key_height(request.settings):
+        image = np.vstack([image, _key(request, image.shape[1])])
     image = _cropped(image) if crop else image
     write_file(path, png.encode(image, stamp(recipe | {"drawn_by": film.drawn_by})))
+
+
+def _key(request: Request, width: int) -> Array:
+    """One legend for all the panels of a filmstrip."""
+    settings = request.settings
+    above = Drawing(Settings.width_mm, 0, colours=Panel(settings).colours)
+    strip = key_strip(still_timeline(request.trace, settings), settings, above, one_row=True)
+    warn_of_missing(text.line for text in strip.texts)
+    return as_bytes(rasterised(strip, (width, key_height(settings))))
 
 
 def _cropped(image: Array) -> Array:

@@ -71,6 +71,8 @@ def run_options(runs: list[JsonObject]) -> JsonObject:
     """The options that make the inputs of these recipes into the same runs again."""
     options = {name: runs[0][name] for name in _RUN_OPTIONS if runs[0].get(name)}
     options |= {name: runs[0][name] for name in _TEAM_OPTIONS if name in runs[0]}
+    if len({str(run.get("agents")) for run in runs}) > 1:
+        options["agents"] = ",".join(str(run.get("agents") or 1) for run in runs)
     are_traces = all(
         run.get("is_trace") or str(run.get("input")).lower().endswith(".trace") for run in runs
     )

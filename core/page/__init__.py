@@ -37,9 +37,9 @@ def page(
         "name": "" if is_unsaved else name,
         "embedded": embedded,
         "about": describe(trace, settings, tables),
-        "columns": pack(trace, tables),
+        "columns": pack(trace, settings, tables),
         "first": first_state(trace, settings),
         "command": command_parts(source, settings),
-        "style": style(trace.agent_count),
+        "style": style(trace.agent_count, settings.background),
     }
     return document(name, comment, data)

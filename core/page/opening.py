@@ -6,17 +6,18 @@ import numpy as np
 
 from ..ground.plain_data import JsonObject
 from ..picture.looks import LOOKS
+from ..runs.annotations import KINDS
 from ..runs.trace import Trace
-from ..settings import Settings
+from ..settings import FILES, Settings
 from ..story.timeline import Timeline
 
 #: The settings that the reader of a page can change, and those that hold throughout.
 CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets", "depth")
 NUMBERS = ("azimuth", "elevation", "zoom", "explode", "trail")
 SWITCHES = ("marks", "box", "see_through")
-FIXED = ("paint", "outline", "label", "arrow", "hide")
+FIXED = (*KINDS, *FILES, "maths", "background", "data_column", "data_range")
 #: All that have a say in it.
-HONOURED = ("step", "camera", *CHOICES, *NUMBERS, *SWITCHES, *FIXED)
+HONOURED = ("step", "camera", *CHOICES, *NUMBERS, *SWITCHES, *FIXED, "colour_bar")
 
 
 def first_state(trace: Trace, settings: Settings) -> JsonObject:
@@ -28,7 +29,15 @@ def first_state(trace: Trace, settings: Settings) -> JsonObject:
     steps = np.unique(np.linspace(0, len(trace), 4).round())
     # Neither fragments nor paint bear on the direction, and both take time.
     plain = replace(
-        settings, look=look, camera=camera, colour="plain", highlight=False, paint="", trail=0
+        settings,
+        look=look,
+        camera=camera,
+        colour="plain",
+        highlight=False,
+        paint="",
+        trail=0,
+        from_step="first",
+        to_step="last",
     )
     timeline = Timeline(trace, plain, steps)
     is_flat = timeline.settings.view == "flat"

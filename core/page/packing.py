@@ -13,6 +13,7 @@ from ..lattice import Array
 from ..picture.beats import Beats
 from ..picture.camera.path import margin_of
 from ..picture.style.colouring import colour_values
+from ..picture.style.data import bar_of, scale_of
 from ..picture.text.captions import shown_phases
 from ..runs.explaining import clause_rows
 from ..runs.facts import state_name
@@ -43,7 +44,7 @@ def require_room(trace: Trace) -> None:
         )
 
 
-def pack(trace: Trace, tables: Tables) -> dict[str, dict[str, str]]:
+def pack(trace: Trace, settings: Settings, tables: Tables) -> dict[str, dict[str, str]]:
     """The run's columns by name, each compressed."""
     nothing = np.zeros(0, int)
     rows = tables.joined()
@@ -58,6 +59,7 @@ def pack(trace: Trace, tables: Tables) -> dict[str, dict[str, str]]:
         "reasons": _counts(_reasons(trace)[0]),
         "reasonTexts": _counts(np.frombuffer(json.dumps(_reasons(trace)[1]).encode(), np.uint8)),
         **_stays(trace),
+        "levels": _counts(scale_of(trace, settings).levels if settings.data else nothing),
         "towers": _counts(colour_values(trace, "tower")),
         "moves": _counts(colour_values(trace, "moves")),
         "tableNodes": _differences(rows.node.T),
@@ -145,6 +147,7 @@ def describe(trace: Trace, settings: Settings, tables: Tables) -> JsonObject:
         "culprit": culprit,
         "states": list(map(state_name, _states(trace).names)),
         "stageEnds": ends_of_stages(trace),
+        "bar": bar_of(trace, settings)._asdict() if settings.has_colour_bar else None,
         "margin": margin_of(settings),
         "annotations": annotations_of(trace, settings, tables),
     }

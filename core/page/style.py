@@ -10,17 +10,20 @@ from ..picture.annotations.compass import COMPASS
 from ..picture.camera import occlusion, path
 from ..picture.style import depth, ghosts
 from ..picture.style.colouring import ramps
+from ..picture.style.data import data_palette
 from ..picture.text.fonts import FAMILIES
 from ..picture.text.typesetter import MIDDLE
 from ..runs.step_names import ORDINALS, PATTERN
-from ..settings import OPTIONS
+from ..settings import OPTIONS, Settings
 from ..shapes.kinds import KINDS, TYPES, hands_after
 from .opening import CHOICES, NUMBERS, SWITCHES
 
 
-def style(agents: int) -> JsonObject:
+def style(agents: int, background: str = "") -> JsonObject:
     """All that is the same for every run with so many agents."""
-    flat_looks = {name: _look(name, agents) for name, look in looks.LOOKS.items() if not look.lit}
+    flat_looks = {
+        name: _look(name, agents, background) for name, look in looks.LOOKS.items() if not look.lit
+    }
     choices = {name: dict(OPTIONS[name].choices) for name in CHOICES}
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
     kinds = {"lifted": ghosts.LIFTED, "chosen": ghosts.CHOSEN, "wire": ghosts.WIRE}
@@ -96,11 +99,12 @@ def _depth() -> JsonObject:
     }
 
 
-def _look(name: str, agents: int) -> JsonObject:
-    look = looks.LOOKS[name]
+def _look(name: str, agents: int, background: str) -> JsonObject:
+    look = looks.look_of(Settings(look=name, background=background))
     colours = look.agent_colours(agents)
     return look._asdict() | {
         "agents": colours,
+        "data": data_palette(name).round(6).tolist(),
         "ramps": [each.round(6).tolist() for each in ramps(look)],
         "numerals": list(map(numerals.ink_on, colours)),
         "things": {kind.name: kind.colour(name) for kind in KINDS if not kind.rides},

@@ -17,8 +17,9 @@ from ..lattice import Array
 from ..settings import Settings
 from .camera.path import CameraPath
 from .geometry import node_positions
-from .looks import LOOKS, Look, light_direction
+from .looks import Look, light_direction, look_of
 from .spans import Spans
+from .style.data import ColourBar
 from .style.depth import Lines
 from .style.ghosts import Shells
 from .style.shading import Shading
@@ -148,6 +149,7 @@ class Picture:
 
     caption: Caption | None
     legend: list[Entry]
+    bar: ColourBar | None = None
     #: How much of the run is done in each frame, from 0 to 1.
     progress: Array
 
@@ -156,7 +158,7 @@ class Picture:
 
     @property
     def look(self) -> Look:
-        return LOOKS[self.settings.look]
+        return look_of(self.settings)
 
     @property
     def is_flat(self) -> bool:

@@ -12,7 +12,7 @@ from ..runs.trace import Trace
 from ..settings import AutomaticText, Settings
 from .beats import Beats
 from .geometry import node_positions
-from .looks import LOOKS, Look
+from .looks import LOOKS, Look, look_of
 
 
 def suited(settings: Settings, trace: Trace) -> Settings:
@@ -63,7 +63,7 @@ class Frames:
 
     @property
     def look(self) -> Look:
-        return LOOKS[self.settings.look]
+        return look_of(self.settings)
 
     @cached_property
     def beats(self) -> Beats:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.colours import Colour, rgb
+from ..ground.colours import Colour, parse_colour, rgb, to_linear
 from ..lattice import Array
+from ..settings import Settings
 
 #: A face's brightness, in linear light, is AMBIENT + CONTRAST * (normal · light).
 AMBIENT, CONTRAST = 0.68, 0.32
@@ -113,6 +114,19 @@ LOOKS = {
     ),
     "studio": Look(lit=True, samples=12, still_samples=24),
 }
+
+
+def look_of(settings: Settings) -> Look:
+    """Theirs, on their background. Ink that would not show on that is of the other kind."""
+    look = LOOKS[settings.look]
+    if not settings.background:
+        return look
+    ground = parse_colour(settings.background)
+    is_dark = to_linear(ground) @ (0.2126, 0.7152, 0.0722) < 0.18
+    suited = LOOKS["talk" if is_dark else "paper"]
+    if is_dark != (settings.look == "talk"):
+        look = look._replace(ink=suited.ink, track=suited.track, bar=suited.bar)
+    return look._replace(ground=ground, halo=ground)
 
 
 def light_direction(axes: Array) -> Array:

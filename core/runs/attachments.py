@@ -1,6 +1,8 @@
-"""What a picture took from the user's code, as JSON for a process or a scene that lacks it."""
+"""What a picture took from the user's code and data, for a process or a scene without them."""
 
 import json
+
+import numpy as np
 
 from ..ground.errors import InputError
 from ..shapes.configuration import checked_node
@@ -15,16 +17,22 @@ def dump(trace: Trace) -> str:
         for step in sorted(answers):
             steps.setdefault(answers[step], []).append(step)
         selections[name] = [[sorted(nodes), own] for nodes, own in steps.items()]
-    return json.dumps({"selections": selections}, sort_keys=True) if selections else ""
+    values = {key: [title, own.tolist()] for key, (title, own) in trace.values.items()}
+    parts = {"selections": selections, "values": values}
+    return json.dumps(parts, sort_keys=True) if selections or values else ""
 
 
 def restore(trace: Trace, text: str) -> Trace:
     """The trace, with what `dump` gave. What it has already stays."""
     try:
-        for name, groups in json.loads(text or "{}").get("selections", {}).items():
+        parts = json.loads(text or "{}")
+        for key, (title, values) in parts.get("values", {}).items():
+            column = np.array(values, float).reshape(len(trace.stays.tile))
+            trace.values.setdefault(key, (str(title), column))
+        for name, groups in parts.get("selections", {}).items():
             for nodes, steps in groups:
                 answer = dict.fromkeys(steps, frozenset(map(checked_node, nodes)))
                 trace.answers[name] = answer | trace.answers.get(name, {})
     except (AttributeError, TypeError, ValueError):
-        raise InputError("the record of the user's own selections is damaged") from None
+        raise InputError("the record of the user's own selections and data is damaged") from None
     return trace

@@ -78,6 +78,8 @@ class Trace:
         self.selections: dict[str, Callable[[Configuration], Any]] = {}
         #: What selections that are code gave, by name and step, for readers that lack the code.
         self.answers: dict[str, dict[int, frozenset[Node]]] = {}
+        #: The user's data that a picture has used, by its source: its title, and each stay's value.
+        self.values: dict[str, tuple[str, Array]] = {}
         self._explainers: dict[Algorithm, Any] = {}
         self.start = start
         self.algorithm = algorithm

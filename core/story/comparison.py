@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..ground.errors import counted
 from ..lattice import Array
 from ..picture.annotations.legend import merged
 from ..picture.beats import Beats
 from ..picture.frames import suited
-from ..picture.text.captions import step_name
+from ..picture.style.data import scale_of
 from ..runs.trace import Trace
 from ..settings import Settings
 from .camera_track import choose_angles, plan_course
 from .pacing import frame_steps, panel_name, settled
-from .shot import Shot
+from .shot import Shot, titled, titles_for
 from .stills import still_timeline
 from .timeline import Timeline
 
@@ -32,35 +33,49 @@ def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[T
     # One view for all: flat only if that suits every one of them.
     views = {suited(settings, trace).view for trace in traces}
     settings = replace(settings, view=str(views.pop()) if len(views) == 1 else "3d")
+    settings = with_one_scale(settings, traces)
     by_rounds = not still and any(trace.agent_count > 1 for trace in traces)
     longest = max(traces, key=lambda trace: trace.rounds if by_rounds else len(trace))
     clock = np.array([longest.resolve(settings.step)]) if still else frame_steps(longest, settings)
     width, height = settings.pixels
-    names = [trace.algorithm for trace in traces]
-    if len(set(names)) < len(names):
-        names = [f"{panel_name(index)} {name}".strip() for index, name in enumerate(names)]
+    names = titles_for(settings, len(traces)) if settings.titles else names_of(traces)
     timelines = []
     for index, (trace, name) in enumerate(zip(traces, names, strict=True)):
         is_last = index == len(traces) - 1
         share = width * (index + 1) // len(traces) - width * index // len(traces)
         own = replace(
-            settings,
+            settings if is_last else settings.without_key(),
             size=f"{max(share, 16)}x{height}",
             compass=settings.compass and is_last,
-            legend=settings.legend and is_last,
+            titles="",
         )
         if by_rounds and trace is not longest:
             steps = _in_same_rounds(trace, longest, clock)
         else:
             steps = np.minimum(clock, len(trace))
-        labels = [name] * len(steps)
-        if settings.caption:
-            labels = [f"{name}, {step_name(trace, step)}" for step in np.ceil(steps).astype(int)]
-        timelines.append(Timeline(trace, own, steps, labels))
+        timelines.append(Timeline(trace, own, steps, titled(name, trace, settings, steps)))
     _share_camera(timelines, traces.index(longest))
     if settings.legend:
         timelines[-1].legend = merged([timeline.legend for timeline in timelines])
     return timelines
+
+
+def names_of(traces: Sequence[Trace]) -> list[str]:
+    """By what tells the runs apart: the algorithm, the number of agents, or else a letter."""
+    algorithms = [trace.algorithm for trace in traces]
+    teams = [counted(trace.agent_count, "agent") for trace in traces]
+    lettered = [f"{panel_name(index)} {name}".strip() for index, name in enumerate(algorithms)]
+    choices = algorithms, teams if len(set(algorithms)) == 1 else algorithms, lettered
+    return next(names for names in choices if len(set(names)) == len(traces))
+
+
+def with_one_scale(settings: Settings, traces: Sequence[Trace]) -> Settings:
+    """So that one colour bar is right for the data of all these runs."""
+    if not settings.data or settings.data_range:
+        return settings
+    scales = [scale_of(trace, settings) for trace in traces]
+    low, high = min(each.low for each in scales), max(each.high for each in scales)
+    return replace(settings, data_range=f"{low!r},{high!r}" * (low < high))
 
 
 def _in_same_rounds(trace: Trace, leader: Trace, steps: Array) -> Array:

@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture.camera.path import CameraPath
 from ..picture.frames import Frames, suited
+from ..picture.text.captions import step_name
 from ..runs.annotations import Annotation
 from ..runs.trace import Trace
 from ..settings import Settings
@@ -30,7 +34,32 @@ class Shot:
     @classmethod
     def paced(cls, trace: Trace, settings: Settings) -> "Shot":
         """The animation that the settings describe."""
-        return cls(trace, settings, frame_steps(trace, suited(settings, trace)))
+        return cls.at(trace, settings, frame_steps(trace, suited(settings, trace)))
+
+    @classmethod
+    def at(cls, trace: Trace, settings: Settings, steps: Sequence[float] | Array) -> "Shot":
+        """These steps of one run, under the title that the settings may give it."""
+        title = settings.titles.strip().removesuffix(";") * (not settings.filmstrip)
+        return cls(
+            trace, settings, steps, titles=titled(title, trace, settings, steps) if title else ()
+        )
 
     def frames(self) -> Frames:
         return Frames.of(self.trace, self.settings, self.steps, self.titles, self.annotations)
+
+
+def titles_for(settings: Settings, count: int) -> list[str]:
+    """One for each of so many runs or panels; they are empty if none are given."""
+    titles = settings.title_list()
+    if titles and len(titles) != count:
+        raise InputError(f"{count} pictures need as many titles, not {len(titles)}; part them by ;")
+    return titles or [""] * count
+
+
+def titled(
+    title: str, trace: Trace, settings: Settings, steps: Sequence[float] | Array
+) -> list[str]:
+    """The title for each frame, with the step if the settings ask for a caption."""
+    if not settings.caption:
+        return [title] * len(steps)
+    return [f"{title}, {step_name(trace, step)}" for step in np.ceil(steps).astype(int)]

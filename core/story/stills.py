@@ -13,6 +13,7 @@ from ..runs.trace import Trace
 from ..settings import Settings
 from .moment import frame_of
 from .pacing import panel_name, still_steps, strip_event
+from .shot import Shot, titles_for
 from .timeline import Timeline
 
 
@@ -23,11 +24,20 @@ def still_timeline(trace: Trace, settings: Settings) -> Timeline:
         return _filmstrip(trace, settings)
     if settings.frame:
         return frame_of(trace, settings)
-    timeline = Timeline(trace, settings, still_steps(trace, settings))
+    timeline = Timeline.of(Shot.at(trace, settings, still_steps(trace, settings)))
     has_overlay = (
-        timeline.frames.has_caption or settings.compass or settings.legend or settings.progress
+        timeline.frames.has_caption
+        or settings.compass
+        or settings.legend
+        or settings.progress
+        or settings.has_colour_bar
     )
     return _narrowed(timeline) if settings.crop and has_overlay else timeline
+
+
+def key_height(settings: Settings) -> int:
+    """In pixels, that of the one legend under a filmstrip."""
+    return max(settings.pixels[0] // 24, 8) * (settings.legend or settings.has_colour_bar)
 
 
 def _remade(timeline: Timeline, size: Array, **changes: int) -> Timeline:
@@ -66,17 +76,18 @@ def _filmstrip(trace: Trace, settings: Settings) -> Timeline:
     is_events = strip_event(settings) is not None
     shared = settings.camera in ("fixed", "top") or (settings.view == "flat" and is_events)
     panel = replace(
-        settings,
+        settings.without_key(),
         marks=settings.marks or settings.filmstrip.startswith("shift"),
         camera="auto" if not shared else "top" if settings.camera == "top" else "fixed",
     )
+    captions = [panel_caption(trace, step, settings.filmstrip) * settings.caption for step in steps]
     labels = [
-        panel_name(index) + f" {panel_caption(trace, step, settings.filmstrip)}" * settings.caption
-        for index, step in enumerate(steps)
+        " ".join(filter(None, [panel_name(index), ", ".join(filter(None, words))]))
+        for index, words in enumerate(zip(titles_for(settings, len(steps)), captions, strict=True))
     ]
     timeline = Timeline(trace, replace(panel, size="400x400"), steps, labels)
     need = _extent(timeline) * (1, 1.1)
-    whole = np.array(settings.pixels)
+    whole = np.array(settings.pixels) - (0, key_height(settings))
 
     def cell(columns: int) -> Array:
         return whole // (columns, -(-len(steps) // columns))

@@ -20,6 +20,7 @@ from ..picture.layout import Layout
 from ..picture.poses import agent_scale, hands_of
 from ..picture.spans import Spans
 from ..picture.style.colouring import Precedent
+from ..picture.style.data import ColourBar, bar_of
 from ..picture.style.depth import has_depth, lines_for
 from ..picture.style.ghosts import (
     Shells,
@@ -54,8 +55,8 @@ class Timeline:
         labels: Sequence[str] = (),
     ) -> None:
         """`steps` are those of the frames, and `labels` texts for them in place of a caption."""
-        shot = Shot.paced(trace, settings) if steps is None else Shot(trace, settings, steps)
-        self._begin(replace(shot, titles=labels))
+        shot = Shot.paced(trace, settings) if steps is None else Shot.at(trace, settings, steps)
+        self._begin(replace(shot, titles=labels) if labels else shot)
 
     @classmethod
     def of(cls, shot: Shot) -> "Timeline":
@@ -218,6 +219,10 @@ class Timeline:
         return legend_of(self.layout, self.sight, self.shells)
 
     @cached_property
+    def bar(self) -> ColourBar:
+        return bar_of(self.trace, self.settings)
+
+    @cached_property
     def picture(self) -> Picture:
         trace = self.trace
         layout = self.layout
@@ -245,6 +250,7 @@ class Timeline:
             marks=list(marks_of(layout, self.camera, self.sight, emphasis)),
             caption=self.caption if self.frames.has_caption else None,
             legend=self.legend if self.settings.legend else [],
+            bar=self.bar if self.settings.has_colour_bar else None,
             progress=self.steps / max(len(trace), 1),
         )
 

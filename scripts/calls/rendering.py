@@ -37,7 +37,7 @@ from ..jobs.job import (
     unrun,
 )
 from ..jobs.launcher import Worker
-from ..jobs.team_options import TEAM_OPTIONS, Team
+from ..jobs.team_options import TEAM_OPTIONS, Team, teams
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
 from .live import Live
 
@@ -93,7 +93,7 @@ def render(
     algorithm: AnyAlgorithm | Sequence[AnyAlgorithm] | None = None,
     into: core.Configuration | str | os.PathLike[str] | None = None,
     max_steps: int | None = None,
-    agents: int | None = None,
+    agents: int | Sequence[int] | None = None,
     schedule: AnySchedule | None = None,
     seed: int | None = None,
     lattice: str | None = None,
@@ -105,11 +105,12 @@ def render(
 
     The subject is a trace, a shape, a file of either, "FAMILY:N:SEED" or "MESH:N". A shape is run
     with `algorithm`, and with `agents`, `schedule` and `seed` as `simulate` takes them. Several
-    subjects or algorithms stand side by side. `options` are the fields of `Settings`, as in
-    look="talk". A panel, a drawing or a plot is saved as it is.
+    subjects, algorithms or numbers of agents stand side by side. `options` are the fields of
+    `Settings`, as in look="talk". A panel, a drawing or a plot is saved as it is.
 
     A selection may be a set of nodes or a function of the configuration, as in hide=nodes,
-    label={"F": function}, paint={"red": nodes} and arrow={"red": [nodes, "agent"]}.
+    label={"F": function}, paint={"red": nodes} and arrow={"red": [nodes, "agent"]}. `data` may
+    be a function of the node, or a mapping from nodes to numbers.
 
     `into` is a target, given like a shape, which "build" then makes unless `algorithm` says
     otherwise. A family or a mesh without a count gets as many tiles as the shape has.
@@ -118,7 +119,7 @@ def render(
     if not isinstance(path, str | os.PathLike):
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
     path = expanded(os.fspath(path))
-    team = Team.checked(agents, schedule, seed)
+    team, counts = teams(agents, schedule, seed)
     if isinstance(subject, Panel | Drawing) or hasattr(subject, "savefig"):
         if settings or options or algorithm or team.given():
             raise InputError("a finished figure takes no settings; give them to draw_step")
@@ -128,7 +129,7 @@ def render(
     if into is not None:
         algorithm = algorithm or default_name(has_target=True)
     live = Live()
-    values = live.spelled(_settings(settings, options))
+    values = live.settings(settings, options)
     running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice, **team.given()}
     running["largest_component"] = largest_component or None  # type: ignore[assignment]
     given = (*values, *(name for name, value in running.items() if value is not None))
@@ -139,7 +140,8 @@ def render(
         subjects[0], core.Trace | core.Configuration | str | os.PathLike
     ):
         require_shape(subject)
-    runs = paired(subjects, [source_of(name) for name in several(names)])
+    runs = paired(subjects, [source_of(name) for name in several(names)], counts)
+    job = replace(job, agent_counts=counts, settings=job.settings.with_files(expanded))
     job = replace(job, algorithm_folders=folders_of(several(names), len(runs)), sha256=sha256)
     kind_of(Path(path))
 
@@ -160,19 +162,6 @@ def render(
     return Output(path)
 
 
-def _settings(settings: Settings | None, options: dict[str, Any]) -> dict[str, Any]:
-    """Python's own ways to write a size, steps or a colour, as the settings spell them."""
-    if not isinstance(settings, Settings | None):
-        raise InputError('settings are given by name, as in look="talk" or algorithm="line"')
-    values = (settings.given() if settings else {}) | options
-    if "color" in values:
-        values["colour"] = values.pop("color")
-    for name, joint in (("size", "x"), ("filmstrip", ",")):
-        if not isinstance(values.get(name, ""), str) and hasattr(values[name], "__iter__"):
-            values[name] = joint.join(map(str, values[name]))
-    return values
-
-
 class _Inputs:
     """Blender runs in another process, so objects go to it as files."""
 
@@ -190,6 +179,11 @@ class _Inputs:
         #: For each shape that was started here, the team's options that had no effect.
         self.team_ignored: list[dict[str, str]] = []
 
+    @property
+    def _team(self) -> Team:
+        """That of the run whose turn it is."""
+        return self._job.team_of(len(self.traces))
+
     def warn_of_team(self) -> None:
         for name, reason in self.team_ignored[0].items():
             if all(name in reasons for reasons in self.team_ignored):
@@ -206,7 +200,7 @@ class _Inputs:
             subject = source.open()
         if not isinstance(subject, core.Trace):
             subject = self._run(subject, algorithm.load(), is_named)
-            self.team_ignored.append(self._job.team.ignored(subject.agent_count, self._needs_run))
+            self.team_ignored.append(self._team.ignored(subject.agent_count, self._needs_run))
         elif is_named and algorithm.load().name != subject.algorithm:
             raise InputError("a trace is a finished run; give trace.start to run another algorithm")
         file = Path(tempfile.mkdtemp(dir=self._folder), "run.trace")
@@ -228,11 +222,12 @@ class _Inputs:
         into = self._reading.target(len(shape)) if self._into is None else self._into
         if not self._needs_run:
             starter = algorithm if is_named and shape.carrying else None
-            return unrun(shape, starter, self._job.team.agents, into, self._job.max_steps)
+            return unrun(shape, starter, self._team.agents, into, self._job.max_steps)
         self.has_simulated = True
         with Progress("simulating") as progress:
-            job = self._job
-            trace = simulated(shape, algorithm, job.max_steps, job.team, progress.steps, into)
+            trace = simulated(
+                shape, algorithm, self._job.max_steps, self._team, progress.steps, into
+            )
         if trace.fault and not self.failure:
             self.failure = core.ModelViolation(trace, trace.fault)
         return trace

@@ -103,13 +103,18 @@ def add_target(parser: Parser) -> None:
     )
 
 
-def add_team(parser: Parser) -> None:
-    """The flags for several agents."""
+def _counts(text: str) -> int | list[int]:
+    return list(map(positive, text.split(","))) if "," in text else positive(text)
+
+
+def add_team(parser: Parser, compares: bool = False) -> None:
+    """The flags for several agents. A command that `compares` takes several numbers of them."""
     parser.add_argument(
         "--agents",
-        type=positive,
+        type=_counts if compares else positive,
         metavar="K",
-        help="how many run (default: all of the shape's for a team's algorithm, else its first)",
+        help="how many run (default: all of the shape's for a team's algorithm, else its first)"
+        + "; several, as in 1,8, stand side by side" * compares,
     )
     parser.add_argument(
         "--schedule",
@@ -124,11 +129,11 @@ def add_step_limit(parser: Parser) -> None:
     parser.add_argument("--max-steps", type=positive, metavar="N", help="give up after N steps")
 
 
-def add_run(parser: Parser, about_algorithm: str = "") -> None:
+def add_run(parser: Parser, about_algorithm: str = "", compares: bool = False) -> None:
     """All the flags that say how a shape is run."""
     add_algorithm(parser, None, about_algorithm)
     add_target(parser)
-    add_team(parser)
+    add_team(parser, compares)
     add_step_limit(parser)
 
 

@@ -33,7 +33,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "beside", type=expanded, nargs="*", metavar="MORE", help="further runs, side by side"
     )
-    add_run(parser, "; several, parted by commas, stand side by side")
+    add_run(parser, "; several, parted by commas, stand side by side", compares=True)
     parser.add_argument(
         "--sha256", metavar="HASH,...", help="refuse files that differ from those of an earlier run"
     )

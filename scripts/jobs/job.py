@@ -173,6 +173,8 @@ class Job:
     algorithm_folders: tuple[str, ...] = field(default=(), compare=False)
     #: How the hashes of its files must begin, if it is to repeat an earlier output.
     sha256: str | None = field(default=None, compare=False)
+    #: The number of agents in each run, if that differs between them.
+    agent_counts: tuple[int, ...] = ()
 
     def to_json(self) -> JsonObject:
         return asdict(self) | {"settings": self.settings.stored()}
@@ -187,6 +189,7 @@ class Job:
                 (Source(**s), AlgorithmSource.from_json(*a)) for s, a in data.get("beside", ())
             ),
             "team": Team(**data.get("team", {})),
+            "agent_counts": tuple(data.get("agent_counts", ())),
         }
         return cls(**data | parts)
 
@@ -199,9 +202,23 @@ class Job:
         runs = [(self.source, self.algorithm), *self.beside]
         folders = self.algorithm_folders
         return [
-            replace(self, source=s, algorithm=a, beside=(), algorithm_folders=folders[n : n + 1])
-            for n, (s, a) in enumerate(runs)
+            replace(
+                self,
+                source=source,
+                algorithm=algorithm,
+                beside=(),
+                algorithm_folders=folders[place : place + 1],
+                team=self.team_of(place),
+                agent_counts=(),
+            )
+            for place, (source, algorithm) in enumerate(runs)
         ]
+
+    def team_of(self, place: int) -> Team:
+        """That of one of its runs."""
+        return (
+            replace(self.team, agents=self.agent_counts[place]) if self.agent_counts else self.team
+        )
 
     def recipe(self) -> JsonObject:
         """All that decides the output. Files are named as seen from its folder."""
@@ -246,14 +263,19 @@ def _without_settings(recipe: JsonObject) -> JsonObject:
 
 
 def paired(
-    sources: list[Input], algorithms: list[AlgorithmSource]
+    sources: list[Input], algorithms: list[AlgorithmSource], agent_counts: Sequence[int] = ()
 ) -> list[tuple[Input, AlgorithmSource]]:
-    """One shape with several algorithms, several with one, or each with its own."""
+    """One shape with several algorithms or teams, several with one, or each with its own."""
     count = max(len(sources), len(algorithms))
     if {len(sources), len(algorithms)} - {1, count}:
         raise InputError(
             f"{len(sources)} inputs need one algorithm or as many, not {len(algorithms)}"
         )
+    if agent_counts and count not in (1, len(agent_counts)):
+        raise InputError(
+            f"{count} runs need one number of agents or as many, not {len(agent_counts)}"
+        )
+    count = len(agent_counts) or count
     return list(zip(sources * count, algorithms * count, strict=False))[:count]
 
 
@@ -338,8 +360,8 @@ def prepare(
         # Blender may lack the code, so all that its frames will ask is asked here.
         for timeline in timelines_of(traces, job.settings, kind_of(path) == "still"):
             timeline.picture  # noqa: B018
-        if attach:  # No file tells whether frames that are there already still hold.
-            recipe["attachments_sha256"] = digest_of("".join(map(attachments.dump, traces)), ())
+    if attach:  # No file tells whether frames that are there already still hold.
+        recipe["attachments_sha256"] = digest_of("".join(map(attachments.dump, traces)), ())
     return Prepared(traces, recipe, failed)
 
 

@@ -20,7 +20,7 @@ from ...core.ground.plain_data import JsonObject
 from ...core.media.suffixes import kind_of
 from ...core.settings import OPTIONS, Settings
 from .job import Job, Source, algorithm_names, folders_of, paired, with_a_count
-from .team_options import TEAM_OPTIONS, Team, schedule_text
+from .team_options import TEAM_OPTIONS, schedule_text, teams
 
 VERSION = 1
 _KEYS = {
@@ -82,10 +82,13 @@ def _spelled(table: JsonObject) -> JsonObject:
     values = {key.replace("-", "_"): value for key, value in table.items()}
     if isinstance(values.get("schedule"), list):
         values["schedule"] = schedule_text(values["schedule"], MAX_AGENTS)
+    if isinstance(values.get("titles"), list):
+        values["titles"] = "".join(f"{title}; " for title in values["titles"])
     for key, value in values.items():
         if key not in (*_KEYS, *OPTIONS):
             raise unknown("key", key, (*_KEYS, *OPTIONS))
-        if key in _KEYS and type(value) is not _KEYS[key]:
+        is_several = key == "agents" and isinstance(value, list)
+        if key in _KEYS and type(value) is not _KEYS[key] and not is_several:
             raise InputError(f"{key} must be of type {_KEYS[key].__name__}, not {brief(value)}")
     return values
 
@@ -108,9 +111,10 @@ def _expand(
     values = _merged(defaults, table)
     given = tuple(_spelled(table))
     settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
+    settings = settings.with_files(lambda name: str(folder / expanded(name)))
     names = algorithm_names(values.get("algorithm", default_name("into" in values)), folder)
     algorithms = [_algorithm(name, folder, allow_code) for name in names]
-    team = Team.checked(*map(values.get, TEAM_OPTIONS))
+    team, counts = teams(*map(values.get, TEAM_OPTIONS))
     into = values.get("into")
     if into is not None and not Source(with_a_count(into, 1)).generated:
         into = str(folder / expanded(into))
@@ -120,7 +124,7 @@ def _expand(
     ]
     for file in _inputs(values["input"], folder):
         (source, algorithm), *more = paired(
-            [Source(f, *reading) for f in (file, *beside)], algorithms
+            [Source(f, *reading) for f in (file, *beside)], algorithms, counts
         )
         stem = source.stem
         ran = "-".join(Path(name).stem for name in names)
@@ -132,7 +136,7 @@ def _expand(
         limit = values.get("max_steps")
         folders = folders_of([folder / expanded(name) for name in names], 1 + len(more))
         job = Job(source, str(output), settings, algorithm, limit, given, beside=tuple(more))
-        yield replace(job, team=team, algorithm_folders=folders)
+        yield replace(job, team=team, algorithm_folders=folders, agent_counts=counts)
 
 
 def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:

@@ -1,9 +1,10 @@
 """A job's options for several agents."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 
-from ...core.ground.errors import require_whole
+from ...core.ground.errors import InputError, brief, require_whole
 from ...core.ground.limits import MAX_AGENTS
 from ...core.ground.plain_data import JsonObject
 from ...core.model.schedule import SCHEDULES, AnySchedule, Schedule
@@ -50,3 +51,16 @@ def schedule_text(schedule: AnySchedule, agents: int) -> str:
         schedule = ",".join(map(str, schedule)) or SCHEDULES[0]
     Schedule(schedule, agents)
     return str(schedule)
+
+
+def teams(
+    agents: int | str | Sequence[int] | None, schedule: AnySchedule | None, seed: int | None
+) -> tuple[Team, tuple[int, ...]]:
+    """The first run's, and if there are several numbers of agents, as in "1,8", all of them."""
+    if isinstance(agents, str):
+        if not re.fullmatch(r" *[0-9]{1,9} *(, *[0-9]{1,9} *)*", agents):
+            raise InputError(f"agents is a number, or several as in 1,8, not {brief(agents)}")
+        agents = [int(part) for part in agents.split(",")]
+    counts = agents if isinstance(agents, Sequence) and agents else [agents]
+    checked = [Team.checked(count, schedule, seed) for count in counts]  # type: ignore[arg-type]
+    return checked[0], tuple(each.agents or 1 for each in checked) * (len(checked) > 1)

@@ -29,7 +29,10 @@ export function colourTiles(run, stays, state, look, kept) {
 
 /** @type {typeof colourTiles} */
 function unpainted(run, stays, { colour: mode, step }, look, kept) {
-  const { moves, towers } = run.columns;
+  const { moves, towers, levels } = run.columns;
+  if (levels.length) {
+    return stays.map((stay) => look.data[levels[stay]]);
+  }
   if (mode === "layer" || mode === "moves") {
     const values = stays.map((stay) => (mode === "layer" ? run.nodeOf(stay)[2] : moves[stay]));
     const [least, high] = extent(values);

@@ -37,7 +37,7 @@
 /**
  * @typedef {Record<"ground" | "ink" | "outline" | "plain" | "agent" | "halo" | "carried" | "fault"
  *   | "placed" | "paled" | "vacated" | "bar" | "track" | "shade", Vector>
- *   & Record<"ramp" | "categories" | "towers" | "types" | "agents" | "numerals", Vector[]>
+ *   & Record<"ramp" | "categories" | "towers" | "types" | "agents" | "numerals" | "data", Vector[]>
  *   & {things: Record<string, Vector>, ramps: Vector[][]}} Look
  */
 
@@ -74,6 +74,7 @@
  * @property {string[]} states
  * @property {Record<string, number>} stageEnds
  * @property {Record<number, Phase>} stages By the step at which one ends.
+ * @property {{title: string, ends: string[]} | null} bar The scale of the user's data.
  * @property {number} margin
  * @property {Annotation[]} annotations
  */
@@ -110,7 +111,7 @@
 
 /**
  * @typedef {"actions" | "actors" | "phases" | "states" | "meetings" | "partners" | "beats"
- *   | "nodes" | "numbers" | "since" | "ended" | "until" | "towers" | "moves"
+ *   | "nodes" | "numbers" | "since" | "ended" | "until" | "towers" | "moves" | "levels"
  *   | "tableNodes" | "tableDetails" | "tableSince" | "tableUntil"
  *   | "reasons" | "reasonTexts" | EventKind} ColumnName
  */

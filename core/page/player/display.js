@@ -2,7 +2,7 @@
 
 /** @import {ChoiceName, SwitchName} from "./data.js" */
 /** @import {Player} from "./player.js" */
-import { STYLE } from "./data.js";
+import { ABOUT, STYLE } from "./data.js";
 import { byId, cssColour, typed } from "./dom.js";
 
 /** @param {Player} player */
@@ -42,7 +42,15 @@ export function connectDisplay(player) {
   byId("more").addEventListener("click", () => {
     byId("more").setAttribute("aria-expanded", String(document.body.classList.toggle("more")));
   });
+  typed("colour", HTMLSelectElement).disabled = player.run.columns.levels.length > 0;
+  if (ABOUT.bar) {
+    byId("bar").hidden = false;
+    byId("bar-title").textContent = ABOUT.bar.title;
+    [byId("bar-low").textContent, byId("bar-high").textContent] = ABOUT.bar.ends;
+  }
   player.watch(({ look, camera }) => {
+    const shades = look.data.slice(0, -1).map(cssColour);
+    byId("bar-colours").style.background = `linear-gradient(to right, ${shades})`;
     typed("explode", HTMLInputElement).disabled = camera.isFlat;
     typed("projection", HTMLSelectElement).disabled = camera.isFlat;
     const { style } = document.documentElement;

@@ -11,6 +11,7 @@ from ..camera.occlusion import Sight
 from ..description import Entry
 from ..layout import Layout
 from ..style import ghosts
+from ..style.data import LEVELS
 from ..style.ghosts import Shells
 
 _RAMPS = {"layer": ("higher layer", "lower layer"), "moves": ("moved most", "never moved")}
@@ -65,8 +66,11 @@ def _things(layout: Layout, shown: Shells) -> Iterator[Entry]:
 
 
 def _tiles(layout: Layout) -> list[Entry]:
-    mode = layout.frames.settings.colour
+    mode = layout.frames.settings.colouring
     palette = layout.colouring.plain_palette
+    if mode == "data":  # The colour bar tells the rest.
+        lacking = Entry("tile", [tuple(palette[LEVELS].tolist())], "no value")
+        return [lacking] if LEVELS in layout.standing.colour else []
     if mode == "type":
         names = type_names_of(layout.frames.trace)
         present = np.intersect1d(layout.standing.colour, range(len(TYPES))).tolist()

@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...ground.colours import Colour
-from ...lattice import Array
+from ...lattice import PLANE, Array
 from .. import geometry
 from ..camera.path import CAPTION_ROOM, COMPASS_ROOM, LEGEND_ROOM, SENTENCE_ROOM
 from ..description import Entry, Picture
+from ..style.data import LEVELS, data_palette
 from ..text.captions import Caption
 from ..text.typesetter import Line
-from .compass import needles
+from .compass import LABEL_SIZE, needles
 from .solids import Prop, rod
 
 _TYPE_SIZE = 0.068
@@ -23,8 +24,10 @@ _TYPE_SIZE = 0.068
 _LINE, _SYMBOL = 0.085, 0.034
 _LEGEND_TYPE = 0.8 * _TYPE_SIZE
 _BAR = 0.016
-#: The length of the compass's arms. A drawing's are a little shorter.
-_ARM, DRAWN_ARM = 0.29 * COMPASS_ROOM, 0.27 * COMPASS_ROOM
+#: The colour bar takes so many of the legend's lines.
+_BAR_ROWS, _BAR_LENGTH = 3, LEGEND_ROOM - 0.11
+#: The length of the compass's arms.
+_ARM = DRAWN_ARM = 0.29 * COMPASS_ROOM
 SYMBOLS = {
     "tile": geometry.polygon(6),
     "wire": geometry.ring(0.16, 6),
@@ -60,7 +63,7 @@ def letterings(picture: Picture) -> Iterator[Lettering]:
         for needle in needles(picture.camera.axes):
             texts = _lines(picture, [needle.name] * len(picture))
             position = _on_compass(picture, needle.label)
-            yield Lettering(f"Bearing {needle.name}", texts, position, 0.66 * _TYPE_SIZE, True)
+            yield Lettering(f"Bearing {needle.name}", texts, position, LABEL_SIZE * _ARM, True)
 
 
 def _lines(picture: Picture, texts: Sequence[str]) -> list[Line]:
@@ -84,7 +87,9 @@ def overlay_props(picture: Picture) -> Iterator[Prop]:
     solid = geometry.rod()
     for needle in needles(picture.camera.axes):
         ends = hub, _on_compass(picture, needle.tip)
-        yield rod(f"Compass {needle.name}", solid, picture.look.ink, ends, thin)
+        # The plane's arms are heavier, which tells them from those that rise or fall.
+        radius = thin * (1.5 if needle.name in map(str, PLANE) else 0.6)
+        yield rod(f"Compass {needle.name}", solid, picture.look.ink, ends, radius)
 
 
 def _caption(picture: Picture, caption: Caption) -> Iterator[Lettering]:
@@ -111,33 +116,60 @@ def _fixed(picture: Picture, x: float, y: float, z: float = 0.0) -> Array:
     return np.tile((x, y, z), (len(picture), 1))
 
 
-def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, list[Line], float, float]]:
+def _key_places(picture: Picture, heights: list[int]) -> Iterator[tuple[float, float]]:
     """Down from the top at the right; in an upright picture, in columns above the caption."""
     half = half_picture(picture)
-    settings = picture.settings
     row = column = 0
-    for index, entry in enumerate(picture.legend):
-        room = LEGEND_ROOM - 0.1 - 2 * _SYMBOL * len(entry.colours)
-        lines = Line.of(entry.text, settings).wrapped(room / _LEGEND_TYPE) or [Line()]
+    for height in heights:
         if half[0] > half[1]:
-            yield index, entry, lines, half[0] - LEGEND_ROOM + 0.08, half[1] - 0.12 - row * _LINE
+            yield half[0] - LEGEND_ROOM + 0.08, half[1] - 0.12 - row * _LINE
         else:
-            if row and row + len(lines) > 6:
+            if row and row + height > 6:
                 row, column = 0, column + 1
-            below = CAPTION_ROOM * bool(picture.caption) + SENTENCE_ROOM * settings.explain
+            below = CAPTION_ROOM * bool(picture.caption) + SENTENCE_ROOM * picture.settings.explain
             top = below + LEGEND_ROOM - 0.16 - half[1]
-            yield index, entry, lines, 0.12 - half[0] + 0.64 * column, top - row * _LINE
-        row += len(lines)
+            yield 0.12 - half[0] + 0.64 * column, top - row * _LINE
+        row += height
+
+
+def _legend_places(picture: Picture) -> Iterator[tuple[int, Entry, list[Line], float, float]]:
+    """They follow the colour bar."""
+    texts = []
+    for entry in picture.legend:
+        room = LEGEND_ROOM - 0.1 - 2 * _SYMBOL * len(entry.colours)
+        texts.append(Line.of(entry.text, picture.settings).wrapped(room / _LEGEND_TYPE) or [Line()])
+    _, *places = _key_places(picture, [_BAR_ROWS * bool(picture.bar), *map(len, texts)])
+    for index, (entry, lines, place) in enumerate(zip(picture.legend, texts, places, strict=True)):
+        yield index, entry, lines, *place
+
+
+def _bar_corner(picture: Picture) -> tuple[float, float]:
+    """The middle of the colour bar's left end."""
+    x, y = next(_key_places(picture, [_BAR_ROWS]))
+    return x - _SYMBOL, y - 0.85 * _LINE
 
 
 def legend_letterings(picture: Picture) -> Iterator[Lettering]:
-    """The words of the legend. A long name takes several lines."""
+    """The words of the colour bar and of the legend. A long name takes several lines."""
+
+    def lettering(
+        name: str, line: Line, x: float, y: float, size: float = _LEGEND_TYPE
+    ) -> Lettering:
+        return Lettering(name, [line] * len(picture), _fixed(picture, x, y), size)
+
+    if picture.bar:
+        x, y = _bar_corner(picture)
+        texts = picture.bar.title, *picture.bar.ends
+        title, low, high = (Line.of(text, picture.settings) for text in texts)
+        size = min(_LEGEND_TYPE, _BAR_LENGTH / max(title.width, low.width + high.width + 1))
+        yield lettering("Scale title", title, x, y + 0.55 * _LINE, size)
+        yield lettering("Scale low", low, x, y - _LINE, size)
+        yield lettering("Scale high", high, x + _BAR_LENGTH - size * high.width, y - _LINE, size)
     for index, entry, lines, x, y in _legend_places(picture):
         start = x + _SYMBOL * (2 * len(entry.colours) + 0.1)
         for row, line in enumerate(lines):
             name = f"Legend {index + 1}" + f" line {row + 1}" * bool(row)
-            position = _fixed(picture, start, y - 0.02 - 0.85 * row * _LINE)
-            yield Lettering(name, [line] * len(picture), position, _LEGEND_TYPE)
+            yield lettering(name, line, start, y - 0.02 - 0.85 * row * _LINE)
 
 
 def flat_props(picture: Picture) -> Iterator[Prop]:
@@ -152,6 +184,13 @@ def flat_props(picture: Picture) -> Iterator[Prop]:
             f"{name} {kind}", SYMBOLS[kind], colour, place, _fixed(picture, size, size, size)
         )
 
+    for level, colour in enumerate(data_palette(picture.settings.look)[:-1] if picture.bar else ()):
+        # Each reaches to the bar's end, under those that follow, so that no seam shows.
+        x, y = _bar_corner(picture)
+        reach = _BAR_LENGTH * (1 - level / LEVELS) / 2
+        place = _fixed(picture, x + _BAR_LENGTH - reach, y, 0.0002 * level)
+        size = _fixed(picture, reach, 0.7 * _SYMBOL, 1)
+        yield Prop(f"Scale {level} colour", geometry.square(), tuple(colour.tolist()), place, size)
     for index, entry, _, x, y in _legend_places(picture):
         for number, colour in enumerate(entry.colours):
             name = f"Legend {index + 1}.{number + 1}"

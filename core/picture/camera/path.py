@@ -18,7 +18,7 @@ TANGENT = 0.3
 #: The rest is room for the agent's load, which is enlarged in pictures of many tiles.
 _MARGIN = 0.935
 #: Room for the caption and the compass, in halves of the picture's shorter side.
-CAPTION_ROOM, COMPASS_ROOM = 0.16, 0.62
+CAPTION_ROOM, COMPASS_ROOM = 0.16, 0.8
 SENTENCE_ROOM = 0.11
 LEGEND_ROOM = 0.7
 
@@ -296,7 +296,9 @@ def taken_room(settings: Settings, caption: bool) -> Array:
     """What the overlay takes at the right and below, in halves of the picture's shorter side."""
     width, height = settings.pixels
     taken = np.array([0.0, CAPTION_ROOM * caption + SENTENCE_ROOM * settings.explain])
-    beside = max(COMPASS_ROOM * settings.compass, LEGEND_ROOM * settings.legend)
+    beside = max(
+        COMPASS_ROOM * settings.compass, LEGEND_ROOM * (settings.legend or settings.has_colour_bar)
+    )
     taken[int(width <= height)] += beside
     return taken
 

@@ -15,6 +15,7 @@ from ...shapes.graph import component_labels
 from ...shapes.kinds import TYPES, Kind
 from ..looks import LOOKS, Look
 from ..spans import Pieces, Spans
+from .data import data_colours, data_palette, scale_of
 
 _MOST_SHADES = 48
 _NOTHING = np.zeros(0)
@@ -90,10 +91,10 @@ def colour(
             palette = np.vstack([palette, look.highlight])
     spans = Spans(shown, first[shown], last[shown], steady[shown])
     of_stay = steady.copy()
-    if settings.colour == "type":
+    if settings.colouring == "type":
         spans = _by_type(trace, steps, spans)
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
-    if settings.highlight or settings.colour == "fragment":
+    if settings.highlight or settings.colouring == "fragment":
         repainted = _repaint(trace, settings, steps, spans, len(palette), like)
         spans = _split(repainted, len(first), len(steps))
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
@@ -149,7 +150,9 @@ def ramps(look: Look) -> list[Array]:
 
 def _steady(trace: Trace, settings: Settings, shown: Array, final: Array) -> tuple[Array, Array]:
     """The palette, and the colours that stay as long as a tile does."""
-    mode = settings.colour
+    mode = settings.colouring
+    if mode == "data":
+        return data_palette(settings.look), scale_of(trace, settings).levels
     look = LOOKS[settings.look]
     value = colour_values(trace, mode)
     if mode not in ("layer", "moves"):
@@ -182,8 +185,9 @@ def key_colours(settings: Settings) -> list[Colour]:
         "type": [kind.colour(settings.look) for kind in TYPES],
         "tower": list(look.towers),
         "fragment": list(look.categories),
+        "data": list(map(tuple, data_colours(settings.look).tolist())),
     }
-    return listed.get(settings.colour, [*look.ramp, look.deep])
+    return listed.get(settings.colouring, [*look.ramp, look.deep])
 
 
 def _times_moved(trace: Trace) -> Array:
@@ -212,7 +216,7 @@ def _repaint(
         held = spans.take(spans.during(frame))
         nodes = trace.stays.node[held.stay]
         painted = held.colour
-        if settings.colour == "fragment":
+        if settings.colouring == "fragment":
             kept = like.kept(frame, settings.highlight) if like else kept
             painted = _fragment_colours(nodes, kept[held.stay], colours - settings.highlight)
             kept[held.stay] = painted

@@ -51,6 +51,8 @@ class Line(str):
 
     font = ""
     maths = False
+    #: Its size in a vector figure, as a share of `PRINT_SIZE`.
+    scale = 1.0
 
     @classmethod
     def of(cls, text: str, settings: Settings | None = None) -> "Line":
@@ -68,6 +70,11 @@ class Line(str):
     def like(self, text: str) -> "Line":
         """Another text, set in the same way."""
         return self.made(text, self.font, self.maths)
+
+    def scaled(self, scale: float) -> "Line":
+        line = self.like(self)
+        line.scale = float(scale)
+        return line
 
     @property
     def type(self) -> Type:

@@ -80,3 +80,18 @@ def test_selections_are_taken_at_the_step_shown(visit):
         red = {tuple(tile["node"]) for tile in tiles if tile["colour"] == [1, 0, 0]}
         assert red == select(TRACE, "fragment", step=step) & shown
         assert len(reader.ask("player.picture.extras.outlines")) == 1
+
+
+def test_it_has_the_formulas_the_data_and_the_background_of_a_still(visit, tmp_path):
+    (tmp_path / "a.csv").write_text("tile,weight\n0,10\n1,20\n2,41", "utf-8")
+    options = {"data": str(tmp_path / "a.csv"), "background": "black", "step": 0}
+    spy = "CanvasRenderingContext2D.prototype.fill = (path) => { window.filled = path; }"
+    reader = visit(TRACE, label="$n^3$: 3", maths=True, before=spy, **options)
+    picture = still_timeline(TRACE, Settings(**options)).picture
+    assert np.allclose([t["colour"] for t in reader.tiles()], picture.palette[picture.tiles.colour])
+    assert reader.text("bar") == "weight1041" and reader.ask("player.picture.look.ground") == [
+        0,
+        0,
+        0,
+    ]
+    assert reader.ask("window.filled instanceof Path2D")
