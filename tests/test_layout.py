@@ -38,7 +38,6 @@ ALLOWED = {
 OPTIONAL = {
     "core/formats/xlsx.py": "openpyxl",
     "core/media/png.py": "isal",
-    "core/media/vp9.py": "av",
 }
 
 

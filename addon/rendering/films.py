@@ -13,7 +13,7 @@ from ...core.export import Film
 from ...core.ground.errors import tell_once
 from ...core.ground.slices import retold
 from ...core.lattice import Array
-from ...core.media import png, vp9
+from ...core.media import png, pyav
 from ...core.picture.looks import look_of
 from ...core.story.timeline import Timeline
 from ..building.surroundings import default_samples
@@ -36,22 +36,13 @@ def unheard(title: str, done: float, total: float) -> None:
 
 
 def _encode(aside: Aside, film: Film, files: list[Path], video: Path) -> Iterator[object] | None:
-    if video.suffix == ".webm":
-        if vp9.is_available():
-            return _encode_by_pyav(aside, film, files, video)
-        if len(files) * film.size[0] * film.size[1] >= _SLOW_WEBM:
-            tell_once(vp9.ADVICE)
+    if video.suffix == ".webm" and len(files) * film.size[0] * film.size[1] >= _SLOW_WEBM:
+        tell_once(pyav.ADVICE)
     if not apart.is_possible():
         encode(film, files, video, lambda done: aside("encoding", done, len(files)))
         return None
     values = [film.size, film.fps, film.transparent, [*map(os.path.abspath, [video, *files])]]
     return retold(apart.running(_encode_apart, values), lambda now: aside(*now))
-
-
-def _encode_by_pyav(aside: Aside, film: Film, files: list[Path], video: Path) -> Iterator[object]:
-    images = (png.decode(file.read_bytes()) for file in files)
-    for done, _ in enumerate(vp9.encode(images, video, film.size, film.fps, film.transparent), 1):
-        yield aside("encoding", done, len(files))
 
 
 def _encode_apart(aside: Aside, values: Any) -> None:

@@ -4,9 +4,11 @@ import os
 import shutil
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from ..ground.errors import InputError, RhombotError
 from ..ground.files import (
@@ -19,7 +21,7 @@ from ..ground.files import (
 )
 from ..ground.slices import retold
 from ..lattice import Array
-from ..media import gif, png, video
+from ..media import gif, png, pyav, video
 from ..media.metadata import read_recipe, stamp
 from ..media.suffixes import frame_number, frame_path, kind_of
 from ..media.whole import is_whole
@@ -117,22 +119,64 @@ def _write_video(film: Film, path: Path, recipe: Recipe, earlier: Earlier) -> Pr
     try:
         done = film.length - len(missing)
         yield done, film.length
-        for index, data in _images(film, missing, recipe, film.transparent, png.QUICKEST):
-            # A frame cut short is found by its checksum, so it need not wait for the disk.
-            draft = folder / "frame.part"
-            draft.write_bytes(data)
-            replace_patiently(draft, files[index])
-            done += 1
-            yield done, film.length
-        if suffix == ".gif":
-            yield from _encode_gif(film, files, path, recipe)
+        if suffix != ".gif" and pyav.is_available(suffix):
+            yield from _stream(film, files, missing, path, recipe, keeps=earlier != "remake")
         else:
-            yield from _encode_video(film, files, path, recipe)
+            for index, data in _images(film, missing, recipe, film.transparent, png.QUICKEST):
+                _keep(files[index], data)
+                done += 1
+                yield done, film.length
+            yield from (_encode_gif if suffix == ".gif" else _encode_video)(
+                film, files, path, recipe
+            )
     except BaseException:
         if earlier == "remake" or not files[0].exists():
             shutil.rmtree(folder, ignore_errors=True)
         raise
     shutil.rmtree(folder, ignore_errors=True)
+
+
+def _keep(file: Path, data: bytes) -> None:
+    """A frame cut short is found by its checksum, so it need not wait for the disk."""
+    draft = file.with_name("frame.part")
+    draft.write_bytes(data)
+    replace_patiently(draft, file)
+
+
+def _stream(
+    film: Film, files: list[Path], missing: list[int], path: Path, recipe: Recipe, keeps: bool
+) -> Progress:
+    """Encode each frame as it comes. If it `keeps` them too, an interrupted run can go on."""
+    made = files[0].with_name("video" + path.suffix.lower())
+    comment = stamp(recipe)
+    wanted = set(missing)
+    done = film.length - len(missing)
+    latest: list[Any] = [None, None, b""]
+
+    def take(index: int, image: Array | None) -> None:
+        if image is None:
+            add(png.decode(files[index].read_bytes()))
+            return
+        if image is not latest[0]:
+            flat = image if film.transparent else png.flatten(image, film.ground)
+            latest[:] = image, flat, png.encode(flat, comment, png.QUICKEST) if keeps else b""
+        if keeps:
+            _keep(files[index], latest[2])
+        add(latest[1])
+
+    with (
+        _publishing(film, made, path, recipe),
+        pyav.encoding(made, film.size, film.fps, film.transparent) as add,
+        ThreadPoolExecutor(1) as helper,
+    ):
+        waiting: deque[Future[None]] = deque()
+        for index in range(film.length):
+            image = film.frame(index) if index in wanted else None
+            waiting.append(helper.submit(take, index, image))
+            while len(waiting) > 3 * film.may_overlap * (index < film.length - 1):
+                waiting.popleft().result()
+            done += index in wanted
+            yield done, film.length
 
 
 def _distinct(files: list[Path]) -> Iterator[Array]:
@@ -154,13 +198,21 @@ def _encode_gif(film: Film, files: list[Path], path: Path, recipe: Recipe) -> Pr
 
 
 def _encode_video(film: Film, files: list[Path], path: Path, recipe: Recipe) -> Progress:
-    suffix = path.suffix.lower()
-    made = files[0].with_name("video" + suffix)
+    made = files[0].with_name("video" + path.suffix.lower())
+    with _publishing(film, made, path, recipe):
+        if slices := film.encode(film, files, made):
+            yield from retold(slices, lambda _: (film.length, film.length))
+
+
+@contextmanager
+def _publishing(film: Film, made: Path, path: Path, recipe: Recipe) -> Iterator[None]:
+    """Once the block has made the video, check it and put it in its place."""
     try:
         try:
-            if slices := film.encode(film, files, made):
-                yield from retold(slices, lambda _: (film.length, film.length))
-            video.finish(made, suffix, film.length)
+            yield
+            video.finish(made, made.suffix, film.length)
+        except InputError:
+            raise
         except RhombotError as error:
             raise_if_no_room(made)
             raise RhombotError(f"{path}: {error}") from None

@@ -74,6 +74,7 @@ MOVED = {
     "core.model": "core.model.rules core.model.world core.lattice",
     "core.monitor": "core.runs.monitor",
     "core.outputs": "core.media.suffixes",
+    "core.media.vp9": "core.media.pyav",
     "core.picture.camera": "core.picture.camera.path core.picture.easing",
     "core.picture.captions": "core.picture.text.captions core.runs.naming",
     "core.picture.change": "core.story.change",

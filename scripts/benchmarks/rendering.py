@@ -5,7 +5,7 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
-from ...core.media import vp9
+from ...core.media import pyav
 from . import Results, python, released
 
 #: What `blender -b scene.blend -E BLENDER_WORKBENCH -a` does, on the wheel.
@@ -69,7 +69,7 @@ def pictures() -> Results:
 def webm() -> Results:
     def seconds(file: Path, by_pyav: bool) -> float:
         words = ("-m", "rhombot", "render", _SHAPES["300 tiles"], "-o", file, "--duration=2")
-        return python(*words, environment=os.environ | {vp9.SWITCH: str(int(by_pyav))})[0]
+        return python(*words, environment=os.environ | {pyav.SWITCH: str(int(by_pyav))})[0]
 
     with tempfile.TemporaryDirectory() as folder:
         mp4 = seconds(Path(folder, "a.mp4"), False)
