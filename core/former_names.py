@@ -9,6 +9,7 @@ from operator import attrgetter
 
 from .ground.colours import Colour
 from .lattice import Action, Array
+from .media import recipe as recipe
 from .model.rules import World
 from .model.world import Arrangement, Snapshot
 from .picture.annotations.legend import legend_of

@@ -9,10 +9,13 @@ import numpy as np
 from ...core.lattice import Array
 from ...core.picture.text import fonts
 from ...core.picture.text.glyphs import Glyph
+from ...core.picture.text.typesetter import warn_of_missing
 from .meshes import mesh_triangles
 
 #: Its letters are as large as the usual font's at this size.
 _SIZE = 1.15
+#: Its name in version 0.3.
+warn_of_missing_letters = warn_of_missing
 
 
 @lru_cache(maxsize=256)

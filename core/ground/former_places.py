@@ -153,9 +153,6 @@ RENAMED = {
     "addon.studios.SceneStudio": "addon.frame_sources:SceneFrames",
     "core.automaton.TILE_BITS": "core.lattice:NEIGHBOURHOOD",
     "core.export.Studio": "core.export.request:FrameSource",
-    "addon.blocks.lettering.warn_of_missing_letters": (
-        "core.picture.text.typesetter:warn_of_missing"
-    ),
     "core.export.request.Studio": "core.export.request:FrameSource",
     "core.picture.props.PEBBLE_SIZE": "core.picture.description:BADGE_RADIUS",
     "core.picture.shells.chosen_shells": "core.former_names:chosen_shells",
