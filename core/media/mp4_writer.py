@@ -43,9 +43,14 @@ class _Track(NamedTuple):
         return sum(sample.duration for sample in self.samples)
 
 
-def write(parts: Sequence[Path], target: BinaryIO, comment: str) -> None:
+def write(parts: Sequence[Path], target: BinaryIO, comment: str, sound: Path | None = None) -> None:
     """The videos `parts` one after another. One encoder must have made them all alike."""
     tracks = [_joined([_read(part, b"vide") for part in parts])]
+    if sound:
+        whole = _read(sound, b"soun")
+        end = tracks[0].duration * whole.ticks / tracks[0].ticks
+        timed = zip(_decoding_times(whole), whole.samples, strict=False)
+        tracks.append(whole._replace(samples=[each for at, each in timed if at + each.lag < end]))
     # Each sample, by the time at which it is needed.
     order = sorted(
         (time / track.ticks, number, sample)

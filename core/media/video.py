@@ -47,10 +47,15 @@ def finish(path: Path, suffix: str, frames: int) -> None:
             target.write(content)
 
 
-def publish(parts: Sequence[Path], path: Path, comment: str, fps: float) -> None:
-    """Write finished videos as one, which has its index first and carries `comment`."""
+def publish(
+    parts: Sequence[Path], path: Path, comment: str, fps: float, sound: Path | None = None
+) -> None:
+    """Write finished videos as one, which has its index first and carries `comment`.
+
+    `sound` is a file of the same kind, whose sound goes with it.
+    """
     with atomic(path) as draft, open(draft, "wb") as target:
         if path.suffix.lower() == ".mp4":
-            mp4_writer.write(parts, target, comment)
+            mp4_writer.write(parts, target, comment, sound)
         else:
-            webm_writer.write(parts, target, comment, fps)
+            webm_writer.write(parts, target, comment, fps, sound)

@@ -24,6 +24,7 @@ _TAGS, _TAG, _TARGETS, _SIMPLE_TAG, _NAME, _TEXT = (
     0x4487,
 )
 _CUE, _CUE_TIME, _CUE_PLACE, _CUE_TRACK, _CUE_CLUSTER = 0xBB, 0xB3, 0xB7, 0xF7, 0xF1
+_UNIQUE, _AUDIO = 0x73C5, 0xE1
 _SEEK_ID, _TIME, _REFERENCE = 0x53AB, 0xE7, 0xFB
 #: A block's time is 16 bits of milliseconds from its cluster's.
 _LONGEST_CLUSTER = 30_000
@@ -40,9 +41,12 @@ class _Block(NamedTuple):
     #: Where its time lies within it.
     time_at: int
     is_key: bool
+    track: int = 1
 
 
-def write(parts: Sequence[Path], target: BinaryIO, comment: str, fps: float) -> None:
+def write(
+    parts: Sequence[Path], target: BinaryIO, comment: str, fps: float, sound: Path | None = None
+) -> None:
     """The videos `parts` one after another. One encoder must have made them all alike."""
     frames = [block for part in parts for block in _blocks(part)]
     frames = [block._replace(time=round(1000 * index / fps)) for index, block in enumerate(frames)]
@@ -50,7 +54,13 @@ def write(parts: Sequence[Path], target: BinaryIO, comment: str, fps: float) -> 
         segment = webm.segment_of(data)
         tracks = child(data, segment, webm.TRACKS)
         prologue, entries = data[: segment.start], data[tracks.body : tracks.end]
-    clusters = _clusters(frames)
+    blocks = frames
+    if sound:
+        entry, pieces = _sound_of(sound)
+        entries += entry
+        pieces = [each for each in pieces if each.time < 1000 * len(frames) / fps]
+        blocks = sorted([*frames, *pieces], key=lambda block: block.time)
+    clusters = _clusters(blocks)
     heads = [_cluster_head(cluster) for cluster in clusters]
     sizes = [len(head) + _size(cluster) for head, cluster in zip(heads, clusters, strict=True)]
     tag = encode(_SIMPLE_TAG, encode(_NAME, b"COMMENT") + encode(_TEXT, comment.encode()))
@@ -78,6 +88,23 @@ def _blocks(path: Path) -> list[_Block]:
         return list(_blocks_in(data, path))
 
 
+def _sound_of(path: Path) -> tuple[bytes, list[_Block]]:
+    """The entry of a file's sound as the second track, and its pieces."""
+    with mapped(path) as data:
+        entries = children(data, child(data, webm.segment_of(data), webm.TRACKS), webm.TRACK)
+        entry = next(each for each in entries if children(data, each, _AUDIO))
+        number = child(data, entry, webm.TRACK_NUMBER)
+        track = webm.value_of(data, number)
+        fields = data[entry.body : number.start] + data[number.end : entry.end]
+        if unique := children(data, entry, _UNIQUE):
+            fields = fields.replace(data[unique[0].start : unique[0].end], b"", 1)
+    pieces = [each for each in _blocks(path) if each.track == track]
+    return (
+        encode(webm.TRACK, _whole(webm.TRACK_NUMBER, 2) + _whole(_UNIQUE, 2) + fields),
+        [each._replace(time=max(each.time, 0), is_key=False, track=2) for each in pieces],
+    )
+
+
 def _blocks_in(data: mmap, path: Path) -> Iterator[_Block]:
     for cluster in children(data, webm.segment_of(data), webm.CLUSTER):
         start = webm.value_of(data, child(data, cluster, _TIME))
@@ -85,17 +112,18 @@ def _blocks_in(data: mmap, path: Path) -> Iterator[_Block]:
             is_group = element.id == webm.BLOCK_GROUP
             block: Element = child(data, element, webm.BLOCK) if is_group else element
             _, at = webm.number_at(data, block.body)
+            track = data[at - 1] & 0x7F
             time, flags = struct.unpack_from(">hB", data, at)
             is_key = not children(data, element, _REFERENCE) if is_group else flags >= 0x80
             size = element.end - element.start
-            yield _Block(start + time, path, element.start, size, at - element.start, is_key)
+            yield _Block(start + time, path, element.start, size, at - element.start, is_key, track)
 
 
 def _retimed(block: _Block, time: int) -> bytearray:
     with open(block.file, "rb") as source:
         source.seek(block.start)
         content = bytearray(source.read(block.size))
-    struct.pack_into(">h", content, block.time_at, time)
+    struct.pack_into(">Bh", content, block.time_at - 1, 0x80 | block.track, time)
     return content
 
 
