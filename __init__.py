@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .scripts.api import *  # noqa: F403
 
-_CALLS = ("render", "verify", "experiment", "search")
+_CALLS = ("render", "verify", "experiment", "search", "Story")
 
 
 def __getattr__(name: str) -> Any:

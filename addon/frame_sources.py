@@ -17,8 +17,9 @@ from ..core.story.timeline import Timeline
 from . import output
 from .blocks.keyframes import FIRST_FRAME
 from .building import surroundings
-from .rendering import films, fingerprint
+from .rendering import encoding, films, fingerprint
 from .rendering.opengl import context
+from .rendering.opengl.painter import Shaders
 from .rendering.renderer import borrowed
 from .scene import empty_file, finish, new_scene, show_timeline, updating
 from .stepping import current_inspection, inspecting
@@ -77,6 +78,45 @@ class JobFrames:
         show_timeline(scene, timeline)
         surroundings.look_through_camera()
         output.save_blend(scene, request.path, request.recipe)
+
+
+class StoryShots(ExitStack):
+    """For a story, in a `with` block. A shot that OpenGL cannot draw gets a scene of its own."""
+
+    def __init__(self, scratch: Path, is_safe: Callable[[], bool] | None = None) -> None:
+        super().__init__()
+        self._scratch = scratch
+        self._is_safe = is_safe or context.survives_in_child
+        self._shaders: Shaders = {}
+        self.callback(self._shaders.clear)
+        self._has_file = False
+        draws = context.is_wanted() and context.is_available(self._is_safe)
+        self.name = f"Blender {bpy.app.version_string}, {'opengl' if draws else 'render'}"
+
+    @contextmanager
+    def shoot(self, timeline: Timeline, still: bool) -> Iterator[Film]:
+        if _can_draw(timeline, self._is_safe):
+            with films.drawn(timeline, range(len(timeline)), still, shaders=self._shaders) as film:
+                yield film
+            return
+        if not self._has_file:
+            self._has_file = True
+            empty_file()
+            surroundings.find_gpu()
+        scene = new_scene()
+        try:
+            show_timeline(scene, timeline)
+            with films.rendered(scene, films.all_frames(scene), still, self._scratch) as film:
+                yield film
+        finally:
+            bpy.data.scenes.remove(scene)
+            bpy.data.orphans_purge(do_recursive=True)  # type: ignore[call-arg]
+
+    def encode(self, film: Film, files: list[Path], video: Path) -> object:
+        return films.encode_frames(films.unheard, film, files, video)
+
+    def encode_sound(self, wave: Path, path: Path, seconds: float) -> None:
+        encoding.encode_sound(wave, path, seconds)
 
 
 class SceneFrames:

@@ -9,6 +9,7 @@ from ..core import *  # noqa: F403
 from ..core import InputError
 from ..core.ground.files import protecting_inputs
 from .calls import checking, rendering, searching, studying
+from .calls.story import Story as Story
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -20,7 +20,7 @@ from ..building.surroundings import default_samples
 from ..stored import store
 from . import apart
 from .encoding import encode
-from .opengl.painter import Painter
+from .opengl.painter import Painter, Shaders
 from .renderer import Renderer, borrowed, picture_size
 
 #: Hears of work within a step that cannot pause: what it is, how much is done, and of how much.
@@ -35,7 +35,10 @@ def unheard(title: str, done: float, total: float) -> None:
     pass
 
 
-def _encode(aside: Aside, film: Film, files: list[Path], video: Path) -> Iterator[object] | None:
+def encode_frames(
+    aside: Aside, film: Film, files: list[Path], video: Path
+) -> Iterator[object] | None:
+    """By Blender: at once, or in a window by a second one."""
     if video.suffix == ".webm" and len(files) * film.size[0] * film.size[1] >= _SLOW_WEBM:
         tell_once(pyav.ADVICE)
     if not apart.is_possible():
@@ -48,7 +51,7 @@ def _encode(aside: Aside, film: Film, files: list[Path], video: Path) -> Iterato
 def _encode_apart(aside: Aside, values: Any) -> None:
     size, fps, transparent, (video, *files) = values
     film = Film(len(files), size, fps, None, "", (1, 1, 1), transparent, None)  # type: ignore[arg-type]
-    _encode(aside, film, list(map(Path, files)), Path(video))
+    encode_frames(aside, film, list(map(Path, files)), Path(video))
 
 
 def _within_frame(aside: Aside, length: int) -> Callable[[float], object]:
@@ -58,13 +61,17 @@ def _within_frame(aside: Aside, length: int) -> Callable[[float], object]:
 
 @contextmanager
 def drawn(
-    timeline: Timeline, rows: Sequence[int], still: bool, aside: Aside = unheard
+    timeline: Timeline,
+    rows: Sequence[int],
+    still: bool,
+    aside: Aside = unheard,
+    shaders: Shaders | None = None,
 ) -> Iterator[Film]:
     """These frames of a timeline, drawn with OpenGL."""
     settings = timeline.settings
     look = timeline.frames.look
     samples = settings.samples or default_samples(look, still)
-    with Painter(timeline, samples, _within_frame(aside, len(rows))) as painter:
+    with Painter(timeline, samples, _within_frame(aside, len(rows)), shaders) as painter:
         yield Film(
             len(rows),
             settings.pixels,
@@ -73,7 +80,7 @@ def drawn(
             "opengl",
             look.ground,
             settings.transparent,
-            partial(_encode, aside),
+            partial(encode_frames, aside),
         )
 
 
@@ -108,7 +115,7 @@ def rendered(
             "render",
             look.ground,
             settings.transparent or (scene.render.film_transparent and not look.lit),
-            partial(_encode, aside),
+            partial(encode_frames, aside),
         )
 
 

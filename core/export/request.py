@@ -13,6 +13,7 @@ from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..runs.trace import Trace
 from ..settings import Settings
+from ..story.timeline import Timeline
 
 Recipe = JsonObject
 #: Frames done and frames in all, after each one.
@@ -78,3 +79,18 @@ class FrameSource(Protocol):
     def animation(self, request: Request, scratch: Path) -> AbstractContextManager[Film]: ...
 
     def save_blend(self, request: Request) -> None: ...
+
+
+class ShotSource(Protocol):
+    """What a story needs of Blender."""
+
+    #: Tells frames of one Blender and way of drawing from those of another.
+    name: str
+
+    def shoot(self, timeline: Timeline, still: bool) -> AbstractContextManager[Film]:
+        """Several may be open at once."""
+
+    def encode(self, film: Film, files: list[Path], video: Path) -> Any:
+        """As `Film.encode`."""
+
+    def encode_sound(self, wave: Path, path: Path, seconds: float) -> None: ...

@@ -170,7 +170,10 @@ class _Importer:
         return module if fromlist else self._loaded[top]
 
 
-@lru_cache(maxsize=16)
-def run_code(name: str, code: str, modules: Modules = ()) -> ModuleType:
+def run_anew(name: str, code: str, modules: Modules = ()) -> ModuleType:
     """Run a file's text. Only this and `addon/tasks/texts.py` run a user's code."""
     return _Importer(modules).run("", name, code)
+
+
+#: An algorithm's file is run once, and its module kept.
+run_code = lru_cache(maxsize=16)(run_anew)

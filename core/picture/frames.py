@@ -39,6 +39,10 @@ class Frames:
     labels: Sequence[str]
     has_caption: bool
     annotations: Sequence[Annotation] = ()
+    #: Whether they are a part of a story, and so go on from others and lead to others.
+    is_part: bool = False
+    #: What a story keeps free of labels at the right, below and above, in halves of the short side.
+    reserved: tuple[float, float, float] = (0, 0, 0)
 
     @classmethod
     def of(
@@ -86,12 +90,14 @@ class Frames:
 
     @property
     def is_animation(self) -> bool:
-        return len(self) > 1 and not self.is_strip
+        return self.is_part or (len(self) > 1 and not self.is_strip)
 
     @property
     def joins(self) -> tuple[bool, bool]:
         """Whether it starts, and whether it ends, within the run, where another clip may join."""
         settings = self.settings
+        if self.is_part:
+            return True, True
         is_cut = settings.from_step not in ("first", "0"), settings.to_step != "last"
         return is_cut if self.is_animation else (False, False)
 

@@ -40,7 +40,7 @@ class Layout:
         self._trails: dict[tuple[int, int], Array] = {}
 
     def _agent_nodes(self) -> Array:
-        return _gliding_agents(self.frames)
+        return gliding_agents(self.frames)
 
     def _colour(self, precedent: Precedent | None) -> Colouring:
         frames = self.frames
@@ -227,7 +227,8 @@ class Layout:
         return points
 
 
-def _gliding_agents(frames: Frames) -> Array:
+def gliding_agents(frames: Frames) -> Array:
+    """For each agent and frame, its node. One that glides is between two."""
     trace = frames.trace
     fraction = frames.fraction[:, None]
     agents = range(trace.agent_count)

@@ -4,7 +4,7 @@ The settings spell them as "F: fragment; v: (0,1,-1)" and "red: 3, 7-9; blue: la
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ..ground.colours import Colour, parse_colour
@@ -36,8 +36,8 @@ class Annotation(NamedTuple):
     places: tuple[Selection, ...]
     first: int = 0
     last: int = _FOR_GOOD
-    #: Where a label stands in the first frame, if it goes on from an earlier shot.
-    spot: tuple[float, float] | None = None
+    #: In a story, where a label stands in each frame; or just in the first, or nowhere yet.
+    spots: Sequence[Sequence[float]] | None = None
 
     def __str__(self) -> str:
         return f"{self.note}: " * bool(self.note) + ",".join(
@@ -196,3 +196,8 @@ def renumbered(kind: Kind, text: str, numbers: Mapping[int, int], agents: int) -
         each._replace(places=tuple(new for place in each.places for new in renewed(place)))
         for each in parse(kind, text)
     )
+
+
+def names_code(annotations: Iterable[Annotation]) -> bool:
+    """Whether they use a selection that an algorithm or the user declares."""
+    return any(part.word == "name" for each in annotations for part in each.selection.walk())

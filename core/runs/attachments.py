@@ -22,8 +22,10 @@ def dump(trace: Trace) -> str:
     return json.dumps(parts, sort_keys=True) if selections or values else ""
 
 
-def restore(trace: Trace, text: str) -> Trace:
-    """The trace, with what `dump` gave. What it has already stays."""
+def restore(trace: Trace, text: str, replacing: bool = False) -> Trace:
+    """The trace, with what `dump` gave. What it has stays, unless that is `replacing` it."""
+    if replacing and text:
+        trace.answers, trace.values = {}, {}
     try:
         parts = json.loads(text or "{}")
         for key, (title, values) in parts.get("values", {}).items():

@@ -269,6 +269,12 @@ class Explainer:
         return np.flatnonzero(is_found) + 1
 
     def named_step(self, name: StepName) -> int:
+        steps = self.steps_called(name.what)
+        if not -len(steps) <= name.place < len(steps):
+            raise InputError(f"the run has {counted(len(steps), 'step')} of the kind {name.what!r}")
+        return int(steps[name.place])
+
+    def steps_called(self, what: str) -> Array:
         """An event goes before a phase of the same name, and that before an action."""
         trace = self._trace
         series: dict[str, Callable[[], Array]] = {
@@ -277,12 +283,9 @@ class Explainer:
         series |= {phase.lower(): partial(trace.starts_of, phase) for phase in trace.phase_names}
         series |= {kind: partial(event_steps, trace, kind) for kind in EVENTS[1:]}
         series |= {what: partial(np.array, [step]) for what, step in ends_of_stages(trace).items()}
-        if name.what not in series:
-            raise unknown("event, phase or stage of this run", name.what, list(series)[::-1][:16])
-        steps = series[name.what]()
-        if not -len(steps) <= name.place < len(steps):
-            raise InputError(f"the run has {counted(len(steps), 'step')} of the kind {name.what!r}")
-        return int(steps[name.place])
+        if what not in series:
+            raise unknown("event, phase or stage of this run", what, list(series)[::-1][:16])
+        return series[what]()
 
     def find(
         self,

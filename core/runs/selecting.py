@@ -98,6 +98,8 @@ class Selector:
                 return set(inner[0]).intersection(*inner[1:])
             case "not":
                 return self.tiles.keys() - inner[0]
+            case "vacant":
+                return inner[0] - self.tiles.keys()
             case "+":
                 return {neighbour(node, value) for node in inner[0]}
             case "neighbours":
@@ -257,7 +259,8 @@ class History(NamedTuple):
 
 def is_steady(term: Selection, follows: bool) -> bool:
     """Whether `history` knows it at every step without evaluating any."""
-    return term.word in ("tiles", "node", "nodes") or (follows and term.word in ("agent", "agents"))
+    is_listed = term.word in ("tiles", "node", "nodes", "history")
+    return is_listed or (follows and term.word in ("agent", "agents"))
 
 
 def history(trace: Trace, selection: Selection, steps: Array, follows: bool = False) -> History:
@@ -290,6 +293,9 @@ def _steady_history(trace: Trace, terms: list[Selection], follows: bool) -> list
     rows = is_chosen[stays.tile]
     parts = [_rows(stays.node[rows], stays.since[rows], stays.until[rows])]
     parts.append(_rows(as_array(nodes), 0, end))
+    for term in (term for term in terms if term.word == "history"):
+        table = np.array(term.value, np.int64).reshape(-1, 6)
+        parts.append(History(table[:, :3], *table[:, 3:].T))
     if not follows:
         return parts
     steps = np.unique(np.concatenate([[0], trace.pickups, trace.placements, trace.meetings.steps]))

@@ -35,7 +35,8 @@ class Selection(NamedTuple):
     """A word of the language, with its value and the selections that it is made of.
 
     Besides `WORDS` there are "tiles" with a range of their numbers, "node", "nodes" with a set of
-    them, "+" with a direction, "name" for one that an algorithm declares, and "function".
+    them, "+" with a direction, "name" for one that an algorithm declares, "function", "vacant"
+    for the empty nodes of its part, and "history" with the rows of another, worked out.
     """
 
     word: str

@@ -50,7 +50,7 @@ def compared(traces: Sequence[Trace], settings: Settings, still: bool) -> list[T
             titles="",
         )
         if by_rounds and trace is not longest:
-            steps = _in_same_rounds(trace, longest, clock)
+            steps = in_same_rounds(trace, longest, clock)
         else:
             steps = np.minimum(clock, len(trace))
         timelines.append(Timeline(trace, own, steps, titled(name, trace, settings, steps)))
@@ -78,7 +78,7 @@ def with_one_scale(settings: Settings, traces: Sequence[Trace]) -> Settings:
     return replace(settings, data_range=f"{low!r},{high!r}" * (low < high))
 
 
-def _in_same_rounds(trace: Trace, leader: Trace, steps: Array) -> Array:
+def in_same_rounds(trace: Trace, leader: Trace, steps: Array) -> Array:
     """The steps of `trace` that are as many rounds into it as `steps` are into `leader`."""
     own = Beats(trace)
     theirs = Beats(leader)

@@ -1,7 +1,7 @@
 """A shot: a stretch of one run, with its camera and its annotations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class Shot:
     camera: CameraPath | None = None
     #: A text for each frame, in place of the usual caption.
     titles: Sequence[str] = ()
+    #: For a part of a story: what that keeps free of labels. See `Frames`.
+    reserved: tuple[float, float, float] | None = None
 
     @classmethod
     def paced(cls, trace: Trace, settings: Settings) -> "Shot":
@@ -45,7 +47,8 @@ class Shot:
         )
 
     def frames(self) -> Frames:
-        return Frames.of(self.trace, self.settings, self.steps, self.titles, self.annotations)
+        frames = Frames.of(self.trace, self.settings, self.steps, self.titles, self.annotations)
+        return replace(frames, is_part=True, reserved=self.reserved) if self.reserved else frames
 
 
 def titles_for(settings: Settings, count: int) -> list[str]:

@@ -14,7 +14,8 @@ from ... import core
 from ...core.algorithms import default_name
 from ...core.drawing import Drawing, Panel, figure
 from ...core.export.options import shows_input_only, shows_one_step
-from ...core.formats.loader import AlgorithmSource
+from ...core.film.editing import Cut, refuse_for_story
+from ...core.formats.loader import AlgorithmSource, is_file_name
 from ...core.ground.errors import InputError, warn
 from ...core.ground.files import expanded, refuse_input
 from ...core.media.suffixes import kind_of
@@ -23,6 +24,7 @@ from ...core.model.schedule import AnySchedule
 from ...core.notebook import framed
 from ...core.runs.mistakes import require_shape
 from ...core.settings import Settings
+from ...core.story.script import Script
 from ..console import Progress
 from ..export import save
 from ..jobs.job import (
@@ -37,9 +39,10 @@ from ..jobs.job import (
     unrun,
 )
 from ..jobs.launcher import Worker
+from ..jobs.live import Live
+from ..jobs.stories import StoryJob
 from ..jobs.team_options import TEAM_OPTIONS, Team, teams
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
-from .live import Live
 
 #: A notebook keeps what it shows, so a larger file is only named.
 _MOST_SHOWN = 20 << 20
@@ -85,6 +88,27 @@ def make(job: Job, live: Live | None = None) -> None:
             run_job(job, report, progress.stage, prepared=prepared)
 
 
+def render_story(
+    story: Script | str, path: str, cut: Cut, options: dict[str, Any], sha256: str | None = None
+) -> Output:
+    """Write a story, or that of a script. `options` are settings that overrule its own."""
+    values = Live().settings(None, options)
+    settings = Settings.from_mapping(values).with_files(
+        lambda name: os.path.abspath(expanded(name))
+    )
+    source = Source(story if isinstance(story, str) else "")
+    job = Job(source, path, settings, given=tuple(values), sha256=sha256, cut=cut)
+    refuse_for_story(Path(path), cut)
+    loaded = StoryJob.load(job) if isinstance(story, str) else StoryJob(job, story)
+    refuse_input(path)
+    if not job.needs_blender:
+        loaded.save(Path())
+        return Output(path)
+    with Progress("rendering") as progress, Worker() as worker:
+        worker.run(job, partial(progress.stage, "rendering"), warn, progress.stage, loaded)
+    return Output(path)
+
+
 def render(
     subject: Any,
     path: str | os.PathLike[str],
@@ -112,6 +136,8 @@ def render(
     label={"F": function}, paint={"red": nodes} and arrow={"red": [nodes, "agent"]}. `data` may
     be a function of the node, or a mapping from nodes to numbers.
 
+    It may also be a `Story` or its script, with `draft`, `only` and `at` as in `Story.save`.
+
     `into` is a target, given like a shape, which "build" then makes unless `algorithm` says
     otherwise. A family or a mesh without a count gets as many tiles as the shape has.
     `sha256` is from an earlier output's command, and refuses files that have changed since.
@@ -119,6 +145,16 @@ def render(
     if not isinstance(path, str | os.PathLike):
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
     path = expanded(os.fspath(path))
+    cut = Cut(*(options.pop(name, usual) for name, usual in Cut._field_defaults.items()))
+    if (story := _story_among(several(subject))) is not None:
+        of_runs = algorithm, into, max_steps, agents, schedule, seed, lattice
+        if several(subject)[1:] or any(each is not None for each in of_runs):
+            raise InputError("a story makes its own runs; give it alone, with settings at most")
+        return render_story(
+            story, path, cut, (settings.given() if settings else {}) | options, sha256
+        )
+    if cut != Cut():
+        raise InputError("--draft, --only and --at are for a story; a run's still takes --step")
     team, counts = teams(agents, schedule, seed)
     if isinstance(subject, Panel | Drawing) or hasattr(subject, "savefig"):
         if settings or options or algorithm or team.given():
@@ -160,6 +196,15 @@ def render(
     if inputs.failure:
         raise inputs.failure
     return Output(path)
+
+
+def _story_among(subjects: list[Any]) -> Script | str | None:
+    for each in subjects:
+        if isinstance(each, Script):
+            return each
+        if isinstance(each, str | os.PathLike) and is_file_name(os.fspath(each)):
+            return expanded(os.fspath(each))
+    return None
 
 
 class _Inputs:

@@ -29,7 +29,9 @@ def add_commands(commands: Commands) -> None:
     )
     parser.add_argument("--force", action="store_true", help="make outputs that are up to date too")
     parser.add_argument(
-        "--allow-code", action="store_true", help="run the .py algorithms that the file names"
+        "--allow-code",
+        action="store_true",
+        help="run the .py algorithms and stories that the file names",
     )
     add_workers(parser, "1")
 

@@ -29,13 +29,23 @@ def add_commands(commands: Commands) -> None:
     """Add this module's subcommands, with their flags."""
     parser = add_command(commands, render, "shape.json -o run.mp4 --look talk --duration 20")
     add_source(parser)
-    add_output(parser, "OUT", f"{', '.join(KINDS)}, or frame-####.png for an image sequence")
+    add_output(
+        parser,
+        "OUT",
+        f"{', '.join(KINDS)}, or frame-####.png for a sequence; a story's .srt or .vtt",
+    )
     parser.add_argument(
         "beside", type=expanded, nargs="*", metavar="MORE", help="further runs, side by side"
     )
     add_run(parser, "; several, parted by commas, stand side by side", compares=True)
     parser.add_argument(
         "--sha256", metavar="HASH,...", help="refuse files that differ from those of an earlier run"
+    )
+    story = parser.add_argument_group("story", "for a .py script that defines one, which is run")
+    story.add_argument("--draft", action="store_true", help="half the size, 15 frames a second")
+    story.add_argument("--only", metavar="MARK", help="from this mark to the next")
+    story.add_argument(
+        "--at", metavar="SECONDS|MARK", help="the still that a .png is, in place of a contact sheet"
     )
     groups = {
         g: parser.add_argument_group(g) for g in dict.fromkeys(o.group for o in OPTIONS.values())
@@ -67,7 +77,7 @@ def _add_setting(group: Any, option: Option) -> None:
 
 
 def render(options: Options) -> None:
-    """Make a still, a video, a .blend, a glTF model or a vector figure."""
+    """Make a still, a video, a .blend, a glTF model, a vector figure or a story's film."""
     settings = {name: getattr(options, name) for name in OPTIONS}
     rendering.render(
         [options.input, *options.beside],
@@ -81,6 +91,9 @@ def render(options: Options) -> None:
         lattice=options.lattice,
         largest_component=options.largest_component,
         sha256=options.sha256,
+        draft=options.draft,
+        only=options.only,
+        at=options.at,
         **{name: value for name, value in settings.items() if value is not None},
     )
     say(f"wrote {options.output}")

@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from ... import core
 from ...core import formats
@@ -23,6 +23,8 @@ from ...core.export.options import (
     warn_of_ignored,
 )
 from ...core.export.request import Earlier
+from ...core.film.editing import Cut
+from ...core.film.subtitles import SUFFIXES as SUBTITLES
 from ...core.formats.loader import AlgorithmSource
 from ...core.formats.user_code import digest_of
 from ...core.generators import FAMILIES
@@ -35,6 +37,7 @@ from ...core.media.command import hashed_files, runs_of, way_to
 from ...core.media.metadata import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER, kind_of
 from ...core.runs import attachments
+from ...core.runs.annotations import names_code
 from ...core.runs.simulator import Simulation, StepReport, aimed_at, arranging
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
@@ -175,6 +178,8 @@ class Job:
     sha256: str | None = field(default=None, compare=False)
     #: The number of agents in each run, if that differs between them.
     agent_counts: tuple[int, ...] = ()
+    #: Set if the input is the script of a story.
+    cut: Cut | None = None
 
     def to_json(self) -> JsonObject:
         return asdict(self) | {"settings": self.settings.stored()}
@@ -189,12 +194,15 @@ class Job:
                 (Source(**s), AlgorithmSource.from_json(*a)) for s, a in data.get("beside", ())
             ),
             "team": Team(**data.get("team", {})),
+            "cut": data.get("cut") and Cut(*data["cut"]),
             "agent_counts": tuple(data.get("agent_counts", ())),
         }
         return cls(**data | parts)
 
     @property
     def needs_blender(self) -> bool:
+        if self.cut:
+            return Path(self.output).suffix.lower() not in SUBTITLES
         return kind_for(Path(self.output), self.settings) not in WITHOUT_BLENDER
 
     def alone(self) -> list["Job"]:
@@ -255,7 +263,8 @@ class Job:
         return {key: way for key, way in ways.items() if way}
 
     def is_up_to_date(self) -> bool:
-        return is_finished(Path(self.output), self.recipe())
+        # Only running a script tells what it shows. Its pieces are kept, so that costs little.
+        return not self.cut and is_finished(Path(self.output), self.recipe())
 
 
 def _without_settings(recipe: JsonObject) -> JsonObject:
@@ -288,6 +297,12 @@ def folders_of(algorithms: Sequence[object], runs: int) -> tuple[str, ...]:
 def algorithm_names(text: str, folder: Path = Path()) -> list[str]:
     """Parted by commas, unless it is the name of a file."""
     return [text] if (folder / text).is_file() else [name.strip() for name in text.split(",")]
+
+
+class Savable(Protocol):
+    """What has been done for a job before Blender starts, and goes to it in a folder."""
+
+    def save(self, folder: Path) -> None: ...
 
 
 class Prepared(NamedTuple):
@@ -326,7 +341,7 @@ def prepare(
     path = Path(job.output)
     refuse_conflicts(path, job.settings, bool(job.beside))
     if job.sha256:  # Before any code is run.
-        _require_same_files(job.sha256.split(","), runs_of(job.recipe(), path.parent))
+        require_same_files(job.sha256.split(","), runs_of(job.recipe(), path.parent))
     inputs = [(each, each.source.open()) for each in job.alone()]
     for each, found in inputs:
         if each.algorithm.code and not isinstance(found, Trace):
@@ -339,7 +354,7 @@ def prepare(
     failed = None
     for place, (each, found) in enumerate(inputs):
         trace, ignored = _run(each, found, aside, bool(job.beside))
-        if trace is found and each.algorithm.code and names_code(job.settings):
+        if trace is found and each.algorithm.code and names_code(job.settings.annotations()):
             trace.selections |= each.algorithm.load().all_selections
         if attach:
             attach(place, trace)
@@ -356,7 +371,7 @@ def prepare(
             ignored.pop(name, None)  # It bears on a run beside the first.
     given = job.given if job.given is not None else [*job.settings.given(), *ignored]
     warn_of_ignored(path, job.settings, given, ignored)
-    if job.needs_blender and names_code(job.settings):
+    if job.needs_blender and names_code(job.settings.annotations()):
         # Blender may lack the code, so all that its frames will ask is asked here.
         for timeline in timelines_of(traces, job.settings, kind_of(path) == "still"):
             timeline.picture  # noqa: B018
@@ -365,13 +380,8 @@ def prepare(
     return Prepared(traces, recipe, failed)
 
 
-def names_code(settings: Settings) -> bool:
-    """Whether they use a selection that an algorithm or the user declares."""
-    parts = (part for each in settings.annotations() for part in each.selection.walk())
-    return any(part.word == "name" for part in parts)
-
-
-def _require_same_files(hashes: list[str], runs: list[JsonObject]) -> None:
+def require_same_files(hashes: list[str], runs: list[JsonObject]) -> None:
+    """Refuse files whose hashes do not begin as those of an earlier output."""
     files = list(hashed_files(runs))
     changed = [
         run[key]

@@ -9,12 +9,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...core.algorithms import default_name
+from ...core.film.editing import Cut, refuse_for_story
 from ...core.formats import read_trace
 from ...core.formats.json_shapes import check_version
 from ...core.formats.loader import AlgorithmSource, is_file_name
 from ...core.formats.text import decode
 from ...core.ground.errors import InputError, brief, unknown
-from ...core.ground.files import PathLike, expanded, read_bytes
+from ...core.ground.files import PathLike, expanded, protect, read_bytes
 from ...core.ground.limits import MAX_AGENTS
 from ...core.ground.plain_data import JsonObject
 from ...core.media.suffixes import kind_of
@@ -35,6 +36,9 @@ _KEYS = {
     "agents": int,
     "schedule": str,
     "seed": int,
+    "draft": bool,
+    "only": str,
+    "at": str,
 }
 
 
@@ -82,6 +86,8 @@ def _spelled(table: JsonObject) -> JsonObject:
     values = {key.replace("-", "_"): value for key, value in table.items()}
     if isinstance(values.get("schedule"), list):
         values["schedule"] = schedule_text(values["schedule"], MAX_AGENTS)
+    if type(values.get("at")) in (int, float):
+        values["at"] = str(values["at"])
     if isinstance(values.get("titles"), list):
         values["titles"] = "".join(f"{title}; " for title in values["titles"])
     for key, value in values.items():
@@ -123,6 +129,9 @@ def _expand(
         file for pattern in values.get("beside", ()) for file in _inputs(str(pattern), folder)
     ]
     for file in _inputs(values["input"], folder):
+        if is_file_name(file):
+            yield _story_job(file, values, settings, folder, allow_code)
+            continue
         (source, algorithm), *more = paired(
             [Source(f, *reading) for f in (file, *beside)], algorithms, counts
         )
@@ -139,13 +148,29 @@ def _expand(
         yield replace(job, team=team, algorithm_folders=folders, agent_counts=counts)
 
 
-def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:
-    if not is_file_name(name):
-        return AlgorithmSource.named(name)
+def _story_job(
+    file: str, values: JsonObject, settings: Settings, folder: Path, allow_code: bool
+) -> Job:
+    _require_trust(Path(file).name, allow_code)
+    protect(file)
+    words = vars(settings) | dict.fromkeys(("name", "stem"), Path(file).stem)
+    output = folder / _filled(expanded(values["output"]), words)
+    cut = Cut(values.get("draft", False), values.get("only"), values.get("at"))
+    refuse_for_story(output, cut)
+    return Job(Source(file), str(output), settings, given=tuple(values), cut=cut)
+
+
+def _require_trust(name: str, allow_code: bool) -> None:
     if not allow_code:
         raise InputError(
             f"it would run the code in {name}; pass --allow-code if you trust that file"
         )
+
+
+def _algorithm(name: str, folder: Path, allow_code: bool) -> AlgorithmSource:
+    if not is_file_name(name):
+        return AlgorithmSource.named(name)
+    _require_trust(name, allow_code)
     return AlgorithmSource.named(folder / expanded(name))
 
 

@@ -20,7 +20,7 @@ from ...core.ground.errors import NOTICE, InputError, LongError, RhombotError, t
 from ...core.ground.plain_data import JsonObject
 from .installations import find_executable as find_executable
 from .installations import require_version, start_command
-from .job import Aside, Job, Prepared, Report
+from .job import Aside, Job, Report, Savable
 from .worker import PREFIX
 
 _BOOTSTRAP = str(Path(__file__).resolve().parents[1] / "bootstrap.py")
@@ -135,7 +135,7 @@ class Worker:
         report: Report,
         note: Callable[[str], object],
         aside: Aside = lambda title, done, total: None,
-        prepared: Prepared | None = None,
+        prepared: Savable | None = None,
     ) -> None:
         path = Path(job.output)
         listeners: Listeners = {
@@ -147,7 +147,8 @@ class Worker:
         while not self._stopped:
             command = worker_command(job.needs_blender, self._wheel_is_suspect, _files_of(job))
             try:
-                if not prepared and (command[0] == sys.executable or host_executable()):
+                is_direct = command[0] == sys.executable or host_executable()
+                if is_direct and not (prepared or job.cut):
                     return self._attempt({"job": job.to_json()}, command, listeners)
                 return self._attempt_prepared(job, listeners, prepared)
             except _Died as died:
@@ -172,7 +173,7 @@ class Worker:
         self._wheel_is_suspect = True
         return worker_command(job.needs_blender, files=_files_of(job)) != command
 
-    def _attempt_prepared(self, job: Job, listeners: Listeners, prepared: Prepared | None) -> None:
+    def _attempt_prepared(self, job: Job, listeners: Listeners, prepared: Savable | None) -> None:
         with tempfile.TemporaryDirectory() as folder:
             if prepared:
                 prepared.save(Path(folder))
@@ -181,6 +182,8 @@ class Worker:
                 order = {"job": job.to_json(), "prepare": folder}
                 self._preparer._attempt(order, worker_command(blender=False), listeners)
 
+            if job.cut and not job.needs_blender:
+                return
             files = [*_files_of(job), folder]
             command = worker_command(True, self._wheel_is_suspect, files)
             self._attempt({"job": job.to_json(), "prepared": folder}, command, listeners)

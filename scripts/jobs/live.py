@@ -10,11 +10,10 @@ import numpy as np
 from ...core import Configuration, InputError, Settings, Trace
 from ...core.ground.errors import brief
 from ...core.lattice import Array, Node, as_nodes
-from ...core.runs.annotations import KINDS
+from ...core.runs.annotations import KINDS, names_code
 from ...core.runs.selecting import declared
 from ...core.settings import FILES, LIVE
 from ...core.shapes.selection import NAME, WORDS, as_selection
-from ..jobs.job import names_code
 
 
 class Live:
@@ -24,6 +23,7 @@ class Live:
         self._selections: dict[str, Callable[[Configuration], Any]] = {}
         self._data: dict[str, tuple[str, Callable[[Node], Any]]] = {}
         self._traces: Sequence[Trace | None] = ()
+        self._given: set[tuple[Trace, str]] = set()
         self.is_needed = False
 
     def settings(self, settings: Settings | None, options: dict[str, Any]) -> dict[str, Any]:
@@ -86,13 +86,20 @@ class Live:
         """A trace that goes through a file loses its algorithm, and what that declares."""
         self._traces = traces
         has_code = bool(self._selections) or any(trace is not None for trace in traces)
-        self.is_needed = bool(self._data) or (has_code and names_code(settings))
+        self.is_needed = bool(self._data) or (has_code and names_code(settings.annotations()))
 
     def attach(self, place: int, trace: Trace) -> None:
         original = self._traces[place]
-        trace.selections |= {**({} if original is None else declared(original)), **self._selections}
+        trace.selections |= {} if original is None else declared(original)
+        self.give_to(trace)
+
+    def give_to(self, trace: Trace) -> None:
+        """Let a run have the selections and the data under their names."""
+        trace.selections |= self._selections
         for name, (title, function) in self._data.items():
-            trace.values[name] = title, _values_of(function, trace)
+            if (trace, name) not in self._given:
+                self._given.add((trace, name))
+                trace.values[name] = title, _values_of(function, trace)
 
 
 def _values_of(function: Callable[[Node], Any], trace: Trace) -> Array:

@@ -39,7 +39,9 @@ def origin(path: Path, whole: bool) -> JsonObject:
         if any(changes):
             recipe["changed"] = "; ".join(dict.fromkeys(filter(None, changes)))
         words = ["rhombot", "render", *input_words(runs), "-o", no_flag(str(output))]
-        command = command_line(words + flags(run_options(runs) | settings))
+        command = command_line(
+            words + flags(run_options(runs) | settings | recipe.get("story", {}))
+        )
     return recipe | {"command": command} | ({} if whole else {"settings": settings})
 
 

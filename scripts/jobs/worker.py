@@ -18,6 +18,7 @@ from ...core.ground.errors import InputError, RhombotError, warnings_to
 from ...core.ground.files import protecting_inputs
 from ...core.ground.plain_data import JsonObject
 from .job import Job, Prepared, prepare, run_job
+from .stories import StoryJob, draw_story
 
 #: Sets reports apart from whatever else Blender prints.
 PREFIX = "rhombot-worker "
@@ -74,7 +75,11 @@ def _work(order: JsonObject, send: Callable[..., None], may_try_opengl: Callable
     try:
         with warnings_to(partial(send, "note")), redirect_stdout(_Printed(send)):  # type: ignore[type-var,unused-ignore]
             if "prepare" in order:
-                prepare(job, aside).save(Path(order["prepare"]))
+                (StoryJob.load(job) if job.cut else prepare(job, aside)).save(
+                    Path(order["prepare"])
+                )
+            elif job.cut:
+                draw_story(job, Path(order["prepared"]), report, may_try_opengl)
             else:
                 prepared = Prepared.load(Path(order["prepared"])) if "prepared" in order else None
                 run_job(job, report, aside, may_try_opengl, prepared)

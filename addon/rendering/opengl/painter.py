@@ -19,6 +19,7 @@ _BLOCK = 4096
 _FINEST_GRID = 6
 #: Samples by which a surface exceeds what it is made for, so that it serves the next frames too.
 _SPARE = 64
+Shaders = dict[Program, gpu.types.GPUShader]
 _WHOLE = {"position": np.array([(-1, -1), (3, -1), (-1, 3)])}
 
 
@@ -36,8 +37,13 @@ class Painter(ExitStack):
     """Use it in a `with` block; then `paint(frame)` gives RGBA rows from the top."""
 
     def __init__(
-        self, timeline: Timeline, samples: int, report: Callable[[float], object] = lambda _: None
+        self,
+        timeline: Timeline,
+        samples: int,
+        report: Callable[[float], object] = lambda _: None,
+        shaders: Shaders | None = None,
     ) -> None:
+        """Several painters may share their `shaders`, which take long to compile."""
         super().__init__()
         settings = timeline.settings
         self._strokes = Strokes(timeline.picture)
@@ -46,12 +52,14 @@ class Painter(ExitStack):
         self._grid = min(isqrt(samples), _FINEST_GRID)
         self._block = np.minimum(self._size, _BLOCK // self._grid)
         self._ground = (0, 0, 0, 0) if settings.transparent else (*timeline.frames.look.ground, 1)
-        self._shaders: dict[Program, gpu.types.GPUShader] = {}
+        self._shaders = {} if shaders is None else shaders
+        self._owns_shaders = shaders is None
         self._last: tuple[list[Stroke], Array] | None = None
         self._blank = np.round(255 * np.array(self._ground)).astype(np.uint8).view(np.uint32)
 
     def __enter__(self) -> "Painter":
-        self.callback(self._shaders.clear)
+        if self._owns_shaders:
+            self.callback(self._shaders.clear)
         self._pixels = gpu.types.GPUOffScreen(*self._block.tolist())
         self.callback(self._pixels.free)
         self._samples = gpu.types.GPUOffScreen(1, 1)

@@ -32,11 +32,15 @@ def _middles(layout: Layout, path: CameraPath, selected: Selected, frames: list[
     chosen: list[Array] = []
     for frame in frames:
         nodes = selected.during(frame, frame).nodes_in(frame, layout.agent_nodes)
-        seen = layout.frames.place(nodes) @ path.at(frame).axes.T
-        seen = seen - seen.mean(axis=0)
-        merit = seen[:, 2] - 1.5 * np.linalg.norm(seen[:, :2], axis=1)
+        merit = merits(layout.frames.place(nodes), path.at(frame).axes)
         is_join = frame == len(layout.frames) - 1 and layout.frames.joins[1]
         if chosen and layout.frames.is_animation and not is_join:
             merit += _SLACK * (nodes == chosen[-1]).all(axis=1)
         chosen.append(nodes[merit.round(6).argmax()])
     return np.array(chosen)
+
+
+def merits(points: Array, axes: Array) -> Array:
+    """How well each of these points stands for them all."""
+    seen = (points - points.mean(axis=0)) @ axes.T
+    return seen[:, 2] - 1.5 * np.linalg.norm(seen[:, :2], axis=1)

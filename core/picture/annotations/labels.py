@@ -68,6 +68,11 @@ def label_marks(layout: Layout, path: CameraPath, sight: Sight) -> Iterator[Mark
         )
 
 
+def spots_of(layout: Layout, path: CameraPath) -> list[Array]:
+    """For each label, where it stands in each frame."""
+    return [spots for _, spots, _ in _Board(layout, path).placed()]
+
+
 def have_room(layout: Layout, path: CameraPath) -> bool:
     """Whether all labels can stand beside the shape, nearly all the time."""
     placed = _Board(layout, path).placed()
@@ -93,8 +98,9 @@ class _Board:
             self.size = TYPE_SIZE * max(settings.columns, 1) ** 0.75
         # The caption, the legend and the compass have their room below and to the right.
         taken = taken_room(settings, frames.has_caption)
-        self._low = -half + (0, taken[1])
-        self._high = half - (taken[0], 0)
+        right, below, above = np.maximum((*taken, 0), frames.reserved)
+        self._low = -half + (0, below)
+        self._high = half - (right, above)
         self._counts = np.maximum((self._high - self._low) // CELL, 1).astype(int)
         self._spots = self._low + (np.moveaxis(np.indices(self._counts), 0, -1) + 0.5) * CELL
 
@@ -117,7 +123,7 @@ class _Board:
                 label = _Label(
                     text, nodes, is_shown, anchors, np.multiply(box_of(text), self.size / 2)
                 )
-                spots = self._off_its_place(label, self._route(label, annotation.spot))
+                spots = self._off_its_place(label, self._route(label, annotation.spots))
                 yield label, spots, self._take(label, spots)
 
     def _project(self, frame: int, points: Array) -> Array:
@@ -159,16 +165,18 @@ class _Board:
         costs += 20 * (apart < self._keep_off(label, frames).max(axis=0)).all(axis=2)
         return (costs + 400 * outside.clip(0).sum(axis=2)).ravel()
 
-    def _route(self, label: _Label, start: tuple[float, float] | None) -> Array:
+    def _route(self, label: _Label, given: Sequence[Sequence[float]] | None) -> Array:
         """The cheapest spots over all windows, and a glide from each to the next."""
         frames = self._frames
+        if given is not None and len(given) == len(frames):
+            return np.array(given)
         costs = [self._costs(label, window) for window in range(len(self._windows))]
         spots = self._spots.reshape(-1, 2)
         ends = [
             spots[costs[at].argmin()] if on else None
             for at, on in zip((0, -1), frames.joins, strict=True)
         ]
-        ends[0] = ends[0] if start is None else np.array(start)
+        ends = ends if given is None else [np.array(given[0]) if given else None, None]
         for at, end in zip((0, -1), ends, strict=True):
             if end is not None:
                 costs[at] = costs[at] + _MOVE * (np.abs(spots - end).max(axis=1) > CELL / 2)

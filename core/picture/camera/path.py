@@ -265,6 +265,36 @@ def plan_camera(
     )
 
 
+def gentle_path(
+    settings: Settings, points: Callable[[int], Array], course: Course, is_steady: bool
+) -> CameraPath:
+    """One that frames its first and last frame exactly, and between them never hurries.
+
+    Near either end it may therefore lag a little behind `points`, those of a frame.
+    """
+    count = len(course.azimuth)
+    stride = max(settings.fps // 10, count // 300, 1)
+    knots = np.zeros(1, int) if is_steady else np.unique([*range(0, count, stride), count - 1])
+    axes = camera_axes(course.azimuth, course.elevation)[knots]
+    room, offset = _room(settings, False)
+    perspective = settings.projection == "perspective" and settings.view != "flat"
+    second = max(round(settings.fps / stride), 1)
+
+    targets = np.array(
+        [_centre(points(k), own, room, perspective) for k, own in zip(knots, axes, strict=True)]
+    )
+    targets = pinned(smooth(targets, second), [targets[0], targets[-1]], second)
+    seen = ((points(k) - at) @ own.T for k, at, own in zip(knots, targets, axes, strict=True))
+    needed, depth = np.array([_fit(each, room, perspective, False) for each in seen]).T
+    halves = pinned(envelope(needed, 2 * second // 3), [needed[0], needed[-1]], second)
+
+    frames = np.arange(count)
+    half_height = np.interp(frames, knots, halves)
+    target = np.stack([np.interp(frames, knots, axis) for axis in targets.T], axis=1)
+    distance = half_height / TANGENT if perspective else np.full(count, 8 * depth.max() + 40)
+    return CameraPath(*course[:2], target, half_height, distance, perspective, offset)
+
+
 def _still(
     settings: Settings, agent: Array, points: Array, axes: Array, room: Array, perspective: bool
 ) -> tuple[Array, float]:

@@ -217,3 +217,44 @@ def _path_of(element: ElementTree.Element) -> str:
     x, y, width, height = (float(element.attrib[name]) for name in ("x", "y", "width", "height"))
     # It winds as the font's contours do, so that a bar does not cut a hole where it meets one.
     return f"M {x} {y} L {x + width} {y} L {x + width} {y + height} L {x} {y + height}"
+
+
+_SCRIPTS = {
+    "msup": ("^", "0123456789+−-()ni′", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾ⁿⁱ′"),
+    "msub": ("_", "0123456789+−-()ijn", "₀₁₂₃₄₅₆₇₈₉₊₋₋₍₎ᵢⱼₙ"),
+}
+
+
+@lru_cache(maxsize=512)
+def in_signs(code: str) -> str:
+    """A formula as a line of plain text, such as O(n³)."""
+    spelled = _Parser(code, 0, len(code)).formula()
+    return _as_text(library("ziamath").Latex(spelled, inline=True).mathml).strip()
+
+
+def _as_text(element: ElementTree.Element) -> str:
+    parts = list(map(_as_text, element))
+
+    def grouped(text: str) -> str:
+        return text if text.isalnum() or len(text) == 1 else f"({text.strip()})"
+
+    def script(tag: str, text: str) -> str:
+        sign, plain, small = _SCRIPTS[tag]
+        fits = set(text) <= set(plain)
+        return text.translate(str.maketrans(plain, small)) if fits else sign + grouped(text)
+
+    match element.tag:
+        case "msup" | "msub":
+            return parts[0] + script(element.tag, parts[1])
+        case "msubsup" | "munderover":
+            return parts[0] + script("msub", parts[1]) + script("msup", parts[2])
+        case "mfrac":
+            return ("/" if element.get("linethickness") != "0" else " choose ").join(
+                map(grouped, parts)
+            )
+        case "msqrt":
+            return "√" + grouped("".join(parts))
+        case "mspace":
+            return " "
+    text = element.text or ""
+    return f" {text} " if text and text in "=<>≤≥≠≈⊆⊂∈→" else text + "".join(parts)

@@ -16,7 +16,7 @@ from ..geometry import Solid
 from . import fonts
 from .bidi import has_right_to_left, left_to_right
 from .fonts import Font, Letter
-from .formulas import Piece, pieces_of, set_formula
+from .formulas import Piece, in_signs, pieces_of, set_formula
 from .glyphs import Contour, Glyph
 
 #: The middle of a line of capitals is so far above its baseline.
@@ -105,6 +105,12 @@ class Line(str):
     def shown(self) -> str:
         """As plain text. A formula stands as it was typed, without its dollars."""
         return "".join(piece.text for piece in self.type.pieces)
+
+    @property
+    def spoken(self) -> str:
+        """As plain text for a file of subtitles, with its formulas in Unicode's signs."""
+        pieces = self.type.pieces
+        return "".join(in_signs(text) if is_formula else text for text, is_formula in pieces)
 
     def origin(self, centred: bool) -> Array:
         """Where its baseline starts, from its centre or else from that very start."""
