@@ -131,7 +131,12 @@ class Renderer(ExitStack):
         render.border_min_y = bottom
         render.border_max_y = top
         self._file.unlink(missing_ok=True)
-        with writing_to(self._file), handling("render_stats", self._on_statistics):
+        with (
+            writing_to(self._file),
+            handling("render_stats", self._on_statistics),
+            # A scene that is only named to the operator is given the frame of the context's.
+            bpy.context.temp_override(scene=self._scene),
+        ):
             bpy.ops.render.render(write_still=True, scene=self._scene.name)
         data = self._file.read_bytes() if self._file.exists() else b""
         if len(data) < 18 + 4 * region.area:

@@ -157,6 +157,20 @@ def test_a_voice_is_heard_when_its_line_is_said(tmp_path, monkeypatch, suffix, b
     assert np.allclose([loud[0], loud[-1], len(heard) / 8000], [1, 1.5, 2], atol=0.05)
 
 
+def test_cycles_draws_the_frames_that_opengl_does(tmp_path, monkeypatch):
+    story = Story(size="96x54", fps=10, samples=4)
+    story.show(RUN)
+    with story.highlight("layer 0"):
+        story.play(seconds=0.5)
+    for switch in "01":
+        monkeypatch.setenv("RHOMBOT_OPENGL", switch)
+        story.save(tmp_path / switch / "##.png")
+    rendered, drawn = (frames(tmp_path / switch).astype(int) for switch in "01")
+    apart = np.abs(rendered[:, None] - drawn).mean(axis=(2, 3, 4))
+    assert apart.argmin(axis=1).tolist() == [0, 1, 2, 3, 4]
+    assert apart.diagonal().max() < 4
+
+
 @pytest.mark.parametrize("look", ["grey", slow("studio")])
 def test_a_race_with_a_plot_in_any_look(tmp_path, look):
     figure = Figure()
