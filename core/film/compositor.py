@@ -167,7 +167,7 @@ def blended(images: list[tuple[Array, float]]) -> Array:
     """With weights that sum to 1."""
     if len(images) == 1:
         return images[0][0]
-    if all(image[..., 3].min() == 255 for image, _ in images):
+    if all(png.is_opaque(image) for image, _ in images):
         weights = np.diff(np.rint(256 * np.cumsum([0, *(weight for _, weight in images)])))
         total = np.full(images[0][0].shape, 128, np.uint16)
         for (image, _), weight in zip(images, weights, strict=True):

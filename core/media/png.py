@@ -51,9 +51,15 @@ def decode(data: bytes) -> Array:
     return np.frombuffer(rows, np.uint8).reshape(height, -1)[:, 1:].reshape(height, width, 4)
 
 
+def is_opaque(image: Array) -> bool:
+    """Whether no pixel lets anything through."""
+    # Alpha is a pixel's highest byte, and whole pixels are read several times as fast.
+    return bool(np.ascontiguousarray(image).view("<u4").min() >= 0xFF000000)
+
+
 def flatten(image: Array, ground: tuple[float, float, float]) -> Array:
     """The image laid over a colour."""
-    if image[..., 3].min() == 255:
+    if is_opaque(image):
         return image
     alpha = image[..., 3:] / np.float32(255)
     result = np.full_like(image, 255)

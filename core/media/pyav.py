@@ -23,7 +23,12 @@ ADVICE = (
 _CODECS = {".mp4": ("libx264", "aac"), ".webm": ("libvpx-vp9", "libopus")}
 _OPTIONS = {
     # Parts that are encoded apart must have one header, to be joined as they are.
-    ".mp4": {"crf": "20", "preset": "superfast", "x264-params": "stitchable=1"},
+    # Looking for cuts and fades costs a sixth of the time, and makes these files no smaller.
+    ".mp4": {
+        "crf": "20",
+        "preset": "superfast",
+        "x264-params": "stitchable=1:b-adapt=0:weightp=0:scenecut=0",
+    },
     ".webm": {"crf": "16", "b": "0", "deadline": "realtime", "cpu-used": "6", "row-mt": "1"},
 }
 #: Code points of ITU-T H.273, and FFmpeg's for the limited range.

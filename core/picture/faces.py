@@ -89,14 +89,25 @@ def facing(
     return Faces(corners, brightness[directions], outline, tiles, is_within, shade)
 
 
-def heavy_outlines(picture: Picture, frame: int, centres: Array, scale: float = 1.0) -> Array:
-    """For each tile a polygon behind it, which shows as a heavy line where depth jumps."""
+def heavy_outlines(
+    picture: Picture, frame: int, centres: Array, scale: float = 1.0, exposed: Array | None = None
+) -> Array:
+    """Convex polygons behind the tiles, which show as a heavy line where depth jumps.
+
+    Each tile has one; or, if its `exposed` faces are given, perhaps only the parts that can show.
+    """
     assert picture.depth
     camera = picture.camera.at(frame)
     grown = scale * picture.depth.growth
     if not camera.distance:
-        outline = grown * geometry.tile_outline(camera.axes[2])
-        return (centres - JUMP * camera.axes[2])[:, None] + outline
+        corners, meeting = geometry.outline_sides(camera.axes[2])
+        behind = centres - JUMP * camera.axes[2]
+        if exposed is None:
+            return behind[:, None] + grown * corners
+        sectors = grown * np.stack([0 * corners, corners, np.roll(corners, -1, axis=0)], axis=1)
+        # A neighbour at either of a side's faces hides what lies beyond that side.
+        rows, sides = np.nonzero(exposed[:, meeting].all(axis=2))
+        return behind[rows, None] + sectors[sides]
 
     # Each is seen from a direction of its own, so it takes its farthest corner towards each side.
     sight = camera.towards(centres)

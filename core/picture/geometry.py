@@ -56,14 +56,20 @@ def faces_beside() -> Array:
 
 def tile_outline(sight: Array) -> Array:
     """The corners of a tile's outline, counter-clockwise as it is seen from this direction."""
+    return outline_sides(sight)[0]
+
+
+def outline_sides(sight: Array) -> tuple[Array, Array]:
+    """For each side of `tile_outline`, its first corner and the two faces that meet at it."""
     vertices, faces = tile()
     is_front = FACE_NORMALS @ sight > 1e-6
     sides = np.argwhere(is_front[:, None] & ~is_front[faces_beside()]).tolist()
     following = {faces[face][i]: faces[face][(i + 1) % 4] for face, i in sides}
+    meeting = {faces[face][i]: (face, faces_beside()[face, i]) for face, i in sides}
     ring = [min(following)]
     while following[ring[-1]] != ring[0]:
         ring.append(following[ring[-1]])
-    return vertices[ring]
+    return vertices[ring], np.array([meeting[corner] for corner in ring])
 
 
 @cache

@@ -118,13 +118,16 @@ class Strokes:
         faces = faces._replace(shade=faces.shade * (1 - glowing[faces.tile]))
         yield self._tiles(0, view, faces, colours[faces.tile], self._picture.depth)
         shown = spans.stay[faces.tile[np.diff(faces.tile, prepend=-1) != 0]]
-        yield from self._heavy_lines(frame, view, self._picture.place(self._picture.nodes[shown]))
+        centres = self._picture.place(self._picture.nodes[shown])
+        exposed = self._surface.exposure.exposed(frame, shown)
+        yield from self._heavy_lines(frame, view, centres, 1.0, exposed)
 
     def _heavy_lines(
-        self, frame: int, view: Array, centres: Array, scale: float = 1.0
+        self, frame: int, view: Array, centres: Array, scale: float, exposed: Array | None = None
     ) -> Iterator[Stroke]:
         if self._picture.depth:
-            attributes = {"position": _fans(heavy_outlines(self._picture, frame, centres, scale))}
+            polygons = heavy_outlines(self._picture, frame, centres, scale, exposed)
+            attributes = {"position": _fans(polygons)}
             yield Stroke(0, FLAT, view, attributes, {"colour": (*self._picture.look.outline, 1)})
 
     def _shells(self, frame: int, view: Array, now: Shells, scale: float) -> Stroke:
