@@ -132,6 +132,7 @@ def demo(arguments: list[str]) -> None:
     for name in ("icicle.png", "run.blend", "run.mp4"):
         caption = ["--explain", "--progress"] if name.startswith("run") else []
         run(*rhombot, "render", "out/run.trace", "-o", f"out/{name}", *caption, *arguments)
+    run(*rhombot, "render", "examples/story.py", "-o", "out/story.mp4", "--draft", *arguments)
     run(python, "examples/forms.py", "out")
     morph = ("out/monkey.stl:1500", "--into", "out/torus.stl", "--duration", 16)
     run(*rhombot, "render", *morph, "-o", "out/morph.mp4", *arguments)

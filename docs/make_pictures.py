@@ -1,6 +1,6 @@
 """Remake the pictures of the manual: `make pictures`, or with ARGS naming some of the parts.
 
-Needs pdftoppm, dot and Chromium; the screenshots need xvfb-run and a Blender program in BLENDER.
+Needs pdftoppm, dot, FFmpeg and Chromium; the screenshots also xvfb-run and a program in BLENDER.
 """
 
 import os
@@ -117,8 +117,17 @@ def explaining(work: Path) -> None:
         "--size=1000x440",
     )
     keep(Image.open(work / "two.png"), "compared")
-    extras = ["--size=640x400", "--fps=12", "--duration=18", "--explain", "--progress"]
-    rhombot("render", shape, "-o", IMAGES / "demo.gif", *extras)
+
+
+def story(work: Path) -> None:
+    """As an animated AVIF: a README plays no video, and a GIF would be ten times as large."""
+    options = ["--size=832x468", "--fps=15"]
+    rhombot("render", ROOT / "examples" / "story.py", "-o", work / "a.mp4", *options)
+    encoding = ["-c:v", "libsvtav1", "-crf", "44", "-preset", "8", "-g", "300"]
+    subprocess.run(
+        ["ffmpeg", "-v", "error", "-y", "-i", work / "a.mp4", *encoding, IMAGES / "story.avif"],
+        check=True,
+    )
 
 
 def depth(work: Path) -> None:
@@ -138,11 +147,6 @@ def depth(work: Path) -> None:
 
 def building(work: Path) -> None:
     subprocess.run([sys.executable, ROOT / "examples" / "forms.py", work], check=True)
-    morph = [f"{work}/monkey.stl:2500", "--into", work / "torus.stl"]
-    rhombot(
-        "render", *morph, "-o", IMAGES / "morph.gif", "--size=600x380", "--fps=10", "--duration=11"
-    )
-
     letter = Filling(str(work / "letter.stl"), 150).shape()
     trace = simulate(generate("blob", len(letter), 3), into=letter)
     icicle = stages_of(trace)[-1].since
@@ -303,6 +307,7 @@ if __name__ == "__main__":
             gallery,
             shapes,
             explaining,
+            story,
             depth,
             building,
             figures,

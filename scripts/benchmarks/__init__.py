@@ -40,11 +40,11 @@ def peak_megabytes() -> float:
 
 
 @contextmanager
-def released() -> Iterator[dict[str, str]]:
-    """An environment in which Python imports version 0.2.0, taken from the checkout's history."""
+def released(commit: str = _RELEASED) -> Iterator[dict[str, str]]:
+    """An environment in which Python imports version 0.2.0, or another commit of the checkout."""
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder, "released.zip")
-        command = ["git", "archive", "--prefix=rhombot/", "-o", str(archive), _RELEASED]
+        command = ["git", "archive", "--prefix=rhombot/", "-o", str(archive), commit]
         subprocess.run(command, cwd=Path(__file__).parents[2], check=True)
         shutil.unpack_archive(archive, folder)
         yield os.environ | {"PYTHONPATH": folder}

@@ -5,11 +5,11 @@ import subprocess
 import sys
 
 from ..workers.parallel import core_count
-from . import against_released, page, rendering, scenes, simulation
+from . import against_released, page, rendering, scenes, simulation, stories
 
 BENCHMARKS = {
     f.__name__: f
-    for part in (simulation, against_released, scenes, rendering, page)
+    for part in (simulation, against_released, scenes, rendering, stories, page)
     for f in part.BENCHMARKS
 }
 

@@ -1,5 +1,6 @@
 """A short pass over every output and every operator. CI runs it on each of Blender's wheels."""
 
+import wave
 from pathlib import Path
 
 import av
@@ -48,6 +49,27 @@ def test_a_video_in_the_studio_look(rhombot):
     status, _, error = rhombot("render", *words)
     assert status == 0, error
     assert_plays("s.mp4")
+
+
+def test_a_story_with_maths_and_a_voice(rhombot):
+    with wave.open("line.wav", "wb") as voice:
+        voice.setparams((1, 2, 8000, 0, "NONE", ""))
+        voice.writeframes(bytes(range(200)) * 16)
+    lines = [
+        "import rhombot",
+        'story = rhombot.Story(size="160x90", fps=15)',
+        'story.card("$O(n^3)$", seconds=0.2)',
+        'story.show(rhombot.simulate(rhombot.generate("blob", 6, seed=1)))',
+        'story.play(say="Φ", voice="line.wav")',
+    ]
+    Path("story.py").write_text("\n".join(lines), "utf-8")
+    for name in ("a.mp4", "a.gif", "a.mp4"):
+        status, _, error = rhombot("render", "story.py", "-o", name)
+        assert status == 0, error
+        assert is_whole(Path(name))
+    assert_plays("a.mp4")
+    with av.open("a.mp4") as video:
+        assert video.streams.audio
 
 
 #: They need a window, and are clicked in tests/scripts/test_executable.py.
