@@ -145,12 +145,34 @@ def describe(trace: Trace, settings: Settings, tables: Tables) -> JsonObject:
         if fault
         else "",
         "culprit": culprit,
+        "refusal": _refusal(trace),
+        "noReasons": _without_reasons(trace),
         "states": list(map(state_name, _states(trace).names)),
         "stageEnds": ends_of_stages(trace),
         "bar": bar_of(trace, settings)._asdict() if settings.has_colour_bar else None,
         "margin": margin_of(settings),
         "annotations": annotations_of(trace, settings, tables),
     }
+
+
+def _refusal(trace: Trace) -> str:
+    """The explanation of the step that a fault kept from being taken, if there is one."""
+    fault = trace.fault
+    if not fault or fault.step != len(trace) + 1 or len(trace) > _STATES_UP_TO:
+        return ""
+    if not trace.explainer.has_rules:
+        return ""
+    rows = trace.explain(fault.step).rows()
+    return "\n".join([f"Step {fault.step:,}, refused", *(" ".join(row).strip() for row in rows)])
+
+
+def _without_reasons(trace: Trace) -> str:
+    """What the page says in place of the rules that were asked."""
+    if len(trace) > _REASONS_UP_TO:
+        return f"A page has the rules for up to {_REASONS_UP_TO:,} steps. Use `rhombot explain`."
+    if len(trace) and not trace.explainer.has_rules:
+        return "A trace holds no code. To see its rules, make the page with --algorithm FILE.py."
+    return ""
 
 
 def _beat_ends(trace: Trace) -> Array:

@@ -59,6 +59,7 @@ def style(agents: int, background: str = "") -> JsonObject:
             "folded": description.FOLDED,
             "halfFace": geometry.HALF_FACE,
             "loadLines": looks.LOAD_LINES,
+            "numbered": description.NUMBERED if agents > 1 else 1,
             "ride": description.RIDE_HEIGHT,
             "shell": ghosts.SCALE,
             "tangent": path.TANGENT,

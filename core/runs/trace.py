@@ -208,6 +208,10 @@ class Trace:
         """
         return self._explainer_for(algorithm).find(phase, rule, action, node, tile, where).tolist()
 
+    def explain_by(self, algorithm: Algorithm) -> None:
+        """Let a trace from a file have the rules of its algorithm, as a new one has."""
+        self.explainer = self._explainer_for(algorithm)
+
     def _explainer_for(self, algorithm: Algorithm | None) -> Any:
         if algorithm is None:
             return self.explainer

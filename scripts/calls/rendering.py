@@ -179,7 +179,7 @@ def render(
     runs = paired(subjects, [source_of(name) for name in several(names)], counts)
     job = replace(job, agent_counts=counts, settings=job.settings.with_files(expanded))
     job = replace(job, algorithm_folders=folders_of(several(names), len(runs)), sha256=sha256)
-    kind_of(Path(path))
+    kind = kind_of(Path(path))
 
     with tempfile.TemporaryDirectory() as folder:
         name = expanded(os.fspath(into)) if isinstance(into, str | os.PathLike) else None
@@ -191,7 +191,7 @@ def render(
         if inputs.team_ignored:
             given = tuple(name for name in given if name not in TEAM_OPTIONS)
             inputs.warn_of_team()
-        live.take_from(inputs.traces, job.settings)
+        live.take_from(inputs.traces, job.settings, kind == "page")
         make(replace(job, source=source, algorithm=first, given=given, beside=tuple(beside)), live)
     if inputs.failure:
         raise inputs.failure
@@ -248,6 +248,8 @@ class _Inputs:
             self.team_ignored.append(self._team.ignored(subject.agent_count, self._needs_run))
         elif is_named and algorithm.load().name != subject.algorithm:
             raise InputError("a trace is a finished run; give trace.start to run another algorithm")
+        elif is_named and not subject.made_by:
+            subject.explain_by(algorithm.load())
         file = Path(tempfile.mkdtemp(dir=self._folder), "run.trace")
         core.write_trace(subject, file)
         self.traces.append(subject)

@@ -356,6 +356,8 @@ def prepare(
         trace, ignored = _run(each, found, aside, bool(job.beside))
         if trace is found and each.algorithm.code and names_code(job.settings.annotations()):
             trace.selections |= each.algorithm.load().all_selections
+        if trace is found and each.algorithm.code and kind_of(path) == "page":
+            trace.explain_by(each.algorithm.load())
         if attach:
             attach(place, trace)
         traces.append(trace)

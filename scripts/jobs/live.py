@@ -82,15 +82,18 @@ class Live:
         self._selections[name] = given if callable(given) else lambda now: selection.value
         return name
 
-    def take_from(self, traces: Sequence[Trace | None], settings: Settings) -> None:
+    def take_from(self, traces: Sequence[Trace | None], settings: Settings, is_page: bool) -> None:
         """A trace that goes through a file loses its algorithm, and what that declares."""
         self._traces = traces
         has_code = bool(self._selections) or any(trace is not None for trace in traces)
         self.is_needed = bool(self._data) or (has_code and names_code(settings.annotations()))
+        self.is_needed |= is_page and any(trace is not None for trace in traces)
 
     def attach(self, place: int, trace: Trace) -> None:
         original = self._traces[place]
         trace.selections |= {} if original is None else declared(original)
+        if original is not None:
+            trace.explainer, trace.states = original.explainer, original.states
         self.give_to(trace)
 
     def give_to(self, trace: Trace) -> None:

@@ -10,7 +10,7 @@ import { frameGap } from "./framing.js";
 /** These are always written. Others are where they differ from the page's first state. */
 const ALWAYS_LINKED = ["step", "azimuth", "elevation", "zoom"];
 /** Browsers refuse an address that changes many times a second. */
-const LINK_DELAY = 250;
+const LINK_DELAY = 350;
 
 /** @param {Player} player */
 export function connectAddress(player) {
@@ -22,28 +22,51 @@ export function connectAddress(player) {
   /** @type {string | null} */
   let written = null;
   player.watch(() => {
-    clearTimeout(timer);
     // The address that was opened stays as it is until something changes.
     written ??= link();
-    timer = setTimeout(() => {
+    timer ||= setTimeout(() => {
+      timer = 0;
       if (link() !== written) {
         written = link();
         history.replaceState(null, "", written);
       }
     }, LINK_DELAY);
   });
+  addEventListener("pagehide", () => keepPlace(link() === written ? "" : fragmentOf(player)));
   addEventListener("hashchange", () => {
     clearTimeout(timer);
+    timer = 0;
     written = null;
     followAddress(player);
   });
   byId("link").hidden = false;
   copyOnClick("link", link);
+  const [arrival] = /** @type {PerformanceNavigationTiming[]} */ (
+    performance.getEntriesByType("navigation")
+  );
+  const kept = keepPlace("");
+  if (kept && arrival?.type === "reload") {
+    history.replaceState(null, "", `#${kept}`);
+  }
   followAddress(player);
 }
 
+/**
+ * For a reload, since the address lags behind a playback. It gives what was kept before.
+ * @param {string} fragment
+ */
+function keepPlace(fragment) {
+  try {
+    const before = sessionStorage.getItem(location.pathname);
+    sessionStorage.setItem(location.pathname, fragment);
+    return before;
+  } catch {
+    return null; // Some readers forbid storage.
+  }
+}
+
 /** @param {Player} player */
-function fragmentOf({ state, framing, chosen }) {
+function fragmentOf({ state, framing, chosen, picture }) {
   const first = new Map(Object.entries(DATA.first));
   const parts = Object.entries(state)
     .filter(([name, value]) => ALWAYS_LINKED.includes(name) || value !== first.get(name))
@@ -57,6 +80,9 @@ function fragmentOf({ state, framing, chosen }) {
     const numbers = [...goal.target, goal.reach].map((number) => Number(number.toFixed(3)));
     parts.push(`${isPanned ? "pan" : "frame"}=${numbers}`);
   }
+  if (isPanned && picture) {
+    parts.push(`aspect=${Number(picture.camera.aspect.toFixed(2))}`);
+  }
   return parts.join("&");
 }
 
@@ -69,6 +95,7 @@ function followAddress(player) {
   const refused = [];
   let frame = null;
   let isPanned = false;
+  let aspect = 16 / 9;
   let chosen = -1;
   for (const [name, text] of new URLSearchParams(location.hash.slice(1))) {
     if (name === "pan" || name === "frame") {
@@ -77,6 +104,8 @@ function followAddress(player) {
       if (!frame) {
         refused.push(name);
       }
+    } else if (name === "aspect" && parseNumber(text) > 0) {
+      aspect = Number(text);
     } else if (name === "agent" && IS_TEAM && Object.keys(ABOUT.agents).includes(text)) {
       chosen = Number(text);
     } else if (!takeSetting(state, name, text, player.run)) {
@@ -86,7 +115,7 @@ function followAddress(player) {
   player.isPlaying = false;
   player.set(state);
   player.choose(chosen);
-  player.framing.put(frame, isPanned);
+  player.framing.put(frame, isPanned, aspect);
   byId("notice").textContent = refused.length
     ? `This part of the link does not fit the run, and is ignored: ${refused.slice(0, 5).join(", ")}`
     : "";

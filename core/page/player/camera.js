@@ -59,7 +59,7 @@ export class Camera {
   get emphasis() {
     const side = this.halfHeight * Math.min(1, this.aspect);
     const share = clamp(10 / Math.min(...this.size), 0.024, 0.03);
-    return Math.max(1, (side * share) / STYLE.sizes.agent);
+    return STYLE.sizes.numbered * Math.max(1, (side * share) / STYLE.sizes.agent);
   }
 
   /**

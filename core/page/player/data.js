@@ -71,6 +71,8 @@
  * @property {Phase} end
  * @property {string} fault
  * @property {number} culprit The agent at fault.
+ * @property {string} refusal Why the step at fault was tried, if it was not taken.
+ * @property {string} noReasons What stands in place of the rules that were asked.
  * @property {string[]} states
  * @property {Record<string, number>} stageEnds
  * @property {Record<number, Phase>} stages By the step at which one ends.
@@ -105,7 +107,7 @@
  * @property {Omit<State, "step">} defaults
  * @property {Record<"agent" | "captionRoom" | "edgeOn" | "folded" | "halfFace" | "loadLines"
  *   | "ride" | "shell" | "tangent" | "tile" | "window" | "head" | "headShare" | "middle" | "type"
- *   | "cell" | "gap" | "slack", number>} sizes
+ *   | "cell" | "gap" | "slack" | "numbered", number>} sizes
  * @property {Record<"ambient" | "contrast" | "core" | "glow" | "hidden" | "rim", number>} light
  */
 

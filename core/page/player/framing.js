@@ -2,7 +2,7 @@
 
 /** @import {Camera, Frame} from "./camera.js" */
 /** @import {Vector} from "./data.js" */
-import { minus, mix } from "./space.js";
+import { dot, minus, mix } from "./space.js";
 
 /** The shape may reach so far into the margin, or shrink so much, before the frame follows. */
 const [MOST_FILL, LEAST_FILL] = [1.06, 0.8];
@@ -28,6 +28,8 @@ export class Framing {
   isPanned = false;
   /** Whether it follows every change at once, so that the picture is that of a render. */
   isExact = false;
+  /** The aspect of the picture in which another reader chose the frame; 0 once that is met. */
+  #sentAspect = 0;
 
   get isGliding() {
     return this.shown !== this.goal;
@@ -37,7 +39,8 @@ export class Framing {
    * @param {Frame | null} frame
    * @param {boolean} isPanned
    */
-  put(frame, isPanned) {
+  put(frame, isPanned, sentAspect = 0) {
+    this.#sentAspect = sentAspect;
     this.goal = frame;
     this.shown = frame;
     this.isPanned = isPanned && frame !== null;
@@ -56,6 +59,11 @@ export class Framing {
   follow(camera, points, seconds) {
     const fitted = camera.fit(points);
     let goal = this.goal ?? fitted;
+    if (this.isPanned && this.#sentAspect > camera.aspect + 0.01) {
+      goal = widened(goal, camera, points, this.#sentAspect);
+      this.shown = goal;
+    }
+    this.#sentAspect = 0;
     if (!this.isPanned) {
       const overflows = camera.reachFor(points, goal.target) > MOST_FILL * goal.reach;
       if (this.isExact || overflows || fitted.reach < LEAST_FILL * goal.reach) {
@@ -67,6 +75,23 @@ export class Framing {
     this.shown = glide(this.shown ?? goal, goal, 1 - Math.exp(-seconds / GLIDE_SECONDS));
     return this.shown;
   }
+}
+
+/**
+ * So that a narrow picture has all the tiles that a wider one had.
+ * @param {Frame} frame
+ * @param {Camera} camera
+ * @param {Vector[]} points
+ * @param {number} aspect Of the wider one.
+ * @returns {Frame}
+ */
+function widened({ target, reach }, camera, points, aspect) {
+  let side = 0;
+  for (const point of points) {
+    side = Math.max(side, Math.abs(dot(minus(point, target), camera.axes[0])) + 1);
+  }
+  const needed = Math.min(side * camera.zoom, reach * aspect) / camera.aspect;
+  return { target, reach: Math.max(reach, needed) };
 }
 
 /**

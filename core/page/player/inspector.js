@@ -79,6 +79,7 @@ function showAgent(picture, lamps) {
     SENSED.filter((_, index) => places.includes(around[index])).join(", ") || "none";
   const shifts = run.events.shift;
   const rounds = run.events.round.length;
+  const isRefused = picture.atFault && inspectedAgent(picture) === ABOUT.culprit;
   const rows = {
     round: rounds ? `${grouped(run.roundOf(step))} of ${grouped(rounds)}` : "",
     "round-now": rounds ? `· round ${grouped(run.roundOf(step))}` : "",
@@ -88,7 +89,7 @@ function showAgent(picture, lamps) {
     "in-phase": lastStep ? ABOUT.phases[phases[lastStep - 1]].title : run.length ? "start" : "",
     shifts: shifts.length ? `${grouped(countUpTo(shifts, step))} of ${grouped(shifts.length)}` : "",
     state: ABOUT.states[states[lastStep]] ?? "",
-    why: whyOf(run, lastStep),
+    why: (isRefused && ABOUT.refusal) || ABOUT.noReasons || whyOf(run, lastStep),
   };
   // What the agent reads here decides its next step.
   const isNext = step < run.length && run.actor(step + 1) === inspectedAgent(picture);

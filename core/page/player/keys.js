@@ -52,11 +52,12 @@ function isTaken({ target, key }) {
   if (!(target instanceof Element)) {
     return false;
   }
-  if (target.matches("select, input[type=number]")) {
+  if (target.matches("select, textarea, input[type=number]")) {
     return true;
   }
-  if (target.matches("#explode")) {
-    return key.length > 1;
+  if (key === " ") {
+    return target.matches("button, summary, input[type=checkbox]");
   }
-  return key === " " && target.matches("button, summary");
+  // Keys with a name move a slider, and scroll the details.
+  return key.length > 1 && (target.matches("input[type=range]") || !!target.closest("#side"));
 }

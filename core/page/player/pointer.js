@@ -9,6 +9,10 @@ import { clamp } from "./space.js";
 
 /** A press that moves fewer pixels than this is a click. */
 const SLACK = 4;
+/** Two fingers pan once their middle has moved so many pixels more than their gap has changed. */
+const PAN_SLACK = 12;
+/** Between a tip and what it names, or the picture's edge. */
+const [TIP_GAP, TIP_MARGIN] = [22, 4];
 
 /** @param {Player} player */
 export function connectPointer(player) {
@@ -16,6 +20,11 @@ export function connectPointer(player) {
   /** @type {Map<number, number[]>} */
   const presses = new Map();
   let isDragging = false;
+  /**
+   * Where two fingers came down, until they begin to pan.
+   * @type {number[][] | null}
+   */
+  let pinched = null;
   /** @param {MouseEvent} event */
   const pixelOf = (event) => {
     const box = canvas.getBoundingClientRect();
@@ -26,6 +35,7 @@ export function connectPointer(player) {
     if (event.pointerType !== "touch" || isAwake()) {
       isDragging = presses.size > 0;
       presses.set(event.pointerId, pixelOf(event));
+      pinched = presses.size > 1 ? [...presses.values()] : null;
       canvas.setPointerCapture(event.pointerId);
     }
   });
@@ -46,7 +56,10 @@ export function connectPointer(player) {
     const other = [...presses.values()].find((pixel) => pixel !== now);
     if (other) {
       player.magnify(pixelsApart(now, other) / pixelsApart(before, other));
-      player.pan(right / 2, down / 2);
+      pinched = pinched && isPinch(pinched, [now, other]) ? pinched : null;
+      if (!pinched) {
+        player.pan(right / 2, down / 2);
+      }
     } else if (event.shiftKey || event.buttons & 6) {
       player.pan(right, down);
     } else {
@@ -86,6 +99,16 @@ export function connectPointer(player) {
 
 /** @type {(a: number[], b: number[]) => number} */
 const pixelsApart = (a, b) => Math.max(1, Math.hypot(a[0] - b[0], a[1] - b[1]));
+
+/**
+ * The middle of a pinch moves too, by half of its change if one finger rests.
+ * @param {number[][]} from
+ * @param {number[][]} to
+ */
+function isPinch([a, b], [c, d]) {
+  const travel = Math.hypot(c[0] + d[0] - a[0] - b[0], c[1] + d[1] - a[1] - b[1]) / 2;
+  return travel < PAN_SLACK + Math.abs(pixelsApart(c, d) - pixelsApart(a, b));
+}
 
 const isAwake = () => !document.body.classList.contains("asleep");
 
@@ -148,6 +171,17 @@ function putTip({ camera }, point, node, facts) {
   write("tip-facts", facts);
   const [left, top] = camera.project(point);
   const [width, height] = camera.size;
-  tip.style.left = `${clamp(left + 22, 0, width - tip.offsetWidth)}px`;
-  tip.style.top = `${clamp(top + 22, 0, height - tip.offsetHeight)}px`;
+  tip.style.left = `${beside(left, tip.offsetWidth, width)}px`;
+  tip.style.top = `${beside(top, tip.offsetHeight, height)}px`;
+}
+
+/**
+ * Where a tip starts along one axis: after the point if it fits there, and else before it.
+ * @param {number} point
+ * @param {number} length
+ * @param {number} room
+ */
+function beside(point, length, room) {
+  const last = room - length - TIP_MARGIN;
+  return clamp(point + (point + TIP_GAP <= last ? TIP_GAP : -TIP_GAP - length), TIP_MARGIN, last);
 }

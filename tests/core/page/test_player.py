@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, assert_alike, pixels
 
+from rhombot import render
 from rhombot.core import (
     Configuration,
     ModelViolation,
@@ -412,3 +413,88 @@ def test_more_players_than_a_browser_has_contexts(visit):
     first.frame.click("[aria-label='Next shift']")
     after = canvas_image(first)
     assert (after != before).any() and (after < 250).mean() > 0.02 and not first.text("problem")
+
+
+def test_a_pinch_does_not_pan_and_two_fingers_do(visit):
+    reader = visit(TRACE, window=PHONE, step=412)
+    session = reader.tab.context.new_cdp_session(reader.tab)
+
+    def gesture(first, second):
+        reader.rest()
+        for index, pair in enumerate([*zip(first, second, strict=True), ()]):
+            kind = "End" if not pair else "Move" if index else "Start"
+            touches = [{"x": x, "y": 200, "id": n} for n, x in enumerate(pair)]
+            session.send(
+                "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches}
+            )
+        return reader.ask("player.framing.isPanned")
+
+    assert not gesture([100] * 6, range(160, 280, 20))
+    assert reader.state["zoom"] == pytest.approx(160 / 60, abs=0.01)
+    assert gesture(range(100, 160, 10), range(200, 260, 10))
+
+
+def test_a_panned_link_is_whole_on_a_phone_and_so_are_its_tips(visit):
+    sender = visit(TRACE, window={"viewport": {"width": 1400, "height": 600}})
+    sender.ask("player.pan(150, 0)")
+    sender.tab.wait_for_url("**pan=**")
+    reader = visit(TRACE, "#" + sender.tab.url.partition("#")[2], window=PHONE)
+    across = [tile["pixel"][0] for tile in reader.tiles()]
+    assert min(across) > 180 - 175 and 320 < max(across) < 355
+    reader.tab.touchscreen.tap(*on_screen(reader, max(t["pixel"] for t in reader.tiles())))
+    tip = reader.ask("document.getElementById('tip').getBoundingClientRect().toJSON()")
+    assert tip["width"] > 40 and tip["left"] > 0 and tip["right"] < max(across)
+
+
+def test_a_reload_during_playback_keeps_the_place(visit):
+    reader = visit(TRACE, step=0)
+    reader.ask("(player.speed = 200, player.togglePlaying())")
+    reader.tab.wait_for_function("() => /step=[1-9]/.test(location.hash)")
+    reached = reader.tab.evaluate("rhombot.then((player) => player.state.step)")
+    reader.tab.reload()
+    assert 0 < reached <= reader.state["step"] < len(TRACE)
+
+
+def test_a_control_keeps_its_own_keys(visit):
+    reader = visit(TRACE, window={"viewport": {"width": 1100, "height": 900}}, step=50)
+    reader.rest()
+    for control, key in (("trail", "ArrowRight"), ("marks", " "), ("box", "End")):
+        reader.tab.focus(f"#{control}")
+        assert reader.press(key) == 50
+    assert (reader.state["trail"], reader.state["marks"]) == (1, True)
+    reader.tab.focus("#scrubber")
+    assert reader.press("ArrowUp") == 51
+
+
+OWN = """from rhombot.core import *
+@state("wander")
+def wander(view):
+    return N, wander()
+algorithm = Algorithm("stray", wander())
+"""
+
+
+def test_why_tells_the_refused_step_of_an_own_algorithm(visit, rhombot, tmp_path):
+    (tmp_path / "own.py").write_text(OWN, "utf-8")
+    with pytest.raises(ModelViolation) as failure:
+        simulate(generate("line", 3, 1), load_algorithm(str(tmp_path / "own.py")))
+    trace = failure.value.trace
+    write_trace(trace, tmp_path / "a.trace")
+    for name, flags in (("a", []), ("b", ["--algorithm", "own.py"])):
+        assert rhombot("render", "a.trace", "-o", f"{name}.html", *flags)[0] == 0
+    with pytest.warns(UserWarning, match="ends in a fault"):
+        render(trace, tmp_path / "c.html")
+    assert "--algorithm" in visit(tmp_path / "a.html").text("why")
+    for name in "bc":
+        reader = visit(tmp_path / f"{name}.html")
+        assert reader.text("why").startswith(f"Step {len(trace) + 1}, refused")
+        reader.press("ArrowLeft" if len(trace) > 1 else "End")
+        assert "return N, wander()" in reader.text("why")
+
+
+@pytest.mark.parametrize("agents", [1, 3])
+def test_an_agent_is_as_large_as_in_a_render(visit, agents):
+    trace = simulate(generate("icicle", 12, 1), "team-line", agents=agents)
+    size, emphasis = visit(trace).ask("[player.stage.size, player.picture.camera.emphasis]")
+    picture = still_timeline(trace, Settings(size="{}x{}".format(*size))).picture
+    assert emphasis == pytest.approx(picture.emphasis[0], rel=0.02)
