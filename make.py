@@ -113,7 +113,7 @@ def set_up(extras: str) -> Path:
         run(*base, "-m", "venv", home, problem="no venv module; on Debian, install python3-venv")
         install = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
         problem = "pip failed. If there is no bpy wheel for this system, see the README"
-        wanted = [f".[fast,{extras}]", f"bpy=={blender}.*"]
+        wanted = [f".[fast,slides,{extras}]", f"bpy=={blender}.*"]
         if blender in ("4.3", "4.4"):  # They are built for numpy 1, and do not say so.
             wanted.append("numpy<2")
         run(python, *install, "-e", *wanted, problem=problem)

@@ -122,7 +122,9 @@ def explaining(work: Path) -> None:
 def story(work: Path) -> None:
     """As an animated AVIF: a README plays no video, and a GIF would be ten times as large."""
     options = ["--size=832x468", "--fps=15"]
-    rhombot("render", ROOT / "examples" / "story.py", "-o", work / "a.mp4", *options)
+    rhombot(
+        "render", shutil.copy(ROOT / "examples" / "story.py", work), "-o", work / "a.mp4", *options
+    )
     encoding = ["-c:v", "libsvtav1", "-crf", "44", "-preset", "8", "-g", "300"]
     subprocess.run(
         ["ffmpeg", "-v", "error", "-y", "-i", work / "a.mp4", *encoding, IMAGES / "story.avif"],

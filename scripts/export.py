@@ -4,7 +4,7 @@ import io
 import logging
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from numbers import Integral
@@ -16,6 +16,7 @@ import numpy as np
 from ..core import Configuration, Trace
 from ..core.drawing import Drawing, Panel, save_text
 from ..core.drawing.primitives import STYLES, Shape, Text, plain
+from ..core.ground.colours import Colour
 from ..core.ground.errors import InputError, InputWarning, RhombotError, brief, warn
 from ..core.ground.files import PathLike, write_file
 from ..core.lattice import Array
@@ -151,21 +152,33 @@ def _fit_to_pixels(page: Any, dpi: float) -> None:
 
 
 def _page(drawing: Drawing) -> Any:
-    from matplotlib.transforms import Affine2D
+    page = blank_page((drawing.width, drawing.height), drawing.colours.get("Ground"))
+    add_drawing(page, drawing)
+    return page
 
-    page = matplotlib().figure.Figure((drawing.width / MM_PER_INCH, drawing.height / MM_PER_INCH))
-    page.set_facecolor(drawing.colours.get("Ground", "none"))
+
+def blank_page(millimetres: tuple[float, float], ground: Colour | None) -> Any:
+    """A matplotlib figure for `add_drawing`."""
+    size = np.divide(millimetres, MM_PER_INCH)
+    return matplotlib().figure.Figure(size, facecolor=ground or "none")
+
+
+def add_drawing(page: Any, drawing: Drawing, box: Sequence[float] | None = None) -> None:
+    """Paint over what is there; only within a `box` of left, bottom, right and top."""
+    from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
+
     millimetres = Affine2D().scale(1 / MM_PER_INCH) + page.dpi_scale_trans
-    for order, (_, group) in enumerate(groupby(drawing.items, _kind)):
+    clip = box and TransformedBbox(Bbox.from_extents(*box), millimetres)
+    first = len(page.get_children())
+    for order, (_, group) in enumerate(groupby(drawing.items, _kind), first):
         items = list(group)
         common = {"transform": millimetres, "zorder": order}
         shapes = [item for item in items if isinstance(item, Shape)]
         if shapes:
-            page.add_artist(_collection(drawing, shapes, **common))
+            page.add_artist(_collection(drawing, shapes, **common)).set_clip_box(clip)
         for text in (item for item in items if isinstance(item, Text)):
             _add_text(page, text, color=drawing.colours["Ink"], **common)
     warn_of_missing(text.line for text in drawing.texts)
-    return page
 
 
 def _add_text(page: Any, text: Text, **common: Any) -> None:

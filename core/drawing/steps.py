@@ -53,7 +53,7 @@ def draw_run(trace: Trace, settings: Settings, beside: Sequence[Trace] = ()) -> 
     else:
         timeline = still_timeline(trace, settings)
         if settings.view == "3d" and not settings.filmstrip:
-            drawing = _as_rendered(timeline)
+            drawing = as_rendered(timeline)
         else:
             drawing = _as_figure(_panels(timeline), [timeline], settings, timeline.settings.columns)
     return cropped(drawing) if settings.crop else drawing
@@ -114,7 +114,7 @@ def _words(timeline: Timeline) -> tuple[Sequence[str], Sequence[str]]:
     return timeline.caption.steps, timeline.caption.sentences
 
 
-def _as_rendered(timeline: Timeline) -> Drawing:
+def as_rendered(timeline: Timeline) -> Drawing:
     """In the very frame that a render of these settings has."""
     settings = timeline.settings
     path = timeline.camera
@@ -122,7 +122,7 @@ def _as_rendered(timeline: Timeline) -> Drawing:
     size = settings.width_mm * np.array(settings.pixels) / settings.pixels[0]
     scale = size[1] / 2 / path.half_height[0]
     unit = size.min() / 2
-    origin = size / 2 + path.offset * size[1] / 2
+    origin = size / 2 + path.offset * size[1] / 2 - scale * panel.camera.project(path.target[0])
     if settings.compass:
         centre = size / 2 + unit * compass_centre(timeline.picture)[:2]
         panel.compass((centre - origin) / scale, DRAWN_ARM * unit / scale)

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
@@ -81,22 +81,27 @@ def _write_sequence(film: Film, pattern: Path, recipe: Recipe, earlier: Earlier)
     files = _numbered(pattern, film.length)
     recipe = sequence_recipe(recipe, pattern, film.length)
     missing = _missing(files, recipe, earlier)
-    for file in (files[index] for index in missing if earlier != "force"):
-        if is_whole(file) and "frames" not in (read_recipe(file) or {}):
-            raise InputError(
-                f"{file} is in the way, and is no frame that Rhombot made; "
-                "move it, or choose another name"
-            )
+    refuse_strangers(files[index] for index in missing if earlier != "force")
     done = film.length - len(missing)
     yield done, film.length
     for index, data in _images(film, missing, recipe, alpha=True, level=4):
         write_file(files[index], data)
         done += 1
         yield done, film.length
-    _remove_later_frames(pattern, film.length)
+    remove_later_frames(pattern, film.length)
 
 
-def _remove_later_frames(pattern: Path, length: int) -> None:
+def refuse_strangers(files: Iterable[Path]) -> None:
+    """A number in a pattern must not cost the user a file that happens to have it."""
+    for file in files:
+        if is_whole(file) and "frames" not in (read_recipe(file) or {}):
+            raise InputError(
+                f"{file} is in the way, and is no frame that Rhombot made; "
+                "move it, or choose another name"
+            )
+
+
+def remove_later_frames(pattern: Path, length: int) -> None:
     """Frames left by a longer run of the same name would pass for this one's."""
     for name in os.listdir(pattern.parent):
         number = frame_number(pattern, name)
@@ -152,6 +157,17 @@ def _stream(
     wanted = set(missing)
     done = film.length - len(missing)
     latest: list[Any] = [None, None, b""]
+    failures: list[Exception] = []
+
+    def add(image: Array) -> None:
+        """Where there is room for the frames but not for the video, the frames are finished."""
+        try:
+            if not failures:
+                encode(image)
+        except (OSError, RhombotError) as failure:
+            if not keeps:
+                raise
+            failures.append(failure)
 
     def take(index: int, image: Array | None) -> None:
         if image is None:
@@ -166,7 +182,7 @@ def _stream(
 
     with (
         _publishing(film, made, path, recipe),
-        pyav.encoding(made, film.size, film.fps, film.transparent) as add,
+        pyav.encoding(made, film.size, film.fps, film.transparent) as encode,
         ThreadPoolExecutor(1) as helper,
     ):
         waiting: deque[Future[None]] = deque()
@@ -177,6 +193,8 @@ def _stream(
                 waiting.popleft().result()
             done += index in wanted
             yield done, film.length
+        if failures:
+            raise failures[0]
 
 
 def _distinct(files: list[Path]) -> Iterator[Array]:

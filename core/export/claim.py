@@ -11,7 +11,6 @@ from pathlib import Path
 
 from ..ground.errors import RhombotError
 from ..ground.files import hidden
-from ..media.suffixes import kind_of
 
 #: On some network drives, a file never seems to be the one that was opened.
 _TRIES = 100
@@ -25,7 +24,7 @@ class Claimed(RhombotError):
 def claimed(path: Path) -> Iterator[Path]:
     """Hold `path`, clear what a killed job left beside it, and give a folder for scratch files."""
     # "f-##.png" and "f-###.png" meet at frame 100.
-    name = re.sub("##+", "##", path.name) if kind_of(path) == "sequence" else path.name
+    name = re.sub("##+", "##", path.name)
     lock, scratch = (hidden(path.with_name(name), ending) for ending in ("lock", "work"))
     descriptor = _acquire(lock, path)
     try:
@@ -87,8 +86,7 @@ def _release(lock: Path, descriptor: int) -> None:
 
 def _remove_drafts(path: Path) -> None:
     start = re.escape(hidden(path, "").name)
-    if kind_of(path) == "sequence":
-        start = re.sub(r"(\\#){2,}", "[0-9]+", start)
+    start = re.sub(r"(\\#){2,}", "[0-9#]+", start)
     for name in os.listdir(path.parent):
         if re.fullmatch(start + r"[0-9a-f]{8}\.part", name):
             path.with_name(name).unlink(missing_ok=True)

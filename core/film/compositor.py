@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, ExitStack
-from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,10 @@ from ..lattice import Array
 from ..media import png
 from ..picture.looks import LOOKS
 from ..runs import attachments
-from ..runs.annotations import KINDS
-from ..runs.trace import Trace
-from ..settings import Settings
 from ..story.timeline import Timeline
 from .parts import Pane, Part, Sticker
 from .reel import Reel
-from .shots import Variant, shot_of, variants_of
+from .shots import Variant, timeline_of, variants_of
 
 #: Opens a timeline for drawing. What it gives has `frame(row)` and `ground`.
 Shoot = Callable[[Timeline], AbstractContextManager[Any]]
@@ -134,20 +130,10 @@ class _PaneFrames(ExitStack):
 
     def _film(self, variant: Variant) -> Any:
         if variant not in self._open:
-            timeline = Timeline.of(shot_of(self._pane, self._trace, *variant))
-            plain: dict[str, Any] = dict.fromkeys(KINDS, "") | {"explode": 0.0, "zoom": 1.0}
-            settings = replace(timeline.settings.for_whole_run(), **plain)
-            timeline.whole = _whole(self._trace, settings, self._pane.attachments)
-            # There is a floor only for a camera that stays above it.
-            timeline.angles = self._pane.camera["azimuth"][0], min(self._pane.camera["elevation"])
+            timeline = timeline_of(self._pane, self._trace, variant)
             stack = ExitStack()
             self._open[variant] = stack, stack.enter_context(self._shoot(timeline))
         return self._open[variant][1]
-
-
-@lru_cache(maxsize=4)
-def _whole(trace: Trace, settings: Settings, attached: str) -> Timeline:
-    return Timeline(trace, settings)
 
 
 def _side_by_side(

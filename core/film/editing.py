@@ -1,5 +1,7 @@
-"""Which frames of a story go into an output: all, one mark's, a still, or a contact sheet."""
+"""Which frames of a story go into an output: all, one mark's, a still, a contact sheet, slides."""
 
+import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,15 +11,17 @@ from ..drawing.primitives import Drawing
 from ..ground.errors import InputError, brief, unknown
 from ..ground.plain_data import JsonObject
 from ..media import sound
-from ..media.suffixes import kind_of
+from ..media.suffixes import TALKS, story_kind
 from ..picture.looks import look_of
 from ..picture.text.typesetter import Line
 from ..story.cues import Stage
 from ..story.script import Script
 from .planning import Planner
 from .reel import Contents, Excerpt, Reel
-from .subtitles import SUFFIXES, Cue, subtitle_file
-from .words import image_of, text_at
+from .slides import live_views, slides_of
+from .subtitles import Cue, subtitle_file
+from .vector import Sheet, VectorReel, last_frame
+from .words import text_at
 
 _DRAFT_FPS, _DRAFT_SAMPLES = 15, 4
 #: A contact sheet has this many columns, each of which is this share of the picture's width.
@@ -37,11 +41,7 @@ class Cut(NamedTuple):
 
 def refuse_for_story(path: Path, cut: Cut) -> None:
     """Refuse an output that a story cannot be, and a cut that does not suit it."""
-    kind = "subtitles" if path.suffix.lower() in SUFFIXES else kind_of(path)
-    if kind not in ("still", "video", "sequence", "subtitles"):
-        raise InputError(
-            f"{path}: a story is written as .mp4, .webm, .gif, frame-####.png, .png, .srt or .vtt"
-        )
+    kind = story_kind(path)
     if cut.at is not None and kind != "still":
         raise InputError(
             "--at chooses a still, so write a .png; --only MARK chooses part of a film"
@@ -77,45 +77,71 @@ def subtitles_of(script: Script, cut: Cut, suffix: str) -> str:
 
 
 def plan(
-    script: Script, flags: dict[str, Any], cut: Cut, path: Path, recipe: JsonObject, folder: Path
-) -> None:
-    """Fill a folder with the reel for an output."""
-    reel = Reel(folder)
-    is_sheet = kind_of(path) == "still" and cut.at is None
+    script: Script, flags: dict[str, Any], cut: Cut, path: Path, recipe: JsonObject, reel: Reel
+) -> Contents:
+    """Fill the reel for an output."""
+    kind = story_kind(path)
+    is_sheet = kind == "still" and cut.at is None
     planner = Planner(script, _with_quality(script, flags, cut.draft, is_sheet), reel)
     parts = [(first, part.length, reel.put_part(part)) for first, part in planner.parts()]
-    start, end = span_of(script, cut.only)
-    first, last = planner.frame(start), planner.frame(end) - 1
-    if last < first:
+    first, end = map(planner.frame, span_of(script, cut.only))
+    if end <= first:
         what = f"the mark {brief(cut.only)}" if cut.only else "the story"
         raise InputError(f"{what} lasts no time; give it a play or a wait")
 
-    def excerpts(first: int, last: int) -> list[Excerpt]:
-        own = (Excerpt(name, max(first - at, 0), min(last + 1 - at, n)) for at, n, name in parts)
+    def excerpts(first: int, end: int) -> list[Excerpt]:
+        own = (Excerpt(name, max(first - at, 0), min(end - at, n)) for at, n, name in parts)
         return [each for each in own if each.first < each.end]
 
-    settings = planner.settings
-    contents = Contents(
-        excerpts(first, last),
-        settings.pixels,
-        settings.fps,
-        look_of(settings).ground,
-        settings.transparent,
-        recipe,
-    )
+    # A film is cut as its talk is, so that either finds the other's pieces.
+    slides = list(slides_of(planner, first, end, kind in TALKS))
+    shown = [
+        each
+        for slide in slides
+        for each in (*excerpts(slide.first, slide.end - 1), *excerpts(slide.end - 1, slide.end))
+    ]
+    sheet = None
     if is_sheet:
-        frames = _telling_frames(first, contents.excerpts)
-        stills = [each for frame in frames for each in excerpts(frame, frame)]
-        contents = contents._replace(excerpts=stills, sheet=_sheet(planner, frames))
+        frames = _telling_frames(first, excerpts(first, end))
+        shown = [each for frame in frames for each in excerpts(frame, frame + 1)]
+        sheet = _sheet(planner, frames)
     elif cut.at is not None:
         frame = min(planner.frame(_time_of(script, cut.at)), planner.frame(script.seconds) - 1)
-        contents = contents._replace(excerpts=excerpts(frame, frame))
+        shown = excerpts(frame, frame + 1)
+    elif kind in ("deck", "powerpoint", "clips"):
+        for index, slide in enumerate(slides):
+            lead = bool(index) and not slide.loops
+            _put_sound(planner, reel.sound(index), slide.first, slide.end, lead)
     elif path.suffix.lower() in (".mp4", ".webm"):
-        within = (each for each in script.speeches if start - 1e-9 <= each.start < end - 1e-9)
-        if voices := [(each.start - start, each.voice) for each in within if each.voice]:
-            sound.write_track(reel.sound, voices, (last + 1 - first) / settings.fps)
-            contents = contents._replace(has_sound=True)
+        _put_sound(planner, reel.sound(0), first, end, 0)
+    if kind == "deck":
+        views = live_views(reel, [(at, name) for at, _, name in parts if first <= at < end])
+        reel.views.write_text(json.dumps(views), "utf-8")
+
+    settings = planner.settings
+    ground = look_of(settings).ground
+    contents = Contents(
+        shown, settings.pixels, settings.fps, ground, settings.transparent, recipe, slides, sheet
+    )
     reel.put_contents(contents)
+    return contents
+
+
+def sheets_of(contents: Contents, reel: VectorReel) -> Iterator[Sheet]:
+    """A vector page for each slide."""
+    return (last_frame(reel.part(clip[-1].part), reel) for clip in contents.clips())
+
+
+def _put_sound(planner: Planner, file: Path, first: int, end: int, lead: int) -> None:
+    """The voices between two frames, after so many silent ones."""
+    fps = planner.settings.fps
+    voices = [
+        (each.start - (first - lead) / fps, each.voice)
+        for each in planner.script.speeches
+        if each.voice and first <= planner.frame(each.start) < end
+    ]
+    if voices:
+        sound.write_track(file, voices, (end - first + lead) / fps)
 
 
 def _with_quality(
@@ -181,4 +207,4 @@ def _sheet(planner: Planner, frames: list[int]) -> tuple[str, list[tuple[int, in
         own = size * min(1, width / size / line.width)
         drawing.items.append(text_at((left, tall - top - height - 0.8 * size), line, own, "left"))
         corners.append((left, top))
-    return planner.reel.put_image(image_of(drawing)), corners
+    return planner.reel.put_graphic(drawing), corners

@@ -4,7 +4,7 @@ A list with an entry for each frame is called a track. Runs and images are named
 """
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -70,6 +70,22 @@ class Pane:
     def is_reversed(self) -> bool:
         """A shot's steps never decrease, so one that plays backwards is drawn from its end."""
         return self.steps[-1] < self.steps[0]
+
+    def at_its_end(self) -> "Pane":
+        """Its last frame alone."""
+        tracks = {
+            name: getattr(self, name)[-1:] for name in ("blend", "explode", "steps", "widths")
+        }
+        overlays = [
+            replace(each, opacity=[1.0], spots=each.spots and each.spots[-1:])
+            for each in self.overlays
+            if each.opacity[-1] > 0.5
+        ]
+        camera = {
+            name: each if name in ("perspective", "offset") else each[-1:]
+            for name, each in self.camera.items()
+        }
+        return replace(self, **tracks, overlays=overlays, camera=camera)
 
     def path(self) -> CameraPath:
         fields: JsonObject = {name: np.array(each) for name, each in self.camera.items()}

@@ -69,6 +69,11 @@ class Planner:
                 yield self.frame(passage.start), part
                 earlier = replace(part, earlier=None, fading=[], subtitles=[])
 
+    def next_cut(self, seconds: float) -> float:
+        """The time of the first cut from then on."""
+        cuts = (each.start for each in self.script.passages if "fade" in each.lengths)
+        return min((start for start in cuts if start > seconds - 1e-6), default=np.inf)
+
     def settings_for(self, stage: Stage) -> Settings:
         """One view and one scale of data for all its runs."""
         settings = self.script.settings_for(stage, self._flags)
@@ -86,7 +91,7 @@ class Planner:
         if self._plot is None or self._plot[0] != key:
             with plot.where.blamed():
                 if isinstance(plot.what, plots.Drawable):
-                    self._plot = key, plot.what.drawn(size, settings)
+                    self._plot = key, plot.what.drawn(size, settings, self.reel.is_vector)
                 else:
                     self._plot = key, plots.draw(plot.what, plot.title, names, size, settings)
         return self._plot[1]
@@ -156,9 +161,17 @@ class _Passage:
         return ease(inside / reach) if reach >= 1 else (inside >= 0) * 1.0
 
     def _shown(self, blocks: Sequence[Block], fade: float) -> Iterator[tuple[Any, Array]]:
+        passage = self._passage
+        free = 0.0
         for block in blocks:
-            if block.start < self._passage.end and self._passage.start < (block.end or 0):
-                opacity = self._opacity(block.start, block.end or 0, fade)
+            start, end = max(block.start, free), block.end or 0
+            until = end
+            if block.is_held:
+                end += fade + 1 / self._settings.fps
+                until = min(end, self._planner.next_cut(until))
+                free = until if isinstance(block, Plot) else 0.0
+            if start < passage.end and passage.start < until:
+                opacity = self._opacity(start, end, fade)
                 if opacity.any() and block.runs != self._stage.runs:
                     raise block.where.mistake("another run is shown before this block ends")
                 if opacity.any():
@@ -269,7 +282,7 @@ class _Passage:
     ) -> Sticker:
         x, y = placed.corner
         corners = np.stack(np.broadcast_arrays(np.rint(x + left), np.full(self._length, y)), axis=1)
-        image = self._planner.reel.put_image(placed.image)
+        image = self._planner.reel.put_graphic(placed.graphic)
         return Sticker(image, track(corners), track(np.broadcast_to(opacity, self._length)))
 
     def _titles(self) -> Iterator[Sticker]:
@@ -297,12 +310,12 @@ class _Passage:
         yield self._sticker(words.Placed(drawn.axes, (left, top)), opacity)
         for layer in drawn.layers:
             front = layer.front(self._steps, gone)
-            grown = self._sticker(words.Placed(layer.image, (left, top)), opacity)
+            grown = self._sticker(words.Placed(layer.graphic, (left, top)), opacity)
             yield replace(grown, columns=track(np.rint(front[:, 0])))
             if layer.dot is not None:
                 dot = self._sticker(words.Placed(layer.dot, (0, 0)), opacity)
                 yield replace(
-                    dot, corners=track(np.rint(front + np.array([left, top]) - len(layer.dot) / 2))
+                    dot, corners=track(np.rint(front + np.array([left, top]) - layer.dot.width / 2))
                 )
 
     def _subtitles(self) -> Iterator[Sticker]:

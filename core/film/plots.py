@@ -20,7 +20,7 @@ from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.distance import diameter
 from ..shapes.graph import components
-from .words import image_of, text_at, unit_of
+from .words import text_at, unit_of
 
 _MOST_POINTS = 160
 _TYPE = 0.058
@@ -45,19 +45,19 @@ class Curves(NamedTuple):
 
 
 class Layer(NamedTuple):
-    """An image as large as the plot, and how it grows."""
+    """A drawing or an image as large as the plot, and how it grows."""
 
-    image: Array
+    graphic: Any
     #: The pixel reached in each frame, from each run's steps and the share of its time gone.
     front: Callable[[list[Array], Array], Array]
     #: A dot that sits there.
-    dot: Array | None = None
+    dot: Drawing | None = None
 
 
 class Drawn(NamedTuple):
-    """A plot as images."""
+    """A plot, ready to be laid on the picture."""
 
-    axes: Array
+    axes: Any
     layers: list[Layer]
 
 
@@ -65,7 +65,7 @@ class Drawn(NamedTuple):
 class Drawable(Protocol):
     """A plot that draws itself, as a matplotlib figure does."""
 
-    def drawn(self, size: tuple[int, int], settings: Settings) -> Drawn: ...
+    def drawn(self, size: tuple[int, int], settings: Settings, is_vector: bool) -> Drawn: ...
 
 
 def curves_of(what: Any, runs: Sequence[Trace]) -> Curves:
@@ -207,6 +207,6 @@ def draw(
             x, y = (np.interp(steps[index], curve.steps, each) for each in points.T)
             return np.stack([x, height - y], axis=1)
 
-        return Layer(image_of(own), front, image_of(dot))
+        return Layer(own, front, dot)
 
-    return Drawn(image_of(axes), [layer(*each) for each in enumerate(plot.curves)])
+    return Drawn(axes, [layer(*each) for each in enumerate(plot.curves)])

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..drawing.primitives import Drawing
 from ..formats import trace_file
 from ..ground.colours import Colour
 from ..ground.plain_data import JsonObject
@@ -13,6 +15,7 @@ from ..lattice import Array
 from ..media import png
 from ..runs.trace import Trace
 from .parts import Part
+from .words import image_of
 
 
 class Excerpt(NamedTuple):
@@ -23,28 +26,69 @@ class Excerpt(NamedTuple):
     end: int
 
 
+class Slide(NamedTuple):
+    """The film's frames from `first` up to `end`. Its words are plain text."""
+
+    first: int
+    end: int
+    title: str
+    notes: str
+    loops: bool
+
+
 class Contents(NamedTuple):
     """What is to be made of the parts."""
 
+    #: One ends with each slide, and has its last frame alone.
     excerpts: list[Excerpt]
     size: tuple[int, int]
     fps: int
     ground: Colour
     is_transparent: bool
     recipe: JsonObject
-    has_sound: bool = False
+    slides: list[Slide]
     #: For a contact sheet: its image, and the corner in it of each excerpt's frame.
     sheet: tuple[str, list[tuple[int, int]]] | None = None
+
+    def clips(self) -> Iterator[list[Excerpt]]:
+        """Each slide's. They begin with the frame that was held before, unless it loops."""
+        waiting = iter(self.excerpts)
+        held: list[Excerpt] = []
+        for slide in self.slides:
+            own: list[Excerpt] = []
+            while sum(each.end - each.first for each in own) < slide.end - slide.first:
+                own.append(next(waiting))
+            yield own if slide.loops else held + own
+            held = own[-1:]
 
 
 class Reel:
     """Each file is named by the digest of its content."""
 
+    is_vector = False
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.sound = folder / "sound.wav"
+        #: What the deck needs for its live players.
+        self.views = folder / "views.json"
         self._runs: dict[Trace, str] = {}
         self.run = lru_cache(maxsize=8)(self._run)
+
+    def sound(self, clip: int) -> Path:
+        """The narration of a clip, if it has any. A whole film is one clip."""
+        return self.folder / f"sound-{clip}.wav"
+
+    def clip(self, index: int) -> Path:
+        """A slide's video, once it is drawn."""
+        return self.folder / f"clip-{index}.mp4"
+
+    def still(self, index: int) -> Path:
+        """The frame that a slide holds, once it is drawn."""
+        return self.folder / f"still-{index}.png"
+
+    def poster(self, index: int) -> Path:
+        """The first frame of a slide's video, once it is drawn."""
+        return self.folder / f"poster-{index}.png"
 
     def _put(self, content: bytes) -> str:
         name = hashlib.sha256(content).hexdigest()
@@ -56,10 +100,16 @@ class Reel:
             self._runs[trace] = self._put(trace_file.dumps(trace))
         return self._runs[trace]
 
+    def original(self, name: str) -> Trace:
+        """In the script's process: the run itself, which knows its algorithm."""
+        return next(trace for trace, own in self._runs.items() if own == name)
+
     def _run(self, name: str) -> Trace:
         return trace_file.loads((self.folder / name).read_bytes())
 
-    def put_image(self, image: Array) -> str:
+    def put_graphic(self, graphic: Any) -> str:
+        """A drawing that is measured in pixels, or an image."""
+        image = image_of(graphic) if isinstance(graphic, Drawing) else graphic
         return self._put(png.encode(image, "", png.QUICKEST))
 
     def image(self, name: str) -> Array:
@@ -75,5 +125,8 @@ class Reel:
         (self.folder / "contents.json").write_text(json.dumps(contents), "utf-8")
 
     def contents(self) -> Contents:
-        excerpts, size, *rest = json.loads((self.folder / "contents.json").read_bytes())
-        return Contents([Excerpt(*each) for each in excerpts], tuple(size), *rest)
+        excerpts, size, *rest, slides, sheet = json.loads(
+            (self.folder / "contents.json").read_bytes()
+        )
+        excerpts, slides = [Excerpt(*each) for each in excerpts], [Slide(*each) for each in slides]
+        return Contents._make([excerpts, tuple(size), *rest, slides, sheet])

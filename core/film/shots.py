@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..runs.annotations import KINDS
 from ..runs.trace import Trace
 from ..settings import Settings
 from ..story.shot import Shot
+from ..story.timeline import Timeline
 from .parts import Pane
 
 
@@ -45,3 +48,19 @@ def shot_of(pane: Pane, trace: Trace, side: int, overlays: Sequence[int], explod
     return Shot(
         trace, settings, pane.steps[::way], annotations, path, reserved=(right, below, above)
     )
+
+
+def timeline_of(pane: Pane, trace: Trace, variant: Variant) -> Timeline:
+    """That of a variant's shot, with the colours of the whole run."""
+    timeline = Timeline.of(shot_of(pane, trace, *variant))
+    plain: dict[str, Any] = dict.fromkeys(KINDS, "") | {"explode": 0.0, "zoom": 1.0}
+    settings = replace(timeline.settings.for_whole_run(), **plain)
+    timeline.whole = _whole(trace, settings, pane.attachments)
+    # There is a floor only for a camera that stays above it.
+    timeline.angles = pane.camera["azimuth"][0], min(pane.camera["elevation"])
+    return timeline
+
+
+@lru_cache(maxsize=4)
+def _whole(trace: Trace, settings: Settings, attached: str) -> Timeline:
+    return Timeline(trace, settings)

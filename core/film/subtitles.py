@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-SUFFIXES = (".srt", ".vtt")
 #: It has no width, and keeps a player from taking what follows for a tag. SubRip has no escapes.
 _JOINER = "\u2060"
 

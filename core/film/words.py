@@ -1,10 +1,10 @@
-"""The words that lie on a film, as images: cards, titles and subtitles.
+"""The words that lie on a film: cards, titles and subtitles.
 
 Lengths are in halves of the picture's shorter side.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,9 +26,9 @@ _MARGIN = 0.08
 
 
 class Placed(NamedTuple):
-    """An image, and its upper left corner in the picture."""
+    """A drawing that is measured in pixels, or an image; and its upper left corner."""
 
-    image: Array
+    graphic: Any
     corner: tuple[int, int]
 
 
@@ -63,20 +63,24 @@ def lines_of(text: str, settings: Settings, size: float, room: float, most: int)
     return lines
 
 
-def block(lines: list[Line], size: float, ink: Colour, plate: Colour | None = None) -> Array:
+def block(lines: list[Line], size: float, ink: Colour, plate: Colour | None = None) -> Drawing:
     """Centred lines of type of so many pixels, on a `plate` that lets little show through."""
     heights = [size * max(line.height, 1.28) for line in lines]
     width = math.ceil(size * (max((line.width for line in lines), default=0) + 1))
     height = math.ceil(sum(heights) + 0.2 * size)
     drawing = Drawing(width, height, colours={"Ink": ink, "Plate": plate or ink})
     if plate:
-        corners = np.array([(0, 0), (width, 0), (width, height), (0, height)])
-        drawing.items.append(Shape(corners, "plain", Paint("Plate", opacity=0.85), True))
+        _fill(drawing, Paint("Plate", opacity=0.85))
     middles = height - 0.04 * size - np.cumsum(heights) + np.array(heights) / 2
     drawing.items += [
         text_at((width / 2, y), line, size) for line, y in zip(lines, middles, strict=True)
     ]
-    return image_of(drawing)
+    return drawing
+
+
+def _fill(drawing: Drawing, paint: Paint) -> None:
+    corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (drawing.width, drawing.height)
+    drawing.items.append(Shape(corners, "plain", paint, True))
 
 
 def subtitle(text: str, settings: Settings) -> Placed:
@@ -85,11 +89,10 @@ def subtitle(text: str, settings: Settings) -> Placed:
     unit = unit_of(settings)
     look = look_of(settings)
     lines = lines_of(text, settings, _SUBTITLE, width - 2 * _MARGIN * unit, 2)
-    image = block(lines, _SUBTITLE * unit, look.ink, None if settings.transparent else look.ground)
+    words = block(lines, _SUBTITLE * unit, look.ink, None if settings.transparent else look.ground)
     below = CAPTION_ROOM * (settings.caption or settings.explain) + SENTENCE_ROOM * settings.explain
-    tall, wide, _ = image.shape
-    top = height - unit * below - max((unit * SUBTITLE_ROOM + tall) / 2, tall)
-    return Placed(image, ((width - wide) // 2, round(top)))
+    top = height - unit * below - max((unit * SUBTITLE_ROOM + words.height) / 2, words.height)
+    return Placed(words, (int(width - words.width) // 2, round(top)))
 
 
 def title(text: str, settings: Settings, room: int) -> Placed:
@@ -98,8 +101,10 @@ def title(text: str, settings: Settings, room: int) -> Placed:
     size = _TITLE * min(
         1, max(0.7, 0.9 * room / unit / _TITLE / max(Line.of(text, settings).width, 1))
     )
-    image = block(lines_of(text, settings, size, room, 1), size * unit, look_of(settings).ink)
-    return Placed(image, (-image.shape[1] // 2, round(0.58 * TITLE_ROOM * unit - len(image) / 2)))
+    words = block(lines_of(text, settings, size, room, 1), size * unit, look_of(settings).ink)
+    return Placed(
+        words, (int(-words.width) // 2, round(0.58 * TITLE_ROOM * unit - words.height / 2))
+    )
 
 
 def card(words: Card, settings: Settings) -> list[Placed]:
@@ -108,18 +113,18 @@ def card(words: Card, settings: Settings) -> list[Placed]:
     unit = unit_of(settings)
     look = look_of(settings)
     room = width - 4 * _MARGIN * unit
-    images = [
+    rows = [
         block(lines_of(words.title, settings, _CARD_TITLE, room, 3), _CARD_TITLE * unit, look.ink)
     ]
     if words.subtitle:
-        colour = np.rint(255 * np.array([*look.bar, 1])).astype(np.uint8)
-        images.append(np.tile(colour, (math.ceil(0.01 * unit), math.ceil(0.3 * unit), 1)))
+        rule = Drawing(math.ceil(0.3 * unit), math.ceil(0.01 * unit), colours={"Ink": look.bar})
+        _fill(rule, Paint("Ink"))
         lines = lines_of(words.subtitle, settings, _CARD_SUBTITLE, room, 4)
-        images.append(block(lines, _CARD_SUBTITLE * unit, look.ink))
+        rows += [rule, block(lines, _CARD_SUBTITLE * unit, look.ink)]
     gap = 0.055 * unit
-    tops = np.cumsum([0, *(len(image) + gap for image in images)])
+    tops = np.cumsum([0, *(row.height + gap for row in rows)])
     tops += 0.47 * height - (tops[-1] - gap) / 2
     return [
-        Placed(image, ((width - image.shape[1]) // 2, round(top)))
-        for image, top in zip(images, tops, strict=False)
+        Placed(row, (int(width - row.width) // 2, round(top)))
+        for row, top in zip(rows, tops, strict=False)
     ]

@@ -18,6 +18,16 @@ KINDS = {
     ".tex": "vector",
 }
 
+#: What these mean for a story, and which of its kinds have slides.
+STORY_KINDS = {
+    ".srt": "subtitles",
+    ".vtt": "subtitles",
+    ".html": "deck",
+    ".pptx": "powerpoint",
+    ".pdf": "handout",
+}
+TALKS = ("deck", "powerpoint", "handout", "clips")
+
 #: The kinds that are made from the run alone, with no scene.
 WITHOUT_BLENDER = ("model", "page", "vector")
 
@@ -32,7 +42,27 @@ def kind_of(path: Path) -> str:
         raise InputError(
             f"{path}: the suffix picks the format, and must be one of {', '.join(KINDS)}"
         )
-    return "sequence" if suffix == ".png" and _NUMBER.search(path.name) else KINDS[suffix]
+    return "sequence" if suffix == ".png" and is_numbered(path) else KINDS[suffix]
+
+
+def is_numbered(path: Path) -> bool:
+    """Whether the name has a place for a number."""
+    return bool(_NUMBER.search(path.name))
+
+
+def story_kind(path: Path) -> str:
+    """What a story is to be written as: a kind of `kind_of`, "subtitles", or one of `TALKS`."""
+    suffix = path.suffix.lower()
+    if suffix == ".mp4" and is_numbered(path):
+        return "clips"
+    if suffix in STORY_KINDS:
+        return STORY_KINDS[suffix]
+    if KINDS.get(suffix) not in ("still", "video"):
+        raise InputError(
+            f"{path}: a story is written as .mp4, .webm, .gif, frame-####.png, .png, .srt or .vtt; "
+            "or as a talk, in .html, .pptx, .pdf or clips/##.mp4"
+        )
+    return kind_of(path)
 
 
 def needs_blender(path: Path) -> bool:

@@ -15,27 +15,32 @@ from ..shapes.kinds import HELD, KINDS
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([a-z]+\.js)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
 _JSDOC = re.compile(r"^ */\*\*(?:(?!\*/).)*\*/\n", re.MULTILINE | re.DOTALL)
+_LAYOUT = re.compile(r"^ *//.*\n|^ +|^\n", re.MULTILINE)
 
 
 def document(title: str, comment: str, data: JsonObject) -> str:
     """The page, with everything that it needs inside it."""
-    script = _script()
-    css = _read("page.css")
-    policy = (
-        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(css)}; "
-        "img-src data:; base-uri 'none'; form-action 'none'"
-    )
-    return Template(_read("page.html")).substitute(
-        title=_text(title),
-        comment=_text(comment),
-        rows=_inspector_rows(),
-        signs=_signs(),
-        policy=policy,
-        css=css,
-        script=script,
+    values = common_parts("player", title, comment, data, ["player"], "img-src data:")
+    template = Template(read("player", "page.html"))
+    return template.substitute(values, rows=_inspector_rows(), signs=_signs())
+
+
+def common_parts(
+    folder: str, title: str, comment: str, data: JsonObject, trusted: list[str], media: str
+) -> dict[str, str]:
+    """What every template has. Only the scripts and styles of the `trusted` folders may run."""
+    scripts = " ".join(_digest(_script(each)) for each in trusted)
+    styles = " ".join(_digest(read(each, "page.css")) for each in trusted)
+    return {
+        "title": escaped(title),
+        "comment": escaped(comment),
+        "policy": f"default-src 'none'; script-src {scripts}; style-src {styles}; "
+        f"{media}; base-uri 'none'; form-action 'none'",
+        "css": read(folder, "page.css"),
+        "script": _script(folder),
         # With no "<" in it, no name can end the element.
-        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-    )
+        "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+    }
 
 
 def _inspector_rows() -> str:
@@ -51,21 +56,22 @@ def _signs() -> str:
     return " ".join(f"{solids[kind.solid]} is {kind.one}." for kind in KINDS if not kind.rides)
 
 
-def _read(name: str) -> str:
-    return (files(__package__) / "player" / name).read_text("utf-8")
+def read(folder: str, name: str) -> str:
+    """A file of the player or of the deck."""
+    return (files(__package__) / folder / name).read_text("utf-8")
 
 
 @cache
-def _script() -> str:
+def _script(folder: str) -> str:
     """The modules in one scope, each after those that it imports. No two may define one name."""
     bodies: dict[str, str] = {}
 
     def add(name: str) -> None:
-        source = _read(name)
+        source = read(folder, name)
         for imported in _IMPORT.findall(source):
             if imported not in bodies:
                 add(imported)
-        for pattern in (_IMPORT, _EXPORT, _JSDOC):
+        for pattern in (_IMPORT, _EXPORT, _JSDOC, _LAYOUT):
             source = pattern.sub("", source)
         bodies[name] = source
 
@@ -77,6 +83,6 @@ def _digest(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
-def _text(text: str) -> str:
-    """A file's name need not even be Unicode."""
+def escaped(text: str) -> str:
+    """As HTML. A file's name need not even be Unicode."""
     return html.escape(text).encode("ascii", "xmlcharrefreplace").decode()

@@ -104,6 +104,8 @@ class Block:
     runs: tuple[Trace, ...]
     start: float
     end: float | None = field(default=None, kw_only=True)
+    #: Whether a slide ends as its last call. Then it stands to its end, and fades afterwards.
+    is_held: bool = field(default=False, kw_only=True)
 
 
 @dataclass
@@ -139,4 +141,7 @@ class Stop(NamedTuple):
     """The end of a slide."""
 
     time: float
-    notes: str
+    notes: str = ""
+    title: str = ""
+    loops: bool = False
+    where: Where | None = None

@@ -63,7 +63,10 @@ class Script:
         self._ends: list[float] = []
         #: Whether the stage has been seen since the last cut.
         self._is_seen = False
-        self.where, self.folder = _caller()
+        self.where, folder = _caller()
+        #: What its file names are relative to.
+        self.folder = (folder or Path()).absolute()
+        self.is_from_file = folder is not None
         self.options: dict[str, Any] = {"maths": True}
         with self.where.blamed():
             self.options |= self._checked(settings)
@@ -266,12 +269,20 @@ class Script:
                 raise InputError(f"a mark needs a name of its own, not {brief(name)}")
             self.marks[name] = self._now
 
-    def slide(self, notes: str = "") -> None:
-        """End a slide of the talk here."""
-        with self._call():
+    def slide(self, notes: str = "", *, title: str = "", loop: bool = False) -> None:
+        """End a slide of the talk here. Within a `with` block, its label or plot is on the slide.
+
+        Args:
+            notes: For the speaker; by default, the lines said in the slide.
+            title: For the overview and the outline; by default, that of its card or its mark.
+            loop: Whether the slide plays again and again, in place of holding its last frame.
+        """
+        with self._call() as where:
             if self._group:
                 raise InputError("a slide cannot end within `together`")
-            self.stops.append(Stop(self.seconds, str(notes)))
+            if not (isinstance(notes, str) and isinstance(title, str)):
+                raise InputError("a slide's notes and title must be text")
+            self.stops.append(Stop(self.seconds, notes, self._text(title), bool(loop), where))
 
     def settings_for(self, stage: Stage, flags: dict[str, Any] | None = None) -> Settings:
         """Those of a stage. A command's `flags` have the last word."""
@@ -411,18 +422,19 @@ class Script:
 
         @contextmanager
         def lasting() -> Iterator[None]:
-            calls = len(self._ends)
+            calls, stops = len(self._ends), len(self.stops)
             block.start = self._now
             try:
                 yield
             finally:
                 block.end = max(self._ends[calls:], default=block.start)
+                block.is_held = any(abs(s.time - block.end) < 1e-6 for s in self.stops[stops:])
 
         return lasting()
 
 
-def _caller() -> tuple[Where, Path]:
-    """The line of the call that led here, and the folder that its file names are relative to."""
+def _caller() -> tuple[Where, Path | None]:
+    """The line of the call that led here, and its folder if it stands in the main script."""
     frame = inspect.currentframe()
     while frame and frame.f_back:
         module = frame.f_globals.get("__name__", "")
@@ -432,7 +444,7 @@ def _caller() -> tuple[Where, Path]:
     assert frame
     file = Path(frame.f_code.co_filename)
     is_script = frame.f_globals.get("__name__") == "__main__" and file.is_file()
-    return Where(file.name, frame.f_lineno), (file.parent if is_script else Path()).absolute()
+    return Where(file.name, frame.f_lineno), file.parent if is_script else None
 
 
 def _seconds(name: str, value: Any) -> float:

@@ -89,12 +89,15 @@ def _render(script: Path, output: Path) -> float:
 
 
 def story() -> Results:
-    """The example, beside the time that it plays."""
+    """The example, beside the time that it plays; and then its talks, beside that."""
     plays = load_story(str(_EXAMPLE)).seconds
     with tempfile.TemporaryDirectory() as folder:
-        for what in ("first", "unchanged"):
-            took = _render(_EXAMPLE, Path(folder, "film.mp4"))
-            yield what, f"{took:.1f} s, it plays {plays:.1f} s: {took / plays:.2f}"
+        script = Path(shutil.copy(_EXAMPLE, folder))
+        film = _render(script, Path(folder, "film.mp4"))
+        yield "first", f"{film:.1f} s, it plays {plays:.1f} s: {film / plays:.2f}"
+        for name in ("film.mp4", "talk.html", "talk.pptx", "talk.pdf", "clips/##.mp4"):
+            took = _render(script, Path(folder, name))
+            yield f"then {name}", f"{took:.1f} s: {took / film:.2f}"
 
 
 def story_edit() -> Results:

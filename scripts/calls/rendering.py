@@ -99,10 +99,15 @@ def render_story(
     source = Source(story if isinstance(story, str) else "")
     job = Job(source, path, settings, given=tuple(values), sha256=sha256, cut=cut)
     refuse_for_story(Path(path), cut)
+    if isinstance(story, Script):
+        output = Path(path).absolute()
+        is_near = story.is_from_file or output.is_relative_to(story.folder)
+        job = replace(job, story_folder=str(story.folder if is_near else output.parent))
     loaded = StoryJob.load(job) if isinstance(story, str) else StoryJob(job, story)
     refuse_input(path)
     if not job.needs_blender:
-        loaded.save(Path())
+        with tempfile.TemporaryDirectory() as folder:
+            loaded.save(Path(folder))
         return Output(path)
     with Progress("rendering") as progress, Worker() as worker:
         worker.run(job, partial(progress.stage, "rendering"), warn, progress.stage, loaded)

@@ -37,11 +37,11 @@ class Story(LiveScript):
         at: float | str | None = None,
         **settings: Any,
     ) -> Output:
-        """Write the film. After a change, only the calls that changed are drawn again.
+        """Write the film or the talk. After a change, only the calls that changed are drawn again.
 
         Args:
             path: A .mp4, .webm, .gif, frame-####.png, .srt or .vtt. A .png is a still `at` some
-                time, or else a contact sheet.
+                time, or else a contact sheet. A talk is .html, .pptx, .pdf or clips/##.mp4.
             draft: At half the size and 15 frames a second.
             only: A mark, for all from there to the next.
             at: Seconds, or a mark.

@@ -100,7 +100,7 @@ def _of_family(options: Options) -> core.Configuration:
 
 def info(options: Options) -> None:
     """Describe a shape or a trace, or tell how a picture was made."""
-    if Path(options.input).suffix.lower() in KINDS:
+    if Path(options.input).suffix.lower() in (*KINDS, ".pptx"):
         show(origin(Path(options.input), options.json), options.json)
         return
     found = source_of(options).open(connected=False)

@@ -22,9 +22,9 @@ from ...core.export.options import (
     shows_one_step,
     warn_of_ignored,
 )
+from ...core.export.pieces import FOLDER as PIECES
 from ...core.export.request import Earlier
 from ...core.film.editing import Cut
-from ...core.film.subtitles import SUFFIXES as SUBTITLES
 from ...core.formats.loader import AlgorithmSource
 from ...core.formats.user_code import digest_of
 from ...core.generators import FAMILIES
@@ -35,7 +35,7 @@ from ...core.ground.plain_data import JsonObject
 from ...core.ground.slices import at_once
 from ...core.media.command import hashed_files, runs_of, way_to
 from ...core.media.metadata import make_recipe
-from ...core.media.suffixes import WITHOUT_BLENDER, kind_of
+from ...core.media.suffixes import WITHOUT_BLENDER, kind_of, story_kind
 from ...core.runs import attachments
 from ...core.runs.annotations import names_code
 from ...core.runs.simulator import Simulation, StepReport, aimed_at, arranging
@@ -180,6 +180,8 @@ class Job:
     agent_counts: tuple[int, ...] = ()
     #: Set if the input is the script of a story.
     cut: Cut | None = None
+    #: For a story that was saved from Python: the folder that stands for its script's.
+    story_folder: str = ""
 
     def to_json(self) -> JsonObject:
         return asdict(self) | {"settings": self.settings.stored()}
@@ -202,8 +204,14 @@ class Job:
     @property
     def needs_blender(self) -> bool:
         if self.cut:
-            return Path(self.output).suffix.lower() not in SUBTITLES
+            return story_kind(Path(self.output)) not in ("subtitles", "handout")
         return kind_for(Path(self.output), self.settings) not in WITHOUT_BLENDER
+
+    @property
+    def pieces(self) -> Path:
+        """Where a story's frames are kept: beside its script, for all its outputs to share."""
+        folder = Path(self.story_folder or os.path.dirname(self.source.input))
+        return (folder if os.access(folder, os.W_OK) else Path(self.output).parent) / PIECES
 
     def alone(self) -> list["Job"]:
         """A job for each of its runs."""

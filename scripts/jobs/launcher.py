@@ -21,6 +21,7 @@ from ...core.ground.plain_data import JsonObject
 from .installations import find_executable as find_executable
 from .installations import require_version, start_command
 from .job import Aside, Job, Report, Savable
+from .stories import finish_story
 from .worker import PREFIX
 
 _BOOTSTRAP = str(Path(__file__).resolve().parents[1] / "bootstrap.py")
@@ -75,6 +76,7 @@ def _files_of(job: Job) -> list[str]:
     sources = [job.source, *(source for source, _ in job.beside)]
     named = [job.output, *(source.file for source in sources if source.file)]
     named += [source.into for source in sources if source.into]
+    named += [str(job.pieces)] if job.cut else []
     named += [*job.settings.files(), *libraries.environment().values()]
     # A sandbox must see both a link and what it leads to.
     return [*named, *map(realpath, named)]
@@ -187,6 +189,8 @@ class Worker:
             files = [*_files_of(job), folder]
             command = worker_command(True, self._wheel_is_suspect, files)
             self._attempt({"job": job.to_json(), "prepared": folder}, command, listeners)
+            if job.cut:
+                finish_story(job, Path(folder))
 
     def _attempt(self, order: JsonObject, command: list[str], listeners: Listeners) -> None:
         if not self._has_opengl:

@@ -10,7 +10,7 @@ from ...core.ground.files import command_line
 from ...core.ground.plain_data import JsonObject
 from ...core.media.command import flags, hashed_files, input_words, no_flag, run_options, runs_of
 from ...core.media.metadata import read_recipe
-from ...core.media.suffixes import frame_number, kind_of
+from ...core.media.suffixes import frame_number, is_numbered
 from ...core.settings import Settings
 from .job import Source, with_a_count
 
@@ -49,7 +49,7 @@ def _output(path: Path, recipe: JsonObject) -> Path | None:
     if "frames" not in recipe:
         return Path(path.name)
     pattern = Path(Path(str(recipe.get("sequence"))).name)
-    is_pattern = pattern.suffix.lower() == ".png" and kind_of(pattern) == "sequence"
+    is_pattern = is_numbered(pattern)
     return pattern if is_pattern and frame_number(pattern, path.name) else None
 
 

@@ -10,22 +10,27 @@ from typing import Any, NamedTuple
 
 from ...core import Trace
 from ...core.export.claim import claimed
+from ...core.export.deck import write_deck
 from ...core.export.story import write_story
 from ...core.film import editing
 from ...core.film.plots import curves_of
 from ...core.film.reel import Reel
+from ...core.film.vector import VectorReel
 from ...core.formats.user_code import read_code, run_anew
 from ...core.ground.errors import InputError, warn
 from ...core.ground.files import check_writable, sha256_of, write_file, writing
 from ...core.ground.plain_data import JsonObject
 from ...core.media.command import way_to
-from ...core.media.metadata import make_recipe
+from ...core.media.metadata import make_recipe, stamp
 from ...core.media.sound import RATE, read_sound
+from ...core.media.suffixes import story_kind
 from ...core.settings import OPTIONS
 from ...core.story.cues import StoryError, Where
 from ...core.story.script import UNUSED, Script
+from .handout import write_handout
 from .job import Job, Report, require_same_files
 from .live import Live
+from .powerpoint import require_pptx, write_powerpoint
 from .story_figures import FigurePlot
 
 #: While a command runs a script: the stories that it has saved, in place of their files.
@@ -109,15 +114,21 @@ class StoryJob(NamedTuple):
         return given
 
     def save(self, folder: Path) -> None:
-        """Plan it into a folder, for `draw_story`; or write subtitles, which need no drawing."""
+        """Plan it into a folder, for `draw_story`; or write what needs no Blender."""
         job, script = self
         assert job.cut
         path = check_writable(job.output)
-        if not job.needs_blender:
+        kind = story_kind(path)
+        if kind == "subtitles":
             write_file(path, editing.subtitles_of(script, job.cut, path.suffix.lower()))
             return
+        if kind == "powerpoint":
+            require_pptx()
+        reel = VectorReel(folder) if kind == "handout" else Reel(folder)
         with writing(path):
-            editing.plan(script, self.flags(), job.cut, path, _recipe(job), folder)
+            contents = editing.plan(script, self.flags(), job.cut, path, _recipe(job), reel)
+            if isinstance(reel, VectorReel):
+                write_handout(editing.sheets_of(contents, reel), path, stamp(contents.recipe))
 
 
 def _recipe(job: Job) -> JsonObject:
@@ -154,7 +165,18 @@ def draw_story(
         writing(path),
         claimed(check_writable(path)) as scratch,
         StoryShots(scratch, may_try_opengl) as source,
-        closing(write_story(Reel(folder), path, source, scratch, job.force)) as progress,
+        closing(
+            write_story(Reel(folder), path, source, scratch, job.pieces, job.force)
+        ) as progress,
     ):
         for done, total in progress:
             report(done, total)
+
+
+def finish_story(job: Job, folder: Path) -> None:
+    """After `draw_story`, and outside Blender: put a talk's clips and stills into its file."""
+    path = Path(job.output)
+    writers = {"deck": write_deck, "powerpoint": write_powerpoint}
+    if write := writers.get(story_kind(path)):
+        with writing(path), claimed(path):
+            write(Reel(folder), path)

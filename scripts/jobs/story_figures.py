@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ...core.film.plots import Drawn, Layer
+from ...core.film.vector import PAGE_WIDTH
 from ...core.film.words import unit_of
 from ...core.lattice import Array
 from ...core.picture.looks import look_of
 from ...core.settings import Settings
-from ..export import steady_style
+from ..export import MM_PER_INCH, steady_style
 
 #: The figure's usual type is as large as this share of half the picture's shorter side.
 _TYPE = 0.05
@@ -26,7 +27,7 @@ class FigurePlot:
             self._figure = copy.deepcopy(figure)
         self._title = title
 
-    def drawn(self, size: tuple[int, int], settings: Settings) -> Drawn:
+    def drawn(self, size: tuple[int, int], settings: Settings, is_vector: bool) -> Drawn:
         from matplotlib.backends.backend_agg import FigureCanvasAgg
 
         with steady_style():
@@ -37,10 +38,14 @@ class FigurePlot:
             _restyle(figure, look_of(settings).ink)
             points = np.median([axes.xaxis.label.get_fontsize() for axes in figure.axes] or [10])
             figure.set_dpi(max(72 * _TYPE * unit_of(settings) / points, 20))
+            if is_vector:
+                figure.set_dpi(settings.pixels[0] / PAGE_WIDTH * MM_PER_INCH)
             figure.set_size_inches((np.array(size) + 0.01) / figure.dpi)
             figure.set_layout_engine("constrained")
             canvas.draw()
             figure.set_layout_engine("none")
+            if is_vector:
+                return Drawn(figure, [])
             data = [
                 each
                 for axes in figure.axes

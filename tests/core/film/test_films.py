@@ -63,9 +63,8 @@ def frames(folder):
     return np.array([pixels(file) for file in sorted(Path(folder).glob("*.png"))])
 
 
-def pieces(output):
-    output = Path(output)
-    return {file.name for file in output.with_name(f".{output.name}.pieces").glob("[!.]*")}
+def pieces(script):
+    return set(script.with_name(".rhombot-pieces").glob("[!.]*"))
 
 
 def streams(path):
@@ -108,15 +107,15 @@ EDITS = {
     "subtitle": (lambda s: s.write_text(SCRIPT.replace("Look", "See"), "utf-8"), 1),
     "trace": (
         lambda s: write_trace(simulate(generate("blob", 12, 2)), s.with_name("run.trace")),
-        5,
+        6,
     ),
-    "font": (lambda s: shutil.copy(FONTS / "DejaVuSansMono.ttf", s.with_name("mine.ttf")), 6),
-    "card": (lambda s: s.write_text(SCRIPT.replace("n^3", "n^2"), "utf-8"), 2),
+    "font": (lambda s: shutil.copy(FONTS / "DejaVuSansMono.ttf", s.with_name("mine.ttf")), 8),
+    "card": (lambda s: s.write_text(SCRIPT.replace("n^3", "n^2"), "utf-8"), 3),
     "label": (lambda s: s.write_text(SCRIPT.replace('"r"', '"q"'), "utf-8"), 1),
     "selection": (lambda s: s.write_text(SCRIPT.replace("layer 0", "layer 1"), "utf-8"), 1),
-    "step": (lambda s: s.write_text(SCRIPT.replace("to=30", "to=20"), "utf-8"), 4),
-    "camera": (lambda s: s.write_text(SCRIPT.replace("turn=30", "turn=50"), "utf-8"), 3),
-    "setting": (lambda s: s.write_text(SCRIPT.replace("tower", "plain"), "utf-8"), 2),
+    "step": (lambda s: s.write_text(SCRIPT.replace("to=30", "to=20"), "utf-8"), 5),
+    "camera": (lambda s: s.write_text(SCRIPT.replace("turn=30", "turn=50"), "utf-8"), 4),
+    "setting": (lambda s: s.write_text(SCRIPT.replace("tower", "plain"), "utf-8"), 3),
     "length": (lambda s: s.write_text(SCRIPT.replace("wait(0.2)", "wait(0.1)"), "utf-8"), 1),
 }
 
@@ -125,14 +124,16 @@ EDITS = {
 def test_only_what_changed_is_drawn_again_and_no_frame_is_stale(rhombot, script, kind):
     edit, changed = EDITS[kind]
     assert rhombot("render", script, "-o", "kept/##.png")[0] == 0
-    before, old = pieces("kept/##.png"), frames("kept")
+    before, old = pieces(script), frames("kept")
     edit(script)
     assert rhombot("render", script, "-o", "kept/##.png")[0] == 0
+    drawn = pieces(script) - before
+    shutil.rmtree(script.with_name(".rhombot-pieces"))
     assert rhombot("render", script, "-o", "fresh/##.png")[0] == 0
     assert np.array_equal(frames("kept"), frames("fresh")) and not np.array_equal(
         old, frames("kept")
     )
-    assert len(pieces("kept/##.png") - before) == changed
+    assert len(drawn) == changed
 
 
 @pytest.mark.slow
@@ -238,13 +239,13 @@ def test_after_ctrl_c_or_a_full_disk_there_is_no_half_file_and_it_goes_on(script
     film = tmp_path / "film.mp4"
     command = [*RHOMBOT, "render", str(script), "-o", str(film)]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        wait_for(lambda: len(pieces(film)) > 4)
+        wait_for(lambda: len(pieces(script)) > 4)
         process.send_signal(signal.SIGINT)
     assert process.returncode and not film.exists()
-    kept = {file: file.stat().st_ino for file in tmp_path.glob(".film.mp4.pieces/[!.]*")}
+    kept = {file: file.stat().st_ino for file in pieces(script)}
     with little_room(60_000):
         full = subprocess.run(command, capture_output=True, text=True)
     assert full.returncode and "Traceback" not in full.stderr and not film.exists()
     run(*command)
     assert film.exists() and all(file.stat().st_ino == inode for file, inode in kept.items())
-    assert {file.name for file in tmp_path.iterdir()} == {"talk", "film.mp4", ".film.mp4.pieces"}
+    assert {file.name for file in tmp_path.iterdir()} == {"talk", "film.mp4"}

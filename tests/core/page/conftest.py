@@ -77,7 +77,8 @@ def visit(browser, desktop, tmp_path):
         tab.on("pageerror", lambda error: problems.append(str(error)))
         tab.on("console", lambda said: said.type == "error" and problems.append(said.text))
         tab.on(
-            "request", lambda sent: sent.url.startswith("file:") or problems.append(sent.url[:99])
+            "request",
+            lambda sent: sent.url.startswith(("file:", "blob:")) or problems.append(sent.url[:99]),
         )
 
     def open_it(what, fragment="", window=None, before="", name="run.trace", **settings):

@@ -12,8 +12,9 @@ from pathlib import Path
 from shutil import which
 
 import pytest
-from helpers import needs, wait_for
+from helpers import wait_for
 
+from rhombot import Story
 from rhombot.core import Settings, generate, simulate
 from rhombot.core.page import page
 
@@ -36,14 +37,39 @@ FIREFOX = which("firefox-esr") or which("firefox")
 WEBKIT = next(Path("/usr/lib").glob("*/webkit2gtk-4.*/MiniBrowser"), None)
 
 
-@pytest.mark.slow
-@needs("xvfb-run")
-@pytest.mark.parametrize("program", [FIREFOX, WEBKIT], ids=["Firefox", "WebKit"])
-def test_it_draws_the_step(tmp_path, program):
-    if not program:
+#: Keys are sent as events, since these browsers have no driver here.
+AROUND_A_DECK = """<iframe src="talk.html#1" width="900" height="600"></iframe><script>
+onload = async () => {
+  const inner = frames[0], page = inner.document, facts = {};
+  const press = (key) => page.body.dispatchEvent(new inner.KeyboardEvent("keydown", {key, bubbles: true}));
+  const until = async (test) => { while (!test()) await new Promise((go) => setTimeout(go, 50)); };
+  try {
+    press("PageDown");
+    await until(() => !inner.talk.video);
+    facts.notice = page.getElementById("notice").textContent;
+    facts.played = page.querySelector("video")?.ended;
+    press("t");
+    await until(() => inner.frames[0]?.rhombot);
+    const player = await inner.frames[0].rhombot;
+    await until(() => player.picture?.step);
+    facts.step = player.picture.step;
+    press("Escape");
+    press("ArrowLeft");
+    facts.back = page.querySelector(".shown a").hash;
+  } catch (error) { facts.error = String(error); }
+  fetch("/", {method: "POST", body: JSON.stringify(facts)});
+};</script>"""
+
+
+@pytest.fixture(params=[FIREFOX, WEBKIT], ids=["Firefox", "WebKit"])
+def program(request):
+    if not (request.param and which("xvfb-run")):
         pytest.skip("it is not installed")
-    (tmp_path / "run.html").write_text(page(TRACE, Settings()), "utf-8")
-    (tmp_path / "index.html").write_text(AROUND, "utf-8")
+    return request.param
+
+
+def report_of(program, tmp_path, around):
+    (tmp_path / "index.html").write_text(around, "utf-8")
     heard = []
 
     class Handler(SimpleHTTPRequestHandler):
@@ -61,7 +87,25 @@ def test_it_draws_the_step(tmp_path, program):
             finally:
                 os.killpg(browser.pid, signal.SIGTERM)
                 server.shutdown()
-    (facts,) = heard
+    return heard[0]
+
+
+@pytest.mark.slow
+def test_a_deck_plays_and_opens_its_live_player(tmp_path, program):
+    pytest.importorskip("bpy", reason="the bpy wheel is not installed")
+    story = Story(size="320x180", fps=10)
+    story.card("Title", seconds=0.3)
+    story.show(TRACE)
+    story.play(to=30, seconds=0.5)
+    story.save(tmp_path / "talk.html")
+    facts = report_of(program, tmp_path, AROUND_A_DECK)
+    assert facts == {"notice": "", "played": True, "step": 30, "back": "#1"}
+
+
+@pytest.mark.slow
+def test_it_draws_the_step(tmp_path, program):
+    (tmp_path / "run.html").write_text(page(TRACE, Settings()), "utf-8")
+    facts = report_of(program, tmp_path, AROUND)
     assert facts["step"] == TRACE.resolve("third projection"), facts
     assert facts["blue"] > 0.05 and 40 < facts["compass"] < 130, facts
 
