@@ -36,10 +36,17 @@ def _command(arguments: list[str]) -> int:
     return main(arguments)
 
 
+def _plan_story(script: str, folder: Any) -> None:
+    """For Open Story."""
+    from .scripts.jobs.stories import plan_for_scene
+
+    plan_for_scene(script, folder)
+
+
 def register() -> None:
     from .addon import ui
 
-    ui.register(_command)
+    ui.register(_command, _plan_story)
 
 
 def unregister() -> None:

@@ -8,24 +8,29 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
+from ..core.ground.errors import warn
 from ..core.ground.slices import at_once, within
 from ..core.picture.annotations.overlay import texts_of
 from ..core.picture.annotations.solids import props_of
 from ..core.picture.text.typesetter import warn_of_missing
 from ..core.runs.trace import Trace
 from ..core.settings import Settings
+from ..core.story.every_step import EveryStep
 from ..core.story.timeline import Timeline
 from .blocks.keyframes import FIRST_FRAME
 from .blocks.lettering import offer_builtin_font
 from .blocks.parts import Parts
 from .building import surroundings
+from .building.labels import update_labels
 from .building.legacy import adopt_version_1
 from .building.markers import update_props
 from .building.overlay_objects import update_overlay
+from .building.plain import update_plain
+from .building.root import follow_clock, update_root
 from .building.shell_points import update_ghost, update_shells
 from .building.tiles import update_tiles
 from .stored import store
-from .stored.timelines import remember, shown_timeline
+from .stored.timelines import clocked, remember, shown_timeline
 
 #: The share done, now and then. Closing it early puts back what the scene showed before.
 Building = Generator[float, None, None]
@@ -75,6 +80,12 @@ def finish(building: Building) -> None:
 def showing(scene: Scene, timeline: Timeline) -> Building:
     """As `show_timeline`, a little at a time."""
     is_new = not store.holds_run(scene, timeline.trace)
+    timeline = clocked(timeline)
+    if isinstance(timeline, EveryStep) and timeline.stride > 1:
+        warn(
+            f"this run is so long that Step goes by up to {timeline.stride:,} at a time; "
+            "choose a part of it with from-step and to-step"
+        )
     yield from building(scene, timeline, is_new)
     store.put_settings(scene, timeline.settings)
     store.put_run(scene, timeline.trace)
@@ -99,32 +110,51 @@ def building(scene: Scene, timeline: Timeline, new_run: bool = False) -> Buildin
     warn_of_missing(texts_of(timeline.picture))
     remember(scene, timeline)
     store.put(scene, view=json.dumps(_overview(timeline)), angles=list(timeline.angles))
-    _set_markers(scene, timeline)
+    _set_markers(scene, _paced(timeline))
 
 
 def updating(
     scene: Scene, timeline: Timeline, new_run: bool = False, most_tiles: int | None = None
 ) -> Building:
     """Bring the objects in line with `timeline`, and store nothing about it."""
-    picture = timeline.picture
-    planned = list(props_of(picture))
     adopt_version_1(scene)
     parts = Parts(scene, new_run)
     try:
-        yield from update_tiles(parts, picture, most_tiles)
-        surroundings.configure(scene, picture)
-        surroundings.update_world(parts, picture)
-        surroundings.update_camera(parts, picture)
-        if picture.look.lit:
-            surroundings.update_studio(parts, picture)
-        update_props(parts, picture, planned)
-        update_shells(parts, picture)
-        update_ghost(parts, picture)
-        parts.save()  # The overlay asks the scene whose camera it has.
-        update_overlay(parts, picture)
+        update_root(parts, timeline)
+        yield from updating_parts(parts, timeline, most_tiles)
     finally:
         parts.save()
     parts.finish()
+
+
+def updating_parts(parts: Parts, timeline: Timeline, most_tiles: int | None = None) -> Building:
+    """All but the root."""
+    picture = timeline.picture
+    is_plain = picture.settings.geometry == "plain"
+    if is_plain:
+        yield from update_plain(parts, picture)
+    else:
+        yield from update_tiles(parts, picture, most_tiles, timeline.frames)
+    surroundings.configure(parts.scene, picture, len(_paced(timeline)))
+    surroundings.update_world(parts, picture)
+    surroundings.update_camera(parts, picture)
+    if picture.look.lit:
+        surroundings.update_studio(parts, picture)
+    if is_plain:
+        return
+    update_labels(parts, picture, update_props(parts, picture, props_of(picture)))
+    update_shells(parts, picture)
+    update_ghost(parts, picture)
+    parts.save()  # The overlay asks the scene whose camera it has.
+    update_overlay(parts, picture)
+    for key in ("instancer", "tile ages", "shell instancer", "ghost fader"):
+        if key in parts.blocks:
+            follow_clock(parts, parts.blocks[key], len(picture))
+
+
+def _paced(timeline: Timeline) -> Timeline:
+    """The one whose frames are the scene's."""
+    return timeline.paced if isinstance(timeline, EveryStep) else timeline
 
 
 def _overview(timeline: Timeline) -> list[Any]:

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from ..core.ground.errors import InputError
 from ..core.runs.summary import event_steps
+from . import compat
 from .blocks.keyframes import FIRST_FRAME
+from .building.root import STEP, step_holder
 from .scene import finish, updating
 from .stored import store
 from .stored.store import Inspection
@@ -21,6 +23,9 @@ class NoSuchEvent(InputError):
 
 def current_row(scene: Scene) -> int:
     """The current frame, counted from 0. Outside the animation its first or last frame holds."""
+    if root := step_holder(scene):
+        steps = store.paced_steps(scene)
+        return max(int(steps.searchsorted(root[STEP] + 1e-3)) - 1, 0)
     return int(np.clip(scene.frame_current - FIRST_FRAME, 0, len(store.paced_steps(scene)) - 1))
 
 
@@ -31,7 +36,7 @@ def current_step(scene: Scene) -> int:
 
 def inspect(scene: Scene, looked_at: Inspection | None) -> None:
     """Show another step in one frame, or with None the animation as it is."""
-    if looked_at != store.inspection(scene):
+    if looked_at != store.inspection(scene) and not step_holder(scene):
         finish(updating(scene, inspected(built_timeline(scene), looked_at)))
         store.put_inspection(scene, looked_at)
 
@@ -55,6 +60,9 @@ def go_to_step(scene: Scene, step: int | str) -> None:
     step = store.trace(scene).resolve(step)
     if not steps[0] <= step <= steps[-1]:
         raise InputError(f"the animation covers steps {steps[0]:.0f} to {steps[-1]:.0f} only")
+    if root := step_holder(scene):
+        _set_step(scene, root, step)
+        return
     row = int(np.searchsorted(steps, step))
     is_fitted = before is not None and before.fitted
     if is_fitted or steps[row] != step:
@@ -62,6 +70,29 @@ def go_to_step(scene: Scene, step: int | str) -> None:
     elif before and before.frame == row:
         inspect(scene, None)
     scene.frame_set(FIRST_FRAME + row)
+
+
+def _set_step(scene: Scene, root: Object, step: int) -> None:
+    """Go to the first moment at which its keys give this step, which may lie between frames.
+
+    If they never do, it is set as any keyed value is: until the frame changes.
+    """
+    curves = compat.playing_curves(root.animation_data)
+    for curve in (each for each in curves if each.data_path == f'["{STEP}"]'):
+        for frame in range(scene.frame_start, scene.frame_end + 1):
+            short, enough = sorted((float(frame), frame + 1.0), key=curve.evaluate)
+            if curve.evaluate(short) <= step <= curve.evaluate(enough):
+                for _ in range(20):
+                    middle = (short + enough) / 2
+                    is_short = curve.evaluate(middle) < step
+                    short, enough = (middle, enough) if is_short else (short, middle)
+                moment = frame if curve.evaluate(frame) == step else enough
+                scene.frame_set(int(moment), subframe=moment % 1)
+                break
+    if abs(root[STEP] - step) > 0.01:
+        root[STEP] = float(step)
+        root.update_tag()
+        scene.view_layers[0].update()
 
 
 def current_inspection(scene: Scene, fitted: bool) -> Inspection:

@@ -4,10 +4,19 @@ from .stepping import current_step, fit_step, go_to_step, jump
 from .stored.timelines import pieces
 from .tasks.freezing import freeze
 from .tasks.saving import export
-from .tasks.showing import apply_settings, is_stale, paint, pick_tile, show_new_run, show_shape
+from .tasks.showing import (
+    apply_settings,
+    choose_for_tiles,
+    is_stale,
+    paint,
+    pick_tile,
+    show_new_run,
+    show_shape,
+)
 
 __all__ = [
     "apply_settings",
+    "choose_for_tiles",
     "current_step",
     "export",
     "fit_step",

@@ -265,6 +265,20 @@ class Settings:
     titles: str = _option(
         "", "text", "For runs side by side or a filmstrip's panels, parted by ; or else by commas"
     )
+    clock: str = _option(
+        "frames",
+        "scene",
+        "What a scene's animation follows",
+        frames="Blender's frames",
+        step="The Step property of its root, which you can key",
+    )
+    geometry: str = _option(
+        "shaded",
+        "scene",
+        "What a scene is made of",
+        shaded="The look, with its shaders and modifiers",
+        plain="Meshes and simple materials, which any exporter takes",
+    )
 
     def __post_init__(self) -> None:
         if isinstance(self.cutaway, str) and self.cutaway not in OPTIONS["cutaway"].choices:

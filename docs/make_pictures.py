@@ -132,6 +132,17 @@ def story(work: Path) -> None:
     )
 
 
+def cover(work: Path) -> None:
+    subprocess.run([sys.executable, ROOT / "examples" / "cover.py", work], check=True)
+    code = (
+        "import bpy, os, sys; bpy.ops.wm.open_mainfile(filepath=sys.argv[1]);"
+        "own = bpy.context.scene; own.render.resolution_percentage = 75; own.cycles.samples = 24;"
+        "own.render.filepath = sys.argv[2]; bpy.ops.render.render(write_still=True)"
+    )
+    subprocess.run([sys.executable, "-c", code, work / "cover.blend", work / "a.png"], check=True)
+    Image.open(work / "a.png").convert("RGB").save(IMAGES / "cover.jpg", quality=88)
+
+
 def depth(work: Path) -> None:
     runs = {"sphere:300:1": "first", "blob:3000:1": "first", "sphere:900:3": "last"}
     files = {}
@@ -310,6 +321,7 @@ if __name__ == "__main__":
             shapes,
             explaining,
             story,
+            cover,
             depth,
             building,
             figures,

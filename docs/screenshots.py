@@ -53,7 +53,7 @@ def tour():
         ("Inspect", "Why This Step", "Agent's View"),
         ("Look", "Point Things Out", "Tile Style"),
         ("Timing", "Camera"),
-        ("Paint, Label and Copy", "Export"),
+        ("Paint, Label and Copy", "Take Over", "Story"),
     ):
         show_only(*names)
         yield from pose(names[0].lower())

@@ -18,6 +18,7 @@ ALLOWED = {
         "gpu",
         "gpu_extras",
         "blf",
+        "bmesh",
         "mathutils",
         "_cycles",
     },
@@ -32,6 +33,7 @@ ALLOWED = {
         "distributed",
         "mapbox_earcut",
         "plyfile",
+        "pptx",
     },
 }
 #: Libraries that Blender lacks, each in the one file that can do without it.

@@ -6,6 +6,7 @@ property is skipped while the same is asked, and left alone once it holds someth
 
 import hashlib
 import json
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, cast
@@ -14,8 +15,7 @@ import numpy as np
 from bpy.types import ID, FCurve, Mesh, bpy_struct
 
 from ...core.lattice import Array
-from .. import compat
-from .keyframes import animate, path_of
+from .keyframes import Clock, animate, animate_eased, curves_of, path_of
 from .meshes import get_attribute, set_points
 
 _RECORD = "rhombot_wrote"
@@ -44,8 +44,9 @@ def curve_keys(curve: FCurve) -> tuple[Array, Array]:
 class Channels:
     """Those of one block. Use `channels_of`, which saves the record."""
 
-    def __init__(self, block: ID) -> None:
+    def __init__(self, block: ID, clock: Clock | None = None) -> None:
         self.block = block
+        self._clock = clock
         #: For each property, digests: of what was written, of what that left, and of what was
         #: last kept out by an edit, if anything was.
         self.record: dict[str, list[str]] = json.loads(block.get(_RECORD, "{}"))
@@ -69,20 +70,27 @@ class Channels:
         """As `keyframes.animate`. To `insist` is to overwrite an edit."""
         self._write(
             path_of(owner, name),
-            digest(values, holds, frames, always),
-            lambda: animate(owner, name, values, holds, frames, always),
+            digest(values, holds, frames, always, *self._clock[1:] if self._clock else ()),
+            lambda: animate(owner, name, values, holds, frames, always, self._clock),
             insist,
         )
+
+    def ease(self, owner: bpy_struct, name: str, stretches: list[tuple[int, Array]]) -> None:
+        """As `keyframes.animate_eased`."""
+        asked = digest(*(part for stretch in stretches for part in stretch))
+        self._write(path_of(owner, name), asked, lambda: animate_eased(owner, name, stretches))
 
     def drop(self, name: str) -> None:
         """Remove a custom property of the block, with its keys."""
         if self.block.get(name) is not None:
-            animate(self.block, f'["{name}"]', np.array([list(self.block[name])]))
+            animate(self.block, f'["{name}"]', np.array([self.block[name]], float))
             del self.block[name]
             self.record.pop(f'["{name}"]', None)
 
     def points(self, mesh: Mesh, positions: Array, **attributes: Array) -> None:
-        asked = digest(positions, *attributes.values())
+        # There may be tens of megabytes, for which a checksum is several times as quick.
+        columns = (np.ascontiguousarray(each, "f4") for each in (positions, *attributes.values()))
+        asked = digest(*(zlib.crc32(each) for each in columns))
         self._write(_POINTS, asked, lambda: set_points(mesh, positions, attributes), insist=True)
 
     def _write(
@@ -123,16 +131,16 @@ class Channels:
             return "gone"
         is_array = hasattr(value, "__len__") and not isinstance(value, str)
         parts = list(value) if is_array else [value]
-        for curve in compat.playing_curves(compat.animation_of(self.block)):
+        for curve in curves_of(self.block):
             if curve.data_path == path and curve.array_index < len(parts):
                 parts[curve.array_index] = digest(*curve_keys(curve))
         return digest(*parts)
 
 
 @contextmanager
-def channels_of(block: ID) -> Iterator[Channels]:
+def channels_of(block: ID, clock: Clock | None = None) -> Iterator[Channels]:
     """A block's channels, whose record is saved at the end of the `with`."""
-    channels = Channels(block)
+    channels = Channels(block, clock)
     try:
         yield channels
     finally:

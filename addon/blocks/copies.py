@@ -37,6 +37,9 @@ def references(block: ID) -> list[tuple[bpy_struct, str]]:
             for s in node.inputs
             if s.type in ("MATERIAL", "COLLECTION", "OBJECT")
         ]
+    animations = filter(None, (compat.animation_of(each) for each in {block, tree} if each))
+    for curve in (curve for animation in animations for curve in animation.drivers):
+        found += [(each.targets[0], "id") for each in curve.driver.variables]
     return found
 
 

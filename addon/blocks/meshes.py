@@ -2,7 +2,8 @@
 
 from typing import Any
 
-import bpy
+import bpy  # isort: skip  The wheel has bmesh only once this is loaded.
+import bmesh
 import numpy as np
 from bpy.types import Material, Mesh
 
@@ -10,6 +11,8 @@ from ...core.lattice import Array
 from ...core.picture import geometry
 from ...core.picture.geometry import Solid
 from .owned import own
+
+_BEVEL = 0.045
 
 
 def new_mesh(
@@ -51,6 +54,29 @@ def tile_mesh(name: str, material: Material) -> Mesh:
     # Distances from the two midlines, as shares of the way to the sides.
     shares = np.tile([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], (12, 1))
     _set_outline(mesh, shares * half_height, sides / length)
+    return mesh
+
+
+def bevelled_tile_mesh(name: str, material: Material | None) -> Mesh:
+    """With rounded edges, which catch the light and leave a groove between two tiles."""
+    solid = geometry.tile()
+    # Where two faces lie in one plane, glass comes out black.
+    mesh = new_mesh(name, Solid(0.996 * solid.vertices, solid.faces), material)
+    shape = bmesh.new()
+    shape.from_mesh(mesh)
+    bmesh.ops.bevel(
+        shape, geom=shape.edges[:], offset=_BEVEL, segments=4, profile=0.5, affect="EDGES"
+    )
+    shape.normal_update()
+    shape.verts.index_update()
+    normals = [list(corner.normal) for corner in shape.verts]
+    for face in sorted(shape.faces, key=lambda face: face.calc_area())[-12:]:
+        for corner in face.verts:  # So that the faces stay flat.
+            normals[corner.index] = list(face.normal)
+    shape.to_mesh(mesh)
+    shape.free()
+    mesh.shade_smooth()
+    mesh.normals_split_custom_set_from_vertices(normals)
     return mesh
 
 

@@ -105,6 +105,13 @@ def set_dials(tree: NodeTree, dials: dict[str, object]) -> None:
         dial_of(tree, name).default_value = value
 
 
+def point_dial(tree: NodeTree, name: str, item: Object) -> None:
+    """Let a named socket have an object. Setting it anew would make Blender rework the scene."""
+    dial = dial_of(tree, name)
+    if dial and dial.default_value != item:
+        dial.default_value = item
+
+
 def set_modifier(item: Object, name: str, tree: NodeTree) -> NodesModifier:
     """Give an object a Geometry Nodes modifier with this tree."""
     modifier = cast(NodesModifier, item.modifiers.get(name) or item.modifiers.new(name, "NODES"))

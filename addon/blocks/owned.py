@@ -13,7 +13,7 @@ TAG = "rhombot_role"
 OWN_MATERIAL = "own_material"
 _KINDS = (
     *("collections", "objects", "meshes", "curves", "cameras", "lights"),
-    *("materials", "worlds", "node_groups", "actions"),
+    *("materials", "worlds", "node_groups", "actions", "images", "sounds"),
 )
 
 

@@ -15,6 +15,7 @@ from bpy.types import ID, Collection, Mesh, NodeTree, Object, Scene
 from ...core.ground.errors import warn
 from . import copies, owned
 from .channels import Channels, channels_of
+from .keyframes import Clock
 from .nodes import dial_of
 
 Block = TypeVar("Block", bound=ID)
@@ -30,6 +31,10 @@ _COLLECTIONS = {RUN: "Rhombot", STAGE: "Rhombot stage"}
 _MATERIAL = " material"
 #: The key of the material that tile objects share.
 TILE_SURFACE = "tile surface"
+#: The key of the empty that carries the run.
+ROOT = "root"
+#: The scene's properties that point to the user's material and mesh for all tiles.
+CHOSEN_MATERIAL, CHOSEN_MESH = "rhombot_material", "rhombot_mesh"
 
 
 def register_of(scene: Scene) -> dict[str, Any]:
@@ -59,6 +64,8 @@ class Parts:
         self.scene = scene
         #: Then the trace alone says where tiles and agent are, whatever was edited.
         self.new_run = new_run
+        #: What keys follow in place of the frame.
+        self.clock: Clock | None = None
         self.blocks = register_of(scene)
         self._saved = dict(self.blocks)
         self._asked: set[str] = set()
@@ -78,6 +85,9 @@ class Parts:
             self.blocks[key] = make()
         return self.blocks[key]
 
+    def is_asked(self, key: str) -> bool:
+        return key in self._asked
+
     def collection(self, key: str) -> Collection:
         is_new = key not in self._asked
         found = self.get(key, lambda: owned.own(bpy.data.collections.new(_COLLECTIONS[key]), key))
@@ -93,6 +103,8 @@ class Parts:
         collection = self.collection(into)
         is_new = key not in self.blocks
         item = self.get(key, lambda: make(collection))
+        if into == RUN and key != ROOT and item not in self._present and item.parent is None:
+            item.parent = self.blocks.get(ROOT)
         if not is_new and item not in self._present:
             collection.objects.link(item)
             if not item.pop("rhombot_parked", False):
@@ -113,7 +125,7 @@ class Parts:
     @contextmanager
     def channels(self, block: ID, owner: ID | None = None) -> Iterator[Channels]:
         """`owner` is the block by whose name the user knows it."""
-        with channels_of(block) as channels:
+        with channels_of(block, self.clock) as channels:
             yield channels
         if channels.kept:
             self.note("kept your edits to {}, in place of this change", owner or block)
@@ -143,8 +155,9 @@ class Parts:
             return True
         if material and (item.active_material != material or not owned.is_plain(material, item)):
             return True
+        chosen = self.scene.get(CHOSEN_MATERIAL)
         shared = material or self.blocks.get(TILE_SURFACE)
-        if owned.role(item) == "tile" and item.active_material not in (shared, None):
+        if owned.role(item) == "tile" and item.active_material not in (shared, chosen, None):
             return True
         return Channels(item).has_edits() or (
             item.type == "LIGHT" and Channels(item.data).has_edits()

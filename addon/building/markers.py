@@ -14,12 +14,12 @@ from ..blocks.channels import digest
 from ..blocks.meshes import new_mesh, set_attribute
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import new_object
-from ..blocks.parts import OWN_RUN, RUN, RUN_NUMBER, STAGE, Parts, parts_for
+from ..blocks.parts import OWN_RUN, ROOT, RUN, RUN_NUMBER, STAGE, Parts, parts_for
 from . import active_camera, materials
 from .tiles import tile_shape
 
 #: Where it cannot be drawn in front, the agent is this much larger, and bulges out of its tile.
-_BULGE = 1.95
+BULGE = 1.95
 
 
 def add_props(collection: Collection, timeline: Timeline, props: Iterable[Prop]) -> list[Object]:
@@ -41,7 +41,7 @@ def update_props(
         item = parts.object(prop.name, make, into, hidden=into == STAGE)
         parts.swap_data(item, meshes[prop.kind])
         if prop.rank:
-            group = parts.get(_front_key(prop), partial(_in_front, prop))
+            group = parts.get(_front_key(prop), partial(_in_front, parts, prop))
             parts.tune(group, {OWN_RUN: parts.scene[RUN_NUMBER]})
         holds = picture.jumps if prop.surface != "flat" else True
         # Keyed even at rest, so that showing another step adds no curve.
@@ -78,7 +78,7 @@ def _new_prop(parts: Parts, prop: Prop, mesh: Mesh, into: Collection) -> Object:
 
 def _put_in_front(parts: Parts, prop: Prop, item: Object) -> None:
     if prop.rank:
-        group = parts.get(_front_key(prop), partial(_in_front, prop))
+        group = parts.get(_front_key(prop), partial(_in_front, parts, prop))
         modifier = set_modifier(item, "In front", group)
         modifier.show_viewport = False
         item.show_in_front = True
@@ -111,6 +111,8 @@ def _mesh(parts: Parts, prop: Prop, picture: Picture) -> Mesh:
         dials = materials.agent_dials(picture) | own
     material = parts.get(f"{name} surface", make)
     materials.recolour(parts, material, prop.colour, dials)
+    if prop.surface == "agent" and ROOT in parts.blocks:
+        materials.watch_turning(material, parts.blocks[ROOT])
     if prop.surface == "tile":
         return tile_shape(parts, name, picture, material)
     if prop.text:
@@ -125,7 +127,7 @@ def _new_mesh(prop: Prop, material: Material) -> Mesh:
     return mesh
 
 
-def _in_front(prop: Prop) -> NodeTree:
+def _in_front(parts: Parts, prop: Prop) -> NodeTree:
     """Slides a mesh along the lines of sight towards the active camera, so its image is the same.
 
     The viewport has "In Front" for this, but Cycles does not. The object itself stays put.
@@ -145,7 +147,21 @@ def _in_front(prop: Prop) -> NodeTree:
         "ADD", point, graph.add("FunctionNodeTransformDirection", forward, matrix)[0]
     )
     is_orthographic = active_camera.is_orthographic(graph)
-    is_home = active_camera.is_home(graph)
-    away = graph.vector("SCALE", point, _BULGE if prop.surface == "agent" else 1.0)
+    # So near the camera, it would be far out of focus.
+    is_sharp = graph.math("SUBTRACT", 1, active_camera.has_depth_of_field(graph))
+    is_home = graph.math("MULTIPLY", active_camera.is_home(graph), is_sharp)
+    away = graph.vector("SCALE", point, BULGE if prop.surface == "agent" else 1.0)
     moved = graph.mix(is_home, away, graph.mix(is_orthographic, shrunk, slid))
-    return graph.finish(graph.add("GeometryNodeSetPosition", mesh, None, moved)[0])
+    result = graph.add("GeometryNodeSetPosition", mesh, None, moved)[0]
+    if prop.surface != "agent":
+        return graph.finish(result)
+
+    behind = graph.add("FunctionNodeTransformDirection", (0, 0, 1), matrix)[0]
+    stand_in = graph.add("GeometryNodeSetPosition", mesh, None, away)[0]
+    stand_in = active_camera.with_way_to_eye(
+        graph, stand_in, graph.mix(is_orthographic, eye, behind)
+    )
+    material = parts.get("stand-in surface", materials.stand_in_material)
+    stand_in = graph.add("GeometryNodeSetMaterial", stand_in, None, material)[0]
+    stand_in = graph.add("GeometryNodeSeparateGeometry", stand_in, is_home)[0]
+    return graph.finish(graph.join(result, stand_in))

@@ -15,14 +15,18 @@ from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CO
 from ..blocks.nodes import Graph, by_identifier, dial_of, set_dials
 from ..blocks.owned import own
 from ..blocks.parts import OWN_RUN, OWN_VIEW, Parts
+from .active_camera import is_seen_as_expected
+from .chosen import ATTRIBUTES
 from .ramp import updated_ramp
 from .relief import Levels, Weights
+from .studio import glazed_shader, is_photograph
 
 Dials = dict[str, object]
 #: One of several agents is rendered flattened, and shaded by the normals in this attribute.
 BALL_NORMAL = "ball"
 #: A tile's property that repeats its colour.
 TINT = "tint"
+_TURN = "Turn of the run"
 
 
 def rgba(colours: ArrayLike) -> Array:
@@ -59,11 +63,46 @@ def flat_material(name: str, colour: ArrayLike) -> Material:
     return material
 
 
+def simple_material(name: str, colour: ArrayLike) -> Material:
+    """One that other programs understand."""
+    material, graph = _material(name, colour)
+    graph.add(
+        "ShaderNodeOutputMaterial", graph.add("ShaderNodeBsdfPrincipled", to_linear(colour))[0]
+    )
+    return material
+
+
+def tinted_material() -> Material:
+    """A start for one of the user's, with a node for each attribute that a tile has."""
+    material = bpy.data.materials.new("My tiles")
+    graph = Graph.of(material)
+    tint, *_ = (
+        graph.add(
+            "ShaderNodeAttribute", attribute_type="INSTANCER", attribute_name=name, label=name
+        )
+        for name in (TINT, *ATTRIBUTES)
+    )
+    graph.add("ShaderNodeOutputMaterial", graph.add("ShaderNodeBsdfPrincipled", tint[0])[0])
+    return material
+
+
 def heavy_line_material(colour: ArrayLike) -> Material:
     """One even colour that only the camera sees, so that it casts no shadow."""
     material, graph = _material("Heavy line", colour)
     is_seen = by_identifier(graph.add("ShaderNodeLightPath"), "Is Camera Ray")
+    is_seen = graph.math("MULTIPLY", is_seen, is_seen_as_expected(graph, "INSTANCER"))
     _finish_see_through(graph, graph.colour("Colour"), is_seen)
+    return material
+
+
+def stand_in_material() -> Material:
+    """The object's colour, for an eye that is not where it was expected; and else nothing."""
+    material, graph = _material("Agent's stand-in", (1, 1, 1))
+    colour = by_identifier(graph.add("ShaderNodeObjectInfo"), "Color")
+    facing = graph.vector("DOT_PRODUCT", *_geometry(graph))
+    colour = graph.vector("SCALE", colour, graph.math("MULTIPLY_ADD", facing, 0.6, 0.5))
+    is_needed = graph.math("SUBTRACT", 1, is_seen_as_expected(graph, "GEOMETRY"))
+    _finish_see_through(graph, colour, is_needed)
     return material
 
 
@@ -129,11 +168,27 @@ def agent_material(
     seen_by = graph.add("ShaderNodeAttribute", attribute_type="VIEW_LAYER", attribute_name=path)[1]
     seen_by = graph.add("ShaderNodeSeparateXYZ", seen_by)[0]
     is_known = graph.math("COMPARE", seen_by, graph.number(OWN_RUN), 0.1)
+    is_known = graph.math("MULTIPLY", is_known, graph.math("COMPARE", graph.number(_TURN), 0, 0.02))
     in_core = graph.math("MULTIPLY", graph.math("GREATER_THAN", facing, AGENT_CORE), is_known)
     faded = graph.math("SUBTRACT", by_identifier(graph.add("ShaderNodeObjectInfo"), "Alpha"), 1)
     _finish_see_through(graph, colour, graph.math("MULTIPLY_ADD", in_core, faded, 1))
     set_dials(graph.tree, agent_dials(picture))
     return material
+
+
+def watch_turning(material: Material, root: bpy.types.Object) -> None:
+    """Once the run is turned, it is no longer known what hides its agent."""
+    dial = material.node_tree and dial_of(material.node_tree, _TURN)
+    animation = dial and material.node_tree.animation_data
+    if not dial or (animation and animation.drivers):
+        return
+    driver = dial.driver_add("default_value").driver
+    driver.type = "SUM"
+    for axis in "XYZ":
+        variable = driver.variables.new()
+        variable.type = "TRANSFORMS"
+        variable.targets[0].id = root
+        variable.targets[0].transform_type = f"ROT_{axis}"
 
 
 def shell_material(light: NodeTree) -> Material:
@@ -267,7 +322,7 @@ def _relief_shader(light: NodeTree, ramp: NodeTree) -> NodeTree:
 
 
 def shader_of_tiles(parts: Parts, picture: Picture) -> NodeTree:
-    """The scene has one with depth and one without, and its materials are given the one needed."""
+    """The scene has one for each kind of look, and its materials are given the one needed."""
     look = picture.look
     ramp = updated_ramp(parts, picture)
     if picture.depth:
@@ -277,15 +332,18 @@ def shader_of_tiles(parts: Parts, picture: Picture) -> NodeTree:
         dials: Dials = {"Within": lines.within, "Between": lines.between, "Facets": lines.facets}
         dials |= {"Shade": rgba(look.shade), "Outline": rgba(look.outline)}
         parts.tune(shader, dials | {"Line width": picture.line_width})
+    elif is_photograph(parts, picture):
+        shader = parts.get("glazed shader", lambda: glazed_shader(ramp))
     else:
         shader = updated_tile_shader(parts, "tile shader", picture, look.lit, ramp=ramp)
 
-    other = parts.blocks.get("tile shader" if picture.depth else "relief shader")
-    for block in parts.blocks.values() if other and other.users > 1 else ():
+    others = (parts.blocks.get(f"{kind} shader") for kind in ("tile", "relief", "glazed"))
+    used = [other for other in others if other not in (None, shader) and other.users > 1]
+    for block in parts.blocks.values() if used else ():
         for node in (
             block.node_tree.nodes if isinstance(block, Material) and block.node_tree else ()
         ):
-            if isinstance(node, bpy.types.ShaderNodeGroup) and node.node_tree == other:
+            if isinstance(node, bpy.types.ShaderNodeGroup) and node.node_tree in used:
                 node.node_tree = cast(bpy.types.ShaderNodeTree, shader)
     return shader
 

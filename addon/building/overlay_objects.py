@@ -14,14 +14,15 @@ from ...core.picture.text.typesetter import Line
 from ...core.story.timeline import Timeline
 from ..blocks.channels import digest
 from ..blocks.meshes import point_mesh, set_attribute
-from ..blocks.nodes import Graph, dial_of, set_modifier
+from ..blocks.nodes import Graph, dial_of, point_dial, set_modifier
 from ..blocks.owned import new_object
 from ..blocks.parts import STAGE, Parts, parts_for
-from . import surroundings
+from . import active_camera, surroundings
 from .markers import seen_by_camera_only, update_props
 from .materials import flat_material, recolour
 
 _ASKED = "rhombot_text"
+ON_PICTURE = "On the picture"
 
 
 def add_overlay(scene: Scene, collection: Collection, timeline: Timeline) -> None:
@@ -39,6 +40,23 @@ def update_overlay(parts: Parts, picture: Picture) -> None:
         for item in items:
             if item.parent is None:
                 item.parent = board
+        keep_on_picture(parts, board, items)
+
+
+def keep_on_picture(parts: Parts, board: Object, items: list[Object]) -> None:
+    """A render has what lies on the board before its own camera, through cuts and zooms."""
+    group = parts.get("on the picture", _on_picture)
+    point_dial(group, "Board", board)
+    for item in items:
+        if ON_PICTURE not in item.modifiers:
+            set_modifier(item, ON_PICTURE, group).show_viewport = False
+
+
+def _on_picture() -> NodeTree:
+    graph, mesh = Graph.group("Rhombot on the picture", "Geometry", "Geometry", "Geometry")
+    board = graph.dial("Board", graph.add("GeometryNodeObjectInfo")[0])
+    move = partial(active_camera.from_picture, graph)
+    return graph.finish(active_camera.moved_in_world(graph, mesh, board, move))
 
 
 def _update_board(parts: Parts, picture: Picture) -> Object:

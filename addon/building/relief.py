@@ -41,7 +41,7 @@ UNSHADED = ShadeKeys(np.zeros(1, dtype=int), np.zeros((1, 3)))
 
 def packed(levels: Array) -> Array:
     """Rows of twelve levels as rows of three numbers, which single precision holds exactly."""
-    return levels.reshape(-1, 3, 4) @ _BASE ** np.arange(4.0)
+    return (levels.reshape(-1, 4).astype(float) @ _BASE ** np.arange(4.0)).reshape(-1, 3)
 
 
 def shade_keys(picture: Picture) -> Iterator[tuple[int, ShadeKeys]]:
@@ -146,6 +146,7 @@ def _heavy_line(model: Object) -> NodeTree:
     ahead = graph.add("FunctionNodeTransformDirection", (0, 0, -1), matrix)[0]
     is_orthographic = active_camera.is_orthographic(graph)
     way = graph.vector("NORMALIZE", graph.mix(is_orthographic, ray, ahead))
+    centres = active_camera.with_way_to_eye(graph, centres, graph.vector("SCALE", way, -1))
     moved = graph.add(
         "GeometryNodeSetPosition", centres, None, None, graph.vector("SCALE", way, JUMP)
     )[0]

@@ -1,5 +1,7 @@
 """A picture's shells in a scene: points, at which Geometry Nodes sets and fades them."""
 
+from functools import lru_cache
+
 import bpy
 import numpy as np
 from bpy.types import Collection, NodeSocket, NodeTree, Object
@@ -7,27 +9,36 @@ from bpy.types import Collection, NodeSocket, NodeTree, Object
 from ...core.ground.colours import to_linear
 from ...core.lattice import Array
 from ...core.picture.description import Picture
-from ...core.picture.faces import Surface, shell_faces
+from ...core.picture.faces import shell_faces
 from ...core.picture.geometry import Solid
+from ...core.picture.spans import Spans
 from ...core.picture.style.ghosts import CHOSEN, GHOST, PLACED, SCALE, STYLES, Shells
-from ...core.picture.style.shading import COVERED
+from ...core.picture.style.shading import COVERED, Exposure
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import new_mesh, point_mesh
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import new_object, own
-from ..blocks.parts import Parts
+from ..blocks.parts import CHOSEN_MATERIAL, CHOSEN_MESH, Parts
 from .markers import seen_by_camera_only
 from .materials import Dials, ghost_material, recolour, rgba, shell_material, updated_light
 from .relief import SHADE, packed, set_digits
+from .studio import is_photograph
 from .tiles import frame_range, named, present_points, tile_shape
 
 _NAME = "Changes and outlines"
 _GHOST = "Target ghost"
+#: Its opacity and the width of its lines. The lit tile shows through it.
+_GLAZED_GLOW = 0.85, 0.0
 
 
 def update_shells(parts: Parts, picture: Picture) -> None:
     """Make or update the one object that shows all the shells."""
-    shells = picture.shells.take(picture.shells.kind != GHOST)
+    # A glow would cover the user's own tiles. Their shader can read "age" instead.
+    is_chosen = any(map(parts.scene.get, (CHOSEN_MATERIAL, CHOSEN_MESH)))
+    shells = picture.shells.take(~np.isin(picture.shells.kind, [GHOST, *[PLACED] * is_chosen]))
+    styles = STYLES[shells.kind]
+    if is_photograph(parts, picture):
+        styles[shells.kind == PLACED] = _GLAZED_GLOW
     light = updated_light(parts, picture)
     material = parts.get("shell surface", lambda: shell_material(light))
     parts.tune(
@@ -67,7 +78,7 @@ def update_shells(parts: Parts, picture: Picture) -> None:
             picture.place(picture.nodes[shells.stay]),
             fill=to_linear(shells.fill),
             line=to_linear(shells.line),
-            style=np.column_stack([STYLES[shells.kind], is_glow]),
+            style=np.column_stack([styles, is_glow]),
             # A chosen tile or a target may be lit up too, and its outline must lie on top.
             size=np.where(shells.kind >= CHOSEN, SCALE ** (shells.kind - CHOSEN + 2), SCALE),
             **_times(shells, len(picture)),
@@ -79,11 +90,17 @@ def _covered(picture: Picture, shells: Shells, is_wanted: Array) -> Array:
     """For each shell and face, whether a tile lies against it when the shell appears."""
     covered = np.zeros((len(is_wanted), 12), dtype=bool)
     if is_wanted.any():
-        exposure = Surface(picture).exposure
-        for frame in np.unique(shells.first[is_wanted]).tolist():
-            rows = np.flatnonzero(is_wanted & (shells.first == frame))
-            covered[rows] = ~exposure.exposed(frame, shells.stay[rows])
+        exposure = _exposure(picture.nodes.astype("i8").tobytes(), picture.settings.explode > 0)
+        frames, stays = shells.first[is_wanted], shells.stay[is_wanted]
+        covered[is_wanted] = exposure.among(picture.tiles).covered(frames, stays)
     return covered
+
+
+@lru_cache(maxsize=1)
+def _exposure(packed_nodes: bytes, is_apart: bool) -> Exposure:
+    """Going to another step changes the tiles, but not which nodes are neighbours."""
+    nodes = np.frombuffer(packed_nodes, "i8").reshape(-1, 3)
+    return Exposure(nodes, np.arange(len(nodes)), Spans(*np.zeros((4, 0), int)), is_apart)
 
 
 def update_ghost(parts: Parts, picture: Picture) -> None:

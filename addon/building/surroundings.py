@@ -13,7 +13,8 @@ from ...core.ground.colours import to_linear
 from ...core.picture import geometry
 from ...core.picture.camera.path import TANGENT
 from ...core.picture.description import Picture
-from ...core.picture.looks import LOOKS, Look
+from ...core.picture.looks import LOOKS, Look, look_of
+from ...core.settings import Settings
 from ...core.story.timeline import Timeline
 from .. import compat
 from ..blocks.channels import Channels, forget
@@ -24,12 +25,13 @@ from ..blocks.owned import new_object, own
 from ..blocks.parts import OWN_VIEW, RUN_NUMBER, STAGE, Parts, find, parts_for
 from .materials import rgba, updated_light
 from .shading_mode import show_look
+from .studio import is_photograph, update_soft_boxes
 
 CAMERA = "Rhombot camera"
 LENS = "lens"
 _APPLIED = "rhombot_applied"
 _ENGINE = "render.engine"
-_SENSOR = 24.0
+SENSOR = 24.0
 
 
 def add_camera(scene: Scene, collection: Collection, timeline: Timeline) -> None:
@@ -61,8 +63,8 @@ def update_camera(parts: Parts, picture: Picture) -> None:
     values = {
         "type": "PERSP" if path.perspective else "ORTHO",
         "sensor_fit": "VERTICAL",
-        "sensor_height": _SENSOR,
-        "lens": _SENSOR / 2 / TANGENT * picture.settings.zoom,
+        "sensor_height": SENSOR,
+        "lens": SENSOR / 2 / TANGENT * picture.settings.zoom,
         "shift_x": -path.offset[0] / 2,
         "shift_y": -path.offset[1] / 2,
         "clip_start": path.clipping[0],
@@ -149,7 +151,18 @@ def add_studio(collection: Collection, timeline: Timeline) -> None:
 
 
 def update_studio(parts: Parts, picture: Picture) -> None:
-    """A soft sun from above, a shadowless one from the camera's side, and a shadow catcher."""
+    """The lights, and a floor that only catches their shadow."""
+    (update_soft_boxes if is_photograph(parts, picture) else _update_suns)(parts, picture)
+    if picture.floor is not None:
+        floor = parts.object("Floor", partial(_new_floor, parts), STAGE)
+        middle = picture.camera.target.mean(axis=0) * (1, 1, 0)
+        with parts.channels(floor) as channels:
+            channels.put(floor, "scale", np.full(3, 8 * picture.camera.half_height.max()))
+            channels.key(floor, "location", middle + picture.floor[:, None] * (0, 0, 1), False)
+
+
+def _update_suns(parts: Parts, picture: Picture) -> None:
+    """A soft one from above, and a shadowless one from the camera's side."""
     above = picture.lights[0] * 0.25 + (0, 0, 1)
     for name, direction, energy in (("Sun", above, 1.2), ("Fill", picture.lights[0], 1.3)):
         lamp = parts.object(name, partial(_new_lamp, name), STAGE)
@@ -160,12 +173,6 @@ def update_studio(parts: Parts, picture: Picture) -> None:
         with parts.channels(lamp) as channels:
             rotation = Vector(direction).to_track_quat("Z", "Y").to_euler()
             channels.put(lamp, "rotation_euler", list(rotation))
-    if picture.floor is not None:
-        floor = parts.object("Floor", partial(_new_floor, parts), STAGE)
-        middle = picture.camera.target.mean(axis=0) * (1, 1, 0)
-        with parts.channels(floor) as channels:
-            channels.put(floor, "scale", np.full(3, 8 * picture.camera.half_height.max()))
-            channels.key(floor, "location", middle + picture.floor[:, None] * (0, 0, 1), False)
 
 
 def _new_lamp(name: str, into: Collection) -> Object:
@@ -188,10 +195,14 @@ def default_samples(look: Look, still: bool = False) -> int:
     return (look.still_samples if still else look.samples) * (4 if noisy else 1)
 
 
-def configure(scene: Scene, picture: Picture) -> None:
+def configure(scene: Scene, picture: Picture, length: int | None = None) -> None:
+    """As `configure_for`; by default with the picture's length."""
+    configure_for(scene, picture.settings, length or len(picture))
+
+
+def configure_for(scene: Scene, settings: Settings, length: int, has_ground: bool = False) -> None:
     """Set what differs from last time, so that a change the user made since then stands."""
-    look = picture.look
-    settings = picture.settings
+    look = look_of(settings)
     denoise = look.lit and compat.has_denoiser()
     wanted = {
         _ENGINE: "CYCLES",
@@ -200,7 +211,7 @@ def configure(scene: Scene, picture: Picture) -> None:
         "render.resolution_percentage": 100,
         "render.fps": settings.fps,
         "render.fps_base": 1.0,
-        "render.film_transparent": settings.transparent or look.lit,
+        "render.film_transparent": settings.transparent or (look.lit and not has_ground),
         "render.dither_intensity": 0.0,
         # Kept data would keep the agent before a camera that is no longer the scene's.
         "render.use_persistent_data": False,
@@ -214,12 +225,15 @@ def configure(scene: Scene, picture: Picture) -> None:
         "cycles.use_light_tree": False,
         "cycles.denoising_prefilter": "FAST",
         "cycles.denoising_quality": "BALANCED",
-        "cycles.max_bounces": 2 if look.lit else 0,
+        # Flat colours end a path at once, so these cost time only for a material that needs them.
+        "cycles.max_bounces": 16,
+        "cycles.transmission_bounces": 16,
+        "cycles.diffuse_bounces": 2 if look.lit else 0,
         "cycles.transparent_max_bounces": 256,
         "cycles.filter_width": 1.5,
         "sync_mode": "FRAME_DROP",
         "frame_start": FIRST_FRAME,
-        "frame_end": FIRST_FRAME + len(picture) - 1,
+        "frame_end": FIRST_FRAME + length - 1,
     }
     before = json.loads(scene.get(_APPLIED, "{}"))
     if before.get(_ENGINE) is None and _previews_are_rendering():

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 
 import bpy
 import numpy as np
@@ -11,16 +11,26 @@ from bpy.types import Collection, Material, Mesh, NodeSocket, NodeTree, Object, 
 
 from ...core.lattice import Array
 from ...core.picture.description import Picture, TileKeys
+from ...core.picture.frames import Frames
 from ...core.picture.looks import Look
 from ...core.picture.spans import Spans
 from ...core.picture.style.shading import Shading
+from ...core.picture.tile_facts import facts_of
 from ...core.story.timeline import Timeline
 from ..blocks.channels import digest
 from ..blocks.keyframes import FIRST_FRAME
-from ..blocks.meshes import flat_tile_mesh, point_mesh, tile_mesh
+from ..blocks.meshes import bevelled_tile_mesh, flat_tile_mesh, point_mesh, tile_mesh
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import OWN_MATERIAL, is_plain, new_object, own, remove
-from ..blocks.parts import TILE_SURFACE, Parts, material_key, parts_for
+from ..blocks.parts import (
+    CHOSEN_MATERIAL,
+    CHOSEN_MESH,
+    TILE_SURFACE,
+    Parts,
+    material_key,
+    parts_for,
+)
+from .chosen import ATTRIBUTES, Keys, attribute_keys
 from .materials import (
     TINT,
     heavy_line_material,
@@ -40,12 +50,14 @@ from .relief import (
     set_heavy_line,
     shade_keys,
 )
+from .studio import is_photograph
 
 MOST_OBJECTS = 2000
 #: Beyond Blender's last frame.
 FOREVER = 2e6
 #: What a tile was last asked to show, so that most tiles need no closer look.
 _ASKED = "rhombot_asked"
+_AGES = "Ages"
 #: The key of the mesh of each object that instances.
 _POINTS = {"Tiles": "points", "Objects": "object points"}
 
@@ -88,35 +100,42 @@ def tile_surface(parts: Parts, picture: Picture) -> Material:
     return parts.get(TILE_SURFACE, make)
 
 
-def update_tiles(parts: Parts, picture: Picture, most: int | None = None) -> Iterator[float]:
+def update_tiles(
+    parts: Parts, picture: Picture, most: int | None = None, frames: Frames | None = None
+) -> Iterator[float]:
     """Yields the share done, at points where stopping loses nothing of the user's.
 
-    With `most`, only so many tiles get an object.
+    With `most`, only so many tiles get an object. With the picture's `frames`, a material of the
+    user's gets its attributes.
     """
     material = tile_surface(parts, picture)
-    mesh = tile_shape(parts, "Tile", picture, material)
-    line = _heavy_line(parts, picture)
-    if not picture.is_flat:
+    mesh = _tile_mesh(parts, picture, material)
+    is_chosen = any(map(parts.scene.get, (CHOSEN_MATERIAL, CHOSEN_MESH)))
+    frames = frames if parts.scene.get(CHOSEN_MATERIAL) else None
+    line = None if is_chosen else _heavy_line(parts, picture)
+    if not picture.is_flat and parts.is_part(mesh):
         set_digits(mesh, line is not None)
     solids = picture.shading() if line else picture.tiles
     is_thing = picture.tile_numbers[solids.stay] < 0
     if is_thing.any():
         _update_instances(parts, mesh, picture, solids.take(is_thing), "Objects", line)
     if not has_objects(picture):
-        _update_instances(parts, mesh, picture, solids.take(~is_thing), "Tiles", line)
+        _update_instances(parts, mesh, picture, solids.take(~is_thing), "Tiles", line, frames)
         for agent, hand in enumerate(picture.hands):
             keys = TileKeys(-1, np.arange(len(picture)), hand.position, hand.scale, hand.colour)
             name = "Carried tile" + f" {agent}" * (agent > 0)
-            _update_tile(parts, name, mesh, keys, picture, True, line, UNSHADED)
+            _update_tile(parts, name, mesh, keys, picture, True, line, UNSHADED, {})
         return
 
     moving = picture.moved_tiles if len(picture) > 1 else ()
     shades = dict(shade_keys(picture)) if line else {}
+    attributes = attribute_keys(picture, frames) if frames else {}
 
     def update(keys: TileKeys) -> bool:
         shade = shades.get(keys.tile, UNSHADED)
         moves = keys.tile in moving
-        return _update_tile(parts, tile_key(keys.tile), mesh, keys, picture, moves, line, shade)
+        name, facts = tile_key(keys.tile), attributes.get(keys.tile, {})
+        return _update_tile(parts, name, mesh, keys, picture, moves, line, shade, facts)
 
     edited = []
     for keys in islice(picture.tile_keys(), most):
@@ -127,6 +146,14 @@ def update_tiles(parts: Parts, picture: Picture, most: int | None = None) -> Ite
             yield keys.tile / picture.tile_count
     for keys in edited:
         update(keys)
+
+
+def _tile_mesh(parts: Parts, picture: Picture, material: Material) -> Mesh:
+    own = tile_shape(parts, "Tile", picture, material)
+    is_lit = is_photograph(parts, picture) or parts.scene.get(CHOSEN_MATERIAL)
+    if is_lit and not picture.is_flat:
+        own = parts.get("Tile bevelled", lambda: bevelled_tile_mesh("Tile, bevelled", material))
+    return parts.scene.get(CHOSEN_MESH) or own
 
 
 def _heavy_line(parts: Parts, picture: Picture) -> NodeTree | None:
@@ -150,7 +177,7 @@ def _share_material(parts: Parts, key: str, tile: Object) -> None:
     tile.pop(OWN_MATERIAL, None)
     is_former = slot and former and slot.material == former and is_plain(former, tile)
     if slot and (is_former or slot.link == "DATA" or slot.material is None):
-        _override_material(tile, parts.blocks[TILE_SURFACE])
+        _override_material(tile, parts.scene.get(CHOSEN_MATERIAL) or parts.blocks[TILE_SURFACE])
     if former:
         parts.save()
         remove([former])
@@ -165,6 +192,7 @@ def _update_tile(
     moves: bool,
     line: NodeTree | None,
     shade: ShadeKeys,
+    attributes: dict[str, Keys],
 ) -> bool:
     """Says whether there was anything to do."""
 
@@ -178,9 +206,11 @@ def _update_tile(
     tile = parts.object(key, make)
     holds = picture.jumps[keys.frames]
     asked = digest(*keys, holds, moves, picture.is_flat, TINT, *shade if line else ())
+    if attributes or parts.clock:
+        asked = digest(asked, bool(parts.clock), *chain(*attributes.values()))
+    parts.swap_data(tile, mesh)
     if tile.get(_ASKED) == asked and tile.active_material and not parts.new_run:
         return False
-    parts.swap_data(tile, mesh)
     _share_material(parts, key, tile)
     colours = rgba(keys.colour)
     with parts.channels(tile) as channels:
@@ -196,6 +226,11 @@ def _update_tile(
             channels.key(tile, f'["{SHADE}"]', shade.values, True, shade.frames, is_animated)
         else:
             channels.drop(SHADE)
+        for name in ATTRIBUTES:
+            if attributes:
+                channels.key(tile, f'["{name}"]', *attributes[name])
+            elif f'["{name}"]' in channels.record:
+                channels.drop(name)
     set_heavy_line(tile, line)
     tile[_ASKED] = asked
     return True
@@ -232,6 +267,7 @@ def _update_instances(
     spans: Spans | Shading,
     title: str,
     line: NodeTree | None,
+    frames: Frames | None = None,
 ) -> None:
     """A point for every stay, which carries a tile from its first frame to its last."""
     shader = shader_of_tiles(parts, picture)
@@ -241,7 +277,8 @@ def _update_instances(
         name = f"Colour {index:04}"  # Instances are picked in the order of their names.
         material = parts.get(material_key(name), partial(tile_material, name, shader, colour))
         if name not in parts.blocks:
-            _override_material(parts.get(name, partial(new_object, palette, name, mesh)), material)
+            model = parts.get(name, partial(new_object, palette, name, mesh))
+            _override_material(model, parts.scene.get(CHOSEN_MATERIAL) or material)
         used.append(parts.blocks[name])
         if used[-1].name not in palette.objects:
             palette.objects.link(used[-1])
@@ -258,14 +295,44 @@ def _update_instances(
         set_modifier(tiles, "Tiles", instancer)
         return tiles
 
-    set_heavy_line(parts.object(title, make), line)
-    attributes = frame_range(spans.first, spans.last, len(picture))
+    item = parts.object(title, make)
+    set_heavy_line(item, line)
+    attributes = {}
+    if frames:
+        facts = facts_of(frames, spans.stay, spans.first, spans.last)
+        spans = spans.take(facts.row)._replace(first=facts.first, last=facts.last)
+        attributes = facts.values | {TINT: rgba(picture.palette[spans.colour])[:, :3]}
+        attributes["born"] = attributes["born"] + FIRST_FRAME
+    _set_ages(parts, item, picture.settings.fps if frames else 0)
+    attributes |= frame_range(spans.first, spans.last, len(picture))
     if isinstance(spans, Shading):
         attributes[SHADE] = packed(spans.levels)
     with parts.channels(points) as channels:
         channels.points(
             points, picture.place(picture.nodes[spans.stay]), colour=spans.colour, **attributes
         )
+
+
+def _set_ages(parts: Parts, item: Object, fps: int) -> None:
+    """A modifier works out the attribute "age"; with no `fps` there is none."""
+    if not fps:
+        if _AGES in item.modifiers:
+            item.modifiers.remove(item.modifiers[_AGES])
+        return
+    group = parts.get("tile ages", _ages)
+    parts.tune(group, {"Frames a second": float(fps)})
+    if _AGES not in item.modifiers:
+        set_modifier(item, _AGES, group)
+        item.modifiers.move(len(item.modifiers) - 1, 0)
+
+
+def _ages() -> NodeTree:
+    graph, points = Graph.group("Rhombot ages", "Geometry", "Geometry", "Geometry")
+    frames = graph.math(
+        "SUBTRACT", graph.add("GeometryNodeInputSceneTime")[1], named(graph, "born")
+    )
+    age = graph.math("DIVIDE", frames, graph.number("Frames a second"))
+    return graph.finish(graph.add("GeometryNodeStoreNamedAttribute", points, None, "age", age)[0])
 
 
 def frame_range(first: Array, last: Array, length: int) -> dict[str, Array]:

@@ -60,6 +60,8 @@ def is_untouched(scene: Scene) -> bool:
     if str(scene.render.engine) != "CYCLES" or set(scene.objects) != set(owned.objects(scene)):
         return False
     timeline = shown_timeline(scene)
+    if (timeline.settings.clock, timeline.settings.geometry) != ("frames", "shaded"):
+        return False
     register = register_of(scene)
     twin = new_scene()
     picture = timeline.picture

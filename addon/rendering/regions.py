@@ -13,6 +13,7 @@ from ...core.picture.looks import LOOKS
 from ...core.picture.style.depth import lines_for
 from ..blocks import owned
 from ..blocks.meshes import get_attribute
+from ..blocks.parts import ROOT
 from ..building.relief import SHADE
 from ..building.tiles import FOREVER
 from ..scene import is_from_empty_file
@@ -79,8 +80,9 @@ class ChangeWatch:
             look = self._instances if owned.role(item) in ("instances", "shells") else self._object
             corners, differing = look(item.evaluated_get(depsgraph))
             # What rides on the camera lies far from the tiles, and may be cheaper on its own.
-            everything[item.parent is not None].append(corners)
-            changed[item.parent is not None] += differing
+            is_riding = item.parent is not None and owned.role(item.parent) != ROOT
+            everything[is_riding].append(corners)
+            changed[is_riding] += differing
         covered = self._covered
         self._covered = self._project(everything)
         still = before is not None and np.array_equal(view, before)

@@ -13,6 +13,7 @@ from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.graph import components
+from ...core.story.every_step import EveryStep
 from ...core.story.moment import Inspected
 from ...core.story.timeline import Timeline
 from . import store
@@ -40,6 +41,12 @@ def shape_timeline(
     return timeline
 
 
+def clocked(timeline: Timeline) -> Timeline:
+    """A scene that follows its Step property needs every step, whatever the pace."""
+    is_wanted = timeline.settings.clock == "step" and len(timeline) > 1 and len(timeline.trace)
+    return EveryStep(timeline.trace, timeline.settings) if is_wanted else timeline
+
+
 def _stored(scene: Scene) -> tuple[object, ...]:
     return tuple(store.get(scene, name) for name in ("built", "steps"))
 
@@ -63,7 +70,8 @@ def built_timeline(scene: Scene) -> Timeline:
     trace = store.trace(scene)
     if not (_latest and _latest[0][0] == _stored(scene) and _latest[0][1].trace is trace):
         attachments.restore(trace, store.get(scene, "attachments", ""))
-        _latest[:] = [(_stored(scene), Timeline(trace, settings, store.paced_steps(scene)))]
+        own = clocked(Timeline(trace, settings, store.paced_steps(scene)))
+        _latest[:] = [(_stored(scene), own)]
     return _latest[0][1]
 
 

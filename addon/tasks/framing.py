@@ -1,5 +1,6 @@
 """A view of all that a scene holds: the run, frozen copies and the user's objects."""
 
+from itertools import product
 from typing import Any
 
 import bpy
@@ -7,11 +8,12 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.lattice import Array
-from ..blocks.parts import STAGE, find
+from ..blocks.parts import ROOT, STAGE, find
 from ..stepping import current_row
 from ..stored.timelines import shown_timeline
 
 _SOLID = ("MESH", "FONT", "CURVE", "SURFACE", "META")
+_CUBE = 0.5 * np.array(list(product((-1, 1), repeat=3)))
 
 
 def _corners(scene: Scene) -> Array:
@@ -30,11 +32,21 @@ def _corners(scene: Scene) -> Array:
     return np.concatenate(found) if found else np.zeros((1, 3))
 
 
+def _whole_run(scene: Scene) -> Array:
+    """The corners of a box around each place at which a tile or an agent ever is."""
+    timeline = shown_timeline(scene)
+    points = np.vstack([timeline.picture.positions, *timeline.layout.agents])
+    corners = (points[:, None] + _CUBE).reshape(-1, 3)
+    root = find(scene, ROOT)
+    matrix = np.array(root.matrix_world) if root else np.eye(4)
+    return corners @ matrix[:3, :3].T + matrix[:3, 3]
+
+
 def _seen(scene: Scene) -> tuple[list[float], Array, Array, Array]:
     path = shown_timeline(scene).camera
     row = current_row(scene)
     axes = path.at(row).axes
-    seen = _corners(scene) @ axes.T
+    seen = np.vstack([_corners(scene), _whole_run(scene)]) @ axes.T
     middle = (seen.min(axis=0) + seen.max(axis=0)) / 2 @ axes
     return path.rotation[row].tolist(), axes, middle, np.ptp(seen, axis=0) / 2 + 0.5
 

@@ -6,12 +6,14 @@ from bpy.types import ID, Mesh, NodeTree, Object, Scene
 
 from .. import compat
 from ..blocks import copies, owned
+from ..blocks.keyframes import FIRST_FRAME, keyed_drivers
 from ..blocks.meshes import get_attribute, set_points
 from ..blocks.nodes import dial_of
-from ..blocks.parts import OWN_RUN, STAGE, find
+from ..blocks.parts import OWN_RUN, ROOT, STAGE, find
+from ..building.root import step_holder
 from ..building.tiles import FOREVER
 from ..scene import finish, updating
-from ..stepping import current_step, inspecting
+from ..stepping import current_row, current_step, inspecting
 from ..stored import store
 from ..stored.timelines import shown_timeline
 
@@ -21,20 +23,21 @@ def freeze(scene: Scene, whole_run: bool = False) -> Object:
     finish(updating(scene, shown_timeline(scene)))
     name = "Frozen run" if whole_run else f"Frozen step {current_step(scene)}"
     with inspecting(scene, None if whole_run else store.inspection(scene)):
-        scene.frame_set(scene.frame_current)
+        if not step_holder(scene):  # Its Step may have been set since the frame was.
+            scene.frame_set(scene.frame_current)
         stage = set(find(scene, STAGE).objects)
         items = [item for item in owned.objects(scene) if item not in stage]
         items = [item for item in items if whole_run or all(item.scale)]
         made = copies.duplicate(_with_all_they_use(items))
     for copy in made.values():
-        _disown(copy, scene.frame_current, whole_run)
+        _disown(copy, FIRST_FRAME + current_row(scene), whole_run)
     collection = bpy.data.collections.new(name)
     scene.collection.children.link(collection)
-    parent = bpy.data.objects.new(name, None)
+    parent = made[find(scene, ROOT)]
+    parent.name = name
     parent.location = _beside(scene)
-    collection.objects.link(parent)
     for item in (made[item] for item in items):
-        item.parent = item.parent or parent
+        item.parent = item.parent or (parent if item != parent else None)
         collection.objects.link(item)
     return parent
 
@@ -64,6 +67,8 @@ def _disown(block: ID, frame: int, animated: bool) -> None:
         return
     if action:
         bpy.data.actions.remove(action)
+    for curve in keyed_drivers(block):
+        animation.drivers.remove(curve)
     if isinstance(block, Mesh) and "first" in block.attributes:
         _keep_points_of(block, frame)
 
@@ -92,7 +97,9 @@ def _beside(scene: Scene) -> list[float]:
     right = timeline.camera.axes[0, 0]
     width = np.ptp(np.vstack([timeline.picture.positions, *timeline.layout.agents]) @ right) + 3
     taken = [np.array(item.location) for item in scene.objects if item.type == "EMPTY"]
-    place = width * right
+    root = find(scene, ROOT)
+    width *= max(root.scale)
+    place = np.array(root.location) + width * right
     while any(np.linalg.norm(place - other) < 1 for other in taken):
         place += width * right
     return place.tolist()

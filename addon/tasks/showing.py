@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from bpy.types import Scene
+from bpy.types import Material, Mesh, Scene
 
 from ...core.lattice import Action, Array, Node, as_node
 from ...core.picture.picking import pick
@@ -21,9 +21,10 @@ from ..blocks import owned
 from ..blocks.channels import digest
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.parts import Parts
+from ..building.chosen import exchange_chosen
 from ..building.legacy import adopt_version_1
 from ..building.tiles import MOST_OBJECTS, renumber_tiles
-from ..scene import Building, building, finish, showing
+from ..scene import Building, building, finish, showing, updating
 from ..stored import store
 from ..stored.timelines import shape_timeline, shown_timeline
 
@@ -110,7 +111,7 @@ def showing_new_run(scene: Scene, trace: Trace) -> Building:
     store.put(scene, chosen_for=digest(trace.start.array))
     store.put_source(scene, None)
     if trace.fault:
-        scene.frame_set(FIRST_FRAME + len(store.frame_steps(scene)) - 1)
+        stepping.go_to_step(scene, len(trace))
 
 
 def show_new_run(scene: Scene, trace: Trace) -> None:
@@ -142,7 +143,7 @@ def applying_settings(scene: Scene) -> Building:
     timeline = Timeline(store.trace(scene), store.settings(scene))
     yield from showing(scene, timeline)
     step = int(np.clip(step, timeline.steps[0], timeline.steps[-1]))
-    if np.array_equal(steps, timeline.steps):
+    if np.array_equal(steps, store.paced_steps(scene)):
         scene.frame_set(frame)
     else:
         scene.frame_set(FIRST_FRAME + int(np.searchsorted(timeline.steps, step)))
@@ -155,6 +156,14 @@ def applying_settings(scene: Scene) -> Building:
 def apply_settings(scene: Scene) -> None:
     """Update the scene from its stored shape or run, and stay at the same step."""
     finish(applying_settings(scene))
+
+
+def choose_for_tiles(scene: Scene, material: Material | None, mesh: Mesh | None) -> None:
+    """Give all tiles a material and a mesh of the user's; with None, Rhombot's own."""
+    exchange_chosen(scene, material, mesh)
+    if store.has_shape(scene):
+        finish(updating(scene, shown_timeline(scene)))
+        scene.frame_set(scene.frame_current)
 
 
 def _stays_in_plane(scene: Scene) -> bool:

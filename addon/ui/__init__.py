@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 
 from . import (
+    artists,
     base,
     camera,
     edit,
@@ -19,6 +20,7 @@ from . import (
     run,
     selecting,
     shape,
+    stories,
 )
 
 _CLASSES = (
@@ -30,17 +32,20 @@ _CLASSES = (
     *forms.CLASSES,
     *camera.CLASSES,
     *files.CLASSES,
+    *stories.CLASSES,
+    *artists.CLASSES,
     *panels.CLASSES,
 )
 _undo: list[Callable[[], Any]] = []
 
 
-def register(command: Callable[[list[str]], int]) -> None:
+def register(command: Callable[[list[str]], int], plan: stories.Planner | None = None) -> None:
     """Add the panel, its operators and the command to Blender."""
     # The pip package and the extension have the same operators; the later one takes over.
     if other := getattr(bpy.types, "RHOMBOT_PT_shape", None):
         other.unregister_copy()
     panels.ShapePanel.unregister_copy = staticmethod(unregister)  # type: ignore[attr-defined]
+    stories.planners[:] = filter(None, [plan])
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
         _undo.append(partial(bpy.utils.unregister_class, cls))

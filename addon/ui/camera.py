@@ -11,6 +11,7 @@ from ...core.settings import OPTIONS
 from .. import workflow
 from ..building import surroundings
 from ..building.legacy import adopt_version_1
+from ..building.root import step_holder
 from ..scene import finish, updating
 from ..stored import store
 from ..stored.timelines import shown_timeline
@@ -83,7 +84,7 @@ class FitStep(Base, bpy.types.Operator):
     """Frame the step shown, as a still of it is framed"""
 
     bl_idname = "rhombot.fit_step"
-    bl_label = "Fit This Step"
+    bl_label = "Aim Camera at This Step"
     needs = "run"
     __annotations__ = {"fitted": BoolProperty(default=True, options={"HIDDEN", "SKIP_SAVE"})}
 
@@ -95,16 +96,18 @@ class FitStep(Base, bpy.types.Operator):
         adopt_version_1(context.scene)
         if self.fitted and context.scene.camera and not surroundings.has_own_camera(context.scene):
             raise InputError("the camera is yours now, so Rhombot does not move it")
+        if step_holder(context.scene):
+            raise InputError("this needs the clock of frames; with Step, use a camera of your own")
         stop_playing(context)
         workflow.fit_step(context.scene, self.fitted)
         look_through_camera(context)
 
 
 class FrameEverything(Base, bpy.types.Operator):
-    """See the run, its frozen copies and your own objects through a camera of your own"""
+    """See the whole run, its frozen copies and your own objects through a camera of your own"""
 
     bl_idname = "rhombot.frame_everything"
-    bl_label = "Frame Everything"
+    bl_label = "Frame Everything, New Camera"
     needs = "shape"
 
     def run(self, context: Context) -> None:
@@ -118,7 +121,7 @@ class LookThrough(Base, bpy.types.Operator):
     """Show in the viewport what the picture will"""
 
     bl_idname = "rhombot.look_through"
-    bl_label = "Preview"
+    bl_label = "Look Through Camera"
     needs = "shape"
     bl_options = {"REGISTER"}
 
@@ -132,7 +135,7 @@ class FrameView(Base, bpy.types.Operator):
     """Turn and zoom the viewport to show the whole run"""
 
     bl_idname = "rhombot.frame_view"
-    bl_label = "Frame View"
+    bl_label = "Centre the Viewport"
     needs = "shape"
     bl_options = {"REGISTER"}
 

@@ -15,9 +15,11 @@ from ..blocks import owned
 from ..blocks.parts import Parts, find
 from ..building import surroundings
 from ..building.overlay_objects import update_overlay
+from ..building.root import update_root
 from ..building.shading_mode import is_too_slow, put_values, show_look
 from ..stored import store
 from ..stored.timelines import shown_timeline
+from ..story import is_story
 from .base import Task
 from .viewport import space_of
 
@@ -30,7 +32,7 @@ _seen_through: dict[int, object] = {}
 def follow_scene(screen: Screen, scene: Scene) -> None:
     """A viewport belongs to no scene, so it is changed on entering ours and put back on leaving."""
     kind = None
-    if store.has_shape(scene):
+    if store.has_shape(scene) or is_story(scene):
         kind = [bool(owned.objects(scene, "instances")), is_too_slow(scene)]
     earlier_kind, before = json.loads(screen.get(_BEFORE, "[null, []]"))
     if kind == earlier_kind:
@@ -46,7 +48,7 @@ def follow_scene(screen: Screen, scene: Scene) -> None:
 def follow_camera(scene: Scene) -> None:
     """Put the caption before the user's camera, as that is now."""
     camera = scene.camera
-    if not (camera and camera.type == "CAMERA" and find(scene, "Overlay")):
+    if is_story(scene) or not (camera and camera.type == "CAMERA" and find(scene, "Overlay")):
         return
     size = scene.render.resolution_x, scene.render.resolution_y
     is_ours = camera == find(scene, surroundings.CAMERA)
@@ -56,6 +58,7 @@ def follow_camera(scene: Scene) -> None:
     _seen_through[scene.session_uid] = camera.session_uid, size, lens
     if not is_ours or find(scene, "Overlay").parent != camera:
         parts = Parts(scene)
+        update_root(parts, shown_timeline(scene))
         update_overlay(parts, shown_timeline(scene).picture)
         parts.save()
 

@@ -33,7 +33,8 @@ def _latest_shape(context: Context) -> Configuration:
 
 def _show(context: Context, shape: Configuration, item: Object, algorithm: str) -> None:
     """In a new scene, if the object would hide the run in this one."""
-    is_in_the_way = item.name in context.scene.objects
+    origin = inputs_of(context.scene).origin
+    is_in_the_way = any(each and each.name in context.scene.objects for each in (item, origin))
     in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, item.name), is_in_the_way)
     inputs_of(context.scene).algorithm = algorithm
 
@@ -51,9 +52,14 @@ class BuildInto(Simulating, bpy.types.Operator):
         return super().missing(context)
 
     def work(self, context: Context) -> Work:
-        item = _target(context)
-        shape = _latest_shape(context)
+        origin = inputs_of(context.scene).origin
+        item = (origin and inputs_of(context.scene).target) or _target(context)
         yield "Filling the object", -1.0
+        shape = (
+            fill_exactly(origin, inputs_of(context.scene).morph_tiles)
+            if origin
+            else _latest_shape(context)
+        )
         _show(context, aimed_at(shape, fill_exactly(item, len(shape)), BUILD), item, BUILD.name)
         inputs_of(context.scene).target = item
         yield from self.simulate(context, BUILD.name, tell_of_move=False)

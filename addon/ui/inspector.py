@@ -7,9 +7,10 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
+from ...core.automata.reasons import in_words
 from ...core.lattice import DIRECTIONS, DOWN, HERE, PLANE, UP, Node, neighbours
-from ...core.runs.explaining import Explanation
-from ...core.runs.naming import type_names_of
+from ...core.runs.explaining import Explanation, action_named
+from ...core.runs.naming import sentences_of, type_names_of
 from ...core.runs.summary import event_steps, summarise
 from ...core.runs.trace import Trace
 from ...core.shapes.kinds import HELD
@@ -23,6 +24,14 @@ _summary = lru_cache(maxsize=2)(summarise)
 #: A built-in algorithm's states take a second run to work out, which must not stall the window.
 _STATES_AT_ONCE = 2_000_000
 _TEAM_STATES_AT_ONCE = 50_000
+_DOINGS = {
+    "place": "places its tile",
+    "pickup": "picks up the tile",
+    "drop": "drops a pebble",
+    "take": "takes the pebble",
+    "wait": "waits",
+    "terminate": "stops",
+}
 
 
 class InspectPanel(WithRun, bpy.types.Panel):
@@ -118,6 +127,18 @@ def places_read(trace: Trace, step: int, agent: int) -> set[str]:
     return {each.place for each in found.read} if found and is_look else set()
 
 
+def why_lines(trace: Trace, found: Explanation) -> list[str]:
+    """In plain words first, then the rules by their names, and then the states."""
+    who = "The agent" if found.agent is None else f"Agent {found.agent}"
+    action = action_named(found.action) if found.action else None
+    did = f"moves {action}" if action in DIRECTIONS else _DOINGS.get(str(action), f"does {action}")
+    seeing = f", as it sees {in_words(found.read)}" if found.read else ""
+    lines = [f"{who} {did}{seeing}.", sentences_of(trace).get(found.phase, "")]
+    rows = sorted(found.rows(), key=lambda row: row[0] not in ("rule", ""))
+    lines += [f"{heading.title()}: {text}" if heading else text for heading, text in rows]
+    return list(filter(None, lines))
+
+
 class WhyPanel(Closed, bpy.types.Panel):
     """The rules behind the inspected agent's latest step."""
 
@@ -130,8 +151,7 @@ class WhyPanel(Closed, bpy.types.Panel):
         trace = store.trace(scene)
         step = trace.last_step_of(team.inspected_agent(scene), workflow.current_step(scene))
         found = explanation(trace, step)
-        rows = found.rows() if found else []
-        lines = [f"{heading.title()}: {text}" if heading else text for heading, text in rows]
+        lines = why_lines(trace, found) if found else []
         if not found:
             lines.append("Use rhombot explain for so long a run" if step else "The start")
         elif not found.clauses:

@@ -12,6 +12,7 @@ from ...core.shapes.kinds import BY_KEY, Kind
 from .. import workflow
 from ..blocks.parts import has_parts
 from ..stored import store
+from ..story import SCRIPT, is_story
 from ..tasks.forecast import forecast
 from . import team
 from .base import Task
@@ -20,6 +21,7 @@ from .files import OUTPUTS
 from .inspector import InspectPanel, SummaryPanel, ViewPanel, WhyPanel
 from .selecting import GROUPS
 from .settings_panels import (
+    ArtistPanel,
     CameraPanel,
     InsidePanel,
     LookPanel,
@@ -30,7 +32,7 @@ from .settings_panels import (
     WorkPanel,
 )
 from .viewport import inputs_of
-from .widgets import Closed, Section, WithShape, big, field, note, pair, progress
+from .widgets import Closed, Section, WithShape, big, field, note, pair, progress, task_button
 
 _USUAL_OUTPUTS = ["png", "mp4", "html", "svg", "tex", "blend"]
 
@@ -118,9 +120,40 @@ class EditPanel(Closed, bpy.types.Panel):
         column.prop(inputs_of(context.scene), "across")
         column.prop(inputs_of(context.scene), "connect")
         column.operator("rhombot.fill")
+
+
+class MorphPanel(Closed, bpy.types.Panel):
+    """Turning one object into another."""
+
+    bl_idname = "RHOMBOT_PT_morph"
+    bl_label = "Morph"
+    bl_parent_id = "RHOMBOT_PT_shape"
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        inputs = inputs_of(context.scene)
         column = layout.column(align=True)
-        column.label(text="Build, if nothing is selected:")
-        column.prop(inputs_of(context.scene), "target", text="")
+        field(column, inputs, "origin")
+        field(column, inputs, "target")
+        if inputs.origin:
+            column.prop(inputs, "morph_tiles")
+        layout.operator("rhombot.build_into", text="Morph", icon="MOD_BUILD")
+
+
+class StoryPanel(Section, bpy.types.Panel):
+    """Opening a script as a film."""
+
+    bl_idname = "RHOMBOT_PT_story"
+    bl_label = "Story"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        layout.operator("rhombot.open_story", icon="SEQUENCE")
+        script = context.scene.get(SCRIPT)
+        if isinstance(script, str):
+            again = layout.operator("rhombot.open_story", text="Reload", icon="FILE_REFRESH")
+            again.filepath = script
+        if is_story(context.scene):
+            note(layout, context, "Blender renders this scene: Render > Render Animation.")
 
 
 def _draw_team(layout: UILayout, context: Context) -> None:
@@ -187,8 +220,7 @@ class RunPanel(Section, bpy.types.Panel):
         if store.has_shape(context.scene):
             _draw_team(layout, context)
             _draw_refusal(layout, context)
-        big(layout).operator("rhombot.simulate", icon="PLAY")
-        progress(layout)
+        task_button(layout, "rhombot.simulate", "PLAY")
         if not store.has_run(context.scene):
             return
         trace = store.trace(context.scene)
@@ -261,10 +293,8 @@ class OutputPanel(WithShape, bpy.types.Panel):
     bl_label = "Export"
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        _export_buttons(big(layout), _USUAL_OUTPUTS)
+        _export_buttons(layout, _USUAL_OUTPUTS)
         progress(layout)
-        if has_parts(context.scene) and not Task.active:
-            note(layout, context, forecast(context.scene))
 
 
 class FormatsPanel(SettingsPanel, bpy.types.Panel):
@@ -277,14 +307,16 @@ class FormatsPanel(SettingsPanel, bpy.types.Panel):
 
     def fill(self, layout: UILayout, context: Context) -> None:
         _export_buttons(layout, [kind for kind in OUTPUTS if kind not in _USUAL_OUTPUTS])
+        if has_parts(context.scene) and not Task.active:
+            note(layout, context, forecast(context.scene))
         super().fill(layout, context)
 
 
 CLASSES = (
-    *(ShapePanel, MarksPanel, EditPanel),
+    *(ShapePanel, MarksPanel, EditPanel, MorphPanel),
     *(RunPanel, TracePanel),
+    *(OutputPanel, FormatsPanel),
     *(InspectPanel, WhyPanel, ViewPanel, SummaryPanel),
     *(LookPanel, WorkPanel, InsidePanel, PointingPanel, StylePanel),
-    *(TimingPanel, CameraPanel, TouchUpPanel),
-    *(OutputPanel, FormatsPanel),
+    *(TimingPanel, CameraPanel, TouchUpPanel, ArtistPanel, StoryPanel),
 )

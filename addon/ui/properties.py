@@ -29,6 +29,8 @@ from ...core.lattice import MOST_TYPES
 from ...core.picture.text.typesetter import require_text
 from ...core.settings import FILES, OPTIONS, Option
 from .. import workflow
+from ..blocks import owned
+from ..building.chosen import ATTRIBUTES
 from ..stored import store
 from ..tasks.showing import show_empty_handed
 from . import team
@@ -39,6 +41,21 @@ from .viewport import show_all_frames, stop_playing
 _LIVE_TILES = 300
 TILES_ACROSS = 12
 _ACCESSORS: list[Any] = []
+#: Those that have a unit, or that are not just the setting's name.
+_NAMES = {
+    "duration": "Duration (s)",
+    "hold": "Hold (s)",
+    "frames_per_step": "Frames per Step",
+    "fps": "Frames per Second",
+    "azimuth": "Azimuth (°)",
+    "elevation": "Elevation (°)",
+    "zoom": "Zoom (×)",
+    "explode": "Explode (layers)",
+    "trail": "Trail (steps)",
+    "size": "Size (px)",
+    "samples": "Samples per Pixel",
+    "width_mm": "Width (mm)",
+}
 
 
 def items(descriptions: Any) -> list[tuple[str, str, str]]:
@@ -94,6 +111,16 @@ def _attempt(scene: Scene, action: Callable[[], object]) -> None:
 
 def _scene(group: PropertyGroup) -> Scene:
     return cast(Scene, group.id_data)
+
+
+def _choose_for_tiles(inputs: Any) -> None:
+    scene, template = _scene(inputs), inputs.template
+    if template and (template.type != "MESH" or owned.role(template.data)):
+        inputs.template = None  # This comes here again.
+        store.put(scene, problem="the template must be a mesh object of your own")
+    else:
+        mesh = template and template.data
+        _attempt(scene, lambda: workflow.choose_for_tiles(scene, inputs.material, mesh))
 
 
 def _get_step(self: PropertyGroup) -> int:
@@ -184,9 +211,35 @@ class Inputs(bpy.types.PropertyGroup):
             max=MOST_TYPES - 1,
         ),
         "target": PointerProperty(
-            name="Target",
+            name="To",
             description="The mesh or text to build, from any scene, unless one is selected",
             type=bpy.types.Object,
+        ),
+        "origin": PointerProperty(
+            name="From",
+            description="The mesh or text to melt, from any scene; if none, the scene's shape",
+            type=bpy.types.Object,
+        ),
+        "morph_tiles": IntProperty(
+            name="Tiles",
+            description="How many the object to melt is filled with",
+            default=400,
+            min=1,
+            max=MAX_TILES,
+            soft_max=5000,
+        ),
+        "material": PointerProperty(
+            name="Material",
+            description="For all tiles. An Attribute node of the type Instancer reads tint, "
+            + ", ".join(ATTRIBUTES),
+            type=bpy.types.Material,
+            update=weak_update(_choose_for_tiles, _ACCESSORS),
+        ),
+        "template": PointerProperty(
+            name="Template",
+            description="An object whose mesh all tiles take; neighbours are one unit apart",
+            type=bpy.types.Object,
+            update=weak_update(_choose_for_tiles, _ACCESSORS),
         ),
         "paint": FloatVectorProperty(
             name="Paint",
@@ -320,11 +373,7 @@ def _property(option: Option) -> Any:
             _attempt(_scene(self), lambda: _change(_scene(self), option.name, value))
 
     about = {
-        "name": option.name.replace("_", " ")
-        .title()
-        .replace("Per", "per")
-        .replace("Fps", "FPS")
-        .replace("Mm", "(mm)"),
+        "name": _NAMES.get(option.name) or option.name.replace("_", " ").title(),
         "description": option.help,
         "default": option.kind(option.default),
         **weakly(get, put, _ACCESSORS),

@@ -9,10 +9,12 @@ from ..blocks.nodes import dial_of
 from ..blocks.parts import find, has_parts
 from ..building import surroundings
 from ..building.ramp import EDITED, RAMP
+from ..building.root import STEP, step_holder
 from ..building.shading_mode import is_too_slow
 from ..stored import store
 from ..tasks.showing import awaits_settings
-from .widgets import WithShape, big, draw_problem, field, note, progress
+from .viewport import inputs_of
+from .widgets import WithShape, draw_problem, field, note, task_button
 
 
 class SettingsPanel(WithShape):
@@ -29,8 +31,7 @@ class SettingsPanel(WithShape):
         for name in self.settings():
             field(column, context.scene.path_resolve("rhombot_settings"), name)
         if awaits_settings(context.scene):
-            big(layout).operator("rhombot.apply", icon="FILE_REFRESH")
-            progress(layout)
+            task_button(layout, "rhombot.apply", "FILE_REFRESH")
 
     @classmethod
     def settings(cls) -> list[str]:
@@ -127,13 +128,13 @@ class CameraPanel(SettingsPanel, bpy.types.Panel):
         column.operator("rhombot.camera_from_view", icon="VIEW_CAMERA")
         looked_at = store.inspection(scene)
         if looked_at and looked_at.fitted:
-            column.operator("rhombot.fit_step", text="Fit the Whole Run").fitted = False
+            column.operator("rhombot.fit_step", text="Aim Camera at the Whole Run").fitted = False
         else:
             column.operator("rhombot.fit_step")
         column.operator("rhombot.frame_everything")
-        row = column.row(align=True)
-        row.operator("rhombot.frame_view")
-        row.operator("rhombot.look_through")
+        column = layout.column(align=True)
+        column.operator("rhombot.frame_view")
+        column.operator("rhombot.look_through")
         settings = store.settings(scene)
         if settings.is_automatic("azimuth") and settings.is_automatic("elevation"):
             note(layout, context, "Rhombot chooses the direction until you set an angle.")
@@ -143,3 +144,25 @@ class CameraPanel(SettingsPanel, bpy.types.Panel):
             note(layout, context, "The camera is yours, so Rhombot does not move it.")
             layout.operator("rhombot.reset_camera")
         super().fill(layout, context)
+
+
+class ArtistPanel(SettingsPanel, bpy.types.Panel):
+    """For those who finish a picture in Blender themselves."""
+
+    bl_idname = "RHOMBOT_PT_artist"
+    bl_label = "Take Over"
+    groups = ("scene",)
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        column = layout.column(align=True)
+        column.operator("rhombot.select_run", icon="EMPTY_AXIS")
+        column.operator("rhombot.focus_on_agent", icon="CAMERA_DATA")
+        column = layout.column(align=True)
+        for name in ("material", "template"):
+            row = column.row(align=True)
+            field(row, inputs_of(context.scene), name)
+            row.operator(f"rhombot.new_{name}", text="", icon="ADD")
+        super().fill(layout, context)
+        if root := step_holder(context.scene):
+            layout.prop(root, f'["{STEP}"]', text=STEP)
+            note(layout, context, "Point at it and press I for a key. Its keys are the Run's.")

@@ -2,6 +2,7 @@
 
 import textwrap
 import time
+from typing import Any
 
 from bpy.types import Context, PropertyGroup, UILayout
 
@@ -61,7 +62,7 @@ def pair(layout: UILayout, name: str, value: object) -> None:
 def field(layout: UILayout, owner: PropertyGroup, name: str) -> None:
     """Numbers carry their name inside; other fields have it at their left."""
     about = owner.bl_rna.properties[name]
-    if about.type in ("ENUM", "STRING"):
+    if about.type in ("ENUM", "STRING", "POINTER"):
         row = layout.split(factor=0.42, align=True)
         row.label(text=about.name)
         row.prop(owner, name, text="", placeholder=_EXAMPLES.get(name, ""))
@@ -131,6 +132,17 @@ def big(layout: UILayout) -> UILayout:
     row = layout.row()
     row.scale_y = 1.4
     return row
+
+
+def task_button(layout: UILayout, operator: str, icon: Any) -> None:
+    """While a task runs, its progress takes the button's place.
+
+    A button that is greyed under the pointer would stay so until the pointer leaves it.
+    """
+    if Task.active:
+        progress(big(layout))
+    else:
+        big(layout).operator(operator, icon=icon)
 
 
 def draw_problem(layout: UILayout, context: Context) -> None:

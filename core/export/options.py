@@ -106,6 +106,8 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
         note("this vector figure fills its width", "zoom")
         if suffix != ".png":
             note("this vector figure fills its width", "size")
+    if kind != "blend":
+        note("it is for a .blend", "clock", "geometry")
     if kind in ("vector", "model"):
         note(f"nothing is rendered for {suffix}", "samples", "tiles")
     if kind == "model":

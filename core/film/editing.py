@@ -112,16 +112,23 @@ def plan(
         for index, slide in enumerate(slides):
             lead = bool(index) and not slide.loops
             _put_sound(planner, reel.sound(index), slide.first, slide.end, lead)
-    elif path.suffix.lower() in (".mp4", ".webm"):
+    elif path.suffix.lower() in (".mp4", ".webm", ".blend"):
         _put_sound(planner, reel.sound(0), first, end, 0)
     if kind == "deck":
         views = live_views(reel, [(at, name) for at, _, name in parts if first <= at < end])
         reel.views.write_text(json.dumps(views), "utf-8")
 
     settings = planner.settings
-    ground = look_of(settings).ground
     contents = Contents(
-        shown, settings.pixels, settings.fps, ground, settings.transparent, recipe, slides, sheet
+        excerpts=shown,
+        size=settings.pixels,
+        fps=settings.fps,
+        ground=look_of(settings).ground,
+        is_transparent=settings.transparent,
+        recipe=recipe,
+        marks={name: planner.frame(time) for name, time in script.marks.items()},
+        slides=slides,
+        sheet=sheet,
     )
     reel.put_contents(contents)
     return contents

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,9 +47,22 @@ class Contents(NamedTuple):
     ground: Colour
     is_transparent: bool
     recipe: JsonObject
+    #: The frame of each mark, counted as the slides' are.
+    marks: dict[str, int]
     slides: list[Slide]
     #: For a contact sheet: its image, and the corner in it of each excerpt's frame.
     sheet: tuple[str, list[tuple[int, int]]] | None = None
+
+    def parts(self) -> Iterator[tuple[int, Excerpt]]:
+        """Each part once, with the frame of the output at which it begins."""
+        whole: list[Excerpt] = []
+        for each in self.excerpts:
+            if whole and each.first:
+                whole[-1] = whole[-1]._replace(end=each.end)
+            else:
+                whole.append(each)
+        starts = accumulate((each.end - each.first for each in whole), initial=0)
+        return zip(starts, whole, strict=False)
 
     def clips(self) -> Iterator[list[Excerpt]]:
         """Each slide's. They begin with the frame that was held before, unless it loops."""

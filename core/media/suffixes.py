@@ -57,10 +57,10 @@ def story_kind(path: Path) -> str:
         return "clips"
     if suffix in STORY_KINDS:
         return STORY_KINDS[suffix]
-    if KINDS.get(suffix) not in ("still", "video"):
+    if KINDS.get(suffix) not in ("still", "video", "blend"):
         raise InputError(
-            f"{path}: a story is written as .mp4, .webm, .gif, frame-####.png, .png, .srt or .vtt; "
-            "or as a talk, in .html, .pptx, .pdf or clips/##.mp4"
+            f"{path}: a story is written as .mp4, .webm, .gif, frame-####.png, .png, .srt, .vtt "
+            "or .blend; or as a talk, in .html, .pptx, .pdf or clips/##.mp4"
         )
     return kind_of(path)
 

@@ -39,7 +39,7 @@ _OF_THE_FILM = ("size", "fps", "transparent")
 #: A story's calls take their place.
 UNUSED = (
     *("duration", "frames_per_step", "hold", "from_step", "to_step", "titles"),
-    *(name for name, option in OPTIONS.items() if option.group in ("still", "vector")),
+    *(name for name, option in OPTIONS.items() if option.group in ("still", "vector", "scene")),
 )
 #: The picture before a change of these has another camera, so it fades out as at a cut.
 _CUTTING = ("view", "projection", "camera")

@@ -190,7 +190,11 @@ class Timeline:
         for done, part in enumerate(parts):
             yield 0.3 * done / len(parts)
             getattr(self, part)
-        if self.picture.depth and type(self) is Timeline and "shading" not in vars(self):
+        if (
+            self.picture.depth
+            and type(self).shading is Timeline.shading
+            and "shading" not in vars(self)
+        ):
             self.shading = yield from within(self._shading(), 0.3, 1.0)
 
     @cached_property

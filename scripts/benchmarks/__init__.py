@@ -14,6 +14,7 @@ from typing import Any
 
 from ...core.ground.errors import RhombotError
 
+VERSION_3 = "588a11b"
 _RELEASED = "2025115"
 #: Rows of a table: what was measured, and the result.
 Results = Iterator[tuple[str, str]]

@@ -11,7 +11,7 @@ import numpy as np
 from ... import core
 from ...core.ground.errors import warnings_to
 from ..jobs.job import Job, Source, run_job
-from . import Results, peak_megabytes, rendering, timed
+from . import VERSION_3, Results, peak_megabytes, python, released, rendering, timed
 
 
 def keys() -> Results:
@@ -75,6 +75,33 @@ def steps() -> Results:
         yield f"{n:,} tiles", f"{jump:.2f} s, building {building:.1f} s: {building / jump:.0f}×"
 
 
+_STEPPING = """
+import os, time, numpy as np
+from rhombot import core
+from rhombot.addon import scene, workflow
+trace = core.simulate(core.generate("blob", 20_000, 1))
+built = scene.empty_file()
+scene.show_run(built, trace, core.Settings())
+took = []
+for step in np.linspace(len(trace) // 5, len(trace) - 999, 9).astype(int).tolist():
+    start = time.perf_counter()
+    workflow.go_to_step(built, step)
+    took.append(time.perf_counter() - start)
+print(np.median(took), flush=True)
+os._exit(0)
+"""
+
+
+def large_step() -> Results:
+    """Going to a step of 20,000 tiles, beside version 0.3.0."""
+    with released(VERSION_3) as before:
+        ours, theirs = (
+            float(python("-P", "-c", _STEPPING, environment=each)[1].split()[-1])
+            for each in (None, before)
+        )
+    yield "20,000 tiles", f"{ours:.2f} s, before {theirs:.2f} s: {ours / theirs:.2f}"
+
+
 def memory() -> Results:
     """In one process, which is harder than a batch: that starts a fresh one every 20 jobs."""
     peaks = []
@@ -92,4 +119,4 @@ def memory() -> Results:
     )
 
 
-BENCHMARKS = (keys, instances, objects, steps, memory)
+BENCHMARKS = (keys, instances, objects, steps, large_step, memory)

@@ -7,10 +7,9 @@ import tempfile
 from pathlib import Path
 
 from ..jobs.stories import load_story
-from . import Results, python, released, timed
+from . import VERSION_3, Results, python, released, timed
 
 _EXAMPLE = Path(__file__).parents[2] / "examples" / "story.py"
-_VERSION_3 = "588a11b"
 #: Any number of shots, which play and turn in turn. The fourth says `line`.
 _SHOTS = """import rhombot
 run = rhombot.simulate(rhombot.generate("blob", 60, seed=1))
@@ -130,7 +129,7 @@ def story_memory() -> Results:
 def orbit() -> Results:
     """Ten seconds around 300 tiles, beside version 0.3.0. The best of three, in turns."""
     words = ("-m", "rhombot", "render", "blob:300:1", "--duration=10", "--camera=orbit", "-o")
-    with tempfile.TemporaryDirectory() as folder, released(_VERSION_3) as before:
+    with tempfile.TemporaryDirectory() as folder, released(VERSION_3) as before:
         took = [
             python(*words, Path(folder, "a.mp4"), environment=each)[0]
             for each in (None, before) * 3

@@ -40,8 +40,8 @@ class Story(LiveScript):
         """Write the film or the talk. After a change, only the calls that changed are drawn again.
 
         Args:
-            path: A .mp4, .webm, .gif, frame-####.png, .srt or .vtt. A .png is a still `at` some
-                time, or else a contact sheet. A talk is .html, .pptx, .pdf or clips/##.mp4.
+            path: A .mp4, .webm, .gif, frame-####.png, .srt, .vtt or .blend. A .png is a still `at`
+                some time, or else a contact sheet. A talk is .html, .pptx, .pdf or clips/##.mp4.
             draft: At half the size and 15 frames a second.
             only: A mark, for all from there to the next.
             at: Seconds, or a mark.

@@ -161,6 +161,10 @@ def draw_story(
     from ...addon.frame_sources import StoryShots
 
     path = Path(job.output)
+    if story_kind(path) == "blend":
+        with writing(path), claimed(check_writable(path)):
+            _save_blend(Reel(folder), path, report)
+        return
     with (
         writing(path),
         claimed(check_writable(path)) as scratch,
@@ -171,6 +175,23 @@ def draw_story(
     ):
         for done, total in progress:
             report(done, total)
+
+
+def _save_blend(reel: Reel, path: Path, report: Report) -> None:
+    from ...addon import output, scene, story
+    from ...addon.building.surroundings import look_through_camera
+
+    film = scene.empty_file()
+    for share in story.showing_story(film, reel):
+        report(share, 1)
+    look_through_camera()
+    output.save_blend(film, path, reel.contents().recipe)
+
+
+def plan_for_scene(script: str, folder: Path) -> None:
+    """Run a script, and fill a folder with the reel for its scene."""
+    path = Path("story.blend")
+    editing.plan(load_story(script), {}, editing.Cut(), path, {}, Reel(folder))
 
 
 def finish_story(job: Job, folder: Path) -> None:

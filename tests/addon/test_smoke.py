@@ -114,6 +114,13 @@ def test_every_operator(addon, tmp_path, monkeypatch):
         assert_plays(name)
         assert read_recipe(name)["drawn_by"] == way
 
+    for name in ("select_run", "focus_on_agent", "new_material", "new_template"):
+        press(name)
+    Path("story.py").write_text('import rhombot\nstory = rhombot.Story()\nstory.card("A")', "utf-8")
+    ours = bpy.context.scene
+    press("open_story", filepath="story.py", allow_code=True)
+    bpy.context.window_manager.windows[0].scene = ours
+
     press("start_from_end")
     press("new_scene")
     bpy.context.scene.rhombot.target = bpy.data.objects["Cube"]

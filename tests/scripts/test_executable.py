@@ -181,3 +181,21 @@ def test_a_newcomers_path_through_the_window(blender, extension_zip, tmp_path):
     found = json.loads((tmp_path / "report").read_bytes())
     assert found == {"algorithm": "build", "files": True, "stopped": True}
     assert "Traceback" not in done.stdout + done.stderr
+
+
+@needs("xvfb-run")
+def test_an_artist_in_the_window(blender, extension_zip, tmp_path):
+    for name in ("in_window.py", "in_window_artist.py"):
+        script = shutil.copy(Path(__file__).with_name(name), tmp_path)
+    screen = ["xvfb-run", "-a", "-s", "-screen 0 1280x900x24"]
+    window = ["--enable-event-simulate", "-p", 0, 0, 1280, 900]
+    done = blender(*window, "-P", script, "--", extension_zip, tmp_path / "report", before=screen)
+    found = json.loads((tmp_path / "report").read_bytes())
+    assert found == {
+        "pressed again": True,
+        "step": [33, 33],
+        "ESC": False,
+        "RET": True,
+        "frames": 40,
+    }
+    assert "Traceback" not in done.stdout + done.stderr

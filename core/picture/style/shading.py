@@ -1,6 +1,7 @@
 """Which faces of a picture's tiles are exposed and how dark: in one frame, or as a table of all."""
 
 from collections.abc import Generator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,16 @@ from .depth import DARKEST, Sky
 #: In the table a shade is a level up to this one. The next stands for a covered face.
 LEVELS = 30
 COVERED = LEVELS + 1
+_MOST_WORDS = 1 << 23
+
+
+def _distinct(nodes: Array) -> tuple[Array, Array]:
+    """As `np.unique` of rows with its inverse, which is many times slower."""
+    order = np.lexsort(nodes.T[::-1])
+    is_new = np.append(True, np.diff(nodes[order], axis=0).any(axis=1))[: len(nodes)]
+    places = np.empty(len(nodes), dtype=int)
+    places[order] = is_new.cumsum() - 1
+    return nodes[order[is_new]], places
 
 
 class Exposure:
@@ -21,7 +32,7 @@ class Exposure:
     def __init__(self, nodes: Array, used: Array, tiles: Spans, is_apart: bool) -> None:
         self._tiles = tiles
         self._is_apart = is_apart
-        self._nodes, places = np.unique(nodes[used], axis=0, return_inverse=True)
+        self._nodes, places = _distinct(nodes[used])
         self._places = np.zeros(len(nodes), dtype=int)
         self._places[used] = places.ravel()
         self._neighbours = adjacency(self._nodes)
@@ -31,6 +42,12 @@ class Exposure:
         self._frame = -1
         # The extra entry absorbs the -1 of a missing neighbour.
         self._is_solid = np.zeros(len(self._nodes) + 1, dtype=bool)
+
+    def among(self, tiles: Spans) -> "Exposure":
+        """For other tiles at the same nodes."""
+        other = copy(self)
+        other._tiles, other._frame, other._is_solid = tiles, -1, self._is_solid.copy()
+        return other
 
     def _solid(self, frame: int) -> Array:
         if frame != self._frame:
@@ -42,6 +59,28 @@ class Exposure:
     def exposed(self, frame: int, stays: Array) -> Array:
         """For each stay and face, whether no solid neighbour covers it."""
         return ~self._solid(frame)[self._neighbours[self._places[stays]]]
+
+    def covered(self, frames: Array, stays: Array) -> Array:
+        """For each stay in its own frame, and each face, whether a solid neighbour covers it."""
+        # One bit for each node and frame. A span flips it on and off again.
+        words = int(self._tiles.last.max(initial=0) + 1) // 64 + 1
+        words = max(words, int(frames.max(initial=0)) // 64 + 1)
+        neighbours = self._neighbours[self._places[stays]]
+        if words * len(self._nodes) > _MOST_WORDS:
+            found = np.zeros(neighbours.shape, dtype=bool)
+            for frame in np.unique(frames).tolist():
+                found[frames == frame] = self._solid(frame)[neighbours[frames == frame]]
+            return found
+        ends = np.concatenate([self._tiles.first, self._tiles.last + 1])
+        places = np.tile(self._places[self._tiles.stay], 2)
+        bits = np.zeros((len(self._nodes) + 1, words), np.uint64)
+        np.bitwise_xor.at(
+            bits, (places, ends // 64), ~np.uint64(0) << (ends % 64).astype(np.uint64)
+        )
+        for word in range(1, words):
+            bits[:, word] ^= np.uint64(0) - (bits[:, word - 1] >> np.uint64(63))
+        own = bits[neighbours, frames[:, None] // 64] >> (frames[:, None] % 64).astype(np.uint64)
+        return (own & np.uint64(1)).astype(bool)
 
     def shades(self, frame: int, stays: Array) -> Array:
         """For each stay and face, how far it goes towards the look's shade."""
