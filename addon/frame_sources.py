@@ -153,7 +153,7 @@ class SceneFrames:
             return
         with (
             inspecting(scene, looked_at),
-            films.rendered(scene, [scene.frame_current], True, scratch, self._aside) as film,
+            films.rendered(scene, [scene.frame_float], True, scratch, self._aside) as film,
         ):
             yield film
 

@@ -62,7 +62,7 @@ def save_still(
     with (
         writing(path),
         claimed(check_writable(path)) as scratch,
-        films.rendered(scene, frames or [scene.frame_current], True, scratch) as film,
+        films.rendered(scene, frames or [scene.frame_float], True, scratch) as film,
     ):
         for _ in write_still(film, Path(path), recipe, columns):
             pass

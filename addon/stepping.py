@@ -9,7 +9,7 @@ from bpy.types import Object, Scene
 from ..core.ground.errors import InputError
 from ..core.runs.summary import event_steps
 from . import compat
-from .blocks.keyframes import FIRST_FRAME
+from .blocks.keyframes import FIRST_FRAME, go_to_moment
 from .building.root import STEP, step_holder
 from .scene import finish, updating
 from .stored import store
@@ -50,7 +50,7 @@ def inspecting(scene: Scene, looked_at: Inspection | None) -> Iterator[None]:
         yield
     finally:
         inspect(scene, before)
-        scene.frame_set(scene.frame_current)
+        go_to_moment(scene)
 
 
 def go_to_step(scene: Scene, step: int | str) -> None:
@@ -87,7 +87,7 @@ def _set_step(scene: Scene, root: Object, step: int) -> None:
                     is_short = curve.evaluate(middle) < step
                     short, enough = (middle, enough) if is_short else (short, middle)
                 moment = frame if curve.evaluate(frame) == step else enough
-                scene.frame_set(int(moment), subframe=moment % 1)
+                go_to_moment(scene, moment)
                 break
     if abs(root[STEP] - step) > 0.01:
         root[STEP] = float(step)
@@ -106,7 +106,7 @@ def fit_step(scene: Scene, fitted: bool = True) -> None:
     looked_at = current_inspection(scene, fitted)
     is_needed = fitted or looked_at.step != store.paced_steps(scene)[looked_at.frame]
     inspect(scene, looked_at if is_needed else None)
-    scene.frame_set(scene.frame_current)
+    go_to_moment(scene)
 
 
 def jump(scene: Scene, kind: str, forward: bool = True) -> None:

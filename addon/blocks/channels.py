@@ -90,7 +90,7 @@ class Channels:
     def points(self, mesh: Mesh, positions: Array, **attributes: Array) -> None:
         # There may be tens of megabytes, for which a checksum is several times as quick.
         columns = (np.ascontiguousarray(each, "f4") for each in (positions, *attributes.values()))
-        asked = digest(*(zlib.crc32(each) for each in columns))
+        asked = digest(*(zlib.crc32(each.tobytes()) for each in columns))
         self._write(_POINTS, asked, lambda: set_points(mesh, positions, attributes), insist=True)
 
     def _write(

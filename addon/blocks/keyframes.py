@@ -1,5 +1,6 @@
 """Native keyframes, written in bulk."""
 
+import math
 from typing import Any, NamedTuple
 
 import bpy
@@ -109,6 +110,12 @@ def animate_eased(
                     place + gaps[at + 1] * way,
                 )
         curve.update()
+
+
+def go_to_moment(scene: bpy.types.Scene, frame: float | None = None) -> None:
+    """Evaluate the scene at a time that may lie between frames; by default, the present one."""
+    frame = scene.frame_float if frame is None else frame
+    scene.frame_set(math.floor(frame), subframe=frame % 1)
 
 
 def keyed_drivers(block: bpy.types.ID) -> list[bpy.types.FCurve]:

@@ -17,7 +17,7 @@ from ..blocks.meshes import new_mesh
 from ..blocks.owned import new_object
 from ..blocks.parts import CHOSEN_MATERIAL, CHOSEN_MESH, Parts
 from .markers import BULGE
-from .materials import rgba, simple_material
+from .materials import TINT, rgba, simple_material
 
 #: Other programs draw no outlines, so a gap tells the tiles apart.
 _SIZE = 0.96
@@ -32,6 +32,7 @@ def update_plain(parts: Parts, picture: Picture) -> Iterator[float]:
         item = _solid(parts, f"Plain tile {keys.tile}", small, keys.colour[-1], *chosen)
         scale = keys.scale[:, None].repeat(3, 1)
         tracks = {"location": keys.position, "scale": scale, "color": rgba(keys.colour)}
+        tracks[f'["{TINT}"]'] = tracks["color"][:, :3]  # For a material of the user's.
         with parts.channels(item) as channels:
             for name, values in tracks.items():
                 channels.key(item, name, values, picture.jumps[keys.frames], keys.frames)

@@ -60,7 +60,7 @@ def update_camera(parts: Parts, picture: Picture) -> None:
     with parts.channels(camera) as channels:
         channels.key(camera, "location", path.eye, holds=False)
         channels.key(camera, "rotation_euler", path.rotation, holds=False)
-    values = {
+    values: dict[str, Any] = {
         "type": "PERSP" if path.perspective else "ORTHO",
         "sensor_fit": "VERTICAL",
         "sensor_height": SENSOR,
@@ -71,6 +71,10 @@ def update_camera(parts: Parts, picture: Picture) -> None:
         "clip_end": path.clipping[1],
     }
     with parts.channels(lens, camera) as channels:
+        lengths = SENSOR / 2 * path.distance / path.half_height
+        if path.perspective and not np.allclose(lengths, values["lens"], 1e-4):  # A story zooms.
+            del values["lens"]
+            channels.key(lens, "lens", lengths, holds=False)
         for name, value in values.items():
             channels.put(lens, name, value)
         channels.key(lens, "ortho_scale", 2 * path.half_height, holds=False)

@@ -87,7 +87,7 @@ def drawn(
 @contextmanager
 def rendered(
     scene: bpy.types.Scene,
-    frames: Sequence[int],
+    frames: Sequence[float],
     still: bool,
     scratch: Path,
     aside: Aside = unheard,

@@ -16,6 +16,7 @@ from ...core.ground.files import raise_if_no_room
 from ...core.lattice import Array
 from .. import compat
 from ..blocks import owned
+from ..blocks.keyframes import go_to_moment
 from .paths import plain, writing_to
 from .quiet import handling
 from .quiet import quiet as quiet
@@ -90,7 +91,7 @@ class Renderer(ExitStack):
             borders = {
                 f"border_{end}_{a}": float(end == "max") for end in ("min", "max") for a in "xy"
             }
-            stack.callback(scene.frame_set, scene.frame_current)
+            stack.callback(go_to_moment, scene, scene.frame_float)
             stack.enter_context(_raw_images(scene.render.image_settings))
             stack.enter_context(
                 borrowed(
@@ -108,9 +109,9 @@ class Renderer(ExitStack):
             self.push(stack.pop_all())
         return self
 
-    def render(self, frame: int) -> Array:
+    def render(self, frame: float) -> Array:
         """The very same array comes back if the frame looks like the one before."""
-        self._scene.frame_set(frame)
+        go_to_moment(self._scene, frame)
         whole = [Region(0, 0, self._width, self._height)]
         regions = self._watch.regions() if self._watch else whole
         if regions:

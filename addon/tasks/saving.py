@@ -22,7 +22,7 @@ from ...core.media.suffixes import WITHOUT_BLENDER, kind_of
 from ...core.picture.camera.path import Camera, looks_down
 from ...core.runs.trace import Trace
 from ...core.settings import Settings
-from ..blocks.keyframes import FIRST_FRAME
+from ..blocks.keyframes import FIRST_FRAME, go_to_moment
 from ..frame_sources import SceneFrames
 from ..rendering import apart
 from ..rendering.films import Aside, unheard
@@ -52,7 +52,7 @@ def export(
         apply_settings(scene)
     # This brings back a camera that was deleted, and puts the caption before a new one.
     finish(updating(scene, shown_timeline(scene)))
-    scene.frame_set(scene.frame_current)
+    go_to_moment(scene)
     yield from _export(scene, path, camera, aside)
 
 

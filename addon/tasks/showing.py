@@ -19,7 +19,7 @@ from ...core.vocabulary import layers
 from .. import stepping
 from ..blocks import owned
 from ..blocks.channels import digest
-from ..blocks.keyframes import FIRST_FRAME
+from ..blocks.keyframes import FIRST_FRAME, go_to_moment
 from ..blocks.parts import Parts
 from ..building.chosen import exchange_chosen
 from ..building.legacy import adopt_version_1
@@ -136,7 +136,7 @@ def applying_settings(scene: Scene) -> Building:
         show_shape(scene, store.shape(scene), store.get(scene, "name"))
         return
     step = stepping.current_step(scene)
-    frame = scene.frame_current
+    frame = scene.frame_float
     steps = store.paced_steps(scene)
     looked_at = store.inspection(scene)
     is_fitted = looked_at is not None and looked_at.fitted
@@ -144,7 +144,7 @@ def applying_settings(scene: Scene) -> Building:
     yield from showing(scene, timeline)
     step = int(np.clip(step, timeline.steps[0], timeline.steps[-1]))
     if np.array_equal(steps, store.paced_steps(scene)):
-        scene.frame_set(frame)
+        go_to_moment(scene, frame)
     else:
         scene.frame_set(FIRST_FRAME + int(np.searchsorted(timeline.steps, step)))
     if stepping.current_step(scene) != step:
@@ -163,7 +163,7 @@ def choose_for_tiles(scene: Scene, material: Material | None, mesh: Mesh | None)
     exchange_chosen(scene, material, mesh)
     if store.has_shape(scene):
         finish(updating(scene, shown_timeline(scene)))
-        scene.frame_set(scene.frame_current)
+        go_to_moment(scene)
 
 
 def _stays_in_plane(scene: Scene) -> bool:

@@ -133,6 +133,16 @@ def test_step_drives_tiles_agent_and_caption_at_any_pace(scene, show, f12, tiles
     shows(22, 35)
 
 
+def test_a_still_shows_a_step_that_lies_between_frames(scene, show, f12, tmp_path):
+    show(clock="step", duration=0.2, hold=0, samples=8)
+    workflow.go_to_step(scene, int(RUN.shift_ends[3]))
+    assert scene.frame_subframe > 0
+    wanted = f12()
+    list(workflow.export(scene, tmp_path / "still.png"))
+    assert workflow.current_step(scene) == RUN.shift_ends[3]
+    assert differing(pixels(tmp_path / "still.png"), wanted) < 0.01
+
+
 def test_the_clock_can_be_changed_back_and_forth_and_keeps_the_users_keys(scene, show):
     root = show(clock="step")
     workflow.go_to_step(scene, 17)

@@ -158,8 +158,9 @@ def test_a_voice_is_heard_when_its_line_is_said(tmp_path, monkeypatch, suffix, b
     assert np.allclose([loud[0], loud[-1], len(heard) / 8000], [1, 1.5, 2], atol=0.05)
 
 
-def test_cycles_draws_the_frames_that_opengl_does(tmp_path, monkeypatch):
-    story = Story(size="96x54", fps=10, samples=4)
+@pytest.mark.parametrize("projection", ["perspective", slow("orthographic")])
+def test_cycles_draws_the_frames_that_opengl_does(tmp_path, monkeypatch, projection):
+    story = Story(size="96x54", fps=10, samples=4, projection=projection)
     story.show(RUN)
     with story.highlight("layer 0"):
         story.play(seconds=0.5)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import needs, pixels, run
+from helpers import needs, pixels, run, slow
 from matplotlib.figure import Figure
 
 from rhombot import InputError, Story, generate, simulate
@@ -111,7 +111,7 @@ def test_libreoffice_converts_it(talk, folder, tmp_path):
 
 
 @needs("pdftoppm", "pdfimages", "pdftotext")
-@pytest.mark.parametrize("view", ["3d", "flat"])
+@pytest.mark.parametrize("view", ["3d", slow("flat")])
 def test_a_page_of_the_pdf_is_the_frame_that_its_slide_holds(tmp_path, view):
     figure = Figure()
     figure.subplots().plot([0, 1], [0, 1], color="red", linewidth=9)
@@ -148,6 +148,7 @@ def test_without_stops_each_card_has_one_and_an_empty_slide_is_a_mistake(tmp_pat
         story.save(tmp_path / "a.pdf")
 
 
+@pytest.mark.slow
 def test_a_batch_makes_every_form_of_one_story_at_once(rhombot):
     lines = ["import rhombot", 'story = rhombot.Story(size="160x90")', 'story.card("A", seconds=1)']
     Path("story.py").write_text("\n".join(lines), "utf-8")

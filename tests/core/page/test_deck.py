@@ -8,6 +8,7 @@ import pytest
 from rhombot import Story, generate, simulate, to_world
 
 pytest.importorskip("bpy", reason="the bpy wheel is not installed")
+pytestmark = pytest.mark.slow
 
 RUN = simulate(generate("blob", 12, 1))
 PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}

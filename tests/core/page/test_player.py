@@ -434,6 +434,7 @@ def test_a_pinch_does_not_pan_and_two_fingers_do(visit):
     assert gesture(range(100, 160, 10), range(200, 260, 10))
 
 
+@pytest.mark.slow
 def test_a_panned_link_is_whole_on_a_phone_and_so_are_its_tips(visit):
     sender = visit(TRACE, window={"viewport": {"width": 1400, "height": 600}})
     sender.ask("player.pan(150, 0)")
@@ -446,6 +447,7 @@ def test_a_panned_link_is_whole_on_a_phone_and_so_are_its_tips(visit):
     assert tip["width"] > 40 and tip["left"] > 0 and tip["right"] < max(across)
 
 
+@pytest.mark.slow
 def test_a_reload_during_playback_keeps_the_place(visit):
     reader = visit(TRACE, step=0)
     reader.ask("(player.speed = 200, player.togglePlaying())")
@@ -455,6 +457,7 @@ def test_a_reload_during_playback_keeps_the_place(visit):
     assert 0 < reached <= reader.state["step"] < len(TRACE)
 
 
+@pytest.mark.slow
 def test_a_control_keeps_its_own_keys(visit):
     reader = visit(TRACE, window={"viewport": {"width": 1100, "height": 900}}, step=50)
     reader.rest()
@@ -474,6 +477,7 @@ algorithm = Algorithm("stray", wander())
 """
 
 
+@pytest.mark.slow
 def test_why_tells_the_refused_step_of_an_own_algorithm(visit, rhombot, tmp_path):
     (tmp_path / "own.py").write_text(OWN, "utf-8")
     with pytest.raises(ModelViolation) as failure:
