@@ -63,7 +63,7 @@ def test_a_story_with_maths_and_a_voice(rhombot):
         'story.play(say="Φ", voice="line.wav")',
     ]
     Path("story.py").write_text("\n".join(lines), "utf-8")
-    for name in ("a.mp4", "a.gif", "a.mp4"):
+    for name in ("a.mp4", "a.gif", "a.html", "a.pdf", "a.blend", "a.mp4"):
         status, _, error = rhombot("render", "story.py", "-o", name)
         assert status == 0, error
         assert is_whole(Path(name))
