@@ -119,3 +119,8 @@ def has_denoiser() -> bool:
     import _cycles
 
     return bool(_cycles.with_openimagedenoise)
+
+
+def has_sound() -> bool:
+    """The wheel of 4.2 is built without it, and refuses a sound strip."""
+    return bool(bpy.app.build_options.audaspace)

@@ -11,6 +11,7 @@ from bpy.types import Scene, World
 from ...core.film.parts import Part
 from ...core.film.reel import Contents, Reel
 from ...core.ground.colours import to_linear
+from ...core.ground.errors import warn
 from ...core.settings import Settings
 from .. import compat
 from ..blocks import owned
@@ -113,7 +114,9 @@ def _set_narration(scene: Scene, file: Path) -> None:
     strips = compat.strips(scene)
     for strip in [each for each in strips if each.type == "SOUND" and owned.role(each.sound)]:
         strips.remove(strip)
-    if file.exists():
+    if file.exists() and not compat.has_sound():
+        warn("this Blender is built without sound, so the scene has no narration")
+    elif file.exists():
         strip = strips.new_sound(_NARRATION, str(file.absolute()), 1, FIRST_FRAME)
         owned.own(strip.sound).pack()
         strip.sound.filepath = "//narration.wav"
