@@ -31,7 +31,7 @@ def common_parts(
     """What every template has. Only the scripts and styles of the `trusted` folders may run."""
     scripts = " ".join(_digest(_script(each)) for each in trusted)
     styles = " ".join(_digest(read(each, "page.css")) for each in trusted)
-    return {
+    values = {
         "title": escaped(title),
         "comment": escaped(comment),
         "policy": f"default-src 'none'; script-src {scripts}; style-src {styles}; "
@@ -41,6 +41,8 @@ def common_parts(
         # With no "<" in it, no name can end the element.
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     }
+    head = Template(read("player", "head.html")).substitute(values)
+    return values | {"head": head.removesuffix("\n")}
 
 
 def _inspector_rows() -> str:
