@@ -139,12 +139,11 @@ class MorphPanel(Closed, bpy.types.Panel):
         layout.operator("rhombot.build_into", text="Morph", icon="MOD_BUILD")
 
 
-class StoryPanel(Section, bpy.types.Panel):
+class StoryPanel(Closed, bpy.types.Panel):
     """Opening a script as a film."""
 
     bl_idname = "RHOMBOT_PT_story"
     bl_label = "Story"
-    bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: UILayout, context: Context) -> None:
         layout.operator("rhombot.open_story", icon="SEQUENCE")
