@@ -1,5 +1,5 @@
 """Blender scenes from traces, and rendering them. Only `ui` needs a window."""
 
-from ..core.ground import former_imports
+from ..core.utils import former_imports
 
 former_imports.serve(__name__)

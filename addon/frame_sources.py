@@ -9,11 +9,11 @@ import numpy as np
 
 from ..core.export import Film, Request
 from ..core.export.request import side_by_side
-from ..core.ground.errors import warn, warnings_to
 from ..core.story.comparison import timelines_of
 from ..core.story.moment import Moment
 from ..core.story.stills import still_timeline
 from ..core.story.timeline import Timeline
+from ..core.utils.errors import warn, warnings_to
 from . import output
 from .blocks.keyframes import FIRST_FRAME
 from .building import surroundings

@@ -11,10 +11,10 @@ from ..core.export.animation import write_animation
 from ..core.export.claim import claimed
 from ..core.export.request import Progress, Recipe
 from ..core.export.still import write_still
-from ..core.ground.errors import InputError, RhombotError, warn
-from ..core.ground.files import PathLike, atomic, check_writable, raise_if_no_room, writing
 from ..core.media.metadata import stamp
 from ..core.media.whole import is_whole
+from ..core.utils.errors import InputError, RhombotError, warn
+from ..core.utils.files import PathLike, atomic, check_writable, raise_if_no_room, writing
 from . import compat
 from .rendering import films
 from .rendering.paths import explaining

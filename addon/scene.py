@@ -8,15 +8,15 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
-from ..core.ground.errors import warn
-from ..core.ground.slices import at_once, within
 from ..core.picture.annotations.overlay import texts_of
 from ..core.picture.annotations.solids import props_of
 from ..core.picture.text.typesetter import warn_of_missing
-from ..core.runs.trace import Trace
 from ..core.settings import Settings
 from ..core.story.every_step import EveryStep
 from ..core.story.timeline import Timeline
+from ..core.trace.trace import Trace
+from ..core.utils.errors import warn
+from ..core.utils.slices import at_once, within
 from .blocks.keyframes import FIRST_FRAME
 from .blocks.lettering import offer_builtin_font
 from .blocks.parts import Parts

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 import numpy as np
 from bpy.types import Object, Scene
 
-from ..core.ground.errors import InputError
-from ..core.runs.summary import event_steps
+from ..core.trace.summary import event_steps
+from ..core.utils.errors import InputError
 from . import compat
 from .blocks.keyframes import FIRST_FRAME, go_to_moment
 from .building.root import STEP, step_holder

@@ -13,8 +13,6 @@ from .formats.loader import load_algorithm
 from .formats.trace_file import write_trace
 from .former_names import attach_members
 from .generators import generate
-from .ground import former_imports
-from .ground.errors import InputError, InputWarning, RhombotError
 from .lattice import (
     DE,
     DIRECTIONS,
@@ -46,22 +44,25 @@ from .lattice import (
     to_world,
 )
 from .notebook import attach_displays
-from .runs.explaining import Explanation
-from .runs.playing import play
-from .runs.selecting import select
-from .runs.simulator import ModelViolation, simulate
-from .runs.summary import summarise
-from .runs.trace import Fault, Trace
 from .settings import Settings
 from .shapes.configuration import Configuration
 from .shapes.distance import diameter
 from .shapes.variant import Variant
+from .simulation.options import RunOptions
+from .simulation.playing import play
+from .simulation.simulator import ModelViolation, simulate
+from .trace.explaining import Explanation
+from .trace.selecting import select
+from .trace.summary import summarise
+from .trace.trace import Fault, Trace
+from .utils import former_imports
+from .utils.errors import InputError, InputWarning, RhombotError
 from .vocabulary import is_icicle
 
 __all__ = [  # noqa: RUF022  Grouped by topic.
     "Configuration", "Node", "generate", "read_shape", "write_shape",
     "diameter", "is_icicle", "neighbour", "to_world",
-    "simulate", "play", "summarise", "select",
+    "simulate", "RunOptions", "play", "summarise", "select",
     "Trace", "Fault", "Explanation", "read_trace", "write_trace",
     "Algorithm", "View", "Next", "state", "Variant", "load_algorithm",
     "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID", "BUILD", "COAT",

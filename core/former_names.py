@@ -1,13 +1,12 @@
 """Names of earlier versions that are now a special case of something else.
 
-Nothing in Rhombot uses them. `ground/former_places.py` says which modules had them.
+Nothing in Rhombot uses them. `utils/former_places.py` says which modules had them.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import attrgetter
 
-from .ground.colours import Colour
 from .lattice import Action, Array
 from .media import recipe as recipe
 from .model.rules import World
@@ -25,6 +24,7 @@ from .shapes.editing import add_thing, toggle_thing
 from .shapes.kinds import BY_NAME
 from .shapes.variant import Variant
 from .story.timeline import Timeline
+from .utils.colours import Colour
 
 _TARGET = BY_NAME["target"]
 _PEBBLE = BY_NAME["pebble"]

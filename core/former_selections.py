@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .ground.colours import Colour, parse_colour
 from .lattice import Array, Node, as_nodes
-from .runs import annotations
-from .runs.annotations import Annotation
-from .runs.annotations import repainted as repainted
-from .runs.replay import Stays
-from .runs.selecting import history
-from .runs.trace import Trace
 from .shapes import selection
 from .shapes.selection import Selection
+from .trace import annotations
+from .trace.annotations import Annotation
+from .trace.annotations import repainted as repainted
+from .trace.replay import Stays
+from .trace.selecting import history
+from .trace.trace import Trace
+from .utils.colours import Colour, parse_colour
 
 ITEM = re.compile(rf"(?:{selection.NODE}|{selection.RANGE})[\s,]*")
 

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .tile_types import MOST_TYPES, is_record, number_of
+
 Node = tuple[int, int, int]
 Array = NDArray[Any]
 
@@ -32,8 +34,10 @@ class Action(Enum):
     GIVE_UNE, GIVE_UW, GIVE_USE, GIVE_N, GIVE_NW, GIVE_SW = range(32, 38)
     GIVE_S, GIVE_SE, GIVE_NE, GIVE_DNW, GIVE_DSW, GIVE_DE = range(38, 44)
     #: Give the tile here a type. See `retype`.
-    TYPE_0, TYPE_1, TYPE_2, TYPE_3, TYPE_4, TYPE_5, TYPE_6, TYPE_7 = range(44, 52)
-    TYPE_8, TYPE_9, TYPE_10, TYPE_11, TYPE_12, TYPE_13, TYPE_14, TYPE_15 = range(52, 60)
+    TYPE_0 = 44
+    _ignore_ = "number"
+    for number in range(1, MOST_TYPES):
+        vars()[f"TYPE_{number}"] = 44 + number
 
     is_move: bool
     is_final: bool
@@ -79,7 +83,7 @@ DROP, TAKE, YES, NO, WAIT = ACTIONS[15:20]
 DIRECTIONS = ACTIONS[:12]
 #: By an action's code.
 IS_FINAL = np.array([action.is_final for action in ACTIONS])
-MOST_TYPES = len(ACTIONS) - Action.TYPE_0.value
+_RETYPES = ACTIONS[Action.TYPE_0.value :]
 UP = DIRECTIONS[:3]
 PLANE = DIRECTIONS[3:9]
 DOWN = DIRECTIONS[9:]
@@ -122,11 +126,14 @@ def give(direction: Action) -> Action:
     return ACTIONS[Action.GIVE_UNE.value + _code(direction)]
 
 
-def retype(number: int) -> Action:
-    """Give the tile on the agent's node this type."""
+def retype(number: int | tuple[Any, ...] | None) -> Action:
+    """Give the tile on the agent's node a type: a number, a record, or None for a plain tile."""
+    if is_record(type(number)):
+        return _RETYPES[number_of(number)]
+    number = 0 if number is None else number
     if not isinstance(number, Integral) or not 0 <= number < MOST_TYPES:
         raise ValueError(f"a type is a whole number from 0 to {MOST_TYPES - 1}, not {number!r}")
-    return ACTIONS[Action.TYPE_0.value + number]
+    return _RETYPES[number]
 
 
 def _code(direction: Action) -> int:
@@ -189,6 +196,11 @@ def as_node(row: Array) -> Node:
 def as_nodes(rows: Array) -> list[Node]:
     """The rows of an array as nodes."""
     return list(zip(*rows.reshape(-1, 3).T.tolist(), strict=True))
+
+
+def code_type(types: int) -> type:
+    """The smallest numpy type for the action codes of a run with so many tile types."""
+    return np.uint8 if Action.TYPE_0.value + types <= 256 else np.uint16
 
 
 def displacement(codes: Array) -> Array:

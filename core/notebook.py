@@ -5,9 +5,9 @@ import html
 
 from .drawing import Drawing, Panel, draw_step, figure, svg
 from .page import page
-from .runs.trace import Trace
 from .settings import Settings
 from .shapes.configuration import Configuration
+from .trace.trace import Trace
 
 #: Above this a drawing takes long to make and to show, and the player does not.
 _MOST_DRAWN = 2000

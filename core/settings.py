@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple, cast
 
-from .ground.colours import parse_colour
-from .ground.errors import InputError, brief, unknown
-from .runs.annotations import KINDS, Annotation, parse
-from .runs.step_names import EXAMPLES, parse_step_name
+from .trace.annotations import KINDS, Annotation, parse
+from .trace.step_names import EXAMPLES, parse_step_name
+from .utils.colours import parse_colour
+from .utils.errors import InputError, brief, unknown
 
 
 class Automatic(float):

@@ -19,7 +19,7 @@ from rhombot import render
 from rhombot.core import generate, simulate
 from rhombot.core.generators import FAMILIES
 from rhombot.core.generators.families import worst_case_size
-from rhombot.core.runs.stages import stages_of
+from rhombot.core.trace.stages import stages_of
 from rhombot.scripts.benchmarks.browser import AT_REST, chromium
 from rhombot.scripts.cli import main
 from rhombot.scripts.experiment import read_table

@@ -1,5 +1,5 @@
 """The command line, batches, experiments and benchmarks."""
 
-from ..core.ground import former_imports
+from ..core.utils import former_imports
 
 former_imports.serve(__name__)

@@ -7,7 +7,7 @@ from typing import ParamSpec, TypeVar
 
 from ..core import *  # noqa: F403
 from ..core import InputError
-from ..core.ground.files import protecting_inputs
+from ..core.utils.files import protecting_inputs
 from .calls import checking, rendering, searching, studying
 from .calls.story import Story as Story
 

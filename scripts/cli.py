@@ -6,9 +6,9 @@ import sys
 from functools import cache
 from typing import NoReturn
 
-from ..core.ground.errors import InputError, RhombotError, warnings_to
-from ..core.ground.files import protecting_inputs
-from ..core.ground.version import VERSION
+from ..core.utils.errors import InputError, RhombotError, warnings_to
+from ..core.utils.files import protecting_inputs
+from ..core.utils.version import VERSION
 from .commands import algorithms, batch, pictures, runs, searching, shapes, steps, studies
 from .console import is_closed_pipe, prepare_streams, say, say_error, silence_streams
 from .jobs.launcher import host_executable

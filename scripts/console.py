@@ -8,9 +8,9 @@ from argparse import Namespace
 from typing import Any
 
 from ..core.drawing.primitives import plain
-from ..core.ground.errors import RhombotError
-from ..core.runs.simulator import with_lead_up
-from ..core.runs.trace import Trace
+from ..core.simulation.simulator import with_lead_up
+from ..core.trace.trace import Trace
+from ..core.utils.errors import RhombotError
 
 # In seconds. Quick work shows no progress at all.
 _BAR_AFTER = 0.5

@@ -14,7 +14,6 @@ from ..core import (
     ModelViolation,
     RhombotError,
     Trace,
-    engine,
     generate,
     simulate,
 )
@@ -22,11 +21,12 @@ from ..core.formats.loader import AlgorithmSource
 from ..core.formats.user_code import digest_of
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
-from ..core.ground.code_digest import code_digest
-from ..core.ground.errors import warnings_to
-from ..core.ground.plain_data import JsonObject
-from ..core.ground.version import VERSION
-from ..core.runs.summary import measure, removable_count
+from ..core.trace.summary import measure, removable_count
+from ..core.utils import jit
+from ..core.utils.code_digest import code_digest
+from ..core.utils.errors import warnings_to
+from ..core.utils.plain_data import JsonObject
+from ..core.utils.version import VERSION
 from .console import Progress
 from .jobs.job import generated_name
 from .studies.experiment_folder import Folder
@@ -160,7 +160,7 @@ def run_seed(seed: int, n: int, sample: int) -> int:
 def run_task(task: Task) -> list[Row]:
     algorithm = task.algorithm.load()
     if task.agents in (None, 1):
-        engine.account(int(5 * task.cost))  # About its steps, so that the first task is quick too.
+        jit.account(int(5 * task.cost))  # About its steps, so that the first task is quick too.
     seeds = {sample: run_seed(task.seed, task.n, sample) for sample in task.samples}
     # All at once, because the generator's large arrays push all else out of the processor's cache.
     starts = {seed: task.shape(seed) for seed in seeds.values()}

@@ -16,11 +16,11 @@ import numpy as np
 from ..core import Configuration, Trace
 from ..core.drawing import Drawing, Panel, save_text
 from ..core.drawing.primitives import STYLES, Shape, Text, plain
-from ..core.ground.colours import Colour
-from ..core.ground.errors import InputError, InputWarning, RhombotError, brief, warn
-from ..core.ground.files import PathLike, write_file
 from ..core.lattice import Array
 from ..core.picture.text.typesetter import warn_of_missing
+from ..core.utils.colours import Colour
+from ..core.utils.errors import InputError, InputWarning, RhombotError, brief, warn
+from ..core.utils.files import PathLike, write_file
 
 MM_PER_INCH = 25.4
 _POINTS = 72 / MM_PER_INCH

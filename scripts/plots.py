@@ -11,10 +11,10 @@ import numpy as np
 from ..core import ICICLE, Algorithm, InputError, Potential, Trace, diameter
 from ..core.algorithms import ALGORITHMS
 from ..core.generators.sphere import RADIUS
-from ..core.runs.monitor import Unmet
-from ..core.runs.potentials import potentials_of, value_at
-from ..core.runs.stages import stages_of
 from ..core.shapes.graph import is_connected
+from ..core.simulation.monitor import Unmet
+from ..core.simulation.potentials import potentials_of, value_at
+from ..core.trace.stages import stages_of
 from .export import MM_PER_INCH, as_png, matplotlib, steady_style
 from .studies.experiment_statistics import exponent, groups, known_mean, teams
 from .studies.experiment_table import Row

@@ -15,7 +15,7 @@ from rhombot.core import DIRECTIONS, Algorithm, Configuration, InputError, gener
 from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.formats.trace_file import dumps
 from rhombot.core.lattice import ACTIONS, DROP, PICKUP, PLACE, TAKE, WAIT, give, swap
-from rhombot.core.runs.simulator import Simulation
+from rhombot.core.simulation.simulator import Simulation
 
 FLAT = ["parallelogram", "flat-line", "flat-block", "flat-tree", "flat-triangle"]
 SOLID = ["sphere", "tree", "blob", "ball", "line"]

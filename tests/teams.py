@@ -4,7 +4,7 @@ import numpy as np
 
 from rhombot.core import Configuration, Trace, generate, simulate
 from rhombot.core.lattice import PICKUP, PLACE, WAIT, N, S, give, neighbour, swap
-from rhombot.core.runs.trace import Fault
+from rhombot.core.trace.trace import Fault
 
 LINE = simulate(generate("icicle", 10, 1), "team-line", agents=3, schedule="random")
 

@@ -87,7 +87,7 @@ def test_quoted_examples_are_the_bundled_ones():
 
 
 def test_the_version_is_the_same_everywhere():
-    from rhombot.core.ground.version import VERSION
+    from rhombot.core.utils.version import VERSION
 
     for name, line in (
         ("CITATION.cff", "\nversion: {}\n"),

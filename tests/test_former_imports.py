@@ -46,7 +46,7 @@ def test_every_released_module_imports_with_its_names(part):
 
 
 def test_a_moved_module_is_one_object_under_both_names():
-    assert import_module("rhombot.core.errors") is import_module("rhombot.core.ground.errors")
+    assert import_module("rhombot.core.errors") is import_module("rhombot.core.utils.errors")
     with pytest.raises(ModuleNotFoundError):
         import_module("rhombot.core.never_was")
 

@@ -40,6 +40,7 @@ ALLOWED = {
 OPTIONAL = {
     "core/formats/xlsx.py": "openpyxl",
     "core/media/png.py": "isal",
+    "core/simulation/compiled/compiler.py": "numba",
 }
 
 
@@ -57,8 +58,6 @@ def imports(file):
 def test_imports(part):
     for file in (ROOT / part).rglob("*.py"):
         used = {name.partition(".")[0] for name in imports(file)}
-        if file.parent.name == "engine" and file.name != "__init__.py":
-            used.discard("numba")
         used.discard(OPTIONAL.get(file.relative_to(ROOT).as_posix()))
         if file.parent.name == "benchmarks":
             used -= {"playwright", "trimesh"}

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import bpy
 from bpy.types import ID, Collection, Mesh, NodeTree, Object, Scene
 
-from ...core.ground.errors import warn
+from ...core.utils.errors import warn
 from . import copies, owned
 from .channels import Channels, channels_of
 from .keyframes import Clock

@@ -7,11 +7,11 @@ import numpy as np
 from bpy.types import Material, NodeSocket, NodeTree
 from numpy.typing import ArrayLike
 
-from ...core.ground.colours import to_linear
 from ...core.lattice import Array
 from ...core.picture.description import Picture
 from ...core.picture.geometry import EDGE_ON, HALF_FACE
 from ...core.picture.looks import AGENT_CORE, AGENT_GLOW, AGENT_RIM, AMBIENT, CONTRAST
+from ...core.utils.colours import to_linear
 from ..blocks.nodes import Graph, by_identifier, dial_of, set_dials
 from ..blocks.owned import own
 from ..blocks.parts import OWN_RUN, OWN_VIEW, Parts

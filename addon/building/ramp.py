@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from bpy.types import NodeTree
 
-from ...core.ground.colours import to_linear
 from ...core.picture.description import Picture
 from ...core.picture.style.colouring import key_colours
+from ...core.utils.colours import to_linear
 from ..blocks.nodes import Graph
 from ..blocks.parts import Parts
 

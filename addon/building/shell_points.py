@@ -6,7 +6,6 @@ import bpy
 import numpy as np
 from bpy.types import Collection, NodeSocket, NodeTree, Object
 
-from ...core.ground.colours import to_linear
 from ...core.lattice import Array
 from ...core.picture.description import Picture
 from ...core.picture.faces import shell_faces
@@ -14,6 +13,7 @@ from ...core.picture.geometry import Solid
 from ...core.picture.spans import Spans
 from ...core.picture.style.ghosts import CHOSEN, GHOST, PLACED, SCALE, STYLES, Shells
 from ...core.picture.style.shading import COVERED, Exposure
+from ...core.utils.colours import to_linear
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import new_mesh, point_mesh
 from ..blocks.nodes import Graph, set_modifier

@@ -9,13 +9,13 @@ import numpy as np
 from bpy.types import Collection, NodeTree, Object, Scene, World
 from mathutils import Vector
 
-from ...core.ground.colours import to_linear
 from ...core.picture import geometry
 from ...core.picture.camera.path import TANGENT
 from ...core.picture.description import Picture
 from ...core.picture.looks import LOOKS, Look, look_of
 from ...core.settings import Settings
 from ...core.story.timeline import Timeline
+from ...core.utils.colours import to_linear
 from .. import compat
 from ..blocks.channels import Channels, forget
 from ..blocks.keyframes import FIRST_FRAME

@@ -13,7 +13,7 @@ from typing import Any
 
 import bpy
 
-from ...core.ground.errors import RhombotError, warn, warnings_to
+from ...core.utils.errors import RhombotError, warn, warnings_to
 
 Report = Callable[[str, float, float], object]
 

@@ -10,12 +10,12 @@ from typing import Any
 import bpy
 
 from ...core.export import Film
-from ...core.ground.errors import tell_once
-from ...core.ground.slices import retold
 from ...core.lattice import Array
 from ...core.media import png, pyav
 from ...core.picture.looks import look_of
 from ...core.story.timeline import Timeline
+from ...core.utils.errors import tell_once
+from ...core.utils.slices import retold
 from ..building.surroundings import default_samples
 from ..stored import store
 from . import apart

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import chdir, contextmanager, nullcontext
 from pathlib import Path
 
-from ...core.ground.errors import RhombotError
-from ...core.ground.files import raise_if_no_room, replace_patiently
+from ...core.utils.errors import RhombotError
+from ...core.utils.files import raise_if_no_room, replace_patiently
 from .. import compat
 from .quiet import quiet
 

@@ -11,9 +11,9 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
-from ...core.ground.errors import InputError, RhombotError
-from ...core.ground.files import raise_if_no_room
 from ...core.lattice import Array
+from ...core.utils.errors import InputError, RhombotError
+from ...core.utils.files import raise_if_no_room
 from .. import compat
 from ..blocks import owned
 from ..blocks.keyframes import go_to_moment

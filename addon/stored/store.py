@@ -13,13 +13,13 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.formats import json_shapes, trace_file
-from ...core.ground.errors import InputError
-from ...core.ground.plain_data import JsonObject
 from ...core.lattice import Array
-from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration, checked_node
 from ...core.story.pacing import MAX_FRAMES
+from ...core.trace.trace import Trace
+from ...core.utils.errors import InputError
+from ...core.utils.plain_data import JsonObject
 
 VERSION = 2
 _KEY = "rhombot_data"

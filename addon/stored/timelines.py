@@ -8,14 +8,14 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.lattice import Node
-from ...core.runs import attachments
-from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.graph import components
 from ...core.story.every_step import EveryStep
 from ...core.story.moment import Inspected
 from ...core.story.timeline import Timeline
+from ...core.trace import attachments
+from ...core.trace.trace import Trace
 from . import store
 
 #: The latest timeline, with what a scene stores of it; making one takes seconds for large runs.

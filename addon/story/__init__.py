@@ -10,9 +10,9 @@ from bpy.types import Scene, World
 
 from ...core.film.parts import Part
 from ...core.film.reel import Contents, Reel
-from ...core.ground.colours import to_linear
-from ...core.ground.errors import warn
 from ...core.settings import Settings
+from ...core.utils.colours import to_linear
+from ...core.utils.errors import warn
 from .. import compat
 from ..blocks import owned
 from ..blocks.keyframes import FIRST_FRAME

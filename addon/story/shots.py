@@ -12,8 +12,8 @@ from ...core.film.parts import Part
 from ...core.film.reel import Reel
 from ...core.film.shots import timeline_of
 from ...core.film.takes import Take, takes_of
-from ...core.ground.slices import at_once
-from ...core.runs import attachments
+from ...core.trace import attachments
+from ...core.utils.slices import at_once
 from ..blocks import owned
 from ..blocks.channels import Channels, digest
 from ..blocks.keyframes import FIRST_FRAME, Clock

@@ -11,8 +11,8 @@ from bpy.types import Collection, Image, Material, Mesh, Object
 
 from ...core.film.parts import Part, Sticker
 from ...core.film.reel import Reel
-from ...core.ground.colours import to_linear
 from ...core.picture.geometry import Solid
+from ...core.utils.colours import to_linear
 from ..blocks.meshes import new_mesh, set_attribute
 from ..blocks.nodes import Graph, by_identifier
 from ..blocks.owned import new_object, own

@@ -5,10 +5,10 @@ import numpy as np
 from bpy.types import Object
 
 from ...core.generators.filling import Mesh
-from ...core.ground.errors import InputError
 from ...core.lattice import Array
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.editing import with_count
+from ...core.utils.errors import InputError
 
 FILLABLE = ("MESH", "FONT", "CURVE", "SURFACE")
 

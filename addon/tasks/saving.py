@@ -15,13 +15,13 @@ from ...core.export import export as write
 from ...core.export.claim import Claimed, claimed
 from ...core.export.options import refuse_conflicts, shows_input_only
 from ...core.formats.trace_file import write_steps
-from ...core.ground.errors import warn
-from ...core.ground.files import PathLike, hidden
 from ...core.media.metadata import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER, kind_of
 from ...core.picture.camera.path import Camera, looks_down
-from ...core.runs.trace import Trace
 from ...core.settings import Settings
+from ...core.trace.trace import Trace
+from ...core.utils.errors import warn
+from ...core.utils.files import PathLike, hidden
 from ..blocks.keyframes import FIRST_FRAME, go_to_moment
 from ..frame_sources import SceneFrames
 from ..rendering import apart

@@ -4,9 +4,9 @@ import json
 
 from bpy.types import Scene
 
-from ...core.ground.errors import InputError
-from ...core.runs.selecting import Selector, moved_in
 from ...core.shapes.selection import AGENT, Selection, numbered, union
+from ...core.trace.selecting import Selector, moved_in
+from ...core.utils.errors import InputError
 from ..blocks import owned
 from ..stepping import current_step
 from ..stored import store

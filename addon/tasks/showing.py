@@ -8,13 +8,13 @@ from bpy.types import Material, Mesh, Scene
 
 from ...core.lattice import Action, Array, Node, as_node
 from ...core.picture.picking import pick
-from ...core.runs import annotations
-from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.editing import new_numbers
 from ...core.shapes.kinds import Kind
 from ...core.story.timeline import Timeline
+from ...core.trace import annotations
+from ...core.trace.trace import Trace
 from ...core.vocabulary import layers
 from .. import stepping
 from ..blocks import owned

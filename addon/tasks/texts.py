@@ -13,7 +13,7 @@ import bpy
 from ...core.automata.algorithm import Algorithm
 from ...core.automata.states import SOURCE_TEXT
 from ...core.formats.loader import USER_MODULE, algorithm_of, listed, own_name
-from ...core.ground.errors import InputError
+from ...core.utils.errors import InputError
 
 #: The file that `Text.as_module` says all code is from.
 _NO_FILE = "<string>"

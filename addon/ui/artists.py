@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 from bpy.types import Context
 
-from ...core.ground.errors import InputError
+from ...core.utils.errors import InputError
 from ..blocks import owned
 from ..blocks.meshes import bevelled_tile_mesh
 from ..blocks.parts import ROOT, find

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 import bpy
 from bpy.types import Context, Event
 
-from ...core.ground.errors import RhombotError, warnings_to
-from ...core.ground.slices import retold
+from ...core.utils.errors import RhombotError, warnings_to
+from ...core.utils.slices import retold
 from ..scene import Building
 from ..stored import store
 from .viewport import frame_view as frame_view

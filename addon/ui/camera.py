@@ -6,8 +6,8 @@ import bpy
 from bpy.props import BoolProperty
 from bpy.types import Context, OperatorProperties
 
-from ...core.ground.errors import InputError, warn
 from ...core.settings import OPTIONS
+from ...core.utils.errors import InputError, warn
 from .. import workflow
 from ..building import surroundings
 from ..building.legacy import adopt_version_1

@@ -9,11 +9,11 @@ from bpy.props import EnumProperty, IntProperty, IntVectorProperty
 from bpy.types import Context, Event, OperatorProperties, Scene
 
 from ...core.drawing.primitives import hex_code
-from ...core.ground.errors import InputError
 from ...core.lattice import Array, Node, neighbour
 from ...core.shapes import editing
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.kinds import BY_KEY, BY_NAME, KINDS, Kind
+from ...core.utils.errors import InputError
 from .. import workflow
 from ..blocks import owned
 from ..stored import store

@@ -10,10 +10,10 @@ from bpy.types import Context, Event, Menu, OperatorProperties
 
 from ...core import formats
 from ...core.formats.trace_file import write_trace
-from ...core.ground.errors import InputError
-from ...core.ground.files import sha256_of
 from ...core.media.suffixes import KINDS, kind_of
-from ...core.runs.trace import Trace
+from ...core.trace.trace import Trace
+from ...core.utils.errors import InputError
+from ...core.utils.files import sha256_of
 from .. import workflow
 from ..rendering.fingerprint import is_untouched
 from ..stored import store

@@ -10,7 +10,7 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.types import Scene, Screen
 
-from ...core.ground.errors import RhombotError, warnings_to
+from ...core.utils.errors import RhombotError, warnings_to
 from ..blocks import owned
 from ..blocks.parts import Parts, find
 from ..building import surroundings

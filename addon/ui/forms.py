@@ -5,9 +5,9 @@ from bpy.types import Context, Object
 
 from ...core.algorithms import BUILD, COAT
 from ...core.generators import generate
-from ...core.runs.simulator import aimed_at
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.editing import connect_pieces
+from ...core.simulation.simulator import aimed_at
 from .. import workflow
 from ..stored import store
 from ..tasks.fill import fill, fill_exactly

@@ -7,13 +7,13 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ...core.automata.reasons import in_words
+from ...core.automata.rule_tracing import in_words
 from ...core.lattice import DIRECTIONS, DOWN, HERE, PLANE, UP, Node, neighbours
-from ...core.runs.explaining import Explanation, action_named
-from ...core.runs.naming import sentences_of, type_names_of
-from ...core.runs.summary import event_steps, summarise
-from ...core.runs.trace import Trace
 from ...core.shapes.kinds import HELD
+from ...core.trace.explaining import Explanation, action_named
+from ...core.trace.naming import sentences_of, type_names_of
+from ...core.trace.summary import event_steps, summarise
+from ...core.trace.trace import Trace
 from .. import workflow
 from ..stored import store
 from . import team

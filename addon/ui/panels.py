@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, Scene, UILayout
 
 from ...core.algorithms import ALGORITHMS
-from ...core.automata.suiting import accepts, refusal
+from ...core.automata.accepted_families import accepts, refusal
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.kinds import BY_KEY, Kind
 from .. import workflow

@@ -12,8 +12,6 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
-from ...core.ground.colours import Colour, to_srgb
-from ...core.ground.errors import RhombotError
 from ...core.lattice import Array
 from ...core.picture.annotations.overlay import Lettering, half_picture, letterings, overlay_props
 from ...core.picture.annotations.solids import Prop
@@ -23,6 +21,8 @@ from ...core.picture.looks import AGENT_CORE, AGENT_RIM, look_of
 from ...core.picture.style.ghosts import WIRE
 from ...core.picture.text.typesetter import Line
 from ...core.shapes.kinds import BY_NAME
+from ...core.utils.colours import Colour, to_srgb
+from ...core.utils.errors import RhombotError
 from ..blocks import owned
 from ..blocks.meshes import mesh_triangles
 from ..building.surroundings import has_own_camera

@@ -20,14 +20,14 @@ from bpy.props import (
 from bpy.types import PropertyGroup, Scene
 
 from ...core.algorithms import ALGORITHMS
-from ...core.automata.suiting import accepts, default_family
+from ...core.automata.accepted_families import accepts, default_family
 from ...core.generators import FAMILIES
-from ...core.ground.colours import parse_colour
-from ...core.ground.errors import RhombotError, warnings_to
-from ...core.ground.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
 from ...core.lattice import MOST_TYPES
 from ...core.picture.text.typesetter import require_text
 from ...core.settings import FILES, OPTIONS, Option
+from ...core.utils.colours import parse_colour
+from ...core.utils.errors import RhombotError, warnings_to
+from ...core.utils.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
 from .. import workflow
 from ..blocks import owned
 from ..building.chosen import ATTRIBUTES

@@ -7,14 +7,14 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, OperatorProperties
 
 from ...core.algorithms import ALGORITHMS
+from ...core.automata.accepted_families import warn_of_idle_agents
 from ...core.automata.algorithm import Algorithm
-from ...core.automata.suiting import warn_of_idle_agents
 from ...core.checks.replaying import replaying
 from ...core.formats.loader import AlgorithmSource, is_file_name, load_algorithm
-from ...core.ground.errors import InputError, RhombotError, warn, warnings_to
-from ...core.runs.simulator import Simulation, arranging
-from ...core.runs.summary import EVENTS
 from ...core.shapes.configuration import Configuration
+from ...core.simulation.simulator import Simulation, arranging
+from ...core.trace.summary import EVENTS
+from ...core.utils.errors import InputError, RhombotError, warn, warnings_to
 from .. import workflow
 from ..stepping import NoSuchEvent
 from ..stored import store

@@ -4,8 +4,8 @@ import bpy
 from bpy.props import EnumProperty, StringProperty
 from bpy.types import Context, OperatorProperties
 
-from ...core.ground.errors import InputError, counted
 from ...core.shapes.selection import parse
+from ...core.utils.errors import InputError, counted
 from ..stored import store
 from ..tasks import selection, showing
 from .base import Base

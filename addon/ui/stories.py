@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core.film.reel import Reel
-from ...core.ground.errors import InputError
+from ...core.utils.errors import InputError
 from ..scene import new_scene
 from ..story import SCRIPT, is_story, showing_story
 from .base import Base

@@ -4,10 +4,10 @@ from typing import Any
 
 from bpy.types import Scene
 
-from ...core.ground.errors import InputError
 from ...core.lattice import DIRECTIONS, neighbours
-from ...core.runs.trace import Trace
 from ...core.shapes.editing import with_agents
+from ...core.trace.trace import Trace
+from ...core.utils.errors import InputError
 from .. import workflow
 from ..stored import store
 from .viewport import inputs_of

@@ -6,7 +6,7 @@ from typing import Any
 
 from bpy.types import Context, PropertyGroup, UILayout
 
-from ...core.ground.errors import RhombotError
+from ...core.utils.errors import RhombotError
 from ..stored import store
 from .base import Task
 

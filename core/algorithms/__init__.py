@@ -5,8 +5,8 @@ import os
 import numpy as np
 
 from ..automata import Algorithm, Rule, State
-from ..ground.errors import InputError, brief, unknown
 from ..lattice import Action
+from ..utils.errors import InputError, brief, unknown
 from .build import BUILD
 from .coat import COAT
 from .flat import FLAT_BLOCK, FLAT_LINE, FLAT_TARGET, FLAT_TREE, FLAT_TRIANGLE

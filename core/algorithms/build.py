@@ -5,11 +5,11 @@ from typing import Protocol
 import numpy as np
 
 from ..automata import Algorithm, Next, View, state
-from ..ground.errors import InputError, counted, warn
 from ..lattice import DIRECTIONS, UNE, as_nodes, neighbour
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array, require_connected
 from ..shapes.kinds import Types
+from ..utils.errors import InputError, counted, warn
 from ..vocabulary import is_icicle
 from .icicle import ICICLE
 from .supply import corner_of, to_corner

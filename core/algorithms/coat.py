@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..automata import Algorithm, Next, View, state
-from ..ground.errors import warn
-from ..ground.limits import check_tile_count
 from ..lattice import DIRECTIONS, DSW, Action, neighbour
 from ..shapes.configuration import Configuration
 from ..shapes.graph import require_connected
+from ..utils.errors import warn
+from ..utils.limits import check_tile_count
 from ..vocabulary import icicle_of, outer_surface
 from .build import Run
 from .supply import to_corner

@@ -1,8 +1,8 @@
 """The paper's 2D algorithm: one layer of tiles becomes a parallelogram."""
 
 from ..automata import Algorithm, Next, View, state
-from ..ground.errors import InputError
 from ..lattice import NW, SW, TERMINATE, N
+from ..utils.errors import InputError
 from ..vocabulary import Tiles, is_parallelogram, layers
 from .build_par import BUILD_PAR, BUILD_PAR_EXPLANATIONS, Exits, build_par
 

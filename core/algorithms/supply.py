@@ -6,8 +6,8 @@ The agent walks on type 0 alone, so tiles of other types may be built right onto
 from collections.abc import Callable
 
 from ..automata import Next, State, View, state
-from ..ground.errors import InputError
 from ..lattice import DSW, NW, PICKUP, SE, UNE, Action, N, Node, S
+from ..utils.errors import InputError
 from ..vocabulary import Tiles, is_icicle
 
 SUPPLY = "supply"

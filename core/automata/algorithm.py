@@ -8,12 +8,13 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..ground.errors import InputError, brief
 from ..lattice import TERMINATE, WAIT, Action, Node
 from ..shapes.configuration import Configuration
 from ..shapes.kinds import KINDS, with_kind_fields
 from ..shapes.selection import NAME, WORDS
 from ..shapes.variant import Variant
+from ..tile_types import RecordTypes, is_record, record_types
+from ..utils.errors import InputError, brief
 from ..vocabulary import Tiles
 from .states import AlgorithmError, Call, Rule, State, describe, going_on
 from .view import View, view_in
@@ -99,7 +100,8 @@ class Algorithm:
     team: bool = False
     #: In place of a move onto another agent's node it waits, and its state stays as it was.
     patient: bool = False
-    types: int = 0
+    #: How many types of tile it tells apart, or a NamedTuple whose every value is one.
+    types: int | type = 0
     objects: bool = False
     #: For legends and inspectors: a few words for each type.
     type_names: Sequence[str] = ()
@@ -127,7 +129,11 @@ class Algorithm:
         if not all(isinstance(text, str) for pair in texts for text in pair):
             raise TypeError('explanations must be as in {"search": "The agent looks for..."}')
         names = self.type_names
-        if isinstance(names, str) or len(names) > self.types or {*map(type, names)} - {str}:
+        if (
+            isinstance(names, str)
+            or len(names) > self._own_variant.types
+            or {*map(type, names)} - {str}
+        ):
             raise TypeError(
                 'type_names must be as in ["plain", "marked"], at most one for each type'
             )
@@ -160,7 +166,21 @@ class Algorithm:
 
     @cached_property
     def _own_variant(self) -> Variant:
-        return Variant(**{each.name: getattr(self, each.name) for each in fields(Variant)})
+        values = {each.name: getattr(self, each.name) for each in fields(Variant)}
+        if self.record:
+            values["types"] = len(self.record.records)
+        return Variant(**values)
+
+    @cached_property
+    def record(self) -> RecordTypes | None:
+        """Its types, if they are records."""
+        return record_types(self.types) if is_record(self.types) else None
+
+    @property
+    def type_fields(self) -> dict[str, tuple[str, ...]]:
+        """Each field's name and its values as text, if the last stage with types has records."""
+        typed = next((stage for stage in reversed(self.stages) if stage.types), self)
+        return typed.record.fields_as_text if typed.record else {}
 
     @property
     def knows_place(self) -> bool:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
 
-from ..ground.errors import RhombotError
 from ..lattice import NO, Action
+from ..utils.errors import RhombotError
 from .view import View
 
 _DEEPEST = 32

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from ..automata.algorithm import Algorithm, Control
 from ..automata.reachable import unsensed_bits
-from ..automata.reasons import Clause, Reading, Return, ask, reasons, returns_of
+from ..automata.rule_tracing import Clause, Reading, Return, ask, reasons, returns_of
 from ..automata.states import Call, Rule, State
 from ..automata.view import View
-from ..model.table import Table
 from ..shapes.configuration import Configuration
+from ..simulation.table import Table
 
 #: A state that tells more views apart has only those in the atlas that a run met.
 _MOST_VIEWS = 4096

@@ -7,9 +7,9 @@ next to it. So few turns differ, even from one shape to the next.
 from weakref import WeakKeyDictionary
 
 from ..lattice import Action
-from ..model.activation import Automata, Handover, Situation
-from ..model.table import Table
 from ..model.world import Arrangement
+from ..simulation.python.activation import Automata, Handover, Situation
+from ..simulation.table import Table
 
 #: From one search to the next, and of turns also within one.
 _MOST_KEPT = 60_000

@@ -6,15 +6,15 @@ import numpy as np
 
 from ..algorithms import ALGORITHMS
 from ..automata.algorithm import Algorithm
-from ..ground.errors import InputError
-from ..ground.limits import MAX_STEPS
-from ..ground.slices import at_once
 from ..lattice import ACTIONS
 from ..model.grid import Grid
 from ..model.rules import BrokenRule, require_start
 from ..model.world import Snapshot
-from ..runs.simulator import Simulation, StepReport, repeated
-from ..runs.trace import Fault, Trace
+from ..simulation.simulator import Simulation, StepReport, repeated
+from ..trace.trace import Fault, Trace
+from ..utils.errors import InputError
+from ..utils.limits import MAX_STEPS
+from ..utils.slices import at_once
 from .schedules import endless_rule
 
 _SLICE = 1 << 16

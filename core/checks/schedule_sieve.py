@@ -10,10 +10,16 @@ import numpy as np
 
 from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError
-from ..engine import graphs, situations, stepping, turns
-from ..engine.box import Box, part_table
-from ..engine.lookup import as_planes
-from ..engine.situations import (
+from ..lattice import Array, as_nodes
+from ..model.rules import World
+from ..model.world import Snapshot
+from ..shapes import graph_kernels as graphs
+from ..shapes.configuration import Configuration
+from ..shapes.graph import as_array
+from ..simulation.compiled import situations, stepping, turns
+from ..simulation.compiled.box import Box, part_table
+from ..simulation.compiled.lookup import as_planes
+from ..simulation.compiled.situations import (
     AGENT,
     BOUND,
     LAYOUTS,
@@ -22,14 +28,9 @@ from ..engine.situations import (
     PLANE_BITS,
     SITUATIONS,
 )
-from ..lattice import Array, as_nodes
-from ..model.rules import World
-from ..model.table import Table
-from ..model.world import Snapshot
-from ..runs.monitor import Unmet, require
-from ..runs.team_lookup import TeamLookup
-from ..shapes.configuration import Configuration
-from ..shapes.graph import as_array
+from ..simulation.compiled.team_lookup import TeamLookup
+from ..simulation.monitor import Unmet, require
+from ..simulation.table import Table
 
 #: So that a cell fits into 31 bits; and twice the number of a situation.
 _MOST_NODES, _MOST_SITUATIONS = 1 << 25, 1 << 29

@@ -6,19 +6,19 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from .. import engine
 from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError
-from ..ground.errors import InputError
-from ..ground.limits import MAX_STEPS
 from ..lattice import NO, WAIT, YES, Action
-from ..model.activation import Automata
 from ..model.rules import BrokenRule, World
-from ..model.table import Table
 from ..model.world import Snapshot
-from ..runs.monitor import Monitor, Unmet, check_handover, require
-from ..runs.trace import Trace
 from ..shapes.configuration import Configuration
+from ..simulation.monitor import Monitor, Unmet, check_handover, require
+from ..simulation.python.activation import Automata
+from ..simulation.table import Table
+from ..trace.trace import Trace
+from ..utils import jit
+from ..utils.errors import InputError
+from ..utils.limits import MAX_STEPS
 from .cycles import Graph, PackedGraph, every_way, fair_cycle
 from .moves import Form, Moves
 from .witness import Witness as Witness
@@ -64,7 +64,7 @@ def explore_schedules(
             "potentials are checked run by run, not under every schedule; use --random"
         )
     if most_steps is None and _suits_engine(algorithm, starts):
-        if not engine.is_ready():
+        if not jit.is_ready():
             with suppress(_EngineIsReady):
                 return _explored(algorithm, starts, bound, None, _give_way)
         from .schedule_sieve import sift_schedules  # It needs numba.
@@ -86,8 +86,8 @@ class _EngineIsReady(Exception):
 
 def _give_way(situations: int) -> None:
     """Note work in plain Python, and break it off once the engine has been loaded for it."""
-    engine.account(_STEPS_A_SITUATION * situations)
-    if engine.is_ready():
+    jit.account(_STEPS_A_SITUATION * situations)
+    if jit.is_ready():
         raise _EngineIsReady
 
 

@@ -6,18 +6,18 @@ from itertools import combinations, islice, permutations
 from math import comb, perm
 from typing import NamedTuple
 
-from .. import engine
+from ..automata.accepted_families import refusal
 from ..automata.algorithm import Algorithm
-from ..automata.suiting import refusal
 from ..generators import FAMILIES, families_for, generate
-from ..ground.errors import InputError
-from ..ground.limits import MAX_TILES
 from ..lattice import Node, neighbours
-from ..runs.simulator import Simulation, StepReport
-from ..runs.trace import Fault, Trace
 from ..shapes.configuration import Configuration
 from ..shapes.enumeration import Stem, connected_shapes, stems
 from ..shapes.graph import is_connected
+from ..simulation.simulator import Simulation, StepReport
+from ..trace.trace import Fault, Trace
+from ..utils import jit
+from ..utils.errors import InputError
+from ..utils.limits import MAX_TILES
 from ..vocabulary import icicle_of, layers
 from .replaying import verify_trace as verify_trace
 from .schedules import MAX_SITUATIONS, Undecided, Witness, explore_schedules
@@ -196,7 +196,7 @@ def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) ->
     listing = stems(size, part, parts, algorithm.variant.planar)
     while True:
         # Few at a time in plain Python, so that the engine can take over soon.
-        is_compiled = engine.is_ready()
+        is_compiled = jit.is_ready()
         some = list(islice(listing, 2000 if is_compiled else 10))
         if not some:
             return tally
@@ -208,7 +208,7 @@ def _simulated(algorithm: Algorithm, some: list[Stem]) -> Tally:
     tally = Tally()
     for tiles in [(*stem, tip) for stem, tips in some for tip in tips]:
         tally = tally.plus(check_starts(algorithm, _starts(algorithm, tiles)))
-    engine.account(1000 * tally.runs)  # To start a run costs as much as so many steps.
+    jit.account(1000 * tally.runs)  # To start a run costs as much as so many steps.
     return tally
 
 
@@ -236,7 +236,7 @@ def _icicles(count: int, algorithm: Algorithm) -> list[Configuration]:
 
 def _sifted(algorithm: Algorithm, size: int, some: list[Stem]) -> Tally | None:
     """As `_simulated`, if the engine can do most of it."""
-    from .sieve import Sieve
+    from .prefilter import Sieve
 
     if not Sieve.suits(algorithm):
         return None

@@ -7,16 +7,16 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..automata.algorithm import Algorithm
-from ..ground.limits import MAX_STEPS
 from ..lattice import WAIT
-from ..model.activation import Automata
 from ..model.rules import World
-from ..model.table import Table
 from ..model.world import Snapshot
-from ..runs.run import DEADLOCK
-from ..runs.simulator import Simulation
-from ..runs.trace import Fault, Trace
 from ..shapes.configuration import Configuration
+from ..simulation.python.activation import Automata
+from ..simulation.run import DEADLOCK
+from ..simulation.simulator import Simulation
+from ..simulation.table import Table
+from ..trace.trace import Fault, Trace
+from ..utils.limits import MAX_STEPS
 
 
 class Witness(NamedTuple):

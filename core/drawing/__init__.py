@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ..ground.errors import InputError
-from ..ground.files import PathLike, write_file
 from ..picture.shifts import shift_path
+from ..utils.errors import InputError
+from ..utils.files import PathLike, write_file
 from . import svg, tikz
 from .layout import cropped, figure, stack
 from .panel import Panel

@@ -6,12 +6,12 @@ from textwrap import wrap
 
 import numpy as np
 
-from ..automata.reasons import PLACES, Reading, in_words
+from ..automata.rule_tracing import PLACES, Reading, in_words
 from ..checks.coverage import Outcome
-from ..ground.errors import counted
 from ..lattice import OFFSETS, Array, to_world
 from ..picture.looks import LOOKS
 from ..picture.text.typesetter import Line
+from ..utils.errors import counted
 from .polygons import HEXAGON
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, tile_name
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..ground.colours import Colour
 from ..lattice import Array
 from ..picture.annotations.overlay import SYMBOLS, flat_props, legend_letterings
 from ..picture.camera.path import CAPTION_ROOM, SENTENCE_ROOM
@@ -14,6 +13,7 @@ from ..picture.style.data import LEVELS, ColourBar, data_palette
 from ..picture.text.typesetter import MIDDLE, Line
 from ..settings import Settings
 from ..story.timeline import Timeline
+from ..utils.colours import Colour
 from .layout import moved
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text
 

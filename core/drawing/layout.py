@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture.annotations.forms import FLARE, HEAD_SHARE
 from ..story.pacing import panel_name
+from ..utils.errors import InputError
 from .panel import Panel
 from .primitives import STYLES, TYPE_SIZE, Drawing, Paint, Shape, Text, checked_tex, line_for
 

@@ -8,8 +8,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..ground.colours import Colour
-from ..ground.errors import InputError, brief, unknown
 from ..lattice import PLANE, Array
 from ..picture import bounds
 from ..picture.annotations import numerals
@@ -21,11 +19,13 @@ from ..picture.geometry import node_positions
 from ..picture.looks import light_direction, look_of
 from ..picture.style.depth import Lines, has_depth
 from ..picture.text.typesetter import Line
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array
 from ..story.timeline import Timeline
+from ..trace.trace import Trace
+from ..utils.colours import Colour
+from ..utils.errors import InputError, brief, unknown
 from . import polygons
 from .paint_order import SHELL_STYLES, Heap, Shell
 from .primitives import Paint, Shape, Text, as_colour, checked_tex, line_for, name_colour, tile_name

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..ground.colours import Colour, parse_colour
-from ..ground.errors import InputError, brief
 from ..lattice import Array
 from ..picture.style.depth import lines_for
 from ..picture.text.glyphs import Contour
 from ..picture.text.typesetter import MIDDLE, PRINT_SIZE, Line
 from ..settings import Settings
+from ..utils.colours import Colour, parse_colour
+from ..utils.errors import InputError, brief
 
 TYPE_SIZE = PRINT_SIZE
 

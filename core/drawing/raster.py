@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..ground.colours import Colour
 from ..lattice import Array
 from ..picture.geometry import polygon
+from ..utils.colours import Colour
 from .primitives import STYLES, Drawing, Shape, Text
 
 #: Each row of pixels is crossed by so many lines. Along a line, coverage is exact.

@@ -13,13 +13,13 @@ from ..picture.frames import suited
 from ..picture.geometry import square
 from ..picture.style import ghosts
 from ..picture.text.typesetter import Line
-from ..runs.mistakes import require_trace
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..story.comparison import compared
 from ..story.pacing import panel_name
 from ..story.stills import still_timeline
 from ..story.timeline import Timeline
+from ..trace.mistakes import require_trace
+from ..trace.trace import Trace
 from .key import add_overlay, key_strip, progress_strip, text_strip
 from .layout import cropped, figure, place, stack
 from .panel import Panel

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 
-from ..ground.errors import warn
 from ..picture.text.glyphs import Contour
 from ..picture.text.typesetter import Line
 from ..story.pacing import panel_name
+from ..utils.errors import warn
 from .clipping import near_page
 from .primitives import STYLES, Drawing, Paint, Shape, Text, hex_code, number, plain
 

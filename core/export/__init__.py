@@ -4,11 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..drawing import Drawing, draw_run, save_text
-from ..ground.files import check_writable, write_file, writing
 from ..media import glb
 from ..media.metadata import stamp
 from ..media.suffixes import kind_of
 from ..page import Source, page
+from ..utils.files import check_writable, write_file, writing
 from .animation import write_animation
 from .claim import claimed
 from .options import kind_for, refuse_conflicts

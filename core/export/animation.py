@@ -10,8 +10,13 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from ..ground.errors import InputError, RhombotError
-from ..ground.files import (
+from ..lattice import Array
+from ..media import gif, png, pyav, video
+from ..media.metadata import read_recipe, stamp
+from ..media.suffixes import frame_number, frame_path, kind_of
+from ..media.whole import is_whole
+from ..utils.errors import InputError, RhombotError
+from ..utils.files import (
     atomic,
     hidden,
     make_folder,
@@ -19,12 +24,7 @@ from ..ground.files import (
     replace_patiently,
     write_file,
 )
-from ..ground.slices import retold
-from ..lattice import Array
-from ..media import gif, png, pyav, video
-from ..media.metadata import read_recipe, stamp
-from ..media.suffixes import frame_number, frame_path, kind_of
-from ..media.whole import is_whole
+from ..utils.slices import retold
 from .options import require_even
 from .request import Earlier, Film, Progress, Recipe
 

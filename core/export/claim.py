@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..ground.errors import RhombotError
-from ..ground.files import hidden
+from ..utils.errors import RhombotError
+from ..utils.files import hidden
 
 #: On some network drives, a file never seems to be the one that was opened.
 _TRIES = 100

@@ -6,9 +6,9 @@ from pathlib import Path
 from string import Template
 
 from ..film.reel import Reel
-from ..ground.files import atomic
 from ..media.metadata import stamp
 from ..page.document import common_parts, escaped, read
+from ..utils.files import atomic
 
 
 def write_deck(reel: Reel, path: Path) -> None:

@@ -3,13 +3,13 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from ..ground.errors import InputError, warn
 from ..media.suffixes import kind_of
 from ..page.opening import HONOURED
 from ..picture.looks import LOOKS
 from ..picture.text.typesetter import require_text
 from ..settings import OPTIONS, Settings
 from ..story.pacing import strip_event
+from ..utils.errors import InputError, warn
 
 _PACING = ("pace", "duration", "frames_per_step", "glide", "fps", "hold")
 

@@ -13,11 +13,11 @@ from pathlib import Path
 
 from ..film.compositor import Compositor
 from ..film.reel import Contents, Excerpt, Reel
-from ..ground.code_digest import code_digest
-from ..ground.files import atomic, make_folder, replace_patiently, write_file
 from ..lattice import Array
 from ..media import png, pyav
 from ..media.whole import is_whole
+from ..utils.code_digest import code_digest
+from ..utils.files import atomic, make_folder, replace_patiently, write_file
 from .animation import write_animation
 from .request import Film, Progress, ShotSource
 

@@ -8,12 +8,12 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 
 from ..drawing import Drawing
-from ..ground.colours import Colour
-from ..ground.plain_data import JsonObject
 from ..lattice import Array
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..story.timeline import Timeline
+from ..trace.trace import Trace
+from ..utils.colours import Colour
+from ..utils.plain_data import JsonObject
 
 Recipe = JsonObject
 #: Frames done and frames in all, after each one.

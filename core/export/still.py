@@ -7,13 +7,13 @@ import numpy as np
 from ..drawing import Drawing, Panel
 from ..drawing.key import key_strip
 from ..drawing.raster import as_bytes, rasterised
-from ..ground.files import write_file
 from ..lattice import Array
 from ..media import png
 from ..media.metadata import stamp
 from ..picture.text.typesetter import warn_of_missing
 from ..settings import Settings
 from ..story.stills import key_height, still_timeline
+from ..utils.files import write_file
 from .request import Film, Progress, Recipe, Request
 
 

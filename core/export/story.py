@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ..film.compositor import Compositor, lay_over
 from ..film.reel import Contents, Excerpt, Reel
-from ..ground.files import write_file
 from ..media import png, pyav, video
 from ..media.metadata import stamp
 from ..media.suffixes import TALKS, frame_path, story_kind
+from ..utils.files import write_file
 from .animation import refuse_strangers, remove_later_frames, sequence_recipe, write_animation
 from .options import require_even
 from .pieces import IMAGE, IMAGES, Pieces

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..drawing.primitives import hex_code
-from ..ground.errors import InputError, brief
 from ..lattice import Array, as_nodes
 from ..picture.annotations.anchors import merits
 from ..picture.annotations.labels import TYPE_SIZE, box_of, spots_of
@@ -15,11 +14,12 @@ from ..picture.geometry import node_positions
 from ..picture.layout import Layout
 from ..picture.looks import look_of
 from ..picture.text.typesetter import Line, warn_of_missing
-from ..runs.selecting import Selector, history
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.selection import Selection, union
 from ..story.cues import Note
+from ..trace.selecting import Selector, history
+from ..trace.trace import Trace
+from ..utils.errors import InputError, brief
 from .parts import Overlay, Pane, track
 from .shots import shot_of
 

@@ -12,11 +12,11 @@ from ..picture.frames import Frames
 from ..picture.geometry import node_positions
 from ..picture.layout import gliding_agents
 from ..picture.selected import Selected
-from ..runs.annotations import Annotation
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.selection import AGENT, Selection
 from ..story.cues import Aim
+from ..trace.annotations import Annotation
+from ..trace.trace import Trace
 
 #: Room beyond the tiles for an agent and its load, in tiles.
 _FOR_THE_AGENT = 0.55

@@ -10,8 +10,8 @@ import numpy as np
 from ..lattice import Array
 from ..media import png
 from ..picture.looks import LOOKS
-from ..runs import attachments
 from ..story.timeline import Timeline
+from ..trace import attachments
 from .parts import Pane, Part, Sticker
 from .reel import Reel
 from .shots import Variant, timeline_of, variants_of

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..drawing.primitives import Drawing
-from ..ground.errors import InputError, brief, unknown
-from ..ground.plain_data import JsonObject
 from ..media import sound
 from ..media.suffixes import TALKS, story_kind
 from ..picture.looks import look_of
 from ..picture.text.typesetter import Line
 from ..story.cues import Stage
 from ..story.script import Script
+from ..utils.errors import InputError, brief, unknown
+from ..utils.plain_data import JsonObject
 from .planning import Planner
 from .reel import Contents, Excerpt, Reel
 from .slides import live_views, slides_of

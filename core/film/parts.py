@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..ground.plain_data import JsonObject
 from ..picture.camera.path import CameraPath
-from ..runs.annotations import Annotation, Kind
 from ..shapes.selection import Selection, parse, union
+from ..trace.annotations import Annotation, Kind
+from ..utils.plain_data import JsonObject
 
 Track = list[Any]
 

@@ -7,15 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..ground.files import sha256_of
 from ..lattice import Array
 from ..picture.camera.path import CameraPath, view_angles
 from ..picture.easing import ease
 from ..picture.frames import suited
 from ..picture.looks import look_of
-from ..runs import attachments
-from ..runs.annotations import names_code
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..story.camera_track import choose_angles
 from ..story.choosing import steps_of
@@ -24,6 +20,10 @@ from ..story.cues import Block, Passage, Plot, Stage
 from ..story.pacing import frame_steps
 from ..story.script import Script
 from ..story.timeline import Timeline
+from ..trace import attachments
+from ..trace.annotations import names_code
+from ..trace.trace import Trace
+from ..utils.files import sha256_of
 from . import plots, words
 from .annotating import Annotator
 from .camera import Move, Subject, Window, camera_tracks, course_of

@@ -9,17 +9,17 @@ import numpy as np
 from ..algorithms import ALGORITHMS
 from ..automata.algorithm import Potential
 from ..drawing.primitives import Drawing, Paint, Shape
-from ..ground.colours import NAMES, Colour, parse_colour
-from ..ground.errors import InputError, brief, unknown
 from ..lattice import Array
 from ..picture.looks import Look, look_of
 from ..picture.text.typesetter import Line
-from ..runs.monitor import Unmet
-from ..runs.potentials import value_at
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..shapes.distance import diameter
 from ..shapes.graph import components
+from ..simulation.monitor import Unmet
+from ..simulation.potentials import value_at
+from ..trace.trace import Trace
+from ..utils.colours import NAMES, Colour, parse_colour
+from ..utils.errors import InputError, brief, unknown
 from .words import text_at, unit_of
 
 _MOST_POINTS = 160

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from ..drawing.primitives import Drawing
 from ..formats import trace_file
-from ..ground.colours import Colour
-from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..media import png
-from ..runs.trace import Trace
+from ..trace.trace import Trace
+from ..utils.colours import Colour
+from ..utils.plain_data import JsonObject
 from .parts import Part
 from .words import image_of
 

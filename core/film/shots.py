@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runs.annotations import KINDS
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..story.shot import Shot
 from ..story.timeline import Timeline
+from ..trace.annotations import KINDS
+from ..trace.trace import Trace
 from .parts import Pane
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..ground.plain_data import JsonObject
 from ..page import page
 from ..page.opening import CHOICES, FIXED, SWITCHES
 from ..page.packing import MOST_STEPS
@@ -14,6 +13,7 @@ from ..picture.looks import LOOKS
 from ..picture.text.typesetter import Line
 from ..settings import Settings
 from ..story.cues import Stop
+from ..utils.plain_data import JsonObject
 from .parts import Pane
 from .planning import Planner
 from .reel import Reel, Slide

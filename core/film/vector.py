@@ -9,10 +9,10 @@ import numpy as np
 
 from ..drawing.primitives import Drawing, Shape, Text
 from ..drawing.steps import as_rendered
-from ..ground.colours import Colour
 from ..lattice import Array
 from ..picture.annotations import labels
 from ..picture.text.typesetter import PRINT_SIZE
+from ..utils.colours import Colour
 from .parts import Part
 from .reel import Reel
 from .shots import timeline_of, variants_of

@@ -10,14 +10,14 @@ import numpy as np
 
 from ..drawing.primitives import TYPE_SIZE, Drawing, Paint, Shape, Text
 from ..drawing.raster import as_bytes, rasterised
-from ..ground.colours import Colour
-from ..ground.errors import InputError, brief
 from ..lattice import Array
 from ..picture.camera.path import CAPTION_ROOM, SENTENCE_ROOM
 from ..picture.looks import look_of
 from ..picture.text.typesetter import Line, warn_of_missing
 from ..settings import Settings
 from ..story.cues import Card
+from ..utils.colours import Colour
+from ..utils.errors import InputError, brief
 
 #: Always kept free below the shape, so that a subtitle never moves it; and above it for titles.
 SUBTITLE_ROOM, TITLE_ROOM = 0.26, 0.2

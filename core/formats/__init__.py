@@ -5,14 +5,14 @@ import zipfile
 from collections import Counter
 from pathlib import Path
 
-from ..ground.errors import InputError, InputWarning, unknown
-from ..ground.files import PathLike, read_bytes, write_file
-from ..ground.limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
-from ..runs.mistakes import require_shape
-from ..runs.trace import Trace
 from ..shapes import editing
 from ..shapes.configuration import Configuration
 from ..shapes.graph import is_connected, require_connected
+from ..trace.mistakes import require_shape
+from ..trace.trace import Trace
+from ..utils.errors import InputError, InputWarning, unknown
+from ..utils.files import PathLike, read_bytes, write_file
+from ..utils.limits import MAX_SHAPE_BYTES, MAX_TRACE_BYTES
 from . import detection, json_shapes, pathfinder, tables, trace_file, visiblesim, xlsx
 from .lattices import LATTICES
 from .text import LineError, Parsed

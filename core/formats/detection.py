@@ -3,8 +3,8 @@
 import io
 from contextlib import suppress
 
-from ..ground.errors import InputError
 from ..shapes.graph import is_connected
+from ..utils.errors import InputError
 from . import (
     json_shapes,
     meshes,

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ..ground.errors import brief, counted
-from ..ground.limits import MAX_AGENTS
-from ..ground.plain_data import JsonObject
 from ..lattice import Node
 from ..shapes.configuration import Configuration
 from ..shapes.editing import with_tiles
+from ..utils.errors import brief, counted
+from ..utils.limits import MAX_AGENTS
+from ..utils.plain_data import JsonObject
 from .json_text import further_keys, members, read_nodes
 from .lattices import from_hybridsim
 from .text import Parsed

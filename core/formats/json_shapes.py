@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from ..ground.errors import InputError, brief
-from ..ground.limits import check_tile_count
-from ..ground.plain_data import JsonObject
 from ..lattice import Node
 from ..shapes.configuration import Configuration
 from ..shapes.kinds import FORMAT_VERSION, KINDS, TYPES, Kind, as_keywords
+from ..utils.errors import InputError, brief
+from ..utils.limits import check_tile_count
+from ..utils.plain_data import JsonObject
 from . import hybridsim, pathfinder, world_positions
 from .json_text import check_version as check_version
 from .json_text import further_keys, read_nodes

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..ground.errors import InputError, brief
-from ..ground.limits import MAX_NESTING, MAX_TILES, check_tile_count
-from ..ground.plain_data import JsonObject
 from ..lattice import Node
 from ..shapes.configuration import whole
 from ..shapes.kinds import KINDS
+from ..utils.errors import InputError, brief
+from ..utils.limits import MAX_NESTING, MAX_TILES, check_tile_count
+from ..utils.plain_data import JsonObject
 from .text import LineError, coordinate
 
 

@@ -1,7 +1,7 @@
 """Other simulators' coordinates. Every map keeps distances and none mirrors."""
 
-from ..ground.errors import InputError
 from ..lattice import Array, Node
+from ..utils.errors import InputError
 
 #: How a file's numbers may be read: on one of VisibleSim's two lattices, or as world positions.
 LATTICES = ("fcc", "skew", "world")

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from ..algorithms import ALGORITHMS, get_algorithm
 from ..algorithms.procedures import PROCEDURES
 from ..automata.algorithm import Algorithm
-from ..ground.errors import InputError
-from ..ground.files import PathLike
-from ..runs.trace import Trace
+from ..trace.trace import Trace
+from ..utils.errors import InputError
+from ..utils.files import PathLike
 from .user_code import USER_MODULE as USER_MODULE
 from .user_code import Modules, digest_of, read_code, run_code
 from .user_code import is_file_name as is_file_name

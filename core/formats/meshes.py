@@ -2,7 +2,7 @@
 
 import re
 
-from ..ground.errors import InputError
+from ..utils.errors import InputError
 
 _SUFFIXES = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".gltf": "glTF", ".glb": "glTF"}
 _NUMBER = r"[ \t]+[-+]?[0-9.][-+0-9.eE]*+"

@@ -6,9 +6,9 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy_format
 
-from ..ground.errors import InputError
-from ..ground.limits import check_tile_count
 from ..shapes.configuration import checked_node
+from ..utils.errors import InputError
+from ..utils.limits import check_tile_count
 from . import world_positions
 from .text import Parsed
 

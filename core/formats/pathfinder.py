@@ -1,8 +1,8 @@
 """Pathfinder's JSON: modules in cubic coordinates."""
 
-from ..ground.errors import InputError, brief
-from ..ground.plain_data import JsonObject
 from ..shapes.configuration import Configuration
+from ..utils.errors import InputError, brief
+from ..utils.plain_data import JsonObject
 from .json_text import further_keys, members, read_nodes
 from .lattices import from_cubic, to_cubic
 from .text import Parsed

@@ -4,8 +4,8 @@ import json
 import re
 from dataclasses import dataclass
 
-from ..ground.errors import brief
-from ..ground.limits import MAX_NESTING, MAX_TILES
+from ..utils.errors import brief
+from ..utils.limits import MAX_NESTING, MAX_TILES
 from .text import LineError
 
 _CALL = r"(?:\w+\.)?(?:array|asarray|matrix|tensor|frozenset|set|list|tuple|u?int\d*|float\d*)\("

@@ -2,9 +2,9 @@
 
 import re
 
-from ..ground.errors import InputError, brief
-from ..ground.limits import check_tile_count
 from ..lattice import Node
+from ..utils.errors import InputError, brief
+from ..utils.limits import check_tile_count
 from .lattices import from_cubic
 from .text import LineError, Parsed, coordinate, is_number, numbered_lines
 

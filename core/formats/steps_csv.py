@@ -2,8 +2,8 @@
 
 import csv
 
-from ..ground.files import PathLike, atomic
-from ..runs.trace import Trace
+from ..trace.trace import Trace
+from ..utils.files import PathLike, atomic
 
 
 def as_text(value: str) -> str:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from ..ground.errors import InputError, brief
-from ..ground.limits import check_tile_count
 from ..lattice import as_nodes
 from ..shapes.configuration import Configuration
+from ..utils.errors import InputError, brief
+from ..utils.limits import check_tile_count
 from . import world_positions
 from .text import LineError, Parsed, coordinate, is_number, numbered_lines, real
 

@@ -8,10 +8,10 @@ from decimal import Decimal
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from ..ground.errors import InputError, brief
-from ..ground.limits import MAX_COORDINATE
 from ..lattice import Node
 from ..shapes.configuration import Configuration, whole
+from ..utils.errors import InputError, brief
+from ..utils.limits import MAX_COORDINATE
 
 
 class Parsed(NamedTuple):

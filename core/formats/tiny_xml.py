@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..ground.errors import InputError
-from ..ground.limits import MAX_NESTING, MAX_TILES
+from ..utils.errors import InputError
+from ..utils.limits import MAX_NESTING, MAX_TILES
 from .text import LineError
 
 _NAME = r"[^\W\d][\w.:-]*+"

@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 
 from ..algorithms import ALGORITHMS
-from ..ground.errors import InputError
-from ..ground.files import PathLike, write_file
-from ..ground.limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
-from ..ground.plain_data import JsonObject
 from ..lattice import ACTIONS, TERMINATE, Array, Node, as_nodes
 from ..model.rules import require_start
-from ..runs.mistakes import require_trace
-from ..runs.replay import Stays
-from ..runs.trace import Fault, Stage, States, Trace
 from ..shapes.configuration import Configuration, checked_node
-from ..shapes.kinds import FORMAT_VERSION, KINDS, Kind
+from ..shapes.kinds import BY_KEY, FORMAT_VERSION, KINDS, Kind
 from ..shapes.variant import Variant
+from ..trace.mistakes import require_trace
+from ..trace.replay import Stays
+from ..trace.trace import Fault, Stage, States, Trace
+from ..utils.errors import InputError
+from ..utils.files import PathLike, write_file
+from ..utils.limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
+from ..utils.plain_data import JsonObject
 from . import json_shapes
 from .steps_csv import as_text as as_text
 from .steps_csv import write_steps as write_steps
@@ -102,9 +102,9 @@ def _later_keys(trace: Trace, version: int) -> dict[str, object]:
     # Version 2 has its two lists even when they are empty.
     things: JsonObject = {kind.key: [] for kind in KINDS if kind.format_version == 2}
     things |= json_shapes.listings(start)
-    for kind in KINDS:
+    for key, (kind, *_) in BY_KEY.items():
         if kind.format_version > version:
-            variant.pop(kind.key, None)
+            variant.pop(key, None)
     agents = start.agents[: trace.agent_count]
     return {"variant": variant, "stopped": trace.stopped, "agents": agents, **things}
 

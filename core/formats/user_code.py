@@ -14,10 +14,10 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from ..automata.states import SOURCE_TEXT, describe
-from ..ground.code_digest import digest_of_files, imported_modules, imported_names, is_installed
-from ..ground.errors import InputError
-from ..ground.files import PathLike, expanded, read_bytes
-from ..ground.former_imports import present_module
+from ..utils.code_digest import digest_of_files, imported_modules, imported_names, is_installed
+from ..utils.errors import InputError
+from ..utils.files import PathLike, expanded, read_bytes
+from ..utils.former_imports import present_module
 from .text import decode
 
 _ROOT = __name__.removesuffix(".core.formats.user_code")

@@ -4,10 +4,10 @@ import csv
 import math
 from typing import NamedTuple
 
-from ..ground.errors import InputError, brief, unknown
-from ..ground.files import PathLike, read_bytes
-from ..ground.limits import MAX_SHAPE_BYTES
 from ..lattice import Node
+from ..utils.errors import InputError, brief, unknown
+from ..utils.files import PathLike, read_bytes
+from ..utils.limits import MAX_SHAPE_BYTES
 from .text import coordinate, decode, is_number, real
 
 _NO_VALUE = ("", "na", "nan", "#n/a", "null", "none")

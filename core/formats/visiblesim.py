@@ -7,10 +7,10 @@ from math import prod
 
 import numpy as np
 
-from ..ground.errors import InputError, brief, counted
-from ..ground.limits import check_tile_count
 from ..lattice import Array, Node
 from ..shapes.configuration import Configuration, whole
+from ..utils.errors import InputError, brief, counted
+from ..utils.limits import check_tile_count
 from . import tiny_xml, visiblesim_lattice
 from .lattices import from_visiblesim, to_visiblesim
 from .text import LineError, Parsed, coordinate

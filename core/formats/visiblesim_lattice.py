@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.errors import InputError, brief, counted
 from ..lattice import Node
 from ..shapes.graph import as_array, component_labels, contacts
+from ..utils.errors import InputError, brief, counted
 from .lattices import from_visiblesim
 from .tiny_xml import Element
 

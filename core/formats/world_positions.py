@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..ground.errors import InputError
-from ..ground.limits import MAX_COORDINATE
 from ..lattice import BASIS, OFFSETS, Array, as_nodes, to_world
+from ..utils.errors import InputError
+from ..utils.limits import MAX_COORDINATE
 from .text import Parsed
 
 #: How far a point may lie from its node, as a share of the distance between neighbours.

@@ -8,9 +8,9 @@ from contextlib import closing
 from itertools import islice
 from typing import IO, Any
 
-from ..ground.errors import InputError, brief
-from ..ground.files import PathLike
-from ..ground.limits import MAX_SHAPE_BYTES, MAX_TILES
+from ..utils.errors import InputError, brief
+from ..utils.files import PathLike
+from ..utils.limits import MAX_SHAPE_BYTES, MAX_TILES
 from . import tables
 from .text import LineError, Parsed, is_number
 

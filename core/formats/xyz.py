@@ -3,8 +3,8 @@
 import re
 from itertools import islice, takewhile
 
-from ..ground.errors import InputError
-from ..ground.limits import check_tile_count
+from ..utils.errors import InputError
+from ..utils.limits import check_tile_count
 from . import world_positions
 from .text import LineError, Parsed, is_number, numbered_lines, real
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from numbers import Integral
 from typing import NamedTuple
 
-from ..ground.errors import InputError, brief, unknown
-from ..ground.limits import MAX_TILES
 from ..lattice import Array, Node, as_node, as_nodes
 from ..shapes.configuration import Configuration
 from ..shapes.editing import with_count
 from ..shapes.graph import as_array
 from ..shapes.variant import Variant
+from ..utils.errors import InputError, brief, unknown
+from ..utils.limits import MAX_TILES
 from . import families
 from .random import Stream
 from .sphere import RADIUS, check_radius, sphere, sphere_rows

@@ -5,13 +5,13 @@ from math import inf, sqrt
 
 import numpy as np
 
-from ..ground.errors import InputError, counted, warn
-from ..ground.limits import MAX_TILES
 from ..lattice import Array, as_nodes
 from ..shapes.bridges import bridged
 from ..shapes.configuration import Configuration
 from ..shapes.editing import with_tiles
 from ..shapes.graph import adjacency, component_labels
+from ..utils.errors import InputError, counted, warn
+from ..utils.limits import MAX_TILES
 from . import rays
 from .facing import normals, outward
 

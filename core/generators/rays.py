@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.limits import check_tile_count
 from ..lattice import BASIS, DIRECTIONS, Array, to_world
+from ..utils.limits import check_tile_count
 from .facing import normals
 
 #: One direction of each of the six lines through a node.

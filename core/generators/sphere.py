@@ -7,11 +7,12 @@ from numbers import Real
 
 import numpy as np
 
-from .. import engine
-from ..ground.errors import InputError, brief
 from ..lattice import DIRECTIONS, Array, Node, as_nodes, squared_length
 from ..shapes.graph import label_edges
+from ..utils import jit
+from ..utils.errors import InputError, brief
 from .random import Stream
+from .sphere_kernels import first_component
 
 #: The ball's radius as the paper prints it, in units of n^(1/3).
 RADIUS = 4.0
@@ -75,9 +76,7 @@ def sphere_rows(n: int, stream: Stream, radius: float = RADIUS) -> Array:
     offsets = [d.offset for d in DIRECTIONS if d.offset > (0, 0, 0)]
     deltas = np.array([(x * side + y) * side + z for x, y, z in offsets], dtype=np.int64)
     search = _first_within
-    if engine.is_ready():
-        from ..engine.ball import first_component
-
+    if jit.is_ready():
         search = first_component
     # A little past the usual end; it affects speed only.
     share = max(0.02, 0.202 - 0.3 * n**-0.48, 1.1 * n / len(cells))

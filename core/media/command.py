@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..ground.plain_data import JsonObject
+from ..utils.plain_data import JsonObject
 
 #: The keys of a run's recipe that may name a file.
 FILES = ("input", "into", "algorithm")

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture import geometry
 from ..picture.camera.path import TANGENT
 from ..picture.description import Mark, Picture
 from ..picture.faces import shell_faces
 from ..picture.style import ghosts
-from ..runs.trace import Trace
 from ..settings import Settings
 from ..story.timeline import Timeline
+from ..trace.trace import Trace
+from ..utils.errors import InputError
 from .gltf import Document, y_up
 
 _MOST_NODES = 100_000

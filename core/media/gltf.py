@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..ground.colours import to_linear
-from ..ground.plain_data import JsonObject
-from ..ground.version import VERSION
 from ..lattice import Array
 from ..picture.keys import needed_keys
+from ..utils.colours import to_linear
+from ..utils.plain_data import JsonObject
+from ..utils.version import VERSION
 
 
 def y_up(points: Array) -> Array:

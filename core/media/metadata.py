@@ -5,10 +5,10 @@ import json
 import re
 from typing import Any
 
-from ..ground.files import PathLike, mapped
-from ..ground.plain_data import JsonObject
-from ..ground.version import VERSION
 from ..settings import Settings
+from ..utils.files import PathLike, mapped
+from ..utils.plain_data import JsonObject
+from ..utils.version import VERSION
 
 # GIF cuts a comment into blocks, each led by the byte 255; base64 decoding passes over those.
 _STAMP = re.compile(rb"rhombot-recipe-1:([A-Za-z0-9_=\xff-]+);")

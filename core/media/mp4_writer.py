@@ -9,7 +9,7 @@ from itertools import accumulate, groupby
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from ..ground.files import mapped
+from ..utils.files import mapped
 from . import mp4
 
 #: Ticks a second of the movie's own clock.

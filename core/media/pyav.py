@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..ground.errors import RhombotError
 from ..lattice import Array
+from ..utils.errors import RhombotError
 from .video import SECONDS_BETWEEN_KEYS
 
 #: Set to 0, it leaves encoding to Blender.

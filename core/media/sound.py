@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..ground.errors import InputError
-from ..ground.files import PathLike, read_bytes
 from ..lattice import Array
+from ..utils.errors import InputError
+from ..utils.files import PathLike, read_bytes
 from . import pyav
 
 RATE = 48_000

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..ground.errors import InputError
+from ..utils.errors import InputError
 
 KINDS = {
     ".png": "still",

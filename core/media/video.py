@@ -7,8 +7,8 @@ not say so, and players take an untagged video of 720 lines or more for BT.709.
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..ground.errors import RhombotError
-from ..ground.files import atomic, mapped
+from ..utils.errors import RhombotError
+from ..utils.files import atomic, mapped
 from . import mp4, mp4_writer, webm, webm_writer
 
 #: Between two frames that a player can jump to.

@@ -10,7 +10,7 @@ from mmap import mmap
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from ..ground.files import mapped
+from ..utils.files import mapped
 from . import webm
 from .webm import Element, child, children, encode
 

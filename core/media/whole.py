@@ -4,7 +4,7 @@ import mmap
 import zlib
 from pathlib import Path
 
-from ..ground.files import mapped
+from ..utils.files import mapped
 from . import mp4, webm
 
 #: How files end.

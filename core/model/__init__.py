@@ -1,1 +1,1 @@
-"""The rules of the hybrid model, and the tables that let a run skip asking them."""
+"""The hybrid model: its rules, the world that they act on, and the agents' schedules."""

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ..ground.limits import MAX_STEPS, MAX_TILES
 from ..lattice import DIRECTIONS, Node
+from ..utils.limits import MAX_STEPS, MAX_TILES
 
 #: No run gets further than this from where it began.
 _REACH = MAX_STEPS + MAX_TILES

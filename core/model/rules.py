@@ -8,12 +8,12 @@ every step each agent is on or next to a tile, and the tiles, placed and carried
 from itertools import compress
 from typing import TypeVar
 
-from ..ground.errors import InputError
 from ..lattice import PICKUP, PLACE, Action, local_parts
 from ..shapes.configuration import Configuration
 from ..shapes.graph import require_connected
 from ..shapes.kinds import HELD, TYPES, Kind
 from ..shapes.variant import Variant
+from ..utils.errors import InputError
 from .numbering import Numbering
 from .world import TILES, Snapshot, WorldState
 

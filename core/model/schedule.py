@@ -6,8 +6,8 @@ from numbers import Integral
 import numpy as np
 
 from ..generators.random import Stream, scaled
-from ..ground.errors import InputError, brief, unknown
 from ..lattice import Array
+from ..utils.errors import InputError, brief, unknown
 
 SCHEDULES = ("round-robin", "random")
 _MOST_PLANNED = 1 << 16
@@ -20,7 +20,7 @@ class Schedule:
     def __init__(self, kind: AnySchedule, agents: int, seed: int = 0) -> None:
         if seed < 0:
             raise InputError(f"the seed must not be negative, and is {seed}")
-        listed = _listed(kind, agents)
+        listed = listed_turns(kind, agents)
         self._stream = Stream(seed) if listed is None and kind == "random" else None
         #: The turns that are planned, of which `taken` are over.
         self.turns = np.array(listed or (), dtype=np.int64)
@@ -84,7 +84,8 @@ class Schedule:
         return rounds
 
 
-def _listed(kind: AnySchedule, agents: int) -> list[int] | None:
+def listed_turns(kind: AnySchedule, agents: int) -> list[int] | None:
+    """The turns that a schedule lists, or None if it is a name. A wrong one is refused."""
     if isinstance(kind, str):
         if kind in SCHEDULES:
             return None

@@ -1,7 +1,7 @@
 """A run as one HTML file that plays it, offline, in any browser with WebGL 2."""
 
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.trace import Trace
 from .command import UNSAVED, Source, command_parts
 from .document import document
 from .opening import first_state

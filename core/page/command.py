@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from ..ground.files import command_line
-from ..ground.plain_data import JsonObject
 from ..media.command import flags, input_words, no_flag, run_options, runs_of
 from ..settings import Settings
+from ..utils.files import command_line
+from ..utils.plain_data import JsonObject
 from .opening import FIXED
 
 

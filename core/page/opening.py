@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..ground.plain_data import JsonObject
 from ..picture.looks import LOOKS
-from ..runs.annotations import KINDS
-from ..runs.trace import Trace
 from ..settings import FILES, Settings
 from ..story.timeline import Timeline
+from ..trace.annotations import KINDS
+from ..trace.trace import Trace
+from ..utils.plain_data import JsonObject
 
 #: The settings that the reader of a page can change, and those that hold throughout.
 CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets", "depth")

@@ -7,23 +7,23 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..ground.errors import InputError
-from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..picture.beats import Beats
 from ..picture.camera.path import margin_of
 from ..picture.style.colouring import colour_values
 from ..picture.style.data import bar_of, scale_of
 from ..picture.text.captions import shown_phases
-from ..runs.explaining import clause_rows
-from ..runs.facts import state_name
-from ..runs.naming import sentences_of, type_names_of
-from ..runs.stages import ends_of_stages
-from ..runs.summary import EVENTS, event_steps
-from ..runs.trace import States, Trace
 from ..settings import Settings
 from ..shapes.kinds import HELD, KINDS
 from ..story.pacing import stage_ends
+from ..trace.explaining import clause_rows
+from ..trace.facts import state_name
+from ..trace.naming import sentences_of, type_names_of
+from ..trace.stages import ends_of_stages
+from ..trace.summary import EVENTS, event_steps
+from ..trace.trace import States, Trace
+from ..utils.errors import InputError
+from ..utils.plain_data import JsonObject
 from .tables import Tables, annotations_of, goals_of, shifts_of
 
 #: A browser holds two bytes a step, and walks through all steps once as the page opens.

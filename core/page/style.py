@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ..ground.plain_data import JsonObject
 from ..lattice import ACTIONS, BASIS, OFFSETS, Action
 from ..picture import description, geometry, looks
 from ..picture.annotations import forms, labels, numerals
@@ -13,9 +12,10 @@ from ..picture.style.colouring import ramps
 from ..picture.style.data import data_palette
 from ..picture.text.fonts import FAMILIES
 from ..picture.text.typesetter import MIDDLE
-from ..runs.step_names import ORDINALS, PATTERN
 from ..settings import OPTIONS, Settings
 from ..shapes.kinds import KINDS, TYPES, hands_after
+from ..trace.step_names import ORDINALS, PATTERN
+from ..utils.plain_data import JsonObject
 from .opening import CHOICES, NUMBERS, SWITCHES
 
 

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..ground.colours import parse_colour
-from ..ground.plain_data import JsonObject
 from ..lattice import Array
 from ..picture.annotations.labels import box_of
 from ..picture.frames import Frames
@@ -14,11 +12,13 @@ from ..picture.shifts import marked_steps
 from ..picture.style.goals import ghost_step, goal_colour, goal_shells, goal_style
 from ..picture.text.glyphs import svg_path
 from ..picture.text.typesetter import Line, warn_of_missing
-from ..runs.annotations import Annotation, require_places
-from ..runs.selecting import History, changing_steps, history, is_steady
-from ..runs.trace import Trace
 from ..settings import OPTIONS, Settings
 from ..shapes.selection import Selection, union
+from ..trace.annotations import Annotation, require_places
+from ..trace.selecting import History, changing_steps, history, is_steady
+from ..trace.trace import Trace
+from ..utils.colours import parse_colour
+from ..utils.plain_data import JsonObject
 
 #: A selection by meaning is evaluated in plain Python, at so many steps at most.
 _MOST_EVALUATIONS = 2_000_000

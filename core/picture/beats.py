@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..lattice import ACTIONS, WAIT, Array
-from ..runs.trace import Trace
+from ..trace.trace import Trace
 
 _IS_IDLE = np.array([action is WAIT or action.is_final for action in ACTIONS])
 

@@ -11,10 +11,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..ground.colours import Colour
-from ..ground.errors import InputError
 from ..lattice import Array
 from ..settings import Settings
+from ..utils.colours import Colour
+from ..utils.errors import InputError
 from .camera.path import CameraPath
 from .geometry import node_positions
 from .looks import Look, light_direction, look_of

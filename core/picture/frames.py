@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ..lattice import Array
-from ..runs.annotations import Annotation, Kind
-from ..runs.trace import Trace
 from ..settings import AutomaticText, Settings
+from ..trace.annotations import Annotation, Kind
+from ..trace.trace import Trace
 from .beats import Beats
 from .geometry import node_positions
 from .looks import LOOKS, Look, look_of

@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..ground.colours import Colour
 from ..lattice import Array
-from ..runs.annotations import Annotation, require_places
+from ..trace.annotations import Annotation, require_places
+from ..utils.colours import Colour
 from . import bounds
 from .frames import Frames
 from .geometry import nodes_at

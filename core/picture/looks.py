@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.colours import Colour, parse_colour, rgb, to_linear
 from ..lattice import Array
 from ..settings import Settings
+from ..utils.colours import Colour, parse_colour, rgb, to_linear
 
 #: A face's brightness, in linear light, is AMBIENT + CONTRAST * (normal · light).
 AMBIENT, CONTRAST = 0.68, 0.32

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..lattice import Array
-from ..runs.trace import Trace
+from ..trace.trace import Trace
 from .camera.path import CameraPath
 from .description import FOLDED, NUMBERED, RIDE_HEIGHT, Hand
 from .easing import ease

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lattice import Array
-from ..runs.annotations import Annotation
-from ..runs.selecting import history
 from ..shapes.selection import Selection
+from ..trace.annotations import Annotation
+from ..trace.selecting import history
 from .frames import Frames
 from .spans import Pieces, cut
 

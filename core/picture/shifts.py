@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lattice import Array
-from ..runs.trace import Trace
+from ..trace.trace import Trace
 from .frames import Frames
 
 

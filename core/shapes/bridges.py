@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ground.limits import check_tile_count
 from ..lattice import DOWN, OFFSETS, PLANE, UP, Array
+from ..utils.limits import check_tile_count
 from .graph import component_labels
 
 #: The three cubic coordinates, and half of each of their four signed sums.

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..ground.errors import InputError, brief, counted
-from ..ground.limits import MAX_COORDINATE, check_tile_count
 from ..lattice import Array, Node, as_nodes
-from .kinds import BY_KEY, KINDS, TYPES, Kind, Types, as_keywords, with_kind_fields
+from ..utils.errors import InputError, brief, counted
+from ..utils.limits import MAX_COORDINATE, check_tile_count
+from .kinds import BY_KEY, THINGS, TYPES, Kind, Types, as_keywords, with_kind_fields
 
 _MOST_SHOWN = 12
 
@@ -93,8 +93,8 @@ class Configuration:
     @property
     def things(self) -> dict[Kind, frozenset[Node]]:
         """The kinds of thing that it has besides tiles, each with its nodes. Type 0 is none."""
-        present = (kind for kind in KINDS if getattr(self, kind.key) and kind.value != 0)
-        return {kind: nodes for kind in present if (nodes := self.nodes_of(kind))}
+        things = {kind: nodes for kind in THINGS if (nodes := getattr(self, kind.key))}
+        return things | {TYPES[value]: nodes for value, nodes in sorted(self.types.nodes.items())}
 
     def things_on(self, tiles: frozenset[Node]) -> dict[str, Any]:
         """As keywords, the things that are left if only these tiles are."""
@@ -130,7 +130,7 @@ class Configuration:
         """A small shape is shown so that it can be pasted back in."""
         others: dict[str, Any] = {kind.key: getattr(self, kind.key) for kind in self.things}
         others |= {key: sorted(nodes) for key, nodes in others.items() if key != TYPES[0].key}
-        count = len(self) + sum(len(self.nodes_of(kind)) for kind in KINDS if kind.is_fixed)
+        count = len(self) + sum(len(self.nodes_of(kind)) for kind in THINGS if kind.is_fixed)
         if len(self.agents) > 1:
             others["agents"] = list(self.agents)
         if count <= _MOST_SHOWN:

@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from .. import engine
-from ..ground.errors import InputError
 from ..lattice import Array, Node, as_nodes
+from ..utils import jit
+from ..utils.errors import InputError
+from . import graph_kernels
 from .graph import Nodes, adjacency, as_array
 
 
@@ -24,10 +25,8 @@ def diameter_if_connected(nodes: Nodes) -> int | None:
     table = adjacency(as_array(nodes))
     if not len(table):
         return None
-    if engine.is_ready():
-        from ..engine import graphs
-
-        found = graphs.diameter(table)
+    if jit.is_ready():
+        found = graph_kernels.diameter(table)
         if found is not None:
             return found if found >= 0 else None
     return _bounded_diameter(table)

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
 
-from ..ground.errors import InputError, brief
-from ..ground.limits import MAX_AGENTS
 from ..lattice import (
     DIRECTIONS,
     PLANE,
@@ -15,6 +13,8 @@ from ..lattice import (
     neighbour,
     neighbours,
 )
+from ..utils.errors import InputError, brief
+from ..utils.limits import MAX_AGENTS
 from .bridges import bridged
 from .configuration import Configuration, checked_node
 from .graph import adjacency, as_array, components, is_connected

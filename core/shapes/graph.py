@@ -5,9 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from .. import engine
-from ..ground.errors import InputError
 from ..lattice import DIRECTIONS, OFFSETS, Action, Array, Node, as_nodes, neighbours
+from ..utils import jit
+from ..utils.errors import InputError
+from . import graph_kernels
 
 Nodes = Iterable[Node] | Array
 
@@ -25,10 +26,8 @@ def as_array(nodes: Nodes) -> Array:
 def adjacency(nodes: Array, directions: Sequence[Action] = DIRECTIONS) -> Array:
     """For each node and direction, the row of the neighbour in `nodes`, or -1."""
     offsets = OFFSETS[[direction.value for direction in directions]]
-    if engine.is_ready():
-        from ..engine import graphs
-
-        return graphs.adjacency(nodes, offsets)
+    if jit.is_ready():
+        return graph_kernels.adjacency(nodes, offsets)
     keys = np.zeros(len(nodes), dtype=np.int64)
     deltas = np.zeros(len(directions), dtype=np.int64)
     for axis in range(3):

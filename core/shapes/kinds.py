@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, TypeVar
 
-from ..ground.colours import Colour, rgb
 from ..lattice import DROP, MOST_TYPES, PICKUP, PLACE, TAKE, Action, Node, retype
+from ..utils.colours import Colour, rgb
 
 Class = TypeVar("Class", bound=type)
 
@@ -129,12 +129,12 @@ KINDS: tuple[Kind, ...] = (
         Kind(
             name=f"type {value}",
             key="types",
-            format_version=3,
+            format_version=3 if value < 16 else 4,
             value=value,
             is_optional=True,
             put=retype(value),
             solid="tint",
-            colours={"paper": _TYPE_COLOURS[value], "grey": 3 * _TYPE_GREYS[value]},
+            colours={"paper": _TYPE_COLOURS[value % 16], "grey": 3 * _TYPE_GREYS[value % 16]},
             legend=f"type {value}",
         )
         for value in range(MOST_TYPES)
@@ -145,9 +145,14 @@ KINDS: tuple[Kind, ...] = (
 _FURTHER_BITS = 162
 
 BY_NAME = {kind.name: kind for kind in KINDS}
-BY_KEY = {kind.key: tuple(each for each in KINDS if each.key == kind.key) for kind in KINDS}
+BY_KEY = {
+    key: tuple(kind for kind in KINDS if kind.key == key)
+    for key in dict.fromkeys(kind.key for kind in KINDS)
+}
 #: The kinds of tile, by their value.
 TYPES = tuple(kind for kind in KINDS if kind.rides)
+#: All other kinds.
+THINGS = tuple(kind for kind in KINDS if not kind.rides)
 #: The one kind that agents hold in their hands, besides tiles.
 (HELD,) = (kind for kind in KINDS if kind.take)
 #: The newest version of the shape and trace formats.
@@ -212,10 +217,10 @@ def with_kind_fields(annotation: object, default: object) -> Callable[[Class], C
     """For a class about to become a dataclass: a keyword field for each kind that it lacks."""
 
     def add(cls: Class) -> Class:
-        for kind in KINDS:
-            if kind.key not in cls.__annotations__:
-                cls.__annotations__[kind.key] = annotation
-                setattr(cls, kind.key, field(default=default, kw_only=True))
+        for key in BY_KEY:
+            if key not in cls.__annotations__:
+                cls.__annotations__[key] = annotation
+                setattr(cls, key, field(default=default, kw_only=True))
         return cls
 
     return add

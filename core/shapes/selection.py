@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..ground.errors import InputError, brief, unknown
 from ..lattice import DIRECTIONS
+from ..utils.errors import InputError, brief, unknown
 from .configuration import checked_node
 from .kinds import KINDS
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..ground.errors import InputError
 from ..lattice import MOST_TYPES
+from ..utils.errors import InputError
 from .configuration import Configuration
-from .kinds import HELD, KINDS, TYPES, Kind, with_kind_fields
+from .kinds import BY_KEY, HELD, KINDS, TYPES, Kind, with_kind_fields
 
 MOST_PEBBLES = 16
 
@@ -35,7 +35,7 @@ class Variant:
         if type(self.pebbles) is not int or not 0 <= self.pebbles <= MOST_PEBBLES:
             raise TypeError(f"pebbles must be a whole number from 0 to {MOST_PEBBLES}")
         if type(self.types) is not int or not 0 <= self.types <= MOST_TYPES:
-            raise TypeError(f"types must be a whole number from 0 to {MOST_TYPES}")
+            raise TypeError(f"types must be a whole number from 0 to {MOST_TYPES}, or a record")
         flags = self.planar, self.carrying, self.targets, self.team, self.objects
         if not all(type(flag) is bool for flag in flags):
             raise TypeError("planar, carrying, targets, team and objects must be True or False")
@@ -71,7 +71,7 @@ class Variant:
 
     def then(self, later: "Variant") -> "Variant":
         """That of a chain of two stages."""
-        things = {kind.key: max(getattr(v, kind.key) for v in (self, later)) for kind in KINDS}
+        things = {key: max(getattr(self, key), getattr(later, key)) for key in BY_KEY}
         planar = self.planar and later.planar
         return Variant(planar, self.carrying, team=self.team and later.team, **things)
 

@@ -7,8 +7,8 @@ import numpy as np
 from ..lattice import Array, to_world
 from ..picture.beats import Beats
 from ..picture.camera.path import camera_axes
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.trace import Trace
 
 #: The run is looked at so often at most, and after no fewer tile shifts than this.
 _MOST_LOOKS, _LEAST_SHIFTS = 100, 6

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..ground.errors import InputError, brief
 from ..lattice import Array
-from ..runs.annotations import Annotation, require_places
-from ..runs.selecting import Selector
-from ..runs.step_names import ORDINALS
-from ..runs.trace import Trace
 from ..shapes.selection import Selection, as_selection, numbered, union
+from ..trace.annotations import Annotation, require_places
+from ..trace.selecting import Selector
+from ..trace.step_names import ORDINALS
+from ..trace.trace import Trace
+from ..utils.errors import InputError, brief
 from .comparison import in_same_rounds
 from .cues import Stage
 

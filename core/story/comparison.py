@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..ground.errors import counted
 from ..lattice import Array
 from ..picture.annotations.legend import merged
 from ..picture.beats import Beats
 from ..picture.frames import suited
 from ..picture.style.data import scale_of
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.trace import Trace
+from ..utils.errors import counted
 from .camera_track import choose_angles, plan_course
 from .pacing import frame_steps, panel_name, settled
 from .shot import Shot, titled, titles_for

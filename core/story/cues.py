@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..ground.errors import InputError
-from ..runs.annotations import Kind
-from ..runs.trace import Trace
 from ..shapes.selection import Selection
+from ..trace.annotations import Kind
+from ..trace.trace import Trace
+from ..utils.errors import InputError
 
 
 class StoryError(InputError):

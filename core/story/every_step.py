@@ -7,8 +7,8 @@ import numpy as np
 
 from ..lattice import Array
 from ..picture.beats import Beats
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.trace import Trace
 from .timeline import Timeline
 
 MOST_FRAMES = 6000

@@ -6,7 +6,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture.camera.occlusion import Sight, SightLines
 from ..picture.frames import Frames
@@ -16,8 +15,9 @@ from ..picture.style.colouring import Colouring, Precedent
 from ..picture.style.ghosts import Shells, joined
 from ..picture.style.shading import COVERED, Shading, differs
 from ..picture.text.captions import Caption
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.trace import Trace
+from ..utils.errors import InputError
 from .timeline import Timeline
 
 Table = TypeVar("Table", Spans, Shells, Shading)

@@ -4,14 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture.beats import Beats
 from ..picture.easing import ease
-from ..runs.stages import stages_of
-from ..runs.summary import EVENTS, event_steps
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.stages import stages_of
+from ..trace.summary import EVENTS, event_steps
+from ..trace.trace import Trace
+from ..utils.errors import InputError
 from .change import Change, visible_change
 
 #: Blender's last frame.

@@ -11,18 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from ..ground.colours import parse_colour
-from ..ground.errors import InputError, brief, warn
-from ..ground.files import PathLike, expanded
 from ..picture.beats import Beats
 from ..picture.text.typesetter import Line, require_text
-from ..runs.annotations import Kind
-from ..runs.mistakes import require_trace
-from ..runs.selecting import Selector
-from ..runs.trace import Trace
 from ..settings import FILES, OPTIONS, Settings
 from ..shapes.configuration import Configuration
 from ..shapes.selection import Selection, as_selection
+from ..trace.annotations import Kind
+from ..trace.mistakes import require_trace
+from ..trace.selecting import Selector
+from ..trace.trace import Trace
+from ..utils.colours import parse_colour
+from ..utils.errors import InputError, brief, warn
+from ..utils.files import PathLike, expanded
 from .choosing import step_from, steps_of, taken
 from .comparison import names_of
 from .cues import Aim, Block, Card, Note, Passage, Plot, Speech, Stage, Stop, Where

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..ground.errors import InputError
 from ..lattice import Array
 from ..picture.camera.path import CameraPath
 from ..picture.frames import Frames, suited
 from ..picture.text.captions import step_name
-from ..runs.annotations import Annotation
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.annotations import Annotation
+from ..trace.trace import Trace
+from ..utils.errors import InputError
 from .pacing import frame_steps
 
 

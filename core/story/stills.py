@@ -9,8 +9,8 @@ from ..picture.camera.path import taken_room
 from ..picture.frames import suited
 from ..picture.geometry import TILE_RADIUS
 from ..picture.text.captions import panel_caption
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.trace import Trace
 from .moment import frame_of
 from .pacing import panel_name, still_steps, strip_event
 from .shot import Shot, titles_for

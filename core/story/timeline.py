@@ -6,7 +6,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..ground.slices import at_once, within
 from ..lattice import Array
 from ..picture.annotations.labels import have_room
 from ..picture.annotations.legend import legend_of
@@ -32,8 +31,9 @@ from ..picture.style.ghosts import (
 )
 from ..picture.style.shading import Shading, shading_of
 from ..picture.text.captions import Caption
-from ..runs.trace import Trace
 from ..settings import Settings
+from ..trace.trace import Trace
+from ..utils.slices import at_once, within
 from .camera_track import choose_angles, plan_course
 from .shot import Shot
 

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...core.ground.errors import RhombotError
+from ...core.utils.errors import RhombotError
 
 VERSION_3 = "588a11b"
 _RELEASED = "2025115"

@@ -11,8 +11,8 @@ from . import Results, python, released
 _RATE = """
 import time
 from rhombot.core import *
-from rhombot.core import engine
-engine.is_ready()
+from rhombot.core.utils import jit
+jit.is_ready()
 {setup}
 def rate():
     start = time.perf_counter()
@@ -26,13 +26,13 @@ _SEARCH = """
 import time, tracemalloc
 from itertools import combinations
 from rhombot.core import *
-from rhombot.core import engine
+from rhombot.core.utils import jit
 from rhombot.core.enumeration import connected_shapes
 from rhombot.core.team.checker import explore_schedules
 def search(tiles, agents):
     starts = [Configuration(tiles, agents=nodes) for nodes in combinations(sorted(tiles), agents)]
     return explore_schedules(load_algorithm("team-line"), starts, 200_000).situations
-engine.is_ready()
+jit.is_ready()
 """
 _SEARCH_RATE = """
 shapes = [tiles for n in range(2, 8) for tiles in connected_shapes(n) if is_icicle(set(tiles))]
@@ -111,7 +111,7 @@ def many_states() -> Results:
         work = f"check_all(load_algorithm({str(file)!r}), 4, 0, 4).runs"
         code = (
             "import time; from rhombot.core import *; from rhombot.core.checks.verify import *\n"
-            f"engine.is_ready(); start = time.perf_counter(); {work}\n"
+            f"jit.is_ready(); start = time.perf_counter(); {work}\n"
             "print(time.perf_counter() - start)"
         )
         compiled, plain = (

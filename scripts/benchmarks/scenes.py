@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ... import core
-from ...core.ground.errors import warnings_to
+from ...core.utils.errors import warnings_to
 from ..jobs.job import Job, Source, run_job
 from . import VERSION_3, Results, peak_megabytes, python, released, rendering, timed
 

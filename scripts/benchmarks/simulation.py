@@ -15,7 +15,7 @@ import numpy as np
 from ... import core
 from ...core.formats import WRITTEN, trace_file
 from ...core.formats.loader import AlgorithmSource
-from ...core.ground.errors import warnings_to
+from ...core.utils.errors import warnings_to
 from ..experiment import Task, run_task
 from . import Results, plain, python, timed
 

@@ -9,8 +9,8 @@ from ...core import Algorithm, Configuration, InputError, Trace
 from ...core.algorithms import is_built_in, not_an_algorithm
 from ...core.formats import SHAPE_SUFFIXES
 from ...core.formats.loader import AlgorithmSource
-from ...core.ground.errors import warn
-from ...core.ground.files import PathLike
+from ...core.utils.errors import warn
+from ...core.utils.files import PathLike
 from ..jobs.job import Source
 from ..workers.parallel import Workers
 

@@ -18,9 +18,9 @@ from ...core.checks.verify import (
     verify_trace,
 )
 from ...core.formats.loader import AlgorithmSource
-from ...core.ground.errors import counted, require_whole, unknown, warn
-from ...core.ground.limits import MAX_TILES
-from ...core.runs.simulator import Simulation
+from ...core.simulation.simulator import Simulation
+from ...core.utils.errors import counted, require_whole, unknown, warn
+from ...core.utils.limits import MAX_TILES
 from ..console import Progress, say
 from ..studies.exhaustive import Checkpoint, check_size
 from ..workers.parallel import Workers

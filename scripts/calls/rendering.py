@@ -16,15 +16,15 @@ from ...core.drawing import Drawing, Panel, figure
 from ...core.export.options import shows_input_only, shows_one_step
 from ...core.film.editing import Cut, refuse_for_story
 from ...core.formats.loader import AlgorithmSource, is_file_name
-from ...core.ground.errors import InputError, warn
-from ...core.ground.files import expanded, refuse_input
 from ...core.media.suffixes import kind_of
 from ...core.model.rules import require_start
 from ...core.model.schedule import AnySchedule
 from ...core.notebook import framed
-from ...core.runs.mistakes import require_shape
 from ...core.settings import Settings
 from ...core.story.script import Script
+from ...core.trace.mistakes import require_shape
+from ...core.utils.errors import InputError, warn
+from ...core.utils.files import expanded, refuse_input
 from ..console import Progress
 from ..export import save
 from ..jobs.job import (

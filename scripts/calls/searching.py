@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 from ... import core
 from ...core import Configuration, InputError
-from ...core.ground.errors import require_whole
-from ...core.ground.files import check_writable, release
-from ...core.ground.limits import MAX_TILES
-from ...core.runs.mistakes import require_shape
-from ...core.search.measures import Measure, MeasureSource
+from ...core.checks.search.measures import Measure, MeasureSource
+from ...core.trace.mistakes import require_shape
+from ...core.utils.errors import require_whole
+from ...core.utils.files import check_writable, release
+from ...core.utils.limits import MAX_TILES
 from ..console import Progress
 from ..jobs.job import Source
 from ..studies.worst_input import Search, Standing, standings

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core.film.editing import Cut
-from ...core.ground.errors import counted
-from ...core.ground.files import PathLike, protect, protecting_inputs
+from ...core.utils.errors import counted
+from ...core.utils.files import PathLike, protect, protecting_inputs
 from ..jobs.stories import LiveScript, held_saves
 from .rendering import Output, render_story
 

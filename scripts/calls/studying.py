@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
+from ...core.automata.accepted_families import accepted_families, default_family
 from ...core.automata.algorithm import Algorithm
-from ...core.automata.suiting import accepted_families, default_family
 from ...core.formats.user_code import is_file_name
 from ...core.generators import FAMILIES, families_for
-from ...core.ground.errors import InputError, brief, counted, require_whole, unknown, warn
-from ...core.ground.files import write_file
-from ...core.ground.limits import MAX_AGENTS, MAX_TILES
 from ...core.lattice import Array
 from ...core.model.schedule import AnySchedule
+from ...core.utils.errors import InputError, brief, counted, require_whole, unknown, warn
+from ...core.utils.files import write_file
+from ...core.utils.limits import MAX_AGENTS, MAX_TILES
 from ..experiment import Experiment, Row, run_experiment, run_in_memory
 from ..export import as_png, save
 from ..jobs.job import algorithm_names

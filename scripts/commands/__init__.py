@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 from ... import core
 from ...core.algorithms import ALGORITHMS, default_name
 from ...core.formats.lattices import LATTICES
-from ...core.ground.errors import warn
-from ...core.ground.files import expanded
+from ...core.utils.errors import warn
+from ...core.utils.files import expanded
 from ..console import Progress, warn_ignored
 from ..jobs.job import Source, simulated
 from ..jobs.team_options import TEAM_OPTIONS, Team

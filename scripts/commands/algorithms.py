@@ -10,8 +10,8 @@ from ...core.automata.reachable import MOST_VIEWS, explore, phase_diagram
 from ...core.checks.schedules import MAX_SITUATIONS
 from ...core.drawing.primitives import plain
 from ...core.formats import SHAPE_SUFFIXES, is_trace
-from ...core.ground.files import check_writable, expanded, is_input, write_file
 from ...core.media.suffixes import KINDS
+from ...core.utils.files import check_writable, expanded, is_input, write_file
 from ..calls import checking
 from ..calls.arguments import files_named_by
 from ..console import Progress, say, warn_ignored

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...core.ground.errors import InputError, RhombotError, warn
-from ...core.ground.files import expanded, refuse_input
+from ...core.utils.errors import InputError, RhombotError, warn
+from ...core.utils.files import expanded, refuse_input
 from ..console import Progress, say, say_error, warn_ignored
 from ..jobs.job import Job, Report
 from ..jobs.jobfile import read_jobs

@@ -5,10 +5,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ...core.ground.errors import InputError
-from ...core.ground.files import expanded, protect, write_file
 from ...core.media.suffixes import KINDS
 from ...core.settings import OPTIONS, Option
+from ...core.utils.errors import InputError
+from ...core.utils.files import expanded, protect, write_file
 from ..calls import rendering
 from ..console import say, warn_ignored
 from ..export import save

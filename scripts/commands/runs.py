@@ -4,8 +4,8 @@ from pathlib import Path
 
 from ... import core
 from ...core.formats import SHAPE_SUFFIXES
-from ...core.ground.files import check_writable
 from ...core.media.suffixes import KINDS
+from ...core.utils.files import check_writable
 from ..console import say, say_fault
 from ..export import save
 from ..jobs.job import Source

@@ -4,8 +4,8 @@ import argparse
 import math
 from functools import partial
 
-from ...core.ground.files import expanded
-from ...core.search.measures import MEASURES
+from ...core.checks.search.measures import MEASURES
+from ...core.utils.files import expanded
 from ..calls import searching
 from ..console import say, warn_ignored
 from ..studies.worst_input import Search, Standing

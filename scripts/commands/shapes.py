@@ -7,12 +7,12 @@ from ...core.formats import WRITTEN
 from ...core.formats.trace_file import write_steps
 from ...core.generators import FAMILIES
 from ...core.generators.sphere import RADIUS
-from ...core.ground.errors import warn
-from ...core.ground.files import expanded, release
 from ...core.media.suffixes import KINDS
-from ...core.runs.summary import describe_shape
 from ...core.shapes.editing import recentred
 from ...core.shapes.graph import require_connected
+from ...core.trace.summary import describe_shape
+from ...core.utils.errors import warn
+from ...core.utils.files import expanded, release
 from ..console import say
 from ..jobs.mesh_files import UPRIGHT, Filling, is_mesh
 from ..jobs.origin import origin

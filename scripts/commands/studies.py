@@ -1,6 +1,6 @@
 """experiment."""
 
-from ...core.ground.files import expanded
+from ...core.utils.files import expanded
 from ..calls import studying
 from ..calls.studying import parse_sizes as parse_sizes
 from ..console import say, warn_ignored

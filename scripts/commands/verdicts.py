@@ -6,14 +6,14 @@ from itertools import count
 from pathlib import Path
 
 from ... import core
-from ...core.automata.reasons import Return
+from ...core.automata.rule_tracing import Return
 from ...core.checks.coverage import Coverage
 from ...core.checks.schedules import MAX_SITUATIONS
 from ...core.drawing.atlas import draw_atlas
 from ...core.drawing.primitives import plain
-from ...core.ground.errors import counted, unknown
-from ...core.ground.files import is_input
-from ...core.ground.plain_data import JsonObject
+from ...core.utils.errors import counted, unknown
+from ...core.utils.files import is_input
+from ...core.utils.plain_data import JsonObject
 from ..calls.checking import Check
 from ..console import say, say_fault
 from ..export import save

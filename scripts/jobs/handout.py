@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.drawing import Drawing
 from ...core.film.vector import Sheet
-from ...core.ground.files import write_file
+from ...core.utils.files import write_file
 from ..export import MM_PER_INCH, add_drawing, blank_page, steady_style
 
 

@@ -11,7 +11,7 @@ from glob import escape, glob
 from itertools import product
 from pathlib import Path
 
-from ...core.ground.errors import InputError, RhombotError
+from ...core.utils.errors import InputError, RhombotError
 
 OLDEST = (4, 2)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 from ... import core
 from ...core import formats
-from ...core.automata.suiting import warn_of_idle_agents
+from ...core.automata.accepted_families import warn_of_idle_agents
 from ...core.export import FrameSource, Request, export
 from ...core.export.animation import is_finished
 from ...core.export.options import (
@@ -28,21 +28,21 @@ from ...core.film.editing import Cut
 from ...core.formats.loader import AlgorithmSource
 from ...core.formats.user_code import digest_of
 from ...core.generators import FAMILIES
-from ...core.ground.code_digest import code_digest
-from ...core.ground.errors import InputError, warn, warnings_to
-from ...core.ground.files import check_writable, expanded, sha256_of, write_file
-from ...core.ground.plain_data import JsonObject
-from ...core.ground.slices import at_once
 from ...core.media.command import hashed_files, runs_of, way_to
 from ...core.media.metadata import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER, kind_of, story_kind
-from ...core.runs import attachments
-from ...core.runs.annotations import names_code
-from ...core.runs.simulator import Simulation, StepReport, aimed_at, arranging
-from ...core.runs.trace import Trace
 from ...core.settings import Settings
 from ...core.shapes.editing import with_agents, with_count
+from ...core.simulation.simulator import Simulation, StepReport, aimed_at, arranging
 from ...core.story.comparison import timelines_of
+from ...core.trace import attachments
+from ...core.trace.annotations import names_code
+from ...core.trace.trace import Trace
+from ...core.utils.code_digest import code_digest
+from ...core.utils.errors import InputError, warn, warnings_to
+from ...core.utils.files import check_writable, expanded, sha256_of, write_file
+from ...core.utils.plain_data import JsonObject
+from ...core.utils.slices import at_once
 from ..export import save
 from .mesh_files import Filling, is_mesh
 from .team_options import TEAM_OPTIONS, Team

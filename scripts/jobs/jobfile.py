@@ -14,12 +14,12 @@ from ...core.formats import read_trace
 from ...core.formats.json_shapes import check_version
 from ...core.formats.loader import AlgorithmSource, is_file_name
 from ...core.formats.text import decode
-from ...core.ground.errors import InputError, brief, unknown
-from ...core.ground.files import PathLike, expanded, protect, read_bytes
-from ...core.ground.limits import MAX_AGENTS
-from ...core.ground.plain_data import JsonObject
 from ...core.media.suffixes import kind_of
 from ...core.settings import OPTIONS, Settings
+from ...core.utils.errors import InputError, brief, unknown
+from ...core.utils.files import PathLike, expanded, protect, read_bytes
+from ...core.utils.limits import MAX_AGENTS
+from ...core.utils.plain_data import JsonObject
 from .job import Job, Source, algorithm_names, folders_of, paired, with_a_count
 from .team_options import TEAM_OPTIONS, schedule_text, teams
 

@@ -15,9 +15,9 @@ from os.path import realpath
 from pathlib import Path
 
 from ...core.export.claim import tidy
-from ...core.ground import libraries
-from ...core.ground.errors import NOTICE, InputError, LongError, RhombotError, tell_once
-from ...core.ground.plain_data import JsonObject
+from ...core.utils import libraries
+from ...core.utils.errors import NOTICE, InputError, LongError, RhombotError, tell_once
+from ...core.utils.plain_data import JsonObject
 from .installations import find_executable as find_executable
 from .installations import require_version, start_command
 from .job import Aside, Job, Report, Savable

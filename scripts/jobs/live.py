@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ...core import Configuration, InputError, Settings, Trace
-from ...core.ground.errors import brief
 from ...core.lattice import Array, Node, as_nodes
-from ...core.runs.annotations import KINDS, names_code
-from ...core.runs.selecting import declared
 from ...core.settings import FILES, LIVE
 from ...core.shapes.selection import NAME, WORDS, as_selection
+from ...core.trace.annotations import KINDS, names_code
+from ...core.trace.selecting import declared
+from ...core.utils.errors import brief
 
 
 class Live:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.generators.filling import Mesh, check_count
-from ...core.ground.errors import InputError, RhombotError, brief
-from ...core.ground.files import read_bytes
-from ...core.ground.limits import MAX_SHAPE_BYTES
 from ...core.lattice import Array
 from ...core.shapes.configuration import Configuration
+from ...core.utils.errors import InputError, RhombotError, brief
+from ...core.utils.files import read_bytes
+from ...core.utils.limits import MAX_SHAPE_BYTES
 from ..meshes import gltf, plain
 
 _KINDS = {".stl": "STL", ".obj": "OBJ", ".ply": "PLY", ".gltf": "glTF", ".glb": "glTF"}

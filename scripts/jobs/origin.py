@@ -5,13 +5,13 @@ from pathlib import Path
 
 from ...core.export.options import ignored
 from ...core.formats.loader import AlgorithmSource
-from ...core.ground.errors import InputError
-from ...core.ground.files import command_line
-from ...core.ground.plain_data import JsonObject
 from ...core.media.command import flags, hashed_files, input_words, no_flag, run_options, runs_of
 from ...core.media.metadata import read_recipe
 from ...core.media.suffixes import frame_number, is_numbered
 from ...core.settings import Settings
+from ...core.utils.errors import InputError
+from ...core.utils.files import command_line
+from ...core.utils.plain_data import JsonObject
 from .job import Source, with_a_count
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from ...core.drawing.primitives import hex_code, plain
 from ...core.film.reel import Reel
-from ...core.ground.errors import RhombotError
-from ...core.ground.files import atomic
+from ...core.utils.errors import RhombotError
+from ...core.utils.files import atomic
 
 #: In English metric units: PowerPoint's usual 7.5 inches, and the least and most for a side.
 _HEIGHT, _SHORTEST, _LONGEST = 6_858_000, 914_400, 51_206_400

@@ -17,9 +17,6 @@ from ...core.film.plots import curves_of
 from ...core.film.reel import Reel
 from ...core.film.vector import VectorReel
 from ...core.formats.user_code import read_code, run_anew
-from ...core.ground.errors import InputError, warn
-from ...core.ground.files import check_writable, sha256_of, write_file, writing
-from ...core.ground.plain_data import JsonObject
 from ...core.media.command import way_to
 from ...core.media.metadata import make_recipe, stamp
 from ...core.media.sound import RATE, read_sound
@@ -27,6 +24,9 @@ from ...core.media.suffixes import story_kind
 from ...core.settings import OPTIONS
 from ...core.story.cues import StoryError, Where
 from ...core.story.script import UNUSED, Script
+from ...core.utils.errors import InputError, warn
+from ...core.utils.files import check_writable, sha256_of, write_file, writing
+from ...core.utils.plain_data import JsonObject
 from .handout import write_handout
 from .job import Job, Report, require_same_files
 from .live import Live

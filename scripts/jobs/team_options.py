@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 
-from ...core.ground.errors import InputError, brief, require_whole
-from ...core.ground.limits import MAX_AGENTS
-from ...core.ground.plain_data import JsonObject
 from ...core.model.schedule import SCHEDULES, AnySchedule, Schedule
+from ...core.utils.errors import InputError, brief, require_whole
+from ...core.utils.limits import MAX_AGENTS
+from ...core.utils.plain_data import JsonObject
 
 TEAM_OPTIONS = ("agents", "schedule", "seed")
 

@@ -14,9 +14,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ...core.ground.errors import InputError, RhombotError, warnings_to
-from ...core.ground.files import protecting_inputs
-from ...core.ground.plain_data import JsonObject
+from ...core.utils.errors import InputError, RhombotError, warnings_to
+from ...core.utils.files import protecting_inputs
+from ...core.utils.plain_data import JsonObject
 from .job import Job, Prepared, prepare, run_job
 from .stories import StoryJob, draw_story
 

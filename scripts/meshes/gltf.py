@@ -11,10 +11,10 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from ...core.ground.errors import InputError, brief
-from ...core.ground.files import read_bytes
-from ...core.ground.limits import MAX_SHAPE_BYTES
 from ...core.lattice import Array
+from ...core.utils.errors import InputError, brief
+from ...core.utils.files import read_bytes
+from ...core.utils.limits import MAX_SHAPE_BYTES
 from .polygons import MOST_TRIANGLES, Damaged, check_count, tell_of_loose
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}

@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 
 from ...core.formats.text import LineError, decode, real
-from ...core.ground.errors import InputError, warn
 from ...core.lattice import Array
+from ...core.utils.errors import InputError, warn
 from .polygons import Damaged, check_count, tell_of_loose, triangulated
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")])

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.ground.errors import InputError, warn
 from ...core.lattice import Array
+from ...core.utils.errors import InputError, warn
 
 MOST_TRIANGLES = 5_000_000
 

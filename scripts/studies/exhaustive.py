@@ -12,10 +12,10 @@ from typing import Any
 from ...core.checks.schedules import MAX_SITUATIONS
 from ...core.checks.verify import Tally, check_all, check_schedules
 from ...core.formats.loader import AlgorithmSource
-from ...core.ground.code_digest import code_digest
-from ...core.ground.errors import RhombotError, warn
-from ...core.ground.files import write_file
-from ...core.ground.version import VERSION
+from ...core.utils.code_digest import code_digest
+from ...core.utils.errors import RhombotError, warn
+from ...core.utils.files import write_file
+from ...core.utils.version import VERSION
 from ..workers.parallel import Workers
 
 _SECONDS_BETWEEN_SAVES = 2.0

@@ -9,10 +9,10 @@ from typing import Any
 
 from ...core.algorithms import ALGORITHMS
 from ...core.export.claim import Claimed, claimed
-from ...core.ground.errors import InputError, RhombotError
-from ...core.ground.files import check_writable, make_folder, replace_patiently, write_file, writing
-from ...core.ground.plain_data import JsonObject
-from ...core.ground.version import VERSION
+from ...core.utils.errors import InputError, RhombotError
+from ...core.utils.files import check_writable, make_folder, replace_patiently, write_file, writing
+from ...core.utils.plain_data import JsonObject
+from ...core.utils.version import VERSION
 
 #: The versions that give the same rows as this one.
 _COMPATIBLE = ("0.1.0", "0.2.0", VERSION)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.ground.plain_data import JsonObject
 from ...core.lattice import Array
+from ...core.utils.plain_data import JsonObject
 from .experiment_table import NUMBERS, Row
 from .own_parts import MEASURE
 

@@ -12,9 +12,9 @@ from typing import Any
 
 from ...core.formats.text import decode
 from ...core.formats.trace_file import as_text
-from ...core.ground.errors import InputError, brief, warn
-from ...core.ground.files import write_file
-from ...core.ground.plain_data import JsonObject
+from ...core.utils.errors import InputError, brief, warn
+from ...core.utils.files import write_file
+from ...core.utils.plain_data import JsonObject
 from .own_parts import MEASURE
 
 Row = JsonObject

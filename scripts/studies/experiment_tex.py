@@ -1,7 +1,7 @@
 """An experiment's summary as a table for a paper."""
 
 from ...core.drawing.tikz import escape
-from ...core.ground.plain_data import JsonObject
+from ...core.utils.plain_data import JsonObject
 
 
 def summary_table(summaries: list[JsonObject]) -> str:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from ...core import Configuration, InputError, Trace
 from ...core.automata.states import describe
+from ...core.checks.search.measures import score
 from ...core.formats.user_code import Modules, digest_of, is_file_name, read_code, run_code
-from ...core.ground.errors import brief
-from ...core.search.measures import score
+from ...core.utils.errors import brief
 
 #: Sets the columns of a user's measures apart from Rhombot's.
 MEASURE = "measure_"

@@ -9,10 +9,10 @@ from itertools import count
 from typing import NamedTuple
 
 from ...core import Configuration, InputError
+from ...core.checks.search.chain import Chain, Found, Round
+from ...core.checks.search.measures import MeasureSource
 from ...core.formats.loader import AlgorithmSource
-from ...core.runs.simulator import Simulation
-from ...core.search.chain import Chain, Found, Round
-from ...core.search.measures import MeasureSource
+from ...core.simulation.simulator import Simulation
 from ..workers.parallel import Workers
 
 #: The best chain is kept cold and the worst hot. See `Round.run` for the unit.

@@ -8,8 +8,8 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from ...core.ground.errors import RhombotError
-from ...core.ground.version import VERSION
+from ...core.utils.errors import RhombotError
+from ...core.utils.version import VERSION
 from ..console import say
 from .outcome import attempt, pack, unpack
 

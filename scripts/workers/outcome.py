@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from ...core.ground.errors import InputError, InputWarning, RhombotError, warn
-from ...core.ground.version import VERSION
+from ...core.utils.errors import InputError, InputWarning, RhombotError, warn
+from ...core.utils.version import VERSION
 
 # A Dask worker runs tasks in several threads at once, which `catch_warnings` cannot serve.
 _this_thread = threading.local()

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from ...core.ground.errors import InputError, warn
+from ...core.utils.errors import InputError, warn
 from .cluster import Cluster
 from .processes import Processes
 

@@ -13,7 +13,7 @@ from multiprocessing.connection import wait
 from types import ModuleType
 from typing import Any
 
-from ...core.ground.errors import RhombotError
+from ...core.utils.errors import RhombotError
 from .outcome import attempt, pack, unpack
 
 

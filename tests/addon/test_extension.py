@@ -7,7 +7,7 @@ import zipfile
 
 from helpers import ROOT, extension_tool, run
 
-from rhombot.core.ground.version import VERSION
+from rhombot.core.utils.version import VERSION
 
 INSTALL = """
 import sys, bpy
@@ -45,8 +45,7 @@ def test_the_zip_validates_and_is_lean(extension_zip):
         "scripts",
     }
     assert not [name for name in names if "__pycache__" in name or "benchmarks" in name]
-    engine = [name for name in names if name.startswith("core/engine/") and name.endswith(".py")]
-    assert engine == ["core/engine/__init__.py"]
+    assert not [name for name in names if name.startswith("core/simulation/compiled/")]
     for name in filter(lambda name: name.endswith(".py"), names):
         code = (ROOT / name).read_text("utf-8")
         assert not re.search(r"(?<![\w.])(exec|eval)\(|sys\.path\b", code), name

@@ -8,7 +8,7 @@ import pytest
 import rhombot as package
 from rhombot.core import generate, simulate
 from rhombot.core.algorithms import ALGORITHMS
-from rhombot.core.automata.suiting import accepted_families, default_family
+from rhombot.core.automata.accepted_families import accepted_families, default_family
 from rhombot.core.generators import families_for
 from rhombot.scripts.experiment import read_table
 

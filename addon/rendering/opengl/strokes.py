@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core.ground.colours import to_linear, to_srgb
 from ....core.lattice import Array
 from ....core.picture.annotations.overlay import half_picture, letterings, overlay_props, texts_of
 from ....core.picture.annotations.solids import Prop, props_of
@@ -16,6 +15,7 @@ from ....core.picture.style import ghosts
 from ....core.picture.style.depth import Lines
 from ....core.picture.style.ghosts import Shells
 from ....core.picture.text.typesetter import warn_of_missing
+from ....core.utils.colours import to_linear, to_srgb
 from .shaders import AGENT, FLAT, SHELL, TILE, WEIGHTED_TILE, Program
 from .triangles import line_triangles, triangles
 

@@ -10,10 +10,10 @@ While it follows one, it remembers `outside`: the direction of a neighbour beyon
 from collections.abc import Set as AbstractSet
 
 from ...automata import Algorithm, Next, View, state
-from ...ground.errors import InputError
 from ...lattice import NE, NW, PICKUP, PLACE, SE, SW, TERMINATE, Action, N, S, neighbour
 from ...shapes.configuration import Configuration
 from ...shapes.graph import is_connected
+from ...utils.errors import InputError
 from ...vocabulary import Tiles
 
 CLOCKWISE = (N, NE, SE, S, SW, NW)

@@ -167,7 +167,7 @@ function takeSetting(state, name, text, run) {
 }
 
 /**
- * A number, or a name as core/runs/step_names.py has them; not a number if the run has no such step.
+ * A number, or a name as core/trace/step_names.py has them; not a number if the run has no such step.
  * @param {Run} run
  * @param {string} text
  */

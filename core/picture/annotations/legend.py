@@ -5,8 +5,8 @@ from itertools import chain
 
 import numpy as np
 
-from ...runs.naming import type_names_of
 from ...shapes.kinds import TYPES
+from ...trace.naming import type_names_of
 from ..camera.occlusion import Sight
 from ..description import Entry
 from ..layout import Layout

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...lattice import Array
-from ...runs.trace import Trace
+from ...trace.trace import Trace
 from ..camera.occlusion import Sight
 from ..camera.path import CameraPath
 from ..description import AGENT_RADIUS, Mark

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...ground.colours import Colour, to_linear
 from ...lattice import Array
+from ...utils.colours import Colour, to_linear
 from ..geometry import Solid, polygon
 
 #: The pen's width for one digit, which is 2 tall.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ground.colours import Colour
 from ...lattice import PLANE, Array
+from ...utils.colours import Colour
 from .. import geometry
 from ..camera.path import CAPTION_ROOM, COMPASS_ROOM, LEGEND_ROOM, SENTENCE_ROOM
 from ..description import Entry, Picture

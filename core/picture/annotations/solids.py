@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ground.colours import Colour
 from ...lattice import Array
+from ...utils.colours import Colour
 from .. import bounds, geometry
 from ..description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Mark, Picture
 from ..geometry import Solid

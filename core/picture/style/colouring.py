@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ground.colours import Colour
 from ...lattice import PLANE, Array
-from ...runs.replay import StayTable
-from ...runs.trace import Trace
 from ...settings import Settings
 from ...shapes.graph import component_labels
 from ...shapes.kinds import TYPES, Kind
+from ...trace.replay import StayTable
+from ...trace.trace import Trace
+from ...utils.colours import Colour
 from ..looks import LOOKS, Look
 from ..spans import Pieces, Spans
 from .data import data_colours, data_palette, scale_of

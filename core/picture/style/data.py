@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...formats.values import read_values
-from ...ground.colours import rgb
-from ...ground.errors import InputError
 from ...lattice import Array, as_nodes
-from ...runs.trace import Trace
 from ...settings import LIVE, Settings
+from ...trace.trace import Trace
+from ...utils.colours import rgb
+from ...utils.errors import InputError
 
 LEVELS = 32
 #: Points of viridis, by van der Walt and Smith. Its darkest end would hide the outlines.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...ground.colours import to_linear
 from ...lattice import Array
+from ...utils.colours import to_linear
 from ..easing import envelope
 from ..frames import Frames
 from ..looks import Look

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...ground.colours import Colour
 from ...lattice import Array
-from ...runs.stages import stages_of
-from ...runs.trace import Trace
 from ...shapes.graph import adjacency
 from ...shapes.kinds import Kind
+from ...trace.stages import stages_of
+from ...trace.trace import Trace
+from ...utils.colours import Colour
 from ..frames import Frames
 from ..spans import Spans
 from .colouring import spans_of

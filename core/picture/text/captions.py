@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...lattice import Array
-from ...runs.naming import sentences_of
-from ...runs.stages import stages_of
-from ...runs.trace import Trace
 from ...settings import Settings
+from ...trace.naming import sentences_of
+from ...trace.stages import stages_of
+from ...trace.trace import Trace
 from ..frames import Frames
 from .typesetter import Line
 

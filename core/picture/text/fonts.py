@@ -7,8 +7,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...ground.errors import InputError
-from ...ground.libraries import ADVICE, library
+from ...utils.errors import InputError
+from ...utils.libraries import ADVICE, library
 from .glyphs import Glyph
 
 #: For formats in which the reader sets plain text. Verdana has nearly the same widths.

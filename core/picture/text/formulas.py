@@ -11,8 +11,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ...ground.errors import InputError
-from ...ground.libraries import ADVICE, library
+from ...utils.errors import InputError
+from ...utils.libraries import ADVICE, library
 from .fonts import Letter
 from .glyphs import Glyph
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...ground.errors import InputError, warn
 from ...lattice import Array
 from ...settings import Settings
+from ...utils.errors import InputError, warn
 from ..geometry import Solid
 from . import fonts
 from .bidi import has_right_to_left, left_to_right

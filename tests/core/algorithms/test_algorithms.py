@@ -30,8 +30,8 @@ from rhombot.core.algorithms import build_par, icicle, project
 from rhombot.core.automata.reachable import explore
 from rhombot.core.checks.verify import check_all
 from rhombot.core.lattice import DIRECTIONS, neighbours
-from rhombot.core.runs.summary import event_steps
 from rhombot.core.shapes.enumeration import connected_shapes
+from rhombot.core.trace.summary import event_steps
 
 ORIGIN = (0, 0, 0)
 CORRECTIONS = {

@@ -11,9 +11,9 @@ from rhombot.core import BUILD, Configuration, InputError, InputWarning
 from rhombot.core.algorithms import FLAT_TARGET
 from rhombot.core.checks.verify import check_all, verify_trace
 from rhombot.core.lattice import neighbours
-from rhombot.core.runs.stages import stages_of
 from rhombot.core.shapes.editing import with_count
 from rhombot.core.shapes.graph import is_connected
+from rhombot.core.trace.stages import stages_of
 
 
 def moved_home(nodes):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 from rhombot.core import Configuration, simulate
 from rhombot.core import vocabulary as words
-from rhombot.core.runs.summary import search_ends
+from rhombot.core.trace.summary import search_ends
 
 
 def rounds(trace):

@@ -13,7 +13,8 @@ from brute_force import ENDS, Agent, Judge, Sight, Stage, TooManyRuns, World
 from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, state
 from rhombot.core.checks import schedules, verify
 from rhombot.core.lattice import ACTIONS
-from rhombot.core.model import rules, table
+from rhombot.core.model import rules
+from rhombot.core.simulation import table
 
 BY_NAME = {str(action): action for action in ACTIONS}
 CHECKED = ("goal", "invariant", "requires")

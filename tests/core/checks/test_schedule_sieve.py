@@ -22,7 +22,6 @@ from rhombot.core import (
     Algorithm,
     Configuration,
     N,
-    engine,
     generate,
     give,
     load_algorithm,
@@ -31,19 +30,20 @@ from rhombot.core import (
     swap,
 )
 from rhombot.core.checks import cycles, schedules
+from rhombot.core.utils import jit
 
 pytest.importorskip("numba")
 
 from rhombot.core.checks.schedule_sieve import may_cycle, sift_schedules
-from rhombot.core.engine import graphs
+from rhombot.core.shapes import graph_kernels as graphs
 
 
 @pytest.fixture(autouse=True)
 def compiled(monkeypatch):
-    monkeypatch.setattr("rhombot.core.model.table._ASKINGS", 0)
-    monkeypatch.setattr("rhombot.core.model.table._FIRST_ASKINGS", 0)
+    monkeypatch.setattr("rhombot.core.simulation.table._ASKINGS", 0)
+    monkeypatch.setattr("rhombot.core.simulation.table._FIRST_ASKINGS", 0)
     monkeypatch.setenv("RHOMBOT_ENGINE", "compiled")
-    assert engine.is_ready()
+    assert jit.is_ready()
 
 
 def starts_on(shape, agents):
@@ -170,7 +170,7 @@ def test_a_search_changes_over_once_the_engine_is_loaded(monkeypatch):
     starts = starts_on(generate("icicle", 5, 1), 2)
     _, plain = both(load_algorithm("team-line"), starts)
     work = []
-    monkeypatch.setattr(engine, "account", work.append)
-    monkeypatch.setattr(engine, "is_ready", lambda: len(work) >= 3)
+    monkeypatch.setattr(jit, "account", work.append)
+    monkeypatch.setattr(jit, "is_ready", lambda: len(work) >= 3)
     assert schedules.explore_schedules(load_algorithm("team-line"), starts) == plain
     assert len(work) == 3

@@ -13,7 +13,7 @@ from rhombot.core.algorithms import team_line
 from rhombot.core.checks.schedules import explore_schedules
 from rhombot.core.checks.verify import check_schedules, verify_trace
 from rhombot.core.formats import trace_file
-from rhombot.core.runs.simulator import Simulation
+from rhombot.core.simulation.simulator import Simulation
 
 PAIR = Configuration([(0, 0, 0), (0, 1, 0)], agents=[(0, 0, 0), (0, 1, 0)])
 LEAD = 6

@@ -5,7 +5,7 @@ from PIL import Image
 
 from rhombot.core import InputError, generate
 from rhombot.core.drawing import Drawing, Panel, figure
-from rhombot.core.ground.errors import InputWarning
+from rhombot.core.utils.errors import InputWarning
 from rhombot.scripts.export import save
 
 TILES = sorted(generate("blob", 20, 1).tiles)

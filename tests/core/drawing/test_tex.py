@@ -7,7 +7,7 @@ from helpers import needs, pixels, run
 from rhombot.core import InputError, Settings, generate, simulate
 from rhombot.core.drawing import Drawing, Panel, cropped, draw_run, figure, stack, svg, tikz
 from rhombot.core.drawing.layout import place
-from rhombot.core.ground.errors import InputWarning
+from rhombot.core.utils.errors import InputWarning
 from rhombot.scripts.export import save
 
 ORIGIN = (0, 0, 0)

@@ -9,8 +9,8 @@ import pytest
 from helpers import DATA
 
 from rhombot.core import WAIT, Configuration, InputError, N, S, Trace, give, read_shape
-from rhombot.core.runs import ways
 from rhombot.core.shapes.graph import contacts
+from rhombot.core.trace import trajectories as ways
 
 pytestmark = pytest.mark.filterwarnings("ignore::rhombot.core.InputWarning")
 TILES = {(0, 0, 0), (0, 1, 0), (0, 1, -1)}

@@ -25,8 +25,8 @@ from rhombot.core import (
 )
 from rhombot.core.checks.verify import verify_trace
 from rhombot.core.formats import read, trace_file
-from rhombot.core.ground.files import atomic
-from rhombot.core.runs.summary import describe_shape
+from rhombot.core.trace.summary import describe_shape
+from rhombot.core.utils.files import atomic
 
 pytestmark = pytest.mark.filterwarnings("ignore::rhombot.core.InputWarning")
 in_one_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])

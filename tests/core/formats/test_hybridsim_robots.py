@@ -3,7 +3,7 @@ import json
 import pytest
 
 from rhombot.core import read_shape
-from rhombot.core.ground.errors import InputWarning
+from rhombot.core.utils.errors import InputWarning
 
 
 def opened(folder, tiles, robots):
@@ -15,7 +15,7 @@ def opened(folder, tiles, robots):
     return [-y for _, y, _ in read_shape(path).agents]
 
 
-@pytest.mark.filterwarnings("error::rhombot.core.ground.errors.InputWarning")
+@pytest.mark.filterwarnings("error::rhombot.core.utils.errors.InputWarning")
 def test_every_robot_is_an_agent_in_order(tmp_path):
     assert opened(tmp_path, 4, [2, 0, 3]) == [2, 0, 3]
 

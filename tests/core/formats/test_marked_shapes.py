@@ -8,9 +8,9 @@ import pytest
 from helpers import DATA
 
 from rhombot.core import Configuration, InputError, read_shape, write_shape
-from rhombot.core.ground.errors import warnings_to
 from rhombot.core.lattice import squared_length
 from rhombot.core.shapes import editing
+from rhombot.core.utils.errors import warnings_to
 
 A, B, C = (4, -1, 1), (4, -2, 1), (3, -1, 1)
 SHAPE = Configuration([A, B, C], targets=[A, (4, 0, 1), (4, 1, 1)], pebbles=[C], agents=[A, B])

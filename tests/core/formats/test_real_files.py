@@ -8,9 +8,9 @@ import pytest
 
 from rhombot.core import Configuration, InputError, generate, read_shape, write_shape
 from rhombot.core.formats import is_trace, read, world_positions
-from rhombot.core.ground.errors import warnings_to
 from rhombot.core.lattice import to_world
 from rhombot.core.shapes.graph import contacts
+from rhombot.core.utils.errors import warnings_to
 
 TILES = {(0, 0, 0), (1, 0, 0), (0, 1, -1)}
 BLOCKS = '<block position="0,0,0"/><block position="1,0,0"/>'

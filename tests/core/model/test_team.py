@@ -38,10 +38,10 @@ from rhombot.core.lattice import ACTIONS, neighbours
 from rhombot.core.model.grid import Grid
 from rhombot.core.model.rules import BrokenRule, World
 from rhombot.core.model.world import Snapshot
-from rhombot.core.runs.simulator import Simulation
 from rhombot.core.shapes.editing import with_agents
 from rhombot.core.shapes.graph import is_connected
 from rhombot.core.shapes.variant import Variant
+from rhombot.core.simulation.simulator import Simulation
 
 COLUMN = [(0, y, 0) for y in range(4)]
 ICE = generate("icicle", 30, 2)

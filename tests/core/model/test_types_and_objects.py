@@ -85,11 +85,11 @@ def test_nothing_starts_or_is_placed_on_an_object():
     assert verify_trace(forged).rule == "object"
 
 
-@pytest.mark.parametrize("wrong", [-1, 16, 1.5, "3"])
+@pytest.mark.parametrize("wrong", [-1, 256, 1.5, "3"])
 def test_a_type_out_of_range_is_refused(wrong):
-    with pytest.raises(ValueError, match="0 to 15"):
+    with pytest.raises(ValueError, match="0 to 255"):
         retype(wrong)
-    with pytest.raises(InputError, match="0 to 15"):
+    with pytest.raises(InputError, match="0 to 255"):
         Configuration(ROW, types={ROW[0]: wrong})
 
 
@@ -176,7 +176,7 @@ def test_files_of_version_3_open():
     assert len(trace.final.types) == 12 and verify_trace(trace) is None
 
 
-@pytest.mark.parametrize("types", [[1], {"16": [[0, 0, 0]]}, {"1": [[0, 0, 0]], "2": [[0, 0, 0]]}])
+@pytest.mark.parametrize("types", [[1], {"256": [[0, 0, 0]]}, {"1": [[0, 0, 0]], "2": [[0, 0, 0]]}])
 def test_wrong_types_in_a_file_are_refused(types, tmp_path):
     (tmp_path / "s.json").write_text(json.dumps({"tiles": ROW, "types": types}), "utf-8")
     with pytest.raises(InputError, match="types"):

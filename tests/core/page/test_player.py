@@ -26,8 +26,8 @@ from rhombot.core.lattice import DIRECTIONS, to_world
 from rhombot.core.media.metadata import read_recipe
 from rhombot.core.page import page
 from rhombot.core.picture.style import ghosts
-from rhombot.core.runs.summary import event_steps
 from rhombot.core.story.stills import still_timeline
+from rhombot.core.trace.summary import event_steps
 
 TRACE = simulate(generate("sphere", 40, 342), "icicle")
 TARGET = simulate(generate("flat-target", 14, 1), "flat-target")

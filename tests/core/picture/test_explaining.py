@@ -25,7 +25,6 @@ from rhombot.core.automata.reachable import explore
 from rhombot.core.drawing import draw_run
 from rhombot.core.formats import trace_file
 from rhombot.core.former_names import legend
-from rhombot.core.ground.colours import to_linear
 from rhombot.core.lattice import as_nodes, neighbours
 from rhombot.core.picture import geometry
 from rhombot.core.picture.annotations.overlay import legend_letterings
@@ -36,6 +35,7 @@ from rhombot.core.story.comparison import compared
 from rhombot.core.story.moment import Inspected
 from rhombot.core.story.stills import still_timeline
 from rhombot.core.story.timeline import Timeline
+from rhombot.core.utils.colours import to_linear
 
 TRACE = simulate(generate("sphere", 40, 342))
 BALL = generate("ball", 135).tiles

@@ -6,10 +6,10 @@ from rhombot.core import Settings, generate, simulate
 from rhombot.core.drawing import draw_run, svg
 from rhombot.core.lattice import as_nodes, neighbours
 from rhombot.core.picture.style import ghosts
-from rhombot.core.runs.stages import stages_of
 from rhombot.core.shapes.kinds import BY_NAME, TYPES
 from rhombot.core.story.pacing import stage_ends
 from rhombot.core.story.timeline import Timeline
+from rhombot.core.trace.stages import stages_of
 
 MORPH = core.simulate(core.generate("blob", 70, 1), into=core.generate("ball", 70))
 ICICLE_STANDS = stages_of(MORPH)[1].since

@@ -11,7 +11,6 @@ from PIL import Image, ImageSequence
 
 from rhombot.core import DIRECTIONS, InputError, Settings, generate, simulate, to_world
 from rhombot.core import vocabulary as words
-from rhombot.core.ground.colours import to_linear
 from rhombot.core.lattice import as_nodes
 from rhombot.core.media import gif, glb, png
 from rhombot.core.picture import geometry
@@ -19,6 +18,7 @@ from rhombot.core.picture.looks import LOOKS
 from rhombot.core.picture.picking import pick
 from rhombot.core.story.pacing import frame_steps
 from rhombot.core.story.timeline import Timeline
+from rhombot.core.utils.colours import to_linear
 
 TRACE = simulate(generate("sphere", 30, 4))
 

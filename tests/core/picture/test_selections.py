@@ -8,10 +8,10 @@ import rhombot
 from rhombot import InputError, Settings, generate, select, simulate
 from rhombot.core.drawing import Panel, draw_run
 from rhombot.core.picture.style import ghosts
-from rhombot.core.runs.annotations import Annotation
 from rhombot.core.shapes.selection import parse
 from rhombot.core.story.shot import Shot
 from rhombot.core.story.timeline import Timeline
+from rhombot.core.trace.annotations import Annotation
 
 TRACE = simulate(generate("blob", 30, 1))
 STEPS = list(range(0, len(TRACE), 41))

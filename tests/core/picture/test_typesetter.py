@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 import rhombot
 from rhombot import InputError, InputWarning, Settings, generate, simulate
 from rhombot.core.drawing import Panel, draw_run, figure, svg, tikz
-from rhombot.core.ground import libraries
 from rhombot.core.picture.text import formulas
 from rhombot.core.picture.text.bidi import left_to_right
 from rhombot.core.picture.text.typesetter import Line, warn_of_missing
+from rhombot.core.utils import libraries
 
 TRACE = simulate(generate("blob", 12, 1))
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")

@@ -25,7 +25,7 @@ from rhombot.core import (
     write_trace,
 )
 from rhombot.core.checks.verify import verify_trace
-from rhombot.core.runs.simulator import Simulation
+from rhombot.core.simulation.simulator import Simulation
 
 FILE = """
 from rhombot.core import TERMINATE, Algorithm, InputError, state
@@ -90,7 +90,7 @@ def test_phases_are_compared_by_name():
 
 
 def test_a_run_with_a_raised_step_limit_passes(monkeypatch):
-    monkeypatch.setattr("rhombot.core.runs.simulator._LEAST_LIMIT", 1000)
+    monkeypatch.setattr("rhombot.core.simulation.simulator._LEAST_LIMIT", 1000)
 
     @state("pace")
     def pace(view, left):

@@ -5,7 +5,7 @@ import os
 import pytest
 from helpers import ROOT
 
-from rhombot.core.ground.errors import InputError, RhombotError
+from rhombot.core.utils.errors import InputError, RhombotError
 from rhombot.scripts.jobs import installations
 from rhombot.scripts.jobs.installations import require_version, start_command
 from rhombot.scripts.jobs.launcher import find_executable

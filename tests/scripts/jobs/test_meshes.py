@@ -12,10 +12,10 @@ from trimesh import creation
 
 from rhombot.core import read_shape
 from rhombot.core.generators.filling import Mesh
-from rhombot.core.ground.errors import InputWarning
 from rhombot.core.lattice import to_world
 from rhombot.core.media.metadata import read_recipe
 from rhombot.core.shapes.graph import is_connected
+from rhombot.core.utils.errors import InputWarning
 from rhombot.scripts.jobs.jobfile import read_jobs
 
 BALL = np.array(creation.icosphere(2).triangles)

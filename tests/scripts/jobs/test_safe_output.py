@@ -257,7 +257,7 @@ def test_the_reason_for_a_wait_comes_out_of_the_worker(tmp_path):
     code = """
 from dataclasses import replace
 from rhombot.core import ICICLE
-from rhombot.core.runs.run import Run
+from rhombot.core.simulation.run import Run
 Run.PATIENCE = 0
 algorithm = replace(ICICLE, name="watched", invariant=lambda now: True)
 """

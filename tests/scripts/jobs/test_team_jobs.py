@@ -9,9 +9,9 @@ import pytest
 import rhombot as package
 from rhombot.core import generate, write_shape
 from rhombot.core.algorithms import ALGORITHMS
-from rhombot.core.ground.errors import InputError, InputWarning
 from rhombot.core.media.metadata import read_recipe
 from rhombot.core.shapes.editing import with_agents
+from rhombot.core.utils.errors import InputError, InputWarning
 from rhombot.scripts.jobs.job import Job, unrun
 from rhombot.scripts.jobs.jobfile import read_jobs
 
@@ -62,7 +62,7 @@ def test_the_first_step_has_the_agents_of_the_run():
         assert unrun(shape, ALGORITHMS["icicle"]).agent_count == 1
 
 
-@pytest.mark.filterwarnings("error::rhombot.core.ground.errors.InputWarning")
+@pytest.mark.filterwarnings("error::rhombot.core.utils.errors.InputWarning")
 def test_keywords(tmp_path):
     shape, path = generate("icicle", 6), tmp_path / "a.svg"
     package.render(shape, path, algorithm="team-line", agents=2, schedule=[1, 1], step="last")

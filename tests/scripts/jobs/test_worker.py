@@ -17,10 +17,11 @@ def stroll(view):
     return N, S, TERMINATE
 """
 ALGORITHM = """
-from rhombot.core import Algorithm, engine
+from rhombot.core.utils import jit
+from rhombot.core import Algorithm
 from my_rules import stroll
 
-print("engine:", engine.is_ready())
+print("engine:", jit.is_ready())
 algorithm = Algorithm("mine", stroll())
 """
 PICTURE = ["render", "ball:3", "--algorithm", "mine.py", "-o", "a.png", "--size", "64x64"]

@@ -78,7 +78,7 @@ def test_rhombots_own_code_counts_too(tmp_path):
     copy = tmp_path / "rhombot"
     shutil.copytree(ROOT / "core", copy / "core", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "__init__.py", copy)
-    code = "from rhombot.core.ground.code_digest import code_digest; print(code_digest())"
+    code = "from rhombot.core.utils.code_digest import code_digest; print(code_digest())"
 
     def digest():
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=os.environ)

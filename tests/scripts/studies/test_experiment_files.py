@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT, little_room
 
 from rhombot.core import InputError, generate, read_shape
-from rhombot.core.ground.errors import InputWarning, WriteError
+from rhombot.core.utils.errors import InputWarning, WriteError
 from rhombot.scripts import experiment, plots
 from rhombot.scripts.experiment import Experiment, read_table, run_experiment, summarise_rows
 from rhombot.scripts.jobs.job import Source

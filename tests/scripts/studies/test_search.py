@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rhombot.core import diameter, generate, read_shape, simulate, write_shape
+from rhombot.core.checks.search import chain
+from rhombot.core.checks.search.mutations import Changer, Tree, symmetries
 from rhombot.core.generators import FAMILIES
 from rhombot.core.generators.random import Stream
-from rhombot.core.search import chain
-from rhombot.core.search.mutations import Changer, Tree, symmetries
 from rhombot.core.shapes.graph import is_connected
 
 QUICK = ["--jobs", 1, "--json", "-o", "worst.json"]

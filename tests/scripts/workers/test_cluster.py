@@ -10,7 +10,7 @@ import pytest
 from helpers import RHOMBOT, not_under_wine, wait_for
 
 from rhombot.core import RhombotError
-from rhombot.core.ground.errors import InputWarning, warn
+from rhombot.core.utils.errors import InputWarning, warn
 from rhombot.scripts.workers.parallel import Workers
 
 pytest.importorskip("distributed")
@@ -18,7 +18,7 @@ pytestmark = not_under_wine("Dask waits for its sockets without end")
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 NO_RHOMBOT = "import sys; sys.modules['rhombot'] = None"
-OTHER_RHOMBOT = "import rhombot.core.ground.version as v; v.VERSION = '0.0.1'"
+OTHER_RHOMBOT = "import rhombot.core.utils.version as v; v.VERSION = '0.0.1'"
 
 
 class Dask:

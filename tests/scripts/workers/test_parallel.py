@@ -13,7 +13,7 @@ import pytest
 from helpers import wait_for
 
 from rhombot.core import InputError, RhombotError, generate
-from rhombot.core.ground.errors import InputWarning, warn
+from rhombot.core.utils.errors import InputWarning, warn
 from rhombot.scripts.workers.parallel import Workers, run_all
 
 

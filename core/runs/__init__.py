@@ -1,1 +1,0 @@
-"""The simulator, and the traces that it records."""

@@ -1,0 +1,1 @@
+"""Steps in machine code. `utils.jit` decides when these modules are used."""

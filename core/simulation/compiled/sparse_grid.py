@@ -1,0 +1,83 @@
+"""In place of a box, for a long thin shape: only the nodes near its tiles, with their links."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...lattice import HERE, OFFSETS, SEEN_AS, Array, Node, as_nodes, neighbours
+from ...shapes.graph import adjacency
+from . import stepping
+from .box import Box, TooWide
+from .stepping import LINKS, VOLUME
+
+_OPPOSITE = [bit.bit_length() - 1 for bit in SEEN_AS]
+
+
+class Web(Box):
+    """Every neighbour of a tile is in it. It grows as tiles are placed, until it is full."""
+
+    def __init__(self, tiles: Array, first_bits: Sequence[int], agents: Sequence[Node]) -> None:
+        near = (tiles[:, None] + OFFSETS[:13]).reshape(-1, 3)
+        near = np.unique(np.vstack([near, agents]), axis=0)
+        room = 2 * len(near) + 1024
+        self.first_bits = first_bits
+        self.numbers = np.zeros(LINKS + 12 * room, dtype=np.int64)
+        self.numbers[VOLUME] = room
+        self._links = self.numbers[LINKS:].reshape(-1, 12)
+        self._links[1 : len(near) + 1] = adjacency(near) + 1
+        self.views = np.zeros(len(first_bits) * room, dtype=np.uint16)
+        self._planes = self.views.reshape(len(first_bits), -1)
+        self._nodes = np.zeros((room, 3), dtype=np.int64)
+        self._nodes[1 : len(near) + 1] = near
+        self._indices = {node: index for index, node in enumerate(as_nodes(near), 1)}
+        #: For each plane, the things that lie where the web has no room for them yet.
+        self._beyond: dict[int, set[Node]] = {}
+
+    def lay(self, plane: int, nodes: Array) -> None:
+        indices = np.array([self._indices.get(node, 0) for node in as_nodes(nodes)], dtype=np.int64)
+        is_whole = self._links[indices].all(axis=1)
+        stepping.lay(self.views, self.numbers, indices[is_whole], plane)
+        if not is_whole.all():
+            self._beyond[plane] = set(as_nodes(nodes[~is_whole]))
+        for thing in self._beyond.get(plane, ()):
+            for seer, bit in zip([thing, *neighbours(thing)], [HERE, *SEEN_AS], strict=True):
+                if seer in self._indices:
+                    self._planes[plane, self._indices[seer]] |= bit
+
+    def make_room(self, index: int) -> bool:
+        if len(self._indices) + 13 > len(self._nodes):
+            return False
+        for node in neighbours(self.node(index)):
+            if node not in self._indices:
+                self._add(node)
+        return True
+
+    def _add(self, node: Node) -> None:
+        index = self._indices[node] = len(self._indices) + 1
+        self._nodes[index] = node
+        around = list(neighbours(node))
+        self._links[index] = links = [self._indices.get(other, 0) for other in around]
+        self._links[links, _OPPOSITE] = index
+        self._links[0] = 0
+        for plane, things in self._beyond.items():
+            places = enumerate([*around, node])
+            self._planes[plane, index] = sum(1 << bit for bit, place in places if place in things)
+
+    def indices(self, nodes: Array) -> Array:
+        found = [self._indices[node] for node in as_nodes(nodes.reshape(-1, 3))]
+        return np.array(found, dtype=np.int64).reshape(nodes.shape[:-1])
+
+    def node(self, index: int) -> Node:
+        x, y, z = self._nodes[index].tolist()
+        return x, y, z
+
+    def nodes(self, indices: Array) -> Array:
+        return self._nodes[indices]
+
+
+def room_for(tiles: Array, planar: bool, first_bits: Sequence[int], agents: Sequence[Node]) -> Box:
+    """A box, which is faster, unless it would dwarf the shape. The first agent may place a tile."""
+    try:
+        return Box.around(np.vstack([tiles, *agents[1:]]), planar, first_bits, agents[0])
+    except TooWide:
+        return Web(tiles, first_bits, agents)

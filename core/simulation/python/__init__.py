@@ -1,0 +1,1 @@
+"""Steps in plain Python, which needs nothing but what Blender ships."""
