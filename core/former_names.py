@@ -9,8 +9,7 @@ from operator import attrgetter
 
 from .lattice import Action, Array
 from .media import recipe as recipe
-from .model.rules import World
-from .model.world import Arrangement, Snapshot
+from .model.world import Arrangement, Snapshot, World
 from .picture.annotations.legend import legend_of
 from .picture.annotations.solids import Prop, props_of
 from .picture.description import Entry

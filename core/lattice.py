@@ -109,8 +109,9 @@ OFFSETS = np.array([action.offset for action in ACTIONS], dtype=np.int64)
 HERE = 1 << 12
 AROUND = HERE - 1
 NEIGHBOURHOOD = HERE | AROUND
-#: For each direction, the bit by which the neighbour there sees this node.
-SEEN_AS = tuple(1 << direction.opposite.value for direction in DIRECTIONS)
+#: For each direction, the one in which the neighbour there sees this node; and that as a bit.
+OPPOSITE = tuple(direction.opposite.value for direction in DIRECTIONS)
+SEEN_AS = tuple(1 << direction for direction in OPPOSITE)
 
 #: The x, y and z axes in world space: X east, Y north, Z up, neighbours 1 apart.
 BASIS = np.array([(-sqrt(3) / 2, 0.5, 0), (0, 1, 0), (1 / sqrt(12), 0.5, sqrt(2 / 3))])
@@ -154,7 +155,8 @@ def neighbours(node: Node) -> list[Node]:
     return [(x + dx, y + dy, z + dz) for dx, dy, dz in _MOVES]
 
 
-_TOUCHING = [
+#: For each direction, the four in which a node is a neighbour of that one too.
+TOUCHING = [
     [other.value for other in DIRECTIONS if other.offset in neighbours(direction.offset)]
     for direction in DIRECTIONS
 ]
@@ -169,7 +171,7 @@ def local_parts(bits: int) -> tuple[int, ...]:
         stack = [left.pop()]
         parts.append(stack[0])
         while stack:
-            found = left.intersection(_TOUCHING[stack.pop()])
+            found = left.intersection(TOUCHING[stack.pop()])
             left -= found
             stack += found
     return tuple(parts)

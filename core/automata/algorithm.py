@@ -10,7 +10,7 @@ import numpy as np
 
 from ..lattice import TERMINATE, WAIT, Action, Node
 from ..shapes.configuration import Configuration
-from ..shapes.kinds import KINDS, with_kind_fields
+from ..shapes.kinds import THINGS, with_kind_fields
 from ..shapes.selection import NAME, WORDS
 from ..shapes.variant import Variant
 from ..tile_types import RecordTypes, is_record, record_types
@@ -44,7 +44,7 @@ class Transition(NamedTuple):
     action: Action
     control: Control
     phase: str
-    #: The bits of the view that decided it.
+    #: The bits of the view that decided it. `step_in_stage` leaves that to its caller.
     read: int
     #: The phases that it passed through, even those that took no step.
     via: tuple[str, ...]
@@ -185,7 +185,7 @@ class Algorithm:
     @property
     def knows_place(self) -> bool:
         """Whether a run may go on otherwise from the same tiles in another place."""
-        is_pinned = any(kind.is_fixed and self.variant.uses(kind) for kind in KINDS)
+        is_pinned = any(kind.is_fixed and self.variant.uses(kind) for kind in THINGS)
         return is_pinned or self.until is not None
 
     @cached_property
@@ -278,7 +278,7 @@ class Algorithm:
             control = found.control
             via += found.via
             if not found.is_handover:
-                return found._replace(via=via)
+                return found._replace(read=view._read, via=via)
 
     def step_in_stage(
         self, control: Control, view: View, on_state: StateReport = None
@@ -287,35 +287,43 @@ class Algorithm:
         stage, current, queue, phase = control
         via = [phase] if queue else []
         is_patient = self.patient or self.stages[stage].patient
-        passed: list[State] = []
+        passed: dict[int, State] = {}
         calls = current.calls if current else ()
         for _ in range(1000):
             if not queue and current is not None:
                 # Equal states are one object as a rule; if not, the count ends the circle.
-                if any(current is earlier for earlier in passed):
+                if id(current) in passed:
                     break
-                passed.append(current)
+                passed[id(current)] = current
                 phase = current.rule.phase
                 calls = current.calls
                 via.append(phase)
+                view._record = self._record_in(stage, calls)
                 if on_state:
                     on_state(current)
                 queue, current = _evaluate(current, view)
             elif queue[0].is_final and stage + 1 < len(self.stages):
                 following = Control(stage + 1, self.stages[stage + 1].start)
-                return Transition(queue[0], following, phase, view._read, tuple(via))
+                return Transition(queue[0], following, phase, 0, tuple(via))
             elif (
-                (is_patient or any(call.is_patient for call in calls))
-                and queue[0].is_move
+                queue[0].is_move
+                and (is_patient or (calls and any(call.is_patient for call in calls)))
                 and queue[0] in view.agents
             ):
-                return Transition(WAIT, control, phase, view._read, tuple(via))
+                return Transition(WAIT, control, phase, 0, tuple(via))
             else:
                 rest = Control(stage, current, queue[1:], phase if queue[1:] else "")
-                return Transition(queue[0], rest, phase, view._read, tuple(via))
+                return Transition(queue[0], rest, phase, 0, tuple(via))
         raise AlgorithmError(
             f"states pass control in a circle with no action, {current} among them", view
         )
+
+    def _record_in(self, stage: int, calls: tuple[Call, ...]) -> RecordTypes | None:
+        """A rule sees types as the innermost algorithm that has any declares them."""
+        for each in calls:
+            if each.stages and each.stages[each.stage].types:
+                return each.stages[each.stage].record
+        return self.stages[stage].record
 
 
 def _check_selections(given: Any) -> None:
@@ -353,7 +361,8 @@ def call(
         raise TypeError(f"{algorithm.name} cannot be called: it needs its `until` or `arrange`")
     starts = tuple(stage.start for stage in stages)
     is_patient = any(stage.patient for stage in stages)
-    made = Call(starts, 0, then, otherwise, algorithm.name, is_patient, algorithm.all_explanations)
+    sentences = algorithm.all_explanations
+    made = Call(starts, 0, then, otherwise, algorithm.name, is_patient, sentences, stages)
     return cast(State, going_on(starts[0], (made,)))
 
 
@@ -364,11 +373,12 @@ def _evaluate(current: State, view: View) -> tuple[tuple[Action, ...], State | N
     except Exception as error:
         raise AlgorithmError(f"{current} raised {describe(error, function)}", view) from error
     parts: tuple[Any, ...] = result if isinstance(result, tuple) else (result,)
+    actions = parts[:-1]
     last = parts[-1] if parts else None
-    are_actions = all(type(part) is Action and not part.is_final for part in parts[:-1])
+    are_actions = not [part for part in actions if type(part) is not Action or part.is_final]
     if are_actions and (isinstance(last, State) or (type(last) is Action and last.is_final)):
-        then = going_on(last, current.calls)
-        return (parts[:-1], then) if isinstance(then, State) else ((*parts[:-1], then), None)
+        then = going_on(last, current.calls) if current.calls else last
+        return (actions, then) if isinstance(then, State) else ((*actions, then), None)
     hint = "; call the rule to name its state" if isinstance(last, Rule) else ""
     raise AlgorithmError(
         f"{current} returned {brief(result)}, not actions and then a state or TERMINATE{hint}", view

@@ -1,53 +1,57 @@
-"""The answers that one state has given, found again by the bits that it read to give them."""
+"""A decision tree of what rules have come to, found again by the answers to their questions."""
 
-from collections.abc import Sequence
-from typing import Generic, TypeVar
+from collections.abc import Mapping
+from typing import Any, Generic, TypeVar
 
-Answer = TypeVar("Answer")
+from .questions import Question
 
-
-class _Question(dict[int, "_Question | tuple"]):
-    """Some bits of the view, and for each of their values the next question or the answer."""
-
-    __slots__ = ("bits",)
-
-    def __init__(self, bits: int) -> None:
-        self.bits = bits
+Result = TypeVar("Result")
+#: When the tree has so many branches it is forgotten, since all of it can be learnt again.
+MOST_BRANCHES = 1 << 21
 
 
-class Answers(Generic[Answer]):
-    """A decision tree in the order in which the rule reads, so one answer serves many views."""
+class Answers(Generic[Result]):
+    """Trees that begin at numbered starts, and ask in the order in which the rule did.
+
+    All edges are in one dict. A start has the key `~start`. A branch is a plain tuple of the key
+    for the answer 0, the question's `answer`, and the question. Anything else is a result.
+    """
 
     def __init__(self) -> None:
-        self._tree = _Question(0)
-        #: A short cut, keyed by all the bits that any answer has read. When more come to be read
-        #: its keys stay true, since their answers did not depend on those.
-        self._read = 0
-        self._recent: dict[int, tuple[Answer, int]] = {}
+        self.forget()
 
-    def find(self, view: int) -> tuple[Answer, int] | None:
-        """The answer and the bits that decided it, if it is known."""
-        found = self._recent.get(view & self._read)
-        if found is None:
-            node: _Question | tuple | None = self._tree
-            while type(node) is _Question:
-                node = node.get(view & node.bits)
-            if isinstance(node, tuple):
-                found = self._recent[view & self._read] = node
+    def forget(self) -> None:
+        self.edges: dict[int, Any] = {}
+        #: The keys in the order in which they came, for a copy to keep up with.
+        self.keys: list[int] = []
+
+    def find(self, start: int, view: int) -> Result | None:
+        edge = self.edges.get
+        found: Any = edge(~start)
+        while type(found) is tuple:
+            found = edge(found[0] + found[1](view))
         return found
 
-    def add(self, view: int, readings: Sequence[int], answer: Answer) -> tuple[Answer, int]:
-        """`readings` are the bits that the rule read, in order. Gives what `find` now will."""
-        found = answer, sum(readings)
-        self._read |= found[1]
-        self._recent[view & self._read] = found
-        node = self._tree
-        for bits in readings:
-            after = node.get(view & node.bits)
-            if after is None:
-                after = node[view & node.bits] = _Question(bits)
-            if not isinstance(after, _Question) or after.bits != bits:
-                return found  # A rule that reads in changing order has the short cut alone.
-            node = after
-        node.setdefault(view & node.bits, found)
-        return found
+    def add(self, start: int, view: int, asked: Mapping[Question, int], result: Result) -> Result:
+        """Remember a result for all views in which these questions have these answers."""
+        if len(self.keys) + len(asked) + 1 >= MOST_BRANCHES:
+            self.forget()
+        edges = self.edges
+        left = dict(asked)
+        key = ~start
+        while type(branch := edges.get(key)) is tuple:
+            # As a rule it is the next that was asked, but a rule may read in a changing order.
+            answer = left.pop(branch[2], None)
+            key = branch[0] + (branch[1](view) if answer is None else answer)
+        if branch is not None:
+            return branch
+
+        keys = self.keys
+        for question, answer in left.items():
+            keys.append(key)
+            first = len(keys) << 13
+            edges[key] = first, question.answer, question
+            key = first + answer
+        keys.append(key)
+        edges[key] = result
+        return result

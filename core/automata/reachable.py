@@ -9,18 +9,15 @@ from operator import or_
 from typing import NamedTuple
 
 from ..lattice import DOWN, UP, Action
-from ..shapes.kinds import KINDS, hands_after
+from ..shapes.kinds import THINGS, hands_after
 from .algorithm import Algorithm, Control, Transition
+from .questions import FIRST, OTHER_AGENTS, TYPE, TYPES_AT, VALUE, Question
 from .states import AlgorithmError, State
-from .view import OTHER_AGENTS
+from .view import View
 
 #: A state that reads all its neighbours for three kinds of thing tells 2³⁹ views apart.
 MOST_VIEWS = 1 << 17
-_OUT_OF_PLANE = sum(
-    1 << (direction.value + first_bit)
-    for direction in UP + DOWN
-    for first_bit in (0, *(kind.first_bit for kind in KINDS))
-)
+_OUT_OF_PLANE = sum(1 << direction.value for direction in UP + DOWN)
 
 
 class Reach(NamedTuple):
@@ -36,9 +33,56 @@ class Reach(NamedTuple):
     undefined: int
 
 
+class BitView(View):
+    """A view that is read one bit at a time, so that all views can be listed by branching.
+
+    Each type has 13 bits of its own here, which need not agree with the others'.
+    """
+
+    __slots__ = ("bits_read",)
+
+    def __init__(self, algorithm: Algorithm, bits: int, carrying: bool, held: int) -> None:
+        like = algorithm.view_of(0, carrying)
+        super().__init__(bits, carrying, held, unsensed=like._unsensed, types=like._types)
+        #: In the order in which they first were.
+        self.bits_read: dict[int, None] = {}
+
+    def _has(self, first_bit: int, place: int) -> bool:
+        bit = 1 << first_bit + place
+        self.bits_read[bit] = None
+        return self._bits & bit != 0
+
+    def _ask(self, question: Question) -> int:
+        layer = question.layer
+        answer = 0
+        for place in question.places:
+            if question.mode == VALUE:
+                answer = self._type_at(place) if layer is TYPE else 0
+            elif layer.types is None:
+                answer |= self._has(layer.first_bit, place) << place
+            else:
+                answer |= any(self._has(TYPES_AT + 13 * n, place) for n in layer.types) << place
+            if answer and question.mode == FIRST:
+                break
+        self._asked[question] = answer
+        return answer
+
+    def _type_at(self, place: int) -> int:
+        if not self._has(0, place):
+            return 0
+        numbers = range(self._types - 1)
+        return 1 + next((n for n in numbers if self._has(TYPES_AT + 13 * n, place)), len(numbers))
+
+
 def unsensed_bits(algorithm: Algorithm) -> int:
     """Those that are taken to be 0. What other agents show is open-ended, so there are none."""
-    return OTHER_AGENTS | (_OUT_OF_PLANE if algorithm.variant.planar else 0)
+    variant = algorithm.variant
+    first_bits = [
+        0,
+        *(kind.first_bit for kind in THINGS),
+        *range(TYPES_AT, TYPES_AT + 13 * variant.types, 13),
+    ]
+    return OTHER_AGENTS | sum(_OUT_OF_PLANE << first for first in first_bits if variant.planar)
 
 
 class _Situation(NamedTuple):
@@ -95,23 +139,22 @@ class _Tree:
     def _ask(self, values: int) -> tuple[Transition | None, list[int]]:
         """The transition, and the bits that it read before it came to a subtree that is known."""
         control, carrying, held = self._situation
-        view = self._algorithm.view_of(values, carrying, held)
+        view = BitView(self._algorithm, values, carrying, held)
         states: list[State] = []
         readings: list[int] = []
         starts: list[int] = []
 
         def on_state(state: State) -> None:
             # Each state's readings are noted anew, since one may ask again what another did.
-            readings.extend(view._readings)
-            view._readings.clear()
-            view._read = 0
+            readings.extend(view.bits_read)
+            view.bits_read.clear()
             states.append(state)
             starts.append(len(readings))
 
         transition = None
         with suppress(AlgorithmError):
             transition = self._algorithm.step_for(control, view, on_state)
-        readings.extend(view._readings)
+        readings.extend(view.bits_read)
 
         inside: list[tuple[_Subtree, int]] = []
         beyond = 0

@@ -12,15 +12,14 @@ from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 from ..lattice import DIRECTIONS
-from ..shapes.kinds import KINDS
 from ..utils.errors import brief
 from .algorithm import Algorithm, Control, Transition
+from .questions import SHOWN, TYPE, Question
 from .states import SOURCE_TEXT, AlgorithmError, Rule, State
-from .view import AGENTS_AT, LOADS_AT, SHOWN_AT, View
+from .view import View, type_name
 
 #: By their bit among the thirteen that a view has for each kind of thing.
 PLACES = (*map(str, DIRECTIONS), "here")
-_THINGS = {0: "tile", AGENTS_AT: "agent", LOADS_AT: "load"}
 
 
 class Reading(NamedTuple):
@@ -78,8 +77,8 @@ class Reasons(NamedTuple):
     #: None if there was an `error`.
     transition: Transition | None
     error: str
-    #: The bits of the view that were read, in order.
-    readings: tuple[int, ...]
+    #: The questions that were put to the view, with their answers.
+    readings: dict[Question, int]
 
 
 def reasons(algorithm: Algorithm, control: Control, view: View) -> Reasons:
@@ -89,7 +88,7 @@ def reasons(algorithm: Algorithm, control: Control, view: View) -> Reasons:
             transition, error = algorithm.step_for(control, view, watch.begin), ""
         except AlgorithmError as failure:
             transition, error = None, str(failure)
-    return Reasons(tuple(watch.clauses), transition, error, tuple(watch.readings))
+    return Reasons(tuple(watch.clauses), transition, error, watch.readings)
 
 
 def ask(state: State, view: View) -> Clause:
@@ -106,23 +105,35 @@ class _Watch:
     def __init__(self, view: View) -> None:
         self._view = view
         self.clauses: list[Clause] = []
-        self.readings: dict[int, None] = {}
+        self.readings: dict[Question, int] = {}
         self._code: CodeType | None = None
+        self._record = view._record
 
     def begin(self, state: State) -> None:
         self.end()
         self.clauses.append(Clause(state, (), None, ()))
         self._code = _code_of(state.rule)
-        # One rule may ask again what another did.
-        self._view._read = 0
-        self._view._readings.clear()
+        self._record = self._view._record
+        self._view._asked.clear()  # One rule may ask again what another did.
 
     def end(self) -> None:
-        view = self._view
-        self.readings |= dict.fromkeys(view._readings)
+        asked = self._view._asked
+        self.readings |= asked
         if self.clauses:
-            read = tuple(reading_of(bits, view) for bits in view._readings)
-            self.clauses[-1] = self.clauses[-1]._replace(read=read)
+            read = (each for pair in asked.items() for each in self._readings_of(*pair))
+            self.clauses[-1] = self.clauses[-1]._replace(read=tuple(dict.fromkeys(read)))
+
+    def _readings_of(self, question: Question, answer: int) -> Iterator[Reading]:
+        layer = question.layer
+        for place in question.places_seen(answer):
+            if layer is SHOWN:
+                yield Reading(layer.name, PLACES[place], self._view._shown[answer])
+            elif layer is not TYPE:
+                yield Reading(layer.name, PLACES[place], answer >> place & 1 == 1)
+            else:
+                yield Reading("tile", PLACES[place], answer > 0)
+                if answer:
+                    yield Reading(type_name(self._record, answer - 1), PLACES[place], True)
 
     def trace(self, frame: FrameType, event: str, value: Any) -> Callable[..., Any] | None:
         if frame.f_code is not self._code:
@@ -146,17 +157,6 @@ def _watching(view: View) -> Iterator[_Watch]:
     finally:
         sys.settrace(before)
         watch.end()
-
-
-def reading_of(bits: int, view: View) -> Reading:
-    """What one of a view's readings was of."""
-    first = (bits & -bits).bit_length() - 1
-    if bits.bit_count() > 1:
-        value = view._shown[(view._bits & bits) >> first]
-        return Reading("shows", PLACES[(first - SHOWN_AT) // 8], value)
-    things = _THINGS | {kind.first_bit: kind.name for kind in KINDS}
-    start = max(start for start in things if start <= first)
-    return Reading(things[start], PLACES[first - start], view._bits & bits != 0)
 
 
 def in_words(read: tuple[Reading, ...]) -> str:

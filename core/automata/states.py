@@ -8,6 +8,7 @@ from typing import Any
 
 from ..lattice import NO, Action
 from ..utils.errors import RhombotError
+from .questions import Directions
 from .view import View
 
 _DEEPEST = 32
@@ -37,6 +38,8 @@ class Call:
     name: str
     is_patient: bool = False
     explanations: Mapping[str, str] = field(default_factory=dict, compare=False)
+    #: The algorithm of each stage.
+    stages: tuple[Any, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         other = "" if self.otherwise == self.then else f" or {self.otherwise}"
@@ -114,6 +117,8 @@ def kinds_of(value: Any) -> Any:
     """The types of a value and of its parts, which tell 1 from 1.0 and True."""
     if isinstance(value, tuple):
         return type(value), *map(kinds_of, value)
+    if isinstance(value, Directions) and len(value) > 1:
+        return tuple(value)  # A rule can tell their order.
     if isinstance(value, frozenset):
         return frozenset((part, kinds_of(part)) for part in value)
     return type(value)
@@ -146,6 +151,8 @@ class Rule:
         return State(self, memory, kinds_of(memory))
 
     def __call__(self, *args: Hashable, **kwargs: Hashable) -> State:
+        if not (args or kwargs):
+            return self._state(None)
         return self._state(kinds_of((*args, *kwargs.values())), *args, **kwargs)
 
 

@@ -1,30 +1,46 @@
 """What an agent senses, as its rules are shown it."""
 
 from collections.abc import Collection, Hashable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
+from operator import or_
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
-from ..lattice import DIRECTIONS, HERE, Action
-from ..shapes.kinds import HELD, KINDS, TYPES, Kind
+from ..lattice import DIRECTIONS, NEIGHBOURHOOD, Action
+from ..shapes.kinds import HELD, THINGS, Kind
 from ..shapes.variant import Variant
-
-#: A view is a number. Its lowest 13 bits tell of tiles, and each kind of thing has 13 more.
-#: So have other agents and their tiles, from these places on; then a byte for what each shows.
-AGENTS_AT, LOADS_AT, SHOWN_AT = 40, 53, 66
-#: All the bits that tell of other agents.
-OTHER_AGENTS = (1 << SHOWN_AT + 8 * 12) - (1 << AGENTS_AT)
+from ..tile_types import RecordTypes, is_record, names_of
+from .questions import (
+    AGENTS,
+    ALL,
+    FIRST,
+    LAYER_OF,
+    LOADS,
+    OWN_PLACE,
+    SHOWN,
+    TILES,
+    TYPE,
+    TYPES_AT,
+    Directions,
+    Layer,
+    Question,
+    directions_in,
+)
 
 
 class _Around:
     """One kind of thing on the agent's node and its neighbours."""
 
     __slots__ = ()
+    _layer: Layer
 
-    def __contains__(self, direction: Action) -> bool:
+    def _ask(self, question: Question) -> int:
         raise NotImplementedError
 
     def _advice(self) -> str:
         raise NotImplementedError
+
+    def __contains__(self, direction: Action) -> bool:
+        return self._ask(self._layer.beside[direction._value_]) != 0
 
     def __bool__(self) -> NoReturn:
         raise TypeError(self._advice())
@@ -36,16 +52,20 @@ class _Around:
 
     __hash__ = object.__hash__
 
+    @property
+    def here(self) -> bool:
+        """Whether the agent's own node has one."""
+        return self._ask(self._layer.at[OWN_PLACE]) != 0
+
     def first(self, *directions: Action) -> Action | None:
         """The first of `directions` that has one, if any does."""
-        for direction in directions:
-            if direction in self:
-                return direction
-        return None
+        found = self._ask(self._layer.question(directions, FIRST))
+        return DIRECTIONS[found.bit_length() - 1] if found else None
 
-    def among(self, *directions: Action) -> frozenset[Action]:
-        """Those of `directions` that have one; of all twelve if none is named."""
-        return frozenset(d for d in directions or DIRECTIONS if d in self)
+    def among(self, *directions: Action) -> Directions:
+        """Those of `directions` that have one, in that order; of all twelve if none is named."""
+        question = self._layer.question(directions, ALL) if directions else self._layer.around
+        return directions_in(question, self._ask(question))
 
 
 class Neighbour(NamedTuple):
@@ -59,15 +79,16 @@ class View(_Around):
     """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
 
     __slots__ = (
+        "_asked",
         "_bits",
-        "_read",
-        "_readings",
+        "_record",
         "_shown",
         "_types",
         "_unsensed",
         "carrying",
         "pebbles_held",
     )
+    _layer = TILES
 
     def __init__(
         self,
@@ -82,10 +103,11 @@ class View(_Around):
         self._bits = bits
         self._shown = shown
         self._types = types
+        #: The types of the algorithm whose rule is asked, if they are records.
+        self._record: RecordTypes | None = None
         self._unsensed = unsensed if senses_targets else {*unsensed, "targets"}
-        #: The bits that have been read, all together and in the order in which they first were.
-        self._read = 0
-        self._readings: list[int] = []
+        #: The questions so far, with their answers.
+        self._asked: dict[Question, int] = {}
         #: Whether the agent carries a tile, and how many pebbles it has.
         self.carrying, self.pebbles_held = carrying, pebbles_held
 
@@ -95,54 +117,59 @@ class View(_Around):
             "N in view for a neighbour, or view.among() for all of them"
         )
 
-    def _look_at(self, bits: int) -> int:
-        if not self._read & bits:
-            self._read |= bits
-            self._readings.append(bits)
-        return self._bits & bits
-
-    def _has(self, bit: int) -> bool:
-        return self._look_at(bit) != 0
-
-    def __contains__(self, direction: Action) -> bool:
-        return self._look_at(_BITS[direction._value_]) != 0
+    def _ask(self, question: Question) -> int:
+        answer = self._asked[question] = question.answer(self._bits)
+        return answer
 
     @property
-    def here(self) -> bool:
-        """Whether the agent's own node is tiled."""
-        return self._has(HERE)
+    def _read(self) -> int:
+        """The bits that have decided the answers so far."""
+        return reduce(or_, (each.bits_read(answer) for each, answer in self._asked.items()), 0)
 
     def things(self, kind: Kind) -> "Marks":
         """Also by the kind's key, and asked like the view: `NE in view.targets`."""
         if kind.key in self._unsensed:
             raise AttributeError(f"to sense {kind.key}, the algorithm must say {kind.key}=True")
-        return Marks(self, kind.first_bit, kind.key)
+        if kind.value is not None:
+            return Marks(self, _tiles_of(None, self._types, (kind.value,), ()))
+        return Marks(self, LAYER_OF[kind], kind.key)
 
-    def type(self, direction: Action | None = None) -> int | None:
-        """The type of the tile on that neighbour, or on the agent's node. None if there is none."""
-        self._require_types()
-        bit = HERE if direction is None else _BITS[direction._value_]
-        if not self._has(bit):
+    def type(self, direction: Action | None = None) -> Any:
+        """The type of the tile on that neighbour, or on the agent's node. None if there is none.
+
+        Where types are records it is the record, and None for a plain tile too.
+        """
+        if not self._types:
+            raise AttributeError(_NO_TYPES)
+        found = self._ask(TYPE.beside[direction._value_] if direction else TYPE.at[OWN_PLACE])
+        if not found:
             return None
-        last = self._types - 1
-        return next((n for n in range(last) if self._has(bit << TYPES[n].first_bit)), last)
+        return self._record.records[found - 1] if self._record else found - 1
 
-    def of_type(self, *types: int) -> "View | OfTypes":
-        """The tiles of these types, asked like the view: `view.of_type(1, 2).first(N, S)`.
+    def of_type(self, *types: Any, **fields: Any) -> "View | Marks":
+        """The tiles that `having` finds, asked like the view: `view.of_type(1, 2).first(N, S)`.
 
-        It reads less than `type` does, so the rule has fewer views to tell apart. To an algorithm
-        without types, every tile is of type 0.
+        To an algorithm without types, every tile is of type 0.
         """
         if types == (0,) and not self._types:
             return self
-        self._require_types()
-        if not all(0 <= number < self._types for number in types):
-            raise ValueError(f"the algorithm has types 0 to {self._types - 1}, not {types}")
-        return OfTypes(self, [TYPES[number].first_bit for number in types])
+        return Marks(self, self._tiles_of(types, fields), "of_type(...)")
 
-    def _require_types(self) -> None:
-        if not self._types:
-            raise AttributeError("to sense types, the algorithm must say how many, as in types=3")
+    def having(self, *types: Any, **fields: Any) -> Directions:
+        """The directions whose tiles have one of these types, in the order of `DIRECTIONS`.
+
+        A type is a number, a record, or None for a plain tile. Records can also be asked for by
+        their fields, each with a value or a tuple of values: `view.having(depth=1, status="done")`.
+        """
+        question = self._tiles_of(types, fields).around
+        return directions_in(question, self._ask(question))
+
+    def _tiles_of(self, types: tuple[Any, ...], fields: dict[str, Any]) -> Layer:
+        try:
+            return _tiles_of(self._record, self._types, types, tuple(fields.items()))
+        except TypeError:  # Values in a list or a set cannot be looked up.
+            frozen = ((k, tuple(v) if isinstance(v, list | set) else v) for k, v in fields.items())
+            return _tiles_of(self._record, self._types, types, tuple(frozen))
 
     if TYPE_CHECKING:  # Each kind's property is added below.
 
@@ -151,15 +178,42 @@ class View(_Around):
     @property
     def agents(self) -> "Marks":
         """The neighbours on which other agents stand: `NE in view.agents`."""
-        return Marks(self, AGENTS_AT, "agents")
+        return Marks(self, AGENTS, "agents")
 
     def agent(self, direction: Action) -> Neighbour | None:
         """The agent on that neighbour, if there is one."""
-        if direction not in self.agents:
+        place = direction._value_
+        if not self._ask(AGENTS.beside[place]):
             return None
-        place = SHOWN_AT + 8 * direction.value
-        shows = self._shown[self._look_at(255 << place) >> place]
-        return Neighbour(self._has(_BITS[direction.value] << LOADS_AT), shows)
+        shows = self._shown[self._ask(SHOWN.at[place])]
+        return Neighbour(self._ask(LOADS.at[place]) != 0, shows)
+
+
+_NO_TYPES = "to sense types, the algorithm must say how many, as in types=3"
+
+
+@lru_cache(maxsize=4096)
+def _tiles_of(
+    record: RecordTypes | None, count: int, types: tuple[Any, ...], fields: tuple[Any, ...]
+) -> Layer:
+    if not count:
+        raise AttributeError(_NO_TYPES)
+    if fields and (types or not record):
+        raise ValueError("fields are asked for alone, and of an algorithm whose types are records")
+    if record and not types:
+        name = ", ".join(f"{name}={value}" for name, value in fields) or record.name
+        return Layer(name, TYPES_AT, record.matching(dict(fields)))
+
+    numbers = [record.number(t) if record and is_record(type(t)) else t or 0 for t in types]
+    if not all(0 <= number < count for number in numbers):
+        raise ValueError(f"the algorithm has types 0 to {count - 1}, not {types}")
+    return Layer(" or ".join(type_name(record, number) for number in numbers), TYPES_AT, numbers)
+
+
+def type_name(record: RecordTypes | None, number: int) -> str:
+    """As in "type 3" or "depth=1, status=done"."""
+    names = names_of(record.fields_as_text) if record else ()
+    return names[number] if number < len(names) else f"type {number}"
 
 
 def view_in(
@@ -171,7 +225,7 @@ def view_in(
 
 @lru_cache(maxsize=64)
 def _unsensed(variant: Variant) -> frozenset[str]:
-    return frozenset(kind.key for kind in KINDS if not variant.senses(kind))
+    return frozenset(kind.key for kind in THINGS if not variant.senses(kind))
 
 
 class Seen(tuple[int, bool]):
@@ -184,7 +238,7 @@ class Seen(tuple[int, bool]):
 
     @classmethod
     def of(cls, view: View) -> "Seen":
-        seen = cls((view._bits & (2 * HERE - 1), view.carrying))
+        seen = cls((view._bits & NEIGHBOURHOOD, view.carrying))
         seen._view = view
         return seen
 
@@ -199,22 +253,24 @@ class Seen(tuple[int, bool]):
     def __repr__(self) -> str:
         view = self._view
         sets: dict[str, View | Marks] = {"tiles": view, "agents": view.agents}
-        sets |= {kind.name: Marks(view, kind.first_bit) for kind in KINDS}
+        sets |= {kind.name: Marks(view, LAYER_OF[kind]) for kind in THINGS}
+        for number in sorted(set((view._bits >> TYPES_AT).to_bytes(13)) - {0}):
+            sets[type_name(view._record, number)] = Marks(view, Layer("", TYPES_AT, [number]))
         parts = []
         for name, around in sets.items():
-            places = [str(way) for way in DIRECTIONS if way in around] + ["here"] * around.here
+            places = [*map(str, around.among()), *["here"] * around.here]
             parts += [f"{name} {', '.join(places)}"] if places else []
         return f"<View: {'; '.join([*parts, 'carrying' if view.carrying else 'empty-handed'])}>"
 
 
 class Marks(_Around):
-    """The things of one kind in a view, or the agents."""
+    """The things of one kind in a view, or the agents, or the tiles of some types."""
 
-    __slots__ = ("_name", "_place", "_view")
+    __slots__ = ("_ask", "_layer", "_name")
 
-    def __init__(self, view: View, place: int, name: str = "marks") -> None:
-        self._view = view
-        self._place = place
+    def __init__(self, view: View, layer: Layer, name: str = "marks") -> None:
+        self._ask = view._ask  # type: ignore[method-assign]
+        self._layer = layer
         self._name = name
 
     def _advice(self) -> str:
@@ -226,39 +282,6 @@ class Marks(_Around):
             f"or {marks}.among() for all of them{held}"
         )
 
-    def __contains__(self, direction: Action) -> bool:
-        return self._view._has(_BITS[direction._value_] << self._place)
 
-    @property
-    def here(self) -> bool:
-        return self._view._has(HERE << self._place)
-
-
-class OfTypes(_Around):
-    """The tiles of some types in a view."""
-
-    __slots__ = ("_places", "_view")
-
-    def __init__(self, view: View, places: Sequence[int]) -> None:
-        self._view = view
-        self._places = places
-
-    def _advice(self) -> str:
-        return "view.of_type(...) is neither true nor false; ask it as you would the view"
-
-    def _has(self, bit: int) -> bool:
-        return any(self._view._has(bit << place) for place in self._places)
-
-    def __contains__(self, direction: Action) -> bool:
-        return self._has(_BITS[direction._value_])
-
-    @property
-    def here(self) -> bool:
-        return self._has(HERE)
-
-
-_BITS = [1 << direction.value for direction in DIRECTIONS]
-
-for _kind in KINDS:
-    if not _kind.rides:
-        setattr(View, _kind.key, property(partial(View.things, kind=_kind)))
+for _kind in THINGS:
+    setattr(View, _kind.key, property(partial(View.things, kind=_kind)))

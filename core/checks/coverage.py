@@ -7,7 +7,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from ..automata.algorithm import Algorithm, Control
-from ..automata.reachable import unsensed_bits
+from ..automata.reachable import BitView, unsensed_bits
 from ..automata.rule_tracing import Clause, Reading, Return, ask, reasons, returns_of
 from ..automata.states import Call, Rule, State
 from ..automata.view import View
@@ -111,9 +111,10 @@ class Coverage:
         branches = [(0, unsensed_bits(self.algorithm))]
         while branches and len(clauses) < _MOST_VIEWS:
             values, decided = branches.pop()
-            view = self.algorithm.view_of(values, carrying, held)
+            view = BitView(self.algorithm, values, carrying, held)
+            view._record = self.algorithm.record
             clauses.append(ask(state, view))
-            for bit in view._readings:
+            for bit in view.bits_read:
                 if not decided & bit:
                     decided |= bit
                     branches.append((values | bit, decided))

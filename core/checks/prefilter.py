@@ -1,6 +1,9 @@
-"""Sifts every start of many small shapes, and leaves to the simulator those it cannot vouch for."""
+"""A prefilter for exhaustive checks: the compiled engine runs every start of many small shapes,
+and leaves to the simulator only those that it cannot vouch for.
+"""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -9,17 +12,17 @@ from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError
 from ..lattice import Array, as_nodes
 from ..model.rules import BrokenRule
-from ..model.world import TILES
+from ..model.world import Snapshot
 from ..shapes.configuration import Configuration
 from ..shapes.enumeration import Stem
 from ..shapes.graph import as_array
-from ..shapes.kinds import KINDS
+from ..shapes.kinds import THINGS
 from ..simulation.compiled import small_runs
-from ..simulation.compiled.box import Box, part_table
-from ..simulation.compiled.lookup import Lookup
+from ..simulation.compiled.box import Box
 from ..simulation.compiled.small_runs import NEWS, RUN, WALKS
-from ..simulation.compiled.stepping import AGENT_ITEMS, ROW
-from ..simulation.monitor import Monitor, Unmet, require, require_own_start
+from ..simulation.compiled.stepper import CompiledStepper
+from ..simulation.compiled.stepping import NEW_VIEW, Machine
+from ..simulation.monitor import Unmet, require, require_own_start
 from ..simulation.table import Table
 
 #: Under half the least step limit, so a run that ends here would have ended in the simulator.
@@ -28,7 +31,7 @@ _JUDGED = 1 << 20
 _FREE_LESSONS = 500
 
 
-class Sieve:
+class Prefilter:
     """Runs the shapes of one size in the engine."""
 
     def __init__(self, algorithm: Algorithm, table: Table, size: int, stage: int) -> None:
@@ -39,13 +42,12 @@ class Sieve:
         self._lessons = self._runs = 0
         self._table = table
         self._last_stage = stage
-        first_bits = [TILES, *(kind.first_bit for kind in KINDS if algorithm.variant.uses(kind))]
-        self._lookup = Lookup(first_bits)
-        self._seen = np.zeros(len(first_bits), dtype=np.uint16)
-        reach = np.array([3 * size, 3 * size, 0 if algorithm.variant.planar else 4 * size])
-        self._box = Box(-reach, reach, first_bits)
-        self._agent = np.zeros(AGENT_ITEMS, dtype=np.int64)
-        self._queue = np.empty(size + 2, dtype=np.int64)
+        variant = algorithm.variant
+        reach = np.array([3 * size, 3 * size, 0 if variant.planar else 4 * size])
+        self._box = Box(-reach, reach, 1 + sum(map(variant.uses, THINGS)))
+        column = Snapshot.at_start(Configuration([(0, y, 0) for y in range(size)]), variant)
+        self._stepper = CompiledStepper(column, table, (0,), self._box)
+        self._box.views[:] = 0
         self._record = np.empty(_MOST_STEPS, dtype=np.int64)
         #: Final tiles that pass. A later set takes the place of an earlier one.
         has_checks = self._stage.goal or self._next_stage
@@ -57,37 +59,38 @@ class Sieve:
         needs_each = any(stage.run_goal or stage.requires_start for stage in algorithm.stages)
         needs_each |= algorithm.variant.types > 0 or any(s.arrange for s in algorithm.stages)
         needs_each |= algorithm.checks_potentials
-        return not (needs_each or algorithm.knows_place or Monitor.is_needed(algorithm))
+        return not (needs_each or algorithm.knows_place or algorithm.is_watched)
 
     @staticmethod
-    def of(algorithm: Algorithm, size: int, stage: int) -> "Sieve":
+    def of(algorithm: Algorithm, size: int, stage: int) -> "Prefilter":
         return _shared(algorithm, Table.of(algorithm, is_doubting=True), size, stage)
 
     def doubtful(self, stems: Sequence[Stem]) -> Iterator[Configuration]:
         """The starts of these shapes that are not known to end well."""
-        box = self._box
-        lookup = self._lookup
+        load = int(self._table.algorithm.variant.carrying)
+        self._stepper.introduce_rows()
         shapes = self._packed(stems)
         cursor = np.zeros(WALKS + self._size, dtype=np.int64)
         while True:
+            machine = self._stepper.machine()
             stop, count = small_runs.run_starts(
-                *(box.views, box.numbers, self._agent, lookup.slots, lookup.masks, lookup.further),
-                *(part_table(), self._queue, self._record, shapes, self._judged, cursor),
-                self._seen,
+                machine, self._record, shapes, self._judged, cursor, self._last_stage, load
             )
             if stop == small_runs.ALL_DONE:
                 self._runs += shapes.size
                 return
             shape, start = divmod(int(cursor[RUN]), self._size)
-            if stop == small_runs.NEW_VIEW:
+            if stop == NEW_VIEW:
                 if self._table.on_question:
                     self._table.occasion = self._start(shapes[shape], start)
                 # Views that never come again cost more to learn than their runs in plain Python.
                 may_learn = self._lessons < _FREE_LESSONS + self._runs + cursor[RUN]
                 self._lessons += may_learn
-                if may_learn and self._learn(box.as_view(self._seen)):
+                if may_learn and self._learn(machine):
                     continue
-            if stop != small_runs.NEW_RESULT or not self._judge(count, int(cursor[NEWS])):
+            if stop != small_runs.NEW_RESULT or not self._judge(
+                machine.queue[:count].tolist(), int(cursor[NEWS])
+            ):
                 cursor[WALKS + start] = -1  # It vouches for no other start.
                 yield self._start(shapes[shape], start)
             cursor[RUN] += 1
@@ -104,18 +107,12 @@ class Sieve:
         repeated = np.repeat(firsts.reshape(len(stems), self._size - 1), counts, axis=0)
         return np.ascontiguousarray(np.column_stack([repeated, lasts]))
 
-    def _learn(self, view: int) -> bool:
-        row = int(self._agent[ROW])
-        try:
-            step = self._table.numbered_step(row, view, self._last_stage)
-        except (AlgorithmError, BrokenRule):
-            return False
-        if step:
-            self._lookup.learn(row, view, step)
-        return step is not None
+    def _learn(self, machine: Machine) -> bool:
+        with suppress(AlgorithmError, BrokenRule):
+            return self._stepper.lookup.learn(self._table, NEW_VIEW, machine, 0)
+        return False
 
-    def _judge(self, count: int, place: int) -> bool:
-        indices = self._queue[:count].tolist()
+    def _judge(self, indices: list[int], place: int) -> bool:
         tiles = frozenset(map(self._box.node, indices))
         try:
             if self._stage.goal:
@@ -124,10 +121,10 @@ class Sieve:
                 require_own_start(self._next_stage, Configuration(tiles))
         except Unmet:
             return False
-        self._judged[place, : count + 1] = count, *indices
+        self._judged[place, : len(indices) + 1] = len(indices), *indices
         return True
 
 
 @lru_cache(maxsize=8)
-def _shared(algorithm: Algorithm, table: Table, size: int, stage: int) -> Sieve:
-    return Sieve(algorithm, table, size, stage)
+def _shared(algorithm: Algorithm, table: Table, size: int, stage: int) -> Prefilter:
+    return Prefilter(algorithm, table, size, stage)

@@ -236,17 +236,17 @@ def _icicles(count: int, algorithm: Algorithm) -> list[Configuration]:
 
 def _sifted(algorithm: Algorithm, size: int, some: list[Stem]) -> Tally | None:
     """As `_simulated`, if the engine can do most of it."""
-    from .prefilter import Sieve
+    from .prefilter import Prefilter
 
-    if not Sieve.suits(algorithm):
+    if not Prefilter.suits(algorithm):
         return None
     shapes = sum(len(tips) for _, tips in some)
     first = algorithm.stages[0]
     if first.requires or first.planar != algorithm.variant.planar:
         some = [(stem, [t for t in tips if _takes(algorithm, (*stem, t))]) for stem, tips in some]
     taken = sum(len(tips) for _, tips in some)
-    sieves = [Sieve.of(algorithm, size, stage) for stage in range(len(algorithm.stages))]
-    doubtful = dict.fromkeys(start for sieve in sieves for start in sieve.doubtful(some))
+    filters = [Prefilter.of(algorithm, size, stage) for stage in range(len(algorithm.stages))]
+    doubtful = dict.fromkeys(start for each in filters for start in each.doubtful(some))
     failure = check_starts(algorithm, doubtful).failure
     return Tally(shapes, taken * size, (shapes - taken) * size, failure)
 

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from ..automata.algorithm import Algorithm
 from ..lattice import WAIT
-from ..model.rules import World
-from ..model.world import Snapshot
+from ..model.world import Snapshot, World
 from ..shapes.configuration import Configuration
-from ..simulation.python.activation import Automata
-from ..simulation.run import DEADLOCK
+from ..simulation.loops import DEADLOCK
+from ..simulation.python.stepper import PythonStepper
 from ..simulation.simulator import Simulation
 from ..simulation.table import Table
 from ..trace.trace import Fault, Trace
@@ -55,20 +54,26 @@ class Witness(NamedTuple):
 def endless_rule(trace: Trace, algorithm: Algorithm) -> str | None:
     """Whether an algorithm's trace ends in a fair cycle: "deadlock", "endless loop" or None."""
 
-    def replayed() -> Iterator[Automata]:
-        """The same automata, after 0, 1, 2, ... steps."""
-        variant = algorithm.variant
-        world = World(Snapshot.at_start(trace.start, variant), variant)
-        automata = Automata(world, Table.of(algorithm))
-        yield automata
-        for agent in trace.actors.tolist():
-            automata.activate(agent)
-            yield automata
+    def replayed() -> Iterator[tuple[object, World]]:
+        """After 0, 1, 2, ... steps: the agents' rows and places, and the world as it is then."""
+        world = World(Snapshot.at_start(trace.start, algorithm.variant), algorithm.variant)
+        stepper = PythonStepper(world, Table.of(algorithm))
+        is_anywhere = not (world.is_pinned or algorithm.knows_place)
+        for agent in [*trace.actors.tolist(), None]:
+            first = world.places[0] * is_anywhere
+            yield (stepper.row_numbers(), [place - first for place in world.places]), world
+            if agent is not None:
+                stepper.activate(agent)
 
-    (final,) = deque(replayed(), maxlen=1)
-    end = final.situation()
-    latest = min((trace.last_step_of(agent, "last") for agent in final.awake()), default=0)
-    repeats = [step for step, now in enumerate(islice(replayed(), latest)) if now.repeats(end)]
+    ((end, world),) = deque(replayed(), maxlen=1)
+    final = world.arrangement().anywhere()
+    awake = set(range(trace.agent_count)) - {trace.actor(step) for step in trace.final_steps}
+    latest = min((trace.last_step_of(agent, "last") for agent in awake), default=0)
+    repeats = [
+        step
+        for step, (now, world) in enumerate(islice(replayed(), latest))
+        if now == end and world.arrangement().anywhere() == final
+    ]
     if not repeats:
         return None
     return "deadlock" if (trace.codes[repeats[-1] :] == WAIT.value).all() else "endless loop"

@@ -1,25 +1,29 @@
-"""The rules of the hybrid model, for any number of agents. They are stated here alone.
+"""The rules of the hybrid model, for any number of agents, each with what it reads.
 
-In one step an agent moves to a neighbour, places or picks up a tile, lays down or takes up
-another thing, changes a tile's type, or swaps with or gives its tile to an agent next to it. After
-every step each agent is on or next to a tile, and the tiles, placed and carried, are connected.
+In one step an agent moves to a neighbour, places or picks up a tile, lays down or takes up another
+thing, changes a tile's type, or swaps with or gives its tile to an agent next to it.
+
+A rule that reads the acting agent's view is asked once for each view that it tells apart, so the
+fast loops skip it. One that reads the world is never skipped. The last rule, that all stays in one
+piece, is in `connectivity`.
 """
 
-from itertools import compress
-from typing import TypeVar
+from _thread import get_ident  # The extension platform forbids `threading`.
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any, Literal, NamedTuple
 
-from ..lattice import PICKUP, PLACE, Action, local_parts
+from ..automata.answers import Answers
+from ..automata.questions import LOADS, Question
+from ..automata.view import Marks, View
+from ..lattice import ACTIONS, DIRECTIONS, PICKUP, PLACE, Action
 from ..shapes.configuration import Configuration
 from ..shapes.graph import require_connected
-from ..shapes.kinds import HELD, TYPES, Kind
+from ..shapes.kinds import HELD, THINGS, Kind
 from ..shapes.variant import Variant
 from ..utils.errors import InputError
-from .numbering import Numbering
-from .world import TILES, Snapshot, WorldState
 
-Item = TypeVar("Item")
 _USUAL = Variant()
-_TYPE_OF = {kind.put: kind for kind in TYPES}
 
 
 class BrokenRule(Exception):
@@ -28,6 +32,44 @@ class BrokenRule(Exception):
     def __init__(self, rule: str, message: str) -> None:
         super().__init__(message)
         self.rule = rule
+
+
+class Turn(NamedTuple):
+    """All that a rule of the view may read."""
+
+    action: Action
+    view: View
+    variant: Variant
+    is_alone: bool
+
+
+class ModelRule(NamedTuple):
+    """A rule of the model. Its `check` says what is wrong with a step, if anything is."""
+
+    name: str
+    applies_to: Callable[[Action], bool]
+    #: For "view" the check is given a `Turn`. For "world", the `World`, the agent and the action.
+    reads: Literal["view", "world"]
+    check: Callable[..., str | None]
+
+
+#: In the order in which they are asked.
+RULES: list[ModelRule] = []
+
+
+def rule(name: str, applies_to: Callable[[Action], bool], reads: Literal["view", "world"]) -> Any:
+    """Add a function to `RULES`. In its message, {other} is the agent that the action aims at."""
+
+    def add(check: Callable[..., str | None]) -> Callable[..., str | None]:
+        RULES.append(ModelRule(name, applies_to, reads, check))
+        return check
+
+    return add
+
+
+def reads_world() -> bool:
+    """Whether any rule does. Then no step may be taken as known from another place."""
+    return any(each.reads == "world" for each in RULES)
 
 
 def require_start(configuration: Configuration, variant: Variant = _USUAL) -> None:
@@ -41,9 +83,9 @@ def require_start(configuration: Configuration, variant: Variant = _USUAL) -> No
 
 
 def check_plane(action: Action, is_planar: bool) -> None:
-    """In a planar variant no action reaches into another layer."""
-    if is_planar and action.direction and action.direction.offset[2]:
-        raise BrokenRule("planar", f"{doing(action)} leaves the plane")
+    """For a planar stage of a chain that is not planar as a whole."""
+    if is_planar and (message := _leaving_the_plane(action)):
+        raise BrokenRule("planar", message)
 
 
 def doing(action: Action) -> str:
@@ -52,201 +94,146 @@ def doing(action: Action) -> str:
     return f"{verb} {action.direction}"
 
 
-def replaced(items: tuple[Item, ...], index: int, item: Item) -> tuple[Item, ...]:
-    """A copy with another item at this index."""
-    copy = list(items)
-    copy[index] = item
-    return tuple(copy)
+def _leaving_the_plane(action: Action) -> str | None:
+    leaves = action.direction and action.direction.offset[2]
+    return f"{doing(action)} leaves the plane" if leaves else None
 
 
-class World(WorldState):
-    """A configuration that changes only as the model allows."""
+@rule("planar", lambda action: action.direction is not None, reads="view")
+def _stays_in_the_plane(turn: Turn) -> str | None:
+    # A lone agent that swaps or gives is told first that nobody is there.
+    if turn.variant.planar and (turn.action.is_move or not turn.is_alone):
+        return _leaving_the_plane(turn.action)
+    return None
 
-    def __init__(
-        self,
-        start: Configuration | Snapshot,
-        variant: Variant = _USUAL,
-        numbering: Numbering | None = None,
-    ) -> None:
-        if isinstance(start, Configuration):
-            require_start(start, variant)
-            start = Snapshot.at_start(start, variant)
-        super().__init__(start, variant, numbering)
 
-    def apply(self, action: Action, agent: int = 0) -> None:
-        """Take one step, or raise `BrokenRule` and change nothing."""
-        if action.direction:
-            # A lone agent that swaps or gives is told first that nobody is there.
-            if self.variant.planar and (action.is_move or len(self.places) > 1):
-                check_plane(action, True)
-            there = self.places[agent] + self.numbering.steps[action.direction._value_]
-            if action.is_move:
-                self._move(agent, action, there)
-            elif action.is_swap:
-                self._swap(agent, action, there)
-            else:
-                self._give(agent, action, there)
-        elif action is PLACE:
-            self._place(agent)
-        elif action is PICKUP:
-            self._pick_up(agent)
-        elif action is HELD.put:
-            self._put(agent, HELD)
-        elif action is HELD.take:
-            self._take(agent, HELD)
-        elif action in _TYPE_OF:
-            self._retype(agent, _TYPE_OF[action])
+@rule("collision", lambda action: action.is_move, reads="view")
+def _meets_no_agent(turn: Turn) -> str | None:
+    if turn.action in turn.view.agents:
+        return f"moving {turn.action} runs into agent {{other}}"
+    return None
 
-    def _move(self, agent: int, action: Action, there: int) -> None:
-        if there in self.places:
-            other = self.places.index(there)
-            raise BrokenRule("collision", f"moving {action} runs into agent {other}")
-        for kind in self.blockers:
-            if self.has(kind, there):
-                raise BrokenRule(kind.name, f"moving {action} runs into {kind.one}")
-        places = replaced(self.places, agent, there)
-        if not (self.places[agent] in self.tiles and there in self.tiles):
-            self._require_whole(places, self.loads, agent, action)
-        self.places = places
 
-    def _swap(self, agent: int, action: Action, there: int) -> None:
-        other = self._partner(action, there)
-        places = replaced(replaced(self.places, other, self.places[agent]), agent, there)
-        self._require_whole(places, self.loads, agent, action)
-        self.places = places
+def _meets_no_block(kind: Kind, turn: Turn) -> str | None:
+    if turn.action in turn.view.things(kind):
+        return f"moving {turn.action} runs into {kind.one}"
+    return None
 
-    def _give(self, agent: int, action: Action, there: int) -> None:
-        other = self._partner(action, there)
-        if not self.loads[agent]:
-            raise BrokenRule("give", f"cannot {action}: the agent has no tile")
-        if self.loads[other]:
-            raise BrokenRule("give", f"cannot {action}: agent {other} carries a tile")
-        loads = replaced(replaced(self.loads, agent, 0), other, self.loads[agent])
-        self._require_whole(self.places, loads, agent, action)
-        self.loads = loads
 
-    def _partner(self, action: Action, there: int) -> int:
-        if there not in self.places:
-            rule = "swap" if action.is_swap else "give"
-            raise BrokenRule(rule, f"cannot {action}: no agent is there")
-        return self.places.index(there)
+for _kind in (kind for kind in THINGS if kind.blocks):
+    rule(_kind.name, lambda action: action.is_move, reads="view")(partial(_meets_no_block, _kind))
 
-    # A tile that is placed or picked up stays on its node, so nothing can come apart yet.
 
-    def _place(self, agent: int) -> None:
-        here = self.places[agent]
-        if not self.loads[agent]:
-            raise BrokenRule("place", "cannot place: the agent carries no tile")
-        if here in self.tiles:
-            raise BrokenRule("place", "cannot place: the node is already tiled")
-        for kind in self.blockers:
-            if self.has(kind, here):
-                raise BrokenRule(kind.name, f"cannot place: {kind.one} is on the node")
-        self.flip(TILES, here)
-        if self.loads[agent] > 1:
-            self.flip(self.loads[agent], here)
-        self.loads = replaced(self.loads, agent, 0)
+@rule("swap", lambda action: action.is_swap, reads="view")
+@rule("give", lambda action: action.is_give, reads="view")
+def _has_a_partner(turn: Turn) -> str | None:
+    action, view, *_ = turn
+    assert action.direction
+    if action.direction not in view.agents:
+        return f"cannot {action}: no agent is there"
+    if action.is_give and not view.carrying:
+        return f"cannot {action}: the agent has no tile"
+    if action.is_give and action.direction in Marks(view, LOADS):
+        return f"cannot {action}: agent {{other}} carries a tile"
+    return None
 
-    def _pick_up(self, agent: int) -> None:
-        here = self.places[agent]
-        if self.loads[agent]:
-            raise BrokenRule("pickup", "cannot pick up: the agent already carries a tile")
-        if here not in self.tiles:
-            raise BrokenRule("pickup", "cannot pick up: the node is empty")
-        for kind in self.kinds:
-            if kind.lies_on_tile and self.has(kind, here):
-                raise BrokenRule("pickup", f"cannot pick up: {kind.one} lies on the tile")
-        if len(self.tiles) == len(self.places) == 1:
-            message = "picking up the only tile leaves the agent away from all tiles"
-            raise BrokenRule("drift", message)
-        self.flip(TILES, here)
-        self.loads = replaced(self.loads, agent, self._lift_type(here) or 1)
 
-    def _lift_type(self, node: int) -> int | None:
-        """Take the type off a node, if one is in play there, and give its first bit."""
-        for kind in self.riders:
-            if self.has(kind, node):
-                self.flip(kind.first_bit, node)
-                return kind.first_bit
+@rule("place", lambda action: action is PLACE, reads="view")
+def _may_place(turn: Turn) -> str | None:
+    if not turn.view.carrying:
+        return "cannot place: the agent carries no tile"
+    return "cannot place: the node is already tiled" if turn.view.here else None
+
+
+@rule("pickup", lambda action: action is PICKUP, reads="view")
+def _may_pick_up(turn: Turn) -> str | None:
+    if turn.view.carrying:
+        return "cannot pick up: the agent already carries a tile"
+    if not turn.view.here:
+        return "cannot pick up: the node is empty"
+    for kind in THINGS:
+        if kind.lies_on_tile and turn.view.things(kind).here:
+            return f"cannot pick up: {kind.one} lies on the tile"
+    return None
+
+
+@rule("drift", lambda action: action is PICKUP, reads="view")
+def _leaves_a_tile(turn: Turn) -> str | None:
+    if turn.view.first(*DIRECTIONS) or Marks(turn.view, LOADS).first(*DIRECTIONS):
         return None
+    return "picking up the only tile leaves the agent away from all tiles"
 
-    def _retype(self, agent: int, kind: Kind) -> None:
-        here = self.places[agent]
-        cannot = f"cannot give the tile {kind.name}"
-        if not self.variant.types:
-            raise BrokenRule("type", f"{cannot}: the algorithm must say how many types it has")
-        if not self.variant.uses(kind):
-            raise BrokenRule("type", f"{cannot}: the types are 0 to {self.variant.types - 1}")
-        if here not in self.tiles:
-            raise BrokenRule("type", f"{cannot}: the node is empty")
-        self._lift_type(here)
-        self.flip(kind.first_bit, here)
 
-    def _put(self, agent: int, kind: Kind) -> None:
-        here = self.places[agent]
-        cannot = f"cannot {kind.put} {kind.one}"
-        if not self.held[agent]:
-            raise BrokenRule(kind.name, f"{cannot}: the agent has none")
-        if kind.lies_on_tile and here not in self.tiles:
-            raise BrokenRule(kind.name, f"{cannot}: the node is empty")
-        if self.has(kind, here):
-            raise BrokenRule(kind.name, f"{cannot}: one lies here already")
-        self.flip(kind.first_bit, here)
-        self.held = replaced(self.held, agent, self.held[agent] - 1)
+@rule("type", lambda action: action.value >= Action.TYPE_0.value, reads="view")
+def _may_retype(turn: Turn) -> str | None:
+    cannot = f"cannot give the tile {turn.action}"
+    count = turn.variant.types
+    if not count:
+        return f"{cannot}: the algorithm must say how many types it has"
+    if turn.action.value - Action.TYPE_0.value >= count:
+        return f"{cannot}: the types are 0 to {count - 1}"
+    return None if turn.view.here else f"{cannot}: the node is empty"
 
-    def _take(self, agent: int, kind: Kind) -> None:
-        here = self.places[agent]
-        cannot = f"cannot {kind.take} {kind.one}"
-        if not self.has(kind, here):
-            raise BrokenRule(kind.name, f"{cannot}: none lies here")
-        if self.held[agent] == self.variant.held:
-            raise BrokenRule(kind.name, f"{cannot}: the agent can hold {self.variant.held}")
-        self.flip(kind.first_bit, here)
-        self.held = replaced(self.held, agent, self.held[agent] + 1)
 
-    def _require_whole(
-        self, places: tuple[int, ...], loads: tuple[int, ...], agent: int, action: Action
-    ) -> None:
-        """With the agents so, each must be at or next to a tile, and the tiles connected."""
-        carried = self._carried(places, loads)
-        vacated = self._carried(self.places, self.loads) - carried
+@rule(HELD.name, lambda action: action is HELD.put, reads="view")
+def _may_put(turn: Turn) -> str | None:
+    cannot = f"cannot {HELD.put} {HELD.one}"
+    if not turn.view.pebbles_held:
+        return f"{cannot}: the agent has none"
+    if HELD.lies_on_tile and not turn.view.here:
+        return f"{cannot}: the node is empty"
+    return f"{cannot}: one lies here already" if turn.view.things(HELD).here else None
 
-        # Only a tile that goes can leave another agent without one.
-        for other in range(len(places)) if vacated else [agent]:
-            place = places[other]
-            if not (self.tiles_around(place) or self.directions_of(carried, place)):
-                whom = "takes the agent" if other == agent else f"leaves agent {other}"
-                raise BrokenRule("drift", f"{doing(action)} {whom} away from all tiles")
 
-        for node in vacated:
-            if not self._is_joined_around(node, carried):
-                with_tile = " with the tile" if action.is_move else ""
-                message = f"{doing(action)}{with_tile} disconnects the shape"
-                raise BrokenRule("connectivity", message)
+@rule(HELD.name, lambda action: action is HELD.take, reads="view")
+def _may_take(turn: Turn) -> str | None:
+    cannot = f"cannot {HELD.take} {HELD.one}"
+    if not turn.view.things(HELD).here:
+        return f"{cannot}: none lies here"
+    is_full = turn.view.pebbles_held == turn.variant.held
+    return f"{cannot}: the agent can hold {turn.variant.held}" if is_full else None
 
-    def _carried(self, places: tuple[int, ...], loads: tuple[int, ...]) -> set[int]:
-        """The empty nodes on which a tile is carried."""
-        return set(compress(places, loads)).difference(self.tiles)
 
-    def _is_joined_around(self, node: int, carried: set[int]) -> bool:
-        """Whether the neighbours of a vacated node still reach each other.
+class Ruling(NamedTuple):
+    """What the rules of the view say of a step."""
 
-        The tiles were connected before, and any new one is among these, so then they all are.
-        """
-        parts = local_parts(self.tiles_around(node) | self.directions_of(carried, node))
-        if len(parts) == 1:
-            return True
-        steps = self.numbering.steps
-        first, *others = [node + steps[direction] for direction in parts]
-        missing = set(others)
-        queue = [first]
-        seen = {first}
-        for tile in queue:
-            around = {tile + step for step in steps} - seen
-            new = around & self.tiles | around & carried
-            seen |= new
-            queue += new
-            missing -= new
-            if not missing:
-                return True
-        return False
+    #: The first that is broken, and its message.
+    broken: tuple[str, str] | None
+    #: The rules that read the world, and so have yet to be asked.
+    pending: tuple[ModelRule, ...]
+    #: The questions that decided it, with their answers.
+    asked: dict[Question, int]
+
+
+class RuleBook:
+    """The rules for one variant of the model, with their rulings so far."""
+
+    def __init__(self, rules: tuple[ModelRule, ...], variant: Variant, is_alone: bool) -> None:
+        self._rules = rules
+        self._variant = variant
+        self._is_alone = is_alone
+        self._known: Answers[Ruling] = Answers()
+
+    def ruling(self, action: Action, carrying: bool, held: int, bits: int) -> Ruling:
+        """For an agent with these hands and this view. What others show is no part of that."""
+        start = (2 * held + carrying) * len(ACTIONS) + action._value_
+        known = self._known.find(start, bits)
+        if known:
+            return known
+        view = View(bits, carrying, held, shown=[None] * 256, types=self._variant.types)
+        turn = Turn(action, view, self._variant, self._is_alone)
+        rules = [each for each in self._rules if each.applies_to(action)]
+        messages = ((each.name, each.check(turn)) for each in rules if each.reads == "view")
+        broken = next(((name, message) for name, message in messages if message), None)
+        pending = tuple(each for each in rules if each.reads == "world")
+        return self._known.add(start, bits, view._asked, Ruling(broken, pending, view._asked))
+
+
+def rule_book(variant: Variant, is_alone: bool = False) -> RuleBook:
+    """The one that all runs in this thread share."""
+    return _shared(tuple(RULES), variant, is_alone, get_ident())
+
+
+@lru_cache(maxsize=64)
+def _shared(rules: tuple[ModelRule, ...], variant: Variant, is_alone: bool, _: int) -> RuleBook:
+    return RuleBook(rules, variant, is_alone)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,15 @@ from ..utils.errors import InputError, brief, unknown
 SCHEDULES = ("round-robin", "random")
 _MOST_PLANNED = 1 << 16
 AnySchedule = str | Iterable[int]
+
+
+class Turns(NamedTuple):
+    """Some turns that are to come. A lone agent's are only counted."""
+
+    total: int
+    agents: Array = np.zeros(0, dtype=np.int64)
+    #: For each, whether a round-robin round begins after it.
+    round_ends: Array = np.zeros(0, dtype=bool)
 
 
 class Schedule:
@@ -45,6 +55,12 @@ class Schedule:
         self.plan(awake)
         self.taken += 1
         return int(self.turns[self.taken - 1])
+
+    def upcoming(self, awake: Sequence[int], most: int) -> Turns:
+        """At least one turn, and at most so many. `taken` is the caller's to raise."""
+        self.plan(awake)
+        part = slice(self.taken, self.taken + most)
+        return Turns(len(self.turns[part]), self.turns[part], self.repeats_after[part])
 
     def plan(self, awake: Sequence[int]) -> None:
         """See to it that a turn is left, and that all are for these agents."""

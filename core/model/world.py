@@ -1,28 +1,38 @@
-"""A configuration under way: what lies where, what each agent senses, and copies of it all.
+"""A configuration under way, which changes only as the rules allow."""
 
-What an agent may do is in `rules`.
-"""
-
-from collections.abc import Hashable, Iterable, Sequence
-from collections.abc import Set as AbstractSet
-from itertools import islice
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..automata.view import AGENTS_AT, LOADS_AT, SHOWN_AT
-from ..lattice import HERE, Array, Node
+from ..automata.questions import AGENTS_AT, LOADS_AT, SHOWN_AT, TYPES_AT
+from ..lattice import (
+    AROUND,
+    HERE,
+    NEIGHBOURHOOD,
+    OPPOSITE,
+    PICKUP,
+    PLACE,
+    SEEN_AS,
+    Action,
+    Array,
+    Node,
+)
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array
-from ..shapes.kinds import TYPES, Kind, as_keywords
+from ..shapes.kinds import HELD, Kind, Types
 from ..shapes.variant import Variant
+from .connectivity import ADRIFT, APART, CARRIED_AT, STANDING_AT, WHOLE, Parts, find_break
 from .numbering import Numbering
+from .rules import BrokenRule, doing, reads_world, require_start, rule_book
 
-#: Tiles are one more set of nodes, and have the first bits of a view.
-TILES = 0
-#: After so many changes it is quicker to work a configuration out anew than to bring it up to date.
+#: After so many changes it is quicker to list the tiles anew than to bring them up to date.
 _MOST_NOTED = 8
-_TYPE_AT = {kind.first_bit: value for value, kind in enumerate(TYPES)}
+#: In an arrangement, a typed tile is its node plus so much for each number of its type.
+_A_TYPE = 1 << 100
+_USUAL = Variant()
+_FIRST_TYPE = Action.TYPE_0.value
 
 
 class Snapshot(NamedTuple):
@@ -42,7 +52,7 @@ class Snapshot(NamedTuple):
 class Arrangement(NamedTuple):
     """All that can change in a world, as a value that can be kept and compared."""
 
-    #: The tiles, and then each kind of thing that can move.
+    #: The tiles, the things that agents lay down, and the types.
     sets: tuple[frozenset[int], ...]
     places: tuple[int, ...]
     loads: tuple[int, ...]
@@ -64,159 +74,308 @@ class Arrangement(NamedTuple):
         return Arrangement(sets, places, self.loads, self.held)
 
 
-class WorldState:
-    """Nodes are the integers of `numbering`. `places`, `loads` and `held` have an item an agent."""
+class World:
+    """Tiles, things and agents on nodes that are the integers of `numbering`.
 
-    def __init__(self, now: Snapshot, variant: Variant, numbering: Numbering | None = None) -> None:
-        shape = now.shape
+    It keeps the view from every node near a tile, so that a look is one index.
+    """
+
+    parts = Parts()
+
+    def __init__(self, start: Configuration | Snapshot, variant: Variant = _USUAL) -> None:
+        if isinstance(start, Configuration):
+            require_start(start, variant)
+            start = Snapshot.at_start(start, variant)
         self.variant = variant
-        self.kinds = variant.kinds_in_play(shape)
-        self.numbering = numbering or Numbering.around(shape.agent)
-        self.tiles: AbstractSet[int] = self.numbering.numbers(shape.tiles)
-        #: The nodes of the tiles and of each kind of thing, by their first bit in a view.
-        self.sets: dict[int, AbstractSet[int]] = {TILES: self.tiles}
-        for kind in self.kinds:
-            self.sets[kind.first_bit] = self.numbering.numbers(shape.nodes_of(kind))
-        self.places = tuple(map(self.numbering.number, shape.agents))
-        #: The types that are in play.
-        self.riders = [kind for kind in self.kinds if kind.rides]
-        #: 0 for empty hands, 1 for a plain tile, and for one of a type that type's first bit.
-        self.loads = loads_of(shape, self.riders)
-        self.held = now.held
-        #: Whether something that never moves tells one place from another.
-        self.is_pinned = any(kind.is_fixed for kind in self.kinds)
+        self._rules = rule_book(variant, len(start.held) == 1)
+        #: Room for `find_break` to work in.
+        self.queue: dict[int, int] = {}
+        self.met: dict[int, int] = defaultdict(int)
+        self._lay(start)
 
-        self.blockers = [kind for kind in self.kinds if kind.blocks]
+    def _room_for(self, shape: Configuration) -> tuple[Numbering, Any]:
+        """The numbers of the nodes, and empty views by those."""
+        return Numbering.around(shape.agent), defaultdict(int)
 
-        self._moving = [kind for kind in self.kinds if not kind.is_fixed]
-        self._changing = [TILES, *(kind.first_bit for kind in self._moving)]
+    def _lay(self, now: Snapshot) -> None:
+        shape = self._shape = now.shape
+        self.numbering, self.views = self._room_for(shape)
+        number = self.numbering.number
         steps = self.numbering.steps
-        self._direction_of = {step: code for code, step in enumerate(steps)}
-        self._sensed = [(0, HERE), *((step, 1 << code) for code, step in enumerate(steps))]
-        self._shape = shape
-        #: What was flipped since `_shape` was up to date, or None if that is not known.
-        self._flipped: list[tuple[int, int]] | None = []
+        self.tiles: set[int] = set()
+        #: Tiles or empties a node, without asking the rules. `note_changes` must follow.
+        self.toggle = _toggler(self.views, self.tiles, steps)
+        for tile in self.numbering.numbers(shape.tiles):
+            self.toggle(tile)
 
-    def has(self, kind: Kind, node: int) -> bool:
-        return node in self.sets.get(kind.first_bit, ())
+        self.kinds, self.has_types = layers_in_play(self.variant, shape)
+        #: Whether something that never moves tells one place from another.
+        self.is_pinned = any(kind.is_fixed for kind in self.kinds) or reads_world()
+        for kind in self.kinds:
+            self._show_things(kind, shape.nodes_of(kind))
+        #: The nodes of the things that agents lay down, and the type of each tile that has one.
+        self.laid = self.numbering.numbers(shape.nodes_of(HELD))
+        self.types: dict[int, int] = {}
+        for node, value in shape.types.items():
+            self._retype(number(node), value)
 
-    def flip(self, first_bit: int, node: int) -> None:
-        """Add a node to one of the sets, or take it out. A frozen set is replaced, not changed."""
-        self.sets[first_bit] ^= {node}
-        self.tiles = self.sets[TILES]
-        self._note_flip(first_bit, node)
+        #: For each agent. A load is 0 for empty hands, and else one more than the tile's type.
+        self.places = list(map(number, shape.agents))
+        self.loads = loads_of(shape)
+        self.held = list(now.held)
+        self.standing = {place: agent for agent, place in enumerate(self.places)}
+        self._around: dict[int, dict[int, int]] = {}
+        self._sets: tuple[frozenset[int], ...] | None = None
+        #: The nodes that were tiled or emptied since `_shape` was made, or None if not known.
+        self._toggled: list[int] | None = []
 
-    def _note_flip(self, first_bit: int, node: int) -> None:
-        if self._flipped is not None and len(self._flipped) < _MOST_NOTED:
-            self._flipped.append((first_bit, node))
-        else:
-            self._flipped = None
+    def _show_things(self, kind: Kind, nodes: Iterable[Node]) -> None:
+        for number in self.numbering.numbers(nodes):
+            self._flip(number, 1 << kind.first_bit)
+
+    def _flip(self, node: int, bits: int, width: int = 1) -> None:
+        """Change bits of a layer with so many for each place, in every view that has the node."""
+        views = self.views
+        views[node] ^= bits << 12 * width
+        for step, place in zip(self.numbering.steps, OPPOSITE, strict=True):
+            views[node + step] ^= bits << place * width
+
+    def _retype(self, node: int, value: int) -> int:
+        """Gives the type that the node had."""
+        old = self.types.pop(node, 0)
+        if value:
+            self.types[node] = value
+        if old != value:
+            self._flip(node, (old ^ value) << TYPES_AT, 8)
+        return old
 
     def note_changes(self) -> None:
-        """To be called by whoever changes the sets without `flip`."""
-        self._flipped = None
+        """To be called by whoever uses `toggle`."""
+        self._toggled = self._sets = None
 
     def look(self, agent: int = 0, shown: Sequence[int] = ()) -> int:
         """An agent's view. `shown` has the number of the value that each agent shows."""
-        place = self.places[agent]
-        bits = self.things_around(place)
-        for other, there in enumerate(self.places if shown else ()):
-            code = self._direction_of.get(there - place)
-            if code is not None:
-                bits |= (1 << AGENTS_AT | bool(self.loads[other]) << LOADS_AT) << code
-                bits |= shown[other] << SHOWN_AT + 8 * code
+        return self.look_from(self.places[agent], shown)
+
+    def look_from(self, place: int, shown: Sequence[int] = ()) -> int:
+        bits = self.views[place]
+        if len(self.places) == 1:
+            return bits
+        around = self._around.get(place)
+        if around is None:
+            steps = enumerate(self.numbering.steps)
+            around = self._around[place] = {place + step: way for way, step in steps}
+        for there in self.standing.keys() & around.keys():
+            other = self.standing[there]
+            way = around[there]
+            bits |= (_LOADED_AGENT if self.loads[other] else _AGENT) << way
+            if shown:
+                bits |= shown[other] << SHOWN_AT + 8 * way
         return bits
 
-    def things_around(self, place: int) -> int:
-        """The bits of a view that tell of tiles and other things."""
-        bits = 0
-        for first_bit, nodes in self.sets.items():
-            for step, bit in self._sensed:
-                if place + step in nodes:
-                    bits |= bit << first_bit
-        return bits
+    def apply(self, action: Action, agent: int = 0) -> None:
+        """Take one step, or raise `BrokenRule` and change nothing."""
+        view = self.look(agent)
+        ruling = self._rules.ruling(action, self.loads[agent] > 0, self.held[agent], view)
+        if ruling.broken:
+            name, message = ruling.broken
+            there = action.direction and _beside(self, self.places[agent], action.direction.value)
+            raise BrokenRule(name, message.replace("{other}", str(self.standing.get(there))))  # type: ignore[arg-type]
+        for rule in ruling.pending:
+            if message := rule.check(self, agent, action) or "":
+                raise BrokenRule(rule.name, message)
+        self.carry_out(action, agent)
 
-    def tiles_around(self, place: int) -> int:
-        """The bits of a view that tell of tiles."""
+    def carry_out(self, action: Action, agent: int) -> None:
+        """As `apply`, for a step that only the rule of connectivity can still refuse."""
+        here = self.places[agent]
+        if action.direction:
+            return self._reach(action, agent, action.direction._value_)
+        if action is PLACE:
+            self._toggle(here)
+            self._retype(here, self.loads[agent] - 1)
+            self.loads[agent] = 0
+        elif action is PICKUP:
+            self._toggle(here)
+            self.loads[agent] = 1 + self._retype(here, 0)
+        elif action is HELD.put or action is HELD.take:
+            self._toggle_laid(here)
+            self.held[agent] += 1 if action is HELD.take else -1
+        elif action._value_ >= _FIRST_TYPE:
+            self._retype(here, action._value_ - _FIRST_TYPE)
+        else:
+            return None
+        self._sets = None
+
+    def _toggle(self, node: int) -> None:
+        self.toggle(node)
+        is_noted = self._toggled is not None and len(self._toggled) < _MOST_NOTED
+        self._toggled = [*(self._toggled or ()), node] if is_noted else None
+
+    def _toggle_laid(self, node: int) -> None:
+        self.laid ^= {node}
+        self._flip(node, 1 << HELD.first_bit)
+
+    def _reach(self, action: Action, agent: int, way: int) -> None:
+        """A move, a swap or a give. What breaks the shape is taken back."""
+        here = self.places[agent]
+        there = here + self.numbering.steps[way]
+        other = self.standing.get(there)
         tiles = self.tiles
-        return sum([bit for step, bit in self._sensed if place + step in tiles])
+        # A carried tile goes from one node to the other, unless both or neither have one.
+        balance = (self.loads[agent] > 0) - (other is not None and self.loads[other] > 0)
+        self._exchange(here, there, action.is_give)
+        found = WHOLE
+        old, way = (here, way) if balance >= 0 else (there, OPPOSITE[way])
+        if balance and old not in tiles:
+            found = find_break(self, _beside, _look, old, way)
+        elif other is None and here not in tiles and not _look(self, there) % (1 << STANDING_AT):
+            found = ADRIFT
+        if found == WHOLE:
+            return
 
-    def directions_of(self, nodes: Iterable[int], place: int) -> int:
-        """A bit for each direction in which one of these few nodes is next to `place`."""
-        bits = 0
-        for node in nodes:
-            if node - place in self._direction_of:
-                bits |= 1 << self._direction_of[node - place]
-        return bits
+        lost = self._first_adrift() if found != APART else None
+        self._exchange(here, there, action.is_give)
+        if lost is None:
+            with_tile = " with the tile" if action.is_move else ""
+            raise BrokenRule("connectivity", f"{doing(action)}{with_tile} disconnects the shape")
+        whom = "takes the agent" if lost == agent else f"leaves agent {lost}"
+        raise BrokenRule("drift", f"{doing(action)} {whom} away from all tiles")
+
+    def _first_adrift(self) -> int:
+        return [_look(self, place) % (1 << STANDING_AT) for place in self.places].index(0)
+
+    def _exchange(self, here: int, there: int, only_loads: bool) -> None:
+        """Of the agents on two nodes, of which one may have none."""
+        standing = self.standing
+        if only_loads:
+            one, other = standing[here], standing[there]
+            self.loads[one], self.loads[other] = self.loads[other], self.loads[one]
+            return
+        for agent, place in ((standing.pop(here, None), there), (standing.pop(there, None), here)):
+            if agent is not None:
+                self.places[agent] = place
+                standing[place] = agent
 
     def node_of(self, agent: int) -> Node:
         return self.numbering.node(self.places[agent])
 
     def snapshot(self) -> Snapshot:
         """The run as it stands."""
-        if self._flipped != []:
-            self._shape = self._with_present_things()
-            self._flipped = []
-        agents = tuple(map(self.numbering.node, self.places))
-        shape = self._shape.but(agent=agents[0], agents=agents)
-        if self.riders or shape.loads != self.loads:
-            self._shape = shape = with_loads(shape, self.loads)
-        return Snapshot(shape, self.held)
-
-    def _with_present_things(self) -> Configuration:
         node = self.numbering.node
-        if self._flipped is None:
-            sets = {at: frozenset(self.numbering.nodes(self.sets[at])) for at in self._changing}
-        else:
-            sets = {kind.first_bit: self._shape.nodes_of(kind) for kind in self._moving}
-            sets[TILES] = self._shape.tiles
-            for first_bit, number in self._flipped:
-                sets[first_bit] ^= {node(number)}
-        things = as_keywords({kind: sets[kind.first_bit] for kind in self._moving})
-        return self._shape.but(tiles=sets[TILES], **things)
+        changes: dict[str, Any] = {}
+        if self._toggled is None:
+            changes["tiles"] = frozenset(map(node, self.tiles))
+        for number in self._toggled or ():
+            changes["tiles"] = changes.get("tiles", self._shape.tiles) ^ {node(number)}
+        self._toggled = []
+        if HELD in self.kinds:
+            changes[HELD.key] = frozenset(map(node, self.laid))
+        if self.has_types:
+            changes["types"] = Types({node(number): n for number, n in self.types.items()})
+        agents = tuple(map(node, self.places))
+        shape = self._shape.but(agent=agents[0], agents=agents, **changes)
+        self._shape = with_loads(shape, self.loads)
+        return Snapshot(self._shape, tuple(self.held))
 
     def arrangement(self) -> Arrangement:
-        sets = tuple([frozenset(self.sets[first_bit]) for first_bit in self._changing])
-        return Arrangement(sets, self.places, self.loads, self.held)
+        if self._sets is None:
+            typed = [node + _A_TYPE * value for node, value in self.types.items()]
+            self._sets = frozenset(self.tiles), frozenset(self.laid), frozenset(typed)
+        return Arrangement(self._sets, tuple(self.places), tuple(self.loads), tuple(self.held))
 
     def restore(self, earlier: Arrangement) -> None:
-        """Go back to an arrangement. From then on a change costs a copy of its set."""
-        sets, self.places, self.loads, self.held = earlier
-        self.sets.update(zip(self._changing, sets, strict=True))
-        self.tiles = sets[0]
-        self._flipped = None
-
-    def repeats(self, earlier: Arrangement, anywhere: bool) -> bool:
-        """Whether all is as it was; if `anywhere`, then perhaps in another place."""
-        shift = self.places[0] - earlier.places[0] if anywhere else 0
-        # These mostly settle it, and all the tiles take long to compare.
-        if any(now != old + shift for now, old in zip(self.places, earlier.places, strict=True)):
-            return False
-        if any(tile + shift not in self.tiles for tile in islice(earlier.tiles, 8)):
-            return False
-        return self.arrangement().anywhere() == earlier.anywhere()
+        """Go back to an arrangement."""
+        tiles, laid, typed = self.arrangement().sets
+        for node in tiles ^ earlier.sets[0]:
+            self._toggle(node)
+        for node in laid ^ earlier.sets[1]:
+            self._toggle_laid(node)
+        for cell in [*(typed - earlier.sets[2]), *(earlier.sets[2] - typed)]:
+            value = (cell + _A_TYPE // 2) // _A_TYPE
+            self._retype(cell - _A_TYPE * value, 0 if cell in typed else value)
+        self._sets = earlier.sets
+        self.places, self.loads, self.held = map(list, earlier[1:])
+        self.standing = {place: agent for agent, place in enumerate(self.places)}
 
     def surroundings(self) -> Hashable:
-        """All that a lone agent can ever sense. If it is the same again, the run repeats."""
-        sets = [as_array(self.numbering.nodes(self.sets[at])) for at in self._changing]
-        return surroundings(sets, self.node_of(0), self.is_pinned), self.loads
+        """All that the agents can ever sense, from the first one's node."""
+        nodes = self.numbering.nodes
+        tiles = list(self.tiles)
+        types = [self.types.get(tile, 0) for tile in tiles] if self.has_types else []
+        sets = as_array(nodes(tiles)), as_array(nodes(self.laid))
+        agents = as_array(nodes(self.places))
+        return surroundings(*sets, np.array(types), agents, self.loads, self.is_pinned)
 
 
-def loads_of(shape: Configuration, riders: Sequence[Kind]) -> tuple[int, ...]:
-    """What the agents carry, as `WorldState.loads` has it."""
-    first_bits = {kind.value: kind.first_bit for kind in riders}
+_AGENT = 1 << AGENTS_AT
+_LOADED_AGENT = _AGENT | 1 << LOADS_AT
+
+
+def _beside(world: World, node: int, direction: int) -> int:
+    return node + world.numbering.steps[direction]
+
+
+def _look(world: World, node: int) -> int:
+    view = world.look_from(node)
+    loads = view >> LOADS_AT & AROUND
+    return view & NEIGHBOURHOOD | loads << CARRIED_AT | (view >> AGENTS_AT & AROUND) << STANDING_AT
+
+
+def layers_in_play(variant: Variant, shape: Configuration) -> tuple[list[Kind], bool]:
+    """The kinds of thing that can bear on a run from this shape, and whether types can."""
+    kinds = variant.kinds_in_play(shape)
+    return [kind for kind in kinds if not kind.rides], any(kind.rides for kind in kinds)
+
+
+def loads_of(shape: Configuration) -> list[int]:
+    """What the agents carry, as `World.loads` has it."""
     types = shape.carried_types or (0,) * len(shape.agents)
-    pairs = zip(shape.loads, types, strict=True)
-    return tuple(first_bits.get(value, 1) if load else 0 for load, value in pairs)
+    return [load * (1 + value) for load, value in zip(shape.loads, types, strict=True)]
 
 
 def with_loads(shape: Configuration, loads: Sequence[int]) -> Configuration:
     """The inverse of `loads_of`."""
-    types = tuple(_TYPE_AT.get(load, 0) for load in loads)
-    return shape.with_loads(map(bool, loads)).but(carried_types=types if any(types) else ())
+    types = tuple([max(load - 1, 0) for load in loads]) if max(loads) > 1 else ()
+    carrying = tuple(map(bool, loads))
+    if (carrying, types) == (shape.loads, shape.carried_types):
+        return shape
+    return shape.with_loads(carrying).but(carried_types=types)
 
 
-def surroundings(sets: Sequence[Array], agent: Node, is_pinned: bool) -> Hashable:
-    """As `WorldState.surroundings`, from the nodes of the tiles and of the things that move."""
-    relative = [(nodes[np.lexsort(nodes.T)] - agent).tobytes() for nodes in sets]
-    return *relative, agent if is_pinned else None
+def surroundings(
+    tiles: Array, laid: Array, types: Array, agents: Array, loads: list[int], is_pinned: bool
+) -> Hashable:
+    """As `World.surroundings`. `types` has that of each tile, or nothing."""
+    origin = agents[0] * (not is_pinned)
+    order = np.lexsort(tiles.T)
+    nodes = tiles[order], laid[np.lexsort(laid.T)], agents
+    typed = types[order].astype(np.uint8).tobytes() if len(types) else b""
+    return *((each - origin).tobytes() for each in nodes), typed, tuple(loads)
+
+
+def _toggler(views: Any, tiled: set[int], steps: list[int]) -> Callable[[int], None]:
+    """A function that tiles or empties a node. Half of a run is spent here, so it is unrolled."""
+    d0, d1, d2, d3, d4, d5, d6, d7, d8, d9, d10, d11 = steps
+    b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, b10, b11 = SEEN_AS
+
+    def toggle(node: int) -> None:
+        if views[node] & HERE:
+            tiled.remove(node)
+        else:
+            tiled.add(node)
+        views[node] ^= HERE
+        views[node + d0] ^= b0
+        views[node + d1] ^= b1
+        views[node + d2] ^= b2
+        views[node + d3] ^= b3
+        views[node + d4] ^= b4
+        views[node + d5] ^= b5
+        views[node + d6] ^= b6
+        views[node + d7] ^= b7
+        views[node + d8] ^= b8
+        views[node + d9] ^= b9
+        views[node + d10] ^= b10
+        views[node + d11] ^= b11
+
+    return toggle

@@ -51,8 +51,8 @@ class Kind:
 
     @cached_property
     def first_bit(self) -> int:
-        """Where its 13 bits begin in a view."""
-        index = KINDS.index(self)
+        """Where its 13 bits begin in a view. The types come last, with a byte for each node."""
+        index = len(THINGS) if self.rides else THINGS.index(self)
         return (14, 27)[index] if index < 2 else _FURTHER_BITS + 13 * (index - 2)
 
     @property

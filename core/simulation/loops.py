@@ -1,20 +1,19 @@
 """Proof that a run never ends: the same state in the same surroundings, twice."""
 
 from collections.abc import Hashable
-from typing import Protocol
 
-from ..model.rules import World
+import numpy as np
 
+from ..lattice import WAIT, displacement
+from ..model.schedule import Schedule, Turns
+from ..model.world import Snapshot, World
+from .monitor import Unmet
+from .record import Record
+from .stepper import Stepper
+
+DEADLOCK = "every agent that has not terminated waits for ever"
 _SHORTEST_NEEDLE = 1 << 9
 _LONGEST_NEEDLE = 1 << 21
-
-
-class Watched(Protocol):
-    """A lone agent's world, plain or compiled."""
-
-    def look(self) -> int: ...
-
-    def surroundings(self) -> Hashable: ...
 
 
 class PeriodWatch:
@@ -31,7 +30,7 @@ class PeriodWatch:
         self._period = self._since = self._state = self._view = 0
         self._before: Hashable = None
 
-    def look(self, world: Watched, actions: bytearray, state: int) -> int | None:
+    def look(self, world: World | Stepper, actions: bytearray, state: int) -> int | None:
         """The earlier step that the present one repeats, if any."""
         step = len(actions)
         if self._period:
@@ -50,6 +49,71 @@ class PeriodWatch:
             self._before = world.surroundings() if self._period else None
         self.next_look = min(self._next_guess, step + (self._period or step))
         return None
+
+    def check(self, stepper: Stepper, record: Record, has_until: bool) -> None:
+        """Raise `Unmet` if the run is now known never to end."""
+        actions = record.actions
+        lowest = actions if len(actions) == len(record) else actions[::2]
+        earlier = self.look(stepper, lowest, stepper.row_numbers()[0])
+        if earlier is None:
+            return
+        # An `until` may yet hold where a shape that marches on has not been.
+        if not (has_until and displacement(record.codes(earlier)).any()):
+            message = f"state and tiles are as they were at step {earlier}, seen from the agent"
+            raise _endless(record, earlier, message)
+
+
+class RoundWatch:
+    """Compares the ends of round-robin rounds with one that is renewed as the run doubles (Brent).
+
+    The actions of several agents repeat too seldom to suggest a period.
+    """
+
+    def __init__(self, schedule: Schedule, knows_place: bool) -> None:
+        self._schedule = schedule
+        self._knows_place = knows_place
+        self._since = 0
+        self._situation: Hashable = None
+        self.earlier: tuple[Snapshot, tuple[int, ...]] | None = None
+
+    def up_to_renewal(self, turns: Turns, steps: int) -> Turns:
+        due = max(2 * self._since - steps - 1, 0)
+        ends = turns.round_ends[due:]
+        if not ends.any():
+            return turns
+        total = due + int(ends.argmax()) + 1
+        return Turns(total, turns.agents[:total], turns.round_ends[:total])
+
+    def check(self, stepper: Stepper, record: Record) -> None:
+        """As `PeriodWatch.check`."""
+        if not self._schedule.repeats_from_here:
+            return
+        if self.earlier and stepper.may_repeat() and self._present(stepper) == self._situation:
+            message = f"states and tiles are as they were at step {self._since}"
+            raise _endless(record, self._since, message)
+        if len(record) >= 2 * self._since:
+            self._since = len(record)
+            self._situation = self._present(stepper)
+            self.earlier = stepper.snapshot(), stepper.row_numbers()
+            stepper.watch_for(*self.earlier)
+
+    def _present(self, stepper: Stepper) -> Hashable:
+        place = stepper.node_of(0) if self._knows_place else None
+        return stepper.row_numbers(), place, stepper.surroundings()
+
+
+def first_deadlock(record: Record, last_busy: int, awake: int) -> int | None:
+    """The step by which all who are awake have waited with nothing changing, if they have."""
+    if len(record) - last_busy < awake:
+        return None
+    _, firsts = np.unique(record.agents(last_busy), return_index=True)
+    return last_busy + int(firsts.max()) + 1 if len(firsts) == awake else None
+
+
+def _endless(record: Record, since: int, message: str) -> Unmet:
+    if (record.codes(since) == WAIT.value).all():
+        return Unmet("deadlock", DEADLOCK)
+    return Unmet("endless loop", message)
 
 
 class LoopWatch:

@@ -82,10 +82,6 @@ class Monitor:
             if stage.invariant or stage.until
         )
 
-    @staticmethod
-    def is_needed(algorithm: Algorithm) -> bool:
-        return algorithm.is_watched
-
     def judge(self, now: Configuration, stages: Sequence[int] = (0,)) -> bool:
         """Whether to stop here. May raise `Unmet`. `stages` has each agent's."""
         under_way = self._stages[min(stages) : max(stages) + 1]

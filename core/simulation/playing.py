@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..lattice import ACTIONS, DROP, PICKUP, Action
-from ..model.rules import BrokenRule, World
+from ..model.rules import BrokenRule
+from ..model.world import World
 from ..shapes.configuration import Configuration
 from ..shapes.kinds import TYPES
 from ..shapes.variant import Variant

@@ -4,41 +4,55 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..lattice import Array
+from ..lattice import Action, Array
 
-_WITH_STATE = np.dtype([("step", "u2"), ("state", "<u4")])
+_PLAIN = np.dtype([("action", "<u2"), ("phase", "u1")])
+_WITH_STATE = np.dtype([*_PLAIN.descr, ("state", "<u4")])
+
+
+def encoded(action: Action, phase: int, state: int | None) -> bytes:
+    """A step as `Record.add_codes` takes it."""
+    code = action.value.to_bytes(2, "little") + bytes([phase])
+    return code if state is None else code + state.to_bytes(4, "little")
 
 
 class Record:
-    """The action and phase of each step, and its state if that is asked for."""
+    """The action and phase of each step, its agent if there are several, and perhaps its state."""
 
-    def __init__(self, with_states: bool) -> None:
+    def __init__(self, with_states: bool, code_type: type = np.uint8) -> None:
+        self._code_type = code_type
         self.actions = bytearray()
         self.phases = bytearray()
+        self.actors = bytearray()
         #: Four bytes for the first state, and for the one after each step.
         self.states = bytearray(4) if with_states else None
 
     def __len__(self) -> int:
-        return len(self.actions)
+        return len(self.phases)
+
+    def codes(self, since: int = 0) -> Array:
+        """A copy of the actions after so many steps."""
+        width = np.dtype(self._code_type).itemsize
+        return np.frombuffer(self.actions[width * since :], self._code_type)
+
+    def agents(self, since: int = 0) -> Array:
+        """Likewise of the agents."""
+        return np.frombuffer(self.actors[2 * since :], np.uint16)
 
     def add_codes(self, codes: list[bytes]) -> None:
-        """Steps as a `Table` encodes them."""
-        data = b"".join(codes)
-        width = 2 if self.states is None else _WITH_STATE.itemsize
-        self.actions += data[0::width]
-        self.phases += data[1::width]
-        if self.states is not None:
-            self.states += np.frombuffer(data, _WITH_STATE)["state"].tobytes()
+        steps = np.frombuffer(b"".join(codes), _PLAIN if self.states is None else _WITH_STATE)
+        self.add_columns(*(steps[name] for name in steps.dtype.names or ()))
 
-    def add_columns(self, actions: Array, phases: Array, states: Array) -> None:
-        self.actions += actions.data
-        self.phases += phases.data
+    def add_columns(self, actions: Array, phases: Array, states: Array | None = None) -> None:
+        self.actions += actions.astype(self._code_type).data
+        self.phases += np.ascontiguousarray(phases).data
         if self.states is not None:
-            self.states += states.data
+            self.states += np.ascontiguousarray(states).data
 
     def keep(self, steps: int) -> None:
         """Forget all later ones."""
-        del self.actions[steps:], self.phases[steps:]
+        del self.actions[steps * np.dtype(self._code_type).itemsize :]
+        del self.phases[steps:], self.actors[2 * steps :]
         if self.states is not None:
             del self.states[4 * (steps + 1) :]
 

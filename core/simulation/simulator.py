@@ -21,14 +21,13 @@ from ..trace.trace import Fault, States, Trace
 from ..utils.errors import InputError, LongError, brief, tell_once, warn, warnings_to
 from ..utils.limits import MAX_STEPS
 from ..utils.slices import at_once
-from .lone_run import LoneRun
+from .determinism import Unsteady
 from .monitor import Unmet, require
 from .options import RunOptions
 from .potentials import PotentialWatch
 from .run import Run
 from .stage_log import StageLog
-from .table import Table, Unsteady
-from .team_run import TeamRun
+from .table import Table
 
 _CHUNK = 1 << 16
 #: No run is given up before so many steps, unless it is asked.
@@ -165,12 +164,10 @@ class Simulation:
         now = Snapshot.at_start(given, variant)
         if len(given.agents) > 1:
             require_start(given, variant)
-            return TeamRun(now, self._table, self._hand_over, turns)
-        run = LoneRun(now, self._table, self._hand_over, is_check)
+        run = Run(now, self._table, turns, self._hand_over, is_check)
         # The engine sees a good start sooner than the rules do, and leaves a bad one to them.
-        if not (
-            run.compiled and run.compiled.is_connected() and given.carrying >= variant.carrying
-        ):
+        is_good = run.compiled and run.compiled.is_connected()
+        if not (run.is_team or (is_good and given.carrying >= variant.carrying)):
             require_start(given, variant)
         return run
 
@@ -196,10 +193,10 @@ class Simulation:
         """Take up to `steps` more steps, and say whether the run is over."""
         stop = self.steps + steps
         while not self.finished and (done := self.steps) < stop:
-            pause = min(stop, done + _CHUNK, self._run.next_look, self.max_steps)
             try:
-                self._run.advance(pause - done)
-                self._review()
+                self._run.advance(min(stop - done, _CHUNK), self.max_steps)
+                if self._run.has_ended:
+                    self._check_goal()
             except BrokenRule as broken:
                 self._fail(broken.rule, str(broken), self.steps + 1)
             except Unmet as unmet:
@@ -207,7 +204,7 @@ class Simulation:
             except AlgorithmError as error:
                 rule = "determinism" if isinstance(error, Unsteady) else "algorithm"
                 self._fail(rule, str(error), self.steps + 1)
-            if not self.finished and (reason := self._run.why_slow()):
+            if reason := self._run.why_slow():
                 tell_once(f"this run takes the slow way: {reason}")
             if self._potentials:
                 self._check_potentials(self._potentials)
@@ -228,8 +225,6 @@ class Simulation:
         self._run.is_stopped = False
         self._run.record.keep(step)
         self._stages.keep(step)
-        if self._run.actors is not None:
-            del self._run.actors[step:]
 
     def finish(self, progress: StepReport | None = None) -> None:
         """Take all the steps that are left."""
@@ -238,23 +233,15 @@ class Simulation:
                 progress(self.steps)
 
     def _hand_over(self, stages: list[int], agent: int, ending: Action) -> None:
-        now = self._run.snapshot().shape
+        now = self._run.stepper.snapshot().shape
         self._stages.hand_over(stages, agent, ending, now, self.steps, self.trace)
-
-    def _review(self) -> None:
-        if self._run.has_ended:
-            self._check_goal()
-        elif self.steps >= self.max_steps:
-            raise Unmet("step limit", f"no end after {self.steps:,} steps")
-        elif self.steps >= self._run.next_look:
-            self._run.look_for_loop()
 
     def _check_goal(self) -> None:
         algorithm = self.algorithm
         ended = "stopped" if self._run.is_stopped else "terminated"
         try:
             if algorithm.goal or algorithm.run_goal:
-                self._final = self._run.snapshot().shape
+                self._final = self._run.stepper.snapshot().shape
             if algorithm.goal and self._final is not None:
                 require(algorithm.goal, self._final.tiles, "goal", f"{ended}, but")
             if algorithm.run_goal:
@@ -267,7 +254,7 @@ class Simulation:
         if not self._is_built_in and rule != "determinism":
             # An answer is remembered, so one that was left to chance shows only as a strange run.
             try:
-                self._table.require_steady()
+                self._table.guard.require_steady()
             except Unsteady as error:
                 rule = "determinism"
                 message = str(error)
@@ -275,16 +262,16 @@ class Simulation:
                 pass
         run = self._run
         state = str(self._table.controls[run.blamed_row])
-        agent = None if run.actors is None else run.agent
-        self.fault = Fault(step, run.node, rule, message, state, agent)
+        agent = run.agent if run.is_team else None
+        self.fault = Fault(step, run.stepper.node_of(run.agent), rule, message, state, agent)
 
     def trace(self) -> Trace:
         """The steps so far."""
         record = self._run.record
         algorithm = self.algorithm
-        actions = np.frombuffer(record.actions.copy(), dtype=np.uint8)
+        actions = record.codes()
         phases, names = record.phases_in_order(self._table.phases)
-        actors = None if self._run.actors is None else np.array(self._run.actors, np.uint16)
+        actors = record.agents() if self._run.is_team else None
         trace = Trace(self.start, algorithm.name, actions, phases, names, self.fault, actors=actors)
         trace.variant, trace.stopped = algorithm.variant, self._run.is_stopped
         if not self._is_built_in:

@@ -16,7 +16,7 @@ from ..automata.signals import Signs
 from ..automata.view import View, view_in
 from ..lattice import ACTIONS, Action, Array, Node, as_nodes, neighbours
 from ..model.grid import Grid
-from ..model.world import Snapshot, WorldState
+from ..model.world import Snapshot, World
 from ..shapes.configuration import checked_node
 from ..shapes.kinds import Kind, as_keywords
 from ..utils.errors import InputError, RhombotError, counted, unknown
@@ -122,7 +122,8 @@ class Explainer:
         self._trace = trace
         self._is_given = algorithm is not None and algorithm is not trace.made_by
         self._algorithm = algorithm or trace.made_by or ALGORITHMS.get(trace.algorithm)
-        self._known: dict[Hashable, Answers[Reasons]] = {}
+        self._known: Answers[Reasons] = Answers()
+        self._starts: dict[Hashable, int] = {}
         self._signs = Signs()
 
     @cached_property
@@ -154,15 +155,13 @@ class Explainer:
 
     def _reasons(self, control: Control, bits: int, carrying: bool, held: int) -> Reasons:
         assert self._algorithm
-        known = self._known.get((control, carrying, held))
-        if known is None:
-            known = self._known[control, carrying, held] = Answers()
-        found = known.find(bits)
+        start = self._starts.setdefault((control, carrying, held), len(self._starts))
+        found = self._known.find(start, bits)
         if found is None:
             view = self._algorithm.view_of(bits, carrying, held, self._signs.values)
             answer = reasons(self._algorithm, control, view)
-            found = known.add(bits, answer.readings, answer)
-        return found[0]
+            found = self._known.add(start, bits, answer.readings, answer)
+        return found
 
     def view(self, step: int, agent: int) -> View:
         """What an agent senses after so many steps."""
@@ -176,7 +175,9 @@ class Explainer:
             values = [None]
         bits = world.look(0, [0, *shown])
         held = trace.held(step, agent) if trace.variant.held else 0
-        return view_in(trace.variant, bits, trace.is_carrying(step, agent), held, values)
+        view = view_in(trace.variant, bits, trace.is_carrying(step, agent), held, values)
+        view._record = self._algorithm.record if self._algorithm else None
+        return view
 
     def _reasons_at(self, step: int, agent: int) -> Reasons:
         view = self.view(step - 1, agent)
@@ -311,7 +312,7 @@ class Explainer:
         return steps
 
 
-def _surroundings(trace: Trace, step: int, agent: int) -> tuple[WorldState, list[int]]:
+def _surroundings(trace: Trace, step: int, agent: int) -> tuple[World, list[int]]:
     """A world of what lies next to an agent, which is its first; and which the other agents are."""
     here = trace.agent_at(step, agent)
     near = set(neighbours(here))
@@ -329,7 +330,7 @@ def _surroundings(trace: Trace, step: int, agent: int) -> tuple[WorldState, list
     places = tuple(trace.agent_at(step, n) for n in (agent, *others))
     shape = trace.start.but(tiles=nodes(None), agent=here, agents=places, **things)
     shape = shape.with_loads([trace.is_carrying(step, n) for n in (agent, *others)])
-    return WorldState(Snapshot(shape, ()), trace.variant), others
+    return World(Snapshot(shape, (0,) * len(places)), trace.variant), others
 
 
 def action_named(action: str | Action) -> Action:

@@ -11,7 +11,7 @@ import os
 from _thread import allocate_lock  # The extension platform forbids `threading`.
 from collections.abc import Callable
 from importlib import import_module
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from .errors import InputError, RhombotError, brief, tell_once
 
@@ -72,19 +72,6 @@ def inlined(function: Function) -> Function:
     """As `inner`, for a function that a hot loop calls with many arrays."""
     HELPERS[function] = True
     return function
-
-
-class NumberedStep(NamedTuple):
-    """A step that the rules allow, in the form in which the engine is taught it."""
-
-    action: int
-    phase: int
-    #: The automaton's next row.
-    row: int
-    #: The bits of the view that decided it, and that prove it legal.
-    read: int
-    #: The sets that the agent's node enters or leaves, by their first bits in a view.
-    flips: tuple[int, ...]
 
 
 def _choice() -> str:

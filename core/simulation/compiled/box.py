@@ -1,36 +1,28 @@
 """The box of nodes in which the compiled loop works."""
 
-from collections.abc import Sequence
-from functools import cache
 from math import prod
 
 import numpy as np
 
-from ...lattice import HERE, OFFSETS, Array, Node
+from ...lattice import OFFSETS, Array, Node
 from . import stepping
-from .stepping import MARGIN
+from .stepping import MARGIN, Machine
 
 #: Half a gigabyte of addresses, of which only those near tiles are touched.
 MOST_NODES = 1 << 28
 #: Around few tiles, a box may have only so many nodes, and so many more for each tile.
 _LEAST_NODES, _NODES_A_TILE = 1 << 23, 2000
 
-part_table = cache(stepping.part_table)
-
 
 class TooWide(Exception):
-    """No box of a sensible size holds the shape; a `Web` does."""
+    """No box of a sensible size holds the shape; a `SparseGrid` does."""
 
 
 class Box:
     """The arrays that the kernels work on, and the way between their indices and nodes."""
 
-    def __init__(self, low: Array, high: Array, first_bits: Sequence[int]) -> None:
-        """Room for tiles from `low` to `high`, all nodes empty.
-
-        `first_bits` says where each plane lies in a view, the tiles' first.
-        """
-        self.first_bits = first_bits
+    def __init__(self, low: Array, high: Array, planes: int) -> None:
+        """Room for tiles from `low` to `high`, with so many bitplanes. All nodes are empty."""
         self.origin = low - MARGIN
         # Odd, so that a straight walk does not keep to one set of the processor's cache.
         self.sides = (high - low + 2 * MARGIN + 1) | 1
@@ -41,11 +33,18 @@ class Box:
         self._plain = (*self.origin.tolist(), y, x * y)
         #: What the kernels call `box`.
         self.numbers = np.array([*OFFSETS[:12] @ self._strides, x, y, z, x * y * z])
-        self.views = np.zeros(len(first_bits) * x * y * z, dtype=np.uint16)
-        self._planes = self.views.reshape(len(first_bits), -1)
+        self._make_arrays(planes, x * y * z)
+
+    def _make_arrays(self, planes: int, nodes: int) -> None:
+        self.views = np.zeros(planes * nodes, dtype=np.uint16)
+        self.planes = self.views.reshape(planes, -1)
+        self.types = np.zeros(nodes, dtype=np.uint8)
+        self.who = np.zeros(nodes, dtype=np.uint16)
+        #: Its part of a `Machine`.
+        self.arrays = self.views, self.numbers, self.types, self.who, np.zeros(nodes, np.uint8)
 
     @classmethod
-    def around(cls, tiles: Array, planar: bool, first_bits: Sequence[int], agent: Node) -> "Box":
+    def around(cls, tiles: Array, planar: bool, planes: int, agent: Node) -> "Box":
         """With room to move, and more where the agent stands beyond the tiles, to place one."""
         columns = np.ascontiguousarray(tiles.T)
         low = columns.min(axis=1)
@@ -60,31 +59,18 @@ class Box:
             below[2] = above[2] = 0
         if prod((extent + below + above).tolist()) > _LEAST_NODES + _NODES_A_TILE * len(tiles):
             raise TooWide
-        return cls(low - below, high + above, first_bits)
+        return cls(low - below, high + above, planes)
 
-    def lay(self, plane: int, nodes: Array) -> None:
+    def lay(self, machine: Machine, plane: int, nodes: Array) -> None:
         """Put things on empty nodes. Those that no agent in the box could see are left out."""
         if plane:
             places = nodes - self.origin
             nodes = nodes[((places > 0) & (places < self.sides - 1)).all(axis=1)]
-        stepping.lay(self.views, self.numbers, self.indices(nodes), plane)
+        stepping.lay(machine, self.indices(nodes), plane)
 
     def make_room(self, index: int) -> bool:
         """For a tile at this node. False if that takes a new box."""
         return False
-
-    def holding(self, plane: int, indices: Array) -> Array:
-        """Those of the indices at which the plane has a thing."""
-        return indices[self._planes[plane, indices] & HERE > 0]
-
-    def look(self, index: int) -> int:
-        """The view from a node."""
-        return self.as_view(self._planes[:, index])
-
-    def as_view(self, planes: Array) -> int:
-        """A view from its bits in each plane."""
-        pairs = zip(planes.tolist(), self.first_bits, strict=True)
-        return sum(bits << first for bits, first in pairs)
 
     def indices(self, nodes: Array) -> Array:
         return (nodes - self.origin) @ self._strides

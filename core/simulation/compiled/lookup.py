@@ -1,115 +1,144 @@
-"""An automaton's steps in the form that the compiled loop reads: a hash table of whole numbers."""
+"""A `Table` as the compiled loop reads it: the same decision tree, in arrays of whole numbers."""
 
-from collections.abc import Sequence
+from array import array
+from functools import cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...lattice import NEIGHBOURHOOD, Array
-from ...utils.jit import NumberedStep
-from .stepping import (
-    EMPTY,
-    FIRST_FURTHER,
-    FLIPS_AT,
-    FURTHER,
-    PHASE_AT,
-    QUESTION_AT,
-    ROW_AT,
-    SCATTER,
-)
+from ...automata.questions import AGENTS_AT, ALL, LOADS_AT, SHOWN_AT, TYPES_AT, VALUE, Question
+from ...lattice import HERE, Array
+from ...model.connectivity import Parts
+from ...shapes.kinds import Kind
+from ..table import Step, Table
+from . import stepping
+from .stepping import ASLEEP, LOADED, MASK, NEW_SIGN, NEW_TAKER, NEW_VIEW, SHOWS, STAGE, Machine
 
-_MOST_SLOTS = 1 << 23
+_SOURCES = {
+    0: stepping.OF_TILES,
+    AGENTS_AT: stepping.OF_AGENTS,
+    LOADS_AT: stepping.OF_LOADS,
+    SHOWN_AT: stepping.OF_SHOWN,
+    TYPES_AT: stepping.OF_TYPES,
+}
+_known: WeakKeyDictionary[Table, dict[tuple[Kind, ...], "Lookup"]] = WeakKeyDictionary()
 
 
 class Lookup:
-    """A row asks about the tiles; the answer is a step, or a question about another plane.
+    """For one table, and the kinds of thing that have a bitplane."""
 
-    Rules read few bits, so a question is keyed by those that it has ever had to read. When it
-    comes to read more, its earlier keys stay true: they did not depend on the further bits.
-    """
+    def __init__(self, kinds: tuple[Kind, ...]) -> None:
+        self.first_bits = np.array([0, *(kind.first_bit for kind in kinds)])
+        planes = enumerate(kinds, stepping.OF_TYPES + 1)
+        self._sources = _SOURCES | {kind.first_bit: source for source, kind in planes}
+        self._rows = np.zeros((0, STAGE + 1), dtype=np.int64)
+        self._row_count = 0
+        self._begin_anew([])
 
-    def __init__(self, first_bits: Sequence[int]) -> None:
-        """`first_bits` says where each plane lies in a view, the tiles' first."""
-        self._first_bits = list(first_bits)
-        #: For each row, the bits that it reads of the tiles.
-        self.masks = np.zeros(1 << 8, dtype=np.int64)
-        self._forget()
+    @staticmethod
+    def of(table: Table, kinds: list[Kind]) -> "Lookup":
+        """The one that all runs with this table share."""
+        known = _known.setdefault(table, {})
+        if tuple(kinds) not in known:
+            known[tuple(kinds)] = Lookup(tuple(kinds))
+        known[tuple(kinds)].catch_up(table)
+        return known[tuple(kinds)]
 
-    def _forget(self) -> None:
-        #: Keys and entries in turn.
-        self.slots = np.full(1 << 10, EMPTY, dtype=np.int64)
-        #: For each further question, its plane above the bits that it reads.
-        self.further = np.zeros(1 << 8, dtype=np.int64)
-        self._questions = 0
-        self._entries: dict[int, int] = {}
+    def _begin_anew(self, keys: list[int]) -> None:
+        #: The table's own list, and for those of its keys that are copied, key and edge in turn.
+        self._keys = keys
+        self._pairs = array("q")
+        self._edges = np.zeros(1 << 10, dtype=np.int64)
+        self._shortcuts = np.zeros(stepping.SHORTCUTS, dtype=np.int64)
+        #: For a question with an order or with types: that order, and a bit for each type.
+        self._details = np.zeros((16, 5), dtype=np.int64)
+        self._detail_count = 0
+        self._questions: dict[Question, int] = {}
 
-    def reserve(self, row: int) -> None:
-        self.masks = _long_enough(self.masks, row)
+    def arrays(self) -> tuple[Array, ...]:
+        """Its part of a `Machine`. Learning may replace them."""
+        return _parts(), self.first_bits, self._rows, self._edges, self._shortcuts, self._details
 
-    def learn(self, row: int, view: int, step: NumberedStep) -> None:
-        """Add the step that a row takes for a view."""
-        if 3 * len(self._entries) > _MOST_SLOTS:
-            self._forget()  # It can all be learnt again.
-        self.reserve(step.row)
-        seen = [view >> first & NEIGHBOURHOOD for first in self._first_bits]
-        unread = [step.read >> first & NEIGHBOURHOOD for first in self._first_bits]
+    def learn(self, table: Table, stop: int, machine: Machine, agent: int) -> bool:
+        """Teach it what a kernel has stopped for, if it can. Raises what `table` does."""
+        wanted = table.rows[machine.run[stepping.WANTED]]
+        if stop == NEW_VIEW:
+            row = table.rows[machine.team[agent, stepping.ROW]]
+            table.step(row, int.from_bytes(machine.seen.data, "little"))
+            self.catch_up(table)
+        elif stop == NEW_SIGN:
+            self.introduce(table, wanted.number)
+        elif stop == NEW_TAKER:
+            loaded = table.given_a_tile(wanted).number
+            self.introduce(table, loaded)
+            self._rows[wanted.number, LOADED] = loaded
+        return stop in (NEW_VIEW, NEW_SIGN, NEW_TAKER)
 
-        self.masks[row] |= unread[0]
-        unread[0] = 0
-        key = row << QUESTION_AT | seen[0] & int(self.masks[row])
-        while any(unread) or key in self._entries:
-            if key not in self._entries:
-                self._put(key, self._new_question(next(p for p, bits in enumerate(unread) if bits)))
-            if self._entries[key] & 255 != FURTHER:
-                return  # With the bits now read, the view comes to a step that is known.
-            question = self._entries[key] >> ROW_AT
-            plane = int(self.further[question]) >> QUESTION_AT
-            self.further[question] |= unread[plane]
-            unread[plane] = 0
-            bits = seen[plane] & int(self.further[question])
-            key = FIRST_FURTHER + question << QUESTION_AT | bits
+    def introduce(self, table: Table, row: int) -> None:
+        """Make ready for one of several agents that is in this row."""
+        self.catch_up(table)
+        self._rows[row, SHOWS] = table.sign(table.rows[row])
 
-        flips = sum(1 << self._first_bits.index(first) for first in step.flips)
-        self._put(
-            key, flips << FLIPS_AT | step.row << ROW_AT | step.phase << PHASE_AT | step.action
-        )
+    def catch_up(self, table: Table) -> None:
+        """Copy what the table has learnt since the last time."""
+        if self._row_count < len(table.rows):
+            self._add_rows(table)
+        answers = table.answers
+        if answers.keys is not self._keys:
+            self._begin_anew(answers.keys)
+        copied = len(self._pairs)
+        for key in self._keys[copied // 2 :]:
+            edge = answers.edges[key]
+            self._pairs.extend((key, self._branch(*edge) if type(edge) is tuple else _step(edge)))
+        if 2 * len(self._pairs) > len(self._edges):
+            self._edges = np.zeros(4 << len(self._pairs).bit_length(), dtype=np.int64)
+            copied = 0
+        if copied < len(self._pairs):
+            stepping.enter(self._edges, np.array(self._pairs[copied:]))
 
-    def _new_question(self, plane: int) -> int:
-        """The entry that leads to it."""
-        question = self._questions
-        self._questions += 1
-        self.further = _long_enough(self.further, question)
-        self.further[question] = plane << QUESTION_AT
-        return question << ROW_AT | FURTHER
+    def _add_rows(self, table: Table) -> None:
+        self._rows = _long_enough(self._rows, len(table.rows))
+        for row in table.rows[self._row_count :]:
+            control = row.control
+            facts = 0, -1, -1, control.has_terminated, control.stage
+            self._rows[row.number, [MASK, SHOWS, LOADED, ASLEEP, STAGE]] = facts
+        self._row_count = len(table.rows)
 
-    def _put(self, key: int, entry: int) -> None:
-        self._entries[key] = entry
-        if 16 * len(self._entries) > len(self.slots) and len(self.slots) < _MOST_SLOTS:
-            self.slots = np.full(2 * len(self.slots), EMPTY, dtype=np.int64)
-            for each in self._entries:
-                self._insert(each)
-        else:
-            self._insert(key)
+    def _branch(self, first_key: int, _: object, question: Question) -> int:
+        if question not in self._questions:
+            source = self._sources.get(question.layer.first_bit, stepping.OF_NOTHING)
+            self._questions[question] = (
+                self._detail(question) << stepping.DETAIL_AT
+                | question.mode << stepping.MODE_AT
+                | source << stepping.SOURCE_AT
+                | question.bits
+            )
+        return ~(first_key >> 13 << stepping.BRANCH_AT | self._questions[question])
 
-    def _insert(self, key: int) -> None:
-        last = len(self.slots) - 2
-        slot = key * SCATTER >> 40 & last
-        while self.slots[slot] not in (EMPTY, key):
-            slot = slot + 2 & last
-        self.slots[slot] = key
-        self.slots[slot + 1] = self._entries[key]
-
-
-def _long_enough(values: Array, index: int) -> Array:
-    if index < len(values):
-        return values
-    return np.concatenate([values, np.zeros(index + 1, dtype=values.dtype)])
-
-
-def as_planes(load: int, first_bits: Sequence[int]) -> int:
-    """A world's load, as a bit for every plane that the tile was taken out of."""
-    return load if load <= 1 else 1 | 1 << first_bits.index(load)
+    def _detail(self, question: Question) -> int:
+        """For a byte, its place. Else the number of the question's row in `details`."""
+        types = question.layer.types
+        if question.mode == VALUE or (question.mode == ALL and types is None):
+            return question.places[0] if question.places else 0
+        order = sum(place << 4 * n for n, place in enumerate(dict.fromkeys(question.places)))
+        bits = order | sum(1 << 64 + number for number in set(types or ()))
+        self._detail_count += 1
+        self._details = _long_enough(self._details, self._detail_count)
+        self._details[self._detail_count - 1] = np.frombuffer(bits.to_bytes(40, "little"), "<i8")
+        return self._detail_count - 1
 
 
-def as_load(planes: int, first_bits: Sequence[int]) -> int:
-    """The inverse of `as_planes`."""
-    return planes if planes <= 1 else first_bits[planes.bit_length() - 1]
+def _step(step: Step) -> int:
+    flags = step.is_idle * stepping.IS_IDLE | step.is_handover * stepping.IS_HANDOVER
+    flags |= (not step.is_allowed) * stepping.IS_UNPROVED
+    row = step.then.number << stepping.ROW_AT
+    return flags | row | step.phase << stepping.PHASE_AT | step.action._value_
+
+
+def _long_enough(rows: Array, length: int) -> Array:
+    return rows if length <= len(rows) else np.pad(rows, [(0, length), (0, 0)])
+
+
+@cache
+def _parts() -> Array:
+    return np.array(list(map(Parts().__getitem__, range(HERE))), dtype=np.int16)

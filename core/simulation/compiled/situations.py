@@ -1,40 +1,43 @@
-"""The compiled breadth-first search of every schedule. Its steps are those of `turns`.
+"""Numbers the situations that a team can reach, breadth first, with the steps of `stepping`.
 
-A *layout* is a sorted row of cells, one for each tile and each thing that can move. A *situation*
-is a row with the number of a layout, and then each agent's position and state.
+A *layout* is a sorted row of cells, one for each tile and each thing that agents lay down. A
+*situation* is a row with the number of a layout, and then each agent's position and state.
 """
 
 import numpy as np
 from numpy import uint64
 
-from ...lattice import HERE, Array
-from ...utils.jit import inlined, inner, kernel
+from ...lattice import HERE, PLACE, WAIT, Action, Array
+from ...utils.jit import SCATTER, inlined, kernel
+from ..stepper import FAILS, HANDOVER, NO_TURN, PAUSED, UNPROVED
 from .stepping import (
-    AT_THE_EDGE,
-    EMPTY,
-    PAUSED,
-    SCATTER,
-    UNKNOWN_VIEW,
-    UNPROVED,
-    gather,
-    has_room,
+    ASLEEP,
+    HELD_PLANE,
+    IS_IDLE,
+    LOAD,
+    NEW_VIEW,
+    POSITION,
+    ROW,
+    VOLUME,
+    Machine,
+    take_turns,
     toggle,
 )
-from .turns import ASLEEP, FLIPPED, LOAD, POSITION, ROW, carry_out, decide, is_harmless
 
-#: A cell is a node above the number of its plane. A state is a row above that of its load's plane,
-#: counted from 1.
-PLANE_BITS = 5
-#: Fills up the row of a layout.
-NO_CELL = np.iinfo(np.int32).max
+#: A cell is a node above its tile's type, or above LAID. A state is a row above its load.
+LOW_BITS, LAID = 9, 256
+#: Fills up the row of a layout, and the hash tables.
+NO_CELL, EMPTY = np.iinfo(np.int32).max, -1
 #: The items of `search`: the situation and the agent whose turn is next, how many situations and
-#: layouts there are, the layout that the box has, and the most situations to go on with.
-NEXT, AGENT, SITUATIONS, LAYOUTS, LAID, BOUND = range(6)
-SEARCH_ITEMS = 6
+#: layouts there are, the layout that the box has, and where to stop for the two counts.
+NEXT, AGENT, SITUATIONS, LAYOUTS, PRESENT, UNTIL, BOUND, SEARCH_ITEMS = range(8)
 #: Why `explore` stopped, besides the reasons of `stepping`.
-FULL, UNKNOWN_TAKER = range(6, 8)
+FULL = 9
 
-_PLANES = (1 << PLANE_BITS) - 1
+_LOW = (1 << LOW_BITS) - 1
+_PLACE = PLACE.value
+_WAIT = WAIT.value
+_TYPE_0 = Action.TYPE_0.value
 
 
 @inlined
@@ -64,125 +67,80 @@ def index_rows(rows: Array, slots: Array, count: int) -> None:
         _number(rows, slots, row)
 
 
-@inner
-def _toggle_layout(views: Array, box: Array, layouts: Array, layout: int) -> None:
-    for column in range(layouts.shape[1]):
-        cell = layouts[layout, column]
-        if cell != NO_CELL:
-            toggle(views, box, cell >> PLANE_BITS, cell & _PLANES)
-
-
-@inner
-def _toggle_cell(layouts: Array, layout: int, cell: int) -> None:
-    """Add it to a layout or take it out. The last column is never needed."""
-    column = 0
-    while layouts[layout, column] < cell:
-        column += 1
-    if layouts[layout, column] == cell:
-        for later in range(column, layouts.shape[1] - 1):
-            layouts[layout, later] = layouts[layout, later + 1]
-        return
-    for later in range(layouts.shape[1] - 1, column, -1):
-        layouts[layout, later] = layouts[layout, later - 1]
-    layouts[layout, column] = cell
-
-
-@inner
-def _layout_after(
-    views: Array, box: Array, layouts: Array, slots: Array, search: Array, flip: int
-) -> int:
-    """The number of the box's layout after a flip, which is then taken back."""
-    new = search[LAYOUTS]
-    for column in range(layouts.shape[1]):
-        layouts[new, column] = layouts[search[LAID], column]
-    node = flip >> 24
-    for plane in range(24):
-        if flip >> plane & 1:
-            toggle(views, box, node, plane)
-            _toggle_cell(layouts, new, node << PLANE_BITS | plane)
-    layout = _number(layouts, slots, new)
-    search[LAYOUTS] += layout == new
-    return layout
+@inlined
+def _change_layout(m: Machine, old: Array, new: Array) -> None:
+    """Both are sorted, so one pass finds the cells that only one has."""
+    one = other = 0
+    while old[one] != NO_CELL or new[other] != NO_CELL:
+        cell = min(old[one], new[other])
+        if old[one] != new[other]:
+            is_laid = cell & _LOW == LAID
+            toggle(m, cell >> LOW_BITS, m.run[HELD_PLANE] if is_laid else 0)
+            if not is_laid and cell == new[other]:
+                m.types[cell >> LOW_BITS] = cell & _LOW
+            elif not m.views[cell >> LOW_BITS] & HERE:
+                m.types[cell >> LOW_BITS] = 0
+        one, other = one + (old[one] == cell), other + (new[other] == cell)
 
 
 @inlined
-def _set_team(who: Array, team: Array, situations: Array, number: int) -> None:
-    for agent in range(len(team)):
-        who[team[agent, POSITION]] = 0
-    for agent in range(len(team)):
-        state = situations[number, 2 + 2 * agent]
-        team[agent, POSITION] = situations[number, 1 + 2 * agent]
-        team[agent, ROW] = state >> PLANE_BITS
-        team[agent, LOAD] = 1 | 1 << (state & _PLANES) - 1 if state & _PLANES else 0
-        who[team[agent, POSITION]] = agent + 1
+def _note_layout(m: Machine, old: Array, new: Array, node: int) -> None:
+    """That of the box, which differs from `old` at this node alone."""
+    count = 0
+    while old[count] >> LOW_BITS < node:
+        new[count] = old[count]
+        count += 1
+    rest = count
+    while old[rest] >> LOW_BITS == node:
+        rest += 1
+    if m.views[node] & HERE:
+        new[count] = node << LOW_BITS | m.types[node]
+        count += 1
+    if m.run[HELD_PLANE] and m.views[m.run[HELD_PLANE] * m.box[VOLUME] + node] & HERE:
+        new[count] = node << LOW_BITS | LAID
+        count += 1
+    for column in range(count, len(new)):
+        new[column] = old[min(rest + column - count, len(old) - 1)]
 
 
 @inlined
-def _note_team(team: Array, situations: Array, number: int) -> None:
-    for agent in range(len(team)):
-        planes = 0
-        while team[agent, LOAD] >> planes:
-            planes += 1
-        situations[number, 1 + 2 * agent] = team[agent, POSITION]
-        situations[number, 2 + 2 * agent] = team[agent, ROW] << PLANE_BITS | planes
+def _set_team(m: Machine, situation: Array) -> None:
+    for agent in range(len(m.team)):
+        m.who[m.team[agent, POSITION]] = 0
+    for agent in range(len(m.team)):
+        m.team[agent, POSITION] = situation[1 + 2 * agent]
+        m.team[agent, ROW] = situation[2 + 2 * agent] >> LOW_BITS
+        m.team[agent, LOAD] = situation[2 + 2 * agent] & _LOW
+        m.who[m.team[agent, POSITION]] = agent + 1
 
 
-@inner
-def _is_whole(views: Array, box: Array, team: Array, layout: Array, queue: Array) -> bool:
-    """Whether the tiles, placed and carried, are connected, and each agent is next to one."""
-    tiles = 0
-    first = team[0, POSITION]
-    for cell in layout:
-        if cell != NO_CELL and cell & _PLANES == 0:
-            tiles += 1
-            first = cell >> PLANE_BITS
-    lifted = 0  # Their nodes are kept at the end of the queue.
-    for agent in range(len(team)):
-        if team[agent, LOAD] and not views[team[agent, POSITION]] & HERE:
-            lifted += 1
-            queue[-lifted] = team[agent, POSITION]
-            toggle(views, box, queue[-lifted], 0)
-
-    is_whole = gather(views, box, queue[-1] if lifted else first, queue) == tiles + lifted
-    for index in range(lifted):
-        is_whole &= views[queue[-1 - index]] != HERE
-    for agent in range(len(team)):
-        is_whole &= views[team[agent, POSITION]] != 0
-
-    for index in range(lifted):
-        toggle(views, box, queue[-1 - index], 0)
-    return is_whole
+@inlined
+def _note_team(m: Machine, situation: Array) -> None:
+    for agent in range(len(m.team)):
+        situation[1 + 2 * agent] = m.team[agent, POSITION]
+        situation[2 + 2 * agent] = m.team[agent, ROW] << LOW_BITS | m.team[agent, LOAD]
 
 
 @kernel(
-    "(u2[::1], i8[::1], u2[::1], i8[:, ::1], i8[::1], u2[::1], i8[:, ::1], i8[::1], i8[::1],"
-    " i8[::1], i8[::1], i8[::1], i8[::1], i4[:, ::1], i4[::1], i4[:, ::1], i4[::1], i4[:, ::1])"
+    "(i8[::1], b1[::1], i8[::1], i4[:, ::1], i4[::1], i4[:, ::1], i4[::1], i4[:, ::1], b1[:, ::1],"
+    " i4[::1])",
+    Machine,
 )
 def explore(
-    views: Array,
-    box: Array,
-    who: Array,
-    team: Array,
-    run: Array,
-    parts: Array,
-    of_rows: Array,
-    slots: Array,
-    masks: Array,
-    further: Array,
-    seen: Array,
+    m: Machine,
     search: Array,
-    queue: Array,
+    no_end: Array,
+    step: Array,
     layouts: Array,
     layout_slots: Array,
     situations: Array,
     situation_slots: Array,
     edges: Array,
+    waits: Array,
+    before: Array,
 ) -> int:
-    """Go on from the turn that `search` names, and fill in `edges` as a `PackedGraph` has them.
-
-    After a stop that Python has dealt with, the same turn is taken again.
-    """
-    while search[NEXT] < search[SITUATIONS]:
+    """Go on from the turn that `search` names. After a stop, the same turn is taken again."""
+    while search[NEXT] < min(search[SITUATIONS], search[UNTIL]):
         number = search[NEXT]
         agent = search[AGENT]
         new = search[SITUATIONS]
@@ -191,35 +149,32 @@ def explore(
         if new == len(situations) or search[LAYOUTS] == len(layouts):
             return FULL
         layout = situations[number, 0]
-        if layout != search[LAID]:
-            _toggle_layout(views, box, layouts, search[LAID])
-            _toggle_layout(views, box, layouts, layout)
-            search[LAID] = layout
-        _set_team(who, team, situations, number)
+        if layout != search[PRESENT]:
+            _change_layout(m, layouts[search[PRESENT]], layouts[layout])
+            search[PRESENT] = layout
+        _set_team(m, situations[number])
 
-        after = -1
-        if not of_rows[team[agent, ROW], ASLEEP]:
-            entry = decide(views, box, who, team, of_rows, slots, masks, further, seen, agent)
-            if entry == EMPTY:
-                return UNKNOWN_VIEW
-            is_proved = is_harmless(views, box, who, team, parts, agent, entry & 255)
-            run[FLIPPED] = 0
-            stop = carry_out(views, box, who, team, of_rows, run, queue, agent, entry)
-            if stop != PAUSED:
-                return UNKNOWN_TAKER if stop == UNPROVED else stop
-            if run[FLIPPED]:
-                layout = _layout_after(views, box, layouts, layout_slots, search, queue[0])
-            elif not is_proved:
-                if not has_room(box, team[agent, POSITION]):
-                    return AT_THE_EDGE
-                if not _is_whole(views, box, team, layouts[layout], queue):
-                    return UNPROVED
+        after = NO_TURN
+        step[0] = 0
+        if not m.rows[m.team[agent, ROW], ASLEEP]:
+            stop = take_turns(m, search[AGENT:], no_end, step)
+            if stop >= NEW_VIEW or stop == HANDOVER:
+                return stop
+            after = FAILS if stop == UNPROVED else number
+        action = step[0] & 511
+        if after == number and not step[0] & IS_IDLE:
+            if _PLACE <= action < _WAIT or action >= _TYPE_0:
+                _note_layout(m, layouts[layout], layouts[search[LAYOUTS]], m.team[agent, POSITION])
+                layout = search[PRESENT] = _number(layouts, layout_slots, search[LAYOUTS])
+                search[LAYOUTS] += layout == search[LAYOUTS]
             situations[new, 0] = layout
-            _note_team(team, situations, new)
+            _note_team(m, situations[new])
             after = _number(situations, situation_slots, new)
+            before[new] = number
             search[SITUATIONS] += after == new
 
         edges[number, agent] = after
-        search[AGENT] = (agent + 1) % len(team)
+        waits[number, agent] = action == _WAIT
+        search[AGENT] = (agent + 1) % len(m.team)
         search[NEXT] += search[AGENT] == 0
     return PAUSED

@@ -3,60 +3,70 @@
 from numpy import uint64
 
 from ...lattice import Array
-from ...utils.jit import inner, kernel
+from ...utils.jit import SCATTER, inlined, inner, kernel
+from ..stepper import ENDED, HANDOVER
 from .stepping import (
-    EMPTY,
-    ENDED,
+    IS_UNPROVED,
     LOAD,
-    MAY_BRIDGE,
+    NEW_VIEW,
     POSITION,
-    QUESTION_AT,
     ROW,
     ROW_AT,
     ROWS,
-    SCATTER,
-    UNKNOWN_VIEW,
+    SOLID,
+    STAGE,
+    TAKEN,
     VOLUME,
+    Machine,
+    decide,
     gather,
-    look_up,
-    take_steps,
+    take_alone,
     toggle,
 )
 
-#: Why `run_starts` stopped.
-ALL_DONE, NEW_VIEW, NEW_RESULT, DOUBTFUL = range(4)
+#: Why `run_starts` stopped, unless for a NEW_VIEW.
+ALL_DONE, NEW_RESULT, DOUBTFUL = range(3)
 #: The items of `cursor`: the number of the run, and the place in `judged` that is new.
 #: From WALKS on it has, for each start of the present shape, where its first walk ended.
 RUN, NEWS, WALKS = range(3)
 
 
 @inner
-def _clear(views: Array, box: Array, tiles: Array, count: int) -> None:
-    """Empty every plane. Nothing lies anywhere but on these tiles."""
-    for first in range(0, len(views), box[VOLUME]):
+def _clear(m: Machine, tiles: Array, count: int) -> None:
+    """Empty every bitplane. Nothing lies anywhere but on these tiles."""
+    for first in range(0, len(m.views), m.box[VOLUME]):
         for index in range(count):
             node = first + tiles[index]
-            views[uint64(node)] = 0
+            m.views[uint64(node)] = 0
             for direction in range(12):
-                views[uint64(node + box[direction])] = 0
+                m.views[uint64(node + m.box[direction])] = 0
+
+
+@inlined
+def _walk(m: Machine, node: int, most: int) -> int:
+    """Take the known, legal moves that come before any other action, and tell where they end."""
+    row = 0
+    for _ in range(most):
+        step = decide(m, row, node)
+        if step & (IS_UNPROVED | 511) >= 12 or not m.views[uint64(node + m.box[step & 511])]:
+            break
+        node += m.box[step & 511]
+        row = step >> ROW_AT & ROWS
+    m.team[0, POSITION] = node
+    m.team[0, ROW] = row
+    m.run[SOLID] = 1
+    return row << 40 | node
 
 
 @inner
-def _walk(views: Array, box: Array, agent: Array, slots: Array, masks: Array, most: int) -> int:
-    """Take the known, legal moves that come before any other action, and tell where they end."""
-    position = agent[POSITION]
-    row = 0
-    for _ in range(most):
-        entry = look_up(slots, row << QUESTION_AT | views[uint64(position)] & masks[uint64(row)])
-        if entry == EMPTY or entry & 255 >= 12 or not views[uint64(position + box[entry & 255])]:
-            break
-        position = position + box[entry & 255]
-        row = entry >> ROW_AT & ROWS
-    agent[POSITION] = position
-    agent[ROW] = row
-    agent[MAY_BRIDGE] = 0
-    agent[LOAD] = 1
-    return row << 40 | position
+def _run_to_end(m: Machine, steps: Array, last_stage: int) -> int:
+    """Earlier stages hand over unchecked, and the end of this one is that of the run."""
+    while True:
+        stop = take_alone(m, steps)
+        if stop != HANDOVER or m.rows[m.team[0, ROW], STAGE] == last_stage:
+            return ENDED if stop == HANDOVER else stop
+        steps = steps[m.run[TAKEN] :]
+        m.team[0, ROW] = decide(m, m.team[0, ROW], m.team[0, POSITION]) >> ROW_AT & ROWS
 
 
 @inner
@@ -85,29 +95,13 @@ def _place_if_new(judged: Array, tiles: Array, count: int) -> int:
     return -1
 
 
-@kernel(
-    "(u2[::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], u2[::1], i8[::1], i8[::1],"
-    " i8[:, ::1], i4[:, ::1], i8[::1], u2[::1])"
-)
+@kernel("(i8[::1], i8[:, ::1], i4[:, ::1], i8[::1], i8, i8)", Machine)
 def run_starts(
-    views: Array,
-    box: Array,
-    agent: Array,
-    slots: Array,
-    masks: Array,
-    further: Array,
-    parts: Array,
-    queue: Array,
-    record: Array,
-    shapes: Array,
-    judged: Array,
-    cursor: Array,
-    seen: Array,
+    m: Machine, steps: Array, shapes: Array, judged: Array, cursor: Array, stage: int, load: int
 ) -> tuple[int, int]:
-    """Go on for as long as runs end with tiles that `judged` holds; with no rows, with any tiles.
+    """Go on for as long as a stage ends with tiles that `judged` holds; with no rows, with any.
 
-    Gives why it stopped, and how many tiles of that run are in `queue`. `seen` gets the agent's
-    last view, plane by plane.
+    Gives why it stopped, and how many tiles of that run are in `queue`.
     """
     size = shapes.shape[1]
     is_laid = False
@@ -115,9 +109,9 @@ def run_starts(
         shape, start = divmod(cursor[RUN], size)
         if not is_laid:
             for index in range(size):
-                toggle(views, box, shapes[shape, index], 0)
-        agent[POSITION] = shapes[shape, start]
-        end = _walk(views, box, agent, slots, masks, len(record))
+                toggle(m, shapes[shape, index], 0)
+        m.team[0, LOAD] = load
+        end = _walk(m, shapes[shape, start], len(steps))
         # Starts that come to one state on one node, with no tile moved yet, go on alike.
         cursor[WALKS + start] = end
         is_laid = False
@@ -126,22 +120,18 @@ def run_starts(
         if is_laid:
             cursor[RUN] += 1
             if start == size - 1:
-                _clear(views, box, shapes[shape], size)
+                _clear(m, shapes[shape], size)
                 is_laid = False
             continue
 
-        stop = take_steps(
-            views, box, agent, slots, masks, further, parts, queue, record, len(record)
-        )
-        for plane in range(len(seen)):
-            seen[plane] = views[plane * box[VOLUME] + agent[POSITION]]
-        count = gather(views, box, agent[POSITION], queue)
-        _clear(views, box, queue, count)
+        stop = _run_to_end(m, steps, stage)
+        count = gather(m, m.team[0, POSITION])
+        _clear(m, m.queue, count)
         if stop != ENDED:
-            return NEW_VIEW if stop == UNKNOWN_VIEW else DOUBTFUL, count
+            return NEW_VIEW if stop == NEW_VIEW else DOUBTFUL, count
         if len(judged):
-            _sort(queue, count)
-            cursor[NEWS] = _place_if_new(judged, queue, count)
+            _sort(m.queue, count)
+            cursor[NEWS] = _place_if_new(judged, m.queue, count)
             if cursor[NEWS] >= 0:
                 return NEW_RESULT, count
         cursor[RUN] += 1

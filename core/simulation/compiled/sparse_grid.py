@@ -1,48 +1,46 @@
-"""In place of a box, for a long thin shape: only the nodes near its tiles, with their links."""
+"""A sparse grid for the compiled engine.
+
+It stores only the nodes near a tile, so a long thin shape needs little memory.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...lattice import HERE, OFFSETS, SEEN_AS, Array, Node, as_nodes, neighbours
+from ...lattice import HERE, OFFSETS, OPPOSITE, SEEN_AS, Array, Node, as_nodes, neighbours
 from ...shapes.graph import adjacency
 from . import stepping
 from .box import Box, TooWide
-from .stepping import LINKS, VOLUME
-
-_OPPOSITE = [bit.bit_length() - 1 for bit in SEEN_AS]
+from .stepping import LINKS, VOLUME, Machine
 
 
-class Web(Box):
+class SparseGrid(Box):
     """Every neighbour of a tile is in it. It grows as tiles are placed, until it is full."""
 
-    def __init__(self, tiles: Array, first_bits: Sequence[int], agents: Sequence[Node]) -> None:
-        near = (tiles[:, None] + OFFSETS[:13]).reshape(-1, 3)
-        near = np.unique(np.vstack([near, agents]), axis=0)
+    def __init__(self, tiles: Array, planes: int) -> None:
+        near = np.unique((tiles[:, None] + OFFSETS[:13]).reshape(-1, 3), axis=0)
         room = 2 * len(near) + 1024
-        self.first_bits = first_bits
         self.numbers = np.zeros(LINKS + 12 * room, dtype=np.int64)
         self.numbers[VOLUME] = room
         self._links = self.numbers[LINKS:].reshape(-1, 12)
         self._links[1 : len(near) + 1] = adjacency(near) + 1
-        self.views = np.zeros(len(first_bits) * room, dtype=np.uint16)
-        self._planes = self.views.reshape(len(first_bits), -1)
+        self._make_arrays(planes, room)
         self._nodes = np.zeros((room, 3), dtype=np.int64)
         self._nodes[1 : len(near) + 1] = near
         self._indices = {node: index for index, node in enumerate(as_nodes(near), 1)}
-        #: For each plane, the things that lie where the web has no room for them yet.
+        #: For each plane, the things that lie where it has no room for them yet.
         self._beyond: dict[int, set[Node]] = {}
 
-    def lay(self, plane: int, nodes: Array) -> None:
+    def lay(self, machine: Machine, plane: int, nodes: Array) -> None:
         indices = np.array([self._indices.get(node, 0) for node in as_nodes(nodes)], dtype=np.int64)
         is_whole = self._links[indices].all(axis=1)
-        stepping.lay(self.views, self.numbers, indices[is_whole], plane)
+        stepping.lay(machine, indices[is_whole], plane)
         if not is_whole.all():
             self._beyond[plane] = set(as_nodes(nodes[~is_whole]))
         for thing in self._beyond.get(plane, ()):
             for seer, bit in zip([thing, *neighbours(thing)], [HERE, *SEEN_AS], strict=True):
                 if seer in self._indices:
-                    self._planes[plane, self._indices[seer]] |= bit
+                    self.planes[plane, self._indices[seer]] |= bit
 
     def make_room(self, index: int) -> bool:
         if len(self._indices) + 13 > len(self._nodes):
@@ -57,11 +55,11 @@ class Web(Box):
         self._nodes[index] = node
         around = list(neighbours(node))
         self._links[index] = links = [self._indices.get(other, 0) for other in around]
-        self._links[links, _OPPOSITE] = index
+        self._links[links, OPPOSITE] = index
         self._links[0] = 0
         for plane, things in self._beyond.items():
             places = enumerate([*around, node])
-            self._planes[plane, index] = sum(1 << bit for bit, place in places if place in things)
+            self.planes[plane, index] = sum(1 << bit for bit, place in places if place in things)
 
     def indices(self, nodes: Array) -> Array:
         found = [self._indices[node] for node in as_nodes(nodes.reshape(-1, 3))]
@@ -75,9 +73,9 @@ class Web(Box):
         return self._nodes[indices]
 
 
-def room_for(tiles: Array, planar: bool, first_bits: Sequence[int], agents: Sequence[Node]) -> Box:
-    """A box, which is faster, unless it would dwarf the shape. The first agent may place a tile."""
+def room_for(tiles: Array, planar: bool, planes: int, agents: Sequence[Node]) -> Box:
+    """A box, which is faster, unless it would dwarf the shape. The first agent needs room most."""
     try:
-        return Box.around(np.vstack([tiles, *agents[1:]]), planar, first_bits, agents[0])
+        return Box.around(np.vstack([tiles, *agents[1:]]), planar, planes, agents[0])
     except TooWide:
-        return Web(tiles, first_bits, agents)
+        return SparseGrid(np.vstack([tiles, agents]), planes)

@@ -1,167 +1,183 @@
-"""A lone agent's world in the compiled loop. Whatever that loop turns down, the rules decide."""
+"""A world in the arrays of the compiled loop. Whatever that loop turns down, the rules decide."""
 
 from collections.abc import Hashable
-from weakref import WeakKeyDictionary
+from typing import Any
 
 import numpy as np
 
+from ...automata.questions import TYPES_AT
+from ...automata.states import AlgorithmError
 from ...lattice import HERE, Array, Node, as_nodes
-from ...model.world import TILES, Snapshot, loads_of, surroundings, with_loads
-from ...shapes.configuration import in_order
+from ...model.schedule import Turns
+from ...model.world import Snapshot, layers_in_play, loads_of, surroundings, with_loads
+from ...shapes.configuration import Configuration, in_order
 from ...shapes.graph import as_array
-from ...shapes.kinds import Kind, as_keywords
+from ...shapes.kinds import HELD, Types
+from ...trace.trajectories import packed
 from ..record import Record
+from ..stepper import CHANGED, UNPROVED
 from ..table import Table
 from . import stepping
-from .box import part_table
-from .lookup import Lookup, as_load, as_planes
+from .box import Box
+from .lookup import Lookup
 from .sparse_grid import room_for
-from .stepping import LAST_ROW, LOAD, MAY_BRIDGE, POSITION, ROW, TAKEN, WATCHED
+from .stepping import AT_THE_EDGE, LOAD, NEW_VIEW, POSITION, ROW, SPOT, Machine
 
 _PIECE = 2048
-#: What has been learnt of each table, for each choice of planes.
-_lookups: WeakKeyDictionary[Table, dict[tuple[int, ...], Lookup]] = WeakKeyDictionary()
 
 
-class CompiledWorld:
-    """The tiles, the agent and its state, as the kernels keep them."""
+class CompiledStepper:
+    """A `Stepper` whose steps are machine code."""
 
-    def __init__(self, now: Snapshot, table: Table, row: int, is_watched: bool = False) -> None:
-        """One that `is_watched` stops after every change of the tiles."""
+    def __init__(
+        self, now: Snapshot, table: Table, rows: tuple[int, ...], box: Box | None = None
+    ) -> None:
+        """It makes room as the run needs it, unless it is given a `box`."""
+        shape = self._shape = now.shape
         self._table = table
-        self._shape = shape = now.shape
-        self._kinds = table.algorithm.variant.kinds_in_play(shape)
-        self._first_bits = (TILES, *(kind.first_bit for kind in self._kinds))
-        known = _lookups.setdefault(table, {})
-        if self._first_bits not in known:
-            known[self._first_bits] = Lookup(self._first_bits)
-        self._lookup = known[self._first_bits]
+        self.kinds, self._has_types = layers_in_play(table.algorithm.variant, shape)
+        self.lookup = Lookup.of(table, self.kinds)
+        self.last_row = self.last_busy = 0
+        is_watched = table.algorithm.is_watched
+        #: Whether `_shape` has the present tiles, which is quicker than to gather them each time.
+        self._keeps_tiles = is_watched and not (self._has_types or HELD in self.kinds)
+        self._steps = np.empty(_PIECE, dtype=np.int64)
 
-        self._agent = np.zeros(stepping.AGENT_ITEMS, dtype=np.int64)
-        self._agent[MAY_BRIDGE] = shape.carrying and shape.agent not in shape.tiles
-        self._agent[WATCHED] = is_watched
-        self.has_changed = False
-        #: If so, the tiles are kept up to date, which is quicker than to gather them each time.
-        self._tiles = shape.tiles if is_watched and all(k.is_fixed for k in self._kinds) else None
-        (load,) = loads_of(shape, [kind for kind in self._kinds if kind.rides])
-        self._agent[LOAD] = as_planes(load, self._first_bits)
-        self.row = row
-        self.has_ended = False
-        self._queue = np.empty(len(shape) + 2, dtype=np.int64)
-        self._entries = np.empty(_PIECE, dtype=np.int64)
-        self._lay(shape.array, shape.agent, {})
+        self._team = np.zeros((len(rows), stepping.COLUMNS), dtype=np.int64)
+        self._team[:, ROW] = rows
+        self._team[:, LOAD] = loads_of(shape)
+        self._team[:, stepping.OLD_ROW] = -1
+        self._run = np.zeros(stepping.ITEMS, dtype=np.int64)
+        self._run[stepping.SOLID] = shape.agent in shape.tiles
+        self._run[stepping.WATCHED] = is_watched
+        self._run[stepping.HELD_PLANE] = 1 + self.kinds.index(HELD) if HELD in self.kinds else 0
+        if len(rows) > 1:
+            self._team[:, SPOT] = packed(as_array(shape.agents))
+            self._run[[stepping.TILES, stepping.TILE_SUM]] = len(shape), packed(shape.array).sum()
+        queue = np.empty(len(shape) + len(rows) + 2, dtype=np.int64)
+        self._arrays = queue, self._team, self._run, np.zeros(TYPES_AT // 8 + 16, dtype=np.uint8)
+        self._lay(shape, 0, box)
 
-    def _lay(self, tiles: Array, agent: Node, moved: dict[Kind, Array]) -> None:
-        """Make a new box. Things that are not among `moved` lie as they did at first."""
-        box = room_for(tiles, self._table.algorithm.variant.planar, self._first_bits, [agent])
-        box.lay(0, tiles)
-        for plane, kind in enumerate(self._kinds, 1):
-            box.lay(plane, moved[kind] if kind in moved else as_array(self._shape.nodes_of(kind)))
-        self._agent[POSITION] = box.indices(np.array(agent))
-        self._box = box
+    def _lay(self, shape: Configuration, agent: int, box: Box | None = None) -> None:
+        """Fill a new box, in which this agent has room."""
+        agents = [shape.agents[agent], *shape.agents * (len(shape.agents) > 1)]
+        planar = self._table.algorithm.variant.planar
+        self._box = box = box or room_for(shape.array, planar, 1 + len(self.kinds), agents)
+        machine = self.machine()
+        box.lay(machine, 0, shape.array)
+        for plane, kind in enumerate(self.kinds, 1):
+            box.lay(machine, plane, as_array(shape.nodes_of(kind)))
+        if shape.types:
+            box.types[box.indices(as_array(shape.types))] = list(shape.types.values())
+        self._team[:, POSITION] = box.indices(as_array(shape.agents))
+        if len(self._team) > 1:
+            box.who[self._team[:, POSITION]] = np.arange(1, len(self._team) + 1)
 
-    @property
-    def row(self) -> int:
-        return int(self._agent[ROW])
+    def machine(self) -> Machine:
+        """For one call of a kernel."""
+        return Machine(*self._box.arrays, *self._arrays, *self.lookup.arrays())
 
-    @row.setter
-    def row(self, row: int) -> None:
-        self._agent[ROW] = row
-        self._lookup.reserve(row)
+    def row_numbers(self) -> tuple[int, ...]:
+        return tuple(self._team[:, ROW].tolist())
 
-    @property
-    def last_row(self) -> int:
-        """The row that gave the final action."""
-        return int(self._agent[LAST_ROW])
+    def set_row(self, agent: int, number: int) -> None:
+        self._team[agent, ROW] = number
 
-    @property
-    def agent(self) -> Node:
-        return self._box.node(int(self._agent[POSITION]))
+    def node_of(self, agent: int) -> Node:
+        return self._box.node(int(self._team[agent, POSITION]))
 
-    def look(self) -> int:
-        return self._box.look(self._agent[POSITION])
+    def look(self, agent: int = 0) -> int:
+        machine = self.machine()
+        stepping.view_from(machine, self._team[agent, POSITION])
+        return int.from_bytes(machine.seen.data, "little")
 
     def is_connected(self) -> bool:
         """Whether the agent stands on a tile from which all the others are reached."""
         return self.look() & HERE != 0 and len(self._tiled()) == len(self._shape)
 
-    def run(self, record: Record, count: int) -> bool:
-        """Take `count` steps, or all to the end. False if the next one needs the rules."""
-        actions, phases = np.empty((2, count), dtype=np.uint8)
-        states = np.empty(0 if record.states is None else count, dtype=np.uint32)
-        lookup = self._lookup
-        self.has_changed = False
-        while count:
-            box = self._box
-            stop = stepping.advance(
-                *(box.views, box.numbers, self._agent, lookup.slots, lookup.masks, lookup.further),
-                *(part_table(), self._queue, self._entries, count, actions, phases, states),
-            )
-            taken = int(self._agent[TAKEN])
-            if taken:
-                record.add_columns(actions[:taken], phases[:taken], states[:taken])
-            count -= taken
-            if stop == stepping.ENDED:
-                self.has_ended = True
-                break
-            if stop == stepping.CHANGED:
-                self.has_changed = True
-                self._tiles = self._tiles and self._tiles ^ {self.agent}
-                break
-            if stop != stepping.PAUSED and not self._clear_the_way(stop):
-                return False
-        return True
+    def introduce_rows(self) -> None:
+        """Make ready for the agents' rows, of which some may be new."""
+        self.lookup.catch_up(self._table)
+        for row in set(self.row_numbers()) if len(self._team) > 1 else ():
+            self.lookup.introduce(self._table, row)
 
-    def _clear_the_way(self, stop: int) -> bool:
-        if stop == stepping.UNKNOWN_VIEW:
-            view = self.look()
-            step = self._table.numbered_step(self.row, view, None)
-            if step:
-                self._lookup.learn(self.row, view, step)
-            return step is not None
-        if stop == stepping.AT_THE_EDGE and not self._box.make_room(int(self._agent[POSITION])):
-            tiled = self._tiled()
-            self._lay(self._box.nodes(tiled), self.agent, self._moved(tiled))
-        return stop == stepping.AT_THE_EDGE
+    def take(self, record: Record, turns: Turns) -> int:
+        self.introduce_rows()
+        actions = np.empty(turns.total, dtype=np.uint16)
+        phases = np.empty(turns.total, dtype=np.uint8)
+        rows = np.empty(0 if record.states is None else turns.total, dtype=np.uint32)
+        taken = 0
+        try:
+            while True:
+                machine = self.machine()
+                plan = turns.agents[taken:], turns.round_ends[taken:], self._steps
+                stop = stepping.advance(
+                    machine, *plan, actions[taken:], phases[taken:], rows[taken:]
+                )
+                count, busy, self.last_row = self._run[: stepping.LAST_ROW + 1].tolist()
+                self.last_busy = len(record) + taken + busy if busy else self.last_busy
+                taken += count
+                if stop < NEW_VIEW:
+                    break
+                if not self._clear_the_way(stop, machine, turns.agents[taken : taken + 1].sum()):
+                    return UNPROVED
+        finally:
+            record.add_columns(actions[:taken], phases[:taken], rows[:taken])
+        if stop == CHANGED and self._keeps_tiles:
+            self._shape = self._shape.but(tiles=self._shape.tiles ^ {self.node_of(0)})
+        return stop
+
+    def _clear_the_way(self, stop: int, machine: Machine, agent: int) -> bool:
+        if stop == AT_THE_EDGE:
+            if not self._box.make_room(int(self._team[agent, POSITION])):
+                self._lay(self.snapshot().shape, agent)
+            return True
+        try:
+            return self.lookup.learn(self._table, stop, machine, agent)
+        except AlgorithmError:
+            if stop == NEW_VIEW:
+                raise
+            return False  # What a row shows fails only after the step that leads to it.
 
     def _tiled(self) -> Array:
-        box = self._box
-        count = stepping.find_tiles(box.views, box.numbers, self._agent[POSITION], self._queue)
-        return self._queue[:count]
+        machine = self.machine()
+        return machine.queue[: stepping.find_tiles(machine, self._team[0, POSITION])]
 
-    def _moved(self, tiled: Array) -> dict[Kind, Array]:
-        """The nodes of the things that can move, all of which lie on tiles."""
-        return {
-            kind: self._box.nodes(self._box.holding(plane, tiled))
-            for plane, kind in enumerate(self._kinds, 1)
-            if not kind.is_fixed
-        }
+    def _laid(self, tiled: Array) -> Array:
+        """The nodes of the things that agents lay down, all of which lie on tiles."""
+        plane = self._run[stepping.HELD_PLANE]
+        return self._box.nodes(tiled[self._box.planes[plane, tiled] & HERE * (plane > 0) > 0])
 
     def snapshot(self) -> Snapshot:
-        row = self._table.rows[self.row]
-        if self._tiles:
-            shape = self._shape.but(tiles=self._tiles, agent=self.agent)
-            return Snapshot(with_loads(shape, [self._load]), (Table.held(row),))
-        tiled = self._tiled()
-        rows = in_order(self._box.nodes(tiled))
-        things = {kind: as_nodes(nodes) for kind, nodes in self._moved(tiled).items()}
-        shape = self._shape.but(
-            tiles=frozenset(as_nodes(rows)),
-            array=rows,
-            agent=self.agent,
-            **as_keywords(things),
-        )
-        return Snapshot(with_loads(shape, [self._load]), (Table.held(row),))
-
-    @property
-    def _load(self) -> int:
-        """As `WorldState.loads` has it."""
-        if not Table.carrying(self._table.rows[self.row]):
-            return 0
-        return as_load(int(self._agent[LOAD]), self._first_bits)
+        changes: dict[str, Any] = {}
+        if not self._keeps_tiles:
+            tiled = self._tiled()
+            nodes = self._box.nodes(tiled)
+            rows = in_order(nodes)
+            changes = {"tiles": frozenset(as_nodes(rows)), "array": rows}
+            if HELD in self.kinds:
+                changes[HELD.key] = frozenset(as_nodes(self._laid(tiled)))
+            if self._has_types:
+                types = self._box.types[tiled].tolist()
+                changes["types"] = Types(dict(zip(as_nodes(nodes), types, strict=True)))
+        agents = tuple(map(self.node_of, range(len(self._team))))
+        shape = self._shape.but(agent=agents[0], agents=agents, **changes)
+        held = tuple([self._table.rows[row].held for row in self.row_numbers()])
+        return Snapshot(with_loads(shape, self._team[:, LOAD].tolist()), held)
 
     def surroundings(self) -> Hashable:
         tiled = self._tiled()
-        sets = [self._box.nodes(tiled), *self._moved(tiled).values()]
-        is_pinned = any(kind.is_fixed for kind in self._kinds)
-        return surroundings(sets, self.agent, is_pinned), (self._load,)
+        types = self._box.types[tiled if self._has_types else tiled[:0]]
+        agents = self._box.nodes(self._team[:, POSITION])
+        is_pinned = any(kind.is_fixed for kind in self.kinds)
+        sets = self._box.nodes(tiled), self._laid(tiled)
+        return surroundings(*sets, types, agents, self._team[:, LOAD].tolist(), is_pinned)
+
+    def watch_for(self, earlier: Snapshot, rows: tuple[int, ...]) -> None:
+        shape = earlier.shape
+        self._team[:, stepping.OLD_ROW] = rows
+        self._team[:, stepping.OLD_SPOT] = packed(as_array(shape.agents) - shape.agent)
+        self._run[stepping.OLD_SUM] = packed(shape.array - shape.agent).sum()
+
+    def may_repeat(self) -> bool:
+        return stepping.may_repeat(self.machine())

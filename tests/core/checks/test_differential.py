@@ -11,10 +11,10 @@ import pytest
 from brute_force import ENDS, Agent, Judge, Sight, Stage, TooManyRuns, World
 
 from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, state
-from rhombot.core.checks import schedules, verify
+from rhombot.core.checks import schedules, situations, verify
 from rhombot.core.lattice import ACTIONS
-from rhombot.core.model import rules
-from rhombot.core.simulation import table
+from rhombot.core.model import world
+from rhombot.core.simulation import determinism
 
 BY_NAME = {str(action): action for action in ACTIONS}
 CHECKED = ("goal", "invariant", "requires")
@@ -213,7 +213,9 @@ def our_tallies(case, monkeypatch):
         for tiles in brute.shapes(case.size, case.planar)
         for choices in [itertools.permutations(sorted(tiles), case.agents)]
     ]
-    for engine in ENGINES if schedules._suits_engine(algorithm, starts[0]) else ["python"]:
+    for engine in (
+        ENGINES if schedules._Search(algorithm, starts[0], 0, None).may_compile else ["python"]
+    ):
         monkeypatch.setenv("RHOMBOT_ENGINE", engine)
         if case.targets and case.agents > 1:
             tally = verify.Tally()
@@ -268,8 +270,8 @@ def outcome(seed, monkeypatch):
 @pytest.fixture(autouse=True)
 def few_askings(monkeypatch):
     """These rules leave nothing to chance."""
-    monkeypatch.setattr(table, "_ASKINGS", 0)
-    monkeypatch.setattr(table, "_FIRST_ASKINGS", 0)
+    monkeypatch.setattr(determinism, "_ASKINGS", 0)
+    monkeypatch.setattr(determinism, "_FIRST_ASKINGS", 0)
 
 
 @pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 700), marks=pytest.mark.slow)])
@@ -281,12 +283,12 @@ def test_all_checkers_agree(monkeypatch, seeds):
 
 #: Each with the first seed that finds it.
 BUGS = {
-    "verdicts are merged": (434, schedules._Past, "after", lambda past, action, places: past),
+    "verdicts are merged": (434, situations.Past, "after", lambda past, action, places: past),
     "steps are taken for read": (392, schedules, "_members_read", lambda goal, trace: set()),
-    "handovers are not checked": (7, schedules, "check_handover", lambda *_: None),
+    "handovers are not checked": (7, situations, "check_handover", lambda *_: None),
     "agents start in one order": (16, verify, "permutations", itertools.combinations),
     "no cycle is found": (3, schedules, "fair_cycle", lambda *_: None),
-    "shapes may come apart": (817, rules.World, "_require_whole", lambda *_: None),
+    "shapes may come apart": (817, world, "find_break", lambda *_: world.WHOLE),
 }
 
 

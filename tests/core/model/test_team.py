@@ -36,8 +36,8 @@ from rhombot.core.checks.verify import verify_trace
 from rhombot.core.formats import trace_file
 from rhombot.core.lattice import ACTIONS, neighbours
 from rhombot.core.model.grid import Grid
-from rhombot.core.model.rules import BrokenRule, World
-from rhombot.core.model.world import Snapshot
+from rhombot.core.model.rules import BrokenRule
+from rhombot.core.model.world import Snapshot, World
 from rhombot.core.shapes.editing import with_agents
 from rhombot.core.shapes.graph import is_connected
 from rhombot.core.shapes.variant import Variant

@@ -39,7 +39,8 @@ from rhombot.core import (
 from rhombot.core.drawing import draw_run, shift_path
 from rhombot.core.formats import trace_file
 from rhombot.core.lattice import ACTIONS, as_nodes
-from rhombot.core.model.rules import BrokenRule, World
+from rhombot.core.model.rules import BrokenRule
+from rhombot.core.model.world import World
 from rhombot.core.picture.style import ghosts
 from rhombot.core.shapes.variant import Variant
 from rhombot.core.story.stills import still_timeline

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from rhombot.core import Configuration, InputError, Settings, generate, simulate, to_world
 from rhombot.core.lattice import as_nodes
+from rhombot.core.runs import choice as selection
 from rhombot.core.shapes.editing import connect_pieces
 from rhombot.core.shapes.graph import is_connected
-from rhombot.core.simulation import choice as selection
 from rhombot.core.story.moment import Inspected, Moment
 from rhombot.core.story.timeline import Timeline
 

@@ -161,7 +161,7 @@ def wild(seed, care, **variant):
 
 @pytest.mark.slow
 def test_faulty_algorithms_fail_alike(monkeypatch):
-    monkeypatch.setattr("rhombot.core.simulation.table._ASKINGS", 1)
+    monkeypatch.setattr("rhombot.core.simulation.determinism._ASKINGS", 1)
     rules = set()
     for seed in range(500):
         planar, targets = seed % 5 == 0, seed % 7 == 0
@@ -236,7 +236,7 @@ def test_every_small_start_is_counted_alike(name):
 
 @pytest.mark.slow
 def test_the_smallest_failure_is_the_same(monkeypatch):
-    monkeypatch.setattr("rhombot.core.simulation.table._ASKINGS", 1)
+    monkeypatch.setattr("rhombot.core.simulation.determinism._ASKINGS", 1)
     choosy = Algorithm("choosy", ICICLE.start, goal=lambda tiles: (1, 0, -3) not in tiles)
     assert both(lambda: check_all(choosy, 4)).failure.fault.rule == "goal"
     for seed in range(12):

@@ -250,7 +250,7 @@ def test_phase_names_stay_text_in_graphviz():
 
 
 def test_long_lines_are_compared_with_themselves_only_a_few_times(monkeypatch):
-    from rhombot.core.model.rules import World
+    from rhombot.core.model.world import World
 
     monkeypatch.setenv("RHOMBOT_ENGINE", "python")
     usual, calls = World.surroundings, []
@@ -260,7 +260,7 @@ def test_long_lines_are_compared_with_themselves_only_a_few_times(monkeypatch):
 
 
 def test_a_loop_watch_serves_a_loop_of_ones_own():
-    from rhombot.core.model.rules import World
+    from rhombot.core.model.world import World
     from rhombot.core.simulation.loops import LoopWatch
 
     world, record = World(Configuration([(0, 0, 0)])), bytearray()

@@ -36,7 +36,7 @@ pytest.importorskip("numba")
 
 @pytest.fixture(autouse=True)
 def few_askings(monkeypatch):
-    monkeypatch.setattr("rhombot.core.simulation.table._ASKINGS", 1)
+    monkeypatch.setattr("rhombot.core.simulation.determinism._ASKINGS", 1)
 
 
 @pytest.fixture(params=["box", "web"])

@@ -29,19 +29,19 @@ from rhombot.core import (
     state,
     swap,
 )
-from rhombot.core.checks import cycles, schedules
+from rhombot.core.checks import schedules
 from rhombot.core.utils import jit
 
 pytest.importorskip("numba")
 
-from rhombot.core.checks.schedule_sieve import may_cycle, sift_schedules
-from rhombot.core.shapes import graph_kernels as graphs
+from rhombot.core.checks.compiled_situations import CompiledSituations
+from rhombot.core.checks.situations import NeedsPython, PythonSituations
 
 
 @pytest.fixture(autouse=True)
 def compiled(monkeypatch):
-    monkeypatch.setattr("rhombot.core.simulation.table._ASKINGS", 0)
-    monkeypatch.setattr("rhombot.core.simulation.table._FIRST_ASKINGS", 0)
+    monkeypatch.setattr("rhombot.core.simulation.determinism._ASKINGS", 0)
+    monkeypatch.setattr("rhombot.core.simulation.determinism._FIRST_ASKINGS", 0)
     monkeypatch.setenv("RHOMBOT_ENGINE", "compiled")
     assert jit.is_ready()
 
@@ -52,11 +52,24 @@ def starts_on(shape, agents):
 
 
 def both(algorithm, starts, bound=10**6):
-    """The sieve's word, which must be true, and the verdict in plain Python."""
-    sifted = sift_schedules(algorithm, starts, bound)
-    plain = schedules._explored(algorithm, starts, bound, None)
-    assert sifted is None or plain == (sifted.situations, None, sifted.is_complete)
-    return sifted, plain
+    """Whether the engine could number the situations, and the verdict. Both ways must agree."""
+    plain = PythonSituations(algorithm, starts, min(bound, 20_000))
+    plain.explore(10**9)
+    try:
+        compiled = CompiledSituations(algorithm, starts, min(bound, 20_000))
+        compiled.explore(10**9)
+        assert np.array_equal(compiled.graph()[0], plain.graph()[0])
+        assert np.array_equal(
+            *(np.where(e < 0, 0, w) for e, w in (compiled.graph(), plain.graph()))
+        )
+    except NeedsPython:
+        compiled = None
+    found = schedules.explore_schedules(algorithm, starts, bound)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RHOMBOT_ENGINE", "python")
+        again = schedules.explore_schedules(algorithm, starts, bound)
+    assert found[1:] == again[1:] and (found.witness or found == again)
+    return compiled is not None, found
 
 
 def rash(seed):
@@ -96,8 +109,8 @@ def test_it_passes_what_the_rules_pass_and_nothing_else(seeds):
         shape = generate("blob", 3 + seed % 4, seed).but(targets=generate("ball", 4).tiles)
         starts = starts_on(shape, 2 + (seed % 7 == 0))[:: 1 + seed % 4]
         algorithm = rash(seed)
-        sifted, plain = both(algorithm, starts, 3000)
-        assert sifted or plain.witness or not plain.is_complete, seed
+        is_compiled, plain = both(algorithm, starts, 3000)
+        assert is_compiled, seed
         seen[plain.witness.trace(algorithm).fault.rule if plain.witness else "ok"] += 1
     assert {"drift", "connectivity"} <= seen.keys()
     assert seen["ok"] > len(seeds) / 5
@@ -106,15 +119,14 @@ def test_it_passes_what_the_rules_pass_and_nothing_else(seeds):
 @pytest.mark.parametrize("bound", [1, 500, 6000, 10**6])
 def test_it_stops_where_plain_python_does(bound):
     starts = starts_on(generate("icicle", 6, 1), 3)
-    sifted, _ = both(load_algorithm("team-line"), starts, bound)
-    assert sifted.is_complete == (bound == 10**6)
+    is_compiled, found = both(load_algorithm("team-line"), starts, bound)
+    assert is_compiled and found.is_complete == (bound == 10**6)
 
 
-def test_a_missed_goal_is_left_to_plain_python():
+def test_a_missed_goal_is_found():
     algorithm = replace(load_algorithm("team-line"), goal=lambda tiles: len(tiles) != 4)
-    sifted, plain = both(algorithm, starts_on(generate("icicle", 4, 1), 2))
-    assert sifted is None
-    assert plain.witness.trace(algorithm).fault.rule == "goal"
+    _, found = both(algorithm, starts_on(generate("icicle", 4, 1), 2))
+    assert found.witness.trace(algorithm).fault.rule == "goal"
 
 
 @state("rest")
@@ -141,29 +153,14 @@ PAIR = Configuration([(0, 0, 0), (0, 1, 0)], agents=[(0, 0, 0), (0, 1, 0)])
 
 
 def test_only_a_cycle_in_which_all_have_a_turn_is_doubted():
-    assert both(Algorithm("rest", rest(), team=True), [PAIR])[0] is None
-    assert both(Algorithm("fidget", fidget(False), team=True), [PAIR])[0].is_complete
+    assert both(Algorithm("rest", rest(), team=True), [PAIR])[1].witness
+    assert both(Algorithm("fidget", fidget(False), team=True), [PAIR])[1][1:] == (None, True)
 
 
 @pytest.mark.parametrize("bound", [60, 10**6])
-def test_a_march_is_left_to_plain_python(bound):
+def test_a_march_is_found(bound):
     algorithm = Algorithm("leapfrog", leapfrog(), team=True, carrying=False)
-    sifted, plain = both(algorithm, [PAIR], bound)
-    assert sifted is None
-    assert plain.witness.cycle_from is not None
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_components_and_cycles_are_those_of_plain_python(seed):
-    dice = np.random.default_rng(seed)
-    count = 1 + seed
-    edges = (np.arange(count)[:, None] + dice.integers(-2, 2 + seed % 9, (count, 2))).clip(-1)
-    edges = edges.astype(np.int32)
-    graph = [{a: after for a, after in enumerate(row) if after >= 0} for row in edges.tolist()]
-    labels = graphs.components(edges)
-    parts = [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
-    assert sorted(parts) == sorted(map(sorted, cycles._components(graph)))
-    assert may_cycle(edges, (edges < 0).all(axis=1)) or not cycles.fair_cycle(graph)
+    assert both(algorithm, [PAIR], bound)[1].witness.cycle_from is not None
 
 
 def test_a_search_changes_over_once_the_engine_is_loaded(monkeypatch):
