@@ -28,7 +28,7 @@ from ..core.utils.errors import warnings_to
 from ..core.utils.plain_data import JsonObject
 from ..core.utils.version import VERSION
 from .console import Progress
-from .jobs.job import generated_name
+from .jobs.source import generated_name
 from .studies.experiment_folder import Folder
 from .studies.experiment_statistics import exponent, groups, summarise_rows
 from .studies.experiment_table import COLUMNS, FIGURES, NUMBERS, Row, read_table, write_table

@@ -56,6 +56,13 @@ def test_a_module_is_still_found_as_an_attribute_of_its_package():
     run(sys.executable, "-c", code + "; assert rhombot.core.team.checker.explore_schedules")
 
 
+def test_a_star_gives_the_names_that_a_module_has_lost():
+    for module in ("rhombot.scripts.job", "rhombot.scripts.jobs.job"):
+        names = {}
+        exec(f"from {module} import *", names)
+        assert {"Job", "Source", "run_job"} <= names.keys()
+
+
 def test_a_timeline_has_the_members_that_went_to_its_parts():
     from rhombot import Settings, read_trace
     from rhombot.core.picture.props import props

@@ -63,6 +63,9 @@ def _lost_name(module: str, name: str) -> object:
         return reduce(getattr, attributes.split("."), _module(place))
     if whole in MOVED:
         return _module(whole)
+    if name == "__all__" and module in MOVED:  # For `import *`.
+        places = map(_module, [module, *MOVED[module].split()])
+        return [each for place in places for each in vars(place) if not each.startswith("_")]
     holder = None if name.startswith("__") else _holder(module, name)
     if holder is None:
         raise AttributeError(f"module '{_ROOT}.{module}' has no attribute {name!r}")
@@ -75,11 +78,6 @@ class _Divided(ModuleType):
     @property
     def _former(self) -> str:
         return self.__name__.removeprefix(f"{_ROOT}.")
-
-    @property
-    def __all__(self) -> list[str]:
-        names = [name for place in MOVED[self._former].split() for name in vars(_module(place))]
-        return [name for name in names if not name.startswith("_")]
 
     def __getattr__(self, name: str) -> object:
         return _lost_name(self._former, name)

@@ -196,9 +196,16 @@ MOVED = {
     "scripts.experiment_statistics": "scripts.studies.experiment_statistics",
     "scripts.experiment_table": "scripts.studies.experiment_table",
     "scripts.installations": "scripts.jobs.installations",
-    "scripts.job": "scripts.jobs.job",
+    "scripts.job": (
+        "scripts.jobs.job scripts.jobs.source scripts.jobs.side_by_side scripts.jobs.preparing "
+        "scripts.jobs.running scripts.jobs.shape_runs"
+    ),
     "scripts.job_team": "scripts.jobs.team_options",
     "scripts.jobfile": "scripts.jobs.jobfile",
+    "scripts.jobs.job": (
+        "scripts.jobs.source scripts.jobs.side_by_side scripts.jobs.preparing "
+        "scripts.jobs.running scripts.jobs.shape_runs"
+    ),
     "scripts.launcher": "scripts.jobs.launcher",
     "scripts.meshes": "scripts.jobs.mesh_files",
     "scripts.origin": "scripts.jobs.origin",

@@ -10,7 +10,9 @@ import numpy as np
 
 from ... import core
 from ...core.utils.errors import warnings_to
-from ..jobs.job import Job, Source, run_job
+from ..jobs.job import Job
+from ..jobs.running import run_job
+from ..jobs.source import Source
 from . import VERSION_3, Results, peak_megabytes, python, released, rendering, timed
 
 

@@ -11,7 +11,7 @@ from ...core.formats import SHAPE_SUFFIXES
 from ...core.formats.loader import AlgorithmSource
 from ...core.utils.errors import warn
 from ...core.utils.files import PathLike
-from ..jobs.job import Source
+from ..jobs.source import Source
 from ..workers.parallel import Workers
 
 AnyAlgorithm = str | os.PathLike[str] | Algorithm

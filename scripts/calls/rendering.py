@@ -27,19 +27,14 @@ from ...core.utils.errors import InputError, warn
 from ...core.utils.files import expanded, refuse_input
 from ..console import Progress
 from ..export import save
-from ..jobs.job import (
-    Job,
-    Source,
-    algorithm_names,
-    folders_of,
-    paired,
-    prepare,
-    run_job,
-    simulated,
-    unrun,
-)
+from ..jobs.job import Job
 from ..jobs.launcher import Worker
 from ..jobs.live import Live
+from ..jobs.preparing import prepare
+from ..jobs.running import run_job
+from ..jobs.shape_runs import simulated, unrun
+from ..jobs.side_by_side import algorithm_names, folders_of, paired
+from ..jobs.source import Source
 from ..jobs.stories import StoryJob
 from ..jobs.team_options import TEAM_OPTIONS, Team, teams
 from .arguments import AnyAlgorithm, LiveSource, several, source_of

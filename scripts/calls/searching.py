@@ -13,7 +13,7 @@ from ...core.utils.errors import require_whole
 from ...core.utils.files import check_writable, release
 from ...core.utils.limits import MAX_TILES
 from ..console import Progress
-from ..jobs.job import Source
+from ..jobs.source import Source
 from ..studies.worst_input import Search, Standing, standings
 from .arguments import AnyAlgorithm, LiveSource, source_of, workers_for
 

@@ -22,7 +22,7 @@ from ...core.utils.files import write_file
 from ...core.utils.limits import MAX_AGENTS, MAX_TILES
 from ..experiment import Experiment, Row, run_experiment, run_in_memory
 from ..export import as_png, save
-from ..jobs.job import algorithm_names
+from ..jobs.side_by_side import algorithm_names
 from ..jobs.team_options import schedule_text
 from ..studies.experiment_statistics import summarise_rows
 from ..studies.experiment_tex import summary_table

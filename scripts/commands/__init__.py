@@ -11,7 +11,8 @@ from ...core.formats.lattices import LATTICES
 from ...core.utils.errors import warn
 from ...core.utils.files import expanded
 from ..console import Progress, warn_ignored
-from ..jobs.job import Source, simulated
+from ..jobs.shape_runs import simulated
+from ..jobs.source import Source
 from ..jobs.team_options import TEAM_OPTIONS, Team
 
 Options = argparse.Namespace

@@ -8,7 +8,7 @@ from ...core.media.suffixes import KINDS
 from ...core.utils.files import check_writable
 from ..console import say, say_fault
 from ..export import save
-from ..jobs.job import Source
+from ..jobs.source import Source
 from . import (
     Commands,
     Options,

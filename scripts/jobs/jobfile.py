@@ -20,7 +20,9 @@ from ...core.utils.errors import InputError, brief, unknown
 from ...core.utils.files import PathLike, expanded, protect, read_bytes
 from ...core.utils.limits import MAX_AGENTS
 from ...core.utils.plain_data import JsonObject
-from .job import Job, Source, algorithm_names, folders_of, paired, with_a_count
+from .job import Job
+from .side_by_side import algorithm_names, folders_of, paired
+from .source import Source, with_a_count
 from .team_options import TEAM_OPTIONS, schedule_text, teams
 
 VERSION = 1

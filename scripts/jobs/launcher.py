@@ -20,7 +20,8 @@ from ...core.utils.errors import NOTICE, InputError, LongError, RhombotError, te
 from ...core.utils.plain_data import JsonObject
 from .installations import find_executable as find_executable
 from .installations import require_version, start_command
-from .job import Aside, Job, Report, Savable
+from .job import Aside, Job, Report
+from .preparing import Savable
 from .stories import finish_story
 from .worker import PREFIX
 

@@ -12,7 +12,7 @@ from ...core.settings import Settings
 from ...core.utils.errors import InputError
 from ...core.utils.files import command_line
 from ...core.utils.plain_data import JsonObject
-from .job import Source, with_a_count
+from .source import Source, with_a_count
 
 
 def origin(path: Path, whole: bool) -> JsonObject:

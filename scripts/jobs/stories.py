@@ -28,9 +28,10 @@ from ...core.utils.errors import InputError, warn
 from ...core.utils.files import check_writable, sha256_of, write_file, writing
 from ...core.utils.plain_data import JsonObject
 from .handout import write_handout
-from .job import Job, Report, require_same_files
+from .job import Job, Report
 from .live import Live
 from .powerpoint import require_pptx, write_powerpoint
+from .preparing import require_same_files
 from .story_figures import FigurePlot
 
 #: While a command runs a script: the stories that it has saved, in place of their files.

@@ -17,7 +17,9 @@ from typing import Any, BinaryIO
 from ...core.utils.errors import InputError, RhombotError, warnings_to
 from ...core.utils.files import protecting_inputs
 from ...core.utils.plain_data import JsonObject
-from .job import Job, Prepared, prepare, run_job
+from .job import Job
+from .preparing import Prepared, prepare
+from .running import run_job
 from .stories import StoryJob, draw_story
 
 #: Sets reports apart from whatever else Blender prints.

@@ -9,9 +9,10 @@ from helpers import DATA, RHOMBOT, needs, run, wait_for
 from rhombot.core import InputError, RhombotError, Settings
 from rhombot.core.formats.loader import AlgorithmSource
 from rhombot.core.media.metadata import read_recipe
-from rhombot.scripts.jobs.job import Job, Source
+from rhombot.scripts.jobs.job import Job
 from rhombot.scripts.jobs.jobfile import read_jobs
 from rhombot.scripts.jobs.launcher import Worker
+from rhombot.scripts.jobs.source import Source
 
 JOBS = """
 [defaults]

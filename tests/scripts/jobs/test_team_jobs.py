@@ -12,8 +12,9 @@ from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.media.metadata import read_recipe
 from rhombot.core.shapes.editing import with_agents
 from rhombot.core.utils.errors import InputError, InputWarning
-from rhombot.scripts.jobs.job import Job, unrun
+from rhombot.scripts.jobs.job import Job
 from rhombot.scripts.jobs.jobfile import read_jobs
+from rhombot.scripts.jobs.shape_runs import unrun
 
 TEAM = ["--algorithm=team-line", "--agents=3"]
 

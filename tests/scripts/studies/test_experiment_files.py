@@ -12,7 +12,7 @@ from rhombot.core import InputError, generate, read_shape
 from rhombot.core.utils.errors import InputWarning, WriteError
 from rhombot.scripts import experiment, plots
 from rhombot.scripts.experiment import Experiment, read_table, run_experiment, summarise_rows
-from rhombot.scripts.jobs.job import Source
+from rhombot.scripts.jobs.source import Source
 from rhombot.scripts.studies.experiment_folder import Folder
 from rhombot.scripts.studies.experiment_statistics import size_counts
 from rhombot.scripts.studies.experiment_table import COLUMNS
