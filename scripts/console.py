@@ -10,7 +10,7 @@ from typing import Any
 from ..core.drawing.primitives import plain
 from ..core.simulation.simulator import with_lead_up
 from ..core.trace.trace import Trace
-from ..core.utils.errors import RhombotError
+from ..core.utils.errors import RhombotError, warn
 
 # In seconds. Quick work shows no progress at all.
 _BAR_AFTER = 0.5
@@ -62,6 +62,12 @@ def say_fault(message: str, trace: Trace) -> None:
     """A message about a trace's fault, and the steps that led to that."""
     for line in with_lead_up(plain(message), trace).splitlines():
         say(line)
+
+
+def warn_of_no_effect(reasons: dict[str, str]) -> None:
+    """Warn of each of these options, with the reason why it has no effect."""
+    for name, reason in reasons.items():
+        warn(f"{name.replace('_', '-')} has no effect: {reason}")
 
 
 def warn_ignored(options: Namespace, names: list[str], when: str) -> None:

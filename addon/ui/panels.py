@@ -19,6 +19,7 @@ from .base import Task
 from .edit import KIND_MODES, MODES, TEAM_MODES, Edit
 from .files import OUTPUTS
 from .inspector import InspectPanel, SummaryPanel, ViewPanel, WhyPanel
+from .run_options import PLAIN_OPTIONS
 from .selecting import GROUPS
 from .settings_panels import (
     ArtistPanel,
@@ -237,7 +238,8 @@ class TracePanel(Closed, bpy.types.Panel):
     bl_parent_id = "RHOMBOT_PT_run"
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        layout.prop(inputs_of(context.scene), "max_steps")
+        for name in PLAIN_OPTIONS:
+            layout.prop(inputs_of(context.scene), name)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.operator("rhombot.open", text="Open Trace")
         for name in ("save_trace", "verify", "new_scene"):

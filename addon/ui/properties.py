@@ -27,7 +27,7 @@ from ...core.picture.text.typesetter import require_text
 from ...core.settings import FILES, OPTIONS, Option
 from ...core.utils.colours import parse_colour
 from ...core.utils.errors import RhombotError, warnings_to
-from ...core.utils.limits import MAX_AGENTS, MAX_STEPS, MAX_TILES
+from ...core.utils.limits import MAX_AGENTS, MAX_TILES
 from .. import workflow
 from ..blocks import owned
 from ..building.chosen import ATTRIBUTES
@@ -35,6 +35,7 @@ from ..stored import store
 from ..tasks.showing import show_empty_handed
 from . import team
 from .accessors import weak_update, weakly
+from .run_options import PLAIN_OPTIONS, run_property
 from .viewport import show_all_frames, stop_playing
 
 #: Up to this many tiles a changed setting shows at once; above, it waits for Apply.
@@ -265,12 +266,7 @@ class Inputs(bpy.types.PropertyGroup):
         "algorithm_text": PointerProperty(
             name="Text", description="A text block that defines an algorithm", type=bpy.types.Text
         ),
-        "max_steps": IntProperty(
-            name="Step Limit",
-            description="Give up after this many steps; 0 chooses a limit from the size",
-            min=0,
-            max=MAX_STEPS,
-        ),
+        **{name: run_property(name) for name in PLAIN_OPTIONS},
         "agents": IntProperty(
             name="Agents",
             description="How many the shape has; new ones stand on the nearest free tiles",

@@ -12,6 +12,7 @@ from ...core.automata.algorithm import Algorithm
 from ...core.checks.replaying import replaying
 from ...core.formats.loader import AlgorithmSource, is_file_name, load_algorithm
 from ...core.shapes.configuration import Configuration
+from ...core.simulation.options import RUN_OPTIONS, RunOptions
 from ...core.simulation.simulator import Simulation, arranging
 from ...core.trace.summary import EVENTS
 from ...core.utils.errors import InputError, RhombotError, warn, warnings_to
@@ -21,8 +22,8 @@ from ..stored import store
 from ..tasks.showing import applying_settings, showing_new_run
 from ..tasks.texts import load_text
 from .base import Base, Task, Work, titled
+from .run_options import options_of
 from .shape import ONCE, given
-from .team import schedule_of
 from .viewport import frame_view, inputs_of, show_all_frames, stop_playing
 
 
@@ -38,7 +39,7 @@ def _algorithm(choice: str, inputs: Any) -> Algorithm:
     return load_algorithm(choice)
 
 
-def _source(scene: bpy.types.Scene, choice: str, team: dict[str, Any]) -> dict[str, Any] | None:
+def _source(scene: bpy.types.Scene, choice: str, options: RunOptions) -> dict[str, Any] | None:
     source = store.source(scene)
     inputs = inputs_of(scene)
     if not source or source.get("is_trace") or choice == "text":
@@ -46,13 +47,13 @@ def _source(scene: bpy.types.Scene, choice: str, team: dict[str, Any]) -> dict[s
     code = AlgorithmSource.named(
         bpy.path.abspath(inputs.algorithm_file) if choice == "file" else choice
     )
-    earlier = dict.fromkeys(("agents", "schedule", "seed"))
-    own = {"algorithm": code.name, "algorithm_sha256": code.digest, "max_steps": inputs.max_steps}
-    return source | earlier | team | own
+    earlier = dict.fromkeys(RUN_OPTIONS)
+    own = {"algorithm": code.name, "algorithm_sha256": code.digest}
+    return source | earlier | options.given() | own
 
 
-def _trial_run(start: Configuration, algorithm: Algorithm, max_steps: int | None) -> Work:
-    work = arranging(start, algorithm, max_steps)
+def _trial_run(start: Configuration, algorithm: Algorithm, options: RunOptions) -> Work:
+    work = arranging(start, algorithm, options.max_steps)
     while True:
         with warnings_to(lambda text: None):  # The run itself gives them.
             steps = next(work, None)
@@ -74,13 +75,11 @@ class Simulating(Task):
         inputs = inputs_of(context.scene)
         start = store.shape(context.scene)
         algorithm = _algorithm(choice, inputs)
-        team: dict[str, Any] = {"agents": len(start.agents)} if algorithm.variant.team else {}
-        if team and len(start.agents) > 1:
-            team |= schedule_of(context.scene)
-        source = _source(context.scene, choice, team)
+        options = options_of(context.scene, algorithm)
+        source = _source(context.scene, choice, options)
         if any(stage.arrange for stage in algorithm.stages):
-            yield from _trial_run(start, algorithm, inputs.max_steps or None)
-        simulation = Simulation(start, algorithm, inputs.max_steps or None, **team)
+            yield from _trial_run(start, algorithm, options)
+        simulation = Simulation(start, algorithm, options=options)
         warn_of_idle_agents(start, algorithm)
         for remark in simulation.remarks(tell_of_move):
             warn(remark)

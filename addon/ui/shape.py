@@ -16,7 +16,7 @@ from ..tasks.fill import FILLABLE, fill
 from .base import Base
 from .camera import FrameView as FrameView
 from .properties import FAMILY_ITEMS, TILES_ACROSS
-from .team import agent_count
+from .team import agent_count, source_of_shape
 from .viewport import frame_view, in_own_scene, inputs_of, stop_playing
 
 ONCE = {"options": {"SKIP_SAVE", "HIDDEN"}}
@@ -147,7 +147,7 @@ class NewScene(Base, bpy.types.Operator):
         name = store.get(context.scene, "name")
         source = store.source(context.scene)
         if source and len(shape.agents) > 1:  # The run may have taken the first alone.
-            source |= {"agents": len(shape.agents), "schedule": None, "seed": None}
+            source = source_of_shape(source, len(shape.agents))
         in_own_scene(context, lambda scene: workflow.show_shape(scene, shape, name), fresh=True)
         store.put_source(context.scene, None if source and source.get("is_trace") else source)
 

@@ -6,8 +6,10 @@ from bpy.types import Scene
 
 from ...core.lattice import DIRECTIONS, neighbours
 from ...core.shapes.editing import with_agents
+from ...core.simulation.options import RUN_OPTIONS
 from ...core.trace.trace import Trace
 from ...core.utils.errors import InputError
+from ...core.utils.plain_data import JsonObject
 from .. import workflow
 from ..stored import store
 from .viewport import inputs_of
@@ -29,7 +31,12 @@ def set_agent_count(scene: Scene, count: int) -> None:
         workflow.show_shape(scene, with_agents(shape, count))
         return
     workflow.show_shape(scene, with_agents(shape, count), store.get(scene, "name"))
-    store.put_source(scene, source | {"agents": count, "schedule": None, "seed": None})
+    store.put_source(scene, source_of_shape(source, count))
+
+
+def source_of_shape(source: JsonObject, agents: int) -> JsonObject:
+    """The source of a shape with so many agents, without the options of an earlier run."""
+    return source | dict.fromkeys(RUN_OPTIONS) | {"agents": agents}
 
 
 def schedule_of(scene: Scene) -> dict[str, Any]:

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ..simulation.options import RUN_OPTIONS
 from ..utils.plain_data import JsonObject
 
 #: The keys of a run's recipe that may name a file.
 FILES = ("input", "into", "algorithm")
-_RUN_OPTIONS = ("into", "lattice", "largest_component", "max_steps")
-_TEAM_OPTIONS = ("agents", "schedule", "seed")
+_SOURCE_OPTIONS = ("into", "lattice", "largest_component")
 #: So many digits of a hash go into a command.
 _DIGITS = 10
 
@@ -69,8 +69,8 @@ def input_words(runs: list[JsonObject]) -> list[str]:
 
 def run_options(runs: list[JsonObject]) -> JsonObject:
     """The options that make the inputs of these recipes into the same runs again."""
-    options = {name: runs[0][name] for name in _RUN_OPTIONS if runs[0].get(name)}
-    options |= {name: runs[0][name] for name in _TEAM_OPTIONS if name in runs[0]}
+    options = {name: runs[0][name] for name in _SOURCE_OPTIONS if runs[0].get(name)}
+    options |= {name: runs[0][name] for name in RUN_OPTIONS if runs[0].get(name) is not None}
     if len({str(run.get("agents")) for run in runs}) > 1:
         options["agents"] = ",".join(str(run.get("agents") or 1) for run in runs)
     are_traces = all(

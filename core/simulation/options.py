@@ -1,4 +1,4 @@
-"""The options of a run, defined once. Flags, job-file keys and records share their names."""
+"""The options of a run, defined once. Flags, job-file keys, records and the panel follow them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
@@ -9,8 +9,8 @@ from ..utils.errors import InputError, require_whole
 from ..utils.limits import MAX_AGENTS, MAX_STEPS
 
 
-def _option(kind: type, metavar: str, help: str) -> Any:
-    return field(default=None, metadata={"kind": kind, "metavar": metavar, "help": help})
+def _option(kind: type, metavar: str, help: str, **more: Any) -> Any:
+    return field(default=None, metadata={"kind": kind, "metavar": metavar, "help": help, **more})
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,14 @@ class RunOptions:
     Raises `InputError` for a value that no run could take.
     """
 
-    max_steps: int | None = _option(int, "N", "give up after N steps")
+    max_steps: int | None = _option(
+        int, "N", "give up after so many steps", least=1, most=MAX_STEPS, label="Step Limit"
+    )
     agents: int | None = _option(
         int,
         "K",
         "how many run (default: all of the shape's for a team's algorithm, else its first)",
+        least=1,
     )
     #: A list of turns is kept as text, as a flag spells it.
     schedule: AnySchedule | None = _option(  # noqa: RUF009  It gives a field.
@@ -47,8 +50,24 @@ class RunOptions:
         """Those that are not None, as plain values by name."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
+    def ignored(self, agents: int, is_run: bool = True, has_trial: bool = False) -> dict[str, str]:
+        """Those that are given and do not bear on a run of so many agents, each with the reason.
 
-#: Each option's name, with its "kind", and the "metavar" and "help" of its flag.
+        Unless it `is_run`, only the start is shown, which may take a trial run to arrange.
+        """
+        reasons = {}
+        if not is_run:
+            used = ("agents", "max_steps") if has_trial else ("agents",)
+            reasons = dict.fromkeys(RUN_OPTIONS.keys() - used, "the first step needs no run")
+        elif agents == 1:
+            reasons["schedule"] = reasons["seed"] = "one agent takes every turn"
+        if self.schedule != "random":
+            reasons["seed"] = "it is for a random schedule; a shape's is in FAMILY:N:SEED"
+        return {name: reasons[name] for name in self.given() if name in reasons}
+
+
+#: Each option's name, with its "kind" and its flag's "metavar" and "help". It may also have
+#: a "least" and a "most" value for flags and fields, and a "label" for the panel.
 RUN_OPTIONS = {each.name: each.metadata for each in fields(RunOptions)}
 
 

@@ -198,14 +198,15 @@ MOVED = {
     "scripts.installations": "scripts.jobs.installations",
     "scripts.job": (
         "scripts.jobs.job scripts.jobs.source scripts.jobs.side_by_side scripts.jobs.preparing "
-        "scripts.jobs.running scripts.jobs.shape_runs"
+        "scripts.jobs.running scripts.former_names"
     ),
-    "scripts.job_team": "scripts.jobs.team_options",
+    "scripts.job_team": "scripts.former_names",
     "scripts.jobfile": "scripts.jobs.jobfile",
     "scripts.jobs.job": (
         "scripts.jobs.source scripts.jobs.side_by_side scripts.jobs.preparing "
-        "scripts.jobs.running scripts.jobs.shape_runs"
+        "scripts.jobs.running scripts.former_names"
     ),
+    "scripts.jobs.team_options": "scripts.former_names",
     "scripts.launcher": "scripts.jobs.launcher",
     "scripts.meshes": "scripts.jobs.mesh_files",
     "scripts.origin": "scripts.jobs.origin",
@@ -244,4 +245,6 @@ RENAMED = {
     "core.team.automata.Automata": "core.simulation.python.stepper:PythonStepper",
     "core.team.rules.Scene": "core.model.world:Arrangement",
     "core.team.world.TeamWorld": "core.simulation.run:Run",
+    "scripts.commands.add_step_limit": "scripts.former_names:add_step_limit",
+    "scripts.commands.add_team": "scripts.former_names:add_team",
 }

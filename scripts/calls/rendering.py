@@ -21,22 +21,22 @@ from ...core.model.rules import require_start
 from ...core.model.schedule import AnySchedule
 from ...core.notebook import framed
 from ...core.settings import Settings
+from ...core.simulation.options import RUN_OPTIONS
 from ...core.story.script import Script
 from ...core.trace.mistakes import require_shape
 from ...core.utils.errors import InputError, warn
 from ...core.utils.files import expanded, refuse_input
-from ..console import Progress
+from ..console import Progress, warn_of_no_effect
 from ..export import save
 from ..jobs.job import Job
 from ..jobs.launcher import Worker
 from ..jobs.live import Live
 from ..jobs.preparing import prepare
 from ..jobs.running import run_job
-from ..jobs.shape_runs import simulated, unrun
-from ..jobs.side_by_side import algorithm_names, folders_of, paired
+from ..jobs.shape_runs import start_alone, whole_run
+from ..jobs.side_by_side import algorithm_names, folders_of, ignored_by_all, options_of_runs, paired
 from ..jobs.source import Source
 from ..jobs.stories import StoryJob
-from ..jobs.team_options import TEAM_OPTIONS, Team, teams
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
 
 #: A notebook keeps what it shows, so a larger file is only named.
@@ -130,7 +130,8 @@ def render(
     The subject is a trace, a shape, a file of either, "FAMILY:N:SEED" or "MESH:N". A shape is run
     with `algorithm`, and with `agents`, `schedule` and `seed` as `simulate` takes them. Several
     subjects, algorithms or numbers of agents stand side by side. `options` are the fields of
-    `Settings`, as in look="talk". A panel, a drawing or a plot is saved as it is.
+    `Settings`, as in look="talk", and of `RunOptions`. A panel, a drawing or a plot is saved as it
+    is.
 
     A selection may be a set of nodes or a function of the configuration, as in hide=nodes,
     label={"F": function}, paint={"red": nodes} and arrow={"red": [nodes, "agent"]}. `data` may
@@ -146,18 +147,22 @@ def render(
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')
     path = expanded(os.fspath(path))
     cut = Cut(*(options.pop(name, usual) for name, usual in Cut._field_defaults.items()))
+    options |= {"max_steps": max_steps, "agents": agents, "schedule": schedule, "seed": seed}
+    running = {
+        name: value for name in RUN_OPTIONS if (value := options.pop(name, None)) is not None
+    }
     if (story := _story_among(several(subject))) is not None:
-        of_runs = algorithm, into, max_steps, agents, schedule, seed, lattice
-        if several(subject)[1:] or any(each is not None for each in of_runs):
+        of_runs = algorithm, into, lattice
+        if several(subject)[1:] or running or any(each is not None for each in of_runs):
             raise InputError("a story makes its own runs; give it alone, with settings at most")
         return render_story(
             story, path, cut, (settings.given() if settings else {}) | options, sha256
         )
     if cut != Cut():
         raise InputError("--draft, --only and --at are for a story; a run's still takes --step")
-    team, counts = teams(agents, schedule, seed)
+    run_options = options_of_runs(running)
     if isinstance(subject, Panel | Drawing) or hasattr(subject, "savefig"):
-        if settings or options or algorithm or team.given():
+        if settings or options or algorithm or running:
             raise InputError("a finished figure takes no settings; give them to draw_step")
         save(figure([subject]) if isinstance(subject, Panel) else subject, path)
         return Output(path)
@@ -166,18 +171,18 @@ def render(
         algorithm = algorithm or default_name(has_target=True)
     live = Live()
     values = live.settings(settings, options)
-    running = {"algorithm": algorithm, "max_steps": max_steps, "lattice": lattice, **team.given()}
-    running["largest_component"] = largest_component or None  # type: ignore[assignment]
+    running |= {"algorithm": algorithm, "lattice": lattice}
+    running["largest_component"] = largest_component or None
     given = (*values, *(name for name, value in running.items() if value is not None))
-    job = Job(Source(""), path, Settings.from_mapping(values), max_steps=max_steps, team=team)
+    job = Job(Source(""), path, Settings.from_mapping(values), run_options=run_options)
     names = algorithm_names(algorithm) if isinstance(algorithm, str) else algorithm or "icicle"
     subjects = several(subject)
     if not subjects or not isinstance(
         subjects[0], core.Trace | core.Configuration | str | os.PathLike
     ):
         require_shape(subject)
-    runs = paired(subjects, [source_of(name) for name in several(names)], counts)
-    job = replace(job, agent_counts=counts, settings=job.settings.with_files(expanded))
+    runs = paired(subjects, [source_of(name) for name in several(names)], run_options)
+    job = replace(job, settings=job.settings.with_files(expanded))
     job = replace(job, algorithm_folders=folders_of(several(names), len(runs)), sha256=sha256)
     kind = kind_of(Path(path))
 
@@ -187,10 +192,10 @@ def render(
         inputs = _Inputs(Path(folder), job, len(runs) > 1, reading, None if name else into)
         (source, first), *beside = [inputs.as_file(*run, algorithm is not None) for run in runs]
         if inputs.has_simulated:
-            given = tuple(name for name in given if name not in ("algorithm", "max_steps"))
-        if inputs.team_ignored:
-            given = tuple(name for name in given if name not in TEAM_OPTIONS)
-            inputs.warn_of_team()
+            given = tuple(name for name in given if name != "algorithm")
+        if inputs.ignored:  # The job gets finished runs, and would warn of every option.
+            given = tuple(name for name in given if name not in RUN_OPTIONS)
+            warn_of_no_effect(ignored_by_all(inputs.ignored))
         live.take_from(inputs.traces, job.settings, kind == "page")
         make(replace(job, source=source, algorithm=first, given=given, beside=tuple(beside)), live)
     if inputs.failure:
@@ -221,18 +226,8 @@ class _Inputs:
         #: For each run, the trace that its file was made of, if it was made here.
         self.traces: list[core.Trace | None] = []
         self.failure: core.ModelViolation | None = None
-        #: For each shape that was started here, the team's options that had no effect.
-        self.team_ignored: list[dict[str, str]] = []
-
-    @property
-    def _team(self) -> Team:
-        """That of the run whose turn it is."""
-        return self._job.team_of(len(self.traces))
-
-    def warn_of_team(self) -> None:
-        for name, reason in self.team_ignored[0].items():
-            if all(name in reasons for reasons in self.team_ignored):
-                warn(f"{name} has no effect: {reason}")
+        #: For each shape that was started here, the run options that had no effect.
+        self.ignored: list[dict[str, str]] = []
 
     def as_file(
         self, subject: Any, algorithm: AlgorithmSource, is_named: bool
@@ -244,8 +239,8 @@ class _Inputs:
                 return source, algorithm
             subject = source.open()
         if not isinstance(subject, core.Trace):
-            subject = self._run(subject, algorithm.load(), is_named)
-            self.team_ignored.append(self._team.ignored(subject.agent_count, self._needs_run))
+            subject, ignored = self._run(subject, algorithm.load(), is_named)
+            self.ignored.append(ignored)
         elif is_named and algorithm.load().name != subject.algorithm:
             raise InputError("a trace is a finished run; give trace.start to run another algorithm")
         elif is_named and not subject.made_by:
@@ -258,7 +253,7 @@ class _Inputs:
 
     def _run(
         self, shape: core.Configuration, algorithm: core.Algorithm, is_named: bool
-    ) -> core.Trace:
+    ) -> tuple[core.Trace, dict[str, str]]:
         require_shape(shape)
         try:
             require_start(shape, core.Variant(carrying=False))
@@ -267,14 +262,13 @@ class _Inputs:
                 f"{error}; for a moment of a run, write rhombot.render(trace, path, step=N)"
             ) from None
         into = self._reading.target(len(shape)) if self._into is None else self._into
+        options = self._job.options_of(len(self.traces))
         if not self._needs_run:
             starter = algorithm if is_named and shape.carrying else None
-            return unrun(shape, starter, self._team.agents, into, self._job.max_steps)
+            return start_alone(shape, starter, options, into)
         self.has_simulated = True
         with Progress("simulating") as progress:
-            trace = simulated(
-                shape, algorithm, self._job.max_steps, self._team, progress.steps, into
-            )
+            trace, ignored = whole_run(shape, algorithm, options, into, progress.steps)
         if trace.fault and not self.failure:
             self.failure = core.ModelViolation(trace, trace.fault)
-        return trace
+        return trace, ignored

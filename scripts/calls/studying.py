@@ -17,13 +17,14 @@ from ...core.formats.user_code import is_file_name
 from ...core.generators import FAMILIES, families_for
 from ...core.lattice import Array
 from ...core.model.schedule import AnySchedule
+from ...core.simulation.options import RunOptions
 from ...core.utils.errors import InputError, brief, counted, require_whole, unknown, warn
 from ...core.utils.files import write_file
 from ...core.utils.limits import MAX_AGENTS, MAX_TILES
+from ..console import warn_of_no_effect
 from ..experiment import Experiment, Row, run_experiment, run_in_memory
 from ..export import as_png, save
 from ..jobs.side_by_side import algorithm_names
-from ..jobs.team_options import schedule_text
 from ..studies.experiment_statistics import summarise_rows
 from ..studies.experiment_tex import summary_table
 from ..studies.own_parts import OwnPart, measure_parts
@@ -165,11 +166,10 @@ def _agent_counts(asked: str | int | Iterable[int]) -> list[int]:
 def _schedule(asked: AnySchedule | None, counts: list[int]) -> str:
     if asked is None:
         return "round-robin"
-    text = schedule_text(asked, min(counts, default=MAX_AGENTS))
-    if max(counts, default=1) > 1:
-        return text
-    warn("schedule has no effect: one agent takes every turn")
-    return "round-robin"
+    options = RunOptions(agents=min(counts, default=None), schedule=asked)
+    ignored = options.ignored(max(counts, default=1))
+    warn_of_no_effect(ignored)
+    return "round-robin" if ignored else str(options.schedule)
 
 
 def _all_families(asked: Any, algorithms: list[Algorithm]) -> tuple[list[str], list[OwnPart]]:

@@ -2,18 +2,19 @@
 
 import argparse
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from ... import core
 from ...core.algorithms import ALGORITHMS, default_name
 from ...core.formats.lattices import LATTICES
-from ...core.utils.errors import warn
+from ...core.simulation.options import RUN_OPTIONS
+from ...core.utils.errors import warn as warn
 from ...core.utils.files import expanded
-from ..console import Progress, warn_ignored
-from ..jobs.shape_runs import simulated
+from ..console import Progress, warn_ignored, warn_of_no_effect
+from ..jobs.shape_runs import whole_run
+from ..jobs.side_by_side import options_of_runs
 from ..jobs.source import Source
-from ..jobs.team_options import TEAM_OPTIONS, Team
 
 Options = argparse.Namespace
 Parser = argparse.ArgumentParser
@@ -71,9 +72,8 @@ def add_source(parser: Parser, name: str = "SHAPE|TRACE") -> None:
 def source_of(options: Options, *also_for_output: str) -> Source:
     """The input that the flags name. A flag without effect on it gets a warning."""
     source = Source(options.input, options.lattice, options.largest_component)
-    for name, reason in source.ignored().items():
-        if name not in also_for_output:
-            warn(f"{name.replace('_', '-')} has no effect: {reason}")
+    ignored = source.ignored()
+    warn_of_no_effect({name: ignored[name] for name in ignored if name not in also_for_output})
     return source
 
 
@@ -108,49 +108,44 @@ def _counts(text: str) -> int | list[int]:
     return list(map(positive, text.split(","))) if "," in text else positive(text)
 
 
-def add_team(parser: Parser, compares: bool = False) -> None:
-    """The flags for several agents. A command that `compares` takes several numbers of them."""
-    parser.add_argument(
-        "--agents",
-        type=_counts if compares else positive,
-        metavar="K",
-        help="how many run (default: all of the shape's for a team's algorithm, else its first)"
-        + "; several, as in 1,8, stand side by side" * compares,
-    )
-    parser.add_argument(
-        "--schedule",
-        metavar="NAME|LIST",
-        help="round-robin (the default), random, or the first turns, as in 0,1,1,0",
-    )
-    parser.add_argument("--seed", type=int, help="of a random schedule (default: 0)")
-
-
-def add_step_limit(parser: Parser) -> None:
-    """The flag --max-steps."""
-    parser.add_argument("--max-steps", type=positive, metavar="N", help="give up after N steps")
+def add_run_options(
+    parser: Parser, compares: bool = False, names: Iterable[str] = RUN_OPTIONS
+) -> None:
+    """A flag for each run option. A command that `compares` takes several numbers of agents."""
+    for name in names:
+        option = RUN_OPTIONS[name]
+        flag = "--" + name.replace("_", "-")
+        help = option["help"]
+        if option["kind"] is bool:
+            parser.add_argument(flag, action="store_true", default=None, help=help)
+            continue
+        kind: Callable[[str], object] = option["kind"]
+        if name == "agents" and compares:
+            kind = _counts
+            help += "; several, as in 1,8, stand side by side"
+        elif kind is int and option.get("least") == 1:
+            kind = positive
+        parser.add_argument(flag, type=kind, metavar=option["metavar"], help=help)
 
 
 def add_run(parser: Parser, about_algorithm: str = "", compares: bool = False) -> None:
     """All the flags that say how a shape is run."""
     add_algorithm(parser, None, about_algorithm)
     add_target(parser)
-    add_team(parser, compares)
-    add_step_limit(parser)
+    add_run_options(parser, compares)
 
 
 def run_of(
     options: Options, shape: core.Configuration, algorithm: core.Algorithm | None
 ) -> core.Trace:
     """The run that the flags of `add_run` ask for. It may end in a fault."""
+    (run_options,) = options_of_runs(vars(options))
     algorithm = algorithm or core.load_algorithm(default_name(bool(options.into)))
     into = Source(options.input, into=options.into).target(len(shape))
-    if (options.agents or (len(shape.agents) if algorithm.variant.team else 1)) == 1:
-        warn_ignored(options, ["schedule", "seed"], "with one agent")
-    elif options.schedule != "random":
-        warn_ignored(options, ["seed"], "without --schedule random")
-    team = Team(options.agents, options.schedule, options.seed)
     with Progress("simulating") as progress:
-        return simulated(shape, algorithm, options.max_steps, team, progress.steps, into)
+        trace, ignored = whole_run(shape, algorithm, run_options, into, progress.steps)
+    warn_of_no_effect(ignored)
+    return trace
 
 
 def trace_of(options: Options) -> tuple[core.Trace, core.Algorithm | None]:
@@ -159,7 +154,7 @@ def trace_of(options: Options) -> tuple[core.Trace, core.Algorithm | None]:
     algorithm = core.load_algorithm(options.algorithm) if options.algorithm else None
     if not isinstance(found, core.Trace):
         return run_of(options, found, algorithm), algorithm
-    warn_ignored(options, ["into", *TEAM_OPTIONS, "max_steps"], "on a trace")
+    warn_ignored(options, ["into", *RUN_OPTIONS], "on a trace")
     return found, algorithm
 
 

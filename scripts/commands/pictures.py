@@ -7,6 +7,7 @@ from typing import Any
 
 from ...core.media.suffixes import KINDS
 from ...core.settings import OPTIONS, Option
+from ...core.simulation.options import RUN_OPTIONS
 from ...core.utils.errors import InputError
 from ...core.utils.files import expanded, protect, write_file
 from ..calls import rendering
@@ -78,23 +79,19 @@ def _add_setting(group: Any, option: Option) -> None:
 
 def render(options: Options) -> None:
     """Make a still, a video, a .blend, a glTF model, a vector figure or a story's film."""
-    settings = {name: getattr(options, name) for name in OPTIONS}
+    values = {name: getattr(options, name) for name in (*OPTIONS, *RUN_OPTIONS)}
     rendering.render(
         [options.input, *options.beside],
         options.output,
         algorithm=options.algorithm,
         into=options.into,
-        max_steps=options.max_steps,
-        agents=options.agents,
-        schedule=options.schedule,
-        seed=options.seed,
         lattice=options.lattice,
         largest_component=options.largest_component,
         sha256=options.sha256,
         draft=options.draft,
         only=options.only,
         at=options.at,
-        **{name: value for name, value in settings.items() if value is not None},
+        **{name: value for name, value in values.items() if value is not None},
     )
     say(f"wrote {options.output}")
 

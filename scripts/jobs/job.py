@@ -18,11 +18,11 @@ from ...core.media.command import way_to
 from ...core.media.metadata import make_recipe
 from ...core.media.suffixes import WITHOUT_BLENDER, story_kind
 from ...core.settings import Settings
+from ...core.simulation.options import RunOptions
 from ...core.utils.code_digest import code_digest
 from ...core.utils.files import sha256_of
 from ...core.utils.plain_data import JsonObject
 from .source import Source, with_a_count
-from .team_options import Team
 
 #: Frames done, and frames in all.
 Report = Callable[[float, float], object]
@@ -38,20 +38,18 @@ class Job:
     output: str
     settings: Settings = field(default_factory=Settings)
     algorithm: AlgorithmSource = AlgorithmSource("icicle")  # noqa: RUF009  It is a tuple.
-    max_steps: int | None = None
+    #: The same for all its runs, or one for each.
+    run_options: tuple[RunOptions, ...] = (RunOptions(),)
     #: The options that the user set for this very job; by default, those that are not the default.
     given: tuple[str, ...] | None = field(default=None, compare=False)
     #: Whether frames that are there already are made again.
     force: bool = field(default=False, compare=False)
     #: Further runs, to stand to the right of the first.
     beside: tuple[tuple[Source, AlgorithmSource], ...] = ()
-    team: Team = field(default_factory=Team)
     #: For each run, the folder of its algorithm's file. An algorithm knows only that file's name.
     algorithm_folders: tuple[str, ...] = field(default=(), compare=False)
     #: How the hashes of its files must begin, if it is to repeat an earlier output.
     sha256: str | None = field(default=None, compare=False)
-    #: The number of agents in each run, if that differs between them.
-    agent_counts: tuple[int, ...] = ()
     #: Set if the input is the script of a story.
     cut: Cut | None = None
     #: For a story that was saved from Python: the folder that stands for its script's.
@@ -69,9 +67,8 @@ class Job:
             "beside": tuple(
                 (Source(**s), AlgorithmSource.from_json(*a)) for s, a in data.get("beside", ())
             ),
-            "team": Team(**data.get("team", {})),
+            "run_options": tuple(RunOptions(**each) for each in data["run_options"]),
             "cut": data.get("cut") and Cut(*data["cut"]),
-            "agent_counts": tuple(data.get("agent_counts", ())),
         }
         return cls(**data | parts)
 
@@ -98,17 +95,22 @@ class Job:
                 algorithm=algorithm,
                 beside=(),
                 algorithm_folders=folders[place : place + 1],
-                team=self.team_of(place),
-                agent_counts=(),
+                run_options=(self.options_of(place),),
             )
             for place, (source, algorithm) in enumerate(runs)
         ]
 
-    def team_of(self, place: int) -> Team:
-        """That of one of its runs."""
-        return (
-            replace(self.team, agents=self.agent_counts[place]) if self.agent_counts else self.team
-        )
+    def options_of(self, place: int) -> RunOptions:
+        """Those of one of its runs."""
+        return self.run_options[place % len(self.run_options)]
+
+    @property
+    def options(self) -> RunOptions:
+        """Those of its first run."""
+        return self.run_options[0]
+
+    #: The name of earlier versions.
+    team = options
 
     def recipe(self) -> JsonObject:
         """All that decides the output. Files are named as seen from its folder."""
@@ -125,14 +127,13 @@ class Job:
             files_sha256=[sha256_of(file) for file in self.settings.files()],
             lattice=source.lattice,
             largest_component=source.largest_component,
-            max_steps=self.max_steps,
             is_trace=source.is_trace,
             folders=self._ways_to_files(),
             beside=[_without_settings(job.recipe()) for job in self.alone()[1:]],
         )
         if modules := self.algorithm.modules:
             recipe["algorithm_modules"] = {name: digest_of(text, ()) for name, text in modules}
-        return recipe | self.team.given()
+        return recipe | self.options.given()
 
     def _ways_to_files(self) -> dict[str, str]:
         source = self.source

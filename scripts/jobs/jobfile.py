@@ -16,14 +16,13 @@ from ...core.formats.loader import AlgorithmSource, is_file_name
 from ...core.formats.text import decode
 from ...core.media.suffixes import kind_of
 from ...core.settings import OPTIONS, Settings
+from ...core.simulation.options import RUN_OPTIONS, RunOptions
 from ...core.utils.errors import InputError, brief, unknown
 from ...core.utils.files import PathLike, expanded, protect, read_bytes
-from ...core.utils.limits import MAX_AGENTS
 from ...core.utils.plain_data import JsonObject
 from .job import Job
-from .side_by_side import algorithm_names, folders_of, paired
+from .side_by_side import algorithm_names, folders_of, options_of_runs, paired
 from .source import Source, with_a_count
-from .team_options import TEAM_OPTIONS, schedule_text, teams
 
 VERSION = 1
 _KEYS = {
@@ -34,10 +33,7 @@ _KEYS = {
     "algorithm": str,
     "lattice": str,
     "largest_component": bool,
-    "max_steps": int,
-    "agents": int,
-    "schedule": str,
-    "seed": int,
+    **{name: option["kind"] for name, option in RUN_OPTIONS.items()},
     "draft": bool,
     "only": str,
     "at": str,
@@ -87,7 +83,7 @@ def _tables(data: JsonObject) -> tuple[JsonObject, list[JsonObject]]:
 def _spelled(table: JsonObject) -> JsonObject:
     values = {key.replace("-", "_"): value for key, value in table.items()}
     if isinstance(values.get("schedule"), list):
-        values["schedule"] = schedule_text(values["schedule"], MAX_AGENTS)
+        values["schedule"] = RunOptions(schedule=values["schedule"]).schedule
     if type(values.get("at")) in (int, float):
         values["at"] = str(values["at"])
     if isinstance(values.get("titles"), list):
@@ -122,7 +118,7 @@ def _expand(
     settings = settings.with_files(lambda name: str(folder / expanded(name)))
     names = algorithm_names(values.get("algorithm", default_name("into" in values)), folder)
     algorithms = [_algorithm(name, folder, allow_code) for name in names]
-    team, counts = teams(*map(values.get, TEAM_OPTIONS))
+    run_options = options_of_runs(values)
     into = values.get("into")
     if into is not None and not Source(with_a_count(into, 1)).generated:
         into = str(folder / expanded(into))
@@ -135,19 +131,19 @@ def _expand(
             yield _story_job(file, values, settings, folder, allow_code)
             continue
         (source, algorithm), *more = paired(
-            [Source(f, *reading) for f in (file, *beside)], algorithms, counts
+            [Source(f, *reading) for f in (file, *beside)], algorithms, run_options
         )
         stem = source.stem
         ran = "-".join(Path(name).stem for name in names)
         if "{algorithm}" in values["output"] and source.is_trace:
             ran = read_trace(file).algorithm
-        words = vars(settings) | team.given() | {"name": stem, "stem": stem, "algorithm": ran}
+        words = vars(settings) | run_options[0].given()
+        words |= {"name": stem, "stem": stem, "algorithm": ran}
         output = folder / _filled(expanded(values["output"]), words)
         kind_of(output)
-        limit = values.get("max_steps")
         folders = folders_of([folder / expanded(name) for name in names], 1 + len(more))
-        job = Job(source, str(output), settings, algorithm, limit, given, beside=tuple(more))
-        yield replace(job, team=team, algorithm_folders=folders, agent_counts=counts)
+        job = Job(source, str(output), settings, algorithm, run_options, given)
+        yield replace(job, beside=tuple(more), algorithm_folders=folders)
 
 
 def _story_job(

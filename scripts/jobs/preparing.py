@@ -23,8 +23,8 @@ from ...core.utils.errors import InputError, warn
 from ...core.utils.files import check_writable, write_file
 from ...core.utils.plain_data import JsonObject
 from .job import Aside, Job
-from .shape_runs import simulated, unrun
-from .team_options import TEAM_OPTIONS
+from .shape_runs import start_alone, whole_run
+from .side_by_side import ignored_by_all
 
 
 class Savable(Protocol):
@@ -89,16 +89,13 @@ def prepare(
         if attach:
             attach(place, trace)
         traces.append(trace)
-        reasons.append(ignored)
+        reasons.append(each.source.ignored() | ignored)
         if failed is None and trace is not found and trace.fault:
             failed = place
             # So that a batch does not take the picture of a failure for a finished job.
             recipe["fault"] = trace.fault.rule
 
-    ignored = reasons[0]
-    for name in TEAM_OPTIONS:
-        if any(name not in each for each in reasons):
-            ignored.pop(name, None)  # It bears on a run beside the first.
+    ignored = ignored_by_all(reasons)
     given = job.given if job.given is not None else [*job.settings.given(), *ignored]
     warn_of_ignored(path, job.settings, given, ignored)
     if job.needs_blender and names_code(job.settings.annotations()):
@@ -130,8 +127,6 @@ def _run(
 ) -> tuple[Trace, dict[str, str]]:
     """The run to show, and the options for running that had no effect, each with the reason."""
     named = job.algorithm.name != "icicle" or "algorithm" in (job.given or ())
-    ignored = job.source.ignored()
-    unused = ["max_steps"] if job.max_steps else []
     if isinstance(found, Trace):
         name = job.algorithm.load().name if job.algorithm.code else job.algorithm.name
         if named and name != found.algorithm:
@@ -142,22 +137,12 @@ def _run(
             raise InputError(f"{job.source.input} is a finished run; give a shape with a target")
         if found.fault:
             warn(f"the run ends in a fault: {found.fault}")
-        unused += job.team.given()
-        return found, ignored | dict.fromkeys(unused, "a trace is a finished run")
+        return found, dict.fromkeys(job.options.given(), "a trace is a finished run")
     into = job.source.target(len(found))
     is_still = shows_one_step(Path(job.output), job.settings)
     if is_still and not compared and shows_input_only(job.settings):
         algorithm = job.algorithm.load() if named else None
-        start = unrun(found, algorithm, job.team.agents, into, job.max_steps)
-        unused = [] if algorithm and algorithm.arrange else unused
-        ignored |= job.team.ignored(start.agent_count, is_run=False)
-        return start, ignored | dict.fromkeys(unused, "the first step needs no run")
-    trace = simulated(
-        found,
-        job.algorithm.load(),
-        job.max_steps,
-        job.team,
-        lambda steps: aside("simulating", steps, 0),
-        into,
+        return start_alone(found, algorithm, job.options, into)
+    return whole_run(
+        found, job.algorithm.load(), job.options, into, lambda steps: aside("simulating", steps, 0)
     )
-    return trace, ignored | job.team.ignored(trace.agent_count)

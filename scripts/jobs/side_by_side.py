@@ -1,32 +1,53 @@
 """Which runs a job has, if several inputs, algorithms or numbers of agents are given."""
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...core.formats.loader import AlgorithmSource
-from ...core.utils.errors import InputError
+from ...core.simulation.options import RUN_OPTIONS, RunOptions
+from ...core.utils.errors import InputError, brief
 from ...core.utils.files import expanded
 
 Input = TypeVar("Input")
 
 
+def options_of_runs(values: Mapping[str, Any]) -> tuple[RunOptions, ...]:
+    """The run options among these values, once for each number of agents, as in "1,8"."""
+    named = {name: values.get(name) for name in RUN_OPTIONS}
+    agents = named["agents"]
+    if isinstance(agents, str):
+        if not re.fullmatch(r" *[0-9]{1,9} *(, *[0-9]{1,9} *)*", agents):
+            raise InputError(f"agents is a number, or several as in 1,8, not {brief(agents)}")
+        agents = [int(part) for part in agents.split(",")]
+    counts: Sequence[Any] = agents if isinstance(agents, Sequence) and agents else [agents]
+    first = RunOptions(**named | {"agents": counts[0]})
+    return tuple(replace(first, agents=count) for count in counts)
+
+
 def paired(
-    sources: list[Input], algorithms: list[AlgorithmSource], agent_counts: Sequence[int] = ()
+    sources: list[Input], algorithms: list[AlgorithmSource], run_options: Sequence[RunOptions] = ()
 ) -> list[tuple[Input, AlgorithmSource]]:
     """One shape with several algorithms or teams, several with one, or each with its own."""
-    count = max(len(sources), len(algorithms))
+    teams = len(run_options)
+    for count in (len(sources), len(algorithms)):
+        if teams > 1 and count not in (1, teams):
+            raise InputError(f"{count} runs need one number of agents or as many, not {teams}")
+    count = max(len(sources), len(algorithms), teams)
     if {len(sources), len(algorithms)} - {1, count}:
         raise InputError(
             f"{len(sources)} inputs need one algorithm or as many, not {len(algorithms)}"
         )
-    if agent_counts and count not in (1, len(agent_counts)):
-        raise InputError(
-            f"{count} runs need one number of agents or as many, not {len(agent_counts)}"
-        )
-    count = len(agent_counts) or count
     return list(zip(sources * count, algorithms * count, strict=False))[:count]
+
+
+def ignored_by_all(reasons: Sequence[dict[str, str]]) -> dict[str, str]:
+    """Of each run's options without effect, those that bear on none of the runs."""
+    common = set(reasons[0]).intersection(*reasons)
+    return {name: reason for name, reason in reasons[0].items() if name in common}
 
 
 def folders_of(algorithms: Sequence[object], runs: int) -> tuple[str, ...]:

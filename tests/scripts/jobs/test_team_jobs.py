@@ -12,9 +12,8 @@ from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.media.metadata import read_recipe
 from rhombot.core.shapes.editing import with_agents
 from rhombot.core.utils.errors import InputError, InputWarning
-from rhombot.scripts.jobs.job import Job
+from rhombot.scripts.jobs.job import Job, unrun
 from rhombot.scripts.jobs.jobfile import read_jobs
-from rhombot.scripts.jobs.shape_runs import unrun
 
 TEAM = ["--algorithm=team-line", "--agents=3"]
 
@@ -44,6 +43,15 @@ def test_the_record_repeats_a_teams_run(rhombot):
 def test_options_without_effect(rhombot, words, warning):
     status, _, error = rhombot("render", "icicle:6", "-o", "a.svg", *words)
     assert status == 0 and warning in error and error.count("no effect") == 1
+
+
+def test_every_command_gives_the_same_reasons(rhombot):
+    words = ["icicle:6", "--schedule=0", "--seed=1"]
+    told = rhombot("run", *words)[2]
+    assert told.count("no effect") == 2
+    assert rhombot("render", *words, "--step=last", "-o", "a.svg")[2] == told + "wrote a.svg\n"
+    with pytest.warns(InputWarning, match="max-steps has no effect: the first step needs no run"):
+        package.render(generate("icicle", 6), "b.svg", step="first", max_steps=9)
 
 
 def test_a_trace_takes_no_team_and_idle_agents_are_told_once(rhombot):
@@ -81,6 +89,9 @@ def test_job_files(tmp_path):
     job = '[[job]]\ninput = "icicle:6"\nalgorithm = "team-line"\noutput = "{agents}.svg"\n'
     file.write_text(f"{job}agents = 2\nschedule = [1, 0]\n{job}agents = 3\nschedule = [3]\n")
     good, bad = read_jobs(file)
-    assert good.output.endswith("2.svg") and good.team.given() == {"agents": 2, "schedule": "1,0"}
+    assert good.output.endswith("2.svg") and good.options.given() == {
+        "agents": 2,
+        "schedule": "1,0",
+    }
     assert Job.from_json(json.loads(json.dumps(good.to_json()))) == good
     assert "the agents are 0 to 2" in str(bad)
