@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, Object
 
-from ...core.algorithms import BUILD, COAT
+from ...core.algorithms import ALGORITHMS, COAT, default_name
 from ...core.generators import generate
 from ...core.shapes.configuration import Configuration
 from ...core.shapes.editing import connect_pieces
@@ -60,9 +60,11 @@ class BuildInto(Simulating, bpy.types.Operator):
             if origin
             else _latest_shape(context)
         )
-        _show(context, aimed_at(shape, fill_exactly(item, len(shape)), BUILD), item, BUILD.name)
+        name = default_name(has_target=True, agents=len(shape.agents))
+        shape = aimed_at(shape, fill_exactly(item, len(shape)), ALGORITHMS[name])
+        _show(context, shape, item, name)
         inputs_of(context.scene).target = item
-        yield from self.simulate(context, BUILD.name, tell_of_move=False)
+        yield from self.simulate(context, name, tell_of_move=False)
 
 
 class Coat(Simulating, bpy.types.Operator):

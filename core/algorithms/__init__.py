@@ -59,6 +59,6 @@ def not_an_algorithm(given: object) -> InputError:
     return InputError(f"an algorithm is needed here: {advice}")
 
 
-def default_name(has_target: bool) -> str:
-    """That of the algorithm which runs if none is named."""
+def default_name(has_target: bool, agents: int | None = None) -> str:
+    """That of the algorithm which runs if none is named. `agents` is None if not given."""
     return (BUILD if has_target else ICICLE).name

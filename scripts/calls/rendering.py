@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from ... import core
-from ...core.algorithms import default_name
 from ...core.drawing import Drawing, Panel, figure
 from ...core.export.options import shows_input_only, shows_one_step
 from ...core.film.editing import Cut, refuse_for_story
@@ -34,7 +33,14 @@ from ..jobs.live import Live
 from ..jobs.preparing import prepare
 from ..jobs.running import run_job
 from ..jobs.shape_runs import start_alone, whole_run
-from ..jobs.side_by_side import algorithm_names, folders_of, ignored_by_all, options_of_runs, paired
+from ..jobs.side_by_side import (
+    algorithm_names,
+    default_names,
+    folders_of,
+    ignored_by_all,
+    options_of_runs,
+    paired,
+)
 from ..jobs.source import Source
 from ..jobs.stories import StoryJob
 from .arguments import AnyAlgorithm, LiveSource, several, source_of
@@ -167,15 +173,15 @@ def render(
         save(figure([subject]) if isinstance(subject, Panel) else subject, path)
         return Output(path)
 
-    if into is not None:
-        algorithm = algorithm or default_name(has_target=True)
+    is_named = algorithm is not None or into is not None
+    algorithm = algorithm or default_names(into is not None, run_options)
     live = Live()
     values = live.settings(settings, options)
-    running |= {"algorithm": algorithm, "lattice": lattice}
+    running |= {"algorithm": is_named or None, "lattice": lattice}
     running["largest_component"] = largest_component or None
     given = (*values, *(name for name, value in running.items() if value is not None))
     job = Job(Source(""), path, Settings.from_mapping(values), run_options=run_options)
-    names = algorithm_names(algorithm) if isinstance(algorithm, str) else algorithm or "icicle"
+    names = algorithm_names(algorithm) if isinstance(algorithm, str) else algorithm
     subjects = several(subject)
     if not subjects or not isinstance(
         subjects[0], core.Trace | core.Configuration | str | os.PathLike
@@ -190,7 +196,7 @@ def render(
         name = expanded(os.fspath(into)) if isinstance(into, str | os.PathLike) else None
         reading = Source("", lattice, largest_component, name)
         inputs = _Inputs(Path(folder), job, len(runs) > 1, reading, None if name else into)
-        (source, first), *beside = [inputs.as_file(*run, algorithm is not None) for run in runs]
+        (source, first), *beside = [inputs.as_file(*run, is_named) for run in runs]
         if inputs.has_simulated:
             given = tuple(name for name in given if name != "algorithm")
         if inputs.ignored:  # The job gets finished runs, and would warn of every option.

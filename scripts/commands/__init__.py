@@ -140,7 +140,8 @@ def run_of(
 ) -> core.Trace:
     """The run that the flags of `add_run` ask for. It may end in a fault."""
     (run_options,) = options_of_runs(vars(options))
-    algorithm = algorithm or core.load_algorithm(default_name(bool(options.into)))
+    name = default_name(bool(options.into), run_options.agents)
+    algorithm = algorithm or core.load_algorithm(name)
     into = Source(options.input, into=options.into).target(len(shape))
     with Progress("simulating") as progress:
         trace, ignored = whole_run(shape, algorithm, run_options, into, progress.steps)

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.algorithms import default_name
 from ...core.film.editing import Cut, refuse_for_story
 from ...core.formats import read_trace
 from ...core.formats.json_shapes import check_version
@@ -21,7 +20,7 @@ from ...core.utils.errors import InputError, brief, unknown
 from ...core.utils.files import PathLike, expanded, protect, read_bytes
 from ...core.utils.plain_data import JsonObject
 from .job import Job
-from .side_by_side import algorithm_names, folders_of, options_of_runs, paired
+from .side_by_side import algorithm_names, default_names, folders_of, options_of_runs, paired
 from .source import Source, with_a_count
 
 VERSION = 1
@@ -116,9 +115,12 @@ def _expand(
     given = tuple(_spelled(table))
     settings = Settings(**{key: values[key] for key in values if key in OPTIONS})
     settings = settings.with_files(lambda name: str(folder / expanded(name)))
-    names = algorithm_names(values.get("algorithm", default_name("into" in values)), folder)
-    algorithms = [_algorithm(name, folder, allow_code) for name in names]
     run_options = options_of_runs(values)
+    if "algorithm" in values:
+        names = algorithm_names(values["algorithm"], folder)
+    else:
+        names = default_names("into" in values, run_options)
+    algorithms = [_algorithm(name, folder, allow_code) for name in names]
     into = values.get("into")
     if into is not None and not Source(with_a_count(into, 1)).generated:
         into = str(folder / expanded(into))

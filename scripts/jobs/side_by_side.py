@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ...core.algorithms import default_name
 from ...core.formats.loader import AlgorithmSource
 from ...core.simulation.options import RUN_OPTIONS, RunOptions
 from ...core.utils.errors import InputError, brief
@@ -26,6 +27,12 @@ def options_of_runs(values: Mapping[str, Any]) -> tuple[RunOptions, ...]:
     counts: Sequence[Any] = agents if isinstance(agents, Sequence) and agents else [agents]
     first = RunOptions(**named | {"agents": counts[0]})
     return tuple(replace(first, agents=count) for count in counts)
+
+
+def default_names(has_target: bool, run_options: Sequence[RunOptions]) -> list[str]:
+    """The algorithms that run if none is named: one for each run, or one if they agree."""
+    names = [default_name(has_target, options.agents) for options in run_options]
+    return names if len(set(names)) > 1 else names[:1]
 
 
 def paired(

@@ -84,6 +84,18 @@ def test_keywords(tmp_path):
             package.render(shape, path, **bad)
 
 
+def test_the_default_algorithm_is_chosen_for_each_run(tmp_path, monkeypatch):
+    def by_agents(has_target, agents):
+        return "team-line" if agents > 1 else "line"
+
+    monkeypatch.setattr("rhombot.scripts.jobs.side_by_side.default_name", by_agents)
+    file = tmp_path / "jobs.toml"
+    file.write_text('[[job]]\ninput = "icicle:4"\nagents = [1, 2]\noutput = "a.svg"')
+    assert [job.algorithm.name for job in read_jobs(file)[0].alone()] == ["line", "team-line"]
+    recipe = read_recipe(package.render("icicle:4", tmp_path / "b.svg", agents=[1, 2]))
+    assert (recipe["algorithm"], recipe["beside"][0]["algorithm"]) == ("line", "team-line")
+
+
 def test_job_files(tmp_path):
     file = tmp_path / "jobs.toml"
     job = '[[job]]\ninput = "icicle:6"\nalgorithm = "team-line"\noutput = "{agents}.svg"\n'
