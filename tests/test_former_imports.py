@@ -56,6 +56,13 @@ def test_a_module_is_still_found_as_an_attribute_of_its_package():
     run(sys.executable, "-c", code + "; assert rhombot.core.team.checker.explore_schedules")
 
 
+def test_the_trace_package_has_the_names_of_the_module_that_it_was():
+    from rhombot.core.trace import Fault, Shift, Stays, Trace, facts, replay
+
+    assert (Fault, Shift, Stays) == (facts.Fault, facts.Shift, replay.Stays)
+    assert all(hasattr(Trace, name) for name in ("rounds", "at", "shift", "table", "explain"))
+
+
 def test_a_star_gives_the_names_that_a_module_has_lost():
     for module in ("rhombot.scripts.job", "rhombot.scripts.jobs.job"):
         names = {}

@@ -186,7 +186,7 @@ MOVED = {
     "core.team.tracks": "core.trace.replay",
     "core.team.witness": "core.checks.witness",
     "core.team.world": "core.simulation.run core.simulation.loops",
-    "core.trace": "core.trace.trace core.trace.replay",
+    "core.trace": "core.trace.trace core.trace.facts core.trace.replay",
     "core.variant": "core.shapes.variant",
     "core.verify": "core.checks.verify",
     "core.version": "core.utils.version",
