@@ -213,7 +213,7 @@ def extension(arguments: list[str]) -> None:
 
 
 def benchmark(arguments: list[str]) -> None:
-    run(set_up("test"), "-m", "rhombot.scripts.benchmarks", *arguments)
+    run(set_up("test"), "-m", "rhombot.benchmarks", *arguments)
 
 
 def pictures(arguments: list[str]) -> None:

@@ -16,11 +16,11 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont, ImageGrab
 
 from rhombot import render
+from rhombot.benchmarks.browser import AT_REST, chromium
 from rhombot.core import generate, simulate
 from rhombot.core.generators import FAMILIES
 from rhombot.core.generators.families import worst_case_size
 from rhombot.core.trace.stages import stages_of
-from rhombot.scripts.benchmarks.browser import AT_REST, chromium
 from rhombot.scripts.cli import main
 from rhombot.scripts.experiment import read_table
 from rhombot.scripts.export import save

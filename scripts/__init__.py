@@ -1,4 +1,4 @@
-"""The command line, batches, experiments and benchmarks."""
+"""The command line, batches and experiments."""
 
 from ..core.utils import former_imports
 

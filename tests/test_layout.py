@@ -2,6 +2,7 @@
 
 import ast
 import sys
+import tomllib
 from importlib.util import resolve_name
 
 import pytest
@@ -59,9 +60,15 @@ def test_imports(part):
     for file in (ROOT / part).rglob("*.py"):
         used = {name.partition(".")[0] for name in imports(file)}
         used.discard(OPTIONAL.get(file.relative_to(ROOT).as_posix()))
-        if file.parent.name == "benchmarks":
-            used -= {"playwright", "trimesh"}
         assert used - sys.stdlib_module_names <= ALLOWED[part], file
+
+
+def test_the_pip_package_has_every_package_but_the_benchmarks():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+    folders = [file.parent for part in ALLOWED for file in (ROOT / part).rglob("__init__.py")]
+    shipped = {".".join(["rhombot", *folder.relative_to(ROOT).parts]) for folder in folders}
+    assert shipped <= set(listed["packages"])
+    assert not [name for name in listed["packages"] if "benchmarks" in name]
 
 
 def test_scenes_are_built_without_the_ui():

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, pixels, run
 
-from rhombot.scripts.benchmarks.browser import AT_REST, MISSING, chromium, find_chromium
+from rhombot.benchmarks.browser import AT_REST, MISSING, chromium, find_chromium
 
 DECLARATION = """
     Kind(

@@ -2,9 +2,9 @@ import itertools
 
 import pytest
 
+from rhombot.benchmarks.browser import AT_REST, MISSING, chromium, find_chromium
 from rhombot.core import Settings
 from rhombot.core.page import page
-from rhombot.scripts.benchmarks.browser import AT_REST, MISSING, chromium, find_chromium
 
 _TILES = """player.picture.scene.tiles.map((tile) => ({
     node: player.run.nodeOf(tile.stay),

@@ -12,11 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ... import core
-from ...core.formats import WRITTEN, trace_file
-from ...core.formats.loader import AlgorithmSource
-from ...core.utils.errors import warnings_to
-from ..experiment import Task, run_task
+from rhombot import core
+from rhombot.core.formats import WRITTEN, trace_file
+from rhombot.core.formats.loader import AlgorithmSource
+from rhombot.core.utils.errors import warnings_to
+from rhombot.scripts.experiment import Task, run_task
+
 from . import Results, plain, python, timed
 
 

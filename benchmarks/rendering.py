@@ -5,7 +5,8 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
-from ...core.media import pyav
+from rhombot.core.media import pyav
+
 from . import Results, python, released
 
 #: What `blender -b scene.blend -E BLENDER_WORKBENCH -a` does, on the wheel.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ...core.utils.errors import RhombotError
+from rhombot.core.utils.errors import RhombotError
 
 MISSING = "no Chromium on PATH or in CHROMIUM"
 #: WebGL in software, so that every machine draws the same.

@@ -4,7 +4,8 @@ import platform
 import subprocess
 import sys
 
-from ..workers.parallel import core_count
+from rhombot.scripts.workers.parallel import core_count
+
 from . import against_released, page, rendering, scenes, simulation, stories
 
 BENCHMARKS = {

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...core.utils.errors import RhombotError
+from rhombot.core.utils.errors import RhombotError
 
 VERSION_3 = "588a11b"
 _RELEASED = "2025115"
@@ -29,7 +29,7 @@ def timed(action: Callable[[], Any]) -> tuple[float, Any]:
 
 def plain() -> dict[str, Any]:
     """The plain transcription that the tests keep."""
-    return runpy.run_path(str(Path(__file__).parents[2] / "tests" / "reference.py"))
+    return runpy.run_path(str(Path(__file__).parents[1] / "tests" / "reference.py"))
 
 
 def peak_megabytes() -> float:
@@ -46,7 +46,7 @@ def released(commit: str = _RELEASED) -> Iterator[dict[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder, "released.zip")
         command = ["git", "archive", "--prefix=rhombot/", "-o", str(archive), commit]
-        subprocess.run(command, cwd=Path(__file__).parents[2], check=True)
+        subprocess.run(command, cwd=Path(__file__).parents[1], check=True)
         shutil.unpack_archive(archive, folder)
         yield os.environ | {"PYTHONPATH": folder}
 

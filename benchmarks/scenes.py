@@ -8,18 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ... import core
-from ...core.utils.errors import warnings_to
-from ..jobs.job import Job
-from ..jobs.running import run_job
-from ..jobs.source import Source
+from rhombot import core
+from rhombot.core.utils.errors import warnings_to
+from rhombot.scripts.jobs.job import Job
+from rhombot.scripts.jobs.running import run_job
+from rhombot.scripts.jobs.source import Source
+
 from . import VERSION_3, Results, peak_megabytes, python, released, rendering, timed
 
 
 def keys() -> Results:
     import bpy
 
-    from ...addon.blocks.keyframes import animate
+    from rhombot.addon.blocks.keyframes import animate
 
     path = np.random.default_rng(0).random((5000, 3))
     slow = bpy.data.objects.new("slow", None)
@@ -66,7 +67,7 @@ def looks() -> Results:
 
 def steps() -> Results:
     """Going to a step that has no frame, against building the scene anew."""
-    from ...addon import scene, workflow
+    from rhombot.addon import scene, workflow
 
     for n in (300, 2000, 20_000):
         trace = core.simulate(core.generate("blob", n, 1))

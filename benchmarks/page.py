@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import core
-from ...core.page import page as document
+from rhombot import core
+from rhombot.core.page import page as document
+
 from . import Results, timed
 from .browser import AT_REST, chromium
 

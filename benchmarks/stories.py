@@ -6,10 +6,11 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from ..jobs.stories import load_story
+from rhombot.scripts.jobs.stories import load_story
+
 from . import VERSION_3, Results, python, released, timed
 
-_EXAMPLE = Path(__file__).parents[2] / "examples" / "story.py"
+_EXAMPLE = Path(__file__).parents[1] / "examples" / "story.py"
 #: Any number of shots, which play and turn in turn. The fourth says `line`.
 _SHOTS = """import rhombot
 run = rhombot.simulate(rhombot.generate("blob", 60, seed=1))
