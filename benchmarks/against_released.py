@@ -8,11 +8,12 @@ from pathlib import Path
 from . import Results, python, released
 
 #: Prints the steps or situations a second. The first try is not counted, unless it is long.
+#: Released versions run these programs too, so they import from the places of those.
 _RATE = """
 import time
 from rhombot.core import *
-from rhombot.core.utils import jit
-jit.is_ready()
+from rhombot.core import engine
+engine.is_ready()
 {setup}
 def rate():
     start = time.perf_counter()
@@ -26,13 +27,13 @@ _SEARCH = """
 import time, tracemalloc
 from itertools import combinations
 from rhombot.core import *
-from rhombot.core.utils import jit
+from rhombot.core import engine
 from rhombot.core.enumeration import connected_shapes
 from rhombot.core.team.checker import explore_schedules
 def search(tiles, agents):
     starts = [Configuration(tiles, agents=nodes) for nodes in combinations(sorted(tiles), agents)]
     return explore_schedules(load_algorithm("team-line"), starts, 200_000).situations
-jit.is_ready()
+engine.is_ready()
 """
 _SEARCH_RATE = """
 shapes = [tiles for n in range(2, 8) for tiles in connected_shapes(n) if is_icicle(set(tiles))]
