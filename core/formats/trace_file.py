@@ -6,15 +6,16 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import asdict
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from ..algorithms import ALGORITHMS
-from ..lattice import ACTIONS, TERMINATE, Array, Node, as_nodes
+from ..lattice import TERMINATE, Array, Node, as_nodes, code_type, retype
 from ..model.rules import require_start
 from ..shapes.configuration import Configuration, checked_node
-from ..shapes.kinds import BY_KEY, FORMAT_VERSION, KINDS, Kind
+from ..shapes.kinds import BY_KEY, FEW_TYPES, FORMAT_VERSION, KINDS, Kind
 from ..shapes.variant import Variant
 from ..trace.mistakes import require_trace
 from ..trace.replay import Stays
@@ -58,11 +59,15 @@ def dumps(trace: Trace) -> bytes:
         header["explanations"] = trace.explanations
     if trace.type_names:
         header["type_names"] = trace.type_names
+    if trace.type_fields:
+        header["type_fields"] = trace.type_fields
     if trace.stages and trace.algorithm not in ALGORITHMS:
         header["stages"] = trace.stages
+    if not _has_known_actions(trace):
+        raise InputError("the trace gives a tile a type that its variant does not have")
     members = {
         "header.json": json.dumps(header, separators=(",", ":")).encode(),
-        "actions": trace.codes.tobytes(),
+        "actions": trace.codes.astype(_action_type(trace.variant), copy=False).tobytes(),
         "phases": trace.phase_codes.tobytes(),
     }
     if trace.agent_count > 1:
@@ -113,6 +118,15 @@ def _variant_of_version_1(algorithm: str) -> Variant:
     return Variant(planar=algorithm == "parallelogram")
 
 
+def _has_known_actions(trace: Trace) -> bool:
+    """Version 3 holds its types in any variant, and leaves it to `verify` to object."""
+    return trace.codes.max(initial=0) <= retype(max(trace.variant.types, FEW_TYPES) - 1).value
+
+
+def _action_type(variant: Variant) -> str:
+    return f"<u{np.dtype(code_type(variant.types)).itemsize}"
+
+
 def _state_type(count: int) -> str:
     return "u1" if count <= 1 << 8 else "<u2" if count <= 1 << 16 else "<u4"
 
@@ -142,17 +156,15 @@ def loads(data: bytes) -> Trace:
                 raise InputError("this zip file is not a trace; save a spreadsheet as CSV")
             text = _member(archive, "header.json", MAX_SHAPE_BYTES).decode("utf-8")
             header = _checked_header(json_shapes.load(text, folded=()))
-            codes, phases = (
-                np.frombuffer(_member(archive, name, header["steps"]), np.uint8)
-                for name in ("actions", "phases")
-            )
+            variant = _variant(header)
+            codes = _column(archive, "actions", header["steps"], _action_type(variant))
+            phases = _column(archive, "phases", header["steps"], "u1")
             states = _states(archive, header)
             actors = _actors(archive, header)
     except InputError:
         raise
     except (*_DAMAGE, KeyError):
         raise InputError("the trace is damaged or truncated") from None
-    variant = _variant(header)
     start = _start(header, text, variant)
     require_start(start, variant)
     trace = Trace(
@@ -161,10 +173,11 @@ def loads(data: bytes) -> Trace:
     trace.explanations = _explanations(header)
     trace.states = states
     trace.type_names = _type_names(header)
+    trace.type_fields = _type_fields(header, variant)
     trace.stages = _stages(header)
     trace.variant = variant
     trace.stopped = header.get("stopped") is True
-    _check_steps(trace, header["steps"], codes, phases)
+    _check_steps(trace)
     return trace
 
 
@@ -185,11 +198,10 @@ def _states(archive: zipfile.ZipFile, header: JsonObject) -> States | None:
     names = header.get("states")
     if names is None:
         return None
-    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+    if not _are_texts(names):
         raise InputError("the trace's header is damaged")
-    data = _member(archive, "states", 4 * (header["steps"] + 1))
-    codes = np.frombuffer(data, _state_type(len(names)))
-    if len(codes) != header["steps"] + 1 or codes.max() >= len(names):
+    codes = _column(archive, "states", header["steps"] + 1, _state_type(len(names)))
+    if codes.max() >= len(names):
         raise InputError("the trace is damaged or truncated")
     return States(codes, names)
 
@@ -198,11 +210,17 @@ def _actors(archive: zipfile.ZipFile, header: JsonObject) -> Array | None:
     agents = header.get("agents")
     if not isinstance(agents, list) or len(agents) < 2:
         return None
-    data = _member(archive, "actors", 2 * header["steps"])
-    actors = np.frombuffer(data, _state_type(len(agents)))
-    if len(actors) != header["steps"] or len(agents) > MAX_AGENTS:
+    if len(agents) > MAX_AGENTS:
         raise InputError("the trace is damaged or truncated")
-    return actors.astype(np.uint16)
+    return _column(archive, "actors", header["steps"], _state_type(len(agents))).astype(np.uint16)
+
+
+def _column(archive: zipfile.ZipFile, name: str, length: int, kind: str) -> Array:
+    """A member that holds so many numbers of this kind."""
+    column = np.frombuffer(_member(archive, name, length * np.dtype(kind).itemsize), kind)
+    if len(column) != length:
+        raise InputError("the trace is damaged or truncated")
+    return column
 
 
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
@@ -233,6 +251,10 @@ def _checked_header(header: Any) -> JsonObject:
     return header
 
 
+def _are_texts(items: object) -> bool:
+    return isinstance(items, list) and all(isinstance(item, str) for item in items)
+
+
 def _explanations(header: JsonObject) -> dict[str, str]:
     texts = header.get("explanations", {})
     if not isinstance(texts, dict) or not all(isinstance(text, str) for text in texts.values()):
@@ -242,9 +264,21 @@ def _explanations(header: JsonObject) -> dict[str, str]:
 
 def _type_names(header: JsonObject) -> tuple[str, ...]:
     names = header.get("type_names", [])
-    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+    if not _are_texts(names):
         raise InputError("the trace's names of types are not texts")
     return tuple(names)
+
+
+def _type_fields(header: JsonObject, variant: Variant) -> dict[str, tuple[str, ...]]:
+    fields = header.get("type_fields", {})
+    if not isinstance(fields, dict) or not all(
+        name.isidentifier() and values and _are_texts(values) for name, values in fields.items()
+    ):
+        raise InputError("the trace's fields of types are damaged")
+    # An earlier stage of a chain may have more types than the record, so fewer are no damage.
+    if fields and prod(map(len, fields.values()), start=1.0) >= variant.types:
+        raise InputError(f"the trace's fields give more than its {variant.types} types")
+    return {name: tuple(values) for name, values in fields.items()}
 
 
 def _stages(header: JsonObject) -> tuple[Stage, ...]:
@@ -270,11 +304,10 @@ def _fault(header: JsonObject) -> Fault | None:
         raise InputError("the trace's header is damaged") from None
 
 
-def _check_steps(trace: Trace, steps: int, codes: Array, phases: Array) -> None:
+def _check_steps(trace: Trace) -> None:
     """Enough that every step has a configuration; `verify` checks the rest of the model."""
-    if not len(codes) == len(phases) == steps:
-        raise InputError("the trace is damaged or truncated")
-    if steps and (codes.max() >= len(ACTIONS) or phases.max() >= len(trace.phase_names)):
+    has_known_phases = not len(trace) or trace.phase_codes.max() < len(trace.phase_names)
+    if not (_has_known_actions(trace) and has_known_phases):
         raise InputError("the trace holds an unknown action or phase")
     _check_turns(trace)
     # Working out the stays refuses a step that takes what is not there.

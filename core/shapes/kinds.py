@@ -84,6 +84,8 @@ class Kind:
         return rgb(self.colours.get(look, self.colours["paper"]))
 
 
+#: So many types fit version 3 of the formats, and have colours that were picked one by one.
+FEW_TYPES = 16
 #: Pale for 0, and then a light and a dark shade of each hue.
 _TYPE_COLOURS = (
     *("e4e8ec", "a9d9f7", "1f72b5", "f9d48b", "d9822b", "a7e3c8", "0f8f6e", "f6cfe2"),
@@ -129,7 +131,7 @@ KINDS: tuple[Kind, ...] = (
         Kind(
             name=f"type {value}",
             key="types",
-            format_version=3 if value < 16 else 4,
+            format_version=3 if value < FEW_TYPES else 4,
             value=value,
             is_optional=True,
             put=retype(value),

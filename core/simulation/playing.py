@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..lattice import ACTIONS, DROP, PICKUP, Action
+from ..lattice import ACTIONS, DROP, PICKUP, Action, Array, code_type
 from ..model.rules import BrokenRule
 from ..model.world import World
 from ..shapes.configuration import Configuration
@@ -45,7 +45,8 @@ def play(
     count = len(start.agents)
     start = start.with_loads([shape.carrying if carrying is None else carrying] * count)
     variant = Variant(planar, start.carrying, pebbles)
-    used = [*start.things, *(kind for kind in TYPES if any(kind.put is a for _, a in turns))]
+    taken_actions = {action for _, action in turns}
+    used = [*start.things, *(kind for kind in TYPES if kind.put in taken_actions)]
     sensed: dict[str, Any] = {kind.key: True for kind in used if kind.is_optional}
     sensed["types"] = max((kind.value + 1 for kind in used if kind.value is not None), default=0)
     variant = replace(variant, **sensed)
@@ -54,9 +55,11 @@ def play(
         raise InputError(f"the shape has agents 0 to {count - 1}; give Configuration more agents")
 
     def first(steps: int) -> Trace:
-        codes = np.array([action.value for _, action in turns[:steps]], dtype=np.uint8)
+        codes: Array = np.array(
+            [action.value for _, action in turns[:steps]], code_type(variant.types)
+        )
         actors = np.array([agent for agent, _ in turns[:steps]], dtype=np.uint16)
-        phases = np.zeros_like(codes)
+        phases = np.zeros(steps, np.uint8)
         names = ["by hand"][:steps]
         return Trace(
             start, "", codes, phases, names, variant=variant, actors=actors if count > 1 else None

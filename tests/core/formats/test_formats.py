@@ -135,7 +135,7 @@ def test_two_columns_are_one_layer(opened):
         ("a.json", '{"tiles": [[0,0,0]], "agent": [0,1,0]}', "not on a tile"),
         ("a.json", '{"tiles": [[0,0,0],\n[0,', "line 2: the JSON is truncated"),
         ("a.json", '{"tiles": [[0,0,0]], "tiles": [[0,0,1]]}', "twice"),
-        ("a.json", '{"format": "rhombot-shape", "version": 4}', "newer"),
+        ("a.json", '{"format": "rhombot-shape", "version": 5}', "newer"),
         ("a.json", "[[NaN,0,0]]", "not a number"),
         ("a.json", "[" * 100_000, "nested"),
         ("a.json", '{"modules": [{"position": [0,0,0]}, {"position": [0,0,1]}]}', "cubic lattice"),
@@ -259,7 +259,7 @@ def test_traces_are_small_and_whole(tmp_path):
 @pytest.mark.parametrize(
     ("header", "actions", "cause"),
     [
-        ({"version": 4}, None, "newer"),
+        ({"version": 5}, None, "newer"),
         ({"steps": 10**10}, None, "limit"),
         ({}, bytes(10**6), "unpacks to more"),
         ({}, bytes([99] * 8), "unknown action"),

@@ -1,0 +1,69 @@
+"""Up to 256 types, and types that are records, in files, selections and pictures."""
+
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+from helpers import DATA
+
+from rhombot import core
+from rhombot.core import Configuration, InputError, N, retype
+from rhombot.core.formats.trace_file import dumps, loads
+
+ROW = [(0, y, 0) for y in range(4)]
+
+
+def marked():
+    """Its row ends as depth=0, status=open; depth=1, status=done 1; depth=2, status=done 1; plain."""
+    trace = core.play(Configuration(ROW), "type 1, N, type 9, type 5, N, type 8, N")
+    trace.type_fields = {"depth": ("0", "1", "2"), "status": ("open", "done 1", "<closed>")}
+    return trace
+
+
+def members_of(trace):
+    archive = zipfile.ZipFile(io.BytesIO(dumps(trace)))
+    return {name: archive.read(name) for name in archive.namelist()}
+
+
+@pytest.mark.parametrize(
+    ("highest", "version", "width"), [(15, 3, 1), (16, 4, 1), (211, 4, 1), (212, 4, 2), (255, 4, 2)]
+)
+def test_a_trace_is_as_old_and_as_narrow_as_its_types_allow(highest, version, width):
+    trace = core.play(Configuration(ROW), [retype(highest), N])
+    members = members_of(trace)
+    assert json.loads(members["header.json"])["version"] == version
+    assert (len(members["actions"]), len(members["phases"])) == (2 * width, 2)
+    again = loads(dumps(trace))
+    assert list(again.actions()) == [f"type {highest}", "N"]
+    assert again.final.types == {ROW[0]: highest}
+
+
+def test_a_type_that_the_file_would_not_hold_is_refused():
+    with pytest.raises(InputError, match="variant does not have"):
+        dumps(core.Trace(Configuration(ROW), "", np.array([retype(255).value], np.uint16)))
+
+
+def test_files_of_version_4_open():
+    assert core.read_shape(DATA / "shape-v4.json").types == {ROW[1]: 16, ROW[2]: 255}
+    trace = core.read_trace(DATA / "run-v4.trace")
+    assert trace.final.types == {ROW[1]: 212, ROW[2]: 255, (0, 4, 0): 254}
+    assert list(map(len, trace.type_fields.values())) == [51, 5]
+    assert dumps(trace) == (DATA / "run-v4.trace").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "fields", [[], {"a": "01"}, {"a": []}, {"a": [0]}, {"a; b": ["0"]}, {"a": list("0123456789")}]
+)
+def test_damaged_fields_are_refused(fields):
+    trace = marked()
+    assert loads(dumps(trace)).type_fields == trace.type_fields
+    members = members_of(trace)
+    header = json.loads(members["header.json"]) | {"type_fields": fields}
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in (members | {"header.json": json.dumps(header)}).items():
+            archive.writestr(name, content)
+    with pytest.raises(InputError, match="fields"):
+        loads(file.getvalue())
