@@ -12,7 +12,7 @@ from ...core.drawing.primitives import hex_code
 from ...core.lattice import Array, Node, neighbour
 from ...core.shapes import editing
 from ...core.shapes.configuration import Configuration
-from ...core.shapes.kinds import BY_KEY, BY_NAME, KINDS, Kind
+from ...core.shapes.kinds import BY_KEY, BY_NAME, THINGS, Kind
 from ...core.utils.errors import InputError
 from .. import workflow
 from ..blocks import owned
@@ -54,8 +54,8 @@ _EDITS: dict[str, Callable[[Configuration, Node], Configuration]] = {
     "remove": editing.remove_tile,
     "agent": editing.put_agent,
     "team": editing.toggle_agent,
-    **{kind.name: partial(editing.toggle_thing, kind=kind) for kind in KINDS},
-    **{f"add_{kind.name}": partial(editing.add_thing, kind=kind) for kind in KINDS},
+    **{kind.name: partial(editing.toggle_thing, kind=kind) for kind in THINGS},
+    **{f"add_{kind.name}": partial(editing.add_thing, kind=kind) for kind in THINGS},
 }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..lattice import Node
 from ..shapes.configuration import Configuration
-from ..shapes.kinds import FORMAT_VERSION, KINDS, TYPES, Kind, as_keywords
+from ..shapes.kinds import BY_KEY, FORMAT_VERSION, THINGS, TYPES, Kind, as_keywords
 from ..utils.errors import InputError, brief
 from ..utils.limits import check_tile_count
 from ..utils.plain_data import JsonObject
@@ -20,7 +20,8 @@ write_pathfinder = pathfinder.write
 
 FORMAT = "rhombot-shape"
 VERSION = FORMAT_VERSION
-_OURS = {"format", "version", "tiles", "agent", "agents", *(kind.key for kind in KINDS)}
+_OURS = {"format", "version", "tiles", "agent", "agents", *BY_KEY}
+_TYPES = {str(kind.value): kind for kind in TYPES}
 
 
 def parse(text: str, is_world: bool = False) -> Parsed:
@@ -42,8 +43,8 @@ def parse(text: str, is_world: bool = False) -> Parsed:
 def ours(data: JsonObject, text: str) -> Parsed:
     """The shape in Rhombot's own JSON, or in a trace's header."""
     tiles = read_nodes(data.get("tiles"), "tile", text)
-    things = {kind: read_nodes(_listing(data, kind), kind.noun, text) for kind in KINDS}
-    typed = Counter(node for kind in TYPES for node in set(things[kind]))
+    things = {kind: read_nodes(nodes, kind.noun, text) for kind, nodes in _by_kind(data).items()}
+    typed = Counter(node for kind in things if kind.rides for node in set(things[kind]))
     if typed and max(typed.values()) > 1:
         raise InputError(f"the tile at {typed.most_common(1)[0][0]} has two types")
     agents = read_nodes(data.get("agents", []), "agent", text)
@@ -59,17 +60,16 @@ def ours(data: JsonObject, text: str) -> Parsed:
     return Parsed(tiles, agent, notes, things=as_keywords(things), agents=agents, left_out=left_out)
 
 
-def _listing(data: JsonObject, kind: Kind) -> object:
-    """The nodes of a kind as a file has them. Types stand under one key, each by its number."""
-    if not kind.rides:
-        return data.get(kind.key, [])
-    groups = data.get(kind.key, {})
-    if not isinstance(groups, dict) or set(groups) - {str(each.value) for each in TYPES}:
+def _by_kind(data: JsonObject) -> dict[Kind, object]:
+    """The nodes of each kind as a file has them. Types stand under one key, each by its number."""
+    groups = data.get(TYPES[0].key, {})
+    if not isinstance(groups, dict) or not groups.keys() <= _TYPES.keys():
         raise InputError(
             f'the types must be as in {{"3": [[0, 0, 0]]}}, from 0 to {len(TYPES) - 1}, '
             f"not {brief(groups)}"
         )
-    return groups.get(str(kind.value), [])
+    things = {kind: data.get(kind.key, []) for kind in THINGS}
+    return things | {_TYPES[number]: nodes for number, nodes in groups.items()}
 
 
 def listings(shape: Configuration) -> JsonObject:

@@ -9,7 +9,7 @@ from functools import cache
 from importlib.resources import files
 from string import Template
 
-from ..shapes.kinds import HELD, KINDS
+from ..shapes.kinds import BY_KEY, HELD, THINGS
 from ..utils.plain_data import JsonObject
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([a-z]+\.js)";\n', re.MULTILINE)
@@ -47,7 +47,7 @@ def common_parts(
 
 def _inspector_rows() -> str:
     """One for what an agent sees of each kind of thing, and one for what it holds."""
-    rows = [*dict.fromkeys((kind.key, "seen") for kind in KINDS), (HELD.key, "held")]
+    rows = [*((key, "seen") for key in BY_KEY), (HELD.key, "held")]
     return "".join(
         f'<div><dt>{key.title()} {fact}</dt><dd id="{key}-{fact}"></dd></div>' for key, fact in rows
     )
@@ -55,7 +55,7 @@ def _inspector_rows() -> str:
 
 def _signs() -> str:
     solids = {"wire": "A wire tile or a ghost", "block": "A grey solid", "badge": "A diamond"}
-    return " ".join(f"{solids[kind.solid]} is {kind.one}." for kind in KINDS if not kind.rides)
+    return " ".join(f"{solids[kind.solid]} is {kind.one}." for kind in THINGS)
 
 
 def read(folder: str, name: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from ..lattice import ACTIONS, PICKUP, PLACE, WAIT, Array, as_node, as_nodes, retype
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array
-from ..shapes.kinds import KINDS, TYPES, Kind
+from ..shapes.kinds import KINDS, THINGS, TYPES, Kind
 from ..utils.errors import InputError
 from .trajectories import Meetings, impossible, packed
 
@@ -61,9 +61,14 @@ class StayTable(NamedTuple):
     @property
     def kinds(self) -> list[Kind]:
         """The kinds that have a stay."""
-        return [
-            KINDS[code - 1] for code in np.unique(self.kind[self.rows_of(None).stop :]).tolist()
-        ]
+        starts = self.kind.searchsorted(np.arange(1, len(KINDS) + 2, dtype=np.uint16))
+        return [KINDS[index] for index in np.flatnonzero(np.diff(starts)).tolist()]
+
+    def of_types(self) -> tuple[Stays, Array]:
+        """The stays of all types together, and which type each is of."""
+        rows = slice(self.rows_of(TYPES[0]).start, self.rows_of(TYPES[-1]).stop)
+        stays = Stays(self.number[rows], self.node[rows], self.since[rows], self.until[rows])
+        return stays, self.kind[rows] - (1 + KINDS.index(TYPES[0]))
 
 
 class Events(NamedTuple):
@@ -93,7 +98,7 @@ class Replay:
         self._end = length + 1
         tiles = self._follow_tiles(events.take(_MOVES_A_TILE[events.codes]), meetings)
         things = {}
-        for kind in (kind for kind in KINDS if not kind.rides):
+        for kind in THINGS:
             own = np.isin(events.codes, [each.value for each in (kind.put, kind.take) if each])
             if start.nodes_of(kind) or own.any():
                 things[kind] = self._follow_things(kind, events.take(own))
@@ -102,7 +107,7 @@ class Replay:
         self.typings = self._typings(tiles, retypes)
         if len(self.typings.step):
             things |= _type_stays(tiles, self.typings)
-        things = {kind: things[kind] for kind in KINDS if kind in things}
+        things = {kind: things[kind] for kind in sorted(things, key=KINDS.index)}
         self.stays = StayTable.joined(tiles, things)
 
     def _follow_tiles(self, events: Events, meetings: Meetings) -> Stays:
@@ -263,9 +268,10 @@ def _type_stays(tiles: Stays, typings: Typings) -> dict[Kind, Stays]:
     goes_on = stay[order[1:]] == stay[order[:-1]]
     until[order[:-1][goes_on]] = since[order[1:][goes_on]]
     found = {}
-    for number in np.unique(value[value > 0]).tolist():
-        rows = np.flatnonzero(value == number)
-        rows = rows[np.argsort(since[rows], kind="stable")]
+    order = np.lexsort([since, value])
+    # What comes before the first change of value has type 0.
+    for rows in np.split(order, np.flatnonzero(np.diff(value[order], prepend=0)))[1:]:
+        number = value[rows[0]]
         found[TYPES[number]] = Stays(stay[rows], tiles.node[stay[rows]], since[rows], until[rows])
     return found
 

@@ -11,6 +11,7 @@ from typing import Any
 
 #: What `tell_once` begins its line with.
 NOTICE = "note: "
+_MOST_LISTED = 64
 
 
 class RhombotError(Exception):
@@ -61,7 +62,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the likeliest correction."""
     names = list(known)
     close = get_close_matches(str(name).lower(), names, n=1)
-    hint = f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(names)}"
+    listed = ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+    hint = f"did you mean '{close[0]}'?" if close else f"choose from {listed}"
     return InputError(f"unknown {kind} {brief(name)}; {hint}")
 
 

@@ -67,3 +67,8 @@ def test_damaged_fields_are_refused(fields):
             archive.writestr(name, content)
     with pytest.raises(InputError, match="fields"):
         loads(file.getvalue())
+
+
+def test_an_unknown_action_is_not_answered_with_all_types():
+    with pytest.raises(InputError, match=r"place, pickup.* type 19, \.\.\.$"):
+        core.play(Configuration(ROW), "qqqqqq")
