@@ -10,8 +10,8 @@ from bpy.types import Context, UILayout
 from ...core.automata.rule_tracing import in_words
 from ...core.lattice import DIRECTIONS, DOWN, HERE, PLANE, UP, Node, neighbours
 from ...core.shapes.kinds import HELD
-from ...core.trace.explaining import Explanation, action_named
-from ...core.trace.naming import sentences_of, type_names_of
+from ...core.trace.explaining import Explanation
+from ...core.trace.naming import action_name, fields_of, sentences_of, type_names_of
 from ...core.trace.summary import event_steps, summarise
 from ...core.trace.trace import Trace
 from .. import workflow
@@ -87,7 +87,9 @@ def jump_kinds(trace: Trace) -> list[str]:
 def agent_facts(trace: Trace, step: int, agent: int) -> dict[str, str]:
     """An agent's latest action and phase. One of several has its node and load too."""
     own = trace.last_step_of(agent, step)
-    facts = {"Action": str(trace.action(own) or "none yet"), "Phase": trace.phase(own) or "start"}
+    action = trace.action(own)
+    done = action_name(trace, action) if action else "none yet"
+    facts = {"Action": done, "Phase": trace.phase(own) or "start"}
     if trace.agent_count == 1:
         return facts
     if 0 < own < step:
@@ -130,8 +132,9 @@ def places_read(trace: Trace, step: int, agent: int) -> set[str]:
 def why_lines(trace: Trace, found: Explanation) -> list[str]:
     """In plain words first, then the rules by their names, and then the states."""
     who = "The agent" if found.agent is None else f"Agent {found.agent}"
-    action = action_named(found.action) if found.action else None
-    did = f"moves {action}" if action in DIRECTIONS else _DOINGS.get(str(action), f"does {action}")
+    action = trace.action(found.step) if found.action else None
+    name = action_name(trace, action) if action else "nothing"
+    did = f"moves {name}" if action in DIRECTIONS else _DOINGS.get(name, f"does {name}")
     seeing = f", as it sees {in_words(found.read)}" if found.read else ""
     lines = [f"{who} {did}{seeing}.", sentences_of(trace).get(found.phase, "")]
     rows = sorted(found.rows(), key=lambda row: row[0] not in ("rule", ""))
@@ -198,10 +201,16 @@ def marks_in_view(trace: Trace, step: int, agent: int = 0) -> list[str]:
 
     if trace.variant.types:
         now = trace.at(step)
-        types = [f"{name} {now.types[node]}" for name, node in around.items() if node in now.tiles]
-        lines.append(f"Types seen: {', '.join(types) or 'none'}")
-        if here in now.tiles:
-            lines.append(f"This tile: {type_names_of(trace)[now.types[here]]}")
+        names = type_names_of(trace)
+        types = {node: now.types[node] for node in around.values() if node in now.tiles}
+        if fields_of(trace):
+            for value in sorted(set(types.values())):
+                lines.append(f"{names[value]}: {seen([n for n in types if types[n] == value])}")
+        else:
+            listed = [f"{name} {types[node]}" for name, node in around.items() if node in types]
+            lines.append(f"Types seen: {', '.join(listed) or 'none'}")
+        if here in types:
+            lines.append(f"This tile: {names[types[here]]}")
     sensed = filter(trace.variant.senses, trace.variant.kinds_in_play(trace.start))
     for kind in (kind for kind in sensed if not kind.rides):
         name = kind.key.capitalize()

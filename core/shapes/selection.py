@@ -150,7 +150,10 @@ class _Reader:
 
     @property
     def next(self) -> str:
-        return self._tokens[self._at][0] if self._at < len(self._tokens) else ""
+        return self._ahead(0)
+
+    def _ahead(self, count: int) -> str:
+        return self._tokens[self._at + count][0] if self._at + count < len(self._tokens) else ""
 
     def _take(self) -> str:
         token = self.next
@@ -222,6 +225,8 @@ class _Reader:
             return self._bracketed()
         if not re.fullmatch(NAME, self.next) or self.next.lower() in _JOINTS:
             raise self.expected('a word such as "fragment", a number or a node')
+        if self._ahead(1) == "=":
+            return Selection("type", self._value("type"))
         return self._word(self._take())
 
     def _bracketed(self) -> Selection:
@@ -256,8 +261,12 @@ class _Reader:
         if len(self.next) > 1 and self.next[0] in "\"'":
             return self._take()[1:-1]
         first = self._at
+        is_record = self._ahead(1) == "="
         while re.fullmatch(r"[\w=-]+", self.next) and self.next.lower() not in _JOINTS:
             self._take()
+            # The commas within "depth=1, status=done" part fields, and not selections.
+            if is_record and self._ahead(2) == "=":
+                self._skip(",")
         if self._at == first:
             raise self.expected(f"the name of a {word}")
         typed = self._text[self._tokens[first].start() : self._tokens[self._at - 1].end()]

@@ -17,7 +17,7 @@ from ..shapes.selection import THINGS, WORDS, Selection, as_selection, union
 from ..utils.errors import InputError, brief, unknown
 from ..vocabulary import is_removable
 from .mistakes import require_trace
-from .naming import sentences_of, type_names_of
+from .naming import sentences_of, types_called
 from .trace import Trace
 
 Nodes = AbstractSet[Node]
@@ -68,6 +68,7 @@ class Selector:
         self.tiles = dict(self._listed(rows))
         #: Answers that hold until a tile moves.
         self._known: dict[object, Nodes] = {}
+        self._types: dict[str, list[int]] = {}
 
     def _listed(self, rows: Array) -> Iterable[tuple[Node, int]]:
         stays = self._trace.stays
@@ -185,11 +186,14 @@ class Selector:
         return np.minimum(self._trace.stays.until[sources], self._trace.stays.since[targets])
 
     def _of_type(self, name: str) -> Nodes:
-        values = types_called(self._trace, name)
-        table = self._trace.all_stays
-        typed = {k.value: self._trace.nodes_at(self.step, k) for k in table.kinds if k.rides}
-        found = {node for value in values for node in typed.get(value, ())}
-        return found | (set(self.tiles).difference(*typed.values()) if 0 in values else set())
+        if name not in self._types:
+            self._types[name] = types_called(self._trace, name)
+        values = self._types[name]
+        stays, types = self._trace.all_stays.of_types()
+        rows = stays.during(self.step)
+        # Type 0 has no stays, so with it the tiles of all other types are left out.
+        found = set(as_nodes(stays.node[rows[np.isin(types[rows], values, invert=0 in values)]]))
+        return self.tiles.keys() - found if 0 in values else found
 
     def _named(self, name: str) -> Nodes:
         """Each answer is kept with the trace, for a process or a scene that lacks the code."""
@@ -226,15 +230,6 @@ class Selector:
             return frozenset(map(checked_node, nodes))
         except (TypeError, ValueError):
             raise InputError(f"the selection {name} must give nodes, not {brief(nodes)}") from None
-
-
-def types_called(trace: Trace, name: str) -> list[int]:
-    """The types that a number or a name stands for."""
-    names = type_names_of(trace)
-    found = [value for value, own in enumerate(names) if name in (own, str(value))]
-    if not found:
-        raise unknown("type", name, [own.removeprefix("type ") for own in names])
-    return found
 
 
 def moved_in(trace: Trace, phase: str, step: int) -> list[int]:

@@ -11,6 +11,9 @@ from helpers import DATA
 from rhombot import core
 from rhombot.core import Configuration, InputError, N, retype
 from rhombot.core.formats.trace_file import dumps, loads
+from rhombot.core.shapes.selection import parse
+from rhombot.core.trace.naming import action_name
+from rhombot.core.trace.selecting import select
 
 ROW = [(0, y, 0) for y in range(4)]
 
@@ -72,3 +75,35 @@ def test_damaged_fields_are_refused(fields):
 def test_an_unknown_action_is_not_answered_with_all_types():
     with pytest.raises(InputError, match=r"place, pickup.* type 19, \.\.\.$"):
         core.play(Configuration(ROW), "qqqqqq")
+
+
+def test_a_retype_is_named_by_its_record():
+    names = [action_name(marked(), action) for action in (N, retype(0), retype(5), retype(10))]
+    assert names == ["N", "type plain", "type depth=1, status=done 1", "type 10"]
+    assert action_name(core.Trace(Configuration(ROW)), retype(0)) == "type 0"
+
+
+@pytest.mark.parametrize(
+    ("text", "step", "tiles"),
+    [
+        ("type status=done 1", "last", [1, 2]),
+        ("status = done 1 and not depth=1", "last", [2]),
+        ("type depth=1, status=done 1", "last", [1]),
+        ("depth=0, depth=2, 3", "last", [0, 2, 3]),
+        ("3, depth=0", "last", [0, 3]),
+        ('type "status=<closed>"', 3, [1]),
+        ("type plain", 3, [2, 3]),
+        ("type 8", "last", [2]),
+    ],
+)
+def test_tiles_are_selected_by_their_fields(text, step, tiles):
+    assert select(marked(), text, step) == {ROW[tile] for tile in tiles}
+    assert parse(str(parse(text))) == parse(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "told"), [("state=open", "the fields depth, status"), ("depth=7", "from 0, 1, 2")]
+)
+def test_a_wrong_field_or_value_is_answered_with_those_there_are(text, told):
+    with pytest.raises(InputError, match=told):
+        select(marked(), text)
