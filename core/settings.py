@@ -279,6 +279,7 @@ class Settings:
         shaded="The look, with its shaders and modifiers",
         plain="Meshes and simple materials, which any exporter takes",
     )
+    field: str = _option("", "look", "Colour by this field of the tiles' types, such as status")
 
     def __post_init__(self) -> None:
         if isinstance(self.cutaway, str) and self.cutaway not in OPTIONS["cutaway"].choices:
@@ -341,8 +342,8 @@ class Settings:
 
     @property
     def colouring(self) -> str:
-        """What a tile's colour tells: as `colour` has it, or "data"."""
-        return "data" if self.data else self.colour
+        """What a tile's colour tells: "data" or "type" for data or a field, and else `colour`."""
+        return "data" if self.data else "type" if self.field else self.colour
 
     @property
     def has_colour_bar(self) -> bool:

@@ -86,7 +86,7 @@ class EditTile(Base, bpy.types.Operator):
         if self.mode == "type":
             number = given(self, context, "tile_type")
             workflow.show_shape(scene, editing.with_type(store.shape(scene), (x, y, z), number))
-            if store.settings(scene).colour != "type":
+            if store.settings(scene).colouring != "type":
                 self.report({"INFO"}, "Types show when Colour, under Look, is Type")
             return
         if self.mode != "paint":

@@ -56,7 +56,7 @@ class LookPanel(SettingsPanel, bpy.types.Panel):
 
     bl_idname = "RHOMBOT_PT_look"
     bl_label = "Look"
-    names = ("look", "colour", "caption", "legend")
+    names = ("look", "colour", "field", "caption", "legend")
 
     def fill(self, layout: UILayout, context: Context) -> None:
         super().fill(layout, context)

@@ -74,8 +74,10 @@ def ignored(path: Path, settings: Settings) -> dict[str, str]:
 
     if settings.camera == "top":
         note("the top camera looks straight down", "azimuth", "elevation")
+    if settings.field and settings.colour != "type":
+        note("the field gives the colours", "colour")
     if settings.data:
-        note("the data give the colours", "colour")
+        note("the data give the colours", "colour", "field")
     else:
         note("it is for data", "data_column", "data_range", "colour_bar")
     if not settings.filmstrip:

@@ -40,6 +40,6 @@ def page(
         "columns": pack(trace, settings, tables),
         "first": first_state(trace, settings),
         "command": command_parts(source, settings),
-        "style": style(trace.agent_count, settings.background),
+        "style": style(trace, settings.background),
     }
     return document(name, comment, data)

@@ -5,14 +5,26 @@ from dataclasses import replace
 import numpy as np
 
 from ..picture.looks import LOOKS
+from ..picture.style.colouring import field_shown
 from ..settings import FILES, Settings
 from ..story.timeline import Timeline
 from ..trace.annotations import KINDS
+from ..trace.naming import values_of
 from ..trace.trace import Trace
 from ..utils.plain_data import JsonObject
 
 #: The settings that the reader of a page can change, and those that hold throughout.
-CHOICES = ("look", "colour", "cutaway", "projection", "view", "changes", "targets", "depth")
+CHOICES = (
+    "look",
+    "colour",
+    "field",
+    "cutaway",
+    "projection",
+    "view",
+    "changes",
+    "targets",
+    "depth",
+)
 NUMBERS = ("azimuth", "elevation", "zoom", "explode", "trail")
 SWITCHES = ("marks", "box", "see_through")
 FIXED = (*KINDS, *FILES, "maths", "background", "data_column", "data_range")
@@ -33,6 +45,7 @@ def first_state(trace: Trace, settings: Settings) -> JsonObject:
         look=look,
         camera=camera,
         colour="plain",
+        field="",
         highlight=False,
         paint="",
         trail=0,
@@ -46,7 +59,10 @@ def first_state(trace: Trace, settings: Settings) -> JsonObject:
     if is_flat and settings.is_automatic("elevation"):
         elevation = 45.0
     given = {name: getattr(settings, name) for name in ("step", *CHOICES, *NUMBERS, *SWITCHES)}
+    field = field_shown(trace, settings)
     return given | {
+        "colour": "type" if field and values_of(trace, field) else settings.colour,
+        "field": field,
         "step": step,
         "look": look,
         "view": timeline.settings.view,

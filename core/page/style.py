@@ -2,29 +2,33 @@
 
 from typing import Any
 
-from ..lattice import ACTIONS, BASIS, OFFSETS, Action
+from ..lattice import ACTIONS, BASIS, OFFSETS, Action, retype
 from ..picture import description, geometry, looks
 from ..picture.annotations import forms, labels, numerals
 from ..picture.annotations.compass import COMPASS
 from ..picture.camera import occlusion, path
 from ..picture.style import depth, ghosts
-from ..picture.style.colouring import ramps
+from ..picture.style.colouring import ramps, type_key
 from ..picture.style.data import data_palette
 from ..picture.text.fonts import FAMILIES
 from ..picture.text.typesetter import MIDDLE
 from ..settings import OPTIONS, Settings
-from ..shapes.kinds import KINDS, TYPES, hands_after
+from ..shapes.kinds import THINGS, hands_after
+from ..trace.naming import action_name, fields_of, type_count
 from ..trace.step_names import ORDINALS, PATTERN
+from ..trace.trace import Trace
 from ..utils.plain_data import JsonObject
 from .opening import CHOICES, NUMBERS, SWITCHES
 
 
-def style(agents: int, background: str = "") -> JsonObject:
-    """All that is the same for every run with so many agents."""
+def style(trace: Trace, background: str = "") -> JsonObject:
+    """All that is the same for every run with so many agents, and such types."""
     flat_looks = {
-        name: _look(name, agents, background) for name, look in looks.LOOKS.items() if not look.lit
+        name: _look(name, trace, background) for name, look in looks.LOOKS.items() if not look.lit
     }
+    actions = ACTIONS[: retype(0).value + type_count(trace)]
     choices = {name: dict(OPTIONS[name].choices) for name in CHOICES}
+    choices["field"] = dict.fromkeys(["", *fields_of(trace)], OPTIONS["field"].help)
     choices["look"] = {name: choices["look"][name] for name in flat_looks}
     kinds = {"lifted": ghosts.LIFTED, "chosen": ghosts.CHOSEN, "wire": ghosts.WIRE}
     kinds |= {"ghost": ghosts.GHOST, "clear": ghosts.CLEAR, "target": ghosts.TARGET}
@@ -32,9 +36,10 @@ def style(agents: int, background: str = "") -> JsonObject:
     return {
         "stepName": PATTERN,
         "ordinals": ORDINALS,
-        "actions": [str(action) for action in ACTIONS],
-        "offsets": OFFSETS.tolist(),
-        "hands": [_change_of_hands(action) for action in ACTIONS],
+        "actions": [str(action) for action in actions],
+        "actionNames": [action_name(trace, action) for action in actions],
+        "offsets": OFFSETS[: len(actions)].tolist(),
+        "hands": [_change_of_hands(action) for action in actions],
         "basis": BASIS.tolist(),
         "normals": geometry.FACE_NORMALS.tolist(),
         "solids": {"3d": _faces(geometry.tile()), "flat": _faces(geometry.flat_tile())},
@@ -59,7 +64,7 @@ def style(agents: int, background: str = "") -> JsonObject:
             "folded": description.FOLDED,
             "halfFace": geometry.HALF_FACE,
             "loadLines": looks.LOAD_LINES,
-            "numbered": description.NUMBERED if agents > 1 else 1,
+            "numbered": description.NUMBERED if trace.is_team else 1,
             "ride": description.RIDE_HEIGHT,
             "shell": ghosts.SCALE,
             "tangent": path.TANGENT,
@@ -100,16 +105,20 @@ def _depth() -> JsonObject:
     }
 
 
-def _look(name: str, agents: int, background: str) -> JsonObject:
+def _look(name: str, trace: Trace, background: str) -> JsonObject:
     look = looks.look_of(Settings(look=name, background=background))
-    colours = look.agent_colours(agents)
+    colours = look.agent_colours(trace.agent_count)
+    keys = {field: type_key(trace, name, field) for field in ("", *fields_of(trace))}
     return look._asdict() | {
         "agents": colours,
         "data": data_palette(name).round(6).tolist(),
         "ramps": [each.round(6).tolist() for each in ramps(look)],
         "numerals": list(map(numerals.ink_on, colours)),
-        "things": {kind.name: kind.colour(name) for kind in KINDS if not kind.rides},
-        "types": [kind.colour(name) for kind in TYPES],
+        "things": {kind.name: kind.colour(name) for kind in THINGS},
+        "types": {
+            field: {"palette": palette.round(6).tolist(), "names": names, "ofType": of.tolist()}
+            for field, (palette, names, of) in keys.items()
+        },
     }
 
 

@@ -60,6 +60,8 @@ class Look(NamedTuple):
     team: tuple[Colour, ...] = _colours("5a2ca0 1a1a1a a3ad1f f5a3b8 6b3d12 858585 b197fc")
     #: What a face darkens to as other tiles hide its sky.
     shade: Colour = rgb("0d2a52")
+    #: For the values of a field of the tiles' types. A look with none takes even steps of grey.
+    values: tuple[Colour, ...] = _colours("6cc0f0 a8508a 1f9e78 f3dc8c 2d5fb3 f4b0bd 8f8a1e 6b3d12")
 
     def agent_colours(self, count: int) -> list[Colour]:
         """A colour for each of `count` agents. They repeat after eight."""
@@ -95,6 +97,7 @@ LOOKS = {
         carried=rgb("ffffff"),
         fault=rgb("000000"),
         team=_colours("666666 333333 a6a6a6 1a1a1a 8c8c8c 4d4d4d bfbfbf"),
+        values=(),
     ),
     "talk": Look(
         ground=rgb("11161d"),
@@ -111,6 +114,7 @@ LOOKS = {
         bar=rgb("55b6ee"),
         track=rgb("28323f"),
         team=_colours("7a45e6 ffffff b5c21f ffc2cf 8f5a24 8c949e c4b0ff"),
+        values=_colours("7cccf7 c45fa2 25b58a f3dc8c 3566cf f9bcc8 a39d26 96602b"),
     ),
     "studio": Look(lit=True, samples=12, still_samples=24),
 }

@@ -30,7 +30,7 @@ def facts_of(frames: Frames, stay: Array, first: Array, last: Array) -> TileFact
     trace = frames.trace
     facts = TileFacts(np.arange(len(stay)), first, last, {})
     for name in ("fragment", "type"):
-        settings = replace(frames.settings, colour=name, data="", highlight=False)
+        settings = replace(frames.settings, colour=name, data="", field="", highlight=False)
         spans = colour(trace, settings, frames.done, None, frames.under_way).spans
         facts = _cut(facts, stay[facts.row], spans, name, len(frames))
     own = stay[facts.row]

@@ -5,6 +5,7 @@ panel loop over `KINDS`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from colorsys import hls_to_rgb
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, TypeVar
@@ -95,6 +96,21 @@ _TYPE_GREYS = (
     *("ff", "e0", "70", "c4", "58", "a8", "40", "ef"),
     *("8c", "d2", "64", "b6", "4c", "9a", "7e", "30"),
 )
+#: The greys that are left, in an order that spreads them. The darkest, which hide lines, are last.
+_FURTHER_GREYS = sorted(
+    set(range(256)) - {int(grey, 16) for grey in _TYPE_GREYS},
+    key=lambda level: (level < 0x30, level * 0.618 % 1),
+)
+
+
+def _type_colours(value: int) -> dict[str, str]:
+    """Beyond the first few, hues go round by the golden angle, and lightness changes with each."""
+    if value < FEW_TYPES:
+        return {"paper": _TYPE_COLOURS[value], "grey": 3 * _TYPE_GREYS[value]}
+    parts = hls_to_rgb(value * 0.382 % 1, (0.7, 0.4, 0.56)[value % 3], (0.7, 0.4)[value // 3 % 2])
+    grey = _FURTHER_GREYS[value - FEW_TYPES]
+    return {"paper": bytes(round(255 * part) for part in parts).hex(), "grey": 3 * f"{grey:02x}"}
+
 
 KINDS: tuple[Kind, ...] = (
     Kind(
@@ -136,7 +152,7 @@ KINDS: tuple[Kind, ...] = (
             is_optional=True,
             put=retype(value),
             solid="tint",
-            colours={"paper": _TYPE_COLOURS[value % 16], "grey": 3 * _TYPE_GREYS[value % 16]},
+            colours=_type_colours(value),
             legend=f"type {value}",
         )
         for value in range(MOST_TYPES)

@@ -323,6 +323,8 @@ class Script:
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
         values = self._spelled(settings)
+        if values.get("colour", "type") != "type":  # An earlier field would overrule it.
+            values = {"field": "", **values}
         checked = Settings.from_mapping(self.options | values)
         checked = checked.with_files(lambda name: str(self.located(name)))
         values |= {name: getattr(checked, name) for name in FILES if name in values}

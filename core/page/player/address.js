@@ -3,7 +3,7 @@
 /** @import {ChoiceName, NumberName, State, SwitchName} from "./data.js" */
 /** @import {Run} from "./run.js" */
 /** @import {Player} from "./player.js" */
-import { ABOUT, DATA, IS_TEAM, STYLE } from "./data.js";
+import { ABOUT, choosing, DATA, IS_TEAM, STYLE } from "./data.js";
 import { byId, copyOnClick } from "./dom.js";
 import { frameGap } from "./framing.js";
 
@@ -146,7 +146,7 @@ function takeSetting(state, name, text, run) {
   if (Object.hasOwn(STYLE.choices, name)) {
     const choice = /** @type {ChoiceName} */ (name);
     const isKnown = Object.hasOwn(STYLE.choices[choice], text);
-    state[choice] = isKnown ? text : state[choice];
+    Object.assign(state, isKnown && choosing(choice, text));
     return isKnown;
   }
   if (Object.hasOwn(STYLE.switches, name) && (text === "true" || text === "false")) {

@@ -28,7 +28,7 @@ export function colourTiles(run, stays, state, look, kept) {
 }
 
 /** @type {typeof colourTiles} */
-function unpainted(run, stays, { colour: mode, step }, look, kept) {
+function unpainted(run, stays, { colour: mode, field, step }, look, kept) {
   const { moves, towers, levels } = run.columns;
   if (levels.length) {
     return stays.map((stay) => look.data[levels[stay]]);
@@ -43,7 +43,8 @@ function unpainted(run, stays, { colour: mode, step }, look, kept) {
   }
   if (mode === "type") {
     const types = run.typesAt(step);
-    return stays.map((stay) => look.types[types.get(stay) ?? 0]);
+    const { palette, ofType } = look.types[field];
+    return stays.map((stay) => palette[ofType[types.get(stay) ?? 0]]);
   }
   if (mode === "tower") {
     return stays.map((stay) => look.towers[towers[stay]]);

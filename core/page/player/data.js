@@ -4,7 +4,8 @@
 /** @typedef {{node: Vector, carrying: boolean, held: number, lastStep: number}} Agent */
 /** @typedef {{title: string, sentence: string}} Phase */
 /** @typedef {"round" | "shift" | "projection" | "case"} EventKind */
-/** @typedef {"look" | "colour" | "cutaway" | "projection" | "view" | "changes" | "targets" | "depth"} ChoiceName */
+/** @typedef {"look" | "colour" | "field" | "cutaway" | "projection" | "view" | "changes" | "targets" | "depth"} ChoiceName */
+/** @typedef {{palette: Vector[], names: string[], ofType: number[]}} TypeKey See colouring.py. */
 /** @typedef {"azimuth" | "elevation" | "zoom" | "explode" | "trail"} NumberName */
 /** @typedef {"marks" | "box" | "see_through"} SwitchName */
 /** @typedef {[number, number]} Rows Where a table begins and ends: see tables.py. */
@@ -37,8 +38,8 @@
 /**
  * @typedef {Record<"ground" | "ink" | "outline" | "plain" | "agent" | "halo" | "carried" | "fault"
  *   | "placed" | "paled" | "vacated" | "bar" | "track" | "shade", Vector>
- *   & Record<"ramp" | "categories" | "towers" | "types" | "agents" | "numerals" | "data", Vector[]>
- *   & {things: Record<string, Vector>, ramps: Vector[][]}} Look
+ *   & Record<"ramp" | "categories" | "towers" | "agents" | "numerals" | "data", Vector[]>
+ *   & {things: Record<string, Vector>, ramps: Vector[][], types: Record<string, TypeKey>}} Look
  */
 
 /**
@@ -86,6 +87,7 @@
  * @property {string} stepName A regular expression.
  * @property {string[]} ordinals
  * @property {string[]} actions By their codes. The first twelve are the directions.
+ * @property {string[]} actionNames As they are told, with a type's fields for its number.
  * @property {Vector[]} offsets
  * @property {[number, number][]} hands What each action adds to tiles carried and things held.
  * @property {Vector[]} basis
@@ -146,6 +148,20 @@ export const DATA = JSON.parse(document.getElementById("data")?.textContent ?? "
 export const ABOUT = DATA.about;
 export const STYLE = DATA.style;
 export const IS_TEAM = ABOUT.agents.length > 1;
+export const HAS_FIELDS = Object.keys(STYLE.choices.field).length > 1;
+
+/**
+ * What a choice changes. A field goes with the colouring by type, and with no other.
+ * @param {ChoiceName} name
+ * @param {string} value
+ * @returns {Partial<State>}
+ */
+export function choosing(name, value) {
+  if (name === "field" && value) {
+    return { field: value, colour: "type" };
+  }
+  return name === "colour" && value !== "type" ? { colour: value, field: "" } : { [name]: value };
+}
 
 /** @param {Annotation["kind"]} kind */
 export const annotated = (kind) => ABOUT.annotations.filter((each) => each.kind === kind);

@@ -1,18 +1,18 @@
 // The controls for how the run is shown, and the page's own colours.
 
-/** @import {ChoiceName, SwitchName} from "./data.js" */
+/** @import {ChoiceName, State, SwitchName} from "./data.js" */
 /** @import {Player} from "./player.js" */
-import { ABOUT, STYLE } from "./data.js";
-import { byId, cssColour, typed } from "./dom.js";
+import { ABOUT, choosing, HAS_FIELDS, STYLE } from "./data.js";
+import { addChild, byId, cssColour, typed } from "./dom.js";
 
 /** @param {Player} player */
 export function connectDisplay(player) {
   for (const name of /** @type {ChoiceName[]} */ (Object.keys(STYLE.choices))) {
     const menu = typed(name, HTMLSelectElement);
     for (const choice of Object.keys(STYLE.choices[name])) {
-      menu.add(new Option(choice));
+      menu.add(new Option(choice || "none", choice));
     }
-    menu.addEventListener("change", () => player.set({ [name]: menu.value }));
+    menu.addEventListener("change", () => player.set(choosing(name, menu.value)));
     player.watch(() => {
       // An open menu would lose its place at every picture.
       if (menu.dataset.shown !== player.state[name]) {
@@ -42,7 +42,10 @@ export function connectDisplay(player) {
   byId("more").addEventListener("click", () => {
     byId("more").setAttribute("aria-expanded", String(document.body.classList.toggle("more")));
   });
-  typed("colour", HTMLSelectElement).disabled = player.run.columns.levels.length > 0;
+  const hasData = player.run.columns.levels.length > 0;
+  typed("colour", HTMLSelectElement).disabled = hasData;
+  byId("by-field").hidden = hasData || !HAS_FIELDS;
+  player.watch(() => listValues(player.state));
   if (ABOUT.bar) {
     byId("bar").hidden = false;
     byId("bar-title").textContent = ABOUT.bar.title;
@@ -59,4 +62,23 @@ export function connectDisplay(player) {
     }
     style.colorScheme = look.ground[1] < 0.5 ? "dark" : "light";
   });
+}
+
+/**
+ * The legend of the field that gives the colours, if one does.
+ * @param {State} state
+ */
+function listValues({ look, field }) {
+  const list = byId("values");
+  if (list.dataset.shown === `${look} ${field}`) {
+    return;
+  }
+  list.dataset.shown = `${look} ${field}`;
+  list.replaceChildren();
+  const { palette, names } = STYLE.looks[look].types[field];
+  for (const [index, name] of field ? names.entries() : []) {
+    const item = addChild(list, "li");
+    addChild(item, "i").style.background = cssColour(palette[index]);
+    addChild(item, "span", name);
+  }
 }

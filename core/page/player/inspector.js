@@ -1,10 +1,10 @@
 // The step in words: the caption, and what one agent does and sees.
 
-/** @import {Agent} from "./data.js" */
+/** @import {Agent, Kind} from "./data.js" */
 /** @import {Player} from "./player.js" */
 /** @import {Run} from "./run.js" */
 /** @import {Picture} from "./strokes.js" */
-import { ABOUT, DATA, IS_TEAM, reasonAt, STYLE } from "./data.js";
+import { ABOUT, DATA, HAS_FIELDS, IS_TEAM, reasonAt, STYLE } from "./data.js";
 import { addChild, byId, counted, grouped, nodeText, write } from "./dom.js";
 import { inspectedAgent } from "./roster.js";
 import { agentOn } from "./run.js";
@@ -24,6 +24,7 @@ export function connectInspector(player) {
     run.length > 0 && counted(run.length, "step"),
     run.length > 0 && IS_TEAM && counted(run.events.round.length, "round"),
   ];
+  document.body.classList.toggle("records", HAS_FIELDS);
   byId("title").hidden = !DATA.name;
   write("facts", facts.filter(Boolean).join(" · "));
   const lamps = [...SENSED, "carrying"].map((name, index) => {
@@ -50,7 +51,7 @@ function showCaption({ step, scene: { run }, atFault }, isPlaying) {
   byId("picture").setAttribute("aria-label", `The tiles at step ${grouped(step)}`);
   // A screen reader could not keep up with playing.
   if (!isPlaying) {
-    const action = step ? STYLE.actions[run.columns.actions[step - 1]] : "start";
+    const action = step ? STYLE.actionNames[run.columns.actions[step - 1]] : "start";
     const actor = IS_TEAM && step ? `, agent ${run.actor(step)}` : "";
     write("spoken", `Step ${grouped(step)}${actor}: ${action}. ${title}`);
   }
@@ -67,6 +68,7 @@ function showAgent(picture, lamps) {
   const agent = agents[inspectedAgent(picture)];
   const { lastStep } = agent;
   const when = lastStep < step ? `, at step ${grouped(lastStep)}` : "";
+  const action = lastStep ? STYLE.actionNames[actions[lastStep - 1]] + when : "none yet";
   const around = SENSED.map((_, index) => run.places.find(plus(agent.node, STYLE.offsets[index])));
   const lit = [...around.map((place) => scene.tiled[place] > 0), agent.carrying];
   lamps.forEach((lamp, index) => {
@@ -85,7 +87,7 @@ function showAgent(picture, lamps) {
     "round-now": rounds ? `· round ${grouped(run.roundOf(step))}` : "",
     "agents-seen": IS_TEAM ? neighboursOf(agent, agents).join(", ") || "none" : "",
     node: nodeText(agent.node),
-    action: run.length ? (lastStep ? STYLE.actions[actions[lastStep - 1]] + when : "none yet") : "",
+    action: run.length ? action : "",
     "in-phase": lastStep ? ABOUT.phases[phases[lastStep - 1]].title : run.length ? "start" : "",
     shifts: shifts.length ? `${grouped(countUpTo(shifts, step))} of ${grouped(shifts.length)}` : "",
     state: ABOUT.states[states[lastStep]] ?? "",
@@ -111,11 +113,28 @@ function showAgent(picture, lamps) {
   const types = things.filter(({ kind }) => kind.isSensed && kind.value !== null);
   if (types.length) {
     const typed = SENSED.flatMap((name, index) => {
-      const found = types.find(({ places }) => places.includes(around[index]));
-      return lit[index] ? `${name} ${found?.kind.value ?? 0}` : [];
+      const found = types.find(({ places }) => places.includes(around[index])) ?? types[0];
+      return lit[index] ? { name, kind: found.kind } : [];
     });
-    write(`${types[0].kind.key}-seen`, typed.join(", ") || "none");
+    write(`${types[0].kind.key}-seen`, typesText(typed) || "none");
   }
+}
+
+/**
+ * Records are too long to repeat, so each gets a line with all the places that have it.
+ * @param {{name: string, kind: Kind}[]} typed
+ */
+function typesText(typed) {
+  if (!HAS_FIELDS) {
+    return typed.map(({ name, kind }) => `${name} ${kind.value}`).join(", ");
+  }
+  // Backwards, so that the agent's own tile comes first.
+  const kinds = new Set(typed.map(({ kind }) => kind).reverse());
+  const lines = [...kinds].map((kind) => {
+    const names = typed.filter((each) => each.kind === kind).map(({ name }) => name);
+    return `${kind.title}: ${names.join(", ")}`;
+  });
+  return lines.join("\n");
 }
 
 /**

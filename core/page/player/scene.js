@@ -22,10 +22,11 @@ import { countUpTo, extent, pointOf } from "./space.js";
  * @param {Run} run
  * @param {State} state
  */
-export function sceneKey(run, { step, look, colour, cutaway, explode }) {
+export function sceneKey(run, { step, look, colour, field, cutaway, explode }) {
   const isRestless =
     colour === "type" || ABOUT.annotations.some(({ kind }) => kind === "paint" || kind === "hide");
-  return [isRestless ? step : countUpTo(run.changes, step), look, colour, cutaway, explode].join();
+  const moment = isRestless ? step : countUpTo(run.changes, step);
+  return [moment, look, colour, field, cutaway, explode].join();
 }
 
 export class Scene {

@@ -5,17 +5,18 @@ from itertools import chain
 
 import numpy as np
 
-from ...shapes.kinds import TYPES
-from ...trace.naming import type_names_of
 from ..camera.occlusion import Sight
 from ..description import Entry
 from ..layout import Layout
 from ..style import ghosts
+from ..style.colouring import field_shown, type_key
 from ..style.data import LEVELS
 from ..style.ghosts import Shells
 
 _RAMPS = {"layer": ("higher layer", "lower layer"), "moves": ("moved most", "never moved")}
 _SYMBOLS = {"wire": "wire", "block": "tile", "badge": "diamond"}
+#: Types get so many of the legend's lines, and a line holds about so many letters.
+_TYPE_LINES, _LETTERS = 16, 20
 
 
 def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
@@ -72,9 +73,7 @@ def _tiles(layout: Layout) -> list[Entry]:
         lacking = Entry("tile", [tuple(palette[LEVELS].tolist())], "no value")
         return [lacking] if LEVELS in layout.standing.colour else []
     if mode == "type":
-        names = type_names_of(layout.frames.trace)
-        present = np.intersect1d(layout.standing.colour, range(len(TYPES))).tolist()
-        return [Entry("tile", [tuple(palette[value].tolist())], names[value]) for value in present]
+        return _types(layout)
     used = np.unique(layout.colouring.steady[layout.standing.stay])
     if mode in _RAMPS and len(used) > 1:
         ends = (tuple(palette[index].tolist()) for index in used[[-1, 0]])
@@ -84,3 +83,21 @@ def _tiles(layout: Layout) -> list[Entry]:
     if mode in ("tower", "fragment"):
         return [Entry("tile", [tuple(colour) for colour in palette[:3].tolist()], f"{mode}s")]
     return [Entry("tile", [tuple(palette[index].tolist()) for index in used[:1]], "tile")]
+
+
+def _types(layout: Layout) -> list[Entry]:
+    """Every value of a field, or else the types that show. Of too many, the commonest are named."""
+    trace, settings = layout.frames.trace, layout.frames.settings
+    field = field_shown(trace, settings)
+    palette, names, _ = type_key(trace, settings.look, field)
+    colours = list(map(tuple, palette.tolist()))
+    tiles = layout.standing
+    counts = np.bincount(tiles.colour, tiles.last - tiles.first + 1, len(names))[: len(names)]
+    shown = [each for each in np.argsort(-counts, kind="stable").tolist() if field or counts[each]]
+
+    lines = np.cumsum([1 + len(names[each]) // _LETTERS for each in shown])
+    named = len(shown) if (lines <= _TYPE_LINES).all() else (lines < _TYPE_LINES).sum()
+    entries = [Entry("tile", [colours[each]], names[each]) for each in sorted(shown[:named])]
+    if rest := [colours[each] for each in shown[named:]]:
+        entries.append(Entry("tile", rest[:3], f"{len(rest)} more"))
+    return entries

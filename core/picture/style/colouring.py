@@ -9,7 +9,9 @@ import numpy as np
 from ...lattice import PLANE, Array
 from ...settings import Settings
 from ...shapes.graph import component_labels
-from ...shapes.kinds import TYPES, Kind
+from ...shapes.kinds import FEW_TYPES, TYPES, Kind
+from ...tile_types import combinations_of
+from ...trace.naming import fields_of, type_count, type_names_of, values_of
 from ...trace.replay import StayTable
 from ...trace.trace import Trace
 from ...utils.colours import Colour
@@ -22,6 +24,7 @@ _NOTHING = np.zeros(0)
 #: A shape sinks through many layers; those that it ends in get at least this much of the ramp.
 _RESULT_SHARE = 0.4
 _SUPPLY_SHARE = 0.3
+_DARKEST_GREY = 0.3
 
 
 class Colouring(NamedTuple):
@@ -48,6 +51,42 @@ class Colouring(NamedTuple):
         return self._replace(
             palette=np.vstack([self.palette, colour]), spans=spans, of_stay=of_stay
         )
+
+
+class TypeKey(NamedTuple):
+    """The colouring by type, or by a field of it: the colours, and what each one means."""
+
+    palette: Array
+    names: list[str]
+    #: For each type, the place of its colour in the palette.
+    of_type: Array
+
+
+def field_shown(trace: Trace, settings: Settings) -> str:
+    """That of the settings, but none for a shape alone: the run that has the field is to come."""
+    return settings.field if trace.algorithm or len(trace) or trace.type_fields else ""
+
+
+def type_key(trace: Trace, look: str, field: str = "") -> TypeKey:
+    """A colour for each type; or with a `field`, for the plain tile and for each value."""
+    count = type_count(trace)
+    colours = [kind.colour(look) for kind in TYPES[:count]]
+    if not field:
+        return TypeKey(np.array(colours), type_names_of(trace)[:count], np.arange(count))
+    values = values_of(trace, field)
+    own = LOOKS[look].values
+    if not own:
+        # Light and dark in turn, since values that follow each other often lie side by side.
+        levels = np.linspace(1, _DARKEST_GREY, len(values) + 1)
+        turns = np.argsort(np.arange(len(levels)) % (1 + len(values) // 2), kind="stable")
+        colours = [(level,) * 3 for level in levels[turns]]
+    elif len(values) <= len(own):
+        colours = [colours[0], *own]
+    records = combinations_of(fields_of(trace))[1:]
+    of_type = np.zeros(count, dtype=np.int64)
+    of_type[1 : len(records) + 1] = [1 + values.index(record[field]) for record in records]
+    names = ["plain", *(f"{field}={value}" for value in values)]
+    return TypeKey(np.array(colours[: len(names)]), names, of_type)
 
 
 class Precedent(NamedTuple):
@@ -92,7 +131,8 @@ def colour(
     spans = Spans(shown, first[shown], last[shown], steady[shown])
     of_stay = steady.copy()
     if settings.colouring == "type":
-        spans = _by_type(trace, steps, spans)
+        key = type_key(trace, settings.look, field_shown(trace, settings))
+        spans = _by_type(trace, steps, spans, key.of_type)
         of_stay[spans.stay[::-1]] = spans.colour[::-1]
     if settings.highlight or settings.colouring == "fragment":
         repainted = _repaint(trace, settings, steps, spans, len(palette), like)
@@ -115,17 +155,21 @@ def spans_of(table: StayTable, kind: Kind, steps: Array, colour: int = 0) -> Spa
     return Spans(rows, first, last, np.full(len(rows), colour)).take(first <= last)
 
 
-def _by_type(trace: Trace, steps: Array, tiles: Spans) -> Spans:
-    """The tiles' spans, cut wherever their type changes, with that type as their colour."""
-    table = trace.all_stays
-    typed = Spans.joined(spans_of(table, kind, steps, value) for value, kind in enumerate(TYPES))
-    owners = table.number[typed.stay]
+def _by_type(trace: Trace, steps: Array, tiles: Spans, of_type: Array) -> Spans:
+    """The tiles' spans, cut wherever the colour of their type changes."""
+    stays, types = trace.all_stays.of_types()
+    first, end = steps.searchsorted(stays.since), steps.searchsorted(stays.until)
+    typed = Spans(stays.tile, first, end - 1, of_type[types]).take(first < end)
+    owners = typed.stay
     # In one frame, a type that begins overrules one that ends.
     stay = np.concatenate([tiles.stay, owners, owners])
     first = np.concatenate([tiles.first, typed.last + 1, typed.first])
     value = np.concatenate([np.zeros(len(tiles.stay) + len(owners), int), typed.colour])
     order = np.lexsort([value, first, stay])
     changes = Spans(stay, first, first, value).take(order)
+    # Many types have one colour by a field. A change that is overruled, or changes nothing, goes.
+    changes = changes.take((np.diff([changes.stay, changes.first], append=-1) != 0).any(axis=0))
+    changes = changes.take((np.diff([changes.stay, changes.colour], prepend=-1) != 0).any(axis=0))
 
     ends = np.full(len(trace.stays.tile), -1)
     ends[tiles.stay] = tiles.last
@@ -155,6 +199,8 @@ def _steady(trace: Trace, settings: Settings, shown: Array, final: Array) -> tup
         return data_palette(settings.look), scale_of(trace, settings).levels
     look = LOOKS[settings.look]
     value = colour_values(trace, mode)
+    if mode == "type":
+        return type_key(trace, settings.look, field_shown(trace, settings)).palette, value
     if mode not in ("layer", "moves"):
         return np.array(key_colours(settings)), value
     z = trace.stays.node[:, 2]
@@ -182,11 +228,13 @@ def key_colours(settings: Settings) -> list[Colour]:
     look = LOOKS[settings.look]
     listed = {
         "plain": [look.plain],
-        "type": [kind.colour(settings.look) for kind in TYPES],
+        "type": [kind.colour(settings.look) for kind in TYPES[:FEW_TYPES]],
         "tower": list(look.towers),
         "fragment": list(look.categories),
         "data": list(map(tuple, data_colours(settings.look).tolist())),
     }
+    if settings.field and look.values:
+        listed["type"][1:] = look.values
     return listed.get(settings.colouring, [*look.ramp, look.deep])
 
 

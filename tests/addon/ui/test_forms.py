@@ -1,9 +1,10 @@
 import bpy
 import pytest
+from helpers import DATA
 
 from rhombot.addon import workflow
 from rhombot.addon.stored import store
-from rhombot.addon.ui.inspector import marks_in_view
+from rhombot.addon.ui.inspector import agent_facts, marks_in_view
 from rhombot.core.vocabulary import outer_surface
 
 
@@ -46,3 +47,20 @@ def test_types_and_objects_are_edited(addon):
         addon.edit_tile(mode="add_object", node=first)
     addon.edit_tile(mode="remove", node=second)
     assert not store.shape(scene).types
+
+
+@pytest.mark.slow
+def test_the_panel_shows_fields_and_colours_by_one(addon):
+    assert addon.open(filepath=str(DATA / "run-v4.trace")) == {"FINISHED"}
+    scene = bpy.context.scene
+    trace = store.trace(scene)
+    assert agent_facts(trace, 4, 0)["Action"] == "type depth=42, status=active 1"
+    assert marks_in_view(trace, 4)[:2] == [
+        "depth=42, status=active 1: here",
+        "depth=50, status=closed: N",
+    ]
+    scene.rhombot_settings.colour = "type"
+    scene.rhombot_settings.field = "status"
+    assert store.built_settings(scene).field == "status" and not store.get(scene, "problem")
+    scene.rhombot_settings.field = "state"
+    assert "the fields depth, status" in store.get(scene, "problem")

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from helpers import DATA
 
 from rhombot import core
 from rhombot.core import Settings
@@ -29,3 +30,19 @@ def test_an_object_is_solid_and_no_tile(visit):
     reader = visit(trace, step=int(trace.placements[0]))
     assert reader.ask("player.picture.scene.solids.length") == len(reader.tiles()) + 1 == 14
     assert reader.text("objects-seen") == "UNE"
+
+
+@pytest.mark.slow
+def test_the_reader_chooses_a_field(visit):
+    trace = core.read_trace(DATA / "run-v4.trace")
+    reader = visit(trace, step=4, field="status")
+    assert reader.text("action") == "type depth=42, status=active 1"
+    assert reader.text("types-seen").startswith("depth=42, status=active 1: here\n")
+    for field in ("status", "depth", ""):
+        reader.tab.select_option("#field", field)
+        colouring = Timeline(trace, Settings(colour="type", field=field), [4]).layout.colouring
+        colours = [tile["colour"] for tile in reader.tiles()]
+        assert np.allclose(colours, colouring.palette[colouring.spans.colour], atol=1e-5)
+        assert reader.text("values").startswith(f"plain{field}=") == bool(field)
+    reader = visit(trace, "#colour=tower", field="status")
+    assert (reader.state["colour"], reader.state["field"]) == ("tower", "")

@@ -9,9 +9,12 @@ import pytest
 from helpers import DATA
 
 from rhombot import core
-from rhombot.core import Configuration, InputError, N, retype
+from rhombot.core import Configuration, InputError, N, Settings, retype
 from rhombot.core.formats.trace_file import dumps, loads
+from rhombot.core.page import page
+from rhombot.core.shapes.kinds import TYPES
 from rhombot.core.shapes.selection import parse
+from rhombot.core.story.timeline import Timeline
 from rhombot.core.trace.naming import action_name
 from rhombot.core.trace.selecting import select
 
@@ -107,3 +110,34 @@ def test_tiles_are_selected_by_their_fields(text, step, tiles):
 def test_a_wrong_field_or_value_is_answered_with_those_there_are(text, told):
     with pytest.raises(InputError, match=told):
         select(marked(), text)
+
+
+@pytest.mark.parametrize("look", ["paper", "grey", "talk"])
+def test_a_field_gives_the_colours_and_the_legend(look):
+    timeline = Timeline(marked(), Settings(field="status", look=look), range(8))
+    spans = timeline.layout.standing
+    spans = spans.take(np.lexsort([spans.first, spans.stay]))
+    assert spans.colour[spans.during(3)].tolist() == [1, 3, 0, 0]
+    assert spans.colour[spans.during(7)].tolist() == [1, 2, 2, 0]
+    entries = [entry for entry in timeline.legend if entry.symbol == "tile"]
+    texts = ["plain", "status=open", "status=done 1", "status=<closed>"]
+    assert [entry.text for entry in entries] == texts
+    assert np.allclose([e.colours[0] for e in entries], timeline.layout.colouring.palette)
+    assert len({entry.colours[0] for entry in entries}) == 4
+
+
+def test_a_field_that_the_run_lacks_is_refused():
+    with pytest.raises(InputError, match="the fields depth, status"):
+        page(marked(), Settings(field="state"))
+    with pytest.raises(InputError, match="no fields"):
+        _ = Timeline(core.play(Configuration(ROW), "N"), Settings(field="status"), [0]).layout
+    # The panel shows a shape before its run.
+    assert Timeline(core.Trace(Configuration(ROW)), Settings(field="status"), [0]).legend
+
+
+def test_many_types_have_their_own_colours_and_a_short_legend():
+    assert all(len({kind.colour(look) for kind in TYPES}) == 256 for look in ("paper", "grey"))
+    types = {(0, y, 0): min(y, 255) for y in range(260)}
+    trace = core.Trace(Configuration(types, types=types))
+    legend = Timeline(trace, Settings(colour="type"), [0]).legend
+    assert [entry.text for entry in legend][13:16] == ["type 13", "type 255", "241 more"]
