@@ -27,9 +27,11 @@ def timed(action: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, result
 
 
-def plain() -> dict[str, Any]:
-    """The plain transcription that the tests keep."""
-    return runpy.run_path(str(Path(__file__).parents[1] / "tests" / "reference.py"))
+def plain(name: str = "reference") -> dict[str, Any]:
+    """A plain transcription that the tests keep."""
+    folder = Path(__file__).parents[1] / "tests"
+    sys.path.append(str(folder))  # One imports the other.
+    return runpy.run_path(str(folder / f"{name}.py"))
 
 
 def peak_megabytes() -> float:

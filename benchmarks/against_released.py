@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from . import Results, python, released
+from . import VERSION_3, Results, python, released
 
 #: Prints the steps or situations a second. The first try is not counted, unless it is long.
 #: Released versions run these programs too, so they import from the places of those.
@@ -77,6 +77,33 @@ def teams() -> Results:
     yield "8 agents, plain Python", _beside(*plain, "before")
 
 
+def version_3() -> Results:
+    """The two versions in turn, and the best of three each, so that both meet the same load."""
+    runs = {
+        "icicle": ('"sphere", 2000, 1', "len(simulate(shape))"),
+        "build": ('"ball", 2000', 'len(simulate(shape, into=generate("box", 2000)))'),
+    }
+    with released(VERSION_3) as before:
+        for way in ("compiled", "python"):
+            both = [{**each, "RHOMBOT_ENGINE": way} for each in (os.environ, before)]
+            programs = {
+                name: _RATE.format(setup=f"shape = generate({shape})", work=work)
+                for name, (shape, work) in runs.items()
+            }
+            programs["every schedule"] = _SEARCH + _SEARCH_RATE.replace(
+                "8)", f"{7 + (way != 'python')})"
+            )
+            for name, code in programs.items():
+                tries = [
+                    [float(python("-c", code, environment=e)[1]) for e in both] for _ in range(3)
+                ]
+                ours, theirs = map(max, zip(*tries, strict=True))
+                yield (
+                    f"{name}, {way}",
+                    f"{ours:,.0f} a second, before {theirs:,.0f}: {ours / theirs:.2f}×",
+                )
+
+
 def long_shapes() -> Results:
     work = 'len(simulate(shape, "line"))'
     line, ball = (_rate(f'"{family}", 8000', work, "compiled") for family in ("line", "ball"))
@@ -122,4 +149,4 @@ def many_states() -> Results:
     yield "compiled check", f"{compiled:.1f} s, plain Python {plain:.1f} s: {compiled / plain:.2f}"
 
 
-BENCHMARKS = (teams, long_shapes, watched, schedules, many_states)
+BENCHMARKS = (teams, version_3, long_shapes, watched, schedules, many_states)

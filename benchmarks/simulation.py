@@ -19,6 +19,7 @@ from rhombot.core.utils.errors import warnings_to
 from rhombot.scripts.experiment import Task, run_task
 
 from . import Results, plain, python, timed
+from .wave_rule import builder
 
 
 @contextmanager
@@ -96,6 +97,25 @@ def team() -> Results:
         rates.append(len(trace) / seconds / 1e6)
         speed = f"{rates[-1]:.2f} million steps/s, {rates[-1] / rates[0]:.3f}×"
         yield f"{agents} of team-line", f"{speed}; {trace.rounds:,} rounds"
+
+
+def twelve_types() -> Results:
+    """A ball into a box by 16 agents, beside plain loops. Plain Python begins knowing nothing."""
+    reference = plain("reference_team")
+    for way, n in (("python", 200), ("compiled", 2000)):
+        tiles = core.generate("ball", n).tiles
+        root, targets = reference["placed"](tiles, core.generate("box", len(tiles)).tiles)
+        agents = [root, *sorted(tiles - {root})[:15]]
+        start = core.Configuration(tiles, targets=targets, agents=agents)
+        seconds, steps = timed(reference["Team"](tiles, targets, agents).run)
+        yield f"plain loops, {n:,} tiles", f"{steps / seconds:,.0f} steps/s"
+        for name, asks_each in (("view.having", False), ("view.type", True)):
+            with _way(way):
+                run = partial(core.simulate, start, builder(asks_each))
+                ours, trace = [timed(run) for _ in range(1 if way == "python" else 2)][-1]
+            assert trace.final.tiles == targets
+            rate = len(trace) / ours
+            yield f"{name}, {way}", f"{rate:,.0f} steps/s, {rate * seconds / steps:.1f}×"
 
 
 def lines() -> Results:
@@ -187,4 +207,15 @@ def pieces() -> Results:
     yield "300 pieces", f"{seconds[1]:.1f} s, {seconds[1] / seconds[0]:.1f}×"
 
 
-BENCHMARKS = (simulator, experiment, engine, whole_experiment, morph, team, lines, reading, pieces)
+BENCHMARKS = (
+    simulator,
+    experiment,
+    engine,
+    whole_experiment,
+    morph,
+    team,
+    twelve_types,
+    lines,
+    reading,
+    pieces,
+)

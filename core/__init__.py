@@ -6,6 +6,7 @@ The paper's definitions are in `rhombot.core.vocabulary`, vector figures in `rho
 from .algorithms import BUILD, COAT, ICICLE, LINE, PARALLELOGRAM, PYRAMID
 from .algorithms.procedures import BUILD_PAR, PROJECT, TAKE_TILE, TO_CORNER
 from .automata.algorithm import Algorithm, Potential, call
+from .automata.questions import Directions
 from .automata.states import Next, state
 from .automata.view import View
 from .formats import read_shape, read_trace, write_shape
@@ -64,7 +65,7 @@ __all__ = [  # noqa: RUF022  Grouped by topic.
     "diameter", "is_icicle", "neighbour", "to_world",
     "simulate", "RunOptions", "play", "summarise", "select",
     "Trace", "Fault", "Explanation", "read_trace", "write_trace",
-    "Algorithm", "View", "Next", "state", "Variant", "load_algorithm",
+    "Algorithm", "View", "Directions", "Next", "state", "Variant", "load_algorithm",
     "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID", "BUILD", "COAT",
     "call", "Potential", "BUILD_PAR", "PROJECT", "TO_CORNER", "TAKE_TILE",
     "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE", "DROP", "TAKE", "YES", "NO",

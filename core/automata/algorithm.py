@@ -34,6 +34,11 @@ class Control(NamedTuple):
     def has_terminated(self) -> bool:
         return self.state is None and not self.queue
 
+    @property
+    def shows(self) -> Hashable:
+        """What other agents see."""
+        return self.state.shows if self.state else None if self.queue else TERMINATE
+
     def __str__(self) -> str:
         return ", ".join(str(part) for part in (*self.queue, self.state) if part is not None)
 

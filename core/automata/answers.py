@@ -8,6 +8,8 @@ from .questions import Question
 Result = TypeVar("Result")
 #: When the tree has so many branches it is forgotten, since all of it can be learnt again.
 MOST_BRANCHES = 1 << 21
+#: More than there are answers, and odd, since a dict is slow if its keys end in the same bits.
+KEYS_A_BRANCH = 8209
 
 
 class Answers(Generic[Result]):
@@ -37,21 +39,21 @@ class Answers(Generic[Result]):
         if len(self.keys) + len(asked) + 1 >= MOST_BRANCHES:
             self.forget()
         edges = self.edges
-        left = dict(asked)
+        left = list(asked)[::-1]
         key = ~start
         while type(branch := edges.get(key)) is tuple:
-            # As a rule it is the next that was asked, but a rule may read in a changing order.
-            answer = left.pop(branch[2], None)
-            key = branch[0] + (branch[1](view) if answer is None else answer)
+            # It is the next that was asked, unless the rule reads in a changing order.
+            is_next = left and left[-1] is branch[2]
+            key = branch[0] + (asked[left.pop()] if is_next else branch[1](view))
         if branch is not None:
             return branch
 
         keys = self.keys
-        for question, answer in left.items():
+        for question in reversed(left):
             keys.append(key)
-            first = len(keys) << 13
+            first = len(keys) * KEYS_A_BRANCH
             edges[key] = first, question.answer, question
-            key = first + answer
+            key = first + asked[question]
         keys.append(key)
         edges[key] = result
         return result

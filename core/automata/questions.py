@@ -95,10 +95,17 @@ class Question:
             first_of = cache(lambda found: next((bit for bit in order if found & bit), 0))
             return lambda view: first_of(every(view))
 
-        if self.layer.digits is None:
+        if self.layer.values is None:
             return lambda view: view >> first & bits
-        digits = self.layer.digits
-        return lambda view: int((view >> first).to_bytes(13).translate(digits), 2) & view & bits
+        digits = bytes(ord("0") + (value in self.layer.values) for value in range(256))
+        holders = 0 if first == TYPES_AT else AGENTS_AT
+
+        def having(view: int) -> int:
+            if there := view >> holders & bits:
+                return int((view >> first & _13_BYTES).to_bytes(13).translate(digits), 2) & there
+            return 0
+
+        return having
 
     def places_seen(self, answer: int) -> tuple[int, ...]:
         """Those that had to be looked at for this answer."""
@@ -111,20 +118,19 @@ class Question:
         first = self.layer.first_bit
         places = set(self.places_seen(answer))
         if first in (SHOWN_AT, TYPES_AT):
-            return sum(255 << first + 8 * place | (first == TYPES_AT) << place for place in places)
+            holders = 0 if first == TYPES_AT else AGENTS_AT
+            return sum(255 << first + 8 * place | 1 << holders + place for place in places)
         return sum(1 << first + place for place in places)
 
 
 class Layer:
-    """One kind of thing in a view, or the tiles of some types, with the questions about it."""
+    """One kind of thing in a view, or those whose bytes have some values, with its questions."""
 
-    def __init__(self, name: str, first_bit: int, types: Iterable[int] | None = None) -> None:
+    def __init__(self, name: str, first_bit: int, values: Iterable[int] | None = None) -> None:
         self.name = name
         self.first_bit = first_bit
-        self.types = None if types is None else sorted(types)
-        #: For each type, "1" if it is among them.
-        self.digits = None if self.types is None else bytes(48 + (n in self.types) for n in _BYTES)
-        is_bytes = first_bit in (SHOWN_AT, TYPES_AT) and types is None
+        self.values = None if values is None else sorted(values)
+        is_bytes = first_bit in (SHOWN_AT, TYPES_AT) and values is None
         #: For each place, the question about it alone.
         self.at = [Question(self, (place,), VALUE if is_bytes else ALL) for place in range(13)]
         self.beside = self.at[:OWN_PLACE]
@@ -143,7 +149,7 @@ def directions_in(question: Question, answer: int) -> Directions:
     return Directions(DIRECTIONS[place] for place in question.places if answer >> place & 1)
 
 
-_BYTES = range(256)
+_13_BYTES = (1 << 104) - 1
 TILES = Layer("tile", 0)
 AGENTS = Layer("agent", AGENTS_AT)
 LOADS = Layer("load", LOADS_AT)

@@ -58,10 +58,10 @@ class BitView(View):
         for place in question.places:
             if question.mode == VALUE:
                 answer = self._type_at(place) if layer is TYPE else 0
-            elif layer.types is None:
+            elif layer.values is None:
                 answer |= self._has(layer.first_bit, place) << place
-            else:
-                answer |= any(self._has(TYPES_AT + 13 * n, place) for n in layer.types) << place
+            elif layer.first_bit == TYPES_AT:
+                answer |= any(self._has(TYPES_AT + 13 * n, place) for n in layer.values) << place
             if answer and question.mode == FIRST:
                 break
         self._asked[question] = answer

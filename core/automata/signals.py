@@ -1,30 +1,31 @@
 """What agents show to each other. A view holds each value as its number."""
 
 from collections.abc import Hashable
+from functools import cache
 
-from ..lattice import TERMINATE
-from .algorithm import Control
+from .questions import SHOWN_AT, Layer
 from .states import AlgorithmError, kinds_of
 
 _MOST = 256
 
 
-class Signs:
-    """Numbers the values in the order in which they are first shown."""
+class Signs(list[Hashable]):
+    """The values, in the order in which they were first shown or asked for."""
 
     def __init__(self) -> None:
-        self.values: list[Hashable] = []
         self._numbers: dict[Hashable, int] = {}
+        #: Gives the layer of the agents that show one of some values.
+        self.showing = cache(self._showing)
 
-    def number(self, control: Control) -> int:
-        """That of the value which an agent shows in this state."""
-        value = control.state.shows if control.state else None
-        if control.has_terminated:
-            value = TERMINATE
+    def number(self, value: Hashable) -> int:
         key = value, kinds_of(value)
         if key not in self._numbers:
-            if len(self.values) == _MOST:
+            if len(self) == _MOST:
                 raise AlgorithmError(f"the agents show more than {_MOST} different values")
-            self._numbers[key] = len(self.values)
-            self.values.append(value)
+            self._numbers[key] = len(self)
+            self.append(value)
         return self._numbers[key]
+
+    def _showing(self, values: tuple[Hashable, ...]) -> Layer:
+        name = f"{' or '.join(map(repr, values))} shown"
+        return Layer(name, SHOWN_AT, map(self.number, values))

@@ -180,6 +180,19 @@ class View(_Around):
         """The neighbours on which other agents stand: `NE in view.agents`."""
         return Marks(self, AGENTS, "agents")
 
+    @property
+    def loaded(self) -> "Marks":
+        """The neighbours on which agents carry a tile, asked like `agents`."""
+        return Marks(self, LOADS, "loaded")
+
+    def showing(self, *values: Hashable) -> "Marks":
+        """The neighbours whose agents show one of these values, asked like `agents`."""
+        showing = getattr(self._shown, "showing", None)
+        if showing:
+            return Marks(self, showing(values), "showing(...)")
+        numbers = [number for number, value in enumerate(self._shown) if value in values]
+        return Marks(self, Layer("shown", SHOWN.first_bit, numbers), "showing(...)")
+
     def agent(self, direction: Action) -> Neighbour | None:
         """The agent on that neighbour, if there is one."""
         place = direction._value_

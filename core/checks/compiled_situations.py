@@ -83,7 +83,8 @@ class CompiledSituations:
 
         tiles = box.indices(shape.array)
         laid = box.indices(as_array(shape.nodes_of(HELD)))
-        cells = np.append(tiles << LOW_BITS | box.types[tiles], laid << LOW_BITS | LAID)
+        types = [shape.types[node] for node in as_nodes(shape.array)]
+        cells = np.append(tiles << LOW_BITS | types, laid << LOW_BITS | LAID)
         room = [NO_CELL] * (agents + sum(now.held) + 1)
         self._layouts = _Rows([sorted(cells.tolist()) + room], _FIRST_ROWS // 16)
         rows = np.zeros((len(starts), 1 + 2 * agents), dtype=np.int32)
@@ -107,7 +108,8 @@ class CompiledSituations:
     def explore(self, until: int) -> None:
         search = self._search
         search[UNTIL] = until
-        work = search, np.zeros(1, dtype=bool), np.zeros(1, dtype=np.int64)
+        agents = np.arange(self._edges.shape[1], dtype=np.uint16)
+        work = search, agents, np.zeros(1, dtype=bool), np.zeros(1, dtype=np.int64)
         try:
             self._stepper.introduce_rows()
             while True:

@@ -23,11 +23,3 @@ class Stream:
             self._buffer = iter(self.raw(256).tolist())
             value = next(self._buffer)
         return value * bound >> 64
-
-
-def scaled(raw: Array, bound: int) -> Array:
-    """What `Stream.below` makes of each raw value, for a bound below 2³²."""
-    half = np.uint64(32)
-    factor = np.uint64(bound)
-    low = (raw & np.uint64(0xFFFFFFFF)) * factor >> half
-    return ((raw >> half) * factor + low >> half).astype(np.int64)

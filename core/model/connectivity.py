@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..lattice import AROUND, DIRECTIONS, HERE, NEIGHBOURHOOD, TOUCHING, Action, local_parts
-from ..utils.jit import inlined
+from ..utils.jit import inlined, inner
 
 #: Where `look` has the carried tiles and the agents. The placed tiles come first.
 CARRIED_AT, STANDING_AT = 13, 26
@@ -17,6 +17,8 @@ CARRIED_AT, STANDING_AT = 13, 26
 WHOLE, ADRIFT, APART = 12, 13, 14
 #: More neighbours than a node has, for a `flood` that is to go on to the end.
 EVERYTHING = HERE
+#: The bit by which `flood` marks nodes in `space.met` for a while. No view of tiles has it.
+_MET = 1 << 13
 
 Function = Callable[..., int]
 _NEAR = [HERE | 1 << way.value | sum(1 << n for n in TOUCHING[way.value]) for way in DIRECTIONS]
@@ -37,7 +39,7 @@ def _solid(around: int) -> int:
     return (around | around >> CARRIED_AT) & NEIGHBOURHOOD
 
 
-@inlined
+@inner
 def flood(space: Any, beside: Function, look: Function, start: int, node: int, wanted: int) -> int:
     """Search the tiles from `start`, until those in the `wanted` directions of `node` are met.
 
@@ -46,7 +48,7 @@ def flood(space: Any, beside: Function, look: Function, start: int, node: int, w
     queue = space.queue
     met = space.met
     queue[0] = start
-    met[start] = 1
+    met[start] |= _MET
     count = 1
     done = 0
     while done < count and wanted:
@@ -55,14 +57,14 @@ def flood(space: Any, beside: Function, look: Function, start: int, node: int, w
             if around >> direction & 1:
                 other = beside(space, queue[done], direction)
                 queue[count] = other
-                count += 1 - met[other]
-                met[other] = 1
+                count += met[other] & _MET == 0
+                met[other] |= _MET
         done += 1
         for direction in range(12 if wanted & AROUND else 0):
-            if wanted >> direction & 1 and met[beside(space, node, direction)]:
+            if wanted >> direction & 1 and met[beside(space, node, direction)] & _MET:
                 wanted ^= 1 << direction
     for index in range(count):
-        met[queue[index]] = 0
+        met[queue[index]] ^= _MET
     return count if wanted else 0
 
 

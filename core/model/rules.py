@@ -14,8 +14,8 @@ from functools import lru_cache, partial
 from typing import Any, Literal, NamedTuple
 
 from ..automata.answers import Answers
-from ..automata.questions import LOADS, Question
-from ..automata.view import Marks, View
+from ..automata.questions import Question
+from ..automata.view import View
 from ..lattice import ACTIONS, DIRECTIONS, PICKUP, PLACE, Action
 from ..shapes.configuration import Configuration
 from ..shapes.graph import require_connected
@@ -133,7 +133,7 @@ def _has_a_partner(turn: Turn) -> str | None:
         return f"cannot {action}: no agent is there"
     if action.is_give and not view.carrying:
         return f"cannot {action}: the agent has no tile"
-    if action.is_give and action.direction in Marks(view, LOADS):
+    if action.is_give and action.direction in view.loaded:
         return f"cannot {action}: agent {{other}} carries a tile"
     return None
 
@@ -159,7 +159,7 @@ def _may_pick_up(turn: Turn) -> str | None:
 
 @rule("drift", lambda action: action is PICKUP, reads="view")
 def _leaves_a_tile(turn: Turn) -> str | None:
-    if turn.view.first(*DIRECTIONS) or Marks(turn.view, LOADS).first(*DIRECTIONS):
+    if turn.view.first(*DIRECTIONS) or turn.view.loaded.first(*DIRECTIONS):
         return None
     return "picking up the only tile leaves the agent away from all tiles"
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..generators.random import Stream, scaled
+from ..generators.random import Stream
 from ..lattice import Array
 from ..utils.errors import InputError, brief, unknown
+from ..utils.jit import kernel
 
 SCHEDULES = ("round-robin", "random")
 _MOST_PLANNED = 1 << 16
@@ -19,7 +20,7 @@ class Turns(NamedTuple):
     """Some turns that are to come. A lone agent's are only counted."""
 
     total: int
-    agents: Array = np.zeros(0, dtype=np.int64)
+    agents: Array = np.zeros(0, dtype=np.uint16)
     #: For each, whether a round-robin round begins after it.
     round_ends: Array = np.zeros(0, dtype=bool)
 
@@ -33,7 +34,7 @@ class Schedule:
         listed = listed_turns(kind, agents)
         self._stream = Stream(seed) if listed is None and kind == "random" else None
         #: The turns that are planned, of which `taken` are over.
-        self.turns = np.array(listed or (), dtype=np.int64)
+        self.turns = np.array(listed or (), dtype=np.uint16)
         self.taken = 0
         #: For each, whether a round-robin round begins after it.
         self.repeats_after = np.zeros(len(self.turns), dtype=bool)
@@ -74,7 +75,7 @@ class Schedule:
         # Many runs are short, so plans grow.
         rounds = self._rounds(awake, min(4 * self.taken + 32, _MOST_PLANNED) // len(awake) + 1)
 
-        self.turns = np.concatenate([rest, rounds.ravel()])
+        self.turns = np.append(rest, rounds) if len(rest) else rounds.ravel()
         self.taken = 0
         self._single = len(rest)
         self._awake = list(awake)
@@ -83,21 +84,26 @@ class Schedule:
             self.repeats_after[(len(rest) or len(awake)) - 1 :: len(awake)] = True
 
     def _rounds(self, awake: Sequence[int], count: int) -> Array:
-        """A row for each. A random one is a Fisher-Yates shuffle."""
-        rounds = np.tile(np.array(awake, dtype=np.int64), (count, 1))
-        if self._stream is None:
-            return rounds
-        needed = count * (len(awake) - 1)
-        self._raw = np.append(self._raw, self._stream.raw(max(needed - len(self._raw), 0)))
-        draws = self._raw[:needed].reshape(count, len(awake) - 1).T
-        flat = rounds.ravel()
-        firsts = np.arange(count) * len(awake)
-        for place, raw in zip(range(len(awake) - 1, 0, -1), draws, strict=True):
-            others = firsts + scaled(raw, place + 1)
-            moved = flat[others]
-            flat[others] = rounds[:, place]
-            rounds[:, place] = moved
+        """A row for each."""
+        rounds = np.tile(np.array(awake, dtype=np.uint16), (count, 1))
+        if self._stream is not None:
+            missing = max(count * (len(awake) - 1) - len(self._raw), 0)
+            raw = self._stream.raw(missing)
+            self._raw = np.append(self._raw, raw) if len(self._raw) else raw
+            _shuffle.either_way(rounds, self._raw.view(np.int64))
         return rounds
+
+
+@kernel("(u2[:, ::1], i8[::1])")
+def _shuffle(rounds: Array, raw: Array) -> None:
+    """Each row by Fisher and Yates, with the draws that `Stream.below` makes of these numbers."""
+    drawn = 0
+    for row in range(rounds.shape[0]):
+        for place in range(rounds.shape[1] - 1, 0, -1):
+            low = (raw[drawn] & 0xFFFFFFFF) * (place + 1) >> 32
+            other = (raw[drawn] >> 32 & 0xFFFFFFFF) * (place + 1) + low >> 32
+            rounds[row, place], rounds[row, other] = rounds[row, other], rounds[row, place]
+            drawn += 1
 
 
 def listed_turns(kind: AnySchedule, agents: int) -> list[int] | None:

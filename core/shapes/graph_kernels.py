@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..lattice import Array
-from ..utils import jit
 from ..utils.jit import SCATTER, inner, kernel
 
 
@@ -139,9 +138,5 @@ def components(edges: Array) -> Array:
     A row has the rows that it leads to. Numbers that name no row are passed over.
     """
     low, path, rest = (np.zeros(len(edges), dtype=np.int32) for _ in range(3))
-    arrays = edges, low, path, rest, np.zeros(len(edges), dtype=np.uint16)
-    if jit.is_ready():
-        _label_components(*arrays)
-    elif len(edges):
-        _label_components.function(*(each.data for each in arrays))  # Those give plain numbers.
+    _label_components.either_way(edges, low, path, rest, np.zeros(len(edges), dtype=np.uint16))
     return np.negative(low, out=low)

@@ -59,8 +59,7 @@ class Record:
     def phases_in_order(self, known: Sequence[str]) -> tuple[Array, list[str]]:
         """Codes and names, numbered as this run met them: a trace must not tell of earlier runs."""
         used = sorted((c for c in range(len(known)) if c in self.phases), key=self.phases.find)
-        renumber = bytearray(256)
-        for number, code in enumerate(used):
-            renumber[code] = number
-        codes = np.frombuffer(self.phases.translate(renumber), dtype=np.uint8)
-        return codes, [known[code] for code in used]
+        numbers = bytes(range(len(used)))
+        renumber = bytes.maketrans(bytes(used), numbers)
+        codes = self.phases.copy() if bytes(used) == numbers else self.phases.translate(renumber)
+        return np.frombuffer(codes, dtype=np.uint8), [known[code] for code in used]

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ..lattice import Action, code_type
 from ..model.grid import Grid
 from ..model.schedule import Schedule, Turns
@@ -138,7 +136,7 @@ class Run:
 
     def _note(self, turns: Turns, taken: int, has_begun_another: bool) -> None:
         if self.is_team:
-            self.record.actors += turns.agents[:taken].astype(np.uint16).data
+            self.record.actors += turns.agents[:taken].data
             self._schedule.taken += taken
             self.agent = int(turns.agents[min(taken + has_begun_another, turns.total) - 1])
         if not has_begun_another:

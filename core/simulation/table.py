@@ -114,7 +114,7 @@ class Table:
         """The number that stands in other agents' views for what this row shows."""
         if row.sign is None:
             self.guard.require_steady_sign(row.control.state)
-            row.sign = self._signs.number(row.control)
+            row.sign = self._signs.number(row.control.shows)
         return row.sign
 
     def step(self, row: Row, bits: int) -> Step:
@@ -138,7 +138,7 @@ class Table:
         self._drop_views()
 
     def _view(self, row: Row, bits: int) -> View:
-        return View(bits, row.carrying, row.held, True, self._signs.values, *self._sensed)
+        return View(bits, row.carrying, row.held, True, self._signs, *self._sensed)
 
     def _learn(self, row: Row, bits: int) -> Step:
         if self.on_question:

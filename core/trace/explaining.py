@@ -22,6 +22,7 @@ from ..shapes.kinds import Kind, as_keywords
 from ..utils.errors import InputError, RhombotError, counted, unknown
 from ..utils.plain_data import JsonObject
 from .facts import state_name
+from .naming import action_name
 from .stages import ends_of_stages
 from .step_names import StepName
 from .summary import EVENTS, event_steps
@@ -158,7 +159,7 @@ class Explainer:
         start = self._starts.setdefault((control, carrying, held), len(self._starts))
         found = self._known.find(start, bits)
         if found is None:
-            view = self._algorithm.view_of(bits, carrying, held, self._signs.values)
+            view = self._algorithm.view_of(bits, carrying, held, self._signs)
             answer = reasons(self._algorithm, control, view)
             found = self._known.add(start, bits, answer.readings, answer)
         return found
@@ -168,14 +169,12 @@ class Explainer:
         trace = self._trace
         world, others = _surroundings(trace, step, agent)
         if others and self.has_rules:
-            shown = [self._signs.number(self._control(step, other)) for other in others]
-            values = self._signs.values
+            shown = [self._signs.number(self._control(step, other).shows) for other in others]
         else:  # What they show is not known.
-            shown = [0] * len(others)
-            values = [None]
+            shown = [self._signs.number(None)] * len(others)
         bits = world.look(0, [0, *shown])
         held = trace.held(step, agent) if trace.variant.held else 0
-        view = view_in(trace.variant, bits, trace.is_carrying(step, agent), held, values)
+        view = view_in(trace.variant, bits, trace.is_carrying(step, agent), held, self._signs)
         view._record = self._algorithm.record if self._algorithm else None
         return view
 
@@ -197,7 +196,7 @@ class Explainer:
             "step": step,
             "agent": agent if trace.is_team else None,
             "node": trace.agent_at(step - 1, agent),
-            "action": None if is_refused else str(trace.action(step)),
+            "action": None if is_refused else action_name(trace, ACTIONS[trace.codes[step - 1]]),
             "phase": "" if is_refused else trace.phase(step),
         }
         if not self.has_rules:
@@ -210,8 +209,8 @@ class Explainer:
             decided_at = trace.last_step_of(agent, decided_at - 1)
             clauses = self._reasons_at(decided_at, agent).clauses
         if transition and is_refused:
-            facts |= {"action": str(transition.action), "phase": transition.phase}
-        elif not (is_refused or (transition and str(transition.action) == facts["action"])):
+            facts |= {"action": action_name(trace, transition.action), "phase": transition.phase}
+        elif not (is_refused or (transition and transition.action is trace.action(step))):
             clauses, transition, error = (), None, "asked again, its rule gave another answer"
         return Explanation(
             **facts,
@@ -240,7 +239,7 @@ class Explainer:
         start = trace.start.but(agents=trace.start.agents[: trace.agent_count])
         world = Grid(Snapshot.at_start(start, trace.variant), trace.variant)
         present = [controls[codes[0]]] * trace.agent_count
-        shown = [self._signs.number(control) for control in present] if trace.is_team else []
+        shown = [self._signs.number(control.shows) for control in present] if trace.is_team else []
         turns = zip(trace.codes.data, trace.actors.tolist(), codes[1:].tolist(), strict=True)
         for code, agent, after in turns:
             bits = world.look(agent, shown)
@@ -248,7 +247,7 @@ class Explainer:
             world.apply(ACTIONS[code], agent)
             present[agent] = controls[after]
             if shown:
-                shown[agent] = self._signs.number(present[agent])
+                shown[agent] = self._signs.number(present[agent].shows)
 
     def steps_of_rule(self, name: str) -> Array:
         """Those in which the rule was asked, or whose action it had decided."""

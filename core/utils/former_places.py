@@ -45,7 +45,7 @@ MOVED = {
     "core.automata.view": "core.automata.questions",
     "core.automaton": (
         "core.automata core.automata.algorithm core.automata.states core.automata.view "
-        "core.lattice core.former_names"
+        "core.automata.questions core.lattice core.former_names"
     ),
     "core.checks.moves": "core.checks.situations",
     "core.checks.schedule_sieve": "core.checks.compiled_situations",

@@ -43,6 +43,10 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         return self.compiled(*arguments)
 
+    def either_way(self, *arrays: Any) -> Any:
+        """Compiled if the engine is ready. Else it runs on views, which give plain numbers."""
+        return self(*arrays) if is_ready() else self.function(*(each.data for each in arrays))
+
 
 KERNELS: list[Kernel] = []
 #: The functions that kernels call, and whether each is to be inlined.

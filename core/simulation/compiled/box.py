@@ -38,10 +38,6 @@ class Box:
     def _make_arrays(self, planes: int, nodes: int) -> None:
         self.views = np.zeros(planes * nodes, dtype=np.uint16)
         self.planes = self.views.reshape(planes, -1)
-        self.types = np.zeros(nodes, dtype=np.uint8)
-        self.who = np.zeros(nodes, dtype=np.uint16)
-        #: Its part of a `Machine`.
-        self.arrays = self.views, self.numbers, self.types, self.who, np.zeros(nodes, np.uint8)
 
     @classmethod
     def around(cls, tiles: Array, planar: bool, planes: int, agent: Node) -> "Box":

@@ -6,13 +6,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ...automata.answers import KEYS_A_BRANCH
 from ...automata.questions import AGENTS_AT, ALL, LOADS_AT, SHOWN_AT, TYPES_AT, VALUE, Question
 from ...lattice import HERE, Array
 from ...model.connectivity import Parts
 from ...shapes.kinds import Kind
 from ..table import Step, Table
 from . import stepping
-from .stepping import ASLEEP, LOADED, MASK, NEW_SIGN, NEW_TAKER, NEW_VIEW, SHOWS, STAGE, Machine
+from .stepping import LOADED, NEW_SIGN, NEW_TAKER, NEW_VIEW, SHOWS, STAGE, Machine
 
 _SOURCES = {
     0: stepping.OF_TILES,
@@ -32,6 +33,7 @@ class Lookup:
         planes = enumerate(kinds, stepping.OF_TYPES + 1)
         self._sources = _SOURCES | {kind.first_bit: source for source, kind in planes}
         self._rows = np.zeros((0, STAGE + 1), dtype=np.int64)
+        self._masks = np.zeros(0, dtype=np.int64)
         self._row_count = 0
         self._begin_anew([])
 
@@ -50,28 +52,29 @@ class Lookup:
         self._pairs = array("q")
         self._edges = np.zeros(1 << 10, dtype=np.int64)
         self._shortcuts = np.zeros(stepping.SHORTCUTS, dtype=np.int64)
-        #: For a question with an order or with types: that order, and a bit for each type.
+        #: For a question with an order or with values: that order, and a bit for each value.
         self._details = np.zeros((16, 5), dtype=np.int64)
         self._detail_count = 0
         self._questions: dict[Question, int] = {}
 
     def arrays(self) -> tuple[Array, ...]:
         """Its part of a `Machine`. Learning may replace them."""
-        return _parts(), self.first_bits, self._rows, self._edges, self._shortcuts, self._details
+        tree = self._edges, self._shortcuts, self._details
+        return _parts(), self.first_bits, self._rows, self._masks, *tree
 
     def learn(self, table: Table, stop: int, machine: Machine, agent: int) -> bool:
         """Teach it what a kernel has stopped for, if it can. Raises what `table` does."""
-        wanted = table.rows[machine.run[stepping.WANTED]]
+        wanted = int(machine.run[stepping.WANTED])
         if stop == NEW_VIEW:
             row = table.rows[machine.team[agent, stepping.ROW]]
             table.step(row, int.from_bytes(machine.seen.data, "little"))
             self.catch_up(table)
         elif stop == NEW_SIGN:
-            self.introduce(table, wanted.number)
+            self.introduce(table, wanted)
         elif stop == NEW_TAKER:
-            loaded = table.given_a_tile(wanted).number
+            loaded = table.given_a_tile(table.rows[wanted]).number
             self.introduce(table, loaded)
-            self._rows[wanted.number, LOADED] = loaded
+            self._rows[wanted, LOADED] = loaded
         return stop in (NEW_VIEW, NEW_SIGN, NEW_TAKER)
 
     def introduce(self, table: Table, row: int) -> None:
@@ -98,10 +101,10 @@ class Lookup:
 
     def _add_rows(self, table: Table) -> None:
         self._rows = _long_enough(self._rows, len(table.rows))
-        for row in table.rows[self._row_count :]:
-            control = row.control
-            facts = 0, -1, -1, control.has_terminated, control.stage
-            self._rows[row.number, [MASK, SHOWS, LOADED, ASLEEP, STAGE]] = facts
+        self._masks = _long_enough(self._masks, len(table.rows))
+        new = table.controls[self._row_count :]
+        facts = [(-1, -1, control.has_terminated, control.stage) for control in new]
+        self._rows[self._row_count : len(table.rows)] = facts
         self._row_count = len(table.rows)
 
     def _branch(self, first_key: int, _: object, question: Question) -> int:
@@ -113,15 +116,15 @@ class Lookup:
                 | source << stepping.SOURCE_AT
                 | question.bits
             )
-        return ~(first_key >> 13 << stepping.BRANCH_AT | self._questions[question])
+        return ~(first_key // KEYS_A_BRANCH << stepping.BRANCH_AT | self._questions[question])
 
     def _detail(self, question: Question) -> int:
         """For a byte, its place. Else the number of the question's row in `details`."""
-        types = question.layer.types
-        if question.mode == VALUE or (question.mode == ALL and types is None):
+        values = question.layer.values
+        if question.mode == VALUE or (question.mode == ALL and values is None):
             return question.places[0] if question.places else 0
         order = sum(place << 4 * n for n, place in enumerate(dict.fromkeys(question.places)))
-        bits = order | sum(1 << 64 + number for number in set(types or ()))
+        bits = order | sum(1 << 64 + number for number in set(values or ()))
         self._detail_count += 1
         self._details = _long_enough(self._details, self._detail_count)
         self._details[self._detail_count - 1] = np.frombuffer(bits.to_bytes(40, "little"), "<i8")
@@ -136,7 +139,7 @@ def _step(step: Step) -> int:
 
 
 def _long_enough(rows: Array, length: int) -> Array:
-    return rows if length <= len(rows) else np.pad(rows, [(0, length), (0, 0)])
+    return rows if length <= len(rows) else np.pad(rows, [(0, length), (0, 0)][: rows.ndim])
 
 
 @cache

@@ -76,9 +76,9 @@ def _change_layout(m: Machine, old: Array, new: Array) -> None:
         if old[one] != new[other]:
             is_laid = cell & _LOW == LAID
             toggle(m, cell >> LOW_BITS, m.run[HELD_PLANE] if is_laid else 0)
-            if not is_laid and cell == new[other]:
+            if len(m.types) and not is_laid and cell == new[other]:
                 m.types[cell >> LOW_BITS] = cell & _LOW
-            elif not m.views[cell >> LOW_BITS] & HERE:
+            elif len(m.types) and not m.views[cell >> LOW_BITS] & HERE:
                 m.types[cell >> LOW_BITS] = 0
         one, other = one + (old[one] == cell), other + (new[other] == cell)
 
@@ -94,7 +94,7 @@ def _note_layout(m: Machine, old: Array, new: Array, node: int) -> None:
     while old[rest] >> LOW_BITS == node:
         rest += 1
     if m.views[node] & HERE:
-        new[count] = node << LOW_BITS | m.types[node]
+        new[count] = node << LOW_BITS | (m.types[node] if len(m.types) else 0)
         count += 1
     if m.run[HELD_PLANE] and m.views[m.run[HELD_PLANE] * m.box[VOLUME] + node] & HERE:
         new[count] = node << LOW_BITS | LAID
@@ -122,13 +122,14 @@ def _note_team(m: Machine, situation: Array) -> None:
 
 
 @kernel(
-    "(i8[::1], b1[::1], i8[::1], i4[:, ::1], i4[::1], i4[:, ::1], i4[::1], i4[:, ::1], b1[:, ::1],"
-    " i4[::1])",
+    "(i8[::1], u2[::1], b1[::1], i8[::1], i4[:, ::1], i4[::1], i4[:, ::1], i4[::1], i4[:, ::1],"
+    " b1[:, ::1], i4[::1])",
     Machine,
 )
 def explore(
     m: Machine,
     search: Array,
+    agents: Array,
     no_end: Array,
     step: Array,
     layouts: Array,
@@ -157,7 +158,7 @@ def explore(
         after = NO_TURN
         step[0] = 0
         if not m.rows[m.team[agent, ROW], ASLEEP]:
-            stop = take_turns(m, search[AGENT:], no_end, step)
+            stop = take_turns(m, agents[agent:], no_end, step)
             if stop >= NEW_VIEW or stop == HANDOVER:
                 return stop
             after = FAILS if stop == UNPROVED else number

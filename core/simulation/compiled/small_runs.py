@@ -17,6 +17,7 @@ from .stepping import (
     STAGE,
     TAKEN,
     VOLUME,
+    WANTED,
     Machine,
     decide,
     gather,
@@ -48,7 +49,9 @@ def _walk(m: Machine, node: int, most: int) -> int:
     row = 0
     for _ in range(most):
         step = decide(m, row, node)
-        if step & (IS_UNPROVED | 511) >= 12 or not m.views[uint64(node + m.box[step & 511])]:
+        if step < 0 or step & (IS_UNPROVED | 511) >= 12:
+            break
+        if not m.views[uint64(node + m.box[step & 511])]:
             break
         node += m.box[step & 511]
         row = step >> ROW_AT & ROWS
@@ -66,7 +69,7 @@ def _run_to_end(m: Machine, steps: Array, last_stage: int) -> int:
         if stop != HANDOVER or m.rows[m.team[0, ROW], STAGE] == last_stage:
             return ENDED if stop == HANDOVER else stop
         steps = steps[m.run[TAKEN] :]
-        m.team[0, ROW] = decide(m, m.team[0, ROW], m.team[0, POSITION]) >> ROW_AT & ROWS
+        m.team[0, ROW] = m.run[WANTED]
 
 
 @inner

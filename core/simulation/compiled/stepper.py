@@ -42,6 +42,7 @@ class CompiledStepper:
         #: Whether `_shape` has the present tiles, which is quicker than to gather them each time.
         self._keeps_tiles = is_watched and not (self._has_types or HELD in self.kinds)
         self._steps = np.empty(_PIECE, dtype=np.int64)
+        self._columns = [np.empty(0, each) for each in (np.uint16, np.uint8, np.uint32)]
 
         self._team = np.zeros((len(rows), stepping.COLUMNS), dtype=np.int64)
         self._team[:, ROW] = rows
@@ -63,19 +64,22 @@ class CompiledStepper:
         agents = [shape.agents[agent], *shape.agents * (len(shape.agents) > 1)]
         planar = self._table.algorithm.variant.planar
         self._box = box = box or room_for(shape.array, planar, 1 + len(self.kinds), agents)
+        self._types = np.zeros(box.planes.shape[1] * self._has_types, dtype=np.uint8)
+        self._who = np.zeros(box.planes.shape[1] * (len(self._team) > 1), dtype=np.uint16)
         machine = self.machine()
         box.lay(machine, 0, shape.array)
         for plane, kind in enumerate(self.kinds, 1):
             box.lay(machine, plane, as_array(shape.nodes_of(kind)))
         if shape.types:
-            box.types[box.indices(as_array(shape.types))] = list(shape.types.values())
+            self._types[box.indices(as_array(shape.types))] = list(shape.types.values())
         self._team[:, POSITION] = box.indices(as_array(shape.agents))
         if len(self._team) > 1:
-            box.who[self._team[:, POSITION]] = np.arange(1, len(self._team) + 1)
+            self._who[self._team[:, POSITION]] = np.arange(1, len(self._team) + 1)
 
     def machine(self) -> Machine:
         """For one call of a kernel."""
-        return Machine(*self._box.arrays, *self._arrays, *self.lookup.arrays())
+        nodes = self._box.views, self._box.views, self._box.numbers, self._types, self._who
+        return Machine(*nodes, *self._arrays, *self.lookup.arrays())
 
     def row_numbers(self) -> tuple[int, ...]:
         return tuple(self._team[:, ROW].tolist())
@@ -103,9 +107,10 @@ class CompiledStepper:
 
     def take(self, record: Record, turns: Turns) -> int:
         self.introduce_rows()
-        actions = np.empty(turns.total, dtype=np.uint16)
-        phases = np.empty(turns.total, dtype=np.uint8)
-        rows = np.empty(0 if record.states is None else turns.total, dtype=np.uint32)
+        if len(self._columns[0]) < turns.total:  # Fresh memory costs as much as the steps.
+            self._columns = [np.empty(turns.total, each.dtype) for each in self._columns]
+        actions, phases, rows = (each[: turns.total] for each in self._columns)
+        rows = rows[:0] if record.states is None else rows
         taken = 0
         try:
             while True:
@@ -158,7 +163,7 @@ class CompiledStepper:
             if HELD in self.kinds:
                 changes[HELD.key] = frozenset(as_nodes(self._laid(tiled)))
             if self._has_types:
-                types = self._box.types[tiled].tolist()
+                types = self._types[tiled].tolist()
                 changes["types"] = Types(dict(zip(as_nodes(nodes), types, strict=True)))
         agents = tuple(map(self.node_of, range(len(self._team))))
         shape = self._shape.but(agent=agents[0], agents=agents, **changes)
@@ -167,7 +172,7 @@ class CompiledStepper:
 
     def surroundings(self) -> Hashable:
         tiled = self._tiled()
-        types = self._box.types[tiled if self._has_types else tiled[:0]]
+        types = self._types[tiled if self._has_types else tiled[:0]]
         agents = self._box.nodes(self._team[:, POSITION])
         is_pinned = any(kind.is_fixed for kind in self.kinds)
         sets = self._box.nodes(tiled), self._laid(tiled)

@@ -9,12 +9,14 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy import uint64
 
+from ...automata.answers import KEYS_A_BRANCH
 from ...automata.questions import AGENTS_AT, ALL, LOADS_AT, SHOWN_AT, TYPES_AT, VALUE
 from ...lattice import (
     ACTIONS,
     AROUND,
     HERE,
     IS_FINAL,
+    NEIGHBOURHOOD,
     OFFSETS,
     OPPOSITE,
     PICKUP,
@@ -35,11 +37,12 @@ class Machine(NamedTuple):
 
     #: A *bitplane* for the tiles and for each kind of thing, with the 13 bits seen from each node.
     views: Annotated[Array, "u2[::1]"]
+    #: The same array, in which `flood` has a spare bit.
+    met: Annotated[Array, "u2[::1]"]
     box: Annotated[Array, "i8[::1]"]
-    #: For each node: its tile's type, its agent counted from 1, and room for `flood`.
+    #: For each node: its tile's type, and its agent counted from 1. Empty if they are not needed.
     types: Annotated[Array, "u1[::1]"]
     who: Annotated[Array, "u2[::1]"]
-    met: Annotated[Array, "u1[::1]"]
     queue: Annotated[Array, "i8[::1]"]
     team: Annotated[Array, "i8[:, ::1]"]
     run: Annotated[Array, "i8[::1]"]
@@ -48,6 +51,8 @@ class Machine(NamedTuple):
     parts: Annotated[Array, "i2[::1]"]
     first_bits: Annotated[Array, "i8[::1]"]
     rows: Annotated[Array, "i8[:, ::1]"]
+    #: For each row, the bits that its shortcuts depend on.
+    masks: Annotated[Array, "i8[::1]"]
     edges: Annotated[Array, "i8[::1]"]
     shortcuts: Annotated[Array, "i8[::1]"]
     details: Annotated[Array, "i8[:, ::1]"]
@@ -65,13 +70,13 @@ MARGIN = 3
 POSITION, ROW, LOAD, SPOT, OLD_ROW, OLD_SPOT, COLUMNS = range(7)
 #: The items of `run`. BUSY is TAKEN after the last step that changed anything. SOLID is 1 while
 #: a lone agent's tile is known to connect nothing. TILE_SUM is that of the tiles' spots, and
-#: OLD_SUM the earlier one. WANTED is the row of which something is unknown.
+#: OLD_SUM the earlier one. WANTED is the row that a stop is about.
 TAKEN, BUSY, LAST_ROW, SOLID, WATCHED, HELD_PLANE, TILES, TILE_SUM, OLD_SUM, WANTED, ITEMS = range(
     11
 )
-#: The columns of `rows`: the bits that its shortcuts depend on, what it shows, and the row that it
-#: becomes when given a tile (both -1 while unknown), whether it has terminated, and its stage.
-MASK, SHOWS, LOADED, ASLEEP, STAGE = range(5)
+#: The columns of `rows`: what it shows, and the row that it becomes when given a tile (both -1
+#: while unknown), whether it has terminated, and its stage.
+SHOWS, LOADED, ASLEEP, STAGE = range(4)
 #: Why a kernel stopped before a step, besides a `Stepper`'s reasons.
 NEW_VIEW, NEW_SIGN, NEW_TAKER, AT_THE_EDGE = range(5, 9)
 
@@ -94,6 +99,8 @@ _IS_HELD = np.array([action in (HELD.put, HELD.take) for action in ACTIONS])
 _IS_GIVE = np.array([action.is_give for action in ACTIONS])
 _WAY = np.array([action.direction.value if action.direction else -1 for action in ACTIONS])
 _SPOTS = packed(OFFSETS[:12])
+#: For 13 bits, the place of the lowest that is set.
+_LOWEST = np.array([(bits & -bits).bit_length() - 1 for bits in range(8192)], dtype=np.int8)
 _OPPOSITE = np.array(OPPOSITE)
 
 
@@ -132,30 +139,29 @@ def has_room(m: Machine, node: int) -> bool:
 
 @inlined
 def _agents_around(m: Machine, node: int) -> int:
-    bits = 0
-    for direction in range(12):
+    anyone = bits = 0
+    for direction in range(12):  # Mostly there is none, which is quicker to see.
+        anyone |= m.who[uint64(beside(m, node, direction))]
+    for direction in range(12 if anyone else 0):
         bits |= (m.who[uint64(beside(m, node, direction))] != 0) << direction
     return bits
 
 
 @inlined
-def _agent_at(m: Machine, node: int, direction: int) -> int:
-    return _signed(m.who[uint64(beside(m, node, direction))]) - 1
-
-
-@inlined
 def _loads_among(m: Machine, node: int, agents: int) -> int:
     bits = 0
-    for direction in range(12 if agents else 0):
-        if agents >> direction & 1 and m.team[_agent_at(m, node, direction), LOAD]:
-            bits |= 1 << direction
+    while agents:
+        direction = _signed(_LOWEST[uint64(agents)])
+        other = _signed(m.who[uint64(beside(m, node, direction))]) - 1
+        bits |= (m.team[other, LOAD] != 0) << direction
+        agents &= agents - 1
     return bits
 
 
 @inlined
 def look(m: Machine, node: int) -> int:
     """As `model.connectivity` asks."""
-    tiles = _signed(m.views[uint64(node)])
+    tiles = m.views[uint64(node)] & NEIGHBOURHOOD
     agents = _agents_around(m, node) if len(m.team) > 1 else 0
     return tiles | _loads_among(m, node, agents) << CARRIED_AT | agents << STANDING_AT
 
@@ -171,8 +177,12 @@ def slot_of(edges: Array, key: int) -> int:
 
 
 @inlined
-def _type_at(m: Machine, node: int, place: int) -> int:
-    return _signed(m.types[uint64(node if place == 12 else beside(m, node, place))])
+def _byte_at(m: Machine, node: int, place: int, source: int) -> int:
+    """The type of the tile there, or what the agent shows."""
+    there = uint64(node if place == 12 else beside(m, node, place))
+    if source == OF_TYPES:
+        return _signed(m.types[there])
+    return m.rows[m.team[_signed(m.who[there]) - 1, ROW], SHOWS]
 
 
 @inlined
@@ -182,17 +192,16 @@ def _follow(m: Machine, question: int, node: int, near: int) -> int:
     source = question >> SOURCE_AT & 15
     mode = question >> MODE_AT & 3
     detail = question >> DETAIL_AT & (1 << BRANCH_AT - DETAIL_AT) - 1
-    if mode == VALUE and source == OF_SHOWN:
-        other = _agent_at(m, node, detail)
-        found = m.rows[m.team[other, ROW], SHOWS] if near >> 13 & places else 0
-    elif mode == VALUE:
-        found = 1 + _type_at(m, node, detail) if near & places else 0
-    elif source == OF_TYPES:
+    if source in (OF_SHOWN, OF_TYPES):
+        holders = (near if source == OF_TYPES else near >> 13) & places
         found = 0
-        for place in range(13):
-            value = _type_at(m, node, place)
+        if mode == VALUE and holders:
+            found = _byte_at(m, node, detail, source) + (source == OF_TYPES)
+        while holders and mode != VALUE:
+            place = _signed(_LOWEST[uint64(holders)])
+            value = _byte_at(m, node, place, source)
             found |= (m.details[detail, 1 + (value >> 6)] >> (value & 63) & 1) << place
-        found &= near & places
+            holders &= holders - 1
     elif source > OF_TYPES:
         found = m.views[uint64((source - OF_TYPES) * m.box[VOLUME] + node)] & places
     elif source == OF_LOADS:
@@ -205,25 +214,29 @@ def _follow(m: Machine, question: int, node: int, near: int) -> int:
         while not found >> (order & 15) & 1:
             order >>= 4
         found = 1 << (order & 15)
-    slot = slot_of(m.edges, (question >> BRANCH_AT << 13) + found)
+    slot = slot_of(m.edges, (question >> BRANCH_AT) * KEYS_A_BRANCH + found)
     return m.edges[uint64(slot + 1)] if m.edges[uint64(slot)] else UNKNOWN
 
 
 @inlined
 def _shortcut(m: Machine, row: int, node: int, near: int) -> int:
     """The edge to which the tiles and agents around lead a row, which is kept for next time."""
-    key = (row + 1) << 26 | near & m.rows[uint64(row), MASK]
+    key = (row + 1) << 26 | near & m.masks[uint64(row)]
     slot = (key * SCATTER) >> 40 & SHORTCUTS - 2
     if m.shortcuts[uint64(slot)] == key:
         return m.shortcuts[uint64(slot + 1)]
+    return _new_shortcut(m, row, node, near)
 
+
+@inner
+def _new_shortcut(m: Machine, row: int, node: int, near: int) -> int:
     slot = slot_of(m.edges, ~row)
     edge = m.edges[slot + 1] if m.edges[slot] else UNKNOWN
     while edge < UNKNOWN and ~edge >> SOURCE_AT & 15 <= OF_AGENTS:
-        m.rows[row, MASK] |= (~edge & 8191) << 13 * (~edge >> SOURCE_AT & 15) >> 13
+        m.masks[row] |= (~edge & 8191) << 13 * (~edge >> SOURCE_AT & 15) >> 13
         edge = _follow(m, ~edge, node, near)
     if edge != UNKNOWN:
-        key = (row + 1) << 26 | near & m.rows[row, MASK]
+        key = (row + 1) << 26 | near & m.masks[row]
         slot = (key * SCATTER) >> 40 & SHORTCUTS - 2
         m.shortcuts[slot] = key
         m.shortcuts[slot + 1] = edge
@@ -232,12 +245,8 @@ def _shortcut(m: Machine, row: int, node: int, near: int) -> int:
 
 @inlined
 def decide(m: Machine, row: int, node: int) -> int:
-    """A lone agent's step, or UNKNOWN."""
-    near = _signed(m.views[uint64(node)])
-    step = _shortcut(m, row, node, near)
-    while step < UNKNOWN:
-        step = _follow(m, ~step, node, near)
-    return step
+    """A lone agent's step if the tiles alone decide it, and else a negative number."""
+    return _shortcut(m, row, node, _signed(m.views[uint64(node)]))
 
 
 @inner
@@ -250,10 +259,10 @@ def note_view(m: Machine, node: int) -> None:
     _note_bits(m.seen, AGENTS_AT, around >> STANDING_AT)
     _note_bits(m.seen, LOADS_AT, around >> CARRIED_AT & AROUND)
     for place in range(13):
-        _note_bits(m.seen, TYPES_AT + 8 * place, _type_at(m, node, place))
+        if len(m.types):
+            _note_bits(m.seen, TYPES_AT + 8 * place, _byte_at(m, node, place, OF_TYPES))
         if around >> STANDING_AT + place & 1:
-            row = m.team[_agent_at(m, node, place), ROW]
-            _note_bits(m.seen, SHOWN_AT + 8 * place, m.rows[row, SHOWS])
+            _note_bits(m.seen, SHOWN_AT + 8 * place, _byte_at(m, node, place, OF_SHOWN))
 
 
 @inner
@@ -263,18 +272,17 @@ def _note_bits(seen: Array, first: int, bits: int) -> None:
 
 
 @inlined
-def _exchange(m: Machine, here: int, there: int, only_loads: bool) -> None:
-    """Of the agents on two nodes, as `World` does it. `there` may have none."""
-    one = _signed(m.who[here]) - 1
-    other = _signed(m.who[there]) - 1
+def _exchange(m: Machine, one: int, other: int, there: int, only_loads: bool) -> None:
+    """An agent goes to a node, and the other one that may be there takes its place."""
     if only_loads:
         m.team[one, LOAD], m.team[other, LOAD] = m.team[other, LOAD], m.team[one, LOAD]
         return
-    m.who[here], m.who[there] = other + 1, one + 1
-    if one >= 0:
-        m.team[one, POSITION] = there
+    here = m.team[one, POSITION]
+    m.team[one, POSITION] = there
     if other >= 0:
         m.team[other, POSITION] = here
+    if len(m.who):
+        m.who[here], m.who[there] = other + 1, one + 1
 
 
 @inner
@@ -285,30 +293,27 @@ def _reach(m: Machine, agent: int, action: int) -> int:
     there = beside(m, here, way)
     if not m.views[there] and not has_room(m, here):
         return AT_THE_EDGE
-    m.who[here] = agent + 1  # The loop does not keep that for a lone agent.
-    other = _signed(m.who[there]) - 1
+    other = _signed(m.who[there]) - 1 if len(m.who) else -1
     if _IS_GIVE[action] and m.rows[m.team[other, ROW], LOADED] < 0:
         m.run[WANTED] = m.team[other, ROW]
         return NEW_TAKER
 
     balance = (m.team[agent, LOAD] > 0) - (other >= 0 and m.team[other, LOAD] > 0)
     old, towards = (here, way) if balance >= 0 else (there, _OPPOSITE[way])
-    _exchange(m, here, there, _IS_GIVE[action])
+    _exchange(m, agent, other, there, _IS_GIVE[action])
     if balance and not m.views[old] & HERE:
         is_whole = find_break(m, beside, look, old, towards) == WHOLE
     else:
         is_whole = other >= 0 or look(m, there) % (1 << STANDING_AT) != 0
     if not is_whole:
-        _exchange(m, here, there, _IS_GIVE[action])
+        _exchange(m, agent, other, here, _IS_GIVE[action])
     elif _IS_GIVE[action]:
         m.team[other, ROW] = m.rows[m.team[other, ROW], LOADED]
     else:
         m.team[agent, SPOT] += _SPOTS[way]
         if other >= 0:
             m.team[other, SPOT] -= _SPOTS[way]
-    if len(m.team) == 1:
-        m.who[here] = m.who[there] = 0
-        m.run[SOLID] = m.views[m.team[0, POSITION]] & HERE != 0
+    m.run[SOLID] = m.views[m.team[0, POSITION]] & HERE != 0
     return PAUSED if is_whole else UNPROVED
 
 
@@ -319,8 +324,9 @@ def _act(m: Machine, agent: int, node: int, action: int) -> int:
         if action == _PLACE and not has_room(m, node):
             return AT_THE_EDGE
         load = m.team[agent, LOAD]
-        m.team[agent, LOAD] = 0 if load else 1 + m.types[node]
-        if load > 1 or m.team[agent, LOAD] > 1:  # Else the types need not be touched at all.
+        m.team[agent, LOAD] = not load
+        if len(m.types):
+            m.team[agent, LOAD] += m.types[node]
             m.types[node] = max(load - 1, 0)
         toggle(m, node, 0)
         parts = m.parts[m.views[node] & AROUND]
@@ -361,7 +367,7 @@ def take_steps(m: Machine, turns: Array, ends: Array, steps: Array, is_team: boo
     while taken < len(steps) and stop == PAUSED:
         near = 0
         if is_team:
-            agent = turns[uint64(taken)]
+            agent = _signed(turns[uint64(taken)])
             node = team[uint64(agent), POSITION]
             row = team[uint64(agent), ROW]
             near = _agents_around(m, node) << 13
@@ -370,7 +376,7 @@ def take_steps(m: Machine, turns: Array, ends: Array, steps: Array, is_team: boo
         while step < UNKNOWN:
             step = _follow(m, ~step, node, near)
         if step & (IS_HANDOVER | IS_UNPROVED):
-            note_view(m, node)
+            m.run[WANTED] = step >> ROW_AT & ROWS
             stop = NEW_VIEW if step == UNKNOWN else HANDOVER if step & IS_HANDOVER else UNPROVED
             break
         action = step & 511
@@ -380,19 +386,25 @@ def take_steps(m: Machine, turns: Array, ends: Array, steps: Array, is_team: boo
             stop = NEW_SIGN
             break
 
-        there = beside(m, node, min(action, 11))
         if action < 12 and is_team and near & HERE:
+            there = beside(m, node, action)
             m.who[uint64(node)] = 0
             m.who[uint64(there)] = agent + 1
             team[uint64(agent), POSITION] = there
             team[uint64(agent), SPOT] += _SPOTS[uint64(action)]
-        elif action < 12 and not is_team and m.run[SOLID] and m.views[uint64(there)]:
+        elif action < 12 and not is_team and m.run[SOLID]:
+            there = beside(m, node, action)
+            ahead = m.views[uint64(there)]
+            if not ahead:
+                stop = UNPROVED
+                break
             if then == row and step == first:
                 # A straight walk needs no lookup, so the processor can run ahead.
-                mask = m.rows[uint64(row), MASK]
-                while (m.views[uint64(there)] ^ near) & mask == 0 and taken + 1 < len(steps):
+                mask = m.masks[uint64(row)]
+                while (ahead ^ near) & mask == 0 and taken + 1 < len(steps):
                     beyond = beside(m, there, action)
-                    if not m.views[uint64(beyond)]:
+                    ahead = m.views[uint64(beyond)]
+                    if not ahead:
                         break
                     there = beyond
                     steps[uint64(taken)] = step
@@ -416,6 +428,8 @@ def take_steps(m: Machine, turns: Array, ends: Array, steps: Array, is_team: boo
             busy = busy if step & IS_IDLE else taken
             if ends[uint64(taken - 1)] and _may_repeat(m):
                 break
+    if stop == NEW_VIEW:
+        note_view(m, node)
     if not is_team:
         team[0, POSITION] = node
         team[0, ROW] = row
@@ -428,7 +442,7 @@ def take_steps(m: Machine, turns: Array, ends: Array, steps: Array, is_team: boo
 @inner
 def take_alone(m: Machine, steps: Array) -> int:
     """`take_steps` for a lone agent."""
-    return take_steps(m, steps, m.met, steps, False)
+    return take_steps(m, steps, m.seen, steps, False)
 
 
 @inner
@@ -437,7 +451,7 @@ def take_turns(m: Machine, turns: Array, ends: Array, steps: Array) -> int:
     return take_steps(m, turns, ends, steps, True)
 
 
-@kernel("(i8[::1], b1[::1], i8[::1], u2[::1], u1[::1], u4[::1])", Machine)
+@kernel("(u2[::1], b1[::1], i8[::1], u2[::1], u1[::1], u4[::1])", Machine)
 def advance(
     m: Machine, turns: Array, ends: Array, steps: Array, actions: Array, phases: Array, rows: Array
 ) -> int:
