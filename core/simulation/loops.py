@@ -61,6 +61,7 @@ class PeriodWatch:
         if not (has_until and displacement(record.codes(earlier)).any()):
             message = f"state and tiles are as they were at step {earlier}, seen from the agent"
             raise _endless(record, earlier, message)
+        self.check(stepper, record, has_until)  # With no period now, this plans the next look.
 
 
 class RoundWatch:

@@ -18,10 +18,11 @@ from . import situations, small_runs  # noqa: F401  They have kernels.
 if numba.config.DISABLE_JIT:
     raise ImportError("NUMBA_DISABLE_JIT is set")
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+#: Nothing makes arrays, so none need be counted. A helper is compiled anew for other options.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 for _helper, _is_inlined in HELPERS.items():
-    register_jitable(_nrt=False, error_model="numpy", forceinline=_is_inlined)(_helper)
+    register_jitable(**_OPTIONS, forceinline=_is_inlined)(_helper)
 
 
 def _ingredients(function: Callable[..., Any]) -> Iterator[bytes]:

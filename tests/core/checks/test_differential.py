@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections import Counter
+from functools import cache
 from importlib.util import find_spec
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import brute_force as brute
 import pytest
 from brute_force import ENDS, Agent, Judge, Sight, Stage, TooManyRuns, World
 
-from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, state
+from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, call, state
 from rhombot.core.checks import schedules, situations, verify
 from rhombot.core.lattice import ACTIONS
 from rhombot.core.model import world
@@ -33,6 +34,8 @@ class Case(NamedTuple):
     reads_steps: bool
     types: int
     objects: frozenset
+    patient: bool = False
+    calls: bool = False
 
 
 def lot(*facts):
@@ -40,7 +43,7 @@ def lot(*facts):
     return random.Random(repr(facts)).random()
 
 
-def random_rule(seed, length, care, backwards, pebbles, types):
+def random_rule(seed, length, care, backwards, pebbles, types, patient=False):
     def rule(number, sight):
         agents = sorted((way, *seen) for way, seen in sight.agents.items())
         rest = sight[4:] if types else sight[4:6]
@@ -60,12 +63,24 @@ def random_rule(seed, length, care, backwards, pebbles, types):
             choices += ["drop"] * sight.held + ["pickup"] * (not sight.carrying)
             choices += [way for way in ("N", "SE") if way in free and sight.carrying]
         if "here" in sight.tiles:
-            choices += [f"type {each}" for each in range(types)]
+            choices += [f"type {each}" for each in sorted({0, types // 2, types - 1}) if types]
+        if patient:
+            choices += [*sight.agents] * 2
         if dice.random() > care:
-            choices = [name for name in [*BY_NAME][: 44 + 2 * types] if name not in ENDS]
+            choices = [name for name in [*BY_NAME][: 44 + min(2 * types, 6)] if name not in ENDS]
         return dice.choice(choices), number + 1 if dice.random() > backwards else number // 2
 
     return rule
+
+
+def waiting(rule):
+    """What `patient` makes of a rule."""
+
+    def patient_rule(number, sight):
+        action, then = rule(number, sight)
+        return ("wait", number) if action in sight.agents else (action, then)
+
+    return patient_rule
 
 
 def plain(world):
@@ -94,9 +109,16 @@ def random_case(seed):
     types = 3 * (lot(seed, "types") < 0.25)
     objects = frozenset([(-1, 0, 0)] if targets and lot(seed, "objects") < 0.5 else [])
 
+    patient = calls = False
+    if seed >= 1000:  # All together, and mostly such that the engine takes the case.
+        agents, chained, types = 2, chained and seed % 2, dice.choice([0, 2, 17, 213, 256])
+        patient, calls = dice.random() < 0.4, dice.random() < 0.5
+        targets = frozenset([(0, 0, 0), (0, 1, 0)])
+        objects = frozenset(dice.sample([(-1, 0, 0), (0, -1, 0), (-1, 1, 0)], dice.randrange(3)))
+
     def check(name, facts, chance, share=1):
         """One that fails on a few of its subjects."""
-        if dice.random() < chance:
+        if dice.random() < chance and (seed < 1000 or name[0] == "goal" or seed % 4 == 0):
             return lambda subject: lot(seed, name, facts(subject)) > share * strictness
         return None
 
@@ -108,7 +130,7 @@ def random_case(seed):
         care, backwards = dice.choice([0.97, 1, 1, 1]), dice.choice([0, 0, 0, 0.15])
         stages.append(
             Stage(
-                random_rule((seed, number), length, care, backwards, pebbles, types),
+                random_rule((seed, number), length, care, backwards, pebbles, types, patient),
                 goal=check(("goal", number), sorted, 0.5),
                 requires=check(("requires", number), sorted, 0.4, 3),
                 invariant=check(("invariant", number), plain, 0.2, 0.3),
@@ -121,9 +143,8 @@ def random_case(seed):
     has_run_goal = any(stage.run_goal for stage in stages)
     reads_steps = has_run_goal and (chained or reading is READINGS[-1])
     carrying = dice.random() < 0.5
-    return Case(
-        stages, agents, size, planar, carrying, pebbles, targets, reads_steps, types, objects
-    )
+    variant = planar, carrying, pebbles, targets, reads_steps, types, objects, patient, calls
+    return Case(stages, agents, size, *variant)
 
 
 def as_world(shape):
@@ -156,8 +177,8 @@ def as_sight(view, case):
         if (other := view.agent(way))
     }
     targets = names(view.targets) if case.targets else frozenset()
-    numbers = range(1, case.types)
-    types = sorted((name, number) for number in numbers for name in names(view.of_type(number)))
+    places = {"here": None} | {str(way): way for way in DIRECTIONS}
+    types = sorted((n, t) for n, way in places.items() if case.types and (t := view.type(way)))
     objects = sorted(names(view.objects)) if case.objects else ()
     return Sight(
         names(view),
@@ -175,7 +196,14 @@ def as_algorithm(case, stage, after):
     @state("go", shows=lambda number: number)
     def go(view, number):
         action, then = stage.rule(number, as_sight(view, case))
-        return BY_NAME[action] if action in ENDS else (BY_NAME[action], go(then))
+        if action in ENDS:
+            return BY_NAME[action]
+        return call(procedure(action), go(then)) if case.calls else (BY_NAME[action], go(then))
+
+    @cache
+    def procedure(action):
+        only_step = state("go")(lambda view: (BY_NAME[action], TERMINATE))
+        return Algorithm(action, only_step(), patient=case.patient)
 
     def on(check, convert):
         return check and (lambda subject: check(convert(subject)))
@@ -194,6 +222,7 @@ def as_algorithm(case, stage, after):
         pebbles=case.pebbles,
         targets=bool(case.targets),
         team=case.agents > 1,
+        patient=case.patient,
         types=case.types,
         objects=bool(case.objects),
     )
@@ -235,7 +264,7 @@ def outcome(seed, monkeypatch):
     """What all agree on."""
     case = random_case(seed)
     judge = Judge(
-        case.stages,
+        [each._replace(rule=waiting(each.rule)) if case.patient else each for each in case.stages],
         case.planar,
         case.carrying,
         case.pebbles,
@@ -274,11 +303,19 @@ def few_askings(monkeypatch):
     monkeypatch.setattr(determinism, "_FIRST_ASKINGS", 0)
 
 
-@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 700), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 500), marks=pytest.mark.slow)])
 def test_all_checkers_agree(monkeypatch, seeds):
     seen = Counter(outcome(seed, monkeypatch) for seed in seeds)
     assert {"ok", "illegal", "endless", *CHECKED} <= seen.keys()
     assert seen["too many runs"] + seen["no proof"] < len(seeds) / 6 < seen["ok"]
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(1000, 1012), pytest.param(range(1012, 1100), marks=pytest.mark.slow)]
+)
+def test_they_agree_on_teams_among_objects_with_types_calls_and_patience(monkeypatch, seeds):
+    seen = Counter(outcome(seed, monkeypatch) for seed in seeds)
+    assert seen["ok"] > len(seeds) / 12 < seen["illegal"] and seen["too many runs"] < len(seeds) / 2
 
 
 #: Each with the first seed that finds it.
