@@ -12,7 +12,7 @@ from ..model.world import Snapshot, layers_in_play, loads_of
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array
 from ..shapes.kinds import HELD
-from ..simulation.compiled import situations, stepping
+from ..simulation.compiled import machine, situations
 from ..simulation.compiled.box import Box
 from ..simulation.compiled.situations import (
     AGENT,
@@ -74,7 +74,7 @@ class CompiledSituations:
         reach = min(len(shape), _MOST_REACH) + agents + 2
         low = shape.array.min(axis=0) - reach
         high = shape.array.max(axis=0) + reach
-        if np.prod(high - low + 2 * stepping.MARGIN + 2, dtype=float) > _MOST_NODES:
+        if np.prod(high - low + 2 * machine.MARGIN + 2, dtype=float) > _MOST_NODES:
             raise NeedsPython
         self._box = box = Box(low, high, 1 + len(layers_in_play(algorithm.variant, shape)[0]))
         self._table = Table.of(algorithm, is_doubting=True)
@@ -113,9 +113,9 @@ class CompiledSituations:
         try:
             self._stepper.introduce_rows()
             while True:
-                machine = self._stepper.machine()
+                arrays = self._stepper.machine()
                 stop = situations.explore(
-                    *(machine, *work, self._layouts.rows, self._layouts.slots),
+                    *(arrays, *work, self._layouts.rows, self._layouts.slots),
                     *(self._situations.rows, self._situations.slots),
                     *(self._edges, self._waits, self.before),
                 )
@@ -123,7 +123,7 @@ class CompiledSituations:
                     return
                 if stop == situations.FULL:
                     self._make_room()
-                elif not self._stepper.lookup.learn(self._table, stop, machine, search[AGENT]):
+                elif not self._stepper.lookup.learn(self._table, stop, arrays, search[AGENT]):
                     raise NeedsPython
         except (AlgorithmError, BrokenRule):
             raise NeedsPython from None

@@ -19,9 +19,10 @@ from ..shapes.graph import as_array
 from ..shapes.kinds import THINGS
 from ..simulation.compiled import small_runs
 from ..simulation.compiled.box import Box
+from ..simulation.compiled.machine import Machine
 from ..simulation.compiled.small_runs import NEWS, RUN, WALKS
 from ..simulation.compiled.stepper import CompiledStepper
-from ..simulation.compiled.stepping import NEW_VIEW, Machine
+from ..simulation.compiled.stepping import NEW_VIEW
 from ..simulation.monitor import Unmet, require, require_own_start
 from ..simulation.table import Table
 
@@ -72,9 +73,9 @@ class Prefilter:
         shapes = self._packed(stems)
         cursor = np.zeros(WALKS + self._size, dtype=np.int64)
         while True:
-            machine = self._stepper.machine()
+            arrays = self._stepper.machine()
             stop, count = small_runs.run_starts(
-                machine, self._record, shapes, self._judged, cursor, self._last_stage, load
+                arrays, self._record, shapes, self._judged, cursor, self._last_stage, load
             )
             if stop == small_runs.ALL_DONE:
                 self._runs += shapes.size
@@ -86,10 +87,10 @@ class Prefilter:
                 # Views that never come again cost more to learn than their runs in plain Python.
                 may_learn = self._lessons < _FREE_LESSONS + self._runs + cursor[RUN]
                 self._lessons += may_learn
-                if may_learn and self._learn(machine):
+                if may_learn and self._learn(arrays):
                     continue
             if stop != small_runs.NEW_RESULT or not self._judge(
-                machine.queue[:count].tolist(), int(cursor[NEWS])
+                arrays.queue[:count].tolist(), int(cursor[NEWS])
             ):
                 cursor[WALKS + start] = -1  # It vouches for no other start.
                 yield self._start(shapes[shape], start)
@@ -107,9 +108,9 @@ class Prefilter:
         repeated = np.repeat(firsts.reshape(len(stems), self._size - 1), counts, axis=0)
         return np.ascontiguousarray(np.column_stack([repeated, lasts]))
 
-    def _learn(self, machine: Machine) -> bool:
+    def _learn(self, arrays: Machine) -> bool:
         with suppress(AlgorithmError, BrokenRule):
-            return self._stepper.lookup.learn(self._table, NEW_VIEW, machine, 0)
+            return self._stepper.lookup.learn(self._table, NEW_VIEW, arrays, 0)
         return False
 
     def _judge(self, indices: list[int], place: int) -> bool:

@@ -69,9 +69,13 @@ MOVED = {
     "core.engine.situations": "core.simulation.compiled.situations",
     "core.engine.small_runs": "core.simulation.compiled.small_runs",
     "core.engine.stepping": (
-        "core.simulation.compiled.stepping core.simulation.stepper core.utils.jit"
+        "core.simulation.compiled.stepping core.simulation.compiled.machine "
+        "core.simulation.compiled.decisions core.simulation.stepper core.utils.jit"
     ),
-    "core.engine.turns": "core.simulation.compiled.stepping",
+    "core.engine.turns": (
+        "core.simulation.compiled.stepping core.simulation.compiled.machine "
+        "core.simulation.compiled.decisions"
+    ),
     "core.engine.world": "core.simulation.compiled.stepper",
     "core.enumeration": "core.shapes.enumeration",
     "core.errors": "core.utils.errors",

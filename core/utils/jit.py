@@ -2,7 +2,7 @@
 
 Importing this does not import numba, and a marked function still runs as plain Python.
 
-Loading the engine takes about a second, and compiling it once for a machine about 15. So a
+Loading the engine takes about a second, and compiling it once for a machine about 30. So a
 process begins in plain Python, and changes over, even within a run, when it has done as much work
 as that wait is worth. RHOMBOT_ENGINE=python or compiled decides otherwise.
 """
@@ -129,6 +129,8 @@ def _load(may_compile: bool) -> None:
         compiler = import_module("..simulation.compiled.compiler", __package__)
         if may_compile or compiler.is_cached():
             if not compiler.is_cached():
-                tell_once("compiling the engine, once for this machine; that takes about 15 s")
+                tell_once(
+                    "compiling the engine, once for this machine; that takes about half a minute"
+                )
             compiler.load()
             _is_loaded = True

@@ -5,8 +5,8 @@ from math import prod
 import numpy as np
 
 from ...lattice import OFFSETS, Array, Node
-from . import stepping
-from .stepping import MARGIN, Machine
+from . import machine
+from .machine import MARGIN, Machine
 
 #: Half a gigabyte of addresses, of which only those near tiles are touched.
 MOST_NODES = 1 << 28
@@ -57,12 +57,12 @@ class Box:
             raise TooWide
         return cls(low - below, high + above, planes)
 
-    def lay(self, machine: Machine, plane: int, nodes: Array) -> None:
+    def lay(self, arrays: Machine, plane: int, nodes: Array) -> None:
         """Put things on empty nodes. Those that no agent in the box could see are left out."""
         if plane:
             places = nodes - self.origin
             nodes = nodes[((places > 0) & (places < self.sides - 1)).all(axis=1)]
-        stepping.lay(machine, self.indices(nodes), plane)
+        machine.lay(arrays, self.indices(nodes), plane)
 
     def make_room(self, index: int) -> bool:
         """For a tile at this node. False if that takes a new box."""

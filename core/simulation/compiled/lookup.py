@@ -12,15 +12,16 @@ from ...lattice import HERE, Array
 from ...model.connectivity import Parts
 from ...shapes.kinds import Kind
 from ..table import Step, Table
-from . import stepping
-from .stepping import LOADED, NEW_SIGN, NEW_TAKER, NEW_VIEW, SHOWS, STAGE, Machine
+from . import decisions, machine
+from .machine import LOADED, SHOWS, STAGE, Machine
+from .stepping import NEW_SIGN, NEW_TAKER, NEW_VIEW
 
 _SOURCES = {
-    0: stepping.OF_TILES,
-    AGENTS_AT: stepping.OF_AGENTS,
-    LOADS_AT: stepping.OF_LOADS,
-    SHOWN_AT: stepping.OF_SHOWN,
-    TYPES_AT: stepping.OF_TYPES,
+    0: decisions.OF_TILES,
+    AGENTS_AT: decisions.OF_AGENTS,
+    LOADS_AT: decisions.OF_LOADS,
+    SHOWN_AT: decisions.OF_SHOWN,
+    TYPES_AT: decisions.OF_TYPES,
 }
 _known: WeakKeyDictionary[Table, dict[tuple[Kind, ...], "Lookup"]] = WeakKeyDictionary()
 
@@ -30,7 +31,7 @@ class Lookup:
 
     def __init__(self, kinds: tuple[Kind, ...]) -> None:
         self.first_bits = np.array([0, *(kind.first_bit for kind in kinds)])
-        planes = enumerate(kinds, stepping.OF_TYPES + 1)
+        planes = enumerate(kinds, decisions.OF_TYPES + 1)
         self._sources = _SOURCES | {kind.first_bit: source for source, kind in planes}
         self._rows = np.zeros((0, STAGE + 1), dtype=np.int64)
         self._masks = np.zeros(0, dtype=np.int64)
@@ -51,7 +52,7 @@ class Lookup:
         self._keys = keys
         self._pairs = array("q")
         self._edges = np.zeros(1 << 10, dtype=np.int64)
-        self._shortcuts = np.zeros(stepping.SHORTCUTS, dtype=np.int64)
+        self._shortcuts = np.zeros(decisions.SHORTCUTS, dtype=np.int64)
         #: For a question with an order or with values: that order, and a bit for each value.
         self._details = np.zeros((16, 5), dtype=np.int64)
         self._detail_count = 0
@@ -62,12 +63,12 @@ class Lookup:
         tree = self._edges, self._shortcuts, self._details
         return _parts(), self.first_bits, self._rows, self._masks, *tree
 
-    def learn(self, table: Table, stop: int, machine: Machine, agent: int) -> bool:
+    def learn(self, table: Table, stop: int, arrays: Machine, agent: int) -> bool:
         """Teach it what a kernel has stopped for, if it can. Raises what `table` does."""
-        wanted = int(machine.run[stepping.WANTED])
+        wanted = int(arrays.run[machine.WANTED])
         if stop == NEW_VIEW:
-            row = table.rows[machine.team[agent, stepping.ROW]]
-            table.step(row, int.from_bytes(machine.seen.data, "little"))
+            row = table.rows[arrays.team[agent, machine.ROW]]
+            table.step(row, int.from_bytes(arrays.seen.data, "little"))
             self.catch_up(table)
         elif stop == NEW_SIGN:
             self.introduce(table, wanted)
@@ -97,7 +98,7 @@ class Lookup:
             self._edges = np.zeros(4 << len(self._pairs).bit_length(), dtype=np.int64)
             copied = 0
         if copied < len(self._pairs):
-            stepping.enter(self._edges, np.array(self._pairs[copied:]))
+            decisions.enter(self._edges, np.array(self._pairs[copied:]))
 
     def _add_rows(self, table: Table) -> None:
         self._rows = _long_enough(self._rows, len(table.rows))
@@ -109,14 +110,14 @@ class Lookup:
 
     def _branch(self, first_key: int, _: object, question: Question) -> int:
         if question not in self._questions:
-            source = self._sources.get(question.layer.first_bit, stepping.OF_NOTHING)
+            source = self._sources.get(question.layer.first_bit, decisions.OF_NOTHING)
             self._questions[question] = (
-                self._detail(question) << stepping.DETAIL_AT
-                | question.mode << stepping.MODE_AT
-                | source << stepping.SOURCE_AT
+                self._detail(question) << decisions.DETAIL_AT
+                | question.mode << decisions.MODE_AT
+                | source << decisions.SOURCE_AT
                 | question.bits
             )
-        return ~(first_key // KEYS_A_BRANCH << stepping.BRANCH_AT | self._questions[question])
+        return ~(first_key // KEYS_A_BRANCH << decisions.BRANCH_AT | self._questions[question])
 
     def _detail(self, question: Question) -> int:
         """For a byte, its place. Else the number of the question's row in `details`."""
@@ -132,10 +133,10 @@ class Lookup:
 
 
 def _step(step: Step) -> int:
-    flags = step.is_idle * stepping.IS_IDLE | step.is_handover * stepping.IS_HANDOVER
-    flags |= (not step.is_allowed) * stepping.IS_UNPROVED
-    row = step.then.number << stepping.ROW_AT
-    return flags | row | step.phase << stepping.PHASE_AT | step.action._value_
+    flags = step.is_idle * decisions.IS_IDLE | step.is_handover * decisions.IS_HANDOVER
+    flags |= (not step.is_allowed) * decisions.IS_UNPROVED
+    row = step.then.number << decisions.ROW_AT
+    return flags | row | step.phase << decisions.PHASE_AT | step.action._value_
 
 
 def _long_enough(rows: Array, length: int) -> Array:

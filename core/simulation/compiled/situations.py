@@ -10,19 +10,9 @@ from numpy import uint64
 from ...lattice import HERE, PLACE, WAIT, Action, Array
 from ...utils.jit import SCATTER, inlined, kernel
 from ..stepper import FAILS, HANDOVER, NO_TURN, PAUSED, UNPROVED
-from .stepping import (
-    ASLEEP,
-    HELD_PLANE,
-    IS_IDLE,
-    LOAD,
-    NEW_VIEW,
-    POSITION,
-    ROW,
-    VOLUME,
-    Machine,
-    take_turns,
-    toggle,
-)
+from .decisions import IS_IDLE
+from .machine import ASLEEP, HELD_PLANE, LOAD, POSITION, ROW, VOLUME, Machine, toggle
+from .stepping import NEW_VIEW, take_turns
 
 #: A cell is a node above its tile's type, or above LAID. A state is a row above its load.
 LOW_BITS, LAID = 9, 256

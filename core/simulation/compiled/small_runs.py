@@ -5,25 +5,21 @@ from numpy import uint64
 from ...lattice import Array
 from ...utils.jit import SCATTER, inlined, inner, kernel
 from ..stepper import ENDED, HANDOVER
-from .stepping import (
-    IS_UNPROVED,
+from .decisions import IS_UNPROVED, ROW_AT, ROWS, decide
+from .machine import (
     LOAD,
-    NEW_VIEW,
     POSITION,
     ROW,
-    ROW_AT,
-    ROWS,
     SOLID,
     STAGE,
     TAKEN,
     VOLUME,
     WANTED,
     Machine,
-    decide,
     gather,
-    take_alone,
     toggle,
 )
+from .stepping import NEW_VIEW, take_alone
 
 #: Why `run_starts` stopped, unless for a NEW_VIEW.
 ALL_DONE, NEW_RESULT, DOUBTFUL = range(3)

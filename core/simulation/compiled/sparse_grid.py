@@ -9,9 +9,9 @@ import numpy as np
 
 from ...lattice import HERE, OFFSETS, OPPOSITE, SEEN_AS, Array, Node, as_nodes, neighbours
 from ...shapes.graph import adjacency
-from . import stepping
+from . import machine
 from .box import Box, TooWide
-from .stepping import LINKS, VOLUME, Machine
+from .machine import LINKS, VOLUME, Machine
 
 
 class SparseGrid(Box):
@@ -31,10 +31,10 @@ class SparseGrid(Box):
         #: For each plane, the things that lie where it has no room for them yet.
         self._beyond: dict[int, set[Node]] = {}
 
-    def lay(self, machine: Machine, plane: int, nodes: Array) -> None:
+    def lay(self, arrays: Machine, plane: int, nodes: Array) -> None:
         indices = np.array([self._indices.get(node, 0) for node in as_nodes(nodes)], dtype=np.int64)
         is_whole = self._links[indices].all(axis=1)
-        stepping.lay(machine, indices[is_whole], plane)
+        machine.lay(arrays, indices[is_whole], plane)
         if not is_whole.all():
             self._beyond[plane] = set(as_nodes(nodes[~is_whole]))
         for thing in self._beyond.get(plane, ()):

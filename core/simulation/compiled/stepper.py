@@ -17,11 +17,12 @@ from ...trace.trajectories import packed
 from ..record import Record
 from ..stepper import CHANGED, UNPROVED
 from ..table import Table
-from . import stepping
+from . import machine, stepping
 from .box import Box
 from .lookup import Lookup
+from .machine import LOAD, POSITION, ROW, SPOT, Machine
 from .sparse_grid import room_for
-from .stepping import AT_THE_EDGE, LOAD, NEW_VIEW, POSITION, ROW, SPOT, Machine
+from .stepping import AT_THE_EDGE, NEW_VIEW
 
 _PIECE = 2048
 
@@ -44,17 +45,17 @@ class CompiledStepper:
         self._steps = np.empty(_PIECE, dtype=np.int64)
         self._columns = [np.empty(0, each) for each in (np.uint16, np.uint8, np.uint32)]
 
-        self._team = np.zeros((len(rows), stepping.COLUMNS), dtype=np.int64)
+        self._team = np.zeros((len(rows), machine.COLUMNS), dtype=np.int64)
         self._team[:, ROW] = rows
         self._team[:, LOAD] = loads_of(shape)
-        self._team[:, stepping.OLD_ROW] = -1
-        self._run = np.zeros(stepping.ITEMS, dtype=np.int64)
-        self._run[stepping.SOLID] = shape.agent in shape.tiles
-        self._run[stepping.WATCHED] = is_watched
-        self._run[stepping.HELD_PLANE] = 1 + self.kinds.index(HELD) if HELD in self.kinds else 0
+        self._team[:, machine.OLD_ROW] = -1
+        self._run = np.zeros(machine.ITEMS, dtype=np.int64)
+        self._run[machine.SOLID] = shape.agent in shape.tiles
+        self._run[machine.WATCHED] = is_watched
+        self._run[machine.HELD_PLANE] = 1 + self.kinds.index(HELD) if HELD in self.kinds else 0
         if len(rows) > 1:
             self._team[:, SPOT] = packed(as_array(shape.agents))
-            self._run[[stepping.TILES, stepping.TILE_SUM]] = len(shape), packed(shape.array).sum()
+            self._run[[machine.TILES, machine.TILE_SUM]] = len(shape), packed(shape.array).sum()
         queue = np.empty(len(shape) + len(rows) + 2, dtype=np.int64)
         self._arrays = queue, self._team, self._run, np.zeros(TYPES_AT // 8 + 16, dtype=np.uint8)
         self._lay(shape, 0, box)
@@ -66,10 +67,10 @@ class CompiledStepper:
         self._box = box = box or room_for(shape.array, planar, 1 + len(self.kinds), agents)
         self._types = np.zeros(box.planes.shape[1] * self._has_types, dtype=np.uint8)
         self._who = np.zeros(box.planes.shape[1] * (len(self._team) > 1), dtype=np.uint16)
-        machine = self.machine()
-        box.lay(machine, 0, shape.array)
+        arrays = self.machine()
+        box.lay(arrays, 0, shape.array)
         for plane, kind in enumerate(self.kinds, 1):
-            box.lay(machine, plane, as_array(shape.nodes_of(kind)))
+            box.lay(arrays, plane, as_array(shape.nodes_of(kind)))
         if shape.types:
             self._types[box.indices(as_array(shape.types))] = list(shape.types.values())
         self._team[:, POSITION] = box.indices(as_array(shape.agents))
@@ -91,9 +92,9 @@ class CompiledStepper:
         return self._box.node(int(self._team[agent, POSITION]))
 
     def look(self, agent: int = 0) -> int:
-        machine = self.machine()
-        stepping.view_from(machine, self._team[agent, POSITION])
-        return int.from_bytes(machine.seen.data, "little")
+        arrays = self.machine()
+        machine.view_from(arrays, self._team[agent, POSITION])
+        return int.from_bytes(arrays.seen.data, "little")
 
     def is_connected(self) -> bool:
         """Whether the agent stands on a tile from which all the others are reached."""
@@ -114,17 +115,17 @@ class CompiledStepper:
         taken = 0
         try:
             while True:
-                machine = self.machine()
+                arrays = self.machine()
                 plan = turns.agents[taken:], turns.round_ends[taken:], self._steps
                 stop = stepping.advance(
-                    machine, *plan, actions[taken:], phases[taken:], rows[taken:]
+                    arrays, *plan, actions[taken:], phases[taken:], rows[taken:]
                 )
-                count, busy, self.last_row = self._run[: stepping.LAST_ROW + 1].tolist()
+                count, busy, self.last_row = self._run[: machine.LAST_ROW + 1].tolist()
                 self.last_busy = len(record) + taken + busy if busy else self.last_busy
                 taken += count
                 if stop < NEW_VIEW:
                     break
-                if not self._clear_the_way(stop, machine, turns.agents[taken : taken + 1].sum()):
+                if not self._clear_the_way(stop, arrays, turns.agents[taken : taken + 1].sum()):
                     return UNPROVED
         finally:
             record.add_columns(actions[:taken], phases[:taken], rows[:taken])
@@ -132,25 +133,25 @@ class CompiledStepper:
             self._shape = self._shape.but(tiles=self._shape.tiles ^ {self.node_of(0)})
         return stop
 
-    def _clear_the_way(self, stop: int, machine: Machine, agent: int) -> bool:
+    def _clear_the_way(self, stop: int, arrays: Machine, agent: int) -> bool:
         if stop == AT_THE_EDGE:
             if not self._box.make_room(int(self._team[agent, POSITION])):
                 self._lay(self.snapshot().shape, agent)
             return True
         try:
-            return self.lookup.learn(self._table, stop, machine, agent)
+            return self.lookup.learn(self._table, stop, arrays, agent)
         except AlgorithmError:
             if stop == NEW_VIEW:
                 raise
             return False  # What a row shows fails only after the step that leads to it.
 
     def _tiled(self) -> Array:
-        machine = self.machine()
-        return machine.queue[: stepping.find_tiles(machine, self._team[0, POSITION])]
+        arrays = self.machine()
+        return arrays.queue[: machine.find_tiles(arrays, self._team[0, POSITION])]
 
     def _laid(self, tiled: Array) -> Array:
         """The nodes of the things that agents lay down, all of which lie on tiles."""
-        plane = self._run[stepping.HELD_PLANE]
+        plane = self._run[machine.HELD_PLANE]
         return self._box.nodes(tiled[self._box.planes[plane, tiled] & HERE * (plane > 0) > 0])
 
     def snapshot(self) -> Snapshot:
@@ -180,9 +181,9 @@ class CompiledStepper:
 
     def watch_for(self, earlier: Snapshot, rows: tuple[int, ...]) -> None:
         shape = earlier.shape
-        self._team[:, stepping.OLD_ROW] = rows
-        self._team[:, stepping.OLD_SPOT] = packed(as_array(shape.agents) - shape.agent)
-        self._run[stepping.OLD_SUM] = packed(shape.array - shape.agent).sum()
+        self._team[:, machine.OLD_ROW] = rows
+        self._team[:, machine.OLD_SPOT] = packed(as_array(shape.agents) - shape.agent)
+        self._run[machine.OLD_SUM] = packed(shape.array - shape.agent).sum()
 
     def may_repeat(self) -> bool:
         return stepping.may_repeat(self.machine())

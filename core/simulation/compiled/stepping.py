@@ -1,97 +1,72 @@
 """The compiled loop, for any number of agents. It stops at a step that it cannot prove legal.
 
 It knows no rule. Its lookup holds the steps that the rules allowed for a view, and it puts each to
-`model.connectivity`, which is compiled with it. Nodes are indices into a box or a sparse grid.
+`model.connectivity`, which is compiled with it.
 """
-
-from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from ...automata.answers import KEYS_A_BRANCH
-from ...automata.questions import AGENTS_AT, ALL, LOADS_AT, SHOWN_AT, TYPES_AT, VALUE
 from ...lattice import (
     ACTIONS,
     AROUND,
     HERE,
     IS_FINAL,
-    NEIGHBOURHOOD,
     OFFSETS,
     OPPOSITE,
     PICKUP,
     PLACE,
-    SEEN_AS,
     Action,
     Array,
 )
-from ...model.connectivity import CARRIED_AT, EVERYTHING, STANDING_AT, WHOLE, find_break, flood
+from ...model.connectivity import STANDING_AT, WHOLE, find_break
 from ...shapes.kinds import HELD
 from ...trace.trajectories import packed
-from ...utils.jit import SCATTER, inlined, inner, kernel
+from ...utils.jit import inlined, inner, kernel
 from ..stepper import CHANGED, ENDED, HANDOVER, PAUSED, UNPROVED
-
-
-class Machine(NamedTuple):
-    """All the arrays of a run: the box's, the agents', and then the lookup's."""
-
-    #: A *bitplane* for the tiles and for each kind of thing, with the 13 bits seen from each node.
-    views: Annotated[Array, "u2[::1]"]
-    #: The same array, in which `flood` has a spare bit.
-    met: Annotated[Array, "u2[::1]"]
-    box: Annotated[Array, "i8[::1]"]
-    #: For each node: its tile's type, and its agent counted from 1. Empty if they are not needed.
-    types: Annotated[Array, "u1[::1]"]
-    who: Annotated[Array, "u2[::1]"]
-    queue: Annotated[Array, "i8[::1]"]
-    team: Annotated[Array, "i8[:, ::1]"]
-    run: Annotated[Array, "i8[::1]"]
-    #: The bytes of the view at which a kernel stopped.
-    seen: Annotated[Array, "u1[::1]"]
-    parts: Annotated[Array, "i2[::1]"]
-    first_bits: Annotated[Array, "i8[::1]"]
-    rows: Annotated[Array, "i8[:, ::1]"]
-    #: For each row, the bits that its shortcuts depend on.
-    masks: Annotated[Array, "i8[::1]"]
-    edges: Annotated[Array, "i8[::1]"]
-    shortcuts: Annotated[Array, "i8[::1]"]
-    details: Annotated[Array, "i8[:, ::1]"]
-
-
-#: The items of `box`, after the twelve differences between neighbours.
-SIDE_X, SIDE_Y, SIDE_Z, VOLUME = range(12, 16)
-#: A sparse grid has sides of 0. From here on it lists each node's twelve neighbours, with node 0
-#: for all that it does not have.
-LINKS = 16
-#: How far tiles stay from the faces of the box.
-MARGIN = 3
-#: The columns of `team`. A load is as in `World`. A spot is a node as `packed` has it. The last
-#: two are as in the earlier situation, with the spot from that of the first agent.
-POSITION, ROW, LOAD, SPOT, OLD_ROW, OLD_SPOT, COLUMNS = range(7)
-#: The items of `run`. BUSY is TAKEN after the last step that changed anything. SOLID is 1 while
-#: a lone agent's tile is known to connect nothing. TILE_SUM is that of the tiles' spots, and
-#: OLD_SUM the earlier one. WANTED is the row that a stop is about.
-TAKEN, BUSY, LAST_ROW, SOLID, WATCHED, HELD_PLANE, TILES, TILE_SUM, OLD_SUM, WANTED, ITEMS = range(
-    11
+from .decisions import (
+    IS_HANDOVER,
+    IS_IDLE,
+    IS_UNPROVED,
+    PHASE_AT,
+    ROW_AT,
+    ROWS,
+    UNKNOWN,
+    follow,
+    shortcut,
 )
-#: The columns of `rows`: what it shows, and the row that it becomes when given a tile (both -1
-#: while unknown), whether it has terminated, and its stage.
-SHOWS, LOADED, ASLEEP, STAGE = range(4)
+from .machine import (
+    BUSY,
+    HELD_PLANE,
+    LAST_ROW,
+    LOAD,
+    LOADED,
+    OLD_ROW,
+    OLD_SPOT,
+    OLD_SUM,
+    POSITION,
+    ROW,
+    SHOWS,
+    SOLID,
+    SPOT,
+    TAKEN,
+    TILE_SUM,
+    TILES,
+    WANTED,
+    WATCHED,
+    Machine,
+    agents_around,
+    beside,
+    has_room,
+    look,
+    note_view,
+    signed,
+    toggle,
+)
+
 #: Why a kernel stopped before a step, besides a `Stepper`'s reasons.
 NEW_VIEW, NEW_SIGN, NEW_TAKER, AT_THE_EDGE = range(5, 9)
 
-#: An edge of the lookup leads to a step, which has its action in the lowest bits.
-PHASE_AT, ROW_AT, ROWS = 16, 24, (1 << 20) - 1
-IS_IDLE, IS_HANDOVER, IS_UNPROVED = 1 << 44, 1 << 45, 1 << 46
-#: Or it is UNKNOWN. Or it is the complement of a question, which has its places in the lowest bits.
-UNKNOWN = -1
-SOURCE_AT, MODE_AT, DETAIL_AT, BRANCH_AT = 13, 17, 19, 40
-#: What a question is of. The first three are known for a shortcut. Other bitplanes follow the last.
-OF_NOTHING, OF_TILES, OF_AGENTS, OF_LOADS, OF_SHOWN, OF_TYPES = range(6)
-SHORTCUTS = 1 << 17
-
-#: numba makes a float of a signed and an unsigned number together.
-_signed: Any = np.int64
 _PLACE = PLACE.value
 _PICKUP = PICKUP.value
 _TYPE_0 = Action.TYPE_0.value
@@ -99,176 +74,7 @@ _IS_HELD = np.array([action in (HELD.put, HELD.take) for action in ACTIONS])
 _IS_GIVE = np.array([action.is_give for action in ACTIONS])
 _WAY = np.array([action.direction.value if action.direction else -1 for action in ACTIONS])
 _SPOTS = packed(OFFSETS[:12])
-#: For 13 bits, the place of the lowest that is set.
-_LOWEST = np.array([(bits & -bits).bit_length() - 1 for bits in range(8192)], dtype=np.int8)
 _OPPOSITE = np.array(OPPOSITE)
-
-
-@inlined
-def beside(m: Machine, node: int, direction: int) -> int:
-    """A node's neighbour."""
-    if m.box[SIDE_X]:
-        return node + m.box[uint64(direction)]
-    return m.box[uint64(LINKS + 12 * node + direction)]
-
-
-@inlined
-def toggle(m: Machine, node: int, plane: int) -> None:
-    """Add a node to a bitplane or take it out, in its own view and its neighbours'."""
-    first = plane * m.box[VOLUME]
-    m.views[uint64(first + node)] ^= HERE
-    for direction in range(12):
-        m.views[uint64(first + beside(m, node, direction))] ^= SEEN_AS[direction]
-
-
-@inlined
-def has_room(m: Machine, node: int) -> bool:
-    """Whether a tile can be placed there."""
-    box = m.box
-    if not box[SIDE_X]:
-        for direction in range(12):  # noqa: SIM110  numba has no `all`.
-            if not beside(m, node, direction):
-                return False
-        return True
-    z, rest = divmod(node, box[SIDE_X] * box[SIDE_Y])
-    x, y = divmod(rest, box[SIDE_Y])
-    if min(x, y, z) < MARGIN:
-        return False
-    return min(box[SIDE_X] - x, box[SIDE_Y] - y, box[SIDE_Z] - z) > MARGIN
-
-
-@inlined
-def _agents_around(m: Machine, node: int) -> int:
-    anyone = bits = 0
-    for direction in range(12):  # Mostly there is none, which is quicker to see.
-        anyone |= m.who[uint64(beside(m, node, direction))]
-    for direction in range(12 if anyone else 0):
-        bits |= (m.who[uint64(beside(m, node, direction))] != 0) << direction
-    return bits
-
-
-@inlined
-def _loads_among(m: Machine, node: int, agents: int) -> int:
-    bits = 0
-    while agents:
-        direction = _signed(_LOWEST[uint64(agents)])
-        other = _signed(m.who[uint64(beside(m, node, direction))]) - 1
-        bits |= (m.team[other, LOAD] != 0) << direction
-        agents &= agents - 1
-    return bits
-
-
-@inlined
-def look(m: Machine, node: int) -> int:
-    """As `model.connectivity` asks."""
-    tiles = m.views[uint64(node)] & NEIGHBOURHOOD
-    agents = _agents_around(m, node) if len(m.team) > 1 else 0
-    return tiles | _loads_among(m, node, agents) << CARRIED_AT | agents << STANDING_AT
-
-
-@inlined
-def slot_of(edges: Array, key: int) -> int:
-    """Where a hash table of keys and values in turn has the key, or would have it. 0 is none."""
-    last = len(edges) - 2
-    slot = (key * SCATTER) >> 36 & last
-    while edges[uint64(slot)] != key and edges[uint64(slot)]:
-        slot = slot + 2 & last
-    return slot
-
-
-@inlined
-def _byte_at(m: Machine, node: int, place: int, source: int) -> int:
-    """The type of the tile there, or what the agent shows."""
-    there = uint64(node if place == 12 else beside(m, node, place))
-    if source == OF_TYPES:
-        return _signed(m.types[there])
-    return m.rows[m.team[_signed(m.who[there]) - 1, ROW], SHOWS]
-
-
-@inlined
-def _follow(m: Machine, question: int, node: int, near: int) -> int:
-    """The edge for a question's answer. `near` has the bits for tiles, and then for agents."""
-    places = question & 8191
-    source = question >> SOURCE_AT & 15
-    mode = question >> MODE_AT & 3
-    detail = question >> DETAIL_AT & (1 << BRANCH_AT - DETAIL_AT) - 1
-    if source in (OF_SHOWN, OF_TYPES):
-        holders = (near if source == OF_TYPES else near >> 13) & places
-        found = 0
-        if mode == VALUE and holders:
-            found = _byte_at(m, node, detail, source) + (source == OF_TYPES)
-        while holders and mode != VALUE:
-            place = _signed(_LOWEST[uint64(holders)])
-            value = _byte_at(m, node, place, source)
-            found |= (m.details[detail, 1 + (value >> 6)] >> (value & 63) & 1) << place
-            holders &= holders - 1
-    elif source > OF_TYPES:
-        found = m.views[uint64((source - OF_TYPES) * m.box[VOLUME] + node)] & places
-    elif source == OF_LOADS:
-        found = _loads_among(m, node, near >> 13 & places)
-    else:
-        found = (near << 13) >> 13 * source & places
-
-    if mode != ALL and mode != VALUE and found:
-        order = m.details[detail, 0]
-        while not found >> (order & 15) & 1:
-            order >>= 4
-        found = 1 << (order & 15)
-    slot = slot_of(m.edges, (question >> BRANCH_AT) * KEYS_A_BRANCH + found)
-    return m.edges[uint64(slot + 1)] if m.edges[uint64(slot)] else UNKNOWN
-
-
-@inlined
-def _shortcut(m: Machine, row: int, node: int, near: int) -> int:
-    """The edge to which the tiles and agents around lead a row, which is kept for next time."""
-    key = (row + 1) << 26 | near & m.masks[uint64(row)]
-    slot = (key * SCATTER) >> 40 & SHORTCUTS - 2
-    if m.shortcuts[uint64(slot)] == key:
-        return m.shortcuts[uint64(slot + 1)]
-    return _new_shortcut(m, row, node, near)
-
-
-@inner
-def _new_shortcut(m: Machine, row: int, node: int, near: int) -> int:
-    slot = slot_of(m.edges, ~row)
-    edge = m.edges[slot + 1] if m.edges[slot] else UNKNOWN
-    while edge < UNKNOWN and ~edge >> SOURCE_AT & 15 <= OF_AGENTS:
-        m.masks[row] |= (~edge & 8191) << 13 * (~edge >> SOURCE_AT & 15) >> 13
-        edge = _follow(m, ~edge, node, near)
-    if edge != UNKNOWN:
-        key = (row + 1) << 26 | near & m.masks[row]
-        slot = (key * SCATTER) >> 40 & SHORTCUTS - 2
-        m.shortcuts[slot] = key
-        m.shortcuts[slot + 1] = edge
-    return edge
-
-
-@inlined
-def decide(m: Machine, row: int, node: int) -> int:
-    """A lone agent's step if the tiles alone decide it, and else a negative number."""
-    return _shortcut(m, row, node, _signed(m.views[uint64(node)]))
-
-
-@inner
-def note_view(m: Machine, node: int) -> None:
-    """Put the view from a node into `seen`."""
-    m.seen[:] = 0
-    for plane in range(len(m.first_bits)):
-        _note_bits(m.seen, m.first_bits[plane], m.views[plane * m.box[VOLUME] + node])
-    around = look(m, node)
-    _note_bits(m.seen, AGENTS_AT, around >> STANDING_AT)
-    _note_bits(m.seen, LOADS_AT, around >> CARRIED_AT & AROUND)
-    for place in range(13):
-        if len(m.types):
-            _note_bits(m.seen, TYPES_AT + 8 * place, _byte_at(m, node, place, OF_TYPES))
-        if around >> STANDING_AT + place & 1:
-            _note_bits(m.seen, SHOWN_AT + 8 * place, _byte_at(m, node, place, OF_SHOWN))
-
-
-@inner
-def _note_bits(seen: Array, first: int, bits: int) -> None:
-    for byte in range(3):
-        seen[(first >> 3) + byte] |= (_signed(bits) << (first & 7)) >> 8 * byte & 255
 
 
 @inlined
@@ -293,7 +99,7 @@ def _reach(m: Machine, agent: int, action: int) -> int:
     there = beside(m, here, way)
     if not m.views[there] and not has_room(m, here):
         return AT_THE_EDGE
-    other = _signed(m.who[there]) - 1 if len(m.who) else -1
+    other = signed(m.who[there]) - 1 if len(m.who) else -1
     if _IS_GIVE[action] and m.rows[m.team[other, ROW], LOADED] < 0:
         m.run[WANTED] = m.team[other, ROW]
         return NEW_TAKER
@@ -367,14 +173,14 @@ def take_steps(m: Machine, turns: Array, ends: Array, steps: Array, is_team: boo
     while taken < len(steps) and stop == PAUSED:
         near = 0
         if is_team:
-            agent = _signed(turns[uint64(taken)])
+            agent = signed(turns[uint64(taken)])
             node = team[uint64(agent), POSITION]
             row = team[uint64(agent), ROW]
-            near = _agents_around(m, node) << 13
+            near = agents_around(m, node) << 13
         near |= m.views[uint64(node)]
-        step = first = _shortcut(m, row, node, near)
+        step = first = shortcut(m, row, node, near)
         while step < UNKNOWN:
-            step = _follow(m, ~step, node, near)
+            step = follow(m, ~step, node, near)
         if step & (IS_HANDOVER | IS_UNPROVED):
             m.run[WANTED] = step >> ROW_AT & ROWS
             stop = NEW_VIEW if step == UNKNOWN else HANDOVER if step & IS_HANDOVER else UNPROVED
@@ -478,45 +284,7 @@ def advance(
             return stop
 
 
-@inner
-def gather(m: Machine, node: int) -> int:
-    """Put the tiles that are connected to a node into `queue`, and count them."""
-    count = 0
-    for index in range(flood(m, beside, look, node, node, EVERYTHING)):
-        m.queue[count] = m.queue[index]
-        count += m.views[m.queue[index]] & HERE != 0
-    return count
-
-
-@kernel("(i8[::1], i8)", Machine)
-def lay(m: Machine, nodes: Array, plane: int) -> None:
-    """Add these nodes to a bitplane."""
-    for node in nodes:
-        toggle(m, node, plane)
-
-
-@kernel("(i8,)", Machine)
-def find_tiles(m: Machine, node: int) -> int:
-    """`gather`, for Python to call."""
-    return gather(m, node)
-
-
-@kernel("(i8,)", Machine)
-def view_from(m: Machine, node: int) -> None:
-    """`note_view`, for Python to call."""
-    note_view(m, node)
-
-
 @kernel("()", Machine)
 def may_repeat(m: Machine) -> bool:
     """`_may_repeat`, for Python to call."""
     return _may_repeat(m)
-
-
-@kernel("(i8[::1], i8[::1])")
-def enter(edges: Array, pairs: Array) -> None:
-    """Put keys and values, which come in turn, into a hash table."""
-    for index in range(0, len(pairs), 2):
-        slot = slot_of(edges, pairs[index])
-        edges[slot] = pairs[index]
-        edges[slot + 1] = pairs[index + 1]

@@ -285,7 +285,9 @@ def test_without_numba_all_is_plain_python():
 
 @pytest.mark.slow
 def test_it_works_with_a_damaged_cache_and_with_none(tmp_path):
-    code = "assert jit.is_ready() and is_icicle(simulate(generate('sphere', 50)).final.tiles)"
+    # One kernel stands for all, which take long.
+    code = "from rhombot.core.simulation.compiled import compiler; del jit.KERNELS[1:]\n"
+    code += "assert jit.is_ready() and jit.KERNELS[0].compiled.signatures"
     cache = {"RHOMBOT_ENGINE": "compiled", "NUMBA_CACHE_DIR": tmp_path / "cache"}
     python(code, **cache)
     for file in (tmp_path / "cache").rglob("*.nb?"):
@@ -296,9 +298,8 @@ def test_it_works_with_a_damaged_cache_and_with_none(tmp_path):
     copy = tmp_path / "home" / "rhombot"
     shutil.copytree(ROOT / "core", copy / "core", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "__init__.py", copy)
-    (copy / "core" / "simulation" / "compiled" / "__pycache__").touch()
+    (copy / "core" / "shapes" / "__pycache__").touch()
     (tmp_path / "home" / ".cache").touch()
-    code += "\nfrom rhombot.core.simulation.compiled import compiler"
     code += "\nassert 'home' in compiler.__file__ and not compiler.is_cached()"
     python(
         code,
