@@ -12,6 +12,7 @@ from ..lattice import OFFSETS, Array, to_world
 from ..picture.looks import LOOKS
 from ..picture.text.typesetter import Line
 from ..utils.errors import counted
+from .layout import moved
 from .polygons import HEXAGON
 from .primitives import TYPE_SIZE, Drawing, Paint, Shape, Text, tile_name
 
@@ -100,13 +101,7 @@ class _Page:
     def finished(self) -> Drawing:
         drawing = self.drawing
         drawing.height = -self.top
-        lift = np.array([0, drawing.height])
-        drawing.items = [
-            item._replace(point=item.point + lift)
-            if isinstance(item, Text)
-            else item._replace(points=item.points + lift)
-            for item in drawing.items
-        ]
+        drawing.items = moved(drawing.items, np.array([0, drawing.height]))
         return drawing
 
 
