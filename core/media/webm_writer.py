@@ -6,7 +6,6 @@ Tags and index come before the frames. The elements are those of RFC 9559.
 import struct
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
-from mmap import mmap
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -83,11 +82,6 @@ def write(
             target.write(_retimed(block, block.time - cluster[0].time))
 
 
-def _blocks(path: Path) -> list[_Block]:
-    with mapped(path) as data:
-        return list(_blocks_in(data, path))
-
-
 def _sound_of(path: Path) -> tuple[bytes, list[_Block]]:
     """The entry of a file's sound as the second track, and its pieces."""
     with mapped(path) as data:
@@ -105,18 +99,20 @@ def _sound_of(path: Path) -> tuple[bytes, list[_Block]]:
     )
 
 
-def _blocks_in(data: mmap, path: Path) -> Iterator[_Block]:
-    for cluster in children(data, webm.segment_of(data), webm.CLUSTER):
-        start = webm.value_of(data, child(data, cluster, _TIME))
-        for element in children(data, cluster, webm.SIMPLE_BLOCK, webm.BLOCK_GROUP):
-            is_group = element.id == webm.BLOCK_GROUP
-            block: Element = child(data, element, webm.BLOCK) if is_group else element
-            _, at = webm.number_at(data, block.body)
-            track = data[at - 1] & 0x7F
-            time, flags = struct.unpack_from(">hB", data, at)
-            is_key = not children(data, element, _REFERENCE) if is_group else flags >= 0x80
-            size = element.end - element.start
-            yield _Block(start + time, path, element.start, size, at - element.start, is_key, track)
+def _blocks(path: Path) -> Iterator[_Block]:
+    with mapped(path) as data:
+        for cluster in children(data, webm.segment_of(data), webm.CLUSTER):
+            start = webm.value_of(data, child(data, cluster, _TIME))
+            for element in children(data, cluster, webm.SIMPLE_BLOCK, webm.BLOCK_GROUP):
+                is_group = element.id == webm.BLOCK_GROUP
+                block: Element = child(data, element, webm.BLOCK) if is_group else element
+                _, at = webm.number_at(data, block.body)
+                track = data[at - 1] & 0x7F
+                time, flags = struct.unpack_from(">hB", data, at)
+                is_key = not children(data, element, _REFERENCE) if is_group else flags >= 0x80
+                size = element.end - element.start
+                time_at = at - element.start
+                yield _Block(start + time, path, element.start, size, time_at, is_key, track)
 
 
 def _retimed(block: _Block, time: int) -> bytearray:
