@@ -267,19 +267,17 @@ class Panel:
 
     def load(self, node: ArrayLike) -> Self:
         """The folded tile that an agent at this node carries."""
-        self._items += self._load(node)
-        return self
-
-    def _load(self, node: ArrayLike) -> list[Shape]:
         centre = self._world(node)[None] + RIDE_HEIGHT * self.emphasis * self.camera.axes[1]
         alone = np.zeros((1, 3), int)
         size = FOLDED * self.emphasis
         if self.is_flat:
             # With no shading, only a heavy outline sets it off from a pale tile.
             shapes = polygons.hexagons(self.camera, alone, centre, ["Carried"], size)
-            return [shape._replace(style="carried") for shape in shapes]
-        light = light_direction(self.camera.axes)
-        return polygons.rhombi(self.camera, light, alone, centre, ["Carried"], size)
+            self._items += [shape._replace(style="carried") for shape in shapes]
+        else:
+            light = light_direction(self.camera.axes)
+            self._items += polygons.rhombi(self.camera, light, alone, centre, ["Carried"], size)
+        return self
 
     def sign(
         self, kind: str, node: ArrayLike, colour: ArrayLike | None = None, size: float = 1.0
