@@ -99,19 +99,13 @@ def _as_figure(
 
 def _sentences(timelines: list[Timeline]) -> list[str]:
     """What explains each panel, after its name if there are several."""
-    named = [
-        (
-            f"{label.partition(',')[0]}: " if len(timelines) > 1 else f"{panel_name(index)} ",
-            sentence,
-        )
-        for timeline in timelines
-        for index, (label, sentence) in enumerate(zip(*_words(timeline), strict=True))
-    ]
+    named = []
+    for timeline in timelines:
+        caption = timeline.caption
+        for index, sentence in enumerate(caption.sentences):
+            run = caption.steps[index].partition(",")[0]
+            named.append((f"{run}: " if len(timelines) > 1 else f"{panel_name(index)} ", sentence))
     return [name * (len(named) > 1) + sentence for name, sentence in named if sentence]
-
-
-def _words(timeline: Timeline) -> tuple[Sequence[str], Sequence[str]]:
-    return timeline.caption.steps, timeline.caption.sentences
 
 
 def as_rendered(timeline: Timeline) -> Drawing:
