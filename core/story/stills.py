@@ -92,7 +92,6 @@ def _filmstrip(trace: Trace, settings: Settings) -> Timeline:
     def cell(columns: int) -> Array:
         return whole // (columns, -(-len(steps) // columns))
 
-    is_free = settings.is_automatic("size") or settings.crop
     choices = range(1, len(steps) + 1)
     columns = min(settings.columns, len(steps)) or max(
         choices, key=lambda c: (cell(c) / need).min()
@@ -100,6 +99,6 @@ def _filmstrip(trace: Trace, settings: Settings) -> Timeline:
     size = cell(columns)
     if settings.is_automatic("size"):
         size[1] = min(size[0] * need[1] / need[0], 2 * size[0])
-    elif is_free:
+    elif settings.crop:
         size = need * (size / need).min()
     return _remade(timeline, size, columns=columns)
