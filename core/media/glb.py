@@ -111,13 +111,9 @@ def _add_tiles(document: Document, picture: Picture) -> None:
         about = {"name": f"Tile {number}" if number >= 0 else "Object", "mesh": mesh(int(index))}
         document.show(about, position, first, last)
     for agent, hand in zip(picture.agents, picture.hands, strict=True):
-        document.node(
-            {"name": _numbered("Carried tile", agent), "mesh": mesh(-1)},
-            np.arange(len(picture)),
-            True,
-            translation=y_up(hand.position),
-            scale=hand.scale[:, None] * np.ones(3),
-        )
+        about = {"name": _numbered("Carried tile", agent), "mesh": mesh(-1)}
+        scale = hand.scale[:, None] * np.ones(3)
+        document.node(about, document.frames, True, translation=y_up(hand.position), scale=scale)
 
 
 def _add_agents(document: Document, picture: Picture) -> None:
@@ -129,7 +125,7 @@ def _add_agents(document: Document, picture: Picture) -> None:
         ball = document.primitive(quads * _AGENT_RADIUS, normals, document.material(agent.colour))
         about = {"name": name, "mesh": document.add("meshes", {"name": name, "primitives": [ball]})}
         way = y_up(picture.place(agent.nodes))
-        document.node(about, np.arange(len(picture)), True, translation=way)
+        document.node(about, document.frames, True, translation=way)
 
 
 def _numbered(name: str, agent: Mark) -> str:
@@ -150,7 +146,7 @@ def _add_badges(document: Document, picture: Picture) -> None:
         about = {"name": mark.name, "mesh": meshes[mark.name]}
         place = y_up(picture.place(mark.nodes) + np.array([0, 0, 0.65]))
         scale = mark.is_shown[:, None] * np.ones(3)
-        document.node(about, np.arange(len(picture)), True, translation=place, scale=scale)
+        document.node(about, document.frames, True, translation=place, scale=scale)
 
 
 def _add_camera(document: Document, picture: Picture) -> None:
@@ -173,6 +169,4 @@ def _add_camera(document: Document, picture: Picture) -> None:
     sx, cx = (np.sin(tilt), np.cos(tilt))
     rotation = np.stack([ct * sx, st * cx, -st * sx, ct * cx], axis=1)
     about = {"name": "Camera", "camera": camera}
-    document.node(
-        about, np.arange(len(picture)), False, translation=y_up(path.eye), rotation=rotation
-    )
+    document.node(about, document.frames, False, translation=y_up(path.eye), rotation=rotation)

@@ -24,6 +24,7 @@ class Document:
 
     def __init__(self, length: int, fps: float) -> None:
         self.length = length
+        self.frames = np.arange(length)
         self.fps = fps
         self.binary = bytearray()
         self.parts: dict[str, list[Any]] = {}
