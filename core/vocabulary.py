@@ -84,7 +84,7 @@ class Bounds(NamedTuple):
 
 def bounding_box(tiles: Collection[Node]) -> Bounds:
     """The least bounds on x, y and z that hold the tiles."""
-    axes = list(zip(*tiles, strict=True))
+    axes = [[node[axis] for node in tiles] for axis in range(3) if len(tiles)]
     return Bounds(tuple(map(min, axes)), tuple(map(max, axes)))
 
 

@@ -136,7 +136,7 @@ class PythonSituations:
 
     def explore(self, until: int) -> None:
         number = len(self._edges) // self._agents
-        while number < min(until, len(self)) and len(self) <= self._bound:
+        while number < until and number < len(self._keys) <= self._bound:
             self._take_turns(number)
             number += 1
 
@@ -160,7 +160,9 @@ class PythonSituations:
                 awake = [n for n, row in enumerate(rows) if not controls[row].has_terminated]
                 self._rows[rows] = rows, awake
             key = form, shift, self._rows[rows][0], past
-            number = self._numbers[(form, 0, *key[2:]) if self._ignores_place else key] = len(self)
+            number = self._numbers[(form, 0, *key[2:]) if self._ignores_place else key] = len(
+                self._keys
+            )
             self._keys.append(key)
             self.before.append(before)
         return number

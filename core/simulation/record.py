@@ -1,6 +1,7 @@
 """The steps of a run under way, column by column."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -26,18 +27,22 @@ class Record:
         self.actors = bytearray()
         #: Four bytes for the first state, and for the one after each step.
         self.states = bytearray(4) if with_states else None
+        #: Once it is closed nothing changes, so its columns are handed out without a copy.
+        self.is_closed = False
 
     def __len__(self) -> int:
         return len(self.phases)
 
+    def column(self, data: bytearray, kind: Any, since: int = 0) -> Array:
+        """One of its columns, after so many steps."""
+        first = since * np.dtype(kind).itemsize
+        return np.frombuffer(data if self.is_closed and not since else data[first:], kind)
+
     def codes(self, since: int = 0) -> Array:
-        """A copy of the actions after so many steps."""
-        width = np.dtype(self._code_type).itemsize
-        return np.frombuffer(self.actions[width * since :], self._code_type)
+        return self.column(self.actions, self._code_type, since)
 
     def agents(self, since: int = 0) -> Array:
-        """Likewise of the agents."""
-        return np.frombuffer(self.actors[2 * since :], np.uint16)
+        return self.column(self.actors, np.uint16, since)
 
     def add_codes(self, codes: list[bytes]) -> None:
         steps = np.frombuffer(b"".join(codes), _PLAIN if self.states is None else _WITH_STATE)
@@ -60,6 +65,8 @@ class Record:
         """Codes and names, numbered as this run met them: a trace must not tell of earlier runs."""
         used = sorted((c for c in range(len(known)) if c in self.phases), key=self.phases.find)
         numbers = bytes(range(len(used)))
+        names = [known[code] for code in used]
+        if bytes(used) == numbers:
+            return self.column(self.phases, np.uint8), names
         renumber = bytes.maketrans(bytes(used), numbers)
-        codes = self.phases.copy() if bytes(used) == numbers else self.phases.translate(renumber)
-        return np.frombuffer(codes, dtype=np.uint8), [known[code] for code in used]
+        return np.frombuffer(self.phases.translate(renumber), dtype=np.uint8), names

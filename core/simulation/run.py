@@ -86,11 +86,11 @@ class Run:
 
     def why_slow(self) -> str | None:
         """Once it has been on the slow way for long: why, and what would avoid that."""
-        work = len(self.record) / self.PATIENCE
-        if self._sees_every_step and work > 30_000:
+        steps = len(self.record)
+        if self._sees_every_step and steps > 30_000 * self.PATIENCE:
             hint = '; with check_every="change" they are asked only when a tile changes'
             return MONITORED + hint * (not self.is_team)
-        is_long = work * (_TEAM_COST if self.is_team else 1) > 4_000_000
+        is_long = steps * (_TEAM_COST if self.is_team else 1) > 4_000_000 * self.PATIENCE
         return jit.why_not() if is_long and self._may_compile and not self.compiled else None
 
     def advance(self, count: int, limit: int) -> None:

@@ -268,6 +268,7 @@ class Simulation:
     def trace(self) -> Trace:
         """The steps so far."""
         record = self._run.record
+        record.is_closed = self.finished and not self._potentials  # Those may take steps back.
         algorithm = self.algorithm
         actions = record.codes()
         phases, names = record.phases_in_order(self._table.phases)
@@ -284,7 +285,7 @@ class Simulation:
         if self._final:
             trace.final = self._final  # To replay the steps for it would take longer than the run.
         if record.states is not None:
-            rows = np.frombuffer(record.states.copy(), dtype="<u4")
+            rows = record.column(record.states, "<u4")
             trace.states = States(rows, self._table.controls)
         return trace
 

@@ -53,7 +53,9 @@ class PythonStepper:
     def activate(self, agent: int, on_handover: Handover | None = None) -> Action:
         """One turn. Raises `BrokenRule` or `AlgorithmError`, and leaves the world as it was."""
         view = self.look(agent)
-        while (step := self.table.step(self.rows[agent], view)).is_handover:
+        while (
+            step := self.rows[agent].steps.get(view) or self.table.step(self.rows[agent], view)
+        ).is_handover:
             if on_handover:
                 on_handover(agent, step.action)
             self.rows[agent] = step.then
