@@ -54,8 +54,9 @@ class Action(Enum):
         self.is_swap = 20 <= code < 32
         self.is_give = 32 <= code < 44
 
-    # Enum's own is written in Python, and states that hold actions are hashed at every new view.
-    __hash__ = object.__hash__
+    def __hash__(self) -> int:
+        """Its code, so that a set of actions is gone through in one order in every process."""
+        return self._value_
 
     @property
     def opposite(self) -> "Action":
