@@ -138,7 +138,8 @@ def many_states() -> Results:
         file.write_text(_MANY_STATES, "utf-8")
         work = f"check_all(load_algorithm({str(file)!r}), 4, 0, 4).runs"
         code = (
-            "import time; from rhombot.core import *; from rhombot.core.checks.verify import *\n"
+            "import time; from rhombot.core import *; from rhombot.core.utils import jit\n"
+            "from rhombot.core.checks.verify import check_all\n"
             f"jit.is_ready(); start = time.perf_counter(); {work}\n"
             "print(time.perf_counter() - start)"
         )

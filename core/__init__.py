@@ -6,6 +6,7 @@ The paper's definitions are in `rhombot.core.vocabulary`, vector figures in `rho
 from .algorithms import BUILD, COAT, ICICLE, LINE, PARALLELOGRAM, PYRAMID
 from .algorithms.procedures import BUILD_PAR, PROJECT, TAKE_TILE, TO_CORNER
 from .automata.algorithm import Algorithm, Potential, call
+from .automata.choices import choose
 from .automata.questions import Directions
 from .automata.states import Next, state
 from .automata.view import View
@@ -69,7 +70,7 @@ __all__ = [  # noqa: RUF022  Grouped by topic.
     "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID", "BUILD", "COAT",
     "call", "Potential", "BUILD_PAR", "PROJECT", "TO_CORNER", "TAKE_TILE",
     "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE", "DROP", "TAKE", "YES", "NO",
-    "WAIT", "swap", "give", "retype",
+    "WAIT", "swap", "give", "retype", "choose",
     "UNE", "UW", "USE", "N", "NW", "SW", "S", "SE", "NE", "DNW", "DSW", "DE",
     "Settings", "RhombotError", "InputError", "InputWarning", "ModelViolation",
 ]  # fmt: skip

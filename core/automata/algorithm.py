@@ -16,10 +16,46 @@ from ..shapes.variant import Variant
 from ..tile_types import RecordTypes, is_record, record_types
 from ..utils.errors import InputError, brief
 from ..vocabulary import Tiles
+from .choices import Choice, Pause, resolved
 from .states import AlgorithmError, Call, Rule, State, describe, going_on
 from .view import View, view_in
 
 StateReport = Callable[[State], object] | None
+
+
+class StartCrash(InputError):
+    """The code that arranges or judges a start has failed, which is no refusal of that start."""
+
+
+def as_verdict(answer: Any) -> tuple[bool | None, str]:
+    """A check's answer, which is a boolean or a pair of one and a reason. None if it is neither."""
+    is_pair = isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[1], str)
+    holds, reason = answer if is_pair else (answer, "")
+    return bool(holds) if isinstance(holds, bool | np.bool_) else None, reason
+
+
+class Pending(tuple[Action, ...]):
+    """Actions that are yet to be taken, with what holds for the rule that gave them."""
+
+    is_patient: bool
+    #: The procedures with checks that end when they are done.
+    ending: tuple["Algorithm", ...]
+
+    @classmethod
+    def of(cls, actions: tuple[Action, ...], is_patient: bool, ending: Any) -> tuple[Action, ...]:
+        if not (ending or (is_patient and actions)):
+            return actions
+        made = cls(actions)
+        made.is_patient, made.ending = is_patient and bool(actions), tuple(ending)
+        return made
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Pending and vars(self) == vars(other) and self[:] == other[:]
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
 
 
 class Control(NamedTuple):
@@ -33,6 +69,12 @@ class Control(NamedTuple):
     @property
     def has_terminated(self) -> bool:
         return self.state is None and not self.queue
+
+    @property
+    def procedures(self) -> list["Algorithm"]:
+        """Those that it is in."""
+        calls = self.state.calls if self.state else ()
+        return [*getattr(self.queue, "ending", ()), *(each.algorithm for each in calls)]
 
     @property
     def shows(self) -> Hashable:
@@ -77,6 +119,7 @@ class Algorithm:
 
     `goal` judges the final tiles. With `after`, that algorithm runs first, and this one starts
     where it would terminate. `requires` raises `InputError` for tiles that are no valid input.
+    A check gives True or False, or a pair such as (False, "a tile is left").
     Only the simulator calls these and the checks below; the agent never sees the tiles.
     In a chain, each stage's checks hold for that stage.
     """
@@ -200,7 +243,17 @@ class Algorithm:
 
     @property
     def checks_potentials(self) -> bool:
-        return any(each.is_checked for stage in self.stages for each in stage.potentials.values())
+        return any(stage.checks_potentials_itself for stage in self.stages)
+
+    @cached_property
+    def checks_potentials_itself(self) -> bool:
+        """As `checks_potentials`, for this stage alone."""
+        return any(each.is_checked for each in self.potentials.values())
+
+    @property
+    def checks_as_procedure(self) -> tuple[Any, ...]:
+        """What is checked of this stage when it is called."""
+        return self.goal, *(each for each in self.potentials.values() if each.is_checked)
 
     @property
     def all_explanations(self) -> dict[str, str]:
@@ -243,10 +296,19 @@ class Algorithm:
 
     def _require(self, requirement: Callable[[Any], object] | None, subject: object) -> None:
         # It is meant to raise, but one that says no instead must not pass for a yes.
-        answer = requirement(subject) if requirement else None
-        if isinstance(answer, bool | np.bool_) and not answer:
+        try:
+            answer = requirement(subject) if requirement else None
+        except InputError:
+            raise
+        except Exception as error:
+            raise StartCrash(
+                f"the requirement raised {describe(error, requirement or '')}"
+            ) from error
+        holds, reason = as_verdict(answer)
+        if holds is False:
             name = getattr(requirement, "__name__", "its requirement")
-            raise InputError(f"the {self.name} algorithm needs a shape for which {name} holds")
+            needs = f"the {self.name} algorithm needs a shape for which {name} holds"
+            raise InputError(f"{needs}: {reason}" if reason else needs)
 
     def check_team(self, agents: int) -> None:
         """Refuse several agents for a chain whose stages disagree on having them."""
@@ -291,44 +353,51 @@ class Algorithm:
         """As `step_for`, but the end of a stage comes as a handover."""
         stage, current, queue, phase = control
         via = [phase] if queue else []
-        is_patient = self.patient or self.stages[stage].patient
+        is_patient = type(queue) is Pending and queue.is_patient
+        ending: Sequence[Algorithm] = queue.ending if type(queue) is Pending else ()
+        if ending and not queue:
+            control = control._replace(queue=())  # An agent that must wait has ended them.
         passed: dict[int, State] = {}
-        calls = current.calls if current else ()
         for _ in range(1000):
+            if ending and (not queue or queue[0].is_final):
+                for procedure in ending:
+                    view._decide(Pause("ends", procedure))
+                ending = ()
             if not queue and current is not None:
                 # Equal states are one object as a rule; if not, the count ends the circle.
                 if id(current) in passed:
                     break
                 passed[id(current)] = current
                 phase = current.rule.phase
-                calls = current.calls
                 via.append(phase)
-                view._record = self._record_in(stage, calls)
+                is_patient, view._record = self._terms_of(stage, current.calls)
                 if on_state:
                     on_state(current)
-                queue, current = _evaluate(current, view)
+                ending = []
+                queue, current = _evaluate(_begun(current, view), view, ending)
             elif queue[0].is_final and stage + 1 < len(self.stages):
                 following = Control(stage + 1, self.stages[stage + 1].start)
                 return Transition(queue[0], following, phase, 0, tuple(via))
-            elif (
-                queue[0].is_move
-                and (is_patient or (calls and any(call.is_patient for call in calls)))
-                and queue[0] in view.agents
-            ):
+            elif is_patient and queue[0].is_move and queue[0] in view.agents:
                 return Transition(WAIT, control, phase, 0, tuple(via))
             else:
-                rest = Control(stage, current, queue[1:], phase if queue[1:] else "")
+                left = Pending.of(queue[1:], is_patient, ending)
+                rest = Control(stage, current, left, phase if left else "")
                 return Transition(queue[0], rest, phase, 0, tuple(via))
         raise AlgorithmError(
             f"states pass control in a circle with no action, {current} among them", view
         )
 
-    def _record_in(self, stage: int, calls: tuple[Call, ...]) -> RecordTypes | None:
-        """A rule sees types as the innermost algorithm that has any declares them."""
-        for each in calls:
-            if each.stages and each.stages[each.stage].types:
-                return each.stages[each.stage].record
-        return self.stages[stage].record
+    def _terms_of(self, stage: int, calls: tuple[Call, ...]) -> tuple[bool, RecordTypes | None]:
+        """Whether a rule is patient, which its own algorithm says; and how it sees types.
+
+        That is as the innermost algorithm which has any declares them.
+        """
+        own = self.stages[stage]
+        if not calls:
+            return self.patient or own.patient, own.record
+        typed = next((each.algorithm for each in calls if each.algorithm.types), own)
+        return calls[0].is_patient or calls[0].algorithm.patient, typed.record
 
 
 def _check_selections(given: Any) -> None:
@@ -353,7 +422,8 @@ def call(
     """The state that runs all stages of another algorithm as a procedure, and goes on in `then`.
 
     If it ends with NO the agent goes on in `otherwise`, where that is given. Neither the call nor
-    the return takes a step. The procedure senses what its caller does, and its checks are not made.
+    the return takes a step. The procedure senses what its caller does. Its goal and its potentials
+    are checked, and its other checks are not.
     """
     if not isinstance(algorithm, Algorithm):
         raise TypeError(f"call takes an algorithm, such as ICICLE, not {brief(algorithm)}")
@@ -365,24 +435,42 @@ def call(
     if any(stage.until or stage.arrange for stage in stages):
         raise TypeError(f"{algorithm.name} cannot be called: it needs its `until` or `arrange`")
     starts = tuple(stage.start for stage in stages)
-    is_patient = any(stage.patient for stage in stages)
-    sentences = algorithm.all_explanations
-    made = Call(starts, 0, then, otherwise, algorithm.name, is_patient, sentences, stages)
+    made = Call(
+        *(starts, 0, then, otherwise, algorithm.name, algorithm.patient),
+        explanations=algorithm.all_explanations,
+        stages=stages,
+        checks=tuple(check for stage in stages for check in stage.checks_as_procedure if check),
+        is_new=stages[0].checks_potentials_itself,
+    )
     return cast(State, going_on(starts[0], (made,)))
 
 
-def _evaluate(current: State, view: View) -> tuple[tuple[Action, ...], State | None]:
+def _begun(current: State, view: View) -> State:
+    """Tell of the procedures with potentials that begin in this state."""
+    if not (current.calls and any(each.is_new for each in current.calls)):
+        return current
+    for each in reversed(current.calls):
+        if each.is_new:
+            view._decide(Pause("begins", each.algorithm))
+    return replace(current, calls=tuple(replace(each, is_new=False) for each in current.calls))
+
+
+def _evaluate(
+    current: State, view: View, ended: list[Algorithm]
+) -> tuple[tuple[Action, ...], State | None]:
     function = current.rule.function
     try:
         result = function(view, *current.memory)
     except Exception as error:
         raise AlgorithmError(f"{current} raised {describe(error, function)}", view) from error
     parts: tuple[Any, ...] = result if isinstance(result, tuple) else (result,)
+    if Choice in map(type, parts):
+        parts = resolved(parts, view._decide)
     actions = parts[:-1]
     last = parts[-1] if parts else None
     are_actions = not [part for part in actions if type(part) is not Action or part.is_final]
     if are_actions and (isinstance(last, State) or (type(last) is Action and last.is_final)):
-        then = going_on(last, current.calls) if current.calls else last
+        then = going_on(last, current.calls, ended) if current.calls else last
         return (actions, then) if isinstance(then, State) else ((*actions, then), None)
     hint = "; call the rule to name its state" if isinstance(last, Rule) else ""
     raise AlgorithmError(

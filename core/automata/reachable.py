@@ -10,13 +10,16 @@ from typing import NamedTuple
 
 from ..lattice import DOWN, UP, Action
 from ..shapes.kinds import THINGS, hands_after
+from ..tile_types import MOST_TYPES
 from .algorithm import Algorithm, Control, Transition
+from .choices import Pause
 from .questions import FIRST, OTHER_AGENTS, TYPE, TYPES_AT, VALUE, Question
 from .states import AlgorithmError, State
 from .view import View
 
 #: A state that reads all its neighbours for three kinds of thing tells 2³⁹ views apart.
 MOST_VIEWS = 1 << 17
+_OPTIONS_AT = TYPES_AT + 13 * MOST_TYPES
 _OUT_OF_PLANE = sum(1 << direction.value for direction in UP + DOWN)
 
 
@@ -39,13 +42,21 @@ class BitView(View):
     Each type has 13 bits of its own here, which need not agree with the others'.
     """
 
-    __slots__ = ("bits_read",)
+    __slots__ = ("_options_at", "bits_read")
 
     def __init__(self, algorithm: Algorithm, bits: int, carrying: bool, held: int) -> None:
         like = algorithm.view_of(0, carrying)
         super().__init__(bits, carrying, held, unsensed=like._unsensed, types=like._types)
         #: In the order in which they first were.
         self.bits_read: dict[int, None] = {}
+        self._options_at = _OPTIONS_AT
+        self._decide = self._option
+
+    def _option(self, pause: Pause) -> int:
+        """Each option of a choice but the last has a bit too."""
+        others = pause.subject - 1 if pause.kind == "choice" else 0
+        self._options_at += others
+        return next((n for n in range(others) if self._has(self._options_at, -1 - n)), others)
 
     def _has(self, first_bit: int, place: int) -> bool:
         bit = 1 << first_bit + place
@@ -116,15 +127,16 @@ class _Tree:
     is 1. The walk is depth first, so a subtree is whole before another way leads to its state.
     """
 
-    def __init__(self, algorithm: Algorithm, situation: _Situation) -> None:
+    def __init__(self, algorithm: Algorithm, situation: _Situation, most_views: int) -> None:
         self._algorithm = algorithm
+        self._most_views = most_views
         self._situation = situation
         self._subtrees: dict[tuple[State, ...], deque[_Subtree]] = {}
 
     def transitions(self) -> Iterator[Transition | None]:
         """At least one for each outcome; None where there is no transition."""
         branches = [(0, unsensed_bits(self._algorithm))]
-        for _ in range(MOST_VIEWS):
+        for _ in range(self._most_views):
             values, decided = branches.pop()
             transition, readings = self._ask(values)
             yield transition
@@ -189,6 +201,16 @@ def explore(
     It also stops at a state that tells more than `MOST_VIEWS` views apart. `progress` is told
     how many situations are done, and how many are known so far.
     """
+    return explored(algorithm, bound, progress)[0]
+
+
+def explored(
+    algorithm: Algorithm,
+    bound: int,
+    progress: Callable[[int, int], object] | None = None,
+    most_views: int = 1 << 60,
+) -> tuple[Reach, set[Control]]:
+    """As `explore`, with the states themselves. It stops after so many views in all."""
     variant = algorithm.variant
     start = _Situation(algorithm.initial, variant.carrying, variant.held)
     queue = deque([start])
@@ -205,11 +227,12 @@ def explore(
         try:
             outcomes = Counter(
                 found and (found.action, found.control, found.phase, found.via)
-                for found in _Tree(algorithm, situation).transitions()
+                for found in _Tree(algorithm, situation, min(MOST_VIEWS, most_views)).transitions()
             )
         except _TooManyViews:
             break
         queue.popleft()
+        most_views -= outcomes.total()
         undefined += outcomes.pop(None, 0)
         for action, control, phase, via in filter(None, outcomes):
             phases.add(via[0])
@@ -226,7 +249,7 @@ def explore(
             entering.setdefault(following, set()).add(phase)
     for situation, phases in leaving.items():
         changes |= {(a, b) for a in entering[situation] for b in phases if a != b}
-    return Reach(len(states), not queue, leaving[start], changes, undefined)
+    return Reach(len(states), not queue, leaving[start], changes, undefined), states
 
 
 def phase_diagram(name: str, reach: Reach) -> str:

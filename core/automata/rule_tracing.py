@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from ..lattice import DIRECTIONS
 from ..utils.errors import brief
 from .algorithm import Algorithm, Control, Transition
+from .choices import Choice
 from .questions import SHOWN, TYPE, Question
 from .states import SOURCE_TEXT, AlgorithmError, Rule, State
 from .view import View, type_name
@@ -65,6 +66,10 @@ class Clause(NamedTuple):
 
 
 def _named(part: object) -> str:
+    if isinstance(part, Choice):
+        return f"choose({', '.join(map(_named, part.options))})"
+    if type(part) is tuple:
+        return f"({', '.join(map(_named, part))})"
     if not isinstance(part, State):
         return str(part)
     return f"call {part.calls[-1].name}" if part.calls else part.rule.function.__name__

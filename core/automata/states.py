@@ -7,13 +7,13 @@ from functools import cache, cached_property
 from typing import Any
 
 from ..lattice import NO, Action
+from ..utils.data_files import SOURCE_TEXT as SOURCE_TEXT
 from ..utils.errors import RhombotError
+from .choices import Choice
 from .questions import Directions
 from .view import View
 
 _DEEPEST = 32
-#: The global in which a user's module has its own text, which may be in no file.
-SOURCE_TEXT = "__source_text__"
 
 
 class AlgorithmError(RhombotError):
@@ -40,6 +40,15 @@ class Call:
     explanations: Mapping[str, str] = field(default_factory=dict, compare=False)
     #: The algorithm of each stage.
     stages: tuple[Any, ...] = field(default=(), compare=False)
+    #: The goals and potentials of its stages. With others it is another call.
+    checks: tuple[Any, ...] = ()
+    #: Whether the beginning of a stage with potentials has yet to be told.
+    is_new: bool = False
+
+    @property
+    def algorithm(self) -> Any:
+        """That of the stage under way."""
+        return self.stages[self.stage]
 
     def __str__(self) -> str:
         other = "" if self.otherwise == self.then else f" or {self.otherwise}"
@@ -84,13 +93,21 @@ class State:
         return value
 
 
-def going_on(result: State | Action, calls: tuple[Call, ...]) -> State | Action:
-    """What follows a rule's last word within these procedures. An end returns from one."""
+def going_on(
+    result: State | Action, calls: tuple[Call, ...], ended: list[Any] | None = None
+) -> State | Action:
+    """What follows a rule's last word within these procedures. An end returns from one.
+
+    Each stage with checks that it leaves is added to `ended`.
+    """
     while calls and isinstance(result, Action):
         call, calls = calls[0], calls[1:]
+        if call.checks and ended is not None and any(call.algorithm.checks_as_procedure):
+            ended.append(call.algorithm)
         if call.stage + 1 < len(call.starts):
             result = call.starts[call.stage + 1]
-            calls = (replace(call, stage=call.stage + 1), *calls)
+            is_new = call.stages[call.stage + 1].checks_potentials_itself
+            calls = (replace(call, stage=call.stage + 1, is_new=is_new), *calls)
         else:
             result = call.otherwise if result is NO else call.then
     if not calls or isinstance(result, Action):
@@ -125,11 +142,13 @@ def kinds_of(value: Any) -> Any:
 
 
 #: What a rule returns: any number of actions and then the next state, or TERMINATE, YES or NO.
-Next = State | Action | tuple[Action | State | None, ...]
+Next = State | Action | Choice | tuple[Action | State | Choice | None, ...]
 
 
 class Rule:
     """A function of the view and the agent's memory. Calling it names a state; nothing runs."""
+
+    ATTRIBUTES = ("function", "phase", "shows", "_signature", "parameters", "_state")
 
     def __init__(self, function: Callable[..., Next], phase: str, shows: Any = None) -> None:
         self.function = function
@@ -148,12 +167,26 @@ class Rule:
         bound = self._signature.bind(None, *args, **kwargs)
         bound.apply_defaults()
         memory = tuple(bound.arguments.values())[1:]
+        self._require_values(memory)
         return State(self, memory, kinds_of(memory))
 
     def __call__(self, *args: Hashable, **kwargs: Hashable) -> State:
         if not (args or kwargs):
             return self._state(None)
-        return self._state(kinds_of((*args, *kwargs.values())), *args, **kwargs)
+        try:
+            return self._state(kinds_of((*args, *kwargs.values())), *args, **kwargs)
+        except TypeError:  # It names an argument that cannot be remembered.
+            return self._bind(None, *args, **kwargs)
+
+    def _require_values(self, memory: tuple[Hashable, ...]) -> None:
+        for name, value in zip(self.parameters, memory, strict=True):
+            try:
+                hash(value)
+            except TypeError:
+                raise TypeError(
+                    f"`{name}` of {self.function.__name__} is a {type(value).__name__} that can "
+                    "change, and so is memory outside the automaton; use a tuple or a frozenset"
+                ) from None
 
 
 def state(phase: str, shows: Any = None) -> Callable[[Callable[..., Next]], Rule]:

@@ -9,6 +9,7 @@ from ..lattice import DIRECTIONS, NEIGHBOURHOOD, Action
 from ..shapes.kinds import HELD, THINGS, Kind
 from ..shapes.variant import Variant
 from ..tile_types import RecordTypes, is_record, names_of
+from .choices import picking
 from .questions import (
     AGENTS,
     ALL,
@@ -25,6 +26,8 @@ from .questions import (
     Question,
     directions_in,
 )
+
+_FIRST_OPTIONS = picking(())
 
 
 class _Around:
@@ -81,6 +84,7 @@ class View(_Around):
     __slots__ = (
         "_asked",
         "_bits",
+        "_decide",
         "_record",
         "_shown",
         "_types",
@@ -106,6 +110,7 @@ class View(_Around):
         #: The types of the algorithm whose rule is asked, if they are records.
         self._record: RecordTypes | None = None
         self._unsensed = unsensed if senses_targets else {*unsensed, "targets"}
+        self._decide = _FIRST_OPTIONS
         #: The questions so far, with their answers.
         self._asked: dict[Question, int] = {}
         #: Whether the agent carries a tile, and how many pebbles it has.

@@ -8,10 +8,10 @@ from ..automata.algorithm import Algorithm
 from ..automata.states import AlgorithmError
 from ..lattice import Array, as_nodes
 from ..model.rules import BrokenRule
-from ..model.world import Snapshot, layers_in_play, loads_of
+from ..model.world import Snapshot, layers_in_play, loads_of, with_loads
 from ..shapes.configuration import Configuration
 from ..shapes.graph import as_array
-from ..shapes.kinds import HELD
+from ..shapes.kinds import HELD, Types
 from ..simulation.compiled import machine, situations
 from ..simulation.compiled.box import Box
 from ..simulation.compiled.situations import (
@@ -28,7 +28,6 @@ from ..simulation.compiled.situations import (
 from ..simulation.compiled.stepper import CompiledStepper
 from ..simulation.stepper import PAUSED
 from ..simulation.table import Table
-from ..vocabulary import Tiles
 from .situations import NeedsPython
 
 #: So that a cell fits into 31 bits; and twice the number of a situation.
@@ -68,7 +67,8 @@ class CompiledSituations:
 
     def __init__(self, algorithm: Algorithm, starts: Sequence[Configuration], bound: int) -> None:
         now = Snapshot.at_start(starts[0], algorithm.variant)
-        shape = now.shape
+        shape = self._start = now.shape
+        self.seen: set[str] = set()
         agents = len(shape.agents)
         # Enough for a line in any direction. A shape that goes further may be marching for ever.
         reach = min(len(shape), _MOST_REACH) + agents + 2
@@ -134,11 +134,27 @@ class CompiledSituations:
         for rows in (self._edges, self._waits, self.before):
             _lengthen(rows, len(self._situations.rows))
 
-    def shapes(self, numbers: Array) -> Iterator[tuple[int, Tiles]]:
-        layouts, firsts = np.unique(self._situations.rows[numbers, 0], return_index=True)
-        for number, layout in sorted(zip(numbers[firsts].tolist(), layouts.tolist(), strict=True)):
-            cells = self._layouts.rows[layout]
-            yield number, frozenset(as_nodes(self._box.nodes(cells[cells & LAID == 0] >> LOW_BITS)))
+    def picks(self, number: int, column: int) -> tuple[int, ...]:
+        return ()
+
+    def shapes(self, numbers: Array, tiles_only: bool) -> Iterator[tuple[int, Configuration]]:
+        if tiles_only:
+            numbers = np.sort(
+                numbers[np.unique(self._situations.rows[numbers, 0], return_index=True)[1]]
+            )
+        for number in numbers.tolist():
+            layout, *team = self._situations.rows[number].tolist()
+            cells = [
+                divmod(cell, 1 << LOW_BITS)
+                for cell in self._layouts.rows[layout].tolist()
+                if cell != NO_CELL
+            ]
+            types = {self._box.node(index): low for index, low in cells if low != LAID}
+            laid = frozenset(self._box.node(index) for index, low in cells if low == LAID)
+            agents = tuple(map(self._box.node, team[::2]))
+            things = {"tiles": frozenset(types), "types": Types(types), HELD.key: laid}
+            shape = self._start.but(agent=agents[0], agents=agents, **things)
+            yield number, with_loads(shape, [state % (1 << LOW_BITS) for state in team[1::2]])
 
     def has_left_home(self) -> bool:
         nodes = self._layouts.rows[: self._search[LAYOUTS]] >> LOW_BITS

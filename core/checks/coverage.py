@@ -1,22 +1,19 @@
 """Which `return` statements a check's runs took, and which neighbourhoods lead to each."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
-from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from ..automata.algorithm import Algorithm, Control
+from ..automata.parts import is_ours, rules_named_by
 from ..automata.reachable import BitView, unsensed_bits
 from ..automata.rule_tracing import Clause, Reading, Return, ask, reasons, returns_of
-from ..automata.states import Call, Rule, State
+from ..automata.states import Rule, State
 from ..automata.view import View
 from ..shapes.configuration import Configuration
 from ..simulation.table import Table
 
 #: A state that tells more views apart has only those in the atlas that a run met.
 _MOST_VIEWS = 4096
-_PACKAGE = __name__.removesuffix(".checks.coverage")
 
 
 class Outcome(NamedTuple):
@@ -58,7 +55,7 @@ class Coverage:
     def rules(self) -> list[Rule]:
         """Those that the algorithm names or came to; if some are a user's, only those."""
         rules = list(dict.fromkeys([*self._named, *(key[0].rule for key in self._situations)]))
-        rules = [rule for rule in rules if not _is_ours(rule.function)] or rules
+        rules = [rule for rule in rules if not is_ours(rule.function)] or rules
         files = list(dict.fromkeys(each.file for rule in rules for each in returns_of(rule)))
 
         def place(rule: Rule) -> list[tuple[int, int]]:
@@ -119,59 +116,3 @@ class Coverage:
                     decided |= bit
                     branches.append((values | bit, decided))
         return [] if branches else clauses
-
-
-def _is_ours(function: Any) -> bool:
-    return str(getattr(function, "__module__", "")).startswith(f"{_PACKAGE}.")
-
-
-def rules_named_by(algorithm: Algorithm) -> Iterator[Rule]:
-    """Those to which its starts lead by name, and all others in a user's files."""
-    waiting: list[Any] = [algorithm]
-    seen: dict[int, Any] = {}
-    for item in waiting:
-        if id(item) not in seen:
-            seen[id(item)] = item
-            waiting += _parts(item)
-            if isinstance(item, Rule):
-                yield item
-
-
-def _parts(item: Any) -> list[Any]:
-    match item:
-        case Algorithm():
-            return [stage.start for stage in item.stages]
-        case State():
-            return [item.rule, item.memory, item.calls]
-        case Call():
-            return [item.starts, item.then, item.otherwise]
-        case Rule():
-            return [item.function]
-        case tuple() | list() | frozenset():
-            return list(item)
-        case dict():
-            return list(item.values())
-        case FunctionType() if "site-packages" not in item.__code__.co_filename or _is_ours(item):
-            return list(_named_in(item))
-    return []
-
-
-def _named_in(function: FunctionType) -> Iterator[Any]:
-    names = set(_names(function.__code__))
-    space: Mapping[str, Any] = function.__globals__
-    for name, value in space.items():
-        is_beside = isinstance(value, Rule) and not _is_ours(function)
-        if name in names or (is_beside and not _is_ours(value.function)):
-            yield value
-        if name in names and isinstance(value, ModuleType):
-            yield from (member for key, member in vars(value).items() if key in names)
-    for cell in function.__closure__ or ():
-        with suppress(ValueError):  # It may not be filled yet.
-            yield cell.cell_contents
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)

@@ -1,6 +1,7 @@
 """Ways through a graph of situations: cycles in which every agent has a turn, and whole runs.
 
 The graph has a row for each situation, with the one that follows each agent's turn, or NO_TURN.
+Where choices have further options, so many columns follow again for each.
 An edge may lead beyond the rows, to a situation that was never looked at.
 """
 
@@ -11,8 +12,10 @@ from ..shapes.graph_kernels import components
 from ..simulation.stepper import FAILS, NO_TURN
 
 
-def fair_cycle(edges: Array, is_allowed: Array | None = None) -> tuple[int, list[int]] | None:
-    """The first situation that lies on a fair cycle, and the turns of the shortest through it.
+def fair_cycle(
+    edges: Array, is_allowed: Array | None = None, agents: int | None = None
+) -> tuple[int, list[int]] | None:
+    """The first situation that lies on a fair cycle, and the columns of the shortest through it.
 
     With `is_allowed`, the cycle takes only those of the edges.
     """
@@ -21,25 +24,28 @@ def fair_cycle(edges: Array, is_allowed: Array | None = None) -> tuple[int, list
     component = components(edges)
     is_fair = np.zeros(len(edges) + 1, dtype=bool)
     is_fair[component[edges.max(axis=1, initial=NO_TURN) >= 0]] = True
-    for after in edges.T:
-        stays = (
-            (after >= 0) & (after < len(edges)) & (component.take(after, mode="clip") == component)
-        )
+    agents = agents or edges.shape[1]
+    for agent in range(agents):
         has_turn = np.zeros_like(is_fair)
-        has_turn[component[stays | (after == NO_TURN)]] = True
+        has_turn[component[edges[:, agent] == NO_TURN]] = True
+        for after in edges.T[agent::agents]:
+            is_inside = (after >= 0) & (after < len(edges))
+            has_turn[component[is_inside & (component.take(after, mode="clip") == component)]] = (
+                True
+            )
         is_fair &= has_turn
     if not is_fair.any():
         return None
 
     first = int(is_fair[component].argmax())
-    everyone = frozenset(np.flatnonzero(edges[first] != NO_TURN).tolist())
+    everyone = frozenset(np.flatnonzero(edges[first, :agents] != NO_TURN).tolist())
     ways: dict[tuple[int, frozenset[int]], list[int]] = {(first, frozenset()): []}
     queue = list(ways)
     for number, acted in queue:
-        for agent, after in enumerate(edges[number].tolist()):
-            key = after, acted | {agent}
+        for column, after in enumerate(edges[number].tolist()):
+            key = after, acted | {column % agents}
             if 0 <= after < len(edges) and component[after] == component[first] and key not in ways:
-                ways[key] = [*ways[number, acted], agent]
+                ways[key] = [*ways[number, acted], column]
                 queue.append(key)
         if (first, everyone) in ways:
             break
@@ -49,7 +55,7 @@ def fair_cycle(edges: Array, is_allowed: Array | None = None) -> tuple[int, list
 def every_way(
     edges: Array, starts: int, ends: set[int], most: int
 ) -> list[tuple[int, tuple[int, ...]]] | None:
-    """Each way from one of the first `starts` situations to one of `ends`, as a start and turns.
+    """Each way from one of the first `starts` situations to one of `ends`, as a start and columns.
 
     None if there are more than `most`, as there are where an agent can wait.
     """

@@ -135,7 +135,7 @@ def _difference(trace: Trace, rerun: Simulation) -> Fault | None:
 
 
 def _endless_rule(trace: Trace, rerun: Simulation) -> str | None:
-    if trace.agent_count > 1:
+    if trace.agent_count > 1 or len(trace.choices):
         return endless_rule(trace, rerun.algorithm)
     # When a loop is noticed is no part of the model, so a later proof of it will do.
     rerun.advance()

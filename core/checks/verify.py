@@ -1,96 +1,25 @@
 """Checks of an algorithm against many shapes."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
-from itertools import combinations, islice, permutations
+from collections.abc import Iterable, Sequence
+from itertools import combinations, compress, groupby, islice, permutations
 from math import comb, perm
-from typing import NamedTuple
 
-from ..automata.accepted_families import refusal
-from ..automata.algorithm import Algorithm
-from ..generators import FAMILIES, families_for, generate
-from ..lattice import Node, neighbours
+from ..automata.algorithm import Algorithm, StartCrash
+from ..model.rules import require_start
 from ..shapes.configuration import Configuration
 from ..shapes.enumeration import Stem, connected_shapes, stems
-from ..shapes.graph import is_connected
-from ..simulation.simulator import Simulation, StepReport
-from ..trace.trace import Fault, Trace
+from ..simulation.options import RunOptions
+from ..simulation.simulator import Simulation, StepReport, starting
+from ..simulation.table import Table
+from ..trace.trace import Fault
 from ..utils import jit
-from ..utils.errors import InputError
-from ..utils.limits import MAX_TILES
-from ..vocabulary import icicle_of, layers
+from ..utils.errors import InputError, warnings_to
 from .replaying import verify_trace as verify_trace
-from .schedules import MAX_SITUATIONS, Undecided, Witness, explore_schedules
+from .schedules import MAX_SITUATIONS, Search, Undecided, Witness
+from .starts import lone_starts, takes, team_shapes
+from .tally import Failure, Tally, Worst
 
-_RANDOM_FAMILIES = ("sphere", "tree", "blob", "flat")
-
-
-class Failure(NamedTuple):
-    """A start from which an algorithm fails, and its fault."""
-
-    start: Configuration
-    fault: Fault
-    #: For several agents: the turns that lead to it.
-    witness: Witness | None = None
-
-    def trace(self, algorithm: Algorithm) -> Trace:
-        if self.fault.rule == "determinism":
-            return self._up_to_chance(algorithm)
-        if self.witness:
-            return self.witness.trace(algorithm)
-        simulation = Simulation(self.start, algorithm)
-        simulation.finish()
-        return simulation.trace()
-
-    def _up_to_chance(self, algorithm: Algorithm) -> Trace:
-        """In another run, chance might hide the fault."""
-        turns = self.witness.schedule if self.witness else ()
-        simulation = Simulation(
-            self.start, algorithm, agents=len(self.start.agents), schedule=turns
-        )
-        simulation.advance(self.fault.step - 1)
-        trace = simulation.trace()
-        trace.fault = self.fault
-        return trace
-
-    @property
-    def order(self) -> tuple[object, ...]:
-        """Smallest first, and the same whichever worker finds it."""
-        size = len(self.start)
-        tiles = sorted(self.start.tiles)
-        return size, self.is_endless, self.fault.step, tiles, self.start.agents
-
-    @property
-    def is_endless(self) -> bool:
-        """Any other fault tells more, and so comes first."""
-        return self.fault.rule == "endless loop"
-
-
-class Tally(NamedTuple):
-    """What a check has covered, and its smallest failure."""
-
-    shapes: int = 0
-    runs: int = 0
-    #: Starts that the algorithm's `requires` turned down.
-    refused: int = 0
-    failure: Failure | None = None
-    #: For several agents: the situations reached, and the shapes on which there were too many.
-    situations: int = 0
-    unfinished: int = 0
-    #: The shapes with more runs than a `run_goal` that reads their steps could judge.
-    undecided: int = 0
-
-    def plus(self, other: "Tally") -> "Tally":
-        failures = [failure for failure in (self.failure, other.failure) if failure]
-        return Tally(
-            self.shapes + other.shapes,
-            self.runs + other.runs,
-            self.refused + other.refused,
-            min(failures, key=lambda failure: failure.order, default=None),
-            self.situations + other.situations,
-            self.unfinished + other.unfinished,
-            self.undecided + other.undecided,
-        )
+_NOTHING = Tally()
 
 
 def check_starts(
@@ -107,27 +36,39 @@ def check_starts(
             simulation = Simulation(
                 start, algorithm, agents=agents, schedule="random", seed=seed, is_doubting=True
             )
-        except InputError:
-            tally = tally.plus(Tally(refused=1))
+        except InputError as refusal:
+            tally = tally.plus(_unbegun(start, refusal))
             continue
         simulation.finish(progress)
         if progress:
             progress(simulation.steps)
-        tally = tally.plus(Tally(runs=1, failure=_failure(start, simulation)))
+        seen = _words_for(simulation.start) | simulation.seen
+        tally = tally.plus(Tally(runs=1, failure=_failure(start, simulation), seen=seen))
     return tally
+
+
+def _words_for(start: Configuration) -> frozenset[str]:
+    return frozenset([f"agents {len(start.agents)}", *(kind.key for kind in start.things)])
+
+
+def _unbegun(start: Configuration, refusal: InputError) -> Tally:
+    if not isinstance(refusal, StartCrash):
+        return Tally(refused=1)
+    return Tally(runs=1, failure=Failure(start, Fault(0, start.agent, "start", str(refusal))))
 
 
 def _failure(start: Configuration, simulation: Simulation) -> Failure | None:
     fault = simulation.fault
     if fault is None:
         return None
-    if fault.agent is None:
+    if fault.agent is None and "choice" not in simulation.seen:
         return Failure(start, fault)
-    start = start.but(agents=simulation.start.agents)
-    turns = [*simulation.trace().actors.tolist(), fault.agent][: fault.step]
-    return Failure(
-        start, fault, Witness(start, tuple(turns), is_too_long=fault.rule == "step limit")
-    )
+    trace = simulation.trace()
+    turns = (*trace.actors.tolist(), fault.agent or 0)[: fault.step]
+    choices = tuple(trace.choices[:, 1].tolist())
+    witness = Witness(simulation.start, turns, None, fault.rule == "step limit", choices)
+    agents = witness.start.agents if start.tiles.issuperset(witness.start.agents) else start.agents
+    return Failure(start.but(agent=agents[0], agents=agents), fault, witness)
 
 
 def check_schedules(
@@ -138,28 +79,28 @@ def check_schedules(
     parts: int = 1,
     bound: int = MAX_SITUATIONS,
 ) -> Tally:
-    """As `check_all`, for every choice of tiles that the agents start on, and every schedule."""
+    """As `check_all`, for every choice of tiles that the agents start on, and every schedule.
+
+    For an algorithm with targets, each shape has every target of its size.
+    """
     tally = Tally()
     if agents > size:
         return tally
-    # Agents do not know their numbers, but these checks can read them.
-    sees_agents = any(
-        stage.run_goal or stage.invariant or stage.until or stage.requires_start
+    # Agents do not know their numbers, but this code can read them.
+    sees_agents = algorithm.checks_potentials or any(
+        stage.run_goal or stage.invariant or stage.until or stage.requires_start or stage.arrange
         for stage in algorithm.stages
     )
     for tiles in connected_shapes(size, part, parts, algorithm.variant.planar):
-        if algorithm.variant.targets:
-            raise InputError("--exhaustive enumerates targets for one agent only; use --random K")
-        if not _takes(algorithm, tiles):
+        if takes(algorithm, tiles) is False:
             tally = tally.plus(Tally(1, 0, (perm if sees_agents else comb)(size, agents)))
             continue
-        shape = Configuration(tiles)
-        choices = (permutations if sees_agents else combinations)(sorted(tiles), agents)
-        starts = [shape.but(agent=nodes[0], agents=nodes) for nodes in choices]
-        # A longer failure than one already found is of no interest.
-        known = tally.failure
-        most = known.fault.step if known and not known.is_endless else None
-        tally = tally.plus(check_every_schedule(algorithm, starts, bound, most))
+        choices = list((permutations if sees_agents else combinations)(sorted(tiles), agents))
+        for shapes in team_shapes(algorithm, tiles):
+            starts = [
+                each.but(agent=nodes[0], agents=nodes) for each in shapes for nodes in choices
+            ]
+            tally = tally.plus(check_every_schedule(algorithm, starts, bound, so_far=tally))
     return tally
 
 
@@ -168,26 +109,91 @@ def check_every_schedule(
     choices: Sequence[Configuration],
     bound: int = MAX_SITUATIONS,
     most_steps: int | None = None,
+    agents: int | None = None,
+    so_far: Tally = _NOTHING,
 ) -> Tally:
-    """From starts that differ in their agents only; they count as one shape."""
-    is_taken = _takes(algorithm, choices[0].tiles)
-    starts = [start for start in choices if is_taken and refusal(algorithm, start) is None]
-    tally = Tally(1, len(starts), len(choices) - len(starts))
-    if not starts:
-        return tally
+    """And every choice, from the starts that a run makes of these; they count as one shape.
 
-    found = explore_schedules(algorithm, starts, bound, most_steps)
-    tally = tally._replace(situations=found.situations)
+    What is found `so_far` spares looking for a longer failure, or following a shorter worst case.
+    """
+    tally = Tally(1)
+    alike: dict[Configuration, dict[Configuration, None]] = {}
+    for given in choices:
+        try:
+            start = _start_of_run(algorithm, given, agents or len(given.agents))
+        except InputError as refusal:
+            tally = tally.plus(_unbegun(given, refusal))
+        else:
+            alike.setdefault(start.but(agent=None, agents=()), {})[start] = None
+    if so_far.failure and not so_far.failure.is_endless:
+        most_steps = so_far.failure.fault.step
+    for starts in alike.values():
+        longest = max(each.worst.rounds if each.worst else -1 for each in (so_far, tally))
+        tally = tally.plus(_searched(algorithm, list(starts), bound, most_steps, longest))
+    return tally
+
+
+def _start_of_run(algorithm: Algorithm, given: Configuration, agents: int) -> Configuration:
+    with warnings_to(lambda text: None):
+        start = starting(given, algorithm, RunOptions(agents=agents))
+    if start is not given:
+        require_start(start, algorithm.variant)
+    algorithm.check_start(start.with_loads([algorithm.variant.carrying] * agents))
+    return start
+
+
+def _searched(
+    algorithm: Algorithm,
+    starts: list[Configuration],
+    bound: int,
+    most_steps: int | None,
+    longest: int,
+) -> Tally:
+    search = Search(algorithm, starts, bound, most_steps)
+    found = search.run()
+    seen = _words_for(starts[0]) | search.seen | {"every schedule"}
+    tally = Tally(runs=len(starts), situations=found.situations, seen=seen)
     if found.witness:
         fault = found.witness.trace(algorithm).fault
         assert fault
         return tally._replace(failure=Failure(found.witness.start, fault, found.witness))
     if isinstance(found, Undecided):
         return tally._replace(undecided=1)
-    return tally._replace(unfinished=int(not found.is_complete))
+    if not found.is_complete or most_steps is not None:
+        return tally._replace(unfinished=int(not found.is_complete))
+    worst = search.longest_run(longest)
+    if worst is None:
+        return tally._replace(seen=seen | {"no worst case"})
+    return tally._replace(worst=worst[1] and Worst(worst[0], worst[1]))
 
 
-def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) -> Tally:
+def check_every_choice(
+    algorithm: Algorithm,
+    starts: Iterable[Configuration],
+    bound: int = MAX_SITUATIONS,
+    progress: StepReport | None = None,
+) -> Tally:
+    """For one agent: a run from each start, and if any meets an open choice, then all runs."""
+    starts = list(starts)
+    tally = check_starts(algorithm, starts, progress, agents=1)
+    if "choice" not in tally.seen or (tally.failure and tally.failure.fault.rule == "determinism"):
+        return tally
+    return check_every_schedule(algorithm, starts, bound, agents=1)
+
+
+def require_no_outer_memory(algorithm: Algorithm) -> None:
+    """Refuse an algorithm whose rules, in the checks so far, have kept memory of their own."""
+    variables = Table.of(algorithm, is_doubting=True).guard.variables
+    if variables and (name := variables.changed()):
+        raise InputError(
+            f"{algorithm.name} is refused: `{name}` is memory outside the automaton. A rule may "
+            "remember only its arguments; for a cache, use functools.cache"
+        )
+
+
+def check_all(
+    algorithm: Algorithm, size: int, part: int = 0, parts: int = 1, bound: int = MAX_SITUATIONS
+) -> Tally:
     """Every connected shape of exactly `size` tiles, from every start; or one share of them.
 
     For a planar algorithm, those of one layer. For one with targets, each shape is the target.
@@ -200,41 +206,19 @@ def check_all(algorithm: Algorithm, size: int, part: int = 0, parts: int = 1) ->
         some = list(islice(listing, 2000 if is_compiled else 10))
         if not some:
             return tally
-        share = _sifted(algorithm, size, some) if is_compiled else None
-        tally = tally.plus(share or _simulated(algorithm, some))
+        share = _sifted(algorithm, size, some, bound) if is_compiled else None
+        tally = tally.plus(share or _simulated(algorithm, some, bound))
 
 
-def _simulated(algorithm: Algorithm, some: list[Stem]) -> Tally:
+def _simulated(algorithm: Algorithm, some: list[Stem], bound: int) -> Tally:
     tally = Tally()
     for tiles in [(*stem, tip) for stem, tips in some for tip in tips]:
-        tally = tally.plus(check_starts(algorithm, _starts(algorithm, tiles)))
+        tally = tally.plus(check_every_choice(algorithm, lone_starts(algorithm, tiles), bound))
     jit.account(1000 * tally.runs)  # To start a run costs as much as so many steps.
     return tally
 
 
-def _starts(algorithm: Algorithm, nodes: Sequence[Node]) -> Iterable[Configuration]:
-    """The shape from each of its tiles, or a few icicles that have it as their target."""
-    if not algorithm.variant.targets:
-        shape = Configuration(nodes)
-        return (shape.but(agent=agent) for agent in nodes)
-    targets = frozenset(nodes)
-    return (icicle.but(targets=targets) for icicle in _icicles(len(nodes), algorithm))
-
-
-@lru_cache(maxsize=4)
-def _icicles(count: int, algorithm: Algorithm) -> list[Configuration]:
-    """Compact, long, and wide. An algorithm that arranges its start gets other numbers too."""
-    side = round(count ** (1 / 2 if algorithm.variant.planar else 1 / 3))
-    if algorithm.variant.planar:
-        forms = [(count, side, count), (count, count, 1), (count, 1, count)]
-    elif algorithm.arrange:
-        forms = [(count, side, side), (max(count - 1, 1), 1, 1), (count + 2, 2, count)]
-    else:
-        forms = [(count, side, side), (count, 1, 1), (count, 2, count)]
-    return list(dict.fromkeys(Configuration(icicle_of(*form), (0, 0, 0)) for form in forms))
-
-
-def _sifted(algorithm: Algorithm, size: int, some: list[Stem]) -> Tally | None:
+def _sifted(algorithm: Algorithm, size: int, some: list[Stem], bound: int) -> Tally | None:
     """As `_simulated`, if the engine can do most of it."""
     from .prefilter import Prefilter
 
@@ -243,91 +227,18 @@ def _sifted(algorithm: Algorithm, size: int, some: list[Stem]) -> Tally | None:
     shapes = sum(len(tips) for _, tips in some)
     first = algorithm.stages[0]
     if first.requires or first.planar != algorithm.variant.planar:
-        some = [(stem, [t for t in tips if _takes(algorithm, (*stem, t))]) for stem, tips in some]
+        answers = [[takes(algorithm, (*stem, tip)) for tip in tips] for stem, tips in some]
+        if any(None in each for each in answers):
+            return None
+        some = [
+            (stem, list(compress(tips, own)))
+            for (stem, tips), own in zip(some, answers, strict=True)
+        ]
     taken = sum(len(tips) for _, tips in some)
     filters = [Prefilter.of(algorithm, size, stage) for stage in range(len(algorithm.stages))]
     doubtful = dict.fromkeys(start for each in filters for start in each.doubtful(some))
-    failure = check_starts(algorithm, doubtful).failure
-    return Tally(shapes, taken * size, (shapes - taken) * size, failure)
-
-
-def _takes(algorithm: Algorithm, tiles: Iterable[Node]) -> bool:
-    tiles = frozenset(tiles)
-    try:
-        algorithm.check_input(tiles)
-    except InputError:
-        return False
-    return not algorithm.stages[0].planar or len(layers(tiles)) == 1
-
-
-def random_starts(
-    count: int, size: int, seed: int, algorithm: Algorithm | None = None
-) -> Iterator[Configuration]:
-    """Shapes of several families, growing to about `size` tiles.
-
-    The families suit the variant of `algorithm`. Where it refuses a shape, one of another family
-    takes its place if it can.
-    """
-    suitable = families_for(algorithm.variant) if algorithm else list(FAMILIES)
-    usual = [family for family in _RANDOM_FAMILIES if family in suitable] or suitable[:1]
-    for index in range(count):
-        n = -(-size * (index + 1) // count)
-        turn = index % len(usual)
-        for family in dict.fromkeys([*usual[turn:], *usual, *suitable]):
-            if FAMILIES[family].limit < n <= MAX_TILES:
-                continue
-            start = generate(family, n, seed * 1_000_003 + index)
-            if algorithm is None or refusal(algorithm, start) is None:
-                break
-        yield start
-
-
-def shrink(
-    algorithm: Algorithm, failure: Failure, progress: StepReport | None = None, seed: int = 0
-) -> Failure:
-    """Remove tiles and move the agent for as long as the same rule is still broken."""
-    agents = len(failure.start.agents) if failure.witness else None
-    while True:
-        for start in _smaller(failure.start):
-            found = check_starts(algorithm, [start], progress, agents, seed).failure
-            if found and found.fault.rule == failure.fault.rule:
-                failure = found
-                break
-        else:
-            return failure
-
-
-def _smaller(start: Configuration) -> Iterator[Configuration]:
-    tiles = sorted(start.tiles)
-    length = len(start) // 2
-    while length:
-        for first in range(0, len(tiles), length):
-            rest = tiles[:first] + tiles[first + length :]
-            if not is_connected(rest):
-                continue
-            agents = rest if len(rest) <= 12 else [start.agent if start.agent in rest else None]
-            things = start.things_on(frozenset(rest))
-            for targets in _fewer_targets(start, frozenset(rest)):
-                things["targets"] = targets
-                for agent in agents:
-                    yield Configuration(rest, agent, **things)
-        length //= 2
-
-
-def _fewer_targets(start: Configuration, tiles: frozenset[Node]) -> Iterator[frozenset[Node]]:
-    """Targets for what is left of a shape: first as many fewer as it has lost tiles, then all.
-
-    An algorithm may well require one target for each tile.
-    """
-    count = len(start.targets) - (len(start) - len(tiles))
-    left = start.targets - (start.tiles - tiles)
-    # Outwards from the tiled ones, so that the farthest go and the others stay connected.
-    nearest = sorted(left & tiles)
-    seen = set(nearest)
-    for node in nearest:
-        new = [other for other in neighbours(node) if other in left and other not in seen]
-        seen.update(new)
-        nearest.extend(new)
-    if count > 0:
-        yield frozenset([*nearest, *sorted(left - seen)][:count])
-    yield start.targets
+    tally = Tally(seen=frozenset(["agents 1"] if taken else []))
+    for _, starts in groupby(doubtful, key=lambda start: start.tiles):
+        tally = tally.plus(check_every_choice(algorithm, starts, bound))
+    refused = (shapes - taken) * size + tally.refused
+    return tally._replace(shapes=shapes, runs=taken * size - tally.refused, refused=refused)

@@ -7,10 +7,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..automata.algorithm import Algorithm
+from ..automata.choices import picking
 from ..lattice import WAIT
 from ..model.world import Snapshot, World
 from ..shapes.configuration import Configuration
 from ..simulation.loops import DEADLOCK
+from ..simulation.options import RunOptions
 from ..simulation.python.stepper import PythonStepper
 from ..simulation.simulator import Simulation
 from ..simulation.table import Table
@@ -19,7 +21,7 @@ from ..utils.limits import MAX_STEPS
 
 
 class Witness(NamedTuple):
-    """A start and a schedule under which the algorithm fails."""
+    """A start as it is arranged, and a schedule: mostly one under which the algorithm fails."""
 
     start: Configuration
     schedule: tuple[int, ...]
@@ -27,23 +29,30 @@ class Witness(NamedTuple):
     cycle_from: int | None = None
     #: Whether the schedule ends at the step limit.
     is_too_long: bool = False
+    #: The option that is taken at each open choice.
+    choices: tuple[int, ...] = ()
 
     def trace(self, algorithm: Algorithm) -> Trace:
-        agents = len(self.start.agents)
         limit = len(self.schedule) if self.is_too_long else MAX_STEPS
+        options = RunOptions(limit, len(self.start.agents), self.schedule)
         run = Simulation(
-            self.start, algorithm, limit, agents=agents, schedule=self.schedule, is_doubting=True
+            self.start,
+            algorithm,
+            options=options,
+            is_doubting=True,
+            is_arranged=True,
+            choices=self.choices,
         )
         run.advance(len(self.schedule))
         trace = run.trace()
         if self.cycle_from is not None and not trace.fault:
-            agent = self.schedule[-1]
+            agent = self.schedule[-1] if trace.is_team else None
             since = self.cycle_from
             message = (
                 f"the steps after step {since} can repeat for ever, and every agent has a turn"
             )
             fault = Fault(
-                len(trace), trace.agent_at("last", agent), "endless loop", message, "", agent
+                len(trace), trace.agent_at("last", agent or 0), "endless loop", message, "", agent
             )
             if (trace.codes[since:] == WAIT.value).all():
                 fault = replace(fault, rule="deadlock", message=DEADLOCK)
@@ -58,12 +67,13 @@ def endless_rule(trace: Trace, algorithm: Algorithm) -> str | None:
         """After 0, 1, 2, ... steps: the agents' rows and places, and the world as it is then."""
         world = World(Snapshot.at_start(trace.start, algorithm.variant), algorithm.variant)
         stepper = PythonStepper(world, Table.of(algorithm))
+        decide = picking(trace.choices[:, 1].tolist())
         is_anywhere = not (world.is_pinned or algorithm.knows_place)
         for agent in [*trace.actors.tolist(), None]:
             first = world.places[0] * is_anywhere
             yield (stepper.row_numbers(), [place - first for place in world.places]), world
             if agent is not None:
-                stepper.activate(agent)
+                stepper.activate(agent, decide)
 
     ((end, world),) = deque(replayed(), maxlen=1)
     final = world.arrangement().anywhere()

@@ -72,6 +72,8 @@ def dumps(trace: Trace) -> bytes:
     }
     if trace.agent_count > 1:
         members["actors"] = trace.actors.astype(_state_type(trace.agent_count)).tobytes()
+    if len(trace.choices):
+        members["choices"] = trace.choices.astype("<u4").tobytes()
     if states:
         members["states"] = state_codes.tobytes()
     file = io.BytesIO()
@@ -161,6 +163,9 @@ def loads(data: bytes) -> Trace:
             phases = _column(archive, "phases", header["steps"], "u1")
             states = _states(archive, header)
             actors = _actors(archive, header)
+            has_choices = "choices" in archive.namelist()
+            picks = _member(archive, "choices", MAX_SHAPE_BYTES) if has_choices else b""
+            choices = np.frombuffer(picks, "<u4").reshape(-1, 2).astype(np.int64)
     except InputError:
         raise
     except (*_DAMAGE, KeyError):
@@ -172,6 +177,7 @@ def loads(data: bytes) -> Trace:
     )
     trace.explanations = _explanations(header)
     trace.states = states
+    trace.choices = choices
     trace.type_names = _type_names(header)
     trace.type_fields = _type_fields(header, variant)
     trace.stages = _stages(header)

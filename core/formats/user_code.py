@@ -15,6 +15,7 @@ from typing import Any
 
 from ..automata.states import SOURCE_TEXT, describe
 from ..utils.code_digest import digest_of_files, imported_modules, imported_names, is_installed
+from ..utils.data_files import FILES_READ, first_changed, watch_reading
 from ..utils.errors import InputError
 from ..utils.files import PathLike, expanded, read_bytes
 from ..utils.former_imports import present_module
@@ -82,6 +83,9 @@ def _forget_changed_modules(codes: Iterable[str]) -> None:
             del sys.modules[name]
         run_code.cache_clear()
     _module_digests.update(digests)
+    if first_changed(FILES_READ):  # So has what a module read as it was run.
+        FILES_READ.clear()
+        run_code.cache_clear()
 
 
 def own_name(name: str) -> str:
@@ -172,6 +176,7 @@ class _Importer:
 
 def run_anew(name: str, code: str, modules: Modules = ()) -> ModuleType:
     """Run a file's text. Only this and `addon/tasks/texts.py` run a user's code."""
+    watch_reading()
     return _Importer(modules).run("", name, code)
 
 

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from ..algorithms import is_built_in
 from ..automata import View
 from ..automata.algorithm import Algorithm, StateReport, Transition
+from ..automata.choices import Pause, Paused, pausing, scripted
+from ..automata.outer_variables import OuterVariables
 from ..automata.states import AlgorithmError, State
 
 #: How often a rule is asked again, to see whether its answer is left to chance; and all rules.
@@ -26,7 +28,7 @@ class Unsteady(AlgorithmError):
 class _Asked(NamedTuple):
     row: Any
     bits: int
-    transition: Transition
+    transition: Transition | Pause
 
 
 class Guard:
@@ -46,6 +48,7 @@ class Guard:
         self._forget = forget
         self._is_users = [not is_built_in(stage) for stage in algorithm.stages]
         self._questions = 0
+        self.variables = OuterVariables(algorithm) if is_doubting else None
         #: Why there is no steady answer to a view. Asked again, chance might hide that.
         self._unsteady: dict[Hashable, str] = {}
         self._unchecked: list[_Asked] = []
@@ -53,20 +56,28 @@ class Guard:
         self._unwatched: list[_Asked] = []
         self._dice: Hashable = None
 
-    def ask(self, row: Any, view: View, on_state: StateReport) -> Transition:
-        if row.control.queue or not self._is_users[row.control.stage]:
+    def _asked(self, row: Any, view: View, on_state: StateReport = None) -> Transition | Pause:
+        view._decide = scripted(row.script) if row.script else pausing
+        try:
             return self._algorithm.step_in_stage(row.control, view, on_state)
+        except Paused as paused:
+            return paused.args[0]
+
+    def ask(self, row: Any, view: View, on_state: StateReport) -> Transition | Pause:
+        if row.control.queue or not self._is_users[row.control.stage]:
+            return self._asked(row, view, on_state)
         if self._unsteady and (row, view._bits) in self._unsteady:
             raise Unsteady(self._unsteady[row, view._bits])
         if not self._unwatched:
             self._dice = _dice()
-        transition = self._algorithm.step_in_stage(row.control, view, on_state)
+        transition = self._asked(row, view, on_state)
         asked = _Asked(row, view._bits, transition)
         self._questions += 1
         self._unwatched.append(asked)
         if self._is_doubting or self._questions <= _WATCHED or len(self._unwatched) > _MOST_ASKED:
             self.require_no_draw()
-        if self._is_doubting:
+        if self.variables:
+            self.variables.note(row.control.state)
             self._ask_again(asked, max(_ASKINGS, _FIRST_ASKINGS // self._questions))
         if len(self._unchecked) < _MOST_ASKED:
             self._unchecked.append(asked)
@@ -103,7 +114,7 @@ class Guard:
         row, bits, transition = asked
         for _ in range(times):
             try:
-                other = self._algorithm.step_in_stage(row.control, self._view_for(row, bits))
+                other = self._asked(row, self._view_for(row, bits))
             except AlgorithmError:
                 other = None
             if other is None or other[:2] != transition[:2]:

@@ -50,18 +50,18 @@ class PeriodWatch:
         self.next_look = min(self._next_guess, step + (self._period or step))
         return None
 
-    def check(self, stepper: Stepper, record: Record, has_until: bool) -> None:
-        """Raise `Unmet` if the run is now known never to end."""
+    def check(self, stepper: Stepper, record: Record, chosen_at: int, has_until: bool) -> None:
+        """Raise `Unmet` if the run is now known never to end. A choice since may go otherwise."""
         actions = record.actions
         lowest = actions if len(actions) == len(record) else actions[::2]
         earlier = self.look(stepper, lowest, stepper.row_numbers()[0])
         if earlier is None:
             return
         # An `until` may yet hold where a shape that marches on has not been.
-        if not (has_until and displacement(record.codes(earlier)).any()):
+        if chosen_at < earlier and not (has_until and displacement(record.codes(earlier)).any()):
             message = f"state and tiles are as they were at step {earlier}, seen from the agent"
             raise _endless(record, earlier, message)
-        self.check(stepper, record, has_until)  # With no period now, this plans the next look.
+        self.check(stepper, record, chosen_at, has_until)  # This plans the next look.
 
 
 class RoundWatch:
@@ -85,11 +85,12 @@ class RoundWatch:
         total = due + int(ends.argmax()) + 1
         return Turns(total, turns.agents[:total], turns.round_ends[:total])
 
-    def check(self, stepper: Stepper, record: Record) -> None:
+    def check(self, stepper: Stepper, record: Record, chosen_at: int) -> None:
         """As `PeriodWatch.check`."""
         if not self._schedule.repeats_from_here:
             return
-        if self.earlier and stepper.may_repeat() and self._present(stepper) == self._situation:
+        may_repeat = self.earlier and chosen_at < self._since and stepper.may_repeat()
+        if may_repeat and self._present(stepper) == self._situation:
             message = f"states and tiles are as they were at step {self._since}"
             raise _endless(record, self._since, message)
         if len(record) >= 2 * self._since:

@@ -1,9 +1,9 @@
 """An algorithm's own checks: its goals, its invariant, and when it is to be stopped."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..automata.algorithm import Algorithm
+from ..automata.algorithm import Algorithm, Control, StartCrash, as_verdict
 from ..automata.states import describe
 from ..shapes.configuration import Configuration
 from ..utils.errors import InputError
@@ -17,32 +17,34 @@ class Unmet(Exception):
         self.rule = rule
 
 
-def _holds(check: Callable[[Any], bool], subject: object, kind: str) -> bool:
+def _verdict(check: Callable[[Any], Any], subject: object, kind: str) -> tuple[bool, str]:
     try:
         answer = check(subject)
-        if not (callable(answer) or isinstance(answer, Iterator)):  # These are always true.
-            return bool(answer)
     except Exception as error:
         raise Unmet("algorithm", f"the {kind} raised {describe(error, check)}") from None
-    raise Unmet("algorithm", f"the {kind} gave a {type(answer).__name__}, not true or false")
+    holds, reason = as_verdict(answer)
+    if holds is None:
+        given = f"the {kind} gave a {type(answer).__name__}, not true or false"
+        raise Unmet("algorithm", f'{given}, nor a pair such as (False, "why")')
+    return holds, reason
 
 
-def require(check: Callable[[Any], bool], subject: object, rule: str, lead: str = "") -> None:
+def require(check: Callable[[Any], Any], subject: object, rule: str, lead: str = "") -> None:
     """Raise `Unmet` under this rule's name unless the check holds."""
-    if not _holds(check, subject, rule):
+    holds, reason = _verdict(check, subject, rule)
+    if not holds:
         name = getattr(check, "__name__", f"the {rule}")
-        raise Unmet(rule, f"{lead} {name} does not hold".strip())
+        raise Unmet(rule, f"{lead} {name} does not hold{f': {reason}' if reason else ''}".strip())
 
 
 def require_own_start(stage: Algorithm, now: Configuration) -> None:
     """Raise `Unmet` if a stage cannot begin from this configuration."""
     try:
         stage.check_own_start(now)
+    except StartCrash as crash:
+        raise Unmet("algorithm", str(crash)) from None
     except InputError as refusal:
         raise Unmet("requires", f"{stage.name} cannot begin: {refusal}") from None
-    except Exception as error:
-        cause = describe(error, stage.requires or stage.requires_start or "")
-        raise Unmet("algorithm", f"the requirement raised {cause}") from None
 
 
 def check_handover(
@@ -70,6 +72,17 @@ def check_handover(
             require(beginning.invariant, now, "invariant")
 
 
+def check_return(
+    procedure: Algorithm, controls: Sequence[Control], agent: int, now: Callable[[], Configuration]
+) -> bool:
+    """An agent leaves a procedure. Gives whether its goal was checked, as it is for the last."""
+    others = (each for number, each in enumerate(controls) if number != agent)
+    if not procedure.goal or any(procedure in each.procedures for each in others):
+        return False
+    require(procedure.goal, now().tiles, "goal", f"the procedure {procedure.name} ended, but")
+    return True
+
+
 class Monitor:
     """The two checks that see the configuration after every step: `invariant` and `until`."""
 
@@ -82,11 +95,12 @@ class Monitor:
             if stage.invariant or stage.until
         )
 
-    def judge(self, now: Configuration, stages: Sequence[int] = (0,)) -> bool:
-        """Whether to stop here. May raise `Unmet`. `stages` has each agent's."""
+    def judge(self, now: Configuration, controls: Sequence[Control] = ()) -> bool:
+        """Whether to stop here. May raise `Unmet`. `controls` has each agent's state."""
+        stages = [each.stage for each in controls] or [0]
         under_way = self._stages[min(stages) : max(stages) + 1]
         for stage in under_way:
             if stage.invariant:
                 require(stage.invariant, now, "invariant")
         until = under_way[0].until  # Only the last stage can have one.
-        return until is not None and _holds(until, now, "until")
+        return until is not None and _verdict(until, now, "until")[0]

@@ -33,7 +33,9 @@ class RunOptions:
     schedule: AnySchedule | None = _option(  # noqa: RUF009  It gives a field.
         str, "NAME|LIST", "round-robin (the default), random, or the first turns, as in 0,1,1,0"
     )
-    seed: int | None = _option(int, "SEED", "of a random schedule (default: 0)")
+    seed: int | None = _option(
+        int, "SEED", "of a random schedule, and of open choices (default: 0)"
+    )
 
     def __post_init__(self) -> None:
         if self.max_steps is not None and not 1 <= int(self.max_steps) <= MAX_STEPS:
@@ -50,7 +52,9 @@ class RunOptions:
         """Those that are not None, as plain values by name."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
-    def ignored(self, agents: int, is_run: bool = True, has_trial: bool = False) -> dict[str, str]:
+    def ignored(
+        self, agents: int, is_run: bool = True, has_trial: bool = False, has_choices: bool = False
+    ) -> dict[str, str]:
         """Those that are given and do not bear on a run of so many agents, each with the reason.
 
         Unless it `is_run`, only the start is shown, which may take a trial run to arrange.
@@ -63,6 +67,8 @@ class RunOptions:
             reasons["schedule"] = reasons["seed"] = "one agent takes every turn"
         if self.schedule != "random":
             reasons["seed"] = "it is for a random schedule; a shape's is in FAMILY:N:SEED"
+        if has_choices:
+            reasons.pop("seed", None)
         return {name: reasons[name] for name in self.given() if name in reasons}
 
 

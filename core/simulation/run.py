@@ -1,9 +1,10 @@
 """A run under way, for any number of agents, in plain Python or in the compiled engine."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..lattice import Action, code_type
+from ..automata.algorithm import Control
+from ..automata.choices import Decide
+from ..lattice import code_type
 from ..model.grid import Grid
 from ..model.schedule import Schedule, Turns
 from ..model.world import Snapshot
@@ -22,9 +23,6 @@ MONITORED = "the invariant and `until` are Python that runs after every step"
 #: In plain Python, a step of one of several agents takes as long as so many of a lone one's.
 _TEAM_COST = 10
 
-#: Hears that an agent leaves its stage by a final action; the list has each agent's stage.
-StageReport = Callable[[list[int], int, Action], None]
-
 
 class Run:
     """Hands out turns to a `Stepper`, records the steps, and finds runs that never end."""
@@ -37,7 +35,7 @@ class Run:
         start: Snapshot,
         table: Table,
         schedule: Schedule,
-        on_handover: StageReport,
+        decide: Decide,
         is_check: bool = False,
     ) -> None:
         algorithm = table.algorithm
@@ -50,8 +48,9 @@ class Run:
         #: The agent whose turn it is or last was, and its row before that turn.
         self.agent = self.last_row = 0
         self._schedule = schedule
-        self._on_handover = on_handover
-        self._handed_over_at = -1
+        self._decide = decide
+        #: The numbers of steps after which there was last a pause, and a choice.
+        self._paused_at = self._chosen_at = -1
         self._monitor = Monitor(algorithm) if algorithm.is_watched else None
         self._sees_every_step = bool(
             self._monitor and (self.is_team or not self._monitor.skips_moves)
@@ -75,13 +74,13 @@ class Run:
         is_last = self.is_team or not self.awake
         return self.last_row if is_last else self.stepper.row_numbers()[0]
 
-    def stages(self) -> list[int]:
-        """The stage of a chain that each agent is in."""
-        return [self.table.controls[row].stage for row in self.stepper.row_numbers()]
+    def controls(self) -> list[Control]:
+        """The state of each agent."""
+        return [self.table.controls[row] for row in self.stepper.row_numbers()]
 
     def observe(self) -> None:
         """Put the configuration to the algorithm's invariant and its `until`."""
-        if self._monitor and self._monitor.judge(self.stepper.snapshot().shape, self.stages()):
+        if self._monitor and self._monitor.judge(self.stepper.snapshot().shape, self.controls()):
             self.is_stopped = bool(self.awake)
 
     def why_slow(self) -> str | None:
@@ -125,7 +124,7 @@ class Run:
             self._note(turns, len(self.record) - before, stop in (HANDOVER, UNPROVED))
 
         if stop == HANDOVER:
-            self._hand_over()
+            self._see_to_pause()
         elif stop == UNPROVED:
             self._may_compile = False
             self._change_over()
@@ -141,29 +140,33 @@ class Run:
             self.agent = int(turns.agents[min(taken + has_begun_another, turns.total) - 1])
         if not has_begun_another:
             self.last_row = self.stepper.last_row
-        elif self._handed_over_at != len(self.record):
+        elif self._paused_at != len(self.record):
             self.last_row = self.stepper.row_numbers()[self.agent]
 
-    def _hand_over(self) -> None:
+    def _see_to_pause(self) -> None:
         row = self.table.rows[self.stepper.row_numbers()[self.agent]]
         step = self.table.step(row, self.stepper.look(self.agent))
-        self._handed_over_at = len(self.record)
-        self._on_handover(self.stages(), self.agent, step.action)
-        self.stepper.set_row(self.agent, step.then.number)
+        assert step.pause
+        self._paused_at = len(self.record)
+        if step.pause.kind == "choice":
+            self._chosen_at = len(self.record)
+        then = self.table.after(row, step, self._decide(step.pause))
+        self.stepper.set_row(self.agent, then.number)
 
     def _look_for_end(self, limit: int) -> None:
         steps = len(self.record)
         if not self.is_team:
             if self._periods.next_look <= steps < limit:
-                self._periods.check(self.stepper, self.record, bool(self.table.algorithm.until))
+                has_until = bool(self.table.algorithm.until)
+                self._periods.check(self.stepper, self.record, self._chosen_at, has_until)
             return
-        last_busy = max(self.stepper.last_busy, self._handed_over_at + 1)
+        last_busy = max(self.stepper.last_busy, self._paused_at + 1)
         if stuck := first_deadlock(self.record, last_busy, len(self.awake)):
             self.record.keep(stuck)
             self.agent = int(self.record.agents(stuck - 1)[0])
             self.last_row = self.stepper.row_numbers()[self.agent]
             raise Unmet("deadlock", DEADLOCK)
-        self._rounds.check(self.stepper, self.record)
+        self._rounds.check(self.stepper, self.record, self._chosen_at)
 
     def _can_compile(self) -> bool:
         return self._may_compile and len(self.record) >= self._plain_steps and jit.is_ready()

@@ -1,15 +1,17 @@
 """Runs an algorithm under the rules of the model and records its trace."""
 
-from collections.abc import Callable, Generator
-from functools import lru_cache
+from collections.abc import Callable, Generator, Iterable
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from ..algorithms import default_name, get_algorithm, is_built_in
-from ..automata.algorithm import Algorithm
+from ..automata.algorithm import Algorithm, StartCrash
+from ..automata.choices import Pause
 from ..automata.states import AlgorithmError, describe
-from ..lattice import Action, as_node
+from ..generators.random import Stream
+from ..lattice import as_node
 from ..model.rules import BrokenRule, require_start
 from ..model.schedule import SCHEDULES, AnySchedule, Schedule
 from ..model.world import Snapshot
@@ -22,9 +24,9 @@ from ..utils.errors import InputError, LongError, brief, tell_once, warn, warnin
 from ..utils.limits import MAX_STEPS
 from ..utils.slices import at_once
 from .determinism import Unsteady
-from .monitor import Unmet, require
+from .monitor import Unmet, check_return, require
 from .options import RunOptions
-from .potentials import PotentialWatch
+from .potentials import PotentialWatch, require_phases
 from .run import Run
 from .stage_log import StageLog
 from .table import Table
@@ -118,31 +120,35 @@ class Simulation:
         *,
         options: RunOptions | None = None,
         is_doubting: bool = False,
+        is_arranged: bool = False,
+        choices: Iterable[int] = (),
         **named: Any,
     ) -> None:
         """The states of a built-in algorithm can be worked out later, so are kept only if asked.
 
         A run that `is_doubting` makes sure that no answer of a rule is left to chance.
-        The fields of `options` may be `named` instead.
+        The fields of `options` may be `named` instead. A start that `is_arranged` is taken as it
+        is. `choices` are the first options to take, before any is drawn.
         """
         require_shape(start)
         self.algorithm = algorithm = get_algorithm(algorithm)
         options = options or RunOptions(max_steps, **named)
-        max_steps = options.max_steps
-        agents = options.agents
+        self._is_built_in = is_built_in(algorithm)
+        if not self._is_built_in:
+            require_phases(algorithm)
         self._given = start
         self._remarks: list[str] = []
-        if any(stage.arrange for stage in algorithm.stages):
-            with warnings_to(self._remarks.append):
-                start = at_once(arranging(start, algorithm, max_steps))
+        with warnings_to(self._remarks.append):
+            start = starting(start, algorithm, options, is_arranged)
         # The paper's bound is cubic; the constant is generous.
-        self.max_steps = max_steps or min(MAX_STEPS, _LEAST_LIMIT + 200 * len(start) ** 3)
-        self._is_built_in = is_built_in(algorithm)
+        self.max_steps = options.max_steps or min(MAX_STEPS, _LEAST_LIMIT + 200 * len(start) ** 3)
         self._table = Table.of(algorithm, with_states, is_doubting)
         variant = algorithm.variant
-        algorithm.check_team(len(start.agents) if agents is None else agents)
-        if agents is not None or (len(start.agents) > 1 and not variant.team):
-            start = with_agents(start, 1 if agents is None else agents)
+        #: Words for what the run has met with, from which a verdict is made.
+        self.seen: set[str] = set()
+        self._choices: list[tuple[int, int]] = []
+        self._script = iter(choices)
+        self._seed = options.seed or 0
         turns = Schedule(options.schedule or SCHEDULES[0], len(start.agents), options.seed or 0)
         self._run = self._begin(start, turns, is_doubting)
         self.start = start = start.with_loads([variant.carrying] * len(start.agents))
@@ -150,7 +156,7 @@ class Simulation:
         self._stages = StageLog(algorithm, start)
         self._final: Configuration | None = None
         self.fault: Fault | None = None
-        self._potentials = PotentialWatch(algorithm) if algorithm.checks_potentials else None
+        self._potentials = PotentialWatch(algorithm, self.seen)
         self._table.occasion = self._given
         try:
             self._run.observe()
@@ -164,7 +170,7 @@ class Simulation:
         now = Snapshot.at_start(given, variant)
         if len(given.agents) > 1:
             require_start(given, variant)
-        run = Run(now, self._table, turns, self._hand_over, is_check)
+        run = Run(now, self._table, turns, self._decide, is_check)
         # The engine sees a good start sooner than the rules do, and leaves a bad one to them.
         is_good = run.compiled and run.compiled.is_connected()
         if not (run.is_team or (is_good and given.carrying >= variant.carrying)):
@@ -206,7 +212,7 @@ class Simulation:
                 self._fail(rule, str(error), self.steps + 1)
             if reason := self._run.why_slow():
                 tell_once(f"this run takes the slow way: {reason}")
-            if self._potentials:
+            if self._potentials.is_needed:
                 self._check_potentials(self._potentials)
         return self.finished
 
@@ -232,16 +238,43 @@ class Simulation:
             if progress:
                 progress(self.steps)
 
-    def _hand_over(self, stages: list[int], agent: int, ending: Action) -> None:
-        now = self._run.stepper.snapshot().shape
-        self._stages.hand_over(stages, agent, ending, now, self.steps, self.trace)
+    def _decide(self, pause: Pause) -> int:
+        """A check that fails here is a fault of the next step."""
+        run = self._run
+        if pause.kind == "choice":
+            option = next(self._script, None)
+            option = self._dice.below(pause.subject) if option is None else option % pause.subject
+            self._choices.append((self.steps + 1, option))
+            self.seen.add("choice")
+            return option
+        try:
+            if pause.kind == "handover":
+                stages = [each.stage for each in run.controls()]
+                facts = run.agent, pause.subject, self._now(), self.steps, self.trace
+                self._stages.hand_over(stages, *facts)
+            elif pause.kind == "ends" and check_return(
+                pause.subject, run.controls(), run.agent, self._now
+            ):
+                self.seen.add(f"returned {pause.subject.name}")
+        except Unmet as unmet:
+            raise BrokenRule(unmet.rule, str(unmet)) from None
+        self._potentials.hear(pause, run.agent, self.steps)
+        return 0
+
+    @cached_property
+    def _dice(self) -> Stream:
+        """Not those of the schedule, so that a listed one gets the same choices."""
+        return Stream(self._seed + (1 << 64))
+
+    def _now(self) -> Configuration:
+        return self._run.stepper.snapshot().shape
 
     def _check_goal(self) -> None:
         algorithm = self.algorithm
         ended = "stopped" if self._run.is_stopped else "terminated"
         try:
             if algorithm.goal or algorithm.run_goal:
-                self._final = self._run.stepper.snapshot().shape
+                self._final = self._now()
             if algorithm.goal and self._final is not None:
                 require(algorithm.goal, self._final.tiles, "goal", f"{ended}, but")
             if algorithm.run_goal:
@@ -268,7 +301,7 @@ class Simulation:
     def trace(self) -> Trace:
         """The steps so far."""
         record = self._run.record
-        record.is_closed = self.finished and not self._potentials  # Those may take steps back.
+        record.is_closed = self.finished and not self._potentials.is_needed
         algorithm = self.algorithm
         actions = record.codes()
         phases, names = record.phases_in_order(self._table.phases)
@@ -282,12 +315,25 @@ class Simulation:
             trace.explanations = {k: v for k, v in called.items() if v} | algorithm.all_explanations
         trace.type_names = () if self._is_built_in else algorithm.all_type_names
         trace.stages = self._stages.stages()
+        choices = np.array(self._choices, dtype=np.int64).reshape(-1, 2)
+        trace.choices = choices[choices[:, 0] <= len(trace) + 1]
         if self._final:
             trace.final = self._final  # To replay the steps for it would take longer than the run.
         if record.states is not None:
             rows = record.column(record.states, "<u4")
             trace.states = States(rows, self._table.controls)
         return trace
+
+
+def starting(
+    start: Configuration, algorithm: Algorithm, options: RunOptions, is_arranged: bool = False
+) -> Configuration:
+    """The start of a run from this shape: as the algorithm arranges it, and with its agents."""
+    if not is_arranged and any(stage.arrange for stage in algorithm.stages):
+        start = at_once(arranging(start, algorithm, options.max_steps))
+    agents = options.agents or (len(start.agents) if algorithm.variant.team else 1)
+    algorithm.check_team(options.agents or len(start.agents))
+    return start if agents == len(start.agents) <= len(start) else with_agents(start, agents)
 
 
 def arranging(
@@ -317,9 +363,9 @@ def arranging(
         except InputError:
             raise
         except Exception as error:
-            raise InputError(f"arrange raised {describe(error, stage.arrange)}") from None
+            raise StartCrash(f"arrange raised {describe(error, stage.arrange)}") from None
         if not isinstance(start, Configuration):
-            raise InputError(f"arrange gave {brief(start)}, which is no Configuration")
+            raise StartCrash(f"arrange gave {brief(start)}, which is no Configuration")
     return start
 
 
@@ -356,6 +402,8 @@ def repeated(
         agents=trace.agent_count,
         schedule=turns,
         is_doubting=True,
+        is_arranged=True,
+        choices=trace.choices[:, 1].tolist(),
     )
 
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from ..automata.algorithm import Algorithm
 from ..lattice import IS_FINAL, Action
-from ..model.rules import BrokenRule
 from ..shapes.configuration import Configuration
 from ..trace.trace import Stage, Trace
-from .monitor import Unmet, check_handover
+from .monitor import check_handover
 
 
 class StageLog:
@@ -41,14 +40,11 @@ class StageLog:
         steps: int,
         trace: Callable[[], Trace],
     ) -> None:
-        """Note that an agent leaves its stage. A check that fails is a fault of the next step."""
+        """Note that an agent leaves its stage. Raises `Unmet` for a check that fails."""
         self._endings[stages[agent]][agent] = ending
         if stages[agent] + 1 == len(self._beginnings):
             self._beginnings.append((steps, now))
-        try:
-            check_handover(self._algorithm, stages, agent, now, lambda n: self.part(trace(), n))
-        except Unmet as unmet:
-            raise BrokenRule(unmet.rule, str(unmet)) from None
+        check_handover(self._algorithm, stages, agent, now, lambda n: self.part(trace(), n))
 
     def part(self, trace: Trace, stage: int) -> Trace:
         """The run of a stage that ends where `trace` does, as if it had run on its own."""

@@ -9,8 +9,8 @@ from ..model.world import Snapshot
 from .record import Record
 
 #: Why `take` returned. After a step: for no reason, or as the run may repeat; it has changed the
-#: tiles of a watched run; or its agent has terminated. Before one: it is a handover; or it needs
-#: the rules, which only plain Python has.
+#: tiles of a watched run; or its agent has terminated. Before one: its turn has a pause; or it
+#: needs the rules, which only plain Python has.
 PAUSED, CHANGED, ENDED, HANDOVER, UNPROVED = range(5)
 #: In a graph of situations, in place of the one that follows a turn: the agent has none; the turn
 #: fails; or the situation itself does.

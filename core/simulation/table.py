@@ -9,6 +9,7 @@ from ..algorithms import is_built_in
 from ..automata import View
 from ..automata.algorithm import Algorithm, Control
 from ..automata.answers import Answers
+from ..automata.choices import Pause, picking
 from ..automata.signals import Signs
 from ..automata.states import AlgorithmError, State
 from ..lattice import WAIT, Action
@@ -25,13 +26,17 @@ _MOST_VIEWS = 1 << 18
 class Row:
     """A state of the automaton, together with what the agent has in its hands."""
 
-    __slots__ = ("carrying", "control", "held", "number", "quick", "sign", "steps")
+    __slots__ = ("carrying", "control", "held", "number", "quick", "script", "sign", "steps")
 
-    def __init__(self, number: int, control: Control, carrying: bool, held: int) -> None:
+    def __init__(
+        self, number: int, control: Control, carrying: bool, held: int, script: tuple[int, ...]
+    ) -> None:
         self.number = number
         self.control = control
         self.carrying = carrying
         self.held = held
+        #: Within a turn: what was decided at each of its pauses so far.
+        self.script = script
         #: The number of what it shows to other agents, once that is needed.
         self.sign: int | None = None
         self.steps: dict[int, Step] = {}
@@ -49,8 +54,8 @@ class Step(NamedTuple):
     phase: int
     #: Whether the rules need not be asked again: all read the view alone, and they allow it.
     is_allowed: bool
-    #: Whether it ends a stage of a chain and begins the next, which takes no step.
-    is_handover: bool
+    #: If there is one it is no step, and the turn goes on in the row that `Table.after` gives.
+    pause: Pause | None
     #: Whether it changes nothing at all.
     is_idle: bool
 
@@ -78,7 +83,7 @@ class Table:
         #: The rows and their states, by number.
         self.rows: list[Row] = []
         self.controls: list[Control] = []
-        self._rows: dict[tuple[Control, bool, int], Row] = {}
+        self._rows: dict[Hashable, Row] = {}
         self._steps: dict[Hashable, Step] = {}
         self._views = 0
         self._signs = Signs()
@@ -95,8 +100,10 @@ class Table:
             _shared.cache_clear()
         return _shared(*key, rule_book(algorithm.variant))
 
-    def _row(self, control: Control, carrying: bool, held: int) -> Row:
-        key = control, carrying, held
+    def _row(
+        self, control: Control, carrying: bool, held: int, script: tuple[int, ...] = ()
+    ) -> Row:
+        key = control, carrying, held, script
         if key not in self._rows:
             if len(self.rows) >= MAX_STATES:
                 raise AlgorithmError(
@@ -109,6 +116,12 @@ class Table:
 
     def given_a_tile(self, row: Row) -> Row:
         return self._row(row.control, True, row.held)
+
+    def after(self, row: Row, step: Step, option: int = 0) -> Row:
+        """The row in which a turn goes on after the pause of this step."""
+        if step.then is not row:
+            return step.then
+        return self._row(row.control, row.carrying, row.held, (*row.script, option))
 
     def sign(self, row: Row) -> int:
         """The number that stands in other agents' views for what this row shows."""
@@ -142,9 +155,15 @@ class Table:
 
     def _learn(self, row: Row, bits: int) -> Step:
         if self.on_question:
-            self.on_question(row.control, self._view(row, bits), self.occasion)
+            view = self._view(row, bits)
+            view._decide = picking(row.script)
+            self.on_question(row.control, view, self.occasion)
         view = self._view(row, bits)
-        action, control, phase, *_ = self.guard.ask(row, view, self._hear)
+        found = self.guard.ask(row, view, self._hear)
+        if isinstance(found, Pause):
+            paused = Step(WAIT, row, b"", 0, False, found, False)
+            return self.answers.add(row.number, bits, view._asked, paused)
+        action, control, phase, *_ = found
         if not self.algorithm.variant.planar:  # Else the model sees to it.
             check_plane(action, self.algorithm.stages[row.control.stage].planar)
         ruling = self._model.ruling(action, row.carrying, row.held, bits)
@@ -169,8 +188,9 @@ class Table:
         number = self.phases.index(phase)
         code = encoded(action, number, then.number if self.with_states else None)
         is_handover = action.is_final and not control.has_terminated
+        pause = Pause("handover", action) if is_handover else None
         is_idle = action is WAIT and then is row
-        return Step(action, then, code, number, is_allowed, is_handover, is_idle)
+        return Step(action, then, code, number, is_allowed, pause, is_idle)
 
 
 @lru_cache(maxsize=64)

@@ -11,6 +11,7 @@ import numpy as np
 from ..algorithms import ALGORITHMS
 from ..automata.algorithm import Algorithm, Control
 from ..automata.answers import Answers
+from ..automata.choices import picking
 from ..automata.rule_tracing import Clause, Reading, Reasons, in_words, reasons
 from ..automata.signals import Signs
 from ..automata.view import View, view_in
@@ -126,6 +127,10 @@ class Explainer:
         self._known: Answers[Reasons] = Answers()
         self._starts: dict[Hashable, int] = {}
         self._signs = Signs()
+        #: By step, the options that were taken in it.
+        self._picks: dict[int, tuple[int, ...]] = {}
+        for step, option in trace.choices.tolist():
+            self._picks[step] = (*self._picks.get(step, ()), option)
 
     @cached_property
     def _states(self) -> tuple[Array, Any] | None:
@@ -154,12 +159,16 @@ class Explainer:
         codes, controls = self._states
         return controls[codes[self._trace.last_step_of(agent, step)]]
 
-    def _reasons(self, control: Control, bits: int, carrying: bool, held: int) -> Reasons:
+    def _reasons(
+        self, control: Control, bits: int, carrying: bool, held: int, step: int
+    ) -> Reasons:
         assert self._algorithm
-        start = self._starts.setdefault((control, carrying, held), len(self._starts))
+        picks = self._picks.get(step, ())
+        start = self._starts.setdefault((control, carrying, held, picks), len(self._starts))
         found = self._known.find(start, bits)
         if found is None:
             view = self._algorithm.view_of(bits, carrying, held, self._signs)
+            view._decide = picking(picks)
             answer = reasons(self._algorithm, control, view)
             found = self._known.add(start, bits, answer.readings, answer)
         return found
@@ -181,7 +190,7 @@ class Explainer:
     def _reasons_at(self, step: int, agent: int) -> Reasons:
         view = self.view(step - 1, agent)
         control = self._control(step - 1, agent)
-        return self._reasons(control, view._bits, view.carrying, view.pebbles_held)
+        return self._reasons(control, view._bits, view.carrying, view.pebbles_held, step)
 
     def explain(self, step: int | str) -> Explanation:
         """A step of the run, or the one that its fault kept from being taken."""
@@ -241,9 +250,9 @@ class Explainer:
         present = [controls[codes[0]]] * trace.agent_count
         shown = [self._signs.number(control.shows) for control in present] if trace.is_team else []
         turns = zip(trace.codes.data, trace.actors.tolist(), codes[1:].tolist(), strict=True)
-        for code, agent, after in turns:
-            bits = world.look(agent, shown)
-            yield self._reasons(present[agent], bits, bool(world.loads[agent]), world.held[agent])
+        for step, (code, agent, after) in enumerate(turns, 1):
+            hands = bool(world.loads[agent]), world.held[agent]
+            yield self._reasons(present[agent], world.look(agent, shown), *hands, step)
             world.apply(ACTIONS[code], agent)
             present[agent] = controls[after]
             if shown:

@@ -9,7 +9,7 @@ def stages_of(trace: Trace) -> tuple[Stage, ...]:
 
     A file has none for a built-in algorithm, whose later stages are told by their own phases.
     """
-    algorithm = ALGORITHMS.get(trace.algorithm)
+    algorithm = None if trace.made_by else ALGORITHMS.get(trace.algorithm)
     if trace.stages or algorithm is None:
         return trace.stages or (Stage(trace.algorithm, 0),)
     found = [Stage(algorithm.stages[0].name, 0)]

@@ -58,6 +58,8 @@ class Trace(Positions):
         #: Likewise the names of its types, and the stages of a chain.
         self.type_names: tuple[str, ...] = ()
         self.stages: tuple[Stage, ...] = ()
+        #: A row for each open choice: the step that it was made for, and the option's number.
+        self.choices = np.zeros((0, 2), dtype=np.int64)
         #: If its types are records: each field's name, and its values as text.
         self.type_fields: dict[str, tuple[str, ...]] = {}
         #: Selections of the user's own for this run, by name, as an algorithm declares them.

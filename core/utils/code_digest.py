@@ -5,6 +5,8 @@ Nothing here runs that code: imports are read from its text.
 
 import ast
 import hashlib
+import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -17,13 +19,33 @@ _INSTALLED = {"site-packages", "dist-packages"}
 
 
 def code_digest(codes: Iterable[str | None] = ()) -> str:
-    """Of Rhombot, of these texts of users' files, and of every module that they import."""
+    """Of Rhombot, of these texts of users' files, and of the modules and data that they name."""
     hashed = hashlib.sha256(_own_digest())
     for code in filter(None, codes):
         hashed.update(code.encode())
         for name, files in sorted(imported_modules(code).items()):
             hashed.update(name.encode() + digest_of_files(files))
+        if data := _data_named_in(code):
+            hashed.update(digest_of_files(data))
     return hashed.hexdigest()
+
+
+def _data_named_in(code: str) -> list[Path]:
+    """The files whose names stand in a text, and that it opens for reading or hands to a reader."""
+    try:
+        calls = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Call)]
+    except (SyntaxError, ValueError, RecursionError):
+        return []
+    names: set[str] = set()
+    for call in calls:
+        verb = ast.unparse(call.func).rpartition(".")[2]
+        texts = [
+            n.value for n in ast.walk(call) if isinstance(n, ast.Constant) and type(n.value) is str
+        ]
+        writes = any(re.fullmatch("[bt]?[wax][bt+]*", text) for text in texts)
+        if re.search("open|read|load|fromtxt|fromfile", verb) and not writes:
+            names.update(texts)
+    return [Path(name) for name in sorted(names) if os.path.isfile(name)]
 
 
 @cache

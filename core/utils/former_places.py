@@ -22,10 +22,13 @@ _MOVES = {
     "core.{code_digest,errors,files,limits,version}": "core.utils.*",
     "core.{configuration,distance,enumeration,graph,variant}": "core.shapes.*",
     "core.{loops,monitor,simulator}": "core.simulation.*",
-    "core.{search,verify}": "core.checks.*",
+    "core.search": "core.checks.search",
     "core.automata.reasons": "core.automata.rule_tracing",
     "core.automata.signs": "core.automata.signals",
     "core.automata.suiting": "core.automata.accepted_families",
+    "core.checks.coverage": "core.automata.parts",
+    "core.checks.verify": "core.checks.starts core.checks.shrinking",
+    "core.verify": "core.checks.verify core.checks.starts core.checks.shrinking",
     "core.automata.view": "core.automata.questions",
     "core.automaton": (
         "core.automata core.automata.algorithm core.automata.states core.automata.view "

@@ -1,15 +1,18 @@
 """The algorithm and the workers of a call."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ...core import Algorithm, Configuration, InputError, Trace
 from ...core.algorithms import is_built_in, not_an_algorithm
+from ...core.automata.states import describe
 from ...core.formats import SHAPE_SUFFIXES
 from ...core.formats.loader import AlgorithmSource
-from ...core.utils.errors import warn
+from ...core.formats.user_code import read_code, run_code
+from ...core.utils.errors import brief, warn
 from ...core.utils.files import PathLike
 from ..jobs.source import Source
 from ..workers.parallel import Workers
@@ -17,6 +20,8 @@ from ..workers.parallel import Workers
 AnyAlgorithm = str | os.PathLike[str] | Algorithm
 AnyShape = str | os.PathLike[str] | Configuration
 AnyShapes = AnyShape | Sequence[AnyShape]
+AnyStarts = Callable[[], Iterable[Configuration]] | Iterable[Configuration] | PathLike
+_MOST_STARTS = 1_000_000
 
 
 class LiveSource(AlgorithmSource):
@@ -71,6 +76,29 @@ def own_shapes(given: AnyShapes) -> dict[str, Configuration]:
     if not found:
         raise InputError("no shapes were given, so nothing would be checked")
     return found
+
+
+def own_starts(given: AnyStarts) -> dict[str, Configuration]:
+    """By their names. A file must define `starts()`, and is run."""
+    function: Any = given
+    if isinstance(given, str | os.PathLike):
+        function = vars(run_code(*read_code(given))).get("starts")
+        if not callable(function):
+            raise InputError(
+                f"{given}: the file must define `starts()`, which yields configurations"
+            )
+    try:
+        starts = list(islice(function() if callable(function) else function, _MOST_STARTS + 1))
+    except Exception as error:
+        raise InputError(f"the starts raised {describe(error, function)}") from None
+    if not 0 < len(starts) <= _MOST_STARTS:
+        raise InputError(
+            f"there must be 1 to {_MOST_STARTS:,} starts, not {'more' if starts else 'none'}"
+        )
+    for number, start in enumerate(starts, 1):
+        if not isinstance(start, Configuration):
+            raise InputError(f"start {number} is {brief(start)}, which is no Configuration")
+    return {f"start {number}": start for number, start in enumerate(starts, 1)}
 
 
 def files_named_by(name: PathLike) -> Sequence[PathLike]:

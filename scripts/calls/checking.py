@@ -7,17 +7,23 @@ from pathlib import Path
 from ... import core
 from ...core import Algorithm, Configuration, Fault, InputError, Trace
 from ...core.algorithms import ALGORITHMS
-from ...core.checks.coverage import Coverage, rules_named_by
+from ...core.automata.algorithm import StartCrash
+from ...core.checks.coverage import Coverage
+from ...core.checks.replaying import verify_trace
 from ...core.checks.schedules import MAX_SITUATIONS
+from ...core.checks.shrinking import shrink
+from ...core.checks.starts import random_starts
+from ...core.checks.tally import Tally
+from ...core.checks.verdict import Part, total_of, verdict_on, verdict_on_trace
 from ...core.checks.verify import (
-    Tally,
+    check_every_choice,
     check_every_schedule,
     check_starts,
-    random_starts,
-    shrink,
-    verify_trace,
+    require_no_outer_memory,
 )
+from ...core.drawing.tikz import escape
 from ...core.formats.loader import AlgorithmSource
+from ...core.simulation.potentials import require_phases
 from ...core.simulation.simulator import Simulation
 from ...core.utils.errors import counted, require_whole, unknown, warn
 from ...core.utils.limits import MAX_TILES
@@ -27,8 +33,10 @@ from ..workers.parallel import Workers
 from .arguments import (
     AnyAlgorithm,
     AnyShapes,
+    AnyStarts,
     LiveSource,
     own_shapes,
+    own_starts,
     several,
     source_of,
     workers_for,
@@ -62,6 +70,18 @@ class Check:
     undecided: int = 0
     #: If it was asked for: the `return` statements taken and not, and the atlas.
     coverage: Coverage | None = None
+    #: Sentences for a paper: what is proved, and what was not checked.
+    proved: Sequence[str] = ()
+    not_checked: Sequence[str] = ()
+    #: A run with the most rounds, where every schedule or every choice was explored.
+    worst: Trace | None = None
+
+    def tex(self) -> str:
+        """Those sentences as a paragraph of LaTeX."""
+        proved, others = (
+            escape(" ".join(each).replace("`", "")) for each in (self.proved, self.not_checked)
+        )
+        return f"{proved}\n\\emph{{Not checked:}} {others}".lstrip()
 
     @property
     def ok(self) -> bool:
@@ -107,6 +127,7 @@ def verify(
     shapes: AnyShapes | None = None,
     coverage: bool = False,
     potentials: str | Sequence[str] = (),
+    starts: AnyStarts | None = None,
 ) -> Check:
     """Test an algorithm, as `rhombot verify` does; or replay a trace, against `algorithm` if given.
 
@@ -117,12 +138,13 @@ def verify(
     each shape, and random shapes get a random schedule.
 
     `shapes` are your own, as files, folders or configurations; several agents get every schedule.
+    `starts` are more of those: a function that yields configurations, or a file that defines it.
     `potentials` names some that the algorithm only draws, to check them too.
     """
     if isinstance(subject, Configuration):
         raise InputError("verify takes an algorithm or a trace; simulate(shape) checks one run")
     if isinstance(subject, Trace):
-        if exhaustive or random or shapes or coverage or potentials:
+        if exhaustive or random or shapes or coverage or potentials or starts:
             raise InputError("give either a trace, or --exhaustive and --random")
         return _replayed(subject, source_of(algorithm).load() if algorithm else None)
     if algorithm:
@@ -134,6 +156,7 @@ def verify(
     if min(exhaustive or agents, size or RANDOM_SIZE) < agents:
         raise InputError(f"{agents} agents need shapes of at least as many tiles")
     own = {} if shapes is None else own_shapes(shapes)
+    own |= {} if starts is None else own_starts(starts)
     count = (0 if exhaustive or own else RANDOM_SHAPES) if random is None else random
     _check_random(count, size, seed, bool(exhaustive or own))
     source = source_of(subject)
@@ -148,31 +171,40 @@ def verify(
                 "jobs and scheduler have no effect: coverage and named potentials take one process"
             )
         source, jobs, scheduler = source_of(loaded), None, None
-    tally = Tally()
     loaded.check_team(agents)
-    _require_phases(loaded)
+    require_phases(loaded)
+    bound = max_states or MAX_SITUATIONS
+    parts: list[Part] = []
     if exhaustive:
         _check_exhaustive(loaded, exhaustive)
         with workers_for(isinstance(source, LiveSource), jobs, scheduler) as workers:
-            tally = _exhaustive(
-                source, exhaustive, workers, tell, agents, max_states or MAX_SITUATIONS
-            )
-    if own and not tally.failure:
-        tally = tally.plus(_own(loaded, own, tell, agents, max_states or MAX_SITUATIONS))
-    if count and not tally.failure:
+            parts += _exhaustive(source, exhaustive, workers, tell, agents, bound)
+    if own and not total_of(parts).failure:
+        parts.append(
+            Part("own", max(map(len, own.values())), _own(loaded, own, tell, agents, bound))
+        )
+    if count and not total_of(parts).failure:
         found = _random(loaded, count, size or RANDOM_SIZE, seed or 0, tell, agents)
         if exhaustive and not found.runs:
             warn(f"{loaded.name} refuses every random shape")
-        tally = tally.plus(found)
+        parts.append(Part("random", size or RANDOM_SIZE, found, seed or 0))
+    return _concluded(loaded, parts, loaded if potentials else given, covered)
+
+
+def _concluded(
+    algorithm: Algorithm, parts: list[Part], named: Algorithm, coverage: Coverage | None
+) -> Check:
+    tally = total_of(parts)
     if not tally.runs:
-        raise InputError(f"nothing was checked: {loaded.name} refuses every shape tried")
-    fault = None
-    trace = None
-    if tally.failure:
-        fault = tally.failure.fault
-        trace = tally.failure.trace(loaded)
-    checked = loaded if potentials else given
-    return Check(checked, *tally[:3], fault, trace, *tally[4:], covered)
+        raise InputError(f"nothing was checked: {algorithm.name} refuses every shape tried")
+    if not tally.failure:
+        require_no_outer_memory(algorithm)
+    fault = tally.failure and tally.failure.fault
+    trace = tally.failure and tally.failure.trace(algorithm)
+    verdict = verdict_on(algorithm, parts)
+    worst = tally.worst.witness.trace(algorithm) if tally.worst and verdict.proved else None
+    searched = tally.situations, tally.unfinished, tally.undecided
+    return Check(named, *tally[:3], fault, trace, *searched, coverage, *verdict, worst)
 
 
 def _checking(algorithm: Algorithm, names: list[str]) -> Algorithm:
@@ -192,27 +224,24 @@ def _own(
     with Progress("your shapes") as progress:
         for name, shape in sorted(shapes.items(), key=lambda item: len(item[1])):
             try:
-                start = Simulation(shape, algorithm, agents=agents if agents > 1 else None).start
+                count = len(
+                    Simulation(shape, algorithm, agents=agents if agents > 1 else None).start.agents
+                )
+            except StartCrash:
+                count = 1  # Its run tells of that.
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
-            if len(start.agents) > 1:
-                found = check_every_schedule(algorithm, [start.but(carrying=True)], bound)
+            if count > 1:
+                found = check_every_schedule(
+                    algorithm, [shape], bound, agents=count, so_far=Tally(worst=tally.worst)
+                )
             else:
-                found = check_starts(algorithm, [shape], progress.steps)
+                found = check_every_choice(algorithm, [shape], bound, progress.steps)
             if found.failure:
                 tell(f"{name} fails: {found.failure.fault}")
             tally = tally.plus(found)
     tell(f"your shapes: {_counted(tally)}")
     return tally
-
-
-def _require_phases(algorithm: Algorithm) -> None:
-    """A potential at a misspelt phase would never be taken, and so pass."""
-    wanted = {each.phase for stage in algorithm.stages for each in stage.potentials.values()}
-    if wanted - {None}:
-        known = {rule.phase for rule in rules_named_by(algorithm)}
-        for phase in wanted - known - {None}:
-            raise unknown("phase for a potential", phase, sorted(known))
 
 
 def _replayed(trace: Trace, algorithm: Algorithm | None) -> Check:
@@ -223,7 +252,10 @@ def _replayed(trace: Trace, algorithm: Algorithm | None) -> Check:
         )
         if not fault:
             progress.update(len(trace), len(trace))
-    return Check(algorithm, 1, 1, 0, fault, trace if fault else None)
+    proved, not_checked = verdict_on_trace(trace, algorithm, fault)
+    return Check(
+        algorithm, 1, 1, 0, fault, trace if fault else None, proved=proved, not_checked=not_checked
+    )
 
 
 def _check_random(count: int, size: int | None, seed: int | None, has_more: bool) -> None:
@@ -258,12 +290,12 @@ def _counted(tally: Tally) -> str:
 
 def _exhaustive(
     source: AlgorithmSource, largest: int, workers: Workers, tell: Tell, agents: int, bound: int
-) -> Tally:
+) -> list[Part]:
     # Nothing tells whether an algorithm in memory has changed, so its progress is not kept.
     checkpoint = Checkpoint(None if isinstance(source, LiveSource) else Path(), source, agents)
     if checkpoint.shares:
         say(f"going on from {checkpoint.file}; delete it to check everything again")
-    total = Tally()
+    parts = []
     try:
         for size in range(agents, largest + 1):
             with Progress(counted(size, "tile")) as progress:
@@ -271,7 +303,8 @@ def _exhaustive(
                     source, size, workers, checkpoint, progress.update, agents, bound
                 )
             tell(f"{size} tiles: {_counted(tally)}")
-            total = total.plus(tally)
+            parts.append(Part("every", size, tally))
+            total = total_of(parts)
             if total.failure or total.unfinished:
                 break
         else:
@@ -280,7 +313,7 @@ def _exhaustive(
         checkpoint.save()
         raise
     checkpoint.finish(largest)
-    return total
+    return parts
 
 
 def _random(

@@ -28,7 +28,7 @@ from . import (
     verdicts,
 )
 
-_OF_ALGORITHMS = ("exhaustive", "random", "shapes", "coverage", "potentials")
+_OF_ALGORITHMS = ("exhaustive", "random", "shapes", "starts", "coverage", "potentials")
 
 
 def add_commands(commands: Commands) -> None:
@@ -49,6 +49,18 @@ def add_commands(commands: Commands) -> None:
         help="your own shapes, or the starts of traces, such as earlier failures",
     )
     parser.add_argument(
+        "--starts",
+        type=expanded,
+        metavar="FILE.py",
+        help="your own starts: the file defines starts(), which yields configurations",
+    )
+    parser.add_argument(
+        "--worst",
+        type=expanded,
+        metavar="TRACE",
+        help="save a run with the most rounds, where every schedule or choice is explored",
+    )
+    parser.add_argument(
         "--coverage",
         action="store_true",
         help="list each `return` that no run took, and the smallest input for the others; "
@@ -60,7 +72,9 @@ def add_commands(commands: Commands) -> None:
         metavar="NAME,...",
         help="also check these, which the algorithm only draws, such as the icicle's Phi",
     )
-    add_json(parser)
+    form = parser.add_mutually_exclusive_group()
+    add_json(form)  # type: ignore[arg-type]
+    form.add_argument("--tex", action="store_true", help="print the verdict as a LaTeX paragraph")
     add_algorithm(parser, default=None)
     parser.add_argument(
         "--exhaustive",
@@ -126,9 +140,8 @@ def verify(options: Options) -> int:
     if status or (traces and not shapes):
         return status
     options.shapes = [*shapes, *(options.shapes or ())] or None
-    if not (
-        options.algorithm or options.exhaustive or options.shapes or options.random is not None
-    ):
+    has_own = options.shapes or options.starts
+    if not (options.algorithm or options.exhaustive or has_own or options.random is not None):
         raise core.InputError("give a trace, or --algorithm, --exhaustive or --random")
     if options.exhaustive and not options.random:
         warn_ignored(options, ["size", "seed"], "without random shapes; add --random K")
@@ -138,8 +151,10 @@ def verify(options: Options) -> int:
         warn_ignored(options, ["jobs"], "with --scheduler")
 
     is_team = (options.agents or 1) > 1
-    if not (is_team and (options.exhaustive or options.shapes)):
-        warn_ignored(options, ["max_states"], "without --exhaustive and several --agents")
+    if options.worst and not options.worst.lower().endswith(".trace"):
+        raise core.InputError(f"{options.worst}: a trace's name should end in .trace")
+    if options.worst:
+        check_writable(options.worst)
     is_atlas = Path(options.output or "").suffix.lower() in (".pdf", ".svg", ".tex", ".png")
     if is_atlas and not options.coverage:
         raise core.InputError(f"{options.output}: only the atlas is a figure; add --coverage")
@@ -150,18 +165,31 @@ def verify(options: Options) -> int:
     names = ("exhaustive", "random", "size", "seed", "agents", "max_states", "jobs", "scheduler")
     check = checking.verify(
         options.algorithm or "icicle",
-        tell=say if options.json else partial(print, flush=True),
+        tell=say if options.json or options.tex else partial(print, flush=True),
         potentials=options.potentials.split(",") if options.potentials else (),
-        **{name: getattr(options, name) for name in (*names, "shapes", "coverage")},
+        **{name: getattr(options, name) for name in (*names, "shapes", "starts", "coverage")},
     )
+    if not check.situations:
+        warn_ignored(options, ["max_states", "worst"], "without --exhaustive and several --agents")
+    if check.trace is not None and len(check.trace.choices) and not options.output:
+        output = "failure.trace"  # The shape alone does not tell which options fail.
     saved_as = verdicts.save_failure(check, output)
+    if options.worst and check.worst is not None:
+        core.write_trace(check.worst, options.worst)
+        say(f"wrote {options.worst}")
     if options.json:
         print(json.dumps(verdicts.as_json(check, saved_as), indent=2))
-    elif check.coverage and check.ok:  # A check that is cut short has not tried the rest.
+    elif (
+        check.coverage and check.ok and not options.tex
+    ):  # A check that is cut short has not tried the rest.
         verdicts.print_coverage(check.coverage)
     if check.ok and Path(output).exists() and not is_input(output):
         say(f"warning: {output} is from an earlier check; this one found no failure")
-    status = verdicts.tell_of_algorithm(check, saved_as, options.max_states, options.json)
+    status = verdicts.tell_of_algorithm(
+        check, saved_as, options.max_states, options.json or options.tex
+    )
+    if options.tex:
+        print(check.tex())
     if check.coverage and is_atlas:
         verdicts.save_atlas(check.coverage, options.output, options.rules)
     return status
@@ -193,6 +221,8 @@ def _verify_traces(files: list[str], options: Options, has_shapes: bool) -> int:
         results.append(verdicts.as_json(check) | {"steps": len(trace), "file": file})
         if check.fault:
             say(f"error: {file}: {check.fault}")
+        elif options.tex:
+            print(check.tex())
         elif not options.json:
             print(plain(f"{file}: " * (len(files) > 1)) + verdicts.of_trace(check, len(trace)))
     is_ok = all(result["ok"] for result in results)

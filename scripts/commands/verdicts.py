@@ -67,7 +67,10 @@ def tell_of_algorithm(
             "decided for all, outside a chain"
         )
     elif not is_quiet:
-        print(f"ok: {name} passed{'' if check.has_goal else _NO_GOAL}")
+        for heading, sentences in (("Proved", check.proved), ("Not checked", check.not_checked)):
+            print(f"\n{heading}:", *(f"- {plain(sentence)}" for sentence in sentences), sep="\n")
+        print()
+        print(plain(f"ok: {name} passed{'' if check.has_goal else _NO_GOAL}"))
     return int(not check.ok)
 
 
@@ -93,6 +96,13 @@ def as_json(check: Check, saved_as: str | None = None) -> JsonObject:
     names = ("ok", "has_goal", "shapes", "runs", "refused", "situations", "unfinished", "undecided")
     values: JsonObject = {"algorithm": check.algorithm and check.algorithm.name}
     values |= {name: getattr(check, name) for name in names} | {"failure": None}
+    values |= {"proved": list(check.proved), "not_checked": list(check.not_checked), "worst": None}
+    if (run := check.worst) is not None:
+        values["worst"] = {
+            "rounds": run.rounds,
+            "schedule": run.actors.tolist(),
+            **_input(run.start),
+        }
     if check.fault and check.start:
         values["failure"] = asdict(check.fault) | _input(check.start) | {"saved_as": saved_as}
     if covered := check.coverage:

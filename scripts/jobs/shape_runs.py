@@ -29,7 +29,7 @@ def whole_run(
         trace = core.simulate(shape, algorithm, options=options, into=into, progress=progress)
     except core.ModelViolation as error:
         trace = error.trace
-    return trace, options.ignored(trace.agent_count)
+    return trace, options.ignored(trace.agent_count, has_choices=len(trace.choices) > 0)
 
 
 def start_alone(

@@ -10,10 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from ...core.checks.schedules import MAX_SITUATIONS
-from ...core.checks.verify import Tally, check_all, check_schedules
+from ...core.checks.tally import Tally, Worst
+from ...core.checks.verify import check_all, check_schedules, require_no_outer_memory
+from ...core.checks.witness import Witness
+from ...core.formats import json_shapes
 from ...core.formats.loader import AlgorithmSource
 from ...core.utils.code_digest import code_digest
-from ...core.utils.errors import RhombotError, warn
+from ...core.utils.data_files import FILES_READ, first_changed
+from ...core.utils.errors import InputError, RhombotError, warn
 from ...core.utils.files import write_file
 from ...core.utils.version import VERSION
 from ..workers.parallel import Workers
@@ -40,15 +44,18 @@ class Checkpoint:
         try:
             kept = json.loads(self.file.read_bytes())
             passed = kept["passed"].items()
-            shares = {
-                key: Tally(int(a), int(b), int(c), None, int(d)) for key, (a, b, c, d) in passed
-            }
+            shares = {key: _tally_from(*values) for key, values in passed}
             if not all(re.fullmatch(r"\d+ \d+/\d+", key) for key in shares):
                 raise ValueError
-            if kept["about"] == self._about:
+            words = (word for share in shares.values() for word in share.seen)
+            files = (word.split(" ", 2) for word in words if word.startswith("read "))
+            if kept["about"] != self._about:
+                warn(f"{self.file} is of other code, data or Rhombot, so all is checked again")
+            elif changed := first_changed({path: digest for _, digest, path in files}):
+                warn(f"{changed} has changed since {self.file} was saved, so all is checked again")
+            else:
                 return shares
-            warn(f"{self.file} is of other code or another Rhombot, so all is checked again")
-        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        except (InputError, OSError, ValueError, LookupError, TypeError, AttributeError):
             warn(f"{self.file} is damaged, so all is checked again")
         return {}
 
@@ -61,7 +68,7 @@ class Checkpoint:
     def save(self) -> None:
         if self.file is None or self._is_saved:
             return
-        passed = {key: (*tally[:3], tally.situations) for key, tally in self.shares.items()}
+        passed = {key: _as_json(tally) for key, tally in self.shares.items()}
         try:
             write_file(self.file, json.dumps({"about": self._about, "passed": passed}))
         except RhombotError as error:
@@ -77,15 +84,44 @@ class Checkpoint:
                 self.file.unlink()
 
 
-def check_share(task: tuple[AlgorithmSource, int, int, int]) -> Tally:
-    """A worker's task: one share of the shapes of a size."""
-    return check_all(task[0].load(), *task[1:])
+def _as_json(tally: Tally) -> list[Any]:
+    worst: Any = []
+    if tally.worst:
+        rounds, run = tally.worst
+        worst = rounds, json_shapes.write(run.start), run.schedule, run.choices
+    return [*tally[:3], tally.situations, sorted(tally.seen), worst]
+
+
+def _tally_from(
+    shapes: int, runs: int, refused: int, situations: int, seen: Any, worst: Any
+) -> Tally:
+    if worst:
+        rounds, start, schedule, choices = worst
+        run = Witness(
+            json_shapes.parse(start).configuration(), tuple(schedule), choices=tuple(choices)
+        )
+        worst = Worst(int(rounds), run)
+    counts = int(shapes), int(runs), int(refused), None, int(situations)
+    return Tally(*counts, seen=frozenset(seen), worst=worst or None)
+
+
+def _concluded(source: AlgorithmSource, tally: Tally) -> Tally:
+    """With what only the process that ran the algorithm can know."""
+    if not tally.failure:
+        require_no_outer_memory(source.load())
+    files = {f"read {digest} {path}" for path, digest in FILES_READ.items()}
+    return tally._replace(seen=tally.seen | files)
+
+
+def check_share(task: tuple[Any, ...]) -> Tally:
+    """A worker's task: an algorithm's source, a size, a share and their number, and the bound."""
+    return _concluded(task[0], check_all(task[0].load(), *task[1:]))
 
 
 def check_team_share(task: tuple[AlgorithmSource, int, int, int, int, int]) -> Tally:
     """As `check_share`, for several agents under every schedule."""
     source, size, part, parts, agents, bound = task
-    return check_schedules(source.load(), agents, size, part, parts, bound)
+    return _concluded(source, check_schedules(source.load(), agents, size, part, parts, bound))
 
 
 def check_size(
@@ -98,10 +134,13 @@ def check_size(
     bound: int = MAX_SITUATIONS,
 ) -> Tally:
     """Every connected shape of exactly `size` tiles, from every start."""
-    first_shared = 7 if source.load().variant.planar else 5
+    variant = source.load().variant
+    first_shared = 7 if variant.planar else 5
+    if variant.targets and agents > 1:  # Each shape has so many targets.
+        first_shared -= 2
     parts = 1 if size < first_shared else 8 * 6 ** min(size - first_shared, 3)
     check: Callable[[Any], Tally] = check_share if agents == 1 else check_team_share
-    team = () if agents == 1 else (agents, bound)
+    team = (bound,) if agents == 1 else (agents, bound)
     tally = Tally()
     tasks: list[Any] = []
     for part in range(parts):

@@ -133,7 +133,7 @@ class Lookup:
 
 
 def _step(step: Step) -> int:
-    flags = step.is_idle * decisions.IS_IDLE | step.is_handover * decisions.IS_HANDOVER
+    flags = step.is_idle * decisions.IS_IDLE | bool(step.pause) * decisions.IS_HANDOVER
     flags |= (not step.is_allowed) * decisions.IS_UNPROVED
     row = step.then.number << decisions.ROW_AT
     return flags | row | step.phase << decisions.PHASE_AT | step.action._value_

@@ -4,7 +4,7 @@ from numpy import uint64
 
 from ...lattice import Array
 from ...utils.jit import SCATTER, inlined, inner, kernel
-from ..stepper import ENDED, HANDOVER
+from ..stepper import ENDED, HANDOVER, UNPROVED
 from .decisions import IS_UNPROVED, ROW_AT, ROWS, decide
 from .machine import (
     LOAD,
@@ -62,6 +62,8 @@ def _run_to_end(m: Machine, steps: Array, last_stage: int) -> int:
     """Earlier stages hand over unchecked, and the end of this one is that of the run."""
     while True:
         stop = take_alone(m, steps)
+        if stop == HANDOVER and m.run[WANTED] == m.team[0, ROW]:
+            return UNPROVED  # It is some other pause.
         if stop != HANDOVER or m.rows[m.team[0, ROW], STAGE] == last_stage:
             return ENDED if stop == HANDOVER else stop
         steps = steps[m.run[TAKEN] :]

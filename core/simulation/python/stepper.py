@@ -1,10 +1,11 @@
 """The agents' automata in a `World`: one turn for the checkers, and many for a run."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from itertools import islice, repeat
 from typing import Any
 
-from ...lattice import PICKUP, PLACE, Action, Node
+from ...automata.choices import Decide
+from ...lattice import PICKUP, PLACE, Node
 from ...model.connectivity import keeps_solid
 from ...model.grid import RIM
 from ...model.schedule import Turns
@@ -12,9 +13,6 @@ from ...model.world import Snapshot, World
 from ..record import Record
 from ..stepper import CHANGED, ENDED, HANDOVER, PAUSED
 from ..table import Step, Table
-
-#: Hears that an agent is about to leave its stage by a final action.
-Handover = Callable[[int, Action], None]
 
 
 class PythonStepper:
@@ -50,17 +48,15 @@ class PythonStepper:
     def _signs(self) -> list[int]:
         return list(map(self.table.sign, self.rows)) if len(self.rows) > 1 else []
 
-    def activate(self, agent: int, on_handover: Handover | None = None) -> Action:
+    def activate(self, agent: int, decide: Decide) -> Step:
         """One turn. Raises `BrokenRule` or `AlgorithmError`, and leaves the world as it was."""
         view = self.look(agent)
         while (
             step := self.rows[agent].steps.get(view) or self.table.step(self.rows[agent], view)
-        ).is_handover:
-            if on_handover:
-                on_handover(agent, step.action)
-            self.rows[agent] = step.then
+        ).pause:
+            self.rows[agent] = self.table.after(self.rows[agent], step, decide(step.pause))
         self._carry_out(step, agent)
-        return step.action
+        return step
 
     def _carry_out(self, step: Step, agent: int) -> int:
         """Gives the other agent whose row it changes, or else this one."""
@@ -106,8 +102,8 @@ class PythonStepper:
             here = world.places[agent]
             view = look(here, signs) if turns else world.look()
             step = row.steps.get(view) or table.step(row, view)
-            action, then, code, _, is_allowed, is_handover, is_idle = step
-            if is_handover:
+            action, then, code, _, is_allowed, pause, is_idle = step
+            if pause:
                 return HANDOVER
             other = agent
             if turns and is_allowed and action.is_move and here in tiles:  # Most steps, in short.

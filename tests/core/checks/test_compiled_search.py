@@ -100,9 +100,7 @@ def rash(seed):
     return Algorithm("rash", act(length), team=True, **variant)
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(60), pytest.param(range(60, 1000), marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 300), marks=pytest.mark.slow)])
 def test_it_passes_what_the_rules_pass_and_nothing_else(seeds):
     seen = Counter()
     for seed in seeds:

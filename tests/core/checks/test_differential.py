@@ -12,7 +12,7 @@ import pytest
 from brute_force import ENDS, Agent, Judge, Sight, Stage, TooManyRuns, World
 
 from rhombot.core import DIRECTIONS, TERMINATE, Algorithm, Configuration, call, state
-from rhombot.core.checks import schedules, situations, verify
+from rhombot.core.checks import past, schedules, situations, verify
 from rhombot.core.lattice import ACTIONS
 from rhombot.core.model import world
 from rhombot.core.simulation import determinism
@@ -243,7 +243,7 @@ def our_tallies(case, monkeypatch):
         for choices in [itertools.permutations(sorted(tiles), case.agents)]
     ]
     for engine in (
-        ENGINES if schedules._Search(algorithm, starts[0], 0, None).may_compile else ["python"]
+        ENGINES if schedules.Search(algorithm, starts[0], 0, None).may_compile else ["python"]
     ):
         monkeypatch.setenv("RHOMBOT_ENGINE", engine)
         if case.targets and case.agents > 1:
@@ -320,7 +320,7 @@ def test_they_agree_on_teams_among_objects_with_types_calls_and_patience(monkeyp
 
 #: Each with the first seed that finds it.
 BUGS = {
-    "verdicts are merged": (434, situations.Past, "after", lambda past, action, places: past),
+    "verdicts are merged": (434, past.Past, "after", lambda past, action, places: past),
     "steps are taken for read": (392, schedules, "_members_read", lambda goal, trace: set()),
     "handovers are not checked": (7, situations, "check_handover", lambda *_: None),
     "agents start in one order": (16, verify, "permutations", itertools.combinations),

@@ -125,8 +125,7 @@ def test_a_potential_that_would_never_be_taken_is_refused():
     with pytest.raises(InputError, match="did you mean 'search'"):
         verify(replace(ICICLE, potentials={"top": Potential(top, "serch")}), exhaustive=2)
     team = replace(load_algorithm("team-line"), potentials={"top": top})
-    with pytest.raises(InputError, match="not under every schedule"):
-        verify(team, agents=2, exhaustive=2)
+    assert "The potential top never rises." in verify(team, agents=2, exhaustive=3).proved
     assert verify(team, agents=2, random=2, size=6)
 
 
