@@ -1,12 +1,12 @@
 """Where each agent is after any step, and the rounds that the steps fall into."""
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice import ACTIONS, IS_FINAL, OFFSETS, WAIT, Action, Array, Node
+from ..lattice import ACTIONS, IS_FINAL, OFFSETS, WAIT, Action, Array, Node, displacement
 from ..utils.errors import InputError
 
 #: An agent's node is remembered at every so many steps, and summed up in between.
@@ -15,6 +15,7 @@ _BLOCK = 1 << 14
 _FOLLOWED = 1 << 21
 _SIDE = 1 << 21
 _HAS_DIRECTION = np.array([action.direction is not None for action in ACTIONS])
+_MOVES_ITS_AGENT = OFFSETS.any(axis=1)
 #: For a swap, the move that it makes the other agent take; for any other action, none.
 _PUSHES = np.array(
     [(a.direction.opposite if a.direction and a.is_swap else WAIT).value for a in ACTIONS], np.uint8
@@ -108,36 +109,46 @@ class Ways:
         counts = np.bincount(keys, minlength=len(self._starts) * len(ACTIONS))
         return (counts.reshape(-1, len(ACTIONS)) @ _PACKED_OFFSETS).tolist()
 
-    def _moves(self, agent: int, first: int, last: int) -> Array:
-        """The actions after step `first` up to `last`, as far as they move this agent."""
-        codes = self._codes[first:last]
-        if len(self._starts) == 1:
-            return codes
-        moves = np.where(self._actors[first:last] == agent, codes, np.uint8(WAIT.value))
-        steps, partners = self.meetings
-        rows = slice(*np.searchsorted(steps, (first, last), "right"))
-        pushed = steps[rows][partners[rows] == agent] - first - 1
-        moves[pushed] = _PUSHES[codes[pushed]]
-        return moves
-
-    def _milestones_of(self, agent: int) -> Array:
-        if agent not in self._milestones:
-            blocks = (self._moves(agent, s, s + _BLOCK) for s in range(0, len(self._codes), _BLOCK))
-            counts = [np.bincount(moves, minlength=len(ACTIONS)) @ OFFSETS for moves in blocks]
-            self._milestones[agent] = np.cumsum([self._starts[agent], *counts], axis=0)
-        return self._milestones[agent]
+    @cached_property
+    def _own_moves(self) -> list[tuple[Array, Array]]:
+        """For each of several agents: the steps that move it, in order, and their directions."""
+        parts: list[list[tuple[Array, Array]]] = [[] for _ in self._starts]
+        met, partners = self.meetings
+        for first in range(0, len(self._codes) + 1, 1 << 20):
+            rows = first + np.flatnonzero(_MOVES_ITS_AGENT[self._codes[first : first + (1 << 20)]])
+            pushes = slice(*np.searchsorted(met, (first, first + (1 << 20)), "right"))
+            steps = np.append(rows + 1, met[pushes]).astype(np.uint32)
+            moves = np.append(self._codes[rows], _PUSHES[self._codes[met[pushes] - 1]])
+            agents = np.append(self._actors[rows], partners[pushes].astype(np.uint16))
+            order = np.argsort(steps, kind="stable")
+            order = order[np.argsort(agents[order], kind="stable")]
+            ends = np.cumsum(np.bincount(agents, minlength=len(parts)))[:-1]
+            for own, some in zip(parts, np.split(order, ends), strict=True):
+                own.append((steps[some], moves[some].astype(np.uint8)))
+        return [
+            (np.concatenate([s for s, _ in own]), np.concatenate([m for _, m in own]))
+            for own in parts
+        ]
 
     def nodes(self, steps: Array, agent: int) -> Array:
         """An agent's node after each of `steps`."""
+        moves = self._codes
+        if len(self._starts) > 1:  # From here on, only its own moves are counted.
+            own, moves = self._own_moves[agent]
+            steps = np.searchsorted(own, steps.astype(np.uint32), "right")
+        if agent not in self._milestones:
+            sums = [displacement(moves[s : s + _BLOCK]) for s in range(0, len(moves), _BLOCK)]
+            self._milestones[agent] = np.cumsum([self._starts[agent], *sums], axis=0)
+
         order = np.argsort(steps, kind="stable")
         blocks, firsts = np.unique(steps[order] // _BLOCK, return_index=True)
         offsets = np.empty(len(steps), dtype=np.int64)
         for block, rows in zip(blocks.tolist(), np.split(order, firsts[1:]), strict=False):
-            moves = self._moves(agent, block * _BLOCK, steps[rows[-1]])
-            path = np.zeros(len(moves) + 1, dtype=np.int64)
-            np.cumsum(_PACKED_OFFSETS.take(moves), out=path[1:])
+            some = moves[block * _BLOCK : steps[rows[-1]]]
+            path = np.zeros(len(some) + 1, dtype=np.int64)
+            np.cumsum(_PACKED_OFFSETS.take(some), out=path[1:])
             offsets[rows] = path[steps[rows] - block * _BLOCK]
-        return self._milestones_of(agent)[steps // _BLOCK] + _unpacked(offsets)
+        return self._milestones[agent][steps // _BLOCK] + _unpacked(offsets)
 
 
 def round_ends(codes: Array, actors: Array, agents: int) -> Array:
