@@ -7,19 +7,22 @@ import tempfile
 import tracemalloc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 from rhombot import core
+from rhombot.core.algorithms import team_build
 from rhombot.core.formats import WRITTEN, trace_file
 from rhombot.core.formats.loader import AlgorithmSource
 from rhombot.core.utils.errors import warnings_to
 from rhombot.scripts.experiment import Task, run_task
 
 from . import Results, plain, python, timed
-from .wave_rule import builder
 
 
 @contextmanager
@@ -99,6 +102,13 @@ def team() -> Results:
         yield f"{agents} of team-line", f"{speed}; {trace.rounds:,} rounds"
 
 
+def _each_type(view: core.View, depth: int, wave: Any = "") -> core.Directions:
+    """What `view.having` tells, asked of each neighbour, so that hardly a view comes twice."""
+    marks = ((way, view.type(way)) for way in core.DIRECTIONS)
+    ways = [w for w, m in marks if m and m.depth == depth % 3 and (not wave or m.wave in wave)]
+    return team_build._on_side(view, core.Directions(ways))
+
+
 def twelve_types() -> Results:
     """A ball into a box by 16 agents, beside plain loops. Plain Python begins knowing nothing."""
     reference = plain("reference_team")
@@ -109,9 +119,9 @@ def twelve_types() -> Results:
         start = core.Configuration(tiles, targets=targets, agents=agents)
         seconds, steps = timed(reference["Team"](tiles, targets, agents).run)
         yield f"plain loops, {n:,} tiles", f"{steps / seconds:,.0f} steps/s"
-        for name, asks_each in (("view.having", False), ("view.type", True)):
-            with _way(way):
-                run = partial(core.simulate, start, builder(asks_each))
+        for name, asking in (("view.having", team_build._at_depth), ("view.type", _each_type)):
+            with _way(way), patch.object(team_build, "_at_depth", asking):
+                run = partial(core.simulate, start, replace(core.TEAM_BUILD))  # With a new table.
                 ours, trace = [timed(run) for _ in range(1 if way == "python" else 2)][-1]
             assert trace.final.tiles == targets
             rate = len(trace) / ours

@@ -3,7 +3,7 @@
 The paper's definitions are in `rhombot.core.vocabulary`, vector figures in `rhombot.core.drawing`.
 """
 
-from .algorithms import BUILD, COAT, ICICLE, LINE, PARALLELOGRAM, PYRAMID
+from .algorithms import BUILD, COAT, ICICLE, LINE, PARALLELOGRAM, PYRAMID, TEAM_BUILD
 from .algorithms.procedures import BUILD_PAR, PROJECT, TAKE_TILE, TO_CORNER
 from .automata.algorithm import Algorithm, Potential, call
 from .automata.choices import choose
@@ -67,7 +67,7 @@ __all__ = [  # noqa: RUF022  Grouped by topic.
     "simulate", "RunOptions", "play", "summarise", "select",
     "Trace", "Fault", "Explanation", "read_trace", "write_trace",
     "Algorithm", "View", "Directions", "Next", "state", "Variant", "load_algorithm",
-    "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID", "BUILD", "COAT",
+    "ICICLE", "PARALLELOGRAM", "LINE", "PYRAMID", "BUILD", "COAT", "TEAM_BUILD",
     "call", "Potential", "BUILD_PAR", "PROJECT", "TO_CORNER", "TAKE_TILE",
     "Action", "DIRECTIONS", "PLACE", "PICKUP", "TERMINATE", "DROP", "TAKE", "YES", "NO",
     "WAIT", "swap", "give", "retype", "choose",

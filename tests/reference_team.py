@@ -96,7 +96,10 @@ class Team:
             if is_over or is_root:
                 return self.lift(agent, ("stopping", 0))
             below = (("leaving", (depth + 1) % 3), ("hanging", (depth + 1) % 3))
-            waited_for = children + [node for node in others if modes[others[node]] in below]
+            lifting = [node for node in others if modes[others[node]] in below]
+            waited_for = children + [
+                n for n in lifting if not (n in tiles and self.loaded[others[n]])
+            ]
             for node in waited_for:
                 if node in others and self.loaded[others[node]]:
                     modes[agent] = "away", BACK[next(n for n in around if around[n] == node)]
@@ -104,8 +107,14 @@ class Team:
             if not waited_for:
                 tiles[here], modes[agent] = None, ("leaving", depth)
             return None
+        starts_waves = is_root or any(marks[node][1] == "trunk" for node in parents)
+        unclosed = [node for node in children if marks[node][1] != "closed"]
+        if status == "trunk":
+            if not unclosed:
+                tiles[here] = depth, "closed", 0
+            return self.go(agent, unclosed)
         if status == "done" and (
-            is_root or any(marks[n][1:] == ("active", 1 - wave) for n in parents)
+            starts_waves or any(marks[n][1:] == ("active", 1 - wave) for n in parents)
         ):
             tiles[here] = depth, "active", 1 - wave
             return None
@@ -113,9 +122,9 @@ class Team:
             return self.go(agent, parents)
         new = [node for node in side if node in tiles and not tiles[node]]
         new += [node for node in side if in_target and node not in tiles]
-        open_ = [n for n in children if marks[n][1] != "closed" and marks[n][1:] != ("done", wave)]
-        if new or open_:
-            return self.go(agent, new or open_)
-        is_closed = all(marks[node][1] == "closed" for node in children)
-        tiles[here] = (depth, "closed", 0) if is_closed else (depth, "done", wave)
+        behind = [node for node in unclosed if marks[node][1:] != ("done", wave)]
+        if new or behind:
+            return self.go(agent, new or behind)
+        status = "trunk" if starts_waves and len(unclosed) == 1 else "done"
+        tiles[here] = (depth, status, wave) if unclosed else (depth, "closed", 0)
         return None

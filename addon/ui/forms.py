@@ -6,7 +6,7 @@ from bpy.types import Context, Object
 from ...core.algorithms import ALGORITHMS, COAT, default_name
 from ...core.generators import generate
 from ...core.shapes.configuration import Configuration
-from ...core.shapes.editing import connect_pieces
+from ...core.shapes.editing import connect_pieces, with_agents
 from ...core.simulation.simulator import aimed_at
 from .. import workflow
 from ..stored import store
@@ -40,7 +40,7 @@ def _show(context: Context, shape: Configuration, item: Object, algorithm: str) 
 
 
 class BuildInto(Simulating, bpy.types.Operator):
-    """Melt the shape into an icicle, and build the selected mesh or text from its tiles"""
+    """Build the selected mesh or text from the shape's tiles. Several agents work as a team"""
 
     bl_idname = "rhombot.build_into"
     bl_label = "Build into Selected Object"
@@ -52,18 +52,17 @@ class BuildInto(Simulating, bpy.types.Operator):
         return super().missing(context)
 
     def work(self, context: Context) -> Work:
-        origin = inputs_of(context.scene).origin
-        item = (origin and inputs_of(context.scene).target) or _target(context)
+        inputs = inputs_of(context.scene)
+        origin, agents = inputs.origin, inputs.morph_agents
+        item = (origin and inputs.target) or _target(context)
         yield "Filling the object", -1.0
-        shape = (
-            fill_exactly(origin, inputs_of(context.scene).morph_tiles)
-            if origin
-            else _latest_shape(context)
-        )
+        shape = fill_exactly(origin, inputs.morph_tiles) if origin else _latest_shape(context)
+        shape = with_agents(shape, agents) if agents else shape
         name = default_name(has_target=True, agents=len(shape.agents))
         shape = aimed_at(shape, fill_exactly(item, len(shape)), ALGORITHMS[name])
         _show(context, shape, item, name)
         inputs_of(context.scene).target = item
+        inputs_of(context.scene).morph_agents = agents
         yield from self.simulate(context, name, tell_of_move=False)
 
 

@@ -137,6 +137,7 @@ class MorphPanel(Closed, bpy.types.Panel):
         field(column, inputs, "target")
         if inputs.origin:
             column.prop(inputs, "morph_tiles")
+        column.prop(inputs, "morph_agents")
         layout.operator("rhombot.build_into", text="Morph", icon="MOD_BUILD")
 
 

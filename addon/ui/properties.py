@@ -229,6 +229,13 @@ class Inputs(bpy.types.PropertyGroup):
             max=MAX_TILES,
             soft_max=5000,
         ),
+        "morph_agents": IntProperty(
+            name="Agents",
+            description="How many do the work; 0 takes those of the shape",
+            min=0,
+            max=MAX_AGENTS,
+            soft_max=256,
+        ),
         "material": PointerProperty(
             name="Material",
             description="For all tiles. An Attribute node of the type Instancer reads tint, "

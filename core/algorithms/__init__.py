@@ -14,6 +14,7 @@ from .icicle import ICICLE
 from .line import LINE
 from .parallelogram import PARALLELOGRAM
 from .pyramid import PYRAMID
+from .team_build import TEAM_BUILD
 from .team_line import TEAM_LINE
 
 ALGORITHMS = {
@@ -21,7 +22,7 @@ ALGORITHMS = {
     for algorithm in (
         *(ICICLE, PARALLELOGRAM, LINE, PYRAMID),
         *(FLAT_LINE, FLAT_BLOCK, FLAT_TREE, FLAT_TRIANGLE, FLAT_TARGET),
-        *(TEAM_LINE, BUILD, COAT),
+        *(TEAM_LINE, BUILD, COAT, TEAM_BUILD),
     )
 }
 
@@ -60,5 +61,7 @@ def not_an_algorithm(given: object) -> InputError:
 
 
 def default_name(has_target: bool, agents: int | None = None) -> str:
-    """That of the algorithm which runs if none is named. `agents` is None if not given."""
-    return (BUILD if has_target else ICICLE).name
+    """That of the algorithm which runs if none is named, with so many agents if that is given."""
+    if not has_target:
+        return ICICLE.name
+    return (TEAM_BUILD if (agents or 1) > 1 else BUILD).name

@@ -1,6 +1,7 @@
 """The interface that every algorithm is written against: a finite automaton and its view."""
 
 from .algorithm import Algorithm, Control, call
+from .questions import Directions
 from .states import AlgorithmError, Next, Rule, State, state
 from .view import View
 
@@ -8,6 +9,7 @@ __all__ = [
     "Algorithm",
     "AlgorithmError",
     "Control",
+    "Directions",
     "Next",
     "Rule",
     "State",

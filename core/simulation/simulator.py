@@ -91,13 +91,14 @@ def simulate(
     of the shape's agents and any other its first, unless `agents` says how many. They take turns
     by the `schedule`: "round-robin", "random" with a `seed`, or a list, which round-robin follows.
 
-    The tiles of `into` become the shape's targets, and the algorithm is then by default "build".
+    The tiles of `into` become the shape's targets, and the algorithm is then by default "build",
+    or with several `agents` "team-build".
     `options` has the step limit, the agents, the schedule and the seed as one object.
     """
-    if into is not None:
-        algorithm = default_name(has_target=True) if algorithm is _BY_DEFAULT else algorithm
-        start = aimed_at(start, into, get_algorithm(algorithm))
     options = options or RunOptions(max_steps, agents, schedule, seed)
+    if into is not None:
+        algorithm = default_name(True, options.agents) if algorithm is _BY_DEFAULT else algorithm
+        start = aimed_at(start, into, get_algorithm(algorithm))
     simulation = Simulation(start, algorithm, options=options)
     for remark in simulation.remarks(tell_of_move=into is None):
         warn(remark)

@@ -145,8 +145,9 @@ def render(
 
     It may also be a `Story` or its script, with `draft`, `only` and `at` as in `Story.save`.
 
-    `into` is a target, given like a shape, which "build" then makes unless `algorithm` says
-    otherwise. A family or a mesh without a count gets as many tiles as the shape has.
+    `into` is a target, given like a shape, which "build" then makes, or with several `agents`
+    "team-build", unless `algorithm` says otherwise. A family or a mesh without a count gets as
+    many tiles as the shape has.
     `sha256` is from an earlier output's command, and refuses files that have changed since.
     """
     if not isinstance(path, str | os.PathLike):

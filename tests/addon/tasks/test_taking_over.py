@@ -319,6 +319,17 @@ def test_a_morph_from_one_object_to_another(addon):
     assert "Cube" not in bpy.context.scene.objects
 
 
+def test_a_morph_by_several_agents(addon):
+    bpy.ops.mesh.primitive_cone_add()
+    inputs = bpy.context.scene.rhombot
+    inputs.origin, inputs.target = bpy.data.objects["Cube"], bpy.context.object
+    inputs.morph_tiles, inputs.morph_agents = 12, 3
+    addon.build_into()
+    run = store.trace(bpy.context.scene)
+    assert (run.algorithm, run.agent_count) == ("team-build", 3)
+    assert run.final.tiles == run.final.targets
+
+
 def test_a_scene_lit_by_suns_keeps_them(scene, show):
     timeline = Timeline(RUN, Settings(look="studio", duration=1))
     parts = Parts(scene)

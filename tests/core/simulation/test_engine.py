@@ -73,7 +73,7 @@ def test_built_in_algorithms_take_the_same_steps(name):
     variant = ALGORITHMS[name].variant
     is_flat = variant.planar or name == "parallelogram"
     family = "flat-target" if variant.targets else "flat" if is_flat else "sphere"
-    family = "icicle" if variant.team else family
+    family = "icicle" if variant.team and not variant.targets else family
     for n in (1, 2, 30, 150):
         assert both(lambda n=n: outcome(generate(family, n, n), name))[1] is None
 
