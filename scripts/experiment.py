@@ -1,6 +1,7 @@
 """The paper's experiment and its variations: many seeded runs, each checked, as rows of a table."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from ..core.formats.loader import AlgorithmSource
 from ..core.formats.user_code import digest_of
 from ..core.generators import check_request
 from ..core.generators.sphere import RADIUS
+from ..core.shapes.editing import with_count
 from ..core.trace.summary import measure, removable_count
 from ..core.utils import jit
 from ..core.utils.code_digest import code_digest
@@ -48,6 +50,8 @@ __all__ = [
     "summarise_rows",
 ]
 
+_INTO = " into "
+
 
 class Task(NamedTuple):
     name: str
@@ -63,9 +67,16 @@ class Task(NamedTuple):
     measures: tuple[OwnPart, ...] = ()
 
     def shape(self, seed: int) -> Configuration:
+        """The start of one run. A family such as "ball into box" gives it targets."""
+        family, _, into = self.family.partition(_INTO)
         if self.own_family:
-            return self.own_family.shape(self.n, seed)
-        return generate(self.family, self.n, seed, self.radius)
+            shape = self.own_family.shape(self.n, seed)
+        else:
+            shape = generate(family, self.n, seed, self.radius)
+        if not into:
+            return shape
+        target = with_count(generate(into, len(shape), seed + 1), len(shape))
+        return shape.but(targets=target.tiles)
 
     @property
     def cost(self) -> float:
@@ -88,6 +99,8 @@ class Experiment:
     #: Those of `families` that are the user's.
     own_families: Sequence[OwnPart] = ()
     measures: tuple[OwnPart, ...] = ()
+    #: A family whose shapes are the targets, each with as many tiles as its start.
+    into: str | None = None
 
     def _own(self, family: str) -> OwnPart | None:
         return next((part for part in self.own_families if part.title == family), None)
@@ -99,6 +112,8 @@ class Experiment:
         for family, n in product(self.families, self.sizes):
             if not self._own(family):
                 check_request(family, n, self._radius_of(family))
+        for n in self.sizes if self.into else ():
+            check_request(str(self.into), n, None)
         if self.agents and max(self.agents) > min(self.sizes):
             raise InputError(
                 f"{max(self.agents):,} agents need as many tiles to start on, "
@@ -116,13 +131,13 @@ class Experiment:
         for family, algorithm, agents, n in product(
             self.families, self.algorithms, teams, self.sizes
         ):
-            # Several agents have no compiled engine, and their steps take far longer.
             count = max(1, (12_500 if agents in (None, 1) else 500) // n)
             radius = self._radius_of(family)
+            title = family + _INTO + self.into if self.into else family
             for first in range(0, self.samples, count):
                 samples = range(first, min(first + count, self.samples))
                 name = f"{len(tasks)}.json"
-                task = Task(name, family, algorithm, n, samples, self.seed, radius)
+                task = Task(name, title, algorithm, n, samples, self.seed, radius)
                 task = task._replace(own_family=self._own(family), measures=self.measures)
                 tasks.append(task._replace(agents=agents, schedule=self.schedule))
         return tasks
@@ -145,6 +160,8 @@ class Experiment:
         }
         if self._radius_of("sphere") is not None:
             description["radius"] = self.radius
+        if self.into:
+            description["into"] = self.into
         if own:
             description["own_files"] = list(map(str, own))
         if self.agents:
@@ -159,14 +176,15 @@ def run_seed(seed: int, n: int, sample: int) -> int:
 
 def run_task(task: Task) -> list[Row]:
     algorithm = task.algorithm.load()
-    if task.agents in (None, 1):
-        jit.account(int(5 * task.cost))  # About its steps, so that the first task is quick too.
+    jit.account(int(5 * task.cost))  # About its steps, so that the first task is quick too.
     seeds = {sample: run_seed(task.seed, task.n, sample) for sample in task.samples}
     # All at once, because the generator's large arrays push all else out of the processor's cache.
     starts = {seed: task.shape(seed) for seed in seeds.values()}
     rows = []
     for sample, seed in seeds.items():
-        name = generated_name(task.family, task.n, seed, task.radius)
+        family, _, into = task.family.partition(_INTO)
+        name = generated_name(family, task.n, seed, task.radius)
+        name += f" --into {into}:{len(starts[seed])}:{seed + 1}" if into else ""
         try:
             with warnings_to(lambda text: None):  # How each start was arranged is no news.
                 trace = simulate(
@@ -179,6 +197,8 @@ def run_task(task: Task) -> list[Row]:
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         rows.append(_row(task, sample, seed, trace))
+        if algorithm.lower_bound:
+            rows[-1]["lower_bound"] = math.ceil(algorithm.lower_bound(trace.start))
     return rows
 
 

@@ -1,6 +1,6 @@
 """Plots of experiments and of single runs, 140 mm wide like the other figures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import partial, wraps
 from itertools import cycle
@@ -245,33 +245,59 @@ def _rounds_by_size(axes: Any, by_agents: dict[int, dict[str, Any]]) -> None:
     axes.xaxis.set_major_locator(matplotlib().ticker.LogLocator(subs=tuple(ticks)))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.tick_params(which="minor", labelbottom=False)
-    axes.legend(loc="upper left")
+    beside = {"bbox_to_anchor": (1, 1), "handlelength": 1.2, "borderaxespad": 0}
+    axes.legend(loc="upper left", **beside if len(by_agents) > 4 else {})
+
+
+def _axis_of_agents(axes: Any, counts: Any) -> None:
+    axes.set(xscale="log", xlabel="agents $K$")
+    ticked = counts[:: max(1, len(counts) // 6)]
+    axes.set_xticks(ticked, map(str, ticked))
+    axes.set_xticks([], minor=True)
+
+
+def _means(by_agents: dict[int, dict[str, Any]], name: str) -> Any:
+    """A row for each number of agents, and a column for each size."""
+    return np.array([_means_by_size(data, name) for data in by_agents.values()])
 
 
 def _speed_up(axes: Any, by_agents: dict[int, dict[str, Any]]) -> None:
     """Over the fewest agents, for the smallest size, the largest and one between."""
     counts = np.array(list(by_agents))
-    fewest = min(by_agents)
-    sizes = np.unique(by_agents[fewest]["n_asked"])
-    means = np.array([_means_by_size(data, "rounds") for data in by_agents.values()])
-    axes.loglog(counts, counts / fewest, "k--", linewidth=0.6, label="linear")
+    sizes = np.unique(by_agents[counts[0]]["n_asked"])
+    means = _means(by_agents, "rounds")
+    axes.plot(counts, counts / counts[0], "k--", linewidth=0.6, label="linear")
     shown = sorted({0, len(sizes) // 2, len(sizes) - 1}, reverse=True)
     # In greys, since the colours stand for K in the panel beside it.
     for size, grey in zip(shown, ("0", "0.45", "0.7"), strict=False):
         gain = means[0, size] / means[:, size]
-        axes.loglog(counts, gain, "o-", color=grey, label=f"$n$ = {sizes[size]:,}")
+        axes.plot(counts, gain, "o-", color=grey, label=f"$n$ = {sizes[size]:,}")
+    _axis_of_agents(axes, counts)
     axes.set_yscale("log", base=2)
     axes.yaxis.set_major_formatter("{x:g}")
-    ticked = counts[:: max(1, len(counts) // 6)]
-    axes.set_xticks(ticked, map(str, ticked))
-    axes.minorticks_off()
-    axes.set(xlabel="agents $K$", ylabel=f"speed-up over $K$ = {fewest}")
+    axes.set(ylabel=f"speed-up over $K$ = {counts[0]}")
     axes.legend(loc="upper left")
+
+
+def _rounds_by_agents(axes: Any, by_agents: dict[int, dict[str, Any]]) -> None:
+    """For the largest size alone: its lower bound would pass for that of a smaller one."""
+    counts = list(by_agents)
+    size = by_agents[counts[0]]["n_asked"].max()
+    bound = _means(by_agents, "lower_bound")[:, -1]
+    axes.plot(counts, _means(by_agents, "rounds")[:, -1], "ko-", label=f"$n$ = {size:,}")
+    axes.plot(counts, bound, "k--", linewidth=0.6, label="lower bound")
+    _axis_of_agents(axes, counts)
+    axes.set(yscale="log", ylabel="rounds", ylim=(bound.min() / 2, None))
+    axes.fill_between(counts, bound.min() / 2, bound, color="0.92", linewidth=0)
+    axes.legend(loc="upper right")
 
 
 @styled
 def rounds(rows: list[Row]) -> Any:
-    """Mean rounds by size for each K, and the speed-up; a row for each family and algorithm."""
+    """Mean rounds by size for each K, and the speed-up; a row for each family and algorithm.
+
+    An algorithm with a lower bound has its rounds by K beside that, in place of the speed-up.
+    """
     found = teams(rows)
     if not found:
         raise InputError("this plot needs runs with rounds; give the experiment --agents")
@@ -282,7 +308,8 @@ def rounds(rows: list[Row]) -> Any:
         _rounds_by_size(line[0], by_agents)
         line[0].set_title(f"{algorithm} on {family}".replace("$", r"\$"), size="medium", loc="left")
         if columns == 2:
-            _speed_up(line[1], by_agents)
+            has_bound = not np.isnan(_means(by_agents, "lower_bound")).any()
+            (_rounds_by_agents if has_bound else _speed_up)(line[1], by_agents)
     return figure
 
 

@@ -26,6 +26,7 @@ from ..lattice import (
     swap,
 )
 from ..shapes.configuration import Configuration
+from ..shapes.distance import distances_from
 from ..shapes.graph import as_array, require_connected
 from ..shapes.kinds import Types
 from ..utils.errors import InputError
@@ -264,6 +265,17 @@ def tiles_are_the_target(run: Run) -> bool:
     return run.final.tiles == run.final.targets and all(run.final.loads)
 
 
+def least_rounds(start: Configuration) -> int:
+    """Tiles cross between the roots about one a round, and an agent moves one by a node a round."""
+    count = len(start)
+    supply = distances_from(start.agent, start.tiles)
+    target = distances_from(root_of(start.targets), start.targets)
+    # The tiles in the agents' hands may go, and as many others stay behind.
+    nearest = sorted([*supply.values(), *map(supply.__getitem__, start.agents)])[:count]
+    moves = sum(nearest) + count + sum(target.values())
+    return max(count, -(-moves // len(start.agents)))
+
+
 TEAM_BUILD = Algorithm(
     "team-build",
     decide(),
@@ -277,6 +289,7 @@ TEAM_BUILD = Algorithm(
         FETCH: "Empty agents flow back, and swap with those that they meet.",
         STOP: "The target stands, and each agent keeps one last tile.",
     },
+    lower_bound=least_rounds,
     team=True,
     targets=True,
     types=Mark,

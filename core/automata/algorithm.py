@@ -165,6 +165,8 @@ class Algorithm:
     selections: Mapping[str, Callable[[Configuration], Iterable[Node]]] = field(
         default_factory=dict, kw_only=True
     )
+    #: For experiments: takes the start, and gives a number of rounds that no run from it beats.
+    lower_bound: Callable[[Configuration], float] | None = field(default=None, kw_only=True)
     #: `after` as it was before a `dataclasses.replace`, which passes this on.
     _former_after: "Algorithm | None" = field(default=None, kw_only=True)
 

@@ -32,6 +32,14 @@ def diameter_if_connected(nodes: Nodes) -> int | None:
     return _bounded_diameter(table)
 
 
+def distances_from(source: Node, nodes: Nodes) -> dict[Node, int]:
+    """How many edges each of some connected nodes is from one of them."""
+    rows = as_array(nodes)
+    listed = list(as_nodes(rows))
+    distances = _searcher(adjacency(rows))(listed.index(source))
+    return dict(zip(listed, distances.tolist(), strict=True))
+
+
 def longest_path(nodes: Nodes) -> list[Node]:
     """A shortest path that is as long as the diameter, from one of its ends to the other."""
     rows = as_array(sorted(as_nodes(as_array(nodes))))

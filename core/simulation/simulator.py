@@ -68,9 +68,14 @@ def aimed_at(start: Configuration, into: Configuration, algorithm: Algorithm) ->
     """The start with the tiles of another shape as its targets."""
     require_shape(start)
     require_shape(into)
+    require_target_taken(algorithm)
+    return start.but(targets=into.tiles)
+
+
+def require_target_taken(algorithm: Algorithm) -> None:
+    """Refuse to give a target to an algorithm that does not sense one."""
     if not algorithm.variant.targets:
         raise InputError(f"the {algorithm.name} algorithm takes no target; build does")
-    return start.but(targets=into.tiles)
 
 
 def simulate(

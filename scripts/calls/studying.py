@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.algorithms import default_name
 from ...core.automata.accepted_families import accepted_families, default_family
 from ...core.automata.algorithm import Algorithm
 from ...core.formats.user_code import is_file_name
@@ -18,6 +19,7 @@ from ...core.generators import FAMILIES, families_for
 from ...core.lattice import Array
 from ...core.model.schedule import AnySchedule
 from ...core.simulation.options import RunOptions
+from ...core.simulation.simulator import require_target_taken
 from ...core.utils.errors import InputError, brief, counted, require_whole, unknown, warn
 from ...core.utils.files import write_file
 from ...core.utils.limits import MAX_AGENTS, MAX_TILES
@@ -79,7 +81,7 @@ class Results:
 
 
 def experiment(
-    algorithm: AnyAlgorithm | Sequence[AnyAlgorithm] = "icicle",
+    algorithm: AnyAlgorithm | Sequence[AnyAlgorithm] | None = None,
     *,
     sizes: str | int | Iterable[int] = "10:500",
     samples: int = 25,
@@ -92,6 +94,7 @@ def experiment(
     jobs: int | None = None,
     scheduler: str | None = None,
     measures: Any = (),
+    into: str | None = None,
 ) -> Results:
     """Run seeded shapes, as `rhombot experiment` does; by default, the paper's 12,250.
 
@@ -99,22 +102,23 @@ def experiment(
     Each shape is run with each number of `agents`, under the `schedule`.
 
     A `family` may also be a function of n and a seed, or a .py file that defines one. `measures`
-    are functions of a trace, by name or in a list, or .py files.
+    are functions of a trace, by name or in a list, or .py files. `into` is a family of targets.
     """
     require_whole(1, samples=samples, jobs=jobs)
+    counts = [] if agents is None else _agent_counts(agents)
+    algorithm = algorithm or default_name(into is not None, max(counts, default=None))
     names = algorithm_names(algorithm) if isinstance(algorithm, str) else several(algorithm)
     sources = [source_of(name) for name in dict.fromkeys(names)]
     loaded = [source.load() for source in sources]
     if len({each.name for each in loaded}) < len(loaded):
         raise InputError("two of the algorithms have the same name")
-    families, own_families = _all_families(family, loaded)
+    families, own_families = _all_families(family, _given_targets(loaded) if into else loaded)
     parts = measure_parts(measures)
     if not isinstance(sizes, str):
         sizes = ",".join(map(str, sizes if isinstance(sizes, Iterable) else [sizes]))
-    counts = [] if agents is None else _agent_counts(agents)
     turns = _schedule(schedule, counts)
     plan = Experiment(parse_sizes(sizes), samples, seed, families, sources, radius, counts, turns)
-    plan = replace(plan, own_families=own_families, measures=parts)
+    plan = replace(plan, own_families=own_families, measures=parts, into=into)
 
     is_live = any(isinstance(source, LiveSource) for source in sources)
     is_live |= any(part.function for part in (*own_families, *parts))
@@ -170,6 +174,13 @@ def _schedule(asked: AnySchedule | None, counts: list[int]) -> str:
     ignored = options.ignored(max(counts, default=1))
     warn_of_no_effect(ignored)
     return "round-robin" if ignored else str(options.schedule)
+
+
+def _given_targets(algorithms: list[Algorithm]) -> list[Algorithm]:
+    """Stand-ins for choosing the families, which need not bring targets themselves."""
+    for algorithm in algorithms:
+        require_target_taken(algorithm)
+    return [Algorithm(each.name, each.start, planar=each.variant.planar) for each in algorithms]
 
 
 def _all_families(asked: Any, algorithms: list[Algorithm]) -> tuple[list[str], list[OwnPart]]:

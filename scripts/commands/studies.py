@@ -52,7 +52,10 @@ def add_commands(commands: Commands) -> None:
         help='your own: a file with measure(trace), or measures = {"name": function}',
     )
     add_radius(parser)
-    add_algorithm(parser, more="; a comma list compares several")
+    add_algorithm(parser, None, "; a comma list compares several")
+    parser.add_argument(
+        "--into", metavar="FAMILY", help="give each shape a target of this family and of its size"
+    )
     parser.add_argument(
         "--agents", metavar="K,K,...", help="run each shape with each of these numbers of agents"
     )
@@ -75,6 +78,7 @@ def experiment(options: Options) -> None:
         "family",
         "measures",
         "radius",
+        "into",
         "agents",
         "schedule",
         "jobs",

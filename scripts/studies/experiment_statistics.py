@@ -21,7 +21,7 @@ def teams(rows: list[Row]) -> dict[tuple[str, str], dict[int, dict[str, Array]]]
     """The columns of the runs that have rounds, for each family and algorithm, and then each K."""
     return {
         key: {
-            agents: {name: _column(team, name) for name in ("n_asked", "n", "rounds")}
+            agents: {name: _column(team, name) for name in ("n_asked", "n", "rounds", "lower_bound")}
             for agents, team in _by_agents(part).items()
         }
         for key, part in _grouped([row for row in rows if row.get("rounds")]).items()
@@ -36,7 +36,7 @@ def _by_agents(rows: list[Row]) -> dict[int, list[Row]]:
 
 
 def _column(rows: list[Row], name: str) -> Array:
-    return np.array([np.nan if row[name] is None else row[name] for row in rows])
+    return np.array([np.nan if row.get(name) is None else row[name] for row in rows])
 
 
 def groups(rows: list[Row]) -> dict[tuple[str, str], JsonObject]:

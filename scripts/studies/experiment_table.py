@@ -24,7 +24,7 @@ NAMES = ("family", "algorithm")
 NUMBERS = ("n_asked", "sample", "seed", "n", *FIGURES, "removable_after")
 COLUMNS = (*NAMES, *NUMBERS)
 #: Columns that a table has only if some run needs them.
-_OPTIONAL = ("radius", "verdict", "agents", "schedule", "rounds")
+_OPTIONAL = ("radius", "verdict", "agents", "schedule", "rounds", "lower_bound")
 #: Tiles that only the carried tile links have no diameter.
 _MAY_BE_EMPTY = ("diameter_before", "diameter_after", *_OPTIONAL)
 _VERDICTS = {True: "yes", False: "no", None: ""}
@@ -146,7 +146,7 @@ def _value(column: str, cell: str, grouping: set[str]) -> Any:
         return number
     if column == "seed" and _EXPONENT.fullmatch(cell):
         return None
-    if column in (*NUMBERS, "agents", "rounds"):
+    if column in (*NUMBERS, "agents", "rounds", "lower_bound"):
         raise ValueError(f"{column} is {brief(cell)}, not a whole number from 0 up")
     return cell  # Somebody's own column.
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import rhombot as package
-from rhombot.core import generate, simulate
+from rhombot.core import InputError, generate, simulate
 from rhombot.core.algorithms import ALGORITHMS
 from rhombot.core.automata.accepted_families import accepted_families, default_family
 from rhombot.core.generators import families_for
@@ -55,3 +55,21 @@ def test_families_are_those_that_the_algorithm_accepts():
         suitable = families_for(ALGORITHMS[name].variant)
         assert accepted_families([ALGORITHMS[name]]) == suitable
         assert default_family([ALGORITHMS[name]]) == suitable[0]
+
+
+def test_a_family_of_targets_gives_team_build_beside_its_lower_bound(tmp_path):
+    results = package.experiment(
+        family="line", into="line", sizes=[4], samples=1, agents=[1, 4], folder=tmp_path, jobs=1
+    )
+    one, four = results.rows
+    assert (one["algorithm"], one["family"]) == ("team-build", "line into line")
+    # From 0, 0, 1 and 2 edges below one root, over to the other, and to 0, 1, 2 and 3 beyond it.
+    assert (one["lower_bound"], four["lower_bound"]) == (3 + 4 + 6, 4)
+    assert all(row["rounds"] > row["lower_bound"] for row in results.rows)
+    legend = results.plots()["rounds"].axes[1].get_legend()
+    assert "lower bound" in [text.get_text() for text in legend.get_texts()]
+
+
+def test_targets_are_refused_for_an_algorithm_that_takes_none():
+    with pytest.raises(InputError, match="icicle algorithm takes no target"):
+        package.experiment("icicle", into="box", sizes=[4])
