@@ -8,6 +8,7 @@ A fractional step such as 11.25 says that step 12 is a quarter done, and so are 
 in its beat. A whole step is always just that step.
 """
 
+from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -59,24 +60,34 @@ class Beats:
 
 def _partners(trace: Trace) -> Array:
     """For each step the agent that is swapped with or given to, or else the one that acts."""
-    partners = trace.actors.astype(np.int64)
+    partners = trace.actors.astype(np.uint16)
     partners[trace.meetings.steps - 1] = trace.meetings.partners
     return partners
 
 
 def _beat_ends(trace: Trace) -> Array:
     """Step 0, and the last step of each beat."""
-    steps = np.flatnonzero(~_IS_IDLE[trace.codes]) + 1
-    columns = steps, trace.round_of(steps), trace.actors[steps - 1], _partners(trace)[steps - 1]
+    partners = _partners(trace)
+    rounds = np.append(0, trace.round_ends)
+    # Whole rounds at a time, so that a long run takes little memory.
+    cuts = np.unique(rounds[rounds.searchsorted(np.arange(0, len(trace), 1 << 20), "right") - 1])
     ends = [0]
-    present = 0
-    touched: set[int] = set()
-    for step, number, actor, partner in zip(*(column.tolist() for column in columns), strict=True):
-        if number != present:
-            touched = set()
-            present = number
-        elif actor in touched or partner in touched:
-            touched = set()
-            ends.append(step - 1)
-        touched.update((actor, partner))
+    for first, last in pairwise([*cuts.tolist(), len(trace)]):
+        rows = first + np.flatnonzero(~_IS_IDLE[trace.codes[first:last]])
+        before = _touched_before(rows + 1, trace.actors[rows], partners[rows])
+        is_again = before > rounds[rounds.searchsorted(rows, "right") - 1]
+        for row, earlier in zip(rows[is_again].tolist(), before[is_again].tolist(), strict=True):
+            if earlier > ends[-1]:
+                ends.append(row)
     return np.union1d(ends, trace.round_ends)
+
+
+def _touched_before(steps: Array, actors: Array, partners: Array) -> Array:
+    """For each of some steps, the latest earlier one that touched one of its two agents, or 0."""
+    agents = np.column_stack([actors, partners]).ravel()
+    order = np.argsort(agents, kind="stable")
+    own = steps.repeat(2)[order]
+    follows = (agents[order][1:] == agents[order][:-1]) & (own[1:] != own[:-1])
+    before = np.zeros(len(agents), dtype=np.int64)
+    before[order[1:]] = own[:-1] * follows
+    return np.maximum(before[::2], before[1::2])
