@@ -1,9 +1,10 @@
 """One input and one output: what `render` does once and `batch` many times."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from ... import core
 from ...core.export.animation import is_finished
@@ -112,12 +113,19 @@ class Job:
     #: The name of earlier versions.
     team = options
 
-    def recipe(self) -> JsonObject:
-        """All that decides the output. Files are named as seen from its folder."""
+    def recipe(self, opened: Sequence[Any] = ()) -> JsonObject:
+        """All that decides the output. Files are named as seen from its folder.
+
+        With its inputs already `opened`, a long trace is not read again.
+        """
         source = self.source
+        name = self.algorithm.name
+        if source.is_trace:
+            name = (opened[0] if opened else core.read_trace(source.input)).algorithm
+        others = list(enumerate(self.alone()))[1:]
         recipe = make_recipe(
             Path(source.input).name,
-            core.read_trace(source.input).algorithm if source.is_trace else self.algorithm.name,
+            name,
             self.settings,
             input_sha256=source.digest(),
             algorithm_sha256=self.algorithm.digest,
@@ -129,7 +137,7 @@ class Job:
             largest_component=source.largest_component,
             is_trace=source.is_trace,
             folders=self._ways_to_files(),
-            beside=[_without_settings(job.recipe()) for job in self.alone()[1:]],
+            beside=[_without_settings(job.recipe(opened[at : at + 1])) for at, job in others],
         )
         if modules := self.algorithm.modules:
             recipe["algorithm_modules"] = {name: digest_of(text, ()) for name, text in modules}

@@ -74,7 +74,7 @@ def prepare(
     for each, found in inputs:
         if each.algorithm.code and not isinstance(found, Trace):
             each.algorithm.load()  # It may say where its modules are.
-    recipe = job.recipe()
+    recipe = job.recipe([found for _, found in inputs])
     check_writable(path)
 
     traces = []
