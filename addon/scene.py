@@ -21,6 +21,7 @@ from .blocks.keyframes import FIRST_FRAME
 from .blocks.lettering import offer_builtin_font
 from .blocks.parts import Parts
 from .building import surroundings
+from .building.crowd_dots import DOT_GROUPS, update_dots
 from .building.labels import update_labels
 from .building.legacy import adopt_version_1
 from .building.markers import update_props
@@ -145,9 +146,10 @@ def updating_parts(parts: Parts, timeline: Timeline, most_tiles: int | None = No
     update_labels(parts, picture, update_props(parts, picture, props_of(picture)))
     update_shells(parts, picture)
     update_ghost(parts, picture)
+    update_dots(parts, picture)
     parts.save()  # The overlay asks the scene whose camera it has.
     update_overlay(parts, picture)
-    for key in ("instancer", "tile ages", "shell instancer", "ghost fader"):
+    for key in ("instancer", "tile ages", "shell instancer", "ghost fader", *DOT_GROUPS):
         if key in parts.blocks:
             follow_clock(parts, parts.blocks[key], len(picture))
 

@@ -103,9 +103,9 @@ class Settings:
         studio="Lit, with a soft shadow on a transparent ground; slow",
     )
     colour: str = _option(
-        "layer",
+        AutomaticText("layer"),
         "look",
-        "What a tile's colour tells",
+        "What a tile's colour tells; if not given, an algorithm may choose a field",
         layer="Its z-coordinate; lower is brighter",
         fragment="The fragment that it belongs to",
         tower="The tower that it belongs to",
@@ -280,6 +280,14 @@ class Settings:
         plain="Meshes and simple materials, which any exporter takes",
     )
     field: str = _option("", "look", "Colour by this field of the tiles' types, such as status")
+    crowd: str = _option(
+        "auto",
+        "look",
+        "Whether agents are drawn alike, without numbers, and as streams of dots in fast motion",
+        auto="If there are more than 16",
+        on="Always",
+        off="Never",
+    )
 
     def __post_init__(self) -> None:
         if isinstance(self.cutaway, str) and self.cutaway not in OPTIONS["cutaway"].choices:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from bpy.types import Collection, Material, Mesh, NodeTree, Object
@@ -41,8 +42,7 @@ def update_props(
         item = parts.object(prop.name, make, into, hidden=into == STAGE)
         parts.swap_data(item, meshes[prop.kind])
         if prop.rank:
-            group = parts.get(_front_key(prop), partial(_in_front, parts, prop))
-            parts.tune(group, {OWN_RUN: parts.scene[RUN_NUMBER]})
+            front_group(parts, _front_of(prop))
         holds = picture.jumps if prop.surface != "flat" else True
         # Keyed even at rest, so that showing another step adds no curve.
         always = len(picture) > 1 and into == RUN
@@ -60,36 +60,48 @@ def update_props(
     return items
 
 
-def _is_flattened(prop: Prop) -> bool:
-    """Agents that come so close to the camera would cut into each other, and long props into it."""
-    return prop.agent is not None or prop.is_deep
+class Front(NamedTuple):
+    """How an object is shown through the tiles."""
+
+    rank: int
+    #: Agents that come so close to the camera would cut into each other, and long props into it.
+    is_flattened: bool
+    is_agent: bool = False
 
 
-def _front_key(prop: Prop) -> str:
-    return f"in front {prop.rank}" + ", flattened" * _is_flattened(prop)
+def _front_of(prop: Prop) -> Front:
+    return Front(prop.rank, prop.agent is not None or prop.is_deep, prop.surface == "agent")
+
+
+def front_group(parts: Parts, front: Front) -> NodeTree:
+    """The node group for `put_in_front`, made or brought up to date."""
+    key = f"in front {front.rank}" + ", flattened" * front.is_flattened
+    group = parts.get(key, partial(_in_front, parts, front))
+    parts.tune(group, {OWN_RUN: parts.scene[RUN_NUMBER]})
+    return group
 
 
 def _new_prop(parts: Parts, prop: Prop, mesh: Mesh, into: Collection) -> Object:
     item = new_object(into, prop.name, mesh, "agent" if prop.surface == "agent" else "prop")
     seen_by_camera_only(item)
-    _put_in_front(parts, prop, item)
+    put_in_front(parts, _front_of(prop), item)
     return item
 
 
-def _put_in_front(parts: Parts, prop: Prop, item: Object) -> None:
-    if prop.rank:
-        group = parts.get(_front_key(prop), partial(_in_front, parts, prop))
-        modifier = set_modifier(item, "In front", group)
+def put_in_front(parts: Parts, front: Front, item: Object) -> None:
+    """Let an object show through the tiles, unless its rank is 0."""
+    if front.rank:
+        modifier = set_modifier(item, "In front", front_group(parts, front))
         modifier.show_viewport = False
         item.show_in_front = True
-        item["rank"] = prop.rank
+        item["rank"] = front.rank
 
 
 def renew_prop(parts: Parts, picture: Picture, prop: Prop, item: Object, keep_mesh: bool) -> None:
     """Give an object of an earlier version today's mesh and modifier."""
     if not keep_mesh:
         item.data = _mesh(parts, prop, picture)
-    _put_in_front(parts, prop, item)
+    put_in_front(parts, _front_of(prop), item)
 
 
 def seen_by_camera_only(item: Object) -> None:
@@ -127,7 +139,7 @@ def _new_mesh(prop: Prop, material: Material) -> Mesh:
     return mesh
 
 
-def _in_front(parts: Parts, prop: Prop) -> NodeTree:
+def _in_front(parts: Parts, front: Front) -> NodeTree:
     """Slides a mesh along the lines of sight towards the active camera, so its image is the same.
 
     The viewport has "In Front" for this, but Cycles does not. The object itself stays put.
@@ -136,11 +148,11 @@ def _in_front(parts: Parts, prop: Prop) -> NodeTree:
     matrix = active_camera.camera_matrix(graph)
     eye = graph.add("FunctionNodeTransformPoint", (0, 0, 0), matrix)[0]
     point = graph.add("GeometryNodeInputPosition")[0]
-    left = 0.24 - 0.03 * prop.rank  # The share of the distance to the camera that remains.
+    left = 0.24 - 0.03 * front.rank  # The share of the distance to the camera that remains.
     shrunk = graph.mix(left, eye, point)
     # The object's origin in the camera's space tells its depth.
     inverse = graph.add("FunctionNodeInvertMatrix", matrix)[0]
-    anchor = point if _is_flattened(prop) else (0, 0, 0)
+    anchor = point if front.is_flattened else (0, 0, 0)
     origin = graph.add("FunctionNodeTransformPoint", anchor, inverse)[0]
     forward = graph.vector("MULTIPLY", origin, (0, 0, left - 1))
     slid = graph.vector(
@@ -150,10 +162,10 @@ def _in_front(parts: Parts, prop: Prop) -> NodeTree:
     # So near the camera, it would be far out of focus.
     is_sharp = graph.math("SUBTRACT", 1, active_camera.has_depth_of_field(graph))
     is_home = graph.math("MULTIPLY", active_camera.is_home(graph), is_sharp)
-    away = graph.vector("SCALE", point, BULGE if prop.surface == "agent" else 1.0)
+    away = graph.vector("SCALE", point, BULGE if front.is_agent else 1.0)
     moved = graph.mix(is_home, away, graph.mix(is_orthographic, shrunk, slid))
     result = graph.add("GeometryNodeSetPosition", mesh, None, moved)[0]
-    if prop.surface != "agent":
+    if not front.is_agent:
         return graph.finish(result)
 
     behind = graph.add("FunctionNodeTransformDirection", (0, 0, 1), matrix)[0]

@@ -289,6 +289,8 @@ TEAM_BUILD = Algorithm(
         FETCH: "Empty agents flow back, and swap with those that they meet.",
         STOP: "The target stands, and each agent keeps one last tile.",
     },
+    # Close shades for the two waves, which follow each other too quickly for a strong contrast.
+    colours={"wave": ["#b9a8f0", "#b9a8f0", "#a2d6f7", "#80c4f1", "#56aae6", "#2f7cc4"]},
     lower_bound=least_rounds,
     team=True,
     targets=True,

@@ -14,6 +14,7 @@ from ..shapes.kinds import THINGS, with_kind_fields
 from ..shapes.selection import NAME, WORDS
 from ..shapes.variant import Variant
 from ..tile_types import RecordTypes, is_record, record_types
+from ..utils.colours import check_colours
 from ..utils.errors import InputError, brief
 from ..vocabulary import Tiles
 from .choices import Choice, Pause, resolved
@@ -165,6 +166,8 @@ class Algorithm:
     selections: Mapping[str, Callable[[Configuration], Iterable[Node]]] = field(
         default_factory=dict, kw_only=True
     )
+    #: For fields of its types, a colour for each value. Pictures go by the first unless told.
+    colours: Mapping[str, Sequence[str]] = field(default_factory=dict, kw_only=True)
     #: For experiments: takes the start, and gives a number of rounds that no run from it beats.
     lower_bound: Callable[[Configuration], float] | None = field(default=None, kw_only=True)
     #: `after` as it was before a `dataclasses.replace`, which passes this on.
@@ -193,6 +196,7 @@ class Algorithm:
             raise TypeError('check_every must be "step" or "change"')
         _check_selections(self.selections)
         self._keep_former_stage()
+        check_colours(self.colours, self.type_fields)
         object.__setattr__(self, "potentials", _as_potentials(self.potentials))
         self.variant  # noqa: B018  Refuses wrong values now.
 

@@ -153,7 +153,7 @@ def _add_mark(panel: Panel, picture: Picture, mark: Mark, frame: int) -> None:
             panel.cylinder(nodes)
         case "trail":
             moves = np.append(True, np.diff(nodes, axis=0).any(axis=1))
-            panel.path(nodes[moves][::-1], "trail", mark.number or 0)
+            panel.path(nodes[moves][::-1], "trail", 0 if picture.is_crowd else mark.number or 0)
         case "source" if mark.way:
             panel.path(mark.way(frame)).cross(nodes)
         case "target" | "fault" | "badge":
@@ -186,7 +186,8 @@ def _add_agents(panel: Panel, picture: Picture, frame: int) -> None:
     for index in order:
         agent = picture.agents[index]
         is_hidden = agent.hidden is not None and agent.hidden[frame] > 0.5
-        panel.agent(nodes[index], hidden=bool(is_hidden), number=agent.number)
+        number = None if picture.is_crowd else agent.number
+        panel.agent(nodes[index], hidden=bool(is_hidden), number=number)
 
 
 def _add_shells(panel: Panel, picture: Picture, frame: int) -> None:

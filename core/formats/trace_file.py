@@ -20,6 +20,7 @@ from ..shapes.variant import Variant
 from ..trace.mistakes import require_trace
 from ..trace.replay import Stays
 from ..trace.trace import Fault, Stage, States, Trace
+from ..utils.colours import check_colours
 from ..utils.errors import InputError
 from ..utils.files import PathLike, write_file
 from ..utils.limits import MAX_AGENTS, MAX_PHASES, MAX_SHAPE_BYTES, MAX_STEPS
@@ -61,6 +62,8 @@ def dumps(trace: Trace) -> bytes:
         header["type_names"] = trace.type_names
     if trace.type_fields:
         header["type_fields"] = trace.type_fields
+    if trace.field_colours:
+        header["field_colours"] = dict(trace.field_colours)
     if trace.stages and trace.algorithm not in ALGORITHMS:
         header["stages"] = trace.stages
     if not _has_known_actions(trace):
@@ -180,6 +183,8 @@ def loads(data: bytes) -> Trace:
     trace.choices = choices
     trace.type_names = _type_names(header)
     trace.type_fields = _type_fields(header, variant)
+    trace.field_colours = header.get("field_colours", {})
+    check_colours(trace.field_colours, trace.type_fields)
     trace.stages = _stages(header)
     trace.variant = variant
     trace.stopped = header.get("stopped") is True

@@ -1,5 +1,6 @@
 """A run as one HTML file that plays it, offline, in any browser with WebGL 2."""
 
+from ..picture.crowd import is_crowd
 from ..settings import Settings
 from ..trace.trace import Trace
 from .command import UNSAVED, Source, command_parts
@@ -40,6 +41,6 @@ def page(
         "columns": pack(trace, settings, tables),
         "first": first_state(trace, settings),
         "command": command_parts(source, settings),
-        "style": style(trace, settings.background),
+        "style": style(trace, settings.background, is_crowd(trace, settings)),
     }
     return document(name, comment, data)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..picture.frames import suited
 from ..picture.looks import LOOKS
 from ..picture.style.colouring import field_shown
 from ..settings import FILES, Settings
@@ -29,7 +30,7 @@ NUMBERS = ("azimuth", "elevation", "zoom", "explode", "trail")
 SWITCHES = ("marks", "box", "see_through")
 FIXED = (*KINDS, *FILES, "maths", "background", "data_column", "data_range")
 #: All that have a say in it.
-HONOURED = ("step", "camera", *CHOICES, *NUMBERS, *SWITCHES, *FIXED, "colour_bar")
+HONOURED = ("step", "camera", *CHOICES, *NUMBERS, *SWITCHES, *FIXED, "colour_bar", "crowd")
 
 
 def first_state(trace: Trace, settings: Settings) -> JsonObject:
@@ -59,7 +60,7 @@ def first_state(trace: Trace, settings: Settings) -> JsonObject:
     if is_flat and settings.is_automatic("elevation"):
         elevation = 45.0
     given = {name: getattr(settings, name) for name in ("step", *CHOICES, *NUMBERS, *SWITCHES)}
-    field = field_shown(trace, settings)
+    field = field_shown(trace, suited(settings, trace))
     return given | {
         "colour": "type" if field and values_of(trace, field) else settings.colour,
         "field": field,

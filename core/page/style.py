@@ -7,6 +7,7 @@ from ..picture import description, geometry, looks
 from ..picture.annotations import forms, labels, numerals
 from ..picture.annotations.compass import COMPASS
 from ..picture.camera import occlusion, path
+from ..picture.crowd import CROWDED
 from ..picture.style import depth, ghosts
 from ..picture.style.colouring import ramps, type_key
 from ..picture.style.data import data_palette
@@ -21,10 +22,12 @@ from ..utils.plain_data import JsonObject
 from .opening import CHOICES, NUMBERS, SWITCHES
 
 
-def style(trace: Trace, background: str = "") -> JsonObject:
+def style(trace: Trace, background: str = "", is_crowd: bool = False) -> JsonObject:
     """All that is the same for every run with so many agents, and such types."""
     flat_looks = {
-        name: _look(name, trace, background) for name, look in looks.LOOKS.items() if not look.lit
+        name: _look(name, trace, background, is_crowd)
+        for name, look in looks.LOOKS.items()
+        if not look.lit
     }
     actions = ACTIONS[: retype(0).value + type_count(trace)]
     choices = {name: dict(OPTIONS[name].choices) for name in CHOICES}
@@ -36,6 +39,7 @@ def style(trace: Trace, background: str = "") -> JsonObject:
     return {
         "stepName": PATTERN,
         "ordinals": ORDINALS,
+        "isCrowd": is_crowd,
         "actions": [str(action) for action in actions],
         "actionNames": [action_name(trace, action) for action in actions],
         "offsets": OFFSETS[: len(actions)].tolist(),
@@ -64,7 +68,8 @@ def style(trace: Trace, background: str = "") -> JsonObject:
             "folded": description.FOLDED,
             "halfFace": geometry.HALF_FACE,
             "loadLines": looks.LOAD_LINES,
-            "numbered": description.NUMBERED if trace.is_team else 1,
+            "numbered": description.NUMBERED if trace.is_team and not is_crowd else 1,
+            "crowded": CROWDED if is_crowd else 1,
             "ride": description.RIDE_HEIGHT,
             "shell": ghosts.SCALE,
             "tangent": path.TANGENT,
@@ -105,9 +110,9 @@ def _depth() -> JsonObject:
     }
 
 
-def _look(name: str, trace: Trace, background: str) -> JsonObject:
+def _look(name: str, trace: Trace, background: str, is_crowd: bool) -> JsonObject:
     look = looks.look_of(Settings(look=name, background=background))
-    colours = look.agent_colours(trace.agent_count)
+    colours = look.agent_colours(trace.agent_count, is_crowd)
     keys = {field: type_key(trace, name, field) for field in ("", *fields_of(trace))}
     return look._asdict() | {
         "agents": colours,

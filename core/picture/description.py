@@ -16,6 +16,7 @@ from ..settings import Settings
 from ..utils.colours import Colour
 from ..utils.errors import InputError
 from .camera.path import CameraPath
+from .crowd import Dots
 from .geometry import node_positions
 from .looks import Look, light_direction, look_of
 from .spans import Spans
@@ -146,6 +147,11 @@ class Picture:
     hands: list[Hand]
     #: Where they overlap in a flat picture, the later one lies on top.
     marks: list[Mark]
+
+    #: Whether the agents are drawn alike; the frames in which `dots` stand for them; and those.
+    is_crowd: bool
+    is_exposed: Array
+    dots: Dots
 
     caption: Caption | None
     legend: list[Entry]

@@ -9,6 +9,7 @@ import numpy as np
 from ..lattice import Array
 from ..settings import AutomaticText, Settings
 from ..trace.annotations import Annotation, Kind
+from ..trace.naming import field_colours_of
 from ..trace.trace import Trace
 from .beats import Beats
 from .geometry import node_positions
@@ -16,7 +17,12 @@ from .looks import LOOKS, Look, look_of
 
 
 def suited(settings: Settings, trace: Trace) -> Settings:
-    """A planar run is drawn flat, unless a setting asks for depth."""
+    """The settings with what they leave to the run: the algorithm's colours, and a flat view."""
+    if settings.is_automatic("field") or not settings.field:
+        is_free = settings.is_automatic("colour") and not settings.data
+        own = next(iter(field_colours_of(trace)), "") if is_free else ""
+        if own != settings.field:
+            settings = replace(settings, field=AutomaticText(own))
     is_open = all(map(settings.is_automatic, ("view", "azimuth", "elevation")))
     has_depth = settings.projection == "perspective" or settings.camera == "orbit"
     if trace.variant.planar and is_open and not (has_depth or LOOKS[settings.look].lit):

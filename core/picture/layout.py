@@ -9,6 +9,7 @@ from ..lattice import Array
 from ..trace.annotations import Annotation, require_places
 from ..utils.colours import Colour
 from . import bounds
+from .crowd import is_crowd, retired
 from .frames import Frames
 from .geometry import nodes_at
 from .selected import Selected
@@ -34,6 +35,7 @@ class Layout:
         self.frames = frames
         #: For each agent and frame, its node. One that glides is between two.
         self.agent_nodes = self._agent_nodes()
+        self.is_crowd = is_crowd(frames.trace, frames.settings)
         self.colouring = self._colour(precedent)
         #: For each stay, whether it is outside the cutaway.
         self.kept = self._outside_cutaway() if kept is None else kept
@@ -88,6 +90,8 @@ class Layout:
         is_shown = np.ones(self.agent_nodes.shape[:2], dtype=bool)
         for each in self.frames.annotated("hide"):
             is_shown[each.hidden_agents(self.frames.trace), each.first : each.last + 1] = False
+        if self.is_crowd and self.frames.is_animation:  # They would cover the result.
+            is_shown &= ~retired(self.frames, self.agent_nodes)
         return is_shown
 
     def unhidden(self, table: Table, is_wanted: bool = True) -> Table:

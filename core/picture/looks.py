@@ -63,9 +63,9 @@ class Look(NamedTuple):
     #: For the values of a field of the tiles' types. A look with none takes even steps of grey.
     values: tuple[Colour, ...] = _colours("6cc0f0 a8508a 1f9e78 f3dc8c 2d5fb3 f4b0bd 8f8a1e 6b3d12")
 
-    def agent_colours(self, count: int) -> list[Colour]:
+    def agent_colours(self, count: int, are_alike: bool = False) -> list[Colour]:
         """A colour for each of `count` agents. They repeat after eight."""
-        colours = (self.agent, *self.team)
+        colours = (self.agent,) if are_alike else (self.agent, *self.team)
         return [colours[agent % len(colours)] for agent in range(count)]
 
     def shades(self, places: Array, deep: bool = False) -> Array:

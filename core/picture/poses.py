@@ -3,16 +3,18 @@
 import numpy as np
 
 from ..lattice import Array
+from ..settings import Settings
 from ..trace.trace import Trace
 from .camera.path import CameraPath
+from .crowd import exposed_frames, is_crowd, parked
 from .description import FOLDED, NUMBERED, RIDE_HEIGHT, Hand
 from .easing import ease
 from .layout import Layout
 
 
-def agent_scale(trace: Trace) -> float:
+def agent_scale(trace: Trace, settings: Settings) -> float:
     """How much larger the agents are drawn for the sake of their numbers."""
-    return NUMBERED if trace.is_team else 1
+    return NUMBERED if trace.is_team and not is_crowd(trace, settings) else 1
 
 
 def hands_of(layout: Layout, camera: CameraPath) -> list[Hand]:
@@ -25,11 +27,11 @@ def hands_of(layout: Layout, camera: CameraPath) -> list[Hand]:
         np.array([trace.carried(steps, agent) for agent in range(trace.agent_count)])
         for steps in (frames.done, frames.under_way)
     )
-    height = RIDE_HEIGHT * agent_scale(trace)
+    height = RIDE_HEIGHT * agent_scale(trace, frames.settings)
+    is_exposed = exposed_frames(frames)
+    are_shown = layout.agents_shown & ~is_exposed
     hands = []
-    for had, has, position, is_shown in zip(
-        before, after, layout.agents, layout.agents_shown, strict=True
-    ):
+    for had, has, position, is_shown in zip(before, after, layout.agents, are_shown, strict=True):
         is_next = after == had
         giving = (had >= 0) & (has < 0) & is_next.any(axis=0)
         placing = (had >= 0) & (has < 0) & ~giving
@@ -42,10 +44,11 @@ def hands_of(layout: Layout, camera: CameraPath) -> list[Hand]:
         rest = layout.colouring.palette[layout.colouring.of_stay[stay]]
         if frames.fades:  # It is lit up next, and must not show its own colour in between.
             rest = np.where(placing[:, None], look.placed, rest)
+        riding = bearer + (height * (1 - unfolded))[:, None] * camera.axes[:, 1]
         hands.append(
             Hand(
                 tile,
-                bearer + (height * (1 - unfolded))[:, None] * camera.axes[:, 1],
+                parked(riding, is_exposed & (unfolded == 0)),
                 (FOLDED + (1 - FOLDED) * unfolded) * ((tile >= 0) & (is_shown | (unfolded > 0))),
                 look.carried + (rest - look.carried) * unfolded[:, None],
                 bearer,

@@ -317,6 +317,7 @@ class Simulation:
         if not self._is_built_in:
             trace.made_by = algorithm
             trace.type_fields = algorithm.type_fields
+            trace.field_colours = algorithm.colours
             called = {name: self._table.sentences.get(name) for name in names}
             trace.explanations = {k: v for k, v in called.items() if v} | algorithm.all_explanations
         trace.type_names = () if self._is_built_in else algorithm.all_type_names

@@ -12,6 +12,7 @@ from ..picture.annotations.legend import legend_of
 from ..picture.annotations.marks import marks_of
 from ..picture.camera.occlusion import Sight
 from ..picture.camera.path import CameraPath, Course, looks_down, plan_camera
+from ..picture.crowd import CROWDED, dots_of, exposed_frames
 from ..picture.description import AGENT_RADIUS, Entry, Picture
 from ..picture.easing import envelope, pinned_above
 from ..picture.geometry import TILE_RADIUS
@@ -252,6 +253,9 @@ class Timeline:
             shells=thinned(self.shells, depth) if depth else self.shells,
             hands=hands_of(layout, self.camera),
             marks=list(marks_of(layout, self.camera, self.sight, emphasis)),
+            is_crowd=layout.is_crowd,
+            is_exposed=exposed_frames(self.frames),
+            dots=dots_of(self.frames, layout.agents, layout.agents_shown, AGENT_RADIUS * emphasis),
             caption=self.caption if self.frames.has_caption else None,
             legend=self.legend if self.settings.legend else [],
             bar=self.bar if self.settings.has_colour_bar else None,
@@ -261,9 +265,10 @@ class Timeline:
     def _emphasis(self) -> Array:
         width, height = self.settings.pixels
         side = self.camera.half_height * min(1.0, width / height)
+        side = side * (CROWDED if self.layout.is_crowd else 1)
         wanted = np.maximum(1.0, side * max(0.024, 10 / min(width, height)) / AGENT_RADIUS)
         most = np.maximum(1.0, side * 0.03 / AGENT_RADIUS)
-        return wanted.clip(max=most) * agent_scale(self.trace)
+        return wanted.clip(max=most) * agent_scale(self.trace, self.settings)
 
 
 def _all_of_a_run(whole: Timeline, floor: Array | None, first: int, last: int) -> Array:

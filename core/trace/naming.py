@@ -1,6 +1,7 @@
 """What a run's algorithm calls its phases and its types. A built-in one is not in the trace."""
 
 import re
+from collections.abc import Mapping, Sequence
 
 from ..algorithms import ALGORITHMS
 from ..lattice import Action, retype
@@ -22,6 +23,13 @@ def fields_of(trace: Trace) -> dict[str, tuple[str, ...]]:
     if not trace.type_fields and trace.algorithm in ALGORITHMS:
         return ALGORITHMS[trace.algorithm].type_fields
     return trace.type_fields
+
+
+def field_colours_of(trace: Trace) -> Mapping[str, Sequence[str]]:
+    """The algorithm's own colours for the values of some fields."""
+    if not trace.field_colours and trace.algorithm in ALGORITHMS:
+        return ALGORITHMS[trace.algorithm].colours
+    return trace.field_colours
 
 
 def values_of(trace: Trace, field: str) -> tuple[str, ...]:

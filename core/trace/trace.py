@@ -62,6 +62,8 @@ class Trace(Positions):
         self.choices = np.zeros((0, 2), dtype=np.int64)
         #: If its types are records: each field's name, and its values as text.
         self.type_fields: dict[str, tuple[str, ...]] = {}
+        #: For some of those fields, the algorithm's colour for each value.
+        self.field_colours: Mapping[str, Sequence[str]] = {}
         #: Selections of the user's own for this run, by name, as an algorithm declares them.
         self.selections: dict[str, Callable[[Configuration], Any]] = {}
         #: What selections that are code gave, by name and step, for readers that lack the code.

@@ -1,6 +1,7 @@
 """Colours as red, green and blue from 0 to 1, in sRGB unless a name says otherwise."""
 
 import re
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,3 +51,16 @@ def parse_colour(text: str) -> Colour:
     if not re.fullmatch("#[0-9a-fA-F]{6}", code):
         raise InputError(f"a colour is #rrggbb or one of {', '.join(NAMES)}, not {brief(text)}")
     return rgb(code)
+
+
+def check_colours(colours: object, fields: Mapping[str, Sequence[str]]) -> None:
+    """Refuse all but a list of colours for each of some `fields`, one for each of its values."""
+    if not isinstance(colours, Mapping) or not colours.keys() <= fields.keys():
+        raise InputError(
+            'colours are by the fields of the types, as in {"status": ["red", "blue"]}'
+        )
+    for name, texts in colours.items():
+        if not isinstance(texts, list | tuple) or len(texts) != len(fields[name]):
+            raise InputError(f"the field {name} needs a list of {len(fields[name])} colours")
+        for text in texts:
+            parse_colour(str(text))

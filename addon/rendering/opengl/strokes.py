@@ -8,8 +8,10 @@ import numpy as np
 from ....core.lattice import Array
 from ....core.picture.annotations.overlay import half_picture, letterings, overlay_props, texts_of
 from ....core.picture.annotations.solids import Prop, props_of
+from ....core.picture.crowd import dot_styles
 from ....core.picture.description import Picture
 from ....core.picture.faces import Faces, Surface, facing, heavy_outlines
+from ....core.picture.geometry import polygon
 from ....core.picture.looks import LOAD_LINES
 from ....core.picture.style import ghosts
 from ....core.picture.style.depth import Lines
@@ -20,6 +22,7 @@ from .shaders import AGENT, FLAT, SHELL, TILE, WEIGHTED_TILE, Program
 from .triangles import line_triangles, triangles
 
 _OVERLAY_RANK = 100
+_DISK = triangles(polygon(16))
 _HALVES = [0, 1, 2, 0, 2, 3]
 #: Whether a corner lies across the face from each side.
 _ACROSS = np.array([(0, 1, 1, 0), (0, 0, 1, 1), (1, 0, 0, 1), (1, 1, 0, 0)], "f4")[_HALVES]
@@ -96,11 +99,22 @@ class Strokes:
         for prop, points in in_order:
             if prop.scale[frame].all():
                 yield self._prop(prop, points, frame, view)
+        yield from self._dots(frame, view)
         # A ghost's faces must not overlap, so they keep a tile's size.
         is_ghost = now.kind == ghosts.GHOST
         others = now.take(~is_ghost & (now.kind != ghosts.PLACED))
         yield self._shells(frame, view, others, ghosts.SCALE)
         yield self._shells(frame, view, now.take(is_ghost), 1.0)
+
+    def _dots(self, frame: int, view: Array) -> Iterator[Stroke]:
+        picture = self._picture
+        now = picture.dots.at(frame)
+        disk = _DISK @ picture.camera.axes[frame]
+        for is_loaded, (rank, colour) in enumerate(dot_styles(picture.look)):
+            own = now.is_loaded == is_loaded
+            points = now.position[own, None] + now.radius[own, None, None] * disk
+            attributes = {"position": points.reshape(-1, 3)}
+            yield Stroke(rank, FLAT, view, attributes, {"colour": (*colour, 1)})
 
     def _standing(self, frame: int, view: Array, lit: Shells) -> Iterator[Stroke]:
         """A shell on a solid tile is only another colour for it."""

@@ -57,7 +57,7 @@ export class Camera {
 
   /** How much agents and marks are enlarged, so that they show beside many tiles. */
   get emphasis() {
-    const side = this.halfHeight * Math.min(1, this.aspect);
+    const side = this.halfHeight * Math.min(1, this.aspect) * STYLE.sizes.crowded;
     const share = clamp(10 / Math.min(...this.size), 0.024, 0.03);
     return STYLE.sizes.numbered * Math.max(1, (side * share) / STYLE.sizes.agent);
   }

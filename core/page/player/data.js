@@ -85,6 +85,7 @@
 /**
  * @typedef {object} Style
  * @property {string} stepName A regular expression.
+ * @property {boolean} isCrowd Whether the agents are drawn alike, and never as rings.
  * @property {string[]} ordinals
  * @property {string[]} actions By their codes. The first twelve are the directions.
  * @property {string[]} actionNames As they are told, with a type's fields for its number.
@@ -109,7 +110,7 @@
  * @property {Omit<State, "step">} defaults
  * @property {Record<"agent" | "captionRoom" | "edgeOn" | "folded" | "halfFace" | "loadLines"
  *   | "ride" | "shell" | "tangent" | "tile" | "window" | "head" | "headShare" | "middle" | "type"
- *   | "cell" | "gap" | "slack" | "numbered", number>} sizes
+ *   | "cell" | "gap" | "slack" | "numbered" | "crowded", number>} sizes
  * @property {Record<"ambient" | "contrast" | "core" | "glow" | "hidden" | "rim", number>} light
  */
 

@@ -56,7 +56,9 @@ export function drawNumbers(context, picture, density) {
   context.lineJoin = "round";
   discs.forEach((disc, index) => {
     // A number on a nearer ball would name the wrong agent.
-    if (!discs.slice(index + 1).some((nearer) => discCovers(nearer, disc.left, disc.top))) {
+    const isCovered = () =>
+      discs.slice(index + 1).some((nearer) => discCovers(nearer, disc.left, disc.top));
+    if (!STYLE.isCrowd && !isCovered()) {
       drawNumber(context, picture, disc);
     }
     if (disc.number === picture.chosen) {

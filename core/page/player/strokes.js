@@ -183,6 +183,6 @@ function ballsOf(picture) {
     point,
     radius: STYLE.sizes.agent * camera.emphasis,
     colour: look.agents[number],
-    core: isHidden(camera, scene, point) ? STYLE.light.hidden : 1,
+    core: !STYLE.isCrowd && isHidden(camera, scene, point) ? STYLE.light.hidden : 1,
   }));
 }

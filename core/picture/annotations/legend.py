@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from ..camera.occlusion import Sight
+from ..crowd import exposed_frames
 from ..description import Entry
 from ..layout import Layout
 from ..style import ghosts
@@ -36,8 +37,10 @@ def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
         entries.append(Entry("wire", [look.ink], "its target"))
     entries += _things(layout, shown)
     if sight.hidden_agents.min() < 1:
-        colours = look.agent_colours(min(trace.agent_count, 3))
+        colours = look.agent_colours(1 if layout.is_crowd else min(trace.agent_count, 3))
         entries.append(Entry("disk", colours, "agents" if trace.is_team else "agent"))
+    if exposed_frames(layout.frames).any():
+        entries.append(Entry("disk", [look.carried], "with a tile"))
     if sight.hidden_agents.max() > 0:
         entries.append(Entry("ring", [look.agent], "agent, hidden"))
     return entries

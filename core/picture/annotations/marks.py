@@ -23,7 +23,7 @@ def marks_of(layout: Layout, path: CameraPath, sight: Sight, emphasis: Array) ->
     settings = frames.settings
     look = frames.look
     always = np.ones(len(frames), dtype=bool)
-    colours = look.agent_colours(trace.agent_count)
+    colours = look.agent_colours(trace.agent_count, layout.is_crowd)
     numbers = list(range(trace.agent_count)) if trace.is_team else [None]
 
     if settings.box:

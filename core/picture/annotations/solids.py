@@ -10,6 +10,7 @@ import numpy as np
 from ...lattice import Array
 from ...utils.colours import Colour
 from .. import bounds, geometry
+from ..crowd import parked
 from ..description import AGENT_RADIUS, FOLDED, RIDE_HEIGHT, Mark, Picture
 from ..geometry import Solid
 from ..looks import HIDDEN_OPACITY
@@ -91,7 +92,7 @@ def _suffix(mark: Mark) -> str:
 
 def _agent(picture: Picture, mark: Mark) -> Iterator[Prop]:
     assert mark.hidden is not None
-    emphasis = picture.emphasis
+    emphasis = picture.emphasis * ~picture.is_exposed
     ball = Prop(
         name=mark.name + _suffix(mark),
         solid=geometry.sphere(),
@@ -106,9 +107,10 @@ def _agent(picture: Picture, mark: Mark) -> Iterator[Prop]:
     hand = picture.hands[mark.number or 0]
     tile = geometry.flat_tile() if picture.is_flat else geometry.tile()
     riding = hand.bearer + (RIDE_HEIGHT * emphasis)[:, None] * picture.camera.axes[:, 1]
+    riding = parked(riding, picture.is_exposed)
     size = _even(1.02 * FOLDED * emphasis * np.isclose(hand.scale, FOLDED))
     yield Prop(f"Load{_suffix(mark)}", tile, picture.look.carried, riding, size, None, 5, "tile")
-    if mark.number is not None:
+    if mark.number is not None and not picture.is_crowd:
         yield from _number(picture, ball, mark.number, mark.hidden > 0.5)
 
 

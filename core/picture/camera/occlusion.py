@@ -72,6 +72,8 @@ class SightLines:
 
     def hidden_agents(self) -> Array:
         frames = self._frames
+        if self._layout.is_crowd:
+            return np.zeros(self._layout.agent_nodes.shape[:2])
         is_between = frames.fraction > 0
         shares = []
         for agent in range(frames.trace.agent_count):

@@ -11,10 +11,10 @@ from ...settings import Settings
 from ...shapes.graph import component_labels
 from ...shapes.kinds import FEW_TYPES, TYPES, Kind
 from ...tile_types import combinations_of
-from ...trace.naming import fields_of, type_count, type_names_of, values_of
+from ...trace.naming import field_colours_of, fields_of, type_count, type_names_of, values_of
 from ...trace.replay import StayTable
 from ...trace.trace import Trace
-from ...utils.colours import Colour
+from ...utils.colours import Colour, parse_colour
 from ..looks import LOOKS, Look
 from ..spans import Pieces, Spans
 from .data import data_colours, data_palette, scale_of
@@ -75,7 +75,9 @@ def type_key(trace: Trace, look: str, field: str = "") -> TypeKey:
         return TypeKey(np.array(colours), type_names_of(trace)[:count], np.arange(count))
     values = values_of(trace, field)
     own = LOOKS[look].values
-    if not own:
+    if own and field in field_colours_of(trace):
+        colours = [colours[0], *map(parse_colour, field_colours_of(trace)[field])]
+    elif not own:
         # Light and dark in turn, since values that follow each other often lie side by side.
         levels = np.linspace(1, _DARKEST_GREY, len(values) + 1)
         turns = np.argsort(np.arange(len(levels)) % (1 + len(values) // 2), kind="stable")

@@ -91,6 +91,19 @@ def test_ghosts_objects_and_types_are_the_same_in_cycles(scene, algorithm):
         assert_alike(fast.paint(2), slow.render(3))
 
 
+@pytest.mark.parametrize(
+    "projection", ["orthographic", pytest.param("perspective", marks=pytest.mark.slow)]
+)
+def test_a_crowds_dots_are_the_same_in_cycles(scene, projection):
+    trace = simulate(TRACE.start, into=generate("ball", 24), agents=18)
+    settings = Settings(size="200x240", samples=16, projection=projection)
+    timeline = Timeline(trace, settings, trace.round_ends[20:50:6])
+    assert len(timeline.picture.dots.at(2).peak) > 18
+    show_timeline(scene, timeline)
+    with Painter(timeline, 16) as fast, Renderer(scene, incremental=False) as slow:
+        assert_alike(fast.paint(2), slow.render(3))
+
+
 def test_one_wrong_tile_is_beyond_the_tolerance():
     placed = int(TRACE.placements[0])
     with Painter(Timeline(TRACE, Settings(size="400x300"), [placed - 1, placed]), 16) as fast:
