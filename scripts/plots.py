@@ -1,6 +1,6 @@
 """Plots of experiments and of single runs, 140 mm wide like the other figures."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from decimal import Decimal
 from functools import partial, wraps
 from itertools import cycle

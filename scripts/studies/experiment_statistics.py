@@ -21,7 +21,9 @@ def teams(rows: list[Row]) -> dict[tuple[str, str], dict[int, dict[str, Array]]]
     """The columns of the runs that have rounds, for each family and algorithm, and then each K."""
     return {
         key: {
-            agents: {name: _column(team, name) for name in ("n_asked", "n", "rounds", "lower_bound")}
+            agents: {
+                name: _column(team, name) for name in ("n_asked", "n", "rounds", "lower_bound")
+            }
             for agents, team in _by_agents(part).items()
         }
         for key, part in _grouped([row for row in rows if row.get("rounds")]).items()
