@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Scene
 
 from ..core.export.animation import write_animation
-from ..core.export.claim import claimed
+from ..core.export.file_lock import claimed
 from ..core.export.request import Progress, Recipe
 from ..core.export.still import write_still
 from ..core.media.metadata import stamp

@@ -18,7 +18,7 @@ from ...core.utils.errors import tell_once
 from ...core.utils.slices import retold
 from ..building.surroundings import default_samples
 from ..stored import store
-from . import apart
+from . import subprocess_render
 from .encoding import encode
 from .opengl.painter import Painter, Shaders
 from .renderer import Renderer, borrowed, picture_size
@@ -41,14 +41,14 @@ def encode_frames(
     """By Blender: at once, or in a window by a second one."""
     if video.suffix == ".webm" and len(files) * film.size[0] * film.size[1] >= _SLOW_WEBM:
         tell_once(pyav.ADVICE)
-    if not apart.is_possible():
+    if not subprocess_render.is_possible():
         encode(film, files, video, lambda done: aside("encoding", done, len(files)))
         return None
     values = [film.size, film.fps, film.transparent, [*map(os.path.abspath, [video, *files])]]
-    return retold(apart.running(_encode_apart, values), lambda now: aside(*now))
+    return retold(subprocess_render.running(_encode_in_subprocess, values), lambda now: aside(*now))
 
 
-def _encode_apart(aside: Aside, values: Any) -> None:
+def _encode_in_subprocess(aside: Aside, values: Any) -> None:
     size, fps, transparent, (video, *files) = values
     film = Film(len(files), size, fps, None, "", (1, 1, 1), transparent, None)  # type: ignore[arg-type]
     encode_frames(aside, film, list(map(Path, files)), Path(video))

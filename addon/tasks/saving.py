@@ -12,7 +12,7 @@ from bpy.types import Scene
 from ...core.drawing import Drawing, draw_step, figure
 from ...core.export import Progress, Request
 from ...core.export import export as write
-from ...core.export.claim import Claimed, claimed
+from ...core.export.file_lock import Claimed, claimed
 from ...core.export.options import refuse_conflicts, shows_input_only
 from ...core.formats.trace_file import write_steps
 from ...core.media.metadata import make_recipe
@@ -24,7 +24,7 @@ from ...core.utils.errors import warn
 from ...core.utils.files import PathLike, hidden
 from ..blocks.keyframes import FIRST_FRAME, go_to_moment
 from ..frame_sources import SceneFrames
-from ..rendering import apart
+from ..rendering import subprocess_render
 from ..rendering.films import Aside, unheard
 from ..rendering.paths import explaining
 from ..scene import finish, updating
@@ -60,8 +60,8 @@ def _export(scene: Scene, path: Path, camera: Camera | None, aside: Aside) -> Pr
     kind = kind_of(path)
     frames = SceneFrames(scene, aside)
     is_slow = kind in RENDERED and slow_because(scene, frames.is_untouched) is not None
-    if is_slow and apart.is_possible():
-        return _export_apart(scene, path, aside)
+    if is_slow and subprocess_render.is_possible():
+        return _export_in_subprocess(scene, path, aside)
     step = current_step(scene)
     trace = built_timeline(scene).trace
     settings = _settings(scene, kind, step)
@@ -82,7 +82,7 @@ def _export(scene: Scene, path: Path, camera: Camera | None, aside: Aside) -> Pr
     return write(Request(trace, settings, path, recipe, drawing=drawing), lambda: frames)
 
 
-def _export_apart(scene: Scene, path: Path, aside: Aside) -> Progress:
+def _export_in_subprocess(scene: Scene, path: Path, aside: Aside) -> Progress:
     """From a copy of the file, in which scripts run only if they do here."""
     runs_scripts = bpy.context.preferences.filepaths.use_scripts_auto_execute
     scripts = "--enable-autoexec" if runs_scripts and not bpy.app.autoexec_fail else "-Y"
@@ -93,7 +93,7 @@ def _export_apart(scene: Scene, path: Path, aside: Aside) -> Progress:
             bpy.ops.wm.save_as_mainfile(filepath=copy, copy=True, compress=False)
         try:
             values = [scene.name, str(path)]
-            with closing(apart.running(_export_copy, values, scripts, copy)) as work:
+            with closing(subprocess_render.running(_export_copy, values, scripts, copy)) as work:
                 for now in work:
                     aside(*now)
                     yield 0, 1

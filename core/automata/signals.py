@@ -9,7 +9,7 @@ from .states import AlgorithmError, kinds_of
 _MOST = 256
 
 
-class Signs(list[Hashable]):
+class Signals(list[Hashable]):
     """The values, in the order in which they were first shown or asked for."""
 
     def __init__(self) -> None:

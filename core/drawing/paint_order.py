@@ -33,7 +33,7 @@ class Shell(NamedTuple):
     faces: Sequence[bool] = (True,) * 12
 
 
-class Heap:
+class PaintOrder:
     """The tiles and shells of a panel, which hide each other by depth."""
 
     def __init__(self, settings: Settings) -> None:

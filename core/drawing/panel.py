@@ -27,7 +27,7 @@ from ..trace.trace import Trace
 from ..utils.colours import Colour
 from ..utils.errors import InputError, brief, unknown
 from . import polygons
-from .paint_order import SHELL_STYLES, Heap, Shell
+from .paint_order import SHELL_STYLES, PaintOrder, Shell
 from .primitives import Paint, Shape, Text, as_colour, checked_tex, line_for, name_colour, tile_name
 
 #: A hidden agent is only this opaque within this share of its radius.
@@ -59,9 +59,9 @@ class Panel:
         self.camera = camera if camera and not self.is_flat else Camera(axes, np.zeros(3))
         self._placed = camera is not None or self.is_flat
         self._items: list[Shape | Text] = []
-        self._heap = Heap(settings)
-        #: The items that stand for the heap, and whether it has changed since they were made.
-        self._heap_items: list[Shape] = []
+        self._order = PaintOrder(settings)
+        #: The items made from the paint order, and whether that has changed since.
+        self._order_items: list[Shape] = []
         self._is_stale = False
         #: Written below the panel, after its letter.
         self.caption = ""
@@ -85,11 +85,11 @@ class Panel:
         """In units of the distance between neighbours; `figure` scales them to millimetres."""
         # Sorting only when the result is read keeps a call for each of many tiles cheap.
         if self._is_stale:
-            old = set(map(id, self._heap_items))
+            old = set(map(id, self._order_items))
             start = next((i for i, item in enumerate(self._items) if id(item) in old), 0)
             rest = [item for item in self._items[start:] if id(item) not in old]
-            self._heap_items = self._heap.shapes(self.camera, self.lines)
-            self._items[start:] = [*self._heap_items, *rest]
+            self._order_items = self._order.shapes(self.camera, self.lines)
+            self._items[start:] = [*self._order_items, *rest]
             self._is_stale = False
         return self._items
 
@@ -101,15 +101,15 @@ class Panel:
     def __repr__(self) -> str:
         return f"<Panel: {len(self.items):,} items>"
 
-    def _open_heap(self) -> Heap:
-        """The heap, to be added to."""
-        if not self._is_stale and set(map(id, self._heap_items)).isdisjoint(map(id, self._items)):
+    def _open_order(self) -> PaintOrder:
+        """The paint order, to be added to."""
+        if not self._is_stale and set(map(id, self._order_items)).isdisjoint(map(id, self._items)):
             # There are no tiles yet, or the caller took them out. This shape holds their place.
-            self._heap = Heap(self.settings)
-            self._heap_items = [Shape(np.zeros((0, 2)), "plain")]
-            self._items += self._heap_items
+            self._order = PaintOrder(self.settings)
+            self._order_items = [Shape(np.zeros((0, 2)), "plain")]
+            self._items += self._order_items
         self._is_stale = True
-        return self._heap
+        return self._order
 
     def name_colour(self, colour: ArrayLike) -> str:
         """A name for a `Paint` or a stroke. It does not count among the numbered tile colours."""
@@ -167,7 +167,7 @@ class Panel:
             names[index] = tile_name(colour)
             self.colours[names[index]] = colour
         if len(nodes):
-            self._open_heap().add_tiles(nodes, [names[i] for i in indices.tolist()], size)
+            self._open_order().add_tiles(nodes, [names[i] for i in indices.tolist()], size)
         return self
 
     def shells(
@@ -194,14 +194,14 @@ class Panel:
             paint = Paint(self.name_colour(fill), opacity=float(opacity))
         stroke = None if line is None else self.name_colour(line)
         if rows:
-            self._open_heap().shells += [Shell(node, size, style, paint, stroke) for node in rows]
+            self._open_order().shells += [Shell(node, size, style, paint, stroke) for node in rows]
         return self
 
     def ghost(self, nodes: Array, faces: Array, fill: ArrayLike, opacity: float) -> Self:
         """A faint body without lines. `faces` tells for each node which of its twelve it has."""
         paint = Paint(self.name_colour(fill), opacity=opacity)
         pairs = zip(nodes.tolist(), faces.tolist(), strict=True)
-        self._open_heap().shells += [
+        self._open_order().shells += [
             Shell(node, 1, "plain", paint, None, own) for node, own in pairs
         ]
         return self

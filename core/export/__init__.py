@@ -10,7 +10,7 @@ from ..media.suffixes import kind_of
 from ..page import Source, page
 from ..utils.files import check_writable, write_file, writing
 from .animation import write_animation
-from .claim import claimed
+from .file_lock import claimed
 from .options import kind_for, refuse_conflicts
 from .request import Film, FrameSource, Progress, Request
 from .still import write_still

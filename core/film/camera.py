@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lattice import Array
-from ..picture.camera.path import CameraPath, Course, camera_axes, gentle_path, looks_down
+from ..picture.camera.path import CameraPath, CameraTrack, camera_axes, gentle_path, looks_down
 from ..picture.easing import pinned, smooth
 from ..picture.frames import Frames
 from ..picture.geometry import node_positions
@@ -57,22 +57,22 @@ class Window(NamedTuple):
     narrowing: Array
 
 
-def course_of(move: Move, settings: Settings, usual: tuple[float, float]) -> Course:
+def course_of(move: Move, settings: Settings, usual: tuple[float, float]) -> CameraTrack:
     """The angles in each frame, from the `usual` ones where an aim has none."""
     if looks_down(settings):
-        return Course(np.full(len(move.done), 180.0), np.full(len(move.done), 90.0))
+        return CameraTrack(np.full(len(move.done), 180.0), np.full(len(move.done), 90.0))
     azimuth, elevation = usual
     if settings.is_automatic("azimuth") and move.after.azimuth is not None:
         # The author does not know where Rhombot began, so it goes the short way.
         azimuth += 360 * round((move.after.azimuth - azimuth - move.before.turned) / 360)
-    return Course(
+    return CameraTrack(
         move.between(lambda aim: aim.turned + (azimuth if aim.azimuth is None else aim.azimuth)),
         move.between(lambda aim: elevation if aim.elevation is None else aim.elevation),
     )
 
 
 def camera_tracks(
-    subjects: list[Subject], move: Move, course: Course, settings: Settings, window: Window
+    subjects: list[Subject], move: Move, course: CameraTrack, settings: Settings, window: Window
 ) -> list[CameraPath]:
     """One for each run, all at one scale."""
     width, height = window.size
@@ -114,7 +114,7 @@ def camera_tracks(
 
 
 def _framed(
-    subject: Subject, course: Course, settings: Settings, size: tuple[int, int]
+    subject: Subject, course: CameraTrack, settings: Settings, size: tuple[int, int]
 ) -> CameraPath:
     """With all the tiles in a picture of this size, whether they are shown or not."""
     trace, steps, explode = subject

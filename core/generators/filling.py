@@ -13,7 +13,7 @@ from ..shapes.graph import adjacency, component_labels
 from ..utils.errors import InputError, counted, warn
 from ..utils.limits import MAX_TILES
 from . import rays
-from .facing import normals, outward
+from .winding import normals, outward
 
 #: The search for a scale needs room to overshoot.
 MOST_TILES = MAX_TILES // 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..lattice import BASIS, DIRECTIONS, Array, to_world
 from ..utils.limits import check_tile_count
-from .facing import normals
+from .winding import normals
 
 #: One direction of each of the six lines through a node.
 _LINES = [np.array(way.offset) for way in DIRECTIONS if way.offset > (0, 0, 0)]

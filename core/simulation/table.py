@@ -10,7 +10,7 @@ from ..automata import View
 from ..automata.algorithm import Algorithm, Control
 from ..automata.answers import Answers
 from ..automata.choices import Pause, picking
-from ..automata.signals import Signs
+from ..automata.signals import Signals
 from ..automata.states import AlgorithmError, State
 from ..lattice import WAIT, Action
 from ..model.rules import RuleBook, check_plane, rule_book
@@ -86,7 +86,7 @@ class Table:
         self._rows: dict[Hashable, Row] = {}
         self._steps: dict[Hashable, Step] = {}
         self._views = 0
-        self._signs = Signs()
+        self._signs = Signals()
         self._model = rule_book(algorithm.variant)
         self._sensed = algorithm.view_of(0, False)._unsensed, algorithm.variant.types
         self._row(algorithm.initial, algorithm.variant.carrying, algorithm.variant.held)

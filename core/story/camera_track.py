@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..lattice import Array
-from ..picture.camera.path import Course, looks_down, steady_course, view_angles
+from ..picture.camera.path import CameraTrack, looks_down, steady_course, view_angles
 from ..picture.camera.viewpoint import ABOVE, BELOW, best_view, form_view
 from ..picture.layout import Layout
 from .pacing import ease, ends_with_turn, stage_ends, turn_frames
@@ -56,7 +56,7 @@ def choose_angles(*layouts: Layout) -> tuple[float, float]:
     return best_view(shapes, settings, (*ABOVE, *BELOW) if is_free else ABOVE, teams=teams)
 
 
-def plan_course(layout: Layout, angles: tuple[float, float], *beside: Layout) -> Course:
+def plan_course(layout: Layout, angles: tuple[float, float], *beside: Layout) -> CameraTrack:
     """How the camera turns from these angles on. The runs `beside` it turn with it."""
     frames = layout.frames
     settings = frames.settings

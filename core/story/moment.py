@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..lattice import Array
-from ..picture.camera.occlusion import Sight, SightLines
+from ..picture.camera.occlusion import Occlusion, SightLines
 from ..picture.frames import Frames
 from ..picture.layout import Layout
 from ..picture.spans import Spans
@@ -87,7 +87,7 @@ class Inspected(Timeline):
         return Caption(steps, phases, False, widths)
 
     @cached_property
-    def sight(self) -> Sight:
+    def sight(self) -> Occlusion:
         old = self._run.sight
         new = self._moment.sight
         frame = self._frame
@@ -99,7 +99,7 @@ class Inspected(Timeline):
         else:
             pairs = zip(old.hidden_targets, new.hidden_targets, strict=True)
             targets = [_with(values, frame, row) for values, row in pairs]
-        return Sight(solid, screened, agents, targets)
+        return Occlusion(solid, screened, agents, targets)
 
     @cached_property
     def shading(self) -> Shading:

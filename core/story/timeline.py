@@ -10,8 +10,8 @@ from ..lattice import Array
 from ..picture.annotations.labels import have_room
 from ..picture.annotations.legend import legend_of
 from ..picture.annotations.marks import marks_of
-from ..picture.camera.occlusion import Sight
-from ..picture.camera.path import CameraPath, Course, looks_down, plan_camera
+from ..picture.camera.occlusion import Occlusion
+from ..picture.camera.path import CameraPath, CameraTrack, looks_down, plan_camera
 from ..picture.crowd import CROWDED, dots_of, exposed_frames
 from ..picture.description import AGENT_RADIUS, Entry, Picture
 from ..picture.easing import envelope, pinned_above
@@ -105,7 +105,7 @@ class Timeline:
         return self.whole.angles if self.whole else choose_angles(self.layout)
 
     @cached_property
-    def course(self) -> Course:
+    def course(self) -> CameraTrack:
         return plan_course(self.layout, self.angles)
 
     @cached_property
@@ -174,8 +174,8 @@ class Timeline:
         return min(0.06, max(0.012, width))
 
     @cached_property
-    def sight(self) -> Sight:
-        return Sight.of(self.layout, self.camera)
+    def sight(self) -> Occlusion:
+        return Occlusion.of(self.layout, self.camera)
 
     @cached_property
     def shading(self) -> Shading:

@@ -13,7 +13,7 @@ from ..automata.algorithm import Algorithm, Control
 from ..automata.answers import Answers
 from ..automata.choices import picking
 from ..automata.rule_tracing import Clause, Reading, Reasons, in_words, reasons
-from ..automata.signals import Signs
+from ..automata.signals import Signals
 from ..automata.view import View, view_in
 from ..lattice import ACTIONS, Action, Array, Node, as_nodes, neighbours
 from ..model.grid import Grid
@@ -126,7 +126,7 @@ class Explainer:
         self._algorithm = algorithm or trace.made_by or ALGORITHMS.get(trace.algorithm)
         self._known: Answers[Reasons] = Answers()
         self._starts: dict[Hashable, int] = {}
-        self._signs = Signs()
+        self._signals = Signals()
         #: By step, the options that were taken in it.
         self._picks: dict[int, tuple[int, ...]] = {}
         for step, option in trace.choices.tolist():
@@ -167,7 +167,7 @@ class Explainer:
         start = self._starts.setdefault((control, carrying, held, picks), len(self._starts))
         found = self._known.find(start, bits)
         if found is None:
-            view = self._algorithm.view_of(bits, carrying, held, self._signs)
+            view = self._algorithm.view_of(bits, carrying, held, self._signals)
             view._decide = picking(picks)
             answer = reasons(self._algorithm, control, view)
             found = self._known.add(start, bits, answer.readings, answer)
@@ -178,12 +178,12 @@ class Explainer:
         trace = self._trace
         world, others = _surroundings(trace, step, agent)
         if others and self.has_rules:
-            shown = [self._signs.number(self._control(step, other).shows) for other in others]
+            shown = [self._signals.number(self._control(step, other).shows) for other in others]
         else:  # What they show is not known.
-            shown = [self._signs.number(None)] * len(others)
+            shown = [self._signals.number(None)] * len(others)
         bits = world.look(0, [0, *shown])
         held = trace.held(step, agent) if trace.variant.held else 0
-        view = view_in(trace.variant, bits, trace.is_carrying(step, agent), held, self._signs)
+        view = view_in(trace.variant, bits, trace.is_carrying(step, agent), held, self._signals)
         view._record = self._algorithm.record if self._algorithm else None
         return view
 
@@ -248,7 +248,9 @@ class Explainer:
         start = trace.start.but(agents=trace.start.agents[: trace.agent_count])
         world = Grid(Snapshot.at_start(start, trace.variant), trace.variant)
         present = [controls[codes[0]]] * trace.agent_count
-        shown = [self._signs.number(control.shows) for control in present] if trace.is_team else []
+        shown = (
+            [self._signals.number(control.shows) for control in present] if trace.is_team else []
+        )
         turns = zip(trace.codes.data, trace.actors.tolist(), codes[1:].tolist(), strict=True)
         for step, (code, agent, after) in enumerate(turns, 1):
             hands = bool(world.loads[agent]), world.held[agent]
@@ -256,7 +258,7 @@ class Explainer:
             world.apply(ACTIONS[code], agent)
             present[agent] = controls[after]
             if shown:
-                shown[agent] = self._signs.number(present[agent].shows)
+                shown[agent] = self._signals.number(present[agent].shows)
 
     def steps_of_rule(self, name: str) -> Array:
         """Those in which the rule was asked, or whose action it had decided."""

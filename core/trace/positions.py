@@ -13,7 +13,7 @@ from ..shapes.variant import Variant
 from .facts import Shift
 from .replay import Events, Replay, Stays, StayTable, spot_steps
 from .steps import Steps
-from .trajectories import Meetings, Ways
+from .trajectories import Meetings, Trajectories
 
 
 class Positions(Steps):
@@ -22,8 +22,8 @@ class Positions(Steps):
     variant: Variant
 
     @cached_property
-    def _ways(self) -> Ways:
-        return Ways(self.start.agents[: self.agent_count], self.codes, self.actors)
+    def _trajectories(self) -> Trajectories:
+        return Trajectories(self.start.agents[: self.agent_count], self.codes, self.actors)
 
     @cached_property
     def _replay(self) -> Replay:
@@ -62,7 +62,7 @@ class Positions(Steps):
 
     def agent_nodes(self, steps: ArrayLike, agent: int = 0) -> Array:
         """An agent's node after each of `steps`."""
-        return self._ways.nodes(np.asarray(steps, dtype=np.int64), self._agent(agent))
+        return self._trajectories.nodes(np.asarray(steps, dtype=np.int64), self._agent(agent))
 
     def acting_nodes(self, steps: ArrayLike) -> Array:
         """After each of `steps`, the node of the agent that took it."""
@@ -93,7 +93,7 @@ class Positions(Steps):
     @property
     def meetings(self) -> Meetings:
         """The steps that swap or give, and the other agent of each."""
-        return self._ways.meetings
+        return self._trajectories.meetings
 
     def is_carrying(self, step: int | str, agent: int = 0) -> bool:
         return bool(self.carried([self.resolve(step)], agent)[0] >= 0)

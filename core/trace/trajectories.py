@@ -54,7 +54,7 @@ class Meetings(NamedTuple):
     partners: Array
 
 
-class Ways:
+class Trajectories:
     """Raises `InputError` for steps that give no configuration. `verify` checks the other rules."""
 
     def __init__(self, agents: tuple[Node, ...], codes: Array, actors: Array) -> None:

@@ -16,6 +16,7 @@ _MOVES = {
     "addon.opengl.shapes": "addon.rendering.opengl.triangles addon.blocks.lettering",
     "addon.overlay": "addon.building.overlay_objects",
     "addon.props": "addon.building.markers",
+    "addon.rendering.apart": "addon.rendering.subprocess_render",
     "addon.shells": "addon.building.shell_points",
     "addon.stage": "addon.building.surroundings",
     "addon.studios": "addon.frame_sources",
@@ -58,10 +59,12 @@ _MOVES = {
         "core.simulation.compiled.decisions"
     ),
     "core.engine.world": "core.simulation.compiled.stepper",
+    "core.export.claim": "core.export.file_lock",
     "core.formats.json_kinds": "core.formats.json_shapes",
     "core.formats.kinds": "core.formats.detection",
     "core.formats.steps": "core.formats.steps_csv",
     "core.formats.world": "core.formats.world_positions",
+    "core.generators.facing": "core.generators.winding",
     "core.generators.suiting": "core.automata.accepted_families",
     "core.grid": "core.model.grid",
     "core.ground": "core.utils",
@@ -140,6 +143,8 @@ _MOVES = {
     "scripts.benchmarks.{against_released,browser,page,rendering,scenes,simulation}": (
         "benchmarks.*"
     ),
+    "scripts.calls": "scripts.api",
+    "scripts.calls.{arguments,checking,rendering,searching,studying}": "scripts.api.*",
     "scripts.job": (
         "scripts.jobs.job scripts.jobs.source scripts.jobs.side_by_side scripts.jobs.preparing "
         "scripts.jobs.running scripts.former_names"
@@ -169,6 +174,11 @@ MOVED = {old: new for move in _MOVES.items() for old, new in _one_by_one(*move).
 RENAMED = {
     "addon.studios.JobStudio": "addon.frame_sources:JobFrames",
     "addon.studios.SceneStudio": "addon.frame_sources:SceneFrames",
+    "core.automata.signs.Signs": "core.automata.signals:Signals",
+    "core.drawing.heap.Heap": "core.drawing.paint_order:PaintOrder",
+    "core.picture.camera.Course": "core.picture.camera.path:CameraTrack",
+    "core.picture.sight.Sight": "core.picture.camera.occlusion:Occlusion",
+    "core.runs.ways.Ways": "core.trace.trajectories:Trajectories",
     "core.automata.view.OfTypes": "core.automata.view:Marks",
     "core.automaton.TILE_BITS": "core.lattice:NEIGHBOURHOOD",
     "core.checks.sieve.Sieve": "core.checks.prefilter:Prefilter",

@@ -12,8 +12,8 @@ from ...core.drawing.primitives import plain
 from ...core.formats import SHAPE_SUFFIXES, is_trace
 from ...core.media.suffixes import KINDS
 from ...core.utils.files import check_writable, expanded, is_input, write_file
-from ..calls import checking
-from ..calls.arguments import files_named_by
+from ..api import checking
+from ..api.arguments import files_named_by
 from ..console import Progress, say, warn_ignored
 from ..studies.exhaustive import check_share as check_share
 from . import (

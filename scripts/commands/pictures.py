@@ -10,7 +10,7 @@ from ...core.settings import OPTIONS, Option
 from ...core.simulation.options import RUN_OPTIONS
 from ...core.utils.errors import InputError
 from ...core.utils.files import expanded, protect, write_file
-from ..calls import rendering
+from ..api import rendering
 from ..console import say, warn_ignored
 from ..export import save
 from . import (

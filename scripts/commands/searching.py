@@ -6,7 +6,7 @@ from functools import partial
 
 from ...core.checks.search.measures import MEASURES
 from ...core.utils.files import expanded
-from ..calls import searching
+from ..api import searching
 from ..console import say, warn_ignored
 from ..studies.worst_input import Search, Standing
 from . import (

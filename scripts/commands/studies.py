@@ -1,8 +1,8 @@
 """experiment."""
 
 from ...core.utils.files import expanded
-from ..calls import studying
-from ..calls.studying import parse_sizes as parse_sizes
+from ..api import studying
+from ..api.studying import parse_sizes as parse_sizes
 from ..console import say, warn_ignored
 from . import (
     Commands,

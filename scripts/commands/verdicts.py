@@ -14,7 +14,7 @@ from ...core.drawing.primitives import plain
 from ...core.utils.errors import counted, unknown
 from ...core.utils.files import is_input
 from ...core.utils.plain_data import JsonObject
-from ..calls.checking import Check
+from ..api.checking import Check
 from ..console import say, say_fault
 from ..export import save
 

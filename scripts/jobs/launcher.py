@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from os.path import realpath
 from pathlib import Path
 
-from ...core.export.claim import tidy
+from ...core.export.file_lock import tidy
 from ...core.utils import libraries
 from ...core.utils.errors import NOTICE, InputError, LongError, RhombotError, tell_once
 from ...core.utils.plain_data import JsonObject

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...core import Trace
-from ...core.export.claim import claimed
 from ...core.export.deck import write_deck
+from ...core.export.file_lock import claimed
 from ...core.export.story import write_story
 from ...core.film import editing
 from ...core.film.plots import curves_of

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.algorithms import ALGORITHMS
-from ...core.export.claim import Claimed, claimed
+from ...core.export.file_lock import Claimed, claimed
 from ...core.utils.errors import InputError, RhombotError
 from ...core.utils.files import check_writable, make_folder, replace_patiently, write_file, writing
 from ...core.utils.plain_data import JsonObject

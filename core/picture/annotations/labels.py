@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...lattice import Array
-from ..camera.occlusion import Sight, SightLines
+from ..camera.occlusion import Occlusion, SightLines
 from ..camera.path import CameraPath, taken_room
 from ..description import Callout, Mark
 from ..easing import pinned, smooth
@@ -51,7 +51,7 @@ class _Label(NamedTuple):
     half: Array
 
 
-def label_marks(layout: Layout, path: CameraPath, sight: Sight) -> Iterator[Mark]:
+def label_marks(layout: Layout, path: CameraPath, sight: Occlusion) -> Iterator[Mark]:
     """One for each label."""
     if not layout.frames.annotated("label"):
         return

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..camera.occlusion import Sight
+from ..camera.occlusion import Occlusion
 from ..crowd import exposed_frames
 from ..description import Entry
 from ..layout import Layout
@@ -20,7 +20,7 @@ _SYMBOLS = {"wire": "wire", "block": "tile", "badge": "diamond"}
 _TYPE_LINES, _LETTERS = 16, 20
 
 
-def legend_of(layout: Layout, sight: Sight, shown: Shells) -> list[Entry]:
+def legend_of(layout: Layout, sight: Occlusion, shown: Shells) -> list[Entry]:
     """An entry for each colour and mark that the picture has."""
     trace = layout.frames.trace
     look = layout.frames.look

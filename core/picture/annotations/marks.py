@@ -7,7 +7,7 @@ import numpy as np
 
 from ...lattice import Array
 from ...trace.trace import Trace
-from ..camera.occlusion import Sight
+from ..camera.occlusion import Occlusion
 from ..camera.path import CameraPath
 from ..description import AGENT_RADIUS, Mark
 from ..layout import Layout
@@ -16,7 +16,7 @@ from .anchors import anchors_of
 from .labels import label_marks
 
 
-def marks_of(layout: Layout, path: CameraPath, sight: Sight, emphasis: Array) -> Iterator[Mark]:
+def marks_of(layout: Layout, path: CameraPath, sight: Occlusion, emphasis: Array) -> Iterator[Mark]:
     """In the order in which a flat picture paints them."""
     frames = layout.frames
     trace = frames.trace
@@ -69,7 +69,7 @@ def _short_of_agents(layout: Layout, path: CameraPath, emphasis: Array, nodes: A
     return shortened
 
 
-def _shift_marks(layout: Layout, sight: Sight) -> Iterator[Mark]:
+def _shift_marks(layout: Layout, sight: Occlusion) -> Iterator[Mark]:
     ink = layout.frames.look.ink
     for lane, marked in enumerate(layout.shifts):
         number = lane + 1 if lane else None

@@ -38,7 +38,7 @@ def is_hidden(camera: Camera, centres: Array, point: Array) -> bool:
     return bool((~covered).sum() < 2)
 
 
-class Sight(NamedTuple):
+class Occlusion(NamedTuple):
     """What the tiles hide from a camera."""
 
     #: The standing tiles that are seen solid, and those that are see-through to show an agent.
@@ -50,7 +50,7 @@ class Sight(NamedTuple):
     hidden_targets: list[Array]
 
     @classmethod
-    def of(cls, layout: Layout, path: CameraPath) -> "Sight":
+    def of(cls, layout: Layout, path: CameraPath) -> "Occlusion":
         solid = layout.solids
         screened = solid.take(np.zeros(0, dtype=int))
         if layout.frames.settings.see_through:

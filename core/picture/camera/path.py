@@ -166,7 +166,7 @@ def _axes_of_one(azimuth: float, elevation: float) -> Array:
     return camera_axes(azimuth, elevation)
 
 
-class Course(NamedTuple):
+class CameraTrack(NamedTuple):
     """How a camera turns, and how many frames it rests at the start."""
 
     azimuth: Array
@@ -176,12 +176,12 @@ class Course(NamedTuple):
     stops: tuple[int, ...] = ()
 
 
-def steady_course(settings: Settings, count: int, angles: tuple[float, float]) -> Course:
+def steady_course(settings: Settings, count: int, angles: tuple[float, float]) -> CameraTrack:
     """From these angles throughout, or once around for an orbit."""
     turns = settings.camera == "orbit" and not looks_down(settings)
     # A loop must not show its first frame twice, and a clip must end as the next one starts.
     parts = max(count - (settings.to_step != "last"), 1)
-    return Course(angles[0] + np.arange(count) * (360 / parts if turns else 0.0), angles[1])
+    return CameraTrack(angles[0] + np.arange(count) * (360 / parts if turns else 0.0), angles[1])
 
 
 def plan_camera(
@@ -189,7 +189,7 @@ def plan_camera(
     agent: Array,
     points: Callable[[int, int], Array],
     caption: bool,
-    course: Course | None = None,
+    course: CameraTrack | None = None,
     panels: bool = False,
     joins: tuple[bool, bool] = (False, False),
     share: float = 1.0,
@@ -266,7 +266,7 @@ def plan_camera(
 
 
 def gentle_path(
-    settings: Settings, points: Callable[[int], Array], course: Course, is_steady: bool
+    settings: Settings, points: Callable[[int], Array], course: CameraTrack, is_steady: bool
 ) -> CameraPath:
     """One that frames its first and last frame exactly, and between them never hurries.
 

@@ -21,7 +21,7 @@ class TooWide(Exception):
 class Box:
     """The arrays that the kernels work on, and the way between their indices and nodes."""
 
-    def __init__(self, low: Array, high: Array, planes: int) -> None:
+    def __init__(self, low: Array, high: Array, bitplanes: int) -> None:
         """Room for tiles from `low` to `high`, with so many bitplanes. All nodes are empty."""
         self.origin = low - MARGIN
         # Odd, so that a straight walk does not keep to one set of the processor's cache.
@@ -33,14 +33,14 @@ class Box:
         self._plain = (*self.origin.tolist(), y, x * y)
         #: What the kernels call `box`.
         self.numbers = np.array([*OFFSETS[:12] @ self._strides, x, y, z, x * y * z])
-        self._make_arrays(planes, x * y * z)
+        self._make_arrays(bitplanes, x * y * z)
 
-    def _make_arrays(self, planes: int, nodes: int) -> None:
-        self.views = np.zeros(planes * nodes, dtype=np.uint16)
-        self.planes = self.views.reshape(planes, -1)
+    def _make_arrays(self, bitplanes: int, nodes: int) -> None:
+        self.views = np.zeros(bitplanes * nodes, dtype=np.uint16)
+        self.bitplanes = self.views.reshape(bitplanes, -1)
 
     @classmethod
-    def around(cls, tiles: Array, planar: bool, planes: int, agent: Node) -> "Box":
+    def around(cls, tiles: Array, planar: bool, bitplanes: int, agent: Node) -> "Box":
         """With room to move, and more where the agent stands beyond the tiles, to place one."""
         columns = np.ascontiguousarray(tiles.T)
         low = columns.min(axis=1)
@@ -55,14 +55,14 @@ class Box:
             below[2] = above[2] = 0
         if prod((extent + below + above).tolist()) > _LEAST_NODES + _NODES_A_TILE * len(tiles):
             raise TooWide
-        return cls(low - below, high + above, planes)
+        return cls(low - below, high + above, bitplanes)
 
-    def lay(self, arrays: Machine, plane: int, nodes: Array) -> None:
+    def lay(self, arrays: Machine, bitplane: int, nodes: Array) -> None:
         """Put things on empty nodes. Those that no agent in the box could see are left out."""
-        if plane:
+        if bitplane:
             places = nodes - self.origin
             nodes = nodes[((places > 0) & (places < self.sides - 1)).all(axis=1)]
-        machine.lay(arrays, self.indices(nodes), plane)
+        machine.lay(arrays, self.indices(nodes), bitplane)
 
     def make_room(self, index: int) -> bool:
         """For a tile at this node. False if that takes a new box."""

@@ -31,8 +31,8 @@ class Lookup:
 
     def __init__(self, kinds: tuple[Kind, ...]) -> None:
         self.first_bits = np.array([0, *(kind.first_bit for kind in kinds)])
-        planes = enumerate(kinds, decisions.OF_TYPES + 1)
-        self._sources = _SOURCES | {kind.first_bit: source for source, kind in planes}
+        bitplanes = enumerate(kinds, decisions.OF_TYPES + 1)
+        self._sources = _SOURCES | {kind.first_bit: source for source, kind in bitplanes}
         self._rows = np.zeros((0, STAGE + 1), dtype=np.int64)
         self._masks = np.zeros(0, dtype=np.int64)
         self._row_count = 0

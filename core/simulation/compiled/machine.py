@@ -56,8 +56,8 @@ POSITION, ROW, LOAD, SPOT, OLD_ROW, OLD_SPOT, COLUMNS = range(7)
 #: The items of `run`. BUSY is TAKEN after the last step that changed anything. SOLID is 1 while
 #: a lone agent's tile is known to connect nothing. TILE_SUM is that of the tiles' spots, and
 #: OLD_SUM the earlier one. WANTED is the row that a stop is about.
-TAKEN, BUSY, LAST_ROW, SOLID, WATCHED, HELD_PLANE, TILES, TILE_SUM, OLD_SUM, WANTED, ITEMS = range(
-    11
+TAKEN, BUSY, LAST_ROW, SOLID, WATCHED, HELD_BITPLANE, TILES, TILE_SUM, OLD_SUM, WANTED, ITEMS = (
+    range(11)
 )
 #: The columns of `rows`: what it shows, and the row that it becomes when given a tile (both -1
 #: while unknown), whether it has terminated, and its stage.
@@ -77,9 +77,9 @@ def beside(m: Machine, node: int, direction: int) -> int:
 
 
 @inlined
-def toggle(m: Machine, node: int, plane: int) -> None:
+def toggle(m: Machine, node: int, bitplane: int) -> None:
     """Add a node to a bitplane or take it out, in its own view and its neighbours'."""
-    first = plane * m.box[VOLUME]
+    first = bitplane * m.box[VOLUME]
     m.views[uint64(first + node)] ^= HERE
     for direction in range(12):
         m.views[uint64(first + beside(m, node, direction))] ^= SEEN_AS[direction]
@@ -143,8 +143,8 @@ def byte_at(m: Machine, node: int, place: int, is_type: bool) -> int:
 def note_view(m: Machine, node: int) -> None:
     """Put the view from a node into `seen`."""
     m.seen[:] = 0
-    for plane in range(len(m.first_bits)):
-        _note_bits(m.seen, m.first_bits[plane], m.views[plane * m.box[VOLUME] + node])
+    for bitplane in range(len(m.first_bits)):
+        _note_bits(m.seen, m.first_bits[bitplane], m.views[bitplane * m.box[VOLUME] + node])
     around = look(m, node)
     _note_bits(m.seen, AGENTS_AT, around >> STANDING_AT)
     _note_bits(m.seen, LOADS_AT, around >> CARRIED_AT & AROUND)
@@ -172,10 +172,10 @@ def gather(m: Machine, node: int) -> int:
 
 
 @kernel("(i8[::1], i8)", Machine)
-def lay(m: Machine, nodes: Array, plane: int) -> None:
+def lay(m: Machine, nodes: Array, bitplane: int) -> None:
     """Add these nodes to a bitplane."""
     for node in nodes:
-        toggle(m, node, plane)
+        toggle(m, node, bitplane)
 
 
 @kernel("(i8,)", Machine)

@@ -11,7 +11,7 @@ from ...lattice import HERE, PLACE, WAIT, Action, Array
 from ...utils.jit import SCATTER, inlined, kernel
 from ..stepper import FAILS, HANDOVER, NO_TURN, PAUSED, UNPROVED
 from .decisions import IS_IDLE
-from .machine import ASLEEP, HELD_PLANE, LOAD, POSITION, ROW, VOLUME, Machine, toggle
+from .machine import ASLEEP, HELD_BITPLANE, LOAD, POSITION, ROW, VOLUME, Machine, toggle
 from .stepping import NEW_VIEW, take_turns
 
 #: A cell is a node above its tile's type, or above LAID. A state is a row above its load.
@@ -65,7 +65,7 @@ def _change_layout(m: Machine, old: Array, new: Array) -> None:
         cell = min(old[one], new[other])
         if old[one] != new[other]:
             is_laid = cell & _LOW == LAID
-            toggle(m, cell >> LOW_BITS, m.run[HELD_PLANE] if is_laid else 0)
+            toggle(m, cell >> LOW_BITS, m.run[HELD_BITPLANE] if is_laid else 0)
             if len(m.types) and not is_laid and cell == new[other]:
                 m.types[cell >> LOW_BITS] = cell & _LOW
             elif len(m.types) and not m.views[cell >> LOW_BITS] & HERE:
@@ -86,7 +86,7 @@ def _note_layout(m: Machine, old: Array, new: Array, node: int) -> None:
     if m.views[node] & HERE:
         new[count] = node << LOW_BITS | (m.types[node] if len(m.types) else 0)
         count += 1
-    if m.run[HELD_PLANE] and m.views[m.run[HELD_PLANE] * m.box[VOLUME] + node] & HERE:
+    if m.run[HELD_BITPLANE] and m.views[m.run[HELD_BITPLANE] * m.box[VOLUME] + node] & HERE:
         new[count] = node << LOW_BITS | LAID
         count += 1
     for column in range(count, len(new)):

@@ -52,7 +52,7 @@ class CompiledStepper:
         self._run = np.zeros(machine.ITEMS, dtype=np.int64)
         self._run[machine.SOLID] = shape.agent in shape.tiles
         self._run[machine.WATCHED] = is_watched
-        self._run[machine.HELD_PLANE] = 1 + self.kinds.index(HELD) if HELD in self.kinds else 0
+        self._run[machine.HELD_BITPLANE] = 1 + self.kinds.index(HELD) if HELD in self.kinds else 0
         if len(rows) > 1:
             self._team[:, SPOT] = packed(as_array(shape.agents))
             self._run[[machine.TILES, machine.TILE_SUM]] = len(shape), packed(shape.array).sum()
@@ -65,12 +65,12 @@ class CompiledStepper:
         agents = [shape.agents[agent], *shape.agents * (len(shape.agents) > 1)]
         planar = self._table.algorithm.variant.planar
         self._box = box = box or room_for(shape.array, planar, 1 + len(self.kinds), agents)
-        self._types = np.zeros(box.planes.shape[1] * self._has_types, dtype=np.uint8)
-        self._who = np.zeros(box.planes.shape[1] * (len(self._team) > 1), dtype=np.uint16)
+        self._types = np.zeros(box.bitplanes.shape[1] * self._has_types, dtype=np.uint8)
+        self._who = np.zeros(box.bitplanes.shape[1] * (len(self._team) > 1), dtype=np.uint16)
         arrays = self.machine()
         box.lay(arrays, 0, shape.array)
-        for plane, kind in enumerate(self.kinds, 1):
-            box.lay(arrays, plane, as_array(shape.nodes_of(kind)))
+        for bitplane, kind in enumerate(self.kinds, 1):
+            box.lay(arrays, bitplane, as_array(shape.nodes_of(kind)))
         if shape.types:
             self._types[box.indices(as_array(shape.types))] = list(shape.types.values())
         self._team[:, POSITION] = box.indices(as_array(shape.agents))
@@ -151,8 +151,10 @@ class CompiledStepper:
 
     def _laid(self, tiled: Array) -> Array:
         """The nodes of the things that agents lay down, all of which lie on tiles."""
-        plane = self._run[machine.HELD_PLANE]
-        return self._box.nodes(tiled[self._box.planes[plane, tiled] & HERE * (plane > 0) > 0])
+        bitplane = self._run[machine.HELD_BITPLANE]
+        return self._box.nodes(
+            tiled[self._box.bitplanes[bitplane, tiled] & HERE * (bitplane > 0) > 0]
+        )
 
     def snapshot(self) -> Snapshot:
         changes: dict[str, Any] = {}

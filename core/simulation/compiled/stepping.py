@@ -37,7 +37,7 @@ from .decisions import (
 )
 from .machine import (
     BUSY,
-    HELD_PLANE,
+    HELD_BITPLANE,
     LAST_ROW,
     LOAD,
     LOADED,
@@ -143,7 +143,7 @@ def _act(m: Machine, agent: int, node: int, action: int) -> int:
     if action >= _TYPE_0:
         m.types[node] = action - _TYPE_0
     elif _IS_HELD[action]:
-        toggle(m, node, m.run[HELD_PLANE])
+        toggle(m, node, m.run[HELD_BITPLANE])
     return ENDED if IS_FINAL[action] else PAUSED
 
 

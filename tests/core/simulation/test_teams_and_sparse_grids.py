@@ -39,9 +39,9 @@ def few_askings(monkeypatch):
     monkeypatch.setattr("rhombot.core.simulation.determinism._ASKINGS", 1)
 
 
-@pytest.fixture(params=["box", "web"])
+@pytest.fixture(params=["box", "sparse grid"])
 def room(request, monkeypatch):
-    if request.param == "web":
+    if request.param == "sparse grid":
         monkeypatch.setattr("rhombot.core.simulation.compiled.box.MOST_NODES", 0)
 
 
@@ -143,7 +143,7 @@ def test_a_random_round_is_the_shuffle_that_it_always_was():
 
 
 @pytest.mark.parametrize("name", ["line", "coat", "flat-target"])
-def test_one_agent_in_a_web(monkeypatch, name):
+def test_one_agent_in_a_sparse_grid(monkeypatch, name):
     monkeypatch.setattr("rhombot.core.simulation.compiled.box.MOST_NODES", 0)
     shape = generate("flat-target" if name == "flat-target" else "blob", 25, 1)
     assert not alike(monkeypatch, shape, replace(load_algorithm(name))).fault

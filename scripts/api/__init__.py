@@ -5,11 +5,11 @@ from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from ..core import *  # noqa: F403
-from ..core import InputError
-from ..core.utils.files import protecting_inputs
-from .calls import checking, rendering, searching, studying
-from .calls.story import Story as Story
+from ...core import *  # noqa: F403
+from ...core import InputError
+from ...core.utils.files import protecting_inputs
+from . import checking, rendering, searching, studying
+from .story import Story as Story
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -1,1 +1,0 @@
-"""What the commands do, as functions that take and return data. `rhombot` offers them."""
