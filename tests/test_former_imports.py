@@ -1,6 +1,8 @@
 """Programs written for earlier versions go on finding what they import."""
 
+import inspect
 import json
+import pickle
 import sys
 from importlib import import_module
 
@@ -15,7 +17,6 @@ for file in sorted(DATA.glob("names-*.json")):
 #: Internals that nothing has taken the place of.
 RETIRED = {
     "addon.compat": "has_compositing",
-    "core.picture.pacing": "panel_columns slowed_around",
     "scripts.launcher": "can_import_bpy",
     "addon.materials": "line_width",
     "core.picture.course": "samples",
@@ -53,7 +54,6 @@ RETIRED = {
     "core.team.rules": "replaced",
     "core.model": "check_hands check_locally check_pebble last_tile nobody_there",
     "core.runs.replaying": "enforcer",
-    "core.team.tracks": "Track Tracks",
 }
 
 
@@ -104,3 +104,71 @@ def test_a_timeline_has_the_members_that_went_to_its_parts():
     assert timeline.spans is timeline.picture.tiles and timeline.done.tolist() == [0, 14]
     assert timeline.captions()[0][1].startswith("step 14") and timeline.pebbles
     assert timeline.look.pebble in [prop.colour for prop in props(timeline)]
+
+
+#: For each offered module, every name that a released version had in it. A class has its members,
+#: a function its parameters, and a tuple its fields in the latest release.
+OFFERED = json.loads((DATA / "offered.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", OFFERED)
+def test_an_offered_module_has_every_name_member_and_parameter_that_it_ever_had(name):
+    if "addon" in name:
+        pytest.importorskip("bpy")
+    module = import_module(name)
+    for key, was in OFFERED[name].items():
+        now = getattr(module, key)
+        known = {*dir(now), *getattr(now, "__dataclass_fields__", ())}
+        assert set(was.get("members", "").split()) <= known, key
+        if "fields" in was:
+            assert list(now._fields) == was["fields"].split(), key
+        if "parameters" in was:
+            assert set(was["parameters"].split()) <= inspect.signature(now).parameters.keys(), key
+
+
+def test_a_tuple_that_has_grown_unpacks_as_it_was_released():
+    from rhombot.core.checks.verify import Tally
+    from rhombot.core.checks.witness import Witness
+    from rhombot.core.picture.looks import LOOKS
+
+    assert (len([*Tally()]), len(LOOKS["talk"]), len(Witness._fields)) == (7, 23, 4)
+    tally = Tally(seen=frozenset("a"))._replace(runs=2)
+    assert pickle.loads(pickle.dumps(tally))._asdict().items() >= {
+        ("runs", 2),
+        ("seen", tally.seen),
+    }
+    assert tally.seen == {"a"} and tally != Tally(runs=2)
+
+
+def test_fields_that_tuples_have_lost_can_still_be_read():
+    from rhombot import Configuration, Variant
+    from rhombot.core.formats.text import Parsed
+    from rhombot.core.model import Snapshot
+    from rhombot.core.team.rules import Rules
+
+    parsed = Parsed([(0, 0, 0)], things={"targets": [(0, 1, 0)]})
+    assert (parsed.targets, parsed.pebbles) == ([(0, 1, 0)], ())
+    shape = Configuration([(0, 0, 0), (0, 1, 0)], pebbles=[(0, 1, 0)])
+    rules = Rules(shape, Variant(pebbles=1))
+    assert list(map(rules.node, rules.scene(shape).pebbles)) == [(0, 1, 0)]
+    assert Snapshot(shape, (0,)).parts == ()
+
+
+def test_tracks_tell_what_the_trace_does():
+    from rhombot import read_trace
+    from rhombot.core.team.tracks import Tracks
+
+    trace = read_trace(DATA / "team-v2.trace")
+    tracks = Tracks(trace.start, trace.codes, trace.actors)
+    assert tuple(tracks.nodes[1].at(len(trace))) == trace.final.agents[1]
+    assert tracks.tiles[0].at(5) == trace.carried([5], 0)[0]
+    assert [tracks.stays[stay][1] for stay in tracks.shifts[0]] == list(trace.shift(0)[:2])
+
+
+def test_the_parts_of_a_page_take_their_former_arguments():
+    from rhombot import Settings, read_trace
+    from rhombot.core.page import describe, pack, style
+
+    trace = read_trace(DATA / "run-v2.trace")
+    assert "actions" in pack(trace, Settings()) and describe(trace, Settings())["algorithm"]
+    assert len(style(3)["looks"]["paper"]["agents"]) == 3

@@ -7,6 +7,7 @@ from ..shapes.configuration import Configuration
 from ..simulation.options import RunOptions
 from ..simulation.simulator import Simulation
 from ..trace.trace import Fault, Trace
+from ..utils.released_tuples import unpacks_as
 from .witness import Witness
 
 
@@ -36,10 +37,14 @@ class Failure(NamedTuple):
 
     def _up_to_chance(self, algorithm: Algorithm) -> Trace:
         """In another run, chance might hide the fault."""
-        start, turns, *_, choices = self.witness or Witness(self.start, ())
-        options = RunOptions(agents=len(start.agents), schedule=turns)
+        run = self.witness or Witness(self.start, ())
+        options = RunOptions(agents=len(run.start.agents), schedule=run.schedule)
         simulation = Simulation(
-            start, algorithm, options=options, is_arranged=bool(self.witness), choices=choices
+            run.start,
+            algorithm,
+            options=options,
+            is_arranged=bool(self.witness),
+            choices=run.choices,
         )
         simulation.advance(self.fault.step - 1)
         trace = simulation.trace()
@@ -66,6 +71,7 @@ class Worst(NamedTuple):
     witness: Witness
 
 
+@unpacks_as(7)
 class Tally(NamedTuple):
     """What a check has covered, and its smallest failure."""
 

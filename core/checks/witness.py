@@ -18,8 +18,10 @@ from ..simulation.simulator import Simulation
 from ..simulation.table import Table
 from ..trace.trace import Fault, Trace
 from ..utils.limits import MAX_STEPS
+from ..utils.released_tuples import unpacks_as
 
 
+@unpacks_as(4)
 class Witness(NamedTuple):
     """A start as it is arranged, and a schedule: mostly one under which the algorithm fails."""
 

@@ -44,8 +44,12 @@ def require_room(trace: Trace) -> None:
         )
 
 
-def pack(trace: Trace, settings: Settings, tables: Tables) -> dict[str, dict[str, str]]:
-    """The run's columns by name, each compressed."""
+def pack(
+    trace: Trace, settings: Settings, tables: Tables | None = None
+) -> dict[str, dict[str, str]]:
+    """The run's columns by name, each compressed. `tables` are those that `describe` has filled."""
+    if tables is None:
+        describe(trace, settings, tables := Tables())
     nothing = np.zeros(0, int)
     rows = tables.joined()
     columns = {
@@ -109,8 +113,9 @@ def _kinds(trace: Trace) -> list[dict[str, object]]:
     ]
 
 
-def describe(trace: Trace, settings: Settings, tables: Tables) -> JsonObject:
+def describe(trace: Trace, settings: Settings, tables: Tables | None = None) -> JsonObject:
     """What the player says in words, and the few facts that are no columns."""
+    tables = Tables() if tables is None else tables
     sentences = sentences_of(trace)
     fault = trace.fault
     # In the algorithm's order, so that a phase has one colour in all its runs.

@@ -14,6 +14,7 @@ from ..picture.style.data import data_palette
 from ..picture.text.fonts import FAMILIES
 from ..picture.text.typesetter import MIDDLE
 from ..settings import OPTIONS, Settings
+from ..shapes.configuration import Configuration
 from ..shapes.kinds import THINGS, hands_after
 from ..trace.naming import action_name, fields_of, type_count
 from ..trace.step_names import ORDINALS, PATTERN
@@ -22,8 +23,13 @@ from ..utils.plain_data import JsonObject
 from .opening import CHOICES, NUMBERS, SWITCHES
 
 
-def style(trace: Trace, background: str = "", is_crowd: bool = False) -> JsonObject:
-    """All that is the same for every run with so many agents, and such types."""
+def style(agents: Trace | int = 1, background: str = "", is_crowd: bool = False) -> JsonObject:
+    """The page's looks, forms and sizes: for a run, or for any with so many agents and no types."""
+    if isinstance(agents, Trace):
+        trace = agents
+    else:
+        nodes = [(0, y, 0) for y in range(agents)]
+        trace = Trace(Configuration(nodes, agents=nodes))
     flat_looks = {
         name: _look(name, trace, background, is_crowd)
         for name, look in looks.LOOKS.items()

@@ -7,6 +7,7 @@ import numpy as np
 from ..lattice import Array
 from ..settings import Settings
 from ..utils.colours import Colour, parse_colour, rgb, to_linear
+from ..utils.released_tuples import unpacks_as
 
 #: A face's brightness, in linear light, is AMBIENT + CONTRAST * (normal · light).
 AMBIENT, CONTRAST = 0.68, 0.32
@@ -22,6 +23,7 @@ def _colours(codes: str) -> tuple[Colour, ...]:
     return tuple(map(rgb, codes.split()))
 
 
+@unpacks_as(23)
 class Look(NamedTuple):
     """Hues are Okabe and Ito's, or tints of them, and ramps change evenly in brightness."""
 

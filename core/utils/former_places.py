@@ -14,12 +14,25 @@ _MOVES = {
     "addon.frames": "addon.rendering.renderer",
     "addon.opengl.{context,painter,shaders,starter,strokes}": "addon.rendering.opengl.*",
     "addon.opengl.shapes": "addon.rendering.opengl.triangles addon.blocks.lettering",
+    "addon.output": (
+        "core.utils.files core.media.suffixes core.media.metadata core.former_names "
+        "addon.rendering.renderer addon.rendering.quiet addon.building.surroundings"
+    ),
     "addon.overlay": "addon.building.overlay_objects",
     "addon.props": "addon.building.markers",
     "addon.rendering.apart": "addon.rendering.subprocess_render",
+    "addon.scene": (
+        "addon.building.tiles addon.building.markers addon.building.overlay_objects "
+        "core.former_names"
+    ),
     "addon.shells": "addon.building.shell_points",
     "addon.stage": "addon.building.surroundings",
     "addon.studios": "addon.frame_sources",
+    "addon.workflow": (
+        "addon.scene core.former_names core.lattice core.drawing core.utils.files "
+        "core.formats.steps_csv core.shapes.graph core.media.metadata core.media.suffixes "
+        "core.picture.camera.path core.picture.picking core.story.stills core.trace.summary"
+    ),
     "core.{code_digest,errors,files,limits,version}": "core.utils.*",
     "core.{configuration,distance,enumeration,graph,variant}": "core.shapes.*",
     "core.{loops,monitor,simulator}": "core.simulation.*",
@@ -83,7 +96,8 @@ _MOVES = {
     "core.model.rules": "core.model.world",
     "core.model.table": "core.simulation.table core.simulation.determinism",
     "core.outputs": "core.media.suffixes",
-    "core.picture.{change,comparison,moment,pacing,stills}": "core.story.*",
+    "core.picture.{change,comparison,moment,stills}": "core.story.*",
+    "core.picture.pacing": "core.story.pacing core.former_names",
     "core.picture.{colouring,depth,goals,shading}": "core.picture.style.*",
     "core.picture.{compass,labels,numerals,overlay}": "core.picture.annotations.*",
     "core.picture.camera": "core.picture.camera.path core.picture.easing",
@@ -131,7 +145,7 @@ _MOVES = {
     "core.team.checker": "core.checks.schedules",
     "core.team.rules": "core.model.rules core.former_names core.model.world",
     "core.team.schedule": "core.model.schedule",
-    "core.team.tracks": "core.trace.replay",
+    "core.team.tracks": "core.former_names",
     "core.team.world": "core.simulation.run core.simulation.loops",
     "core.trace": "core.trace.trace core.trace.facts core.trace.replay",
     "scripts.{cluster,outcome,parallel,processes}": "scripts.workers.*",
@@ -145,6 +159,10 @@ _MOVES = {
     ),
     "scripts.calls": "scripts.api",
     "scripts.calls.{arguments,checking,rendering,searching,studying}": "scripts.api.*",
+    "scripts.experiment": (
+        "core.trace.summary core.utils.files core.formats.steps_csv scripts.workers.parallel"
+    ),
+    "scripts.plots": "core.trace.summary core.vocabulary",
     "scripts.job": (
         "scripts.jobs.job scripts.jobs.source scripts.jobs.side_by_side scripts.jobs.preparing "
         "scripts.jobs.running scripts.former_names"
@@ -172,6 +190,9 @@ MOVED = {old: new for move in _MOVES.items() for old, new in _one_by_one(*move).
 
 #: A name that changed, by its earlier module, and where it is now.
 RENAMED = {
+    "addon.scene.warn_of_missing_letters": "core.picture.text.typesetter:warn_of_missing",
+    "core.vocabulary.UNE": "core.lattice:UNE",
+    "scripts.export.TYPE_SIZE": "core.drawing.primitives:TYPE_SIZE",
     "addon.studios.JobStudio": "addon.frame_sources:JobFrames",
     "addon.studios.SceneStudio": "addon.frame_sources:SceneFrames",
     "core.automata.signs.Signs": "core.automata.signals:Signals",
