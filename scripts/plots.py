@@ -41,10 +41,12 @@ _STYLE = {
 
 
 def styled(plot: Callable[..., Any]) -> Callable[..., Any]:
+    """A decorator that draws a plot in the style of Rhombot's figures."""
+
     @wraps(plot)
-    def in_style(*arguments: Any) -> Any:
+    def in_style(*arguments: Any, **named: Any) -> Any:
         with steady_style(**_STYLE):
-            figure = plot(*arguments)
+            figure = plot(*arguments, **named)
             # Ticks and layout are made on the first draw, and must be in this style too.
             figure.draw_without_rendering()
             figure.set_layout_engine("none")
@@ -145,7 +147,14 @@ def _counts_of_sizes(axes: Any, data: dict[str, Any]) -> None:
 
 @styled
 def paper_plots(rows: list[Row]) -> Any:
-    """The paper's figure 7: steps beside n², and the change in diameter."""
+    """The paper's figure 7: steps beside n², and the change in diameter.
+
+    Args:
+        rows: The rows of an experiment, as in `Results.rows`.
+
+    Returns:
+        A matplotlib figure.
+    """
     data = _only_group(rows)
     figure, (top, bottom) = new_figure(110, rows=2)
     _steps(top, data)
@@ -186,7 +195,14 @@ def readings(left: list[Row], right: list[Row]) -> Any:
 
 @styled
 def comparison(rows: list[Row]) -> Any:
-    """Means by size for each family and algorithm."""
+    """Means by size for each family and algorithm.
+
+    Args:
+        rows: The rows of an experiment, as in `Results.rows`.
+
+    Returns:
+        A matplotlib figure.
+    """
     found = groups(rows)
     families, algorithms = ({key[i] for key in found} for i in (0, 1))
     measures: dict[str, Callable[[Any], Any]] = {"steps": lambda d: d["steps"]}
@@ -297,6 +313,12 @@ def rounds(rows: list[Row]) -> Any:
     """Mean rounds by size for each K, and the speed-up; a row for each family and algorithm.
 
     An algorithm with a lower bound has its rounds by K beside that, in place of the speed-up.
+
+    Args:
+        rows: The rows of an experiment, as in `Results.rows`.
+
+    Returns:
+        A matplotlib figure.
     """
     found = teams(rows)
     if not found:
@@ -315,7 +337,14 @@ def rounds(rows: list[Row]) -> Any:
 
 @styled
 def growth(rows: list[Row]) -> Any:
-    """The diameter before and after on logarithmic axes, with the fitted exponents."""
+    """The diameter before and after on logarithmic axes, with the fitted exponents.
+
+    Args:
+        rows: The rows of an experiment, as in `Results.rows`.
+
+    Returns:
+        A matplotlib figure.
+    """
     data = _only_group(rows)
     figure, axes = new_figure(65)
     for name, colour, marker in (("before", BLUE, "o"), ("after", RED, "^")):
@@ -342,6 +371,13 @@ def potentials(trace: Trace, algorithm: Algorithm | None = None) -> Any:
 
     One that has none is measured after tile shifts: by Φ and Ψ where those apply, and else by the
     tiles moved or the targets left.
+
+    Args:
+        trace: The run.
+        algorithm: The one whose potentials are meant; by default the run's.
+
+    Returns:
+        A matplotlib figure.
     """
     algorithm = algorithm or trace.made_by or ALGORITHMS.get(trace.algorithm)
     shifts = np.unique([0, *trace.shift_ends, len(trace)])
