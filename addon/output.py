@@ -22,7 +22,13 @@ from .stored import store
 
 
 def save_blend(scene: Scene, path: PathLike, recipe: Recipe) -> None:
-    """Save a copy of the open file."""
+    """Save a copy of the open .blend file.
+
+    Args:
+        scene: A Blender scene.
+        path: The file to write.
+        recipe: The metadata to keep in the file; may be empty.
+    """
     store.put(scene, recipe=stamp(recipe))
     try:
         with atomic(path) as draft:
@@ -58,7 +64,15 @@ def _save_copy(draft: Path) -> None:
 def save_still(
     scene: Scene, path: PathLike, recipe: Recipe, frames: Sequence[int] = (), columns: int = 1
 ) -> None:
-    """Render the current frame, or several frames as the panels of one picture."""
+    """Render the current frame, or several frames as the panels of one picture.
+
+    Args:
+        scene: A Blender scene.
+        path: The file to write.
+        recipe: The metadata to keep in the file; may be empty.
+        frames: Those of the panels; by default the current one.
+        columns: How many panels stand in a row.
+    """
     with (
         writing(path),
         claimed(check_writable(path)) as scratch,
@@ -69,7 +83,14 @@ def save_still(
 
 
 def save_animation(scene: Scene, path: PathLike, recipe: Recipe, resume: bool = False) -> None:
-    """Render every frame into a video, or into images if the name has a run of "#"."""
+    """Render every frame into a video, or into images if the name has a run of "#".
+
+    Args:
+        scene: A Blender scene.
+        path: The file to write.
+        recipe: The metadata to keep in the file; may be empty.
+        resume: Whether to keep the frames that an interrupted render has finished.
+    """
     for _ in render_animation(scene, path, recipe, resume):
         pass
 

@@ -59,12 +59,25 @@ def is_from_empty_file(scene: Scene) -> bool:
 
 
 def new_scene() -> Scene:
-    """A scene for one shape and its run, so that the user's own scenes stay as they are."""
+    """Add a scene for one shape and its run, so that the user's own scenes stay as they are.
+
+    Returns:
+        The empty scene.
+    """
     return bpy.data.scenes.new("Rhombot")
 
 
 def show_run(scene: Scene, trace: Trace, settings: Settings | None = None) -> None:
-    """Make what Rhombot has put into the scene an animation of `trace`."""
+    """Build a run's animation in a scene, in place of what Rhombot has put there before.
+
+    Args:
+        scene: A Blender scene.
+        trace: The run.
+        settings: How it is shown; by default, as the scene has it.
+
+    Raises:
+        InputError: If the run cannot be shown so. The scene is then as it was.
+    """
     show_timeline(scene, Timeline(trace, settings or store.settings(scene)))
 
 

@@ -30,7 +30,11 @@ def current_row(scene: Scene) -> int:
 
 
 def current_step(scene: Scene) -> int:
-    """The step that the current frame shows, or has under way."""
+    """The step that a scene's current frame shows, or has under way.
+
+    Args:
+        scene: A Blender scene.
+    """
     return int(np.ceil(store.frame_steps(scene)[current_row(scene)]))
 
 
@@ -54,7 +58,15 @@ def inspecting(scene: Scene, looked_at: Inspection | None) -> Iterator[None]:
 
 
 def go_to_step(scene: Scene, step: int | str) -> None:
-    """Show exactly this step. A camera that was fitted to a step is fitted to this one."""
+    """Show exactly one step. A camera that was fitted to a step is fitted to this one.
+
+    Args:
+        scene: A Blender scene.
+        step: A number, "first", "last", or a name such as "third projection".
+
+    Raises:
+        InputError: If the animation does not cover it.
+    """
     steps = store.paced_steps(scene)
     before = store.inspection(scene)
     step = store.trace(scene).resolve(step)

@@ -119,17 +119,38 @@ BASIS = np.array([(-sqrt(3) / 2, 0.5, 0), (0, 1, 0), (1 / sqrt(12), 0.5, sqrt(2 
 
 
 def swap(direction: Action) -> Action:
-    """Change places with the agent on that neighbour."""
+    """Make the action of changing places with another agent.
+
+    Args:
+        direction: Where that agent stands.
+
+    Returns:
+        The action, for a rule to return.
+    """
     return ACTIONS[Action.SWAP_UNE.value + _code(direction)]
 
 
 def give(direction: Action) -> Action:
-    """Hand the carried tile to the agent on that neighbour."""
+    """Make the action of handing the carried tile to another agent.
+
+    Args:
+        direction: Where that agent stands.
+
+    Returns:
+        The action, for a rule to return.
+    """
     return ACTIONS[Action.GIVE_UNE.value + _code(direction)]
 
 
 def retype(number: int | tuple[Any, ...] | None) -> Action:
-    """Give the tile on the agent's node a type: a number, a record, or None for a plain tile."""
+    """Make the action of giving the tile on the agent's node another type.
+
+    Args:
+        number: A number, a record, or None for a plain tile.
+
+    Returns:
+        The action, for a rule to return.
+    """
     if is_record(type(number)):
         return _RETYPES[number_of(number)]
     number = 0 if number is None else number
@@ -145,7 +166,19 @@ def _code(direction: Action) -> int:
 
 
 def neighbour(node: Node, direction: Action) -> Node:
-    """The paper's `node + direction`."""
+    """Take one step from a node: the paper's `node + direction`.
+
+    Args:
+        node: A node, as (x, y, z).
+        direction: One of the twelve directions.
+
+    Returns:
+        The neighbouring node.
+
+    Example:
+        >>> rhombot.neighbour((0, 0, 0), rhombot.N)
+        (0, 1, 0)
+    """
     dx, dy, dz = direction.offset
     return node[0] + dx, node[1] + dy, node[2] + dz
 
@@ -179,7 +212,14 @@ def local_parts(bits: int) -> tuple[int, ...]:
 
 
 def to_world(nodes: ArrayLike) -> Array:
-    """World positions of one node or of an array of nodes."""
+    """Turn lattice nodes into positions in space: X east, Y north, Z up, neighbours 1 apart.
+
+    Args:
+        nodes: One node, or an array with a node in each row.
+
+    Returns:
+        An array of the same form.
+    """
     return np.asarray(nodes, dtype=float) @ BASIS
 
 

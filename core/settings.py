@@ -51,7 +51,17 @@ def _option(
 
 @dataclass(frozen=True, repr=False)
 class Settings:
-    """How a run is shown. Values are checked when the object is made."""
+    """The settings of a picture or a video, as one object. Each is a keyword and an attribute.
+
+    They have the names of the flags of `rhombot render`, with `_` for `-`.
+
+    Raises:
+        InputError: For a value that is out of range or of the wrong kind.
+
+    Example:
+        >>> rhombot.Settings(look="talk", size="640x360").pixels
+        (640, 360)
+    """
 
     pace: str = _option(
         "auto",
@@ -371,6 +381,7 @@ class Settings:
 
     @property
     def pixels(self) -> tuple[int, int]:
+        """The width and the height of the picture."""
         match = re.fullmatch(r"\s*([0-9]{1,6})\s*[xX×]\s*([0-9]{1,6})\s*", self.size)
         if not match:
             raise InputError(f"size must be WIDTHxHEIGHT, as in 1280x720, not {brief(self.size)}")
@@ -380,7 +391,7 @@ class Settings:
         return isinstance(getattr(self, name), _AUTOMATIC)
 
     def given(self) -> dict[str, Any]:
-        """The values that must be given to get these settings."""
+        """The values that differ from the defaults, by name."""
         return {
             name: value
             for name, value in vars(self).items()

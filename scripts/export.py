@@ -57,9 +57,16 @@ def steady_style(**more: Any) -> Iterator[None]:
 
 
 def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = None) -> None:
-    """Write a `Drawing` or a matplotlib figure as .svg, .pdf or .png, or a `Drawing` as .tex.
+    """Save a `Drawing` or a matplotlib figure as .svg, .pdf or .png, or a `Drawing` as .tex.
 
-    A PNG has 300 dots an inch, unless `pixels` gives its width.
+    Args:
+        figure: The figure.
+        path: The file to write.
+        comment: Text to keep in the file's metadata.
+        pixels: The width of a PNG; by default it has 300 dots an inch.
+
+    Raises:
+        InputError: For another suffix, or a path that cannot be written.
     """
     suffix = Path(path).suffix.lower()
     is_drawing = isinstance(figure, Drawing)

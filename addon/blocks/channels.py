@@ -1,8 +1,4 @@
-"""Writing properties without writing over the user.
-
-A block remembers, for each property that Rhombot wrote, what was asked and what that left. A
-property is skipped while the same is asked, and left alone once it holds something else.
-"""
+"""Writes properties and keyframes, but leaves those alone that the user has edited."""
 
 import hashlib
 import json

@@ -19,7 +19,15 @@ from ..stored.timelines import shown_timeline
 
 
 def freeze(scene: Scene, whole_run: bool = False) -> Object:
-    """Copy the tiles, agent and marks with all edits, and give the empty that they hang from."""
+    """Copy the tiles, the agents and the marks with all edits, as objects of the user's own.
+
+    Args:
+        scene: A Blender scene.
+        whole_run: Whether to copy the animation, and not just the current step.
+
+    Returns:
+        The empty that they hang from.
+    """
     finish(updating(scene, shown_timeline(scene)))
     name = "Frozen run" if whole_run else f"Frozen step {current_step(scene)}"
     with inspecting(scene, None if whole_run else store.inspection(scene)):

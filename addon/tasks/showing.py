@@ -33,7 +33,13 @@ _SHOWN_AS_OBJECTS = 200
 
 
 def show_shape(scene: Scene, shape: Configuration, name: str | None = None) -> None:
-    """Show a shape in place of any run. Without a name it is an edit of the scene's shape."""
+    """Show a shape in a scene, in place of any run.
+
+    Args:
+        scene: A Blender scene.
+        shape: The shape.
+        name: What the panel calls it. Without one, it counts as an edit of the scene's shape.
+    """
     settings = store.settings(scene)
     is_new = not store.has_shape(scene) or store.has_run(scene) or store.shape(scene) != shape
     numbers = (
@@ -154,7 +160,11 @@ def applying_settings(scene: Scene) -> Building:
 
 
 def apply_settings(scene: Scene) -> None:
-    """Update the scene from its stored shape or run, and stay at the same step."""
+    """Update the scene from its stored shape or run, and stay at the same step.
+
+    Args:
+        scene: A Blender scene.
+    """
     finish(applying_settings(scene))
 
 

@@ -1,4 +1,4 @@
-"""An algorithm: an automaton's start, its checks, and one look-compute cycle of it."""
+"""The `Algorithm` class, and how it turns a state and a view into one step."""
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -104,8 +104,9 @@ class Transition(NamedTuple):
 
 
 class Potential(NamedTuple):
-    """A function of the configuration that must not rise. It gives a number, or a tuple of them."""
+    """A potential function: a measure of the configuration that must not rise during a run."""
 
+    #: Takes the configuration, and gives a number or a tuple of numbers.
     function: Callable[[Configuration], Any]
     #: It is taken whenever this phase begins; by default at the start and after every tile shift.
     phase: str | None = None
@@ -116,27 +117,46 @@ class Potential(NamedTuple):
 @dataclass(frozen=True, eq=False, repr=False)
 @with_kind_fields(bool, False)
 class Algorithm:
-    """A deterministic finite automaton for the agent.
+    """An algorithm: a finite automaton, the variant of the model that it needs, and its checks.
 
-    `goal` judges the final tiles. With `after`, that algorithm runs first, and this one starts
-    where it would terminate. `requires` raises `InputError` for tiles that are no valid input.
-    A check gives True or False, or a pair such as (False, "a tile is left").
-    Only the simulator calls these and the checks below; the agent never sees the tiles.
-    In a chain, each stage's checks hold for that stage.
+    The automaton is made of rules under `@state`. The checks are plain functions, which only the
+    simulator calls, so the agent never sees what they see. A check gives True or False, or a pair
+    such as (False, "a tile is left"). In a chain, each stage's checks hold for that stage. Each
+    attribute is an argument too.
+
+    Raises:
+        TypeError: For an argument of the wrong kind.
+
+    Example:
+        >>> @rhombot.state("walk")
+        ... def walk(view):
+        ...     return (rhombot.N, walk()) if rhombot.N in view else rhombot.TERMINATE
+        >>> north = rhombot.Algorithm("north", walk())
+        >>> rhombot.simulate(rhombot.Configuration([(0, 0, 0), (0, 1, 0)]), north).final.agent
+        (0, 1, 0)
     """
 
+    #: What traces, captions and tables call it.
     name: str
+    #: The first state: a rule, called with its first memory, as in `search()`.
     start: State
+    #: Judges the final tiles.
     goal: Callable[[Tiles], bool] | None = None
+    #: An algorithm that runs first. This one starts where that would terminate.
     after: "Algorithm | None" = None
+    #: Takes the tiles, and raises `InputError` if they are no valid input.
     requires: Callable[[Tiles], None] | None = None
+    #: One line on what it does.
     description: str = ""
     #: For captions: a short sentence for each phase.
     explanations: Mapping[str, str] = field(default_factory=dict)
-    #: Its variant of the model; see `Variant`. With `after`, it starts as that algorithm does.
+    #: Whether the tiles lie in one layer, which the agent never leaves.
     planar: bool = False
+    #: Whether the agent starts with a tile. With `after`, it starts as that algorithm does.
     carrying: bool = True
+    #: How many pebbles the agent starts with.
     pebbles: int = 0
+    #: Whether the agent senses target nodes.
     targets: bool = False
     #: As `requires`, for what the tiles alone do not tell.
     requires_start: Callable[[Configuration], None] | None = None
@@ -146,11 +166,13 @@ class Algorithm:
     invariant: Callable[[Configuration], bool] | None = None
     #: For an algorithm that never halts: the run ends once this holds.
     until: Callable[[Configuration], bool] | None = None
+    #: Whether it is written for several agents.
     team: bool = False
     #: In place of a move onto another agent's node it waits, and its state stays as it was.
     patient: bool = False
     #: How many types of tile it tells apart, or a NamedTuple whose every value is one.
     types: int | type = 0
+    #: Whether the agent senses objects.
     objects: bool = False
     #: For legends and inspectors: a few words for each type.
     type_names: Sequence[str] = ()
@@ -425,11 +447,18 @@ def _as_potentials(given: Any) -> dict[str, Potential]:
 def call(
     algorithm: Algorithm, then: State | Action = TERMINATE, otherwise: State | Action | None = None
 ) -> State:
-    """The state that runs all stages of another algorithm as a procedure, and goes on in `then`.
+    """Run another algorithm as a procedure.
 
-    If it ends with NO the agent goes on in `otherwise`, where that is given. Neither the call nor
-    the return takes a step. The procedure senses what its caller does. Its goal and its potentials
-    are checked, and its other checks are not.
+    Neither the call nor the return takes a step. The procedure senses what its caller does. Its
+    goal and its potentials are checked, and its other checks are not.
+
+    Args:
+        algorithm: The procedure, with all its stages.
+        then: The state in which the agent goes on afterwards; by default it terminates.
+        otherwise: The state for a procedure that ends with NO, if that is to be another.
+
+    Returns:
+        A state, for a rule to return or an algorithm to start in.
     """
     if not isinstance(algorithm, Algorithm):
         raise TypeError(f"call takes an algorithm, such as ICICLE, not {brief(algorithm)}")

@@ -1,4 +1,4 @@
-"""A decision tree of what rules have come to, found again by the answers to their questions."""
+"""A cache of the rules' results, as a decision tree over the questions that they asked."""
 
 from collections.abc import Mapping
 from typing import Any, Generic, TypeVar

@@ -18,9 +18,14 @@ class Choice:
 def choose(*options: Any) -> Any:
     """Leave a choice open, as a paper does with "an arbitrary neighbour".
 
-    `verify` tries every option, and a run draws one from its seed and records it. It stands in
-    what a rule returns: `return choose(N, S), walk()`. An option is an action, a state, or a tuple
-    of these, as in `choose((N, walk(N)), (S, walk(S)))`. One list or `Directions` will do for all.
+    `verify` tries every option, and a run draws one from its seed and records it.
+
+    Args:
+        *options: Each is an action, a state, or a tuple of these. One list or `Directions` will do
+            for all.
+
+    Returns:
+        What a rule returns in their place, as in `return choose(N, S), walk()`.
     """
     if len(options) == 1 and isinstance(options[0], list | frozenset | set | Iterator):
         options = tuple(options[0])

@@ -1,4 +1,4 @@
-"""What an algorithm's code is made of, as far as that can be told without running it."""
+"""Static analysis of an algorithm's code: its rules, their `return` statements, and its calls."""
 
 import sys
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What agents show to each other. A view holds each value as its number."""
+"""Signals: the values that agents show to each other, numbered so that a view can hold them."""
 
 from collections.abc import Hashable
 from functools import cache

@@ -1,4 +1,4 @@
-"""Rules, and the states that they name: what a user writes to make an automaton."""
+"""The `@state` decorator, and the rules and states that it makes of a user's functions."""
 
 import inspect
 from collections.abc import Callable, Hashable, Mapping
@@ -190,14 +190,27 @@ class Rule:
 
 
 def state(phase: str, shows: Any = None) -> Callable[[Callable[..., Next]], Rule]:
-    """Make a function `rule(view, *memory)` a state whose steps belong to `phase`.
+    """A decorator that makes a function `rule(view, *memory)` a state of an automaton.
 
-    The function returns actions followed by the next state, as in `return N, PLACE, rest()`.
-    A state alone goes on there without taking a step. The result must depend on the arguments
-    alone: the simulator asks once and remembers the answer.
+    The function returns actions followed by the next state, as in `return N, PLACE, rest()`. A
+    state alone goes on there without taking a step. The result must depend on the arguments alone:
+    the simulator asks once and remembers the answer.
 
-    Other agents see `shows` while this is the agent's next state: a small value, or a function
-    that makes one from the memory.
+    Args:
+        phase: The name under which its steps are counted and captioned.
+        shows: What other agents see while this is the agent's next state: a small value, or a
+            function that makes one from the memory.
+
+    Returns:
+        The decorator. Calling the decorated function with its memory names a state, and runs
+        nothing.
+
+    Example:
+        >>> @rhombot.state("count")
+        ... def count(view, left):
+        ...     return (rhombot.WAIT, count(left - 1)) if left else rhombot.TERMINATE
+        >>> print(count(2))
+        count(left=2)
     """
     if not isinstance(phase, str):
         raise TypeError('@state needs the name of a phase, as in @state("search")')

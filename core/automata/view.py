@@ -1,4 +1,4 @@
-"""What an agent senses, as its rules are shown it."""
+"""The view: what an agent senses of its node and its twelve neighbours."""
 
 from collections.abc import Collection, Hashable, Sequence
 from functools import lru_cache, partial, reduce
@@ -57,16 +57,24 @@ class _Around:
 
     @property
     def here(self) -> bool:
-        """Whether the agent's own node has one."""
+        """Whether the agent's own node has a tile, or the thing that is asked about."""
         return self._ask(self._layer.at[OWN_PLACE]) != 0
 
     def first(self, *directions: Action) -> Action | None:
-        """The first of `directions` that has one, if any does."""
+        """The first direction in which there is a tile, or the thing asked about; else None.
+
+        Args:
+            *directions: Those to try, in order.
+        """
         found = self._ask(self._layer.question(directions, FIRST))
         return DIRECTIONS[found.bit_length() - 1] if found else None
 
     def among(self, *directions: Action) -> Directions:
-        """Those of `directions` that have one, in that order; of all twelve if none is named."""
+        """All directions in which there is a tile, or the thing asked about.
+
+        Args:
+            *directions: Those to try, in order; by default all twelve.
+        """
         question = self._layer.question(directions, ALL) if directions else self._layer.around
         return directions_in(question, self._ask(question))
 
@@ -79,7 +87,12 @@ class Neighbour(NamedTuple):
 
 
 class View(_Around):
-    """All that the agent knows of the world. `NE in view` asks whether that neighbour is tiled."""
+    """What an agent senses: its own node and its twelve neighbours. Every rule is given one.
+
+    `NE in view` asks whether that neighbour is tiled. `view.targets`, `view.pebbles` and
+    `view.objects` are asked in the same ways as the view itself, if the algorithm declares them.
+    `view.carrying` tells whether the agent carries a tile.
+    """
 
     __slots__ = (
         "_asked",
@@ -140,9 +153,10 @@ class View(_Around):
         return Marks(self, LAYER_OF[kind], kind.key)
 
     def type(self, direction: Action | None = None) -> Any:
-        """The type of the tile on that neighbour, or on the agent's node. None if there is none.
+        """The type of a tile: a number or a record. It is None for no tile, and for no record.
 
-        Where types are records it is the record, and None for a plain tile too.
+        Args:
+            direction: The neighbour; by default, the agent's own node.
         """
         if not self._types:
             raise AttributeError(_NO_TYPES)
@@ -152,19 +166,25 @@ class View(_Around):
         return self._record.records[found - 1] if self._record else found - 1
 
     def of_type(self, *types: Any, **fields: Any) -> "View | Marks":
-        """The tiles that `having` finds, asked like the view: `view.of_type(1, 2).first(N, S)`.
+        """The tiles of some types, to be asked like the view: `view.of_type(1, 2).first(N, S)`.
 
         To an algorithm without types, every tile is of type 0.
+
+        Args:
+            *types: As for `having`.
+            **fields: As for `having`.
         """
         if types == (0,) and not self._types:
             return self
         return Marks(self, self._tiles_of(types, fields), "of_type(...)")
 
     def having(self, *types: Any, **fields: Any) -> Directions:
-        """The directions whose tiles have one of these types, in the order of `DIRECTIONS`.
+        """The directions of the tiles that have one of some types, in the order of `DIRECTIONS`.
 
-        A type is a number, a record, or None for a plain tile. Records can also be asked for by
-        their fields, each with a value or a tuple of values: `view.having(depth=1, status="done")`.
+        Args:
+            *types: Numbers, records, or None for a plain tile.
+            **fields: Fields of a record, each with a value or a tuple of values, as in
+                `view.having(depth=1, status="done")`.
         """
         question = self._tiles_of(types, fields).around
         return directions_in(question, self._ask(question))
@@ -191,7 +211,11 @@ class View(_Around):
         return Marks(self, LOADS, "loaded")
 
     def showing(self, *values: Hashable) -> "Marks":
-        """The neighbours whose agents show one of these values, asked like `agents`."""
+        """The neighbours whose agents show one of some values, to be asked like `agents`.
+
+        Args:
+            *values: Those that `@state(shows=...)` gives, or TERMINATE.
+        """
         showing = getattr(self._shown, "showing", None)
         if showing:
             return Marks(self, showing(values), "showing(...)")
@@ -199,7 +223,11 @@ class View(_Around):
         return Marks(self, Layer("shown", SHOWN.first_bit, numbers), "showing(...)")
 
     def agent(self, direction: Action) -> Neighbour | None:
-        """The agent on that neighbour, if there is one."""
+        """The agent on a neighbour, with its `carrying` and `shows`; None if there is none.
+
+        Args:
+            direction: One of the twelve directions.
+        """
         place = direction._value_
         if not self._ask(AGENTS.beside[place]):
             return None

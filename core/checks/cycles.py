@@ -1,9 +1,4 @@
-"""Ways through a graph of situations: cycles in which every agent has a turn, and whole runs.
-
-The graph has a row for each situation, with the one that follows each agent's turn, or NO_TURN.
-Where choices have further options, so many columns follow again for each.
-An edge may lead beyond the rows, to a situation that was never looked at.
-"""
+"""Algorithms on the graph of situations: finding fair cycles, and listing whole runs."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What a situation must keep of the way to it, for the checks that read more than the present."""
+"""The history that the search of schedules keeps, for goals that read more than the last state."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple

@@ -1,8 +1,4 @@
-"""The situations that agents can reach from some starts, numbered breadth first in plain Python.
-
-A turn depends on the arrangement, wherever that lies, and on the states of the agent and of those
-next to it. So few turns differ, even from one shape to the next, and each is remembered.
-"""
+"""Breadth-first numbering of *situations*: configurations with all agents' states."""
 
 from array import array
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""What a check has covered, and its smallest failure."""
+"""The running totals of a check, with its smallest failure and its longest run."""
 
 from typing import NamedTuple
 

@@ -61,11 +61,22 @@ def figure(
     gap: float = _GAP,
     tight: bool = False,
 ) -> Drawing:
-    """Rows of panels, `width` millimetres wide and as large as `max_height` allows.
+    """Set panels out in rows, at one scale.
 
-    Several panels are lettered (a), (b), ...; a number for `letters` skips that many letters.
-    If `aligned`, a node has the same place in every panel; else each is cropped to its contents.
-    If also `tight`, each row is only as tall as its own panels need.
+    Args:
+        panels: The panels, in reading order.
+        columns: How many stand in a row.
+        width: That of the figure, in millimetres.
+        max_height: Its greatest height, in millimetres.
+        letters: Whether several panels are lettered (a), (b) and so on. A number skips so many
+            letters.
+        aligned: Whether a node has the same place in every panel. If not, each is cropped to its
+            contents.
+        gap: Millimetres between panels.
+        tight: Whether each row of aligned panels is only as tall as it needs to be.
+
+    Returns:
+        The figure, for `rhombot.render` to save.
     """
     if not panels:
         raise InputError("a figure needs at least one panel")
@@ -189,7 +200,15 @@ def _arrowhead(arrow: Shape, points: Array) -> Shape:
 
 
 def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
-    """Figures one above the other, or side by side if `across`; each keeps its own scale."""
+    """Join figures, each of which keeps its own scale.
+
+    Args:
+        drawings: The figures.
+        across: Whether they stand side by side, and not one above the other.
+
+    Returns:
+        One figure.
+    """
     sizes = np.array([(part.width, part.height) for part in drawings])
     axis = int(not across)
     size = sizes.max(axis=0)
@@ -209,7 +228,15 @@ def stack(drawings: Sequence[Drawing], across: bool = False) -> Drawing:
 
 
 def cropped(drawing: Drawing, margin: float = 0.6) -> Drawing:
-    """A copy with `margin` millimetres around its content. The page never grows."""
+    """Trim a figure to its content. The page never grows.
+
+    Args:
+        drawing: A figure, as `figure` gives it.
+        margin: Millimetres to leave around it.
+
+    Returns:
+        A copy.
+    """
     if not margin >= 0:
         raise InputError(f"a margin is 0 or more millimetres, not {margin}")
     page = np.array([drawing.width, drawing.height])

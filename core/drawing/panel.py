@@ -42,11 +42,22 @@ _COMPASS_TYPE = 0.62
 
 
 class Panel:
-    """Keyword arguments are render settings, such as `view="flat"`, `look` and `azimuth`.
+    """One panel of a vector figure, on which tiles and marks are drawn at lattice nodes.
 
-    Tiles and shells hide each other by depth, and are all painted where the first of them was
-    asked for. Anything else draws over what is there, at nodes that may be fractional.
-    Every method returns the panel.
+    Tiles and shells hide each other by depth, and are all painted where the first of them was asked
+    for. Anything else draws over what is there, at nodes that may be fractional. Every method
+    returns the panel. Its `caption` is written below it.
+
+    Args:
+        settings: How it looks.
+        camera: That of another picture, to share its view.
+        **changes: Any setting, such as `view="flat"`, `look` and `azimuth`.
+
+    Example:
+        >>> from rhombot.core.drawing import Panel, figure
+        >>> panel = Panel(view="flat").tiles([(0, 0, 0), (0, 1, 0)]).agent((0, 0, 0))
+        >>> rhombot.render(figure([panel], width=40), "two.svg").exists()
+        True
     """
 
     def __init__(
@@ -132,9 +143,14 @@ class Panel:
         layers: range | None = None,
         size: float = 1.0,
     ) -> Self:
-        """Tiles in one `colour`, or shaded over `layers`, or as the settings say.
+        """Draw tiles. A node that has a tile of this size already is recoloured.
 
-        A node that has a tile of this size already is recoloured.
+        Args:
+            nodes: Nodes, each as (x, y, z).
+            colour: One for all: a name such as "red", "#rrggbb", or three numbers from 0 to 1. By
+                default they are coloured as the settings say.
+            layers: The range of z that the shades span.
+            size: A factor for their size.
         """
         nodes = nodes if isinstance(nodes, Sized) else list(nodes)
         if not len(nodes):
@@ -179,10 +195,15 @@ class Panel:
         style: str = "wire",
         size: float = 1.0,
     ) -> Self:
-        """See-through tile shapes, which nearer tiles hide and which hide nothing.
+        """Draw see-through tiles, which nearer tiles hide and which hide nothing.
 
-        `opacity` is that of the `fill`. `style` is, from thin to heavy, "clear", "tile", "wire" or
-        "chosen", and `line` replaces its colour.
+        Args:
+            nodes: Nodes, each as (x, y, z).
+            fill: The colour of their faces; by default they have none.
+            opacity: That of the fill.
+            line: The colour of their edges, in place of the style's.
+            style: From thin to heavy: "clear", "tile", "wire" or "chosen".
+            size: A factor for their size.
         """
         if style not in SHELL_STYLES:
             raise unknown("style", style, SHELL_STYLES)
@@ -207,11 +228,21 @@ class Panel:
         return self
 
     def outline(self, nodes: Iterable[Any], colour: ArrayLike) -> Self:
-        """Heavy edges for the tiles at these nodes."""
+        """Draw heavy edges on some tiles.
+
+        Args:
+            nodes: Nodes, each as (x, y, z).
+            colour: A name such as "red", "#rrggbb", or three numbers from 0 to 1.
+        """
         return self.shells(nodes, line=colour, style="chosen")
 
     def wire(self, node: ArrayLike, size: float = 1.0) -> Self:
-        """The edges of a tile that is yet to be placed. What is behind it is a little paler."""
+        """Draw the edges of a tile that is yet to be placed. What is behind it is a little paler.
+
+        Args:
+            node: A node, as (x, y, z).
+            size: A factor for its size.
+        """
         return self.shells([node], self.look.ground, _WIRE_OPACITY, size=size)
 
     def agent(
@@ -221,9 +252,13 @@ class Panel:
         hidden: bool = False,
         number: int | None = None,
     ) -> Self:
-        """A disk, or a ring if it is `hidden`, with a folded tile above it if it carries one.
+        """Draw an agent as a disk.
 
-        One of several agents has a `number`, which it bears, and which gives it its colour.
+        Args:
+            node: A node, as (x, y, z).
+            carrying: Whether a small tile rides on it.
+            hidden: Whether to draw a ring, for an agent inside or behind the shape.
+            number: For one of several: the number that it bears, which gives it its colour.
         """
         name = self._agent_colour(number)
         if carrying:
@@ -266,7 +301,11 @@ class Panel:
         ]
 
     def load(self, node: ArrayLike) -> Self:
-        """The folded tile that an agent at this node carries."""
+        """Draw the small tile that an agent carries, without the agent.
+
+        Args:
+            node: A node, as (x, y, z).
+        """
         centre = self._world(node)[None] + RIDE_HEIGHT * self.emphasis * self.camera.axes[1]
         alone = np.zeros((1, 3), int)
         size = FOLDED * self.emphasis
@@ -282,7 +321,14 @@ class Panel:
     def sign(
         self, kind: str, node: ArrayLike, colour: ArrayLike | None = None, size: float = 1.0
     ) -> Self:
-        """A mark that faces the camera: "source", "target", "fault" or "badge"."""
+        """Draw a mark that faces the camera.
+
+        Args:
+            kind: "source", "target", "fault" or "badge".
+            node: A node, as (x, y, z).
+            colour: A name such as "red", "#rrggbb", or three numbers from 0 to 1.
+            size: A factor for its size.
+        """
         if kind not in SIGNS:
             raise unknown("sign", kind, SIGNS)
         self._items += self._sign(SIGNS[kind], node, size * self._unit(node), colour)
@@ -307,18 +353,34 @@ class Panel:
                 yield Shape(corners, part.style, fill, closed=True, width=_HAIR)
 
     def cross(self, node: ArrayLike) -> Self:
-        """The source of a shift."""
+        """Draw a cross, the mark for the source of a tile shift.
+
+        Args:
+            node: A node, as (x, y, z).
+        """
         return self.sign("source", node)
 
     def circle(self, node: ArrayLike, style: str = "mark", size: float = 1.0) -> Self:
-        """The target of a shift."""
+        """Draw a circle, the mark for the target of a tile shift.
+
+        Args:
+            node: A node, as (x, y, z).
+            style: The name of its line's style.
+            size: A factor for its size.
+        """
         halo, ring = SIGNS["target"].parts
         sign = Sign(0.34 if self.is_flat else 0.4, (halo, ring._replace(style=style)))
         self._items += self._sign(sign, node, size * self._unit(node))
         return self
 
     def path(self, nodes: ArrayLike, style: str = "path", agent: int | None = None) -> Self:
-        """A dashed line through the nodes; in the colour of an `agent`, if one is given."""
+        """Draw a dashed line through some nodes.
+
+        Args:
+            nodes: Nodes, each as (x, y, z).
+            style: The name of its style.
+            agent: The number of an agent whose colour it takes.
+        """
         points = self.point(nodes)
         stroke = self._agent_colour(agent)
         if agent == 0 and style != "trail":
@@ -327,9 +389,12 @@ class Panel:
         return self
 
     def arrow(self, *nodes: ArrayLike, gap: float = 0.0, colour: ArrayLike | None = None) -> Self:
-        """From the first node through the others, leaving `gap` free at both ends.
+        """Draw an arrow from the first node through the others.
 
-        One with a `colour` is bolder, and has a halo that sets it off from the tiles.
+        Args:
+            *nodes: Nodes, each as (x, y, z).
+            gap: The length to leave free at both ends.
+            colour: With one it is bolder, and has a halo that sets it off from the tiles.
         """
         points = self.point(np.array(nodes))
         points = points[np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > 1e-9)]
@@ -344,7 +409,12 @@ class Panel:
         return self
 
     def empty(self, node: ArrayLike, size: float = 1.0) -> Self:
-        """The dashed outline of a node."""
+        """Draw the dashed outline of an empty node.
+
+        Args:
+            node: A node, as (x, y, z).
+            size: A factor for its size.
+        """
         centre = self.point(node)
         outline = (
             centre + polygons.HEXAGON
@@ -363,11 +433,16 @@ class Panel:
         tex: str = "",
         leader: bool | None = None,
     ) -> Self:
-        """A line of text; `offset` is right and up, in distances between neighbours.
+        """Write a line of text at a node.
 
-        TikZ takes `tex` in its place, unescaped, so pass only code that you wrote. Other formats
-        show that too, if it is just words and formulas. A `leader` is a line from the node to the
-        text; by default it is there if the text stands farther off than the node's neighbours.
+        Args:
+            node: A node, as (x, y, z).
+            text: The text.
+            offset: How far right of the node and above it, in distances between neighbours.
+            tex: Code that TikZ takes in its place, unescaped, so pass only what you wrote. Other
+                formats show it too, if it is just words and formulas.
+            leader: Whether a line joins node and text; by default, if the text stands farther off
+                than the node's neighbours.
         """
         code = checked_tex(tex)
         words = Text(self.point(node) + offset, line_for(str(text), code, self.settings), tex=code)
@@ -385,7 +460,12 @@ class Panel:
         return self
 
     def axes(self, node: ArrayLike = (0, 0, 0), length: float = 2.0) -> Self:
-        """Arrows along x, y and z."""
+        """Draw arrows along x, y and z.
+
+        Args:
+            node: A node, as (x, y, z).
+            length: Theirs, in distances between neighbours.
+        """
         for name, direction in zip("xyz", np.eye(3), strict=True):
             tip = np.asarray(node) + length * direction
             along = self.point(tip) - self.point(node)
@@ -394,7 +474,13 @@ class Panel:
         return self
 
     def compass(self, centre: ArrayLike | None = None, radius: float | None = None) -> Self:
-        """By default, beside the lower right corner of what is drawn so far."""
+        """Draw the twelve directions with their names.
+
+        Args:
+            centre: Its place in the panel; by default, beside the lower right corner of what is
+                drawn so far.
+            radius: The length of its arms.
+        """
         points = np.concatenate(
             [[item.point] if isinstance(item, Text) else item.points for item in self.items]
             or [np.zeros((1, 2))]
@@ -411,7 +497,11 @@ class Panel:
         return self
 
     def box(self, nodes: Iterable[Any]) -> Self:
-        """The bounding box of the nodes. Its far edges pass behind what is drawn."""
+        """Draw the bounding box of some nodes. Its far edges pass behind what is drawn.
+
+        Args:
+            nodes: Nodes, each as (x, y, z).
+        """
         rows = as_array(nodes)
         if not len(rows):
             return self
@@ -420,7 +510,12 @@ class Panel:
         return self._edges(lines, (low + high) / 2, "box")
 
     def cylinder(self, nodes: Iterable[Any], arrows: bool = False) -> Self:
-        """The bounding cylinder, dashed: two sections, and edges that go on past them."""
+        """Draw the bounding cylinder of some nodes: two sections, and dashed edges.
+
+        Args:
+            nodes: Nodes, each as (x, y, z).
+            arrows: Whether the edges end in arrows.
+        """
         rows = as_array(nodes)
         if not len(rows):
             return self

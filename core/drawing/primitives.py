@@ -127,7 +127,7 @@ class Text(NamedTuple):
 
 @dataclass(repr=False)
 class Drawing:
-    """A page, with its shapes and texts in the order in which they are painted."""
+    """A finished vector figure: a page in millimetres, with its shapes and texts in order."""
 
     width: float
     height: float

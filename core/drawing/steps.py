@@ -32,7 +32,17 @@ _SHELL_STYLES = {ghosts.CLEAR: "clear", ghosts.CHOSEN: "chosen", ghosts.PLACED: 
 def draw_step(
     trace: Trace, step: int | str, settings: Settings | None = None, camera: Camera | None = None
 ) -> Panel:
-    """A panel of one step, to draw more on or to put into a `figure`."""
+    """Draw one step of a run.
+
+    Args:
+        trace: The run.
+        step: A number, "first", "last", or a name such as "third projection".
+        settings: How it is shown.
+        camera: That of another picture, to share its view.
+
+    Returns:
+        A panel, to draw more on or to put into a `figure`.
+    """
     require_trace(trace)
     timeline = Timeline(trace, settings or Settings(), [trace.resolve(step)])
     if camera:
@@ -41,7 +51,16 @@ def draw_step(
 
 
 def draw_run(trace: Trace, settings: Settings, beside: Sequence[Trace] = ()) -> Drawing:
-    """What `rhombot render` draws: one step, a filmstrip, or several runs side by side."""
+    """Draw what `rhombot render` does: one step, a filmstrip, or several runs side by side.
+
+    Args:
+        trace: The run.
+        settings: How it is shown.
+        beside: Further runs.
+
+    Returns:
+        The figure.
+    """
     require_trace(trace)
     settings = suited(settings, trace) if not beside else settings
     if beside:

@@ -52,13 +52,45 @@ def read(
 def read_shape(
     path: PathLike, lattice: str | None = None, largest_component: bool = False
 ) -> Configuration:
-    """Open a connected shape; of a trace, its start."""
+    """Open a connected shape in any supported format; of a trace, its start.
+
+    Args:
+        path: The file. Its content tells its format, and else its suffix.
+        lattice: "fcc" or "skew" for a VisibleSim file, or "world" for a table of positions.
+        largest_component: Whether to keep the largest piece of a shape that is not connected.
+
+    Returns:
+        The shape. What the file holds beyond it is named in an `InputWarning`.
+
+    Raises:
+        InputError: If the file cannot be read, or the shape is in several pieces.
+
+    Example:
+        >>> rhombot.write_shape(rhombot.generate("line", 3), "line.csv")
+        >>> len(rhombot.read_shape("line.csv"))
+        3
+    """
     found = read(path, lattice, largest_component)
     return found.start.but(carrying=True) if isinstance(found, Trace) else found
 
 
 def read_trace(path: PathLike) -> Trace:
-    """Open a trace."""
+    """Open a .trace file of any version. No code is run.
+
+    Args:
+        path: The file.
+
+    Returns:
+        The run.
+
+    Raises:
+        InputError: If the file is missing, damaged, of a newer version, or a shape.
+
+    Example:
+        >>> rhombot.write_trace(rhombot.simulate(rhombot.generate("line", 3)), "run.trace")
+        >>> rhombot.read_trace("run.trace").algorithm
+        'icicle'
+    """
     found = read(path, connected=False)
     if not isinstance(found, Trace):
         raise InputError(f"{path}: this is a shape, not a trace; `rhombot run` makes one from it")
@@ -113,7 +145,17 @@ def _shape(parsed: Parsed, largest: bool, connected: bool) -> tuple[Configuratio
 def write_shape(
     shape: Configuration, path: PathLike, format: str | None = None, lattice: str | None = None
 ) -> None:
-    """Save a shape, atomically. Without a `format` from `WRITTEN`, the suffix picks it."""
+    """Save a shape. The file is written whole or not at all.
+
+    Args:
+        shape: The shape.
+        path: The file to write.
+        format: "json", "csv", "visiblesim" or "pathfinder"; by default the suffix tells.
+        lattice: "fcc" or "skew", for a VisibleSim file.
+
+    Raises:
+        InputError: For an unknown format, or a path that cannot be written.
+    """
     require_shape(shape)
     suffix = Path(path).suffix.lower()
     format = format or next((name for name in WRITTEN if WRITTEN[name] == suffix), None)

@@ -50,7 +50,17 @@ class AlgorithmSource(NamedTuple):
 
 
 def load_algorithm(name: PathLike) -> Algorithm:
-    """A built-in algorithm, or the one that a .py file defines. This runs the file."""
+    """Get a built-in algorithm by its name, or run a .py file and take the one that it defines.
+
+    Args:
+        name: A name such as "icicle", or the file.
+
+    Returns:
+        The algorithm.
+
+    Raises:
+        InputError: If the name is unknown, or the file fails or defines no algorithm.
+    """
     return AlgorithmSource.named(name).load()
 
 

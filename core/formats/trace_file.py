@@ -148,7 +148,15 @@ def _compact(states: States) -> tuple[Array, list[str]]:
 
 
 def write_trace(trace: Trace, path: PathLike) -> None:
-    """Save a trace, atomically."""
+    """Save a run as a .trace file. It is written whole or not at all.
+
+    Args:
+        trace: The run.
+        path: The file to write.
+
+    Raises:
+        InputError: For a path that cannot be written.
+    """
     require_trace(trace)
     write_file(path, dumps(trace))
 

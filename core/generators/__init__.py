@@ -96,9 +96,24 @@ def check_request(family: str, n: int, radius: float | None = None) -> None:
 
 
 def generate(family: str, n: int, seed: int = 0, radius: float | None = None) -> Configuration:
-    """A connected shape. The same arguments give the same shape and agent everywhere.
+    """Make a connected shape of a family. The same arguments give the same shape everywhere.
 
-    `radius` is that of the sphere family's ball, in units of n^(1/3); by default the paper's 4.
+    Args:
+        family: A name such as "sphere", "blob", "ball", "box", "line" or "tree".
+        n: The number of tiles. The families "sphere" and "worst-case" may give more.
+        seed: Which of the family's shapes it is.
+        radius: That of the sphere family's ball, in units of the cube root of n; by default the
+            paper's 4.
+
+    Returns:
+        The shape, with its agent.
+
+    Raises:
+        InputError: For an unknown family, or a size that it cannot have.
+
+    Example:
+        >>> len(rhombot.generate("blob", 30, seed=1))
+        30
     """
     check_request(family, n, radius)
     if seed < 0:

@@ -24,10 +24,22 @@ def page(
     embedded: bool = False,
     source: Source | None = None,
 ) -> str:
-    """The document. It opens in the state that `settings` describe.
+    """Make the web page that plays a run.
 
-    `name` is its title, and the input of the `rhombot render` command that it offers, unless
-    `source` tells that. An `embedded` page leaves its address alone, and the wheel until clicked.
+    Args:
+        trace: The run.
+        settings: The state in which it opens.
+        name: Its title, and the input of the `rhombot render` command that it offers.
+        comment: Text to keep in the file's metadata.
+        embedded: Whether it lies within another page. It then leaves its address alone, and the
+            wheel until it is clicked.
+        source: The words of that command, if they are not just the name.
+
+    Returns:
+        The whole HTML document.
+
+    Raises:
+        InputError: If the run is too long for a browser.
     """
     # A run in a notebook need not be in any file.
     is_unsaved = embedded and name == UNSAVED.words[0]

@@ -1,4 +1,4 @@
-"""The clock of a picture: which step of a run each frame shows."""
+"""The frames of a picture or a video, and the step of the run that each shows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -64,9 +64,17 @@ def _under_way(frames: Frames) -> list[Array]:
 
 
 def shift_path(trace: Trace, index: int) -> Array:
-    """The agent's way from a shift's source to its target; or back, if it came another way.
+    """Find the way of a tile shift.
 
-    Among several agents it is the way of the tile, in whichever hands.
+    It is the agent's way from the source to the target, or back if it came another way. Among
+    several agents it is the way of the tile, in whichever hands.
+
+    Args:
+        trace: The run.
+        index: Which of the finished shifts, counted from 0.
+
+    Returns:
+        An array with a node in each row.
     """
     source, _, placed, lifted = trace.shift(index)
     if trace.agent_count > 1:

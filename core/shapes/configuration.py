@@ -21,11 +21,27 @@ _MOST_SHOWN = 12
 @dataclass(frozen=True, init=False, repr=False)
 @with_kind_fields(frozenset[Node], frozenset())
 class Configuration:
-    """Tiles, the agent's node (by default the least tile), and whether it carries a tile.
+    """A shape: the tiled nodes, the agents, and whatever else lies on the lattice.
 
-    The carried tile is not among `tiles`. `targets` are nodes to be tiled, and `pebbles` lie on
-    tiles. `objects` are nodes that are solid for good, and `types` maps a tile's node to its type.
-    `agents` has every agent's node, `agent` first; an algorithm for one takes that.
+    It cannot be changed, and `len` gives its number of tiles. Each argument is an attribute too.
+
+    Args:
+        tiles: The tiled nodes, each as (x, y, z). A carried tile is not among them.
+        agent: The first agent's node; by default the least tile.
+        carrying: Whether that agent carries a tile.
+        targets: Nodes that are to be tiled.
+        pebbles: Tiles on which a pebble lies.
+        agents: Every agent's node, `agent` first.
+        **further: `objects`, the nodes that are solid for good, and `types`, a mapping from a
+            tile's node to its type.
+
+    Raises:
+        InputError: If there is no tile, or a node is not three whole numbers.
+
+    Example:
+        >>> shape = rhombot.Configuration([(0, 1, 0), (0, 0, 0)])
+        >>> len(shape), shape.agent
+        (2, (0, 0, 0))
     """
 
     tiles: frozenset[Node]
@@ -70,7 +86,11 @@ class Configuration:
             vars(self)["array"] = in_order(tiles)
 
     def but(self, **changes: Any) -> "Configuration":
-        """A copy with other values, which are not checked; `dataclasses.replace` checks them."""
+        """A copy with other values, which are not checked; `dataclasses.replace` checks them.
+
+        Args:
+            **changes: Attributes and their new values, as in `targets=frozenset(nodes)`.
+        """
         if "agent" in changes:
             changes.setdefault("agents", (changes["agent"], *self.agents[1:]))
         if len(changes.get("agents", self.agents)) != len(self.agents):

@@ -13,7 +13,21 @@ from .graph import Nodes, adjacency, as_array
 
 
 def diameter(nodes: Nodes) -> int:
-    """The longest shortest path, in edges, of a connected set of nodes."""
+    """Measure the longest of all shortest paths between two tiles.
+
+    Args:
+        nodes: A connected shape, or its nodes.
+
+    Returns:
+        The number of edges on that path.
+
+    Raises:
+        InputError: If the nodes are not connected.
+
+    Example:
+        >>> rhombot.diameter(rhombot.generate("line", 5))
+        4
+    """
     found = diameter_if_connected(nodes)
     if found is None:
         raise InputError("a shape that is not connected has no diameter")

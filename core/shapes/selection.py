@@ -1,7 +1,7 @@
 """The language of selections: text such as "fragment of source and not 3-9", as a tree.
 
 From the loosest binding to the tightest: commas, `or`, `and`, `not`, `+ DIRECTION`, `of`.
-`runs/selecting.py` says which nodes a selection has at a step.
+`trace/selecting.py` says which nodes a selection has at a step.
 """
 
 import re

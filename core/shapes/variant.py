@@ -14,7 +14,10 @@ MOST_PEBBLES = 16
 @dataclass(frozen=True)
 @with_kind_fields(bool, False)
 class Variant:
-    """What an algorithm assumes. The defaults are the model of the icicle paper."""
+    """A variant of the model: what agents sense and can do. The defaults are the paper's.
+
+    `Algorithm.variant` and `Trace.variant` are made from the algorithm's arguments.
+    """
 
     #: The tiles lie in one layer, and the agent never leaves it.
     planar: bool = False

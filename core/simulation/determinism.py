@@ -1,4 +1,4 @@
-"""The guard against a user's rule that is no function of its view and its memory."""
+"""Detects rules that are not deterministic, such as those that draw random numbers."""
 
 import random
 import sys

@@ -1,4 +1,4 @@
-"""Proof that a run never ends: the same state in the same surroundings, twice."""
+"""Detects endless runs: the same state in the same surroundings, twice."""
 
 from collections.abc import Hashable
 

@@ -15,9 +15,16 @@ def _option(kind: type, metavar: str, help: str, **more: Any) -> Any:
 
 @dataclass(frozen=True)
 class RunOptions:
-    """How a shape is run, apart from the algorithm. An option that was not given is None.
+    """The options of a run, apart from its algorithm. One that was not given is None.
 
-    Raises `InputError` for a value that no run could take.
+    Args:
+        max_steps: The number of steps after which to give up.
+        agents: How many agents run.
+        schedule: "round-robin", "random", or a list of the first turns.
+        seed: The seed of a random schedule and of open choices.
+
+    Raises:
+        InputError: For a value that no run could take.
     """
 
     max_steps: int | None = _option(

@@ -30,11 +30,27 @@ def play(
     pebbles: int = 0,
     planar: bool = False,
 ) -> Trace:
-    """Take the actions under the model's rules. Raises `ModelViolation` if one breaks a rule.
+    """Make a trace from actions that are written by hand, and check them against the model.
 
-    They are names such as "N" and "place", or the constants, or one text of names. The agent starts
-    with a tile unless `carrying` or the shape says otherwise, and with so many `pebbles`.
-    With several agents, an action is a pair such as (1, "give N"), and a plain one is agent 0's.
+    Args:
+        shape: The start.
+        actions: Names such as "N" and "place", the constants, or one text of names. With several
+            agents an action is a pair such as (1, "give N"), and a plain one is agent 0's.
+        carrying: Whether the agents start with a tile; by default, as the shape says.
+        pebbles: How many pebbles each agent starts with.
+        planar: Whether the agents must stay in their layer.
+
+    Returns:
+        The record of those steps.
+
+    Raises:
+        InputError: For an unknown action.
+        ModelViolation: If an action breaks a rule.
+
+    Example:
+        >>> trace = rhombot.play(rhombot.Configuration([(0, 0, 0)]), "N place")
+        >>> sorted(trace.final.tiles)
+        [(0, 0, 0), (0, 1, 0)]
     """
     require_shape(shape)
     turns = _parsed(actions)

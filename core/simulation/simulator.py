@@ -47,7 +47,12 @@ StepReport = Callable[[int], object]
 
 
 class ModelViolation(LongError):
-    """A run broke a rule. `trace` holds every legal step before it, and `fault` says which rule."""
+    """The error of a run that broke a rule of the model, or one of its algorithm's checks.
+
+    Attributes:
+        trace: Every legal step before that.
+        fault: The rule, the step and the node.
+    """
 
     def __init__(self, trace: Trace, fault: Fault) -> None:
         super().__init__(trace, fault)
@@ -90,15 +95,32 @@ def simulate(
     into: Configuration | None = None,
     options: RunOptions | None = None,
 ) -> Trace:
-    """Run an algorithm until it terminates. Raises `ModelViolation` if it breaks a rule.
+    """Run an algorithm on a shape until it terminates, and check every step against the model.
 
-    `progress` is called now and then with the number of steps so far. A team's algorithm runs all
-    of the shape's agents and any other its first, unless `agents` says how many. They take turns
-    by the `schedule`: "round-robin", "random" with a `seed`, or a list, which round-robin follows.
+    Args:
+        start: The shape.
+        algorithm: A built-in name, or an `Algorithm`. With `into` it is by default "build", or with
+            several agents "team-build".
+        max_steps: The number of steps after which to give up.
+        progress: A function that is called now and then with the number of steps so far.
+        agents: How many run. By default a team's algorithm takes all of the shape's, and any other
+            its first.
+        schedule: The order of turns: "round-robin", "random", or a list that round-robin follows.
+        seed: The seed of a random schedule and of open choices.
+        into: A shape whose tiles become the targets.
+        options: The step limit, the agents, the schedule and the seed as one object.
 
-    The tiles of `into` become the shape's targets, and the algorithm is then by default "build",
-    or with several `agents` "team-build".
-    `options` has the step limit, the agents, the schedule and the seed as one object.
+    Returns:
+        The record of the run.
+
+    Raises:
+        InputError: If the algorithm refuses the shape.
+        ModelViolation: If a step breaks a rule, the run never ends, or it misses its goal.
+
+    Example:
+        >>> trace = rhombot.simulate(rhombot.generate("blob", 30, seed=1))
+        >>> rhombot.is_icicle(trace.final)
+        True
     """
     options = options or RunOptions(max_steps, agents, schedule, seed)
     if into is not None:

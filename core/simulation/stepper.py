@@ -1,4 +1,4 @@
-"""What a run needs of a way of taking steps. `python` and `compiled` each have one."""
+"""The interface of a *stepper*, which takes a run's steps in plain Python or in machine code."""
 
 from collections.abc import Hashable
 from typing import Protocol

@@ -1,4 +1,4 @@
-"""An algorithm's steps, remembered as a table that fills as views come up."""
+"""The transition table: a cache of an algorithm's steps, filled as views come up."""
 
 from _thread import get_ident  # The extension platform forbids `threading`.
 from collections.abc import Callable, Hashable

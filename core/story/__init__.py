@@ -1,1 +1,1 @@
-"""Time: which step, camera and annotations each frame has."""
+"""Stories, shots and timelines: which step, camera and annotations each frame has."""

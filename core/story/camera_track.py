@@ -1,4 +1,4 @@
-"""From where a run is seen in each frame."""
+"""The camera track: the camera's direction in each frame, and where it comes to rest."""
 
 import numpy as np
 

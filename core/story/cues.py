@@ -1,7 +1,4 @@
-"""What the calls of a story leave behind: passages that follow each other, and what lies over them.
-
-Times are in seconds from the story's start.
-"""
+"""The data that a story's calls record: passages in order, and the annotations over them."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

@@ -73,7 +73,7 @@ class Script:
 
     @property
     def seconds(self) -> float:
-        """The length of the film."""
+        """The length of the film so far, in seconds."""
         return round(self.passages[-1].end, 9) if self.passages else 0.0
 
     def card(
@@ -86,7 +86,16 @@ class Script:
         say: str = "",
         voice: PathLike | None = None,
     ) -> None:
-        """Show a title on the bare ground. It fades in within its `seconds`."""
+        """Show a title card on the bare ground.
+
+        Args:
+            title: The large line. `$...$` is a formula.
+            subtitle: A smaller line below it.
+            seconds: How long it takes; by default, what its steps and its line need.
+            fade: Seconds for fading in, which are part of its `seconds`.
+            say: A line for the subtitles.
+            voice: A sound file for the narration, which sets the length.
+        """
         with self._call() as where:
             card = Card(self._text(title), self._text(subtitle), where)
             reading = len(card.title + card.subtitle) / _EASY_READING
@@ -107,7 +116,17 @@ class Script:
         voice: PathLike | None = None,
         **settings: Any,
     ) -> None:
-        """Cut or fade to a run at a step, with any `settings` changed. Several runs are a race."""
+        """Cut or fade to a run. Several runs stand side by side, and `play` then races them.
+
+        Args:
+            run: A trace, a shape, or a list of them.
+            step: A number, "first", "last", or a name such as "third projection".
+            fade: Seconds for fading in; 0 is a cut.
+            titles: One for each of several runs.
+            say: A line for the subtitles.
+            voice: A sound file for the narration, which sets the length.
+            **settings: Settings to change from here on.
+        """
         with self._call() as where:
             given: list[Any] = list(run) if isinstance(run, list | tuple) else [run]
             runs = tuple(Trace(each) if isinstance(each, Configuration) else each for each in given)
@@ -138,7 +157,17 @@ class Script:
         say: str = "",
         voice: PathLike | None = None,
     ) -> None:
-        """Play to a step, such as 12, "last" or "next projection"; backwards if it is past."""
+        """Play the run from the step that is shown to another, backwards if that is past.
+
+        Args:
+            to: A number, "last", or a name such as "next projection".
+            seconds: How long it takes; by default, what its steps and its line need.
+            say: A line for the subtitles.
+            voice: A sound file for the narration, which sets the length.
+
+        Raises:
+            InputError: If no run is shown, or it has no such step.
+        """
         with self._call() as where:
             stage = self._with_runs()
             step = step_from(stage.leader, stage.step, to)
@@ -149,7 +178,13 @@ class Script:
     def wait(
         self, seconds: float | None = None, *, say: str = "", voice: PathLike | None = None
     ) -> None:
-        """Let the picture stand."""
+        """Let the picture stand.
+
+        Args:
+            seconds: How long it takes; by default, what its steps and its line need.
+            say: A line for the subtitles.
+            voice: A sound file for the narration, which sets the length.
+        """
         with self._call() as where:
             self._add(where, "wait", self._stage, seconds, _USUAL_SECONDS["wait"], say, voice)
 
@@ -175,6 +210,9 @@ class Script:
             elevation: The height, in degrees.
             turn: Degrees to go around the shape; 360 is an orbit.
             live: Whether the selection is taken anew at each step.
+            seconds: How long it takes; by default, what its steps and its line need.
+            say: A line for the subtitles.
+            voice: A sound file for the narration, which sets the length.
         """
         with self._call() as where:
             stage = self._with_runs()
@@ -197,7 +235,14 @@ class Script:
         voice: PathLike | None = None,
         **settings: Any,
     ) -> None:
-        """Blend to other settings, as in `set(colour="tower", explode=1)`."""
+        """Blend to other settings, as in `set(colour="tower", explode=1)`.
+
+        Args:
+            seconds: How long it takes; by default, what its steps and its line need.
+            say: A line for the subtitles.
+            voice: A sound file for the narration, which sets the length.
+            **settings: The settings to change.
+        """
         with self._call() as where:
             old = self._stage
             stage = self._changed(old._replace(card=None) if old.runs else old, settings)
@@ -211,7 +256,13 @@ class Script:
                 self.passages[-1].lengths["camera"] = length
 
     def label(self, at: Any, text: str, *, live: bool = False) -> AbstractContextManager[None]:
-        """For a `with` block: a text that points at a selection."""
+        """For a `with` block: a text that points at a selection.
+
+        Args:
+            at: A selection, such as "fragment".
+            text: The label. `$...$` is a formula.
+            live: Whether the selection is taken anew at each step.
+        """
         with self._call() as where:
             if not (isinstance(text, str) and text.strip()):
                 raise InputError(f"a label is a selection and then its text, not {brief(text)}")
@@ -220,27 +271,48 @@ class Script:
     def highlight(
         self, at: Any, colour: str = "", *, live: bool = False
     ) -> AbstractContextManager[None]:
-        """For a `with` block: colour a selection's tiles, and outline its empty nodes."""
+        """For a `with` block: colour a selection's tiles, and outline its empty nodes.
+
+        Args:
+            at: A selection, such as "fragment".
+            colour: A name such as "red", or "#rrggbb"; by default the look's own.
+            live: Whether the selection is taken anew at each step.
+        """
         with self._call() as where:
             return self._note(where, "paint", _colour(colour), [at], live)
 
     def arrow(
         self, start: Any, end: Any, *more: Any, colour: str = "", live: bool = False
     ) -> AbstractContextManager[None]:
-        """For a `with` block: an arrow from one selection to another, and on through `more`."""
+        """For a `with` block: an arrow from one selection to another, and on through `more`.
+
+        Args:
+            start: The selection at its tail.
+            end: The selection that it leads to.
+            *more: Further selections to go on to.
+            colour: A name such as "red", or "#rrggbb"; by default the look's ink.
+            live: Whether the selection is taken anew at each step.
+        """
         with self._call() as where:
             return self._note(where, "arrow", _colour(colour), [start, end, *more], live)
 
     def hide(self, at: Any, *, live: bool = False) -> AbstractContextManager[None]:
-        """For a `with` block: leave out a selection."""
+        """For a `with` block: leave out a selection.
+
+        Args:
+            at: A selection, such as "fragment".
+            live: Whether the selection is taken anew at each step.
+        """
         with self._call() as where:
             return self._note(where, "hide", "", [at], live)
 
     def plot(self, what: Any = "steps", title: str = "") -> AbstractContextManager[None]:
         """For a `with` block: a plot beside the run, which grows with it.
 
-        `what` is "steps", "diameter", the name of one of the algorithm's potentials, a function of
-        the configuration, a matplotlib figure, or the results of an experiment.
+        Args:
+            what: "steps", "diameter", the name of one of the algorithm's potentials, a function of
+                the configuration, a matplotlib figure, or the results of an experiment.
+            title: The text above the plot.
         """
         with self._call() as where:
             runs = self._with_runs().runs
@@ -263,7 +335,11 @@ class Script:
             self._group = None
 
     def mark(self, name: str) -> None:
-        """Name this moment, for `--at`, and all up to the next mark, for `--only`."""
+        """Name this moment, for `--at`, and all up to the next mark, for `--only`.
+
+        Args:
+            name: Any text that no other mark has.
+        """
         with self._call():
             if not (isinstance(name, str) and name.strip()) or name in self.marks:
                 raise InputError(f"a mark needs a name of its own, not {brief(name)}")

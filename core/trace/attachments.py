@@ -1,4 +1,4 @@
-"""What a picture took from the user's code and data, for a process or a scene without them."""
+"""Saves the values of a user's selections and data, for a process or scene without that code."""
 
 import json
 

@@ -34,7 +34,7 @@ _NO_CODE = "name the algorithm's file to see its rules; a trace holds no code"
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """One step. `print` it, or ask for its parts."""
+    """The reasons for one step, as `Trace.explain` gives them. Print it, or ask for its parts."""
 
     step: int
     #: None if there is only one.
@@ -54,20 +54,22 @@ class Explanation:
 
     @property
     def rule(self) -> str | None:
+        """The name of the rule that gave the action, if its code is known."""
         return self.clauses[-1].rule if self.clauses else None
 
     @property
     def file(self) -> str | None:
+        """The file in which that rule stands."""
         return self.clauses[-1].taken.file if self.clauses and self.clauses[-1].taken else None
 
     @property
     def line(self) -> int | None:
-        """That of the `return`."""
+        """The line of the `return` statement that it took."""
         return self.clauses[-1].taken.line if self.clauses and self.clauses[-1].taken else None
 
     @property
     def read(self) -> tuple[Reading, ...]:
-        """All that the rules read, at step `decided_at`."""
+        """All that the rules read of the view."""
         return tuple(dict.fromkeys(each for clause in self.clauses for each in clause.read))
 
     def as_json(self) -> JsonObject:

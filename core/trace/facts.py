@@ -1,4 +1,4 @@
-"""The small values in which a trace tells of its run."""
+"""Small value types that a trace hands out: faults, tile shifts, stages and states."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,15 @@ from ..lattice import Array, Node
 
 @dataclass(frozen=True)
 class Fault:
-    """Why a run was stopped: the step, the agent's node, the rule and the automaton's state."""
+    """The reason why a run was stopped. As text it is the error's message.
+
+    Attributes:
+        step: The step that could not be taken.
+        node: Where the agent stood.
+        rule: The name of the rule, such as "connectivity" or "goal".
+        message: What went wrong.
+        state: The automaton's state.
+    """
 
     step: int
     node: Node

@@ -1,4 +1,4 @@
-"""An argument of the wrong kind, answered with what to write instead."""
+"""Type checks for the public calls, whose errors say what to write instead."""
 
 import os
 from collections.abc import Iterable

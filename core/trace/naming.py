@@ -1,4 +1,4 @@
-"""What a run's algorithm calls its phases and its types. A built-in one is not in the trace."""
+"""The names and captions of a run's phases and tile types, from its trace or its algorithm."""
 
 import re
 from collections.abc import Mapping, Sequence

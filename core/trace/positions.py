@@ -34,7 +34,11 @@ class Positions(Steps):
         return Replay(start, len(self), events, self.meetings)
 
     def at(self, step: int | str) -> Configuration:
-        """The configuration after `step` steps."""
+        """The configuration after a step.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+        """
         step = self.resolve(step)
         rows = in_order(self.stays.node[self.stays.during(step)])
         agents = range(self.agent_count)
@@ -55,13 +59,25 @@ class Positions(Steps):
 
     @cached_property
     def final(self) -> Configuration:
+        """The configuration after the last step."""
         return self.at(len(self))
 
     def agent_at(self, step: int | str, agent: int = 0) -> Node:
+        """The node of an agent after a step.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+            agent: The agent's number, from 0.
+        """
         return as_node(self.agent_nodes([self.resolve(step)], agent)[0])
 
     def agent_nodes(self, steps: ArrayLike, agent: int = 0) -> Array:
-        """An agent's node after each of `steps`."""
+        """An array with an agent's node after each of many steps.
+
+        Args:
+            steps: Numbers of steps, as a list or an array.
+            agent: The agent's number, from 0.
+        """
         return self._trajectories.nodes(np.asarray(steps, dtype=np.int64), self._agent(agent))
 
     def acting_nodes(self, steps: ArrayLike) -> Array:
@@ -96,6 +112,12 @@ class Positions(Steps):
         return self._trajectories.meetings
 
     def is_carrying(self, step: int | str, agent: int = 0) -> bool:
+        """Whether an agent carries a tile after a step.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+            agent: The agent's number, from 0.
+        """
         return bool(self.carried([self.resolve(step)], agent)[0] >= 0)
 
     def carried(self, steps: ArrayLike, agent: int = 0) -> Array:
@@ -125,7 +147,11 @@ class Positions(Steps):
         return as_nodes(stays.node[stays.during(self.resolve(step))])
 
     def identities(self, step: int | str) -> dict[int, Node]:
-        """Where each tile stands after `step` steps. The carried tile is absent."""
+        """The node of each tile after a step, by the tile's number. A carried tile is absent.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+        """
         held = self.stays.during(self.resolve(step))
         return dict(
             zip(self.stays.tile[held].tolist(), as_nodes(self.stays.node[held]), strict=True)
@@ -140,7 +166,11 @@ class Positions(Steps):
         return self.nodes_at(step, HELD)
 
     def shift(self, index: int) -> Shift:
-        """The tile shift that `shift_ends[index]` ends."""
+        """A tile shift: its `source` and `target`, and the steps `lifted` and `placed`.
+
+        Args:
+            index: Which of the finished shifts, counted from 0.
+        """
         stays = self.stays
         source, target = (column[index] for column in self.shift_stays)
         nodes = as_node(stays.node[source]), as_node(stays.node[target])

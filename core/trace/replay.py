@@ -1,4 +1,4 @@
-"""The one replay of a trace's actions into *stays*: what lies on which node, and for how long."""
+"""Replays a trace into occupancy intervals, or *stays*: what lies on which node, and when."""
 
 from itertools import chain
 from typing import NamedTuple

@@ -50,7 +50,11 @@ class Steps:
         return number
 
     def action(self, step: int | str) -> Action | None:
-        """The action that step `step` took; none for step 0."""
+        """The action of a step; None for step 0.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+        """
         return ACTIONS[self.codes[step - 1]] if (step := self.resolve(step)) else None
 
     def actions(self) -> Iterator[str]:
@@ -75,12 +79,17 @@ class Steps:
 
     @property
     def verdict(self) -> bool | None:
-        """True if the agent ended with YES, False with NO. Several must not contradict another."""
+        """True if the run ended with YES, False if with NO, and else None."""
         last = self.codes if self.is_team else self.codes[-1:]
         said = [answer is YES for answer in (YES, NO) if (last == answer.value).any()]
         return said[0] if len(said) == 1 else None
 
     def phase(self, step: int | str) -> str:
+        """The name of the phase that a step belongs to.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+        """
         return self.phase_names[self.phase_codes[step - 1]] if (step := self.resolve(step)) else ""
 
     def phases(self) -> Iterator[str]:
@@ -99,7 +108,11 @@ class Steps:
         return np.concatenate([[1], changes]) if len(self) else changes
 
     def starts_of(self, *phases: str) -> Array:
-        """The steps at which one of `phases` begins."""
+        """The steps at which a phase begins.
+
+        Args:
+            *phases: The names of one or more phases.
+        """
         is_wanted = np.array([name in phases for name in self.phase_names], dtype=bool)
         return self.phase_starts[is_wanted[self.phase_codes[self.phase_starts - 1]]]
 
@@ -114,7 +127,11 @@ class Steps:
         return agent
 
     def actor(self, step: int | str) -> int:
-        """The agent that took a step; for step 0, the first."""
+        """The number of the agent that took a step; 0 for step 0.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+        """
         step = self.resolve(step)
         return int(self.actors[step - 1]) if step else 0
 
@@ -135,14 +152,14 @@ class Steps:
 
     @cached_property
     def round_ends(self) -> Array:
-        """A round ends when every agent that has not terminated has acted, or with the run."""
+        """The last step of each round. In a round, every agent that has not terminated acts."""
         if self.is_team:
             return round_ends(self.codes, self.actors, self.agent_count)
         return np.arange(1, len(self) + 1)
 
     @cached_property
     def rounds(self) -> int:
-        """How many there are. A lone agent's are its steps, which are too many to list for this."""
+        """The number of rounds. For one agent, that is the number of steps."""
         if not self.is_team:
             return len(self)
         return sum(map(len, rounds_in_parts(self.codes, self.actors, self.agent_count)))

@@ -1,4 +1,4 @@
-"""What a run or a shape amounts to, in a few numbers."""
+"""Statistics of a run or a shape, and the steps at which events such as projections begin."""
 
 from functools import cache
 from typing import Any
@@ -58,7 +58,15 @@ def measure(trace: Trace) -> JsonObject:
 
 
 def summarise(trace: Trace) -> JsonObject:
-    """A run's figures, as plain values. A shape that is not connected has no diameter."""
+    """Count a run's steps, tile shifts and projections, and measure its first and last shape.
+
+    Args:
+        trace: The run.
+
+    Returns:
+        Plain values by name, as `rhombot run --json` prints them. A shape that is not connected has
+        no diameter.
+    """
     require_trace(trace)
     final = trace.final
     summary: JsonObject = {

@@ -19,11 +19,17 @@ from .step_names import parse_step_name
 
 
 class Trace(Positions):
-    """A start and the legal actions that followed. Steps count from 1; step 0 is the start.
+    """The record of a run: its start, and the action, phase and agent of every step.
 
-    Tiles are numbered in x, y, z order of the start, and a tile first carried comes last.
-    Agents are numbered from 0. With several, `actors` says whose each step is.
-    Its bases `Steps` and `Positions` tell what happened, and it adds the algorithm's part: why.
+    `simulate`, `play` and `read_trace` make one, and `len` gives its number of steps. Steps count
+    from 1, and step 0 is its `start`. Agents count from 0. Tiles are numbered in x, y, z order of
+    the start, and those carried at the start come last. A step that the run does not have raises
+    `InputError`.
+
+    Example:
+        >>> trace = rhombot.play(rhombot.Configuration([(0, 0, 0)]), "N place S")
+        >>> len(trace), trace.at(1).agent, str(trace.action(2))
+        (3, (0, 1, 0), 'place')
     """
 
     #: Runs it again, with states. The simulator, which builds on this class, supplies it.
@@ -48,6 +54,7 @@ class Trace(Positions):
         actors: Array | None = None,
     ) -> None:
         super().__init__(start, codes, phase_codes, phase_names, actors)
+        #: The `Variant` of the model that it ran under.
         self.variant = variant or Variant(carrying=start.carrying)
         #: Recorded for an algorithm that is not built in, whose code a reader must not need.
         self.states = states
@@ -71,7 +78,9 @@ class Trace(Positions):
         #: The user's data that a picture has used, by its source: its title, and each stay's value.
         self.values: dict[str, tuple[str, Array]] = {}
         self._explainers: dict[Algorithm, Any] = {}
+        #: The name of the algorithm that made it.
         self.algorithm = algorithm
+        #: The `Fault` that stopped the run, or None.
         self.fault = fault
 
     def __repr__(self) -> str:
@@ -90,7 +99,11 @@ class Trace(Positions):
         )
 
     def resolve(self, step: int | str) -> int:
-        """A step given as a number, "first", "last" or a name. One outside the run is refused."""
+        """The number of a step that is given by its number or its name.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+        """
         if isinstance(step, str) and (name := parse_step_name(step)):
             return self.explainer.named_step(name)
         return super().resolve(step)
@@ -107,11 +120,15 @@ class Trace(Positions):
     def table(
         self, first: int = 1, last: int | None = None, states: bool = False
     ) -> dict[str, Array]:
-        """Columns by name, for `pandas.DataFrame`, with a row for each step from `first` to `last`.
+        """The steps as arrays by the names of their columns, for `pandas.DataFrame`.
 
-        A row has the step's action and phase, then the agent's node and the tile last carried.
-        With several agents it has the round and the agent too, and the tile is the one carried now.
-        With `states` it ends with the automaton's state after the step.
+        A row has the step's action and phase, then the agent's node and the tile last carried. With
+        several agents it has the round and the agent too, and the tile is the one carried now.
+
+        Args:
+            first: The step of the first row.
+            last: That of the last row; by default the run's last.
+            states: Whether to add the automaton's state after each step.
         """
         steps = np.arange(max(first, 1), self.resolve("last" if last is None else last) + 1)
         actions = np.array([str(action) for action in ACTIONS], dtype=object)
@@ -145,7 +162,12 @@ class Trace(Positions):
         return np.array(names, dtype=object)[rows]
 
     def state(self, step: int | str, agent: int = 0) -> str | None:
-        """The automaton's state after `step` steps, if it is recorded or can be worked out."""
+        """The automaton's state after a step, as text; None if the trace cannot tell it.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+            agent: The agent's number, from 0.
+        """
         step = self.last_step_of(agent, step)
         if self.states is None:
             self.states = self.work_out_states()
@@ -163,7 +185,12 @@ class Trace(Positions):
         return again.states if again is not None and is_same else None
 
     def view(self, step: int | str, agent: int = 0) -> Seen:
-        """What an agent senses after `step` steps, to be printed or asked as a rule asks."""
+        """What an agent senses after a step. It can be printed, or asked like a `View`.
+
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+            agent: The agent's number, from 0.
+        """
         return Seen.of(self.explainer.view(self.resolve(step), self._agent(agent)))
 
     @cached_property
@@ -171,9 +198,14 @@ class Trace(Positions):
         return Trace.new_explainer(self)
 
     def explain(self, step: int | str, algorithm: Algorithm | None = None) -> Any:
-        """Why the step was taken: the state, what each rule read, its `return`, and the result.
+        """Tell why a step was taken: the state, what each rule read, and what it returned.
 
-        A trace from a file needs the `algorithm` for its rules, unless that is built in.
+        Args:
+            step: A number, "first", "last", or a name such as "third projection".
+            algorithm: For a trace from a file, the algorithm that made it, unless that is built in.
+
+        Returns:
+            An `Explanation`.
         """
         return self._explainer_for(algorithm).explain(step)
 
@@ -188,9 +220,19 @@ class Trace(Positions):
         where: Callable[[Any], object] | None = None,
         algorithm: Algorithm | None = None,
     ) -> list[int]:
-        """The steps that meet all that is given.
+        """List the steps that meet all of the conditions that are given.
 
-        They end on `node`, and lift or place `tile`. `where` is asked last, with each `explain`.
+        Args:
+            phase: The phase that they belong to.
+            rule: The name of a rule that was asked in them.
+            action: The action that they take.
+            node: The node on which they end.
+            tile: The number of the tile that they lift or place.
+            where: A function that is given the `Explanation` of each step that is left.
+            algorithm: As for `explain`.
+
+        Returns:
+            Their numbers, in order.
         """
         return self._explainer_for(algorithm).find(phase, rule, action, node, tile, where).tolist()
 

@@ -15,7 +15,7 @@ _MOST_LISTED = 64
 
 
 class RhombotError(Exception):
-    """A failure whose message says all that the user needs."""
+    """The base of Rhombot's errors. Its message says all that the user needs."""
 
     def lines(self) -> list[str]:
         """The message as a terminal shows it. Only a `LongError` has more than one line."""
@@ -33,7 +33,7 @@ class LongError(RhombotError):
 
 
 class InputError(RhombotError, ValueError):
-    """A file, shape or setting that cannot be used. The command line exits with 2."""
+    """The error for a file, shape or setting that cannot be used. A command then exits with 2."""
 
 
 class WriteError(RhombotError, OSError):
@@ -44,7 +44,7 @@ class WriteError(RhombotError, OSError):
 
 
 class InputWarning(UserWarning):
-    """Input that was usable, but not exactly as it was given."""
+    """The warning for input that was usable, but not exactly as it was given."""
 
 
 def warn(message: str) -> None:

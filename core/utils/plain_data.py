@@ -1,4 +1,4 @@
-"""Names for data whose shape only its reader and its writer know."""
+"""Type aliases for JSON and other untyped data."""
 
 from typing import Any
 

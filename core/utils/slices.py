@@ -1,4 +1,4 @@
-"""Long work is a generator, so that a window can do it in slices."""
+"""Helpers for long work that is written as a generator, so that a window stays responsive."""
 
 from collections.abc import Callable, Generator
 from contextlib import closing

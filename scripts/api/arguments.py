@@ -1,4 +1,4 @@
-"""The algorithm and the workers of a call."""
+"""Turns the arguments that the API's calls share into algorithms and worker pools."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence

@@ -1,4 +1,4 @@
-"""Checks of an algorithm on many shapes, and of a trace."""
+"""`rhombot.verify`: checks of an algorithm on many shapes, and of a trace."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -52,16 +52,19 @@ Tell = Callable[[str], object]
 
 @dataclass(frozen=True, repr=False)
 class Check:
-    """What `verify` found. It is true if all was checked and nothing failed."""
+    """The result of `verify`. It is true if all was checked and nothing failed."""
 
     #: None for a trace whose algorithm is not known.
     algorithm: Algorithm | None
+    #: How many shapes were checked.
     shapes: int = 0
+    #: How many starts were run.
     runs: int = 0
     #: Starts that the algorithm turned down as input.
     refused: int = 0
-    #: The smallest failure: its fault, and the run up to it.
+    #: The fault of the smallest failure.
     fault: Fault | None = None
+    #: The run up to that fault.
     trace: Trace | None = None
     #: For several agents: the situations reached, and the shapes on which the search stopped.
     situations: int = 0
@@ -70,14 +73,15 @@ class Check:
     undecided: int = 0
     #: If it was asked for: the `return` statements taken and not, and the atlas.
     coverage: Coverage | None = None
-    #: Sentences for a paper: what is proved, and what was not checked.
+    #: Sentences for a paper that say what is proved.
     proved: Sequence[str] = ()
+    #: Sentences that say what was not checked.
     not_checked: Sequence[str] = ()
     #: A run with the most rounds, where every schedule or every choice was explored.
     worst: Trace | None = None
 
     def tex(self) -> str:
-        """Those sentences as a paragraph of LaTeX."""
+        """The verdict as a paragraph of LaTeX: what is proved, and what was not checked."""
         proved, others = (
             escape(" ".join(each).replace("`", "")) for each in (self.proved, self.not_checked)
         )
@@ -85,10 +89,12 @@ class Check:
 
     @property
     def ok(self) -> bool:
+        """Whether every start was checked to the end, and none failed."""
         return self.fault is None and not self.unfinished and not self.undecided
 
     @property
     def start(self) -> Configuration | None:
+        """The start of the smallest failure, if there is one."""
         return None if self.trace is None else self.trace.start.but(carrying=True)
 
     @property
@@ -129,17 +135,36 @@ def verify(
     potentials: str | Sequence[str] = (),
     starts: AnyStarts | None = None,
 ) -> Check:
-    """Test an algorithm, as `rhombot verify` does; or replay a trace, against `algorithm` if given.
+    """Check an algorithm on many starts, or replay a trace, as `rhombot verify` does.
 
-    `exhaustive` is the size up to which every shape and start is run. `random` shapes grow to
-    `size` tiles; without either there are 100 of them. `tell` hears each result as it comes.
+    Args:
+        subject: An algorithm, by name, as a .py file or as an object; or a trace.
+        algorithm: For a trace: the algorithm whose steps it must have.
+        exhaustive: Run every connected shape of up to so many tiles, from every start.
+        random: How many random shapes to run; 100 if no other starts are asked for.
+        size: The most tiles of a random shape.
+        seed: The seed of the random shapes.
+        agents: How many agents run. Random shapes get a random schedule, and all others every
+            schedule.
+        max_states: The most situations to explore for one shape.
+        jobs: How many processes share the work; by default, one for each core.
+        scheduler: The address of a Dask cluster to run on instead.
+        tell: A function that is given each result as a line of text, as it comes.
+        shapes: Starts of your own, as configurations, files or folders.
+        coverage: Whether to note which `return` statements of the rules were taken.
+        potentials: Names of potentials that the algorithm only draws, to check them too.
+        starts: More starts: a function that yields configurations, or a file that defines one.
 
-    With several `agents`, `exhaustive` explores every schedule, up to `max_states` situations for
-    each shape, and random shapes get a random schedule.
+    Returns:
+        The result. It is false if the algorithm failed, and then holds the smallest failure.
 
-    `shapes` are your own, as files, folders or configurations; several agents get every schedule.
-    `starts` are more of those: a function that yields configurations, or a file that defines it.
-    `potentials` names some that the algorithm only draws, to check them too.
+    Raises:
+        InputError: If the options contradict each other, or the algorithm refuses every start.
+
+    Example:
+        >>> check = rhombot.verify("icicle", exhaustive=2, jobs=1)
+        >>> check.ok, check.shapes, check.runs
+        (True, 7, 13)
     """
     if isinstance(subject, Configuration):
         raise InputError("verify takes an algorithm or a trace; simulate(shape) checks one run")

@@ -1,4 +1,4 @@
-"""Any output, from files, names or objects."""
+"""`rhombot.render`: any output, from files, names or objects."""
 
 import base64
 import html
@@ -131,24 +131,40 @@ def render(
     sha256: str | None = None,
     **options: Any,
 ) -> Output:
-    """Write what the suffix of `path` asks for, as `rhombot render` does.
+    """Make a picture, a video, a page, a figure or a scene, as `rhombot render` does.
 
-    The subject is a trace, a shape, a file of either, "FAMILY:N:SEED" or "MESH:N". A shape is run
-    with `algorithm`, and with `agents`, `schedule` and `seed` as `simulate` takes them. Several
-    subjects, algorithms or numbers of agents stand side by side. `options` are the fields of
-    `Settings`, as in look="talk", and of `RunOptions`. A panel, a drawing or a plot is saved as it
-    is.
+    Several subjects, algorithms or numbers of agents stand side by side. In the options, a
+    selection may be a set of nodes or a function of the configuration, as in `paint={"red":
+    nodes}`, and `data` may be a function of the node or a mapping from nodes to numbers.
 
-    A selection may be a set of nodes or a function of the configuration, as in hide=nodes,
-    label={"F": function}, paint={"red": nodes} and arrow={"red": [nodes, "agent"]}. `data` may
-    be a function of the node, or a mapping from nodes to numbers.
+    Args:
+        subject: A trace; a shape, which is run first; a file of either; "FAMILY:N:SEED" or
+            "MESH:N"; or a list of those. A story or its script is rendered as by `Story.save`, and
+            a panel, a drawing or a plot is saved as it is.
+        path: The file to write. Its suffix chooses the format.
+        settings: How the run is shown. The options are laid over these.
+        algorithm: A built-in name, a .py file, which is run, or an `Algorithm`.
+        into: A target, given like a shape, which "build" then makes, or with several agents
+            "team-build". A family or a mesh without a count gets as many tiles as the shape has.
+        max_steps: The number of steps after which to give up.
+        agents: How many agents run.
+        schedule: The order of turns: "round-robin", "random", or a list that round-robin follows.
+        seed: The seed of a random schedule and of open choices.
+        lattice: "fcc" or "skew" for a VisibleSim file, or "world" for a table of positions.
+        largest_component: Whether to keep the largest piece of a shape that is not connected.
+        sha256: The hashes from an earlier output's command. Files that have changed are refused.
+        **options: Any setting, as in `look="talk"`.
 
-    It may also be a `Story` or its script, with `draft`, `only` and `at` as in `Story.save`.
+    Returns:
+        The path, which a notebook shows as the picture.
 
-    `into` is a target, given like a shape, which "build" then makes, or with several `agents`
-    "team-build", unless `algorithm` says otherwise. A family or a mesh without a count gets as
-    many tiles as the shape has.
-    `sha256` is from an earlier output's command, and refuses files that have changed since.
+    Raises:
+        InputError: For a subject, a setting or a path that cannot be used.
+        ModelViolation: If the run breaks a rule. The steps up to that are still drawn.
+
+    Example:
+        >>> rhombot.render("blob:20:1", "icicle.svg", look="grey").exists()
+        True
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError('the file comes second, as in rhombot.render(trace, "run.mp4")')

@@ -1,4 +1,4 @@
-"""The search for a worst input."""
+"""`rhombot.search`: the search for an algorithm's worst input."""
 
 import math
 import os
@@ -45,9 +45,31 @@ def search(
 ) -> Standing:
     """Look for the input on which an algorithm does worst, as `rhombot search` does.
 
-    `maximise` may be a function of the trace. The result's `best` has the `shape`, its `score`, and
-    the `fault` if the algorithm fails on it. After an interruption, `path` holds the best shape so
-    far, and `at_end` has heard of it.
+    Args:
+        algorithm: A built-in name, a .py file, which is run, or an `Algorithm`.
+        n: The number of tiles.
+        maximise: The name of a measure, such as "steps", or a function of the trace.
+        seconds: How long to search.
+        rounds: How many rounds to search. Unlike seconds, they give the same result every time.
+        seed: The seed of the search.
+        start: A shape or a file to begin from, in place of random shapes.
+        chains: How many chains of simulated annealing run side by side.
+        path: A file that is kept up to date with the best shape.
+        jobs: How many processes share the work; by default, one for each core.
+        scheduler: The address of a Dask cluster to run on instead.
+        at_end: A function that is given the result, even after an interruption.
+
+    Returns:
+        The standing. Its `best` has the `shape`, its `score`, and the `fault` if the algorithm
+        fails on it.
+
+    Raises:
+        InputError: If there is neither `n` nor a start, or the measure is unknown.
+
+    Example:
+        >>> standing = rhombot.search("icicle", 5, rounds=1, chains=1, jobs=1)
+        >>> len(standing.best.shape)
+        5
     """
     require_whole(1, n=n, rounds=rounds, chains=chains, jobs=jobs)
     source = source_of(algorithm)

@@ -1,4 +1,4 @@
-"""Experiments."""
+"""`rhombot.experiment`, and the checks of its arguments."""
 
 import json
 import os
@@ -35,17 +35,21 @@ from .arguments import AnyAlgorithm, LiveSource, several, source_of, workers_for
 
 @dataclass(frozen=True, repr=False)
 class Results:
-    """An experiment's runs, a row each, with the columns of runs.csv."""
+    """The result of `experiment`.
+
+    Attributes:
+        rows: A dictionary for each run, with the columns of runs.csv.
+    """
 
     rows: list[Row]
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
-        """For each family, algorithm and number of agents, as in summary.json."""
+        """Totals and fitted exponents for each family, algorithm and number of agents."""
         return summarise_rows(self.rows)
 
     def table(self) -> dict[str, Array]:
-        """Columns by name, for `pandas.DataFrame`."""
+        """The rows as arrays by the names of their columns, for `pandas.DataFrame`."""
         columns = {}
         for name in dict.fromkeys(key for row in self.rows for key in row):
             absent = 0 if name.startswith("steps_") else None
@@ -96,13 +100,39 @@ def experiment(
     measures: Any = (),
     into: str | None = None,
 ) -> Results:
-    """Run seeded shapes, as `rhombot experiment` does; by default, the paper's 12,250.
+    """Run an algorithm on many seeded shapes and collect figures, as `rhombot experiment` does.
 
-    With a `folder` it writes the table, the summary and the plots there, and can be resumed.
-    Each shape is run with each number of `agents`, under the `schedule`.
+    With no arguments this is the paper's experiment of 12,250 runs.
 
-    A `family` may also be a function of n and a seed, or a .py file that defines one. `measures`
-    are functions of a trace, by name or in a list, or .py files. `into` is a family of targets.
+    Args:
+        algorithm: A built-in name, a .py file or an `Algorithm`, or a list of them to compare. By
+            default it is "icicle", or with `into` the one that `simulate` takes.
+        sizes: Numbers of tiles: a list, or text such as "10:500" or "10:100:10".
+        samples: How many shapes there are of each size.
+        seed: The seed from which each shape's own is made.
+        family: A family of shapes, a function of n and a seed, a .py file that defines one, or a
+            list of those.
+        radius: That of the sphere family's ball, in units of the cube root of n.
+        agents: Numbers of agents. Each shape is run with each.
+        schedule: The order of turns: "round-robin", "random", or a list that round-robin follows.
+        folder: Where to write the table, the summary and the plots. With one, the work can be
+            resumed; without, nothing is written.
+        jobs: How many processes share the work; by default, one for each core.
+        scheduler: The address of a Dask cluster to run on instead.
+        measures: Further figures: functions of a trace, by name or in a list, or .py files.
+        into: A family of targets. Each shape gets one of its size.
+
+    Returns:
+        A row for each run, with a summary and plots.
+
+    Raises:
+        InputError: If a family does not suit the algorithm, or the folder holds another experiment.
+        RhombotError: If a run breaks a rule.
+
+    Example:
+        >>> results = rhombot.experiment(family="line", sizes=[5, 10], samples=1, jobs=1)
+        >>> results.table()["n"].tolist()
+        [5, 10]
     """
     require_whole(1, samples=samples, jobs=jobs)
     counts = [] if agents is None else _agent_counts(agents)

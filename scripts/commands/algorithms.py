@@ -1,4 +1,4 @@
-"""verify and automaton."""
+"""The commands `verify` and `automaton`."""
 
 import json
 import os

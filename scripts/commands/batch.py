@@ -1,4 +1,4 @@
-"""batch."""
+"""The command `batch`."""
 
 import queue
 import threading

@@ -1,4 +1,4 @@
-"""render, paper and examples."""
+"""The commands `render`, `paper` and `examples`."""
 
 import importlib
 import os

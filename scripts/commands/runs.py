@@ -1,4 +1,4 @@
-"""run and plot."""
+"""The commands `run` and `plot`."""
 
 from pathlib import Path
 

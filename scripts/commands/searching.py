@@ -1,4 +1,4 @@
-"""search."""
+"""The command `search`."""
 
 import argparse
 import math

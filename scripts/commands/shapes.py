@@ -1,4 +1,4 @@
-"""generate, info and convert."""
+"""The commands `generate`, `info` and `convert`."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""explain and find."""
+"""The commands `explain` and `find`."""
 
 import json
 
@@ -32,7 +32,7 @@ def add_commands(commands: Commands) -> None:
 
     parser = add_command(commands, find, "run.trace --phase Project --action place")
     add_source(parser, "TRACE|SHAPE")
-    parser.add_argument("--phase", metavar="NAME")
+    parser.add_argument("--phase", metavar="NAME", help="steps of this phase")
     parser.add_argument("--rule", metavar="NAME", help="steps that this function had a say in")
     parser.add_argument("--action", metavar="NAME", help="such as NE or pickup")
     parser.add_argument("--node", metavar="(X,Y,Z)", help="steps that end there")

@@ -1,4 +1,4 @@
-"""experiment."""
+"""The command `experiment`."""
 
 from ...core.utils.files import expanded
 from ..api import studying

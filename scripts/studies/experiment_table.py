@@ -53,7 +53,17 @@ def write_table(path: Path, rows: list[Row]) -> None:
 
 
 def read_table(path: Path) -> list[Row]:
-    """The rows of a runs.csv or runs.csv.gz. An empty cell is None, and a verdict a bool."""
+    """Open an experiment's runs.csv or runs.csv.gz, even one that a spreadsheet has saved.
+
+    Args:
+        path: The file.
+
+    Returns:
+        A dictionary for each run. An empty cell is None, and a verdict a bool.
+
+    Raises:
+        InputError: If it is no such table.
+    """
     try:
         data = path.read_bytes()
         rows = _parse(decode(gzip.decompress(data) if path.suffix == ".gz" else data))

@@ -1,4 +1,4 @@
-"""Strokes into pixels."""
+"""The OpenGL renderer: draws a frame's strokes off screen, and reads the pixels back."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
