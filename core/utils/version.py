@@ -1,1 +1,3 @@
-VERSION = "0.3.0"
+"""Rhombot's version number."""
+
+VERSION = "0.4.0"
