@@ -1,6 +1,6 @@
 """Sets up a virtual environment in the checkout, and runs a task in it.
 
-    python make.py demo | test | lint | extension | wheels | benchmark | pictures [arguments]
+    python make.py demo | test | lint | site | extension | wheels | benchmark | pictures [arguments]
 
 BPY in the environment picks the Blender wheel, from 4.2 to 5.3; the default is 4.5, or 5.2
 where there is only Python 3.13. This file itself runs on any Python from 3.7.
@@ -216,12 +216,19 @@ def benchmark(arguments: list[str]) -> None:
     run(set_up("test"), "-m", "rhombot.benchmarks", *arguments)
 
 
+def site(arguments: list[str]) -> None:
+    """The manual as web pages, with its pictures. A warning is an error."""
+    options = ("--fail-on-warning", "--fresh-env", "--quiet", "--doctree-dir", "build/doctrees")
+    run(set_up("site"), "-m", "sphinx", *options, *arguments, "docs", "build/site")
+    print(f"Open {ROOT / 'build' / 'site' / 'index.html'}")
+
+
 def pictures(arguments: list[str]) -> None:
-    run(set_up("test"), "docs/make_pictures.py", *arguments)
+    run(set_up("test"), "docs/tools/readme_pictures.py", *arguments)
 
 
 if __name__ == "__main__":
-    listed = demo, test, lint, extension, wheels, benchmark, pictures
+    listed = demo, test, lint, site, extension, wheels, benchmark, pictures
     tasks: dict[str, Callable[[list[str]], object]] = {task.__name__: task for task in listed}
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
         sys.exit(__doc__)

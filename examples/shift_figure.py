@@ -1,4 +1,4 @@
-"""A figure of your own: one tile shift, in the flat view and in three dimensions."""
+"""One tile shift, flat and in three dimensions."""
 
 from rhombot.core import generate, simulate
 from rhombot.core.drawing import Panel, figure, shift_path

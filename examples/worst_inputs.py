@@ -61,6 +61,7 @@ def plots(most: int = 320) -> Any:
     steps = [len(simulate(shape)) for shape in searched]
     left.plot([*map(len, searched)], steps, "x", ms=6, color=RED, label="found")
     left.set(xlabel="tiles $n$", ylabel="steps")
+    left.tick_params(which="minor", labelbottom=False)
 
     papers = [
         generate("worst-case", worst_case_size(k)) for k in (2, 3, 5, 8, 12, 18, 28) if k < most

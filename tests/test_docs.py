@@ -1,6 +1,7 @@
 """The manual's commands and snippets run, page by page, in an empty folder."""
 
 import re
+import runpy
 import shlex
 import sys
 from pathlib import Path
@@ -9,20 +10,26 @@ import pytest
 from helpers import ROOT, run
 
 from rhombot.core.settings import OPTIONS
+from rhombot.core.shapes.selection import WORDS
 from rhombot.scripts.cli import build_parser
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 QUICK = ["--size=96x64", "--samples=1"]
 
 
+TOOLS = runpy.run_path(str(ROOT / "docs" / "tools" / "tutorials.py"))
+TUTORIALS = [ROOT / "docs" / f"{name}.md" for name in TOOLS["TUTORIALS"]]
+
+
 def blocks(page):
-    return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    return TOOLS["blocks"](page.read_text("utf-8"))
 
 
 def timed(page):
     is_slow = page.name in (
         "building.md",
-        "own-algorithm.md",
+        "team.md",
+        "team-build.md",
         "figures.md",
         "search.md",
         "workbench.md",
@@ -30,7 +37,7 @@ def timed(page):
     return pytest.param(page, marks=[pytest.mark.slow] * is_slow, id=page.name)
 
 
-@pytest.mark.parametrize("page", [timed(page) for page in PAGES])
+@pytest.mark.parametrize("page", [timed(page) for page in PAGES if page not in TUTORIALS])
 def test_commands_and_snippets(rhombot, page):
     errors = ""
     for language, tag, text in blocks(page):
@@ -52,12 +59,30 @@ def test_commands_and_snippets(rhombot, page):
         elif tag.startswith("file="):
             (file := Path(tag[5:])).write_text(text, "utf-8")
         elif tag.startswith("replaces="):
-            old = re.search(
-                rf"@state\S*\ndef {tag[9:]}\(.*?\n(?=\n)", file.read_text("utf-8"), re.S
-            )[0]
-            file.write_text(file.read_text("utf-8").replace(old, text), "utf-8")
+            TOOLS["replace_rule"](file, tag[9:], text)
         elif language == "python" and tag != "slurm":
             run(sys.executable, "-c", text)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.name)
+def test_a_tutorial_can_be_followed_as_it_is_written(page, tmp_path):
+    TOOLS["follow"](page.read_text("utf-8"), tmp_path)
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        "console\n$ python -c print(1)\n2",
+        "console\n$ python -c exit(1)",
+        "console\n$ python -c pass -o never.pdf",
+        "console\nrhombot info no-prompt.json",
+        "python\nnever_run()",
+    ],
+)
+def test_a_tutorial_that_is_wrong_fails(block, tmp_path):
+    with pytest.raises(AssertionError):
+        TOOLS["follow"](f"```{block}\n```", tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -72,12 +97,15 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_manual_lists_every_setting_as_it_is_defined():
-    text = (ROOT / "docs" / "pictures.md").read_text("utf-8")
+def test_the_reference_lists_every_setting_and_every_word_of_a_selection():
+    pytest.importorskip("bpy")
+    parts = runpy.run_path(str(ROOT / "docs" / "tools" / "reference.py"))["PARTS"]
+    text = parts["settings"]()
     for name, option in OPTIONS.items():
         default = str(option.default).lower().removesuffix(".0")
-        assert f"| `{name}` | {default} | {option.help}" in text
+        assert f"| `{name}` | {default} | {option.help}" in text.replace("\\", "")
         assert all(f"`{choice}`: " in text for choice in option.choices)
+    assert set(WORDS) - {"neighbors"} <= set(re.findall(r"\w+", parts["selections"]()))
 
 
 def test_quoted_examples_are_the_bundled_ones():

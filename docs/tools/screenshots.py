@@ -1,4 +1,4 @@
-"""Run in Blender's window by make_pictures.py: opens each part of the panel in turn."""
+"""Run in Blender's window by readme_pictures.py: opens each part of the panel in turn."""
 
 import runpy
 import sys
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import bpy
 
-helpers = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "scripts" / "in_window.py"))
+helpers = runpy.run_path(str(Path(__file__).parents[2] / "tests" / "scripts" / "in_window.py"))
 folder = Path(helpers["report"]).parent
 
 
