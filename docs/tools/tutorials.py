@@ -60,7 +60,7 @@ def _run(command: str, *expected: str, folder: Path) -> None:
     )
     told = f"{command}\n{done.stdout}"
     assert done.returncode == ("[exit 1]" in expected), told
-    assert "warning:" not in done.stdout, told
+    assert done.stdout.count("warning:") == str(expected).count("warning:"), told
     if "-o" in words:
         assert (folder / words[words.index("-o") + 1]).exists(), told
     rest = " ".join(done.stdout.split())
