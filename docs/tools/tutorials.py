@@ -16,6 +16,7 @@ from pathlib import Path
 
 TUTORIALS = ("first-figure", "first-film", "own-algorithm")
 _PROGRAMS = {"rhombot": [sys.executable, "-m", "rhombot"], "python": [sys.executable]}
+_NO_OUTPUT = ("", "...", "[exit 1]")
 
 
 def blocks(text: str) -> list[tuple[str, str, str]]:
@@ -64,7 +65,7 @@ def _run(command: str, *expected: str, folder: Path) -> None:
     if "-o" in words:
         assert (folder / words[words.index("-o") + 1]).exists(), told
     rest = " ".join(done.stdout.split())
-    for line in (" ".join(line.split()) for line in expected if line not in ("...", "[exit 1]")):
+    for line in (" ".join(line.split()) for line in expected if line not in _NO_OUTPUT):
         _, found, rest = rest.partition(line)
         assert found, f"missing: {line}\n{told}"
 
