@@ -84,7 +84,7 @@ def save(figure: Any, path: PathLike, comment: str = "", pixels: int | None = No
         save_text(figure, path, comment)
         return
     metadata = {
-        ".pdf": {"CreationDate": None, "Keywords": comment, "Creator": "Rhombot"},
+        ".pdf": pdf_metadata(comment),
         ".svg": {"Date": None},
         # Other letters would turn the tEXt chunk into another kind.
         ".png": {"Comment": comment.encode("ascii", "backslashreplace").decode() or None},
@@ -126,6 +126,11 @@ def _plain_warnings() -> Iterator[None]:
         warn("the plot's text does not fit around it; choose shorter names, or plot fewer things")
     if any("no positive values" in text for text in texts):
         warn("a plot with logarithmic axes is empty, since all its values are 0")
+
+
+def pdf_metadata(comment: str) -> dict[str, str | None]:
+    """A PDF's document information, without a date, so that its bytes stay the same."""
+    return {"CreationDate": None, "Keywords": comment, "Creator": "Rhombot"}
 
 
 def as_png(figure: Any) -> bytes:

@@ -117,3 +117,10 @@ def set_modifier(item: Object, name: str, tree: NodeTree) -> NodesModifier:
     modifier = cast(NodesModifier, item.modifiers.get(name) or item.modifiers.new(name, "NODES"))
     modifier.node_group = tree
     return modifier
+
+
+def prepend_modifier(item: Object, name: str, tree: NodeTree) -> None:
+    """Put a Geometry Nodes modifier before an object's others, unless it has that one."""
+    if name not in item.modifiers:
+        set_modifier(item, name, tree)
+        item.modifiers.move(len(item.modifiers) - 1, 0)

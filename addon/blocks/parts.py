@@ -243,3 +243,8 @@ def parts_for(collection: Collection) -> Iterator[Parts]:
     parts.blocks.setdefault(RUN, collection)
     yield parts
     parts.save()
+
+
+def has_chosen_tiles(scene: Scene) -> bool:
+    """Whether the user has given all tiles a material or a mesh of their own."""
+    return bool(scene.get(CHOSEN_MATERIAL) or scene.get(CHOSEN_MESH))

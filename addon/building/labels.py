@@ -5,7 +5,7 @@ from functools import partial
 from bpy.types import NodeSocket, NodeTree, Object
 
 from ...core.picture.description import Picture
-from ..blocks.nodes import Graph, dial_of, point_dial, set_modifier
+from ..blocks.nodes import Graph, dial_of, point_dial, prepend_modifier
 from ..blocks.parts import ROOT, Parts
 from . import active_camera
 
@@ -25,9 +25,8 @@ def update_labels(parts: Parts, picture: Picture, props: list[Object]) -> None:
                 if socket := dial_of(group, dial):
                     channels.key(socket, "default_value", values)
         for item in props:
-            if f"{keys[item]} ".startswith(f"{name} ") and _MODIFIER not in item.modifiers:
-                set_modifier(item, _MODIFIER, group)
-                item.modifiers.move(len(item.modifiers) - 1, 0)
+            if f"{keys[item]} ".startswith(f"{name} "):
+                prepend_modifier(item, _MODIFIER, group)
 
 
 def _facing(name: str) -> NodeTree:

@@ -18,7 +18,7 @@ from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import new_mesh, point_mesh
 from ..blocks.nodes import Graph, set_modifier
 from ..blocks.owned import new_object, own
-from ..blocks.parts import CHOSEN_MATERIAL, CHOSEN_MESH, Parts
+from ..blocks.parts import Parts, has_chosen_tiles
 from .markers import seen_by_camera_only
 from .materials import Dials, ghost_material, recolour, rgba, shell_material, updated_light
 from .relief import SHADE, packed, set_digits
@@ -34,7 +34,7 @@ _GLAZED_GLOW = 0.85, 0.0
 def update_shells(parts: Parts, picture: Picture) -> None:
     """Make or update the one object that shows all the shells."""
     # A glow would cover the user's own tiles. Their shader can read "age" instead.
-    is_chosen = any(map(parts.scene.get, (CHOSEN_MATERIAL, CHOSEN_MESH)))
+    is_chosen = has_chosen_tiles(parts.scene)
     shells = picture.shells.take(~np.isin(picture.shells.kind, [GHOST, *[PLACED] * is_chosen]))
     styles = STYLES[shells.kind]
     if is_photograph(parts, picture):

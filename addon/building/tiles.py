@@ -20,13 +20,14 @@ from ...core.story.timeline import Timeline
 from ..blocks.channels import digest
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.meshes import bevelled_tile_mesh, flat_tile_mesh, point_mesh, tile_mesh
-from ..blocks.nodes import Graph, set_modifier
+from ..blocks.nodes import Graph, prepend_modifier, set_modifier
 from ..blocks.owned import OWN_MATERIAL, is_plain, new_object, own, remove
 from ..blocks.parts import (
     CHOSEN_MATERIAL,
     CHOSEN_MESH,
     TILE_SURFACE,
     Parts,
+    has_chosen_tiles,
     material_key,
     parts_for,
 )
@@ -110,7 +111,7 @@ def update_tiles(
     """
     material = tile_surface(parts, picture)
     mesh = _tile_mesh(parts, picture, material)
-    is_chosen = any(map(parts.scene.get, (CHOSEN_MATERIAL, CHOSEN_MESH)))
+    is_chosen = has_chosen_tiles(parts.scene)
     frames = frames if parts.scene.get(CHOSEN_MATERIAL) else None
     line = None if is_chosen else _heavy_line(parts, picture)
     if not picture.is_flat and parts.is_part(mesh):
@@ -321,9 +322,7 @@ def _set_ages(parts: Parts, item: Object, fps: int) -> None:
         return
     group = parts.get("tile ages", _ages)
     parts.tune(group, {"Frames a second": float(fps)})
-    if _AGES not in item.modifiers:
-        set_modifier(item, _AGES, group)
-        item.modifiers.move(len(item.modifiers) - 1, 0)
+    prepend_modifier(item, _AGES, group)
 
 
 def _ages() -> NodeTree:

@@ -16,8 +16,7 @@ def middle_of(part: Part, index: int) -> Array:
     """In each frame: the point of a pane's own space that lies in the middle of the film."""
     pane: Pane = part.panes[index]
     path = pane.path()
-    own_width = int(pane.settings[-1]["size"].partition("x")[0])
-    pixels = part.size[0] / 2 - index * np.array(pane.widths) - own_width / 2
+    pixels = part.size[0] / 2 - index * np.array(pane.widths) - pane.size[0] / 2
     return path.target + (2 * pixels / part.size[1] * path.half_height)[:, None] * path.axes[:, 0]
 
 

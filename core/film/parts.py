@@ -67,6 +67,12 @@ class Pane:
     files: list[str] = field(default_factory=list)
 
     @property
+    def size(self) -> tuple[int, int]:
+        """Of its picture in pixels, before that is cut to its `widths`."""
+        width, height = map(int, self.settings[-1]["size"].split("x"))
+        return width, height
+
+    @property
     def is_reversed(self) -> bool:
         """A shot's steps never decrease, so one that plays backwards is drawn from its end."""
         return self.steps[-1] < self.steps[0]

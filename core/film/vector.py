@@ -64,7 +64,7 @@ def _panes(part: Part, reel: Reel, pixel: float) -> Iterator[Layer]:
     for index, whole in enumerate(part.panes):
         pane = whole.at_its_end()
         # The width at which the type of print is as large as the film's labels.
-        width, height = map(int, pane.settings[-1]["size"].split("x"))
+        width, height = pane.size
         width_mm = PRINT_SIZE / labels.TYPE_SIZE * 2 * width / min(width, height)
         pane = replace(pane, settings=[pane.settings[-1] | {"width_mm": width_mm}])
         ((variant, _),) = variants_of(pane, 0)

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.drawing import Drawing
 from ...core.film.vector import Sheet
 from ...core.utils.files import write_file
-from ..export import MM_PER_INCH, add_drawing, blank_page, steady_style
+from ..export import MM_PER_INCH, add_drawing, blank_page, pdf_metadata, steady_style
 
 
 def write_handout(sheets: Iterable[Sheet], path: Path, comment: str) -> None:
@@ -19,8 +19,7 @@ def write_handout(sheets: Iterable[Sheet], path: Path, comment: str) -> None:
     with steady_style():
         from matplotlib.backends.backend_pdf import PdfPages
 
-        metadata = {"CreationDate": None, "Keywords": comment, "Creator": "Rhombot"}
-        with PdfPages(file, metadata=metadata) as pages:
+        with PdfPages(file, metadata=pdf_metadata(comment)) as pages:
             for sheet in sheets:
                 page = blank_page(sheet.size, sheet.ground)
                 for graphic, box in sheet.layers:
