@@ -20,6 +20,7 @@ from ..core.utils.slices import at_once, within
 from .blocks.keyframes import FIRST_FRAME
 from .blocks.lettering import offer_builtin_font
 from .blocks.parts import Parts
+from .blocks.timeline_markers import replace_markers
 from .building import surroundings
 from .building.crowd_dots import DOT_GROUPS, update_dots
 from .building.labels import update_labels
@@ -185,11 +186,7 @@ def _overview(timeline: Timeline) -> list[Any]:
 
 def _set_markers(scene: Scene, timeline: Timeline) -> None:
     """Marks where phases begin, far enough apart to read; the rarest phase near each is named."""
-    markers = scene.timeline_markers
     trace = timeline.trace
-    ours = json.loads(store.get(scene, "markers", "[]"))
-    for marker in [m for m in markers if [m.name, m.frame] in ours]:
-        markers.remove(marker)
     starts = trace.phase_starts
     starts = starts[(timeline.steps[0] < starts) & (starts <= timeline.steps[-1])]
     frames = np.searchsorted(timeline.steps, starts)
@@ -200,7 +197,4 @@ def _set_markers(scene: Scene, timeline: Timeline) -> None:
         for frame in np.unique(frames[codes == code] + FIRST_FRAME).tolist():
             if all(abs(frame - other) >= gap for _, other in placed):
                 placed.append((trace.phase_names[code], frame))
-    added = [markers.new(name, frame=frame) for name, frame in placed]
-    for marker in added:
-        marker.select = False
-    store.put(scene, markers=json.dumps([[marker.name, marker.frame] for marker in added]))
+    store.put(scene, markers=replace_markers(scene, store.get(scene, "markers", "[]"), placed))

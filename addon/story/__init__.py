@@ -1,6 +1,5 @@
 """A story as one Blender scene, which renders without Rhombot."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from ..blocks import owned
 from ..blocks.keyframes import FIRST_FRAME
 from ..blocks.nodes import Graph, by_identifier, dial_of
 from ..blocks.parts import Parts
+from ..blocks.timeline_markers import replace_markers
 from ..building import surroundings
 from .camera import update_camera
 from .shots import retire_shots, update_shots
@@ -93,19 +93,11 @@ def _new_world() -> World:
 
 def _set_markers(scene: Scene, contents: Contents) -> None:
     """One for each mark, and one on the frame that each slide holds."""
-    markers = scene.timeline_markers
-    before = json.loads(scene.get(_MARKERS, "[]"))
-    for marker in [
-        each for each in markers if [each.name, each.frame] in before and not each.camera
-    ]:
-        markers.remove(marker)
     first, end = contents.slides[0].first, contents.slides[-1].end
     wanted = [(name, frame) for name, frame in contents.marks.items() if first <= frame <= end]
     wanted += [(f"Stop {n}", slide.end - 1) for n, slide in enumerate(contents.slides, 1)]
-    added = [markers.new(name, frame=frame - first + FIRST_FRAME) for name, frame in wanted]
-    for marker in added:
-        marker.select = False
-    scene[_MARKERS] = json.dumps([[marker.name, marker.frame] for marker in added])
+    placed = [(name, frame - first + FIRST_FRAME) for name, frame in wanted]
+    scene[_MARKERS] = replace_markers(scene, scene.get(_MARKERS, "[]"), placed)
 
 
 def _set_narration(scene: Scene, file: Path) -> None:

@@ -126,6 +126,15 @@ def test_many_scenes_leave_no_data_behind(scene):
     assert counts[0] == counts[-1] and counts[0]["lights"] == 0
 
 
+def test_a_phases_marker_that_has_become_a_cut_stays(scene):
+    trace = simulate(generate("blob", 12, 1))
+    show_run(scene, trace, Settings(duration=2))
+    marker = scene.timeline_markers[0]
+    marker.camera, frame = scene.camera, marker.frame
+    show_run(scene, trace, Settings(duration=3))
+    assert [each.frame for each in scene.timeline_markers if each.camera] == [frame]
+
+
 def test_markers_are_few_and_name_phases(scene):
     scene.timeline_markers.new("mine", frame=5)
     for _ in range(2):
