@@ -7,6 +7,7 @@ import numpy as np
 from ..lattice import Array
 from ..picture.geometry import polygon
 from ..utils.colours import Colour
+from ..utils.numbers import ranges
 from .primitives import STYLES, Drawing, Shape, Text
 
 #: Each row of pixels is crossed by so many lines. Along a line, coverage is exact.
@@ -62,9 +63,7 @@ def _fill(image: Array, edges: Array, colour: Colour, opacity: float) -> None:
     width, height = np.ceil(edges.max(axis=(0, 1))).clip(0, limits).astype(int) - low
     x, y = np.moveaxis((edges - low) * (1, _LINES), -1, 0)
     first, end = np.ceil(np.sort(y, axis=1) - 0.5).clip(0, height * _LINES).astype(int).T
-    counts = end - first
-    edge = np.arange(len(edges)).repeat(counts)
-    line = first[edge] + np.arange(len(edge)) - (counts.cumsum() - counts)[edge]
+    edge, line = ranges(first, end)
     rise = y[edge, 1] - y[edge, 0]
     at = (x[edge, 0] + (x[edge, 1] - x[edge, 0]) * (line + 0.5 - y[edge, 0]) / rise).clip(0, width)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..lattice import BASIS, DIRECTIONS, Array, to_world
 from ..utils.limits import check_tile_count
+from ..utils.numbers import ranges
 from .winding import normals
 
 #: One direction of each of the six lines through a node.
@@ -40,7 +41,7 @@ class _Crossings(NamedTuple):
         behind, ahead = self.winding(self.keys)
         rows = np.flatnonzero((behind > 0) & (ahead > 0))
         check_tile_count(int((self.keys[rows + 1] - self.keys[rows]).sum()))
-        return _nodes(_ranges(self.keys[rows], self.keys[rows + 1])[1]) @ self.basis
+        return _nodes(ranges(self.keys[rows], self.keys[rows + 1])[1]) @ self.basis
 
 
 def inside(triangles: Array) -> Array:
@@ -78,7 +79,7 @@ def along(triangles: Array) -> Array:
     counts = np.ceil(2 * np.linalg.norm(ways, axis=1)).astype(np.int64)
     pieces = int(counts.sum()) // 2**21 + 1
     for edges in np.array_split(np.arange(len(counts)), pieces):
-        rows, steps = _ranges(np.zeros_like(edges), counts[edges])
+        rows, steps = ranges(np.zeros_like(edges), counts[edges])
         rows = edges[rows]
         found.append(
             distinct(_nearest(starts[rows] + ways[rows] * (steps / counts[rows])[:, None]))
@@ -118,13 +119,6 @@ def _times(triangles: Array, matrix: Array) -> Array:
     return (triangles.reshape(-1, 3) @ matrix.astype(float)).reshape(-1, 3, 3)
 
 
-def _ranges(starts: Array, ends: Array) -> tuple[Array, Array]:
-    """Every whole number from each start up to its end, with the row that it comes from."""
-    counts = (ends - starts).astype(np.int64)
-    rows = np.repeat(np.arange(len(counts)), counts)
-    return rows, starts[rows] + (np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows])
-
-
 def _crossings(points: Array, facing: Array, way: Array) -> _Crossings:
     basis = _basis(way)
     rows, spots = _pierced(_times(points, _inverse(basis)))
@@ -141,14 +135,14 @@ def _pierced(points: Array) -> tuple[Array, Array]:
     """
     first = points[:, :, 0]
     a, b, c = np.ceil(first.T)
-    rows, slices = _ranges(np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c))
+    rows, slices = ranges(np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c))
     order = np.argsort(first[rows], axis=1)
     low, middle, high = (points[rows, order[:, corner]] for corner in range(3))
     is_early = (slices < middle[:, 0])[:, None]
     one = _between(low, high, 0, slices)
     other = _between(np.where(is_early, low, middle), np.where(is_early, middle, high), 0, slices)
     ends = np.ceil([one[:, 1], other[:, 1]])
-    cuts, places = _ranges(ends.min(axis=0), ends.max(axis=0))
+    cuts, places = ranges(ends.min(axis=0), ends.max(axis=0))
     depths = _between(one[cuts], other[cuts], 1, places)[:, 2]
     return rows[cuts], np.stack([slices[cuts], places, depths], axis=1)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lattice import Array
+from ..utils.numbers import ranges
 
 
 class Spans(NamedTuple):
@@ -51,9 +52,7 @@ def cut(intervals: tuple[Array, Array, Array], covers: tuple[Array, Array, Array
 
     origin = keys * stretch
     low = edges.searchsorted(origin + first, "right") - 1
-    counts = edges.searchsorted(origin + last, "right") - low
-    row = np.arange(len(keys)).repeat(counts)
-    edge = low[row] + np.arange(len(row)) - (counts.cumsum() - counts)[row]
+    row, edge = ranges(low, edges.searchsorted(origin + last, "right"))
     following = np.append(edges[1:], np.iinfo(np.int64).max)[edge]
     starts = np.maximum(edges[edge] - origin[row], first[row])
     return Pieces(row, starts, np.minimum(following - 1 - origin[row], last[row]), edge % 2 == 1)

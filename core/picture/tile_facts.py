@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..lattice import Array
+from ..utils.numbers import ranges
 from .frames import Frames
 from .spans import Spans
 from .style.colouring import colour, colour_values
@@ -48,9 +49,8 @@ def _cut(facts: TileFacts, stay: Array, spans: Spans, name: str, length: int) ->
     spans = spans.take(np.lexsort([spans.first, spans.stay]))
     starts = spans.stay * length + spans.first
     low, high = (starts.searchsorted(stay * length + each, "right") - 1 for each in facts[1:3])
-    counts = high - low + 1
-    old = np.arange(len(stay)).repeat(counts)
-    new = spans.take(low[old] + np.arange(len(old)) - (counts.cumsum() - counts)[old])
+    old, rows = ranges(low, high + 1)
+    new = spans.take(rows)
     return TileFacts(
         facts.row[old],
         np.maximum(facts.first[old], new.first),

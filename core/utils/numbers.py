@@ -1,0 +1,13 @@
+"""Small helpers for numbers: ranges in bulk, and a number as a picture spells it."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def ranges(starts: NDArray[Any], ends: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Every whole number from each start up to its end, after the row that it comes from."""
+    counts = (ends - starts).astype(np.int64)
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, starts[rows] + (np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows])

@@ -1,0 +1,9 @@
+import numpy as np
+
+from rhombot.core.utils.numbers import ranges
+
+
+def test_ranges_pass_over_an_empty_one():
+    rows, values = ranges(np.array([3, 7, -2]), np.array([5, 7, 1]))
+    assert rows.tolist() == [0, 0, 2, 2, 2]
+    assert values.tolist() == [3, 4, -2, -1, 0]
