@@ -20,6 +20,7 @@ from ..simulation.potentials import value_at
 from ..trace.trace import Trace
 from ..utils.colours import NAMES, Colour, parse_colour
 from ..utils.errors import InputError, brief, unknown
+from ..utils.numbers import number_text
 from .words import text_at, unit_of
 
 _MOST_POINTS = 160
@@ -137,12 +138,6 @@ def _ticks(values: Array) -> Array:
     return gap * np.arange(math.floor(low / gap), max(math.ceil(high / gap), 1) + 1, dtype=float)
 
 
-def _spelled(value: float) -> str:
-    return (f"{value:,.0f}" if value % 1 == 0 and abs(value) < 1e7 else f"{value:.3g}").replace(
-        "-", "−"
-    )
-
-
 def curve_colours(look: Look, count: int, is_grey: bool) -> list[Colour]:
     """One for each run of a race."""
     colours = look.agent_colours(count) if is_grey else [look.bar, *_OTHER_COLOURS]
@@ -159,7 +154,7 @@ def draw(
     xs = _ticks(np.concatenate([curve.x for curve in plot.curves]))
     ys = _ticks(np.concatenate([curve.y for curve in plot.curves]))
     names = names if len(plot.curves) > 1 else ()
-    low = np.array([em * (max(Line(_spelled(y)).width for y in ys) + 0.7), 3.1 * em])
+    low = np.array([em * (max(Line(number_text(y)).width for y in ys) + 0.7), 3.1 * em])
     high = np.array([width - 1.8 * em, height - em * (2.3 + 1.3 * len(names))])
     colours = curve_colours(look, len(plot.curves), settings.look == "grey")
 
@@ -174,11 +169,11 @@ def draw(
     for y in ys:
         ends = placed(xs[[0, -1]], y)
         axes.items.append(Shape(ends, "box", stroke="Grid" if y else "Ink", width=0.06 * em))
-        line = Line.made(_spelled(y), settings.font, False)
+        line = Line.made(number_text(y), settings.font, False)
         axes.items.append(text_at((low[0] - em * (0.4 + line.width), ends[0, 1]), line, em, "left"))
-    widest = em * (Line(_spelled(xs[-1])).width + 0.6)
+    widest = em * (Line(number_text(xs[-1])).width + 0.6)
     for x in xs[:: math.ceil(widest * (len(xs) - 1) / max(high[0] - low[0], 1))]:
-        line = Line.made(_spelled(x), settings.font, False)
+        line = Line.made(number_text(x), settings.font, False)
         axes.items.append(text_at((placed(x, ys[0])[0], low[1] - em), line, em))
     axes.items.append(
         text_at(((low[0] + high[0]) / 2, 0.7 * em), Line.of(plot.x_name, settings), em)

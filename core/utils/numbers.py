@@ -11,3 +11,9 @@ def ranges(starts: NDArray[Any], ends: NDArray[Any]) -> tuple[NDArray[Any], NDAr
     counts = (ends - starts).astype(np.int64)
     rows = np.repeat(np.arange(len(counts)), counts)
     return rows, starts[rows] + (np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows])
+
+
+def number_text(value: float, digits: int = 3) -> str:
+    """As on an axis or a colour bar: "12,000", "0.125" or "−3"."""
+    is_whole = value % 1 == 0 and abs(value) < 1e7
+    return (f"{int(value):,}" if is_whole else f"{value:.{digits}g}").replace("-", "−")

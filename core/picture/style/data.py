@@ -11,6 +11,7 @@ from ...settings import LIVE, Settings
 from ...trace.trace import Trace
 from ...utils.colours import rgb
 from ...utils.errors import InputError
+from ...utils.numbers import number_text
 
 LEVELS = 32
 #: Points of viridis, by van der Walt and Smith. Its darkest end would hide the outlines.
@@ -66,16 +67,11 @@ def bar_of(trace: Trace, settings: Settings) -> ColourBar:
     title, low, high, _ = scale_of(trace, settings)
     values = _values(trace, settings)[1]
     digits = next((n for n in range(3, 17) if f"{low:.{n}g}" != f"{high:.{n}g}"), 3)
-    lowest, highest = (_spelled(end, digits) for end in (low, high))
+    lowest, highest = (number_text(end, digits) for end in (low, high))
     return ColourBar(
         title,
         ("≤ " * int((values < low).any()) + lowest, "≥ " * int((values > high).any()) + highest),
     )
-
-
-def _spelled(value: float, digits: int) -> str:
-    is_whole = value.is_integer() and abs(value) < 1e7
-    return (f"{int(value):,}" if is_whole else f"{value:.{digits}g}").replace("-", "−")
 
 
 def _values(trace: Trace, settings: Settings) -> tuple[str, Array]:
