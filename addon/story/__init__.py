@@ -1,6 +1,6 @@
 """A story as one Blender scene, which renders without Rhombot."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from pathlib import Path
 
 import bpy
@@ -33,7 +33,7 @@ def is_story(scene: Scene) -> bool:
     return scene.get(_MARKERS) is not None
 
 
-def showing_story(scene: Scene, reel: Reel) -> Iterator[float]:
+def showing_story(scene: Scene, reel: Reel) -> Generator[float, None, None]:
     """Make or update the scene, and yield the share done. The user's own work in it stays."""
     contents = reel.contents()
     film = [(start, reel.part(each.part)) for start, each in contents.parts()]

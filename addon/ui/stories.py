@@ -10,6 +10,7 @@ from bpy.types import Context, Event
 
 from ...core.film.reel import Reel
 from ...core.utils.errors import InputError
+from ...core.utils.slices import at_once
 from ..scene import new_scene
 from ..story import SCRIPT, is_story, showing_story
 from .base import Base
@@ -62,8 +63,7 @@ class OpenStory(Base, bpy.types.Operator):
         with tempfile.TemporaryDirectory() as folder:
             planners[0](script, Path(folder))
             scene = context.scene if is_story(context.scene) else new_scene()
-            for _ in showing_story(scene, Reel(Path(folder))):
-                pass
+            at_once(showing_story(scene, Reel(Path(folder))))
         scene[SCRIPT] = script
         (context.window or context.window_manager.windows[0]).scene = scene
         look_through_camera(context)

@@ -107,7 +107,7 @@ def _starts(trace: Trace, pane: Pane) -> Array:
 
 
 def _require_room(line: Line, pane: Pane) -> None:
-    width, height = Settings.from_stored(pane.settings[-1]).pixels
+    width, height = pane.size
     if TYPE_SIZE * box_of(line)[0] > 2 * width / min(width, height) - pane.reserved[0]:
         raise InputError(f"the label {brief(str(line))} does not fit into the picture")
     warn_of_missing([line])

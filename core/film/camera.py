@@ -57,7 +57,7 @@ class Window(NamedTuple):
     narrowing: Array
 
 
-def course_of(move: Move, settings: Settings, usual: tuple[float, float]) -> CameraTrack:
+def angles_of(move: Move, settings: Settings, usual: tuple[float, float]) -> CameraTrack:
     """The angles in each frame, from the `usual` ones where an aim has none."""
     if looks_down(settings):
         return CameraTrack(np.full(len(move.done), 180.0), np.full(len(move.done), 90.0))
@@ -72,18 +72,18 @@ def course_of(move: Move, settings: Settings, usual: tuple[float, float]) -> Cam
 
 
 def camera_tracks(
-    subjects: list[Subject], move: Move, course: CameraTrack, settings: Settings, window: Window
+    subjects: list[Subject], move: Move, angles: CameraTrack, settings: Settings, window: Window
 ) -> list[CameraPath]:
     """One for each run, all at one scale."""
     width, height = window.size
     tall = max(height - window.above - window.below, 16)
-    paths = [_framed(each, course, settings, (width, tall)) for each in subjects]
+    paths = [_framed(each, angles, settings, (width, tall)) for each in subjects]
     whole = np.max([path.half_height for path in paths], axis=0)
     if window.narrowing.any():
-        narrow = [_framed(each, course, settings, (window.narrow, tall)) for each in subjects]
+        narrow = [_framed(each, angles, settings, (window.narrow, tall)) for each in subjects]
         whole += window.narrowing * (np.max([path.half_height for path in narrow], axis=0) - whole)
     widths = width + window.narrowing * (window.narrow - width)
-    axes = camera_axes(course.azimuth, course.elevation)
+    axes = camera_axes(angles.azimuth, angles.elevation)
 
     def scale(aim: Aim) -> Array:
         if aim.fitted:
@@ -114,7 +114,7 @@ def camera_tracks(
 
 
 def _framed(
-    subject: Subject, course: CameraTrack, settings: Settings, size: tuple[int, int]
+    subject: Subject, angles: CameraTrack, settings: Settings, size: tuple[int, int]
 ) -> CameraPath:
     """With all the tiles in a picture of this size, whether they are shown or not."""
     trace, steps, explode = subject
@@ -133,8 +133,8 @@ def _framed(
         projection=settings.projection,
         view=settings.view,
     )
-    changes = (steps, explode, course.azimuth, course.elevation)
-    return gentle_path(plain, points, course, not any(np.ptp(each) for each in changes))
+    changes = (steps, explode, angles.azimuth, angles.elevation)
+    return gentle_path(plain, points, angles, not any(np.ptp(each) for each in changes))
 
 
 def _centres(subject: Subject, at: Selection | None, usual: Array, settings: Settings) -> Array:

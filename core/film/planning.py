@@ -26,7 +26,7 @@ from ..trace.trace import Trace
 from ..utils.files import sha256_of
 from . import plots, words
 from .annotating import Annotator
-from .camera import Move, Subject, Window, camera_tracks, course_of
+from .camera import Move, Subject, Window, angles_of, camera_tracks
 from .parts import Pane, Part, Sticker, track
 from .reel import Reel
 from .shots import shot_of
@@ -233,8 +233,8 @@ class _Passage:
         given = {name: getattr(settings, name) for name in names if not settings.is_automatic(name)}
         # Whatever the look and the size, so that a change of those does not turn the shape.
         usual = self._planner.usual_angles(self._stage.runs, (("view", "3d"), *given.items()))
-        course = course_of(move, settings, usual)
-        paths = camera_tracks(subjects, move, course, settings, self._window)
+        angles = angles_of(move, settings, usual)
+        paths = camera_tracks(subjects, move, angles, settings, self._window)
         return [
             self._pane(index, *each) for index, each in enumerate(zip(subjects, paths, strict=True))
         ]

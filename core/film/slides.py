@@ -82,7 +82,7 @@ def _state(settings: Settings) -> JsonObject:
 def _track(pane: Pane, origin: tuple[int, int, int]) -> list[list[float]]:
     """For each frame: step, azimuth, elevation, explode, half the height, and the middle."""
     path = pane.path()
-    width, height = Settings.from_stored(pane.settings[-1]).pixels
+    width, height = pane.size
     # The middle of what is left of the pane, beside a plot.
     aside = (np.array(pane.widths) - width) / height * path.half_height
     start = [node_positions(np.array(origin), explode) for explode in pane.explode]

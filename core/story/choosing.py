@@ -45,6 +45,11 @@ def steps_of(stage: Stage, trace: Trace, steps: Array) -> Array:
     return steps if trace is leader else in_same_rounds(trace, leader, steps)
 
 
+def selector_on(stage: Stage, trace: Trace) -> Selector:
+    """For one of a stage's runs, at the step that is shown of it."""
+    return Selector(trace, int(steps_of(stage, trace, np.array([stage.step], float))[0]))
+
+
 def taken(stage: Stage, given: Any, is_live: bool, is_pointer: bool) -> list[Selection | None]:
     """A selection in each run, or None where it is empty.
 
@@ -55,8 +60,7 @@ def taken(stage: Stage, given: Any, is_live: bool, is_pointer: bool) -> list[Sel
     for trace in stage.runs:
         if len(stage.runs) == 1:
             require_places(trace, Annotation("label", "", (selection,)))
-        step = int(steps_of(stage, trace, np.array([stage.step], float))[0])
-        selector = Selector(trace, step)
+        selector = selector_on(stage, trace)
         terms = [term for term in selection.terms if _is_in(trace, term)]
         kept = [t for t in terms if t.word in (_STEADY if is_pointer else _STEADY[:2])]
         nodes = selector.nodes(union(term for term in terms if term not in kept))

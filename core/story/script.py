@@ -18,12 +18,11 @@ from ..shapes.configuration import Configuration
 from ..shapes.selection import Selection, as_selection
 from ..trace.annotations import Kind
 from ..trace.mistakes import require_trace
-from ..trace.selecting import Selector
 from ..trace.trace import Trace
 from ..utils.colours import parse_colour
 from ..utils.errors import InputError, brief, warn
 from ..utils.files import PathLike, expanded
-from .choosing import step_from, steps_of, taken
+from .choosing import selector_on, step_from, taken
 from .comparison import names_of
 from .cues import Aim, Block, Card, Note, Passage, Plot, Speech, Stage, Stop, Where
 
@@ -551,7 +550,6 @@ def _spread(stage: Stage, places: tuple[Selection, ...]) -> tuple[tuple[float, .
     """The nodes of each run's selection, from their middle."""
     parts = []
     for trace, place in zip(stage.runs, places, strict=True):
-        step = int(steps_of(stage, trace, np.array([stage.step], float))[0])
-        nodes = np.array(sorted(Selector(trace, step).nodes(place)) or [(0, 0, 0)])
+        nodes = np.array(sorted(selector_on(stage, trace).nodes(place)) or [(0, 0, 0)])
         parts += (nodes - nodes.mean(axis=0)).tolist()
     return tuple(map(tuple, parts))
