@@ -90,7 +90,7 @@ class Script:
         Args:
             title: The large line. `$...$` is a formula.
             subtitle: A smaller line below it.
-            seconds: How long it takes; by default, what its steps and its line need.
+            seconds: How long it takes; by default 2.5, or what it takes to read.
             fade: Seconds for fading in, which are part of its `seconds`.
             say: A line for the subtitles.
             voice: A sound file for the narration, which sets the length.
@@ -180,7 +180,7 @@ class Script:
         """Let the picture stand.
 
         Args:
-            seconds: How long it takes; by default, what its steps and its line need.
+            seconds: How long it takes; by default 1, or what its line needs.
             say: A line for the subtitles.
             voice: A sound file for the narration, which sets the length.
         """
@@ -209,7 +209,7 @@ class Script:
             elevation: The height, in degrees.
             turn: Degrees to go around the shape; 360 is an orbit.
             live: Whether the selection is taken anew at each step.
-            seconds: How long it takes; by default, what its steps and its line need.
+            seconds: How long it takes; by default 1.5, or what its turn and its line need.
             say: A line for the subtitles.
             voice: A sound file for the narration, which sets the length.
         """
@@ -237,7 +237,7 @@ class Script:
         """Blend to other settings, as in `set(colour="tower", explode=1)`.
 
         Args:
-            seconds: How long it takes; by default, what its steps and its line need.
+            seconds: How long it takes; by default 1, or what its line needs.
             say: A line for the subtitles.
             voice: A sound file for the narration, which sets the length.
             **settings: The settings to change.
