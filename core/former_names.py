@@ -99,7 +99,7 @@ class Tracks:
 
 
 def _changes(values: Array) -> Track:
-    differs = np.diff(values, axis=0).reshape(len(values) - 1, -1).any(axis=1)
+    differs = np.diff(values.reshape(len(values), -1), axis=0).any(axis=1)
     steps = np.flatnonzero(np.append(True, differs))
     return Track(steps, values[steps])
 

@@ -163,6 +163,8 @@ def test_tracks_tell_what_the_trace_does():
     assert tuple(tracks.nodes[1].at(len(trace))) == trace.final.agents[1]
     assert tracks.tiles[0].at(5) == trace.carried([5], 0)[0]
     assert [tracks.stays[stay][1] for stay in tracks.shifts[0]] == list(trace.shift(0)[:2])
+    unbegun = Tracks(trace.start, trace.codes[:0], trace.actors[:0])
+    assert tuple(unbegun.nodes[1].at(0)) == trace.start.agents[1]
 
 
 def test_the_parts_of_a_page_take_their_former_arguments():
