@@ -42,13 +42,17 @@ class BitView(View):
     Each type has 13 bits of its own here, which need not agree with the others'.
     """
 
-    __slots__ = ("_options_at", "bits_read")
+    __slots__ = ("_options_at", "_types_read", "_unsensed_places", "bits_read", "least_views")
 
     def __init__(self, algorithm: Algorithm, bits: int, carrying: bool, held: int) -> None:
         like = algorithm.view_of(0, carrying)
         super().__init__(bits, carrying, held, unsensed=like._unsensed, types=like._types)
         #: In the order in which they first were.
         self.bits_read: dict[int, None] = {}
+        #: At least so many views are told apart by one of the questions so far.
+        self.least_views = 1
+        self._types_read: set[tuple[int, int]] = set()
+        self._unsensed_places = _OUT_OF_PLANE if algorithm.variant.planar else 0
         self._options_at = _OPTIONS_AT
         self._decide = self._option
 
@@ -66,23 +70,32 @@ class BitView(View):
     def _ask(self, question: Question) -> int:
         layer = question.layer
         answer = 0
+        views = 1
         for place in question.places:
             if question.mode == VALUE:
                 answer = self._type_at(place) if layer is TYPE else 0
             elif layer.values is None:
                 answer |= self._has(layer.first_bit, place) << place
             elif layer.first_bit == TYPES_AT:
-                answer |= any(self._has(TYPES_AT + 13 * n, place) for n in layer.values) << place
+                known = len(self._types_read)
+                answer |= any(self._has_type(n, place) for n in layer.values) << place
+                if question.mode != FIRST and not self._unsensed_places >> place & 1:
+                    views *= 1 + len(self._types_read) - known
             if answer and question.mode == FIRST:
                 break
+        self.least_views = max(self.least_views, views)
         self._asked[question] = answer
         return answer
+
+    def _has_type(self, number: int, place: int) -> bool:
+        self._types_read.add((number, place))
+        return self._has(TYPES_AT + 13 * number, place)
 
     def _type_at(self, place: int) -> int:
         if not self._has(0, place):
             return 0
         numbers = range(self._types - 1)
-        return 1 + next((n for n in numbers if self._has(TYPES_AT + 13 * n, place)), len(numbers))
+        return 1 + next((n for n in numbers if self._has_type(n, place)), len(numbers))
 
 
 def unsensed_bits(algorithm: Algorithm) -> int:
@@ -167,6 +180,8 @@ class _Tree:
         with suppress(AlgorithmError):
             transition = self._algorithm.step_for(control, view, on_state)
         readings.extend(view.bits_read)
+        if view.least_views > self._most_views:  # To walk that far first would take minutes.
+            raise _TooManyViews
 
         inside: list[tuple[_Subtree, int]] = []
         beyond = 0

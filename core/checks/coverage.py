@@ -111,6 +111,8 @@ class Coverage:
             view = BitView(self.algorithm, values, carrying, held)
             view._record = self.algorithm.record
             clauses.append(ask(state, view))
+            if view.least_views > _MOST_VIEWS:
+                return []
             for bit in view.bits_read:
                 if not decided & bit:
                     decided |= bit

@@ -11,6 +11,7 @@ from ...core.checks.schedules import MAX_SITUATIONS
 from ...core.drawing.primitives import plain
 from ...core.formats import SHAPE_SUFFIXES, is_trace
 from ...core.media.suffixes import KINDS
+from ...core.utils.errors import counted
 from ...core.utils.files import check_writable, expanded, is_input, write_file
 from ..api import checking
 from ..api.arguments import files_named_by
@@ -245,7 +246,7 @@ def automaton(options: Options) -> None:
         print(f"{algorithm.name}: {reach.states} reachable states")
     elif reach.states <= options.bound:
         print(
-            f"{algorithm.name}: at least {reach.states} reachable states; "
+            f"{algorithm.name}: at least {counted(reach.states, 'reachable state')}; "
             f"stopped at one that tells more than {MOST_VIEWS:,} views apart"
             + ("; view.of_type reads less than view.type" if algorithm.variant.types else "")
         )

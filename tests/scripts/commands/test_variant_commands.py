@@ -10,7 +10,7 @@ import pytest
 from rhombot.core import Algorithm, Trace, generate, read_shape, simulate, state, summarise
 from rhombot.core.automata.reachable import explore
 from rhombot.core.checks.verify import Failure, check_starts, shrink, verify_trace
-from rhombot.core.lattice import DROP, NO, PICKUP, PLACE, TAKE, UNE, YES, N, S
+from rhombot.core.lattice import DROP, NO, PICKUP, PLACE, TAKE, TERMINATE, UNE, YES, N, S
 from rhombot.core.shapes.enumeration import connected_shapes
 
 ROW = generate("line", 3)
@@ -108,6 +108,21 @@ def test_explore_says_when_a_state_reads_too_much(monkeypatch):
 
     monkeypatch.setattr("rhombot.core.automata.reachable.MOST_VIEWS", 100)
     assert not explore(Algorithm("stare", stare())).complete
+
+
+def test_explore_gives_up_at_once_on_a_question_with_too_many_answers(monkeypatch):
+    views = []
+
+    @state("stare")
+    def stare(view):
+        views.append((view.having(1, 2), view.having(2, 1)))
+        return TERMINATE
+
+    algorithm = Algorithm("stare", stare(), types=3, planar=True)
+    for most, is_complete, asked in ((3**6, True, 3**6), (3**6 - 1, False, 1)):
+        views.clear()
+        monkeypatch.setattr("rhombot.core.automata.reachable.MOST_VIEWS", most)
+        assert (explore(algorithm).complete, len(views)) == (is_complete, asked)
 
 
 @pytest.mark.parametrize(
