@@ -6,6 +6,8 @@ import pytest
 from helpers import DATA
 from known_runs import outcomes
 
+from rhombot.core.simulation import determinism
+
 KNOWN = json.loads((DATA / "runs-0.2.0.json").read_text("utf-8"))
 
 
@@ -15,4 +17,5 @@ def test_runs_are_as_they_were(engine, stride, monkeypatch):
     if engine == "compiled":
         pytest.importorskip("numba")
     monkeypatch.setenv("RHOMBOT_ENGINE", engine)
+    monkeypatch.setattr(determinism, "_ASKINGS", 1)  # These rules leave nothing to chance.
     assert outcomes(stride) == dict(list(KNOWN.items())[::stride])
