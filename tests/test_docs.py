@@ -28,6 +28,8 @@ def blocks(page):
 def timed(page):
     is_slow = page.name in (
         "building.md",
+        "command-line.md",
+        "experiments.md",
         "team.md",
         "team-build.md",
         "figures.md",

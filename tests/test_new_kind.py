@@ -78,6 +78,7 @@ def test_it_is_in_a_render(made):
     assert is_shown(made / "run.png")
 
 
+@pytest.mark.slow
 def test_it_is_in_the_page(made):
     pytest.importorskip("playwright")
     if not find_chromium():

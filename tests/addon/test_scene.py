@@ -35,6 +35,8 @@ def rounded(points):
     return sorted(map(tuple, np.round(np.array(points, float), 2) + 0))
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("tiles", ["objects", "instances"])
 def test_a_saved_scene_plays_and_renders_without_the_add_on(scene, tmp_path, tiles):
     show_run(

@@ -95,6 +95,7 @@ def test_verify_saves_the_smallest_failure(rhombot, how, degree):
     assert rhombot("run", "failure.json", "--algorithm", "bug.py")[0] == 1
 
 
+@pytest.mark.slow
 def test_exhaustive_verification_on_several_processes(rhombot):
     status, out, _ = rhombot("verify", "--exhaustive", 5, "--jobs", 2, "--algorithm", "pyramid")
     assert status == 0 and "5,413 shapes, 26,468 runs" in out

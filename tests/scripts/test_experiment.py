@@ -53,6 +53,7 @@ def test_another_experiments_folder_is_refused(rhombot, table):
     assert status == 2 and "another experiment" in error
 
 
+@pytest.mark.slow
 def test_comparing_algorithms_one_of_them_the_users(rhombot):
     algorithms = f"icicle,{ROOT / 'examples' / 'spire.py'}"
     assert (

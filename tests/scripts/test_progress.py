@@ -87,6 +87,7 @@ def test_simulate_reports_its_steps():
     assert trace.codes.tobytes() == simulate(start).codes.tobytes()
 
 
+@pytest.mark.slow
 def test_slow_commands_show_progress(rhombot, clock):
     clock.tick = 6
     for line, shown in [

@@ -7,6 +7,8 @@ from rhombot.addon.blocks import parts
 from rhombot.addon.rendering import fingerprint
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("key, is_whole_again", [("Tile 2", True), ("load shader", False)])
 def test_it_still_exports(addon, tmp_path, key, is_whole_again):
     addon.generate(family="line", n=3)

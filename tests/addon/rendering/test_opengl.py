@@ -67,6 +67,8 @@ def test_fading_and_the_closing_turn_are_the_same_in_cycles(scene, look):
             assert_alike(fast.paint(frame), slow.render(frame + 1))
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("view", ["flat", "3d"])
 def test_targets_and_pebbles_are_the_same_in_cycles(scene, view):
     settings = Settings(size="320x240", samples=16, view=view, legend=True)
@@ -80,6 +82,8 @@ def test_targets_and_pebbles_are_the_same_in_cycles(scene, view):
                 assert (np.abs(image[:, :230, :3] / 255 - colour).max(axis=2) < 0.1).sum() > 20
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("algorithm", ["build", "coat"])
 def test_ghosts_objects_and_types_are_the_same_in_cycles(scene, algorithm):
     into = generate("ball", 24) if algorithm == "build" else None

@@ -78,6 +78,8 @@ def test_the_agent_shows_in_place_through_the_users_camera(scene, kind):
         assert np.allclose(np.argwhere(is_agent(renderer.render(1))).mean(axis=0), 100, atol=1.5)
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("look", [*LOOKS, "paper-depth", "grey-depth", "talk-depth"])
 def test_looks_match_their_reference_images(rhombot, look):
     """Without depth they are those of version 0.2.0."""
@@ -212,6 +214,8 @@ def test_videos_run_past_frame_250_under_awkward_names(rhombot, tmp_path, suffix
     assert np.abs(pixels("last.png") - pixels("frame-006.png")).mean() < 4
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @needs("ffmpeg")
 @pytest.mark.parametrize("switch", ["0", "1"])
 def test_either_encoder_keeps_a_webms_colours_and_alpha(rhombot, monkeypatch, switch):
@@ -277,6 +281,8 @@ def test_a_fault_is_drawn_and_reported(rhombot, tmp_path):
     ).sum() > 50
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("opengl", ["1", "0"])
 def test_a_video_of_two_runs_and_a_cropped_still(rhombot, monkeypatch, opengl):
     monkeypatch.setenv("RHOMBOT_OPENGL", opengl)

@@ -84,6 +84,8 @@ def test_an_edited_scene_is_rendered(run, tmp_path):
     assert np.abs(pixels("f06.png") - f12(run, tmp_path / "render.png")).max() <= 2
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("tiles", ["objects", "instances"])
 def test_looking_around_and_reopening_keep_the_fast_way(run, tmp_path, tiles):
     run.rhombot_settings.tiles = tiles
@@ -100,6 +102,8 @@ def test_looking_around_and_reopening_keep_the_fast_way(run, tmp_path, tiles):
     assert_alike(pixels("f06.png"), theirs)
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("name", ["a.png", "a.svg"])
 def test_the_command_of_a_still_makes_it_again(run, rhombot, tmp_path, name):
     run.rhombot_settings.colour = "fragment"

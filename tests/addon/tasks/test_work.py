@@ -277,6 +277,8 @@ def test_paint_and_materials_stay_with_their_tile_when_the_shape_is_edited(addon
     assert here().rhombot_settings.paint == "#d7263d: 2" and standing() == expected(0)
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("tiles", ["objects", "instances"])
 def test_paint_is_in_every_export(run, tmp_path, tiles):
     here().rhombot_settings.tiles = tiles
@@ -308,6 +310,8 @@ def test_an_edited_tile_material_is_in_a_still(run, tmp_path):
     assert (here().render.resolution_x, here().frame_end, standing()) == (160, 15, expected(0))
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 @pytest.mark.parametrize("edited", [False, True])
 def test_a_still_is_what_f12_shows_once_the_step_is_fitted(run, tmp_path, edited):
     here().rhombot_settings.caption, here().rhombot_settings.samples = True, 16
@@ -414,6 +418,8 @@ def test_the_camera_takes_the_viewports_direction(run):
     assert np.allclose(here().camera.matrix_world.to_3x3(), wanted, atol=2e-3)
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 def test_a_scene_of_version_1_keeps_its_edits_when_it_is_changed(addon, tmp_path):
     bpy.ops.wm.open_mainfile(filepath=str(shutil.copy(DATA / "scene-v1.blend", tmp_path)))
     work = [edit() for edit in (give_a_material, key_the_camera, track_the_agent, label_the_agent)]

@@ -230,6 +230,8 @@ def test_opening_and_saving(simulated, tmp_path):
     assert simulated.verify() == {"FINISHED"}
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 def test_every_output(simulated, tmp_path):
     settings = here().rhombot_settings
     settings.size, settings.duration, settings.samples = "96x64", 0.2, 1

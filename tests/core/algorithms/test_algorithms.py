@@ -178,6 +178,7 @@ def test_the_agent_is_a_finite_automaton():
     assert len({control for control, _ in seen}) == explore(ICICLE).states
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [ICICLE, PARALLELOGRAM, LINE, PYRAMID], ids=lambda a: a.name)
 def test_the_docs_give_the_number_of_states(algorithm):
     reach = explore(algorithm)

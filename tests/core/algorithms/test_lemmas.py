@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import pytest
 import reference
 from helpers import shapes
 from hypothesis import given, settings
@@ -15,6 +16,7 @@ def rounds(trace):
     return [trace.at(int(step)) for step in search_ends(trace)]
 
 
+@pytest.mark.slow
 @given(shapes())
 def test_the_carried_tile_bridges_a_gap_for_at_most_three_steps(start):
     trace, apart = simulate(start), 0

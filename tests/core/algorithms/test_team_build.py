@@ -45,6 +45,7 @@ def test_a_line_gains_from_more_agents():
     assert one > 6 * eight
 
 
+@pytest.mark.slow
 def test_every_schedule_holds_on_two_tiles():
     check = rhombot.verify("team-build", agents=2, exhaustive=2, jobs=1)
     assert check.ok

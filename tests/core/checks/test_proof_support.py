@@ -151,6 +151,7 @@ def test_own_shapes_are_a_regression_suite(rhombot):
     assert status == 2 and "2.json" in errors
 
 
+@pytest.mark.slow
 def test_the_example_recognises_icicles():
     recognise = load_algorithm(ROOT / "examples/recognise.py")
     shapes = [generate(family, 40, seed) for family in ("icicle", "blob") for seed in range(5)]

@@ -32,6 +32,7 @@ def test_a_tile_shows_six_faces_and_a_buried_one_none():
     assert len(Panel().tiles(ball).items) == len(Panel().tiles(ball - {(0, 0, 0)}).items)
 
 
+@pytest.mark.slow
 @needs("rsvg-convert")
 @pytest.mark.parametrize(
     "options",
@@ -107,6 +108,7 @@ def test_the_three_formats_show_the_same(tmp_path, view):
     assert all(np.abs(image - images[0]).mean() < 3 for image in images[1:])
 
 
+@pytest.mark.slow
 @needs("pdflatex", "pdftoppm")
 def test_an_author_can_override_colours_and_styles(tmp_path):
     drawing = figure([Panel().tiles([(0, 0, 0)]).agent((0, 0, 0))])

@@ -222,6 +222,7 @@ def test_round_trips_keep_the_shape_unturned_and_unmirrored(tmp_path, shape, kin
     assert back == shape or kind in ("visiblesim", "pathfinder")
 
 
+@pytest.mark.slow
 @settings(in_one_folder, max_examples=600)
 @given(
     data=st.data(), name=st.sampled_from(["a.json", "a.csv", "a.xml", "a.scen", "a.npy", "a.trace"])

@@ -97,6 +97,7 @@ def test_a_video_cut_at_any_byte_is_refused(encode):
         finish(path, suffix, FRAMES)
 
 
+@pytest.mark.slow
 def test_damage_anywhere_is_refused_or_harmless_but_never_a_traceback(encode):
     path, suffix = encode()
     whole = path.read_bytes()
@@ -127,6 +128,8 @@ def test_a_webm_that_was_never_closed_is_refused(encode):
         finish(path, suffix, FRAMES)
 
 
+@pytest.mark.slow
+@pytest.mark.each_blender
 def test_a_published_video_has_its_index_first_and_its_tags_inside(encode, tmp_path):
     parts = []
     for number, frames in enumerate((FRAMES, 1, 3)):

@@ -1,6 +1,7 @@
 """Depth, marks, labels and arrows in the page, against those of stills."""
 
 import numpy as np
+import pytest
 
 from rhombot.core import Settings, generate, select, simulate, to_world
 from rhombot.core.picture.style.depth import Sky
@@ -11,6 +12,7 @@ _SHADES = """player.picture.scene.surface.filter((tile) => tile.shades).map(
     (tile) => [player.run.nodeOf(tile.stay), tile.shades])"""
 
 
+@pytest.mark.slow
 def test_its_shade_is_that_of_stills(visit):
     nodes, packed = zip(*visit(TRACE, step=0).ask(_SHADES), strict=True)
     tiles = TRACE.start.array
@@ -41,6 +43,7 @@ def test_a_label_stays_text(visit):
     assert reader.ask("document.images.length") == 0
 
 
+@pytest.mark.slow
 def test_see_through_clears_what_hides_the_agent(visit):
     ball = simulate(generate("ball", 135))
     counts = [
@@ -50,6 +53,7 @@ def test_see_through_clears_what_hides_the_agent(visit):
     assert counts[0] == 0 < counts[1]
 
 
+@pytest.mark.slow
 def test_a_link_may_name_its_step_and_the_inspector_says_why(visit):
     reader = visit(TRACE, "#step=third+projection")
     for name in ("third projection", "last case 1", "12th pickup", "2nd search", "end of icicle"):
@@ -69,6 +73,7 @@ def test_a_link_may_name_its_step_and_the_inspector_says_why(visit):
     assert set(marked) == {each.place for each in told.read} != set()
 
 
+@pytest.mark.slow
 def test_selections_are_taken_at_the_step_shown(visit):
     options = {"paint": "#ff0000: fragment", "hide": "tower of source", "label": "F: layer 99"}
     reader = visit(TRACE, outline="red: target", **options)
@@ -82,6 +87,7 @@ def test_selections_are_taken_at_the_step_shown(visit):
         assert len(reader.ask("player.picture.extras.outlines")) == 1
 
 
+@pytest.mark.slow
 def test_it_has_the_formulas_the_data_and_the_background_of_a_still(visit, tmp_path):
     (tmp_path / "a.csv").write_text("tile,weight\n0,10\n1,20\n2,41", "utf-8")
     options = {"data": str(tmp_path / "a.csv"), "background": "black", "step": 0}

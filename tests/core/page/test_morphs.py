@@ -13,6 +13,7 @@ MORPH = core.simulate(core.generate("blob", 30, 1), into=core.generate("ball", 3
 GOALS = "player.picture.goals.map((goal) => player.run.places.nodes[goal.place])"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [5, int(MORPH.placements[-12]) + 1])
 def test_types_and_the_ghost_are_those_of_a_still(visit, step):
     reader = visit(MORPH, step=step, colour="type")

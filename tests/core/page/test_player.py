@@ -119,6 +119,7 @@ def test_tiles_and_agent_are_the_traces(visit, make):
         ]
 
 
+@pytest.mark.slow
 def test_colours_cuts_and_changes_are_those_of_stills(visit):
     # A coil has so many layers that shades are shared, and their rounding counts.
     coil = Trace(Configuration([(z % 2, 0, z // 2 - 20) for z in range(2 * 97)]))
@@ -182,6 +183,7 @@ def test_it_plays_to_the_end_and_then_draws_no_more(visit):
     assert reader.press("Space") < len(TARGET)
 
 
+@pytest.mark.slow
 def test_the_mouse_turns_zooms_pans_and_points(visit):
     reader = visit(TRACE, step=412, azimuth=200, elevation=20)
     reader.drag((200, 200), (250, 225))
@@ -203,6 +205,7 @@ def test_the_mouse_turns_zooms_pans_and_points(visit):
     assert reader.ask("document.getElementById('tip').hidden")
 
 
+@pytest.mark.slow
 def test_a_link_brings_the_view_back(visit):
     reader = visit(TRACE)
     reader.press("Home", "p", "p", "l", "k", "+", "Shift+J")
@@ -306,6 +309,7 @@ def test_the_command_of_a_shape_runs_its_algorithm(visit, rhombot, tmp_path):
     assert reader.press("Home") == 0
 
 
+@pytest.mark.slow
 def test_a_phone_turns_pinches_and_taps(visit):
     reader = visit(TRACE, window=PHONE, step=412, azimuth=200)
     session = reader.tab.context.new_cdp_session(reader.tab)
@@ -380,6 +384,7 @@ def notebook(count):
     return f"<!doctype html><input autofocus>{frame * count}<div style='height: 3000px'></div>"
 
 
+@pytest.mark.slow
 def test_in_a_notebook_it_waits_for_a_click_and_outlives_its_context(visit):
     outer = visit(notebook(1))
     tab, reader = outer.tab, outer.within(outer.tab.frames[1])
@@ -415,6 +420,7 @@ def test_more_players_than_a_browser_has_contexts(visit):
     assert (after != before).any() and (after < 250).mean() > 0.02 and not first.text("problem")
 
 
+@pytest.mark.slow
 def test_a_pinch_does_not_pan_and_two_fingers_do(visit):
     reader = visit(TRACE, window=PHONE, step=412)
     session = reader.tab.context.new_cdp_session(reader.tab)
@@ -496,6 +502,7 @@ def test_why_tells_the_refused_step_of_an_own_algorithm(visit, rhombot, tmp_path
         assert "return N, wander()" in reader.text("why")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("agents", [1, 3])
 def test_an_agent_is_as_large_as_in_a_render(visit, agents):
     trace = simulate(generate("icicle", 12, 1), "team-line", agents=agents)

@@ -91,6 +91,7 @@ def test_too_long_a_run_is_refused(monkeypatch):
         page(simulate(generate("blob", 9), "icicle"))
 
 
+@pytest.mark.slow
 def test_500_tiles_take_less_than_300_kb():
     assert len(page(simulate(generate("sphere", 500, 1), "icicle")).encode()) < 300_000
 

@@ -25,6 +25,7 @@ def shown(timeline, frame):
     return view.tolist(), words, floor, picture.line_width, picture.depth, drawn
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("traces", "options"),
     [

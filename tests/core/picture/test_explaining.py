@@ -54,6 +54,7 @@ def shell_nodes(timeline, frame, kind):
     return set(as_nodes(timeline.trace.stays.node[now.stay[now.kind == kind]]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "options"),
     list(

@@ -21,6 +21,7 @@ def standing(timeline, frame):
     return sorted(zip(as_nodes(TRACE.stays.node[spans.stay]), colours, strict=True))
 
 
+@pytest.mark.slow
 @given(st.integers(0, len(TRACE)), st.sampled_from(["layer", "fragment"]), st.booleans())
 def test_an_inspected_step_changes_its_frame_alone(step, colour, highlight):
     run = Timeline(TRACE, Settings(duration=0.5, colour=colour, highlight=highlight))

@@ -109,6 +109,7 @@ def test_any_formula_is_set_or_refused(tokens):
         assert "at letter" in str(error)
 
 
+@pytest.mark.slow
 @needs("pdflatex")
 def test_every_command_is_known_to_both_typesetters(tmp_path):
     codes = [f"a{name} b" for name in formulas.SYMBOLS]

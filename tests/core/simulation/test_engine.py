@@ -271,6 +271,7 @@ def test_small_work_loads_nothing_and_large_work_changes_over():
     )
 
 
+@pytest.mark.slow
 def test_middling_work_does_not_wait_for_the_compiler(tmp_path):
     code = "simulate(generate('sphere', 2000)); assert not jit.is_ready()"
     python(code, NUMBA_CACHE_DIR=tmp_path)

@@ -163,6 +163,7 @@ def test_bad_starts(start, cause):
         simulate(start)
 
 
+@pytest.mark.slow
 def test_a_long_diagonal_far_away_runs_in_the_sparse_grid():
     start = Configuration([(10**9 + i, -i, i) for i in range(300)])
     trace, plain = simulate(start), reference.icicle(start.tiles, start.agent)

@@ -89,6 +89,7 @@ def busy(seed):
     return Algorithm("busy", act(0), team=True, pebbles=1, types=3, targets=True)
 
 
+@pytest.mark.slow
 def test_random_teams_take_the_same_steps_and_break_the_same_rules(monkeypatch, room):
     seen = Counter()
     for seed in range(24):

@@ -152,6 +152,7 @@ def test_options_without_effect_are_warned_of(rhombot, line, flags):
     assert status == 0 and [text.split()[1] for text in error.splitlines()] == flags.split()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["verify --exhaustive 1", "experiment --sizes 3 --samples 1 -o e"])
 def test_jobs_do_not_apply_to_a_cluster(rhombot, monkeypatch, line):
     def here(function, tasks, _):

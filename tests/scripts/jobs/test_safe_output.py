@@ -36,7 +36,7 @@ def job_file(**keys):
     ("name", "room", "options"),
     [
         # The frames fit, but not the video that is made of them.
-        ("v.mp4", 40_000, ["--duration=4", "--camera=orbit", "--size=320x180"]),
+        slow("v.mp4", 40_000, ["--duration=4", "--camera=orbit", "--size=320x180"]),
         slow("v.webm", 12_000, ["--duration=2", "--camera=orbit", "--size=96x64"]),
         slow("v.gif", 40_000, ["--duration=2", "--camera=orbit", "--size=320x180"]),
         ("a.png", 4000, []),
@@ -157,6 +157,7 @@ def test_batch_remakes_what_is_cut_short_and_all_when_forced(rhombot):
     assert "made" in rhombot("batch", "j.toml", "--force")[1] and first.stat().st_mtime_ns != made
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "suffix", ["png", "svg", "tex", "pdf", "glb", "gif", "blend", "mp4", "webm"]
 )
@@ -253,6 +254,7 @@ def test_a_gif_and_a_video_keep_their_colours(rhombot):
     assert np.array_equal(np.array(Image.open("a.gif").convert("RGB"))[inside], truth[inside])
 
 
+@pytest.mark.slow
 def test_the_reason_for_a_wait_comes_out_of_the_worker(tmp_path):
     code = """
 from dataclasses import replace

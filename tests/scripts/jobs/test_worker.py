@@ -38,6 +38,7 @@ def environment(tmp_path, monkeypatch):
     return os.environ | {"PYTHONPATH": str(tmp_path / "library"), "RHOMBOT_ENGINE": "compiled"}
 
 
+@pytest.mark.slow
 def test_a_worker_has_one_rhombot_and_its_engine(environment):
     pytest.importorskip("bpy")
     assert run(*RHOMBOT, *PICTURE, env=environment) == "engine: True\n"

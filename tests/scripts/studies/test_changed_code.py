@@ -57,6 +57,7 @@ def test_verify_checks_again(change):
         assert rb.verify("mine.py", exhaustive=1).fault.rule == "goal"
 
 
+@pytest.mark.slow
 def test_an_experiment_does_not_mix_in_old_rows(change, rhombot):
     words = ["experiment", "--algorithm", "mine.py", "--sizes", 3, "--samples", 1, "-o", "e"]
     assert rhombot(*words)[0] == rhombot(*words)[0] == 0
@@ -74,6 +75,7 @@ def test_a_batch_makes_it_again(change, rhombot):
     assert ["skipped" in text for text in said] == [False, True, False]
 
 
+@pytest.mark.slow
 def test_rhombots_own_code_counts_too(tmp_path):
     copy = tmp_path / "rhombot"
     shutil.copytree(ROOT / "core", copy / "core", ignore=shutil.ignore_patterns("__pycache__"))

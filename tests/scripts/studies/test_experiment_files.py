@@ -107,6 +107,7 @@ def test_two_readings_side_by_side(tmp_path):
         plots.readings(dense, [row | {"family": "blob"} for row in dense])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @pytest.mark.parametrize(
     "more",
@@ -128,6 +129,7 @@ def test_runs_that_end_with_the_carried_tile_as_the_only_link(rhombot, more):
     assert "no diameter" in plots.growth(rows).get_suptitle()
 
 
+@pytest.mark.slow
 def test_verdicts_are_in_the_table(rhombot):
     hole = ROOT / "examples" / "hole.py"
     assert (

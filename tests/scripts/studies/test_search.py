@@ -44,6 +44,7 @@ def test_a_change_keeps_the_size_the_connection_and_the_layer(shape, seed, plana
         assert not planar or {z for _, _, z in shape.tiles} == {0}
 
 
+@pytest.mark.slow
 def test_it_beats_every_generated_shape_and_tells_the_truth(rhombot):
     report, shape = found(rhombot, "-n", 20, "--rounds", 8)
     assert len(shape) == 20 and report["score"] == len(simulate(shape))
@@ -53,6 +54,7 @@ def test_it_beats_every_generated_shape_and_tells_the_truth(rhombot):
     assert again["score"] >= report["score"]
 
 
+@pytest.mark.slow
 def test_the_diameter_and_a_users_measure(rhombot):
     report, shape = found(rhombot, "-n", 15, "--rounds", 4, "--maximise", "diameter")
     assert 0 < report["score"] == diameter(simulate(shape).final.tiles) - diameter(shape.tiles)
@@ -61,6 +63,7 @@ def test_the_diameter_and_a_users_measure(rhombot):
     assert report["score"] == len(simulate(shape).pickups) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["flat-line", "parallelogram", "flat-target"])
 def test_other_variants(rhombot, algorithm):
     report, shape = found(rhombot, "-n", 8, "--rounds", 2, "--algorithm", algorithm)

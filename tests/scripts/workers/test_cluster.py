@@ -53,6 +53,7 @@ def dask(tmp_path):
         process.wait()
 
 
+@pytest.mark.slow
 def test_warnings_come_home(dask, rhombot, tmp_path):
     dask.add_worker()
     with Workers(scheduler=dask.address) as workers:

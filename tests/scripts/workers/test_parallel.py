@@ -75,6 +75,7 @@ elif sys.argv[1] == "starting":
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no process groups to signal")
 @pytest.mark.parametrize(
     ("moment", "send"), [("starting", "killpg"), ("working", "killpg"), ("working", "kill")]
