@@ -13,6 +13,7 @@ from pathlib import Path
 from PIL import Image
 from tutorials import follow
 
+from rhombot.core.utils import jit
 from rhombot.core.utils.code_digest import code_digest
 
 DOCS = Path(__file__).resolve().parents[1]
@@ -30,6 +31,7 @@ _SHOWN = (".svg", ".png", ".gif", ".mp4", ".html")
 
 def make_all() -> None:
     """Run every script that has changed, or all if Rhombot has."""
+    jit.account(10**9)  # Compiles the engine once, where each script's workers would do so.
     with ThreadPoolExecutor(min(cpu_count() or 1, 4)) as pool:
         list(pool.map(_make, _SOURCES))
 
